@@ -69,13 +69,13 @@ def captioned_stories(finding: Finding) -> list[tuple[str, Story]]:
 
 
 def coverage_text(coverage: Coverage) -> str:
+    names = listed([place.text for place in coverage.open], _MOST_LISTED)
     if coverage.status == "searched":
-        return f"searched for, not ruled out: {coverage.text}"
+        return f"searched for, not ruled out in {names}: {coverage.text}"
     if coverage.status == "partial":
-        return f"{counted(len(coverage.open), 'contact')} {coverage.text}"
+        return coverage.text
     if coverage.status == "complete":
         return "checked in full"
-    names = listed([place.text for place in coverage.open], _MOST_LISTED)
     return f"undecided{f' for {names}' if names else ''}: {coverage.text}"
 
 

@@ -30,8 +30,7 @@ def test_a_sound_circuit_is_checked_in_full_and_has_no_findings():
     )
     assert result.findings == ()
     assert result.verdict == "proved"
-    searched = [each.rule for each in result.coverage if each.status != "complete"]
-    assert searched == ["buzz", "race"]
+    assert {each.status for each in result.coverage} == {"complete"}
 
 
 MISSING = (
@@ -178,6 +177,32 @@ def test_a_short_circuit_is_shown_by_a_run_at_the_contact_that_completes_it():
     assert played(result.circuit, finding.witnesses[0].run).short
 
 
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("supply Q N 12V; P -- A -- Q; M -- N", 4, "supplies P/M and Q/N can be shorted through A"),
+        ("supply X O ac; diode D; O -- A -- [D] -- X", 5, "supply X/O can be shorted through A"),
+        ("lamp L; P -- !A -- [L] -- M; fault f: closed [L]", 5, "through !A, with the fault f"),
+        ("P -- M", 3, "supply P/M can be shorted."),
+    ],
+)
+def test_a_short_circuit_names_its_supplies_and_its_place(text, line, words):
+    (finding,) = linted(f"input A; {text}", "short-circuit").findings
+    assert finding.location.line == line
+    assert words in finding.message
+
+
+def test_every_short_circuit_is_listed():
+    result = linted("input A, B, C; P -- A -- B -- M; P -- C -- M", "short-circuit")
+    assert [contacts([each]) for each in result.findings] == [["A", "B"], ["C"]]
+    assert result.coverage[0].status == "complete"
+
+
+def test_of_many_short_circuits_only_a_few_are_listed():
+    result = linted("input A, B, C, D, E; P -- (A | B | C) -- (D | E) -- M", "short-circuit")
+    assert (len(result.findings), result.coverage[0].status) == (5, "partial")
+
+
 def test_a_short_circuit_that_no_run_reaches_is_no_finding():
     result = linted(f"{EXCLUSIVE}; P -- X -- Y -- M", "short-circuit")
     assert (result.findings, result.coverage[0].status) == ((), "complete")
@@ -225,9 +250,18 @@ def test_a_flasher_is_a_note():
     assert ([each.level for each in result.findings], result.verdict) == (["note"], "proved")
 
 
+FLASHER = "relay F timer pick 1s drop 500ms; P -- !F -- [F] -- M"
+
+
+def test_a_flasher_leaves_the_rest_of_a_sound_circuit_checked_in_full():
+    result = linted(f"{FLASHER}; {EXCLUSIVE}", "buzz", "race")
+    assert [each.status for each in result.coverage] == ["complete", "complete"]
+
+
 def test_a_circuit_that_never_rests_cannot_be_searched_for_races():
-    result = linted("relay X timer pick 1s drop 500ms; P -- !X -- [X] -- M", "race")
+    result = linted(f"{FLASHER}; {race('', '')}", "race")
     assert result.verdict == "unknown"
+    assert [place.text for place in result.coverage[0].open] == ["X", "Y"]
 
 
 def race(x_times, y_times):
@@ -252,7 +286,33 @@ def test_a_race_is_two_runs_from_one_state_that_rest_differently(times):
 
 
 def test_times_that_do_not_overlap_leave_no_race():
-    assert found(race("pick 50ms..99ms", "pick 100ms..200ms"), "race") == []
+    result = linted(race("pick 50ms..99ms", "pick 100ms..200ms"), "race")
+    assert (result.findings, result.coverage[0].status) == ((), "searched")
+    assert [place.text for place in result.coverage[0].open] == ["X", "Y"]
+
+
+@pytest.mark.parametrize(
+    ("text", "rule"),
+    [
+        # A polar armature remembers a pulse, with no loop in the wiring.
+        ("relay X; relay Y polar; P -- A -- [X] -- M; P -- A -- !X -- [<Y] -- M", "race"),
+        # X drops and picks again only because Y passes through its transit.
+        (
+            "relay Y transit 1ms; relay X starts up; P -- A -- [Y] -- M; "
+            "P -- (Y | !Y) -- X -- [X] -- M",
+            "race",
+        ),
+        (
+            "relay X, Y; P -- A -- [X] -- M; P -- (Q.b -- !X | Y) -- [Y] -- M; "
+            "process Q { a -> b when A after ..1s }",
+            "race",
+        ),
+        ("relay X pickup 30V release 10V; P -- A -- [X] -- M", "buzz"),
+    ],
+)
+def test_what_can_happen_is_never_ruled_out(text, rule):
+    result = linted(f"input A; {text}", rule)
+    assert result.findings or result.coverage[0].status == "searched"
 
 
 @pytest.mark.parametrize(("drop", "races"), [("10ms..60ms", True), ("300ms..400ms", False)])

@@ -23,13 +23,13 @@ def test_a_sound_file_needs_no_property_and_exits_with_0():
     result = rpbcheck("lint", "sound.net")
     assert result.code == 0
     assert "Nothing found" in result.out
-    assert "buzz, race: searched for, not ruled out" in result.out
+    assert "buzz, race: checked in full" in result.out
 
 
 def test_the_manual_shows_what_lint_prints():
     result = rpbcheck("lint", "route.net")
     assert result.code == 1
-    shown = DOCS[5].split("  buzz, race:")[0]
+    shown = DOCS[5].rpartition(" in ")[0]
     assert result.out.startswith(shown)
 
 
@@ -42,7 +42,7 @@ def test_json_has_each_file_with_positions_and_runs():
     missing, race = route["findings"]
     assert missing["location"] == {"path": "route.net", "line": 9, "column": 6}
     assert [len(run["story"]["events"]) for run in race["runs"]] == [2, 2]
-    assert [each["status"] for each in route["rules"]] == ["complete", "searched"]
+    assert [each["status"] for each in route["rules"]] == ["complete", "complete"]
 
 
 def test_the_ci_formats():

@@ -4,7 +4,8 @@ from random import Random
 
 import pytest
 
-from rpbcheck.analysis.lint import lint
+from rpbcheck.analysis.lint import lint, steadiness
+from rpbcheck.analysis.lint.study import Study
 from rpbcheck.circuit.wiring import Contact
 from tests.support import circuit_of
 
@@ -76,10 +77,35 @@ def test_lint_agrees_with_a_walk_through_every_state(seed):
             idle.add(contact.location)
     places = [place for each in findings if each.rule == "idle-contact" for place in each.contacts]
     assert {place.location for place in places} == idle
+    assert unsteadiness(feeds)["race"] or not any(each.rule == "race" for each in findings)
+
+
+def unsteadiness(feeds):
+    """Which of a buzz and a race some run has."""
+    states = reachable(feeds, frozenset(), INPUTS)
 
     def rests(state):
         return [each for each in reachable(feeds, state, "") if not relay_moves(feeds, each)]
 
+    def comes_back(state):
+        following = (state ^ {name} for name in relay_moves(feeds, state))
+        return any(state in reachable(feeds, each, "") for each in following)
+
     kicks = [state ^ {name} for state in states if not relay_moves(feeds, state) for name in INPUTS]
-    if any(each.rule == "race" for each in findings):
-        assert any(len(rests(state)) > 1 for state in (frozenset(), *kicks))
+    races = any(len(rests(state)) > 1 for state in (frozenset(), *kicks))
+    return {"buzz": any(map(comes_back, states)), "race": races}
+
+
+@pytest.mark.parametrize("most_states", [8, 32, 64])
+def test_only_what_no_run_has_is_ruled_out(monkeypatch, most_states):
+    monkeypatch.setattr(steadiness, "_MOST_STATES", most_states)
+    ruled_out = 0
+    for seed in range(150):
+        feeds = random_feeds(Random(seed))
+        doubts = steadiness.suspects(Study(circuit_of(netlist(feeds)), with_contacts=False), 60)
+        for rule, happens in unsteadiness(feeds).items():
+            assert doubts[rule] or not happens, (seed, rule)
+            # With room for the whole circuit, nothing is left in doubt that cannot happen.
+            assert happens or not doubts[rule] or most_states < 64, (seed, rule)
+            ruled_out += not doubts[rule]
+    assert ruled_out

@@ -31,10 +31,12 @@ from rpbcheck.analysis.lint.workbench import (
     Hunt,
     Phrase,
     Reply,
+    RuleOut,
     Task,
     Tell,
 )
-from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.conditions import Not
+from rpbcheck.circuit.parts import Assumption, Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.verification import Listener, Options, verify
 
@@ -44,6 +46,8 @@ _THROW_RULES = (rules.NEVER_PICKS, rules.NEVER_DROPS)
 _SHARE_OF_CONTACTS = 1 / 8
 _MOST_ASKED = 250
 """Of one kind of claim. With more of them open, the prover would only skim each."""
+_MOST_SHORTS = 5
+"""One slip can close a great many loops."""
 _COMBINGS = 2
 _QUARRY_OF_A_COMB = 120
 _QUARRY_OF_A_HUNT = 4
@@ -119,8 +123,8 @@ class _Linter:
 
     def findings(self, selected: Collection[str], contact_seconds: float) -> list[Finding]:
         unsteady = [rule for rule in (rules.BUZZ, rules.RACE) if rule in selected]
-        self._explore(for_their_own_sake=bool(unsteady))
-        findings = [*chain.from_iterable(map(self._unsteady, unsteady)), *self._short_circuit()]
+        self._explore(unsteady)
+        findings = [*chain.from_iterable(map(self._unsteady, unsteady)), *self._short_circuits()]
         self._hunt()
         self._prove_throws()
         for closed, share in ((True, 0.65), (False, 0.35)):
@@ -136,16 +140,21 @@ class _Linter:
         for _, reply in self._crew.work(takewhile(lambda _: not tally.refusal, tasks), share):
             tally.harvest.add(reply.harvest)
             tally.refuted.update(reply.refuted or {})
+            tally.suspects.update(reply.suspects)
             tally.deduced |= reply.refuted is not None
             tally.refusal = tally.refusal or reply.refusal
             yield reply
 
-    def _explore(self, *, for_their_own_sake: bool) -> None:
+    def _explore(self, unsteady: Sequence[str]) -> None:
         tally = self._tally
-        attempts = self._attempts() if for_their_own_sake or tally.open(Duty) else ()
-        deductions = [Deduce(tally.claims)] if tally.claims else []
+        proofs: list[Task] = [Deduce(tally.claims)] if tally.claims else []
+        proofs += [RuleOut(self._crew.left(0.05))] if unsteady else []
+        attempts = takewhile(
+            lambda _: not all(map(tally.is_ruled_out, unsteady)) or tally.open(Duty),
+            self._attempts(),
+        )
         self._listener.working("solving the wiring")
-        for _ in self._work(chain(deductions, attempts), 0.7):
+        for _ in self._work(chain(proofs, attempts), 0.7):
             self._listener.working(f"random runs: {tally.harvest.attempts}/{tally.planned} rounds")
 
     def _attempts(self) -> Iterator[Task]:
@@ -163,17 +172,27 @@ class _Linter:
         told = {it.told.relays: it.told for it in self._work(map(Tell, roots), 0.3) if it.told}
         return [told.get(each.relays, each) for each in roots]
 
-    def _short_circuit(self) -> Iterator[Finding]:
-        if not self._tally.open(Shorting) or not self._crew.left():
-            return
-        self._listener.working("looking for short circuits")
-        options = Options(timeout=self._crew.left(0.5), jobs=self._jobs, vacuity=False)
-        (result,) = verify(replace(self._circuit, properties={}), options).properties
-        if result.proof:
-            self._tally.refuted[Shorting()] = Refutation(None, result.assumptions)
-        elif result.run and result.story:
-            self._tally.harvest.borne_out.add(Shorting())
-            yield short_finding(self._circuit, result.run, result.story)
+    def _short_circuits(self) -> list[Finding]:
+        """After each one, the search is kept to runs in which its loop stays open."""
+        tally, reserve = self._tally, self._crew.left(0.5)
+        if not tally.open(Shorting):
+            return []
+        circuit, findings = replace(self._circuit, properties={}), list[Finding]()
+        while self._crew.left() > reserve:
+            self._listener.working("looking for short circuits")
+            options = Options(timeout=self._crew.left() - reserve, jobs=self._jobs, vacuity=False)
+            (result,) = verify(circuit, options).properties
+            if result.proof:
+                tally.refuted[Shorting()] = Refutation(None)
+            if not (result.run and result.story) or len(findings) == _MOST_SHORTS:
+                break
+            finding, closed = short_finding(self._circuit, result.run, result.story)
+            findings.append(finding)
+            tally.harvest.borne_out.add(Shorting())
+            name = f"#{len(findings)}"
+            kept_open = {name: Assumption(name=name, condition=Not(closed))}
+            circuit = replace(circuit, assumptions={**circuit.assumptions, **kept_open})
+        return findings
 
     def _hunt(self) -> None:
         for _ in self._work(self._hunts(), 0.75):

@@ -16,15 +16,32 @@ def ancestry(node: Node, causes: Callable[[Node], Iterable[Node]]) -> list[Node]
     return line
 
 
+def rings(nodes: Collection[Node], causes: Callable[[Node], Iterable[Node]]) -> list[list[Node]]:
+    """The nodes in groups that cause one another. One that is on no loop is a group of its own."""
+    effects: dict[Node, list[Node]] = {node: [] for node in nodes}
+    for node in nodes:
+        for cause in effects.keys() & causes(node):
+            effects[cause].append(node)
+    left = set(nodes)
+
+    def ring_of(node: Node) -> set[Node]:
+        behind = set(ancestry(node, lambda each: left.intersection(causes(each))))
+        return set(ancestry(node, lambda each: behind.intersection(effects[each])))
+
+    groups = []
+    for node in nodes:
+        if node in left:
+            ring = ring_of(node)
+            left -= ring
+            groups.append([each for each in nodes if each in ring] if len(ring) > 1 else [node])
+    return groups
+
+
 def origins(nodes: Collection[Node], causes: Callable[[Node], Iterable[Node]]) -> list[list[Node]]:
-    """The groups of nodes that cause one another, and that no other of the nodes causes."""
+    """The rings that no other of the nodes causes."""
     among = set(nodes)
-    behind = {
-        node: frozenset(ancestry(node, lambda each: (x for x in causes(each) if x in among)))
-        for node in nodes
-    }
-    groups: dict[frozenset[Node], list[Node]] = {}
-    for node, line in behind.items():
-        if all(node in behind[other] for other in line):
-            groups.setdefault(line, []).append(node)
-    return list(groups.values())
+    return [
+        ring
+        for ring in rings(nodes, causes)
+        if among.difference(ring).isdisjoint(cause for node in ring for cause in causes(node))
+    ]

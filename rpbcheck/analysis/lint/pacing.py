@@ -4,7 +4,7 @@ A timed move is made at one end of its range. Moves that fall in one instant are
 and a tardy one waits for a sweep, so that a relay without times takes one or two.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from random import Random
 
 from rpbcheck.engine.evidence import Ticks
@@ -22,7 +22,7 @@ class Pacer:
         self,
         lanes: Lanes,
         random: Random,
-        timers: Sequence[Lit],
+        timers: Mapping[int, Lit],
         glance: Callable[[], None],
         *,
         lagging: bool,
@@ -84,7 +84,7 @@ class Pacer:
     def _busy(self) -> int:
         lanes = self._lanes
         busy = lanes.alive ^ lanes.settled()
-        for counting in self._timers:
+        for counting in self._timers.values():
             busy |= lanes.value(counting)
         return busy
 

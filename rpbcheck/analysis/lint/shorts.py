@@ -1,63 +1,90 @@
 """A short circuit as a finding, placed at the contact that completes it."""
 
-from collections import defaultdict, deque
-from collections.abc import Collection
+from collections import defaultdict
+from fractions import Fraction
 
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.declarations import place_of
 from rpbcheck.analysis.lint.outcome import Finding, Witness
+from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import listed
 from rpbcheck.results.story import Story
-from rpbcheck.simulator import frames
+from rpbcheck.results.verdicts import EvidenceError
+from rpbcheck.simulator import Simulator
+from rpbcheck.simulator.kirchhoff import ZERO
+from rpbcheck.simulator.playback import played
+
+Link = Element | Supply
 
 
-def short_finding(circuit: Circuit, run: Run, story: Story) -> Finding:
-    closed = deque(frames(circuit, run), maxlen=1)[0].closed
-    paths = {each: _path_across(circuit, each, closed) for each in circuit.supplies.values()}
-    supply = max(paths, key=lambda each: bool(paths[each]))
-    path = paths[supply]
-    contacts = [each for each in path if isinstance(each, Contact)]
+def short_finding(circuit: Circuit, run: Run, story: Story) -> tuple[Finding, c.Condition]:
+    """The finding, and the condition on which that same loop is closed."""
+    loop = _shorted_loop(played(circuit, run))
+    supplies = [each.name for each in loop if isinstance(each, Supply)]
+    switches = [each for each in loop if isinstance(each, Contact)]
+    faults = [each.part for each in switches if each.part in circuit.faults]
+    contacts = [each for each in switches if each.part not in faults]
     last_move = {step.name: index for index, step in enumerate(run.steps)}
-    culprit = max(
-        contacts or path, key=lambda it: last_move.get(getattr(it, "part", ""), -1), default=supply
-    )
+    culprit = max(switches, key=lambda it: last_move.get(it.part, -1), default=loop[-1])
     places = tuple(place_of(circuit, each) for each in contacts)
-    message = f"The supply {supply.name} can be shorted" if path else "A supply can be shorted"
+    message = f"The {'supplies' if supplies[1:] else 'supply'} {listed(supplies)} can be shorted"
     message += f" through {listed([place.text for place in places])}" if places else ""
-    faults = [name for name in circuit.faults if name in last_move]
-    return Finding(
+    finding = Finding(
         rule=rules.SHORT_CIRCUIT,
-        name=supply.name,
+        name=supplies[0],
         message=f"{message}, with the fault {listed(faults)}." if faults else f"{message}.",
         location=culprit.location,
-        hint="This is the first short that was met. Run lint again once it is mended.",
         contacts=places,
         witnesses=(Witness(run, 0, story),),
     )
+    return finding, c.And(tuple(map(_closed, switches)))
 
 
-def _path_across(circuit: Circuit, supply: Supply, closed: Collection[int]) -> list[Element]:
-    """The shortest way from pole to pole past every load. Supplies that fight have none."""
-    ways: defaultdict[str, list[tuple[str, Element]]] = defaultdict(list)
-    for index, element in enumerate(circuit.wiring):
-        if not isinstance(element, Load) and index in closed:
-            ways[element.left].append((element.right, element))
-            ways[element.right].append((element.left, element))
-        elif isinstance(element, Load) and _is_diode(circuit, element):
-            ways[element.ends[0]].append((element.ends[1], element))
-    paths: dict[str, list[Element]] = {supply.plus: []}
-    pending = [supply.plus]
-    for node in pending:
-        for other, element in ways[node]:
-            if other not in paths:
-                paths[other] = [*paths[node], element]
-                pending.append(other)
-    return paths.get(supply.minus, [])
+def _closed(contact: Contact) -> c.Condition:
+    here = c.At(contact.part, contact.position)
+    return c.Not(here) if contact.negated else here
 
 
-def _is_diode(circuit: Circuit, load: Load) -> bool:
-    return load.name in circuit.devices and circuit.devices[load.name].kind == "diode"
+def _shorted_loop(simulator: Simulator) -> list[Link]:
+    """The shortest loop round which supplies drive current past every load, from a supply on."""
+    half_waves = [_ways(simulator, sign) for sign in (1, -1)]
+    paths = {
+        (wave, home, node, volts): [link]
+        for wave, ways in enumerate(half_waves)
+        for home, leaving in ways.items()
+        for node, volts, link in leaving
+        if volts > 0
+    }
+    pending = list(paths)
+    for wave, home, node, volts in pending:
+        path = paths[wave, home, node, volts]
+        if node == home and volts > 0:
+            return path
+        for other, gain, link in half_waves[wave][node]:
+            if (reached := (wave, home, other, volts + gain)) not in paths:
+                paths[reached] = [*path, link]
+                pending.append(reached)
+    raise EvidenceError("the run of a short circuit ends with no supply shorted")
+
+
+def _ways(simulator: Simulator, sign: int) -> dict[str, list[tuple[str, Fraction, Link]]]:
+    """From each node, where current can go with no resistance, and the voltage that it gains."""
+    network, standing = simulator.plan.network, simulator.standing
+    ways: defaultdict[str, list[tuple[str, Fraction, Link]]] = defaultdict(list)
+    for supply in simulator.circuit.supplies.values():
+        if not network.is_cut(supply, standing):
+            volts = supply.volts * (sign if supply.ac else 1)
+            ways[supply.minus].append((supply.plus, volts, supply))
+            ways[supply.plus].append((supply.minus, -volts, supply))
+    for index, element in enumerate(network.elements):
+        if network.is_closed(index, standing):
+            ways[element.left].append((element.right, ZERO, element))
+            ways[element.right].append((element.left, ZERO, element))
+        elif isinstance(element, Load) and network.conducts(index, standing):
+            is_diode = network.ohms[element.name] is None
+            ways[element.ends[0]] += [(element.ends[1], ZERO, element)] if is_diode else []
+    return ways

@@ -38,13 +38,13 @@ class Study:
         }
         self.moves = {throw: leaving[throw.relay, throw.target] for throw in throws_of(circuit)}
         self._throws = {move: throw for throw, move in self.moves.items()}
-        self.timers = [
-            model.clocks[deadline.clock].runs
+        self.timers = {
+            model.moves[move].component: model.clocks[deadline.clock].runs
             for throw, move in self.moves.items()
             if circuit.relays[throw.relay].timer and throw.target == "up"
             if (deadline := model.moves[move].deadline)
-        ]
-        """Each holds while a timer relay is bound to pick."""
+        }
+        """For timer relays, the condition that holds while each is bound to pick."""
         self.spans = sorted({ticks for clock in model.clocks for ticks in clock.marks})
         self.influences: dict[int, Influence] = {}
         if with_contacts:

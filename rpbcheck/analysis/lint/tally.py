@@ -9,6 +9,7 @@ from rpbcheck.analysis.lint.declarations import coils_by_name, place_of
 from rpbcheck.analysis.lint.harvest import Harvest
 from rpbcheck.analysis.lint.outcome import Coverage, Place
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import counted
 
 Kind = TypeVar("Kind", Throw, Duty, Shorting)
 
@@ -22,6 +23,8 @@ class Tally:
     claims: tuple[Claim, ...]
     harvest: Harvest = field(default_factory=Harvest)
     refuted: dict[Claim, Refutation] = field(default_factory=dict)
+    suspects: dict[str, frozenset[str]] = field(default_factory=dict)
+    """For buzzes and for races, the relays in which it is not ruled out that one begins."""
     deduced: bool = False
     """The induction has been through every claim."""
     refusal: str = ""
@@ -42,6 +45,9 @@ class Tally:
         met = self.harvest.borne_out
         return [throw for throw in self.open(Throw) if throw.is_first or throw.reverse in met]
 
+    def is_ruled_out(self, rule: str) -> bool:
+        return rule in self.suspects and not self.suspects[rule]
+
     def coverage(self, rule: str) -> Coverage:
         if rule in (rules.NEVER_PICKS, rules.NEVER_DROPS):
             return self._of_throws(rule)
@@ -51,6 +57,8 @@ class Tally:
             return self._of_search(rule)
         if rule == rules.SHORT_CIRCUIT and self.open(Shorting):
             return self._undecided(rule)
+        if rule == rules.SHORT_CIRCUIT and Shorting() not in self.refuted:
+            return Coverage(rule, "partial", "there may be more; mend these and run lint again")
         return Coverage(rule, "complete")
 
     def _undecided(self, rule: str, places: tuple[Place, ...] = ()) -> Coverage:
@@ -75,17 +83,28 @@ class Tally:
             return Coverage(rule, "complete")
         if not self.deduced:
             return self._undecided(rule, places)
-        return Coverage(
-            rule, "partial", "neither seen to matter in a run nor proved not to", places
+        text = (
+            f"{counted(len(places), 'contact')} neither seen to matter in a run nor proved not to"
         )
+        return Coverage(rule, "partial", text, places)
 
     def _of_search(self, rule: str) -> Coverage:
-        attempts = self.harvest.attempts
-        if attempts < FEWEST_ATTEMPTS:
+        if rule not in self.suspects:
             return self._undecided(rule)
+        shown = (relays for found, relays in self.harvest.found if found == rule)
+        doubted, coils = self.suspects[rule].difference(*shown), coils_by_name(self.circuit)
+        names = (name for name in self.circuit.relays if name in doubted and name in coils)
+        places, attempts = (
+            tuple(Place(it, coils[it].location) for it in names),
+            self.harvest.attempts,
+        )
+        if not places:
+            return Coverage(rule, "complete")
+        if attempts < FEWEST_ATTEMPTS:
+            return self._undecided(rule, places)
         if not self.harvest.outside_moves:
-            return Coverage(rule, "undecided", "no run came to rest, so nothing could be tried")
+            return Coverage(rule, "undecided", "no run came to rest, so nothing was tried", places)
         text = f"{self.harvest.outside_moves:,} outside moves in random runs"
         if attempts < self.planned:
             text += f"; the time allowed {attempts} of {self.planned} rounds"
-        return Coverage(rule, "searched", text)
+        return Coverage(rule, "searched", text, places)

@@ -56,13 +56,20 @@ class Deduce:
 
 
 @dataclass(frozen=True, slots=True)
+class RuleOut:
+    """Show that buzzes and races cannot happen."""
+
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
 class Phrase:
     """Put claims as conditions that `verify` can take."""
 
     claims: tuple[Claim, ...]
 
 
-Task = Explore | Comb | Hunt | Tell | Deduce | Phrase
+Task = Explore | Comb | Hunt | Tell | Deduce | RuleOut | Phrase
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +79,7 @@ class Reply:
     conditions: Mapping[Claim, Condition] = field(default_factory=dict)
     defines: Mapping[str, Condition] = field(default_factory=dict)
     neighbours: Mapping[Claim, tuple[str, ...]] = field(default_factory=dict)
+    suspects: Mapping[str, frozenset[str]] = field(default_factory=dict)
     told: Finding | None = None
     refusal: str = ""
     """Why the circuit has no model."""
@@ -100,6 +108,7 @@ class Workbench:
         from rpbcheck.analysis.lint.deduction import deduce
         from rpbcheck.analysis.lint.hunting import comb, hunt
         from rpbcheck.analysis.lint.races import told_race
+        from rpbcheck.analysis.lint.steadiness import suspects
         from rpbcheck.electric import TooComplex
 
         try:
@@ -117,6 +126,8 @@ class Workbench:
             return Reply(told=tell(study.circuit, task.finding))
         if isinstance(task, Deduce):
             return Reply(refuted=deduce(study, task.claims, task.proved))
+        if isinstance(task, RuleOut):
+            return Reply(suspects=suspects(study, task.seconds))
         conditions, defines = study.conditions(list(filter(study.covers, task.claims)))
         neighbours = {claim: study.neighbours(claim) for claim in conditions}
         return Reply(conditions=conditions, defines=defines, neighbours=neighbours)

@@ -1,0 +1,113 @@
+"""Rules buzzes and races out, at any relay speeds, by going through every state near each relay.
+
+Armatures that feed one another form a ring, and any other is a ring of its own. If a circuit
+buzzes, some ring goes on moving while the relays that feed it stand still. If it races, some ring
+can rest in two ways while those rest alike. So each ring is judged by itself.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from math import prod
+from time import monotonic
+
+from rpbcheck.analysis.lint import rules
+from rpbcheck.analysis.lint.origins import ancestry, rings
+from rpbcheck.analysis.lint.statespace import Leap, States, StateSpace, after, onward
+from rpbcheck.analysis.lint.study import Study
+from rpbcheck.logic.gates import negate
+
+_MOST_STATES = 1 << 18
+
+
+def suspects(study: Study, seconds: float) -> dict[str, frozenset[str]]:
+    """For each of the two rules, the relays in which it was not ruled out that one begins."""
+    components, until = study.model.components, monotonic() + seconds
+    armatures = [index for index, each in enumerate(components) if each.is_armature]
+    names: dict[str, set[str]] = {rules.BUZZ: set(), rules.RACE: set()}
+    for ring in rings(armatures, study.feeders.__getitem__):
+        doubts = dict.fromkeys(names, ring)
+        for scope in _scopes(study, ring):
+            if any(doubts.values()) and monotonic() < until:
+                near = _Neighbourhood(study, ring, scope)
+                doubts = {
+                    rule: list(judge()) if doubts[rule] else []
+                    for rule, judge in ((rules.BUZZ, near.buzzing), (rules.RACE, near.racing))
+                }
+        for rule, indices in doubts.items():
+            names[rule].update(components[index].part for index in indices)
+    return {rule: frozenset(each) for rule, each in names.items()}
+
+
+def _scopes(study: Study, ring: Sequence[int]) -> Iterator[list[int]]:
+    """The ring with what feeds it, and then with as much as fits of what lies behind that."""
+    components = study.model.components
+
+    def feeders(index: int) -> list[int]:
+        return [each for each in study.feeders[index] if components[each].kind != "fault"]
+
+    def fits(scope: Sequence[int]) -> bool:
+        return prod(len(components[index].positions) for index in scope) <= _MOST_STATES
+
+    near = list(dict.fromkeys([*ring, *(each for index in ring for each in feeders(index))]))
+    if fits(near):
+        yield near
+        wide = list(near)
+        for index in ancestry(ring[0], feeders):
+            if index not in wide and fits([*wide, index]):
+                wide.append(index)
+        if wide != near:
+            yield wide
+
+
+class _Neighbourhood:
+    def __init__(self, study: Study, ring: Collection[int], scope: Sequence[int]) -> None:
+        model = study.model
+        self._model, self._ring = model, ring
+        self._space = space = StateSpace(model, scope)
+        feeding = {each for index in ring for each in study.feeders[index]}.difference(ring)
+        self._unfed = [index for index in scope if index not in feeding]
+        """All but those that feed the ring from outside it."""
+        self._resting = space.everything
+        for index in scope:
+            self._resting &= space.possible(negate(model.components[index].restless))
+        space.limit(model.settled, self._resting)
+        for index, counting in study.timers.items():
+            if index in scope:
+                self._resting &= space.possible(negate(counting))
+        moves = [move for index in scope for move in model.components[index].moves]
+        self._leaps = {move: space.leap(move) for move in moves}
+        self._reached = onward(space.start, list(self._leaps.values()))
+
+    def _leaps_of(self, component: int) -> list[Leap]:
+        return [self._leaps[move] for move in self._model.components[component].moves]
+
+    def buzzing(self) -> Iterator[int]:
+        """The ring's armatures that have a move on a loop of its moves, or between two loops."""
+        forward = [leap for index in self._ring for leap in self._leaps_of(index)]
+        backward = [leap.reverse for leap in forward]
+        endless, earlier = self._reached, 0
+        while endless != earlier:
+            earlier = endless
+            endless &= after(endless, forward) & after(endless, backward)
+        return (index for index in self._ring if after(endless, self._leaps_of(index)) & endless)
+
+    def racing(self) -> Iterator[int]:
+        """The ring's armatures that may rest in two ways after one outside move."""
+        space, moves, components = self._space, self._model.moves, self._model.components
+        outside, backward = [], []
+        for index, leap in self._leaps.items():
+            is_armature = components[moves[index].component].is_armature
+            if not is_armature:
+                outside.append(leap)
+            # A process that is bound to move may do so in the middle of a race.
+            if is_armature or moves[index].deadline:
+                backward.append(leap.reverse)
+        calm = self._resting & self._reached
+        stirred = space.start | calm | after(calm, outside)
+
+        def leading_to(ends: States, rivals: States) -> States:
+            return onward(ends & space.whatever(self._unfed, rivals), backward)
+
+        for index in self._ring:
+            sides = [(calm & here, calm & ~here) for here in space.positions(index)[1:]]
+            if any(stirred & leading_to(a, b) & leading_to(b, a) for a, b in sides):
+                yield index
