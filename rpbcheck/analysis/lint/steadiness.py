@@ -5,12 +5,12 @@ buzzes, some ring goes on moving while the relays that feed it stand still. If i
 can rest in two ways while those rest alike. So each ring is judged by itself.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from math import prod
 from time import monotonic
 
 from rpbcheck.analysis.lint import rules
-from rpbcheck.analysis.lint.origins import ancestry, rings
+from rpbcheck.analysis.lint.origins import rings
 from rpbcheck.analysis.lint.statespace import Leap, States, StateSpace, after, onward
 from rpbcheck.analysis.lint.study import Study
 from rpbcheck.logic.gates import negate
@@ -44,18 +44,20 @@ def _scopes(study: Study, ring: Sequence[int]) -> Iterator[list[int]]:
     def feeders(index: int) -> list[int]:
         return [each for each in study.feeders[index] if components[each].kind != "fault"]
 
-    def fits(scope: Sequence[int]) -> bool:
-        return prod(len(components[index].positions) for index in scope) <= _MOST_STATES
+    def size(scope: Iterable[int]) -> int:
+        return prod(len(components[index].positions) for index in scope)
 
     near = list(dict.fromkeys([*ring, *(each for index in ring for each in feeders(index))]))
-    if fits(near):
-        yield near
-        wide = list(near)
-        for index in ancestry(ring[0], feeders):
-            if index not in wide and fits([*wide, index]):
+    if size(near) > _MOST_STATES:
+        return
+    yield near
+    wide = list(near)
+    for member in wide:
+        for index in feeders(member):
+            if index not in wide and size([*wide, index]) <= _MOST_STATES:
                 wide.append(index)
-        if wide != near:
-            yield wide
+    if wide != near:
+        yield wide
 
 
 class _Neighbourhood:

@@ -83,9 +83,8 @@ class Tally:
             return Coverage(rule, "complete")
         if not self.deduced:
             return self._undecided(rule, places)
-        text = (
-            f"{counted(len(places), 'contact')} neither seen to matter in a run nor proved not to"
-        )
+        contacts = counted(len(places), "contact")
+        text = f"{contacts} neither seen to matter in a run nor proved not to"
         return Coverage(rule, "partial", text, places)
 
     def _of_search(self, rule: str) -> Coverage:
@@ -94,10 +93,8 @@ class Tally:
         shown = (relays for found, relays in self.harvest.found if found == rule)
         doubted, coils = self.suspects[rule].difference(*shown), coils_by_name(self.circuit)
         names = (name for name in self.circuit.relays if name in doubted and name in coils)
-        places, attempts = (
-            tuple(Place(it, coils[it].location) for it in names),
-            self.harvest.attempts,
-        )
+        places = tuple(Place(name, coils[name].location) for name in names)
+        attempts = self.harvest.attempts
         if not places:
             return Coverage(rule, "complete")
         if attempts < FEWEST_ATTEMPTS:
