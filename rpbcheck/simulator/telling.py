@@ -1,7 +1,8 @@
 """Cuts a run down to a story: a causal slice backwards from its last state."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from heapq import heapify, heappop, heappush
 from operator import attrgetter
@@ -22,7 +23,7 @@ from rpbcheck.simulator.causes import (
 )
 from rpbcheck.simulator.evidence import atoms_behind, causes_of
 from rpbcheck.simulator.facts import brief_sentence, sentence
-from rpbcheck.simulator.machine import Simulator
+from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of, positions_of
 from rpbcheck.simulator.past import Past
@@ -43,7 +44,8 @@ def tell(circuit: Circuit, run: Run, property: Property) -> Story:
     """The story of a run that violates a property, or that proves a `possible` one."""
     simulator = played(circuit, run, [property.condition])
     goal = simulator.watched[0]
-    causal = _Slice(simulator, causes_of(simulator, goal, len(simulator.moments) - 1))
+    causes = causes_of(simulator, goal, len(simulator.moments) - 1)
+    causal = _Slice(simulator, [*causes, *_needed_faults(simulator, goal)])
     shown = causal.shown()
     return Story(
         events=tuple(causal.event(index, shown) for index in sorted(shown)),
@@ -57,6 +59,23 @@ def tell(circuit: Circuit, run: Run, property: Property) -> Story:
 def explain(simulator: Simulator, index: int) -> Event:
     """One step, with its reason."""
     return _event(simulator, index, _why(simulator, index, with_race=True))
+
+
+def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
+    """The last coming of each fault without which the run could not go as it does.
+
+    A fault that only keeps a relay from moving sets no step off, so no other cause leads to it.
+    """
+    run = simulator.run
+    onsets = {step.name: index for index, step in enumerate(run.steps) if step.to == "present"}
+    for name, index in onsets.items():
+        if name in simulator.circuit.faults:
+            without = Run(tuple(step for step in run.steps if step.name != name), run.end_ms)
+            with suppress(IllegalRun):
+                (same_goal,) = played(simulator.circuit, without, [goal.condition]).watched
+                if same_goal.value == goal.value:
+                    continue
+            yield Cause(index, Link.SUPPORT)
 
 
 def _ending(simulator: Simulator, goal: Node) -> str:

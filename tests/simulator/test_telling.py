@@ -216,3 +216,13 @@ def test_a_fault_that_keeps_the_circuit_at_rest_is_told():
     """)
     story = story_of(circuit, "dark present, broken present, X on, K up", "settled and K")
     assert [event.step.name for event in story.events] == ["broken", "X", "K"]
+
+
+def test_a_fault_that_only_holds_a_relay_is_told_and_an_idle_one_is_not():
+    circuit = circuit_of(
+        "supply P M\ninput T starts on\nrelay A drop ..50ms\nlamp L, K\nP -- [K] -- M\n"
+        "P -- T -- [A] -- M\nP -- A -- [L] -- M\nfault held: closed T\nfault idle: open [K]"
+    )
+    run = "A up, idle present, held present, T off, 100"
+    story = story_of(circuit, run, "[L] and not T for 100ms")
+    assert [event.step.name for event in story.events] == ["A", "held", "T"]
