@@ -64,6 +64,8 @@ def _amounts(singles: int, pairs: int) -> str:
 def minimality_text(analysis: Analysis) -> str:
     is_open = any(each.reasons for each in analysis.properties)
     others = "single fault" if analysis.order == 1 else "fault or pair"
+    if not any(each.cut_sets for each in analysis.properties):
+        return f"Every {others} is {'undecided or ' * is_open}proved to do no harm."
     return (
         f"Each set is minimal{' unless marked' * is_open}: with any of its faults left out, the "
         f"property is proved. Any other {others} is "

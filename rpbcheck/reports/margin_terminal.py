@@ -66,8 +66,10 @@ def _range_text(survey: Survey, margin: Margin) -> str:
 def _show_listing(screen: Screen, survey: Survey) -> None:
     screen.line()
     if not survey.margins:
-        is_whole = survey.verdict == "proved"
-        screen.line(f"No proof depends on a time{': they hold at any speed' * is_whole}.", indent=2)
+        if survey.verdict == "proved":
+            screen.line("No proof depends on a time: they hold at any speed.", indent=2)
+        else:
+            screen.line("Of the properties that are proved, none depends on a time.", indent=2)
         return
     screen.line("The times that the proofs depend on, tightest first:", indent=2)
     screen.line()
