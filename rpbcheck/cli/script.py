@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rpbcheck.circuit.conditions import TRUE, Condition
+from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import either
 from rpbcheck.netlist import parse_condition, parse_quantity, resolve_name
 from rpbcheck.simulator.moves import positions_of
 
@@ -17,7 +19,7 @@ SCRIPT_COMMANDS = {
     "release": ("INPUT...", "Turn inputs off."),
     "set": ("PART POSITION", "Move an input, or any other part that may move."),
     "step": ("PROCESS [STATE]", "Let a process make its next move."),
-    "inject": ("FAULT...", "Make declared faults present."),
+    "inject": ("FAULT...", "Make faults present, as in: inject open [X]"),
     "clear": ("FAULT...", "Make them absent again."),
     "wait": ("TIME", "Let time pass, as in: wait 1.5s"),
     "settle": ("", "Let time pass until no relay has to move."),
@@ -34,6 +36,11 @@ PROMPT_COMMANDS = SCRIPT_COMMANDS | {
 
 _POSITION_MEANT = {"press": "on", "release": "off", "inject": "present", "clear": "absent"}
 _MOST_ERRORS = 10
+_UNDECLARED_FAULT = re.compile(
+    r"\s*(?:inject|clear)\s+(?P<name>(?P<deed>open|welded|shorted|bridge)\s+[^#\s][^#]*(?:#\d+)?)",
+    re.IGNORECASE,
+)
+"""As `rpbcheck faults` names it. In `open X #2` the sign begins no comment."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,13 +55,22 @@ class Command:
     """A position, a speed or a file's name."""
     duration_ms: Fraction = Fraction(0)
     condition: Condition = TRUE
+    undeclared: tuple[Fault, ...] = ()
 
     @property
     def text(self) -> str:
-        return self.line.partition("#")[0].strip()
+        match = _UNDECLARED_FAULT.match(self.line)
+        return (match[0] if match else self.line.partition("#")[0]).strip()
 
     def error(self, code: str, message: str, hint: str = "") -> InputError:
         return InputError(Notice(code, message, self.location, self.line, hint))
+
+
+def undeclared_faults(circuit: Circuit) -> dict[str, Fault]:
+    """Those that `rpbcheck faults` tries, by the names that it gives them."""
+    from rpbcheck.analysis.faults.candidates import candidates_of
+
+    return {fault.name: fault for fault in candidates_of(replace(circuit, faults={}))}
 
 
 def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
@@ -84,7 +100,9 @@ def read_command(
         return None
     command = Command("", replace(location, column=words[0].start() + 1), line)
     with _pointing(command, words[0]):
-        command = replace(command, verb=resolve_name(words[0][0].lower(), verbs, "command"))
+        advice = f"Choose from {either(list(verbs))}."
+        verb = resolve_name(words[0][0].lower(), verbs, "command", advice=advice)
+    command = replace(command, verb=verb)
     usage, arguments = verbs[command.verb][0], words[1:]
     fewest = sum(not word.startswith("[") for word in usage.split())
     open_ended = "..." in usage or usage in ("TIME", "CONDITION", "FILE")
@@ -94,9 +112,9 @@ def read_command(
 
 
 def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str]]) -> Command:
-    def one_of(word: re.Match[str], known: Collection[str], what: str) -> str:
+    def one_of(word: re.Match[str], known: Collection[str], what: str, advice: str = "") -> str:
         with _pointing(command, word):
-            return resolve_name(word[0], known, what)
+            return resolve_name(word[0], known, what, advice=advice)
 
     def position(name: str, word: re.Match[str]) -> str:
         return one_of(word, _positions(circuit, name), f"position of {name}")
@@ -108,7 +126,12 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
             names = tuple(one_of(word, circuit.inputs, "input") for word in words)
             return _switching(circuit, replace(command, names=names))
         case "inject" | "clear":
-            names = tuple(one_of(word, circuit.faults, "fault") for word in words)
+            match = _UNDECLARED_FAULT.match(command.line)
+            if match and match["deed"] not in circuit.faults:
+                with _pointing(command, words[0]):
+                    return _with_undeclared_fault(circuit, command, match["name"])
+            advice = "Declare it, or say what fails, as in: inject open [X]"
+            names = tuple(one_of(word, circuit.faults, "fault", advice) for word in words)
             return _switching(circuit, replace(command, names=names))
         case "set":
             name = one_of(words[0], parts, "input, process, fault or relay")
@@ -129,6 +152,13 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
             with _pointing(command, words[0]):
                 return replace(command, condition=parse_condition(circuit, rest))
     return replace(command, word=rest)
+
+
+def _with_undeclared_fault(circuit: Circuit, command: Command, text: str) -> Command:
+    known = undeclared_faults(circuit)
+    name = resolve_name(" ".join(text.split()), known, "fault")
+    position = _POSITION_MEANT[command.verb]
+    return replace(command, names=(name,), word=position, undeclared=(known[name],))
 
 
 def _switching(circuit: Circuit, command: Command) -> Command:

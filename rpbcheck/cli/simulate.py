@@ -16,7 +16,13 @@ from rpbcheck.cli import console, options
 from rpbcheck.cli.exits import ExitCode
 from rpbcheck.cli.outputs import OUTPUT_FILE
 from rpbcheck.cli.progress import Progress
-from rpbcheck.cli.script import PROMPT_COMMANDS, Command, read_command, read_script
+from rpbcheck.cli.script import (
+    PROMPT_COMMANDS,
+    Command,
+    read_command,
+    read_script,
+    undeclared_faults,
+)
 from rpbcheck.files import write_whole
 from rpbcheck.netlist import load, read_text
 from rpbcheck.netlist.decoding import decode, tidy
@@ -47,7 +53,7 @@ _STANDARD_INPUT = "standard input"
 @click.argument("file")
 @click.option("--script", metavar="FILE", help="Run these commands; - is standard input.")
 @click.option(
-    "--replay", metavar="FILE", help="Follow a saved run, or one in the JSON output of verify."
+    "--replay", metavar="FILE", help="Follow a saved run, or one in the JSON output of a command."
 )
 @click.option(
     "--property",
@@ -56,6 +62,13 @@ _STANDARD_INPUT = "standard input"
     metavar="NAME",
     default="",
     help="Whose run to replay, if the file holds several.",
+)
+@click.option(
+    "--run",
+    "run_number",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Which of that property's runs to replay, counting from 1.",
 )
 @click.option(
     "--speed",
@@ -72,6 +85,7 @@ def command(
     script: str | None,
     replay: str | None,
     property_name: str,
+    run_number: int | None,
     speed: Speed,
     save: Path | None,
     overrides: Mapping[str, str],
@@ -83,14 +97,16 @@ def command(
     Exits with 1 if the run violates a property or an `expect` fails, and with 3 if it cannot be
     judged to its end. One run proves nothing: that is for `verify`.
     """
-    if property_name and replay is None:
-        raise click.UsageError("--property chooses the run to replay, so it needs --replay.")
+    if (property_name or run_number) and replay is None:
+        raise click.UsageError("--property and --run choose the run to replay: give --replay too.")
     from_input = script == "-" or (script is None and replay is None)
     by_hand = from_input and sys.stdin is not None and sys.stdin.isatty()
     if by_hand and output_format == "json":
         raise click.UsageError("--format json needs a script or a run to replay.")
     circuit = load(file, encoding=encoding, overrides=overrides)
-    saved = None if replay is None else read_run(replay, property=property_name, circuit=file)
+    saved = None
+    if replay is not None:
+        saved = read_run(replay, property=property_name, circuit=file, number=run_number or 0)
     commands = []
     if from_input and not by_hand:
         commands = read_script(circuit, _standard_input(encoding), _STANDARD_INPUT)
@@ -135,6 +151,9 @@ def _begin(bench: Bench, log: Log, saved: SavedRun | None) -> None:
     if saved is None:
         bench.react()
         return
+    named = {step.name for step in saved.run.steps if step.to == "present"}
+    if not named <= bench.circuit.faults.keys():
+        bench.declare(it for name, it in undeclared_faults(bench.circuit).items() if name in named)
     shows = next((each for each in bench.properties if each.name == saved.property), None)
     if bench.replay(saved.run, shows) is None:
         steps = counted(len(saved.run.steps), "step")
@@ -159,6 +178,7 @@ def _carry_out(bench: Bench, log: Log, command: Command) -> None:
 
 
 def _move(bench: Bench, command: Command) -> None:
+    bench.declare(command.undeclared)
     try:
         for name in command.names:
             bench.put(name, command.word or bench.next_state(name))

@@ -95,10 +95,14 @@ class Namespace:
 
 
 def resolve_name(
-    name: str, known: Collection[str], what: str = "name", location: Location = NOWHERE
+    name: str,
+    known: Collection[str],
+    what: str = "name",
+    location: Location = NOWHERE,
+    advice: str = "",
 ) -> str:
     """The one of `known` that `name` stands for, or an InputError with "did you mean".
 
     `what` is the sort of thing sought, such as "property" or "relay or input".
     """
-    return Namespace(f"a known {what}", Notices(), known).resolve(name, location)
+    return Namespace(f"a known {what}", Notices(), known).resolve(name, location, advice)

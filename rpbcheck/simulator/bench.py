@@ -1,12 +1,12 @@
 """A circuit on the bench: worked from outside, running by itself, with its properties watched."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.parts import Declared, Property
+from rpbcheck.circuit.parts import Declared, Fault, Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
@@ -168,6 +168,14 @@ class Bench:
                     self.note("skipped", f"step {number}", refusal.text, refusal.location)
         self._advance(run.end_ms)
         return parting
+
+    def declare(self, faults: Iterable[Fault]) -> None:
+        """Adds faults to those of the netlist, and lifts its limit on how many may be present."""
+        if fresh := {each.name: each for each in faults if each.name not in self.circuit.faults}:
+            faults_now = {**self.circuit.faults, **fresh}
+            self.circuit = replace(self.circuit, faults=faults_now, fault_limit=None)
+            self._free_circuit = replace(self.circuit, assumptions={})
+            self.rewind(self.simulator.run, self.findings)
 
     def rewind(self, run: Run, findings: list[Finding]) -> None:
         """Goes back to an earlier point."""

@@ -11,7 +11,7 @@ from typing import Any
 
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.wording import listed
+from rpbcheck.circuit.wording import counted, listed
 
 FORMAT = "rpbcheck-run"
 VERSION = 1
@@ -51,10 +51,13 @@ def _exact(time_ms: Fraction) -> int | str:
     return int(time_ms) if time_ms.denominator == 1 else str(time_ms)
 
 
-def read_run(path: str | os.PathLike[str], *, property: str = "", circuit: str = "") -> SavedRun:
+def read_run(
+    path: str | os.PathLike[str], *, property: str = "", circuit: str = "", number: int = 0
+) -> SavedRun:
     """Reads a saved run, or a run out of a command's JSON output.
 
-    Where that holds several, `property` chooses, and then the name of the netlist `circuit`.
+    Where that holds several, `property` chooses, then the name of the netlist `circuit`, and then
+    `number`, which counts from 1.
     """
     location = Location(os.fspath(path))
     try:
@@ -62,7 +65,7 @@ def read_run(path: str | os.PathLike[str], *, property: str = "", circuit: str =
             data = file.read(_LARGEST_FILE + 1)
         if len(data) > _LARGEST_FILE:
             raise _Unreadable(f"It is larger than {_LARGEST_FILE // 2**20} MB.")
-        return _choose(json.loads(data), property, circuit)
+        return _choose(json.loads(data), property, circuit, number)
     except OSError as error:
         cause = f"{error.strerror or error}."
     except json.JSONDecodeError as error:
@@ -75,17 +78,15 @@ def read_run(path: str | os.PathLike[str], *, property: str = "", circuit: str =
     raise InputError(Notice("bad-run", f"Cannot read a run from this file. {cause}", location))
 
 
-def _choose(document: object, property: str, circuit: str) -> SavedRun:
+def _choose(document: object, property: str, circuit: str, number: int) -> SavedRun:
     if isinstance(document, dict) and document.get("format") == FORMAT:
         if (version := document.get("version")) != VERSION:
             raise _Unreadable(f"Its version is {version!r}, and this rpbcheck reads {VERSION}.")
         found = [(_text(document, "circuit"), _text(document, "property"), document, "steps")]
     else:
-        found = [(*each, "trace") for each in _traces(document, "")]
+        found = [(*each, "trace") for each in _traces(document, "", "")]
     if not found:
-        raise _Unreadable(
-            "It holds none. Give a saved run, or the JSON of a verify that shows one."
-        )
+        raise _Unreadable("It holds none. Give a saved run, or JSON output that shows one.")
     names = listed([name for name in dict.fromkeys(name for _, name, _, _ in found) if name], 12)
     found = [each for each in found if property in ("", each[1])]
     if not found:
@@ -93,22 +94,25 @@ def _choose(document: object, property: str, circuit: str) -> SavedRun:
     if len({name for _, name, _, _ in found}) > 1:
         raise _Unreadable(f"It has runs for {names}: choose one with --property.")
     same_file = [each for each in found if PurePath(each[0]).name == PurePath(circuit).name]
-    if len(found := same_file or found) > 1:
-        raise _Unreadable(f"It has {len(found)} runs for {found[0][1]}: keep only one of them.")
-    path, name, holder, key = found[0]
+    found = same_file or found
+    if number > len(found) or (found[1:] and not number):
+        runs = counted(len(found), "run") + (found[0][1] and f" for {found[0][1]}")
+        raise _Unreadable(f"It has {runs}: choose one by its number with --run.")
+    path, name, holder, key = found[max(number - 1, 0)]
     return SavedRun(_run(holder.get(key), holder.get("end_ms")), path, name)
 
 
-def _traces(value: object, path: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Each object with a trace, with the netlist's path and the property's name."""
+def _traces(value: object, path: str, name: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Each object with a trace, with the netlist's path and the name of what it stands under."""
     if isinstance(value, dict):
+        name = _text(value, "name") or name
         if value.get("trace") is not None:
-            yield path, _text(value, "name"), value
+            yield path, name, value
         else:
-            yield from _traces(list(value.values()), _text(value, "path") or path)
+            yield from _traces(list(value.values()), _text(value, "path") or path, name)
     elif isinstance(value, list):
         for each in value:
-            yield from _traces(each, path)
+            yield from _traces(each, path, name)
 
 
 def _text(holder: dict[str, Any], key: str) -> str:

@@ -101,6 +101,9 @@ def test_a_command_ends_after_so_many_moves(monkeypatch):
         ("stick", "press PB; pres PB", r"(?s)script.txt:2:1: .*Did you mean press\?"),
         ("stick", "press  PBB", r"(?s)script.txt:1:8: .*Did you mean PB\?"),
         ("stick", "expect S and Q", "script.txt:1:14: "),
+        ("stick", "push PB", "Choose from press, release"),
+        ("stick", "inject S", r"as in: inject open \[X\]"),
+        ("stick", "inject open PBB", r"(?s)script.txt:1:8: .*Did you mean open PB"),
         ("stick", "wait 5", "5 is not a time"),
         ("stick", "settle now", "Write it as: settle"),
         ("stick", "save x.json", "save is not a known command"),
@@ -146,6 +149,36 @@ def test_a_run_of_verify_is_replayed_on_both_versions():
     ran = rpbcheck("simulate", new, "--replay", "v.json")
     assert ran.code == 0
     assert re.search(r"parts from the run at step \d: Быстрое cannot drop: only", ran.out)
+
+
+TWO_FEEDS = """supply B N
+input X starts on
+lamp L
+B -- (X | X) -- [L] -- N
+faults at most 1
+always lit: X implies [L]
+"""
+
+
+def test_a_fault_needs_no_declaration():
+    script = "inject open X #1 # one; expect [L]; INJECT open  X #2; clear open X #1; expect [L]"
+    ran = simulate(TWO_FEEDS, script)
+    assert (ran.code, ran.err) == (1, "")
+    assert "> inject open X #1\n" in ran.out
+    assert "2 expectations held. Violated: lit." in ran.out
+
+
+def test_each_run_of_a_failure_analysis_can_be_replayed():
+    write("own.net", TWO_FEEDS)
+    found = rpbcheck("faults", "own.net", "--order", "2", "--format", "json", "--jobs", "1")
+    replay = ("simulate", "own.net", "--replay", write("f.json", found.out), "-p", "lit")
+    sets = found.json["properties"][0]["cut_sets"]
+    assert "It has 3 runs for lit: choose one" in rpbcheck(*replay).err
+    assert rpbcheck(*replay, "--run", 4).code == 2
+    for number, each in enumerate(sets, 1):
+        ran = rpbcheck(*replay, "--run", number)
+        assert (ran.code, "followed the whole run" in ran.out) == (1, True)
+        assert all(f"fault {name} appears" in ran.out for name in each["faults"])
 
 
 def test_after_a_parting_the_outside_moves_go_on():
