@@ -8,7 +8,7 @@ import click
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import counted
 from rpbcheck.cli import console, options
-from rpbcheck.cli.outputs import OUTPUT_FILE, OUTPUT_FOLDER
+from rpbcheck.cli.outputs import OUTPUT_FILE, OUTPUT_FOLDER, not_an_output
 from rpbcheck.drawing.schematic import svg_file
 from rpbcheck.drawing.sheets import Sheet, sheets_of
 from rpbcheck.files import distinct_file_names, write_whole
@@ -16,7 +16,7 @@ from rpbcheck.netlist import load, resolve_name
 
 
 @click.command()
-@click.argument("file")
+@click.argument("file", callback=not_an_output)
 @click.option("--output", "-o", type=OUTPUT_FILE, help="Write all the sheets as one SVG file.")
 @click.option(
     "--sheets",

@@ -1,6 +1,5 @@
 """`rpbcheck export`."""
 
-import os
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,7 +11,7 @@ from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import counted
 from rpbcheck.cli import console, options
 from rpbcheck.cli.deadline import Deadline
-from rpbcheck.cli.outputs import OUTPUT_FILE
+from rpbcheck.cli.outputs import OUTPUT_FILE, not_an_output
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.export.aiger import WITHOUT_TIME, aiger_bytes
 from rpbcheck.export.horn import horn_text
@@ -23,7 +22,7 @@ _FORMAT_OF_SUFFIX = {".smt2": "smtlib", ".aig": "aiger", ".aag": "aiger-ascii"}
 
 
 @click.command()
-@click.argument("file")
+@click.argument("file", callback=not_an_output)
 @click.option("--output", "-o", type=OUTPUT_FILE, help="Write here, not to standard output.")
 @click.option(
     "--format",
@@ -63,7 +62,7 @@ def command(
     --without-time is given.
     """
     form = form or _FORMAT_OF_SUFFIX.get(output.suffix.lower() if output else "", "smtlib")
-    _check_usage(file, output, form, without_time)
+    _check_usage(output, form, without_time)
     (task,) = read_tasks(
         [file], property_names, encoding, overrides, Deadline(None), need_properties=False
     )
@@ -87,13 +86,11 @@ def command(
         console.stderr().line(line)
 
 
-def _check_usage(file: str, output: Path | None, form: str, without_time: bool) -> None:
+def _check_usage(output: Path | None, form: str, without_time: bool) -> None:
     if without_time and form == "smtlib":
         raise click.UsageError("--without-time is for AIGER. SMT-LIB keeps time exactly.")
     if form == "aiger" and not output and sys.stdout.isatty():
         raise click.UsageError("Binary AIGER is not for a terminal. Name a file with --output.")
-    if output and os.path.realpath(output) == os.path.realpath(file):
-        raise click.UsageError(f"Cannot write to '{output}': it is also the input.")
 
 
 def _without_possible(subjects: Sequence[Property]) -> list[Property]:

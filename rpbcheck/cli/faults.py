@@ -14,7 +14,7 @@ from rpbcheck.circuit.wording import counted
 from rpbcheck.cli import console, options
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.exits import ExitCode, exit_code_of
-from rpbcheck.cli.outputs import OUTPUT_FILE, html_option
+from rpbcheck.cli.outputs import OUTPUT_FILE, html_option, not_an_output
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.files import is_stream, write_whole
@@ -27,7 +27,7 @@ _SECONDS_BETWEEN_SAVES = 1.0
 
 
 @click.command()
-@click.argument("file")
+@click.argument("file", callback=not_an_output)
 @click.option(
     "--order",
     type=click.IntRange(1, 2),

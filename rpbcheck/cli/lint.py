@@ -10,7 +10,7 @@ from rpbcheck.analysis.lint.tally import OUT_OF_TIME
 from rpbcheck.cli import console, options
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.exits import ExitCode, exit_code_of
-from rpbcheck.cli.outputs import Outputs, report_options
+from rpbcheck.cli.outputs import Outputs, not_an_output, report_options
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.netlist.names import suggestion
@@ -29,7 +29,7 @@ def _rules(_context: click.Context, _option: click.Parameter, given: tuple[str, 
 
 
 @click.command(epilog="\n  ".join(["\b\nRules:", *RULES]))
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, callback=not_an_output)
 @click.option(
     "--select",
     metavar="RULE",

@@ -69,6 +69,15 @@ class OutputPath(click.Path):
         return ""
 
 
+def not_an_output(context: click.Context, _argument: click.Parameter, given: Any) -> Any:
+    """For the arguments that name inputs, which click reads after the options."""
+    for path in given if isinstance(given, tuple) else [given]:
+        if path and (option := context.meta.get(_CLAIMS, {}).get(os.path.realpath(path))):
+            message = f"cannot write to '{path}': it is also an input."
+            raise click.BadParameter(message, context, option)
+    return given
+
+
 OUTPUT_FILE = OutputPath(folder=False)
 OUTPUT_FOLDER = OutputPath(folder=True)
 
@@ -117,16 +126,6 @@ class Outputs:
             console.print_annotations(render("github", report()), aside=not self.is_text)
 
 
-def _spare_the_inputs(context: click.Context) -> None:
-    for parameter in context.command.params:
-        given = context.params.get(parameter.name or "")
-        if isinstance(parameter, click.Argument) and given:
-            for path in given if isinstance(given, tuple) else [given]:
-                if option := context.meta.get(_CLAIMS, {}).get(os.path.realpath(path)):
-                    message = f"cannot write to '{path}': it is also an input."
-                    raise click.BadParameter(message, context, option)
-
-
 def report_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """`--format`, `--junit`, `--sarif`, `--markdown` and `--github`, passed as `outputs`.
 
@@ -144,7 +143,6 @@ def report_options(command: Callable[..., Any]) -> Callable[..., Any]:
         files = {name: path for name, path in asked.items() if path}
         outputs = Outputs(output_format, files, github)
         context = click.get_current_context()
-        _spare_the_inputs(context)
         try:
             return command(outputs=outputs, **arguments)
         except click.exceptions.Exit:

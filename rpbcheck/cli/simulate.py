@@ -14,7 +14,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted, listed, time_text
 from rpbcheck.cli import console, options
 from rpbcheck.cli.exits import ExitCode
-from rpbcheck.cli.outputs import OUTPUT_FILE
+from rpbcheck.cli.outputs import OUTPUT_FILE, not_an_output
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.script import (
     PROMPT_COMMANDS,
@@ -50,7 +50,7 @@ _STANDARD_INPUT = "standard input"
         f"  {f'{name} {usage}':<22}{text}" for name, (usage, text) in PROMPT_COMMANDS.items()
     )
 )
-@click.argument("file")
+@click.argument("file", callback=not_an_output)
 @click.option("--script", metavar="FILE", help="Run these commands; - is standard input.")
 @click.option(
     "--replay", metavar="FILE", help="Follow a saved run, or one in the JSON output of a command."

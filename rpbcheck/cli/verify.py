@@ -10,7 +10,14 @@ from rpbcheck.cli import console, options
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.evidence import write_certificates, write_waveforms
 from rpbcheck.cli.exits import ExitCode, exit_code_of
-from rpbcheck.cli.outputs import OUTPUT_FOLDER, Outputs, html_option, report_options, vcd_option
+from rpbcheck.cli.outputs import (
+    OUTPUT_FOLDER,
+    Outputs,
+    html_option,
+    not_an_output,
+    report_options,
+    vcd_option,
+)
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import Task, read_tasks
 from rpbcheck.cli.turns import Watcher, verify_in_turns
@@ -24,7 +31,7 @@ from rpbcheck.verification import Options
 
 
 @click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, callback=not_an_output)
 @options.property_option
 @options.set_option
 @options.encoding_option

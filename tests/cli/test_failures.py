@@ -104,3 +104,15 @@ def test_every_listed_command_has_help(name):
     ran = rpbcheck(name, "--help", console="ascii")
     assert ran.code == 0
     assert ran.out.startswith(f"Usage: rpbcheck {name} ")
+
+
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [("faults", "--csv"), ("simulate", "--save"), ("draw", "-o"), ("export", "-o")],
+)
+def test_no_command_writes_over_its_netlist(tmp_path, command, option):
+    netlist = tmp_path / "own.txt"
+    netlist.write_text("supply P M\nlamp L\nP -- [L] -- M\nalways lit: [L]")
+    result = rpbcheck(command, netlist, option, netlist)
+    assert (result.code, "also an input" in result.err) == (2, True)
+    assert netlist.read_text().startswith("supply")
