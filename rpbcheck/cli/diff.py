@@ -16,11 +16,11 @@ from rpbcheck.cli import console, options
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.evidence import write_waveforms
 from rpbcheck.cli.exits import ExitCode
-from rpbcheck.cli.outputs import Outputs, html_option, report_options, vcd_option
+from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_options, vcd_option
 from rpbcheck.cli.progress import Progress
-from rpbcheck.compare.comparison import Observer, Settings, Versions, compare
+from rpbcheck.compare.comparison import Observer, Settings, compare
 from rpbcheck.compare.history import History, plain_path
-from rpbcheck.compare.outcome import Comparison, Gate, worst
+from rpbcheck.compare.outcome import Comparison, Gate, Versions, worst
 from rpbcheck.compare.revision import Revision
 from rpbcheck.files import write_whole
 from rpbcheck.netlist import load
@@ -39,7 +39,7 @@ _EXIT_CODES: dict[Gate, ExitCode] = {
 
 
 @click.command()
-@click.argument("paths", metavar="OLD NEW | --git REF [PATHS]...", nargs=-1)
+@click.argument("paths", metavar="OLD NEW | --git REF [PATHS]...", nargs=-1, callback=not_an_output)
 @click.option("--git", "ref", metavar="REF", help="Compare each circuit that changed since REF.")
 @click.option(
     "--accept",
@@ -159,11 +159,11 @@ class _Acceptance:
 
     def covers(self, pair: Versions, name: str) -> bool:
         named = name in map(tidy, self.names)
-        return named or self.covers_file(pair.new.path or pair.old.path)
+        return named or self.covers_file(pair.path)
 
     def unused(self, comparisons: Sequence[Comparison]) -> Iterator[Notice]:
         changed = {change.name for each in comparisons for change in each.weakenings}
-        paths = [each.new.path or each.old.path for each in comparisons]
+        paths = [each.path for each in comparisons]
         for name in self.names:
             if tidy(name) not in changed and not any(_is_path(name, path) for path in paths):
                 yield Notice("nothing-to-accept", f"--accept {name} matches no change.")
@@ -178,7 +178,7 @@ class _Commentary(Observer):
 
     def __init__(self, progress: Progress, screen: Screen | None, pair: Versions) -> None:
         self._progress, self._screen = progress, screen
-        self._file = Path(pair.new.path or pair.old.path).name
+        self._file = Path(pair.path).name
 
     def stage_begun(self, stage: str) -> None:
         self._progress.title, self._progress.activity = f"{self._file}: {stage}", ""
@@ -209,9 +209,8 @@ def _write_evidence(comparisons: Sequence[Comparison], html: Path | None, vcd: P
 
 def _runs(comparison: Comparison) -> Iterator[tuple[Circuit, str, Run | None]]:
     """All under the name of the new file, so that no run outlives the change that it showed."""
-    path = comparison.new.path or comparison.old.path
     for each in comparison.properties:
-        circuit = replace(each.witness_circuit or comparison.new, path=path)
+        circuit = replace(each.witness_circuit or comparison.new, path=comparison.path)
         yield circuit, each.name, each.witness.run if each.witness else None
     for fed in comparison.loads:
         if fed.evidence:

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
+from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import element_text, listed
 from rpbcheck.compare.declarations import declaration_amendments
-from rpbcheck.compare.network import Classes, Component, Ends, Group, Network
+from rpbcheck.compare.network import Component, Ends, Group, Network
 from rpbcheck.compare.outcome import Amendment, AmendmentKind, Stroke, WiringDiff
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.phrases import (

@@ -8,7 +8,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.amendments import compare_wiring
 from rpbcheck.compare.gate import Questions, by_name, stopped_time
 from rpbcheck.compare.logic import Logic
-from rpbcheck.compare.outcome import Comparison
+from rpbcheck.compare.outcome import Comparison, Versions
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.reach import Reach
 from rpbcheck.results.verdicts import FileResult
@@ -17,16 +17,6 @@ from rpbcheck.verification import Listener, Options, properties_of, verify
 # On a station, whether a run reaches a position can be harder than any of its properties.
 LARGE_STATION_RELAYS = 300
 REACH_SECONDS = 3.0
-
-
-@dataclass(frozen=True, slots=True)
-class Versions:
-    """A version that does not exist is `Circuit()` with an empty label."""
-
-    old: Circuit
-    new: Circuit
-    old_label: str
-    new_label: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

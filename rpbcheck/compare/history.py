@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.comparison import Versions
+from rpbcheck.compare.outcome import Versions
 from rpbcheck.compare.revision import Revision
 from rpbcheck.netlist import load
 from rpbcheck.netlist.decoding import read_bytes

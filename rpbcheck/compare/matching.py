@@ -8,9 +8,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache
 
+from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.network import Classes, Component, Group, Network, poles_of
+from rpbcheck.compare.network import Component, Group, Network, poles_of
 
 # Past this many candidate pairs of like contacts in one circuit, the written order decides.
 _MOST_CANDIDATES = 2500

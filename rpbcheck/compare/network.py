@@ -8,13 +8,13 @@ one, stays as several branches.
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, Literal, TypeVar
+from typing import Literal
 
+from rpbcheck.circuit.graphs import Classes, connected
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 
 Ends = tuple[str, str]
-Item = TypeVar("Item", bound=Hashable)
 
 _AS_RELAY = {"on": "up", "off": "down"}
 
@@ -35,22 +35,6 @@ def label_of(element: Element) -> tuple[Hashable, ...]:
 
 def poles_of(circuit: Circuit) -> set[str]:
     return {pole for supply in circuit.supplies.values() for pole in (supply.plus, supply.minus)}
-
-
-class Classes(Generic[Item]):
-    """Disjoint sets."""
-
-    def __init__(self) -> None:
-        self._above: dict[Item, Item] = {}
-
-    def find(self, item: Item) -> Item:
-        while (above := self._above.get(item, item)) != item:
-            self._above[item] = self._above.get(above, above)
-            item = above
-        return item
-
-    def join(self, kept: Item, other: Item) -> None:
-        self._above[self.find(other)] = self.find(kept)
 
 
 @dataclass(eq=False, slots=True)
@@ -124,7 +108,7 @@ class Network:
                 self.at[left].append(index)
                 self.at[right].append(index)
         self.leaves = {at: Group("element", ends, index=at) for at, ends in self.ends.items()}
-        self.components = [self._component(indices) for indices in self._connected()]
+        self.components = [self._component(indices) for indices in connected(self.ends, self.poles)]
         self.component_of = {at: each for each in self.components for at in each.indices}
         self.branch_of = {
             index: branch
@@ -164,13 +148,8 @@ class Network:
             for group in component.largest_without(kept):
                 if group.parent and group.parent.kind == "series":
                     for index in group.indices():
-                        nodes.join(
-                            *sorted(
-                                map(nodes.find, ends[index]),
-                                key=self.poles.__contains__,
-                                reverse=True,
-                            )
-                        )
+                        found = map(nodes.find, ends[index])
+                        nodes.join(*sorted(found, key=self.poles.__contains__, reverse=True))
         return nodes
 
     def loads_near(self, index: int) -> tuple[str, ...]:
@@ -185,17 +164,6 @@ class Network:
     def _loads(self, indices: Iterable[int]) -> tuple[str, ...]:
         elements = (self.circuit.wiring[index] for index in sorted(indices))
         return tuple(dict.fromkeys(each.name for each in elements if isinstance(each, Load)))
-
-    def _connected(self) -> Iterable[list[int]]:
-        classes: Classes[int] = Classes()
-        for node, indices in self.at.items():
-            if node not in self.poles:
-                for index in indices[1:]:
-                    classes.join(indices[0], index)
-        found = defaultdict(list)
-        for index in self.ends:
-            found[classes.find(index)].append(index)
-        return found.values()
 
     def _component(self, indices: list[int]) -> Component:
         wiring = self.circuit.wiring
@@ -263,10 +231,7 @@ def _in_parallel(first: Group, second: Group) -> Group:
 
 def _in_series(first: Group, node: str, second: Group) -> Group:
     # The longer one grows in place, so that a long chain costs no more than its length.
-    if (second.kind == "series", len(second.members)) > (
-        first.kind == "series",
-        len(first.members),
-    ):
+    if _length(second) > _length(first):
         first, second = second, first
     if first.kind != "series":
         first = Group("series", first.ends, [first])
@@ -278,3 +243,7 @@ def _in_series(first: Group, node: str, second: Group) -> Group:
         first.members[:0] = reversed(more)
         first.ends = (second.far_end(node), first.ends[1])
     return first
+
+
+def _length(group: Group) -> tuple[bool, int]:
+    return group.kind == "series", len(group.members)

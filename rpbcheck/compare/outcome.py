@@ -144,8 +144,8 @@ class Weakening:
     location: Location = NOWHERE
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Comparison:
+@dataclass(frozen=True, slots=True)
+class Versions:
     """Two versions of a circuit. An added or a deleted file is compared with `Circuit()`."""
 
     old: Circuit
@@ -154,6 +154,14 @@ class Comparison:
     """A path, or "REVISION:PATH"; empty if the file is new."""
     new_label: str
     """A path; empty if the file is deleted."""
+
+    @property
+    def path(self) -> str:
+        return self.new.path or self.old.path
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Comparison(Versions):
     wiring: WiringDiff
     loads: tuple[LoadDiff, ...]
     """Every relay and lamp of either circuit."""

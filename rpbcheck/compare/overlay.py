@@ -12,10 +12,11 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
+from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load, Wire
 from rpbcheck.compare.matching import match, renamed_poles
-from rpbcheck.compare.network import Classes, Ends, Group, Network
+from rpbcheck.compare.network import Ends, Group, Network
 from rpbcheck.compare.outcome import Stroke
 
 Junction = tuple[str, str]

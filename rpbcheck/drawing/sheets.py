@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from rpbcheck.circuit.graphs import connected
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 from rpbcheck.compare.outcome import Comparison, Fate
 from rpbcheck.drawing.symbols import Symbol, pole_symbols, symbol_of
+from rpbcheck.simulator.moves import starting_positions
 
 BUSBAR_BRANCHES = 16
 """A named node with more branches than this is a feed to many sheets, and is drawn as a pole."""
@@ -109,6 +111,7 @@ def _with_alterations(comparison: Comparison, old: Branch, new: Branch) -> Branc
 
 
 def _branches(circuit: Circuit) -> list[Branch]:
+    standing = {(part, position) for (part, _), position in starting_positions(circuit).items()}
     faults = defaultdict(list)
     for fault in circuit.faults.values():
         for index in {*fault.opens, *fault.closes}:
@@ -118,7 +121,8 @@ def _branches(circuit: Circuit) -> list[Branch]:
             element,
             symbol_of(circuit, element),
             index,
-            closed=isinstance(element, Contact) and _starts_closed(circuit, element),
+            closed=isinstance(element, Contact)
+            and ((element.part, element.position) in standing) != element.negated,
             faults=tuple(faults.get(index, ())),
         )
         for index, element in enumerate(circuit.wiring)
@@ -132,39 +136,12 @@ def _bridges(circuit: Circuit) -> Iterator[Branch]:
             yield Branch(Wire(left=left, right=right), symbol, faults=(fault,))
 
 
-def _starts_closed(circuit: Circuit, contact: Contact) -> bool:
-    if relay := circuit.relays.get(contact.part):
-        start = {"up" if relay.starts_up else "down", "r" if relay.starts_reversed else "n"}
-    elif contact.part in circuit.inputs:
-        start = {circuit.inputs[contact.part].start}
-    else:
-        start = {circuit.processes[contact.part].states[0]}
-    return (contact.position in start) != contact.negated
-
-
 def _split(branches: Sequence[Branch], poles: Mapping[str, Symbol]) -> list[Sheet]:
     degrees = Counter(node for branch in branches for node in branch.ends)
     busbars = (n for n, count in degrees.items() if n[0] == "@" and count > BUSBAR_BRANCHES)
     cuts = {**poles, **{node: Symbol("pole", node) for node in busbars}}
-    meeting = defaultdict(list)
-    for place, branch in enumerate(branches):
-        for node in branch.ends:
-            if node not in cuts:
-                meeting[node].append(place)
-    sheets = []
-    drawn: set[int] = set()
-    for first in range(len(branches)):
-        if first in drawn:
-            continue
-        found, pending = {first}, [first]
-        while pending:
-            for node in branches[pending.pop()].ends:
-                fresh = set(meeting.pop(node, ())) - found
-                found |= fresh
-                pending += fresh
-        drawn |= found
-        sheets.append(Sheet(tuple(branches[place] for place in sorted(found)), cuts))
-    return sheets
+    groups = connected({place: branch.ends for place, branch in enumerate(branches)}, cuts)
+    return [Sheet(tuple(branches[place] for place in group), cuts) for group in groups]
 
 
 def _distinct(names: Iterable[str]) -> tuple[str, ...]:

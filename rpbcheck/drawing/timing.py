@@ -7,12 +7,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, groupby
+from itertools import accumulate
 
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.drawing.markup import Markup, classes, svg, tag, text_width
-from rpbcheck.results.story import Event, Story, Track
+from rpbcheck.results.story import Event, Story, Track, stretches
 
 _BAND_WIDTH = 1080
 _FONT, _ROW, _SWING, _HEAD, _FOOT, _PADDING = 11, 22, 13, 20, 20, 8
@@ -95,15 +95,6 @@ def _is_wave(track: Track) -> bool:
     return None not in levels and levels.count(0) == levels.count(2) == 1
 
 
-def _stretches(columns: Sequence[_Column], row: int) -> Iterator[tuple[str, int, int]]:
-    """Each position of a track, with its first column and the one after its last."""
-    first = 0
-    for position, same in groupby(column.positions[row] for column in columns):
-        end = first + len(list(same))
-        yield position, first, end
-        first = end
-
-
 def _widths(tracks: Sequence[Track], columns: Sequence[_Column]) -> list[int]:
     widths = [
         max(_NARROWEST, text_width(max(c.time, c.moment.label, key=len), _FONT) + _PADDING)
@@ -111,7 +102,7 @@ def _widths(tracks: Sequence[Track], columns: Sequence[_Column]) -> list[int]:
     ]
     for row, track in enumerate(tracks):
         if not _is_wave(track):
-            for position, first, end in _stretches(columns, row):
+            for position, first, end in stretches(each.positions[row] for each in columns):
                 lacking = text_width(position, _FONT) + _PADDING - sum(widths[first:end])
                 widths[first] += max(0, lacking)
     return widths
@@ -133,23 +124,24 @@ def _band(tracks: Sequence[Track], columns: Sequence[_Column], edges: Sequence[i
         content.append(tag("g", shapes, class_="column", data_frame=column.frame))
     for row, track in enumerate(tracks):
         base = _HEAD + (row + 1) * _ROW - 4
-        stretches = [(p, edges[first], edges[end]) for p, first, end in _stretches(columns, row)]
+        taken = stretches(column.positions[row] for column in columns)
+        spans = [(position, edges[first], edges[end]) for position, first, end in taken]
         name = tag("text", track.name, x=edges[0] - _PADDING, y=base - 2, class_="name")
         shapes_of = _wave if _is_wave(track) else _boxes
-        content.append(tag("g", name, shapes_of(stretches, base), class_="track"))
+        content.append(tag("g", name, shapes_of(spans, base), class_="track"))
     return svg(edges[-1] + 1, bottom + _FOOT, "Timing diagram", content, kind="timing")
 
 
-def _wave(stretches: Sequence[tuple[str, int, int]], base: int) -> Iterator[Markup]:
-    levels = [(base - _LEVELS[position] * _SWING // 2, end) for position, _, end in stretches]
-    start = f"M{stretches[0][1]} {levels[0][0]}"
+def _wave(spans: Sequence[tuple[str, int, int]], base: int) -> Iterator[Markup]:
+    levels = [(base - _LEVELS[position] * _SWING // 2, end) for position, _, end in spans]
+    start = f"M{spans[0][1]} {levels[0][0]}"
     line = start + "".join(f"V{y}H{end}" for y, end in levels)
-    yield tag("path", d=f"{line}V{base}H{stretches[0][1]}z", class_="area")
+    yield tag("path", d=f"{line}V{base}H{spans[0][1]}z", class_="area")
     yield tag("path", d=line, class_="wave")
 
 
-def _boxes(stretches: Sequence[tuple[str, int, int]], base: int) -> Iterator[Markup]:
-    for position, x, end in stretches:
+def _boxes(spans: Sequence[tuple[str, int, int]], base: int) -> Iterator[Markup]:
+    for position, x, end in spans:
         box = f"M{x} {base - 6}l3-8H{end - 3}l3 8l-3 8H{x + 3}z"
         yield tag("path", d=box, class_="box")
         if text_width(position, _FONT) + _PADDING <= end - x:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from rpbcheck.circuit.graphs import distances, successors
 from rpbcheck.electric.branches import DIODE, LOAD, WIRE, Branch
 from rpbcheck.electric.budget import Budget
 from rpbcheck.electric.flows import Flow, Flows, Question
-from rpbcheck.electric.graphs import distances, successors
 from rpbcheck.electric.mesh import Mesh, arcs_of
 from rpbcheck.electric.networks import Network
 from rpbcheck.electric.tables import Tables

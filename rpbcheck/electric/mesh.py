@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 
+from rpbcheck.circuit.graphs import blocks
 from rpbcheck.electric.branches import Edge
 from rpbcheck.electric.budget import Budget
-from rpbcheck.electric.graphs import blocks
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 
 Arc = tuple[int, int, Lit]

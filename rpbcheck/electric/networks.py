@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from rpbcheck.circuit.graphs import blocks, distances, neighbours
 from rpbcheck.electric.branches import Edge
-from rpbcheck.electric.graphs import blocks, distances, neighbours
 from rpbcheck.logic.gates import TRUE
 
 

@@ -10,10 +10,10 @@ from functools import cache
 from itertools import permutations
 from typing import NamedTuple
 
+from rpbcheck.circuit.graphs import blocks
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.electric.branches import DIODE, WIRE, Edge
 from rpbcheck.electric.budget import Budget
-from rpbcheck.electric.graphs import blocks
 from rpbcheck.electric.mesh import Arc, Mesh, arcs_of, clusters
 from rpbcheck.electric.networks import Source
 from rpbcheck.electric.positions import Positions

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from rpbcheck.circuit.graphs import distances, neighbours
 from rpbcheck.electric.branches import Branch, Branches, Edge
-from rpbcheck.electric.graphs import distances, neighbours
 from rpbcheck.electric.mesh import clusters
 from rpbcheck.electric.networks import NO_FAULTS, KnownFaults, Network, without_wires
 from rpbcheck.electric.positions import Positions

@@ -11,15 +11,12 @@ from rpbcheck.reports.story import story_steps, story_text
 
 def diff_report(comparisons: Sequence[Comparison]) -> Report:
     summary = words.summary_text(*comparisons) if comparisons else "No circuit has changed."
-    suites = (
-        Suite(each.new.path or each.old.path, tuple(_checks(each)), each.seconds)
-        for each in comparisons
-    )
+    suites = (Suite(each.path, tuple(_checks(each)), each.seconds) for each in comparisons)
     return Report("diff", summary, tuple(suites))
 
 
 def _checks(comparison: Comparison) -> Iterator[Check]:
-    whole_file = Location(comparison.new.path or comparison.old.path)
+    whole_file = Location(comparison.path)
 
     def placed(location: Location, *, of_old: bool) -> Location:
         """A line of the old version is not a line of the pull request."""

@@ -27,9 +27,7 @@ def history_json(comparisons: Sequence[Comparison]) -> Json:
         "gate": worst(each.gate for each in comparisons),
         "changed": sorted({name for each in comparisons for name in each.changed}),
         "properties": [
-            {"path": each.new.path or each.old.path, **_change(diff)}
-            for each in comparisons
-            for diff in each.properties
+            {"path": each.path, **_change(diff)} for each in comparisons for diff in each.properties
         ],
         "files": list(map(_comparison, comparisons)),
     }

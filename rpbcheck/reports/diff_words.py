@@ -88,7 +88,7 @@ def acceptable(comparison: Comparison) -> list[str]:
 
 
 def summary_text(*comparisons: Comparison) -> str:
-    """Such as "2 fixed, 9 same; 4 amendments change 3 relays and lamps"."""
+    """Such as "2 fixed, 9 same; 4 amendments, 3 relays and lamps changed"."""
     amendments = sum(len(each.wiring.amendments) for each in comparisons)
     changed = sum(len(each.changed) for each in comparisons)
     circuit = "the circuit is unchanged"

@@ -1,7 +1,6 @@
 """A small timing diagram in text: a column for each move of a story, so not to scale."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
@@ -9,7 +8,7 @@ from math import inf
 
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.reports.screen import Screen, Span
-from rpbcheck.results.story import Story, Track
+from rpbcheck.results.story import Story, Track, stretches
 
 _HIGH = {"up": "cyan", "on": "cyan", "present": "red"}
 _FLAT = {"down": "_", "off": "_", "absent": "_", "rising": "/", "falling": "\\"}
@@ -41,7 +40,7 @@ def show_waves(screen: Screen, story: Story, *, indent: int = 0) -> None:
 
     row(("move", "dim"), [_scale([column.number for column in columns], widths)])
     for place, track in enumerate(tracks):
-        row(track.name, _wave(screen, track, _stretches(columns, place), widths))
+        row(track.name, _wave(screen, track, [each.positions[place] for each in columns], widths))
     row(("time", "dim"), [_scale(_times(columns), widths)])
     cuts = [f"from move {columns[0].number}"] if first else []
     if len(tracks) < len(story.tracks):
@@ -92,9 +91,9 @@ def _layout(
 
 def _times(columns: list[_Column]) -> list[str]:
     """A label wherever time has passed."""
-    stretches = groupby(column.time_ms for column in columns)
+    instants = groupby(column.time_ms for column in columns)
     return [
-        "" if place else time_text(time) for time, same in stretches for place, _ in enumerate(same)
+        "" if place else time_text(time) for time, same in instants for place, _ in enumerate(same)
     ]
 
 
@@ -112,19 +111,10 @@ def _widths(screen: Screen, tracks: list[Track], columns: list[_Column]) -> list
     widths = [max(_NARROWEST_COLUMN, len(column.number) + 1) for column in columns]
     for place, track in enumerate(tracks):
         if not _has_levels(track):
-            for position, start, end in _stretches(columns, place):
+            for position, start, end in stretches(each.positions[place] for each in columns):
                 needed = screen.measure(_label(position, start)) + 1
                 widths[start] += max(needed - sum(widths[start:end]), 0)
     return widths
-
-
-def _stretches(columns: list[_Column], place: int) -> Iterator[tuple[str, int, int]]:
-    """Each position that a track takes, with the columns where it starts and ends."""
-    start = 0
-    for position, same in groupby(column.positions[place] for column in columns):
-        end = start + len(list(same))
-        yield position, start, end
-        start = end
 
 
 def _label(position: str, start: int) -> str:
@@ -137,12 +127,10 @@ def _has_levels(track: Track) -> bool:
     return highs == 1 and all(each in _HIGH or each in _FLAT for each in track.positions)
 
 
-def _wave(
-    screen: Screen, track: Track, stretches: Iterable[tuple[str, int, int]], widths: list[int]
-) -> list[Span]:
+def _wave(screen: Screen, track: Track, positions: list[str], widths: list[int]) -> list[Span]:
     block = next(each for each in "▆▄#" if screen.can_show(each))
     cells: list[Span] = []
-    for position, start, end in stretches:
+    for position, start, end in stretches(positions):
         width = sum(widths[start:end])
         if not _has_levels(track):
             label = _label(position, start)

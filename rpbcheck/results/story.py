@@ -1,7 +1,9 @@
 """A run as an engineer reads it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 
 from rpbcheck.circuit.runs import Step
 from rpbcheck.circuit.source import Location
@@ -43,3 +45,12 @@ class Story:
     end_ms: Fraction
     omitted: int
     """How many moves of the run are left out."""
+
+
+def stretches(positions: Iterable[str]) -> Iterator[tuple[str, int, int]]:
+    """Each position along a track's columns, with its first column and the one after its last."""
+    first = 0
+    for position, same in groupby(positions):
+        end = first + len(list(same))
+        yield position, first, end
+        first = end

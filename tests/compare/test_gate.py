@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from rpbcheck.compare import comparison
-from rpbcheck.compare.comparison import Settings, Versions, compare
+from rpbcheck.compare.comparison import Settings, compare
+from rpbcheck.compare.outcome import Versions
 from rpbcheck.reports.diff_words import acceptable, parting_text
 from tests.support import circuit_of
 

@@ -8,8 +8,9 @@ import pytest
 from rpbcheck import electric
 from rpbcheck.circuit.conditions import Current
 from rpbcheck.circuit.runs import Run, Step
-from rpbcheck.compare.comparison import Settings, Versions, compare
+from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.logic import Logic
+from rpbcheck.compare.outcome import Versions
 from rpbcheck.reports.diff_words import load_text
 from rpbcheck.simulator.playback import played
 from tests.compare.networks import mutated, random_circuit, redrawn

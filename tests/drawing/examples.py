@@ -3,7 +3,8 @@
 from fractions import Fraction
 
 from rpbcheck.circuit.runs import Run, Step
-from rpbcheck.compare.comparison import Settings, Versions, compare
+from rpbcheck.compare.comparison import Settings, compare
+from rpbcheck.compare.outcome import Versions
 from rpbcheck.verification import Options, verify
 from tests.support import circuit_of
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from rpbcheck.circuit.parts import Device, Fault, Relay, Supply
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load, Wire
-from rpbcheck.compare.comparison import Settings, Versions, compare
+from rpbcheck.compare.comparison import Settings, compare
+from rpbcheck.compare.outcome import Versions
 from rpbcheck.drawing.flow import ALWAYS, carried, neighbours_of
 from rpbcheck.drawing.layout import SHEET_WIDTH, lay_out
 from rpbcheck.drawing.markup import text_width

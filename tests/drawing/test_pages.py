@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.comparison import Settings, Versions, compare
+from rpbcheck.compare.comparison import Settings, compare
+from rpbcheck.compare.outcome import Versions
 from rpbcheck.reports.html.diff import diff_page
 from rpbcheck.reports.html.verify import verify_page
 from tests.cli.running import rpbcheck

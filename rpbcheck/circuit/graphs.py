@@ -1,20 +1,23 @@
 """Plain graph searches, none of them recursive."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from typing import Generic, TypeVar
+
+Node = TypeVar("Node", bound=Hashable)
 
 
-def blocks(links: Sequence[tuple[int, int]]) -> list[list[int]]:
+def blocks(links: Sequence[tuple[Node, Node]]) -> list[list[int]]:
     """The indices of the links, grouped so that any two of a group lie on one simple loop."""
     found: list[list[int]] = []
-    around: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    around: defaultdict[Node, list[tuple[Node, int]]] = defaultdict(list)
     for index, (start, end) in enumerate(links):
         if start == end:
             found.append([index])
         else:
             around[start].append((end, index))
             around[end].append((start, index))
-    depth: dict[int, int] = {}
+    depth: dict[Node, int] = {}
     for root in around:
         if root not in depth:
             found += _blocks_from(root, around, depth)
@@ -22,7 +25,7 @@ def blocks(links: Sequence[tuple[int, int]]) -> list[list[int]]:
 
 
 def _blocks_from(
-    root: int, around: Mapping[int, list[tuple[int, int]]], depth: dict[int, int]
+    root: Node, around: Mapping[Node, list[tuple[Node, int]]], depth: dict[Node, int]
 ) -> Iterable[list[int]]:
     """Hopcroft and Tarjan's search."""
     depth[root] = 0
@@ -73,3 +76,33 @@ def successors(arcs: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
 
 def neighbours(links: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
     return successors(arc for start, end in links for arc in ((start, end), (end, start)))
+
+
+class Classes(Generic[Node]):
+    """Disjoint sets."""
+
+    def __init__(self) -> None:
+        self._above: dict[Node, Node] = {}
+
+    def find(self, node: Node) -> Node:
+        while (above := self._above.get(node, node)) != node:
+            self._above[node] = self._above.get(above, above)
+            node = above
+        return node
+
+    def join(self, kept: Node, other: Node) -> None:
+        self._above[self.find(other)] = self.find(kept)
+
+
+def connected(links: Mapping[int, Iterable[Node]], cuts: Container[Node]) -> list[list[int]]:
+    """The links, each given with its ends, in groups that meet at nodes other than the cuts."""
+    classes: Classes[int] = Classes()
+    first_at: dict[Node, int] = {}
+    for link, ends in links.items():
+        for node in ends:
+            if node not in cuts:
+                classes.join(first_at.setdefault(node, link), link)
+    groups = defaultdict(list)
+    for link in links:
+        groups[classes.find(link)].append(link)
+    return list(groups.values())
