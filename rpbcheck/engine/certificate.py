@@ -9,25 +9,23 @@ from rpbcheck.results.verdicts import EvidenceError
 
 _QUICKER = "(set-option :smt.relevancy 0)\n"
 _CLAIMS = {
-    "It holds in the first state.": "(and start (not invariant))",
+    "It holds in the first state.": "(and start valid (not invariant))",
     "Every step keeps it.": "(and invariant valid step (not invariant_next))",
     "It excludes the goal.": "(and invariant valid goal)",
 }
 
 
 def certificate(model: Model, goal: Lit, invariant: Invariant, title: str) -> str:
-    deadlines = [(index, model.clocks[index].deadline) for index in sorted(invariant.clocks)]
+    literals = literals_in(invariant.excluded)
+    selection = _selection(model, invariant, literals)
+    deadlines = [(index, model.clocks[index].deadline) for index in sorted(selection.clocks)]
     cubes: list[Cube] = [
         frozenset([Gap(ZERO, i, -end, False)]) for i, end in deadlines if end is not None
     ]
     cubes += invariant.excluded
-    literals = literals_in(cubes)
-    nodes = model.gates.support(literals)
-    selection = Selection(
-        nodes, invariant.clocks, sorted(invariant.constraints), invariant.calm, invariant.whole
-    )
     try:
         text = StepText(model, selection, [goal, *literals])
+        next_gates = text.next_gates(literals)
     except ValueError as error:
         raise EvidenceError(f"the invariant for {title} is ill-formed: {error}") from error
     lines = [
@@ -35,7 +33,7 @@ def certificate(model: Model, goal: Lit, invariant: Invariant, title: str) -> st
         "; No run reaches `goal`: the proof stands if all three checks answer unsat.",
         "(set-logic QF_LRA)",
         *text.lines,
-        *text.next_gates(literals),
+        *next_gates,
         f"(define-fun goal () Bool {text.term(goal)})",
     ]
     for suffix in ("", "_next"):
@@ -49,6 +47,21 @@ def certificate(model: Model, goal: Lit, invariant: Invariant, title: str) -> st
     for claim, contrary in _CLAIMS.items():
         lines += [comment(claim), f"(push 1) (assert {contrary}) (check-sat) (pop 1)"]
     return "\n".join(lines) + "\n"
+
+
+def _selection(model: Model, invariant: Invariant, literals: list[Lit]) -> Selection:
+    """With all that the next values of the literals depend on."""
+    read = model.gates.support(literals)
+    exact = model.settled >> 1 in read
+    if exact:
+        read = model.gates.support([*literals, *(each.restless for each in model.components)])
+    return Selection(
+        [node for node in read if node in model.component_of or node in model.memory_of],
+        invariant.clocks.union(model.mark_of[node].clock for node in read if node in model.mark_of),
+        sorted(invariant.constraints),
+        invariant.calm,
+        invariant.whole or exact,
+    )
 
 
 def accepted(script: str) -> bool:

@@ -66,13 +66,11 @@ class Readers:
 class Program:
     """Shared by all simulations of a model. A function is compiled when it is first needed."""
 
-    def __init__(self, dependencies: Dependencies, sibling: "Program | None" = None) -> None:
-        """A sibling has the same gates, and shares its functions."""
+    def __init__(self, dependencies: Dependencies) -> None:
         self.dependencies = dependencies
         self.model = model = dependencies.model
-        self.functions: _Functions = sibling.functions if sibling else _Functions(model.gates)
+        self.functions = _Functions(model.gates)
         self.variables = [*model.component_of, *model.memory_of]
-        self.compounds = model.compounds()
         self.driven = [
             [move for move in component.moves if model.moves[move].urge != FALSE]
             for component in model.components
@@ -87,20 +85,16 @@ class Program:
         )
         """Something must know of `settled` in every state, and not only when asked."""
 
-    def lasting(self, conditions: Iterable[Lit]) -> frozenset[Lit]:
-        """The conjuncts that no move makes true, and that have therefore held all along."""
-        parts = (part for each in conditions for part in self.model.gates.conjuncts(each))
-        return frozenset(part for part in parts if part in self._irrecoverable)
-
     def spoilers(self, conditions: Iterable[Lit]) -> set[int]:
         """The moves after which the conditions can never all hold again."""
-        kept = {part for each in self.lasting(conditions) for part in self._irrecoverable[each]}
+        parts = (part for each in conditions for part in self.model.gates.conjuncts(each))
+        kept = {each for part in parts for each in self._irrecoverable.get(part, ())}
         moves = enumerate(self.model.moves)
         return {index for index, move in moves if any(each ^ 1 in kept for each in move.effect)}
 
     @cached_property
     def _irrecoverable(self) -> dict[Lit, list[Lit]]:
-        """Each with the literals that must always hold for it to."""
+        """The literals that no move makes true, each with those that must always hold for it to."""
         model = self.model
         made = {literal for move in model.moves for literal in move.effect}
         found = {each: [each] for each in {2 * node + 1 for node in model.component_of} - made}

@@ -15,6 +15,10 @@ LATER = -2
 """In a gap, the clock that will be 0 when the step ends: it stands at minus the step's length."""
 
 
+class Stuck(Exception):
+    """An engine can do no more for a goal."""
+
+
 class Gap(NamedTuple):
     """clock `first` - clock `second` <= `ticks`, or < unless `closed`. Tighter gaps sort first."""
 

@@ -7,7 +7,7 @@ import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from random import Random
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.evidence import Path, Ticks
@@ -15,13 +15,6 @@ from rpbcheck.logic.gates import Lit
 
 WIDTH = 512
 """How many lanes a random simulation has."""
-
-
-class Observer(Protocol):
-    def moving(self, lanes: "Lanes", mask: int) -> None:
-        """These lanes are about to move, or time is about to pass for them."""
-
-    def moved(self, lanes: "Lanes", move: int, mask: int) -> None: ...
 
 
 Log = list[tuple[Ticks, int, int]]
@@ -51,35 +44,13 @@ class Snapshot:
     """The state of one lane."""
 
     true: frozenset[int]
-    """The nodes of the variables, and of the compound conditions, that are true."""
+    """The nodes of the variables that are true."""
     ages: Mapping[int, Ticks]
     """The clocks that run."""
     stirring: tuple[int, ...]
     """Components not listed here have nothing to do."""
     time: Ticks = 0
     history: History | None = None
-
-
-class Frozen(NamedTuple):
-    """The state of all lanes."""
-
-    time: Ticks
-    true: Mapping[int, int]
-    started: Mapping[int, Mapping[Ticks, int]]
-    """For each clock, the lanes in which it runs, by the time when it started."""
-    stirring: tuple[int, ...]
-    history: History
-
-    def snapshot(self, lane: int) -> Snapshot:
-        """The state of the lane with this one bit."""
-        ages = {
-            clock: self.time - time
-            for clock, started in self.started.items()
-            for time, lanes in started.items()
-            if lanes & lane
-        }
-        true = frozenset([node for node, lanes in self.true.items() if lanes & lane])
-        return Snapshot(true, ages, self.stirring, self.time, self.history._replace(lane=lane))
 
 
 def first_state(program: Program) -> Snapshot:
@@ -91,7 +62,7 @@ def first_state(program: Program) -> Snapshot:
     values = model.gates.evaluate(roots, lambda node: settled and node == model.settled >> 1)
     holds = dict(zip(roots, values, strict=True))
     return Snapshot(
-        frozenset(each >> 1 for each in program.compounds if holds[each] != each & 1),
+        frozenset(),
         {index: 0 for index, clock in enumerate(model.clocks) if holds[clock.runs]},
         tuple(index for index, row in enumerate(drives) if any(holds[each] for each in row)),
     )
@@ -117,7 +88,6 @@ class Lanes:
         self.values = [0, self.all] * len(model.gates.inputs)
         self.now = start.time
         self.log: Log = []
-        self.observer: Observer | None = None
         self._touched = set(start.true)
         self.sightings: dict[Lit, list[Sighting]] = {}
         self._start = start
@@ -185,8 +155,6 @@ class Lanes:
 
     def fire(self, move: int, lanes: int) -> None:
         """Make a move, in lanes where its guard holds."""
-        if self.observer:
-            self.observer.moving(self, lanes)
         self.log.append((self.now, move, lanes))
         changed = [literal >> 1 for literal in self.model.moves[move].effect]
         for node in changed:
@@ -197,8 +165,6 @@ class Lanes:
                 self._flip(changed[-1], differs & lanes)
         self._touched.update(changed)
         self._look_for(self._spread(changed))
-        if self.observer:
-            self.observer.moved(self, move, lanes)
 
     def next_alarm(self) -> Ticks | None:
         alarms = self._alarms
@@ -211,8 +177,6 @@ class Lanes:
 
     def wait(self, until: Ticks) -> None:
         """Let time pass, at most to the next alarm. Lanes with a move due are left behind."""
-        if self.observer:
-            self.observer.moving(self, self.alive)
         self.alive ^= self.due()
         goals = self._leave_instant()
         alarm = self.next_alarm()
@@ -223,15 +187,17 @@ class Lanes:
         lane = lowest_lane(sighting.lanes)
         return History(self._start.history, self.log, sighting.length, lane).path(sighting.time)
 
-    def freeze(self) -> Frozen:
-        values = self.values
-        return Frozen(
-            self.now,
-            {node: values[2 * node] for node in self._touched},
-            self._started.copy(),
-            tuple(self._stale.union(self._active)),
-            History(self._start.history, self.log, len(self.log), 0),
-        )
+    def snapshot(self, lane: int) -> Snapshot:
+        """The state of the lane with this one bit."""
+        ages = {
+            clock: self.now - time
+            for clock, started in self._started.items()
+            for time, lanes in started.items()
+            if lanes & lane
+        }
+        true = frozenset([node for node in self._touched if self.values[2 * node] & lane])
+        history = History(self._start.history, self.log, len(self.log), lane)
+        return Snapshot(true, ages, tuple(self.stirring()), self.now, history)
 
     def _flip(self, node: int, lanes: int) -> None:
         self.values[2 * node] ^= lanes
@@ -289,9 +255,6 @@ class Lanes:
         if running == before:
             return
         self._running[index] = running
-        if clock.runs in self.program.compounds:
-            self._flip(clock.runs >> 1, self.values[clock.runs] ^ running)
-            self._touched.add(clock.runs >> 1)
         kept = running & before
         if stopped := before ^ kept:
             started = self._started[index]

@@ -24,10 +24,14 @@ class Outliner:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._variables = model.variable_names()
-        for literal, clock in model.compounds().items():
-            self._variables[literal >> 1] = f"{'!' * (literal & 1)}runs {model.clocks[clock].name}"
-        self._clocks = {ZERO: ""} | {index: clock.name for index, clock in enumerate(model.clocks)}
+        self._variables[model.settled >> 1] = "settled"
+        for node, mark in model.mark_of.items():
+            self._variables[node] = f"{model.clocks[mark.clock].name} >= {mark.ticks}"
         self._nodes = {name: node for node, name in self._variables.items()}
+        for literal, name in model.compounds().items():
+            self._variables[literal >> 1] = signed = "!" * (literal & 1) + name
+            self._nodes[signed] = literal >> 1
+        self._clocks = {ZERO: ""} | {index: clock.name for index, clock in enumerate(model.clocks)}
         self._clock_numbers = {name: index for index, name in self._clocks.items()}
 
     def outline(self, invariant: Invariant) -> Outline:

@@ -1,130 +1,135 @@
 """The ways to prove one goal out of reach, each of which can be put aside and taken up again."""
 
-from collections.abc import Callable
-from functools import cached_property, partial
-from typing import Literal, Protocol
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
+from typing import Literal
 
+from rpbcheck.engine.cases import cases_of, conjunctions_of
+from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.encoding import Vocabulary
-from rpbcheck.engine.evidence import Invariant, Outline, Path, literals_in, united
-from rpbcheck.engine.guessing import Guesser
-from rpbcheck.engine.nearby import NearbyProver
+from rpbcheck.engine.evidence import Cube, Invariant, Outline, Path, united
+from rpbcheck.engine.guessing import Formulas, NearbyProver, OverallProver
+from rpbcheck.engine.lanes import first_state
 from rpbcheck.engine.outline import Outliner
 from rpbcheck.engine.prover import Prover, prove_at_once
-from rpbcheck.engine.sampling import Sampler
-from rpbcheck.engine.search import Search
+from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Model
 
 Way = Literal["ic3", "nearby", "overall"]
 """IC3; guessing in a cut-out; and guessing in the whole model, with lemmas shared among goals."""
 
-_LARGEST_SHARED_SCOPE = 100
-_MOST_NEARBY_LEMMAS = 250
+Outcome = Invariant | Path | None
 
-
-def cases_of(model: Model, goal: Lit) -> list[Lit]:
-    """The goal as alternatives that name different parts, such as a station's two throats.
-
-    Apart, each has far fewer states to sample. Call it before the gates are put to use.
-    """
-    gates = model.gates
-    groups: list[tuple[set[int], list[Lit]]] = []
-    for each in gates.inputs[goal >> 1] if goal & 1 and model.clocks else ():
-        nodes = set(gates.support([each]))
-        meeting = [group for group in groups if group[0] & nodes]
-        groups = [group for group in groups if group not in meeting]
-        alternatives = [each ^ 1, *(other for group in meeting for other in group[1])]
-        groups.append((nodes.union(*(group[0] for group in meeting)), alternatives))
-    return [gates.any_of(alternatives) for _, alternatives in groups] or [goal]
-
-
-class _Stepper(Protocol):
-    def step(self) -> Invariant | Path | None: ...
-
-    def close(self) -> None: ...
+_MOST_NEARBY_HINTS = 250
 
 
 class Portfolio:
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._program = search.program
-        self._vocabulary = Vocabulary(search.program.model)
+    """Goals go by their numbers in the model."""
+
+    def __init__(self, model: Model, sharing: Collection[int]) -> None:
+        """Some goals share their guesses. Each adds its clocks to the samples of them all."""
+        self._model, self._sharing = model, sharing
+        self._cases = [cases_of(model, goal) for goal in model.goals]
+        atoms = {each >> 1 for each in model.compounds()}
+        self._conjunctions = {
+            case: conjunctions_of(model, case, atoms) for row in self._cases for case in row
+        }
+        self.program = Program(Dependencies(model))
+        self.first = first_state(self.program)
+        self._vocabulary = Vocabulary(model)
+        self._open = set(range(len(model.goals)))
         self._proved: dict[Lit, Invariant] = {}
-        self._provers: dict[tuple[Lit, Way], _Stepper] = {}
-        self._guessers: dict[Lit, Guesser] = {}
         self._tried_at_once: set[Lit] = set()
+        self._ic3: dict[Lit, Prover] = {}
+        self._nearby: dict[Lit, NearbyProver] = {}
+        self._overall: dict[int, OverallProver] = {}
+        self._suggested: set[int] = set()
 
     @cached_property
     def outliner(self) -> Outliner:
-        return Outliner(self._program.model)
+        return Outliner(self._model)
 
     @cached_property
-    def _sampler(self) -> Sampler:
-        return Sampler(self._search)
+    def _formulas(self) -> Formulas:
+        return Formulas(self._model)
 
-    def keep_only(self, goals: set[Lit]) -> None:
-        for key in [key for key in self._provers if key[0] not in goals]:
-            self._provers.pop(key).close()
+    def keep_only(self, goals: Iterable[int]) -> None:
+        if self._open == (goals := set(goals)):
+            return
+        self._open = goals
+        for case in self._ic3.keys() - {case for goal in goals for case in self._cases[goal]}:
+            self._ic3.pop(case).close()
+        for each in self._nearby.keys() - self._open_conjunctions(goals):
+            del self._nearby[each]
+        for goal in self._overall.keys() - goals:
+            del self._overall[goal]
 
     def close(self) -> None:
-        self.keep_only(set())
-        for guesser in set(self._guessers.values()):
-            guesser.close()
+        self.keep_only(())
 
     def adopt(self, outline: Outline, goal: Lit) -> Invariant | None:
-        return self.outliner.adopt(outline, goal, self._program.dependencies, self._vocabulary)
+        return self.outliner.adopt(outline, goal, self.program.dependencies, self._vocabulary)
 
-    def step(self, cases: list[Lit], way: Way, hint: Outline | None) -> Invariant | Path | None:
+    def step(self, goal: int, way: Way, hint: Outline | None) -> Outcome:
         """A little work on the first of a goal's cases that is still open."""
-        goal = next((case for case in cases if case not in self._proved), None)
-        if goal is None:
-            return united(self._proved[case] for case in cases)
-        found: Invariant | Path | None
-        if goal in self._tried_at_once:
-            found = self._stepper(goal, way, hint)()
-        else:
-            self._tried_at_once.add(goal)
-            found = prove_at_once(self._program, self._vocabulary, goal)
-        if not isinstance(found, Invariant):
-            return found
-        self._proved[goal] = found
-        return self.step(cases, way, hint)
 
-    def _stepper(
-        self, goal: Lit, way: Way, hint: Outline | None
-    ) -> Callable[[], Invariant | Path | None]:
-        if way == "overall":
-            return partial(self._guesser(goal, hint).step, goal)
-        if (goal, way) not in self._provers:
-            self._provers[goal, way] = (
-                self._nearby(goal, hint)
-                if way == "nearby"
-                else Prover(self._program, self._vocabulary, self._search.first, goal)
+        def on_conjunction(conjunction: Lit) -> Outcome:
+            if way == "nearby":
+                return self._step_nearby(conjunction, hint)
+            return self._step_overall(goal, conjunction, hint)
+
+        def on_case(case: Lit) -> Outcome:
+            if case not in self._tried_at_once:
+                self._tried_at_once.add(case)
+                return prove_at_once(self.program, self._vocabulary, case)
+            if way == "ic3":
+                return self._step_ic3(case)
+            return self._on_first_open(self._conjunctions[case], on_conjunction)
+
+        return self._on_first_open(self._cases[goal], on_case)
+
+    def _on_first_open(
+        self, alternatives: Sequence[Lit], step: Callable[[Lit], Outcome]
+    ) -> Outcome:
+        for each in alternatives:
+            if each not in self._proved:
+                found = step(each)
+                if not isinstance(found, Invariant):
+                    return found
+                self._proved[each] = found
+        return united(self._proved[each] for each in alternatives)
+
+    def _open_conjunctions(self, goals: Iterable[int]) -> set[Lit]:
+        cases = (case for goal in goals for case in self._cases[goal])
+        found = {each for case in cases for each in self._conjunctions[case]}
+        return found.difference(self._proved)
+
+    def _step_ic3(self, case: Lit) -> Outcome:
+        if case not in self._ic3:
+            self._ic3[case] = Prover(self.program, self._vocabulary, self.first, case)
+        return self._ic3[case].step()
+
+    def _step_nearby(self, conjunction: Lit, hint: Outline | None) -> Outcome:
+        if conjunction not in self._nearby:
+            is_local = hint and len(hint.excluded) <= _MOST_NEARBY_HINTS
+            cubes = self._lemmas(hint, conjunction) if hint and is_local else []
+            dependencies = self.program.dependencies
+            self._nearby[conjunction] = NearbyProver(
+                dependencies, self._formulas, conjunction, cubes
             )
-        return self._provers[goal, way].step
+        return self._nearby[conjunction].step()
 
-    def _nearby(self, goal: Lit, hint: Outline | None) -> NearbyProver:
-        if hint is None or len(hint.excluded) > _MOST_NEARBY_LEMMAS:
-            return NearbyProver(self._search, goal)
-        dependencies, model = self._program.dependencies, self._program.model
-        scope, cubes = self.outliner.lemmas(hint, goal, dependencies)
-        timed = [
-            each.component
-            for each in model.moves
-            if each.deadline and each.deadline.clock in scope.clocks
-        ]
-        return NearbyProver(
-            self._search, goal, model.owners(literals_in(cubes)).union(timed), cubes
-        )
+    def _step_overall(self, goal: int, conjunction: Lit, hint: Outline | None) -> Outcome:
+        if goal not in self._overall:
+            group = self._open.intersection(self._sharing) if goal in self._sharing else {goal}
+            conjunctions = sorted(self._open_conjunctions(group))
+            prover = OverallProver(self.program.dependencies, self._formulas, conjunctions)
+            self._overall |= dict.fromkeys(group, prover)
+        if hint and goal not in self._suggested:
+            self._suggested.add(goal)
+            self._overall[goal].suggest(self._lemmas(hint, conjunction))
+        return self._overall[goal].step(conjunction)
 
-    def _guesser(self, goal: Lit, hint: Outline | None) -> Guesser:
-        """Goals share their guesses, until the solver that holds them grows slow."""
-        if goal not in self._guessers:
-            guesser = next(reversed(self._guessers.values()), None)
-            if guesser is None or len(guesser.scope.components) > _LARGEST_SHARED_SCOPE:
-                guesser = Guesser(self._vocabulary, self._sampler)
-            self._guessers[goal] = guesser
-            if hint:
-                scope, cubes = self.outliner.lemmas(hint, goal, self._program.dependencies)
-                guesser.suggest(goal, cubes, scope.clocks)
-        return self._guessers[goal]
+    def _lemmas(self, hint: Outline, goal: Lit) -> list[Cube]:
+        return self.outliner.lemmas(hint, goal, self.program.dependencies)[1]

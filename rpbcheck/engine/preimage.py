@@ -1,6 +1,6 @@
 """From one solution of the step formula to a whole cube of states that can take the same step."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
@@ -25,10 +25,6 @@ class Link:
     window: tuple[Gap, ...] = ()
     """For a wait, the limits of its length."""
     following: "Link | None" = None
-    facts: tuple[Fact, ...] = ()
-    """The cube and the needs together, those that bear most directly on the next link first."""
-    spelt_out: frozenset[Fact] = frozenset()
-    """The facts that only say how a compound condition among them is met."""
 
     def length(self, ages: Mapping[int, Ticks]) -> Ticks:
         """A short wait that leads on from a state of the cube, with clocks of these ages."""
@@ -44,20 +40,14 @@ class Link:
         return low + 1 if low + 1 < high else Fraction(low + high, 2)
 
 
-def goal_link(encoding: Encoding, goal: Lit, compounds: Mapping[Lit, int] | None = None) -> Link:
-    reasons = _Reasons(encoding, compounds)
+def goal_link(encoding: Encoding, goal: Lit) -> Link:
+    reasons = _Reasons(encoding)
     reasons.justify(goal)
     return reasons.link(None, None)
 
 
-def link_before(
-    encoding: Encoding,
-    following: Link,
-    enough: Callable[[list[Fact]], bool] | None = None,
-    compounds: Mapping[Lit, int] | None = None,
-) -> Link:
-    """The reasons why time can pass are many. They are cut short once they are `enough`."""
-    model, reasons, step = encoding.model, _Reasons(encoding, compounds), encoding.step_taken()
+def link_before(encoding: Encoding, following: Link) -> Link:
+    model, reasons, step = encoding.model, _Reasons(encoding), encoding.step_taken()
     effect: tuple[Lit, ...] = ()
     if step >= 0:
         effect = model.moves[step].effect
@@ -70,14 +60,10 @@ def link_before(
         elif fact >> 1 in model.memory_of:
             memory = model.memories[model.memory_of[fact >> 1]]
             reasons.justify((memory.after_wait if step == WAIT else memory.after_move) ^ fact & 1)
-        elif model.gates.inputs[fact >> 1]:
-            reasons.justify_after(fact, effect)
         elif fact not in effect:
             reasons.justify(fact)
     if step == WAIT:
-        for facts in reasons.justify_wait():
-            if enough and enough(facts):
-                break
+        reasons.justify_wait()
     elif step != ELSEWHERE:
         reasons.justify(model.moves[step].guard)
     return reasons.link(step, following)
@@ -86,39 +72,23 @@ def link_before(
 class _Reasons:
     """Collects a few facts of the solution that are enough to make given conditions true."""
 
-    def __init__(self, encoding: Encoding, compounds: Mapping[Lit, int] | None) -> None:
-        self._compounds = compounds or {}
-        self._to_spell_out: list[Lit] = []
+    def __init__(self, encoding: Encoding) -> None:
         self._encoding = encoding
         self._model = encoding.model
         self._inputs = encoding.model.gates.inputs
         self._costs: dict[Lit, float] = {TRUE: 0, FALSE: inf}
         self._justified = {TRUE}
-        self._facts: list[Fact] = []
+        self._inside: list[Lit] = []
         self._outside: list[Fact] = []
         self._bounds: dict[tuple[int, int], Gap] = {}
 
     def link(self, step: int | None, following: Link | None) -> Link:
         for index in self._encoding.scope.constraints:
             self.justify(self._model.constraints[index].holds)
-        direct = len(self._facts)
-        self._spell_out()
-        spelt_out = frozenset(self._facts[direct:])
-        bounds, outside = self._bounds, set(self._outside)
-        facts = [
-            fact
-            for fact in self._facts
-            if not isinstance(fact, Gap) or fact in outside or bounds[fact[:2]] == fact
-        ]
-        window = tuple(gap for pair, gap in bounds.items() if LATER in pair)
+        window = tuple(gap for pair, gap in self._bounds.items() if LATER in pair)
+        gaps = (gap for pair, gap in self._bounds.items() if LATER not in pair)
         return Link(
-            frozenset(facts) - outside,
-            step,
-            tuple(self._outside),
-            window,
-            following,
-            tuple(facts),
-            spelt_out,
+            frozenset([*self._inside, *gaps]), step, tuple(self._outside), window, following
         )
 
     def limit(self, gap: Gap) -> None:
@@ -127,9 +97,8 @@ class _Reasons:
         if first == second or self._bounds.get((first, second), gap) < gap:
             return
         if LATER not in (first, second):
-            if self._says_something(gap) and self._bounds.get((first, second)) != gap:
+            if self._says_something(gap):
                 self._bounds[first, second] = gap
-                self._facts.append(gap)
             return
         self._bounds[first, second] = gap
         for other in list(self._bounds.values()):
@@ -150,33 +119,13 @@ class _Reasons:
             return LATER
         return clock if self._decide(self._model.clocks[clock].runs) else ZERO
 
-    def justify_wait(self) -> Iterator[list[Fact]]:
-        """The clocks of the parts already named come first, then those of the parts they name."""
-        model, scope = self._model, self._encoding.scope
+    def justify_wait(self) -> None:
+        scope = self._encoding.scope
         self.limit(Gap(LATER, ZERO, 0, False))
-        pending = set(scope.clocks)
-        for place, fact in enumerate(self._facts):
-            if clocks := pending & self._deadlines_named(fact):
-                pending -= clocks
-                for clock in clocks:
-                    self._permit_wait(clock)
-                yield self._facts
-            if place + 1 == len(self._facts):
-                self._spell_out()
         for index in scope.constraints:
-            self.justify(model.constraints[index].holds_on)
-        for index in pending:
+            self.justify(self._model.constraints[index].holds_on)
+        for index in scope.clocks:
             self._permit_wait(index)
-
-    def _deadlines_named(self, fact: Fact) -> set[int]:
-        model = self._model
-        if isinstance(fact, Gap):
-            return set()
-        if fact in self._compounds:
-            return {self._compounds[fact]}
-        return model.deadlines_of(
-            m for each in model.owners([fact]) for m in model.components[each].moves
-        )
 
     def _permit_wait(self, index: int) -> None:
         clock = self._model.clocks[index]
@@ -211,46 +160,24 @@ class _Reasons:
             inputs = self._inputs[literal >> 1]
             if not inputs:
                 pending += self._rely_on(literal)
-            elif literal in self._compounds:
-                self._facts.append(literal)
-                self._to_spell_out.append(literal)
             elif literal & 1 == 0:
                 pending += inputs
             elif not any(each ^ 1 in justified for each in inputs):
                 pending.append(min([each ^ 1 for each in inputs], key=self._cost))
 
-    def justify_after(self, compound: Lit, effect: tuple[Lit, ...]) -> None:
-        """That a compound condition holds after a step. It is named whole if it holds already."""
-        left = self._model.gates.given(compound, effect) if effect else compound
-        if self.holds(compound):
-            self.justify(compound)
-            self._to_spell_out.append(left)
-        else:
-            self.justify(left)
-
-    def _spell_out(self) -> None:
-        compounds, self._compounds = self._compounds, {}
-        while self._to_spell_out:
-            if (literal := self._to_spell_out.pop()) != TRUE:
-                self._justified.discard(literal)
-                self.justify(literal)
-        self._compounds = compounds
-
     def _rely_on(self, literal: Lit) -> list[Lit]:
         """Note a variable's value, and return what else that takes."""
         model, scope, node = self._model, self._encoding.scope, literal >> 1
         if node in self._encoding.state:
-            self._facts.append(literal)
+            self._inside.append(literal)
         elif node in model.mark_of:
             mark = model.mark_of[node]
             reached = Gap(ZERO, mark.clock, -mark.ticks, True)
             if mark.clock in scope.clocks:
                 self.limit(reached.negated() if literal & 1 else reached)
             else:
-                self._facts.append(reached)
                 self._outside.append(reached)
         else:
-            self._facts.append(literal)
             self._outside.append(literal)
             if node == model.settled >> 1:
                 restless = [model.components[index].restless for index in scope.calm]

@@ -71,10 +71,8 @@ class _Walk:
         self._model = model = program.model
         self._scope = scope
         self._clocks = scope.clocks | model.clocks_of(scope.components)
-        read = program.dependencies.reads(program.dependencies.conditions(scope, goal))
-        self.stops = program.dependencies.stops_among(read)
-        support = program.dependencies.support
-        self._pulses = [each for each in model.pulses if read.issuperset(support(each))]
+        conditions = program.dependencies.conditions(scope, goal)
+        self.stops, self._pulses = program.dependencies.instants(conditions)
         self._true: set[int] = set()
         self._now: Ticks = 0
         self._began: dict[int, Ticks] = dict.fromkeys(scope.clocks, 0)

@@ -110,7 +110,7 @@ class Dependencies:
         read = self.reads(
             self.conditions(Scope(visible, frozenset(counting), constraints=assumed), goal)
         )
-        counting.update(mark.clock for mark in self.stops_among(read))
+        counting.update(mark.clock for mark in self._stops_among(read))
         remembered = {model.memory_of[node] for node in read if node in model.memory_of}
         resting = scope.calm.union(visible, calm)
         return Scope(
@@ -124,7 +124,13 @@ class Dependencies:
         roots += [guard for component in scope.components for guard in self.guards(component)]
         return roots + [model.clocks[clock].runs for clock in scope.clocks]
 
-    def stops_among(self, nodes: Iterable[int]) -> list[Limit]:
+    def instants(self, roots: Iterable[Lit]) -> tuple[list[Limit], list[Lit]]:
+        """The `for`s and the pulses that conditions read: what a run's times must respect."""
+        read = self.reads(roots)
+        pulses = [each for each in self.model.pulses if read.issuperset(self.support(each))]
+        return self._stops_among(read), pulses
+
+    def _stops_among(self, nodes: Iterable[int]) -> list[Limit]:
         model = self.model
         marks = [model.mark_of[node] for node in nodes if node in model.mark_of]
         return [mark for mark in marks if mark.ticks in model.clocks[mark.clock].stops]

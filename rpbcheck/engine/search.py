@@ -11,9 +11,9 @@ from random import Random
 from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.driving import Driver
 from rpbcheck.engine.evidence import Path
-from rpbcheck.engine.lanes import WIDTH, Lanes, Observer, Snapshot, first_state, random_lane
+from rpbcheck.engine.lanes import WIDTH, Lanes, Snapshot, random_lane
 from rpbcheck.engine.planning import Plan, Planner
-from rpbcheck.logic.gates import FALSE, Lit
+from rpbcheck.logic.gates import Lit
 
 _MOST_STARTS = 60
 
@@ -42,63 +42,31 @@ class _Hunt:
 
 
 class Search:
-    def __init__(self, program: Program, seed: int) -> None:
+    def __init__(self, program: Program, first: Snapshot, seed: int) -> None:
         self.program = program
         self._model = model = program.model
         self._random = Random(seed)
         self._planner = Planner(model, self._random)
-        self.first = first_state(program)
-        self._hunts: dict[frozenset[Lit], _Hunt] = {}
+        self._first = first
+        self._hunts: dict[Lit, _Hunt] = {}
         self._spans = sorted({ticks for clock in model.clocks for ticks in clock.marks})
 
     def attempt(self, goal: Lit, others: Collection[Lit]) -> dict[Lit, Path]:
         """One try at the goal. Returns paths to it and to the others, for those that it met."""
-        hunt = self._hunt(self._conjuncts(goal))
+        if goal not in self._hunts:
+            self._hunts[goal] = self._begin(goal)
+        hunt = self._hunts[goal]
         snapshot, plan = self._pick(hunt)
         lanes = Lanes(self.program, snapshot, WIDTH, [goal, *others])
         self._drive(hunt, lanes, plan, goal)
         return {met: lanes.path_to(sightings[0]) for met, sightings in lanes.sightings.items()}
 
-    def approach(
-        self, parts: Collection[Lit], observer: Observer, start: Snapshot | None = None
-    ) -> None:
-        """One try at making literals true together, for the sake of what is seen on the way."""
-        hunt = self._hunt(parts)
-        start, plan = (start, self._plan(hunt, start)) if start else self._pick(hunt)
-        lanes = Lanes(self.program, start, WIDTH)
-        lanes.observer = observer
-        self._drive(hunt, lanes, plan, FALSE)
-
-    def wander(self, start: Snapshot, goal: Lit, observer: Observer, rounds: int) -> None:
-        """Go on from a state at random, by moves that can bear on the goal."""
-        hunt, random = self._hunt(self._conjuncts(goal)), self._random
-        lanes = Lanes(self.program, start, WIDTH)
-        lanes.observer = observer
-        driver = Driver(lanes, random, hunt.suspects, in_step=random.random() < 0.3)
-        haste = random.choice((0, 0.2, 0.6))
-        # Each walk leaves some moves out, so that no one of them can spoil every walk.
-        share = random.choice((0.4, 0.7, 0.9, 1))
-        menu = [move for move in set(self._strays(hunt, 200)) if random.random() < share]
-        if random.random() < 0.6:
-            driver.hurry(menu)
-        for _ in range(rounds):
-            driver.interrupt(menu, random.choice((0, 1, 3, 8)))
-            self._wait(driver, lanes, haste)
-            for _ in range(random.choice((1, 1, 2, 4, 10))):
-                driver.choose(menu)
-        self._wait(driver, lanes, 0)
-
     def _strays(self, hunt: _Hunt, count: int) -> list[int]:
         return self._random.choices(hunt.choices, hunt.weights, k=count) if hunt.choices else []
 
-    def _hunt(self, parts: Collection[Lit]) -> _Hunt:
-        key = frozenset(parts)
-        if key not in self._hunts:
-            self._hunts[key] = self._begin(list(parts))
-        return self._hunts[key]
-
-    def _begin(self, parts: list[Lit]) -> _Hunt:
+    def _begin(self, goal: Lit) -> _Hunt:
         model, dependencies = self._model, self.program.dependencies
+        parts = [part for part in model.gates.conjuncts(goal) if part != model.settled]
         hunt = _Hunt(parts, set(dependencies.behind(parts)), self.program.spoilers(parts))
         useful = {i for i, move in enumerate(model.moves) if move.optional} - hunt.spoilers
         weight = 1.0
@@ -114,18 +82,13 @@ class Search:
         hunt.weights += [0.05 / (len(far) + 20)] * len(far)
         return hunt
 
-    def _conjuncts(self, literal: Lit) -> list[Lit]:
-        return [
-            part for part in self._model.gates.conjuncts(literal) if part != self._model.settled
-        ]
-
     def _plan(self, hunt: _Hunt, start: Snapshot) -> Plan | None:
         return self._planner.plan(start.true, hunt.parts, hunt.spoilers)
 
     def _pick(self, hunt: _Hunt) -> tuple[Snapshot, Plan | None]:
         chance = self._random.random()
         if not hunt.starts or chance < 0.15:
-            return self.first, self._plan(hunt, self.first)
+            return self._first, self._plan(hunt, self._first)
         if chance < 0.3:
             start = self._random.choice(hunt.starts)
         else:
@@ -184,7 +147,7 @@ class Search:
                 score.append(bool(ahead))
                 leaders = ahead or leaders
             if leaders and (score > best or (score == best and random.random() < 0.3)):
-                best, furthest = score, lanes.freeze().snapshot(random_lane(leaders, random))
+                best, furthest = score, lanes.snapshot(random_lane(leaders, random))
         if furthest:
             self._keep(hunt, furthest)
 

@@ -99,9 +99,7 @@ def _omit_choices(
 def _hasten(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
     model, dependencies = program.model, program.dependencies
     roots = [goal, *(each.holds for each in model.constraints), *(m.guard for m in model.moves)]
-    read = dependencies.reads(roots)
-    stops = dependencies.stops_among(read)
-    pulses = [each for each in model.pulses if read.issuperset(dependencies.support(each))]
+    stops, pulses = dependencies.instants(roots)
     fleeting = [i for i, clock in enumerate(model.clocks) if clock.runs != clock.runs_on]
     lanes = Lanes(program, first, 1)
     moments = []

@@ -4,7 +4,7 @@ A literal is twice a node's number, plus one if negated. Node 0 is the constant.
 always have lower numbers than the gate, so sorting nodes puts them in an order of evaluation.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 Lit = int
 
@@ -21,6 +21,11 @@ class Gates:
         self.inputs: list[tuple[Lit, ...]] = [()]
         """Each node's inputs; a variable has none."""
         self._known: dict[tuple[Lit, ...], Lit] = {}
+
+    def copy(self) -> "Gates":
+        other = Gates()
+        other.inputs, other._known = self.inputs.copy(), self._known.copy()
+        return other
 
     def variable(self) -> Lit:
         self.inputs.append(())
@@ -80,12 +85,16 @@ class Gates:
 
     def given(self, root: Lit, true: Iterable[Lit]) -> Lit:
         """What is left of a condition once some variables' literals are made true."""
+        return self.replaced(root, dict.fromkeys(true, TRUE))
+
+    def replaced(self, root: Lit, replacements: Mapping[Lit, Lit]) -> Lit:
+        """A condition with others in the place of some variables' literals."""
         image = {FALSE: FALSE, TRUE: TRUE}
-        for literal in true:
-            image[literal], image[literal ^ 1] = TRUE, FALSE
+        for literal, replacement in replacements.items():
+            image[literal], image[literal ^ 1] = replacement, replacement ^ 1
         for node in self.cone([root], lambda node: 2 * node in image):
-            inputs = self.inputs[node]
-            image[2 * node] = self.all_of([image[each] for each in inputs]) if inputs else 2 * node
+            inputs = tuple([image[each] for each in self.inputs[node]])
+            image[2 * node] = 2 * node if inputs == self.inputs[node] else self.all_of(inputs)
             image[2 * node + 1] = image[2 * node] ^ 1
         return image[root]
 

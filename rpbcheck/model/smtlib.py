@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
-from rpbcheck.model.system import Component, Model
+from rpbcheck.model.system import Component, Limit, Model
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,11 +98,25 @@ class StepText:
         return f"(not {name})" if literal & 1 else name
 
     def next_gates(self, conditions: Iterable[Lit]) -> list[str]:
-        """Definitions for the next value of conditions on the selected variables."""
-        gates, lines = self._model.gates, []
-        for node in gates.cone(conditions):
-            if inputs := [self.term(each, "_next") for each in gates.inputs[node]]:
-                lines.append(f"(define-fun g{node}_next () Bool {all_of(inputs)})")
+        """Definitions for the next value of conditions on the selected variables and clocks."""
+        model, lines, roots = self._model, [], list(conditions)
+        nodes = model.gates.cone(roots)
+        if self._selection.whole and model.settled >> 1 in nodes:
+            calm = [each.restless ^ 1 for each in model.components]
+            first = model.gates.cone(calm)
+            nodes = [*first, *sorted(set(nodes).difference(first))]
+        for node in nodes:
+            if inputs := model.gates.inputs[node]:
+                value = all_of(self.term(each, "_next") for each in inputs)
+            elif node in model.mark_of and model.mark_of[node].clock in self._selection.clocks:
+                value = _reached(model.mark_of[node], "_next")
+            elif node == model.settled >> 1 and self._selection.whole:
+                value = all_of(self.term(each, "_next") for each in calm)
+            elif node in self._selection.variables:
+                continue
+            else:
+                raise ValueError("a condition reads what has no next value")
+            lines.append(f"(define-fun {self.term(2 * node, '_next')} () Bool {value})")
         return lines
 
     def _use(self, literal: Lit) -> str:
@@ -121,8 +135,7 @@ class StepText:
             if inputs := model.gates.inputs[node]:
                 lines.append(f"(define-fun g{node} () Bool {all_of(map(self.term, inputs))})")
             elif mark and mark.clock in self._selection.clocks:
-                reached = f"(>= c{mark.clock} {number(mark.ticks)})"
-                lines.append(f"(define-fun v{node} () Bool {reached})")
+                lines.append(f"(define-fun v{node} () Bool {_reached(mark)})")
             else:
                 meaning = names.get(node, "a count that is left free")
                 lines.append(f"(declare-const v{node} Bool) {comment(meaning)}")
@@ -193,6 +206,10 @@ class StepText:
                 deadline = number(clock.deadline)
                 waiting.append(f"(=> {runs} (< c{index} {deadline})) (<= {after} {deadline})")
         return [*facts, f"(=> wait {all_of(waiting)})"]
+
+
+def _reached(mark: Limit, suffix: str = "") -> str:
+    return f"(>= c{mark.clock}{suffix} {number(mark.ticks)})"
 
 
 def _definition(name: str, facts: list[str]) -> str:

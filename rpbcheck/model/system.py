@@ -137,20 +137,14 @@ class Model:
         deadlines = (self.moves[move].deadline for move in moves)
         return {deadline.clock for deadline in deadlines if deadline}
 
-    def compounds(self) -> dict[Lit, int]:
-        """The clocks' conditions that positions alone can meet in several ways, with their clocks.
+    def compounds(self) -> dict[Lit, str]:
+        """The gates that a lemma may name as a whole, with names that other versions share.
 
-        A lemma may name one as a whole, and so stand for a lemma about each way.
+        One such lemma stands for a lemma about each way to meet the condition.
         """
-        inputs, found = self.gates.inputs, {}
-        for index, clock in enumerate(self.clocks):
-            cone = self.gates.cone([clock.runs])
-            literals = [clock.runs, *(each for node in cone for each in inputs[node])]
-            if any(each & 1 and inputs[each >> 1] for each in literals) and all(
-                inputs[node] or node in self.component_of for node in cone
-            ):
-                found[clock.runs] = index
-        return found
+        found = {each.after_move: f"keeps {each.name}" for each in self.memories}
+        found |= {each.runs: f"runs {each.name}" for each in self.clocks}
+        return {literal: name for literal, name in found.items() if self.gates.inputs[literal >> 1]}
 
     def variable_names(self) -> dict[int, str]:
         """A name for each state variable that stays the same in another version of the circuit."""

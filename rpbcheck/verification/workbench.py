@@ -8,12 +8,9 @@ from rpbcheck import simulator
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.electric import TooComplex
 from rpbcheck.engine.certificate import accepted, certificate
-from rpbcheck.engine.compiled import Program
-from rpbcheck.engine.evidence import Invariant, Outline, Path
-from rpbcheck.engine.guessing import Stuck
-from rpbcheck.engine.portfolio import Portfolio, cases_of
+from rpbcheck.engine.evidence import Invariant, Outline, Path, Stuck
+from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.engine.sat import Undecided
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.search import Search
 from rpbcheck.engine.shrinking import shrink
 from rpbcheck.logic.gates import FALSE
@@ -23,6 +20,21 @@ from rpbcheck.verification.questions import Answer, Brief, Progress, Task
 
 _MOST_TRIMMED = 100
 """More lemmas than this that no longer hold together are better used as first guesses."""
+
+
+class _Deadline:
+    """In processor time. That is dear to read, and never runs ahead of the time of day."""
+
+    def __init__(self, seconds: float) -> None:
+        self._processor_time = process_time() + seconds
+        self._not_before = perf_counter() + seconds
+
+    def has_passed(self) -> bool:
+        if perf_counter() < self._not_before:
+            return False
+        left = self._processor_time - process_time()
+        self._not_before = perf_counter() + left
+        return left <= 0
 
 
 class Workbench:
@@ -35,10 +47,11 @@ class Workbench:
         except TooComplex as error:
             self._refusal = str(error)
             return
-        self._cases = [cases_of(model, goal) for goal in model.goals]
-        self._program = Program(Dependencies(model))
-        self._search = Search(self._program, seed)
-        self._portfolio = Portfolio(self._search)
+        self._portfolio = Portfolio(
+            model, {i for i, each in enumerate(brief.questions) if each.subject}
+        )
+        self._program = self._portfolio.program
+        self._search = Search(self._program, self._portfolio.first, seed)
 
     def close(self) -> None:
         if not self._refusal:
@@ -48,12 +61,12 @@ class Workbench:
         if self._refusal:
             refusals = [Answer(each, None, reason=self._refusal) for each in task.unanswered]
             return Progress(task, tuple(refusals), 0, 0)
-        self._portfolio.keep_only({case for each in task.unanswered for case in self._cases[each]})
+        self._portfolio.keep_only(task.unanswered)
         began, processor_began = perf_counter(), process_time()
         answers: tuple[Answer, ...] = ()
         exhausted = False
         try:
-            answers = tuple(self._answers(task, processor_began + task.seconds))
+            answers = tuple(self._answers(task, _Deadline(task.seconds)))
         except Stuck:
             exhausted = True
         except Undecided as error:
@@ -61,12 +74,12 @@ class Workbench:
         seconds = perf_counter() - began - sum(answer.seconds for answer in answers)
         return Progress(task, answers, seconds, process_time() - processor_began, exhausted)
 
-    def _answers(self, task: Task, until: float) -> Iterator[Answer]:
+    def _answers(self, task: Task, deadline: _Deadline) -> Iterator[Answer]:
         if answer := self._from_hint(task.question):
             yield answer
         elif task.method == "search" and self._model.goals[task.question] != FALSE:
-            yield from self._look_for_runs(task, until)
-        elif evidence := self._look_for_proof(task, until):
+            yield from self._look_for_runs(task, deadline)
+        elif evidence := self._look_for_proof(task, deadline):
             if isinstance(evidence, Path):
                 yield self._reached(task.question, evidence)
             else:
@@ -94,7 +107,7 @@ class Workbench:
             return None
         return Answer(index, False, proof=self._proof(index, found), reused=True)
 
-    def _look_for_runs(self, task: Task, until: float) -> Iterator[Answer]:
+    def _look_for_runs(self, task: Task, deadline: _Deadline) -> Iterator[Answer]:
         goals, questions = self._model.goals, self._brief.questions
         # An earlier run is tried before a new one is taken, so that both versions tell one story.
         wanted = {i for i in task.unanswered if questions[i].hint is None or i in self._hinted}
@@ -104,7 +117,7 @@ class Workbench:
             for index in sorted(index for index in wanted if goals[index] in found):
                 wanted.remove(index)
                 yield self._reached(index, found[goals[index]])
-            if process_time() >= until:
+            if deadline.has_passed():
                 return
 
     def _outline_for(self, index: int) -> Outline | None:
@@ -113,11 +126,12 @@ class Workbench:
             hint.outline if isinstance(hint, Proof) and isinstance(hint.outline, Outline) else None
         )
 
-    def _look_for_proof(self, task: Task, until: float) -> Invariant | Path | None:
-        cases, hint = self._cases[task.question], self._outline_for(task.question)
+    def _look_for_proof(self, task: Task, deadline: _Deadline) -> Invariant | Path | None:
+        hint = self._outline_for(task.question)
         way = "ic3" if task.method == "search" else task.method
-        while (found := self._portfolio.step(cases, way, hint)) is None and process_time() < until:
-            pass
+        while (found := self._portfolio.step(task.question, way, hint)) is None:
+            if deadline.has_passed():
+                break
         return found
 
     def _reached(self, index: int, path: Path) -> Answer:
@@ -125,7 +139,7 @@ class Workbench:
             return Answer(index, True)
         model, began = self._model, perf_counter()
         if self._brief.stories:
-            path = shrink(self._program, self._search.first, path, model.goals[index])
+            path = shrink(self._program, self._portfolio.first, path, model.goals[index])
         moves = [(model.milliseconds(time), model.moves[move]) for time, move in path.moves]
         steps = [
             Step(time, model.components[move.component].part, move.target) for time, move in moves

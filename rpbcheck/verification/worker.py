@@ -1,5 +1,6 @@
 """A worker process: it reads a brief and then tasks, and writes what came of each."""
 
+import gc
 import os
 import pickle
 import signal
@@ -30,6 +31,8 @@ def main(seed: int) -> None:
     Thread(target=_listen, args=(inbox,), daemon=True).start()
     # The gates of a large mesh are nested thousands deep.
     sys.setrecursionlimit(100_000)
+    # Samples are many and hold no cycles, so a search for garbage among them is wasted.
+    gc.set_threshold(50_000, 20, 100)
     brief, workbench = inbox.get(), None
     while True:
         task = inbox.get()

@@ -17,9 +17,8 @@ WAYS = ["ic3", "nearby", "overall"]
 @pytest.fixture(autouse=True)
 def few_samples(monkeypatch):
     """Poor samples make for many wrong guesses, which is what needs the test."""
-    monkeypatch.setattr("rpbcheck.engine.guessing._FIRST_SAMPLING", 0.001)
-    monkeypatch.setattr("rpbcheck.engine.guessing._SAMPLING_FOR_A_GOAL", 0)
-    monkeypatch.setattr("rpbcheck.engine.nearby._ATTEMPTS", 1)
+    monkeypatch.setattr("rpbcheck.engine.guessing.overall._MOST_FIRST_STEPS", 0)
+    monkeypatch.setattr("rpbcheck.engine.guessing.nearby._FIRST_STEPS", 0)
 
 
 def verdicts_by(method, circuit, names):
@@ -63,6 +62,9 @@ def test_guessing_agrees_with_brute_force(theme):
         except TooManyStates:
             continue
     assert len(cases) >= 3
-    for case in cases:
-        for way in ("nearby", "overall"):
-            assert verdicts_by(way, loads(repr(case)), case.verdicts) == case.verdicts, repr(case)
+    for way in ("nearby", "overall"):
+        found = [verdicts_by(way, loads(repr(case)), case.verdicts) for case in cases]
+        for case, verdicts in zip(cases, found, strict=True):
+            assert verdicts.items() <= case.verdicts.items(), repr(case)
+        # Guessing gives up on a few, where a sample cannot follow a step of the solver.
+        assert sum(map(len, found)) >= 0.9 * sum(len(case.verdicts) for case in cases)

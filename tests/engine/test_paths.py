@@ -1,10 +1,10 @@
 """Runs are cut down to the choices that matter, and given their earliest times."""
 
 from rpbcheck.circuit.conditions import At
+from rpbcheck.engine.cases import cases_of
 from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.evidence import Path
 from rpbcheck.engine.lanes import first_state
-from rpbcheck.engine.portfolio import cases_of
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.shrinking import shrink
 from rpbcheck.model.translate import translate

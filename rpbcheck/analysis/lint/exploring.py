@@ -44,7 +44,7 @@ _MOST_TRIALS = 6
 class Explorer:
     def __init__(self, study: Study, claims: Collection[Claim]) -> None:
         self.study = study
-        self.first = study.search.first
+        self.first = study.first
         self.harvest = Harvest()
         model, circuit = study.model, study.circuit
         self._duties: dict[str, list[Duty]] = {}

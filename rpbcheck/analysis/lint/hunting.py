@@ -32,7 +32,7 @@ def comb(study: Study, quarry: Sequence[Throw], seed: int, seconds: float) -> Ha
         for move in menu_of(study, near, random, with_faults=True):
             teams[move] |= (1 << _WIDTH // _TEAMS) - 1 << team * _WIDTH // _TEAMS
     wanted = {study.moves[throw] for throw in quarry}
-    lanes = Lanes(study.program, study.search.first, _WIDTH)
+    lanes = Lanes(study.program, study.first, _WIDTH)
     pacer = Pacer(lanes, random, study.timers, lambda: None, lagging=False, laps=_LAPS)
     for _ in range(_ROUNDS if len(quarry) > _TEAMS // 2 else _DEEP_ROUNDS):
         pacer.rest(random.choice(study.spans or [0]))

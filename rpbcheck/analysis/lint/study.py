@@ -10,6 +10,7 @@ from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.evidence import Path
+from rpbcheck.engine.lanes import first_state
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.search import Search
 from rpbcheck.logic.gates import FALSE, Lit
@@ -24,7 +25,8 @@ class Study:
         self.circuit = circuit
         self.model = model = translate(circuit, [c.Short()])
         self.program = Program(Dependencies(model))
-        self.search = Search(self.program, 0)
+        self.first = first_state(self.program)
+        self.search = Search(self.program, self.first, 0)
         """Made before the contacts' conditions, which would only slow its plans down."""
         self._positions = {
             (component.part, position): literal

@@ -1,0 +1,7 @@
+"""Proofs that rest on many times: lemmas are guessed from sampled runs, and then shown to hold."""
+
+from rpbcheck.engine.guessing.formulas import Formulas
+from rpbcheck.engine.guessing.nearby import NearbyProver
+from rpbcheck.engine.guessing.overall import OverallProver
+
+__all__ = ["Formulas", "NearbyProver", "OverallProver"]
