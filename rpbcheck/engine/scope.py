@@ -58,16 +58,19 @@ class Dependencies:
         owners = self.model.component_of
         return sorted({owners[node] for node in self.reads(roots) if node in owners})
 
+    def neighbours(self, component: int) -> list[int]:
+        """Those that its moves read."""
+        if component not in self._neighbours:
+            self._neighbours[component] = self.behind(self.guards(component))
+        return self._neighbours[component]
+
     def rings(self, goals: Iterable[Lit]) -> Iterator[list[int]]:
         """The components that the goal reads, then those that these read, and so on."""
         ring = self.behind(goals)
         seen = set(ring)
         while ring:
             yield ring
-            for component in ring:
-                if component not in self._neighbours:
-                    self._neighbours[component] = self.behind(self.guards(component))
-            reached = {other for component in ring for other in self._neighbours[component]}
+            reached = {other for component in ring for other in self.neighbours(component)}
             ring = sorted(reached - seen)
             seen |= reached
 

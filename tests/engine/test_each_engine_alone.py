@@ -19,6 +19,8 @@ def few_samples(monkeypatch):
     """Poor samples make for many wrong guesses, which is what needs the test."""
     monkeypatch.setattr("rpbcheck.engine.guessing.overall._MOST_FIRST_STEPS", 0)
     monkeypatch.setattr("rpbcheck.engine.guessing.nearby._FIRST_STEPS", 0)
+    monkeypatch.setattr("rpbcheck.engine.guessing.nearby._FIRST_STEPS_A_COMPONENT", 0)
+    monkeypatch.setattr("rpbcheck.engine.guessing.nearby._PATIENCE", 300)
 
 
 def verdicts_by(method, circuit, names):

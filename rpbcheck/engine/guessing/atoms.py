@@ -144,7 +144,7 @@ class Atoms:
                 state ^= bit
         return state
 
-    def reasons(self, literal: Lit, state: State, liked: int) -> list[Lit]:
+    def reasons(self, literal: Lit, state: State, liked: int = 0) -> list[Lit]:
         """Atoms that hold in the state, and make a gate's literal hold: liked bits, if they do."""
         reads = self.formulas.reads(literal)
         key = literal, state & reads, liked & reads
@@ -166,7 +166,7 @@ class Atoms:
         found = (self.atoms_behind(each, state, liked) for each in inputs)
         return list(dict.fromkeys(each for row in found for each in row))
 
-    def atoms_behind(self, literal: Lit, state: State, liked: int) -> list[Lit]:
+    def atoms_behind(self, literal: Lit, state: State, liked: int = 0) -> list[Lit]:
         if self.formulas.is_atom(literal >> 1):
             return [] if literal == TRUE else [literal]
         return self.reasons(literal, state, liked)

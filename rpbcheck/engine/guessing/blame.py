@@ -1,6 +1,7 @@
 """Which parts of the border let a cut-out reach a goal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,7 +19,27 @@ class _Action(NamedTuple):
     """For a step elsewhere, the positions that the border takes."""
 
 
-class Inquest:
+class Certainty(IntEnum):
+    """That a component of the border does in a run what it cannot do in the circuit."""
+
+    FREE = 0
+    """It is somebody's choice."""
+    LIKELY = 1
+    SURE = 2
+    """What is inside forbids it."""
+
+
+def suspects_in(stepper: Stepper, runs: Iterable[tuple[Sample, Sequence[Fact]]]) -> dict[int, int]:
+    """The components of the border that the runs need to misbehave, each with its `Certainty`."""
+    found: dict[int, int] = {}
+    for sample, facts in runs:
+        inquest = _Inquest(stepper, sample, facts)
+        for index, certainty in (*inquest.unfounded_moves(), *inquest.missed_deadlines()):
+            found[index] = max(certainty, found.get(index, certainty))
+    return found
+
+
+class _Inquest:
     """Of one run in a cut-out, to a sample with given facts."""
 
     def __init__(self, stepper: Stepper, sample: Sample, facts: Sequence[Fact]) -> None:
@@ -86,16 +107,6 @@ class Inquest:
             each for action in self._actions for each in self._movers(action)
         } & self._part.border
 
-    def suspects(self) -> dict[int, int]:
-        """The components of the border that the run needs to misbehave, with how sure that is.
-
-        2: what is inside forbids it. 1: it may be so. 0: it is somebody's free choice.
-        """
-        found: dict[int, int] = {}
-        for index, certainty in (*self._unfounded_moves(), *self._missed_deadlines()):
-            found[index] = max(certainty, found.get(index, 0))
-        return found
-
     def _allows(self, literal: Lit, state: State, known: frozenset[int]) -> bool:
         """Can it hold, with only the known components where they are in the state?"""
         atoms, owners = self._atoms, self._model.component_of
@@ -106,7 +117,7 @@ class Inquest:
             return table.allows(literal, given)
         return atoms.gates.given(literal, given) != FALSE
 
-    def _unfounded_moves(self) -> Iterator[tuple[int, int]]:
+    def unfounded_moves(self) -> Iterator[tuple[int, int]]:
         model, holds, inside = self._model, self._atoms.holds, self._part.inside
         seen = set()
         for (before, after), action in zip(pairwise(self._line), self._actions, strict=True):
@@ -118,10 +129,11 @@ class Inquest:
                     if all(holds(e, after.state) > holds(e, before.state) for e in move.effect)
                 ]
                 driven = component.kind not in ("input", "fault")
-                if any(self._may_make(move, before.state) for move in moves):
-                    yield index, driven or (index in seen and any(m.earliest for m in moves))
+                if not any(self._may_make(move, before.state) for move in moves):
+                    yield index, Certainty.SURE if driven else Certainty.LIKELY
                 else:
-                    yield index, 1 + driven
+                    hasty = index in seen and any(move.earliest for move in moves)
+                    yield index, Certainty.LIKELY if driven or hasty else Certainty.FREE
                 seen.add(index)
 
     def _may_make(self, move: Move, state: State) -> bool:
@@ -134,7 +146,7 @@ class Inquest:
             return False
         return all(self._allows(each, state, part.inside | {move.component}) for each in conditions)
 
-    def _missed_deadlines(self) -> Iterator[tuple[int, int]]:
+    def missed_deadlines(self) -> Iterator[tuple[int, int]]:
         model, inside, known = self._model, self._part.inside, self._part.inside | self._part.border
         for index in self._part.border:
             for move in (model.moves[each] for each in model.components[index].moves):
@@ -152,4 +164,4 @@ class Inquest:
                     place, [_Action(ELSEWHERE, move.effect), *self._actions[place:]]
                 ):
                     sure = not self._allows(rests, self._line[place].state, inside | {index})
-                    yield index, 1 + sure
+                    yield index, Certainty.SURE if sure else Certainty.LIKELY

@@ -61,13 +61,6 @@ class Entries:
             for entry in self._by(step, literals, gaps)
         ]
 
-    def renewed(self, entry: Entry) -> Entry:
-        """With its guard, if it was made while its component was on the border."""
-        if entry.step not in self._atoms.guards:
-            return entry
-        guard = self._formulas.facts(self._model.moves[entry.step].guard)
-        return entry._replace(new=list(dict.fromkeys(entry.new + guard)))
-
     def _is_plain(self, literal: Lit) -> bool:
         return all(map(self._model.component_of.__contains__, self._formulas.support(literal)))
 

@@ -18,6 +18,7 @@ class Explorer:
         self._stepper, self._samples = stepper, samples
         self._atoms = atoms = stepper.atoms
         self._random = Random(0)
+        self.steps_taken = 0
         self._novelty = Novelty(atoms)
         conditions = {*atoms.guards.values(), *(each.runs for each in atoms.part.clocks.values())}
         self._swayed = [each for each in sorted(conditions) if atoms.is_loose(each)]
@@ -95,6 +96,7 @@ class Explorer:
         return length
 
     def _note(self, sample: Sample) -> None:
+        self.steps_taken += 1
         rank = self._novelty.rank(sample)
         if not self._keep(sample, novel=rank is not None):
             return

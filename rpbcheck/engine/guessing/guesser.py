@@ -1,5 +1,6 @@
 """Works back from a goal, and shuts each way towards it with a guess that no sample refutes."""
 
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,10 +22,11 @@ from rpbcheck.logic.gates import Lit
 
 # In steps of sampling: at a time, for each guess, and after a sample that refutes one.
 _BATCH, _FOR_A_GUESS, _FOR_A_MISTAKE = 200, 10, 50
+_LATEST_MISTAKES, _WORST_MISTAKES = 20, 5
 
 
 class Arrival(NamedTuple):
-    """A sample in which the facts can hold. They imply the goal."""
+    """A sample in which the facts can hold."""
 
     sample: Sample
     facts: list[Fact]
@@ -44,12 +46,23 @@ class Guesser:
         self._entries = Entries(atoms)
         self._solver = Solver(atoms, self._samples)
         self._generalizer = Generalizer(atoms, self._samples)
-        self._guesses = Guesses(self._solver, self._entries)
+        self._guesses = Guesses(self._solver)
         self._valid = [each.holds for each in part.constraints.values()]
         self._root: Guess | None = None
         self._pending: list[Guess] = []
         self._owed = first_steps
         self._reviewed = 0
+        self.mistakes: deque[tuple[int, Arrival]] = deque(maxlen=_LATEST_MISTAKES)
+        """Runs into the latest wrong guesses, each with the guess's distance from the goal."""
+
+    @property
+    def effort(self) -> int:
+        """The steps that it has sampled."""
+        return self._explorer.steps_taken
+
+    def worst_mistakes(self) -> list[Arrival]:
+        nearest = sorted(self.mistakes, key=lambda each: each[0])
+        return [run for _, run in nearest[:_WORST_MISTAKES]]
 
     def suggest(self, cubes: Iterable[Cube]) -> None:
         """Guesses from elsewhere. Those that name what it does not track are left out."""
@@ -57,15 +70,7 @@ class Guesser:
             if self._atoms.tracks(cube):
                 whole = self._generalizer.whole(cube)
                 if whole and whole not in self._guesses.lemmas:
-                    self._guesses.take_over(Guess(whole))
-
-    def inherit(self, smaller: "Guesser") -> None:
-        """What is shown of a cut-out holds of any that includes it."""
-        for guess in smaller._guesses.lemmas.values():
-            if guess.open:
-                guess.open, guess.closed, guess.support = None, [], {}
-            guess.checked = 0
-            self._guesses.take_over(guess)
+                    self._guesses.add(Guess(whole))
 
     def step(self, goal: Lit) -> Invariant | Arrival | None:
         goals = self._guesses.goals
@@ -191,4 +196,5 @@ class Guesser:
         if inside is None:
             raise Stuck
         self._drop(target)
+        self.mistakes.append((len(list(target.ancestry())), Arrival(inside, list(target.cube))))
         self._explorer.go_on_from(inside, _FOR_A_MISTAKE)

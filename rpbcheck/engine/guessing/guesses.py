@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 from rpbcheck.engine.evidence import Cube, Gap, Invariant, literals_in
-from rpbcheck.engine.guessing.entries import Entries, Entry
+from rpbcheck.engine.guessing.entries import Entry
 from rpbcheck.engine.guessing.solver import Solver
 from rpbcheck.engine.trimming import invariant_of
 
@@ -29,6 +29,13 @@ class Guess:
     def close(self, entry: Entry, reasons: list[Hashable]) -> None:
         self.closed.append((entry, reasons))
         self.support.update({each: None for each in reasons if isinstance(each, Guess)})
+
+    def do_without(self, wrong: "Guess") -> None:
+        closed, self.closed, self.support = self.closed, [], {}
+        self.open = [*(self.open or ()), *(entry for entry, row in closed if wrong in row)]
+        for entry, reasons in closed:
+            if wrong not in reasons:
+                self.close(entry, reasons)
 
     def ancestry(self) -> "Iterator[Guess]":
         guess: Guess | None = self
@@ -58,8 +65,8 @@ class Guess:
 class Guesses:
     """Keeps a solver told of the guesses in force."""
 
-    def __init__(self, solver: Solver, entries: Entries) -> None:
-        self._solver, self._entries = solver, entries
+    def __init__(self, solver: Solver) -> None:
+        self._solver = solver
         self.lemmas: dict[Cube, Guess] = {}
         self.goals: dict[int, Guess] = {}
 
@@ -69,14 +76,8 @@ class Guesses:
             if literals <= other.cube and not other.stronger and _includes(guess.cube, other.cube):
                 other.stronger = guess
                 self._solver.withdraw(other)
-        self.take_over(guess)
-
-    def take_over(self, guess: Guess) -> None:
-        """As it is, and without a look at what it makes needless."""
         self.lemmas[guess.cube] = guess
         self._solver.exclude(guess.cube, guess)
-        if guess.stronger:
-            self._solver.withdraw(guess)
 
     def drop(self, wrong: Guess) -> None:
         self._solver.withdraw(wrong)
@@ -86,16 +87,7 @@ class Guesses:
                 guess.stronger = None
                 self._solver.exclude(guess.cube, guess)
             if wrong in guess.support:
-                self._reopen(guess, wrong)
-
-    def _reopen(self, guess: Guess, wrong: Guess) -> None:
-        closed, guess.closed, guess.support = guess.closed, [], {}
-        guess.open = guess.open or []
-        for entry, reasons in closed:
-            if wrong in reasons:
-                guess.open.append(self._entries.renewed(entry))
-            else:
-                guess.close(entry, reasons)
+                guess.do_without(wrong)
 
 
 def _includes(cube: Cube, other: Cube) -> bool:

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import reduce
 from math import inf
+from operator import and_
 
 from rpbcheck.engine.evidence import ZERO, Fact, Gap
 from rpbcheck.engine.guessing.atoms import Atoms
@@ -11,6 +13,8 @@ from rpbcheck.engine.guessing.stepping import Sample
 from rpbcheck.engine.guessing.zones import bound_of
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 
+_FEW_ROWS = 40
+"""Up to so many, a gate is worked out for each sample instead of for all at once."""
 _MOST_ZONES = 6
 """For one state, unless a further one shows something new."""
 
@@ -66,7 +70,11 @@ class Samples:
         for gap in gaps:
             rows = rows and rows & self._gap_column(gap)
         for gate in gates:
-            rows = rows and rows & self.column(gate)
+            if rows.bit_count() > _FEW_ROWS:
+                rows &= self.column(gate)
+            else:
+                holds = self._atoms.holds
+                rows = sum(1 << each for each in _places(rows) if holds(gate, self.all[each].state))
         return rows
 
     def find(self, facts: Collection[Fact], since: int = 0) -> Sample | None:
@@ -111,7 +119,7 @@ class Samples:
             return (self.column(literal ^ 1) >> counted) ^ ((1 << len(self.all) - counted) - 1)
         bit, width = self._atoms.bits.get(literal >> 1), self._width
         if bit is None:
-            return self.rows(self._atoms.gates.inputs[literal >> 1]) >> counted
+            return reduce(and_, map(self.column, self._atoms.gates.inputs[literal >> 1])) >> counted
         # Slicing one long text is the quickest way to turn the states' bits on their side.
         if len(self._text) < width * len(self.all):
             fresh = self.all[len(self._text) // width :]

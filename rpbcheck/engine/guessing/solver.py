@@ -53,8 +53,8 @@ class _Frame:
     awake: int
     timed: int = 0
     """Those that name a clock of the differences."""
-    taken: int = 0
-    """The bits of the variables in `why`, as of the last witness."""
+    weighed: int = 0
+    """Those that forced nothing, and whose facts have not changed since."""
 
     def copy(self) -> "_Frame":
         return _Frame(
@@ -64,6 +64,7 @@ class _Frame:
             self.spent,
             self.awake,
             self.timed,
+            self.weighed,
         )
 
 
@@ -194,6 +195,7 @@ class Solver:
                     frame.spent |= naming.get(fact ^ 1, 0)
                     if borrow := naming.get(fact, 0):
                         frame.awake |= woken_by.get(fact, 0)
+                        frame.weighed &= ~borrow
                         for plane in range(_PLANES):
                             missing[plane] = digits = missing[plane] ^ borrow
                             if not (borrow := borrow & digits):
@@ -201,7 +203,8 @@ class Solver:
             far = (
                 frame.spent | missing[1] | missing[2] | missing[3] | self._with_gaps & ~frame.timed
             )
-            close = frame.awake & ~far
+            close = frame.awake & ~(far | frame.weighed)
+            frame.weighed |= close
             pending = []
             for slot in _bits(close):
                 open_facts, reason = self._weigh(frame, self._nogoods[slot], 1)
@@ -210,17 +213,25 @@ class Solver:
                     frame.spent |= 1 << slot
 
     def _assume_gap(self, frame: _Frame, gap: Gap, reason: Reason) -> None:
-        differences = frame.differences
+        reason |= self._admit(frame, gap)
+        if frame.differences.reason_for(gap) is None:
+            frame.weighed &= ~self._with_gaps
+            if (contradiction := frame.differences.add(gap, reason)) is not None:
+                raise _Contradiction(contradiction)
+
+    def _admit(self, frame: _Frame, gap: Gap) -> Reason:
+        """Have the differences know of its clocks. Returns their premises."""
+        premises = 0
         for clock in gap[:2]:
             if clock >= 0:
                 own = self._bit(("clock", clock))
-                reason |= own
-                if clock not in differences.clocks:
+                premises |= own
+                if clock not in frame.differences.clocks:
                     deadline = self._model.clocks[clock].deadline
-                    differences.admit(clock, 0, inf if deadline is None else deadline, own)
+                    frame.differences.admit(clock, 0, inf if deadline is None else deadline, own)
                     frame.timed |= self._timing.get(clock, 0)
-        if (contradiction := differences.add(gap, reason)) is not None:
-            raise _Contradiction(contradiction)
+                    frame.weighed &= ~self._timing.get(clock, 0)
+        return premises
 
     def _weigh(self, frame: _Frame, nogood: _Nogood, most: int) -> tuple[list[Fact], Reason]:
         """Its facts that need not hold, up to one more than `most`, and why the others must."""
@@ -249,9 +260,11 @@ class Solver:
             if self._rounds > _MOST_ROUNDS:
                 raise Stuck
             witness = self._complete(frame)
-            broken = [self._weigh(frame, each, _LONGEST) for each in self._broken(frame, witness)]
-            if not broken:
+            if not (nogoods := self._broken(frame, witness)):
                 return witness
+            for gap in (gap for each in nogoods for gap in each.gaps):
+                self._admit(frame, gap)
+            broken = [self._weigh(frame, each, _LONGEST) for each in nogoods]
             if forced := [(_opposite(facts[0]), why) for facts, why in broken if len(facts) == 1]:
                 self._assume(frame, forced)
                 continue
@@ -263,7 +276,9 @@ class Solver:
                 if not contradiction.reason & choice:
                     raise
                 reason = contradiction.reason ^ choice
-            self._assume(frame, [(fact, reason)])
+            # What the trial found out without its choice holds here too.
+            found = [(each, why) for each, why in trial.why.items() if not why & choice]
+            self._assume(frame, [(fact, reason), *found[len(frame.why) :]])
 
     def _complete(self, frame: _Frame) -> Witness:
         """The sample, with what is taken to hold put in."""
@@ -279,7 +294,6 @@ class Solver:
                 taken |= bit
                 if not literal & 1:
                     wanted |= bit
-        frame.taken = taken
         witness = Witness(base, frame.differences.least_values())
         for clock in witness.values:
             for bit, gap in atoms.gaps_on.get(clock, ()):
@@ -299,7 +313,7 @@ class Solver:
             return nogoods
         inputs, settled = atoms.gates.inputs, atoms.settled
         nogoods = [
-            self._definition(literal, state, frame.taken)
+            self._definition(literal, state)
             for literal in frame.why
             if (inputs[literal >> 1] or literal >> 1 == settled) and not atoms.holds(literal, state)
         ]
@@ -317,18 +331,18 @@ class Solver:
             if not atoms.holds(literal, state)
         ][:1]
 
-    def _definition(self, literal: Lit, state: State, liked: int) -> _Nogood:
+    def _definition(self, literal: Lit, state: State) -> _Nogood:
         """Why a gate, or `settled`, is not what it is taken to be."""
         atoms, components = self._atoms, self._model.components
         owner: Hashable = None
         if literal >> 1 != atoms.settled:
-            reasons = atoms.reasons(literal ^ 1, state, liked)
+            reasons = atoms.reasons(literal ^ 1, state)
         elif literal & 1:
             owner, reasons = ("whole", 0), [components[i].restless ^ 1 for i in atoms.part.inside]
         else:
             index = next(i for i in atoms.part.inside if atoms.holds(components[i].restless, state))
             owner = "calm", index
-            reasons = atoms.atoms_behind(components[index].restless, state, liked)
+            reasons = atoms.atoms_behind(components[index].restless, state)
         facts = frozenset([literal, *map(atoms.formulas.fact, reasons)])
         if facts not in self._learnt:
             self._learnt[facts] = self._add(facts, owner, literal)
