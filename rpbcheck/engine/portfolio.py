@@ -1,7 +1,7 @@
 """The ways to prove one goal out of reach, each of which can be put aside and taken up again."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 from rpbcheck.engine.cases import cases_of, conjunctions_of
@@ -58,10 +58,11 @@ class Portfolio:
         if self._open == (goals := set(goals)):
             return
         self._open = goals
-        for case in self._ic3.keys() - {case for goal in goals for case in self._cases[goal]}:
+        cases = {case for goal in goals for case in self._cases[goal]}
+        for case in self._ic3.keys() - cases:
             self._ic3.pop(case).close()
-        for each in self._nearby.keys() - self._open_conjunctions(goals):
-            del self._nearby[each]
+        for case in self._nearby.keys() - cases:
+            del self._nearby[case]
         for goal in self._overall.keys() - goals:
             del self._overall[goal]
 
@@ -74,18 +75,17 @@ class Portfolio:
     def step(self, goal: int, way: Way, hint: Outline | None) -> Outcome:
         """A little work on the first of a goal's cases that is still open."""
 
-        def on_conjunction(conjunction: Lit) -> Outcome:
-            if way == "nearby":
-                return self._step_nearby(conjunction, hint)
-            return self._step_overall(goal, conjunction, hint)
-
         def on_case(case: Lit) -> Outcome:
             if case not in self._tried_at_once:
                 self._tried_at_once.add(case)
                 return prove_at_once(self.program, self._vocabulary, case)
             if way == "ic3":
                 return self._step_ic3(case)
-            return self._on_first_open(self._conjunctions[case], on_conjunction)
+            if way == "nearby":
+                step = partial(self._step_nearby, case, hint)
+            else:
+                step = partial(self._step_overall, goal, hint)
+            return self._on_first_open(self._conjunctions[case], step)
 
         return self._on_first_open(self._cases[goal], on_case)
 
@@ -110,17 +110,17 @@ class Portfolio:
             self._ic3[case] = Prover(self.program, self._vocabulary, self.first, case)
         return self._ic3[case].step()
 
-    def _step_nearby(self, conjunction: Lit, hint: Outline | None) -> Outcome:
-        if conjunction not in self._nearby:
+    def _step_nearby(self, case: Lit, hint: Outline | None, conjunction: Lit) -> Outcome:
+        if case not in self._nearby:
+            goals = [each for each in self._conjunctions[case] if each not in self._proved]
             is_local = hint and len(hint.excluded) <= _MOST_NEARBY_HINTS
-            cubes = self._lemmas(hint, conjunction) if hint and is_local else []
-            dependencies = self.program.dependencies
-            self._nearby[conjunction] = NearbyProver(
-                dependencies, self._formulas, conjunction, cubes
+            cubes = self._lemmas(hint, case) if hint and is_local else []
+            self._nearby[case] = NearbyProver(
+                self.program.dependencies, self._formulas, goals, cubes
             )
-        return self._nearby[conjunction].step()
+        return self._nearby[case].step(conjunction)
 
-    def _step_overall(self, goal: int, conjunction: Lit, hint: Outline | None) -> Outcome:
+    def _step_overall(self, goal: int, hint: Outline | None, conjunction: Lit) -> Outcome:
         if goal not in self._overall:
             group = self._open.intersection(self._sharing) if goal in self._sharing else {goal}
             conjunctions = sorted(self._open_conjunctions(group))

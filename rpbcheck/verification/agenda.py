@@ -33,9 +33,9 @@ _SHARES: dict[tuple[bool, bool], dict[Method, _Share]] = {
         "overall": _Share(1.5, 2),
     },
     (False, True): {
-        "ic3": _Share(0, 0.3, 0.25),
-        "search": _Share(0.05, 4, 4),
-        "nearby": _Share(0.35, 0.25, 0.01),
+        "ic3": _Share(0, 0.6, 1.5),
+        "search": _Share(0.05, 3, 3),
+        "nearby": _Share(0.2, 0.25),
         "overall": _TOGETHER,
     },
 }
@@ -62,7 +62,9 @@ class _Track:
 class Agenda:
     def __init__(self, *, timed: bool) -> None:
         self._lead = 0.0
-        """How far the tracks that go together are past their two thirds of the time."""
+        """How far the tracks that go together are past their share of the time."""
+        self._fruitless = 0.0
+        """Their seconds since their last answer. The more, the smaller their share."""
         self._timed = timed
         self._tracks: dict[int, dict[Method, _Track]] = {}
 
@@ -98,8 +100,12 @@ class Agenda:
         tracks = self._tracks.get(progress.task.question, {})
         if track := tracks.get(progress.task.method):
             track.busy = False
-            track.spent += progress.processor_seconds
-            ahead = track.share is _TOGETHER
-            self._lead = max(self._lead + progress.processor_seconds * (0.5 if ahead else -1), -1)
+            seconds = progress.processor_seconds
+            track.spent += seconds
+            weight = -1.0
+            if track.share is _TOGETHER:
+                self._fruitless = 0 if progress.answers else self._fruitless + seconds
+                weight = 0.5 + self._fruitless / _TURN
+            self._lead = max(self._lead + seconds * weight, -1)
             if progress.exhausted:
                 del tracks[track.method]

@@ -20,7 +20,7 @@ def few_samples(monkeypatch):
     monkeypatch.setattr("rpbcheck.engine.guessing.overall._MOST_FIRST_STEPS", 0)
     monkeypatch.setattr("rpbcheck.engine.guessing.nearby._FIRST_STEPS", 0)
     monkeypatch.setattr("rpbcheck.engine.guessing.nearby._FIRST_STEPS_A_COMPONENT", 0)
-    monkeypatch.setattr("rpbcheck.engine.guessing.nearby._PATIENCE", 300)
+    monkeypatch.setattr("rpbcheck.engine.guessing.nearby._FIRST_BUDGET", 600)
 
 
 def verdicts_by(method, circuit, names):

@@ -14,10 +14,10 @@ _LONG_WALK, _SHORT_WALK = 30, 15
 
 
 class Explorer:
-    def __init__(self, stepper: Stepper, samples: Samples) -> None:
+    def __init__(self, stepper: Stepper, samples: Samples, random: Random) -> None:
         self._stepper, self._samples = stepper, samples
         self._atoms = atoms = stepper.atoms
-        self._random = Random(0)
+        self._random = random
         self.steps_taken = 0
         self._novelty = Novelty(atoms)
         conditions = {*atoms.guards.values(), *(each.runs for each in atoms.part.clocks.values())}

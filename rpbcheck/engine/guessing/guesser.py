@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
+from random import Random
 from typing import NamedTuple
 
 from rpbcheck.engine.encoding import ELSEWHERE, WAIT
@@ -35,14 +36,14 @@ class Arrival(NamedTuple):
 class Guesser:
     """Serves the goals of one cut-out, which share its guesses."""
 
-    def __init__(self, formulas: Formulas, part: CutOut, first_steps: int) -> None:
+    def __init__(self, formulas: Formulas, part: CutOut, first_steps: int, random: Random) -> None:
         """It samples so many steps before its first guess."""
         self.part = part
         self._formulas = formulas
         self._atoms = atoms = Atoms(formulas, part)
         self.stepper = Stepper(atoms)
         self._samples = Samples(atoms)
-        self._explorer = Explorer(self.stepper, self._samples)
+        self._explorer = Explorer(self.stepper, self._samples, random)
         self._entries = Entries(atoms)
         self._solver = Solver(atoms, self._samples)
         self._generalizer = Generalizer(atoms, self._samples)

@@ -1,6 +1,7 @@
 """Guessing in the whole model, where every sample is real and all goals share the lemmas."""
 
 from collections.abc import Collection, Iterable
+from random import Random
 
 from rpbcheck.engine.evidence import Cube, Invariant, Path, Stuck
 from rpbcheck.engine.guessing.cutout import CutOut
@@ -21,7 +22,8 @@ class OverallProver:
         if count > _MOST_COMPONENTS:
             raise Stuck
         steps = min(count * _FIRST_STEPS_A_COMPONENT, _MOST_FIRST_STEPS)
-        self._guesser = Guesser(formulas, CutOut(dependencies, range(count), goals), steps)
+        part = CutOut(dependencies, range(count), goals)
+        self._guesser = Guesser(formulas, part, steps, Random(0))
 
     def suggest(self, cubes: Iterable[Cube]) -> None:
         self._guesser.suggest(cubes)
