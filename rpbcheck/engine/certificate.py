@@ -7,7 +7,7 @@ from rpbcheck.model.smtlib import Selection, StepText, all_of, comment, number
 from rpbcheck.model.system import Model
 from rpbcheck.results.verdicts import EvidenceError
 
-_QUICKER = "(set-option :smt.relevancy 0)\n"
+_QUICKER = "(set-option :smt.relevancy 0) (set-option :smt.arith.solver 2)\n"
 _CLAIMS = {
     "It holds in the first state.": "(and start valid (not invariant))",
     "Every step keeps it.": "(and invariant valid step (not invariant_next))",

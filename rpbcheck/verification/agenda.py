@@ -10,14 +10,14 @@ _LONGEST_SLICE = 0.5
 
 
 class _Share(NamedTuple):
-    """A track that has had s seconds stands at delay + s * (weight + s * fading) in the queue."""
+    """A track that has had s seconds stands at delay + s * (weight + s * s * fading) in the queue."""
 
     delay: float
     weight: float
     fading: float = 0
 
 
-_TOGETHER = _Share(0.4, 0)
+_TOGETHER = _Share(0.1, 0)
 """Tracks that build on each other's lemmas. They take long turns on the first worker."""
 _TURN = 30
 
@@ -27,15 +27,15 @@ _SHARES: dict[tuple[bool, bool], dict[Method, _Share]] = {
     (True, False): {"search": _Share(0, 1), "ic3": _Share(0.5, 6), "overall": _Share(3, 6)},
     (False, False): {"ic3": _Share(0, 1), "search": _Share(0.05, 1), "overall": _Share(2, 3)},
     (True, True): {
-        "search": _Share(0, 0.4, 0.05),
+        "search": _Share(0, 0.25, 0.001),
         "ic3": _Share(0.3, 5, 10),
         "nearby": _Share(0.6, 2),
         "overall": _Share(1.5, 2),
     },
     (False, True): {
-        "ic3": _Share(0, 0.6, 1.5),
-        "search": _Share(0.05, 3, 3),
-        "nearby": _Share(0.2, 0.25),
+        "ic3": _Share(0, 0.25, 0.2),
+        "search": _Share(0.05, 3, 1),
+        "nearby": _Share(0.2, 0.3),
         "overall": _TOGETHER,
     },
 }
@@ -55,7 +55,7 @@ class _Track:
 
     def place(self, worker: int) -> float:
         delay, weight, fading = self.share
-        place = delay + self.spent * (weight + self.spent * fading)
+        place = delay + self.spent * (weight + self.spent**2 * fading)
         return place if self.owner in (None, worker) else 4 * place + 0.1
 
 
@@ -105,7 +105,7 @@ class Agenda:
             weight = -1.0
             if track.share is _TOGETHER:
                 self._fruitless = 0 if progress.answers else self._fruitless + seconds
-                weight = 0.5 + self._fruitless / _TURN
+                weight = 0.5 + self._fruitless / (2 * _TURN)
             self._lead = max(self._lead + seconds * weight, -1)
             if progress.exhausted:
                 del tracks[track.method]
