@@ -20,6 +20,8 @@ class _Share(NamedTuple):
 _TOGETHER = _Share(0.1, 0)
 """Tracks that build on each other's lemmas. They take long turns on the first worker."""
 _TURN = 30
+_SMALL_CIRCUIT = 27
+"""With more moving parts they start later: samples are dearer, and reasons more often local."""
 
 # By whether a run is expected, and whether the circuit has times. Search finds nearly all runs.
 # IC3 is quick without clocks and seldom ends with many, where guessing does.
@@ -33,7 +35,7 @@ _SHARES: dict[tuple[bool, bool], dict[Method, _Share]] = {
         "overall": _Share(1.5, 2),
     },
     (False, True): {
-        "ic3": _Share(0, 0.25, 0.2),
+        "ic3": _Share(0, 0.25, 0.06),
         "search": _Share(0.05, 3, 1),
         "nearby": _Share(0.2, 0.3),
         "overall": _TOGETHER,
@@ -60,7 +62,8 @@ class _Track:
 
 
 class Agenda:
-    def __init__(self, *, timed: bool) -> None:
+    def __init__(self, *, timed: bool, moving_parts: int) -> None:
+        self._delay = _TOGETHER.delay * max(moving_parts / _SMALL_CIRCUIT, 1) ** 2
         self._lead = 0.0
         """How far the tracks that go together are past their share of the time."""
         self._fruitless = 0.0
@@ -87,13 +90,15 @@ class Agenda:
             track = min(together, key=lambda each: each.spent // _TURN)
         if track is None:
             return None
-        track.owner, track.busy = worker, True
+        # Workers search with seeds of their own, so several can search for one run at once.
+        if track.method != "search" or track.owner is None:
+            track.owner, track.busy = worker, track.method != "search"
         seconds = min(max(track.spent / 2, _SHORTEST_SLICE), _LONGEST_SLICE)
         return Task(track.question, track.method, seconds, unanswered)
 
     def _is_their_turn(self, rival: _Track | None) -> bool:
         return rival is None or (
-            rival.place(rival.owner or 0) > _TOGETHER.delay and self._lead <= 0
+            rival.place(rival.owner or 0) > self._delay and self._lead <= 0
         )
 
     def record(self, progress: Progress) -> None:

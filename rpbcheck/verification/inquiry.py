@@ -31,7 +31,10 @@ class Inquiry:
     ) -> None:
         self._circuit = circuit
         self._subjects = subjects
-        self.agenda = Agenda(timed=any(times_in(circuit, [each.condition for each in subjects])))
+        self.agenda = Agenda(
+            timed=any(times_in(circuit, [each.condition for each in subjects])),
+            moving_parts=sum(map(len, (circuit.relays, circuit.inputs, circuit.processes))),
+        )
         self.questions = [_question(subject, earlier) for subject in subjects]
         self._probes = [vacuity.probes_for(circuit, each) if probing else [] for each in subjects]
         self._lifetime = vacuity.lifetime_goals(circuit) if probing else []

@@ -15,6 +15,9 @@ from rpbcheck.results.verdicts import EvidenceError, FileResult, Proof
 from rpbcheck.simulator import IllegalRun
 from rpbcheck.verification import Options, verify
 
+_FEW_LEFT = 24
+"""The last open sets have withstood other proofs, and one more seldom clears any of them."""
+
 
 class Workbench:
     def __init__(self, brief: Brief) -> None:
@@ -52,7 +55,8 @@ class Workbench:
         )
 
     def _screen(self, trial: Trial, proof: Proof) -> Iterator[FaultSet]:
-        if isinstance(proof.outline, Outline):
+        is_worth_it = not trial.group or len(trial.others) > _FEW_LEFT
+        if is_worth_it and isinstance(proof.outline, Outline):
             for overlay in self._overlays(trial.most):
                 yield withstood(overlay, trial.subject, proof.outline, trial.group, trial.most)
 
