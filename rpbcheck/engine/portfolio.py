@@ -8,7 +8,7 @@ from rpbcheck.engine.cases import cases_of, conjunctions_of
 from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.encoding import Vocabulary
 from rpbcheck.engine.evidence import Cube, Invariant, Outline, Path, united
-from rpbcheck.engine.guessing import Formulas, NearbyProver, OverallProver
+from rpbcheck.engine.guessing import Formulas, NearbyProver, OverallProver, retimed
 from rpbcheck.engine.lanes import first_state
 from rpbcheck.engine.outline import Outliner
 from rpbcheck.engine.prover import Prover, prove_at_once
@@ -71,6 +71,9 @@ class Portfolio:
 
     def adopt(self, outline: Outline, goal: Lit) -> Invariant | None:
         return self.outliner.adopt(outline, goal, self.program.dependencies, self._vocabulary)
+
+    def retime(self, goal: int, moves: Sequence[Sequence[int]]) -> Path | None:
+        return retimed(self.program.dependencies, sorted(self._open_conjunctions([goal])), moves)
 
     def step(self, goal: int, way: Way, hint: Outline | None) -> Outcome:
         """A little work on the first of a goal's cases that is still open."""

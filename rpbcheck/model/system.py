@@ -142,7 +142,10 @@ class Model:
 
         One such lemma stands for a lemma about each way to meet the condition.
         """
-        found = {each.after_move: f"keeps {each.name}" for each in self.memories}
+        # A lemma that reads `settled` could be shown only of the whole model.
+        support, settled = self.gates.support, self.settled >> 1
+        local = [each for each in self.memories if settled not in support([each.after_move])]
+        found = {each.after_move: f"keeps {each.name}" for each in local}
         found |= {each.runs: f"runs {each.name}" for each in self.clocks}
         return {literal: name for literal, name in found.items() if self.gates.inputs[literal >> 1]}
 

@@ -21,7 +21,7 @@ _TOGETHER = _Share(0.1, 0)
 """Tracks that build on each other's lemmas. They take long turns on the first worker."""
 _TURN = 30
 _SMALL_CIRCUIT = 27
-"""With more moving parts they start later: samples are dearer, and reasons more often local."""
+"""With more parts they start later: samples are dearer, and reasons more often local."""
 
 # By whether a run is expected, and whether the circuit has times. Search finds nearly all runs.
 # IC3 is quick without clocks and seldom ends with many, where guessing does.
@@ -97,9 +97,7 @@ class Agenda:
         return Task(track.question, track.method, seconds, unanswered)
 
     def _is_their_turn(self, rival: _Track | None) -> bool:
-        return rival is None or (
-            rival.place(rival.owner or 0) > self._delay and self._lead <= 0
-        )
+        return rival is None or (rival.place(rival.owner or 0) > self._delay and self._lead <= 0)
 
     def record(self, progress: Progress) -> None:
         tracks = self._tracks.get(progress.task.question, {})

@@ -151,4 +151,6 @@ def _question(subject: Property, earlier: FileResult | None) -> Question:
     goal = goal_of(subject)
     alike = [each for each in results if goal_of(each.property) == goal]
     alike += [each for each in results if each.property.name == subject.name]
-    return Question(goal, subject, (alike[0].run or alike[0].proof) if alike else None)
+    hint = (alike[0].run or alike[0].proof) if alike else None
+    runs = (each.run for each in alike if each.run and alike[0].proof)
+    return Question(goal, subject, hint, next(runs, None))

@@ -41,6 +41,8 @@ class Question:
     subject: Property | None = None
     """Without one it is a probe, which only warnings depend on, and needs no run."""
     hint: Run | Proof | None = None
+    lead: Run | None = None
+    """Beside a proof: a run that reached the goal where some times were others."""
 
 
 @dataclass(frozen=True, slots=True)

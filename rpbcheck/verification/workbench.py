@@ -95,6 +95,8 @@ class Workbench:
                 return self._told(index, question.hint, reused=True)
             except simulator.IllegalRun:
                 return None
+        if question.lead and (path := self._portfolio.retime(index, self._moves_of(question.lead))):
+            return self._reached(index, path)
         outline, goal = self._outline_for(index), self._model.goals[index]
         if outline is None:
             return None
@@ -106,6 +108,11 @@ class Workbench:
         ):
             return None
         return Answer(index, False, proof=self._proof(index, found), reused=True)
+
+    def _moves_of(self, run: Run) -> list[list[int]]:
+        model = self._model
+        names = [(model.components[move.component].part, move.target) for move in model.moves]
+        return [[i for i, name in enumerate(names) if name == (s.name, s.to)] for s in run.steps]
 
     def _look_for_runs(self, task: Task, deadline: _Deadline) -> Iterator[Answer]:
         goals, questions = self._model.goals, self._brief.questions

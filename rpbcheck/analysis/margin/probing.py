@@ -1,7 +1,7 @@
 """Verifies the circuit at one value after another, each time with the evidence found before."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import inf
 from time import monotonic
@@ -9,11 +9,14 @@ from time import monotonic
 from rpbcheck.analysis.margin.parameters import Parameter
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.engine.evidence import Outline
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Listener, Options, verify
 
-_FIRST_GLANCE_SECONDS = 2.0
-_PATIENCE = 3
+_GLANCE_SECONDS = 1.5
+"""For each property."""
+_MOST_GLANCED_LEMMAS = 300
+"""To check a larger proof would take all the time of a glance."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,8 +39,8 @@ class Prober:
     def __init__(self, stated: FileResult, seconds: float | None) -> None:
         self.circuit = stated.circuit
         self._deadline = inf if seconds is None else monotonic() + seconds
-        self._glance_seconds = _FIRST_GLANCE_SECONDS
         self._proved = {r.property.name: r for r in stated.properties if r.verdict == "proved"}
+        self._broken: dict[str, PropertyResult] = {}
 
     def probe(
         self, parameter: Parameter, value: Fraction, names: Collection[str], seconds: float = inf
@@ -48,13 +51,13 @@ class Prober:
             return Probe(value, invalid=error.notices[0].message)
         reasons = (each.reason for each in results if each.verdict == "unknown")
         broken = next((each for each in results if each.verdict == "violated"), None)
-        if broken:
-            self._glance_seconds = max(self._glance_seconds, _PATIENCE * broken.seconds)
+        if broken and broken.run:
+            self._broken[broken.property.name] = broken
         return Probe(value, broken, undecided=next(reasons, ""))
 
     def glance(self, parameter: Parameter, value: Fraction, names: Collection[str]) -> Probe:
-        """A probe that waits somewhat longer than a run has taken to find, and not for a proof."""
-        return self.probe(parameter, value, names, self._glance_seconds)
+        """A probe that tries the last run at other times, and does not wait for a proof."""
+        return self.probe(parameter, value, names, _GLANCE_SECONDS * len(names))
 
     def proves(self, circuit: Circuit, names: Collection[str]) -> bool:
         return all(each.verdict == "proved" for each in self._verdicts(circuit, names, inf))
@@ -76,7 +79,9 @@ class Prober:
             return ()
         left = min(seconds, max(self._deadline - monotonic(), 0))
         options = Options(timeout=None if left == inf else left, jobs=0, vacuity=False)
-        earlier = FileResult(circuit=circuit, properties=tuple(self._proved.values()), seconds=0)
+        proved = [each if seconds == inf else _slim(each) for each in self._proved.values()]
+        hints = (*proved, *self._broken.values())
+        earlier = FileResult(circuit=circuit, properties=hints, seconds=0)
         try:
             listener = _Impatient(self._proved)
             return verify(
@@ -84,6 +89,17 @@ class Prober:
             ).properties
         except _Violated as violation:
             return [violation.result]
+
+
+def _slim(result: PropertyResult) -> PropertyResult:
+    proof = result.proof
+    if (
+        proof
+        and isinstance(proof.outline, Outline)
+        and len(proof.outline.excluded) > _MOST_GLANCED_LEMMAS
+    ):
+        return replace(result, proof=replace(proof, outline=None))
+    return result
 
 
 class _Violated(Exception):

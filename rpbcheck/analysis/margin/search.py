@@ -5,7 +5,7 @@ a value at which they see none for good. The end that they find is then proved, 
 stretch that leads to it. Should that bring a run to light, the halving goes on from there.
 """
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -19,6 +19,7 @@ _STRIDES = (2, 4, 16, 100, 1000)
 _LONGEST_MS = Fraction(10**9)
 _MOST_FRUITLESS_SPLITS = 15
 _MOST_SPLITS = 64
+_MOST_HASTY_HALVINGS = 5
 
 _Stretch = tuple[Fraction, Fraction]
 
@@ -35,7 +36,7 @@ class Search:
         stated = prober.circuit.properties
         self._possible = [n for n in names if n in stated and stated[n].kind == "possible"]
         self._proved: set[Fraction] = set()
-        self._halved: set[tuple[str, ...]] = set()
+        self._halvings: Counter[tuple[str, ...]] = Counter()
         self._spanned: dict[_Stretch, bool] = {}
 
     def low_end(self) -> End:
@@ -63,7 +64,8 @@ class Search:
         while True:
             if failure:
                 last, failure = self._halve(last, failure)
-            hole, gaps = self._cover(start, last)
+            hole = self._doubt(last, failure)
+            hole, gaps = (hole, []) if hole else self._cover(start, last)
             if hole is None:
                 return self._ended(start, last, failure, gaps)
             nearer = (v for v in self._proved if abs(v - start) < abs(hole.value - start))
@@ -71,6 +73,13 @@ class Search:
             # A run further out still bounds the end, though what lies before it is undecided.
             is_bounded = failure and failure.broken and not hole.fails
             failure = replace(failure, undecided=hole.undecided) if failure and is_bounded else hole
+
+    def _doubt(self, last: Fraction, failure: Probe | None) -> Probe | None:
+        """What breaks just beyond a value is the likeliest to break at it, so it goes first."""
+        if not (failure and failure.broken) or last in self._proved:
+            return None
+        probe = self._prober.probe(self._parameter, last, [failure.broken.property.name])
+        return None if probe.holds else probe
 
     def _stride(self, last: Fraction, strides: Sequence[Fraction]) -> tuple[Fraction, Probe | None]:
         for value in dict.fromkeys(strides):
@@ -89,9 +98,9 @@ class Search:
 
     def _halve(self, last: Fraction, failure: Probe) -> tuple[Fraction, Probe]:
         names = [failure.broken.property.name] if failure.broken else self._names
-        # If these break a second time, glances have missed their runs, and may do so again.
-        is_elusive = tuple(names) in self._halved
-        self._halved.add(tuple(names))
+        # If these break again and again, glances keep missing their runs.
+        self._halvings[tuple(names)] += 1
+        is_elusive = self._halvings[tuple(names)] > _MOST_HASTY_HALVINGS
         while not failure.undecided and (middle := self._middle(last, failure.value)) is not None:
             probe = self._glance(middle, names, patient=is_elusive)
             if probe.fails:

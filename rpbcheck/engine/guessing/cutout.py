@@ -2,8 +2,12 @@
 
 from collections.abc import Collection, Iterable
 
+from rpbcheck.engine.evidence import Stuck
 from rpbcheck.engine.scope import Dependencies, Scope
 from rpbcheck.logic.gates import FALSE, Lit
+
+MOST_COMPONENTS = 200
+"""In a larger cut-out, samples come too slowly to be of use."""
 
 
 class CutOut:
@@ -13,6 +17,8 @@ class CutOut:
         self.model = model = dependencies.model
         self.goals = goals
         self.inside = frozenset(inside)
+        if len(self.inside) > MOST_COMPONENTS:
+            raise Stuck
         scope = Scope()
         for goal in goals:
             scope = dependencies.widen(

@@ -1,6 +1,8 @@
 """Fills the store of samples, going on first from states that show something new."""
 
 from collections import defaultdict
+from collections.abc import Collection, Iterable
+from itertools import islice
 from random import Random
 
 from rpbcheck.engine.encoding import WAIT
@@ -10,6 +12,7 @@ from rpbcheck.engine.guessing.stepping import Sample, Stepper
 from rpbcheck.logic.gates import Lit
 
 _SHARE_OF_WALKS = 0.4
+_WIDEST_FRONT = 16
 _LONG_WALK, _SHORT_WALK = 30, 15
 
 
@@ -48,6 +51,19 @@ class Explorer:
         effort -= self._expand(sample)
         while effort > 0:
             effort -= self._walk(sample, _SHORT_WALK)
+
+    def follow(self, moves: Iterable[Collection[int]]) -> None:
+        """Keep the states of a run, which takes one of each set of moves where it can."""
+        stepper, front = self._stepper, [self._stepper.first]
+        for alternatives in (*moves, ()):
+            for sample in islice(front, _WIDEST_FRONT):
+                self._samples.insist_on(sample, stepper.essence(sample.state))
+                if WAIT in stepper.steps(sample):
+                    front += stepper.after(sample, WAIT)
+            del front[_WIDEST_FRONT:]
+            steps = [(each, step) for each in front for step in stepper.steps(each)]
+            found = [stepper.after(*each) for each in steps if each[1] in alternatives]
+            front = [each for row in found for each in row] or front
 
     def _keep(self, sample: Sample, *, novel: bool = False) -> bool:
         return self._samples.add(sample, self._stepper.essence(sample.state), novel=novel)

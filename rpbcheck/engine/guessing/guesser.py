@@ -1,7 +1,7 @@
 """Works back from a goal, and shuts each way towards it with a guess that no sample refutes."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
@@ -72,6 +72,9 @@ class Guesser:
                 whole = self._generalizer.whole(cube)
                 if whole and whole not in self._guesses.lemmas:
                     self._guesses.add(Guess(whole))
+
+    def follow(self, moves: Iterable[Collection[int]]) -> None:
+        self._explorer.follow(moves)
 
     def step(self, goal: Lit) -> Invariant | Arrival | None:
         goals = self._guesses.goals

@@ -9,15 +9,14 @@ from itertools import cycle
 from random import Random
 from typing import Literal
 
-from rpbcheck.engine.evidence import Cube, Invariant, Path, Stuck, clocks_in, literals_in
+from rpbcheck.engine.evidence import Cube, Invariant, Path, clocks_in, literals_in
 from rpbcheck.engine.guessing.blame import Certainty, suspects_in
-from rpbcheck.engine.guessing.cutout import CutOut
+from rpbcheck.engine.guessing.cutout import MOST_COMPONENTS, CutOut
 from rpbcheck.engine.guessing.formulas import Formulas
 from rpbcheck.engine.guessing.guesser import Arrival, Guesser
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
 
-_MOST_COMPONENTS = 200
 _FIRST_STEPS, _FIRST_STEPS_A_COMPONENT = 400, 60
 _FIRST_BUDGET, _GROWTH = 36_000, 1.2
 """Of an attempt, in steps of sampling."""
@@ -46,7 +45,7 @@ class NearbyProver:
         self._everything = range(len(self._model.components))
         self._random = Random(0)
         manners: list[_Manner] = ["closest", "surest", "whole"]
-        self._manners = cycle(manners[:-1] if len(self._everything) > _MOST_COMPONENTS else manners)
+        self._manners = cycle(manners[:-1] if len(self._everything) > MOST_COMPONENTS else manners)
         self._manner = next(self._manners)
         self._budget: float = _FIRST_BUDGET
         self._begin_attempt()
@@ -89,8 +88,6 @@ class NearbyProver:
         self._cut_out(self._everything if self._manner == "whole" else named | hinted)
 
     def _cut_out(self, inside: Collection[int]) -> None:
-        if len(inside) > _MOST_COMPONENTS:
-            raise Stuck
         goals: Sequence[Lit] = [self._goal]
         steps = _FIRST_STEPS + _FIRST_STEPS_A_COMPONENT * len(inside)
         if self._manner == "whole":

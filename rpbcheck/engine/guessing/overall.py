@@ -3,14 +3,13 @@
 from collections.abc import Collection, Iterable
 from random import Random
 
-from rpbcheck.engine.evidence import Cube, Invariant, Path, Stuck
+from rpbcheck.engine.evidence import Cube, Invariant, Path
 from rpbcheck.engine.guessing.cutout import CutOut
 from rpbcheck.engine.guessing.formulas import Formulas
 from rpbcheck.engine.guessing.guesser import Arrival, Guesser
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
 
-_MOST_COMPONENTS = 200
 _FIRST_STEPS_A_COMPONENT, _MOST_FIRST_STEPS = 300, 10_000
 
 
@@ -19,8 +18,6 @@ class OverallProver:
         self, dependencies: Dependencies, formulas: Formulas, goals: Collection[Lit]
     ) -> None:
         count = len(formulas.model.components)
-        if count > _MOST_COMPONENTS:
-            raise Stuck
         steps = min(count * _FIRST_STEPS_A_COMPONENT, _MOST_FIRST_STEPS)
         part = CutOut(dependencies, range(count), goals)
         self._guesser = Guesser(formulas, part, steps, Random(0))
