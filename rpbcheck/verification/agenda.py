@@ -10,7 +10,7 @@ _LONGEST_SLICE = 0.5
 
 
 class _Share(NamedTuple):
-    """A track that has had s seconds stands at delay + s * (weight + s * s * fading) in the queue."""
+    """After s seconds, a track stands at delay + s * weight + s**3 * fading in the queue."""
 
     delay: float
     weight: float

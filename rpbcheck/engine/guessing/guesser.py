@@ -47,7 +47,7 @@ class Guesser:
         self._entries = Entries(atoms)
         self._solver = Solver(atoms, self._samples)
         self._generalizer = Generalizer(atoms, self._samples)
-        self._guesses = Guesses(self._solver)
+        self._guesses = Guesses(self._solver.nogoods)
         self._valid = [each.holds for each in part.constraints.values()]
         self._root: Guess | None = None
         self._pending: list[Guess] = []

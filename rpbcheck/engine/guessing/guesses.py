@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rpbcheck.engine.evidence import Cube, Gap, Invariant, literals_in
 from rpbcheck.engine.guessing.entries import Entry
-from rpbcheck.engine.guessing.solver import Solver
+from rpbcheck.engine.guessing.nogoods import Nogoods
 from rpbcheck.engine.trimming import invariant_of
 
 
@@ -63,10 +63,10 @@ class Guess:
 
 
 class Guesses:
-    """Keeps a solver told of the guesses in force."""
+    """Keeps the guesses in force among a solver's nogoods."""
 
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
+    def __init__(self, nogoods: Nogoods) -> None:
+        self._nogoods = nogoods
         self.lemmas: dict[Cube, Guess] = {}
         self.goals: dict[int, Guess] = {}
 
@@ -75,17 +75,17 @@ class Guesses:
         for other in self.lemmas.values():
             if literals <= other.cube and not other.stronger and _includes(guess.cube, other.cube):
                 other.stronger = guess
-                self._solver.withdraw(other)
+                self._nogoods.withdraw(other)
         self.lemmas[guess.cube] = guess
-        self._solver.exclude(guess.cube, guess)
+        self._nogoods.exclude(guess.cube, guess)
 
     def drop(self, wrong: Guess) -> None:
-        self._solver.withdraw(wrong)
+        self._nogoods.withdraw(wrong)
         del self.lemmas[wrong.cube]
         for guess in (*self.goals.values(), *self.lemmas.values()):
             if guess.stronger is wrong:
                 guess.stronger = None
-                self._solver.exclude(guess.cube, guess)
+                self._nogoods.exclude(guess.cube, guess)
             if wrong in guess.support:
                 guess.do_without(wrong)
 
