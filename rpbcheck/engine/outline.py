@@ -27,10 +27,10 @@ class Outliner:
         self._variables[model.settled >> 1] = "settled"
         for node, mark in model.mark_of.items():
             self._variables[node] = f"{model.clocks[mark.clock].name} >= {mark.ticks}"
-        self._nodes = {name: node for node, name in self._variables.items()}
-        for literal, name in model.compounds().items():
-            self._variables[literal >> 1] = signed = "!" * (literal & 1) + name
-            self._nodes[signed] = literal >> 1
+        self._literals = {name: 2 * node for node, name in self._variables.items()}
+        for name, literal in model.compounds().items():
+            self._literals |= {name: literal, f"!{name}": literal ^ 1}
+            self._variables.setdefault(literal >> 1, "!" * (literal & 1) + name)
         self._clocks = {ZERO: ""} | {index: clock.name for index, clock in enumerate(model.clocks)}
         self._clock_numbers = {name: index for index, name in self._clocks.items()}
 
@@ -106,6 +106,6 @@ class Outliner:
 
     def _numbered(self, fact: NamedFact) -> Fact:
         if len(fact) == 2:
-            return 2 * self._nodes[fact[0]] + fact[1]
+            return self._literals[fact[0]] ^ fact[1]
         first, second = self._clock_numbers[fact[0]], self._clock_numbers[fact[1]]
         return Gap(first, second, round(fact[2] * self._model.ticks_per_ms), fact[3])

@@ -31,7 +31,7 @@ class Portfolio:
         """Some goals share their guesses. Each adds its clocks to the samples of them all."""
         self._model, self._sharing = model, sharing
         self._cases = [cases_of(model, goal) for goal in model.goals]
-        atoms = {each >> 1 for each in model.compounds()}
+        atoms = {each >> 1 for each in model.compounds().values()}
         self._conjunctions = {
             case: conjunctions_of(model, case, atoms) for row in self._cases for case in row
         }

@@ -137,17 +137,16 @@ class Model:
         deadlines = (self.moves[move].deadline for move in moves)
         return {deadline.clock for deadline in deadlines if deadline}
 
-    def compounds(self) -> dict[Lit, str]:
-        """The gates that a lemma may name as a whole, with names that other versions share.
+    def compounds(self) -> dict[str, Lit]:
+        """The conditions that a lemma may name as a whole, by names that other versions share.
 
         One such lemma stands for a lemma about each way to meet the condition.
         """
         # A lemma that reads `settled` could be shown only of the whole model.
         support, settled = self.gates.support, self.settled >> 1
         local = [each for each in self.memories if settled not in support([each.after_move])]
-        found = {each.after_move: f"keeps {each.name}" for each in local}
-        found |= {each.runs: f"runs {each.name}" for each in self.clocks}
-        return {literal: name for literal, name in found.items() if self.gates.inputs[literal >> 1]}
+        found = {f"keeps {each.name}": each.after_move for each in local}
+        return found | {f"runs {each.name}": each.runs for each in self.clocks}
 
     def variable_names(self) -> dict[int, str]:
         """A name for each state variable that stays the same in another version of the circuit."""

@@ -22,6 +22,8 @@ _TOGETHER = _Share(0.1, 0)
 _TURN = 30
 _SMALL_CIRCUIT = 27
 """With more parts they start later: samples are dearer, and reasons more often local."""
+_WITH_LEMMAS = _Share(0, 0.25)
+"""For guessing nearby, if it starts from the proof of another version."""
 
 # By whether a run is expected, and whether the circuit has times. Search finds nearly all runs.
 # IC3 is quick without clocks and seldom ends with many, where guessing does.
@@ -74,9 +76,13 @@ class Agenda:
     def __bool__(self) -> bool:
         return bool(self._tracks)
 
-    def open(self, question: int, *, expects_run: bool) -> None:
-        shares = _SHARES[expects_run, self._timed].items()
-        self._tracks[question] = {method: _Track(question, method, s) for method, s in shares}
+    def open(self, question: int, *, expects_run: bool, has_lemmas: bool = False) -> None:
+        shares = _SHARES[expects_run, self._timed]
+        if has_lemmas and self._timed:
+            shares = shares | {"nearby": _WITH_LEMMAS}
+        self._tracks[question] = {
+            method: _Track(question, method, s) for method, s in shares.items()
+        }
 
     def close(self, question: int) -> None:
         self._tracks.pop(question, None)

@@ -9,7 +9,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict
+from rpbcheck.results.verdicts import FileResult, Proof, PropertyResult, Verdict
 from rpbcheck.verification import vacuity
 from rpbcheck.verification.agenda import Agenda
 from rpbcheck.verification.questions import Answer, Progress, Question, goal_of
@@ -49,7 +49,8 @@ class Inquiry:
         self._probing_allowance = 3 * _PROBE_SECONDS
         self._opened: set[Condition] = set()
         for index, subject in enumerate(subjects):
-            self.agenda.open(index, expects_run=subject.kind == "possible")
+            has_lemmas = isinstance(self.questions[index].hint, Proof)
+            self.agenda.open(index, expects_run=subject.kind == "possible", has_lemmas=has_lemmas)
 
     def unanswered(self) -> frozenset[int]:
         return frozenset(range(len(self.questions))).difference(self._answers)

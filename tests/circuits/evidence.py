@@ -57,7 +57,8 @@ def stored_for(circuit):
     """Its own evidence as an earlier result; failing that, the nearest that there is."""
     file_name = circuit.path.partition("; ")[0]
     found = {}
-    for label in (file_name.replace("original", "amended"), file_name, circuit.path):
+    amended = [file_name.replace("_original", each) for each in ("_amended", "")]
+    for label in (*amended, file_name, circuit.path):
         stored = _read(label)
         found |= {name: {"run": _run(run)} for name, run in stored["runs"].items()}
         found |= {n: {"proof": _proof(p, stored["facts"])} for n, p in stored["proofs"].items()}

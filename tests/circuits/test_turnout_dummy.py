@@ -3,7 +3,9 @@
 import pytest
 
 from tests.circuits.support import (
+    checked,
     moves,
+    unproved,
     variant,
     verdicts,
     violation,
@@ -12,33 +14,20 @@ from tests.circuits.support import (
 ORIGINAL, AMENDED = "turnout_dummy_original.net", "turnout_dummy.net"
 
 
-# The engines do not yet decide the other properties: see docs/bulletins/i-287-02.md.
-DECIDED = [
-    "route_setting_off",
-    "red_lamps",
-    "middle_arms",
-    "short_pulse",
-    "blades_together_plus",
-    "signal_over_minus",
-    "machines_throw",
-    "short_circuit",
-]
-
-
-def test_what_is_decided_of_the_amended_dummy_is_proved():
+def test_the_amended_dummy_is_proved():
     circuit = variant(AMENDED)
-    assert verdicts(circuit, *DECIDED) == dict.fromkeys(DECIDED, "proved")
+    assert unproved(checked(circuit)) == {}
     assert circuit.warnings == ()
 
 
-def test_the_original_gives_no_detection():
+def test_the_original_gives_no_detection_and_has_no_other_defect():
     defects = [
         "throw_detected_plus",
         "throw_detected_minus",
         "signal_over_plus",
         "signal_over_minus",
     ]
-    assert verdicts(variant(ORIGINAL), *defects) == dict.fromkeys(defects, "violated")
+    assert unproved(checked(variant(ORIGINAL))) == dict.fromkeys(defects, "violated")
 
 
 def test_the_original_detects_the_frog_but_not_the_blades():

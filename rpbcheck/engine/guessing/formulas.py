@@ -61,7 +61,9 @@ class Formulas:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.gates = model.gates.copy()
-        self.compounds = {literal >> 1 for literal in model.compounds()}
+        self.compounds = {
+            each >> 1 for each in model.compounds().values() if model.gates.inputs[each >> 1]
+        }
         self.gaps = {
             node: Gap(ZERO, mark.clock, -mark.ticks, True) for node, mark in model.mark_of.items()
         }

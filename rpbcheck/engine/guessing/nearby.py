@@ -18,7 +18,7 @@ from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
 
 _FIRST_STEPS, _FIRST_STEPS_A_COMPONENT = 400, 60
-_FIRST_BUDGET, _GROWTH = 36_000, 1.2
+_FIRST_BUDGET, _GROWTH = 36_000, 1.4
 """Of an attempt, in steps of sampling."""
 _PATIENCE = 0.4
 """The share of it for one cut-out. One that is nearly enough takes long to show its false run."""
