@@ -16,7 +16,7 @@ from rpbcheck.engine.evidence import (
 )
 from rpbcheck.engine.scope import Dependencies, Scope
 from rpbcheck.engine.trimming import trim
-from rpbcheck.logic.gates import Lit
+from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.system import Model
 
 
@@ -72,6 +72,8 @@ class Outliner:
         for named in outline.excluded:
             with suppress(KeyError):
                 cubes.append(frozenset(map(self._numbered, named)))
+        # A named condition may be constant in this version.
+        cubes = [cube - {TRUE} for cube in cubes if FALSE not in cube]
         literals = literals_in(cubes)
         nodes = model.gates.support(literals)
         at_start = dict(zip(literals, model.gates.evaluate(literals, lambda _: False), strict=True))

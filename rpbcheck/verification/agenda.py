@@ -32,7 +32,7 @@ _SHARES: dict[tuple[bool, bool], dict[Method, _Share]] = {
     (False, False): {"ic3": _Share(0, 1), "search": _Share(0.05, 1), "overall": _Share(2, 3)},
     (True, True): {
         "search": _Share(0, 0.25, 0.001),
-        "ic3": _Share(0.3, 5, 10),
+        "ic3": _Share(0.08, 5, 10),
         "nearby": _Share(0.6, 2),
         "overall": _Share(1.5, 2),
     },

@@ -19,11 +19,10 @@ class CutOut:
         self.inside = frozenset(inside)
         if len(self.inside) > MOST_COMPONENTS:
             raise Stuck
-        scope = Scope()
+        clocks = model.clocks_of(self.inside)
+        scope = dependencies.widen(Scope(), FALSE, components=self.inside, clocks=clocks)
         for goal in goals:
-            scope = dependencies.widen(
-                scope, goal, components=self.inside, clocks=model.clocks_of(self.inside)
-            )
+            scope = dependencies.widen(scope, goal)
         self.clocks = {index: model.clocks[index] for index in sorted(scope.clocks)}
         self.memories = [model.memories[index] for index in sorted(scope.memories)]
         self.constraints = {index: model.constraints[index] for index in sorted(scope.constraints)}

@@ -68,10 +68,9 @@ class Guesser:
     def suggest(self, cubes: Iterable[Cube]) -> None:
         """Guesses from elsewhere. Those that name what it does not track are left out."""
         for cube in cubes:
-            if self._atoms.tracks(cube):
-                whole = self._generalizer.whole(cube)
-                if whole and whole not in self._guesses.lemmas:
-                    self._guesses.add(Guess(whole))
+            whole = self._generalizer.whole(cube)
+            if whole and whole not in self._guesses.lemmas and self._atoms.tracks(whole):
+                self._guesses.add(Guess(whole))
 
     def follow(self, moves: Iterable[Collection[int]]) -> None:
         self._explorer.follow(moves)
