@@ -77,6 +77,8 @@ def _show_listing(screen: Screen, survey: Survey) -> None:
     rows: list[list[Cell]] = [[(heading, "bold") for heading in headings]]
     for margin in survey.margins:
         room = "" if margin.room is None else f"{float(margin.room):.0%}"
+        if room and "unknown" in (margin.low.stop, margin.high.stop):
+            room = f"{room} or more"
         ends = [_limit_cell(end) for end in (margin.low, margin.high)]
         rows.append([margin.parameter.name, stated_text(margin.parameter), room, *ends])
     screen.table(rows, indent=2)

@@ -1,10 +1,12 @@
 """Margins of small circuits whose limits can be worked out by hand."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 from rpbcheck.analysis.margin import parameters_named, survey
+from rpbcheck.analysis.margin.outcome import End
 from rpbcheck.analysis.margin.probing import Probe, Prober
 from rpbcheck.reports.margin_terminal import show_survey
 from rpbcheck.reports.screen import plain_text
@@ -180,6 +182,15 @@ def test_the_listing_has_the_times_that_proofs_use_tightest_first():
     rooms = [(each.parameter.name, each.room) for each in found.margins]
     assert rooms[:2] == [("R.drop", Fraction(590, 900)), ("Feed.blink->on", Fraction(590, 300))]
     assert "R.pick" not in dict(rooms)
+
+
+def test_a_margin_with_an_undecided_end_is_listed_as_a_lower_bound():
+    found = surveyed(REPEATER)
+    margin = found.margins[0]
+    cut_short = replace(margin, low=End(value=Fraction(900), stop="unknown"))
+    found = replace(found, margins=(cut_short, margin))
+    text = plain_text(lambda screen: show_survey(screen, found))
+    assert text.count("or more") == text.count(" 0% or more") == 1
 
 
 @pytest.fixture
