@@ -27,7 +27,6 @@ class IC3:
         self._order = count()
         self._obligations: list[tuple[int, int, Link]] = []
         self._switches: list[Term] = []
-        self.queries = 0
         self._load(scope)
 
     def widen(self, scope: Scope) -> None:
@@ -110,7 +109,6 @@ class IC3:
         """
         encoding, solver = self._encoding, self._encoding.solver
         facts = sorted(cube, key=self._worth, reverse=True)
-        self.queries += 1
         solver.push()
         try:
             solver.add(*self._vocabulary.outside(cube))

@@ -163,10 +163,6 @@ class Solver:
         z3.Z3_ast_vector_dec_ref(raw, core)
         return [term.value in used for term in assumptions]
 
-    def keep_solution(self) -> None:
-        """Let the last solution outlive a `pop`."""
-        self._solution()
-
     def _solution(self) -> Any:
         if self._model is None:
             self._model = z3.Z3_solver_get_model(self._raw, self._solver)

@@ -137,6 +137,14 @@ class Model:
         deadlines = (self.moves[move].deadline for move in moves)
         return {deadline.clock for deadline in deadlines if deadline}
 
+    def moves_by_step(self) -> dict[tuple[str, str], list[int]]:
+        """For a part and a position, as a run's step names them, the moves that lead there."""
+        found: dict[tuple[str, str], list[int]] = {}
+        for index, move in enumerate(self.moves):
+            key = self.components[move.component].part, move.target
+            found.setdefault(key, []).append(index)
+        return found
+
     def compounds(self) -> dict[str, Lit]:
         """The conditions that a lemma may name as a whole, by names that other versions share.
 

@@ -110,9 +110,8 @@ class Workbench:
         return Answer(index, False, proof=self._proof(index, found), reused=True)
 
     def _moves_of(self, run: Run) -> list[list[int]]:
-        model = self._model
-        names = [(model.components[move.component].part, move.target) for move in model.moves]
-        return [[i for i, name in enumerate(names) if name == (s.name, s.to)] for s in run.steps]
+        moves = self._model.moves_by_step()
+        return [moves.get((step.name, step.to), []) for step in run.steps]
 
     def _look_for_runs(self, task: Task, deadline: _Deadline) -> Iterator[Answer]:
         goals, questions = self._model.goals, self._brief.questions

@@ -40,11 +40,11 @@ class Sweep:
         self._goal = overlay.goals[subject]
         self._random = random
         self._end = self._ticks(run.end_ms)
-        moves = defaultdict(list)
-        for index, move in enumerate(model.moves):
-            if move.timing not in ("onset", "lasts"):
-                moves[model.components[move.component].part, move.target].append(index)
-        self._steps = [(self._ticks(s.time_ms), moves[s.name, s.to]) for s in run.steps]
+        moves = {
+            step: [each for each in row if model.moves[each].timing not in ("onset", "lasts")]
+            for step, row in model.moves_by_step().items()
+        }
+        self._steps = [(self._ticks(s.time_ms), moves.get((s.name, s.to), [])) for s in run.steps]
         free = {
             index
             for alternatives in moves.values()

@@ -81,7 +81,7 @@ class Explorer:
 
     def _expand(self, sample: Sample) -> int:
         stepper = self._stepper
-        found = [each for step in stepper.steps(sample) for each in stepper.after(sample, step)]
+        found = stepper.successors(sample)
         if stepper.is_valid(sample.state):
             found += [each for condition in self._swayed for each in self._sway(sample, condition)]
         for following in found:

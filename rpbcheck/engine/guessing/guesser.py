@@ -190,8 +190,7 @@ class Guesser:
         elif step in stepper.steps(sample):
             found = stepper.after(sample, step)
         elif step == ELSEWHERE:
-            found = [each for own in stepper.steps(sample) for each in stepper.after(sample, own)]
-            found.append(stepper.jump(sample, 0))
+            found = [*stepper.successors(sample), stepper.jump(sample, 0)]
         else:
             effect = self._formulas.model.moves[step].effect
             found = [stepper.jump(sample, self._atoms.flips_for(effect, sample.state))]

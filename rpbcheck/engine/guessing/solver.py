@@ -42,7 +42,7 @@ class Solver:
         self._atoms, self._samples = atoms, samples
         self._model, self.nogoods = atoms.model, Nogoods(atoms)
         self._learnt: dict[frozenset[Fact], Nogood] = {}
-        self._waiting, self._ignored = False, 0
+        self._waiting = False
         self._base: State | None = None
         self._rounds = 0
         for index in atoms.part.inside | atoms.part.border:
@@ -60,7 +60,6 @@ class Solver:
         such, and enters its first guess by one of them.
         """
         self._waiting, self._base, self._rounds = waiting, None, 0
-        self._ignored = 0 if waiting else self._while_waiting
         frame = self.nogoods.frame(self._ignored)
         if waiting:
             frame.differences.admit(LATER, HAIR - 1, -HAIR, 0)
@@ -69,6 +68,10 @@ class Solver:
             return self._search(frame, 0)
         except Contradiction as contradiction:
             return self.nogoods.owners(contradiction.reason)
+
+    @property
+    def _ignored(self) -> int:
+        return 0 if self._waiting else self._while_waiting
 
     def _search(self, frame: Frame, depth: int) -> Witness:
         choice = self.nogoods.bit(("choice", depth))

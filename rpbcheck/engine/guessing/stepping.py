@@ -103,6 +103,9 @@ class Stepper:
         zone = sample.zone.within(self._counts[step]) if step in self._counts else sample.zone
         return [] if zone is None else [self._move(sample, zone, self._effects[step], step)]
 
+    def successors(self, sample: Sample) -> list[Sample]:
+        return [each for step in self.steps(sample) for each in self.after(sample, step)]
+
     def meets(self, sample: Sample, facts: Collection[Fact]) -> bool:
         if not all(self.atoms.holds(each, sample.state) for each in literals_in([facts])):
             return False
