@@ -15,7 +15,7 @@ from benchmarks.bench import Bench, Failed, Outcome, Timed
 from rpbcheck.circuit.parts import Property
 from rpbcheck.export.aiger import aiger_bytes
 from rpbcheck.export.horn import horn_text
-from rpbcheck.export.problem import Problem, problem_of
+from rpbcheck.export.problem import ExportedGoal, problem_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +25,7 @@ class Rival:
     arguments: Sequence[str]
     """`{}` stands for the model's file."""
     suffix: str
-    export: Callable[[Problem], bytes]
+    export: Callable[[ExportedGoal], bytes]
     takes_time: bool
     reached: str
     """This and the next two are what it prints for each answer."""
@@ -64,7 +64,7 @@ RIVALS = {
 }
 
 
-def race(bench: Bench, rival: Rival, problem: Problem) -> Timed | None:
+def race(bench: Bench, rival: Rival, problem: ExportedGoal) -> Timed | None:
     """None if it cannot take the model. Writing the exports is not counted against it."""
     program = rival.program()
     if not program or (problem.is_timed and not rival.takes_time):
@@ -80,7 +80,7 @@ def race(bench: Bench, rival: Rival, problem: Problem) -> Timed | None:
     return Timed(perf_counter() - began, named)
 
 
-def _each_alone(problem: Problem) -> Iterator[Problem]:
+def _each_alone(problem: ExportedGoal) -> Iterator[ExportedGoal]:
     """No export is burdened with the clocks and memories of another property."""
     has_past = problem.model.clocks or problem.model.memories
     for goal in problem.goals:

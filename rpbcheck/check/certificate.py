@@ -5,7 +5,15 @@ from functools import partial
 
 from rpbcheck.check.solver import Context
 from rpbcheck.logic.gates import Lit
-from rpbcheck.model.evidence import ZERO, Cube, Fact, Gap, Invariant, clocks_in, literals_in
+from rpbcheck.model.evidence import (
+    ZERO,
+    Cube,
+    DifferenceConstraint,
+    Fact,
+    Invariant,
+    clocks_in,
+    literals_in,
+)
 from rpbcheck.model.smtlib import Selection, StepText, all_of, comment, number
 from rpbcheck.model.system import Model
 from rpbcheck.results.verdicts import EvidenceError
@@ -28,7 +36,9 @@ def certificate(
     selection = _selection(model, invariant, literals)
     deadlines = [(index, model.clocks[index].deadline) for index in sorted(selection.clocks)]
     cubes: list[Cube] = [
-        frozenset([Gap(ZERO, i, -end, False)]) for i, end in deadlines if end is not None
+        frozenset([DifferenceConstraint(ZERO, i, -end, False)])
+        for i, end in deadlines
+        if end is not None
     ]
     cubes += invariant.excluded
     shown = [cube for cube in cubes if cube not in known]
@@ -89,14 +99,14 @@ def accepted(script: str) -> bool:
 
 
 def _now(text: StepText, fact: Fact) -> str:
-    if not isinstance(fact, Gap):
+    if not isinstance(fact, DifferenceConstraint):
         return text.term(fact)
     first, second = ("0.0" if clock == ZERO else f"c{clock}" for clock in fact[:2])
     return _within(fact, first, second)
 
 
 def _next(text: StepText, fact: Fact) -> str:
-    if not isinstance(fact, Gap):
+    if not isinstance(fact, DifferenceConstraint):
         return text.term(fact, "_next")
 
     def after(clock: int, claim: Callable[[str], str]) -> str:
@@ -105,5 +115,5 @@ def _next(text: StepText, fact: Fact) -> str:
     return after(fact.first, lambda first: after(fact.second, partial(_within, fact, first)))
 
 
-def _within(gap: Gap, first: str, second: str) -> str:
-    return f"({'<=' if gap.closed else '<'} (- {first} {second}) {number(gap.ticks)})"
+def _within(difference: DifferenceConstraint, first: str, second: str) -> str:
+    return f"({'<=' if difference.closed else '<'} (- {first} {second}) {number(difference.ticks)})"

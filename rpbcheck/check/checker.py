@@ -7,12 +7,10 @@ and they mean what that copy says, whatever an engine has done to its own.
 from collections.abc import Collection
 from dataclasses import replace
 
-from rpbcheck import simulator
 from rpbcheck.check.certificate import accepted, certificate
-from rpbcheck.check.electricity import compare_with_simulator
-from rpbcheck.circuit.conditions import Condition
-from rpbcheck.circuit.runs import Run
+from rpbcheck.check.electricity import Standing, compare_with_simulator, solved_effects
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.electric import Feeds
 from rpbcheck.logic.gates import FALSE, Lit, negate
 from rpbcheck.model.evidence import Invariant, united
 from rpbcheck.model.system import Constraint, Model
@@ -86,15 +84,20 @@ class Checker:
 
     def _accept(self, script: str, title: str) -> None:
         if not self._is_wiring_compared:
-            compare_with_simulator(self._circuit, self._model, self._seed)
+            self._compare_wiring()
             self._is_wiring_compared = True
         if not accepted(script):
             raise EvidenceError(f"a fresh solver rejects the proof for {title}")
 
+    def _compare_wiring(self) -> None:
+        model = self._model
 
-def check_run(circuit: Circuit, run: Run, goal: Condition, title: str) -> None:
-    """Raises `EvidenceError` unless the simulator follows the run to the goal."""
-    try:
-        simulator.replay(circuit, run, goal)
-    except simulator.IllegalRun as error:
-        raise EvidenceError(f"the simulator rejects the run for {title}: {error}") from error
+        def literals_of(standing: Standing) -> set[Lit]:
+            return {
+                literal ^ ((each.part, position) not in standing)
+                for each in model.components
+                for position, literal in each.positions.items()
+            }
+
+        effects = solved_effects(self._circuit, Feeds(model.currents, model.short, model.drives))
+        compare_with_simulator(self._circuit, model.gates, effects, literals_of, self._seed)

@@ -4,49 +4,91 @@ The two share no code. A few random positions prove nothing about the rest, but 
 solve that is not rare will show in some run, as an internal error and not as a verdict.
 """
 
+from collections.abc import Callable, Collection, Iterator, Mapping
 from random import Random
+from typing import Literal, NamedTuple
 
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.model.system import Component, Model
+from rpbcheck.electric import Feeds
+from rpbcheck.logic.gates import Gates, Lit
 from rpbcheck.results.verdicts import EvidenceError
-from rpbcheck.simulator.moves import drive
+from rpbcheck.simulator.moves import drive, positions_of
 from rpbcheck.simulator.plan import plan_of
 
 _ELEMENTS_SOLVED = 400
 _MOST_POSITIONS = 6
 
+Standing = Collection[tuple[str, str]]
 
-def compare_with_simulator(circuit: Circuit, model: Model, seed: int) -> None:
-    random, network = Random(seed), plan_of(circuit).network
-    positions = min(1 + _ELEMENTS_SOLVED // (len(circuit.wiring) + 1), _MOST_POSITIONS)
-    for _ in range(positions):
-        chosen = _random_positions(circuit, model, random)
-        true = {
-            literal ^ (name != position)
-            for component, position in chosen
-            for name, literal in component.positions.items()
-        }
-        flows = network.flows(network.sections, {(each.part, at) for each, at in chosen})
-        roots = [literal for each in model.drives.values() for literal in (each.may, each.must)]
-        values = iter(model.gates.evaluate(roots, lambda node: 2 * node in true))  # noqa: B023
-        for relay, aim in model.drives:
-            windings = [flows[index] for index in network.windings.get(relay, {}).values()]
-            felt = drive(circuit.relays[relay], aim, windings)
-            if (next(values), next(values)) != (felt.may, felt.must):
-                message = f"the electrical solve and the simulator differ on the coil of {relay}"
-                raise EvidenceError(message)
+
+class Effect(NamedTuple):
+    """Something that the wiring decides."""
+
+    kind: Literal["current", "must", "may", "short"]
+    load: str = ""
+    detail: int | str = ""
+    """The winding that carries the current, or the position that the relay is to reach."""
+
+
+def solved_effects(circuit: Circuit, feeds: Feeds) -> dict[Effect, Lit]:
+    """All but the currents in diodes, which are dear and matter only through other loads."""
+    diodes = {name for name, device in circuit.devices.items() if device.kind == "diode"}
+    effects = {
+        Effect("current", *it): feeds.current[it] for it in feeds.current if it[0] not in diodes
+    }
+    for (relay, aim), each in feeds.drives.items():
+        effects |= {Effect("must", relay, aim): each.must, Effect("may", relay, aim): each.may}
+    return effects | {Effect("short"): feeds.short}
+
+
+def simulated_effects(circuit: Circuit, standing: Standing) -> set[Effect]:
+    """Those of `solved_effects` that the simulator finds to be so."""
+    plan = plan_of(circuit)
+    network = plan.network
+    flows = network.flows(network.sections, standing)
+    effects = {
+        Effect("current", load.name, load.winding)
+        for index, load in network.loads.items()
+        if flows[index].carries and network.ohms[load.name] is not None
+    }
+    for relay, moves in plan.coil_moves.items():
+        windings = [flows[index] for index in network.windings.get(relay, {}).values()]
+        for move in moves:
+            felt = drive(circuit.relays[relay], move.aim, windings)
+            effects.update([Effect("must", relay, move.aim)] * felt.must)
+            effects.update([Effect("may", relay, move.aim)] * felt.may)
+    is_short = any(section.solve(standing).short for section in network.sections)
+    return effects | {Effect("short")} if is_short else effects
+
+
+def compare_with_simulator(
+    circuit: Circuit,
+    gates: Gates,
+    effects: Mapping[Effect, Lit],
+    literals_of: Callable[[Standing], Collection[Lit]],
+    seed: int,
+    absent: Collection[str] = (),
+) -> None:
+    """`literals_of` gives the variables that are true while the parts stand so.
+
+    The faults that are `absent` never occur.
+    """
+    for standing in _random_positions(circuit, Random(seed), absent):
+        true, found = literals_of(standing), simulated_effects(circuit, standing)
+        values = gates.evaluate(effects.values(), lambda node: 2 * node in true)  # noqa: B023
+        for effect, value in zip(effects, values, strict=True):
+            if value != (effect in found):
+                subject = effect.load or "a short circuit"
+                raise EvidenceError(f"the electrical solve and the simulator differ on {subject}")
 
 
 def _random_positions(
-    circuit: Circuit, model: Model, random: Random
-) -> list[tuple[Component, str]]:
+    circuit: Circuit, random: Random, absent: Collection[str]
+) -> Iterator[Standing]:
     """With one fault at most, which is within any limit but 0."""
-    faults = [*circuit.faults] if circuit.fault_limit != 0 else []
-    present = random.choice([*faults, *[None] * (len(faults) + 1)])
-
-    def position(component: Component) -> str:
-        if component.kind == "fault":
-            return "present" if component.name == present else "absent"
-        return random.choice([*component.positions])
-
-    return [(each, position(each)) for each in model.components]
+    faults = [each for each in circuit.faults if each not in absent and circuit.fault_limit != 0]
+    axes = [axis for axis in plan_of(circuit).start if axis[0] not in circuit.faults]
+    for _ in range(min(1 + _ELEMENTS_SOLVED // (len(circuit.wiring) + 1), _MOST_POSITIONS)):
+        present = random.choice([*faults, *[None] * (len(faults) + 1)])
+        standing = {(axis[0], random.choice(positions_of(circuit, axis))) for axis in axes}
+        yield standing | {(it, "present" if it == present else "absent") for it in circuit.faults}

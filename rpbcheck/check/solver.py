@@ -85,20 +85,20 @@ class Terms:
         return terms[literal]
 
 
-class Solver:
-    """Incremental. Without `arithmetic` it takes Boolean terms only, and is quicker."""
+class SatSolver:
+    """Incremental. A `lightweight` one starts sooner, and is slower on a hard query."""
 
-    def __init__(self, context: Context, *, arithmetic: bool = False) -> None:
+    def __init__(self, context: Context, *, lightweight: bool = False) -> None:
         self._context = context
         self._raw = raw = context.raw
         self._model: Any = None
-        if arithmetic:
+        if lightweight:
             self._solver = z3.Z3_mk_simple_solver(raw)
         else:
             self._solver = z3.Z3_mk_solver_for_logic(raw, z3.Z3_mk_string_symbol(raw, "QF_FD"))
         z3.Z3_solver_inc_ref(raw, self._solver)
-        if arithmetic:
-            self._configure({"auto_config": False, "relevancy": 0, "arith.solver": 1})
+        if lightweight:
+            self._configure({"auto_config": False, "relevancy": 0})
 
     def _configure(self, options: dict[str, bool | int]) -> None:
         raw = self._raw
@@ -160,7 +160,7 @@ def satisfy(gates: Gates, literal: Lit) -> dict[int, bool] | None:
     if literal in (FALSE, TRUE):
         return {} if literal == TRUE else None
     context = Context()
-    terms, solver = Terms(context, gates), Solver(context)
+    terms, solver = Terms(context, gates), SatSolver(context)
     try:
         solver.add(terms[literal])
         if not solver.satisfiable():

@@ -1,7 +1,7 @@
 """Plain graph searches, none of them recursive."""
 
 from collections import defaultdict
-from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Generic, TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
@@ -54,8 +54,8 @@ def _blocks_from(
 
 
 def distances(
-    starts: Iterable[int], onward: Mapping[int, Iterable[int]], barred: Container[int] = ()
-) -> dict[int, int]:
+    starts: Iterable[Node], onward: Mapping[Node, Iterable[Node]], barred: Container[Node] = ()
+) -> dict[Node, int]:
     """The nodes that can be reached without entering a barred one, nearest first."""
     found = dict.fromkeys(starts, 0)
     queue = list(found)
@@ -67,8 +67,40 @@ def distances(
     return found
 
 
-def successors(arcs: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
-    onward: dict[int, list[int]] = {}
+def strongly_connected_components(causes: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
+    """The keys in groups that cause one another, in the order given (Kosaraju's algorithm)."""
+    inner = {node: [each for each in causes[node] if each in causes] for node in causes}
+    effects = successors((cause, node) for node in inner for cause in inner[node])
+    finished: list[Node | None] = []
+    seen: set[Node] = set()
+    path: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(causes))]
+    while path:
+        node = next((each for each in path[-1][1] if each not in seen), None)
+        if node is None:
+            finished.append(path.pop()[0])
+        else:
+            seen.add(node)
+            path.append((node, iter(effects.get(node, ()))))
+    leaders: dict[Node, Node] = {}
+    for leader in reversed(finished):
+        if leader is not None and leader not in leaders:
+            behind = distances([leader], inner, leaders)
+            leaders |= dict.fromkeys(behind, leader)
+    return list(successors((leaders[node], node) for node in causes).values())
+
+
+def source_components(
+    nodes: Iterable[Node], causes: Callable[[Node], Iterable[Node]]
+) -> list[list[Node]]:
+    """The strongly connected components among the nodes that no other of them causes."""
+    among = dict.fromkeys(nodes)
+    inner = {node: [each for each in causes(node) if each in among] for node in among}
+    groups = strongly_connected_components(inner)
+    return [each for each in groups if {*each}.issuperset(c for n in each for c in inner[n])]
+
+
+def successors(arcs: Iterable[tuple[Node, Node]]) -> dict[Node, list[Node]]:
+    onward: dict[Node, list[Node]] = {}
     for start, end in arcs:
         onward.setdefault(start, []).append(end)
     return onward

@@ -19,7 +19,7 @@ from rpbcheck.cli.exits import ExitCode
 from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_options, vcd_option
 from rpbcheck.cli.progress import Progress
 from rpbcheck.compare.comparison import Observer, Settings, compare
-from rpbcheck.compare.history import History, plain_path
+from rpbcheck.compare.history import Repository, plain_path
 from rpbcheck.compare.outcome import Comparison, Gate, Versions, worst
 from rpbcheck.compare.revision import Revision
 from rpbcheck.files import write_whole
@@ -106,7 +106,7 @@ def command(
         if ref is None:
             pairs = [_read_pair(paths, encoding, overrides, needs_property=not no_properties)]
         else:
-            history = History(Revision(ref), encoding, overrides, acceptance.covers_file)
+            history = Repository(Revision(ref), encoding, overrides, acceptance.covers_file)
             pairs = history.changed_circuits(paths)
         pairs = _narrowed(pairs, property_names) if property_names else pairs
         comparisons = []

@@ -15,7 +15,7 @@ from rpbcheck.cli.outputs import OUTPUT_FILE, not_an_output
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.export.aiger import WITHOUT_TIME, aiger_bytes
 from rpbcheck.export.horn import horn_text
-from rpbcheck.export.problem import Problem, problem_of
+from rpbcheck.export.problem import ExportedGoal, problem_of
 from rpbcheck.files import write_whole
 
 _FORMAT_OF_SUFFIX = {".smt2": "smtlib", ".aig": "aiger", ".aag": "aiger-ascii"}
@@ -112,7 +112,7 @@ def _horn_reading(subjects: Sequence[Property]) -> list[str]:
     return ["A Horn solver answers sat if all the properties hold, and unsat if one does not."]
 
 
-def _aiger_reading(problem: Problem, without_time: bool) -> list[str]:
+def _aiger_reading(problem: ExportedGoal, without_time: bool) -> list[str]:
     if not problem.is_timed:
         return [
             "The export is exact. An output that can be true violates its `never` or `always`, "

@@ -105,17 +105,15 @@ class _Books:
     def __init__(self, campaign: Campaign, progress: Progress, path: Path | None) -> None:
         self.progress = progress
         self._campaign = campaign
-        self._saved = SavedResults(path, campaign.brief) if path else None
+        self._saved = SavedResults(path, campaign.job) if path else None
         self._next_save = 0.0
         if self._saved:
-            self._saved.read_into(campaign.ledgers)
+            self._saved.read_into(campaign.tables)
 
     def update(self) -> None:
         progress, campaign = self.progress, self._campaign
         progress.done, progress.total = campaign.progress()
-        sets = sum(
-            len(s) <= campaign.order for each in campaign.ledgers.values() for s in each.runs
-        )
+        sets = sum(len(s) <= campaign.order for each in campaign.tables.values() for s in each.runs)
         progress.activity = f"{counted(sets, 'failure')} found"
         if (began := monotonic()) >= self._next_save:
             self.save()
@@ -124,7 +122,7 @@ class _Books:
 
     def save(self) -> None:
         if self._saved:
-            self._saved.write(self._campaign.ledgers)
+            self._saved.write(self._campaign.tables)
 
 
 @contextmanager
@@ -144,7 +142,7 @@ def _run(
         return campaign.run(jobs=jobs, timeout=deadline.share(), on_progress=books.update)
     from rpbcheck.analysis.faults.cluster import ClusterPool
 
-    pool = ClusterPool(scheduler, campaign.brief, deadline.share())
+    pool = ClusterPool(scheduler, campaign.job, deadline.share())
 
     def workers() -> int:
         """With none, one trial waits in the scheduler's queue for the first to join."""

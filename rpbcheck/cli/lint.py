@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from rpbcheck.analysis.lint import RULES, Coverage, LintResult, lint
+from rpbcheck.analysis.lint import RULES, LintResult, RuleStatus, lint
 from rpbcheck.analysis.lint.tally import OUT_OF_TIME
 from rpbcheck.cli import console, options, proving
 from rpbcheck.cli.deadline import Deadline
@@ -75,7 +75,7 @@ def command(
             progress.done, progress.title = done, Path(task.circuit.path).name
             seconds = deadline.share(len(tasks) - done)
             if task.unread:
-                late = (Coverage(rule, "undecided", OUT_OF_TIME) for rule in selected)
+                late = (RuleStatus(rule, "undecided", OUT_OF_TIME) for rule in selected)
                 results.append(LintResult(task.circuit, (), tuple(late), 0))
             else:
                 found = lint(

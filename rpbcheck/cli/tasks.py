@@ -22,7 +22,7 @@ _LEAST_SECONDS_TO_READ = 3.0
 
 
 @dataclass(frozen=True, slots=True)
-class Task:
+class FileTask:
     circuit: Circuit
     properties: tuple[Property, ...]
     unread: bool = False
@@ -37,9 +37,9 @@ def read_tasks(
     deadline: Deadline,
     *,
     need_properties: bool = True,
-) -> list[Task]:
+) -> list[FileTask]:
     reading = deadline.at_least(_LEAST_SECONDS_TO_READ)
-    tasks: list[Task] = []
+    tasks: list[FileTask] = []
     errors: list[Notice] = []
     for path in paths:
         try:
@@ -49,7 +49,7 @@ def read_tasks(
             errors += failure.notices
             continue
         stand_in = circuit or Circuit(path=path)
-        tasks.append(Task(stand_in, tuple(properties_of(stand_in)), unread=circuit is None))
+        tasks.append(FileTask(stand_in, tuple(properties_of(stand_in)), unread=circuit is None))
     if errors:
         raise InputError(*dict.fromkeys(errors))
     return _chosen(tasks, property_names) if property_names else tasks
@@ -88,7 +88,7 @@ def _within(seconds: float | None, read: Callable[[], Circuit]) -> Circuit | Non
     return outcome.result() if outcome.done() else None
 
 
-def _chosen(tasks: Sequence[Task], names: Sequence[str]) -> list[Task]:
+def _chosen(tasks: Sequence[FileTask], names: Sequence[str]) -> list[FileTask]:
     """A name need stand in only one of the files. A file with none of the names is left out."""
     known = dict.fromkeys(each.name for task in tasks for each in task.properties)
     if any(task.unread for task in tasks):
@@ -97,7 +97,7 @@ def _chosen(tasks: Sequence[Task], names: Sequence[str]) -> list[Task]:
     narrowed = (
         task
         if task.unread
-        else Task(task.circuit, tuple(each for each in task.properties if each.name in wanted))
+        else FileTask(task.circuit, tuple(each for each in task.properties if each.name in wanted))
         for task in tasks
     )
     return [task for task in narrowed if task.properties]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpbcheck.cli.deadline import Deadline
-from rpbcheck.cli.tasks import Task
+from rpbcheck.cli.tasks import FileTask
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Listener, Options, verify
 
@@ -17,7 +17,7 @@ _SHARE_USED_UP = 0.8
 
 
 class Watcher(Listener):
-    def turn_begun(self, task: Task, *, first: bool) -> None:
+    def turn_begun(self, task: FileTask, *, first: bool) -> None:
         """Work on a file begins."""
 
     def turn_ended(self, result: FileResult, *, last: bool) -> None:
@@ -25,7 +25,7 @@ class Watcher(Listener):
 
 
 def verify_in_turns(
-    tasks: Sequence[Task], options: Options, deadline: Deadline, watcher: Watcher
+    tasks: Sequence[FileTask], options: Options, deadline: Deadline, watcher: Watcher
 ) -> list[FileResult]:
     results: list[FileResult] = []
     waiting: list[int] = []
@@ -43,7 +43,7 @@ def verify_in_turns(
     return results
 
 
-def _attempt(task: Task, options: Options, listener: Listener) -> FileResult:
+def _attempt(task: FileTask, options: Options, listener: Listener) -> FileResult:
     if task.unread or options.timeout == 0:
         reason = f"the time ran out before {'the file was read' if task.unread else 'it was tried'}"
         unknown = (
@@ -62,7 +62,7 @@ def _ran_out(result: FileResult, share: float) -> bool:
 
 def _second_turn(first: FileResult, options: Options, watcher: Watcher) -> FileResult:
     undecided = tuple(each for each in first.properties if each.verdict == "unknown")
-    task = Task(first.circuit, tuple(each.property for each in undecided))
+    task = FileTask(first.circuit, tuple(each.property for each in undecided))
     watcher.turn_begun(task, first=False)
     if (options.timeout or 0) < _SHORTEST_SECOND_TURN:
         watcher.turn_ended(replace(first, properties=undecided, warnings=()), last=True)

@@ -19,7 +19,7 @@ from rpbcheck.cli.outputs import (
     vcd_option,
 )
 from rpbcheck.cli.progress import Progress
-from rpbcheck.cli.tasks import Task, read_tasks
+from rpbcheck.cli.tasks import FileTask, read_tasks
 from rpbcheck.cli.turns import Watcher, verify_in_turns
 from rpbcheck.engine.tuning import ENGINES, EngineName
 from rpbcheck.files import write_whole
@@ -124,10 +124,10 @@ class _Commentary(Watcher):
         self._screen = screen
         self._witnesses, self._stats = witnesses, stats
         self._begun = False
-        self._task: Task | None = None
+        self._task: FileTask | None = None
         self._told: dict[str, PropertyResult] = {}
 
-    def turn_begun(self, task: Task, *, first: bool) -> None:
+    def turn_begun(self, task: FileTask, *, first: bool) -> None:
         self._task, self._told = task, {}
         self._progress.title, self._progress.activity = Path(task.circuit.path).name, ""
         if self._screen:

@@ -8,7 +8,7 @@ from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import element_text, listed
 from rpbcheck.compare.declarations import declaration_amendments
-from rpbcheck.compare.network import Component, Ends, Group, Network
+from rpbcheck.compare.network import Ends, FoldedWiring, Group, Island
 from rpbcheck.compare.outcome import Amendment, AmendmentKind, Stroke, WiringDiff
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.phrases import (
@@ -64,13 +64,13 @@ def replacements(overlay: Overlay) -> dict[int, int]:
     }
 
 
-def _amendment(kind: AmendmentKind, text: str, network: Network, index: int) -> Amendment:
+def _amendment(kind: AmendmentKind, text: str, network: FoldedWiring, index: int) -> Amendment:
     location = network.circuit.wiring[index].location
     return Amendment(kind, text, location, network.loads_near(index))
 
 
 def _fresh(
-    network: Network, known: set[int], kind: Literal["added", "removed"]
+    network: FoldedWiring, known: set[int], kind: Literal["added", "removed"]
 ) -> Iterator[Amendment]:
     """The largest groups of which the other circuit has nothing."""
     for component in network.components:
@@ -88,7 +88,7 @@ def _fresh(
                 yield _amendment(kind, text, network, min(group.indices()))
 
 
-def _whole(network: Network, component: Component, kind: str) -> str:
+def _whole(network: FoldedWiring, component: Island, kind: str) -> str:
     what = f"the circuit of {listed(component.loads)}" if component.loads else "a path"
     if len(component.branches) > 1:
         return f"{what} is {kind}, with {parts_text(network, component.indices)}"

@@ -15,7 +15,15 @@ from rpbcheck.compare.outcome import Comparison, Versions
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.reach import Reach
 from rpbcheck.results.verdicts import FileResult
-from rpbcheck.verification import Listener, Options, properties_of, verify
+from rpbcheck.verification import (
+    Answer,
+    Listener,
+    Options,
+    Question,
+    Verification,
+    decide,
+    properties_of,
+)
 
 # On a station, whether a run reaches a position can be harder than any of its properties.
 LARGE_STATION_RELAYS = 300
@@ -100,12 +108,12 @@ class _Work:
         options: Options,
         earlier: FileResult | None = None,
         only: Sequence[str] | None = None,
-    ) -> FileResult:
+        also: Sequence[Question] = (),
+    ) -> tuple[FileResult, Sequence[Answer]]:
         self._observer.stage_begun(stage)
         urgent = self._urgent(circuit, earlier)
-        return verify(
-            circuit, options, only=only, listener=self._observer, earlier=earlier, urgent=urgent
-        )
+        work = Verification(circuit, options, only=only, earlier=earlier, urgent=urgent)
+        return work.run(self._observer, also=also)
 
     def _urgent(self, circuit: Circuit, earlier: FileResult | None) -> set[str]:
         """Those that were violated, or that name or rest on a load that is fed otherwise."""
@@ -117,17 +125,10 @@ class _Work:
             parts |= {each.load for each in read if isinstance(each, Current)}
             was = before.get(subject.name)
             if was and was.proof:
-                parts |= {name.removesuffix(".polar") for name in was.proof.outline.parts}
+                parts |= {name.removesuffix(".polar") for name in was.proof.named.parts}
             return bool(parts & changed or (was and was.verdict == "violated"))
 
         return {each.name for each in properties_of(circuit) if is_urgent(each)}
-
-    def _with_reach(self, circuit: Circuit) -> Circuit:
-        return replace(
-            circuit,
-            defines={**circuit.defines, **self._reach.defines},
-            properties={**circuit.properties, **self._reach.questions},
-        )
 
     def _ask_reach_alone(self) -> None:
         if not self._reach.questions:
@@ -136,13 +137,11 @@ class _Work:
         seconds = self._settings.reach_timeout or REACH_SECONDS
         if options.timeout is not None:
             seconds = min(seconds, options.timeout)
-        options = replace(options, timeout=seconds, vacuity=False)
-        circuit = self._with_reach(replace(self._found.new, properties={}))
-        names = list(self._reach.questions)
-        self._note_reach(self._verify("runs to the differences", circuit, options, only=names))
+        self._observer.stage_begun("runs to the differences")
+        found = decide(self._found.new, self._reach.questions, replace(options, timeout=seconds))
+        self._note_reach(found.answers)
 
-    def _note_reach(self, result: FileResult) -> None:
-        answers = by_name(result)
+    def _note_reach(self, answers: Sequence[Answer]) -> None:
         loads = tuple(self._reach.answered(load, answers) for load in self._found.loads)
         self._found = replace(self._found, loads=loads)
 
@@ -151,20 +150,20 @@ class _Work:
         old = new = restored = None
         if found.old_label:
             share = 1 / 2 if found.new_label else 1
-            old = self._verify("the old circuit", found.old, self._options(share))
+            old, _ = self._verify("the old circuit", found.old, self._options(share))
         if found.new_label:
             asked = questions.with_old_wordings(by_name(old))
-            asked = self._with_reach(asked) if with_reach else asked
             options = self._options(2 / 3 if questions.needs_restoring else 1)
-            new = self._verify("the new circuit", asked, options, old)
+            also = self._reach.questions if with_reach else ()
+            new, answers = self._verify("the new circuit", asked, options, old, also=also)
             if with_reach:
-                self._note_reach(new)
+                self._note_reach(answers)
                 self._observer.logic_compared(self._found)
         if questions.needs_restoring:
             circuit, names = questions.in_old_environment(by_name(old), by_name(new))
             options = replace(self._options(1), vacuity=bool(stopped_time(new)))
             if names:
-                restored = self._verify("the old questions", circuit, options, old, names)
+                restored, _ = self._verify("the old questions", circuit, options, old, names)
         if old and new:
             questions.note_stopped_time(old, restored or new)
         judged = tuple(questions.judged(by_name(old), by_name(new), by_name(restored)))

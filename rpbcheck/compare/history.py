@@ -28,7 +28,7 @@ def plain_path(path: str) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class History:
+class Repository:
     revision: Revision
     encoding: str | None
     overrides: Mapping[str, str]

@@ -8,7 +8,7 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.meaning import Carrier, Gone
-from rpbcheck.compare.outcome import STOPPED_TIME, Change, Gate, Parting, PropertyDiff, Weakening
+from rpbcheck.compare.outcome import STOPPED_TIME, Change, Divergence, Gate, PropertyDiff, Weakening
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.simulator import parting
 from rpbcheck.verification import goal_of
@@ -109,14 +109,14 @@ class Judge:
         return diff
 
 
-def _parting(witness: PropertyResult, run: Run, maker: Circuit, other: Circuit) -> Parting:
+def _parting(witness: PropertyResult, run: Run, maker: Circuit, other: Circuit) -> Divergence:
     defines, goal = dict(other.defines), None
     with suppress(Gone):
         goal = Carrier(maker, other, defines).carry(goal_of(witness.property))
     found = parting(replace(other, defines=defines), run, goal)
     if found is None:
-        return Parting(None, "it can make the same run")
-    return Parting(found.index, found.reason, found.time_ms)
+        return Divergence(None, "it can make the same run")
+    return Divergence(found.index, found.reason, found.time_ms)
 
 
 def _fails(result: PropertyResult) -> bool:

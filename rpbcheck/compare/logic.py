@@ -1,24 +1,23 @@
-"""Whether each coil and lamp is fed as before, in every position of the contacts.
-
-Both circuits are solved into one graph of gates over the same positions. An untouched load then
-gets the same literal in both and costs nothing; for any other, a solver looks for a position in
-which the two differ.
-"""
+"""How each coil and lamp is fed differently, in an engineer's words."""
 
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from rpbcheck import electric
-from rpbcheck.check.solver import Undecided, satisfy
+from rpbcheck.check.equivalence import Equivalence
+from rpbcheck.check.positions import Mover
+from rpbcheck.check.solver import Undecided
 from rpbcheck.circuit.parts import Device, Relay
+from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.declarations import attribute_changes
 from rpbcheck.compare.outcome import Difference, LoadDiff
-from rpbcheck.compare.positions import Mover, Positions
-from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
+from rpbcheck.logic.gates import Lit
+from rpbcheck.simulator.plan import plan_of
+from rpbcheck.simulator.playback import played
 
 _STATES = ("up", "down", "on", "off", "rising", "falling", "present")
 _DRIVE_WORDS = {
@@ -29,43 +28,14 @@ _DRIVE_WORDS = {
 }
 
 
-class _Effect(NamedTuple):
-    """Something that a feed does, in both circuits, with words for its absence and presence."""
-
-    old: Lit
-    new: Lit
-    words: tuple[str, str]
-
-
 class Logic:
     def __init__(self, old: Circuit, new: Circuit) -> None:
         self.old, self.new = old, new
-        self.gates = gates = Gates()
-        self.positions = Positions(gates, old, new)
-        self.found: dict[str, dict[int, bool]] = {}
-        """For each load that is fed differently, values of the variables that show it."""
-        shared = [self.positions.at(name, "present") for name in new.faults if name in old.faults]
-        self._sound = gates.all_of(map(negate, shared))
-        limit = new.fault_limit
-        self._few_faults = TRUE if limit is None else negate(gates.at_least(limit + 1, shared))
-        self._windings: dict[str, set[int]] = {}
         self._obstacle = ""
         try:
-            self._feeds = (self._solve(old, new), self._solve(new, old))
+            self._miter = Equivalence(old, new)
         except electric.TooComplex as error:
             self._obstacle = str(error)
-            return
-        for feeds in self._feeds:
-            for load, winding in feeds.current:
-                self._windings.setdefault(load, set()).add(winding)
-
-    def _solve(self, circuit: Circuit, other: Circuit) -> electric.Feeds:
-        def at(part: str, position: str) -> Lit:
-            if part in circuit.faults and part not in other.faults:
-                return FALSE if position == "present" else TRUE
-            return self.positions.at(part, position)
-
-        return electric.solve(circuit, self.gates, at)
 
     def loads(self, deadline: float | None = None) -> Iterator[LoadDiff]:
         """Every relay and lamp. `deadline` is a moment of `time.monotonic`."""
@@ -85,58 +55,44 @@ class Logic:
     def _compared(self, load: LoadDiff, deadline: float | None) -> LoadDiff:
         if self._obstacle:
             raise Undecided(self._obstacle)
-        differs = self.differs(load.name)
-        if differs == FALSE:
+        if self._miter.is_untouched(load.name):
             return load
         if deadline is not None and time.monotonic() > deadline:
             raise Undecided("the time ran out")
-        values = satisfy(self.gates, self.gates.both(differs, self._sound))
-        if values is not None:
-            load = replace(load, feed="different")
-        elif self._sound != TRUE:
-            values = satisfy(self.gates, self.gates.both(differs, self._few_faults))
-        if values is None:
-            return load
-        self.found[load.name] = values
-        return replace(load, difference=self.explain(load.name, values))
+        if (values := self._miter.counterexample(load.name, with_faults=False)) is not None:
+            return replace(load, feed="different", difference=self._explain(load.name, values))
+        if (values := self._miter.counterexample(load.name, with_faults=True)) is not None:
+            return replace(load, difference=self._explain(load.name, values))
+        return load
 
-    def differs(self, name: str) -> Lit:
-        """True in the positions in which a load is fed differently."""
-        return self.gates.any_of(
-            [self.gates.differ(old, new) for old, new, _ in self._effects(name) if old != new]
-        )
+    def difference_after(self, name: str, run: Run) -> Difference:
+        """At the end of a run of the new circuit in which the load is fed differently."""
+        positions, end = self._miter.positions, played(self.new, run)
+        kept = {part for part, _ in end.standing}
+        gone = [each for each in plan_of(self.old).standing if each[0] not in kept]
+        now, then = positions.values(self.new, end.standing), positions.values(self.old, gone)
+        return self._explain(name, {node: now[node] or then[node] for node in now})
 
-    def _effects(self, name: str) -> Iterator[_Effect]:
-        old, new = self._feeds
-        windings = sorted(self._windings.get(name, ()))
-        for winding in windings:
-            where = f" in winding {winding}" if len(windings) > 1 else ""
-            before, after = (feeds.current.get((name, winding), FALSE) for feeds in self._feeds)
-            yield _Effect(before, after, (f"not fed{where}", f"fed{where}"))
-        for to, (must, may) in _DRIVE_WORDS.items():
-            if (name, to) in old.drives and (name, to) in new.drives:
-                yield _Effect(old.drives[name, to].must, new.drives[name, to].must, must)
-                yield _Effect(old.drives[name, to].may, new.drives[name, to].may, may)
-
-    def explain(self, name: str, values: Mapping[int, bool]) -> Difference:
+    def _explain(self, name: str, values: Mapping[int, bool]) -> Difference:
         """The few positions, out of those given, that make the difference."""
-        for effect in self._effects(name):
-            was, now = self.gates.evaluate(effect[:2], lambda node: values.get(node, False))
+        gates, effects = self._miter.gates, self._miter.effects[name]
+        for effect in sorted(effects, key=lambda each: each.kind != "current"):
+            was, now = gates.evaluate(effects[effect], lambda node: values.get(node, False))
             if was != now:
                 break
-        shown = self.gates.both(effect.old ^ (not was), effect.new ^ (not now))
-        movers = self._deciding(shown, values)
-        standing = [(mover.part, mover.position(values)) for mover in movers]
-        standing = [
-            (part, position)
-            for part, position in standing
-            if position != "absent" or part not in self.new.faults
-        ]
+        old, new = effects[effect]
+        movers = self._deciding(gates.both(old ^ (not was), new ^ (not now)), values)
+        names = self._miter.positions.names
+        standing = [(each.part, names[each.part, each.position(values)]) for each in movers]
+        standing = [it for it in standing if it[1] != "absent" or it[0] not in self.new.faults]
+        if effect.kind == "current":
+            has_several = sum(each.kind == "current" for each in effects) > 1
+            where = f" in winding {effect.detail}" if has_several else ""
+            words = f"not fed{where}", f"fed{where}"
+        else:
+            words = _DRIVE_WORDS[str(effect.detail)][effect.kind == "may"]
         return Difference(
-            positions=tuple(standing),
-            when=self._in_words(standing),
-            old=effect.words[was],
-            new=effect.words[now],
+            positions=tuple(standing), when=self._in_words(standing), old=words[was], new=words[now]
         )
 
     def _in_words(self, standing: Iterable[tuple[str, str]]) -> str:
@@ -148,48 +104,19 @@ class Logic:
 
     def _deciding(self, literal: Lit, values: Mapping[int, bool]) -> list[Mover]:
         """Parts whose positions make a literal true by themselves; none of them can be spared."""
-        cone = self.gates.cone([literal])
-        involved = dict.fromkeys(map(self.positions.mover_of.get, cone))
-        everyone = [mover for mover in involved if mover]
+        gates, mover_of = self._miter.gates, self._miter.positions.mover_of
+        everyone = list(dict.fromkeys(mover_of[node] for node in gates.support([literal])))
 
-        def known(movers: Iterable[Mover]) -> set[Lit]:
-            true = {TRUE}
-            for mover in movers:
-                chosen = mover.values(mover.position(values))
-                true.update(2 * node + (not value) for node, value in chosen.items())
-            for node in cone:
-                if inputs := self.gates.inputs[node]:
-                    if true.issuperset(inputs):
-                        true.add(2 * node)
-                    elif any(negate(each) in true for each in inputs):
-                        true.add(2 * node + 1)
-            return true
+        def implied(movers: Iterable[Mover]) -> set[Lit]:
+            chosen = (it for each in movers for it in each.values(each.position(values)).items())
+            return gates.implied([literal], (2 * node + (not value) for node, value in chosen))
 
-        reasons = {
-            self.positions.mover_of[node] for node in self._reasons(literal, known(everyone))
-        }
+        reasons = {mover_of[node] for node in gates.justify(literal, implied(everyone))}
         needed = [mover for mover in everyone if mover in reasons]
         for mover in list(needed):
-            if literal in known(each for each in needed if each is not mover):
+            if literal in implied(each for each in needed if each is not mover):
                 needed.remove(mover)
         return needed
-
-    def _reasons(self, literal: Lit, true: set[Lit]) -> Iterator[int]:
-        """Variables that justify a true literal: a false gate needs only one false input."""
-        seen, pending = {TRUE}, [literal]
-        while pending:
-            literal = pending.pop()
-            if literal in seen:
-                continue
-            seen.add(literal)
-            inputs = self.gates.inputs[literal >> 1]
-            if not inputs:
-                yield literal >> 1
-            elif literal & 1:
-                causes = [negate(each) for each in inputs if negate(each) in true]
-                pending.append(max(causes, key=seen.__contains__))
-            else:
-                pending += reversed(inputs)
 
 
 def _relays_and_lamps(circuit: Circuit) -> dict[str, Relay | Device]:

@@ -11,7 +11,7 @@ from functools import cache
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.network import Component, Group, Network, poles_of
+from rpbcheck.compare.network import FoldedWiring, Group, Island, poles_of
 
 # Past this many candidate pairs of like contacts in one circuit, the written order decides.
 _MOST_CANDIDATES = 2500
@@ -41,14 +41,14 @@ def renamed_poles(old: Circuit, new: Circuit) -> dict[str, str]:
 
 
 def _loads_by_pole(circuit: Circuit) -> dict[str, set[str]]:
-    network = Network(circuit)
+    network = FoldedWiring(circuit)
     return {
         pole: {load for index in network.at[pole] for load in network.component_of[index].loads}
         for pole in network.poles
     }
 
 
-def match(old: Network, new: Network) -> dict[int, int]:
+def match(old: FoldedWiring, new: FoldedWiring) -> dict[int, int]:
     """For each old element that is still there, in its place or another, its new index."""
     shapes = _Shapes()
     waiting = defaultdict(list)
@@ -74,7 +74,7 @@ class _Shapes:
     def _number(self, description: Hashable) -> int:
         return self._numbers.setdefault(description, len(self._numbers))
 
-    def of(self, network: Network, component: Component) -> tuple[int, list[int]]:
+    def of(self, network: FoldedWiring, component: Island) -> tuple[int, list[int]]:
         """A component's shape, and its elements in an order that depends on nothing else."""
         shape: dict[Group, int] = {}
         for branch in component.branches:
@@ -98,7 +98,7 @@ class _Shapes:
         return self._number(tuple(sorted(placed.values()))), order
 
     def _colours(
-        self, network: Network, component: Component, shape: dict[Group, int]
+        self, network: FoldedWiring, component: Island, shape: dict[Group, int]
     ) -> dict[str, int]:
         """A different number for each node, from its surroundings alone (colour refinement)."""
         around = defaultdict(list)
@@ -119,7 +119,10 @@ class _Shapes:
 
 
 def _unpaired(
-    old: Network, new: Network, pairs: dict[int, int], key: Callable[[Network, int], Hashable]
+    old: FoldedWiring,
+    new: FoldedWiring,
+    pairs: dict[int, int],
+    key: Callable[[FoldedWiring, int], Hashable],
 ) -> Iterable[tuple[list[int], list[int]]]:
     """The old and the new elements that have no partner yet, sorted into heaps by a key."""
     heaps: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
@@ -130,13 +133,13 @@ def _unpaired(
     return heaps.values()
 
 
-def _pair_within_circuits(old: Network, new: Network, pairs: dict[int, int]) -> None:
+def _pair_within_circuits(old: FoldedWiring, new: FoldedWiring, pairs: dict[int, int]) -> None:
     circuits: Classes[str] = Classes()
     for component in (*old.components, *new.components):
         for load in component.loads[1:]:
             circuits.join(component.loads[0], load)
 
-    def heap(network: Network, index: int) -> Hashable:
+    def heap(network: FoldedWiring, index: int) -> Hashable:
         loads = network.component_of[index].loads
         return circuits.find(loads[0]) if loads else None, network.label(index)
 
@@ -148,7 +151,7 @@ def _pair_within_circuits(old: Network, new: Network, pairs: dict[int, int]) -> 
 
 
 def _likest(
-    old: Network, new: Network, before: list[int], after: list[int]
+    old: FoldedWiring, new: FoldedWiring, before: list[int], after: list[int]
 ) -> Iterator[tuple[int, int]]:
     company = cache(_company)
 
@@ -169,7 +172,7 @@ def _likest(
             yield was, now
 
 
-def _company(network: Network, index: int) -> Counter[Hashable]:
+def _company(network: FoldedWiring, index: int) -> Counter[Hashable]:
     """What stands in series and in parallel with an element, and what its branch meets."""
     company: Counter[Hashable] = Counter()
     leaf = group = network.leaves[index]
@@ -189,16 +192,16 @@ def _company(network: Network, index: int) -> Counter[Hashable]:
     return company
 
 
-def _pair_across_circuits(old: Network, new: Network, pairs: dict[int, int]) -> None:
+def _pair_across_circuits(old: FoldedWiring, new: FoldedWiring, pairs: dict[int, int]) -> None:
     """A contact that leaves one circuit as its like enters another has moved there."""
     old_loads = {load for component in old.components for load in component.loads}
     lasting = old_loads & {load for component in new.components for load in component.loads}
 
-    def lasts(network: Network, index: int) -> bool:
+    def lasts(network: FoldedWiring, index: int) -> bool:
         loads = network.component_of[index].loads
         return not loads or not lasting.isdisjoint(loads)
 
-    def heap(network: Network, index: int) -> Hashable:
+    def heap(network: FoldedWiring, index: int) -> Hashable:
         return network.label(index), network.group_number(index)
 
     for before, after in _unpaired(old, new, pairs, heap):

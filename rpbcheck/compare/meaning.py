@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from rpbcheck.check.positions import common_position, own_positions
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import condition_text
-from rpbcheck.compare.network import common_position
-from rpbcheck.compare.positions import own_positions
 
 
 class Meanings:
@@ -30,7 +29,7 @@ class Meanings:
         description: object = (type(condition), *operands) if operands else condition
         match condition:
             case c.At(part, position):
-                description = c.At(part, common_position(position))
+                description = c.At(part, common_position(circuit, part, position))
             case c.And() | c.Or():
                 description = (type(condition), frozenset(operands))
             case c.For(_, duration):
@@ -74,7 +73,9 @@ class Carrier:
         """Raises `Gone`."""
         match condition:
             case c.At(part, position):
-                if own := self._positions.get((part, common_position(position))):
+                if own := self._positions.get(
+                    (part, common_position(self._source, part, position))
+                ):
                     return c.At(part, own)
                 raise Gone(condition_text(self._source, condition))
             case c.Current(load, winding):

@@ -10,24 +10,20 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from rpbcheck.check.positions import common_position
 from rpbcheck.circuit.graphs import Classes, connected
+from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 
 Ends = tuple[str, str]
 
-_AS_RELAY = {"on": "up", "off": "down"}
 
-
-def common_position(position: str) -> str:
-    """`X` and `!X` are the same contacts whether X is an input or a relay."""
-    return _AS_RELAY.get(position, position)
-
-
-def label_of(element: Element) -> tuple[Hashable, ...]:
+def label_of(circuit: Circuit, element: Element) -> tuple[Hashable, ...]:
     """What an element is, apart from its place, its direction and its contact group."""
     if isinstance(element, Contact):
-        return ("contact", element.part, common_position(element.position), element.negated)
+        position = common_position(circuit, element.part, element.position)
+        return ("contact", element.part, position, element.negated)
     if isinstance(element, Load):
         return ("load", element.name, element.winding)
     return ("wire",)
@@ -72,7 +68,7 @@ class Group:
 
 
 @dataclass(eq=False, slots=True)
-class Component:
+class Island:
     """Elements that are connected other than through a pole."""
 
     indices: list[int]
@@ -91,7 +87,7 @@ class Component:
         return [group for group in groups if group in without and group.parent not in without]
 
 
-class Network:
+class FoldedWiring:
     def __init__(self, circuit: Circuit, pole_names: Mapping[str, str] | None = None) -> None:
         """`pole_names` gives some of the poles the names that they bear in another circuit."""
         self.circuit = circuit
@@ -121,7 +117,7 @@ class Network:
         return self._nodes.get(written, written)
 
     def label(self, index: int) -> tuple[Hashable, ...]:
-        return label_of(self.circuit.wiring[index])
+        return label_of(self.circuit, self.circuit.wiring[index])
 
     def group_number(self, index: int) -> int | None:
         element = self.circuit.wiring[index]
@@ -165,7 +161,7 @@ class Network:
         elements = (self.circuit.wiring[index] for index in sorted(indices))
         return tuple(dict.fromkeys(each.name for each in elements if isinstance(each, Load)))
 
-    def _component(self, indices: list[int]) -> Component:
+    def _component(self, indices: list[int]) -> Island:
         wiring = self.circuit.wiring
         branches = _fold([self.leaves[index] for index in indices], self.poles)
         for branch in branches:
@@ -174,7 +170,7 @@ class Network:
                 for member in group.members:
                     member.parent = group
                     group.has_load |= member.has_load
-        return Component(indices, branches, self._loads(indices))
+        return Island(indices, branches, self._loads(indices))
 
 
 def _wired_together(circuit: Circuit, poles: Mapping[str, str]) -> dict[str, str]:
@@ -198,28 +194,14 @@ def _wired_together(circuit: Circuit, poles: Mapping[str, str]) -> dict[str, str
 
 def _fold(leaves: list[Group], poles: set[str]) -> list[Group]:
     """Join groups in parallel and in series until no more can be joined."""
-    towards: dict[str, dict[str, Group]] = defaultdict(dict)
     loops = [leaf for leaf in leaves if leaf.ends[0] == leaf.ends[1]]
-    looped = {loop.ends[0] for loop in loops}
-
-    def lay(group: Group) -> None:
-        left, right = group.ends
-        if beside := towards[left].get(right):
-            group = _in_parallel(beside, group)
-        towards[left][right] = towards[right][left] = group
-
-    for leaf in leaves:
-        if leaf.ends[0] != leaf.ends[1]:
-            lay(leaf)
-    pending = list(reversed(towards))
-    while pending:
-        node = pending.pop()
-        if len(towards[node]) == 2 and node not in poles and node not in looped:
-            (left, first), (right, second) = towards.pop(node).items()
-            del towards[left][node], towards[right][node]
-            lay(_in_series(first, node, second))
-            pending += (right, left)
-    return [*dict.fromkeys(each for row in towards.values() for each in row.values()), *loops]
+    folded = series_parallel(
+        ((*leaf.ends, leaf) for leaf in leaves if leaf.ends[0] != leaf.ends[1]),
+        poles.union(loop.ends[0] for loop in loops),
+        in_series=_in_series,
+        in_parallel=_in_parallel,
+    )
+    return [*(group for _, _, group in folded), *loops]
 
 
 def _in_parallel(first: Group, second: Group) -> Group:

@@ -88,7 +88,7 @@ class LoadDiff:
     reach: Literal["reached", "unreachable", "unknown"] | None = None
     """Whether a run of the new circuit feeds it differently; None if that was not asked."""
     evidence: PropertyResult | None = None
-    """The run of the new circuit that reaches `difference`, or the proof that none can."""
+    """The run of the new circuit that reaches `difference`."""
     reason: str = ""
     """Why `feed` or `reach` is unknown."""
     location: Location = NOWHERE
@@ -100,7 +100,7 @@ class LoadDiff:
 
 
 @dataclass(frozen=True, slots=True)
-class Parting:
+class Divergence:
     """Where one circuit ceases to follow a run of the other."""
 
     index: int | None
@@ -128,7 +128,7 @@ class PropertyDiff:
     """The one of the three results whose run shows the change."""
     witness_circuit: Circuit | None = None
     """The circuit that makes that run."""
-    parting: Parting | None = None
+    parting: Divergence | None = None
     """Where the other circuit parts from that run."""
     location: Location = NOWHERE
 

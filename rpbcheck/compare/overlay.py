@@ -16,7 +16,7 @@ from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load, Wire
 from rpbcheck.compare.matching import match, renamed_poles
-from rpbcheck.compare.network import Ends, Group, Network
+from rpbcheck.compare.network import Ends, FoldedWiring, Group
 from rpbcheck.compare.outcome import Stroke
 
 Junction = tuple[str, str]
@@ -26,7 +26,7 @@ Junction = tuple[str, str]
 class Overlay:
     def __init__(self, old: Circuit, new: Circuit) -> None:
         self.pole_names = renamed_poles(old, new)
-        self.old, self.new = Network(old, self.pole_names), Network(new)
+        self.old, self.new = FoldedWiring(old, self.pole_names), FoldedWiring(new)
         self.pairs = match(self.old, self.new)
         """The new index of each old element that is kept or moved."""
         self.laid: dict[int, Ends] = {}
@@ -289,7 +289,7 @@ def _turned(ends: Ends, turn: bool) -> Ends:
     return (ends[1], ends[0]) if turn else ends
 
 
-def _mates(old: Network, new: Network, pairs: Mapping[int, int]) -> dict[Group, Group]:
+def _mates(old: FoldedWiring, new: FoldedWiring, pairs: Mapping[int, int]) -> dict[Group, Group]:
     """The new branch that each old one has become, unless it was split or joined with another."""
     shared = Counter((old.branch_of[was], new.branch_of[now]) for was, now in pairs.items())
     mates: dict[Group, Group] = {}

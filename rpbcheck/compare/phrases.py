@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.circuit.wording import element_text, listed
-from rpbcheck.compare.network import Group, Network
+from rpbcheck.compare.network import FoldedWiring, Group
 
 _RELAY_CONTACTS = {"up": "front", "down": "back", "n": "normal", "r": "reverse"}
 _LONGEST_CHAIN = 40
 
 
-def element_name(network: Network, index: int) -> str:
+def element_name(network: FoldedWiring, index: int) -> str:
     """Such as "front contact of НПМ", "coil of С" or "lamp Зел"."""
     circuit = network.circuit
     element = circuit.wiring[index]
@@ -27,7 +27,7 @@ def element_name(network: Network, index: int) -> str:
     return f"{coil} of {element.name}"
 
 
-def parts_text(network: Network, indices: Iterable[int]) -> str:
+def parts_text(network: FoldedWiring, indices: Iterable[int]) -> str:
     """Such as "ЧПМ and НОМ": a contact goes by the name of its part."""
     names = (
         element.part if isinstance(element, Contact) else f"the {element_name(network, index)}"
@@ -37,25 +37,25 @@ def parts_text(network: Network, indices: Iterable[int]) -> str:
     return listed(list(dict.fromkeys(names)))
 
 
-def group_name(network: Network, group: Group) -> str:
+def group_name(network: FoldedWiring, group: Group) -> str:
     if group.kind == "element":
         return element_name(network, group.index)
     return f"{'chain' if group.kind == 'series' else 'group'} {_netlist_text(network, group)}"
 
 
-def branch_text(network: Network, branch: Group) -> str:
+def branch_text(network: FoldedWiring, branch: Group) -> str:
     """A whole branch as a wiring line."""
     left, right = _as_written(network, branch)
     return f"{left} -- {_netlist_text(network, branch, left)} -- {right}"
 
 
-def _as_written(network: Network, group: Group) -> tuple[str, str]:
+def _as_written(network: FoldedWiring, group: Group) -> tuple[str, str]:
     left, right = group.ends
     backwards = group.members and group.members[0].indices() > group.members[-1].indices()
     return (right, left) if group.kind == "series" and backwards else (left, right)
 
 
-def _netlist_text(network: Network, group: Group, start: str = "") -> str:
+def _netlist_text(network: FoldedWiring, group: Group, start: str = "") -> str:
     indices = group.indices()
     if len(indices) > _LONGEST_CHAIN:
         return f"({len(indices)} elements)"
@@ -72,7 +72,7 @@ def _netlist_text(network: Network, group: Group, start: str = "") -> str:
     return f"({' | '.join(_netlist_text(network, *member) for member in members)})"
 
 
-def point_text(network: Network, node: str, apart_from: Iterable[int] = ()) -> str:
+def point_text(network: FoldedWiring, node: str, apart_from: Iterable[int] = ()) -> str:
     if node in network.poles:
         return f"pole {node}"
     others = set(network.at[node]).difference(apart_from)
@@ -81,7 +81,7 @@ def point_text(network: Network, node: str, apart_from: Iterable[int] = ()) -> s
     return f"the {'junction' if len(others) > 1 else 'end'} of {parts_text(network, others)}"
 
 
-def standing_text(network: Network, group: Group) -> str:
+def standing_text(network: FoldedWiring, group: Group) -> str:
     """Such as "across ЧПМ and НОМ" or "in series with the coil of С"."""
     if group.parent is None:
         left, right = (point_text(network, end, group.indices()) for end in group.ends)

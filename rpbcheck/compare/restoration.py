@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from rpbcheck.check.positions import common_position, own_positions
 from rpbcheck.circuit.conditions import TRUE, Condition, Truth
 from rpbcheck.circuit.parts import (
     ANY_TIME,
@@ -17,9 +18,7 @@ from rpbcheck.circuit.parts import (
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.compare.meaning import Carrier, Gone
-from rpbcheck.compare.network import common_position
 from rpbcheck.compare.outcome import WeakeningKind
-from rpbcheck.compare.positions import own_positions
 
 Actor = Input | Process
 
@@ -89,7 +88,7 @@ class Restoration:
 
         def rewired(element: Element) -> Element:
             if isinstance(element, Contact) and element.part in self._old_actors:
-                key = (element.part, common_position(element.position))
+                key = (element.part, common_position(new, element.part, element.position))
                 return replace(element, position=positions[key])
             if isinstance(element, Load) and element.name in self._coils:
                 return replace(element, name=self._coils[element.name])
@@ -143,7 +142,7 @@ class Restoration:
 def _with_positions(actor: Actor, new: Circuit) -> Actor:
     """An old input or process, with the positions that the new wiring has added to it."""
     own = actor.positions if isinstance(actor, Input) else actor.states
-    known = set(map(common_position, own))
+    known = set(own)
     now = {
         common: name for (part, common), name in own_positions(new).items() if part == actor.name
     }

@@ -42,9 +42,9 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Group:
+class Compound:
     kind: Literal["series", "parallel"]
-    parts: tuple["Cell | Group", ...]
+    parts: tuple["Cell | Compound", ...]
 
     @cached_property
     def width(self) -> int:
@@ -64,21 +64,21 @@ class Group:
     def has_output(self) -> bool:
         return any(part.has_output for part in self.parts)
 
-    def reversed(self) -> "Group":
+    def reversed(self) -> "Compound":
         parts = tuple(part.reversed() for part in self.parts)
-        return Group(self.kind, parts[::-1] if self.kind == "series" else parts)
+        return Compound(self.kind, parts[::-1] if self.kind == "series" else parts)
 
 
-Block = Cell | Group
+Block = Cell | Compound
 
 
 def members(kind: str, block: Block) -> tuple[Block, ...]:
-    return block.parts if isinstance(block, Group) and block.kind == kind else (block,)
+    return block.parts if isinstance(block, Compound) and block.kind == kind else (block,)
 
 
 def series(*blocks: Block) -> Block:
     parts = tuple(part for block in blocks for part in members("series", block))
-    return Group("series", parts) if len(parts) > 1 else parts[0]
+    return Compound("series", parts) if len(parts) > 1 else parts[0]
 
 
 def name_cell(node: str) -> tuple[Cell, ...]:
@@ -102,7 +102,7 @@ class Span:
     @cached_property
     def block(self) -> Block:
         blocks = tuple(block for _, block in self.strands)
-        return Group("parallel", blocks) if len(blocks) > 1 else blocks[0]
+        return Compound("parallel", blocks) if len(blocks) > 1 else blocks[0]
 
     def other(self, node: str) -> str:
         return self.right if self.left == node else self.left

@@ -8,7 +8,7 @@ from rpbcheck.electric.branches import DIODE, LOAD, WIRE, Branch
 from rpbcheck.electric.budget import Budget
 from rpbcheck.electric.flows import Flow, Flows, Question
 from rpbcheck.electric.mesh import Mesh, arcs_of
-from rpbcheck.electric.networks import Network
+from rpbcheck.electric.networks import Subnetwork
 from rpbcheck.electric.tables import Tables
 from rpbcheck.logic.gates import FALSE, Lit, negate
 
@@ -16,7 +16,7 @@ _THE_LOADS = -1
 """A node that stands for all the loads that carry current."""
 
 
-def is_connectivity(piece: Network, question: Question, budget: Budget) -> bool:
+def is_connectivity(piece: Subnetwork, question: Question, budget: Budget) -> bool:
     return (
         len(set(piece.groups().values())) == 1
         and not (_asks_diodes(piece, question) and _diodes_may_chain(piece))
@@ -24,25 +24,25 @@ def is_connectivity(piece: Network, question: Question, budget: Budget) -> bool:
     )
 
 
-def _ways(piece: Network, level: int) -> Iterator[tuple[int, int, Branch, int]]:
+def _ways(piece: Subnetwork, level: int) -> Iterator[tuple[int, int, Branch, int]]:
     for edge in piece.edges:
         for start, end, direction in edge.ways():
             if edge.branch.levels(direction).can_be(level):
                 yield start, end, edge.branch, direction
 
 
-def _asks_diodes(piece: Network, question: Question) -> bool:
+def _asks_diodes(piece: Subnetwork, question: Question) -> bool:
     return any(branch.loads & question.diodes for _, _, branch, _ in _ways(piece, DIODE))
 
 
-def _diodes_may_chain(piece: Network) -> bool:
+def _diodes_may_chain(piece: Subnetwork) -> bool:
     diodes = list(_ways(piece, DIODE))
     wires = successors(arc[:2] for arc in arcs_of(piece.edges, WIRE))
     behind = distances([way[1] for way in diodes if way[1] not in piece.poles], wires, piece.poles)
     return any(way[0] in behind for way in diodes)
 
 
-def _loads_may_chain(piece: Network, budget: Budget) -> bool:
+def _loads_may_chain(piece: Subnetwork, budget: Budget) -> bool:
     """False only if no path from a pole down to a lower one holds two loads."""
     poles = piece.poles
     ideal = successors(arc[:2] for arc in arcs_of(piece.edges, DIODE))
@@ -63,7 +63,7 @@ def _loads_may_chain(piece: Network, budget: Budget) -> bool:
 
 
 class Connectivity:
-    def __init__(self, tables: Tables, piece: Network) -> None:
+    def __init__(self, tables: Tables, piece: Subnetwork) -> None:
         self._tables = tables
         self._gates = tables.gates
         self._piece = piece

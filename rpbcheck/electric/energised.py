@@ -7,16 +7,16 @@ from rpbcheck.electric.branches import Branches, Edge
 from rpbcheck.electric.budget import Budget
 from rpbcheck.electric.demands import Demands
 from rpbcheck.electric.flows import Flows, Question, merged
-from rpbcheck.electric.networks import Network, Source, poles_of, without_wires
+from rpbcheck.electric.networks import Source, Subnetwork, poles_of, without_wires
 from rpbcheck.electric.positions import Positions
 from rpbcheck.electric.shorts import Feeder, Outage, Shorts, fed_blocks
-from rpbcheck.electric.solver import Solver
+from rpbcheck.electric.solver import FlowSolver
 from rpbcheck.electric.switches import Switches
 from rpbcheck.electric.tables import Tables
 from rpbcheck.electric.wiring import Wiring
 from rpbcheck.logic.gates import TRUE, Gates, Lit, negate
 
-_Regimes = list[tuple[Lit, Network]]
+_Regimes = list[tuple[Lit, Subnetwork]]
 """A block of the wiring under each set of live supplies, with the condition for that set."""
 
 _STEPS_PER_REGIME = 1000
@@ -48,7 +48,7 @@ class Energised:
 
     def flows(self, question: Question) -> list[Flows]:
         """The flows through the loads in each half-wave; without AC there is only one."""
-        solver = Solver(self._branches, self._switches, self.tables, question)
+        solver = FlowSolver(self._branches, self._switches, self.tables, question)
         loads = set(self.wiring.loads.values())
         half_waves = []
         for blocks in self._half_waves:
@@ -81,12 +81,12 @@ class Energised:
         for case, sources, wires in partial:
             poles = poles_of(sources)
             if poles is not None:
-                network = self._under(case, Network([*edges, *wires] if poles else [], poles))
+                network = self._under(case, Subnetwork([*edges, *wires] if poles else [], poles))
                 if network is not None:
                     regimes.append((case, network))
         return regimes
 
-    def _under(self, case: Lit, network: Network) -> Network | None:
+    def _under(self, case: Lit, network: Subnetwork) -> Subnetwork | None:
         # Only a supply that a fault took out tells anything useful about the contacts.
         if self.tables.demands.of(case).least:
             return self._switches.given(network, case)

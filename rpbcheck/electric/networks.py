@@ -36,7 +36,7 @@ NO_FAULTS = KnownFaults()
 
 
 @dataclass(frozen=True, slots=True)
-class Network:
+class Subnetwork:
     edges: Sequence[Edge]
     poles: Mapping[int, Pole]
     faults: KnownFaults = NO_FAULTS
@@ -73,7 +73,7 @@ def poles_of(sources: Iterable[Source]) -> dict[int, Pole] | None:
     return poles
 
 
-def without_wires(network: Network) -> Network | None:
+def without_wires(network: Subnetwork) -> Subnetwork | None:
     """The network with the ends of each wire as one node, or None if that shorts a supply."""
     wires = neighbours(edge[:2] for edge in network.edges if edge.branch.forward.wired == TRUE)
     if not wires:
@@ -91,7 +91,7 @@ def without_wires(network: Network) -> Network | None:
     return replace(network, edges=_renamed(network.edges, names), poles=poles)
 
 
-def pieces(network: Network, wanted: int) -> Iterator[Network]:
+def pieces(network: Subnetwork, wanted: int) -> Iterator[Subnetwork]:
     """The independent pieces that hold a wanted load and may carry current.
 
     No current passes a node that alone joins two pieces. A group of poles counts as one such node:
@@ -107,7 +107,7 @@ def pieces(network: Network, wanted: int) -> Iterator[Network]:
                 yield piece
 
 
-def _with_own_poles(edges: Sequence[Edge], whole: Network) -> Network:
+def _with_own_poles(edges: Sequence[Edge], whole: Subnetwork) -> Subnetwork:
     """Poles of equal potential become one, and a group that is left with one is a plain node."""
     touched = sorted({node for edge in edges for node in edge[:2] if node in whole.poles})
     names: dict[int, int] = {}
@@ -120,7 +120,7 @@ def _with_own_poles(edges: Sequence[Edge], whole: Network) -> Network:
         if len(members) > 1:
             base, first = next(iter(members.items()))
             poles |= {node: Pole(first, potential - base) for potential, node in members.items()}
-    return Network(_renamed(edges, names), poles, whole.faults)
+    return Subnetwork(_renamed(edges, names), poles, whole.faults)
 
 
 def _renamed(edges: Iterable[Edge], names: Mapping[int, int]) -> list[Edge]:

@@ -1,9 +1,9 @@
 """Merges edges in series and in parallel, and drops loops and dead ends, in linear time."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.electric.branches import BACKWARD, FORWARD, Branch, Branches, Edge, Kind, Part
 from rpbcheck.logic.gates import FALSE
 
@@ -24,34 +24,15 @@ def reduced(branches: Branches, edges: Iterable[Edge], groups: Mapping[int, int]
 
     Edges between poles of one group stay apart, as each feels the supply and not the others.
     """
-    around: defaultdict[int, dict[int, _Draft]] = defaultdict(dict)
-    finished: list[tuple[int, int, _Draft]] = []
-
-    def add(start: int, end: int, draft: _Draft) -> None:
-        if start in groups and groups[start] == groups.get(end):
-            finished.append((start, end, draft))
-            return
-        if end in around[start]:
-            draft = _Pair(Kind.PARALLEL, around[start][end], draft), FORWARD
-        around[start][end] = draft
-        around[end][start] = draft[0], -draft[1]
-
-    for start, end, branch in edges:
-        if start != end:
-            add(start, end, (branch, FORWARD))
-    pending = list(around)
-    while pending:
-        node = pending.pop()
-        if node in groups or node not in around or len(around[node]) > 2:
-            continue
-        onward = around.pop(node)
-        inward = [around[other].pop(node) for other in onward]
-        pending += onward
-        if len(onward) == 2:
-            start, end = onward
-            add(start, end, (_Pair(Kind.SERIES, inward[0], onward[end]), FORWARD))
-    for start, onward in around.items():
-        finished += [(start, end, draft) for end, draft in onward.items() if start < end]
+    finished: list[tuple[int, int, _Draft]] = series_parallel(
+        ((start, end, (branch, FORWARD)) for start, end, branch in edges if start != end),
+        groups,
+        in_series=lambda first, _, second: (_Pair(Kind.SERIES, first, second), FORWARD),
+        in_parallel=lambda first, second: (_Pair(Kind.PARALLEL, first, second), FORWARD),
+        turned=lambda draft: (draft[0], -draft[1]),
+        stays_apart=lambda start, end: start in groups and groups[start] == groups.get(end),
+        prune=True,
+    )
     built = (_edge(start, end, _built(branches, draft)) for start, end, draft in finished)
     return [edge for edge in built if _can_conduct(edge.branch)]
 

@@ -17,21 +17,21 @@ from rpbcheck.electric.connectivity import Connectivity, is_connectivity
 from rpbcheck.electric.flows import Divider, Flow, Flows, Question, merged
 from rpbcheck.electric.kirchhoff import voltages
 from rpbcheck.electric.mesh import Mesh, arcs_of, clusters
-from rpbcheck.electric.networks import Network, pieces, without_wires
+from rpbcheck.electric.networks import Subnetwork, pieces, without_wires
 from rpbcheck.electric.reduction import reduced
 from rpbcheck.electric.resistances import Resistances
 from rpbcheck.electric.switches import Switches, nearest_switched
 from rpbcheck.electric.tables import Tables
 from rpbcheck.logic.gates import TRUE, Lit, negate
 
-_Task = Generator[Network, Flows, Flows]
+_Task = Generator[Subnetwork, Flows, Flows]
 """It yields each smaller network that it needs and is sent the flows, so nothing recurses."""
 
 _STEPS_PER_NETWORK = 12
 _STEPS_PER_EDGE = 3
 
 
-class Solver:
+class FlowSolver:
     def __init__(
         self, branches: Branches, switches: Switches, tables: Tables, question: Question
     ) -> None:
@@ -44,7 +44,7 @@ class Solver:
         self._known: dict[Hashable, Flows] = {}
         self.divider = Divider(branches, tables, self._resistances, question)
 
-    def flows(self, network: Network) -> Flows:
+    def flows(self, network: Subnetwork) -> Flows:
         """The flows through the edges of a network that has no wires."""
         tasks = [(network.key(), self._solve(network), network.loads())]
         answer: Flows | None = None
@@ -63,7 +63,7 @@ class Solver:
                 if answer is None:
                     tasks.append((key, self._solve(smaller), smaller.loads()))
 
-    def _solve(self, network: Network) -> _Task:
+    def _solve(self, network: Subnetwork) -> _Task:
         self._budget.spend(_STEPS_PER_NETWORK + _STEPS_PER_EDGE * len(network.edges))
         groups = network.groups()
         flows: Flows = {}
@@ -81,7 +81,7 @@ class Solver:
                 flows |= yield smaller
         return self.divider.spread(flows, {edge.branch for edge in network.edges})
 
-    def _across_poles(self, edge: Edge, network: Network) -> Flows:
+    def _across_poles(self, edge: Edge, network: Subnetwork) -> Flows:
         drop = network.poles[edge.start].potential - network.poles[edge.end].potential
         direction = FORWARD if drop > 0 else BACKWARD
         if not drop or not self._question.asks(edge.branch, direction, LOAD):
@@ -89,7 +89,7 @@ class Solver:
         volts = {abs(drop): TRUE} if edge.branch.loads & self._question.measured else {}
         return {(edge.branch, direction, LOAD): Flow(TRUE, volts)}
 
-    def _irreducible(self, piece: Network) -> _Task:
+    def _irreducible(self, piece: Subnetwork) -> _Task:
         if is_connectivity(piece, self._question, self._budget):
             return Connectivity(self._tables, piece).flows(self._question)
         if crossing := self._switches.crossing(piece):
@@ -105,7 +105,7 @@ class Solver:
             return (yield from self._by_resistance(piece, edge))
         return (yield from self._by_switch(piece, self._switches.pivot(piece, edge)))
 
-    def _without_meshes(self, piece: Network) -> Iterator[Edge]:
+    def _without_meshes(self, piece: Subnetwork) -> Iterator[Edge]:
         """Each mesh of switches as a switch between any two of its ends, unless that is more."""
         loaded = [edge for edge in piece.edges if edge.branch.loads]
         yield from loaded
@@ -119,14 +119,14 @@ class Solver:
             for pair in pairs:
                 yield Edge(*pair, self._branches.switch(mesh.between(*pair)))
 
-    def _by_switch(self, piece: Network, closed: Lit) -> _Task:
+    def _by_switch(self, piece: Subnetwork, closed: Lit) -> _Task:
         cases = []
         for fact in (closed, negate(closed)):
             if (smaller := self._switches.given(piece, fact)) is not None:
                 cases.append((fact, (yield smaller)))
         return merged(self._tables, cases)
 
-    def _by_resistance(self, piece: Network, edge: Edge) -> _Task:
+    def _by_resistance(self, piece: Subnetwork, edge: Edge) -> _Task:
         others = [other for other in piece.edges if other != edge]
         cases = []
         for (forward, backward), case in self._resistances.both_ways(edge.branch).items():
@@ -143,7 +143,7 @@ class Solver:
                 cases.append((case, own))
         return merged(self._tables, cases)
 
-    def _by_kirchhoff(self, piece: Network) -> Flows:
+    def _by_kirchhoff(self, piece: Subnetwork) -> Flows:
         conductors = [
             (start, end, *next(iter(self._resistances.both_ways(branch))))
             for start, end, branch in piece.edges

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from rpbcheck.circuit.graphs import distances, neighbours
 from rpbcheck.electric.branches import Branch, Branches, Edge
 from rpbcheck.electric.mesh import clusters
-from rpbcheck.electric.networks import NO_FAULTS, KnownFaults, Network, without_wires
+from rpbcheck.electric.networks import NO_FAULTS, KnownFaults, Subnetwork, without_wires
 from rpbcheck.electric.positions import Positions
 from rpbcheck.electric.tables import Tables
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 
 
-def nearest_switched(piece: Network) -> Edge | None:
+def nearest_switched(piece: Subnetwork) -> Edge | None:
     """An edge with contacts, a plain switch if there is one, next to the pole with fewest edges.
 
     It keeps to one cluster between the poles, which once decided usually comes away.
@@ -50,11 +50,11 @@ class Switches:
         self._inside: dict[Branch, int] = {}
         self._makeups: dict[Lit, _Makeup] = {}
 
-    def crossing(self, piece: Network) -> Lit | None:
+    def crossing(self, piece: Subnetwork) -> Lit | None:
         """A switch that only a fault closes: it often ties together what is otherwise apart."""
         return next((it for it in _closings(piece) if self._demands.of(it).least), None)
 
-    def pivot(self, piece: Network, edge: Edge) -> Lit:
+    def pivot(self, piece: Subnetwork, edge: Edge) -> Lit:
         """What to decide for a switch: a contact in it whose opposite is in another, or itself."""
         closed = edge.branch.forward.wired
         factors = self._positions.factors
@@ -70,7 +70,7 @@ class Switches:
                 return factor
         return closed
 
-    def given(self, piece: Network, fact: Lit) -> Network | None:
+    def given(self, piece: Subnetwork, fact: Lit) -> Subnetwork | None:
         """The piece while a fact holds, or None if that cannot be with its supplies alive."""
         positions = self._positions
         known = self._counted(piece.faults, fact)
@@ -89,7 +89,7 @@ class Switches:
                 remaining |= self._faults_inside(edge.branch)
         # Forgetting what no longer matters lets more networks be recognised.
         known = KnownFaults(known.least, known.suspects & remaining) if remaining else NO_FAULTS
-        return without_wires(Network(edges, piece.poles, known))
+        return without_wires(Subnetwork(edges, piece.poles, known))
 
     def _counted(self, known: KnownFaults, fact: Lit) -> KnownFaults:
         """The faults that a fact needs are new, unless one already counted could explain it."""
@@ -147,5 +147,5 @@ class Switches:
         return rebuilt[root >> 1] ^ (root & 1)
 
 
-def _closings(piece: Network) -> list[Lit]:
+def _closings(piece: Subnetwork) -> list[Lit]:
     return [edge.branch.forward.wired for edge in piece.edges if not edge.branch.loads]

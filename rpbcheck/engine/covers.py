@@ -8,7 +8,7 @@ diagram, propagates better, and gives shorter reasons. Positions that no compone
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations
-from operator import and_, or_
+from operator import or_
 
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.system import Model
@@ -33,10 +33,8 @@ def two_level(model: Model, node: int, cone: Sequence[int]) -> tuple[Cover, Cove
     table = {FALSE: 0, TRUE: full}
     for place, variable in enumerate(variables):
         table[2 * variable] = _column(place, len(variables))
-    for each in cone:
-        if gates.inputs[each]:
-            table[2 * each] = reduce(and_, (table[literal] for literal in gates.inputs[each]))
-        table[2 * each + 1] = table[2 * each] ^ full
+        table[2 * variable + 1] = table[2 * variable] ^ full
+    gates.propagate([2 * node], table)
     impossible = 0
     for owner in {model.component_of[each] for each in variables}:
         positions = model.components[owner].positions.values()

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from random import Random
 
-from rpbcheck.engine.lanes import Lanes
+from rpbcheck.engine.parallel import ParallelSimulator
 from rpbcheck.model.evidence import Ticks
 
 _MOST_SWEEPS = 60
@@ -15,7 +15,12 @@ class Driver:
     """A move is prompt in some lanes, and in the others as late as it may be."""
 
     def __init__(
-        self, lanes: Lanes, random: Random, suspects: Collection[int], *, in_step: bool = False
+        self,
+        lanes: ParallelSimulator,
+        random: Random,
+        suspects: Collection[int],
+        *,
+        in_step: bool = False,
     ) -> None:
         """Suspect components are late in half of the lanes; others in a share chosen at random."""
         self._lanes = lanes
@@ -70,16 +75,7 @@ class Driver:
         lanes = self._lanes
         lanes.settled()
         guards = {move: lanes.value(lanes.model.moves[move].guard) & among for move in moves}
-        moves = [move for move in moves if guards[move]]
-        idle = lanes.alive & among
-        chosen: dict[int, int] = {}
-        for _ in range(3):
-            self._random.shuffle(moves)
-            for move, share in zip(moves, self._split(idle, len(moves)), strict=True):
-                if share := share & guards[move]:
-                    chosen[move] = chosen.get(move, 0) | share
-                    idle ^= share
-        for move, share in chosen.items():
+        for move, share in lanes.deal(moves, guards, lanes.alive & among, self._random).items():
             lanes.fire(move, share)
 
     def make_most(self, moves: Sequence[int]) -> None:
@@ -89,12 +85,6 @@ class Driver:
             lanes.settled()
             if taking := lanes.value(lanes.model.moves[move].guard) & crowd & ~self._some(3):
                 lanes.fire(move, taking)
-
-    def _split(self, lanes: int, parts: int) -> list[int]:
-        if parts <= 1:
-            return [lanes] * parts
-        half = lanes & self._random.getrandbits(self._width)
-        return self._split(half, parts // 2) + self._split(lanes ^ half, parts - parts // 2)
 
     def react(self, sweeps: int = _MOST_SWEEPS) -> bool:
         """Let the circuit answer within this instant. True if it has finished."""
@@ -111,24 +101,20 @@ class Driver:
         components = lanes.stirring()
         self._random.shuffle(components)
         for component in components:
-            masks = lanes.drives(component)
-            if not masks:
+            options, free = lanes.urged(component), lanes.alive
+            if not options:
                 continue
-            free = lanes.alive
-            options = list(enumerate(lanes.program.driven[component]))
             if not lanes.model.components[component].is_armature:
                 self._random.shuffle(options)
-            for place, move in options:
-                urged = masks[2 * place + 1] & free
-                if not urged:
-                    continue
+            for move, able, due, restless in options:
+                urged = able & free
                 if not stragglers:
                     late = self._late_in(move)
                     if self._interruptions or self._fitful:
                         late ^= self._some(2)
                     urged ^= urged & late
                 else:
-                    urged &= masks[2 * place + 2] if moves[move].deadline else masks[0]
+                    urged &= due if moves[move].deadline else restless
                 if urged:
                     lanes.fire(move, urged)
                     free ^= urged

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from rpbcheck.engine.lanes import Lanes
+from rpbcheck.engine.parallel import ParallelSimulator
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path, Ticks
 
@@ -16,7 +16,7 @@ class Follower:
     A patient follower lets time pass for that, and is late from then on.
     """
 
-    def __init__(self, lanes: Lanes, *, patient: bool = False) -> None:
+    def __init__(self, lanes: ParallelSimulator, *, patient: bool = False) -> None:
         self._lanes = lanes
         self._patient = patient
         self._delay: Ticks = 0
@@ -70,12 +70,10 @@ class Follower:
     def _sweep(self, among: int, *, only_due: bool) -> bool:
         lanes, moved = self._lanes, False
         for component in sorted(lanes.stirring()):
-            if masks := lanes.drives(component):
-                free = among & lanes.alive
-                for place, move in enumerate(lanes.program.driven[component]):
-                    due = masks[2 * place + 2]
-                    if going := free & (due if only_due else masks[2 * place + 1] & masks[0]):
-                        lanes.fire(move, going)
-                        free ^= going
-                        moved = True
+            free = among
+            for move, able, due, restless in lanes.urged(component):
+                if going := free & (due if only_due else able & restless):
+                    lanes.fire(move, going)
+                    free ^= going
+                    moved = True
         return moved

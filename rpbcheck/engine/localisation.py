@@ -33,8 +33,8 @@ class Localisation:
     ) -> None:
         self._whole, self._system, self._goal = whole, whole.system, goal
         self._make_prover, self._random = prover, random
-        rings = enumerate(dependencies.rings([goal]))
-        self._distance = {component: distance for distance, ring in rings for component in ring}
+        layers = enumerate(dependencies.layers([goal]))
+        self._distance = {component: distance for distance, layer in layers for component in layer}
         self.inside: list[int] = []
         """The components taken in, in the order in which they were blamed."""
         self._other_premises: list[int] = []

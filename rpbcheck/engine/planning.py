@@ -12,7 +12,7 @@ _CHOICE_COST = 8
 
 
 @dataclass(frozen=True, slots=True)
-class Plan:
+class RelaxedPlan:
     choices: tuple[int, ...]
     """The moves in it that nothing in the circuit forces."""
     landmarks: tuple[Lit, ...]
@@ -43,7 +43,7 @@ class Planner:
 
     def plan(
         self, true: frozenset[int], goals: Collection[Lit], banned: Container[int | None]
-    ) -> Plan | None:
+    ) -> RelaxedPlan | None:
         """A plan from the state with these variables true. Each call may choose another."""
         costs, causes = self._explore(true, goals, banned)
         if not all(goal in costs for goal in goals):
@@ -67,7 +67,7 @@ class Planner:
                 moves[move] = None
         choices = [move for move in moves if self._model.moves[move].optional]
         landmarks.sort(key=costs.__getitem__, reverse=True)
-        return Plan(tuple(choices), tuple(landmarks), len(landmarks) + 2 * len(choices))
+        return RelaxedPlan(tuple(choices), tuple(landmarks), len(landmarks) + 2 * len(choices))
 
     def _explore(
         self, true: frozenset[int], goals: Collection[Lit], banned: Container[int | None]

@@ -7,7 +7,7 @@ from random import Random
 
 from rpbcheck.engine.cases import cases_of
 from rpbcheck.engine.compiled import Program
-from rpbcheck.engine.lanes import Snapshot, first_state
+from rpbcheck.engine.parallel import Snapshot, first_state
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.engine.whole import Whole

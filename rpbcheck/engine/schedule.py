@@ -10,7 +10,7 @@ from rpbcheck.model.system import Limit, Model
 
 
 @dataclass(frozen=True, slots=True)
-class Moment:
+class ScheduledState:
     """What matters to time in one state, and the step that leaves it."""
 
     running: frozenset[int]
@@ -33,7 +33,9 @@ class _Order(NamedTuple):
     clock: int | None = None
 
 
-def schedule(model: Model, moments: Sequence[Moment], stops: Collection[Limit]) -> Path | set[int]:
+def schedule(
+    model: Model, moments: Sequence[ScheduledState], stops: Collection[Limit]
+) -> Path | set[int]:
     orders = _orders(model, moments, stops)
     # Whole ticks read best. A margin below 1/length fits whenever any does.
     scale = 1
@@ -49,7 +51,9 @@ def schedule(model: Model, moments: Sequence[Moment], stops: Collection[Limit]) 
     return Path(tuple(moves), ticks[-1])
 
 
-def _orders(model: Model, moments: Sequence[Moment], stops: Collection[Limit]) -> list[_Order]:
+def _orders(
+    model: Model, moments: Sequence[ScheduledState], stops: Collection[Limit]
+) -> list[_Order]:
     orders = []
     began = dict.fromkeys(moments[0].running, 0)
 

@@ -10,7 +10,7 @@ from rpbcheck.model.system import Limit, Model
 
 
 @dataclass(frozen=True, slots=True)
-class Scope:
+class Slice:
     components: frozenset[int] = frozenset()
     clocks: frozenset[int] = frozenset()
     memories: frozenset[int] = frozenset()
@@ -18,10 +18,10 @@ class Scope:
     calm: frozenset[int] = frozenset()
     """The components known to rest when the circuit is settled: those in scope, and maybe more."""
 
-    def __or__(self, other: "Scope") -> "Scope":
-        return Scope(*(getattr(self, name) | getattr(other, name) for name in self.__slots__))
+    def __or__(self, other: "Slice") -> "Slice":
+        return Slice(*(getattr(self, name) | getattr(other, name) for name in self.__slots__))
 
-    def includes(self, other: "Scope") -> bool:
+    def includes(self, other: "Slice") -> bool:
         return all(getattr(self, name) >= getattr(other, name) for name in self.__slots__)
 
 
@@ -64,27 +64,27 @@ class Dependencies:
             self._neighbours[component] = self.behind(self.guards(component))
         return self._neighbours[component]
 
-    def rings(self, goals: Iterable[Lit]) -> Iterator[list[int]]:
+    def layers(self, goals: Iterable[Lit]) -> Iterator[list[int]]:
         """The components that the goal reads, then those that these read, and so on."""
-        ring = self.behind(goals)
-        seen = set(ring)
-        while ring:
-            yield ring
-            reached = {other for component in ring for other in self.neighbours(component)}
-            ring = sorted(reached - seen)
+        layer = self.behind(goals)
+        seen = set(layer)
+        while layer:
+            yield layer
+            reached = {other for component in layer for other in self.neighbours(component)}
+            layer = sorted(reached - seen)
             seen |= reached
 
     def nearest(self, goal: Lit, count: int) -> list[int]:
-        return list(islice(chain.from_iterable(self.rings([goal])), count))
+        return list(islice(chain.from_iterable(self.layers([goal])), count))
 
     @cached_property
     def _constrained(self) -> list[set[int]]:
         return [set(self.behind([each.holds])) for each in self.model.constraints]
 
-    def everything(self, goal: Lit) -> Scope:
+    def everything(self, goal: Lit) -> Slice:
         model = self.model
         return self.widen(
-            Scope(),
+            Slice(),
             goal,
             components=range(len(model.components)),
             clocks=model.clocks_of(range(len(model.components))),
@@ -93,14 +93,14 @@ class Dependencies:
 
     def widen(
         self,
-        scope: Scope,
+        scope: Slice,
         goal: Lit,
         *,
         components: Iterable[int] = (),
         clocks: Iterable[int] = (),
         constraints: Iterable[int] = (),
         calm: Iterable[int] = (),
-    ) -> Scope:
+    ) -> Slice:
         """The scope with more in it, and with every assumption, memory and `for` that it meets."""
         model = self.model
         visible = scope.components.union(components)
@@ -111,16 +111,16 @@ class Dependencies:
         )
         counting = set(scope.clocks.union(clocks))
         read = self.reads(
-            self.conditions(Scope(visible, frozenset(counting), constraints=assumed), goal)
+            self.conditions(Slice(visible, frozenset(counting), constraints=assumed), goal)
         )
         counting.update(mark.clock for mark in self._stops_among(read))
         remembered = {model.memory_of[node] for node in read if node in model.memory_of}
         resting = scope.calm.union(visible, calm)
-        return Scope(
+        return Slice(
             visible, frozenset(counting), scope.memories.union(remembered), assumed, resting
         )
 
-    def conditions(self, scope: Scope, goal: Lit) -> list[Lit]:
+    def conditions(self, scope: Slice, goal: Lit) -> list[Lit]:
         """All that a scope evaluates, apart from its memories."""
         model = self.model
         roots = [goal, *(model.constraints[index].holds for index in scope.constraints)]

@@ -10,8 +10,8 @@ from random import Random
 
 from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.driving import Driver
-from rpbcheck.engine.lanes import WIDTH, Lanes, Snapshot, random_lane
-from rpbcheck.engine.planning import Plan, Planner
+from rpbcheck.engine.parallel import WIDTH, ParallelSimulator, Snapshot, random_lane
+from rpbcheck.engine.planning import Planner, RelaxedPlan
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path
 
@@ -23,7 +23,7 @@ _SECONDS_A_MOVE, _SECONDS_A_TIMED_MOVE = 1e-5, 9e-5
 @dataclass(slots=True)
 class _Start:
     snapshot: Snapshot
-    plan: Plan | None
+    plan: RelaxedPlan | None
     """Not yet tried."""
     promise: float
     """Lower is better."""
@@ -61,7 +61,7 @@ class Search:
             self._hunts[goal] = self._begin(goal)
         hunt = self._hunts[goal]
         snapshot, plan = self._pick(hunt)
-        lanes = Lanes(self.program, snapshot, WIDTH, [goal, *others])
+        lanes = ParallelSimulator(self.program, snapshot, WIDTH, [goal, *others])
         self._drive(hunt, lanes, plan, goal)
         a_move = _SECONDS_A_TIMED_MOVE if self._model.clocks else _SECONDS_A_MOVE
         self.seconds += a_move * len(lanes.log) + _SECONDS_AN_ATTEMPT
@@ -77,8 +77,8 @@ class Search:
         hunt = _Hunt(parts, set(dependencies.behind(parts)), self.program.spoilers(parts))
         useful = {i for i, move in enumerate(model.moves) if move.optional} - hunt.spoilers
         weight = 1.0
-        for ring in dependencies.rings(parts):
-            moves = [move for component in ring for move in model.components[component].moves]
+        for layer in dependencies.layers(parts):
+            moves = [move for component in layer for move in model.components[component].moves]
             if optional := [move for move in moves if move in useful]:
                 hunt.choices += optional
                 hunt.weights += [weight / (len(optional) + 20)] * len(optional)
@@ -89,10 +89,10 @@ class Search:
         hunt.weights += [0.05 / (len(far) + 20)] * len(far)
         return hunt
 
-    def _plan(self, hunt: _Hunt, start: Snapshot) -> Plan | None:
+    def _plan(self, hunt: _Hunt, start: Snapshot) -> RelaxedPlan | None:
         return self._planner.plan(start.true, hunt.parts, hunt.spoilers)
 
-    def _pick(self, hunt: _Hunt) -> tuple[Snapshot, Plan | None]:
+    def _pick(self, hunt: _Hunt) -> tuple[Snapshot, RelaxedPlan | None]:
         chance = self._random.random()
         if not hunt.starts or chance < 0.15:
             return self._first, self._plan(hunt, self._first)
@@ -113,7 +113,9 @@ class Search:
             hunt.starts.sort(key=lambda each: each.promise)
             del hunt.starts[_MOST_STARTS:]
 
-    def _drive(self, hunt: _Hunt, lanes: Lanes, plan: Plan | None, goal: Lit) -> None:
+    def _drive(
+        self, hunt: _Hunt, lanes: ParallelSimulator, plan: RelaxedPlan | None, goal: Lit
+    ) -> None:
         """Follow the plan in many orders, and keep the state that came nearest to its end."""
         hunt.attempts += 1
         random, model = self._random, self._model
@@ -158,7 +160,7 @@ class Search:
         if furthest:
             self._keep(hunt, furthest)
 
-    def _wait(self, driver: Driver, lanes: Lanes, haste: float) -> None:
+    def _wait(self, driver: Driver, lanes: ParallelSimulator, haste: float) -> None:
         random, spans = self._random, self._spans
         hasty = random.random() < haste
         if hasty and (not spans or random.random() < 0.3):

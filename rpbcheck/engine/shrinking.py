@@ -6,8 +6,8 @@ from random import Random
 
 from rpbcheck.engine.compiled import Program
 from rpbcheck.engine.following import Follower
-from rpbcheck.engine.lanes import Lanes, Snapshot, lowest_lane
-from rpbcheck.engine.schedule import Moment, schedule
+from rpbcheck.engine.parallel import ParallelSimulator, Snapshot, lowest_lane
+from rpbcheck.engine.schedule import ScheduledState, schedule
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path, Ticks
 
@@ -41,7 +41,7 @@ def _without_loops(program: Program, first: Snapshot, path: Path, goal: Lit) -> 
     if len(kept) == len(path.moves):
         return path
     # Clocks and memories may have needed the loop.
-    lanes = Lanes(program, first, 1, [goal])
+    lanes = ParallelSimulator(program, first, 1, [goal])
     Follower(lanes).follow(Path(tuple(kept.values()), path.end), goal)
     return lanes.path_to(lanes.sightings[goal][0]) if lanes.sightings else path
 
@@ -84,7 +84,7 @@ def _omit_choices(
     for lane, trial in enumerate(trials):
         for place in trial:
             omitted[place] = omitted.get(place, 0) | 1 << lane
-    lanes = Lanes(program, first, len(trials) + 1, [goal])
+    lanes = ParallelSimulator(program, first, len(trials) + 1, [goal])
     Follower(lanes).follow(path, goal, omitted)
     sightings = sorted(lanes.sightings.get(goal, ()), key=lambda each: lowest_lane(each.lanes))
     found = [lanes.path_to(each) for each in sightings[:8]]
@@ -101,7 +101,7 @@ def _hasten(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
     roots = [goal, *(each.holds for each in model.constraints), *(m.guard for m in model.moves)]
     stops, pulses = dependencies.instants(roots)
     fleeting = [i for i, clock in enumerate(model.clocks) if clock.runs != clock.runs_on]
-    lanes = Lanes(program, first, 1)
+    lanes = ParallelSimulator(program, first, 1)
     moments = []
 
     def note(move: int | None) -> None:
@@ -113,7 +113,9 @@ def _hasten(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
             each for each in stops if lanes.values[model.clocks[each.clock].marks[each.ticks]]
         ]
         pulsing = any(map(lanes.value, pulses))
-        moments.append(Moment(running, running ^ changing, frozenset(reached), pulsing, move))
+        moments.append(
+            ScheduledState(running, running ^ changing, frozenset(reached), pulsing, move)
+        )
 
     def reach(time: Ticks) -> None:
         while lanes.now < time:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from rpbcheck.engine import kernel, tuning
 from rpbcheck.engine.flattening import Flattening
 from rpbcheck.engine.kernel.system import FIRST_MOVE, PULSE, TIMER
-from rpbcheck.engine.schedule import Moment, schedule
+from rpbcheck.engine.schedule import ScheduledState, schedule
 from rpbcheck.logic.gates import Lit
-from rpbcheck.model.evidence import Cube, Fact, Gap, Invariant, Path, clocks_in
+from rpbcheck.model.evidence import Cube, DifferenceConstraint, Fact, Invariant, Path, clocks_in
 from rpbcheck.model.system import Limit, Model
 
 if TYPE_CHECKING:
@@ -86,12 +86,16 @@ class TimedSystem:
         known, difference = self._literals, self._system.difference
 
         def number(fact: Fact) -> int:
-            if isinstance(fact, Gap):
+            if isinstance(fact, DifferenceConstraint):
                 return difference(fact.first + 1, fact.second + 1, 2 * fact.ticks + fact.closed)
             return known[fact]
 
         def is_sayable(fact: Fact) -> bool:
-            return abs(fact.ticks) <= self._longest_lead if isinstance(fact, Gap) else fact in known
+            return (
+                abs(fact.ticks) <= self._longest_lead
+                if isinstance(fact, DifferenceConstraint)
+                else fact in known
+            )
 
         sayable = (cube for cube in cubes if all(map(is_sayable, cube)))
         return [sorted(map(number, sorted(cube, key=repr)), reverse=True) for cube in sayable]
@@ -103,7 +107,9 @@ class TimedSystem:
             if number >= 0:
                 return self._flattening.originals[number]
             ticks, closed = divmod(system.bound(number), 2)
-            return Gap(system.first(number) - 1, system.second(number) - 1, ticks, bool(closed))
+            return DifferenceConstraint(
+                system.first(number) - 1, system.second(number) - 1, ticks, bool(closed)
+            )
 
         return frozenset(map(fact, facts))
 
@@ -180,12 +186,12 @@ class TimedSystem:
         }
         pulses = [node for node in monitors if layout.kind[node] == PULSE]
 
-        def moment(step: int, true: set[int]) -> Moment:
+        def moment(step: int, true: set[int]) -> ScheduledState:
             def counting(conditions: list[int]) -> frozenset[int]:
                 literals = ((clock, conditions[clock + 1]) for clock in clocks)
                 return frozenset(i for i, each in literals if (each >> 1 in true) != each & 1)
 
-            return Moment(
+            return ScheduledState(
                 counting(layout.runs),
                 counting(layout.runs_on),
                 frozenset(limit for node, limit in timers.items() if node in true),

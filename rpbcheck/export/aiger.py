@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rpbcheck.export.machine import Machine, machine_of
-from rpbcheck.export.problem import Problem
+from rpbcheck.export.problem import ExportedGoal
 from rpbcheck.logic.gates import FALSE, Lit
 
 WITHOUT_TIME = (
@@ -16,7 +16,7 @@ WITHOUT_TIME = (
 )
 
 
-def aiger_bytes(problem: Problem, *, binary: bool) -> bytes:
+def aiger_bytes(problem: ExportedGoal, *, binary: bool) -> bytes:
     """For a timed problem the file says that it means no more than `WITHOUT_TIME`."""
     machine = machine_of(problem)
     graph = _Graph(machine)
@@ -82,7 +82,7 @@ def _symbols(machine: Machine) -> Iterator[str]:
         yield from (f"{kind}{index} {name}" for index, name in enumerate(names))
 
 
-def _comments(problem: Problem, machine: Machine) -> Iterator[str]:
+def _comments(problem: ExportedGoal, machine: Machine) -> Iterator[str]:
     yield problem.heading
     yield from WITHOUT_TIME if problem.is_timed else ["The export is exact."]
     yield "Each output is true where a run reaches the goal of a property. In the circuit:"

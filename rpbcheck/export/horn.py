@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rpbcheck.export.problem import Problem
+from rpbcheck.export.problem import ExportedGoal
 from rpbcheck.model.smtlib import StepText, comment, everything
 
 _DECLARATION = re.compile(r"\(declare-const (\w+) (\w+)\)(?: ; (.*))?")
@@ -22,7 +22,7 @@ class _Symbol(NamedTuple):
     meaning: str = ""
 
 
-def horn_text(problem: Problem) -> str:
+def horn_text(problem: ExportedGoal) -> str:
     model, goals = problem.model, problem.goals
     step = StepText(model, everything(model), [goal.reached for goal in goals])
     symbols = dict(_symbols([*step.lines, *step.next_clocks()]))

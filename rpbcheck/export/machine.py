@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rpbcheck.export.problem import Problem
+from rpbcheck.export.problem import ExportedGoal
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model.system import Model, Move
 
@@ -33,7 +33,7 @@ class Machine:
     """What each number selects. Any higher one lets time pass."""
 
 
-def machine_of(problem: Problem) -> Machine:
+def machine_of(problem: ExportedGoal) -> Machine:
     """Exact unless the problem is timed. Then it has every run of the model, and more."""
     return _Builder(problem.model).machine(problem)
 
@@ -68,7 +68,7 @@ class _Builder:
             negate(component.restless) for component in model.components
         )
 
-    def machine(self, problem: Problem) -> Machine:
+    def machine(self, problem: ExportedGoal) -> Machine:
         model, gates = self._model, self._gates
         valid = self._all_of(constraint.holds for constraint in model.constraints)
         selected = self._decoded(valid)

@@ -27,7 +27,7 @@ class Goal:
 
 
 @dataclass(frozen=True, slots=True)
-class Problem:
+class ExportedGoal:
     circuit: Circuit
     model: Model
     goals: Sequence[Goal]
@@ -44,10 +44,10 @@ class Problem:
         return bool(self.model.mark_of)
 
 
-def problem_of(circuit: Circuit, subjects: Sequence[Property]) -> Problem:
+def problem_of(circuit: Circuit, subjects: Sequence[Property]) -> ExportedGoal:
     try:
         model = translate(circuit, [goal_of(subject) for subject in subjects])
     except TooComplex as error:
         message = f"The wiring cannot be solved, so there is no model to export: {error}"
         raise InputError(Notice("too-complex", message, Location(circuit.path))) from error
-    return Problem(circuit, model, list(map(Goal, subjects, model.goals)))
+    return ExportedGoal(circuit, model, list(map(Goal, subjects, model.goals)))

@@ -4,7 +4,7 @@ A literal is twice a node's number, plus one if negated. Node 0 is the constant.
 always have lower numbers than the gate, so sorting nodes puts them in an order of evaluation.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import cast
 
 Lit = int
@@ -123,12 +123,46 @@ class Gates:
         """The variables that the roots depend on, as nodes."""
         return [node for node in self.cone(roots) if not self.inputs[node]]
 
+    def propagate(self, roots: Iterable[Lit], lanes: dict[Lit, int]) -> None:
+        """Ternary simulation, bit-parallel: fills in the lanes in which each literal may be true.
+
+        `lanes` has them for TRUE, FALSE and some variables. Any other variable may be either.
+        """
+        everywhere = lanes[TRUE]
+        for node in self.cone(roots, lambda node: 2 * node in lanes):
+            true, false = everywhere, 0 if self.inputs[node] else everywhere
+            for each in self.inputs[node]:
+                true &= lanes[each]
+                false |= lanes[each ^ 1]
+            lanes[2 * node], lanes[2 * node + 1] = true, false
+
+    def implied(self, roots: Iterable[Lit], true: Iterable[Lit]) -> set[Lit]:
+        """The literals below the roots that these variables' literals make true by themselves."""
+        lanes = {FALSE: 0, TRUE: 1}
+        for literal in true:
+            lanes[literal], lanes[literal ^ 1] = 1, 0
+        self.propagate(roots, lanes)
+        return {literal ^ 1 for literal, possible in lanes.items() if not possible}
+
     def evaluate(self, roots: Iterable[Lit], value_of: Callable[[int], bool]) -> list[bool]:
         """The roots' values, given the value of each variable's node."""
         wanted = list(roots)
-        true = {TRUE}
-        for node in self.cone(wanted):
-            inputs = self.inputs[node]
-            holds = true.issuperset(inputs) if inputs else value_of(node)
-            true.add(2 * node + (not holds))
+        true = self.implied(wanted, [2 * n + (not value_of(n)) for n in self.support(wanted)])
         return [root in true for root in wanted]
+
+    def justify(self, root: Lit, true: Container[Lit]) -> Iterator[int]:
+        """Variables that make a true literal so. A false gate needs only one false input."""
+        seen, pending = {TRUE}, [root]
+        while pending:
+            literal = pending.pop()
+            if literal in seen:
+                continue
+            seen.add(literal)
+            inputs = self.inputs[literal >> 1]
+            if not inputs:
+                yield literal >> 1
+            elif literal & 1:
+                causes = [each ^ 1 for each in inputs if each ^ 1 in true]
+                pending.append(max(causes, key=seen.__contains__))
+            else:
+                pending += reversed(inputs)

@@ -12,33 +12,35 @@ from rpbcheck.model.system import Model
 Ticks = int | Fraction
 
 ZERO = -1
-"""In a gap, a clock that is always 0."""
+"""In a difference constraint, a clock that is always 0."""
 
 
-class Gap(NamedTuple):
-    """clock `first` - clock `second` <= `ticks`, or < unless `closed`. Tighter gaps sort first."""
+class DifferenceConstraint(NamedTuple):
+    """clock `first` - clock `second` <= `ticks`, or < unless `closed`. Tighter ones sort first."""
 
     first: int
     second: int
     ticks: int
     closed: bool
 
-    def negated(self) -> "Gap":
-        return Gap(self.second, self.first, -self.ticks, not self.closed)
+    def negated(self) -> "DifferenceConstraint":
+        return DifferenceConstraint(self.second, self.first, -self.ticks, not self.closed)
 
 
-Fact = Lit | Gap
+Fact = Lit | DifferenceConstraint
 Cube = frozenset[Fact]
 """The states in which all of its facts hold."""
 
 
 def literals_in(cubes: Iterable[Iterable[Fact]]) -> list[Lit]:
-    return [fact for cube in cubes for fact in cube if not isinstance(fact, Gap)]
+    return [fact for cube in cubes for fact in cube if not isinstance(fact, DifferenceConstraint)]
 
 
 def clocks_in(cubes: Iterable[Iterable[Fact]]) -> set[int]:
-    gaps = [fact for cube in cubes for fact in cube if isinstance(fact, Gap)]
-    return {clock for gap in gaps for clock in gap[:2]} - {ZERO}
+    differences = [
+        fact for cube in cubes for fact in cube if isinstance(fact, DifferenceConstraint)
+    ]
+    return {clock for difference in differences for clock in difference[:2]} - {ZERO}
 
 
 @dataclass(frozen=True, slots=True)

@@ -117,6 +117,7 @@ class Model:
     ticks_per_ms: int
     settled: Lit
     """A variable, true exactly when no component is restless, so that a proof can use a part."""
+    short: Lit = FALSE
     components: list[Component] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
     clocks: list[Clock] = field(default_factory=list)
@@ -128,6 +129,8 @@ class Model:
     """The conditions to be reached, or shown out of reach."""
     drives: dict[tuple[str, str], Drive] = field(default_factory=dict)
     """By relay and the position to reach."""
+    currents: dict[tuple[str, int], Lit] = field(default_factory=dict)
+    """By load and winding, for all but diodes."""
     wiring_conditions: set[int] = field(default_factory=set)
     """The nodes that the electrical solve gave."""
     component_of: dict[int, int] = field(default_factory=dict)

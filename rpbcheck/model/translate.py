@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from math import lcm
+from typing import Any, Protocol
 
 from rpbcheck import electric
 from rpbcheck.circuit.conditions import Condition
@@ -18,25 +19,37 @@ _ALWAYS = steady(TRUE)
 _IN_TRANSIT_TO = {"up": "rising", "down": "falling", "n": "to_n", "r": "to_r"}
 
 
-def translate(circuit: Circuit, goals: Sequence[Condition]) -> Model:
+class Translatable(Protocol):
+    def literal(self, translation: "Translation") -> Lit: ...
+
+
+def translate(circuit: Circuit, goals: Sequence[Condition | Translatable]) -> Model:
     """Raises `electric.TooComplex` when the wiring cannot be solved."""
-    return _Translator(circuit, goals).model
+    return Translation(circuit, goals).model
 
 
-class _Translator:
-    def __init__(self, circuit: Circuit, goals: Sequence[Condition]) -> None:
-        self._circuit = circuit
+class Translation:
+    def __init__(self, circuit: Circuit, goals: Sequence[Condition | Translatable]) -> None:
+        self.circuit, self.goals = circuit, goals
+        self.shared: dict[type, Any] = {}
+        """What the goals of one type have worked out for all of them."""
+        stated = [goal for goal in goals if isinstance(goal, Condition)]
         self._gates = gates = Gates()
-        ticks_per_ms = lcm(*{time.denominator for time in times_in(circuit, goals)})
+        ticks_per_ms = lcm(*{time.denominator for time in times_in(circuit, stated)})
         self.model = model = Model(gates, ticks_per_ms, gates.variable())
         self._owner: dict[tuple[str, str], int] = {}
         self._declare_components()
-        self._feeds = electric.solve(circuit, gates, self._at)
-        drives = [each for drive in self._feeds.drives.values() for each in (drive.may, drive.must)]
-        solved = (*drives, *self._feeds.current.values(), self._feeds.short)
+        self.feeds = electric.solve(circuit, gates, self.at)
+        feeds = self.feeds
+        diodes = {name for name, device in circuit.devices.items() if device.kind == "diode"}
+        currents = {each: feeds.current[each] for each in feeds.current if each[0] not in diodes}
+        self.model = model = replace(
+            model, short=feeds.short, drives=dict(feeds.drives), currents=currents
+        )
+        drives = [each for drive in feeds.drives.values() for each in (drive.may, drive.must)]
+        solved = (*drives, *currents.values(), feeds.short)
         model.wiring_conditions.update(literal >> 1 for literal in solved)
-        model.drives.update(self._feeds.drives)
-        self._conditions = ConditionTranslator(circuit, model, self._feeds, self._at)
+        self._conditions = ConditionTranslator(circuit, model, self.feeds, self.at)
         for relay in circuit.relays.values():
             self._add_relay(relay)
         for handle in circuit.inputs.values():
@@ -47,10 +60,14 @@ class _Translator:
         for name, assumption in circuit.assumptions.items():
             value = self._conditions.value(assumption.condition)
             model.constraints.append(Constraint(name, value.now, value.on))
-        model.goals.extend(self._conditions.value(goal).now for goal in goals)
+        for goal in goals:
+            if isinstance(goal, Condition):
+                model.goals.append(self._conditions.value(goal).now)
+            else:
+                model.goals.append(goal.literal(self))
 
     def _declare_components(self) -> None:
-        circuit = self._circuit
+        circuit = self.circuit
         for name, relay in circuit.relays.items():
             if relay.has_neutral:
                 self._declare_armature(name, relay, ("down", "up"), relay.starts_up)
@@ -83,7 +100,7 @@ class _Translator:
             self._owner[part, position] = index
             self.model.component_of[literal >> 1] = index
 
-    def _at(self, part: str, position: str) -> Lit:
+    def at(self, part: str, position: str) -> Lit:
         if position in _IN_TRANSIT_TO.values() and (part, position) not in self._owner:
             return FALSE
         return self.model.components[self._owner[part, position]].positions[position]
@@ -97,17 +114,17 @@ class _Translator:
             self._add_throw(relay, "r", "n")
 
     def _add_throw(self, relay: Relay, source: str, target: str) -> None:
-        name, drive = relay.name, self._feeds.drives[relay.name, target]
+        name, drive = relay.name, self.feeds.drives[relay.name, target]
         timing, times = ("drop", relay.drop) if target == "down" else ("pick", relay.pick)
         first = _IN_TRANSIT_TO[target] if relay.transit else target
         self._add_move(name, source, first, timing, times, steady(drive.may), steady(drive.must))
         components, index = self.model.components, self._owner[name, source]
         reasons = [components[index].restless]
         if not (relay.timer and target == "up"):
-            reasons.append(self._gates.both(self._at(name, source), drive.must))
+            reasons.append(self._gates.both(self.at(name, source), drive.must))
         if relay.transit:
             self._add_move(name, first, target, "transit", relay.transit)
-            reasons.append(self._at(name, first))
+            reasons.append(self.at(name, first))
         components[index] = replace(components[index], restless=self._gates.any_of(reasons))
 
     def _add_input(self, handle: Input) -> None:
@@ -124,8 +141,8 @@ class _Translator:
             self._add_move(process.name, move.source, move.target, timing, move.after, when, when)
 
     def _add_faults(self) -> None:
-        faults, limit = self._circuit.faults, self._circuit.fault_limit
-        present = [self._at(name, "present") for name in faults]
+        faults, limit = self.circuit.faults, self.circuit.fault_limit
+        present = [self.at(name, "present") for name in faults]
         has_room = TRUE if limit is None else negate(self._gates.at_least(limit, present))
         for fault in faults.values():
             self._add_fault(fault, has_room)
@@ -150,7 +167,7 @@ class _Translator:
         """`may` and `must` are counted; `allowed` need hold only at the moment of the move."""
         model, conditions = self.model, self._conditions
         owner = self._owner[part, source]
-        here = self._at(part, source)
+        here = self.at(part, source)
         name = f"{part}: {source} -> {target}"
         counted = conditions.all_of(steady(here), may)
         ready, earliest = counted.now, None
@@ -166,11 +183,11 @@ class _Translator:
             clock = model.clocks[deadline.clock]
             if clock.deadline is None or deadline.ticks < clock.deadline:
                 model.clocks[deadline.clock] = replace(clock, deadline=deadline.ticks)
-        effect = tuple({negate(here), self._at(part, target)})
+        effect = tuple({negate(here), self.at(part, target)})
         guard = self._gates.both(ready, allowed)
         driven = deadline is not None or model.components[owner].is_armature
         urge = FALSE if not driven else guard if may == must else self._gates.both(guard, must.now)
-        waits = timing == "pick" and self._circuit.relays[part].timer and deadline is None
+        waits = timing == "pick" and self.circuit.relays[part].timer and deadline is None
         optional = urge != guard or waits
         model.components[owner].moves.append(len(model.moves))
         model.moves.append(

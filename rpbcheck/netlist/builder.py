@@ -28,7 +28,7 @@ from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.relays import RelayTypes
 from rpbcheck.netlist.scope import Scope, Statement
 from rpbcheck.netlist.syntax import Node
-from rpbcheck.netlist.wiring import Network
+from rpbcheck.netlist.wiring import WiringBuilder
 
 _Made = TypeVar("_Made")
 _Part = TypeVar("_Part", bound=Declared)
@@ -45,7 +45,7 @@ class Builder:
         self._constants = constants
         self._notices = notices
         self._directory = Directory(notices)
-        self._network = Network(self._directory)
+        self._network = WiringBuilder(self._directory)
         self._conditions = ConditionReader(self._directory, self._network.loads)
 
     def build(self, path: str) -> Circuit:

@@ -13,7 +13,7 @@ from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node
-from rpbcheck.netlist.wiring import Network
+from rpbcheck.netlist.wiring import WiringBuilder
 
 _LISTED = 6
 
@@ -33,7 +33,7 @@ def welded(circuit: Circuit, index: int, fault: Fault) -> Fault:
 class FaultReader:
     """`circuit` has its parts and wiring already."""
 
-    def __init__(self, circuit: Circuit, directory: Directory, network: Network) -> None:
+    def __init__(self, circuit: Circuit, directory: Directory, network: WiringBuilder) -> None:
         self._circuit = circuit
         self._directory = directory
         self._network = network

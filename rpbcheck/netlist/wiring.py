@@ -16,7 +16,7 @@ from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, first_token
 
 
-class Network:
+class WiringBuilder:
     def __init__(self, directory: Directory) -> None:
         self.elements: list[Element] = []
         self.loads: dict[tuple[str, int], int] = {}

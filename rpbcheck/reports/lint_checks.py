@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rpbcheck.analysis.lint import Coverage, Finding, LintResult
+from rpbcheck.analysis.lint import Finding, LintResult, RuleStatus
 from rpbcheck.reports.checks import Check, Report, Suite, notice_check
 from rpbcheck.reports.lint_words import (
     captioned_stories,
@@ -46,7 +46,7 @@ def _finding_check(finding: Finding, path: str) -> Check:
     )
 
 
-def _rule_check(coverage: Coverage) -> Check:
+def _rule_check(coverage: RuleStatus) -> Check:
     is_open = coverage.status == "undecided"
     return Check(
         name=coverage.rule,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rpbcheck.analysis.lint import Coverage, Finding, LintResult
+from rpbcheck.analysis.lint import Finding, LintResult, RuleStatus
 from rpbcheck.analysis.lint.outcome import Place, Witness
 from rpbcheck.reports.documents import (
     SCHEMA_VERSION,
@@ -62,7 +62,7 @@ def _run(witness: Witness) -> Json:
     return document | {"story": story_json(witness.story)} if witness.story else document
 
 
-def _coverage(coverage: Coverage) -> Json:
+def _coverage(coverage: RuleStatus) -> Json:
     return {
         "rule": coverage.rule,
         "status": coverage.status,

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from rpbcheck.analysis.lint import Coverage, Finding, LintResult, rules
+from rpbcheck.analysis.lint import Finding, LintResult, RuleStatus, rules
 from rpbcheck.analysis.lint.outcome import Place
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
@@ -68,12 +68,14 @@ def captioned_stories(finding: Finding) -> list[tuple[str, Story]]:
     return list(zip(_CAPTIONS if stories[1:] else ("The run:",), stories, strict=False))
 
 
-def coverage_text(coverage: Coverage) -> str:
+def coverage_text(coverage: RuleStatus) -> str:
     names = listed([place.text for place in coverage.open], _MOST_LISTED)
     if coverage.status == "searched":
         return f"searched for, not ruled out in {names}: {coverage.text}"
     if coverage.status == "partial":
         return coverage.text
+    if coverage.status == "complete" and coverage.rule in (rules.BUZZ, rules.RACE):
+        return "searched for in every state near each relay"
     if coverage.status == "complete":
         return "checked in full"
     return f"undecided{f' for {names}' if names else ''}: {coverage.text}"

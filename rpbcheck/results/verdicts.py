@@ -8,7 +8,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.results.outline import Outline
+from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
 
 Verdict = Literal["proved", "violated", "unknown"]
@@ -28,10 +28,10 @@ class Proof:
     """Those that the proof uses; it stands without the others."""
     timings: tuple[tuple[str, str], ...]
     """Times that it uses: a part, and "pick", "drop", "transit", "hold", "lasts" or "a -> b"."""
-    outline: Outline = field(default_factory=Outline, compare=False, repr=False)
+    named: NamedInvariant = field(default_factory=NamedInvariant, compare=False, repr=False)
 
 
-Hint = Run | Outline
+Hint = Run | NamedInvariant
 """Evidence to be tried on a goal. It is checked like any other, so it cannot change a verdict."""
 
 
@@ -91,7 +91,7 @@ class FileResult:
 
 
 def hint_from(result: PropertyResult) -> Hint | None:
-    return result.run or (result.proof.outline if result.proof else None)
+    return result.run or (result.proof.named if result.proof else None)
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:

@@ -1,7 +1,19 @@
-"""From a circuit to checked verdicts."""
+"""From a circuit to checked answers. `decide` is the one way in, and `verify` builds on it."""
 
-from rpbcheck.verification.coordinator import verify
+from rpbcheck.verification.deciding import decide
 from rpbcheck.verification.options import Listener, Options
-from rpbcheck.verification.questions import goal_of, properties_of, with_helpers
+from rpbcheck.verification.questions import Answer, Question, goal_of, properties_of, with_helpers
+from rpbcheck.verification.verifying import Verification, verify
 
-__all__ = ["Listener", "Options", "goal_of", "properties_of", "verify", "with_helpers"]
+__all__ = [
+    "Answer",
+    "Listener",
+    "Options",
+    "Question",
+    "Verification",
+    "decide",
+    "goal_of",
+    "properties_of",
+    "verify",
+    "with_helpers",
+]

@@ -8,6 +8,7 @@ source go together. The result is only a guess, and the renamed proof only a hin
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
@@ -15,10 +16,18 @@ from rpbcheck.circuit.wording import condition_text
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Component
-from rpbcheck.results.outline import Atom, Difference, NamedFact, Outline, Statement
+from rpbcheck.results.named_invariant import (
+    Atom,
+    NamedDifference,
+    NamedFact,
+    NamedInvariant,
+    Statement,
+)
 
 
-def shape_of(circuit: Circuit, goal: c.Condition) -> tuple[tuple[str, int], ...]:
+def shape_of(circuit: Circuit, goal: Goal) -> tuple[tuple[str, int], ...] | None:
+    if isinstance(goal, ModelGoal):
+        return None
     return tuple(
         (type(each).__name__, len(c.operands_of(each))) for each in c.walk(goal, circuit.defines)
     )
@@ -26,7 +35,7 @@ def shape_of(circuit: Circuit, goal: c.Condition) -> tuple[tuple[str, int], ...]
 
 class Analogy:
     def __init__(
-        self, circuit: Circuit, dependencies: Dependencies, goals: Sequence[tuple[c.Condition, Lit]]
+        self, circuit: Circuit, dependencies: Dependencies, goals: Sequence[tuple[Goal, Lit]]
     ) -> None:
         """From the first goal to the second, which has the same shape."""
         self._circuit, self._model = circuit, dependencies.model
@@ -34,6 +43,7 @@ class Analogy:
         self._images: dict[int, int] = {}
         self._instances: dict[object, object] = {}
         (proved, proved_literal), (sought, sought_literal) = goals
+        assert not isinstance(proved, ModelGoal) and not isinstance(sought, ModelGoal)
         self._pair_wordings(proved, sought)
         self._match(dependencies.behind([proved_literal]), dependencies.behind([sought_literal]))
         order = list(self._images)
@@ -42,16 +52,16 @@ class Analogy:
             self._match(dependencies.neighbours(one), dependencies.neighbours(self._images[one]))
             order += list(self._images)[known:]
 
-    def carried(self, outline: Outline) -> Outline:
+    def carried(self, named: NamedInvariant) -> NamedInvariant:
         def renamed(names: frozenset[str], rename: Callable[[str], str]) -> frozenset[str]:
             return frozenset(map(rename, names))
 
         return replace(
-            outline,
-            lemmas=tuple(tuple(map(self._fact, lemma)) for lemma in outline.lemmas),
-            parts=renamed(outline.parts, self._name),
-            calm=renamed(outline.calm, self._name),
-            clocks=renamed(outline.clocks, self._clock),
+            named,
+            lemmas=tuple(tuple(map(self._fact, lemma)) for lemma in named.lemmas),
+            parts=renamed(named.parts, self._name),
+            calm=renamed(named.calm, self._name),
+            clocks=renamed(named.clocks, self._clock),
         )
 
     def _pair_wordings(self, proved: c.Condition, sought: c.Condition) -> None:
@@ -114,7 +124,7 @@ class Analogy:
         return self._names.get(name) or self._name(part) + colon + move
 
     def _fact(self, fact: NamedFact) -> NamedFact:
-        if isinstance(fact, Difference):
+        if isinstance(fact, NamedDifference):
             return fact._replace(first=self._clock(fact.first), second=self._clock(fact.second))
         kind, name, detail = fact.atom
         return Statement(Atom(kind, self._clock(name), detail), fact.holds)

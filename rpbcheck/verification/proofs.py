@@ -17,7 +17,14 @@ from typing import Any, get_args
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.files import make_folder, safe_file_name, write_whole
-from rpbcheck.results.outline import Atom, AtomKind, Difference, NamedFact, Outline, Statement
+from rpbcheck.results.named_invariant import (
+    Atom,
+    AtomKind,
+    NamedDifference,
+    NamedFact,
+    NamedInvariant,
+    Statement,
+)
 from rpbcheck.results.verdicts import Hint
 from rpbcheck.simulator.saved import exact_time, run_from, run_json
 
@@ -46,7 +53,7 @@ class ProofFolder:
         ]
         self._digest = sha256("\0".join(texts).encode(errors="replace")).hexdigest()[:16]
         self._others: dict[str, Path] = {}
-        for path in sorted(self._folder.glob("*.*.json"), key=self._kinship):
+        for path in sorted(self._folder.glob("*.*.json"), key=self._likeness):
             self._others[path.name.split(".")[1]] = path
 
     def hints(self, name: str) -> list[Hint]:
@@ -70,13 +77,13 @@ class ProofFolder:
     def _path(self, name: str) -> Path:
         return self._folder / f"{self._netlist}.{safe_file_name(name)}.json"
 
-    def _kinship(self, path: Path) -> tuple[float, str]:
+    def _likeness(self, path: Path) -> tuple[float, str]:
         return SequenceMatcher(None, path.name.split(".")[0], self._netlist).ratio(), path.name
 
 
 def _is_like(stored: Hint | None, found: Hint) -> bool:
     """Checking a proof again may leave out some of its lemmas, or add those of another."""
-    if isinstance(stored, Outline) and isinstance(found, Outline):
+    if isinstance(stored, NamedInvariant) and isinstance(found, NamedInvariant):
         lemmas = set(map(frozenset, found.lemmas))
         return 2 * len(lemmas.intersection(map(frozenset, stored.lemmas))) >= len(lemmas)
     return stored == found
@@ -116,7 +123,7 @@ def _hint(entry: Json) -> Hint | None:
         if "steps" in entry:
             return run_from(entry["steps"], entry["end_ms"])
         facts = [_fact(*each) for each in entry["facts"]]
-        return Outline(
+        return NamedInvariant(
             lemmas=tuple(tuple(facts[number] for number in lemma) for lemma in entry["lemmas"]),
             whole=entry["whole"] is True,
             **{key: frozenset(map(str, entry[key])) for key in _NAME_SETS},
@@ -129,7 +136,7 @@ def _fact(kind: Any, first: object, second: object, value: object) -> NamedFact:
         return Statement(Atom(kind, str(first), str(second)), value is True)
     numerator, _, denominator = str(value).partition("/")
     time = Fraction(int(numerator), int(denominator or 1))
-    return Difference(str(first), str(second), time, kind == "<=")
+    return NamedDifference(str(first), str(second), time, kind == "<=")
 
 
 def _text(value: object, indent: str = "") -> str:

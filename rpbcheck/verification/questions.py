@@ -1,21 +1,22 @@
 """What the workers are asked, and what they answer."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Final, Literal
 
+from rpbcheck.check.runs import Goal
 from rpbcheck.circuit.conditions import Condition, Not, Short
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.tuning import EngineName
-from rpbcheck.results.outline import Outline
+from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import Headway, Hint, Proof
 
 if TYPE_CHECKING:
-    from rpbcheck.verification.workbench import Workbench
+    from rpbcheck.verification.worker import DecisionWorker
 
 
 def properties_of(circuit: Circuit) -> list[Property]:
@@ -50,30 +51,39 @@ def goal_of(subject: Property) -> Condition:
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    """Can a run reach the goal?"""
+    """Can a run reach the goal? Questions name each other by their places in one list."""
 
-    goal: Condition
+    name: str
+    """For messages, and for the file in which its evidence is kept."""
+    goal: Goal
+    _: KW_ONLY
+    expects_run: bool = False
+    role: Literal["asked", "helper", "probe"] = "asked"
+    """A helper is worked on while anything asked is open. A probe is opened by the proof of a
+    question that lists it, and gets only a little time."""
     subject: Property | None = None
-    """Without one it is a probe, which only warnings depend on, and needs no run."""
+    """Its run is told as a story of this property."""
     hints: tuple[Hint, ...] = ()
     """Evidence for another version of the circuit, or for the same. They are tried in turn."""
     first_parts: tuple[str, ...] = ()
     """What the netlist says to look at first."""
     helpers: tuple[int, ...] = ()
     """Questions whose proofs the netlist says to start from."""
+    probes: tuple[int, ...] = ()
+    is_urgent: bool = True
 
 
 @dataclass(frozen=True, slots=True)
-class Brief:
+class DecisionJob:
     circuit: Circuit
     questions: tuple[Question, ...]
     stories: bool
     seed: int = 0
 
-    def workbench(self, seed: int) -> "Workbench":
-        from rpbcheck.verification.workbench import Workbench
+    def worker(self, seed: int) -> "DecisionWorker":
+        from rpbcheck.verification.worker import DecisionWorker
 
-        return Workbench(self, self.seed * 1024 + seed)
+        return DecisionWorker(self, self.seed * 1024 + seed)
 
 
 HINT: Final = "hint"
@@ -89,7 +99,7 @@ class Task:
     """Nominal ones, after which the work is put aside."""
     unanswered: frozenset[int]
     """The questions that it may answer on its way."""
-    news: tuple[tuple[int, Outline], ...] = ()
+    news: tuple[tuple[int, NamedInvariant], ...] = ()
     """The proofs that this worker has not heard of yet."""
 
 
@@ -104,11 +114,14 @@ class Answer:
     reason: str = ""
     reused: bool = False
     seconds: float = 0
-    """Spent on it while another question was at hand."""
+    """From a worker, those spent on it while another question was at hand; from `decide`, all."""
+    engine: str = ""
+    headway: Headway | None = None
+    """If the time ran out."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Progress:
+class Reply:
     task: Task
     answers: tuple[Answer, ...] = ()
     seconds: float = 0

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 from rpbcheck.engine.tuning import ENGINES
 from rpbcheck.results.verdicts import EngineStatistics
-from rpbcheck.verification.questions import HINT, Progress
+from rpbcheck.verification.questions import HINT, Reply
 
 _CHECKING = "checking"
 
@@ -14,7 +14,7 @@ class Statistics:
         self._seconds: defaultdict[str, float] = defaultdict(float)
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
 
-    def record(self, progress: Progress, decided: int) -> None:
+    def record(self, progress: Reply, decided: int) -> None:
         method = progress.task.method
         told = sum(answer.seconds for answer in progress.answers)
         self._seconds[method] += progress.seconds + told - progress.checking_seconds

@@ -1,6 +1,6 @@
 """Probes for empty proofs: things that should be reachable if a proof is to mean anything."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -11,7 +11,8 @@ from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import condition_text, listed, time_text
-from rpbcheck.verification.questions import Answer
+from rpbcheck.results.verdicts import PropertyResult
+from rpbcheck.verification.questions import Answer, Question
 
 _POLAR_POSITIONS = ("n", "r", "to_n", "to_r")
 
@@ -35,6 +36,49 @@ class Probe:
         if answer.proof and answer.proof.assumptions:
             message += f" under {_assumptions_text(answer.proof.assumptions)}"
         return Notice(self.code, message, self.location)
+
+
+class Vacuity:
+    """The probes of some properties, as questions numbered from `first`."""
+
+    def __init__(self, circuit: Circuit, subjects: Sequence[Property], first: int) -> None:
+        self._circuit = circuit
+        self._own = {it.name: probes_for(circuit, it) for it in subjects if it.kind != "possible"}
+        self._lifetime = lifetime_goals(circuit) if self._own else []
+        goals = [*self._lifetime, *(probe.goal for row in self._own.values() for probe in row)]
+        self._numbers = {goal: number for number, goal in enumerate(dict.fromkeys(goals), first)}
+        self.questions = [
+            Question("a check for empty proofs", goal, expects_run=True, role="probe")
+            for goal in self._numbers
+        ]
+
+    def probes_of(self, subject: Property) -> tuple[int, ...]:
+        if subject.name not in self._own:
+            return ()
+        goals = (*self._lifetime, *(probe.goal for probe in self._own[subject.name]))
+        return tuple(self._numbers[goal] for goal in goals)
+
+    def applied(
+        self, results: Sequence[PropertyResult], answers: Sequence[Answer]
+    ) -> tuple[list[PropertyResult], tuple[Notice, ...]]:
+        """The results with their warnings, and those about the whole file."""
+        proved = [it for it in results if it.proof and it.property.name in self._own]
+        goals = self._lifetime if proved else []
+        notices = (lifetime_warning(self._circuit, g, answers[self._numbers[g]]) for g in goals)
+        lifetime = next(filter(None, notices), None)
+
+        def warnings(result: PropertyResult) -> tuple[Notice, ...]:
+            shared = (lifetime,) if lifetime and result.assumptions else ()
+            if lifetime and lifetime.code == "assumptions-contradict":
+                return shared
+            own = self._own[result.property.name]
+            return (
+                *shared,
+                *filter(None, (e.warning(answers[self._numbers[e.goal]]) for e in own)),
+            )
+
+        warned = [replace(it, warnings=warnings(it)) if it in proved else it for it in results]
+        return warned, (lifetime,) if lifetime else ()
 
 
 def probes_for(circuit: Circuit, subject: Property) -> list[Probe]:

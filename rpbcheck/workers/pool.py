@@ -14,7 +14,7 @@ Reply = TypeVar("Reply", covariant=True)
 
 _LAUNCH = (
     "import sys; sys.path[:] = sys.argv[2:]; "
-    "from rpbcheck.workers.worker import main; main(int(sys.argv[1]))"
+    "from rpbcheck.workers.process import main; main(int(sys.argv[1]))"
 )
 
 
@@ -22,7 +22,7 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Bench(Protocol[Task, Reply]):
+class Worker(Protocol[Task, Reply]):
     def work(self, task: Task) -> Reply: ...
 
     def close(self) -> None: ...
@@ -31,7 +31,7 @@ class Bench(Protocol[Task, Reply]):
 class Job(Protocol[Task, Reply]):
     """What all the tasks of a pool share. It is sent to each worker once."""
 
-    def workbench(self, seed: int) -> Bench[Task, Reply]: ...
+    def worker(self, seed: int) -> Worker[Task, Reply]: ...
 
 
 class Pool(Protocol[Task, Reply]):
@@ -44,40 +44,40 @@ class Pool(Protocol[Task, Reply]):
     def close(self) -> None: ...
 
 
-def open_pool(brief: Job[Task, Reply], jobs: int | None) -> tuple[Pool[Task, Reply], int]:
+def open_pool(job: Job[Task, Reply], jobs: int | None) -> tuple[Pool[Task, Reply], int]:
     """A pool for `Options.jobs`, and how many workers it may use."""
     if jobs == 0:
-        return LocalPool(brief), 1
-    return ProcessPool(brief), jobs or available_cores()
+        return LocalPool(job), 1
+    return ProcessPool(job), jobs or available_cores()
 
 
 class LocalPool(Generic[Task, Reply]):
     """One worker, in this process. It can be stopped only between tasks."""
 
-    def __init__(self, brief: Job[Task, Reply]) -> None:
-        self._workbench = brief.workbench(0)
+    def __init__(self, job: Job[Task, Reply]) -> None:
+        self._worker = job.worker(0)
         self._tasks: list[Task] = []
 
     def submit(self, worker: int, task: Task) -> None:
         self._tasks.append(task)
 
     def receive(self, timeout: float) -> tuple[int, Reply] | None:
-        return 0, self._workbench.work(self._tasks.pop())
+        return 0, self._worker.work(self._tasks.pop())
 
     def close(self) -> None:
-        self._workbench.close()
+        self._worker.close()
 
 
 class ProcessPool(Generic[Task, Reply]):
-    def __init__(self, brief: Job[Task, Reply]) -> None:
-        self._brief = pickle.dumps(brief)
-        self._workers: dict[int, _Worker[Reply]] = {}
+    def __init__(self, job: Job[Task, Reply]) -> None:
+        self._job = pickle.dumps(job)
+        self._workers: dict[int, _Process[Reply]] = {}
         self._replies: SimpleQueue[tuple[int, Reply | Exception]] = SimpleQueue()
 
     def submit(self, worker: int, task: Task) -> None:
         if worker not in self._workers:
-            self._workers[worker] = _Worker(worker, self._replies)
-            self._workers[worker].start(self._brief)
+            self._workers[worker] = _Process(worker, self._replies)
+            self._workers[worker].start(self._job)
         self._workers[worker].tasks.put(pickle.dumps(task))
 
     def receive(self, timeout: float) -> tuple[int, Reply] | None:
@@ -97,7 +97,7 @@ class ProcessPool(Generic[Task, Reply]):
             worker.process.wait()
 
 
-class _Worker(Generic[Reply]):
+class _Process(Generic[Reply]):
     """A process, and a thread that talks to it so that the caller never blocks on a pipe."""
 
     def __init__(self, number: int, replies: SimpleQueue[tuple[int, Reply | Exception]]) -> None:
@@ -111,14 +111,14 @@ class _Worker(Generic[Reply]):
             start_new_session=True,
         )
 
-    def start(self, brief: bytes) -> None:
-        Thread(target=self._converse, args=(brief,), daemon=True).start()
+    def start(self, job: bytes) -> None:
+        Thread(target=self._converse, args=(job,), daemon=True).start()
 
-    def _converse(self, brief: bytes) -> None:
+    def _converse(self, job: bytes) -> None:
         requests, answers = self.process.stdin, self.process.stdout
         assert requests is not None and answers is not None
         try:
-            requests.write(brief)
+            requests.write(job)
             while (task := self.tasks.get()) is not None:
                 requests.write(task)
                 requests.flush()

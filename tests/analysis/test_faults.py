@@ -6,10 +6,10 @@ from random import Random
 
 import pytest
 
-from rpbcheck.analysis.faults import Campaign, candidates_of, overlay, verdict_of
+from rpbcheck.analysis.faults import Campaign, all_faults, candidates_of, verdict_of
 from rpbcheck.analysis.faults.baseline import verdicts_with
-from rpbcheck.analysis.faults.ledger import Ledger
-from rpbcheck.analysis.faults.trials import Finding, Trial
+from rpbcheck.analysis.faults.cut_sets import CutSetTable
+from rpbcheck.analysis.faults.trials import Trial, TrialResult
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
 from rpbcheck.engine.timed_system import TimedSystem
@@ -130,10 +130,10 @@ def test_a_property_that_is_violated_anyway_has_the_empty_set():
 def test_the_bad_counter_contact_of_rpb4_is_found_with_no_fault_declared(version, is_found):
     circuit = replace(load(CIRCUITS / f"rpb4_{version}.net"), faults={})
     subject = circuit.properties["no_closure_from_bad_counter_contact"]
-    brief = Campaign(circuit, [subject], wanted=lambda fault: fault.name == "open !НСЧ").brief
+    job = Campaign(circuit, [subject], wanted=lambda fault: fault.name == "open !НСЧ").job
     # One trial, as a whole campaign on the station takes minutes.
-    finding = brief.workbench(0).work(Trial(subject.name, frozenset([0]), 1, 120))
-    assert [brief.faults_in(run) for run in finding.runs] == [{0}] * is_found
+    finding = job.worker(0).work(Trial(subject.name, frozenset([0]), 1, 120))
+    assert [job.faults_in(run) for run in finding.runs] == [{0}] * is_found
     assert bool(finding.proof) != is_found
 
 
@@ -197,17 +197,17 @@ def test_pairs_agree_with_one_verify_each():
 
 def test_one_proof_clears_the_faults_that_it_withstands_and_one_run_finds_others():
     campaign = Campaign(circuit_of(TWO_LOCKS))
-    brief, workbench = campaign.brief, campaign.brief.workbench(0)
+    job, worker = campaign.job, campaign.job.worker(0)
 
     def names(faults):
-        return {brief.faults[fault].name for fault in faults}
+        return {job.faults[fault].name for fault in faults}
 
-    cleared = workbench.work(Trial("lit", frozenset(), 1, 60)).harmless[-1]
+    cleared = worker.work(Trial("lit", frozenset(), 1, 60)).harmless[-1]
     assert names(cleared) >= {"open [A]", "open Путь:2"}
-    singles = tuple(frozenset([fault]) for fault in range(len(brief.faults)))
-    lamp = frozenset([brief.numbers["open [Зел]"]])
-    runs = workbench.work(Trial("lit", lamp, 1, 60, singles)).runs
-    assert {frozenset(names(brief.faults_in(run))) for run in runs} == TWO_LOCKS_BROKEN_BY["lit"]
+    singles = tuple(frozenset([fault]) for fault in range(len(job.faults)))
+    lamp = frozenset([job.numbers["open [Зел]"]])
+    runs = worker.work(Trial("lit", lamp, 1, 60, singles)).runs
+    assert {frozenset(names(job.faults_in(run))) for run in runs} == TWO_LOCKS_BROKEN_BY["lit"]
 
 
 def test_a_screening_that_bans_too_little_fails_its_check(monkeypatch):
@@ -221,38 +221,38 @@ def test_a_screening_that_bans_too_little_fails_its_check(monkeypatch):
 
 
 def test_a_proof_and_a_run_for_one_set_are_an_internal_error():
-    ledger = Ledger(3)
-    ledger.add_group(frozenset([0, 1]), 1)
-    ledger.add_run(frozenset([0, 1]), Run((), 0))
+    table = CutSetTable(3)
+    table.add_group(frozenset([0, 1]), 1)
+    table.add_run(frozenset([0, 1]), Run((), 0))
     with pytest.raises(EvidenceError):
-        ledger.add_run(frozenset([1]), Run((), 0))
+        table.add_run(frozenset([1]), Run((), 0))
 
 
 def test_faults_that_are_too_many_for_one_model_are_split(monkeypatch):
-    def translate(circuit, goals, whole=overlay.translate):
+    def translate(circuit, goals, whole=all_faults.translate):
         if len(circuit.faults) > 3:
             raise TooComplex("too many")
         return whole(circuit, goals)
 
-    monkeypatch.setattr(overlay, "translate", translate)
+    monkeypatch.setattr(all_faults, "translate", translate)
     assert cut_sets(analysed(circuit_of(TWO_LOCKS), order=2)) == TWO_LOCKS_BROKEN_BY
 
 
 class Refusing:
     """A pool that cannot decide one fault by itself, and learns nothing of it in passing."""
 
-    def __init__(self, brief, name):
-        self.workbench, self.fault = brief.workbench(0), brief.numbers[name]
+    def __init__(self, job, name):
+        self.worker, self.fault = job.worker(0), job.numbers[name]
 
     def submit(self, worker, trial):
         self.trial = trial
 
     def receive(self, timeout):
         if self.trial.group == {self.fault}:
-            return 0, Finding(self.trial, 0, refusal="too hard")
-        finding = self.workbench.work(self.trial)
+            return 0, TrialResult(self.trial, 0, refusal="too hard")
+        finding = self.worker.work(self.trial)
         if self.fault in self.trial.group and finding.proof:
-            return 0, Finding(self.trial, 0, refusal="too hard")
+            return 0, TrialResult(self.trial, 0, refusal="too hard")
         return 0, replace(finding, harmless=[each - {self.fault} for each in finding.harmless])
 
     def close(self):
@@ -261,7 +261,7 @@ class Refusing:
 
 def test_what_is_undecided_is_never_harmless_or_latent():
     campaign = Campaign(circuit_of(TWO_LOCKS), order=2)
-    analysis = campaign.run_on(Refusing(campaign.brief, "open [A]"), lambda: 1, None, lambda: None)
+    analysis = campaign.run_on(Refusing(campaign.job, "open [A]"), lambda: 1, None, lambda: None)
     short = analysis.properties[-1]
     assert (verdict_of(short), short.reasons) == ("unknown", ("too hard",))
     assert [fault.name for fault in short.undecided_faults] == ["open [A]"]
@@ -281,14 +281,14 @@ class Slow(Refusing):
     """A pool on which every proof runs out of time."""
 
     def receive(self, timeout):
-        finding = self.workbench.work(self.trial)
-        return 0, Finding(self.trial, self.trial.seconds) if finding.proof else finding
+        finding = self.worker.work(self.trial)
+        return 0, TrialResult(self.trial, self.trial.seconds) if finding.proof else finding
 
 
 def test_runs_are_found_while_the_proof_without_faults_is_still_missing():
     circuit = circuit_of(TWO_LOCKS)
     campaign = Campaign(circuit, [circuit.properties["lit"]])
-    pool = Slow(campaign.brief, "open [A]")
+    pool = Slow(campaign.job, "open [A]")
 
     def stop_at_the_third_attempt():
         if not pool.trial.group and pool.trial.seconds > 100:

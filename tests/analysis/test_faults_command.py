@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from rpbcheck.analysis.faults import Campaign, campaign, cluster, saved
-from rpbcheck.analysis.faults.workbench import Workbench
+from rpbcheck.analysis.faults.worker import CampaignWorker
 from rpbcheck.workers.pool import open_pool
 from tests.analysis.campaigns import (
     TWO_LOCKS,
@@ -38,9 +38,9 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def trials(monkeypatch):
     """The trials that are carried out, here in the test's own process."""
-    done, work = [], Workbench.work
-    monkeypatch.setattr(campaign, "open_pool", lambda brief, _: open_pool(brief, 0))
-    monkeypatch.setattr(Workbench, "work", lambda self, t: done.append(t) or work(self, t))
+    done, work = [], CampaignWorker.work
+    monkeypatch.setattr(campaign, "open_pool", lambda job, _: open_pool(job, 0))
+    monkeypatch.setattr(CampaignWorker, "work", lambda self, t: done.append(t) or work(self, t))
     return done
 
 
@@ -107,7 +107,7 @@ def test_users_text_stays_text(trials):
 
 
 def test_an_interrupted_campaign_goes_on_where_it_stopped(trials, monkeypatch):
-    work = Workbench.work
+    work = CampaignWorker.work
 
     def interrupted(self, trial):
         if len(trials) == 8:
@@ -115,7 +115,7 @@ def test_an_interrupted_campaign_goes_on_where_it_stopped(trials, monkeypatch):
         return work(self, trial)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Workbench, "work", interrupted)
+        patch.setattr(CampaignWorker, "work", interrupted)
         assert rpbcheck(*PAIRS, "--resume", "so-far.json").code == 130
     decided = {(each.subject, each.group, each.most) for each in trials if each.group}
     trials.clear()
@@ -183,7 +183,7 @@ def test_a_cluster_loses_a_worker_half_way_and_no_result():
         silence_logs=50,
     ) as local:
         work = Campaign(circuit_of(TWO_LOCKS), order=2)
-        pool = cluster.ClusterPool(local.scheduler_address, work.brief)
+        pool = cluster.ClusterPool(local.scheduler_address, work.job)
         submit, submitted, killed = pool.submit, [], []
 
         def submit_and_kill(worker, trial):

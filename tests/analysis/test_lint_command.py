@@ -23,7 +23,7 @@ def test_a_sound_file_needs_no_property_and_exits_with_0():
     result = rpbcheck("lint", "sound.net")
     assert result.code == 0
     assert "Nothing found" in result.out
-    assert "buzz, race: checked in full" in result.out
+    assert "buzz, race: searched for in every state" in result.out
 
 
 def test_the_manual_shows_what_lint_prints():

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from rpbcheck.analysis.lint import lint, steadiness
-from rpbcheck.analysis.lint.study import Study
+from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.circuit.wiring import Contact
 from tests.support import circuit_of
 
@@ -102,7 +102,9 @@ def test_only_what_no_run_has_is_ruled_out(monkeypatch, most_states):
     ruled_out = 0
     for seed in range(150):
         feeds = random_feeds(Random(seed))
-        doubts = steadiness.suspects(Study(circuit_of(netlist(feeds)), with_contacts=False), 60)
+        doubts = steadiness.suspects(
+            ClaimModel(circuit_of(netlist(feeds)), with_contacts=False), 60
+        )
         for rule, happens in unsteadiness(feeds).items():
             assert doubts[rule] or not happens, (seed, rule)
             # With room for the whole circuit, nothing is left in doubt that cannot happen.

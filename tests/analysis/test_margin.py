@@ -7,7 +7,7 @@ import pytest
 
 from rpbcheck.analysis.margin import parameters_named, survey
 from rpbcheck.analysis.margin.outcome import End
-from rpbcheck.analysis.margin.probing import Probe, Prober
+from rpbcheck.analysis.margin.probing import Attempt, Prober
 from rpbcheck.reports.margin_terminal import show_survey
 from rpbcheck.reports.screen import plain_text
 from rpbcheck.simulator import replay
@@ -169,7 +169,7 @@ def test_a_voltage_is_checked_at_stated_values_only():
 def test_a_run_that_a_glance_misses_is_found_by_the_proof(monkeypatch):
     def glance(self, parameter, value, names):
         return (
-            Probe(value, undecided="late") if value > 250 else self.probe(parameter, value, names)
+            Attempt(value, undecided="late") if value > 250 else self.probe(parameter, value, names)
         )
 
     monkeypatch.setattr(Prober, "glance", glance)

@@ -308,13 +308,13 @@ def test_a_violated_property_may_go():
 
 @pytest.mark.parametrize("undecided_call", range(3))
 def test_undecided_is_never_green(monkeypatch, undecided_call):
-    calls, verify = iter(range(3)), comparison.verify
+    calls, verification = iter(range(3)), comparison.Verification
 
     def out_of_time(circuit, options, **more):
         late = next(calls) == undecided_call
-        return verify(circuit, replace(options, timeout=0) if late else options, **more)
+        return verification(circuit, replace(options, timeout=0) if late else options, **more)
 
-    monkeypatch.setattr(comparison, "verify", out_of_time)
+    monkeypatch.setattr(comparison, "Verification", out_of_time)
     found = compared(LOCK, LOCK + "assume a: not A")
     assert (found.gate, change_of(found).change) == ("undecided", "unknown")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rpbcheck.circuit.source import InputError
-from rpbcheck.compare.history import History
+from rpbcheck.compare.history import Repository
 from rpbcheck.compare.revision import Revision
 from tests.cli.running import rpbcheck
 
@@ -52,7 +52,7 @@ def repository(empty):
 
 
 def changed(*paths, ref="HEAD", forgiven=()):
-    return History(Revision(ref), None, {}, forgiven.__contains__).changed_circuits(paths)
+    return Repository(Revision(ref), None, {}, forgiven.__contains__).changed_circuits(paths)
 
 
 def labels(*paths, **how):

@@ -75,7 +75,7 @@ def test_each_prover_agrees_with_brute_force(theme):
 def test_evidence_of_another_circuit_misleads_no_verdict(theme):
     cases = small_cases(theme)
     results = [r for case in cases for r in results_by("global", loads(repr(case)), case.verdicts)]
-    proof = max((r.proof.outline for r in results if r.proof), key=lambda each: len(each.lemmas))
+    proof = max((r.proof.named for r in results if r.proof), key=lambda each: len(each.lemmas))
     run = max((r.run for r in results if r.run), key=lambda each: len(each.steps))
     for case, engine in zip(cases, cycle(PROVERS)):
         verdicts = verdicts_by(engine, loads(repr(case)), case.verdicts, (run, proof))

@@ -5,12 +5,17 @@ from dataclasses import replace
 import pytest
 
 from rpbcheck import electric
+from rpbcheck.check.equivalence import Equivalence
+from rpbcheck.check.influence import Matters
+from rpbcheck.check.runs import check_run
+from rpbcheck.circuit.runs import Run
 from rpbcheck.engine.engines import Turn
 from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.logic.gates import FALSE
-from rpbcheck.model.evidence import ZERO, Gap, Invariant, Path
+from rpbcheck.model.evidence import ZERO, DifferenceConstraint, Invariant, Path
 from rpbcheck.model.system import Constraint
 from rpbcheck.results.verdicts import EvidenceError
+from tests.support import circuit_of
 from tests.verification.asking import results
 
 CIRCUIT = """
@@ -55,7 +60,9 @@ FALSE_PROOFS = {
     "is broken by a move": ("K", lambda model: excluding(model, at(model, "K", "up"))),
     "is broken by a wait": (
         "K",
-        lambda model: excluding(model, at(model, "K", "up"), Gap(ZERO, 0, -100, True)),
+        lambda model: excluding(
+            model, at(model, "K", "up"), DifferenceConstraint(ZERO, 0, -100, True)
+        ),
     ),
     "freezes a count": (
         "X for 1s",
@@ -113,14 +120,32 @@ def test_a_false_run_is_refused(answering, flaw):
         answering("K", FALSE_RUNS[flaw])
 
 
-def test_a_fault_in_the_electrical_solve_gives_no_false_proof(monkeypatch):
+@pytest.fixture
+def _faulty_solve(monkeypatch):
     def solve(*arguments, honest=electric.solve):
         feeds = honest(*arguments)
         return replace(feeds, drives={**feeds.drives, ("K", "up"): electric.Drive(FALSE, FALSE)})
 
     monkeypatch.setattr(electric, "solve", solve)
-    with pytest.raises(EvidenceError, match="differ on the coil of K"):
+
+
+@pytest.mark.usefixtures("_faulty_solve")
+def test_a_fault_in_the_electrical_solve_gives_no_false_proof():
+    with pytest.raises(EvidenceError, match="differ on K"):
         results(f"{CIRCUIT}never p: K", only=["p"])
+
+
+@pytest.mark.usefixtures("_faulty_solve")
+def test_nor_does_it_make_two_circuits_alike():
+    with pytest.raises(EvidenceError, match="differ on K"):
+        Equivalence(circuit_of(CIRCUIT), circuit_of(CIRCUIT.replace("-- X --", "--")))
+
+
+def test_a_run_must_end_in_a_goal_of_the_model_too():
+    circuit = circuit_of("supply B N\ninput X\nlamp L\nB -- X -- [L] -- N")
+    check_run(circuit, Run((), 0), Matters(0, closed=False), "open")
+    with pytest.raises(EvidenceError, match="does not end in the goal"):
+        check_run(circuit, Run((), 0), Matters(0, closed=True), "closed")
 
 
 def test_true_evidence_is_accepted_the_same_way(answering):

@@ -34,7 +34,7 @@ def test_a_proof_is_carried_to_a_modules_other_use(monkeypatch):
     monkeypatch.setattr("rpbcheck.engine.tuning.SHORTEST_SLICE", 10)
     monkeypatch.setattr("rpbcheck.engine.tuning.LONGEST_SLICE", 1000)
     result = verify(circuit_of(CHAINS), LOCALISED, only=["A_drops", "C_drops"])
-    first, second = (each.proof.outline for each in result.properties)
+    first, second = (each.proof.named for each in result.properties)
     assert [each.reused for each in result.properties] == [False, True]
     assert second.parts == {name.replace("A", "C") for name in first.parts}
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from time import monotonic
 
 from rpbcheck.analysis.faults.candidates import candidates_of
-from rpbcheck.analysis.faults.ledger import NO_FAULT, Ledger
+from rpbcheck.analysis.faults.cut_sets import NO_FAULT, CutSetTable
 from rpbcheck.analysis.faults.outcome import Analysis, CutSet, Resilience
-from rpbcheck.analysis.faults.planning import Planner
-from rpbcheck.analysis.faults.trials import Brief, Finding, Trial
+from rpbcheck.analysis.faults.planning import TrialPlanner
+from rpbcheck.analysis.faults.trials import CampaignJob, Trial, TrialResult
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.verdicts import Verdict
@@ -38,10 +38,10 @@ class Campaign:
         analysed = {each.name: each for each in subjects if each.kind != "possible"}
         self.order, self.lasting = order, lasting
         faults = tuple(filter(wanted, candidates_of(circuit, lasting=lasting)))
-        self.brief = brief = Brief(circuit, analysed, faults, seed)
-        self.ledgers = {name: Ledger(len(brief.faults)) for name in analysed}
-        self._planners = {n: Planner(brief, n, each, order) for n, each in self.ledgers.items()}
-        self._folder = proofs and ProofFolder(proofs, brief.circuit_with(NO_FAULT))
+        self.job = job = CampaignJob(circuit, analysed, faults, seed)
+        self.tables = {name: CutSetTable(len(job.faults)) for name in analysed}
+        self._planners = {n: TrialPlanner(job, n, each, order) for n, each in self.tables.items()}
+        self._folder = proofs and ProofFolder(proofs, job.circuit_with(NO_FAULT))
         for name, planner in self._planners.items():
             planner.hints = tuple(self._folder.hints(name)) if self._folder else ()
         self._skipped = tuple(each for each in subjects if each.kind == "possible")
@@ -55,12 +55,12 @@ class Campaign:
         on_progress: Callable[[], None] = lambda: None,
     ) -> Analysis:
         """Work on this machine; with no `jobs` at all, in the calling process."""
-        pool, workers = open_pool(self.brief, jobs)
+        pool, workers = open_pool(self.job, jobs)
         return self.run_on(pool, lambda: workers, timeout, on_progress)
 
     def run_on(
         self,
-        pool: Pool[Trial, Finding],
+        pool: Pool[Trial, TrialResult],
         workers: Callable[[], int],
         timeout: float | None,
         on_progress: Callable[[], None],
@@ -73,15 +73,15 @@ class Campaign:
             return trial and replace(trial, seconds=min(trial.seconds, deadline - monotonic()))
 
         with closing(pool):
-            for _, finding in dispatch(pool, workers, trial_for, deadline):
-                self._record(finding)
+            for _, result in dispatch(pool, workers, trial_for, deadline):
+                self._record(result)
                 on_progress()
         return self.outcome()
 
-    def _record(self, finding: Finding) -> None:
-        self._planners[finding.trial.subject].record(finding)
-        if self._folder and finding.proof and not finding.trial.group:
-            self._folder.keep(finding.trial.subject, finding.proof)
+    def _record(self, result: TrialResult) -> None:
+        self._planners[result.trial.subject].record(result)
+        if self._folder and result.proof and not result.trial.group:
+            self._folder.keep(result.trial.subject, result.proof)
 
     def _next_trial(self) -> Trial | None:
         """Trials of one property may repeat each other's work, so the others are served first."""
@@ -91,40 +91,40 @@ class Campaign:
     def progress(self) -> tuple[int, int]:
         """How many questions, each a property and a set of faults, are decided, and of how many."""
         sizes = range(1, self.order + 1)
-        total = len(self.ledgers) * sum(comb(len(self.brief.faults), size) for size in sizes)
-        undecided = sum(each.count_open(size) for each in self.ledgers.values() for size in sizes)
+        total = len(self.tables) * sum(comb(len(self.job.faults), size) for size in sizes)
+        undecided = sum(each.count_open(size) for each in self.tables.values() for size in sizes)
         return total - undecided, total
 
     def outcome(self) -> Analysis:
         return Analysis(
-            circuit=self.brief.circuit,
+            circuit=self.job.circuit,
             order=self.order,
             lasting=self.lasting,
-            faults=self.brief.faults,
-            properties=tuple(map(self._resilience, self.brief.subjects.values())),
+            faults=self.job.faults,
+            properties=tuple(map(self._resilience, self.job.subjects.values())),
             skipped=self._skipped,
             seconds=monotonic() - self._began,
         )
 
     def _resilience(self, subject: Property) -> Resilience:
-        ledger, faults = self.ledgers[subject.name], self.brief.faults
-        singles = tuple(faults[min(each)] for each in ledger.open_sets(1))
-        pairs = ledger.count_open(2) if self.order == 2 else 0
-        sound: Verdict = "proved" if ledger.is_harmless(NO_FAULT) else "unknown"
+        table, faults = self.tables[subject.name], self.job.faults
+        singles = tuple(faults[min(each)] for each in table.open_sets(1))
+        pairs = table.count_open(2) if self.order == 2 else 0
+        sound: Verdict = "proved" if table.is_harmless(NO_FAULT) else "unknown"
         reasons = dict.fromkeys(self._planners[subject.name].refusals.values())
-        is_open = singles or pairs or ledger.count_open(0)
+        is_open = singles or pairs or table.count_open(0)
         return Resilience(
             subject,
-            tuple(self._cut_sets(ledger)),
+            tuple(self._cut_sets(table)),
             singles,
             pairs,
-            "violated" if NO_FAULT in ledger.runs else sound,
+            "violated" if NO_FAULT in table.runs else sound,
             tuple(reasons or ["the time limit ran out"]) if is_open else (),
         )
 
-    def _cut_sets(self, ledger: Ledger) -> Iterator[CutSet]:
-        for faults in sorted(ledger.runs, key=lambda each: (len(each), sorted(each))):
+    def _cut_sets(self, table: CutSetTable) -> Iterator[CutSet]:
+        for faults in sorted(table.runs, key=lambda each: (len(each), sorted(each))):
             smaller = [faults - {fault} for fault in faults]
-            if len(faults) <= self.order and not any(map(ledger.breaks, smaller)):
-                members = tuple(self.brief.faults[fault] for fault in sorted(faults))
-                yield CutSet(members, ledger.runs[faults], all(map(ledger.is_harmless, smaller)))
+            if len(faults) <= self.order and not any(map(table.breaks, smaller)):
+                members = tuple(self.job.faults[fault] for fault in sorted(faults))
+                yield CutSet(members, table.runs[faults], all(map(table.is_harmless, smaller)))

@@ -12,7 +12,7 @@ from typing import Any
 from uuid import uuid4
 
 from rpbcheck import __version__
-from rpbcheck.analysis.faults.trials import Brief, Finding, Trial
+from rpbcheck.analysis.faults.trials import CampaignJob, Trial, TrialResult
 from rpbcheck.circuit.source import InputError, Notice
 
 _ADDRESS = re.compile(r"((tcp|tls)://)?[^\s/]+:[0-9]{1,5}")
@@ -23,14 +23,14 @@ _SECONDS_BETWEEN_COUNTS = 2.0
 _on_this_thread = threading.local()
 
 
-def _carry_out(campaign: str, release: str, brief: Brief, trial: Trial) -> Finding:
+def _carry_out(campaign: str, release: str, job: CampaignJob, trial: Trial) -> TrialResult:
     """On a worker. Each thread keeps its own models, as a solver must stay on one thread."""
     if release != __version__:
         raise _refusal(f"A worker has rpbcheck {__version__}, and this is {release}.")
     if getattr(_on_this_thread, "campaign", None) != campaign:
-        _on_this_thread.campaign, _on_this_thread.workbench = campaign, brief.workbench(0)
-    finding: Finding = _on_this_thread.workbench.work(trial)
-    return finding
+        _on_this_thread.campaign, _on_this_thread.worker = campaign, job.worker(0)
+    result: TrialResult = _on_this_thread.worker.work(trial)
+    return result
 
 
 def _connect(address: str, seconds: float) -> Any:
@@ -59,12 +59,12 @@ def _connect(address: str, seconds: float) -> Any:
 class ClusterPool:
     """A pool whose workers are places in the scheduler's queue, one for each of its threads."""
 
-    def __init__(self, address: str, brief: Brief, timeout: float | None = None) -> None:
+    def __init__(self, address: str, job: CampaignJob, timeout: float | None = None) -> None:
         self._client = _connect(address, min(timeout or _SECONDS_TO_CONNECT, _SECONDS_TO_CONNECT))
         self._address = address
         self._campaign = uuid4().hex
-        # As a task and not as scattered data, the brief outlives any worker that holds it.
-        self._brief = self._client.submit(lambda: brief, key=f"brief-{self._campaign}")
+        # As a task and not as scattered data, the job outlives any worker that holds it.
+        self._job = self._client.submit(lambda: job, key=f"job-{self._campaign}")
         self._futures: dict[int, Any] = {}
         self._finished: SimpleQueue[int] = SimpleQueue()
         self._threads, self._counted = 0, -_SECONDS_BETWEEN_COUNTS
@@ -81,11 +81,11 @@ class ClusterPool:
         return self._threads
 
     def submit(self, worker: int, task: Trial) -> None:
-        arguments = self._campaign, __version__, self._brief, task
+        arguments = self._campaign, __version__, self._job, task
         self._futures[worker] = self._client.submit(_carry_out, *arguments, pure=False)
         self._futures[worker].add_done_callback(lambda _: self._finished.put(worker))
 
-    def receive(self, timeout: float) -> tuple[int, Finding] | None:
+    def receive(self, timeout: float) -> tuple[int, TrialResult] | None:
         try:
             worker = self._finished.get(timeout=max(timeout, 0))
         except Empty:

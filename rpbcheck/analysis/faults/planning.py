@@ -8,8 +8,8 @@ If even the proof without faults is slow, its attempts take turns with hunts for
 from collections.abc import Iterator
 from itertools import islice
 
-from rpbcheck.analysis.faults.ledger import NO_FAULT, Ledger
-from rpbcheck.analysis.faults.trials import Brief, FaultSet, Finding, Trial
+from rpbcheck.analysis.faults.cut_sets import NO_FAULT, CutSetTable
+from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet, Trial, TrialResult
 from rpbcheck.results.verdicts import Hint
 
 _FIRST_SECONDS = 20.0
@@ -23,13 +23,13 @@ _WIDEST = 512
 _MOST_OTHERS = 1500
 
 
-class Planner:
-    def __init__(self, brief: Brief, subject: str, ledger: Ledger, order: int) -> None:
-        self.ledger = ledger
+class TrialPlanner:
+    def __init__(self, job: CampaignJob, subject: str, table: CutSetTable, order: int) -> None:
+        self.table = table
         self.refusals: dict[FaultSet, str] = {}
         self.spent = 0.0
         self.under_way: list[Trial] = []
-        self._brief = brief
+        self._job = job
         self._subject = subject
         self._order = order
         self._width = _FIRST_WIDTH
@@ -70,49 +70,49 @@ class Planner:
             return (len(group) + 1) * self._usual_seconds
         return max(_FIRST_SECONDS, _MORE_PATIENCE * self._late.get(group, self._usual_seconds))
 
-    def record(self, finding: Finding) -> None:
-        trial = finding.trial
+    def record(self, result: TrialResult) -> None:
+        trial = result.trial
         self.under_way = [each for each in self.under_way if each.group != trial.group]
-        self.spent += finding.seconds
-        for group in finding.harmless:
-            self.ledger.add_group(group, trial.most)
-        for run in finding.runs:
-            self.ledger.add_run(self._brief.faults_in(run), run)
-        is_fruitful = any(len(self._brief.faults_in(run)) <= trial.most for run in finding.runs)
+        self.spent += result.seconds
+        for group in result.harmless:
+            self.table.add_group(group, trial.most)
+        for run in result.runs:
+            self.table.add_run(self._job.faults_in(run), run)
+        is_fruitful = any(len(self._job.faults_in(run)) <= trial.most for run in result.runs)
         if not trial.group:
-            self._record_without_faults(finding)
+            self._record_without_faults(result)
         elif trial.most not in self._begun:
             self._hunts_left -= not is_fruitful
             for fault in () if is_fruitful else trial.group:
                 self._late.setdefault(frozenset([fault]), trial.seconds)
-        elif finding.proof:
-            if finding.seconds < self._usual_seconds * (len(trial.group) + 1) / 2:
+        elif result.proof:
+            if result.seconds < self._usual_seconds * (len(trial.group) + 1) / 2:
                 self._width = min(2 * len(trial.group), self._widest)
         elif not is_fruitful and len(trial.group) > trial.most:
             self._width = min(self._width, len(trial.group) // 2)
-            if not finding.runs:
+            if not result.runs:
                 self._widest = self._width
         elif not is_fruitful:
-            self._set_aside(finding)
+            self._set_aside(result)
 
-    def _record_without_faults(self, finding: Finding) -> None:
-        if finding.proof:
-            self.hints, self._hunts_left = (finding.proof,), 0
-            self._begun.add(finding.trial.most)
-            self._usual_seconds = max(self._usual_seconds, finding.seconds)
-        elif not finding.runs:
+    def _record_without_faults(self, result: TrialResult) -> None:
+        if result.proof:
+            self.hints, self._hunts_left = (result.proof,), 0
+            self._begun.add(result.trial.most)
+            self._usual_seconds = max(self._usual_seconds, result.seconds)
+        elif not result.runs:
             self._hunts_left = _BARREN_HUNTS
-            self._set_aside(finding)
+            self._set_aside(result)
 
-    def _set_aside(self, finding: Finding) -> None:
-        if finding.refusal:
-            self.refusals[finding.trial.group] = finding.refusal
+    def _set_aside(self, result: TrialResult) -> None:
+        if result.refusal:
+            self.refusals[result.trial.group] = result.refusal
         else:
-            self._late[finding.trial.group] = finding.trial.seconds
+            self._late[result.trial.group] = result.trial.seconds
 
     def _open(self, size: int) -> Iterator[FaultSet]:
         refused = self.refusals
-        return (s for s in self.ledger.open_sets(size) if not any(r <= s for r in refused))
+        return (s for s in self.table.open_sets(size) if not any(r <= s for r in refused))
 
     def _group(self, size: int, width: int) -> FaultSet | None:
         free = (s for s in self._open(size) if not any(s <= t.group for t in self.under_way))
@@ -123,6 +123,6 @@ class Planner:
         group = fresh[0]
         for faults in fresh:
             wider = group | faults
-            if len(group) < len(wider) <= width and not self.ledger.breaks(wider):
+            if len(group) < len(wider) <= width and not self.table.breaks(wider):
                 group = wider
         return group

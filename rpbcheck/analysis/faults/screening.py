@@ -7,34 +7,38 @@ checked as a certificate, like any other, for the circuit with the faults that a
 from collections.abc import Collection
 from dataclasses import replace
 
-from rpbcheck.analysis.faults.overlay import Overlay
-from rpbcheck.model.evidence import Gap, Invariant
+from rpbcheck.analysis.faults.all_faults import AllFaultsModel
+from rpbcheck.model.evidence import DifferenceConstraint, Invariant
 from rpbcheck.model.system import Model
-from rpbcheck.results.outline import Outline
+from rpbcheck.results.named_invariant import NamedInvariant
 
 
 def withstood(
-    overlay: Overlay, subject: str, outline: Outline, proved: Collection[int], most: int
+    all_faults: AllFaultsModel,
+    subject: str,
+    named: NamedInvariant,
+    proved: Collection[int],
+    most: int,
 ) -> frozenset[int]:
     """Faults that together cannot break the property, while at most `most` are present at a time.
 
-    The outline is that of a proof for the faults `proved`.
+    `named` is the invariant of a proof for the faults `proved`.
     """
-    goal, present = overlay.goals[subject], overlay.present
-    hint = _with_twin_clocks(overlay.model, overlay.outliner.invariant(outline))
+    goal, present = all_faults.goals[subject], all_faults.present
+    hint = _with_twin_clocks(all_faults.model, all_faults.namer.invariant(named))
     suspects = [literal for fault, literal in present.items() if fault not in proved]
-    found = overlay.system.screen(goal, hint, present.values(), suspects, most)
+    found = all_faults.system.screen(goal, hint, present.values(), suspects, most)
     if found is None:
         return frozenset()
     invariant, near, spoilers = found
     banned = {fault for fault, literal in present.items() if literal in spoilers}
     limited = {fault for fault, literal in present.items() if literal in near} - banned
-    overlay.checker.prove_with_faults(
-        list(overlay.goals).index(subject),
+    all_faults.checker.prove_with_faults(
+        list(all_faults.goals).index(subject),
         invariant,
         f"{subject} with more faults",
-        banned=[overlay.components[each].name for each in sorted(banned)],
-        limited=[overlay.components[each].name for each in sorted(limited)],
+        banned=[all_faults.components[each].name for each in sorted(banned)],
+        limited=[all_faults.components[each].name for each in sorted(limited)],
         most=most,
     )
     return frozenset(present) - banned
@@ -45,5 +49,9 @@ def _with_twin_clocks(model: Model, hint: Invariant) -> Invariant:
     limits = [(each.earliest, each.deadline) for each in model.moves]
     pairs = [(may.clock, must.clock) for may, must in limits if may and must]
     twins = [(may, must) for may, must in pairs if may in hint.clocks and must not in hint.clocks]
-    unequal = [frozenset([Gap(*order, 0, False)]) for pair in twins for order in (pair, pair[::-1])]
+    unequal = [
+        frozenset([DifferenceConstraint(*order, 0, False)])
+        for pair in twins
+        for order in (pair, pair[::-1])
+    ]
     return replace(hint, excluded=(*hint.excluded, *unequal), clocks=hint.clocks.union(*twins))

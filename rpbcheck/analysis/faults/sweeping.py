@@ -14,11 +14,11 @@ from itertools import chain, repeat
 from operator import and_
 from random import Random
 
-from rpbcheck.analysis.faults.overlay import Overlay
+from rpbcheck.analysis.faults.all_faults import AllFaultsModel
 from rpbcheck.circuit.runs import Run
 from rpbcheck.engine.driving import Driver
 from rpbcheck.engine.following import Follower
-from rpbcheck.engine.lanes import Lanes
+from rpbcheck.engine.parallel import ParallelSimulator
 from rpbcheck.engine.shrinking import shrink
 from rpbcheck.model.evidence import Path, Ticks, run_of
 
@@ -34,10 +34,10 @@ _Changes = list[dict[int, int]]
 
 
 class Sweep:
-    def __init__(self, overlay: Overlay, subject: str, run: Run, random: Random) -> None:
-        self._overlay = overlay
-        self._model = model = overlay.model
-        self._goal = overlay.goals[subject]
+    def __init__(self, all_faults: AllFaultsModel, subject: str, run: Run, random: Random) -> None:
+        self._all_faults = all_faults
+        self._model = model = all_faults.model
+        self._goal = all_faults.goals[subject]
         self._random = random
         self._end = self._ticks(run.end_ms)
         moves = {
@@ -54,7 +54,7 @@ class Sweep:
         }
         self._choices = [step for step in self._steps if free.intersection(step[1])]
         used = [model.moves[step[1][0]].component for step in self._choices]
-        near = overlay.dependencies.nearest(self._goal, _MOST_NEAR)
+        near = all_faults.dependencies.nearest(self._goal, _MOST_NEAR)
         self._menus = [
             sorted(free.intersection(m for each in owners for m in model.components[each].moves))
             for owners in (used, near)
@@ -72,7 +72,7 @@ class Sweep:
 
     def runs(self, sets: Sequence[frozenset[int]]) -> Iterator[Run]:
         """A run that reaches the goal, for each of the sets that does so here."""
-        left = [each for each in sets if each <= self._overlay.present.keys()]
+        left = [each for each in sets if each <= self._all_faults.present.keys()]
         barren = 0
         for follow in chain((self._move_by_move, self._at_leisure), repeat(self._astray)):
             if not left or barren == _BARREN_ATTEMPTS:
@@ -83,11 +83,15 @@ class Sweep:
             yield from map(self._shortened, found.values())
 
     def _attempt(
-        self, sets: list[frozenset[int]], follow: Callable[[Lanes, list[frozenset[int]]], None]
+        self,
+        sets: list[frozenset[int]],
+        follow: Callable[[ParallelSimulator, list[frozenset[int]]], None],
     ) -> Iterator[tuple[frozenset[int], Path]]:
         share = max(1, min(_LANES // len(sets), _MOST_LANES_A_SET))
-        overlay = self._overlay
-        lanes = Lanes(overlay.program, overlay.first, share * len(sets), [self._goal])
+        all_faults = self._all_faults
+        lanes = ParallelSimulator(
+            all_faults.program, all_faults.first, share * len(sets), [self._goal]
+        )
         follow(lanes, [each for each in sets for _ in range(share)])
         sightings = lanes.sightings.get(self._goal, [])
         for place, faults in enumerate(sets):
@@ -107,12 +111,12 @@ class Sweep:
                     comes = random.choice(likely)
                 goes = comes + random.choice([1, 1 + random.randrange(moments), moments, moments])
                 for moment, target in ((comes, "present"), (goes, "absent")):
-                    move = self._overlay.move(fault, target)
+                    move = self._all_faults.move(fault, target)
                     if moment < moments and move is not None:
                         changes[moment][move] |= 1 << lane
         return changes
 
-    def _move_by_move(self, lanes: Lanes, sets: list[frozenset[int]]) -> None:
+    def _move_by_move(self, lanes: ParallelSimulator, sets: list[frozenset[int]]) -> None:
         steps = [*self._steps, (self._end, [])]
         changes = self._changes(sets, len(steps), self._struck)
         moves: list[tuple[Ticks, int]] = []
@@ -125,7 +129,9 @@ class Sweep:
         Follower(lanes).follow(Path(tuple(moves), self._end), self._goal, omitted)
         Driver(lanes, self._random, ()).pass_time(2 * self._pause)
 
-    def _at_leisure(self, lanes: Lanes, sets: list[frozenset[int]], strays: int = 0) -> None:
+    def _at_leisure(
+        self, lanes: ParallelSimulator, sets: list[frozenset[int]], strays: int = 0
+    ) -> None:
         driver = Driver(lanes, self._random, ())
         choices = [*self._choices, *[(self._end, [])] * (1 + strays)]
         changes = iter(self._changes(sets, 3 * len(choices)))
@@ -143,10 +149,10 @@ class Sweep:
             before = time
         driver.pass_time(self._longest)
 
-    def _astray(self, lanes: Lanes, sets: list[frozenset[int]]) -> None:
+    def _astray(self, lanes: ParallelSimulator, sets: list[frozenset[int]]) -> None:
         self._at_leisure(lanes, sets, self._random.choice((2, 4, 8)))
 
-    def _stray(self, lanes: Lanes, rarity: int) -> None:
+    def _stray(self, lanes: ParallelSimulator, rarity: int) -> None:
         """Some choices are made at random, each in one lane of 2 ** rarity."""
         random, changes = self._random, {}
         for menu in self._menus:
@@ -155,15 +161,15 @@ class Sweep:
                 changes[move] = reduce(and_, masks)
         self._change(lanes, changes)
 
-    def _change(self, lanes: Lanes, changes: dict[int, int]) -> None:
+    def _change(self, lanes: ParallelSimulator, changes: dict[int, int]) -> None:
         lanes.settled()
         for move, wanted in changes.items():
             if taking := wanted & lanes.value(self._model.moves[move].guard):
                 lanes.fire(move, taking)
 
     def _shortened(self, path: Path) -> Run:
-        overlay = self._overlay
-        return run_of(self._model, shrink(overlay.program, overlay.first, path, self._goal))
+        all_faults = self._all_faults
+        return run_of(self._model, shrink(all_faults.program, all_faults.first, path, self._goal))
 
     def _ticks(self, milliseconds: Fraction) -> Ticks:
         ticks = milliseconds * self._model.ticks_per_ms

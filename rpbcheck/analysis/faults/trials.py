@@ -5,24 +5,24 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from rpbcheck import simulator
 from rpbcheck.analysis.faults.candidates import with_faults
+from rpbcheck.check.runs import check_run
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.results.outline import Outline
+from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import Hint
 from rpbcheck.verification import goal_of
 
 if TYPE_CHECKING:
-    from rpbcheck.analysis.faults.workbench import Workbench
+    from rpbcheck.analysis.faults.worker import CampaignWorker
 
 FaultSet = frozenset[int]
-"""Places in `Brief.faults`."""
+"""Places in `CampaignJob.faults`."""
 
 
 @dataclass(frozen=True)
-class Brief:
+class CampaignJob:
     """What all the trials of a campaign share."""
 
     circuit: Circuit
@@ -40,15 +40,15 @@ class Brief:
     def faults_in(self, run: Run) -> FaultSet:
         return frozenset(self.numbers[each.name] for each in run.steps if each.name in self.numbers)
 
-    def replay(self, subject: str, run: Run) -> None:
-        """Raises `IllegalRun` unless it breaks the property, with no faults but those in it."""
+    def check(self, subject: str, run: Run) -> None:
+        """Raises `EvidenceError` unless it breaks the property, with only the faults in it."""
         goal = goal_of(self.subjects[subject])
-        simulator.replay(self.circuit_with(self.faults_in(run)), run, goal)
+        check_run(self.circuit_with(self.faults_in(run)), run, goal, subject)
 
-    def workbench(self, seed: int) -> "Workbench":
-        from rpbcheck.analysis.faults.workbench import Workbench
+    def worker(self, seed: int) -> "CampaignWorker":
+        from rpbcheck.analysis.faults.worker import CampaignWorker
 
-        return Workbench(self)
+        return CampaignWorker(self)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,14 +67,14 @@ class Trial:
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class TrialResult:
     """With no evidence and no refusal, the trial ran out of time."""
 
     trial: Trial
     seconds: float
     harmless: tuple[FaultSet, ...] = ()
     """Groups that are proved not to break the property, `trial.most` at a time."""
-    proof: Outline | None = None
+    proof: NamedInvariant | None = None
     runs: tuple[Run, ...] = ()
     """Runs that break it, all replayed."""
     refusal: str = ""

@@ -6,11 +6,11 @@ from fractions import Fraction
 from math import ceil
 
 from rpbcheck.analysis.lint import rules
+from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.declarations import coils_by_name
-from rpbcheck.analysis.lint.origins import origins
 from rpbcheck.analysis.lint.outcome import Finding, Witness
-from rpbcheck.analysis.lint.study import Study
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.graphs import source_components
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
@@ -25,9 +25,9 @@ _MOST_STEPS_CHECKED = 20_000
 _MOST_TOLD = 16
 
 
-def buzz_in(study: Study, run: Run) -> Iterator[Finding]:
-    """A finding for each ring of relays that keeps the run's last moves going."""
-    circuit, components = study.circuit, study.model.components
+def buzz_in(claim_model: ClaimModel, run: Run) -> Iterator[Finding]:
+    """A finding for each SCC of relays that keeps the run's last moves going."""
+    circuit, components = claim_model.circuit, claim_model.model.components
     loop = _loop(circuit, run)
     if loop is None:
         return
@@ -38,8 +38,8 @@ def buzz_in(study: Study, run: Run) -> Iterator[Finding]:
         return
     moving = list(dict.fromkeys(step.name for step in run.steps[start:]))
     indices = [i for i, each in enumerate(components) if each.part in moving]
-    for ring in origins(indices, study.feeders.__getitem__):
-        names = list(dict.fromkeys(components[index].part for index in ring))
+    for scc in source_components(indices, claim_model.feeders.__getitem__):
+        names = list(dict.fromkeys(components[index].part for index in scc))
         followers = [name for name in moving if name not in names]
         is_timed = any(circuit.relays[name].timer for name in names)
         pace = f", here every {time_text(period)}" if period else ""
@@ -120,8 +120,8 @@ def _repeats(circuit: Circuit, run: Run, start: int, period: Fraction) -> bool:
 
 def told_buzz(circuit: Circuit, buzz: Finding) -> Finding:
     """With the story of what sets it off, and then of one lap."""
-    run, start, ring = buzz.witnesses[0].run, buzz.witnesses[0].pivot, buzz.relays
-    lap = [index for index in range(start, len(run.steps)) if run.steps[index].name in ring]
+    run, start, scc = buzz.witnesses[0].run, buzz.witnesses[0].pivot, buzz.relays
+    lap = [index for index in range(start, len(run.steps)) if run.steps[index].name in scc]
     step = run.steps[lap[0]]
     opening = Run(run.steps[: lap[0] + 1], step.time_ms)
     subject = Property(name=rules.BUZZ, kind="possible", condition=c.At(step.name, step.to))

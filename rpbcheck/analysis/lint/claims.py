@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from rpbcheck.check.runs import Goal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
@@ -19,7 +20,7 @@ class Throw:
     """It leaves the position in which the relay starts."""
 
     @property
-    def condition(self) -> c.Condition:
+    def goal(self) -> c.Condition:
         here = c.At(self.relay, self.source)
         return c.Not(here) if self.is_first else c.And((c.Once(here), c.Not(here)))
 
@@ -35,10 +36,18 @@ class Duty:
     contact: int
     closed: bool
 
+    @property
+    def goal(self) -> Goal:
+        from rpbcheck.check.influence import Matters
+
+        return Matters(self.contact, self.closed)
+
 
 @dataclass(frozen=True, slots=True)
 class Shorting:
     """Some run shorts a supply. This is the one claim that a sound circuit refutes."""
+
+    goal = c.Short()
 
 
 Claim = Throw | Duty | Shorting

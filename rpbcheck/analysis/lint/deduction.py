@@ -10,10 +10,10 @@ from itertools import compress
 from random import Random
 from typing import TypeVar
 
+from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.claims import Claim, Refutation, Throw
-from rpbcheck.analysis.lint.study import Study
 from rpbcheck.check.checker import Checker
-from rpbcheck.check.solver import Context, Solver, Terms
+from rpbcheck.check.solver import Context, SatSolver, Terms
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.evidence import Invariant
 from rpbcheck.model.system import Model
@@ -26,13 +26,13 @@ Unreached = Mapping[int, list[Lit]]
 
 
 def deduce(
-    study: Study, claims: Collection[Claim], proved: Collection[Throw]
+    claim_model: ClaimModel, claims: Collection[Claim], proved: Collection[Throw]
 ) -> dict[Claim, Refutation]:
     """Those of the claims that can be refuted, given throws already proved never to happen."""
-    model = study.model
+    model = claim_model.model
     prover = _Prover(model)
-    barred = {study.moves[throw] for throw in proved if throw.is_first}
-    throws = {claim: study.moves[claim] for claim in claims if isinstance(claim, Throw)}
+    barred = {claim_model.moves[throw] for throw in proved if throw.is_first}
+    throws = {claim: claim_model.moves[claim] for claim in claims if isinstance(claim, Throw)}
     while True:
         unreached, dead = _unreached(model, barred)
         doubtful = [move for move in throws.values() if move not in dead]
@@ -40,13 +40,13 @@ def deduce(
         if not fresh:
             break
         barred.update(fresh)
-    literals = {claim: study.literal(claim) for claim in claims if study.covers(claim)}
+    literals = {claim: claim_model.literal(claim) for claim in claims if claim_model.covers(claim)}
     refuted = prover.refuted(literals, unreached)
-    given = [study.at(throw.relay, throw.source) for throw in proved if throw.is_first]
-    _check(study, [literals[claim] for claim in refuted], unreached, given)
+    given = [claim_model.at(throw.relay, throw.source) for throw in proved if throw.is_first]
+    _check(claim_model, [literals[claim] for claim in refuted], unreached, given)
     return {
         claim: Refutation(
-            tuple(model.components[i].part for i in core), (), study.neighbours(claim)
+            tuple(model.components[i].part for i in core), (), claim_model.neighbours(claim)
         )
         for claim, core in refuted.items()
     }
@@ -54,22 +54,16 @@ def deduce(
 
 def _unreached(model: Model, barred: Collection[int]) -> tuple[Unreached, set[int]]:
     """The positions out of reach without the barred moves, and the moves that never happen."""
-    inputs = model.gates.inputs
-    nodes = model.gates.cone(move.guard for move in model.moves)
     possible = {TRUE, *(2 * node + 1 for node in model.component_of)}
-    for node in nodes:
-        if not inputs[node] and node not in model.component_of:
-            possible |= {2 * node, 2 * node + 1}
     dead = set(range(len(model.moves)))
-    gates = [node for node in nodes if inputs[node]]
+    met = {FALSE: 0, TRUE: 1}
     while True:
-        for node in gates:
-            if possible.issuperset(inputs[node]):
-                possible.add(2 * node)
-            if any(literal ^ 1 in possible for literal in inputs[node]):
-                possible.add(2 * node + 1)
-        gates = [node for node in gates if not {2 * node, 2 * node + 1} <= possible]
-        made = {move for move in dead if model.moves[move].guard in possible}.difference(barred)
+        # A gate that can already be both true and false need not be looked at again.
+        lanes = {each: 1 for each in met if met[each] and met[each ^ 1]} | {FALSE: 0, TRUE: 1}
+        for node in model.component_of:
+            lanes[2 * node], lanes[2 * node + 1] = int(2 * node in possible), 1
+        model.gates.propagate([model.moves[move].guard for move in dead], met := lanes)
+        made = {move for move in dead if lanes[model.moves[move].guard]}.difference(barred)
         if not made:
             break
         dead -= made
@@ -105,18 +99,14 @@ class _Prover:
                 share = share if literal in taken else 0
                 masks[literal], masks[negate(literal)] = share, everywhere ^ share
                 left ^= share
-        for node in model.gates.cone(goals, lambda node: 2 * node in masks):
-            mask = everywhere
-            for literal in model.gates.inputs[node]:
-                mask &= masks[literal]
-            masks[2 * node], masks[2 * node + 1] = mask, everywhere ^ mask
+        model.gates.propagate(goals, masks)
         return (goal for goal in goals if masks[goal])
 
     def _core(self, goal: Lit, unreached: Unreached) -> list[int] | None:
         model, terms, context = self._model, self._terms, self._context
         nodes = model.gates.support([goal])
         owners = sorted({model.component_of[node] for node in nodes if node in model.component_of})
-        solver = Solver(context, arithmetic=True)
+        solver = SatSolver(context, lightweight=True)
         try:
             solver.add(terms[goal])
             for owner in owners:
@@ -138,12 +128,14 @@ class _Prover:
             solver.close()
 
 
-def _check(study: Study, goals: list[Lit], unreached: Unreached, given: list[Lit]) -> None:
-    model = study.model
+def _check(
+    claim_model: ClaimModel, goals: list[Lit], unreached: Unreached, given: list[Lit]
+) -> None:
+    model = claim_model.model
     known, goal = model.gates.all_of(given), model.gates.any_of(goals)
     fixed = {model.component_of[literal >> 1] for literal in given}
     positions = [x for index, own in unreached.items() if index not in fixed for x in own]
     invariant = Invariant(tuple(frozenset([each]) for each in positions))
     if goals:
         title = "what can never move or matter"
-        Checker(study.circuit, model).prove_given(known, goal, invariant, title)
+        Checker(claim_model.circuit, model).prove_given(known, goal, invariant, title)

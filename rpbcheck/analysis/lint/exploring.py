@@ -13,18 +13,19 @@ from time import monotonic
 
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.buzzing import buzz_in
+from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.claims import Claim, Duty
-from rpbcheck.analysis.lint.harvest import Harvest, Key, Rank
+from rpbcheck.analysis.lint.coverage import Key, Rank, RunCoverage
 from rpbcheck.analysis.lint.menus import menu_of, neighbourhood
-from rpbcheck.analysis.lint.origins import origins
-from rpbcheck.analysis.lint.pacing import Pacer
 from rpbcheck.analysis.lint.races import race_between
-from rpbcheck.analysis.lint.study import Study
+from rpbcheck.circuit.graphs import source_components
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.compiled import compile_conditions
-from rpbcheck.engine.lanes import Lanes, Sighting, lowest_lane
+from rpbcheck.engine.pacing import Pacer
+from rpbcheck.engine.parallel import ParallelSimulator, Sighting, lowest_lane
 from rpbcheck.logic.gates import Lit
+from rpbcheck.model.evidence import run_of
 from rpbcheck.simulator.plan import plan_of
 
 _GROUPS = 768
@@ -41,16 +42,16 @@ _MOST_TRIALS = 6
 """How many suspicions of each kind one attempt puts to the simulator."""
 
 
-class Explorer:
-    def __init__(self, study: Study, claims: Collection[Claim]) -> None:
-        self.study = study
-        self.first = study.first
-        self.harvest = Harvest()
-        model, circuit = study.model, study.circuit
+class RandomRuns:
+    def __init__(self, claim_model: ClaimModel, claims: Collection[Claim]) -> None:
+        self.claim_model = claim_model
+        self.first = claim_model.first
+        self.covered = RunCoverage()
+        model, circuit = claim_model.model, claim_model.circuit
         self._duties: dict[str, list[Duty]] = {}
         for claim in claims:
-            if isinstance(claim, Duty) and study.covers(claim):
-                for load in study.neighbours(claim):
+            if isinstance(claim, Duty) and claim_model.covers(claim):
+                for load in claim_model.neighbours(claim):
                     self._duties.setdefault(load, []).append(claim)
         self._lamps = [name for name in circuit.devices if name in self._duties]
         self._foci = [i for i, each in enumerate(model.components) if each.is_armature]
@@ -63,26 +64,26 @@ class Explorer:
         foci = self._foci
         return [foci[(number + number // len(foci)) % len(foci)]] if foci else []
 
-    def attempt(self, number: int, seconds: float) -> Harvest:
+    def attempt(self, number: int, seconds: float) -> RunCoverage:
         """What it shows that is new. Its runs depend on its number alone."""
-        study, random, until = self.study, Random(number), monotonic() + seconds
-        near = neighbourhood(study, self._focus(number), random)
-        parts = [study.model.components[index].part for index in near]
+        claim_model, random, until = self.claim_model, Random(number), monotonic() + seconds
+        near = neighbourhood(claim_model, self._focus(number), random)
+        parts = [claim_model.model.components[index].part for index in near]
         loads = [*parts[:1], *random.sample(self._lamps, len(self._lamps)), *parts]
         duties = self._unmet(loads) if _MANNERS[number % len(_MANNERS)] in _WATCHFUL else {}
-        lanes = Lanes(study.program, self.first, _GROUPS * _REPLICAS)
-        attempt = _Attempt(self, lanes, number, random, duties)
-        attempt.make(menu_of(study, near, random, with_faults=attempt.is_wild), until)
-        borne_out = attempt.harvest.borne_out
-        borne_out.update(study.throws_in(attempt.pacer.made))
-        borne_out -= self.harvest.borne_out
-        self.harvest.add(attempt.harvest)
-        return attempt.harvest
+        lanes = ParallelSimulator(claim_model.program, self.first, _GROUPS * _REPLICAS)
+        attempt = _Round(self, lanes, number, random, duties)
+        attempt.make(menu_of(claim_model, near, random, with_faults=attempt.is_wild), until)
+        borne_out = attempt.covered.borne_out
+        borne_out.update(claim_model.throws_in(attempt.pacer.made))
+        borne_out -= self.covered.borne_out
+        self.covered.add(attempt.covered)
+        return attempt.covered
 
     def _unmet(self, loads: list[str]) -> dict[Duty, Lit]:
         duties = dict.fromkeys(chain.from_iterable(self._duties.get(load, ()) for load in loads))
-        unmet = (duty for duty in duties if duty not in self.harvest.borne_out)
-        return self.study.affordable(islice(unmet, _MOST_WATCHED), _MOST_WATCHED_GATES)
+        unmet = (duty for duty in duties if duty not in self.covered.borne_out)
+        return self.claim_model.affordable(islice(unmet, _MOST_WATCHED), _MOST_WATCHED_GATES)
 
 
 def _self_holding(circuit: Circuit) -> set[str]:
@@ -95,11 +96,16 @@ def _self_holding(circuit: Circuit) -> set[str]:
     }
 
 
-class _Attempt:
+class _Round:
     def __init__(
-        self, explorer: Explorer, lanes: Lanes, number: int, random: Random, duties: dict[Duty, Lit]
+        self,
+        explorer: RandomRuns,
+        lanes: ParallelSimulator,
+        number: int,
+        random: Random,
+        duties: dict[Duty, Lit],
     ) -> None:
-        self._explorer, self._study = explorer, explorer.study
+        self._explorer, self._claim_model = explorer, explorer.claim_model
         self._lanes = lanes
         self._number = number
         self._random = random
@@ -108,13 +114,15 @@ class _Attempt:
         """Faults occur, and the outside does not wait for the relays. It serves only the claims."""
         self._lagging = manner == "lagging"
         lagging = self._lagging or self.is_wild
-        self.pacer = Pacer(lanes, random, explorer.study.timers, self._glance, lagging=lagging)
+        self.pacer = Pacer(
+            lanes, random, explorer.claim_model.timers, self._glance, lagging=lagging
+        )
         self._duties = list(duties)
         self._needed = compile_conditions(lanes.model.gates, list(duties.values()))
         self._trials = dict.fromkeys((rules.RACE, rules.BUZZ), _MOST_TRIALS)
         self._moved: set[int] = set()
         self._logged = 0
-        self.harvest = Harvest(attempts=1)
+        self.covered = RunCoverage(attempts=1)
 
     def make(self, menu: list[int], until: float) -> None:
         lanes, random = self._lanes, self._random
@@ -123,15 +131,15 @@ class _Attempt:
             fork = Sighting(0, len(lanes.log), lanes.now)
             moving = self._choose(menu) if depth else _FIRST_REPLICA
             if self.is_wild and random.random() < 0.5:
-                self.pacer.hurry(random.choice((0, *self._study.spans[:3])))
+                self.pacer.hurry(random.choice((0, *self._claim_model.spans[:3])))
                 continue
             resting = self.pacer.rest()
             if not self.is_wild:
-                self.harvest.outside_moves += (moving & resting).bit_count()
+                self.covered.outside_moves += (moving & resting).bit_count()
                 self._note_buzzes(depth)
                 self._note_races(united, resting, fork, depth)
-            if self._study.spans:
-                resting = self.pacer.rest(sum(random.choices(self._study.spans, k=2)))
+            if self._claim_model.spans:
+                resting = self.pacer.rest(sum(random.choices(self._claim_model.spans, k=2)))
                 self._note_buzzes(depth)
             if not lanes.alive or monotonic() > until:
                 return
@@ -141,24 +149,17 @@ class _Attempt:
         """Notes the contacts that matter in some lane just now."""
         lanes = self._lanes
         needed = (mask & lanes.alive for mask in self._needed(lanes.values))
-        self.harvest.borne_out.update(compress(self._duties, needed))
+        self.covered.borne_out.update(compress(self._duties, needed))
 
     def _choose(self, menu: list[int]) -> int:
         """Each group makes one of the moves, if it can. Returns the groups that did."""
         lanes, random = self._lanes, self._random
         lanes.settled()
         guards = {move: lanes.value(lanes.model.moves[move].guard) for move in menu}
-        moves = [move for move in menu if guards[move] & _FIRST_REPLICA]
-        idle, chosen = _FIRST_REPLICA, dict.fromkeys(moves, 0)
-        for _ in range(3):
-            random.shuffle(moves)
-            for move, share in zip(moves, _split(idle, len(moves), random), strict=True):
-                chosen[move] |= share & guards[move]
-                idle ^= share & guards[move]
-        for move, groups in chosen.items():
-            if groups:
-                self.pacer.fire(move, groups * _IN_EVERY_REPLICA & guards[move])
-        return _FIRST_REPLICA ^ idle
+        dealt = lanes.deal(menu, guards, _FIRST_REPLICA, random)
+        for move, groups in dealt.items():
+            self.pacer.fire(move, groups * _IN_EVERY_REPLICA & guards[move])
+        return sum(dealt.values())
 
     def _alike(self, replica: int, resting: int) -> tuple[int, dict[int, int]]:
         """The groups in which a replica rests as the first does, and where components differ."""
@@ -187,24 +188,29 @@ class _Attempt:
             while divided:
                 lane = lowest_lane(divided)
                 apart = sorted(index for index, differs in differences.items() if differs & lane)
-                for root in origins(apart, self._study.feeders.__getitem__):
+                for root in source_components(apart, self._claim_model.feeders.__getitem__):
                     divided &= ~reduce(and_, (differences[index] for index in root))
                     self._put_race(root, apart, (lane, lane << replica * _GROUPS), fork, depth)
 
     def _put_race(
         self, root: list[int], apart: list[int], pair: tuple[int, int], fork: Sighting, depth: int
     ) -> None:
-        study = self._study
+        claim_model = self._claim_model
         if any(self._undecided(index, pair) for index in root):
             return
         key, rank = (rules.RACE, self._names(root)), (self._lagging, depth, self._number)
         if self._worth_a_trial(key, rank):
             before, after = zip(*(self._runs(lane, fork) for lane in pair), strict=True)
             race = race_between(
-                study.circuit, before, after, key[1], self._names(apart), lagging=self._lagging
+                claim_model.circuit,
+                before,
+                after,
+                key[1],
+                self._names(apart),
+                lagging=self._lagging,
             )
             if race:
-                self.harvest.offer(key, rank, race)
+                self.covered.offer(key, rank, race)
 
     def _undecided(self, component: int, pair: tuple[int, int]) -> bool:
         """It is free to move yet, as a timer without times is, so its position says nothing."""
@@ -213,18 +219,18 @@ class _Attempt:
         return any(lanes.value(guard) & (pair[0] | pair[1]) for guard in guards)
 
     def _note_buzzes(self, depth: int) -> None:
-        lanes, study = self._lanes, self._study
+        lanes, claim_model = self._lanes, self._claim_model
         for move, buzzing in () if self.is_wild else self.pacer.buzzing.items():
             component = lanes.model.moves[move].component
             key, rank = (rules.BUZZ, self._names([component])), (False, depth, self._number)
             if lanes.model.components[component].is_armature and self._worth_a_trial(key, rank):
                 run = self._runs(lowest_lane(buzzing), Sighting(0, 0, 0))[1]
-                for buzz in buzz_in(study, run):
-                    self.harvest.offer((rules.BUZZ, frozenset(buzz.relays)), rank, buzz)
+                for buzz in buzz_in(claim_model, run):
+                    self.covered.offer((rules.BUZZ, frozenset(buzz.relays)), rank, buzz)
 
     def _worth_a_trial(self, key: Key, rank: Rank) -> bool:
-        harvests = (self.harvest, self._explorer.harvest)
-        if not self._trials[key[0]] or not all(each.wants(key, rank) for each in harvests):
+        records = (self.covered, self._explorer.covered)
+        if not self._trials[key[0]] or not all(each.wants(key, rank) for each in records):
             return False
         self._trials[key[0]] -= 1
         return True
@@ -236,12 +242,5 @@ class _Attempt:
         """What a lane did up to the fork, and up to now."""
         lanes = self._lanes
         ends = (Sighting(lane, fork.length, fork.time), Sighting(lane, len(lanes.log), lanes.now))
-        before, after = (self._study.run_of(lanes.path_to(end)) for end in ends)
+        before, after = (run_of(lanes.model, lanes.path_to(end)) for end in ends)
         return before, after
-
-
-def _split(lanes: int, parts: int, random: Random) -> list[int]:
-    if parts <= 1:
-        return [lanes] * parts
-    half = lanes & random.getrandbits(_GROUPS)
-    return _split(half, parts // 2, random) + _split(lanes ^ half, parts - parts // 2, random)

@@ -12,8 +12,8 @@ from rpbcheck.analysis.lint.declarations import (
     missing_coils,
     place_of,
 )
-from rpbcheck.analysis.lint.origins import ancestry, origins
 from rpbcheck.analysis.lint.outcome import Finding
+from rpbcheck.circuit.graphs import distances, source_components
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
@@ -43,7 +43,10 @@ class _Folder:
         for name, throws in self._throws.items():
             self._own[name] = list(map(self._dead_throw, throws))
         in_order = [name for name in circuit.relays if name in self._own]
-        self._roots = {each: ring[0] for ring in origins(in_order, self._causes) for each in ring}
+        self._behind = {name: self._causes(name) for name in in_order}
+        self._roots = {
+            each: scc[0] for scc in source_components(in_order, self._causes) for each in scc
+        }
 
     def findings(self) -> list[Finding]:
         under: defaultdict[str | None, list[Finding]] = defaultdict(list)
@@ -70,7 +73,7 @@ class _Folder:
         return [each for each in causes if each in self._own and each != name]
 
     def _root_of(self, name: str) -> str:
-        return next(self._roots[it] for it in ancestry(name, self._causes) if it in self._roots)
+        return next(self._roots[it] for it in distances([name], self._behind) if it in self._roots)
 
     def _dead_throw(self, throw: Throw) -> Finding:
         name = throw.relay

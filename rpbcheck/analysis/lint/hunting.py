@@ -7,12 +7,12 @@ from operator import and_
 from random import Random
 from time import monotonic
 
+from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.claims import Throw
-from rpbcheck.analysis.lint.harvest import Harvest
+from rpbcheck.analysis.lint.coverage import RunCoverage
 from rpbcheck.analysis.lint.menus import menu_of, neighbourhood
-from rpbcheck.analysis.lint.pacing import Pacer
-from rpbcheck.analysis.lint.study import Study
-from rpbcheck.engine.lanes import Lanes
+from rpbcheck.engine.pacing import Pacer
+from rpbcheck.engine.parallel import ParallelSimulator
 
 _WIDTH = 8192
 _TEAMS = 64
@@ -22,28 +22,32 @@ _DEEP_ROUNDS = 64
 _LAPS = 2
 
 
-def comb(study: Study, quarry: Sequence[Throw], seed: int, seconds: float) -> Harvest:
+def comb(
+    claim_model: ClaimModel, quarry: Sequence[Throw], seed: int, seconds: float
+) -> RunCoverage:
     """Many random runs in one simulation. Each team of lanes works the inputs near one relay."""
     random, until = Random(seed), monotonic() + seconds
     teams: defaultdict[int, int] = defaultdict(int)
     for team in range(_TEAMS):
-        focus = study.model.moves[study.moves[random.choice(quarry)]].component
-        near = neighbourhood(study, [focus], random)
-        for move in menu_of(study, near, random, with_faults=True):
+        focus = claim_model.model.moves[claim_model.moves[random.choice(quarry)]].component
+        near = neighbourhood(claim_model, [focus], random)
+        for move in menu_of(claim_model, near, random, with_faults=True):
             teams[move] |= (1 << _WIDTH // _TEAMS) - 1 << team * _WIDTH // _TEAMS
-    wanted = {study.moves[throw] for throw in quarry}
-    lanes = Lanes(study.program, study.first, _WIDTH)
-    pacer = Pacer(lanes, random, study.timers, lambda: None, lagging=False, laps=_LAPS)
+    wanted = {claim_model.moves[throw] for throw in quarry}
+    lanes = ParallelSimulator(claim_model.program, claim_model.first, _WIDTH)
+    pacer = Pacer(lanes, random, claim_model.timers, lambda: None, lagging=False, laps=_LAPS)
     for _ in range(_ROUNDS if len(quarry) > _TEAMS // 2 else _DEEP_ROUNDS):
-        pacer.rest(random.choice(study.spans or [0]))
+        pacer.rest(random.choice(claim_model.spans or [0]))
         if monotonic() > until or wanted <= pacer.made:
             break
         for move, share in _choices(lanes, teams, random):
             pacer.fire(move, share)
-    return Harvest(set(study.throws_in(pacer.made)))
+    return RunCoverage(set(claim_model.throws_in(pacer.made)))
 
 
-def _choices(lanes: Lanes, teams: dict[int, int], random: Random) -> list[tuple[int, int]]:
+def _choices(
+    lanes: ParallelSimulator, teams: dict[int, int], random: Random
+) -> list[tuple[int, int]]:
     """At most one move for each lane. One that waits for its moment is likelier to be taken."""
     model, idle, choices = lanes.model, lanes.alive, []
     lanes.settled()
@@ -58,10 +62,12 @@ def _choices(lanes: Lanes, teams: dict[int, int], random: Random) -> list[tuple[
     return choices
 
 
-def hunt(study: Study, quarry: Sequence[Throw], others: Collection[Throw]) -> Harvest:
+def hunt(
+    claim_model: ClaimModel, quarry: Sequence[Throw], others: Collection[Throw]
+) -> RunCoverage:
     """One steered search for each of the quarry, which watches for the others too."""
-    harvest, unmet = Harvest(), {study.literal(each): each for each in others}
-    for goal in map(study.literal, quarry):
+    covered, unmet = RunCoverage(), {claim_model.literal(each): each for each in others}
+    for goal in map(claim_model.literal, quarry):
         if goal in unmet:
-            harvest.borne_out.update(map(unmet.pop, study.search.attempt(goal, unmet)))
-    return harvest
+            covered.borne_out.update(map(unmet.pop, claim_model.search.attempt(goal, unmet)))
+    return covered

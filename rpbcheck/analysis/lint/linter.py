@@ -7,7 +7,6 @@ from itertools import chain, takewhile
 from pathlib import Path
 from time import monotonic
 
-from rpbcheck.analysis.crew import Crew
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.claims import (
     Claim,
@@ -19,27 +18,28 @@ from rpbcheck.analysis.lint.claims import (
     throws_of,
 )
 from rpbcheck.analysis.lint.declarations import crowded_relays, reused_groups
+from rpbcheck.analysis.lint.deduplication import unsteady_parts
 from rpbcheck.analysis.lint.folding import dead_parts
-from rpbcheck.analysis.lint.kinship import unsteady_parts
 from rpbcheck.analysis.lint.outcome import Finding, LintResult
 from rpbcheck.analysis.lint.shorts import short_finding
 from rpbcheck.analysis.lint.tally import FEWEST_ATTEMPTS, Tally
-from rpbcheck.analysis.lint.workbench import (
-    Brief,
+from rpbcheck.analysis.lint.worker import (
     Comb,
     Deduce,
     Explore,
     Hunt,
-    Phrase,
-    Reply,
+    LintJob,
+    LintReply,
+    LintTask,
     RuleOut,
-    Task,
+    Select,
     Tell,
 )
 from rpbcheck.circuit.conditions import Not
-from rpbcheck.circuit.parts import Assumption, Property
+from rpbcheck.circuit.parts import Assumption
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.verification import Listener, Options, verify
+from rpbcheck.verification import Listener, Options, Question, decide, verify
+from rpbcheck.workers.executor import Executor
 
 DEFAULT_SECONDS = 60.0
 
@@ -70,8 +70,10 @@ def lint(
     tally = Tally(circuit, _claims_for(circuit, selected))
     findings = [*crowded_relays(circuit), *reused_groups(circuit)]
     search = Options(jobs=jobs, vacuity=False, stories=False, seed=seed, proofs=proofs)
-    with closing(Crew(Brief(_with_repairs(circuit), tally.claims), jobs, began + seconds)) as crew:
-        linter = _Linter(tally, crew, search, listener or Listener())
+    with closing(
+        Executor(LintJob(_with_repairs(circuit), tally.claims), jobs, began + seconds)
+    ) as executor:
+        linter = _Linter(tally, executor, search, listener or Listener())
         findings += linter.findings(selected, seconds * _SHARE_OF_CONTACTS)
     order = {path: index for index, path in enumerate(circuit.sources)}
     kept = sorted(
@@ -118,10 +120,14 @@ def _only(findings: Iterable[Finding], selected: Collection[str]) -> Iterator[Fi
 
 class _Linter:
     def __init__(
-        self, tally: Tally, crew: Crew[Task, Reply], search: Options, listener: Listener
+        self,
+        tally: Tally,
+        executor: Executor[LintTask, LintReply],
+        search: Options,
+        listener: Listener,
     ) -> None:
         self._tally, self._circuit = tally, tally.circuit
-        self._crew = crew
+        self._executor = executor
         self._search = search
         self._listener = listener
 
@@ -135,14 +141,14 @@ class _Linter:
             duties = [duty for duty in self._tally.open(Duty) if duty.closed == closed]
             if len(duties) <= _MOST_ASKED:
                 self._listener.working(f"contacts to decide: {len(duties)}")
-                self._ask(duties, min(contact_seconds * share, self._crew.left(0.9)))
+                self._ask(duties, min(contact_seconds * share, self._executor.left(0.9)))
         return [*findings, *dead_parts(self._circuit, self._tally.refuted)]
 
-    def _work(self, tasks: Iterable[Task], share: float = 1) -> Iterator[Reply]:
+    def _work(self, tasks: Iterable[LintTask], share: float = 1) -> Iterator[LintReply]:
         """The replies, each entered in the tally already. A circuit with no model gets no tasks."""
         tally = self._tally
-        for _, reply in self._crew.work(takewhile(lambda _: not tally.refusal, tasks), share):
-            tally.harvest.add(reply.harvest)
+        for _, reply in self._executor.work(takewhile(lambda _: not tally.refusal, tasks), share):
+            tally.covered.add(reply.covered)
             tally.refuted.update(reply.refuted or {})
             tally.suspects.update(reply.suspects)
             tally.deduced |= reply.refuted is not None
@@ -151,25 +157,25 @@ class _Linter:
 
     def _explore(self, unsteady: Sequence[str]) -> None:
         tally = self._tally
-        proofs: list[Task] = [Deduce(tally.claims)] if tally.claims else []
-        proofs += [RuleOut(self._crew.left(0.05))] if unsteady else []
+        proofs: list[LintTask] = [Deduce(tally.claims)] if tally.claims else []
+        proofs += [RuleOut(self._executor.left(0.05))] if unsteady else []
         attempts = takewhile(
             lambda _: not all(map(tally.is_ruled_out, unsteady)) or tally.open(Duty),
             self._attempts(),
         )
         self._listener.working("solving the wiring")
         for _ in self._work(chain(proofs, attempts), 0.7):
-            self._listener.working(f"random runs: {tally.harvest.attempts}/{tally.planned} rounds")
+            self._listener.working(f"random runs: {tally.covered.attempts}/{tally.planned} rounds")
 
-    def _attempts(self) -> Iterator[Task]:
+    def _attempts(self) -> Iterator[LintTask]:
         """Those without which nothing could be said, and more for a third of the time."""
-        seconds, reserve = self._crew.left(0.05), self._crew.left(2 / 3)
+        seconds, reserve = self._executor.left(0.05), self._executor.left(2 / 3)
         for number in range(self._tally.planned):
-            if number < FEWEST_ATTEMPTS or self._crew.left() > reserve:
+            if number < FEWEST_ATTEMPTS or self._executor.left() > reserve:
                 yield Explore(number, seconds)
 
     def _unsteady(self, rule: str) -> list[Finding]:
-        found = [each for key, each in self._tally.harvest.found.items() if key[0] == rule]
+        found = [each for key, each in self._tally.covered.found.items() if key[0] == rule]
         found.sort(key=lambda each: (each[0][0], len(each[1].relays), each[0], each[1].relays))
         roots = unsteady_parts(self._circuit, [finding for _, finding in found])
         self._listener.working("explaining the runs")
@@ -178,15 +184,13 @@ class _Linter:
 
     def _short_circuits(self) -> list[Finding]:
         """After each one, the search is kept to runs in which its loop stays open."""
-        tally, reserve = self._tally, self._crew.left(0.5)
+        tally, reserve = self._tally, self._executor.left(0.5)
         if not tally.open(Shorting):
             return []
         circuit, findings = replace(self._circuit, properties={}), list[Finding]()
-        while self._crew.left() > reserve:
+        while self._executor.left() > reserve:
             self._listener.working("looking for short circuits")
-            options = Options(
-                timeout=self._crew.left() - reserve, jobs=self._search.jobs, vacuity=False
-            )
+            options = replace(self._search, timeout=self._executor.left() - reserve, stories=True)
             (result,) = verify(circuit, options).properties
             if result.proof:
                 tally.refuted[Shorting()] = Refutation(None)
@@ -194,7 +198,7 @@ class _Linter:
                 break
             finding, closed = short_finding(self._circuit, result.run, result.story)
             findings.append(finding)
-            tally.harvest.borne_out.add(Shorting())
+            tally.covered.borne_out.add(Shorting())
             name = f"#{len(findings)}"
             kept_open = {name: Assumption(name=name, condition=Not(closed))}
             circuit = replace(circuit, assumptions={**circuit.assumptions, **kept_open})
@@ -204,9 +208,9 @@ class _Linter:
         for _ in self._work(self._hunts(), 0.75):
             self._listener.working(f"relay moves to find: {len(self._tally.open(Throw))}")
 
-    def _hunts(self) -> Iterator[Task]:
+    def _hunts(self) -> Iterator[LintTask]:
         for seed, quarry in enumerate(self._quarries(_COMBINGS, _QUARRY_OF_A_COMB)):
-            yield Comb(quarry, seed, self._crew.left(0.1))
+            yield Comb(quarry, seed, self._executor.left(0.1))
         # A steered search watches for a move being possible, which an assumption may yet forbid.
         if not self._circuit.assumptions:
             for quarry in self._quarries(_HUNTS, _QUARRY_OF_A_HUNT):
@@ -227,31 +231,22 @@ class _Linter:
         if len(throws) > _MOST_ASKED:
             throws = tally.next_throws()[:_MOST_ASKED]
         self._listener.working(f"relay moves to decide: {len(throws)}")
-        proved = self._ask(throws, self._crew.left(0.75))
+        proved = self._ask(throws, self._executor.left(0.75))
         if given := tuple(throw for throw in throws if throw in proved and throw.is_first):
             # What they leave stuck explains other claims, some of those just proved among them.
             list(self._work([Deduce((*proved, *tally.open(Throw), *tally.open(Duty)), given)]))
 
     def _ask(self, claims: Sequence[Claim], seconds: float) -> list[Claim]:
-        """Puts the claims to `verify`. Returns those that it refuted."""
-        replies = list(self._work([Phrase(tuple(claims))] if claims else []))
-        if not replies or not replies[0].conditions:
+        """Puts the claims to the engines. Returns those that they refuted."""
+        replies = list(self._work([Select(tuple(claims))] if claims else []))
+        if not replies or not (selected := replies[0].selected):
             return []
-        phrased, refuted = replies[0], []
-        asked = {
-            repr(claim): Property(name=repr(claim), kind="possible", condition=condition)
-            for claim, condition in phrased.conditions.items()
-        }
-        defines = {**self._circuit.defines, **phrased.defines}
-        timeout = min(seconds, self._crew.left())
-        options = replace(self._search, timeout=timeout)
-        circuit = replace(_with_repairs(self._circuit), properties=asked, defines=defines)
-        results = verify(circuit, options, only=list(asked)).properties
-        for claim, result in zip(phrased.conditions, results, strict=True):
-            if result.run:
-                self._tally.harvest.borne_out.add(claim)
-            elif result.proof:
-                why = Refutation(None, result.assumptions, phrased.neighbours[claim])
-                self._tally.refuted[claim] = why
-                refuted.append(claim)
-        return refuted
+        questions = [Question(repr(claim), claim.goal, expects_run=True) for claim in selected]
+        options = replace(self._search, timeout=min(seconds, self._executor.left()))
+        answers = decide(_with_repairs(self._circuit), questions, options).answers
+        for (claim, neighbours), answer in zip(selected.items(), answers, strict=True):
+            if answer.run:
+                self._tally.covered.borne_out.add(claim)
+            elif answer.proof:
+                self._tally.refuted[claim] = Refutation(None, answer.proof.assumptions, neighbours)
+        return [claim for claim, answer in zip(selected, answers, strict=True) if answer.proof]

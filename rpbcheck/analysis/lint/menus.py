@@ -4,28 +4,30 @@ from collections.abc import Sequence
 from itertools import chain
 from random import Random
 
-from rpbcheck.analysis.lint.study import Study
+from rpbcheck.analysis.lint.claim_model import ClaimModel
 
 _MOST_NEAR = 200
 _SIZES = (6, 12, 24, 48)
 
 
-def neighbourhood(study: Study, focus: Sequence[int], random: Random) -> list[int]:
+def neighbourhood(claim_model: ClaimModel, focus: Sequence[int], random: Random) -> list[int]:
     """Some components and what feeds them, nearer ones first for the most part; then any others."""
     near, pending = dict.fromkeys(focus), list(focus)
     while pending and len(near) < _MOST_NEAR:
         member = pending.pop(random.randrange(min(len(pending), 4)))
-        fresh = [each for each in study.feeders[member] if each not in near]
+        fresh = [each for each in claim_model.feeders[member] if each not in near]
         random.shuffle(fresh)
         near |= dict.fromkeys(fresh)
         pending += fresh
-    everything = range(len(study.model.components))
+    everything = range(len(claim_model.model.components))
     return list(near | dict.fromkeys(random.sample(everything, min(len(everything), _MOST_NEAR))))
 
 
-def menu_of(study: Study, near: Sequence[int], random: Random, *, with_faults: bool) -> list[int]:
+def menu_of(
+    claim_model: ClaimModel, near: Sequence[int], random: Random, *, with_faults: bool
+) -> list[int]:
     """The likelier moves stand in it more than once."""
-    model, faults = study.model, study.circuit.faults
+    model, faults = claim_model.model, claim_model.circuit.faults
     free = [
         moves
         for component in (model.components[index] for index in near)

@@ -47,7 +47,7 @@ class Finding:
 
 
 @dataclass(frozen=True, slots=True)
-class Coverage:
+class RuleStatus:
     """How far one rule was checked."""
 
     rule: str
@@ -62,7 +62,7 @@ class Coverage:
 class LintResult:
     circuit: Circuit
     findings: tuple[Finding, ...]
-    coverage: tuple[Coverage, ...]
+    coverage: tuple[RuleStatus, ...]
     seconds: float
 
     @property

@@ -5,9 +5,9 @@ from typing import TypeVar
 
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.claims import Claim, Duty, Refutation, Shorting, Throw
+from rpbcheck.analysis.lint.coverage import RunCoverage
 from rpbcheck.analysis.lint.declarations import coils_by_name, place_of
-from rpbcheck.analysis.lint.harvest import Harvest
-from rpbcheck.analysis.lint.outcome import Coverage, Place
+from rpbcheck.analysis.lint.outcome import Place, RuleStatus
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
 
@@ -21,7 +21,7 @@ FEWEST_ATTEMPTS = 10
 class Tally:
     circuit: Circuit
     claims: tuple[Claim, ...]
-    harvest: Harvest = field(default_factory=Harvest)
+    covered: RunCoverage = field(default_factory=RunCoverage)
     refuted: dict[Claim, Refutation] = field(default_factory=dict)
     suspects: dict[str, frozenset[str]] = field(default_factory=dict)
     """For buzzes and for races, the relays in which it is not ruled out that one begins."""
@@ -36,19 +36,19 @@ class Tally:
         return FEWEST_ATTEMPTS + 2 * len(self.circuit.relays)
 
     def open(self, kind: type[Kind]) -> list[Kind]:
-        met, refuted = self.harvest.borne_out, self.refuted
+        met, refuted = self.covered.borne_out, self.refuted
         alike = (claim for claim in self.claims if isinstance(claim, kind))
         return [claim for claim in alike if claim not in met and claim not in refuted]
 
     def next_throws(self) -> list[Throw]:
         """The open throws, less the ways back of relays that have not been seen to leave."""
-        met = self.harvest.borne_out
+        met = self.covered.borne_out
         return [throw for throw in self.open(Throw) if throw.is_first or throw.reverse in met]
 
     def is_ruled_out(self, rule: str) -> bool:
         return rule in self.suspects and not self.suspects[rule]
 
-    def coverage(self, rule: str) -> Coverage:
+    def coverage(self, rule: str) -> RuleStatus:
         if rule in (rules.NEVER_PICKS, rules.NEVER_DROPS):
             return self._of_throws(rule)
         if rule in (rules.IDLE_CONTACT, rules.REDUNDANT_CONTACT):
@@ -58,13 +58,13 @@ class Tally:
         if rule == rules.SHORT_CIRCUIT and self.open(Shorting):
             return self._undecided(rule)
         if rule == rules.SHORT_CIRCUIT and Shorting() not in self.refuted:
-            return Coverage(rule, "partial", "there may be more; mend these and run lint again")
-        return Coverage(rule, "complete")
+            return RuleStatus(rule, "partial", "there may be more; mend these and run lint again")
+        return RuleStatus(rule, "complete")
 
-    def _undecided(self, rule: str, places: tuple[Place, ...] = ()) -> Coverage:
-        return Coverage(rule, "undecided", self.refusal or OUT_OF_TIME, places)
+    def _undecided(self, rule: str, places: tuple[Place, ...] = ()) -> RuleStatus:
+        return RuleStatus(rule, "undecided", self.refusal or OUT_OF_TIME, places)
 
-    def _of_throws(self, rule: str) -> Coverage:
+    def _of_throws(self, rule: str) -> RuleStatus:
         coils = coils_by_name(self.circuit)
         names = dict.fromkeys(
             throw.relay
@@ -73,35 +73,37 @@ class Tally:
             if throw.is_first or throw.reverse not in self.refuted
         )
         places = tuple(Place(name, coils[name].location) for name in names)
-        return self._undecided(rule, places) if places else Coverage(rule, "complete")
+        return self._undecided(rule, places) if places else RuleStatus(rule, "complete")
 
-    def _of_contacts(self, rule: str) -> Coverage:
+    def _of_contacts(self, rule: str) -> RuleStatus:
         wiring, closed = self.circuit.wiring, rule == rules.IDLE_CONTACT
         duties = [duty for duty in self.open(Duty) if duty.closed == closed]
         places = tuple(place_of(self.circuit, wiring[duty.contact]) for duty in duties)
         if not places:
-            return Coverage(rule, "complete")
+            return RuleStatus(rule, "complete")
         if not self.deduced:
             return self._undecided(rule, places)
         contacts = counted(len(places), "contact")
         text = f"{contacts} neither seen to matter in a run nor proved not to"
-        return Coverage(rule, "partial", text, places)
+        return RuleStatus(rule, "partial", text, places)
 
-    def _of_search(self, rule: str) -> Coverage:
+    def _of_search(self, rule: str) -> RuleStatus:
         if rule not in self.suspects:
             return self._undecided(rule)
-        shown = (relays for found, relays in self.harvest.found if found == rule)
+        shown = (relays for found, relays in self.covered.found if found == rule)
         doubted, coils = self.suspects[rule].difference(*shown), coils_by_name(self.circuit)
         names = (name for name in self.circuit.relays if name in doubted and name in coils)
         places = tuple(Place(name, coils[name].location) for name in names)
-        attempts = self.harvest.attempts
+        attempts = self.covered.attempts
         if not places:
-            return Coverage(rule, "complete")
+            return RuleStatus(rule, "complete")
         if attempts < FEWEST_ATTEMPTS:
             return self._undecided(rule, places)
-        if not self.harvest.outside_moves:
-            return Coverage(rule, "undecided", "no run came to rest, so nothing was tried", places)
-        text = f"{self.harvest.outside_moves:,} outside moves in random runs"
+        if not self.covered.outside_moves:
+            return RuleStatus(
+                rule, "undecided", "no run came to rest, so nothing was tried", places
+            )
+        text = f"{self.covered.outside_moves:,} outside moves in random runs"
         if attempts < self.planned:
             text += f"; the time allowed {attempts} of {self.planned} rounds"
-        return Coverage(rule, "searched", text, places)
+        return RuleStatus(rule, "searched", text, places)

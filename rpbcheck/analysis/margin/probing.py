@@ -9,7 +9,7 @@ from time import monotonic
 from rpbcheck.analysis.margin.parameters import Parameter
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.results.outline import Outline
+from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
 from rpbcheck.verification import Options, verify
 
@@ -20,7 +20,7 @@ _MOST_GLANCED_LEMMAS = 300
 
 
 @dataclass(frozen=True, slots=True)
-class Probe:
+class Attempt:
     value: Fraction
     broken: PropertyResult | None = None
     invalid: str = ""
@@ -44,18 +44,18 @@ class Prober:
 
     def probe(
         self, parameter: Parameter, value: Fraction, names: Collection[str], seconds: float = inf
-    ) -> Probe:
+    ) -> Attempt:
         try:
             results = self._verdicts(parameter.at(self.circuit, value), names, seconds)
         except InputError as error:
-            return Probe(value, invalid=error.notices[0].message)
+            return Attempt(value, invalid=error.notices[0].message)
         reasons = (each.reason for each in results if each.verdict == "unknown")
         broken = next((each for each in results if each.verdict == "violated"), None)
         if broken and broken.run:
             self._broken[broken.property.name] = broken
-        return Probe(value, broken, undecided=next(reasons, ""))
+        return Attempt(value, broken, undecided=next(reasons, ""))
 
-    def glance(self, parameter: Parameter, value: Fraction, names: Collection[str]) -> Probe:
+    def glance(self, parameter: Parameter, value: Fraction, names: Collection[str]) -> Attempt:
         """A probe that tries the last run at other times, and does not wait for a proof."""
         return self.probe(parameter, value, names, _GLANCE_SECONDS * len(names))
 
@@ -94,7 +94,7 @@ class Prober:
 
 
 def _is_large(hint: Hint) -> bool:
-    return isinstance(hint, Outline) and len(hint.lemmas) > _MOST_GLANCED_LEMMAS
+    return isinstance(hint, NamedInvariant) and len(hint.lemmas) > _MOST_GLANCED_LEMMAS
 
 
 def _is_violated(result: PropertyResult) -> bool:

@@ -13,7 +13,7 @@ from math import ceil, floor
 
 from rpbcheck.analysis.margin.outcome import End, Stop
 from rpbcheck.analysis.margin.parameters import Figure, Parameter, Timing, scale_of
-from rpbcheck.analysis.margin.probing import Probe, Prober
+from rpbcheck.analysis.margin.probing import Attempt, Prober
 
 _STRIDES = (2, 4, 16, 100, 1000)
 _LONGEST_MS = Fraction(10**9)
@@ -24,7 +24,7 @@ _MOST_HASTY_HALVINGS = 5
 _Stretch = tuple[Fraction, Fraction]
 
 
-class Search:
+class EndSearch:
     def __init__(
         self, prober: Prober, parameter: Parameter, resolution: Fraction, names: Sequence[str]
     ) -> None:
@@ -74,14 +74,16 @@ class Search:
             is_bounded = failure and failure.broken and not hole.fails
             failure = replace(failure, undecided=hole.undecided) if failure and is_bounded else hole
 
-    def _doubt(self, last: Fraction, failure: Probe | None) -> Probe | None:
+    def _doubt(self, last: Fraction, failure: Attempt | None) -> Attempt | None:
         """What breaks just beyond a value is the likeliest to break at it, so it goes first."""
         if not (failure and failure.broken) or last in self._proved:
             return None
         probe = self._prober.probe(self._parameter, last, [failure.broken.property.name])
         return None if probe.holds else probe
 
-    def _stride(self, last: Fraction, strides: Sequence[Fraction]) -> tuple[Fraction, Probe | None]:
+    def _stride(
+        self, last: Fraction, strides: Sequence[Fraction]
+    ) -> tuple[Fraction, Attempt | None]:
         for value in dict.fromkeys(strides):
             probe = self._glance(value, self._suspects())
             if probe.fails:
@@ -96,7 +98,7 @@ class Search:
             return self._names
         return [n for n in self._names if (timing.part, timing.attribute) in self._prober.uses(n)]
 
-    def _halve(self, last: Fraction, failure: Probe) -> tuple[Fraction, Probe]:
+    def _halve(self, last: Fraction, failure: Attempt) -> tuple[Fraction, Attempt]:
         names = [failure.broken.property.name] if failure.broken else self._names
         # If these break again and again, glances keep missing their runs.
         self._halvings[tuple(names)] += 1
@@ -109,7 +111,7 @@ class Search:
                 last = middle
         return last, failure
 
-    def _glance(self, value: Fraction, names: Sequence[str], *, patient: bool = False) -> Probe:
+    def _glance(self, value: Fraction, names: Sequence[str], *, patient: bool = False) -> Attempt:
         look = self._prober.probe if patient else self._prober.glance
         probe = look(self._parameter, value, names)
         if probe.holds and len(names) == len(self._names):
@@ -124,7 +126,7 @@ class Search:
         )
         return (first + last) // 2 * self._step if first <= last else None
 
-    def _cover(self, start: Fraction, last: Fraction) -> tuple[Probe | None, list[_Stretch]]:
+    def _cover(self, start: Fraction, last: Fraction) -> tuple[Attempt | None, list[_Stretch]]:
         """A value up to the last that is not proved, or else the stretches that are not."""
         if isinstance(self._parameter, Timing) or start == last:
             return self._confirm(last, self._names), []
@@ -168,7 +170,7 @@ class Search:
             self._spanned[near, far] = hull is not None and self._prober.proves(hull, names)
         return self._spanned[near, far]
 
-    def _confirm(self, value: Fraction, unproved: Sequence[str]) -> Probe | None:
+    def _confirm(self, value: Fraction, unproved: Sequence[str]) -> Attempt | None:
         """What stands in the way of all the properties being proved at this value."""
         if value not in self._proved:
             probe = self._prober.probe(self._parameter, value, unproved)
@@ -178,7 +180,7 @@ class Search:
         return None
 
     def _ended(
-        self, start: Fraction, last: Fraction, failure: Probe | None, gaps: Sequence[_Stretch]
+        self, start: Fraction, last: Fraction, failure: Attempt | None, gaps: Sequence[_Stretch]
     ) -> End:
         within = {value for value in self._proved if abs(value - start) <= abs(last - start)}
         end = End(

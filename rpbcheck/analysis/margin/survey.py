@@ -8,15 +8,15 @@ from functools import partial
 from math import floor, inf, log10
 from time import monotonic
 
-from rpbcheck.analysis.crew import Crew
 from rpbcheck.analysis.margin.outcome import End, Margin, Survey
 from rpbcheck.analysis.margin.parameters import Figure, Parameter, moved_to, scale_of, timings_of
-from rpbcheck.analysis.margin.quests import Brief, Quest
+from rpbcheck.analysis.margin.tasks import MarginJob, SearchTask
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import shown_unit
 from rpbcheck.results.verdicts import FileResult
 from rpbcheck.verification import Listener, Options, verify
+from rpbcheck.workers.executor import Executor
 
 _SECONDS_TO_REPORT = 1.0
 """A worker stops so long before the time limit, so that what it has found is not lost."""
@@ -39,8 +39,8 @@ def survey(
     chosen = _times_used(stated) if parameters is None else parameters
     steps = [resolution or _resolution(circuit, each, 2 if is_listing else 3) for each in chosen]
     deadline = inf if options.timeout is None else began + options.timeout
-    with closing(Crew(Brief(stated, options.seed), options.jobs, deadline)) as crew:
-        answer = partial(_answers, crew, on_progress)
+    with closing(Executor(MarginJob(stated, options.seed), options.jobs, deadline)) as executor:
+        answer = partial(_answers, executor, on_progress)
         margins = _margins(answer, stated, list(zip(chosen, steps, strict=True)), is_listing)
     if is_listing:
         margins.sort(key=_tightness)
@@ -71,25 +71,25 @@ def _tightness(margin: Margin) -> tuple[bool, bool, Fraction]:
 
 
 def _margins(
-    answer: Callable[[Sequence[Quest]], list[End | None]],
+    answer: Callable[[Sequence[SearchTask]], list[End | None]],
     stated: FileResult,
     sought: list[tuple[Parameter, Fraction]],
     is_listing: bool,
 ) -> list[Margin]:
     verdicts = {each.property.name: each.verdict for each in stated.properties}
     proved = tuple(name for name, verdict in verdicts.items() if verdict == "proved")
-    centres = [Quest("centre", parameter, step, tuple(verdicts)) for parameter, step in sought]
+    centres = [SearchTask("centre", parameter, step, tuple(verdicts)) for parameter, step in sought]
     is_broken = "violated" in verdicts.values() and not is_listing
     found = answer(centres) if is_broken else [None] * len(centres)
     starts = [
-        replace(quest, parameter=moved_to(quest.parameter, end.value))
+        replace(task, parameter=moved_to(task.parameter, end.value))
         if end and end.value is not None
-        else replace(quest, names=proved)
-        for quest, end in zip(centres, found, strict=True)
+        else replace(task, names=proved)
+        for task, end in zip(centres, found, strict=True)
     ]
-    quests = [side for q in starts for side in (replace(q, aim="low"), replace(q, aim="high"))]
-    answers = zip(quests, answer(quests), strict=True)
-    ends = iter([end or _not_searched(quest) for quest, end in answers])
+    tasks = [side for q in starts for side in (replace(q, aim="low"), replace(q, aim="high"))]
+    answers = zip(tasks, answer(tasks), strict=True)
+    ends = iter([end or _not_searched(task) for task, end in answers])
     margins = [
         Margin(parameter, start.parameter, step, next(ends), next(ends), start.names)
         for (parameter, step), start in zip(sought, starts, strict=True)
@@ -97,26 +97,28 @@ def _margins(
     return [margin for margin in margins if margin.properties]
 
 
-def _not_searched(quest: Quest) -> End:
-    stated = quest.parameter.stated
-    value = stated.low if quest.aim == "low" else stated.high
+def _not_searched(task: SearchTask) -> End:
+    stated = task.parameter.stated
+    value = stated.low if task.aim == "low" else stated.high
     checked = () if value is None else (value,)
     return End(value=value, stop="unknown", reason="the time limit ran out", checked=checked)
 
 
 def _answers(
-    crew: Crew[Quest, End | None], on_progress: Callable[[int, int], None], quests: Sequence[Quest]
+    executor: Executor[SearchTask, End | None],
+    on_progress: Callable[[int, int], None],
+    tasks: Sequence[SearchTask],
 ) -> list[End | None]:
-    """None for a quest that the time did not suffice for."""
+    """None for a task that the time did not suffice for."""
 
-    def timed(quest: Quest) -> Quest:
-        left = crew.left()
+    def timed(task: SearchTask) -> SearchTask:
+        left = executor.left()
         seconds = None if left == inf else max(left - _SECONDS_TO_REPORT, left / 2)
-        return replace(quest, seconds=seconds)
+        return replace(task, seconds=seconds)
 
-    answers: list[End | None] = [None] * len(quests)
-    on_progress(0, len(quests))
-    for done, (index, end) in enumerate(crew.work(map(timed, quests)), 1):
+    answers: list[End | None] = [None] * len(tasks)
+    on_progress(0, len(tasks))
+    for done, (index, end) in enumerate(executor.work(map(timed, tasks)), 1):
         answers[index] = end
-        on_progress(done, len(quests))
+        on_progress(done, len(tasks))
     return answers

@@ -12,7 +12,7 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted, time_text
-from rpbcheck.compare.outcome import Parting
+from rpbcheck.compare.outcome import Divergence
 from rpbcheck.drawing.history import history_of
 from rpbcheck.drawing.markup import Markup, join, tag
 from rpbcheck.drawing.sheets import Sheet, sheets_of
@@ -41,14 +41,14 @@ class Player:
         self.circuit = circuit
         self.album = Album(sheets_of(circuit))
 
-    def evidence(self, result: PropertyResult, parting: Parting | None = None) -> Markup:
+    def evidence(self, result: PropertyResult, parting: Divergence | None = None) -> Markup:
         """The run that shows a verdict; nothing, if there is none."""
         if result.run is None or result.story is None:
             return Markup()
         return self.show(result.run, result.story, result.property.condition, parting)
 
     def show(
-        self, run: Run, story: Story, about: c.Condition, parting: Parting | None = None
+        self, run: Run, story: Story, about: c.Condition, parting: Divergence | None = None
     ) -> Markup:
         """`about` is the condition that the run shows."""
         moments = moments_of(run, story)
@@ -91,7 +91,11 @@ class Player:
         return [*fed, *(sheet for name in unseen for sheet in self.album.switched_by[name][:1])]
 
     def _story(
-        self, story: Story, moments: Sequence[Moment], sheets: list[Sheet], parting: Parting | None
+        self,
+        story: Story,
+        moments: Sequence[Moment],
+        sheets: list[Sheet],
+        parting: Divergence | None,
     ) -> Markup:
         lines = [self._line(moments, frame, sheets) for frame in range(len(moments))]
         if parting and parting.index is not None:

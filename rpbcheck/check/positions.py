@@ -1,11 +1,20 @@
 """The positions of the parts of two circuits, as variables that both share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.network import common_position
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
+
+_AS_INPUT = {"up": "on", "down": "off"}
+
+
+def common_position(circuit: Circuit, part: str, position: str) -> str:
+    """`X` and `!X` are the same contacts whether X is a relay or an input.
+
+    A relay has no `on` or `off` of its own, so no two positions of a part get one name.
+    """
+    return _AS_INPUT.get(position, position) if part in circuit.relays else position
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,39 +56,43 @@ def movers_of(circuit: Circuit) -> Iterator[tuple[str, bool, tuple[str, ...]]]:
 def own_positions(circuit: Circuit) -> dict[tuple[str, str], str]:
     """A circuit's own name for each position, by the part and the common name."""
     return {
-        (part, common_position(position)): position
+        (part, common_position(circuit, part, position)): position
         for part, _, positions in movers_of(circuit)
         for position in positions
     }
 
 
-class Positions:
-    """A part may take any position that it has in either circuit."""
+class SharedPositions:
+    """A part may take any position that it has in either circuit. They go by their common names."""
 
     def __init__(self, gates: Gates, old: Circuit, new: Circuit) -> None:
         self.mover_of: dict[int, Mover] = {}
         """By the node of each variable."""
+        self.names = own_positions(old) | own_positions(new)
         self._literals: dict[tuple[str, str], Lit] = {}
-        self._names = own_positions(old) | own_positions(new)
         found: dict[tuple[str, bool], dict[str, None]] = {}
         axis_of: dict[tuple[str, str], bool] = {}
-        for part, polar, positions in (*movers_of(new), *movers_of(old)):
-            for position in positions:
-                name = self.common(part, position)
-                found.setdefault((part, axis_of.setdefault((part, name), polar)), {})[name] = None
+        for circuit in (new, old):
+            for part, polar, positions in movers_of(circuit):
+                for name in (common_position(circuit, part, each) for each in positions):
+                    axis = part, axis_of.setdefault((part, name), polar)
+                    found.setdefault(axis, {})[name] = None
         for (part, _), names in found.items():
-            mover = Mover(
-                part, tuple(names), tuple(gates.variable() for _ in range(len(names) - 1))
-            )
-            none_yet = TRUE
-            for variable, name in zip(mover.variables, mover.positions[1:], strict=True):
+            variables = tuple(gates.variable() for _ in range(len(names) - 1))
+            mover, none_yet = Mover(part, tuple(names), variables), TRUE
+            for variable, name in zip(variables, mover.positions[1:], strict=True):
                 self._literals[part, name] = gates.both(none_yet, variable)
                 none_yet = gates.both(none_yet, negate(variable))
                 self.mover_of[variable >> 1] = mover
             self._literals[part, mover.positions[0]] = none_yet
 
-    def at(self, part: str, position: str) -> Lit:
-        return self._literals.get((part, self.common(part, position)), FALSE)
+    def at(self, circuit: Circuit, part: str, position: str) -> Lit:
+        return self._literals.get((part, common_position(circuit, part, position)), FALSE)
 
-    def common(self, part: str, position: str) -> str:
-        return self._names.get((part, common_position(position)), position)
+    def values(self, circuit: Circuit, standing: Iterable[tuple[str, str]]) -> dict[int, bool]:
+        """Of all the variables, while a circuit's parts stand so."""
+        common = {(part, common_position(circuit, part, at)) for part, at in standing}
+        return {
+            node: (mover.part, mover.position({node: True})) in common
+            for node, mover in self.mover_of.items()
+        }

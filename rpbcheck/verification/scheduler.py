@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rpbcheck.engine import kernel, tuning
 from rpbcheck.engine.tuning import EngineName, Share
-from rpbcheck.verification.questions import HINT, Method, Progress
+from rpbcheck.verification.questions import HINT, Method, Reply
 
 _SHARED_TURN = 2.0
 """The seconds that an engine which serves all goals stays with one of them."""
@@ -37,7 +37,7 @@ class Prospect:
     helpers: tuple[int, ...] = ()
 
 
-class Agenda:
+class Scheduler:
     def __init__(
         self, *, timed: bool, moving_parts: int, engines: Collection[EngineName] = ()
     ) -> None:
@@ -125,7 +125,7 @@ class Agenda:
                 shapes |= {prospect.shape} - {None}
         return self._weights[question]
 
-    def record(self, progress: Progress) -> None:
+    def record(self, progress: Reply) -> None:
         question, method = progress.task.question, progress.task.method
         track = self._tracks.get(self._track_of(question, method))
         if track is None:

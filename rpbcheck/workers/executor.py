@@ -11,9 +11,9 @@ Task = TypeVar("Task")
 Reply = TypeVar("Reply")
 
 
-class Crew(Generic[Task, Reply]):
-    def __init__(self, brief: Job[Task, Reply], jobs: int | None, deadline: float) -> None:
-        self._pool, self._size = open_pool(brief, jobs)
+class Executor(Generic[Task, Reply]):
+    def __init__(self, job: Job[Task, Reply], jobs: int | None, deadline: float) -> None:
+        self._pool, self._size = open_pool(job, jobs)
         self._deadline = deadline
 
     def close(self) -> None:

@@ -83,14 +83,8 @@ class StateSpace:
 
     def possible(self, literal: Lit) -> States:
         """The states in which it may be true, for all that is known here."""
-        possible, gates = self._possible, self._model.gates
-        for node in gates.cone([literal], lambda node: 2 * node in possible):
-            true, false = self.everything, 0 if gates.inputs[node] else self.everything
-            for each in gates.inputs[node]:
-                true &= possible[each]
-                false |= possible[negate(each)]
-            possible[2 * node], possible[2 * node + 1] = true, false
-        return possible[literal]
+        self._model.gates.propagate([literal], self._possible)
+        return self._possible[literal]
 
     def limit(self, variable: Lit, states: States) -> None:
         """Says that a variable is false outside these states, before anything reads it."""

@@ -4,12 +4,18 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
-from rpbcheck.model.evidence import ZERO, Cube, Fact, Gap, Invariant
+from rpbcheck.model.evidence import ZERO, Cube, DifferenceConstraint, Fact, Invariant
 from rpbcheck.model.system import Limit, Model
-from rpbcheck.results.outline import Atom, Difference, NamedFact, Outline, Statement
+from rpbcheck.results.named_invariant import (
+    Atom,
+    NamedDifference,
+    NamedFact,
+    NamedInvariant,
+    Statement,
+)
 
 
-class Outliner:
+class InvariantNamer:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._literals = dict(self._atoms())
@@ -35,13 +41,13 @@ class Outliner:
         for clock in model.clocks:
             yield Atom("runs", clock.name), clock.runs
 
-    def outline(self, invariant: Invariant) -> Outline:
+    def named(self, invariant: Invariant) -> NamedInvariant:
         """A lemma is left out if it needs two conditions that have one name."""
         model, lemmas = self._model, []
         for cube in invariant.excluded:
             with suppress(KeyError):
                 lemmas.append(tuple(sorted(map(self._named, cube), key=repr)))
-        return Outline(
+        return NamedInvariant(
             lemmas=tuple(lemmas),
             parts=frozenset(model.components[index].name for index in invariant.guarded),
             clocks=frozenset(self._clocks[clock] for clock in invariant.clocks),
@@ -50,12 +56,12 @@ class Outliner:
             assumptions=frozenset(model.constraints[index].name for index in invariant.constraints),
         )
 
-    def invariant(self, outline: Outline) -> Invariant:
+    def invariant(self, named: NamedInvariant) -> Invariant:
         """As much of it as means something in this model. Only a check can tell if it holds."""
         model, cubes = self._model, list[Cube]()
-        for named in outline.lemmas:
+        for lemma in named.lemmas:
             with suppress(KeyError):
-                cubes.append(frozenset(map(self._numbered, named)))
+                cubes.append(frozenset(map(self._numbered, lemma)))
 
         def among(names: frozenset[str], everything: Iterable[str]) -> frozenset[int]:
             return frozenset(index for index, name in enumerate(everything) if name in names)
@@ -64,21 +70,23 @@ class Outliner:
         return Invariant(
             # A named condition may be constant in this version.
             tuple(cube - {TRUE} for cube in cubes if FALSE not in cube),
-            constraints=among(outline.assumptions, (each.name for each in model.constraints)),
-            clocks=among(outline.clocks, (each.name for each in model.clocks)),
-            calm=among(outline.calm, components),
-            whole=outline.whole,
-            guarded=among(outline.parts, components),
+            constraints=among(named.assumptions, (each.name for each in model.constraints)),
+            clocks=among(named.clocks, (each.name for each in model.clocks)),
+            calm=among(named.calm, components),
+            whole=named.whole,
+            guarded=among(named.parts, components),
         )
 
     def _named(self, fact: Fact) -> NamedFact:
-        if not isinstance(fact, Gap):
+        if not isinstance(fact, DifferenceConstraint):
             return self._statements[fact]
         first, second = self._clocks[fact.first], self._clocks[fact.second]
-        return Difference(first, second, self._model.milliseconds(fact.ticks), fact.closed)
+        return NamedDifference(first, second, self._model.milliseconds(fact.ticks), fact.closed)
 
     def _numbered(self, fact: NamedFact) -> Fact:
         if isinstance(fact, Statement):
             return self._literals[fact.atom] ^ (not fact.holds)
         first, second = self._clock_numbers[fact.first], self._clock_numbers[fact.second]
-        return Gap(first, second, round(fact.ms * self._model.ticks_per_ms), fact.closed)
+        return DifferenceConstraint(
+            first, second, round(fact.ms * self._model.ticks_per_ms), fact.closed
+        )

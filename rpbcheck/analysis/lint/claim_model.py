@@ -4,28 +4,21 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from rpbcheck.analysis.lint.claims import Claim, Duty, Shorting, Throw, throws_of
-from rpbcheck.analysis.lint.influence import Influence, influences
+from rpbcheck.check.influence import Influence, influences
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.engine.compiled import Program
-from rpbcheck.engine.lanes import first_state
-from rpbcheck.engine.scope import Dependencies
+from rpbcheck.circuit.wiring import Contact
+from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.search import Search
 from rpbcheck.logic.gates import FALSE, Lit
-from rpbcheck.model.evidence import Path, run_of
 from rpbcheck.model.translate import translate
 from rpbcheck.simulator.moves import ARRIVAL
 
-_MOST_DEFINES = 15_000
 
-
-class Study:
+class ClaimModel(SimulatedModel):
     def __init__(self, circuit: Circuit, *, with_contacts: bool) -> None:
         self.circuit = circuit
-        self.model = model = translate(circuit, [c.Short()])
-        self.program = Program(Dependencies(model))
-        self.first = first_state(self.program)
+        super().__init__(model := translate(circuit, [c.Short()]))
         self.search = Search(self.program, self.first, 0)
         """Made before the contacts' conditions, which would only slow its plans down."""
         self._positions = {
@@ -50,7 +43,8 @@ class Study:
         self.spans = sorted({ticks for clock in model.clocks for ticks in clock.marks})
         self.influences: dict[int, Influence] = {}
         if with_contacts:
-            self.influences = influences(circuit, model.gates, self.at)
+            contacts = [i for i, each in enumerate(circuit.wiring) if isinstance(each, Contact)]
+            self.influences = influences(circuit, model.gates, self.at, contacts)
 
     def at(self, part: str, position: str) -> Lit:
         return self._positions.get((part, position), FALSE)
@@ -93,33 +87,6 @@ class Study:
     @cached_property
     def feeders(self) -> list[list[int]]:
         """For each component, those whose positions its moves depend on."""
-        dependencies = self.program.dependencies
+        dependencies = self.dependencies
         components = range(len(self.model.components))
         return [dependencies.behind(dependencies.guards(each)) for each in components]
-
-    def run_of(self, path: Path) -> Run:
-        return run_of(self.model, path)
-
-    def conditions(
-        self, claims: Collection[Claim]
-    ) -> tuple[dict[Claim, c.Condition], dict[str, c.Condition]]:
-        """The claims as conditions of the netlist language, and the defines that they share."""
-        atoms = {lit: c.At(part, position) for (part, position), lit in self._positions.items()}
-
-        def worded(literal: Lit) -> c.Condition:
-            plain = literal & ~1
-            if literal in atoms or not plain:
-                return atoms.get(literal, c.Truth(bool(literal)))
-            if plain ^ 1 in atoms or plain in atoms:
-                return c.Not(atoms[literal ^ 1])
-            return c.Not(c.Named(f"#{plain}")) if literal & 1 else c.Named(f"#{plain}")
-
-        gates = self.model.gates
-        literals = self.affordable([it for it in claims if isinstance(it, Duty)], _MOST_DEFINES)
-        defines: dict[str, c.Condition] = {
-            f"#{2 * node}": c.And(tuple(map(worded, gates.inputs[node])))
-            for node in gates.cone(literals.values())
-            if gates.inputs[node]
-        }
-        goals: dict[Claim, c.Condition] = {duty: worded(x) for duty, x in literals.items()}
-        return goals | {it: it.condition for it in claims if isinstance(it, Throw)}, defines

@@ -7,22 +7,24 @@ from typing import TYPE_CHECKING
 
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.claims import Claim, Duty, Refutation, Throw
-from rpbcheck.analysis.lint.harvest import Harvest
+from rpbcheck.analysis.lint.coverage import RunCoverage
 from rpbcheck.analysis.lint.outcome import Finding
-from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.whole import Circuit
 
 if TYPE_CHECKING:
-    from rpbcheck.analysis.lint.exploring import Explorer
+    from rpbcheck.analysis.lint.exploring import RandomRuns
+
+
+_MOST_ASKED_GATES = 15_000
 
 
 @dataclass(frozen=True, slots=True)
-class Brief:
+class LintJob:
     circuit: Circuit
     claims: tuple[Claim, ...]
 
-    def workbench(self, seed: int) -> "Workbench":
-        return Workbench(self)
+    def worker(self, seed: int) -> "LintWorker":
+        return LintWorker(self)
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,47 +65,46 @@ class RuleOut:
 
 
 @dataclass(frozen=True, slots=True)
-class Phrase:
-    """Put claims as conditions that `verify` can take."""
+class Select:
+    """Choose the claims whose goals are small enough for the engines."""
 
     claims: tuple[Claim, ...]
 
 
-Task = Explore | Comb | Hunt | Tell | Deduce | RuleOut | Phrase
+LintTask = Explore | Comb | Hunt | Tell | Deduce | RuleOut | Select
 
 
 @dataclass(frozen=True, slots=True)
-class Reply:
-    harvest: Harvest = field(default_factory=Harvest)
+class LintReply:
+    covered: RunCoverage = field(default_factory=RunCoverage)
     refuted: Mapping[Claim, Refutation] | None = None
-    conditions: Mapping[Claim, Condition] = field(default_factory=dict)
-    defines: Mapping[str, Condition] = field(default_factory=dict)
-    neighbours: Mapping[Claim, tuple[str, ...]] = field(default_factory=dict)
+    selected: Mapping[Claim, tuple[str, ...]] = field(default_factory=dict)
+    """With their neighbours."""
     suspects: Mapping[str, frozenset[str]] = field(default_factory=dict)
     told: Finding | None = None
     refusal: str = ""
     """Why the circuit has no model."""
 
 
-class Workbench:
+class LintWorker:
     """The engine is imported only here, in a worker, so that the command starts quickly."""
 
-    def __init__(self, brief: Brief) -> None:
-        self._brief = brief
+    def __init__(self, job: LintJob) -> None:
+        self._job = job
 
     @cached_property
-    def _explorer(self) -> "Explorer":
-        from rpbcheck.analysis.lint.exploring import Explorer
-        from rpbcheck.analysis.lint.study import Study
+    def _explorer(self) -> "RandomRuns":
+        from rpbcheck.analysis.lint.claim_model import ClaimModel
+        from rpbcheck.analysis.lint.exploring import RandomRuns
 
-        claims = self._brief.claims
+        claims = self._job.claims
         with_contacts = any(isinstance(claim, Duty) for claim in claims)
-        return Explorer(Study(self._brief.circuit, with_contacts=with_contacts), claims)
+        return RandomRuns(ClaimModel(self._job.circuit, with_contacts=with_contacts), claims)
 
     def close(self) -> None:
         self.__dict__.pop("_explorer", None)
 
-    def work(self, task: Task) -> Reply:
+    def work(self, task: LintTask) -> LintReply:
         from rpbcheck.analysis.lint.buzzing import told_buzz
         from rpbcheck.analysis.lint.deduction import deduce
         from rpbcheck.analysis.lint.hunting import comb, hunt
@@ -112,22 +113,23 @@ class Workbench:
         from rpbcheck.electric import TooComplex
 
         try:
-            study = self._explorer.study
+            claim_model = self._explorer.claim_model
         except TooComplex as error:
-            return Reply(refusal=str(error))
+            return LintReply(refusal=str(error))
         if isinstance(task, Explore):
-            return Reply(self._explorer.attempt(task.attempt, task.seconds))
+            return LintReply(self._explorer.attempt(task.attempt, task.seconds))
         if isinstance(task, Hunt):
-            return Reply(hunt(study, task.quarry, task.others))
+            return LintReply(hunt(claim_model, task.quarry, task.others))
         if isinstance(task, Comb):
-            return Reply(comb(study, task.quarry, task.seed, task.seconds))
+            return LintReply(comb(claim_model, task.quarry, task.seed, task.seconds))
         if isinstance(task, Tell):
             tell = told_buzz if task.finding.rule == rules.BUZZ else told_race
-            return Reply(told=tell(study.circuit, task.finding))
+            return LintReply(told=tell(claim_model.circuit, task.finding))
         if isinstance(task, Deduce):
-            return Reply(refuted=deduce(study, task.claims, task.proved))
+            return LintReply(refuted=deduce(claim_model, task.claims, task.proved))
         if isinstance(task, RuleOut):
-            return Reply(suspects=suspects(study, task.seconds))
-        conditions, defines = study.conditions(list(filter(study.covers, task.claims)))
-        neighbours = {claim: study.neighbours(claim) for claim in conditions}
-        return Reply(conditions=conditions, defines=defines, neighbours=neighbours)
+            return LintReply(suspects=suspects(claim_model, task.seconds))
+        duties = [it for it in task.claims if isinstance(it, Duty) and claim_model.covers(it)]
+        throws = [it for it in task.claims if isinstance(it, Throw)]
+        selected: list[Claim] = [*claim_model.affordable(duties, _MOST_ASKED_GATES), *throws]
+        return LintReply(selected={claim: claim_model.neighbours(claim) for claim in selected})

@@ -7,7 +7,7 @@ and a tardy one waits for a sweep, so that a relay without times takes one or tw
 from collections.abc import Callable, Mapping
 from random import Random
 
-from rpbcheck.engine.lanes import Lanes
+from rpbcheck.engine.parallel import ParallelSimulator, Urge
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Ticks
 
@@ -20,7 +20,7 @@ _MOST_HURRIED_SWEEPS = 12
 class Pacer:
     def __init__(
         self,
-        lanes: Lanes,
+        lanes: ParallelSimulator,
         random: Random,
         timers: Mapping[int, Lit],
         glance: Callable[[], None],
@@ -99,36 +99,29 @@ class Pacer:
 
     def _sweep(self, *, patient: bool) -> bool:
         """Makes the moves that are ready. False if there was none."""
-        lanes, ready = self._lanes, []
-        for component in sorted(lanes.stirring()):
-            if masks := lanes.drives(component):
-                for place, move in enumerate(lanes.program.driven[component]):
-                    if wanted := self._wanted(move, masks, place, patient=patient):
-                        ready.append((component, place, move, wanted))
+        lanes = self._lanes
+        urges = (urge for each in sorted(lanes.stirring()) for urge in lanes.urged(each))
+        ready = {it.move: wanted for it in urges if (wanted := self._wanted(it, patient=patient))}
         if ready and self._random.random() < _GLANCES:
             self._glance()
         waited, self._waiting = self._waiting, {}
-        for component, place, move, wanted in ready:
-            if masks := lanes.drives(component):
-                wanted &= masks[2 * place + 1] & lanes.alive
-                self._waiting[move] = wanted & self._speed(move)[1] & ~waited.get(move, 0)
-                if going := wanted ^ self._waiting[move]:
-                    self.fire(move, going)
-                    self._count_lap(move, going)
+        for move, wanted in ready.items():
+            wanted &= lanes.value(lanes.model.moves[move].urge)
+            self._waiting[move] = wanted & self._speed(move)[1] & ~waited.get(move, 0)
+            if going := wanted ^ self._waiting[move]:
+                self.fire(move, going)
+                self._count_lap(move, going)
         return bool(ready)
 
-    def _wanted(self, index: int, masks: tuple[int, ...], place: int, *, patient: bool) -> int:
-        lanes = self._lanes
-        urged, due = masks[2 * place + 1] & lanes.alive, masks[2 * place + 2]
-        if not urged:
-            return 0
-        move = lanes.model.moves[index]
-        if not lanes.model.components[move.component].is_armature:
-            return urged & due
+    def _wanted(self, urge: Urge, *, patient: bool) -> int:
+        model, (index, able, due, restless) = self._lanes.model, urge
+        move = model.moves[index]
+        if not model.components[move.component].is_armature:
+            return able & due
         slow = self._speed(index)[0]
         if move.deadline:
-            return urged & (due | ~slow)
-        return urged & masks[0] & (~slow | self._waiting.get(index, 0) if patient else -1)
+            return able & (due | ~slow)
+        return able & restless & (~slow | self._waiting.get(index, 0) if patient else -1)
 
     def _count_lap(self, move: int, going: int) -> None:
         lanes = self._lanes

@@ -7,56 +7,57 @@ from functools import cached_property
 from time import perf_counter
 
 from rpbcheck import simulator
-from rpbcheck.check.checker import Checker, check_run
+from rpbcheck.check.checker import Checker
+from rpbcheck.check.runs import check_run
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
 from rpbcheck.engine.engines import Turn
-from rpbcheck.engine.outline import Outliner
+from rpbcheck.engine.naming import InvariantNamer
 from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.shrinking import shrink
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.model.evidence import Invariant, Path, run_of, united
 from rpbcheck.model.translate import translate
-from rpbcheck.results.outline import Outline
+from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Headway, Hint, Proof
 from rpbcheck.verification.analogy import Analogy, shape_of
-from rpbcheck.verification.questions import HINT, Answer, Brief, Progress, Task
+from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
 
 _FEWEST_CARRIED_LEMMAS = 10
 """A smaller proof is found again sooner than it is renamed."""
 
 
-class Workbench:
-    def __init__(self, brief: Brief, seed: int) -> None:
-        self._brief = brief
+class DecisionWorker:
+    def __init__(self, job: DecisionJob, seed: int) -> None:
+        self._job = job
         self._refusal = ""
-        self._proofs: list[tuple[int, Outline]] = []
+        self._proofs: list[tuple[int, NamedInvariant]] = []
         self._heard: dict[int, int] = {}
         """For each question that work has begun on, how many of the proofs it has been offered."""
         self._checking_seconds = 0.0
         try:
-            self._model = model = translate(brief.circuit, [each.goal for each in brief.questions])
+            self._model = model = translate(job.circuit, [each.goal for each in job.questions])
         except TooComplex as error:
             self._refusal = str(error)
             return
-        properties = {index for index, each in enumerate(brief.questions) if each.subject}
-        self._checker = Checker(brief.circuit, model, seed)
+        properties = {index for index, each in enumerate(job.questions) if each.role != "probe"}
+        self._checker = Checker(job.circuit, model, seed)
         self._problem = Problem(model, properties, seed)
         self._portfolio = Portfolio(self._problem)
 
     @cached_property
-    def _outliner(self) -> Outliner:
-        return Outliner(self._model)
+    def _namer(self) -> InvariantNamer:
+        return InvariantNamer(self._model)
 
     def close(self) -> None:
         if not self._refusal:
             self._portfolio.keep_only(())
 
-    def work(self, task: Task) -> Progress:
+    def work(self, task: Task) -> Reply:
         if self._refusal:
-            every = range(len(self._brief.questions))
-            return Progress(
+            every = range(len(self._job.questions))
+            return Reply(
                 task=task, answers=tuple(Answer(i, None, reason=self._refusal) for i in every)
             )
         portfolio = self._portfolio
@@ -77,7 +78,7 @@ class Workbench:
         answers = (
             (answer,) if answer else tuple(self._answer(*each) for each in turn.evidence.items())
         )
-        return Progress(
+        return Reply(
             task=replace(task, news=()),
             answers=answers,
             seconds=perf_counter() - began - sum(answer.seconds for answer in answers),
@@ -92,18 +93,18 @@ class Workbench:
         if not turn.parts:
             return None
         components = self._model.components
-        rings = self._problem.dependencies.rings([self._model.goals[index]])
-        nearest = [each for ring in rings for each in ring if each in turn.parts]
+        layers = self._problem.dependencies.layers([self._model.goals[index]])
+        nearest = [each for layer in layers for each in layer if each in turn.parts]
         names = (components[each].part for each in (*nearest, *turn.parts))
         return Headway(tuple(dict.fromkeys(names)), turn.lemmas)
 
     def _from_hints(self, index: int) -> Answer | None:
-        answers = (self._from_hint(index, hint) for hint in self._brief.questions[index].hints)
+        answers = (self._from_hint(index, hint) for hint in self._job.questions[index].hints)
         return next(filter(None, answers), None)
 
     def _from_hint(self, index: int, hint: Hint) -> Answer | None:
-        if isinstance(hint, Outline):
-            found = self._portfolio.adopt(index, self._outliner.invariant(hint))
+        if isinstance(hint, NamedInvariant):
+            found = self._portfolio.adopt(index, self._namer.invariant(hint))
             return replace(self._answer(index, found), reused=True) if found else None
         with suppress(EvidenceError):
             return replace(self._told(index, hint), reused=True)
@@ -119,29 +120,31 @@ class Workbench:
         return None
 
     def _offers(self, index: int) -> Iterator[Invariant]:
-        circuit, questions, outliner = self._brief.circuit, self._brief.questions, self._outliner
+        circuit, questions, namer = self._job.circuit, self._job.questions, self._namer
         question = questions[index]
         if index not in self._heard:
             # Its own hints have been tried, but perhaps by another worker.
-            outlines = [each for each in question.hints if isinstance(each, Outline)]
-            first, own = self._first_parts(index), [*map(outliner.invariant, outlines[:1])]
+            proofs = [each for each in question.hints if isinstance(each, NamedInvariant)]
+            first, own = self._first_parts(index), [*map(namer.invariant, proofs[:1])]
             self._problem.goals[index].hints = [united([first, *own])] if first.guarded else own
         news, self._heard[index] = self._proofs[self._heard.get(index, 0) :], len(self._proofs)
         if any(proved in question.helpers for proved, _ in news):
             helpers = [each for proved, each in self._proofs if proved in question.helpers]
-            yield united([self._first_parts(index), *map(outliner.invariant, helpers)])
+            yield united([self._first_parts(index), *map(namer.invariant, helpers)])
         large = [each for each in news if len(each[1].lemmas) >= _FEWEST_CARRIED_LEMMAS]
         shape = shape_of(circuit, question.goal) if large else None
-        alike = [each for each in large if shape_of(circuit, questions[each[0]].goal) == shape]
-        for proved, outline in alike[-2:]:
+        alike = [
+            each for each in large if shape and shape_of(circuit, questions[each[0]].goal) == shape
+        ]
+        for proved, named in alike[-2:]:
             goals = [(questions[each].goal, self._model.goals[each]) for each in (proved, index)]
             analogy = Analogy(circuit, self._problem.dependencies, goals)
-            yield outliner.invariant(analogy.carried(outline))
+            yield namer.invariant(analogy.carried(named))
 
     def _first_parts(self, index: int) -> Invariant:
-        parts = self._brief.questions[index].first_parts
+        parts = self._job.questions[index].first_parts
         named = frozenset(each.name for each in self._model.components if each.part in parts)
-        return self._outliner.invariant(Outline(parts=named))
+        return self._namer.invariant(NamedInvariant(parts=named))
 
     def _answer(self, index: int, evidence: Invariant | Path) -> Answer:
         began = perf_counter()
@@ -153,19 +156,19 @@ class Workbench:
         return answer
 
     def _reached(self, index: int, path: Path) -> Answer:
-        if self._brief.questions[index].subject is None:
+        if self._job.questions[index].role == "probe":
             return Answer(index, True)
-        if self._brief.stories:
+        if self._job.stories:
             path = shrink(
                 self._problem.program, self._problem.first, path, self._model.goals[index]
             )
         return self._told(index, run_of(self._model, path))
 
     def _told(self, index: int, run: Run) -> Answer:
-        circuit, question = self._brief.circuit, self._brief.questions[index]
+        circuit, question = self._job.circuit, self._job.questions[index]
         check_run(circuit, run, question.goal, self._title(index))
         story = None
-        if self._brief.stories and question.subject:
+        if self._job.stories and question.subject:
             story = simulator.tell(circuit, run, question.subject)
         return Answer(index, True, run=run, story=story)
 
@@ -173,8 +176,8 @@ class Workbench:
         invariant = self._portfolio.on_top_of_others(found)
         proof = self._checker.proof(index, invariant, self._title(index))
         self._portfolio.share(invariant)
-        return replace(proof, outline=self._outliner.outline(invariant))
+        return replace(proof, named=self._namer.named(invariant))
 
     def _title(self, index: int) -> str:
-        subject = self._brief.questions[index].subject
-        return f"{subject.kind} {subject.name}" if subject else "a check for empty proofs"
+        question = self._job.questions[index]
+        return f"{question.subject.kind} {question.name}" if question.subject else question.name

@@ -9,10 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rpbcheck import electric
+from rpbcheck.check.electricity import simulated_effects, solved_effects
+from rpbcheck.check.runs import ModelGoal
 from rpbcheck.circuit.parts import Input
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
+from rpbcheck.model.translate import Translation
+from rpbcheck.simulator import Simulator
 
 At = Callable[[str, str], Lit]
 
@@ -28,9 +32,39 @@ class Influence:
     """Those that it is wired to."""
 
 
-def influences(circuit: Circuit, gates: Gates, at: At) -> dict[int, Influence]:
+@dataclass(frozen=True, slots=True)
+class Matters(ModelGoal):
+    """The contact is closed, or is open, and some load would notice if it alone stood otherwise."""
+
+    contact: int
+    closed: bool
+
+    def literal(self, translation: Translation) -> Lit:
+        gates = translation.model.gates
+        if Matters not in translation.shared:
+            asked = {each.contact for each in translation.goals if isinstance(each, Matters)}
+            found = influences(translation.circuit, gates, translation.at, sorted(asked))
+            translation.shared[Matters] = found
+        if self.contact not in translation.shared[Matters]:
+            raise electric.TooComplex("it would take too much work to tell when a contact matters")
+        influence: Influence = translation.shared[Matters][self.contact]
+        return gates.both(influence.matters, influence.closed ^ (not self.closed))
+
+    def is_met(self, end: Simulator) -> bool:
+        circuit, contact = end.circuit, end.circuit.wiring[self.contact]
+        assert isinstance(contact, Contact)
+        wiring = list(circuit.wiring)
+        wiring[self.contact] = replace(contact, negated=not contact.negated)
+        is_closed = ((contact.part, contact.position) in end.standing) != contact.negated
+        twin = replace(circuit, wiring=tuple(wiring))
+        differs = simulated_effects(circuit, end.standing) != simulated_effects(twin, end.standing)
+        return is_closed == self.closed and differs
+
+
+def influences(
+    circuit: Circuit, gates: Gates, at: At, contacts: Sequence[int]
+) -> dict[int, Influence]:
     """By index into the wiring. Contacts that would take too much work are left out."""
-    contacts = [i for i, each in enumerate(circuit.wiring) if isinstance(each, Contact)]
     return dict(_influences(circuit, gates, at, contacts, _MOST_HALVINGS))
 
 
@@ -110,11 +144,7 @@ class _LooseWiring:
 
 def _effects(circuit: Circuit, feeds: electric.Feeds) -> dict[int, list[str]]:
     """The nodes of all that the wiring decides, each with the loads that it concerns."""
-    effects: dict[int, list[str]] = {feeds.short >> 1: []}
-    for (name, _), drive in feeds.drives.items():
-        for literal in (drive.may, drive.must):
-            effects.setdefault(literal >> 1, []).append(name)
-    for name, winding in feeds.current:
-        if name in circuit.relays or circuit.devices[name].kind != "diode":
-            effects.setdefault(feeds.current[name, winding] >> 1, []).append(name)
+    effects: dict[int, list[str]] = {}
+    for effect, literal in solved_effects(circuit, feeds).items():
+        effects.setdefault(literal >> 1, []).extend(filter(None, [effect.load]))
     return effects

@@ -20,7 +20,7 @@ def _members(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-class Ledger:
+class CutSetTable:
     """A set of up to two faults is harmless, or breaks the property, or is open.
 
     The pairs of a station are too many to list, so each fault has a bit for every other.

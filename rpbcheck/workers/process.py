@@ -1,4 +1,4 @@
-"""A worker process: it reads a brief and then tasks, and writes what came of each."""
+"""A worker process: it reads a job and then tasks, and writes what came of each."""
 
 import gc
 import os
@@ -33,12 +33,12 @@ def main(seed: int) -> None:
     sys.setrecursionlimit(100_000)
     # Samples are many and hold no cycles, so a search for garbage among them is wasted.
     gc.set_threshold(50_000, 20, 100)
-    brief, workbench = inbox.get(), None
+    job, worker = inbox.get(), None
     while True:
         task = inbox.get()
         try:
-            workbench = workbench or brief.workbench(seed)
-            reply: object = workbench.work(task)
+            worker = worker or job.worker(seed)
+            reply: object = worker.work(task)
         except EvidenceError as error:
             reply = error
         except Exception as error:

@@ -21,7 +21,7 @@ class Statement(NamedTuple):
     holds: bool
 
 
-class Difference(NamedTuple):
+class NamedDifference(NamedTuple):
     """Clock `first` - clock `second` <= `ms`, or < unless `closed`. The clock "" is always 0."""
 
     first: str
@@ -30,11 +30,11 @@ class Difference(NamedTuple):
     closed: bool
 
 
-NamedFact = Statement | Difference
+NamedFact = Statement | NamedDifference
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Outline:
+class NamedInvariant:
     lemmas: tuple[tuple[NamedFact, ...], ...] = ()
     """Each is a set of facts that never hold together."""
     parts: frozenset[str] = frozenset()

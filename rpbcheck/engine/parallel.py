@@ -1,5 +1,6 @@
-"""Many runs of the model at once, one to each bit of an integer, on one time line.
+"""The bit-parallel simulator: many runs at once on one time line, each in a lane of its own.
 
+A lane is one bit of an integer, so that one AND evaluates a gate in all of them.
 Work is driven by events: a move looks again only at what reads the variables that it changed.
 """
 
@@ -16,6 +17,9 @@ from rpbcheck.model.evidence import Path, Ticks
 WIDTH = 512
 """How many lanes a random simulation has."""
 
+
+_DEALS = 3
+"""A lane that cannot make the move it is dealt gets further tries."""
 
 Log = list[tuple[Ticks, int, int]]
 """Times and moves, each with the lanes that made it."""
@@ -77,7 +81,17 @@ class Sighting:
     time: Ticks
 
 
-class Lanes:
+class Urge(NamedTuple):
+    """A move that the circuit drives, with the lanes in which each of three things is so."""
+
+    move: int
+    able: int
+    due: int
+    restless: int
+    """Its component keeps the circuit from being settled."""
+
+
+class ParallelSimulator:
     def __init__(
         self, program: Program, start: Snapshot, width: int, goals: Iterable[Lit] = ()
     ) -> None:
@@ -134,6 +148,30 @@ class Lanes:
             else:
                 self._active.pop(component, None)
         return self._active.get(component, ())
+
+    def urged(self, component: int) -> list[Urge]:
+        """The moves that the circuit drives the component to make now, in some lane."""
+        masks = self.drives(component)
+        return [
+            Urge(move, able, masks[2 * place + 2], masks[0])
+            for place, move in enumerate(self.program.driven[component] if masks else ())
+            if (able := masks[2 * place + 1] & self.alive)
+        ]
+
+    @staticmethod
+    def deal(
+        menu: Iterable[int], guards: Mapping[int, int], among: int, random: Random
+    ) -> dict[int, int]:
+        """For each of the lanes at most one of the moves, given the lanes in which each is open."""
+        moves = [move for move in menu if guards[move] & among]
+        dealt: dict[int, int] = {}
+        for _ in range(_DEALS):
+            random.shuffle(moves)
+            for move, share in zip(moves, _split(among, len(moves), random), strict=True):
+                if share := share & guards[move]:
+                    dealt[move] = dealt.get(move, 0) | share
+                    among ^= share
+        return dealt
 
     def settled(self) -> int:
         """The lanes at rest. `settled` has its right value in conditions only after this."""
@@ -300,6 +338,13 @@ class Lanes:
         goals = self._spread(list(flips))
         self.alive ^= self.due()
         return goals
+
+
+def _split(lanes: int, parts: int, random: Random) -> list[int]:
+    if parts <= 1:
+        return [lanes] * parts
+    half = lanes & random.getrandbits(lanes.bit_length())
+    return _split(half, parts // 2, random) + _split(lanes ^ half, parts - parts // 2, random)
 
 
 def lowest_lane(lanes: int) -> int:

@@ -8,14 +8,14 @@ from rpbcheck.check.checker import Checker
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric import TooComplex
-from rpbcheck.engine.outline import Outliner
+from rpbcheck.engine.naming import InvariantNamer
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.model.translate import translate
 from rpbcheck.verification import goal_of
 
 
-class Overlay(SimulatedModel):
+class AllFaultsModel(SimulatedModel):
     """Faults go by their numbers in the campaign. It holds while `limit` of them are present."""
 
     def __init__(
@@ -36,8 +36,8 @@ class Overlay(SimulatedModel):
         self.present = {n: each.positions["present"] for n, each in self.components.items()}
 
     @cached_property
-    def outliner(self) -> Outliner:
-        return Outliner(self.model)
+    def namer(self) -> InvariantNamer:
+        return InvariantNamer(self.model)
 
     @cached_property
     def system(self) -> TimedSystem:
@@ -49,14 +49,14 @@ class Overlay(SimulatedModel):
         return next((each for each in moves if self.model.moves[each].target == target), None)
 
 
-def overlays_of(
+def models_of(
     circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault], most: int
-) -> Iterator[Overlay]:
+) -> Iterator[AllFaultsModel]:
     """One overlay, or several where all the faults together make too many electrical cases."""
 
-    def limited(group: Mapping[int, Fault]) -> Iterator[Overlay]:
+    def limited(group: Mapping[int, Fault]) -> Iterator[AllFaultsModel]:
         try:
-            yield Overlay(circuit, subjects, group, most)
+            yield AllFaultsModel(circuit, subjects, group, most)
         except TooComplex:
             # Neighbours in the wiring multiply each other's cases, so they go to different halves.
             for start in (0, 1) if len(group) > 1 else ():
@@ -64,6 +64,6 @@ def overlays_of(
 
     try:
         # A limit spares the electrical solve many cases, but ties each fault to all the others.
-        yield Overlay(circuit, subjects, faults, None)
+        yield AllFaultsModel(circuit, subjects, faults, None)
     except TooComplex:
         yield from limited(faults)

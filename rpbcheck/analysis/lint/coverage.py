@@ -12,7 +12,7 @@ Rank = tuple[bool, int, int]
 
 
 @dataclass(slots=True)
-class Harvest:
+class RunCoverage:
     borne_out: set[Claim] = field(default_factory=set)
     found: dict[Key, tuple[Rank, Finding]] = field(default_factory=dict)
     attempts: int = 0
@@ -26,7 +26,7 @@ class Harvest:
     def wants(self, key: Key, rank: Rank) -> bool:
         return key not in self.found or rank < self.found[key][0]
 
-    def add(self, other: "Harvest") -> None:
+    def add(self, other: "RunCoverage") -> None:
         self.borne_out |= other.borne_out
         self.attempts += other.attempts
         self.outside_moves += other.outside_moves

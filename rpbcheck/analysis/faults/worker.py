@@ -1,0 +1,61 @@
+"""Carries out trials."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from random import Random
+from time import monotonic
+
+from rpbcheck.analysis.faults.all_faults import AllFaultsModel, models_of
+from rpbcheck.analysis.faults.screening import withstood
+from rpbcheck.analysis.faults.sweeping import Sweep
+from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet, Trial, TrialResult
+from rpbcheck.circuit.runs import Run
+from rpbcheck.results.verdicts import Proof
+from rpbcheck.verification import Options, verify
+
+_FEW_LEFT = 24
+"""The last open sets have withstood other proofs, and one more seldom clears any of them."""
+
+
+class CampaignWorker:
+    def __init__(self, job: CampaignJob) -> None:
+        self._job = job
+        self._random = Random(job.seed)
+        self._translated: dict[int, list[AllFaultsModel]] = {}
+
+    def _models(self, most: int) -> list[AllFaultsModel]:
+        if most not in self._translated:
+            job = self._job
+            subjects, faults = list(job.subjects.values()), dict(enumerate(job.faults))
+            self._translated[most] = list(models_of(job.circuit, subjects, faults, most))
+        return self._translated[most]
+
+    def close(self) -> None:
+        self._translated.clear()
+
+    def work(self, trial: Trial) -> TrialResult:
+        began = monotonic()
+        circuit = self._job.circuit_with(trial.group, trial.most)
+        options = Options(timeout=trial.seconds, jobs=0, vacuity=False, seed=self._job.seed)
+        hints = {trial.subject: trial.hints}
+        (found,) = verify(circuit, options, only=[trial.subject], hints=hints).properties
+        result = TrialResult(replace(trial, others=(), hints=()), monotonic() - began)
+        if found.proof:
+            harmless = (trial.group, *self._screen(trial, found.proof))
+            return replace(result, harmless=harmless, proof=found.proof.named)
+        if found.run:
+            return replace(result, runs=(found.run, *self._sweep(trial, found.run)))
+        return result if result.seconds >= trial.seconds else replace(result, refusal=found.reason)
+
+    def _screen(self, trial: Trial, proof: Proof) -> Iterator[FaultSet]:
+        if not trial.group or len(trial.others) > _FEW_LEFT:
+            for all_faults in self._models(trial.most):
+                yield withstood(all_faults, trial.subject, proof.named, trial.group, trial.most)
+
+    def _sweep(self, trial: Trial, model_run: Run) -> Iterator[Run]:
+        own = self._job.faults_in(model_run)
+        others = [each for each in trial.others if not own <= each]
+        for all_faults in self._models(trial.most) if others else ():
+            for run in Sweep(all_faults, trial.subject, model_run, self._random).runs(others):
+                self._job.check(trial.subject, run)
+                yield run

@@ -1,0 +1,123 @@
+"""Combinational equivalence: whether two wirings feed a load alike in every position.
+
+Both are solved into one graph of gates over the same positions, and each solve is held against the
+simulator. An untouched load then gets the same literal in both and costs nothing. For any other, a
+fresh solver is given the miter, which is true where the two differ. No engine takes part.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from rpbcheck import electric
+from rpbcheck.check.electricity import (
+    Effect,
+    Standing,
+    compare_with_simulator,
+    simulated_effects,
+    solved_effects,
+)
+from rpbcheck.check.positions import SharedPositions, own_positions
+from rpbcheck.check.runs import ModelGoal
+from rpbcheck.check.solver import satisfy
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
+from rpbcheck.model.translate import Translation
+from rpbcheck.simulator import Simulator
+from rpbcheck.simulator.plan import plan_of
+
+Pairs = dict[Effect, tuple[Lit, Lit]]
+"""The conditions of some effects, in the old circuit and in the new."""
+
+
+def _by_load(old: Mapping[Effect, Lit], new: Mapping[Effect, Lit]) -> dict[str, Pairs]:
+    """A winding that one circuit lacks carries no current. An armature it lacks is left out."""
+    pairs: dict[str, Pairs] = defaultdict(dict)
+    for effect in {**old, **new}:
+        if effect.kind == "current" or (effect in old and effect in new):
+            pairs[effect.load][effect] = old.get(effect, FALSE), new.get(effect, FALSE)
+    return pairs
+
+
+def _miter(gates: Gates, pairs: Pairs) -> Lit:
+    return gates.any_of([gates.differ(old, new) for old, new in pairs.values() if old != new])
+
+
+class Equivalence:
+    def __init__(self, old: Circuit, new: Circuit) -> None:
+        """Raises `electric.TooComplex`."""
+        self.gates = gates = Gates()
+        self.positions = SharedPositions(gates, old, new)
+        shared = [self.positions.at(new, it, "present") for it in new.faults if it in old.faults]
+        self._sound = gates.all_of(map(negate, shared))
+        limit = new.fault_limit
+        self._few_faults = TRUE if limit is None else negate(gates.at_least(limit + 1, shared))
+        self.effects = _by_load(self._solve(old, new), self._solve(new, old))
+
+    def _solve(self, circuit: Circuit, other: Circuit) -> dict[Effect, Lit]:
+        own = circuit.faults.keys() - other.faults.keys()
+
+        def at(part: str, position: str) -> Lit:
+            if part in own:
+                return FALSE if position == "present" else TRUE
+            return self.positions.at(circuit, part, position)
+
+        def literals_of(standing: Standing) -> set[Lit]:
+            values = self.positions.values(circuit, standing)
+            return {2 * node for node, value in values.items() if value}
+
+        effects = solved_effects(circuit, electric.solve(circuit, self.gates, at))
+        compare_with_simulator(circuit, self.gates, effects, literals_of, 0, absent=own)
+        return effects
+
+    def is_untouched(self, load: str) -> bool:
+        return _miter(self.gates, self.effects[load]) == FALSE
+
+    def counterexample(self, load: str, *, with_faults: bool) -> dict[int, bool] | None:
+        """Values of the variables with which the load is fed differently. Raises `Undecided`."""
+        if with_faults and self._sound == TRUE:
+            return None
+        allowed = self._few_faults if with_faults else self._sound
+        return satisfy(self.gates, self.gates.both(_miter(self.gates, self.effects[load]), allowed))
+
+
+@dataclass(frozen=True, eq=False)
+class FedOtherwise(ModelGoal):
+    """The old wiring would feed the load otherwise. A part that is gone stands as it started."""
+
+    old: Circuit
+    load: str
+
+    def literal(self, translation: Translation) -> Lit:
+        gates, new = translation.model.gates, translation.circuit
+        if FedOtherwise not in translation.shared:
+            now, gone = dict(self._counterparts(new)), self._gone(new)
+
+            def at(part: str, position: str) -> Lit:
+                if (part, position) in now:
+                    return translation.at(part, now[part, position])
+                return TRUE if (part, position) in gone else FALSE
+
+            before = solved_effects(self.old, electric.solve(self.old, gates, at))
+            pairs = _by_load(before, solved_effects(new, translation.feeds))
+            translation.shared[FedOtherwise] = pairs
+        return _miter(gates, translation.shared[FedOtherwise][self.load])
+
+    def is_met(self, end: Simulator) -> bool:
+        same = {
+            was for was, now in self._counterparts(end.circuit) if (was[0], now) in end.standing
+        }
+        before = simulated_effects(self.old, same | self._gone(end.circuit))
+        after = simulated_effects(end.circuit, end.standing)
+        return any(effect.load == self.load for effect in before ^ after)
+
+    def _counterparts(self, new: Circuit) -> Iterator[tuple[tuple[str, str], str]]:
+        """Old positions, each with its new name."""
+        now = own_positions(new)
+        for (part, common), position in own_positions(self.old).items():
+            if (part, common) in now:
+                yield (part, position), now[part, common]
+
+    def _gone(self, new: Circuit) -> set[tuple[str, str]]:
+        kept = {part for part, _ in own_positions(new)}
+        return {each for each in plan_of(self.old).standing if each[0] not in kept}

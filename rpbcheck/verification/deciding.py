@@ -1,0 +1,69 @@
+"""The one way to ask: which of these goals can a run of this circuit reach?"""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from math import inf
+from time import monotonic
+from typing import NamedTuple
+
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.results.verdicts import EngineStatistics
+from rpbcheck.verification.inquiry import Inquiry
+from rpbcheck.verification.options import Options
+from rpbcheck.verification.proofs import ProofFolder
+from rpbcheck.verification.questions import Answer, DecisionJob, Question
+from rpbcheck.workers.dispatch import dispatch
+from rpbcheck.workers.pool import open_pool
+
+_WORKERS_A_SECOND = 4
+"""Beyond the first two, workers join gradually: most circuits are done before they could start."""
+
+
+class Decisions(NamedTuple):
+    answers: list[Answer]
+    """One for each question. Its run has been replayed, or its proof checked."""
+    statistics: tuple[EngineStatistics, ...]
+
+
+def decide(
+    circuit: Circuit,
+    questions: Sequence[Question],
+    options: Options,
+    *,
+    until: Callable[[Answer], bool] = lambda _: False,
+    on_wait: Callable[[list[Question]], None] = lambda _: None,
+) -> Decisions:
+    """Works until all is answered, the time is up, or `until` is true of an answer.
+
+    `until` hears each answer to what was asked, and `on_wait` what is still open of that.
+    """
+    began = monotonic()
+    folder = None if options.proofs is None else ProofFolder(options.proofs, circuit)
+    if folder:
+        questions = [
+            it if it.role == "probe" else replace(it, hints=(*folder.hints(it.name), *it.hints))
+            for it in questions
+        ]
+    inquiry = Inquiry(circuit, questions, options)
+    job = DecisionJob(circuit, tuple(questions), options.stories, options.seed)
+    pool, workers = open_pool(job, options.jobs)
+    deadline = inf if options.timeout is None else began + options.timeout
+
+    def joined() -> int:
+        return min(workers, 2 + int(max(monotonic() - began - 1, 0) * _WORKERS_A_SECOND))
+
+    def waiting() -> None:
+        on_wait([questions[index] for index in inquiry.unanswered])
+
+    def answered(answer: Answer) -> bool:
+        if folder and (evidence := answer.proof.named if answer.proof else answer.run):
+            folder.keep(questions[answer.question].name, evidence, was_read=answer.reused)
+        return until(answer)
+
+    with closing(pool):
+        for _, reply in dispatch(pool, joined, inquiry.task_for, deadline, waiting):
+            if sum(map(answered, inquiry.record(reply))) or not inquiry.scheduler:
+                break
+    answers = [inquiry.answer(index) for index in range(len(questions))]
+    return Decisions(answers, inquiry.statistics.table())

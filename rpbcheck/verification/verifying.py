@@ -1,0 +1,144 @@
+"""Puts a circuit's properties as questions, and turns the answers into verdicts."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from time import monotonic
+
+from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.source import InputError, Location, Notice
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, Verdict, hint_from
+from rpbcheck.verification.deciding import decide
+from rpbcheck.verification.options import Listener, Options
+from rpbcheck.verification.questions import Answer, Question, goal_of, properties_of, with_helpers
+from rpbcheck.verification.vacuity import Vacuity
+
+
+def verify(
+    circuit: Circuit,
+    options: Options | None = None,
+    *,
+    only: Sequence[str] | None = None,
+    listener: Listener | None = None,
+    earlier: FileResult | None = None,
+    hints: Mapping[str, Sequence[Hint]] | None = None,
+    until: Callable[[PropertyResult], bool] = lambda _: False,
+) -> FileResult:
+    """Decide the circuit's properties, or only those named.
+
+    `hints` are tried first, and so is the evidence of an `earlier` result for another version of
+    the circuit. It ends at a verdict that `until` is true of, and what is open then is unknown.
+    """
+    work = Verification(circuit, options or Options(), only=only, earlier=earlier, hints=hints)
+    return work.run(listener or Listener(), until=until)[0]
+
+
+class Verification:
+    """The properties are the first questions. Their helpers come next, and then the probes."""
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        options: Options,
+        *,
+        only: Sequence[str] | None = None,
+        earlier: FileResult | None = None,
+        hints: Mapping[str, Sequence[Hint]] | None = None,
+        urgent: Collection[str] | None = None,
+    ) -> None:
+        """`urgent` properties get most of the time."""
+        self._began = monotonic()
+        self._circuit, self._options = circuit, options
+        self._subjects = subjects = _chosen(circuit, only)
+        asked = with_helpers(circuit, subjects)
+        numbers = {each.name: index for index, each in enumerate(asked)}
+        self._vacuity = Vacuity(circuit, subjects if options.vacuity else (), first=len(asked))
+        self._questions = [
+            Question(
+                each.name,
+                goal_of(each),
+                expects_run=each.kind == "possible",
+                role="asked" if index < len(subjects) else "helper",
+                subject=each,
+                hints=(*(hints or {}).get(each.name, ()), *_earlier_evidence(each, earlier)),
+                first_parts=each.first_parts,
+                helpers=tuple(numbers[name] for name in each.helpers if name in numbers),
+                probes=self._vacuity.probes_of(each),
+                is_urgent=urgent is None or each.name in urgent,
+            )
+            for index, each in enumerate(asked)
+        ]
+        self._questions += self._vacuity.questions
+
+    def run(
+        self,
+        listener: Listener,
+        *,
+        until: Callable[[PropertyResult], bool] = lambda _: False,
+        also: Sequence[Question] = (),
+    ) -> tuple[FileResult, list[Answer]]:
+        """The answers are to the questions that are `also` put, on the same translation."""
+
+        def decided(answer: Answer) -> bool:
+            if answer.question >= len(self._subjects):
+                return False
+            listener.decided(result := self._result(answer))
+            return until(result)
+
+        def waiting(unanswered: list[Question]) -> None:
+            names = ", ".join(each.name for each in unanswered[:3])
+            listener.working(names or "looking for empty proofs")
+
+        listener.started(self._subjects)
+        answers, statistics = decide(
+            self._circuit, [*self._questions, *also], self._options, until=decided, on_wait=waiting
+        )
+        results = list(map(self._result, answers[: len(self._subjects)]))
+        results, warnings = self._vacuity.applied(results, answers)
+        outcome = FileResult(
+            circuit=self._circuit,
+            properties=tuple(results),
+            seconds=monotonic() - self._began,
+            warnings=warnings,
+            statistics=statistics,
+        )
+        return outcome, answers[len(self._questions) :]
+
+    def _result(self, answer: Answer) -> PropertyResult:
+        subject = self._subjects[answer.question]
+        verdict: Verdict = (
+            "proved" if answer.reached == (subject.kind == "possible") else "violated"
+        )
+        moved = {step.name for step in answer.run.steps} if answer.run else ()
+        return PropertyResult(
+            property=subject,
+            verdict="unknown" if answer.reached is None else verdict,
+            seconds=answer.seconds,
+            run=answer.run,
+            story=answer.story,
+            proof=answer.proof,
+            reason=answer.reason,
+            assumptions=answer.proof.assumptions if answer.proof else (),
+            faults=tuple(name for name in self._circuit.faults if answer.proof or name in moved),
+            reused=answer.reused,
+            engine=answer.engine,
+            headway=answer.headway,
+        )
+
+
+def _earlier_evidence(subject: Property, earlier: FileResult | None) -> list[Hint]:
+    """For the same wording, or else the same name."""
+    results = earlier.properties if earlier else ()
+    alike = [each for each in results if goal_of(each.property) == goal_of(subject)]
+    alike += [each for each in results if each.property.name == subject.name]
+    return [hint for hint in map(hint_from, alike[:1]) if hint is not None]
+
+
+def _chosen(circuit: Circuit, only: Sequence[str] | None) -> list[Property]:
+    if isinstance(only, str):
+        raise TypeError("only takes a list of names, not one name")
+    known = {subject.name: subject for subject in properties_of(circuit)}
+    for name in only or ():
+        if name not in known:
+            message = f"there is no property {name}"
+            raise InputError(Notice("unknown-property", message, Location(circuit.path)))
+    return [subject for name, subject in known.items() if only is None or name in only]
