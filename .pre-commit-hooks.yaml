@@ -1,7 +1,7 @@
 - id: rpbcheck-diff
   name: rpbcheck diff
   description: Refuses a commit in which a proved property of a relay circuit regresses.
-  entry: rpbcheck diff --git HEAD --proofs .rpbcheck-proofs
+  entry: rpbcheck diff --git HEAD --staged --proofs .rpbcheck-proofs
   language: python
   # A deleted netlist is in no list of files, so rpbcheck finds the changes itself.
   pass_filenames: false

@@ -8,13 +8,21 @@ ARGS ?=
 BIN := $(VENV)/bin
 KERNEL := $(wildcard rpbcheck/engine/kernel/*.py rpbcheck/engine/kernel/*.in)
 
-.PHONY: verify test lint format gate bench install clean
+.PHONY: verify test test-lowest lint format gate bench install clean
 
 verify: install
 	$(BIN)/rpbcheck verify $(ARGS) $(FILES)
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)
+
+# The oldest releases that pyproject.toml allows, laid over the newest.
+test-lowest: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --no-deps \
+		--target $(VENV)/lowest $$(sed -n 's/^dependencies = //p' pyproject.toml | tr -d '[]",' | sed 's/>=/==/g')
+	PYTHONPATH=$(abspath $(VENV)/lowest) $(BIN)/python -m pytest --numprocesses 2 $(ARGS) \
+		tests/netlist tests/cli/test_verify.py tests/cli/test_failures.py tests/reports \
+		tests/verification/test_cases.py tests/compare/test_command.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

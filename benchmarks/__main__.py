@@ -26,6 +26,7 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "timer": scale.run_timer,
     "diff": changes.run_diff,
     "faults": campaign.run,
+    "coverage": campaign.run_coverage,
     "stations": scale.run_stations,
     "contact": changes.run_contact,
     "netlists": folder.run,

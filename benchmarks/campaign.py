@@ -1,6 +1,7 @@
-"""All single faults at once, against one `verify` for each."""
+"""All single faults at once, against one `verify` for each; and all mutants of the contacts."""
 
 import random
+from collections import Counter
 from pathlib import Path
 from time import perf_counter
 
@@ -12,7 +13,7 @@ from rpbcheck.analysis.faults.outcome import Effects, verdict_of
 from rpbcheck.netlist import load
 from rpbcheck.verification import Options
 
-_SECONDS = 30
+_SECONDS, _COVERAGE_SECONDS = 30, 60
 _SPEED_UP = 5
 _SEED = 1
 
@@ -52,6 +53,19 @@ def run(bench: Bench, path: Path = RPB4_AMENDED) -> None:
         f"faults is at least {_SPEED_UP} times as fast as one verify for each",
         ratio(singly, together),
         decided and singly >= _SPEED_UP * together,
+    )
+
+
+def run_coverage(bench: Bench, path: Path = RPB4_AMENDED) -> None:
+    report = bench.report
+    report.heading(f"Coverage of {path.name}")
+    ran, document = bench.rpbcheck("coverage", path)
+    counts = Counter(each["status"] for each in document["contacts"])
+    report.table(["Status", "Contacts"], [(status, str(n)) for status, n in counts.items()])
+    report.target(
+        f"the coverage of {path.name} decided in {_COVERAGE_SECONDS} s",
+        f"{seconds(ran.seconds)}, {counts['undecided']} undecided",
+        ran.seconds <= _COVERAGE_SECONDS and not counts["undecided"],
     )
 
 

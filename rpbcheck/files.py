@@ -32,6 +32,14 @@ def write_whole(path: str | os.PathLike[str], data: str | bytes) -> None:
             _replace(Path(os.path.realpath(path)), payload)
 
 
+def relative_path(path: str, start: str = os.curdir) -> str:
+    """Absolute where there is no way from the one to the other, as between two drives."""
+    try:
+        return os.path.relpath(path, start)
+    except ValueError:
+        return os.path.abspath(path)
+
+
 def make_folder(path: Path) -> None:
     with _writing(path):
         path.mkdir(parents=True, exist_ok=True)

@@ -43,10 +43,20 @@ def _miter(gates: Gates, pairs: Pairs) -> Lit:
     return gates.any_of([gates.differ(old, new) for old, new in pairs.values() if old != new])
 
 
+def is_same_network(old: Circuit, new: Circuit) -> bool:
+    """Element for element, so that there is nothing to solve."""
+    was, now = (
+        (it.wiring, it.supplies, it.relays, it.devices, it.faults, own_positions(it))
+        for it in (old, new)
+    )
+    return was == now
+
+
 class Equivalence:
-    def __init__(self, old: Circuit, new: Circuit) -> None:
+    def __init__(self, old: Circuit, new: Circuit, deadline: float | None = None) -> None:
         """Raises `electric.TooComplex`."""
         self.gates = gates = Gates()
+        self._deadline = deadline
         self.positions = SharedPositions(gates, old, new)
         shared = [self.positions.at(new, it, "present") for it in new.faults if it in old.faults]
         self._sound = gates.all_of(map(negate, shared))
@@ -66,7 +76,7 @@ class Equivalence:
             values = self.positions.values(circuit, standing)
             return {2 * node for node, value in values.items() if value}
 
-        effects = solved_effects(circuit, electric.solve(circuit, self.gates, at))
+        effects = solved_effects(circuit, electric.solve(circuit, self.gates, at, self._deadline))
         compare_with_simulator(circuit, self.gates, effects, literals_of, 0, absent=own)
         return effects
 

@@ -1,6 +1,7 @@
 """Checks a run, on the simulator. Goals that only the model can state are defined here too."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rpbcheck.circuit.conditions import Condition
@@ -28,6 +29,11 @@ class ModelGoal(ABC):
 
 
 Goal = Condition | ModelGoal
+
+
+def met_along(circuit: Circuit, run: Run, goals: Sequence[Condition]) -> list[bool]:
+    """Which of the goals hold in some state of a run that has been checked."""
+    return [bool(node.flips) for node in played(circuit, run, goals).watched]
 
 
 def check_run(circuit: Circuit, run: Run, goal: Goal, title: str) -> None:

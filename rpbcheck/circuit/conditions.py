@@ -1,6 +1,6 @@
 """The conditions of properties, assumptions and processes. Equal wording compares equal."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -110,6 +110,18 @@ def operands_of(condition: Condition) -> tuple[Condition, ...]:
         case Implies(first, second) | Since(first, second):
             return (first, second)
     return ()
+
+
+def with_operands(condition: Condition, operands: Iterable[Condition]) -> Condition:
+    """The same form over other operands."""
+    match condition:
+        case And() | Or():
+            return type(condition)(tuple(operands))
+        case For():
+            return For(next(iter(operands)), condition.duration_ms)
+        case Not() | Once() | Rises() | Falls() | Implies() | Since():
+            return type(condition)(*operands)
+    return condition
 
 
 def walk(condition: Condition, defines: Mapping[str, Condition]) -> Iterator[Condition]:

@@ -106,7 +106,7 @@ def successors(arcs: Iterable[tuple[Node, Node]]) -> dict[Node, list[Node]]:
     return onward
 
 
-def neighbours(links: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
+def neighbours(links: Iterable[tuple[Node, Node]]) -> dict[Node, list[Node]]:
     return successors(arc for start, end in links for arc in ((start, end), (end, start)))
 
 

@@ -66,6 +66,8 @@ class Relay(Declared):
     biased: bool = False
     ac: bool = False
     timer: bool = False
+    flasher: bool = False
+    """Its moves never keep the circuit from being settled."""
     contact_groups: int | None = None
 
 

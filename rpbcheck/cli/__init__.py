@@ -13,6 +13,7 @@ COMMANDS = {
     "verify": "Prove each property, or show the run that breaks it.",
     "diff": "Show what a new version of a circuit changes, mends and breaks.",
     "faults": "Find the smallest sets of faults that break each property.",
+    "coverage": "Find the contacts that no property holds.",
     "margin": "Find how far a time or a constant may vary.",
     "lint": "Find slips in a circuit, with no property needed.",
     "simulate": "Work a circuit by hand or from a script, or replay a run.",

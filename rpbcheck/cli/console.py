@@ -1,5 +1,6 @@
 """Standard output and standard error. Results go to the first, all else to the second."""
 
+import errno
 import io
 import os
 import sys
@@ -15,19 +16,25 @@ from rpbcheck.reports.notices import show_notices
 from rpbcheck.reports.screen import Screen
 from rpbcheck.reports.text import STAND_INS
 
-_document_begun = False
+_document_begun = _has_other_outputs = False
 
 
 def prepare_streams() -> None:
     """A letter that the console lacks must not end the program."""
-    global _document_begun
-    _document_begun = False
+    global _document_begun, _has_other_outputs
+    _document_begun = _has_other_outputs = False
     sys.stderr = sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=STAND_INS)
     if sys.stdout is None:
         raise cannot_write("standard output", "it is closed")
+
+
+def outlive_reader() -> None:
+    """A file is to be written too, so the work goes on if standard output is closed."""
+    global _has_other_outputs
+    _has_other_outputs = True
 
 
 def stdout() -> Screen:
@@ -92,9 +99,11 @@ def _writing_results() -> Iterator[None]:
             sys.stdout.flush()
     except OSError as error:
         _discard(sys.stdout)
-        if isinstance(error, BrokenPipeError):
+        # Windows tells of a closed pipe by EINVAL.
+        if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
+            raise cannot_write("standard output", error.strerror or str(error)) from error
+        if not _has_other_outputs:
             raise ReaderGone from error
-        raise cannot_write("standard output", error.strerror or str(error)) from error
 
 
 @contextmanager

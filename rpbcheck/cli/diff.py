@@ -2,35 +2,36 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import click
 
+from rpbcheck.analysis.coverage.amended import with_unheld
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.cli import console, options, proving
+from rpbcheck.cli.acceptance import Acceptance
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.evidence import write_waveforms
 from rpbcheck.cli.exits import ExitCode
 from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_options, vcd_option
 from rpbcheck.cli.progress import Progress
 from rpbcheck.compare.comparison import Observer, Settings, compare
-from rpbcheck.compare.history import Repository, plain_path
+from rpbcheck.compare.history import Repository
 from rpbcheck.compare.outcome import Comparison, Gate, Versions, worst
-from rpbcheck.compare.revision import Revision
+from rpbcheck.compare.revision import Snapshot
 from rpbcheck.files import write_whole
 from rpbcheck.netlist import load, resolve_name
-from rpbcheck.netlist.decoding import tidy
 from rpbcheck.reports import diff_terminal
 from rpbcheck.reports.diff_checks import diff_report
 from rpbcheck.reports.diff_json import diff_json, history_json
 from rpbcheck.reports.screen import Screen
 from rpbcheck.results.verdicts import PropertyResult
-from rpbcheck.verification import properties_of, with_helpers
+from rpbcheck.verification import Options, properties_of, with_helpers
 
 _EXIT_CODES: dict[Gate, ExitCode] = {
     "passed": ExitCode.OK,
@@ -42,15 +43,17 @@ _EXIT_CODES: dict[Gate, ExitCode] = {
 @click.command()
 @click.argument("paths", metavar="OLD NEW | --git REF [PATHS]...", nargs=-1, callback=not_an_output)
 @click.option("--git", "ref", metavar="REF", help="Compare each circuit that changed since REF.")
+@click.option("--staged", is_flag=True, help="With --git, judge the index and not the work tree.")
 @click.option(
     "--accept",
     "accepted",
     metavar="NAME",
     multiple=True,
-    help="Accept the change to this property, assumption, fault, input or process as meant; "
+    help="Accept one change to what is asked as meant, by the name that diff gives; "
     "a netlist's path accepts all of its own. May be repeated.",
 )
 @click.option("--accept-all", is_flag=True, help="Accept every such change.")
+@click.option("--no-coverage", is_flag=True, help="Do not ask what holds the amended contacts.")
 @click.option("--no-properties", is_flag=True, help="Compare the wiring and the logic alone.")
 @click.option(
     "--reach-timeout",
@@ -71,8 +74,10 @@ _EXIT_CODES: dict[Gate, ExitCode] = {
 def command(
     paths: Sequence[str],
     ref: str | None,
+    staged: bool,
     accepted: Sequence[str],
     accept_all: bool,
+    no_coverage: bool,
     no_properties: bool,
     reach_timeout: int | None,
     property_names: Sequence[str],
@@ -92,8 +97,10 @@ def command(
     assumptions and faults. Exits with 0 if nothing regressed, 1 if a property did, and 3 if one is
     left undecided.
     """
-    deadline = Deadline(timeout)
-    acceptance = _Acceptance(tuple(accepted), accept_all)
+    if staged and ref is None:
+        raise click.UsageError("--staged goes with --git REF.")
+    deadline, unguarded = Deadline(timeout), list[str]()
+    acceptance = Acceptance(tuple(accepted), accept_all)
     settings = Settings(
         jobs=jobs,
         seed=seed,
@@ -106,8 +113,10 @@ def command(
         if ref is None:
             pairs = [_read_pair(paths, encoding, overrides, needs_property=not no_properties)]
         else:
-            history = Repository(Revision(ref), encoding, overrides, acceptance.covers_file)
-            pairs = history.changed_circuits(paths)
+            old = Snapshot.of_revision(ref)
+            new = Snapshot.of_index() if staged else Snapshot.of_work_tree()
+            history = Repository(old, new, ref, encoding, overrides, acceptance.covers_file)
+            pairs, unguarded = history.changed_circuits(paths), history.passed_over
         pairs = _narrowed(pairs, property_names) if property_names else pairs
         comparisons = []
         for done, pair in enumerate(pairs):
@@ -116,16 +125,22 @@ def command(
                 screen.line()
             commentary = _Commentary(progress, screen, pair)
             found = compare(pair, replace(settings, timeout=share, accepts=accepts), commentary)
+            if not no_coverage:
+                commentary.stage_begun("what holds the amended contacts")
+                left = Options(timeout=deadline.share(len(pairs) - done), jobs=jobs, seed=seed)
+                found = with_unheld(found, left)
             comparisons.append(found)
             if screen:
                 diff_terminal.show_property_changes(screen, found)
         progress.title, progress.activity = "Writing the reports", ""
         _write_evidence(comparisons, html, vcd)
     console.warn(acceptance.unused(comparisons))
+    message = "This netlist has changed, but states no property, so nothing guards it."
+    console.warn(Notice("no-property", message, Location(path)) for path in unguarded)
     if screen and comparisons:
         diff_terminal.show_summary(screen, comparisons, deadline.elapsed)
     elif screen:
-        screen.line(f"No circuit has changed since {ref}.")
+        screen.line(f"No circuit {'with a property ' * bool(unguarded)}has changed since {ref}.")
     outputs.deliver(
         lambda: diff_report(comparisons),
         lambda: diff_json(comparisons[0]) if ref is None else history_json(comparisons),
@@ -177,30 +192,6 @@ def _read_pair(
         raise InputError(*dict.fromkeys(errors))
     old, new = circuits
     return Versions(old, new, old.path, new.path)
-
-
-@dataclass(frozen=True, slots=True)
-class _Acceptance:
-    names: tuple[str, ...]
-    everything: bool
-
-    def covers_file(self, path: str) -> bool:
-        return self.everything or any(_is_path(name, path) for name in self.names)
-
-    def covers(self, pair: Versions, name: str) -> bool:
-        named = name in map(tidy, self.names)
-        return named or self.covers_file(pair.path)
-
-    def unused(self, comparisons: Sequence[Comparison]) -> Iterator[Notice]:
-        changed = {change.name for each in comparisons for change in each.weakenings}
-        paths = [each.path for each in comparisons]
-        for name in self.names:
-            if tidy(name) not in changed and not any(_is_path(name, path) for path in paths):
-                yield Notice("nothing-to-accept", f"--accept {name} matches no change.")
-
-
-def _is_path(name: str, path: str) -> bool:
-    return bool(name) and plain_path(name) == plain_path(path)
 
 
 class _Commentary(Observer):

@@ -42,6 +42,7 @@ class OutputPath(click.Path):
                 obstacle = "another option writes there too"
         if obstacle:
             self.fail(f"cannot write to '{text}': {obstacle}.", param, ctx)
+        console.outlive_reader()
         return Path(text)
 
     def _obstacle(self, text: str) -> str:

@@ -108,10 +108,11 @@ def _dispatch(arguments: Sequence[str], began: float) -> int:
 
 
 def _expanded(arguments: Sequence[str]) -> list[str]:
-    """The shells of Windows leave `*.net` to the program."""
+    """The shells of Windows leave `*.net` and `~` to the program."""
     if os.name != "nt":
         return list(arguments)
-    return [each for word in arguments for each in sorted(glob.glob(word)) or [word]]
+    words = map(os.path.expanduser, arguments)
+    return [each for word in words for each in sorted(glob.glob(word)) or [word]]
 
 
 def _report_failure(error: BaseException, arguments: Sequence[str]) -> ExitCode:

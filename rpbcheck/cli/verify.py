@@ -27,7 +27,7 @@ from rpbcheck.reports import effort, terminal
 from rpbcheck.reports.documents import verify_json
 from rpbcheck.reports.screen import Screen
 from rpbcheck.reports.verify_checks import verify_report
-from rpbcheck.results.verdicts import FileResult, PropertyResult
+from rpbcheck.results.verdicts import FileResult, PropertyResult, has_doubts
 from rpbcheck.verification import Options
 
 
@@ -48,6 +48,7 @@ from rpbcheck.verification import Options
     multiple=True,
     help=f"Use only this engine: {', '.join(ENGINES)}. May be repeated.",
 )
+@click.option("--strict", is_flag=True, help="Exit with 3 if a proof may be empty.")
 @click.option("--stats", is_flag=True, help="Also show what each engine did.")
 @click.option("--witnesses", is_flag=True, help="Also tell the runs that prove a `possible`.")
 @report_options
@@ -69,6 +70,7 @@ def command(
     seed: int,
     proofs: Path | None,
     engines: tuple[EngineName, ...],
+    strict: bool,
     stats: bool,
     witnesses: bool,
     outputs: Outputs,
@@ -96,8 +98,14 @@ def command(
         _write_evidence(results, html, vcd, certificate)
     if screen:
         terminal.show_summary(screen, results, deadline.elapsed)
-    outputs.deliver(lambda: verify_report(results), lambda: verify_json(results, statistics=stats))
-    return exit_code_of(each.verdict for result in results for each in result.properties)
+    outputs.deliver(
+        lambda: verify_report(results, strict=strict),
+        lambda: verify_json(results, statistics=stats),
+    )
+    verdicts = [each.verdict for result in results for each in result.properties]
+    if strict and any(map(has_doubts, results)):
+        verdicts.append("unknown")
+    return exit_code_of(verdicts)
 
 
 def _write_evidence(

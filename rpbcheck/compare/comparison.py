@@ -9,9 +9,9 @@ from rpbcheck.circuit.conditions import At, Current, walk
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.amendments import compare_wiring
-from rpbcheck.compare.gate import Questions, by_name, stopped_time
+from rpbcheck.compare.gate import Questions, by_name
 from rpbcheck.compare.logic import Logic
-from rpbcheck.compare.outcome import Comparison, Versions
+from rpbcheck.compare.outcome import Comparison, Versions, Weakening
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.reach import Reach
 from rpbcheck.results.verdicts import FileResult
@@ -40,8 +40,8 @@ class Settings:
     """False compares the wiring and the logic alone."""
     reach_timeout: float | None = None
     """Seconds for the questions of reach alone, or 0 for none. See `compare`."""
-    accepts: Callable[[str], bool] = lambda _name: False
-    """Whether a change to the property, assumption, fault, input or process is meant."""
+    accepts: Callable[[Weakening], bool] = lambda _change: False
+    """Whether a change to what is asked is meant."""
 
 
 class Observer(Listener):
@@ -69,7 +69,7 @@ class _Work:
         self._deadline = None if settings.timeout is None else self._began + settings.timeout
         old, new = versions.old, versions.new
         observer.stage_begun("the wiring and the logic")
-        overlay, logic = Overlay(old, new), Logic(old, new)
+        overlay, logic = Overlay(old, new), Logic(old, new, self._logic_deadline())
         self._questions = Questions(overlay, settings.accepts)
         self._found = Comparison(
             old=old,
@@ -81,6 +81,10 @@ class _Work:
             weakenings=self._questions.weakenings,
         )
         self._reach = Reach(logic, self._found.loads if settings.reach_timeout != 0 else ())
+
+    def _logic_deadline(self) -> float | None:
+        timeout = self._settings.timeout
+        return timeout and self._began + timeout / (2 if self._settings.properties else 1)
 
     def run(self) -> Comparison:
         settings = self._settings
@@ -161,11 +165,15 @@ class _Work:
                 self._observer.logic_compared(self._found)
         if questions.needs_restoring:
             circuit, names = questions.in_old_environment(by_name(old), by_name(new))
-            options = replace(self._options(1), vacuity=bool(stopped_time(new)))
+            options = self._options(1)
             if names:
                 restored, _ = self._verify("the old questions", circuit, options, old, names)
         if old and new:
-            questions.note_stopped_time(old, restored or new)
+            for later in filter(None, (new, restored)):
+                questions.note_empty_proofs(old, later, self._options(1))
+            if found.wiring.amendments:
+                self._observer.stage_begun("what the assumptions cut off")
+                questions.note_cuts(restored or new, self._options(1))
         judged = tuple(questions.judged(by_name(old), by_name(new), by_name(restored)))
         if new:
             own = {each.name for each in properties_of(found.new)}

@@ -40,7 +40,7 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
     if isinstance(part, Device):
         return {"kind": part.kind, "resistance": resistance}
     armature = ("combined" if part.has_neutral else "polar") if part.has_polar else "neutral"
-    kinds = [kind for kind in ("biased", "ac", "timer") if getattr(part, kind)]
+    kinds = [kind for kind in ("biased", "ac", "timer", "flasher") if getattr(part, kind)]
     starts = ["up" if part.starts_up else "down"] * part.has_neutral
     starts += ["r" if part.starts_reversed else "n"] * part.has_polar
     limits = part.thresholds

@@ -5,7 +5,7 @@ and `always` easier, and letting runs in makes `possible` easier. So every chang
 not accepted is undone, and the old properties are put to what results.
 """
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 from rpbcheck.circuit.parts import (
     Declared,
@@ -25,10 +25,8 @@ from rpbcheck.compare.restoration import FAULT_LIMIT, Actor, Restoration, actors
 
 
 class Environment:
-    def __init__(
-        self, overlay: Overlay, meanings: Meanings, accepts: Callable[[str], bool]
-    ) -> None:
-        self._overlay, self._meanings, self._accepts = overlay, meanings, accepts
+    def __init__(self, overlay: Overlay, meanings: Meanings) -> None:
+        self._overlay, self._meanings = overlay, meanings
         self._old, self._new = overlay.old.circuit, overlay.new.circuit
         self._old_faults = transplanted(overlay)
         self.weakenings: tuple[Weakening, ...] = ()
@@ -36,10 +34,7 @@ class Environment:
             self.weakenings = (*self._assumptions(), *self._faults(), *self._actors())
 
     def _change(self, kind: WeakeningKind, part: Declared, text: str) -> Weakening:
-        accepted = self._accepts(part.name)
-        return Weakening(
-            kind=kind, name=part.name, text=text, accepted=accepted, location=part.location
-        )
+        return Weakening(kind=kind, name=part.name, text=text, location=part.location)
 
     def _assumptions(self) -> Iterator[Weakening]:
         old, new = self._old, self._new
@@ -129,12 +124,10 @@ class Environment:
             for move in process.moves
         }
 
-    def restored(self) -> tuple[Circuit, Carrier, Carrier] | None:
-        """The circuit, and carriers of old and new conditions into it, if anything is undone."""
-        undone = {(each.kind, each.name) for each in self.weakenings if not each.accepted}
-        if not undone:
-            return None
-        return Restoration(self._old, self._new, self._old_faults, undone).result()
+    def restored(self, undone: Iterable[Weakening]) -> tuple[Circuit, Carrier, Carrier]:
+        """The circuit, and carriers of old and new conditions into it."""
+        keys = {(each.kind, each.name) for each in undone}
+        return Restoration(self._old, self._new, self._old_faults, keys).result()
 
 
 def _kind(part: Declared) -> str:

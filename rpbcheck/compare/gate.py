@@ -1,20 +1,26 @@
 """Puts the old file's questions and the new file's to the circuits, and judges the answers."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from rpbcheck.check.positions import own_positions
 from rpbcheck.circuit.conditions import Not
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text
+from rpbcheck.compare.amendments import compare_wiring
+from rpbcheck.compare.continuity import Continuity
+from rpbcheck.compare.emptied import Before, new_cuts, newly_empty, newly_empty_proof
 from rpbcheck.compare.environment import Environment
 from rpbcheck.compare.judgement import Answers, Judge
 from rpbcheck.compare.meaning import Carrier, Gone, Meanings, rewording
-from rpbcheck.compare.outcome import STOPPED_TIME, PropertyDiff, Weakening
+from rpbcheck.compare.outcome import PropertyDiff, Weakening
 from rpbcheck.compare.overlay import Overlay
+from rpbcheck.compare.relations import Relations
+from rpbcheck.compare.renaming import Renaming, isomorphism, sure_pairs
 from rpbcheck.results.verdicts import FileResult, PropertyResult
-from rpbcheck.verification import properties_of
+from rpbcheck.verification import Options, properties_of
 
 Results = Mapping[str, PropertyResult]
 
@@ -23,29 +29,72 @@ def by_name(result: FileResult | None) -> dict[str, PropertyResult]:
     return {each.property.name: each for each in result.properties} if result else {}
 
 
-def stopped_time(result: FileResult | None) -> Notice | None:
-    warnings = result.warnings if result else ()
-    return next((each for each in warnings if each.code in STOPPED_TIME), None)
-
-
 class Questions:
     """The old questions go with the new ones, unless the environment has to be restored first."""
 
-    def __init__(self, overlay: Overlay, accepts: Callable[[str], bool]) -> None:
-        self._old, self._new = overlay.old.circuit, overlay.new.circuit
+    weakenings: tuple[Weakening, ...] = ()
+
+    def __init__(self, overlay: Overlay, accepts: Callable[[Weakening], bool]) -> None:
+        self._as_written, self._new = overlay.old.circuit, overlay.new.circuit
         self._accepts, self._meanings = accepts, Meanings()
         self._lacking: dict[str, str] = {}
-        self._time_stops = False
-        self._altered = {each.name: each for each in self._property_changes()}
-        environment = Environment(overlay, self._meanings, accepts)
-        self._undone = [each for each in environment.weakenings if not each.accepted]
-        self.weakenings = (*self._altered.values(), *environment.weakenings)
+        self._emptied: set[str] = set()
+        self._renaming, overlay = self._in_new_names(overlay)
+        self._old = overlay.old.circuit
+        self._rewired = {it for each in compare_wiring(overlay).amendments for it in each.loads}
+        environment = Environment(overlay, self._meanings)
+        changes = [*self._property_changes(self._old), *environment.weakenings]
+        if Circuit() not in (self._old, self._new):
+            changes += Continuity(overlay, changes).breaks()
+        for was, now in self._renaming.changes():
+            changes.append(Weakening(kind="renaming", name=was, text=f"{was} is renamed {now}"))
+        self._note(changes)
+        self._altered: dict[str, Weakening] = {
+            it.name: it for it in self.weakenings if it.kind == "property"
+        }
+        undoable = {(each.kind, each.name) for each in environment.weakenings}
+        self._undone: list[Weakening] = [
+            e for e in self.weakenings if (e.kind, e.name) in undoable and not e.accepted
+        ]
         defines = dict(self._new.defines)
         self._restored = replace(self._new, defines=defines)
         self._carrier = Carrier(self._old, self._new, defines)
         self._new_carrier: Carrier | None = None
-        if restored := environment.restored():
-            self._restored, self._carrier, self._new_carrier = restored
+        if self._undone:
+            self._restored, self._carrier, self._new_carrier = environment.restored(self._undone)
+
+    def _in_new_names(self, overlay: Overlay) -> tuple[Renaming, Overlay]:
+        old, new = overlay.old.circuit, overlay.new.circuit
+
+        def asks_the_same(laid: Overlay) -> bool:
+            changes = self._property_changes(laid.old.circuit)
+            return not any(changes) and not Environment(laid, self._meanings).weakenings
+
+        has_the_names = own_positions(old).keys() <= own_positions(new).keys()
+        if Circuit() in (old, new) or (has_the_names and asks_the_same(overlay)):
+            return Renaming(), overlay
+        before, after = Relations(old), Relations(new)
+        if whole := isomorphism(before, after):
+            laid = Overlay(whole.applied(old), new)
+            if asks_the_same(laid) and not compare_wiring(laid).amendments:
+                return whole, laid
+        some = sure_pairs(before, after)
+        return some, Overlay(some.applied(old), new) if any(some.changes()) else overlay
+
+    def _note(self, changes: Iterable[Weakening]) -> None:
+        """Those of one kind and name are one change, with one acceptance."""
+        merged = {(each.kind, each.name): each for each in self.weakenings}
+        for change in changes:
+            known = merged.setdefault((change.kind, change.name), change)
+            if change.text not in known.text:
+                text, blocks = f"{known.text}; {change.text}", known.blocks or change.blocks
+                merged[change.kind, change.name] = replace(known, text=text, blocks=blocks)
+        kinds = Counter(name for kind, name in merged if kind != "renaming")
+        settled = {(each.kind, each.name) for each in self.weakenings}
+        for key in merged.keys() - settled:
+            change = replace(merged[key], is_ambiguous=kinds[key[1]] > 1)
+            merged[key] = replace(change, accepted=key[0] != "renaming" and self._accepts(change))
+        self.weakenings = tuple(merged.values())
 
     @property
     def needs_restoring(self) -> bool:
@@ -58,8 +107,8 @@ class Questions:
             condition = condition.operand if isinstance(condition, Not) else Not(condition)
         return asked.kind == "possible", self._meanings.of(circuit, condition)
 
-    def _property_changes(self) -> Iterator[Weakening]:
-        old, new = self._old, self._new
+    def _property_changes(self, old: Circuit) -> Iterator[Weakening]:
+        new = self._new
         added = [each for name, each in new.properties.items() if name not in old.properties]
         renamed = {self._meaning(new, each): each.name for each in added}
         for name, was in old.properties.items():
@@ -78,13 +127,12 @@ class Questions:
                 kind="property",
                 name=name,
                 text=f"property {name} {text}",
-                accepted=self._accepts(name),
                 location=(now or was).location,
             )
 
     def _carried(self, was: Property) -> Property | None:
         """The question that the new circuit must still answer, in its terms."""
-        change = self._altered.get(was.name)
+        was, change = self._old.properties.get(was.name, was), self._altered.get(was.name)
         if change and change.accepted:
             now = self._new.properties.get(was.name)
             if now is None or self._new_carrier is None:
@@ -120,26 +168,43 @@ class Questions:
         self._restored = replace(self._restored, properties=stated)
         return self._restored, list(asked)
 
-    def note_stopped_time(self, old: FileResult, later: FileResult) -> None:
-        """Time may stop under unchanged assumptions, or by moves that take none.
+    def note_empty_proofs(self, old: FileResult, later: FileResult, options: Options) -> None:
+        """The new circuit's proofs, or the restored one's, may cover less than the old did."""
+        known = {(each.code, self._renaming.part(each.subject)) for each in old.warnings}
+        shared = list(newly_empty(Before(self._old, known, self._rewired), later, options))
+        self._note(shared)
+        changed = {(each.kind, each.name) for each in self.weakenings}
+        before = {key: it for name, it in by_name(old).items() for key in (name, _as_worded(name))}
+        for name, now in by_name(later).items():
+            if name in before and now.proof and now.verdict == "proved":
+                was, doubts = before[name], (it for it in now.warnings if it not in later.warnings)
+                own = newly_empty_proof(old.circuit, was, doubts, self._renaming, changed)
+                self._note_emptied([*shared, *own], [was.property.name] * bool(now.warnings))
 
-        Proofs then cover less than they did. After an accepted change that is no surprise.
-        """
-        warning = stopped_time(later)
-        meant = any(each.accepted and each.kind != "property" for each in self.weakenings)
-        if warning and not stopped_time(old) and not meant:
-            self._time_stops = not self._accepts(warning.code)
-            change = Weakening(
-                kind="assumption",
-                name=warning.code,
-                text=warning.message,
-                accepted=not self._time_stops,
-                location=warning.location,
+    def note_cuts(self, later: FileResult, options: Options) -> None:
+        """An assumption that is as it was may cut more runs off a circuit that has changed."""
+        old, circuit = self._old, later.circuit
+        was = {self._meanings.of(old, it.condition): name for name, it in old.assumptions.items()}
+        resting = [each for each in later.properties if each.verdict == "proved"]
+        used = {name for each in resting for name in each.assumptions}
+        now = {
+            name: self._meanings.of(circuit, circuit.assumptions[name].condition) for name in used
+        }
+        names = {name: was[now[name]] for name in sorted(used) if now[name] in was}
+        for change in new_cuts(old, circuit, names, options) if names else ():
+            rests = change.name.partition(":")[2]
+            self._note_emptied(
+                [change], [e.property.name for e in resting if rests in e.assumptions]
             )
-            self.weakenings += (change,)
+
+    def _note_emptied(self, changes: list[Weakening], properties: Iterable[str]) -> None:
+        self._note(changes)
+        keys = {(each.kind, each.name) for each in changes}
+        if any(it.is_in_the_way and (it.kind, it.name) in keys for it in self.weakenings):
+            self._emptied.update(properties)
 
     def judged(self, old: Results, new: Results, restored: Results) -> Iterator[PropertyDiff]:
-        judge = Judge(self._old, self._new, self._restored, self._undone)
+        judge = Judge(self._as_written, self._new, self._restored, self._undone)
         built_in = [each.name for each in properties_of(Circuit()) if each.name in new]
         for name in dict.fromkeys((*self._new.properties, *self._old.properties, *built_in)):
             change = self._altered.get(name)
@@ -153,7 +218,7 @@ class Questions:
                 lacking=self._lacking.get(name, ""),
                 reworded=bool(change and not change.accepted),
                 accepted=bool(change and change.accepted),
-                emptied=self._time_stops and bool(name in new and new[name].proof),
+                emptied=name in self._emptied,
             )
             yield judge.judge(answers)
 

@@ -3,15 +3,15 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.outcome import Versions
-from rpbcheck.compare.revision import Revision
+from rpbcheck.compare.revision import Snapshot
+from rpbcheck.files import relative_path
 from rpbcheck.netlist import load
-from rpbcheck.netlist.decoding import read_bytes
 from rpbcheck.netlist.includes import Files
 
 Contents = dict[str, bytes | None]
@@ -24,33 +24,39 @@ def plain_path(path: str) -> str:
     """The one spelling of a path by which the files of a repository are known here."""
     folder, name = os.path.split(os.path.abspath(path))
     whole = os.path.realpath(path) if os.path.isdir(path) else Path(folder).resolve() / name
-    return os.path.relpath(whole)
+    return relative_path(str(whole), os.path.realpath(os.curdir))
 
 
 @dataclass(frozen=True, slots=True)
 class Repository:
-    revision: Revision
+    old: Snapshot
+    new: Snapshot
+    ref: str
     encoding: str | None
     overrides: Mapping[str, str]
     forgiven: Callable[[str], bool]
-    """Whether a file whose old version cannot be read may count as new."""
+    """Whether a file or submodule whose old version cannot be read may count as new."""
+    passed_over: list[str] = field(default_factory=list)
+    """The netlists that have changed, but state no property and are included by none."""
 
     def changed_circuits(self, paths: Sequence[str]) -> list[Versions]:
-        """Those at or below the paths, and those that include a file which a path names."""
-        old_files, new_files = self.revision.files(), self.revision.work_tree_files()
-        wanted = _known_paths(paths, [*old_files, *new_files], self.revision.ref)
-        named = {path for path in wanted if os.path.isfile(path)}
-        old = self._netlists(old_files, wanted, self.revision.read)
-        new = self._netlists({*new_files, *named}, wanted, read_bytes)
+        """Those at or below the paths, and those that include a file which is."""
+        old_files, new_files = self.old.files(), self.new.files()
+        unread = {*self.old.unread, *self.new.unread}
+        wanted = _known_paths(paths, [*old_files, *new_files, *unread], self.ref)
+
+        def is_wanted(files: Iterable[str]) -> bool:
+            return not wanted or any(_is_within(each, it) for each in files for it in wanted)
+
+        self._check_submodules(each for each in sorted(unread) if is_wanted([each]))
+        named = {path for path in wanted if os.path.isfile(path) and self.new.is_on_disk}
+        old = self._netlists(old_files, wanted, self.old.read)
+        new = self._netlists({*new_files, *named}, wanted, self.new.read)
         once_included, included = _included(old), _included(new)
         found: list[Versions] = []
         errors: list[Notice] = []
         for was, now in _changed(old, new):
-            uses = {*old.get(was, ()), *new.get(now, ())}
-            inside = any(
-                _is_within(each, folder) for each in (was, now) if each for folder in wanted
-            )
-            if not wanted or inside or uses & wanted:
+            if is_wanted({*old.get(was, ()), *new.get(now, ())}):
                 try:
                     found += self._versions(was, now, was in once_included, now in included)
                 except InputError as failure:
@@ -58,6 +64,15 @@ class Repository:
         if errors:
             raise InputError(*dict.fromkeys(errors))
         return found
+
+    def _check_submodules(self, unread: Iterable[str]) -> None:
+        for path in unread:
+            if self.old.unread.get(path) != self.new.unread.get(path) and not self.forgiven(path):
+                message = (
+                    "This submodule has changed, and a commit of it is not at hand to compare."
+                )
+                hint = "Fetch it with `git submodule update --init`, or give its path to --accept."
+                raise InputError(Notice("submodule", message, Location(path), hint=hint))
 
     def _netlists(
         self, files: Iterable[str], wanted: set[str], read: Callable[[str], bytes]
@@ -69,9 +84,9 @@ class Repository:
         contents: Contents = {}
 
         def noted(name: str) -> bytes:
-            contents[os.path.relpath(name)] = None
+            contents[relative_path(name)] = None
             data = read(name)
-            contents[os.path.relpath(name)] = data.replace(b"\r\n", b"\n")
+            contents[relative_path(name)] = data.replace(b"\r\n", b"\n")
             return data
 
         files = Files(self.encoding, noted)
@@ -85,24 +100,26 @@ class Repository:
         """A file that is included counts as a circuit too if it can stand alone."""
         old = new = Circuit()
         try:
-            old = self._load(was, self.revision.read) if was else old
+            old = self._load(was, self.old.read) if was else old
         except InputError as failure:
             if not was_part and not self.forgiven(now or was):
                 raise InputError(*map(self._of_the_past, failure.notices)) from None
         try:
-            new = self._load(now, None) if now else new
+            new = self._load(now, self.new.read) if now else new
         except InputError:
             if not is_part and (old.properties or not was_part):
                 raise
         if old.properties or new.properties:
-            yield Versions(old, new, old.path and f"{self.revision.ref}:{was}", new.path)
+            yield Versions(old, new, old.path and f"{self.ref}:{was}", new.path)
+        elif not (is_part or was_part):
+            self.passed_over.append(now or was)
 
-    def _load(self, path: str, read: Callable[[str], bytes] | None) -> Circuit:
+    def _load(self, path: str, read: Callable[[str], bytes]) -> Circuit:
         return load(path, encoding=self.encoding, overrides=self.overrides, read=read)
 
     def _of_the_past(self, notice: Notice) -> Notice:
         advice = "To count the netlist as new, give its path to --accept."
-        message = f"In revision {self.revision.ref}: {notice.message}"
+        message = f"In revision {self.ref}: {notice.message}"
         return replace(notice, message=message, hint=f"{notice.hint}\n{advice}".strip())
 
 

@@ -8,7 +8,7 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.meaning import Carrier, Gone
-from rpbcheck.compare.outcome import STOPPED_TIME, Change, Divergence, Gate, PropertyDiff, Weakening
+from rpbcheck.compare.outcome import Change, Divergence, Gate, PropertyDiff, Weakening
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.simulator import parting
 from rpbcheck.verification import goal_of
@@ -29,7 +29,7 @@ class Answers:
     accepted: bool = False
     """Its removal or rewording is accepted."""
     emptied: bool = False
-    """Its proof covers only runs that now come to a stop."""
+    """Its proof may have become empty, and that is not accepted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,15 +76,16 @@ class Judge:
             how = " and ".join(wording + world)
             yield f"{how[0].upper()}{how[1:]}, it is {as_worded.verdict} on the new circuit."
         if old and answers.emptied:
-            yield "Its proof may be empty: unlike the old circuit, the new one stops time."
+            yield "Its proof may be empty, as the old circuit's was not."
         results = (("old circuit", old), ("new circuit", new), ("old question", as_worded))
         for side, result in results:
             if result and result.verdict == "unknown":
                 yield f"The {side} is undecided: {result.reason.rstrip('.')}."
         known = {warning.code for warning in old.warnings} if old else set()
-        known.update(STOPPED_TIME)
         yield from (
-            each.message for each in (new.warnings if new else ()) if each.code not in known
+            each.message
+            for each in (new.warnings if new else ())
+            if each.code not in known and not each.run
         )
 
     def _undone_text(self) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 from rpbcheck import electric
-from rpbcheck.check.equivalence import Equivalence
+from rpbcheck.check.equivalence import Equivalence, is_same_network
 from rpbcheck.check.positions import Mover
 from rpbcheck.check.solver import Undecided
 from rpbcheck.circuit.parts import Device, Relay
@@ -29,11 +29,13 @@ _DRIVE_WORDS = {
 
 
 class Logic:
-    def __init__(self, old: Circuit, new: Circuit) -> None:
+    def __init__(self, old: Circuit, new: Circuit, deadline: float | None = None) -> None:
         self.old, self.new = old, new
         self._obstacle = ""
+        self._is_same = is_same_network(old, new)
         try:
-            self._miter = Equivalence(old, new)
+            if not self._is_same:
+                self._miter = Equivalence(old, new, deadline)
         except electric.TooComplex as error:
             self._obstacle = str(error)
 
@@ -55,7 +57,7 @@ class Logic:
     def _compared(self, load: LoadDiff, deadline: float | None) -> LoadDiff:
         if self._obstacle:
             raise Undecided(self._obstacle)
-        if self._miter.is_untouched(load.name):
+        if self._is_same or self._miter.is_untouched(load.name):
             return load
         if deadline is not None and time.monotonic() > deadline:
             raise Undecided("the time ran out")

@@ -1,7 +1,6 @@
 """Conditions across two circuits: whether they say the same, and how one reads in the other."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from rpbcheck.check.positions import common_position, own_positions
 from rpbcheck.circuit import conditions as c
@@ -65,7 +64,11 @@ class Carrier:
         self._loads = {
             (each.name, each.winding) for each in target.wiring if isinstance(each, Load)
         }
-        self._declared = {*target.relays, *target.devices}
+        wired = {each.name for each in source.wiring if isinstance(each, Load)}
+        self._declared = {*target.relays, *target.devices} - wired
+        """A load that is still declared but no longer wired is as good as gone."""
+        still = {name for name, _ in self._loads}
+        self._unwired = wired & target.relays.keys() - still
         self._names: dict[str, str] = {}
         self._renamed_loads = renamed_loads or {}
 
@@ -73,9 +76,8 @@ class Carrier:
         """Raises `Gone`."""
         match condition:
             case c.At(part, position):
-                if own := self._positions.get(
-                    (part, common_position(self._source, part, position))
-                ):
+                own = self._positions.get((part, common_position(self._source, part, position)))
+                if own and part not in self._unwired:
                     return c.At(part, own)
                 raise Gone(condition_text(self._source, condition))
             case c.Current(load, winding):
@@ -85,13 +87,7 @@ class Carrier:
                 raise Gone(condition_text(self._source, condition))
             case c.Named(name):
                 return c.Named(self._define(name))
-            case c.And(operands) | c.Or(operands):
-                return type(condition)(tuple(map(self.carry, operands)))
-            case c.Implies(first, second) | c.Since(first, second):
-                return type(condition)(self.carry(first), self.carry(second))
-            case c.Not() | c.For() | c.Once() | c.Rises() | c.Falls():
-                return replace(condition, operand=self.carry(condition.operand))
-        return condition
+        return c.with_operands(condition, map(self.carry, c.operands_of(condition)))
 
     def _define(self, name: str) -> str:
         if name not in self._names:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from rpbcheck.circuit.source import NOWHERE, Location
+from rpbcheck.circuit.source import NOWHERE, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Element
 from rpbcheck.results.verdicts import FileResult, PropertyResult
@@ -13,11 +13,8 @@ from rpbcheck.results.verdicts import FileResult, PropertyResult
 Fate = Literal["kept", "added", "removed"]
 AmendmentKind = Literal["added", "removed", "moved", "replaced", "changed"]
 Change = Literal["fixed", "regressed", "same", "added", "removed", "unknown"]
-WeakeningKind = Literal["property", "assumption", "fault", "environment"]
+WeakeningKind = Literal["property", "assumption", "fault", "environment", "renaming", "proof"]
 Gate = Literal["passed", "regressed", "undecided"]
-
-STOPPED_TIME = ("time-stops", "assumptions-contradict")
-"""Warnings that count as a `Weakening`, under these names, when only the new circuit has one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,6 +139,19 @@ class Weakening:
     text: str
     accepted: bool = False
     location: Location = NOWHERE
+    blocks: bool = False
+    """No proof can show it harmless, so the gate is undecided until it is accepted."""
+    is_ambiguous: bool = False
+    """A change of another kind has the same name."""
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """What `--accept` takes for it, the shortest first."""
+        return (self.name, f"{self.kind}:{self.name}")[self.is_ambiguous :]
+
+    @property
+    def is_in_the_way(self) -> bool:
+        return self.blocks and not self.accepted
 
 
 @dataclass(frozen=True, slots=True)
@@ -170,7 +180,15 @@ class Comparison(Versions):
     old_result: FileResult | None = None
     """None if the file is new, or if the properties were not compared."""
     new_result: FileResult | None = None
+    unheld: tuple[Notice, ...] = ()
+    """About amended contacts that no property holds."""
     seconds: float = 0.0
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """All about the new circuit."""
+        doubts = self.new_result.warnings if self.new_result else ()
+        return *self.new.warnings, *doubts, *self.unheld
 
     @property
     def label(self) -> str:
@@ -187,7 +205,10 @@ class Comparison(Versions):
         if self.old_result is None and self.new_result is None:
             differs = self.wiring.amendments or self.changed or self.weakenings
             return "undecided" if differs else "passed"
-        return worst(each.gate for each in self.properties)
+        is_blocked = any(each.is_in_the_way for each in self.weakenings)
+        return worst(
+            [*(it.gate for it in self.properties), "undecided" if is_blocked else "passed"]
+        )
 
 
 def worst(gates: Iterable[Gate]) -> Gate:

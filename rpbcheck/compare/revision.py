@@ -1,32 +1,42 @@
-"""The files of a git revision, and those of the work tree beside them."""
+"""The files of a repository at one moment: in a revision, in the index or in the work tree."""
 
 import errno
 import os
 import subprocess
-from pathlib import Path
+from collections.abc import Iterator
+from functools import cache
+from pathlib import PurePath
+from typing import NamedTuple, Self
 
 from rpbcheck.circuit.source import InputError, Notice
+from rpbcheck.files import relative_path
 from rpbcheck.netlist.decoding import read_bytes
 
 _FETCH_HINT = (
     "Fetch it with `git fetch --unshallow`, or check out with `fetch-depth: 0` on GitHub "
     "and `GIT_DEPTH: 0` on GitLab."
 )
+_LINK, _SUBMODULE = "120000", "160000"
+_MOST_LINKS = 40
+_OF_ONE_REPOSITORY = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY")
+"""Git sets these for a hook. They must not reach a submodule."""
 
 
 def _refusal(code: str, message: str, hint: str = "") -> InputError:
     return InputError(Notice(code, message, hint=hint))
 
 
-def _run(*arguments: str, given: bytes = b"") -> subprocess.CompletedProcess[bytes]:
+def _run(*arguments: str, submodule: str = "") -> subprocess.CompletedProcess[bytes]:
+    kept = {k: v for k, v in os.environ.items() if not (submodule and k in _OF_ONE_REPOSITORY)}
+    command = ["git", *(("-C", submodule) if submodule else ()), *arguments]
     try:
-        return subprocess.run(["git", *arguments], input=given, capture_output=True, check=False)
+        return subprocess.run(command, input=b"", capture_output=True, env=kept, check=False)
     except OSError as error:
         raise _refusal("no-git", f"--git needs the git program: {error.strerror}.") from None
 
 
-def _git(*arguments: str, given: bytes = b"") -> bytes:
-    ran = _run(*arguments, given=given)
+def _git(*arguments: str, submodule: str = "") -> bytes:
+    ran = _run(*arguments, submodule=submodule)
     if ran.returncode:
         cause = " ".join(os.fsdecode(ran.stderr).removeprefix("fatal: ").split())
         raise _refusal("git-failed", f"--git cannot read the repository: {cause}")
@@ -50,46 +60,131 @@ def _commit_of(ref: str) -> str | None:
     raise _refusal("bad-revision", f"The repository has no revision {ref}.", hint)
 
 
-class Revision:
+class _Entry(NamedTuple):
+    mode: str
+    blob: str = ""
+    """Empty for a file that is read from the disk."""
+    module: str = ""
+    """The submodule that holds it."""
+
+
+class Snapshot:
     """Paths are relative to the working folder, as the user would write them."""
 
-    def __init__(self, ref: str) -> None:
-        self.ref = ref
-        top = os.fsdecode(_git("rev-parse", "--show-toplevel")).removesuffix("\n")
-        self._root = Path(top).resolve()
-        self._commit = _commit_of(ref)
-        self._contents: dict[str, bytes] = {}
+    def __init__(self, label: str) -> None:
+        self.label = label
+        _git("rev-parse", "--show-toplevel")
+        self._root = os.fsdecode(_git("rev-parse", "--show-cdup")).removesuffix("\n") or os.curdir
+        self._entries: dict[str, _Entry] = {}
+        self.is_on_disk = False
+        self._blob = cache(self._fetch)
+        self.unread: dict[str, str] = {}
+        """Submodules whose commit is not at hand, each with that commit."""
 
-    def _listed(self, *arguments: str) -> list[str]:
-        names = _git("-C", str(self._root), *arguments).split(b"\0")
-        return sorted({os.path.relpath(self._root / os.fsdecode(name)) for name in names if name})
+    @classmethod
+    def of_revision(cls, ref: str) -> Self:
+        snapshot = cls(f"revision {ref}")
+        if commit := _commit_of(ref):
+            snapshot._add_commit("", commit)
+        return snapshot
+
+    @classmethod
+    def of_index(cls) -> Self:
+        snapshot = cls("the index")
+        for name, (_, mode, blob, stage) in snapshot._listed("", "ls-files", "-t", "--stage"):
+            if stage != "0":
+                raise _refusal("git-failed", f"{name} has a conflict that is not resolved yet.")
+            snapshot._add("", name, mode, blob)
+        return snapshot
+
+    @classmethod
+    def of_work_tree(cls) -> Self:
+        """With the files not yet added, unless git is told to ignore them."""
+        snapshot = cls("the work tree")
+        snapshot.is_on_disk = True
+        snapshot._add_work_tree("")
+        return snapshot
+
+    def _path(self, name: str) -> str:
+        return relative_path(os.path.join(self._root, name))
+
+    def _git_in(self, module: str, *arguments: str) -> bytes:
+        if module:
+            return _git(*arguments, submodule=self._path(module))
+        return _git("-C", self._root, *arguments)
+
+    def _listed(self, module: str, command: str, *more: str) -> Iterator[tuple[str, list[str]]]:
+        for line in filter(None, self._git_in(module, command, "-z", *more).split(b"\0")):
+            fields, tab, name = os.fsdecode(line).partition("\t")
+            yield f"{module}/{name if tab else fields}".lstrip("/"), fields.split()
+
+    def _has_repository(self, module: str) -> bool:
+        return os.path.exists(os.path.join(self._path(module), ".git"))
+
+    def _add(self, module: str, name: str, mode: str, blob: str) -> None:
+        if mode != _SUBMODULE:
+            self._entries[name] = _Entry(mode, blob, module)
+        elif (
+            self._has_repository(name)
+            and not _run("cat-file", "-e", blob, submodule=self._path(name)).returncode
+        ):
+            self._add_commit(name, blob)
+        else:
+            self.unread[self._path(name)] = blob
+
+    def _add_commit(self, module: str, commit: str) -> None:
+        for name, (mode, _, blob) in self._listed(module, "ls-tree", "-r", commit):
+            self._add(module, name, mode, blob)
+
+    def _add_work_tree(self, module: str) -> None:
+        for name, (tag, mode, blob, _) in self._listed(module, "ls-files", "-t", "--stage"):
+            path = self._path(name)
+            if mode == _SUBMODULE and self._has_repository(name):
+                self._add_work_tree(name)
+            elif mode == _SUBMODULE or (tag == "S" and not os.path.lexists(path)):
+                # A sparse checkout leaves files out without deleting them.
+                self._add(module, name, mode, blob)
+            elif os.path.lexists(path):
+                self._entries[name] = _Entry(_LINK if os.path.islink(path) else mode)
+        for name, _ in self._listed(module, "ls-files", "--others", "--exclude-standard"):
+            self._entries[name] = _Entry(_LINK if os.path.islink(self._path(name)) else "")
 
     def files(self) -> list[str]:
-        if self._commit is None:
-            return []
-        return self._listed("ls-tree", "-r", "-z", "--name-only", self._commit)
-
-    def work_tree_files(self) -> list[str]:
-        """Those not yet added too, unless git is told to ignore them."""
-        listed = self._listed("ls-files", "-z", "--cached", "--others", "--exclude-standard")
-        return list(filter(os.path.isfile, listed))
+        return sorted(self._path(name) for name in self._entries if not name.endswith("/"))
 
     def read(self, path: str) -> bytes:
-        """A file as it was. One outside the repository has no history, and is read as it is."""
-        whole = Path(os.path.abspath(path))
-        if not whole.is_relative_to(self._root):
-            return read_bytes(path)
-        name = whole.relative_to(self._root).as_posix()
-        if name not in self._contents:
-            self._contents[name] = self._blob(name)
-        return self._contents[name]
+        """A file outside the repository has no history, and is read as it is."""
+        name = self._followed(PurePath(relative_path(path, self._root)).as_posix())
+        entry = self._entries.get(name)
+        if entry and entry.blob:
+            return self._blob(name)
+        if self.is_on_disk or os.path.isabs(name) or name.startswith("../"):
+            return read_bytes(self._path(name))
+        raise FileNotFoundError(errno.ENOENT, f"it is not in {self.label}")
 
-    def _blob(self, name: str) -> bytes:
-        if "\n" not in name:
-            request = os.fsencode(f"{self._commit}:{name}\n")
-            answer = _git("cat-file", "--batch", "--follow-symlinks", given=request)
-            header, _, body = answer.partition(b"\n")
-            kind, _, size = header.partition(b" ")[2].partition(b" ")
-            if kind == b"blob" and size.isdigit():
-                return body[: int(size)]
-        raise FileNotFoundError(errno.ENOENT, f"it is not in revision {self.ref}")
+    def _followed(self, name: str) -> str:
+        """With no link in it. Git may check a link out as a plain file that holds its target."""
+        for _ in range(_MOST_LINKS):
+            folders = [
+                each.as_posix() for each in reversed((PurePath(name), *PurePath(name).parents))
+            ]
+            link = next((it for it in folders if self._entries.get(it, ("",))[0] == _LINK), None)
+            if link is None:
+                return name
+            target = os.path.join(os.path.dirname(link), self._target(link))
+            whole = os.path.join(self._root, target + name.removeprefix(link))
+            name = PurePath(relative_path(whole, self._root)).as_posix()
+        raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+
+    def _target(self, link: str) -> str:
+        if self._entries[link].blob:
+            return os.fsdecode(self._blob(link))
+        path = self._path(link)
+        return os.readlink(path) if os.path.islink(path) else os.fsdecode(read_bytes(path))
+
+    def _fetch(self, name: str) -> bytes:
+        """As git would check it out, through any filter."""
+        mode, blob, module = self._entries[name]
+        inner = name.removeprefix(module).lstrip("/")
+        how = ("blob",) if mode == _LINK else ("--filters", f"--path={inner}")
+        return self._git_in(module, "cat-file", *how, blob)

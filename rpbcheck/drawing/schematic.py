@@ -113,6 +113,10 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
         names = tag("title", "Fault: ", ", ".join(fault.name for fault in branch.faults))
         flips = history.flips(course.faulty)
         content.append(tag("path", names, d=bolt(symbol), class_=style, data_faulty=flips))
+    if branch.mark:
+        style, meaning = branch.mark
+        frame = {"x": 2 - symbol.width // 2, "y": -31, "width": symbol.width - 4, "height": 47}
+        content.insert(0, tag("rect", tag("title", meaning), class_=f"mark {style}", rx=4, **frame))
     if branch.fate == "removed":
         size = 6 if symbol.shape == "wire" else 13
         cross = f"M-{size}-{size}L{size} {size}M-{size} {size}L{size}-{size}"

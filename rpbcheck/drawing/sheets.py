@@ -31,6 +31,8 @@ class Branch:
     altered: bool = False
     """A load that is kept, but with another type, time or value."""
     faults: tuple[Fault, ...] = ()
+    mark: tuple[str, str] | None = None
+    """The style of a frame round it, and what that means."""
 
     @property
     def ends(self) -> tuple[str, str]:

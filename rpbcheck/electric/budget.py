@@ -1,6 +1,7 @@
 """A limit on work. It counts steps and not seconds, so every machine gives the same answer."""
 
 from collections.abc import Callable, Sequence
+from time import monotonic
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import listed
@@ -23,6 +24,8 @@ class Budget:
         # Work that is linear in the wiring never runs out, however large the station.
         self._allowance = self._left = STEPS + 50 * wiring_size
         self._name_loads = name_loads
+        self.deadline: float | None = None
+        """A moment of the monotonic clock, for a caller that cannot be ended from outside."""
         self._subject: int | Suspects = 0
 
     def turn_to(self, subject: int | Suspects) -> None:
@@ -34,6 +37,8 @@ class Budget:
 
     def spend(self, steps: int) -> None:
         self._left -= steps
+        if self.deadline is not None and monotonic() > self.deadline:
+            raise TooComplex("the time ran out")
         if self._left < 0:
             raise TooComplex(self._reason())
 

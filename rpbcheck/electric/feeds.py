@@ -23,12 +23,15 @@ class Feeds:
     """By relay and the position to reach: up, down, n or r."""
 
 
-def solve(circuit: Circuit, gates: Gates, at: Callable[[str, str], Lit]) -> Feeds:
+def solve(
+    circuit: Circuit, gates: Gates, at: Callable[[str, str], Lit], deadline: float | None = None
+) -> Feeds:
     """The wiring as conditions on `at(part, position)`, or else TooComplex.
 
     They are right whenever no part stands in two positions and the faults are within their limit.
     """
     energised = Energised(circuit, gates, at)
+    energised.budget.deadline = deadline
     loads, diodes = energised.wiring.loads, energised.wiring.diodes
     coils: dict[str, list[Branch]] = {name: [] for name in circuit.relays}
     for (name, _), branch in loads.items():

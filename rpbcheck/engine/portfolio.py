@@ -1,7 +1,7 @@
 """One worker's engines, which can be put aside and taken up again, and the hints that they get."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from rpbcheck.engine import tuning
@@ -94,9 +94,16 @@ class Portfolio:
     def _collect_runs(self, turn: Turn, goal: int) -> None:
         for index, whole in self.problem.met():
             sought = self.problem.goals[index]
-            if index not in turn.evidence:
-                path = whole.path_to(sought.literal) if sought.is_property else Path()
-                if path:
+            if sought.is_property and index not in turn.evidence:
+                if path := whole.path_to(sought.literal):
                     turn.evidence[index] = path
                 elif index == goal:
                     raise Stuck
+
+    def runs_to_probes(self) -> Iterator[tuple[int, Path | None]]:
+        """To those that samples have met and that are still open, the latest sample first."""
+        goals = self.problem.goals
+        met = [each for each in self.problem.met() if not goals[each[0]].is_property]
+        for index, whole in sorted(met, key=lambda it: -it[1].sighting(goals[it[0]].literal)):
+            if index in self.problem.open:
+                yield index, whole.path_to(goals[index].literal, shortened=False)

@@ -22,7 +22,7 @@ class Goal:
     cases: list[Lit]
     """Alternatives that together make up the goal."""
     is_property: bool
-    """Otherwise it is a probe, for which it is enough to know that a run exists."""
+    """Otherwise it is a probe, whose run need not be short."""
     hints: list[Invariant] = field(default_factory=list)
     """Proofs of something like it, or just components to begin with. None need hold."""
 

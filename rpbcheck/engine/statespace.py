@@ -5,6 +5,7 @@ might be, so every run of the circuit without faults is among the runs here.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
@@ -97,6 +98,23 @@ class StateSpace:
         target = next(i for i, each in enumerate(literals) if each in move.effect)
         sources = self.possible(move.guard) & self._positions[move.component][source]
         return Leap(sources, (target - source) * stride)
+
+    def condition(self, states: States) -> Lit:
+        """True in just these states, by Shannon expansion."""
+        gates, order = self._model.gates, list(self._strides)
+
+        @cache
+        def expanded(depth: int, part: States) -> Lit:
+            if not depth or not part:
+                return TRUE if part else FALSE
+            stride, literals = self._strides[order[depth - 1]], self._literals(order[depth - 1])
+            pieces = (part >> i * stride & (1 << stride) - 1 for i in range(len(literals)))
+            cases = [expanded(depth - 1, piece) for piece in pieces]
+            return (
+                cases[0] if len({*cases}) == 1 else gates.any_of(map(gates.both, literals, cases))
+            )
+
+        return expanded(len(order), states)
 
     def whatever(self, components: Iterable[int], states: States) -> States:
         """The states that differ from one of these in those components at most."""

@@ -170,9 +170,12 @@ class TimedSystem:
             guarded=frozenset(layout.mover[step] for step in among(0, layout.first_clock)),
         )
 
-    def path(self, whole: "Explorer", goal: int) -> Path | None:
-        """To the first sample of the whole system that met a goal, at its earliest times."""
-        work = int(tuning.SHORTENING_SECONDS * tuning.WORK_A_SECOND) // kernel.slowdown()
+    def path(self, whole: "Explorer", goal: int, seconds: float) -> Path | None:
+        """To the first sample of the whole system that met a goal, at its earliest times.
+
+        So many nominal seconds go to making it shorter.
+        """
+        work = int(seconds * tuning.WORK_A_SECOND) // kernel.slowdown()
         shortening = self.kernel.Shortening(whole.store(), goal, work)
         shortening.shorten()
         layout, states = self.layout, shortening.states()

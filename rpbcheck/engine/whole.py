@@ -41,7 +41,12 @@ class Whole:
         self.explorer.replay([[FIRST_MOVE + move for move in row] for row in moves])
 
     def has_met(self, goal: Lit) -> bool:
-        return self.explorer.store().sighting(self.places[goal]) >= 0
+        return self.sighting(goal) >= 0
 
-    def path_to(self, goal: Lit) -> Path | None:
-        return self.system.path(self.explorer, self.places[goal])
+    def sighting(self, goal: Lit) -> int:
+        """The number of the first sample that met it, or -1."""
+        return self.explorer.store().sighting(self.places[goal])
+
+    def path_to(self, goal: Lit, *, shortened: bool = True) -> Path | None:
+        seconds = tuning.SHORTENING_SECONDS if shortened else 0
+        return self.system.path(self.explorer, self.places[goal], seconds)

@@ -79,7 +79,9 @@ def _packed(number: int) -> bytes:
 def _symbols(machine: Machine) -> Iterator[str]:
     latches = [latch.name for latch in machine.latches]
     for kind, names in (("i", machine.inputs), ("l", latches), ("o", machine.outputs)):
-        yield from (f"{kind}{index} {name}" for index, name in enumerate(names))
+        # The format allows only ASCII here, so Н is written \u041d.
+        for index, name in enumerate(names):
+            yield f"{kind}{index} {name.encode('ascii', 'backslashreplace').decode()}"
 
 
 def _comments(problem: ExportedGoal, machine: Machine) -> Iterator[str]:

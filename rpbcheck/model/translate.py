@@ -13,7 +13,7 @@ from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model.conditions import ConditionTranslator, Value, steady
-from rpbcheck.model.system import Component, Constraint, Kind, Model, Move
+from rpbcheck.model.system import Component, Constraint, Kind, Limit, Model, Move
 
 _ALWAYS = steady(TRUE)
 _IN_TRANSIT_TO = {"up": "rising", "down": "falling", "n": "to_n", "r": "to_r"}
@@ -105,6 +105,12 @@ class Translation:
             return FALSE
         return self.model.components[self._owner[part, position]].positions[position]
 
+    def counted(self, limit: Limit) -> Lit:
+        """A clock has come so far, as a `for` would say it."""
+        if limit.ticks:
+            self.model.clocks[limit.clock].stops.add(limit.ticks)
+        return self._conditions.reached(limit)
+
     def _add_relay(self, relay: Relay) -> None:
         if relay.has_neutral:
             self._add_throw(relay, "down", "up")
@@ -125,7 +131,8 @@ class Translation:
         if relay.transit:
             self._add_move(name, first, target, "transit", relay.transit)
             reasons.append(self.at(name, first))
-        components[index] = replace(components[index], restless=self._gates.any_of(reasons))
+        if not relay.flasher:
+            components[index] = replace(components[index], restless=self._gates.any_of(reasons))
 
     def _add_input(self, handle: Input) -> None:
         allowed = self.model.settled if handle.when_settled else TRUE
@@ -187,8 +194,9 @@ class Translation:
         guard = self._gates.both(ready, allowed)
         driven = deadline is not None or model.components[owner].is_armature
         urge = FALSE if not driven else guard if may == must else self._gates.both(guard, must.now)
-        waits = timing == "pick" and self.circuit.relays[part].timer and deadline is None
-        optional = urge != guard or waits
+        relay = self.circuit.relays.get(part)
+        is_unhurried = relay is not None and (relay.flasher or (relay.timer and timing == "pick"))
+        optional = urge != guard or (is_unhurried and deadline is None)
         model.components[owner].moves.append(len(model.moves))
         model.moves.append(
             Move(

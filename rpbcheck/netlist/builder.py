@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from math import lcm
 from typing import TypeVar
 
 from lark import Token
@@ -17,8 +18,10 @@ from rpbcheck.circuit.parts import (
     ProcessMove,
     Property,
 )
+from rpbcheck.circuit.source import Location
+from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.netlist import declarations
+from rpbcheck.netlist import declarations, limits
 from rpbcheck.netlist.conditions import ConditionReader
 from rpbcheck.netlist.constants import Constants
 from rpbcheck.netlist.directory import Directory
@@ -59,6 +62,7 @@ class Builder:
         circuit = self._with_conditions(self._with_faults(circuit))
         self._network.check_loads()
         self._notices.stop_on_errors()
+        _check_common_time(circuit)
         return circuit
 
     def _each(self, rule: str, read: Callable[[Node, Scope], _Made]) -> list[_Made]:
@@ -228,6 +232,15 @@ class Builder:
             condition=self._conditions.read(condition, scope),
             location=scope.locate(token),
         )
+
+
+def _check_common_time(circuit: Circuit) -> None:
+    denominator, most = 1, 10**limits.COMMON_TIME_DIGITS
+    for time in times_in(circuit, [each.condition for each in circuit.properties.values()]):
+        if (denominator := lcm(denominator, time.denominator)) > most:
+            what = "The times are such odd fractions that their common denominator is too large"
+            limit = f"{limits.COMMON_TIME_DIGITS} digits"
+            raise limits.exceeded(what, limit, Location(circuit.path))
 
 
 def _declared_by(statement: Node) -> list[tuple[str, Token]]:

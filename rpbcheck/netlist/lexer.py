@@ -61,6 +61,15 @@ _KEYWORD_BEFORE = {
     "availability": _following(WORD.pattern),
     "supply": _following(rf"(?!lasts{_WHOLE}|permanent{_WHOLE}){WORD.pattern}"),
 }
+_RELAY_CLAUSES = "pick|drop|transit|coil|pickup|release|contacts|starts"
+_RELAY_KINDS = "biased|polar|combined|timer|flasher|ac"
+_TAKES_VALUE = re.compile(rf"{_RELAY_CLAUSES}|when|after|apart")
+# `10ms..Release` ends in a constant; in `10ms.. release 2V` the range has no upper end.
+_NO_VALUE = _following(
+    rf"{_END}|(?:(?:{_RELAY_KINDS}){_WHOLE}[^\S\n]*)+{_END}"
+    rf"|(?:(?:{_RELAY_KINDS}){_WHOLE}[^\S\n]*)*(?:{_RELAY_CLAUSES}|when|after|apart){_WHOLE}"
+    rf"[^\S\n]*+(?!{_END}|(?:{_RELAY_CLAUSES}){_WHOLE}[^\S\n]*+(?!{_END}))"
+)
 _PREFIXES = ("not", "once", "rises", "falls")
 
 
@@ -119,9 +128,17 @@ class Lexer:
                 return "NUMBER", number[0]
         lowered = word.lower()
         keyword = self._terminals.get(lowered, "")
-        if keyword in expected and not self._is_name(lowered, start + len(word)):
+        end = start + len(word)
+        may_be_figure = "NUMBER" in expected and self._is_figure(lowered, start, end)
+        if keyword in expected and not may_be_figure and not self._is_name(lowered, end):
             return keyword, lowered
         return "NAME", word if word.isalnum() else word.translate(_TO_HYPHEN)
+
+    def _is_figure(self, word: str, start: int, end: int) -> bool:
+        """Whether a keyword that stands where a figure may is the name of a constant."""
+        if word == "flasher":
+            return self._text[start - 2 : start] == ".."
+        return bool(_TAKES_VALUE.fullmatch(word) and _NO_VALUE.match(self._text, end))
 
     def _is_name(self, word: str, end: int) -> bool:
         """Whether a word that could be a keyword here is a name, judged by what follows it."""

@@ -17,6 +17,8 @@ MAGNITUDE = 10**15
 """Of the numerator and the denominator of a figure in ms, V, ohm or m."""
 UNIT_POWER = 8
 ERRORS_SHOWN = 20
+COMMON_TIME_DIGITS = 3000
+"""Of the lowest common denominator of all the times, in milliseconds."""
 
 
 def exceeded(what: str, limit: str | int, location: Location) -> InputError:

@@ -95,5 +95,5 @@ def failure_report(command: str, notices: Iterable[Notice]) -> Report:
 
 def project_path(path: str) -> Path:
     """The path from the working folder, as CI services want it; absolute if it lies outside."""
-    whole = Path(path).resolve()
-    return whole.relative_to(Path.cwd()) if whole.is_relative_to(Path.cwd()) else whole
+    whole, here = Path(path).resolve(), Path.cwd().resolve()
+    return whole.relative_to(here) if whole.is_relative_to(here) else whole

@@ -29,16 +29,16 @@ def _checks(comparison: Comparison) -> Iterator[Check]:
         yield Check(name="properties", rule="not-compared", outcome="undecided", message=message)
     stated = _stated_places(comparison)
     for change in comparison.weakenings:
+        is_harmless = change.accepted or change.kind == "renaming"
         yield Check(
             name=change.name,
             rule=f"{change.kind}-changed",
-            outcome="note" if change.accepted else "warning",
+            outcome="note" if is_harmless else "undecided" if change.blocks else "warning",
             label="accepted" if change.accepted else "changed",
             message=f"{change.text}.",
             location=placed(change.location, of_old=(change.name, change.location) not in stated),
         )
-    warnings = comparison.new_result.warnings if comparison.new_result else ()
-    yield from map(notice_check, comparison.new.warnings + warnings)
+    yield from map(notice_check, comparison.warnings)
     if not comparison.old_label or not comparison.new_label:
         return
     for amendment in comparison.wiring.amendments:

@@ -34,7 +34,6 @@ def history_json(comparisons: Sequence[Comparison]) -> Json:
 
 
 def _comparison(comparison: Comparison) -> Json:
-    warnings = comparison.new_result.warnings if comparison.new_result else ()
     return {
         "old": comparison.old_label or None,
         "new": comparison.new_label or None,
@@ -45,7 +44,7 @@ def _comparison(comparison: Comparison) -> Json:
         "weakenings": list(map(_weakening, comparison.weakenings)),
         "wiring": list(map(_amendment, comparison.wiring.amendments)),
         "logic": list(map(_load, comparison.loads)),
-        "warnings": list(map(notice_json, comparison.new.warnings + warnings)),
+        "warnings": list(map(notice_json, comparison.warnings)),
     }
 
 
@@ -86,6 +85,8 @@ def _weakening(change: Weakening) -> Json:
         "name": change.name,
         "text": change.text,
         "accepted": change.accepted,
+        "accept": change.labels[0],
+        "blocks": change.blocks,
         "location": location_json(change.location),
     }
 

@@ -1,5 +1,6 @@
 """A comparison in text: the wiring, the logic, then the properties with their runs."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from rpbcheck.circuit.source import Location
@@ -10,7 +11,8 @@ from rpbcheck.reports import diff_words as words
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
-from rpbcheck.reports.terminal import statement_text
+from rpbcheck.reports.terminal import show_doubts, statement_text
+from rpbcheck.reports.text import shell_word
 
 _MOST_NAMES = 6
 _CHANGE_STYLES: dict[Change, str] = {"fixed": "bold green", "same": "dim", "added": "cyan"}
@@ -78,7 +80,7 @@ def show_property_changes(screen: Screen, comparison: Comparison) -> None:
     if comparison.weakenings:
         _section(screen, "Changes to what is asked")
     for change in comparison.weakenings:
-        screen.line(change.text, (" (accepted)" * change.accepted, "cyan"), indent=2)
+        screen.line((words.weakening_text(change), "yellow" * change.is_in_the_way), indent=2)
     if not comparison.properties:
         return
     _section(screen, "Properties")
@@ -93,7 +95,10 @@ def show_property_changes(screen: Screen, comparison: Comparison) -> None:
             _show_account(screen, comparison, each)
     if comparison.new_result and comparison.new_result.warnings:
         screen.line()
-        show_warnings(screen, comparison.new_result.warnings, indent=2)
+        show_doubts(screen, comparison.new_result.warnings, comparison.new)
+    if comparison.unheld:
+        screen.line()
+        show_warnings(screen, comparison.unheld, indent=2)
 
 
 def _style(diff: PropertyDiff) -> str:
@@ -134,6 +139,11 @@ def show_summary(screen: Screen, comparisons: Sequence[Comparison], seconds: flo
         f": {words.summary_text(*comparisons)}",
         (f" ({seconds:.1f}s)", "dim"),
     )
-    names = (name for each in comparisons for name in words.acceptable(each))
-    if options := " ".join(f"--accept {name}" for name in dict.fromkeys(names)):
+    uses = Counter(name for each in comparisons for name in {it.name for it in each.weakenings})
+    names = (
+        f"{each.path}:{name}" if uses[name] > 1 else name
+        for each in comparisons
+        for name in words.acceptable(each)
+    )
+    if options := " ".join(f"--accept {shell_word(name)}" for name in dict.fromkeys(names)):
         screen.line(f"If the change to what is asked is meant, say so: {options}")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rpbcheck.circuit.wording import counted, time_text
-from rpbcheck.compare.outcome import STOPPED_TIME, Change, Comparison, LoadDiff, PropertyDiff
+from rpbcheck.compare.outcome import Change, Comparison, LoadDiff, PropertyDiff, Weakening
 
 _WORST_FIRST: tuple[Change, ...] = ("regressed", "unknown", "fixed", "added", "removed", "same")
 
@@ -78,13 +78,18 @@ def acceptable(comparison: Comparison) -> list[str]:
     in_doubt = any(
         each.name in weakened and each.new and each.as_worded for each in comparison.properties
     )
-    return [
-        change.name
-        for change in comparison.weakenings
-        if not change.accepted
-        if change.name in weakened or change.kind != "property"
-        if change.kind == "property" or in_doubt or change.name in STOPPED_TIME
-    ]
+
+    def is_wanted(change: Weakening) -> bool:
+        if change.kind == "property":
+            return change.blocks or change.name in weakened
+        return change.blocks or (in_doubt and change.kind != "renaming")
+
+    return [it.labels[0] for it in comparison.weakenings if not it.accepted and is_wanted(it)]
+
+
+def weakening_text(change: Weakening) -> str:
+    remark = " (accepted)" if change.accepted else " (undecided until accepted)" * change.blocks
+    return change.text + remark
 
 
 def summary_text(*comparisons: Comparison) -> str:

@@ -10,7 +10,7 @@ from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import Location, Notice
 from rpbcheck.reports.text import UNPRINTABLE
 from rpbcheck.results.story import Event, Story
-from rpbcheck.results.verdicts import FileResult, PropertyResult, overall
+from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult, overall
 
 SCHEMA_VERSION = 1
 
@@ -120,10 +120,17 @@ def location_json(location: Location | None) -> Json | None:
 
 
 def notice_json(notice: Notice) -> Json:
-    return {
+    document: Json = {
         "code": notice.code,
         "message": notice.message,
         "hint": notice.hint,
         "location": location_json(notice.location),
         "line_text": notice.line_text,
     }
+    if isinstance(notice, Doubt) and notice.run and notice.story:
+        document["trace"], document["end_ms"] = (
+            trace_json(notice.run),
+            number_json(notice.run.end_ms),
+        )
+        document["story"] = story_json(notice.story)
+    return document

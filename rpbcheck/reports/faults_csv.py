@@ -16,12 +16,12 @@ _MOST_PARTNERS = 100
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 
 
-def fmea_csv(analysis: Analysis) -> str:
+def fmea_csv(analysis: Analysis, delimiter: str = ",") -> str:
     """It begins with a byte order mark, without which Excel misreads Cyrillic."""
     text = io.StringIO()
     rows = (map(_inert, _row(effects)) for effects in analysis.effects.values())
-    # A spreadsheet may split at semicolons too, but not inside quotes.
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([_COLUMNS, *rows])
+    # A spreadsheet may split at other signs too, but not inside quotes.
+    csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL).writerows([_COLUMNS, *rows])
     return f"\ufeff{text.getvalue()}"
 
 

@@ -5,6 +5,8 @@ from rpbcheck.reports.checks import Check, Report, project_path
 from rpbcheck.reports.text import printable_lines
 
 _IN_MESSAGE = str.maketrans({"%": "%25", "\n": "%0A"})
+_LONGEST_MESSAGE = 4096
+"""The runner cuts the rest off, and the end of a story is what matters most."""
 _IN_FIELD = _IN_MESSAGE | str.maketrans({":": "%3A", ",": "%2C"})
 
 
@@ -30,4 +32,7 @@ def _annotation(check: Check, location: Location) -> str:
         if value
     )
     message = printable_lines(f"{check.message}\n{check.detail}").rstrip()
+    if len(message) > _LONGEST_MESSAGE:
+        half = _LONGEST_MESSAGE // 2 - 10
+        message = f"{message[:half]}\n[...]\n{message[-half:]}"
     return f"::{level} {listed}::{message.translate(_IN_MESSAGE)}\n"

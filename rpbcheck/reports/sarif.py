@@ -18,10 +18,15 @@ _SCHEMA = (
 )
 
 
+_FINGERPRINTS = ("check/v1", "primaryLocationLineHash")
+"""GitHub reads only the second."""
+
+
 def render(report: Report) -> str:
     found = [pair for pair in report.placed_checks() if pair[0].outcome != "passed"]
     rules = list(dict.fromkeys(check.rule for check, _ in found))
-    driver = {"name": "rpbcheck", "version": __version__, "rules": list(map(_rule, rules))}
+    described = [_rule(rule, report.command) for rule in rules]
+    driver = {"name": "rpbcheck", "version": __version__, "rules": described}
     seen: Counter[str] = Counter()
     run = {
         "tool": {"driver": driver},
@@ -35,8 +40,14 @@ def render(report: Report) -> str:
     return json_text({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
 
 
-def _rule(rule: str) -> Json:
-    return {"id": rule, "shortDescription": {"text": rule.replace("-", " ").capitalize()}}
+def _rule(rule: str, command: str) -> Json:
+    title = rule.replace("-", " ").capitalize()
+    return {
+        "id": rule,
+        "shortDescription": {"text": title},
+        "fullDescription": {"text": f"{title}, as found by `rpbcheck {command}`."},
+        "help": {"text": f"Run `rpbcheck {command}` on the netlist for the whole account."},
+    }
 
 
 def _result(check: Check, location: Location, seen: Counter[str]) -> Json:
@@ -46,13 +57,14 @@ def _result(check: Check, location: Location, seen: Counter[str]) -> Json:
         "message": _message(f"{check.message}\n\n{check.detail}".rstrip()),
         "properties": {"name": check.name, "outcome": check.word},
     }
-    if location.path:
-        result["locations"] = [_location(location)]
-        # Without the line, so that an alert outlives edits above it.
-        identity = f"{_uri(location.path)} {check.rule} {check.name!a}"
-        seen[identity] += 1
-        digest = hashlib.sha256(identity.encode()).hexdigest()[:16]
-        result["partialFingerprints"] = {"check/v1": f"{digest}:{seen[identity]}"}
+    # GitHub refuses a result with no location, as a usage error would be.
+    location = location if location.path else Location(os.curdir)
+    result["locations"] = [_location(location)]
+    # Without the line, so that an alert outlives edits above it.
+    identity = f"{_uri(location.path)} {check.rule} {check.name!a}"
+    seen[identity] += 1
+    fingerprint = f"{hashlib.sha256(identity.encode()).hexdigest()[:16]}:{seen[identity]}"
+    result["partialFingerprints"] = dict.fromkeys(_FINGERPRINTS, fingerprint)
     steps = [
         {"location": {**_location(in_a_file(place, location)), "message": _message(text)}}
         for place, text in check.steps

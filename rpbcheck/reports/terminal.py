@@ -5,13 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, counted, place_text
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
-from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict
+from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult, Verdict
 
 VERDICT_STYLES: dict[Verdict, str] = {
     "proved": "green",
@@ -84,10 +83,20 @@ def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False)
             _show_account(screen, result.circuit, each)
     if warnings := proof_warnings(result):
         screen.line()
-        show_warnings(screen, warnings, indent=2)
+        show_doubts(screen, warnings, result.circuit)
 
 
-def proof_warnings(result: FileResult) -> list[Notice]:
+def show_doubts(screen: Screen, doubts: Sequence[Doubt], circuit: Circuit) -> None:
+    """Those that have a run come last, each with its story."""
+    show_warnings(screen, [each for each in doubts if not each.story], indent=2)
+    for each in doubts:
+        if each.story:
+            show_warnings(screen, [each], indent=2)
+            screen.line()
+            show_story(screen, each.story, circuit.path, indent=4)
+
+
+def proof_warnings(result: FileResult) -> list[Doubt]:
     """Those about the whole file once, and each of the others under its property's name."""
     named = [
         replace(warning, message=f"{each.property.name}: {warning.message}")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import shlex
 import unicodedata
 
 STAND_INS = "rpbcheck-stand-ins"
@@ -56,3 +57,8 @@ def _write_stand_ins(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(STAND_INS, _write_stand_ins)
+
+
+def shell_word(text: str) -> str:
+    """As one argument of a command. Letters of any script need no quotes."""
+    return text if re.fullmatch(r"[\w./:-]+", text) else shlex.quote(text)

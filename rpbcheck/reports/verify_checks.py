@@ -1,6 +1,7 @@
 """The results of `verify`, for the CI formats."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.reports.checks import Check, Outcome, Report, Suite, notice_check
@@ -15,13 +16,19 @@ _OUTCOMES: dict[Verdict, Outcome] = {
 }
 
 
-def verify_report(results: Sequence[FileResult]) -> Report:
-    return Report("verify", summary_text(results), tuple(map(_suite, results)))
+def verify_report(results: Sequence[FileResult], *, strict: bool = False) -> Report:
+    return Report("verify", summary_text(results), tuple(_suite(it, strict) for it in results))
 
 
-def _suite(result: FileResult) -> Suite:
+def _suite(result: FileResult, strict: bool) -> Suite:
     checks = [_check(result.circuit, each) for each in result.properties]
-    checks += map(notice_check, [*result.circuit.warnings, *proof_warnings(result)])
+    checks += map(notice_check, result.circuit.warnings)
+    for doubt in proof_warnings(result):
+        check = notice_check(doubt, "undecided" if strict else "warning")
+        if story := doubt.story:
+            told = story_text(story, result.circuit.path)
+            check = replace(check, detail=told, steps=story_steps(story))
+        checks.append(check)
     return Suite(result.circuit.path, tuple(checks), result.seconds)
 
 

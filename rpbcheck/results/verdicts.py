@@ -31,6 +31,18 @@ class Proof:
     named: NamedInvariant = field(default_factory=NamedInvariant, compare=False, repr=False)
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Doubt(Notice):
+    """Why a proof may be empty."""
+
+    subject: str = ""
+    """The part or assumption that it is about. With the code, it tells one doubt from another."""
+    assumptions: tuple[str, ...] = field(default=(), compare=False)
+    """Those without which it would not arise."""
+    run: Run | None = field(default=None, compare=False)
+    story: Story | None = field(default=None, compare=False)
+
+
 Hint = Run | NamedInvariant
 """Evidence to be tried on a goal. It is checked like any other, so it cannot change a verdict."""
 
@@ -69,8 +81,8 @@ class PropertyResult:
     assumptions: tuple[str, ...] = ()
     """The assumptions that the verdict rests on."""
     faults: tuple[str, ...] = ()
-    """For a proof, the declared faults that it covers; for a run, those that occur in it."""
-    warnings: tuple[Notice, ...] = ()
+    """For a proof, the declared faults that can occur; for a run, those that occur in it."""
+    warnings: tuple[Doubt, ...] = ()
     """Why the proof may be empty."""
     reused: bool = False
     """The evidence came from an earlier result or another property, and was only checked again."""
@@ -85,9 +97,13 @@ class FileResult:
     circuit: Circuit
     properties: tuple[PropertyResult, ...]
     seconds: float
-    warnings: tuple[Notice, ...] = ()
-    """About the whole file, beyond `circuit.warnings`: assumptions that clash or stop time."""
+    warnings: tuple[Doubt, ...] = ()
+    """Those that bear on all its proofs, such as that time can stop."""
     statistics: tuple[EngineStatistics, ...] = ()
+
+
+def has_doubts(result: FileResult) -> bool:
+    return bool(result.warnings) or any(each.warnings for each in result.properties)
 
 
 def hint_from(result: PropertyResult) -> Hint | None:

@@ -230,7 +230,8 @@ class Simulator:
             self.must_since[move] = self.now
             if move.times.high is not None:
                 self.deadlines[move] = self.now + move.times.high
-            if move.kind == "transit" or (move.kind == "coil" and not self.is_timing(move)):
+            relay = self.circuit.relays.get(move.name)
+            if relay and not relay.flasher and not self.is_timing(move):
                 self.restless[move] = None
 
     def is_timing(self, move: Move) -> bool:

@@ -36,7 +36,7 @@ def decide(
 ) -> Decisions:
     """Works until all is answered, the time is up, or `until` is true of an answer.
 
-    `until` hears each answer to what was asked, and `on_wait` what is still open of that.
+    `until` hears each answer, and `on_wait` what is still open of what was asked.
     """
     began = monotonic()
     folder = None if options.proofs is None else ProofFolder(options.proofs, circuit)
@@ -57,7 +57,8 @@ def decide(
         on_wait([questions[index] for index in inquiry.unanswered])
 
     def answered(answer: Answer) -> bool:
-        if folder and (evidence := answer.proof.named if answer.proof else answer.run):
+        evidence = answer.proof.named if answer.proof else answer.run
+        if folder and evidence and questions[answer.question].role == "asked":
             folder.keep(questions[answer.question].name, evidence, was_read=answer.reused)
         return until(answer)
 

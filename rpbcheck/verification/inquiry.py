@@ -11,6 +11,7 @@ from rpbcheck.engine import kernel
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import Headway
 from rpbcheck.verification.analogy import shape_of
+from rpbcheck.verification.emptiness.stalls import Oscillation
 from rpbcheck.verification.options import Options
 from rpbcheck.verification.questions import Answer, Question, Reply, Task
 from rpbcheck.verification.scheduler import Prospect, Scheduler
@@ -52,7 +53,7 @@ class Inquiry:
         ]
         prospect = Prospect(
             expects_run=question.expects_run,
-            hint_size=sizes[0] if sizes else None,
+            hint_size=sizes[0] if sizes else 0 if isinstance(question.goal, Oscillation) else None,
             shape=None if question.role == "probe" else shape_of(self._circuit, question.goal),
             is_urgent=question.is_urgent,
             helpers=question.helpers,
@@ -69,7 +70,7 @@ class Inquiry:
         return Task(*assigned, unanswered, tuple(news))
 
     def record(self, reply: Reply) -> list[Answer]:
-        """Returns the new answers to what was asked."""
+        """Returns the answers that are new."""
         self.scheduler.record(reply)
         index, method = reply.task.question, reply.task.method
         self._seconds[index] += reply.seconds
@@ -84,7 +85,7 @@ class Inquiry:
         if asked and not self.unanswered:
             for helper in (i for i, each in enumerate(self._questions) if each.role == "helper"):
                 self.scheduler.close(helper)
-        return [self.answer(each.question) for each in asked]
+        return [self.answer(each.question) for each in fresh]
 
     def _charge(self, index: int, seconds: float) -> None:
         if self._questions[index].role != "probe":

@@ -13,7 +13,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.tuning import EngineName
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
-from rpbcheck.results.verdicts import Headway, Hint, Proof
+from rpbcheck.results.verdicts import Doubt, Headway, Hint, Proof
 
 if TYPE_CHECKING:
     from rpbcheck.verification.worker import DecisionWorker
@@ -107,10 +107,12 @@ class Task:
 class Answer:
     question: int
     reached: bool | None
-    """None if it cannot be told, for `reason`."""
+    """None if it cannot be told, for `reason`. False without a proof is a suspicion withdrawn."""
     run: Run | None = None
     story: Story | None = None
     proof: Proof | None = None
+    doubt: Doubt | None = None
+    """For a stall."""
     reason: str = ""
     reused: bool = False
     seconds: float = 0

@@ -8,9 +8,9 @@ from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, Verdict, hint_from
 from rpbcheck.verification.deciding import decide
+from rpbcheck.verification.emptiness.review import Review
 from rpbcheck.verification.options import Listener, Options
 from rpbcheck.verification.questions import Answer, Question, goal_of, properties_of, with_helpers
-from rpbcheck.verification.vacuity import Vacuity
 
 
 def verify(
@@ -51,7 +51,7 @@ class Verification:
         self._subjects = subjects = _chosen(circuit, only)
         asked = with_helpers(circuit, subjects)
         numbers = {each.name: index for index, each in enumerate(asked)}
-        self._vacuity = Vacuity(circuit, subjects if options.vacuity else (), first=len(asked))
+        self._review = Review(circuit, subjects if options.vacuity else (), first=len(asked))
         self._questions = [
             Question(
                 each.name,
@@ -62,12 +62,13 @@ class Verification:
                 hints=(*(hints or {}).get(each.name, ()), *_earlier_evidence(each, earlier)),
                 first_parts=each.first_parts,
                 helpers=tuple(numbers[name] for name in each.helpers if name in numbers),
-                probes=self._vacuity.probes_of(each),
+                probes=self._review.probes_of(each),
                 is_urgent=urgent is None or each.name in urgent,
             )
             for index, each in enumerate(asked)
         ]
-        self._questions += self._vacuity.questions
+        self._reached: set[int] = set()
+        self._questions += self._review.questions
 
     def run(
         self,
@@ -78,11 +79,24 @@ class Verification:
     ) -> tuple[FileResult, list[Answer]]:
         """The answers are to the questions that are `also` put, on the same translation."""
 
+        # A proof is told with the faults that it covers, so it waits until those are seen to occur.
+        unseen, held = set(self._review.fault_questions), list[Answer]()
+
+        def tell_held() -> bool:
+            results = [self._result(held.pop(0)) for _ in range(len(held))]
+            for result in results:
+                listener.decided(result)
+            return any(map(until, results))
+
         def decided(answer: Answer) -> bool:
-            if answer.question >= len(self._subjects):
-                return False
-            listener.decided(result := self._result(answer))
-            return until(result)
+            unseen.discard(answer.question)
+            self._reached.update([answer.question] * bool(answer.reached))
+            if answer.question < len(self._subjects) and answer.proof:
+                held.append(answer)
+            elif answer.question < len(self._subjects):
+                listener.decided(result := self._result(answer))
+                return until(result)
+            return not unseen and tell_held()
 
         def waiting(unanswered: list[Question]) -> None:
             names = ", ".join(each.name for each in unanswered[:3])
@@ -92,8 +106,9 @@ class Verification:
         answers, statistics = decide(
             self._circuit, [*self._questions, *also], self._options, until=decided, on_wait=waiting
         )
+        tell_held()
         results = list(map(self._result, answers[: len(self._subjects)]))
-        results, warnings = self._vacuity.applied(results, answers)
+        results, warnings = self._review.applied(results, answers)
         outcome = FileResult(
             circuit=self._circuit,
             properties=tuple(results),
@@ -109,6 +124,7 @@ class Verification:
             "proved" if answer.reached == (subject.kind == "possible") else "violated"
         )
         moved = {step.name for step in answer.run.steps} if answer.run else ()
+        used = tuple(name for name in self._circuit.faults if name in moved)
         return PropertyResult(
             property=subject,
             verdict="unknown" if answer.reached is None else verdict,
@@ -118,7 +134,7 @@ class Verification:
             proof=answer.proof,
             reason=answer.reason,
             assumptions=answer.proof.assumptions if answer.proof else (),
-            faults=tuple(name for name in self._circuit.faults if answer.proof or name in moved),
+            faults=self._review.occurring(self._reached) if answer.proof else used,
             reused=answer.reused,
             engine=answer.engine,
             headway=answer.headway,

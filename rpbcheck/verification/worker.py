@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
+from random import Random
 from time import perf_counter
 
 from rpbcheck import simulator
 from rpbcheck.check.checker import Checker
-from rpbcheck.check.runs import check_run
+from rpbcheck.check.runs import check_run, met_along
+from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
 from rpbcheck.engine.engines import Turn
@@ -22,8 +25,10 @@ from rpbcheck.model.translate import translate
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Headway, Hint, Proof
 from rpbcheck.verification.analogy import Analogy, shape_of
+from rpbcheck.verification.emptiness.stalls import Oscillation, Stall
 from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
 
+_RUNS_TRIED_ON_ALL = 3
 _FEWEST_CARRIED_LEMMAS = 10
 """A smaller proof is found again sooner than it is renamed."""
 
@@ -78,6 +83,8 @@ class DecisionWorker:
         answers = (
             (answer,) if answer else tuple(self._answer(*each) for each in turn.evidence.items())
         )
+        self._problem.open.difference_update(each.question for each in answers)
+        answers += tuple(self._probes_met())
         return Reply(
             task=replace(task, news=()),
             answers=answers,
@@ -89,6 +96,22 @@ class DecisionWorker:
             exhausted=exhausted,
         )
 
+    def _probes_met(self) -> Iterator[Answer]:
+        """A long run passes through many probes, so the first few runs are tried on all."""
+        circuit, questions, unanswered = self._job.circuit, self._job.questions, self._problem.open
+        for count, (index, path) in enumerate(self._portfolio.runs_to_probes()):
+            answer = self._answer(index, path) if path else Answer(index, None)
+            unanswered.discard(index)
+            yield answer
+            if answer.run and count < _RUNS_TRIED_ON_ALL:
+                probes = (
+                    (i, questions[i].goal) for i in unanswered if questions[i].role == "probe"
+                )
+                goals = {i: goal for i, goal in probes if isinstance(goal, Condition)}
+                met = list(compress(goals, met_along(circuit, answer.run, [*goals.values()])))
+                unanswered.difference_update(met)
+                yield from (Answer(each, True) for each in met)
+
     def _headway(self, index: int, turn: Turn) -> Headway | None:
         if not turn.parts:
             return None
@@ -99,7 +122,10 @@ class DecisionWorker:
         return Headway(tuple(dict.fromkeys(names)), turn.lemmas)
 
     def _from_hints(self, index: int) -> Answer | None:
-        answers = (self._from_hint(index, hint) for hint in self._job.questions[index].hints)
+        question = self._job.questions[index]
+        if isinstance(question.goal, Oscillation):
+            return self._stall_by_chance(index, question.goal)
+        answers = (self._from_hint(index, hint) for hint in question.hints)
         return next(filter(None, answers), None)
 
     def _from_hint(self, index: int, hint: Hint) -> Answer | None:
@@ -156,13 +182,25 @@ class DecisionWorker:
         return answer
 
     def _reached(self, index: int, path: Path) -> Answer:
-        if self._job.questions[index].role == "probe":
-            return Answer(index, True)
-        if self._job.stories:
+        question = self._job.questions[index]
+        is_stall = isinstance(question.goal, Stall)
+        if is_stall or (self._job.stories and question.role != "probe"):
             path = shrink(
                 self._problem.program, self._problem.first, path, self._model.goals[index]
             )
-        return self._told(index, run_of(self._model, path))
+        if not isinstance(question.goal, Stall):
+            return self._told(index, run_of(self._model, path))
+        return self._stall(index, question.goal, path) or Answer(index, False)
+
+    def _stall_by_chance(self, index: int, stall: Oscillation) -> Answer | None:
+        paths = stall.suspects(self._problem, Random(self._job.seed))
+        return next(filter(None, (self._stall(index, stall, path) for path in paths)), None)
+
+    def _stall(self, index: int, stall: Stall, path: Path) -> Answer | None:
+        circuit, run = self._job.circuit, run_of(self._model, path)
+        check_run(circuit, run, stall, self._title(index))
+        doubt = stall.doubt(self._model, circuit, run)
+        return Answer(index, True, run=run, doubt=doubt) if doubt else None
 
     def _told(self, index: int, run: Run) -> Answer:
         circuit, question = self._job.circuit, self._job.questions[index]

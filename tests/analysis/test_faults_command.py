@@ -12,8 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from rpbcheck.analysis.faults import Campaign, campaign, cluster, saved
+from rpbcheck.analysis.faults import Campaign, campaign, saved
 from rpbcheck.analysis.faults.worker import CampaignWorker
+from rpbcheck.workers import cluster
 from rpbcheck.workers.pool import open_pool
 from tests.analysis.campaigns import (
     TWO_LOCKS,

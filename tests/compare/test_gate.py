@@ -13,7 +13,11 @@ from tests.support import circuit_of
 
 def compared(old, new, accepted=()):
     versions = Versions(circuit_of(old), circuit_of(new), "old", "new")
-    return compare(versions, Settings(jobs=0, reach_timeout=0, accepts=accepted.__contains__))
+
+    def accepts(change):
+        return any(label in accepted for label in change.labels)
+
+    return compare(versions, Settings(jobs=0, reach_timeout=0, accepts=accepts))
 
 
 def change_of(found, name="p"):
@@ -120,7 +124,7 @@ WEAKENINGS = {
         ["p"],
     ),
     "new assumption": (LOCK, UNLOCK, ("", "assume a: not B"), ["a"]),
-    "contradiction": (LOCK, UNLOCK, ("", "assume a: false"), ["a"]),
+    "contradiction": (LOCK, UNLOCK, ("", "assume a: false"), ["a", "assumptions-contradict"]),
     "changed assumption": (LOCK + "assume a: true\n", UNLOCK, ("a: true", "a: not A"), ["a"]),
     "define in an assumption": (
         LOCK + "define ok = true\nassume a: ok\n",
@@ -160,19 +164,19 @@ WEAKENINGS = {
         edited(LOCK, "-- A --", "-- A.on --"),
         UNLOCK,
         ("input A, B", "input B\nprocess A {\noff -> on when false\n}"),
-        ["A"],
+        ["A", "empty:p"],
     ),
     "input supplanted by a process": (
         LOCK,
         UNLOCK,
         ("-- A --", "-- Q.y --", "", "process Q {\nx -> y when false\n}"),
-        ["Q"],
+        ["Q", "A", "B", "empty:p"],
     ),
     "time stopped": (
         edited(LOCK, "p: bad", "p: bad for 1s"),
         UNLOCK,
         ("", "process Q {\nx -> y after 0s\ny -> x after 0s\n}"),
-        ["Q"],
+        ["Q", "time-stops"],
     ),
     "position dropped": (
         edited(ORDERED, "[L] and H.c", "[L] and not H.a and not H.b"),
@@ -205,11 +209,10 @@ def test_a_weakening_does_not_pass(name):
 @pytest.mark.parametrize(
     ("old", "edits"),
     [
-        (LOCK, ("", "assume a: not A")),
+        (LOCK, ("", "assume a: not (A and B)")),
         (LOCK, ("p: bad", "p: bad and A")),
         (LOCK, ("input A, B", "input A\ninput B hold 1s when settled")),
         (DOUBLED, ("fault f: open A:1", "")),
-        (DOUBLED, ("(A:1 | A:2)", "A:2", "fault f: open A:1", "")),
         (TRAIN, ("T = 2s", "T = 4s")),
     ],
 )
@@ -267,11 +270,11 @@ def test_accepting_one_change_leaves_the_other():
 )
 def test_a_circuit_that_comes_to_stop_time_is_not_green(wiring):
     shared = edited(LOCK, "p: bad", "p: bad for 1s", "", "relay X pick 10ms\nassume a: not X")
-    old, new = shared + "P -- A -- B -- [X] -- M", edited(shared, *UNLOCK, "", wiring)
+    old, new = shared + "P -- A -- !A -- [X] -- M", edited(shared, *UNLOCK, "", wiring)
     found = compared(old, new)
     assert (change_of(found).new.verdict, found.gate) == ("proved", "undecided")
-    assert acceptable(found) == ["time-stops"]
-    assert compared(old, new, ["time-stops"]).gate == "passed"
+    assert "time-stops" in acceptable(found)
+    assert compared(old, new, acceptable(found)).gate == "passed"
 
 
 def test_a_new_short_circuit_is_a_regression():
@@ -322,3 +325,62 @@ def test_undecided_is_never_green(monkeypatch, undecided_call):
 def test_what_the_change_cannot_affect_is_not_proved_twice():
     found = compared(SLOW, SLOW + "lamp K\nP -- X -- [K] -- M")
     assert change_of(found).new.reused
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (LOCK, LOCK.replace("A", "Key").replace("L", "Lamp")),
+        (LOCK, LOCK.translate(str.maketrans("AB", "BA"))),
+        (TRAIN, TRAIN.replace("near", "close").replace("Train", "Tram").replace("X", "Y")),
+        (DOUBLED, DOUBLED.replace("fault f", "fault g").replace("A", "Z")),
+        (TRAIN, edited(TRAIN.replace("X", "Y"), "pick 1s", "pick 500ms")),
+        (LOCK, edited(LOCK.replace("B", "C"), "", "input D\nlamp K\nP -- D -- [K] -- M")),
+        (LOCK + "input D\nlamp K\nP -- D -- [K] -- M", LOCK + "input E, F\nrelay R"),
+    ],
+)
+def test_a_harmless_change_with_new_names_passes(old, new):
+    assert compared(old, new).gate == "passed"
+
+
+@pytest.mark.parametrize(
+    ("old", "edits", "name"),
+    [
+        (DOUBLED, ("(A:1 | A:2)", "A:2", "fault f: open A:1", ""), "f"),
+        (LOCK, ("input A, B", "input B, C, D", "-- A --", "-- C -- D --"), "A"),
+        (LOCK, ("", "assume a: not A"), "a"),
+    ],
+)
+def test_what_cannot_be_carried_over_waits_to_be_accepted(old, edits, name):
+    found = compared(old, edited(old, *edits))
+    assert (found.gate, acceptable(found)) == ("undecided", [name])
+    assert compared(old, edited(old, *edits), [name]).gate == "passed"
+
+
+def test_a_name_that_two_changes_bear_accepts_neither():
+    old = LOCK.replace("never p", "never B")
+    new = edited(old, *UNLOCK, "B: bad", "B: bad and not A", "A, B", "A\ninput B hold 1s")
+    assert compared(old, new, ["B"]).gate == "regressed"
+    assert compared(old, new, ["property:B"]).gate == "passed"
+
+
+def test_an_old_loop_hides_no_new_one():
+    old = edited(
+        LOCK, "p: bad", "p: bad and settled", "", "input C\nrelay F\nP -- C -- !F -- [F] -- M"
+    )
+    new = edited(old, *UNLOCK, "", "relay G\nP -- A -- B -- !G -- [G] -- M")
+    assert compared(old, old + "lamp K").gate == "passed"
+    assert acceptable(compared(old, new)) == ["never-settles"]
+
+
+def test_an_old_assumption_may_not_cut_off_more():
+    old = edited(
+        SLOW, "fault f: open A lasts ..500ms\n", "", "held: A", "a: not ((X and not A) for 2s)"
+    )
+    old = edited(old, "always p: X", "never p: (X and not A) for 3s")
+    assert "cuts:a" in acceptable(compared(old, edited(old, "drop 1s", "drop 4s")))
+
+
+def test_to_keep_a_lamp_dark_mends_a_property_that_asks_just_that():
+    old = edited(LOCK, "p: bad", "p: [L]")
+    assert change_of(compared(old, edited(old, "!B", "!A"))).change == "fixed"

@@ -1,6 +1,8 @@
 """Which circuits `--git` compares."""
 
 import os
+import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -8,8 +10,9 @@ import pytest
 
 from rpbcheck.circuit.source import InputError
 from rpbcheck.compare.history import Repository
-from rpbcheck.compare.revision import Revision
+from rpbcheck.compare.revision import Snapshot
 from tests.cli.running import rpbcheck
+from tests.support import ROOT
 
 STATION = 'supply P M\ninput A, B\nlamp L\ninclude "части/лампа.net"\nnever p: [L] and B\n'
 WIRING = "P -- A -- !B -- [L] -- M\n"
@@ -52,7 +55,8 @@ def repository(empty):
 
 
 def changed(*paths, ref="HEAD", forgiven=()):
-    return Repository(Revision(ref), None, {}, forgiven.__contains__).changed_circuits(paths)
+    snapshots = Snapshot.of_revision(ref), Snapshot.of_work_tree()
+    return Repository(*snapshots, ref, None, {}, forgiven.__contains__).changed_circuits(paths)
 
 
 def labels(*paths, **how):
@@ -184,3 +188,104 @@ def test_outside_a_repository(empty):
     ran = rpbcheck("diff", "--git", "HEAD")
     assert ran.code == 2
     assert "cannot read the repository" in ran.err
+
+
+BROKEN = WIRING.replace(" -- !B", "")
+
+
+def hook():
+    """What the pre-commit hook runs."""
+    entry = re.search(r"entry: rpbcheck (.*)", (ROOT / ".pre-commit-hooks.yaml").read_text())[1]
+    return rpbcheck(*entry.split())
+
+
+def test_a_folder_names_the_circuits_that_include_from_it(repository):
+    write(PART, BROKEN)
+    assert labels("схемы/части") == [(f"HEAD:{MAIN}", MAIN)]
+
+
+def test_the_hook_judges_the_index(repository):
+    write(PART, BROKEN)
+    write("draft.net", "relay relay relay :")
+    assert hook().code == 0
+    git("add", PART)
+    write(PART, WIRING)
+    assert hook().code == 1
+
+
+def test_the_hook_sees_a_circuit_leave_the_index(repository):
+    git("rm", "--cached", "other.net")
+    assert hook().code == 1
+
+
+def test_the_hook_misses_an_include_that_was_never_added(repository):
+    write("more.net", "lamp Z")
+    write("other.net", OTHER + 'include "more.net"')
+    git("add", "other.net")
+    result = hook()
+    assert (result.code, "not in the index" in result.err) == (2, True)
+
+
+def test_a_sparse_checkout_deletes_nothing(repository):
+    git("sparse-checkout", "set", "elsewhere")
+    assert (Path(MAIN).exists(), labels()) == (False, [])
+
+
+def test_files_are_read_through_their_filter(repository):
+    for way in ("clean", "smudge"):
+        git("config", f"filter.rot.{way}", "tr a-z n-za-m")
+    write(".gitattributes", "other.net filter=rot\n")
+    git("add", "--renormalize", ".")
+    commit()
+    assert labels() == []
+    write("other.net", OTHER.replace("-- C --", "-- C -- !C --"))
+    assert rpbcheck("diff", "--git", "HEAD").code == 1
+
+
+def test_a_link_that_is_checked_out_as_a_file(repository):
+    Path("link.net").symlink_to("other.net")
+    commit()
+    git("config", "core.symlinks", "false")
+    Path("link.net").unlink()
+    git("checkout", "link.net")
+    assert (Path("link.net").read_text(), labels()) == ("other.net", [])
+
+
+@pytest.fixture
+def submodule(repository, monkeypatch):
+    write("inner/circuit.net", OTHER)
+    with monkeypatch.context() as inside:
+        inside.chdir("inner")
+        git("init")
+        commit()
+    commit()
+    write("inner/circuit.net", OTHER.replace("-- C --", "-- C -- !C --"))
+
+
+@pytest.mark.usefixtures("submodule")
+def test_a_circuit_in_a_submodule_is_compared(monkeypatch):
+    assert rpbcheck("diff", "--git", "HEAD").code == 1
+    with monkeypatch.context() as inside:
+        inside.chdir("inner")
+        commit()
+    git("add", "inner")
+    assert hook().code == 1
+    shutil.rmtree("inner/.git")
+    result = hook()
+    assert (result.code, "submodule has changed" in result.err) == (2, True)
+
+
+def test_a_netlist_that_nothing_guards_is_not_called_unchanged(repository):
+    write("bare.net", "supply P M")
+    result = rpbcheck("diff", "--git", "HEAD")
+    assert (result.code, "bare.net: warning: This netlist has changed" in result.err) == (0, True)
+
+
+def test_one_name_accepts_a_change_in_one_file(repository):
+    write(MAIN, STATION.replace("never p", "never lit"))
+    commit()
+    write(MAIN, STATION.replace("never p", "never q"))
+    write("other.net", OTHER.replace("lit", "shines"))
+    assert rpbcheck("diff", "--git", "HEAD", "--accept", "lit").code == 1
+    both = ("--accept", "other.net:lit", "--accept", f"{MAIN}:lit")
+    assert rpbcheck("diff", "--git", "HEAD", *both).code == 0

@@ -119,7 +119,7 @@ def test_wiring_that_cannot_be_solved_is_not_called_the_same(monkeypatch):
         raise electric.TooComplex("too tangled")
 
     monkeypatch.setattr(electric, "solve", refuse)
-    found = compared(*chains("A", "A"), "lamp L")
+    found = compared(*chains("A -- B", "B -- A"), "lamp L")
     assert (found.changed, found.gate) == (("L",), "undecided")
     assert load(found, "L").reason == "too tangled"
 

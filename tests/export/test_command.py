@@ -59,7 +59,7 @@ def test_names_and_titles_stay_text(tmp_path):
     path.write_text('title "a) (exit)"\ninput Ч1\nnever нажата: Ч1\n', encoding="utf-8")
     assert spacer_reaches(rpbcheck("export", path).out)
     lines = rpbcheck("export", path, "--format", "aiger-ascii").out.splitlines()
-    assert {"l0 Ч1.on", "o0 нажата"} <= set(lines)
+    assert {r"l0 \u04271.on", r"o0 \u043d\u0430\u0436\u0430\u0442\u0430"} <= set(lines)
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,17 @@ from tests.oracle.sketch import (
 THEMES = ("timing", "logic", "electricity", "faults")
 _FEWEST_COMBINATIONS = 7
 _SPANS = [(1, 1), (1, 2), (2, 2), (2, 3), (0, 1), (0, 2), (3, 3), (0, 0), (1, None), (2, None)]
-_KINDS = ["biased", "polar", "combined", "ac", "timer", "biased ac", "combined ac", "polar ac"]
+_KINDS = [
+    "biased",
+    "polar",
+    "combined",
+    "ac",
+    "timer",
+    "flasher",
+    "biased ac",
+    "combined ac",
+    "polar ac",
+]
 _KINDS += ["combined biased", "combined timer"]
 # Loads in series divide 24 V into these very figures, so the limits are often met exactly.
 _LIMITS = [(12, 6), (16, 8), (24, 12), (18, 12), (8, 4), (12, 0), (30, 16)]

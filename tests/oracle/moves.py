@@ -57,7 +57,9 @@ class Mechanism:
             _armature_move(slot, relay, at, waves) for slot, (relay, at) in slots[: self.armatures]
         ]
         settled = not any(
-            move.must and not (at == "down" and "timer" in relay.kinds)
+            move.must
+            and "flasher" not in relay.kinds
+            and not (at == "down" and "timer" in relay.kinds)
             for move, (_, (relay, at)) in zip(moves, slots, strict=False)
         )
         for slot, (part, at) in slots[self.armatures :]:

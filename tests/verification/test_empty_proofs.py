@@ -83,7 +83,7 @@ def test_an_assumption_that_is_false_at_the_start():
     assert result.properties[0].warnings == (notice,)
 
 
-def test_assumptions_that_clash_only_later_are_both_named():
+def test_assumptions_that_clash_only_later():
     statements = """
         assume soon: (true for 1s) implies Y
         assume idle: not short
@@ -91,12 +91,12 @@ def test_assumptions_that_clash_only_later_are_both_named():
         never p: X for 2s
     """
     message = warnings_of(statements)["time-stops"]
-    assert "assumptions soon and off stop time" in message
+    assert "waiting would break assumption soon" in message
 
 
 def test_an_assumption_that_forbids_a_due_move_stops_time():
     statements = "process P { a -> b after 1s } \n assume stays: P.a \n never p: X for 2s"
-    assert "assumption stays stops time" in warnings_of(statements)["time-stops"]
+    assert "P must go to b, which assumption stays forbids" in warnings_of(statements)["time-stops"]
 
 
 def test_moves_that_take_no_time_stop_it():
@@ -129,3 +129,91 @@ def test_sound_cases_have_no_warning(name):
 
 def test_the_search_can_be_left_out():
     assert warnings_of("always p: DEAD implies X", vacuity=False) == {}
+
+
+LOCK = """
+input C1, C2, C3, C4, C5, C6, C7, C8, C9
+relay K1, K2, K3
+B -- (C1 -- !C2 -- C3 -- C4 -- !C5 -- C6 | K1) -- [K1] -- N
+B -- (K1 -- !C1 -- C2 -- !C3 -- C7 -- C8 -- C9 | K2) -- [K2] -- N
+B -- (K2 -- C1 -- !C2 -- C5 -- !C7 -- !C8 -- !C9 | K3) -- [K3] -- N
+"""
+SETTLED = "always p: settled implies (LIVE or not X)"
+
+
+@pytest.mark.parametrize(
+    ("statements", "code", "words"),
+    [
+        (f"{LOCK} relay F \n B -- K3 -- !F -- [F] -- N \n {SETTLED}", "never-settles", "F goes on"),
+        (
+            "relay F, G pick 1s drop 1s \n B -- Y -- !G -- [F] -- N \n B -- F -- [G] -- N \n"
+            + SETTLED,
+            "never-settles",
+            "go on moving",
+        ),
+        (
+            f"relay F \n B -- Y -- [F] -- N \n assume a: not F \n {SETTLED}",
+            "never-settles",
+            "F must pick, which assumption a forbids",
+        ),
+        (
+            "process P { a -> b when Y after 0s \n b -> a after 0s } \n never p: X and not X",
+            "time-stops",
+            "P must go on moving",
+        ),
+        (
+            "input H hold 2s \n assume a: not (H for 1s) \n never p: X and not X",
+            "time-stops",
+            "waiting would break assumption a",
+        ),
+        (
+            "assume a: not (LIVE and Y) \n never p: LIVE and Y",
+            "time-stops",
+            "LIVE must pick, which assumption a forbids",
+        ),
+        (
+            "fault f: open [LIVE] \n faults at most 0 \n never p: X and not X",
+            "fault-never-occurs",
+            "fault f can never occur",
+        ),
+        (
+            "process P { a -> b when DEAD } \n never p: P.b and X",
+            "position-never-reached",
+            "process P can never reach b",
+        ),
+        (
+            "process P { a -> b when DEAD \n b -> c } \n never p: P.c",
+            "position-never-reached",
+            "can never come to a move into c",
+        ),
+        ("assume a: not Y \n never p: Y and X", "position-never-reached", "input Y can never"),
+        ("lamp L \n B -- DEAD -- [L] -- N \n never p: [L] and X", "load-never-changes", "light"),
+        ("lamp L \n B -- DEAD -- [L] -- N \n never p: [L]", "load-never-changes", "light"),
+        ("lamp L \n B -- [L] -- N \n always p: [L]", "load-never-changes", "go out"),
+    ],
+)
+def test_each_kind_of_emptiness(statements, code, words):
+    assert words in warnings_of(statements)[code]
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        f"relay F flasher pick 1s drop 1s \n B -- Y -- !F -- [F] -- N \n {SETTLED}",
+        "relay F pick 1s drop 1s \n B -- Y -- !F -- [F] -- N \n never p: X and not X",
+        f"relay F, G \n B -- Y -- !G -- [F] -- N \n B -- Y -- !F -- [G] -- N \n {SETTLED}",
+        "relay F \n B -- Y -- [F] -- N \n assume a: not (F for 1s) \n never p: F for 2s",
+        "relay F pick 0s drop 0s \n B -- Y -- [F] -- N \n never p: (Y and not F) for 1ms",
+        "process P { a -> b after 1s \n a -> c } \n assume a: not P.b \n never p: X and not X",
+        "process P { a -> b when X and not X } \n never p: P.b",
+        "lamp L \n B -- LIVE -- Y -- [L] -- N \n assume a: not (rises Y and (X or LIVE)) \n"
+        "assume b: not (rises X and Y) \n never p: [L]",
+    ],
+)
+def test_what_looks_like_emptiness_but_is_none(statements):
+    assert warnings_of(statements) == {}
+
+
+def test_a_proof_is_told_only_with_the_faults_that_can_occur():
+    faults = "fault f: open [LIVE] \n fault g: open [HELD] \n assume a: not g \n never p: false"
+    assert checked(faults).properties[0].faults == ("f",)

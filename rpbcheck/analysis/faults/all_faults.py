@@ -1,9 +1,8 @@
 """One model in which many faults can occur, so that evidence is tried on all of them at once."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from rpbcheck.analysis.faults.candidates import with_faults
 from rpbcheck.check.checker import Checker
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
@@ -16,17 +15,12 @@ from rpbcheck.verification import goal_of
 
 
 class AllFaultsModel(SimulatedModel):
-    """Faults go by their numbers in the campaign. It holds while `limit` of them are present."""
+    """Faults go by their numbers in the campaign."""
 
     def __init__(
-        self,
-        circuit: Circuit,
-        subjects: Sequence[Property],
-        faults: Mapping[int, Fault],
-        limit: int | None,
+        self, faulty: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
     ) -> None:
         goals = [goal_of(subject) for subject in subjects]
-        faulty = with_faults(circuit, faults.values(), limit)
         model = translate(faulty, goals)
         self.checker = Checker(faulty, model)
         super().__init__(model)
@@ -50,13 +44,19 @@ class AllFaultsModel(SimulatedModel):
 
 
 def models_of(
-    circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault], most: int
+    faulty: Callable[[Iterable[Fault], int | None], Circuit],
+    subjects: Sequence[Property],
+    faults: Mapping[int, Fault],
+    most: int,
 ) -> Iterator[AllFaultsModel]:
-    """One overlay, or several where all the faults together make too many electrical cases."""
+    """One model, or several where all the faults together make too many electrical cases.
+
+    `faulty` gives the circuit in which some of the faults can occur, so many at one time.
+    """
 
     def limited(group: Mapping[int, Fault]) -> Iterator[AllFaultsModel]:
         try:
-            yield AllFaultsModel(circuit, subjects, group, most)
+            yield AllFaultsModel(faulty(group.values(), most), subjects, group)
         except TooComplex:
             # Neighbours in the wiring multiply each other's cases, so they go to different halves.
             for start in (0, 1) if len(group) > 1 else ():
@@ -64,6 +64,6 @@ def models_of(
 
     try:
         # A limit spares the electrical solve many cases, but ties each fault to all the others.
-        yield AllFaultsModel(circuit, subjects, faults, None)
+        yield AllFaultsModel(faulty(faults.values(), None), subjects, faults)
     except TooComplex:
         yield from limited(faults)

@@ -11,9 +11,11 @@ from rpbcheck.analysis.faults.candidates import candidates_of
 from rpbcheck.analysis.faults.cut_sets import NO_FAULT, CutSetTable
 from rpbcheck.analysis.faults.outcome import Analysis, CutSet, Resilience
 from rpbcheck.analysis.faults.planning import TrialPlanner
+from rpbcheck.analysis.faults.saved import SavedResults
 from rpbcheck.analysis.faults.trials import CampaignJob, Trial, TrialResult
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import counted
 from rpbcheck.results.verdicts import Verdict
 from rpbcheck.verification import properties_of
 from rpbcheck.verification.proofs import ProofFolder
@@ -45,7 +47,21 @@ class Campaign:
         for name, planner in self._planners.items():
             planner.hints = tuple(self._folder.hints(name)) if self._folder else ()
         self._skipped = tuple(each for each in subjects if each.kind == "possible")
+        self._saved: SavedResults | None = None
         self._began = monotonic()
+
+    def resume_from(self, path: Path) -> None:
+        saved = SavedResults(path, self.job)
+        saved.read_into(self.tables)
+        self._saved = saved
+
+    def save(self) -> None:
+        if self._saved:
+            self._saved.write(self.tables)
+
+    def activity(self) -> str:
+        sets = sum(len(it) <= self.order for each in self.tables.values() for it in each.runs)
+        return f"{counted(sets, 'failure')} found"
 
     def run(
         self,

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from random import Random
 from time import monotonic
 
 from rpbcheck.analysis.faults.all_faults import AllFaultsModel, models_of
+from rpbcheck.analysis.faults.candidates import with_faults
 from rpbcheck.analysis.faults.screening import withstood
 from rpbcheck.analysis.faults.sweeping import Sweep
 from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet, Trial, TrialResult
@@ -27,7 +29,9 @@ class CampaignWorker:
         if most not in self._translated:
             job = self._job
             subjects, faults = list(job.subjects.values()), dict(enumerate(job.faults))
-            self._translated[most] = list(models_of(job.circuit, subjects, faults, most))
+            self._translated[most] = list(
+                models_of(partial(with_faults, job.circuit), subjects, faults, most)
+            )
         return self._translated[most]
 
     def close(self) -> None:

@@ -40,11 +40,13 @@ def buzz_in(claim_model: ClaimModel, run: Run) -> Iterator[Finding]:
     indices = [i for i, each in enumerate(components) if each.part in moving]
     for scc in source_components(indices, claim_model.feeders.__getitem__):
         names = list(dict.fromkeys(components[index].part for index in scc))
+        if any(circuit.relays[name].flasher for name in names):
+            continue
         followers = [name for name in moving if name not in names]
         is_timed = any(circuit.relays[name].timer for name in names)
         pace = f", here every {time_text(period)}" if period else ""
         hints = [f"So can {listed(followers)}."] if followers else []
-        hints += ["A timer paces it, so it may be meant as a flasher."] if is_timed else []
+        hints += ["A timer paces it, so it may be meant as a `flasher`."] if is_timed else []
         yield Finding(
             rule=rules.BUZZ,
             name=names[0],
@@ -61,22 +63,29 @@ def _loop(circuit: Circuit, run: Run) -> tuple[int, int] | None:
     """Two places in the run's last stretch of relay moves at which the state is the same.
 
     No relay that must move stands still all the way round: that one would end the buzz some time.
+    But no time comes if a move is due all the way round.
     """
     outside = [i for i, step in enumerate(run.steps) if step.name not in circuit.relays]
     first = outside[-1] + 1 if outside else 0
     began = run.steps[first - 1].time_ms if first else Fraction(0)
     simulator = played(circuit, Run(run.steps[:first], began))
     met: dict[Hashable, int] = {}
-    restless = {}
+    restless, is_instant = {}, {}
     for count, step in enumerate(run.steps[first:], first + 1):
         simulator.wait_until(step.time_ms)
         simulator.move(step.name, step.to)
         restless[count] = set(simulator.restless)
+        is_instant[count] = simulator.now in simulator.deadlines.values()
         earlier = met.setdefault(_state(simulator), count)
         lap = range(earlier + 1, count + 1)
-        if lap and not _starved(simulator, [restless[each] for each in lap], earlier):
+        stops_time = all(is_instant[each] for each in lap) and _takes_no_time(run, earlier, count)
+        if lap and (stops_time or not _starved(simulator, [restless[i] for i in lap], earlier)):
             return earlier, count
     return None
+
+
+def _takes_no_time(run: Run, start: int, end: int) -> bool:
+    return run.steps[start - 1].time_ms == run.steps[end - 1].time_ms
 
 
 def _starved(simulator: Simulator, restless: list[set[Move]], start: int) -> bool:

@@ -25,6 +25,8 @@ def suspects(claim_model: ClaimModel, seconds: float) -> dict[str, frozenset[str
     names: dict[str, set[str]] = {rules.BUZZ: set(), rules.RACE: set()}
     for scc in strongly_connected_components({i: claim_model.feeders[i] for i in armatures}):
         doubts = dict.fromkeys(names, scc)
+        if any(claim_model.circuit.relays[components[index].part].flasher for index in scc):
+            doubts[rules.BUZZ] = []
         for scope in _scopes(claim_model, scc):
             if any(doubts.values()) and monotonic() < until:
                 near = _Neighbourhood(claim_model, scc, scope)

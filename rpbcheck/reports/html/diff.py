@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rpbcheck.circuit.conditions import Current
 from rpbcheck.circuit.wording import counted, listed
-from rpbcheck.compare.outcome import Amendment, Comparison, LoadDiff, PropertyDiff
+from rpbcheck.compare.outcome import Amendment, Comparison, LoadDiff, PropertyDiff, Weakening
 from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.drawing.sheets import amended_sheets
 from rpbcheck.reports.diff_words import load_text, parting_text, sides, summary_text
@@ -59,14 +59,13 @@ class _Article:
     def markup(self) -> Markup:
         comparison = self.comparison
         versions = f"{comparison.old_label or 'nothing'} → {comparison.new_label or 'deleted'}"
-        warnings = comparison.new_result.warnings if comparison.new_result else ()
         others = [sheet for sheet in self.album.sheets if not sheet.amended]
         return tag(
             "article",
             tag("h1", comparison.new.title or comparison.old.title or comparison.label),
             tag("p", badge(comparison.gate), " ", summary_text(comparison)),
             remark(versions),
-            notices([*comparison.new.warnings, *warnings]),
+            notices(comparison.warnings),
             section("Properties", self._properties(), self._weakenings()),
             section("Wiring", self._wiring(), self.album.key()),
             section("Runs", self._property_runs()),
@@ -100,7 +99,7 @@ class _Article:
 
     def _weakenings(self) -> Markup:
         rows = (
-            [each.kind, each.text, badge("accepted") if each.accepted else None]
+            [each.kind, each.text, badge(word) if (word := _standing(each)) else None]
             for each in self.comparison.weakenings
         )
         return table(["", "Changes that may make proofs easier", ""], rows)
@@ -171,3 +170,7 @@ def _verdict(result: PropertyResult | None) -> Markup:
     if result is None:
         return join("—")
     return badge(result.verdict)
+
+
+def _standing(change: Weakening) -> str:
+    return "accepted" if change.accepted else "undecided" * change.blocks

@@ -1,4 +1,4 @@
-"""Runs trials on a Dask cluster. Its scheduler gives a lost worker's trials to the others."""
+"""Runs tasks on a Dask cluster. Its scheduler gives a lost worker's tasks to the others."""
 
 import gc
 import logging
@@ -8,13 +8,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any
+from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
 from rpbcheck import __version__
-from rpbcheck.analysis.faults.trials import CampaignJob, Trial, TrialResult
 from rpbcheck.circuit.source import InputError, Notice
+from rpbcheck.workers.pool import Job
 
+Task = TypeVar("Task")
+Reply = TypeVar("Reply")
 _ADDRESS = re.compile(r"((tcp|tls)://)?[^\s/]+:[0-9]{1,5}")
 _ADDRESS_HINT = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
 _SECONDS_TO_CONNECT = 10.0
@@ -23,13 +25,13 @@ _SECONDS_BETWEEN_COUNTS = 2.0
 _on_this_thread = threading.local()
 
 
-def _carry_out(campaign: str, release: str, job: CampaignJob, trial: Trial) -> TrialResult:
+def _carry_out(campaign: str, release: str, job: Job[Task, Reply], task: Task) -> Reply:
     """On a worker. Each thread keeps its own models, as a solver must stay on one thread."""
     if release != __version__:
         raise _refusal(f"A worker has rpbcheck {__version__}, and this is {release}.")
     if getattr(_on_this_thread, "campaign", None) != campaign:
         _on_this_thread.campaign, _on_this_thread.worker = campaign, job.worker(0)
-    result: TrialResult = _on_this_thread.worker.work(trial)
+    result: Reply = _on_this_thread.worker.work(task)
     return result
 
 
@@ -56,10 +58,10 @@ def _connect(address: str, seconds: float) -> Any:
     raise _refusal(message, _ADDRESS_HINT)
 
 
-class ClusterPool:
+class ClusterPool(Generic[Task, Reply]):
     """A pool whose workers are places in the scheduler's queue, one for each of its threads."""
 
-    def __init__(self, address: str, job: CampaignJob, timeout: float | None = None) -> None:
+    def __init__(self, address: str, job: Job[Task, Reply], timeout: float | None = None) -> None:
         self._client = _connect(address, min(timeout or _SECONDS_TO_CONNECT, _SECONDS_TO_CONNECT))
         self._address = address
         self._campaign = uuid4().hex
@@ -70,7 +72,7 @@ class ClusterPool:
         self._threads, self._counted = 0, -_SECONDS_BETWEEN_COUNTS
 
     def threads(self) -> int:
-        """How many trials the cluster can take at once. Workers may come and go."""
+        """How many tasks the cluster can take at once. Workers may come and go."""
         if monotonic() - self._counted >= _SECONDS_BETWEEN_COUNTS:
             if self._client.status != "running":
                 raise self._lost()
@@ -80,12 +82,12 @@ class ClusterPool:
                 raise self._lost() from error
         return self._threads
 
-    def submit(self, worker: int, task: Trial) -> None:
+    def submit(self, worker: int, task: Task) -> None:
         arguments = self._campaign, __version__, self._job, task
         self._futures[worker] = self._client.submit(_carry_out, *arguments, pure=False)
         self._futures[worker].add_done_callback(lambda _: self._finished.put(worker))
 
-    def receive(self, timeout: float) -> tuple[int, TrialResult] | None:
+    def receive(self, timeout: float) -> tuple[int, Reply] | None:
         try:
             worker = self._finished.get(timeout=max(timeout, 0))
         except Empty:
@@ -99,7 +101,7 @@ class ClusterPool:
             raise self._lost() from error
 
     def close(self) -> None:
-        """A trial that is under way runs out its own time; the others are withdrawn."""
+        """A task that is under way runs out its own time; the others are withdrawn."""
         with suppress(OSError):
             self._client.close()
 

@@ -1,0 +1,50 @@
+"""Whether a property holds each contact that an amendment adds or moves."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rpbcheck.analysis.coverage.campaign import CoverageCampaign
+from rpbcheck.analysis.coverage.mutants import Mutant, narrowings
+from rpbcheck.circuit.source import Notice
+from rpbcheck.circuit.wiring import Contact
+from rpbcheck.circuit.wording import element_text, listed
+from rpbcheck.compare.network import FoldedWiring
+from rpbcheck.compare.outcome import Comparison
+from rpbcheck.verification import Options
+from rpbcheck.workers.pool import open_pool
+
+_MOST_SECONDS = 10.0
+
+
+def with_unheld(comparison: Comparison, options: Options) -> Comparison:
+    return replace(comparison, unheld=tuple(_unheld(comparison, options)))
+
+
+def _unheld(comparison: Comparison, options: Options) -> Iterator[Notice]:
+    """Each is undone in the way that it was done: a shunt is cut, and any other is bridged."""
+    circuit, strokes = comparison.new, comparison.wiring.sheet
+    fresh = [it.new for it in strokes if it.fate == "added" and isinstance(it.element, Contact)]
+    if not (fresh and comparison.old_result and comparison.new_result):
+        return
+    wiring = FoldedWiring(circuit)
+    mutants: list[Mutant] = []
+    for index in (each for each in fresh if each is not None):
+        is_shunt = wiring.shunted_by(wiring.leaves[index])
+        mutants += [Mutant(index, "cut" if is_shunt else "bridged"), *narrowings(wiring, index)]
+    campaign = CoverageCampaign(comparison.new_result, options.seed, mutants)
+    pool, workers = open_pool(campaign.job, options.jobs)
+    seconds = _MOST_SECONDS if options.timeout is None else min(options.timeout, _MOST_SECONDS)
+    for each in campaign.run_on(
+        pool, lambda: workers, seconds, lambda: None, compare=False
+    ).contacts:
+        ((mutation, fate),) = each.fates.items()
+        text = f"the amended contact {element_text(circuit, each.contact)}"
+        if fate.outcome == "unnoticed":
+            deed = "cut out" if mutation == "cut" else mutation
+            message = f"No property holds {text}: no verdict changes if it is {deed}."
+        elif each.loose_across:
+            names = listed([element_text(circuit, it) for it in each.loose_across])
+            message = f"No property holds the shunt of {text} across {names}."
+        else:
+            continue
+        yield Notice("amendment-not-held", message, each.contact.location)

@@ -1,0 +1,149 @@
+"""Carries out the tasks of a coverage campaign."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from time import monotonic
+
+from rpbcheck.analysis.coverage.mutants import Mutant, as_fault, mutated, with_mutants
+from rpbcheck.analysis.coverage.outcome import Fate
+from rpbcheck.analysis.coverage.tasks import (
+    Compare,
+    CoverageJob,
+    CoverageReply,
+    CoverageTask,
+    Screen,
+    Try,
+)
+from rpbcheck.analysis.faults.all_faults import AllFaultsModel, models_of
+from rpbcheck.analysis.faults.screening import withstood
+from rpbcheck.check.electricity import simulated_effects
+from rpbcheck.check.influence import Matters
+from rpbcheck.check.runs import check_run
+from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.engine.tuning import EngineName
+from rpbcheck.results.named_invariant import NamedInvariant
+from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult
+from rpbcheck.simulator.plan import plan_of
+from rpbcheck.verification import Options, Question, decide, goal_of, properties_of, verify
+
+_RUNS_KEPT = 5
+_QUICK: tuple[EngineName, ...] = ("localised",)
+
+
+class CoverageWorker:
+    def __init__(self, job: CoverageJob) -> None:
+        self._job = job
+        self._subjects = {
+            it.name: it for it in properties_of(job.circuit) if it.name in job.verdicts
+        }
+        self._runs = {name: list[Run]() for name in job.evidence}
+        """For each property, runs that have reached its goal in some mutant, the latest first."""
+        self._proofs: dict[str, Hint] = {}
+        """The latest proof for some mutant."""
+
+    def close(self) -> None:
+        self.__dict__.pop("_models", None)
+
+    def work(self, task: CoverageTask) -> CoverageReply:
+        if isinstance(task, Screen):
+            return CoverageReply(task, withstanding=tuple(self._screen(task.subject)))
+        if isinstance(task, Try):
+            began, fate = monotonic(), self._try(task)
+            return CoverageReply(task, monotonic() - began, fates={task.mutant: fate})
+        return CoverageReply(task, fates=dict(self._compare(task)))
+
+    @cached_property
+    def _models(self) -> list[AllFaultsModel]:
+        circuit, mutants = self._job.circuit, self._job.mutants
+        by_name, faults = {it.name: it for it in mutants}, dict(enumerate(map(as_fault, mutants)))
+        subjects = list(self._subjects.values())
+        return list(
+            models_of(lambda it, _: with_mutants(circuit, by_name, it), subjects, faults, 1)
+        )
+
+    def _screen(self, subject: str) -> Iterator[Mutant]:
+        proof = self._job.evidence[subject]
+        assert isinstance(proof, NamedInvariant)
+        for model in self._models:
+            yield from (self._job.mutants[each] for each in withstood(model, subject, proof, (), 1))
+
+    def _options(self, seconds: float) -> Options:
+        return Options(timeout=seconds, jobs=0, vacuity=False, stories=False, seed=self._job.seed)
+
+    def _try(self, task: Try) -> Fate:
+        job, circuit = self._job, mutated(self._job.circuit, task.mutant)
+        known = frozenset() if self._starts_otherwise(circuit) else task.withstood
+        names = []
+        for name, evidence in job.evidence.items():
+            if name in known:
+                continue
+            if not self._is_reached(circuit, name):
+                names.append(name)
+            elif not isinstance(evidence, Run):
+                return Fate("noticed", name)
+        if not names:
+            return Fate("unnoticed")
+
+        def differs(result: PropertyResult) -> bool:
+            return result.verdict not in ("unknown", job.verdicts[result.property.name])
+
+        hints = {it: [job.evidence[it], *filter(None, [self._proofs.get(it)])] for it in names}
+        # The other engines cost more to start than most mutants take, so they join later.
+        options = replace(self._options(task.seconds), engines=() if task.is_hard else _QUICK)
+        results = verify(circuit, options, only=names, hints=hints, until=differs).properties
+        for result in results:
+            name = result.property.name
+            if result.run:
+                self._runs[name] = [result.run, *self._runs[name]][:_RUNS_KEPT]
+            elif result.proof and not result.reused:
+                self._proofs[name] = result.proof.named
+        if changed := next(filter(differs, results), None):
+            return Fate("noticed", changed.property.name)
+        return Fate("undecided" if any(it.verdict == "unknown" for it in results) else "unnoticed")
+
+    def _is_reached(self, circuit: Circuit, name: str) -> bool:
+        """By a run that is known already."""
+        runs, stated = self._runs[name], self._job.evidence[name]
+        for run in [stated, *runs] if isinstance(stated, Run) else runs:
+            with suppress(EvidenceError):
+                check_run(circuit, run, goal_of(self._subjects[name]), name)
+                return True
+        return False
+
+    def _starts_otherwise(self, mutant: Circuit) -> bool:
+        """As a fault it comes after the first state, which a condition on the past may remember."""
+        start = plan_of(mutant).standing
+        return self._remembers_currents and self._first_effects != simulated_effects(mutant, start)
+
+    @cached_property
+    def _first_effects(self) -> object:
+        return simulated_effects(self._job.circuit, plan_of(self._job.circuit).standing)
+
+    @cached_property
+    def _remembers_currents(self) -> bool:
+        circuit = self._job.circuit
+        said = [each.condition for each in self._subjects.values()]
+        said += [move.when for each in circuit.processes.values() for move in each.moves]
+        parts = (part for each in said for part in c.walk(each, circuit.defines))
+        kept = [it for it in parts if isinstance(it, c.Once | c.Since | c.Rises | c.Falls)]
+        kept_too = [each.condition for each in circuit.assumptions.values()]
+        atoms = (part for each in (*kept, *kept_too) for part in c.walk(each, circuit.defines))
+        return any(isinstance(each, c.Current | c.Settled | c.Short) for each in atoms)
+
+    def _compare(self, task: Compare) -> Iterator[tuple[Mutant, Fate]]:
+        sides = {"cut": [True], "bridged": [False], "swapped": [True, False]}
+        goals = {it: [Matters(it.contact, e) for e in sides[it.mutation]] for it in task.mutants}
+        asked = list(dict.fromkeys(goal for row in goals.values() for goal in row))
+        questions = [Question("a contact that matters", it, expects_run=True) for it in asked]
+        answers = decide(self._job.circuit, questions, self._options(task.seconds)).answers
+        reached = {goal: answer.reached for goal, answer in zip(asked, answers, strict=True)}
+        for mutant, row in goals.items():
+            found = {reached[goal] for goal in row}
+            yield (
+                mutant,
+                Fate("inert") if found == {False} else Fate("unnoticed", differs=True in found),
+            )

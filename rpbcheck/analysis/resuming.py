@@ -1,0 +1,71 @@
+"""The file of `--resume`: results so far as versioned JSON, tied to their netlist."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rpbcheck.circuit.source import InputError, Location, Notice
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.files import write_whole
+from rpbcheck.results.verdicts import EvidenceError
+
+VERSION = 1
+Json = dict[str, Any]
+
+
+class ResumeFile:
+    def __init__(self, path: Path, format: str, key: str, circuit: Circuit, terms: object) -> None:
+        """The results stand under `key`. `terms` is whatever else they depend on."""
+        self._path, self._format, self._key, self._circuit = path, format, key, circuit
+        constants = {name: str(each.value) for name, each in circuit.constants.items()}
+        self._fingerprint = _digest(sorted(circuit.sources.values()), constants, terms)
+
+    def write(self, results: Json, **remarks: object) -> None:
+        document = {
+            "format": self._format,
+            "version": VERSION,
+            "circuit": self._circuit.path,
+            "fingerprint": self._fingerprint,
+            **remarks,
+            self._key: results,
+            "checksum": _digest(self._fingerprint, results),
+        }
+        write_whole(self._path, json.dumps(document, ensure_ascii=False) + "\n")
+
+    def read(self, restore: Callable[[Json], None]) -> None:
+        """A file that is not there holds nothing. One that `restore` fails on is refused."""
+        try:
+            restore(self._verified(json.loads(self._path.read_bytes())))
+        except FileNotFoundError:
+            return
+        except OSError as error:
+            raise self._refusal(f"{error.strerror or error}.") from None
+        except EvidenceError as error:
+            cause = error.__cause__ or error
+            raise self._refusal(f"A run in it is not possible in this circuit: {cause}") from None
+        except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
+            raise self._refusal("It is damaged, or holds no results of a campaign.") from None
+
+    def _verified(self, document: Json) -> Json:
+        if document["format"] != self._format:
+            raise ValueError
+        if (version := document["version"]) != VERSION:
+            raise self._refusal(f"Its version is {version!r}, and this rpbcheck reads {VERSION}.")
+        if document["fingerprint"] != self._fingerprint:
+            raise self._refusal(
+                "It was made with another netlist, other constants or other options."
+            )
+        if document["checksum"] != _digest(self._fingerprint, document[self._key]):
+            raise ValueError
+        return dict(document[self._key])
+
+    def _refusal(self, cause: str) -> InputError:
+        hint = "Name another file, or delete this one to start afresh."
+        message = f"Cannot resume from this file. {cause}"
+        return InputError(Notice("bad-campaign", message, Location(str(self._path)), hint=hint))
+
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()

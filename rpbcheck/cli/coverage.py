@@ -1,0 +1,80 @@
+"""`rpbcheck coverage`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from rpbcheck.analysis.coverage import CoverageCampaign
+from rpbcheck.cli import campaigns, console, options, proving
+from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.exits import ExitCode, exit_code_of
+from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_options
+from rpbcheck.cli.progress import Progress
+from rpbcheck.cli.tasks import read_tasks
+from rpbcheck.files import write_whole
+from rpbcheck.reports.coverage import coverage_json, coverage_report, show_coverage
+from rpbcheck.verification import Options, verify
+
+
+@click.command()
+@click.argument("file", callback=not_an_output)
+@click.option("--all", "every_contact", is_flag=True, help="Also list the contacts that are held.")
+@options.property_option
+@options.set_option
+@options.encoding_option
+@options.timeout_option
+@options.jobs_option
+@proving.seed_option
+@proving.proofs_option
+@campaigns.scheduler_option
+@campaigns.resume_option
+@report_options
+@html_option
+def command(
+    file: str,
+    every_contact: bool,
+    property_names: Sequence[str],
+    overrides: Mapping[str, str],
+    encoding: str | None,
+    timeout: float | None,
+    jobs: int | None,
+    seed: int,
+    proofs: Path | None,
+    scheduler: str | None,
+    resume: Path | None,
+    outputs: Outputs,
+    html: Path | None,
+) -> ExitCode:
+    """Cut out, bridge and swap each contact, and list those for which no verdict changes.
+
+    Exits with 0 if every contact is held by a property, 1 if one is not, and 3 if that is
+    undecided.
+    """
+    campaigns.check_options(jobs, scheduler, resume)
+    deadline = Deadline(timeout)
+    with Progress("Reading") as progress:
+        (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
+        progress.title = Path(file).name
+        search = Options(
+            timeout=deadline.share(), jobs=jobs, vacuity=False, seed=seed, proofs=proofs
+        )
+        names = None if task.unread else [each.name for each in task.properties]
+        campaign = CoverageCampaign(
+            verify(task.circuit, search, only=names, listener=progress), seed
+        )
+        resume = None if task.unread else resume
+        found = campaigns.carry_out(
+            campaign, progress, deadline, jobs=jobs, scheduler=scheduler, resume=resume
+        )
+        found = replace(found, is_read=not task.unread)
+        progress.title, progress.activity = "Writing the reports", ""
+        if html:
+            from rpbcheck.reports.html.coverage import coverage_page
+
+            write_whole(html, coverage_page(found))
+    if outputs.is_text:
+        show_coverage(console.stdout(), found, every_contact=every_contact)
+    outputs.deliver(lambda: coverage_report(found), lambda: coverage_json(found))
+    return exit_code_of([found.verdict])

@@ -1,0 +1,63 @@
+"""The page for `coverage`: the schematics with each contact marked, and the same as a table."""
+
+from dataclasses import replace
+
+from rpbcheck.analysis.coverage import ContactCoverage, Coverage
+from rpbcheck.circuit.wording import element_text
+from rpbcheck.drawing.markup import Content, tag
+from rpbcheck.drawing.sheets import Branch, sheets_of
+from rpbcheck.reports.coverage import (
+    by_line,
+    caveat_text,
+    finding_text,
+    standing_text,
+    summary_text,
+)
+from rpbcheck.reports.html.page import badge, fold, notices, page, place, remark, section, table
+from rpbcheck.reports.html.properties import listing, premises
+from rpbcheck.reports.html.schematics import Album
+
+_TONES = {"held": "proved", "unheld": "violated", "undecided": "unknown", "inert": "plain"}
+_HEADINGS = ["", "Contact", "Where", "Finding"]
+_KEY = (
+    "A solid frame marks a contact that no property holds in full, a dashed one a contact on "
+    "which no load ever depends, and a dotted one a contact that is undecided."
+)
+
+
+def coverage_page(coverage: Coverage) -> str:
+    circuit = coverage.stated.circuit
+    contacts = [each for _, row in by_line(coverage) for each in row]
+    marked = {each.index: each for each in contacts if each.is_noteworthy}
+
+    def row(each: ContactCoverage) -> list[Content]:
+        return [
+            badge(_TONES[each.standing], standing_text(each)),
+            tag("code", element_text(circuit, each.contact)),
+            place(each.contact.location, circuit.path),
+            finding_text(circuit, each),
+        ]
+
+    def with_mark(branch: Branch) -> Branch:
+        each = None if branch.index is None else marked.get(branch.index)
+        return (
+            replace(branch, mark=(each.standing, finding_text(circuit, each))) if each else branch
+        )
+
+    sheets = [replace(it, branches=tuple(map(with_mark, it.branches))) for it in sheets_of(circuit)]
+    held, album = [row(each) for each in contacts if not each.is_noteworthy], Album(sheets)
+    summary = f"{circuit.path}: {summary_text(coverage)}"
+    return page(
+        f"Coverage of {summary}",
+        tag("h1", f"Coverage: {circuit.title or circuit.path}"),
+        tag("p", badge(coverage.verdict, summary_text(coverage)), f" {circuit.path}"),
+        remark(caveat_text(coverage)),
+        notices(circuit.warnings),
+        section("Schematics", remark(_KEY), album.gallery(sheets), album.key()),
+        section(
+            "Contacts",
+            table(_HEADINGS, map(row, marked.values())),
+            fold(f"Held ({len(held)})", table(_HEADINGS, held), unfolded=False) if held else None,
+        ),
+        section("The circuit", premises(circuit), listing(circuit)),
+    )

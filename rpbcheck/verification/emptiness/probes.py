@@ -1,0 +1,199 @@
+"""Probes: goals that should be reachable if a proof is to mean anything."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from rpbcheck.check.runs import Goal, ModelGoal
+from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.parts import Property, Relay
+from rpbcheck.circuit.reliance import Reliance
+from rpbcheck.circuit.source import Location
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Load
+from rpbcheck.circuit.wording import condition_text, listed, winding_text
+from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
+from rpbcheck.model.translate import Translation
+from rpbcheck.results.verdicts import Doubt
+from rpbcheck.simulator import Simulator
+from rpbcheck.simulator.moves import POLAR_POSITIONS, starting_positions
+from rpbcheck.verification.questions import Answer, goal_of
+
+UNDECIDED = "vacuity-undecided"
+
+
+@dataclass(frozen=True, slots=True)
+class Probe:
+    goal: Goal
+    code: str
+    part: str
+    thing: str
+    """What "can ever" or "can never" is said of."""
+    verb: str
+    location: Location
+
+    def doubt(self, answer: Answer, opening: str = "the proof may be empty") -> Doubt | None:
+        if answer.reached:
+            return None
+        code, text = UNDECIDED, f"could not tell whether {self.thing} can ever {self.verb}"
+        names = answer.proof.assumptions if answer.proof else ()
+        if answer.proof:
+            code, text = self.code, f"{self.thing} can never {self.verb}"
+            text += f" under {assumptions_text(names)}" if names else ""
+        return Doubt(
+            code, f"{opening}: {text}", self.location, subject=self.part, assumptions=names
+        )
+
+
+def assumptions_text(names: tuple[str, ...]) -> str:
+    return f"assumption {names[0]}" if len(names) == 1 else f"assumptions {listed(names)}"
+
+
+def fault_probes(circuit: Circuit) -> list[Probe]:
+    """For the faults that something might keep from coming."""
+    is_hindered = bool(circuit.assumptions) or circuit.fault_limit == 0
+    return [
+        Probe(
+            c.At(name, "present"), "fault-never-occurs", name, f"fault {name}", "occur", it.location
+        )
+        for name, it in circuit.faults.items()
+        if is_hindered or it.onset != c.TRUE
+    ]
+
+
+def probes_for(circuit: Circuit, subject: Property) -> list[Probe]:
+    probes: dict[Goal, Probe] = {}
+    for part in c.walk(subject.condition, circuit.defines):
+        for probe in _probes_of(circuit, part, subject):
+            probes.setdefault(
+                probe.goal, replace(probe, part=probe.part or f"premise {len(probes)}")
+            )
+    match atoms_of(circuit, subject), list(probes.values()):
+        case [c.Current(name) as load], [*_, lit, dark] if name in circuit.devices:
+            for claim, probe in ((load, lit), (c.Not(load), dark)):
+                if _alone_meets(circuit, claim, goal_of(subject)):
+                    return [replace(probe, goal=goal) for goal in _attempts(circuit, load, claim)]
+        case [c.At(name, position)], [probe] if (
+            name in circuit.relays and position not in POLAR_POSITIONS
+        ):
+            # That the relay stays put is all that such a property says. It is empty only if
+            # nothing ever tries to move the relay.
+            start = c.At(name, "up" if circuit.relays[name].starts_up else "down")
+            return [replace(probe, goal=c.Or((c.Not(start), _disturbed(circuit, name))))]
+    return list(probes.values())
+
+
+def atoms_of(circuit: Circuit, subject: Property) -> list[c.Condition]:
+    parts = c.walk(subject.condition, circuit.defines)
+    return list({it: None for it in parts if not c.operands_of(it) and not isinstance(it, c.Named)})
+
+
+@dataclass(frozen=True, slots=True)
+class _Switchable(ModelGoal):
+    """Met at once if some position of the contacts gives the load a current, and some does not."""
+
+    load: c.Current
+
+    def literal(self, translation: Translation) -> Lit:
+        from rpbcheck.check.solver import satisfy
+
+        fed = translation.feeds.current.get((self.load.load, self.load.winding), FALSE)
+        cases = (satisfy(translation.model.gates, each) for each in (fed, negate(fed)))
+        return FALSE if None in cases else TRUE
+
+    def is_met(self, end: Simulator) -> bool:
+        return True
+
+
+def _attempts(circuit: Circuit, load: c.Current, claim: c.Condition) -> list[Goal]:
+    """For a property which says just that a load never changes: that something comes close.
+
+    To light it, each of its switches must be able to move; to put it out, one of them.
+    """
+    start, switches = starting_positions(circuit), Reliance(circuit).switches.get(load.load, ())
+    moved: list[c.Condition] = [
+        c.Or(tuple(c.Not(c.At(part, at)) for (part, _), at in start.items() if part == switch))
+        for switch in switches
+    ]
+    return [_Switchable(load), *(moved if claim == load else [c.Or(tuple(moved))])]
+
+
+def _disturbed(circuit: Circuit, relay: str) -> c.Condition:
+    coils = [each for each in circuit.wiring if isinstance(each, Load) and each.name == relay]
+    fed = c.Or(tuple(c.Current(relay, coil.winding) for coil in coils))
+    return c.Not(fed) if circuit.relays[relay].starts_up else fed
+
+
+def _probes_of(circuit: Circuit, part: c.Condition, subject: Property) -> Iterator[Probe]:
+    location = subject.location
+    match part:
+        case c.Implies(premise, conclusion):
+            goals = [premise]
+            if isinstance(conclusion, c.Implies):
+                goals.append(c.And((premise, conclusion.premise)))
+            for goal in goals:
+                left = f"the left side of `implies`, {condition_text(circuit, goal)},"
+                yield Probe(goal, "premise-never-holds", "", left, "hold", location)
+        case c.At(name, position) if name in circuit.relays:
+            yield _movement(circuit.relays[name], position in POLAR_POSITIONS, location)
+        case c.At(name) if name not in circuit.faults:
+            yield from _arrival(circuit, part, subject)
+        case c.Current(name):
+            if relay := circuit.relays.get(name):
+                yield _movement(relay, not relay.has_neutral, location)
+            yield from _currents(circuit, part, location)
+
+
+def _movement(relay: Relay, polar: bool, location: Location) -> Probe:
+    if polar:
+        start, verb = "r" if relay.starts_reversed else "n", "be thrown"
+    else:
+        start, verb = ("up", "drop") if relay.starts_up else ("down", "pick")
+    goal = c.Not(c.At(relay.name, start))
+    return Probe(goal, "relay-never-moves", relay.name, f"relay {relay.name}", verb, location)
+
+
+def _currents(circuit: Circuit, load: c.Current, location: Location) -> Iterator[Probe]:
+    """One of the two is met in the first state."""
+    kind = circuit.devices[load.load].kind if load.load in circuit.devices else "the coil of"
+    thing = f"{kind} {winding_text(load.load, load.winding)}"
+    verbs = ("light", "go out") if kind == "lamp" else ("carry current", "lose its current")
+    goals: tuple[c.Condition, ...] = (load, c.Not(load))
+    for goal, verb in zip(goals, verbs, strict=True):
+        yield Probe(goal, "load-never-changes", load.load, thing, verb, location)
+
+
+def _arrival(circuit: Circuit, at: c.At, subject: Property) -> Iterator[Probe]:
+    name, goal, verb = at.part, c.Or((at,)), f"reach {at.position}"
+    if handle := circuit.inputs.get(name):
+        if not handle.when_settled and not circuit.assumptions:
+            return
+        thing, start = f"input {name}", handle.start
+    else:
+        process = circuit.processes[name]
+        thing, start = f"process {name}", process.states[0]
+        if _alone_meets(circuit, at, goal_of(subject)):
+            # Keeping the process out of there is the claim itself, but it must get to the door.
+            doors = dict.fromkeys(it.source for it in process.moves if it.target == at.position)
+            goal = c.Or(tuple(c.At(name, door) for door in doors))
+            verb = f"come to a move into {at.position}"
+    if at.position == start:
+        goal, verb = c.Or((c.Not(at),)), f"leave {start}"
+    yield Probe(goal, "position-never-reached", name, thing, verb, subject.location)
+
+
+def _alone_meets(circuit: Circuit, atom: c.Condition, goal: c.Condition) -> bool:
+    """The goal is a list of alternatives, and the atom is one of them."""
+    pending, seen = [(goal, True)], set()
+    while pending:
+        part, wanted = item = pending.pop()
+        if item in seen:
+            continue
+        seen.add(item)
+        match part:
+            case c.Named(name):
+                pending.append((circuit.defines[name], wanted))
+            case c.Not(operand):
+                pending.append((operand, not wanted))
+            case c.Or(operands) | c.And(operands) if isinstance(part, c.Or) == wanted:
+                pending += [(each, wanted) for each in operands]
+    return ((atom.operand, False) if isinstance(atom, c.Not) else (atom, True)) in seen

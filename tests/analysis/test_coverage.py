@@ -1,0 +1,116 @@
+"""`rpbcheck coverage`, against one plain `verify` for each mutant."""
+
+import json
+from random import Random
+
+import pytest
+
+from rpbcheck.analysis.coverage import CoverageCampaign, campaign
+from rpbcheck.analysis.coverage.mutants import mutants_of, mutated
+from rpbcheck.netlist import loads
+from rpbcheck.verification import verify
+from rpbcheck.workers.pool import open_pool
+from tests.cli.running import rpbcheck
+from tests.oracle.generate import THEMES, random_case
+from tests.verification.asking import QUICK, verdicts
+
+HELD = """supply P M
+input A, B
+lamp L
+P -- A -- !B -- [L] -- M
+never lit_wrongly: [L] and (B or not A)
+possible lit: [L]
+"""
+MORE = """input C, D
+lamp K
+relay S
+P -- C -- [K] -- M
+P -- D -- !D -- C -- [S] -- M
+"""
+STICK = """supply P M
+input A, B, C when settled
+relay S
+P -- A -- (B -- C | S) -- [S] -- M
+never holds: falls S and A and not once (S and not C) and not once (S and not A)
+possible picks: S and not B and settled
+"""
+
+
+def run(tmp_path, text, *more):
+    (tmp_path / "a.net").write_text(text)
+    return rpbcheck("coverage", tmp_path / "a.net", "-j", "1", *more)
+
+
+def test_every_contact_is_held(tmp_path):
+    result = run(tmp_path, HELD)
+    assert (result.code, "2 of 2 contacts held" in result.out) == (0, True)
+
+
+def test_a_contact_that_no_property_holds_is_told_from_one_without_effect(tmp_path):
+    result = run(tmp_path, HELD + MORE, "--format", "json")
+    found = [
+        (it["location"]["line"], it["contact"], it["status"]) for it in result.json["contacts"]
+    ]
+    assert result.code == 1
+    assert found[2:] == [
+        (10, "C", "unheld"),
+        (11, "D", "unheld"),
+        (11, "!D", "unheld"),
+        (11, "C", "inert"),
+    ]
+
+
+def test_a_shunt_that_is_needed_across_one_contact_only(tmp_path):
+    contacts = run(tmp_path, STICK, "--format", "json").json["contacts"]
+    assert contacts[-1]["loose_across"] == ["C"]
+
+
+def test_the_reports_mark_it(tmp_path):
+    run(tmp_path, HELD + MORE, "--html", tmp_path / "a.html", "--sarif", tmp_path / "a.sarif")
+    page, (sarif,) = (
+        (tmp_path / "a.html").read_text(),
+        json.loads((tmp_path / "a.sarif").read_text())["runs"],
+    )
+    assert (page.count('class="mark unheld"'), page.count('class="mark inert"')) == (3, 1)
+    assert [each["ruleId"] for each in sarif["results"]].count("contact-unheld") == 3
+
+
+def test_no_time_is_no_answer(tmp_path):
+    assert run(tmp_path, HELD, "--timeout", "0.001").code == 3
+
+
+def test_it_goes_on_from_its_file(tmp_path):
+    saved = tmp_path / "saved.json"
+    first = run(tmp_path, HELD + MORE, "--resume", saved, "--format", "json").json["contacts"]
+    again = CoverageCampaign(verify(loads(HELD + MORE), QUICK))
+    again.resume_from(saved)
+    assert again.progress() == (18, 18)
+    assert (
+        run(tmp_path, HELD + MORE, "--resume", saved, "--format", "json").json["contacts"] == first
+    )
+    assert run(tmp_path, HELD, "--resume", saved).code == 2
+
+
+def test_diff_tells_of_an_amended_contact_that_nothing_holds(tmp_path):
+    (tmp_path / "old.net").write_text(HELD.replace(" -- !B", "") + "input C")
+    (tmp_path / "new.net").write_text(HELD.replace("!B", "!B -- C") + "input C")
+    result = rpbcheck("diff", tmp_path / "old.net", tmp_path / "new.net", "--format", "json")
+    (warning,) = result.json["warnings"]
+    assert (result.code, warning["code"]) == (0, "amendment-not-held")
+    assert "contact C:" in warning["message"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("theme", THEMES)
+def test_the_short_cuts_change_no_answer(theme, seed, monkeypatch):
+    monkeypatch.setattr(campaign, "_FEWEST_SCREENED", 0)
+    circuit = loads(repr(random_case(Random(seed), theme, 1000)))
+    stated = verify(circuit, QUICK)
+    work = CoverageCampaign(
+        stated, mutants=[it for it in mutants_of(circuit) if it.across is None][:12]
+    )
+    found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, None, lambda: None)
+    fates = {(it.index, name): fate for it in found.contacts for name, fate in it.fates.items()}
+    for mutant in work.job.mutants:
+        is_noticed = verdicts(verify(mutated(circuit, mutant), QUICK)) != verdicts(stated)
+        assert (fates[mutant[:2]].outcome == "noticed") == is_noticed, (mutant, circuit.sources)

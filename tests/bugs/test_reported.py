@@ -1,0 +1,120 @@
+"""Small inputs that once gave a wrong result, through the command line."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from rpbcheck.reports import github
+from rpbcheck.reports.checks import Check, Report, Suite
+from tests.cli.running import rpbcheck, start
+from tests.support import CIRCUITS
+
+HERE = Path(__file__).parent
+
+
+def diff(name, *more):
+    return rpbcheck("diff", HERE / f"{name}_old.net", HERE / f"{name}_new.net", "-j", "1", *more)
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("positions", 1),
+        ("renamed_process", 1),
+        ("unwired_lamp", 3),
+        ("flasher", 3),
+        ("zero_time", 3),
+        ("assumption_cuts", 3),
+    ],
+)
+def test_the_gate_stops_an_unsafe_change(name, code):
+    result = diff(name, "--format", "json")
+    assert result.code == code
+    assert "fixed" not in {each["change"] for each in result.json["properties"]}
+
+
+def test_two_positions_of_one_input_are_not_taken_for_one():
+    assert diff("positions", "--no-properties", "--format", "json").json["changed"] == ["L"]
+
+
+def test_accepting_a_hold_does_not_accept_that_time_stops():
+    result = diff("accept", "--accept", "K")
+    assert (result.code, "--accept time-stops" in result.out) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "steps"),
+    [("flasher", "never-settles", ["K", "S"]), ("zero_time", "time-stops", ["A"])],
+)
+def test_a_stall_comes_with_its_run(name, code, steps):
+    path = HERE / f"{name}_new.net"
+    assert rpbcheck("verify", path).code == 0
+    result = rpbcheck("verify", "--strict", "--format", "json", path)
+    (warning,) = result.json["files"][0]["warnings"]
+    assert (result.code, warning["code"]) == (3, code)
+    assert [step["name"] for step in warning["trace"]] == steps
+
+
+def test_lint_finds_a_buzz_that_takes_no_time():
+    result = rpbcheck("lint", "--select", "buzz", HERE / "zero_time_new.net")
+    assert (result.code, "Z can buzz" in result.out) == (1, True)
+
+
+def test_no_proof_holds_despite_a_fault_that_cannot_occur():
+    result = rpbcheck("verify", HERE / "excluded_fault.net")
+    assert "fault шунт can never occur under assumption редко" in result.out
+    assert "despite" not in result.out
+
+
+def test_a_constant_may_be_named_like_an_attribute():
+    assert rpbcheck("verify", "--strict", HERE / "constant_release.net").code == 0
+
+
+def test_a_wiring_too_large_to_solve_is_the_same_as_itself():
+    grid = HERE / "grid.net"
+    result = rpbcheck("diff", grid, grid, "--no-properties", "--format", "json")
+    assert (result.code, result.json["changed"]) == (0, [])
+
+
+@pytest.mark.parametrize(("inputs", "code"), [(100, 1), (800, 2)])
+def test_times_with_a_huge_common_denominator(tmp_path, inputs, code):
+    lines = [f"input X{n} hold (1ms / {10**8 + 2 * n + 1})" for n in range(inputs)]
+    (tmp_path / "odd.net").write_text("\n".join([*lines, "never p: X0"]))
+    assert rpbcheck("verify", tmp_path / "odd.net").code == code
+
+
+def test_a_file_is_written_though_the_reader_has_gone(tmp_path):
+    pair = (HERE / f"positions_{each}.net" for each in ("old", "new"))
+    with start("diff", *pair, "--html", tmp_path / "a.html", stderr=subprocess.DEVNULL) as process:
+        process.stdout.close()
+    assert (process.returncode, (tmp_path / "a.html").exists()) == (1, True)
+
+
+def test_sarif_has_what_github_asks_for():
+    (run,) = json.loads(rpbcheck("verify", "--format", "sarif", "--nonsense").out)["runs"]
+    (result,), (rule,) = run["results"], run["tool"]["driver"]["rules"]
+    assert result["locations"]
+    assert result["partialFingerprints"]["primaryLocationLineHash"]
+    assert rule["fullDescription"]["text"]
+    assert rule["help"]["text"]
+
+
+def test_a_long_annotation_keeps_its_end():
+    check = Check(name="p", rule="r", outcome="failed", message="m", detail="step\n" * 2000 + "end")
+    message = github.render(Report("verify", "", (Suite("a.net", (check,)),))).split("::")[2]
+    assert len(message.replace("%0A", "\n")) <= 4096
+    assert message.endswith("end\n")
+
+
+def test_aiger_symbols_are_ascii(tmp_path):
+    rpbcheck("export", CIRCUITS / "rpb4_amended.net", "--without-time", "-o", tmp_path / "a.aag")
+    before_comments = (tmp_path / "a.aag").read_bytes().partition(b"\nc\n")[0]
+    assert before_comments.isascii()
+    assert b"\\u041d" in before_comments
+
+
+def test_the_table_of_faults_can_be_parted_by_semicolons():
+    result = rpbcheck("faults", HERE / "constant_release.net", "--format", "csv", "--semicolons")
+    assert result.out.startswith('\ufeff"Fault";"Failure";')
