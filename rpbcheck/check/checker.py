@@ -7,8 +7,10 @@ and they mean what that copy says, whatever an engine has done to its own.
 from collections.abc import Collection
 from dataclasses import replace
 
+from rpbcheck.check.approximation import compare_bounds_with_simulator
 from rpbcheck.check.certificate import accepted, certificate
-from rpbcheck.check.electricity import Standing, compare_with_simulator, solved_effects
+from rpbcheck.check.electricity import compare_with_simulator, solved_effects
+from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric import Feeds
 from rpbcheck.logic.gates import FALSE, Lit, negate
@@ -90,14 +92,9 @@ class Checker:
             raise EvidenceError(f"a fresh solver rejects the proof for {title}")
 
     def _compare_wiring(self) -> None:
-        model = self._model
-
-        def literals_of(standing: Standing) -> set[Lit]:
-            return {
-                literal ^ ((each.part, position) not in standing)
-                for each in model.components
-                for position, literal in each.positions.items()
-            }
-
-        effects = solved_effects(self._circuit, Feeds(model.currents, model.short, model.drives))
-        compare_with_simulator(self._circuit, model.gates, effects, literals_of, self._seed)
+        circuit, model = self._circuit, self._model
+        if not model.is_exact or is_analogue(circuit):
+            compare_bounds_with_simulator(circuit, model, self._seed)
+            return
+        effects = solved_effects(circuit, Feeds(model.currents, model.short, model.drives))
+        compare_with_simulator(circuit, model.gates, effects, model.literals_of, self._seed)

@@ -73,7 +73,7 @@ def compare_with_simulator(
 
     The faults that are `absent` never occur.
     """
-    for standing in _random_positions(circuit, Random(seed), absent):
+    for standing in random_positions(circuit, Random(seed), absent):
         true, found = literals_of(standing), simulated_effects(circuit, standing)
         values = gates.evaluate(effects.values(), lambda node: 2 * node in true)  # noqa: B023
         for effect, value in zip(effects, values, strict=True):
@@ -82,7 +82,7 @@ def compare_with_simulator(
                 raise EvidenceError(f"the electrical solve and the simulator differ on {subject}")
 
 
-def _random_positions(
+def random_positions(
     circuit: Circuit, random: Random, absent: Collection[str]
 ) -> Iterator[Standing]:
     """With one fault at most, which is within any limit but 0."""

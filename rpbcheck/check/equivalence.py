@@ -8,6 +8,7 @@ fresh solver is given the miter, which is true where the two differ. No engine t
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from rpbcheck import electric
 from rpbcheck.check.electricity import (
@@ -19,8 +20,9 @@ from rpbcheck.check.electricity import (
 )
 from rpbcheck.check.positions import SharedPositions, own_positions
 from rpbcheck.check.runs import ModelGoal
-from rpbcheck.check.solver import satisfy
+from rpbcheck.check.solver import Undecided, satisfy
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.electric.analogue import stand_in
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model.translate import Translation
 from rpbcheck.simulator import Simulator
@@ -62,7 +64,8 @@ class Equivalence:
         self._sound = gates.all_of(map(negate, shared))
         limit = new.fault_limit
         self._few_faults = TRUE if limit is None else negate(gates.at_least(limit + 1, shared))
-        self.effects = _by_load(self._solve(old, new), self._solve(new, old))
+        self._stand_ins = was, now = stand_in(old), stand_in(new)
+        self.effects = _by_load(self._solve(was.circuit, new), self._solve(now.circuit, old))
 
     def _solve(self, circuit: Circuit, other: Circuit) -> dict[Effect, Lit]:
         own = circuit.faults.keys() - other.faults.keys()
@@ -81,7 +84,15 @@ class Equivalence:
         return effects
 
     def is_untouched(self, load: str) -> bool:
-        return _miter(self.gates, self.effects[load]) == FALSE
+        """Raises `Undecided` for a changed load that a capacitor or a range can affect."""
+        was, now = self._stand_ins
+        is_same = _miter(self.gates, self.effects[load]) == FALSE
+        if load not in was.undecided and load not in now.undecided:
+            return is_same
+        shorts_alike = _miter(self.gates, self.effects[""]) == FALSE
+        if is_same and shorts_alike and was.surroundings(load) == now.surroundings(load):
+            return True
+        raise Undecided("with a capacitor or a range, the contacts alone do not decide its feed")
 
     def counterexample(self, load: str, *, with_faults: bool) -> dict[int, bool] | None:
         """Values of the variables with which the load is fed differently. Raises `Undecided`."""
@@ -108,7 +119,7 @@ class FedOtherwise(ModelGoal):
                     return translation.at(part, now[part, position])
                 return TRUE if (part, position) in gone else FALSE
 
-            before = solved_effects(self.old, electric.solve(self.old, gates, at))
+            before = solved_effects(self.old, electric.solve(self._stand_in, gates, at))
             pairs = _by_load(before, solved_effects(new, translation.feeds))
             translation.shared[FedOtherwise] = pairs
         return _miter(gates, translation.shared[FedOtherwise][self.load])
@@ -117,9 +128,13 @@ class FedOtherwise(ModelGoal):
         same = {
             was for was, now in self._counterparts(end.circuit) if (was[0], now) in end.standing
         }
-        before = simulated_effects(self.old, same | self._gone(end.circuit))
+        before = simulated_effects(self._stand_in, same | self._gone(end.circuit))
         after = simulated_effects(end.circuit, end.standing)
         return any(effect.load == self.load for effect in before ^ after)
+
+    @cached_property
+    def _stand_in(self) -> Circuit:
+        return stand_in(self.old).circuit
 
     def _counterparts(self, new: Circuit) -> Iterator[tuple[tuple[str, str], str]]:
         """Old positions, each with its new name."""

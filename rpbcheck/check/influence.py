@@ -14,6 +14,7 @@ from rpbcheck.check.runs import ModelGoal
 from rpbcheck.circuit.parts import Input
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
+from rpbcheck.electric.analogue import stand_in
 from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
 from rpbcheck.model.translate import Translation
 from rpbcheck.simulator import Simulator
@@ -64,8 +65,11 @@ class Matters(ModelGoal):
 def influences(
     circuit: Circuit, gates: Gates, at: At, contacts: Sequence[int]
 ) -> dict[int, Influence]:
-    """By index into the wiring. Contacts that would take too much work are left out."""
-    return dict(_influences(circuit, gates, at, contacts, _MOST_HALVINGS))
+    """By index into the wiring. Left out are those that are too much work, or near a capacitor."""
+    plain = stand_in(circuit)
+    near = set(plain.elements_near(plain.undecided))
+    chosen = [each for each in contacts if each not in near]
+    return dict(_influences(plain.circuit, gates, at, chosen, _MOST_HALVINGS))
 
 
 def _influences(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +100,30 @@ Atom = Truth | At | Current | Named | Settled | Short
 Condition = Atom | Not | And | Or | Implies | For | Since | Once | Rises | Falls
 
 TRUE = Truth(True)
+
+
+class Response(NamedTuple):
+    """`cause leads to effect within T`."""
+
+    cause: Condition
+    effect: Condition
+    within_ms: Fraction
+
+    def condition(self, spare_ms: Fraction) -> Condition:
+        """No wait for the effect lasts T and a little more.
+
+        The longest wait is a whole number of the circuit's units of time, so this is exact if
+        what is spared is less than one of them.
+        """
+        waiting = Since(Not(self.effect), And((self.cause, Not(self.effect))))
+        return Not(For(waiting, self.within_ms + spare_ms))
+
+    def reworded(self, condition: Condition) -> "Response":
+        """The same, read from its condition after that has been put in other names."""
+        match condition:
+            case Not(For(Since(Not(effect), And((cause, _))))):
+                return Response(cause, effect, self.within_ms)
+        return self
 
 
 def operands_of(condition: Condition) -> tuple[Condition, ...]:

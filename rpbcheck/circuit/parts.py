@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from rpbcheck.circuit.conditions import TRUE, Condition
+from rpbcheck.circuit.conditions import TRUE, And, At, Condition, For, Not, Once, Or, Response
 from rpbcheck.circuit.source import NOWHERE, Location
 
 DEFAULT_OHMS = Fraction(1000)
+DRIED_SHARE = Fraction(1, 2)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,13 +37,33 @@ class Supply(Declared):
     plus: str
     minus: str
     volts: Fraction = Fraction(24)
+    high: Fraction | None = None
+    """The upper end, if `volts` is the lower end of a range."""
     ac: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Thresholds:
+    """It must pick from `pickup` up, and must drop from `release` down. Both are in volts."""
+
     pickup: Fraction
     release: Fraction
+    least_pickup: Fraction | None = None
+    """Where a range is stated, it cannot pick below this; otherwise it may, above `release`."""
+    most_release: Fraction | None = None
+    """Where a range is stated, it cannot drop above this; otherwise it may, below `pickup`."""
+    in_amperes: bool = False
+    """They were stated as currents, and are here multiplied by the coil's `ohms`."""
+
+    def scaled(self, factor: Fraction) -> "Thresholds":
+        least, most = self.least_pickup, self.most_release
+        return Thresholds(
+            self.pickup * factor,
+            self.release * factor,
+            least and least * factor,
+            most and most * factor,
+            self.in_amperes,
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -60,6 +81,8 @@ class Relay(Declared):
     starts_up: bool = False
     starts_reversed: bool = False
     ohms: Fraction = DEFAULT_OHMS
+    high: Fraction | None = None
+    """The upper end, if `ohms` is the lower end of a range."""
     thresholds: Thresholds | None = None
     has_neutral: bool = True
     has_polar: bool = False
@@ -73,10 +96,17 @@ class Relay(Declared):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Device(Declared):
-    """A load that does not move. A diode's resistance means nothing."""
+    """A part that does not move. Only a lamp and a resistor have `ohms`."""
 
-    kind: Literal["lamp", "resistor", "diode"]
+    kind: Literal["lamp", "resistor", "diode", "capacitor", "fuse"]
     ohms: Fraction = DEFAULT_OHMS
+    capacitance: Fraction = Fraction(0)
+    """In ms/ohm, a thousandth of a farad, so that it gives a time in ms."""
+    high: Fraction | None = None
+    """The upper end, if `ohms` or `capacitance` is the lower end of a range."""
+    starts_volts: Fraction = Fraction(0)
+    amperes: Fraction | None = None
+    """A fuse's rating, which is only drawn."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -122,8 +152,18 @@ class Fault(Declared):
     """It can come only in a state where this holds."""
     lasts: TimeRange = ANY_TIME
     permanent: bool = False
+    apart_ms: Fraction = Fraction(0)
+    """The least time between two spells."""
+    dries: tuple[int, ...] = ()
+    """Capacitors that keep only `DRIED_SHARE` of their capacitance while it is present."""
     text: str = field(default="", compare=False)
     """What fails, as the netlist words it: "open !СЧ:1"."""
+
+    def may_come(self) -> Condition:
+        if not self.apart_ms:
+            return self.onset
+        present = At(self.name, "present")
+        return And((self.onset, Or((Not(Once(present)), For(Not(present), self.apart_ms)))))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -156,6 +196,12 @@ class Property(Declared):
     condition: Condition
     text: str = field(default="", compare=False)
     concern: Literal["safety", "availability"] | None = field(default=None, compare=False)
+    response: Response | None = field(default=None, compare=False)
+    """As it was written, if the condition was made from one."""
     first_parts: tuple[str, ...] = field(default=(), compare=False)
     helpers: tuple[str, ...] = field(default=(), compare=False)
     """From `hint`: the parts to look at first, and the properties whose proofs to start from."""
+
+    def __post_init__(self) -> None:
+        if self.response:
+            object.__setattr__(self, "response", self.response.reworded(self.condition))

@@ -30,7 +30,7 @@ class Reliance:
             name
             for name, fault in self._circuit.faults.items()
             if fault.cuts_supplies
-            or not {*fault.opens, *fault.closes}.isdisjoint(island)
+            or not {*fault.opens, *fault.closes, *fault.dries}.isdisjoint(island)
             or any(point in nodes for bridge in fault.bridges for point in bridge)
         ]
 

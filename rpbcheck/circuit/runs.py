@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+Values = tuple[tuple[str, Fraction], ...]
+"""For each supply or part whose figure is a range, the one value that a run uses."""
+
 
 @dataclass(frozen=True, slots=True)
 class Step:
@@ -22,3 +25,4 @@ class Run:
 
     steps: tuple[Step, ...]
     end_ms: Fraction
+    values: Values = ()

@@ -18,7 +18,7 @@ def times_in(circuit: Circuit, goals: Sequence[Condition] = ()) -> Iterator[Frac
     yield from (handle.hold_ms for handle in circuit.inputs.values() if handle.hold_ms)
     conditions = [*goals, *(move.when for move in steps)]
     conditions += [assumption.condition for assumption in circuit.assumptions.values()]
-    conditions += [fault.onset for fault in circuit.faults.values()]
+    conditions += [fault.may_come() for fault in circuit.faults.values()]
     for condition in conditions:
         for part in walk(condition, circuit.defines):
             if isinstance(part, For):

@@ -16,6 +16,7 @@ from rpbcheck.circuit.parts import (
     Relay,
     Supply,
 )
+from rpbcheck.circuit.runs import Values
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.wiring import Element
 
@@ -40,6 +41,8 @@ class Circuit:
     assumptions: Mapping[str, Assumption] = field(default_factory=dict)
     properties: Mapping[str, Property] = field(default_factory=dict)
     """Those that the netlist states; verification adds `short_circuit`."""
+    values: Values = ()
+    """The ranges that have been narrowed to one value, for a run."""
     warnings: tuple[Notice, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict)
     """The decoded text of the file and of all that it includes, by `Location.path`."""

@@ -50,4 +50,11 @@ class Load(TwoEnded):
         return (self.right, self.left) if self.turned else (self.left, self.right)
 
 
-Element = Wire | Contact | Load
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fuse(TwoEnded):
+    """A wire that has a name."""
+
+    name: str
+
+
+Element = Wire | Contact | Load | Fuse

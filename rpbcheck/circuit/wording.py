@@ -5,13 +5,19 @@ from fractions import Fraction
 from pathlib import PurePath
 
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.parts import TimeRange
+from rpbcheck.circuit.figures import figure_of, figured_parts
+from rpbcheck.circuit.parts import Device, Relay, Supply, TimeRange
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact, Element, Load
+from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load
 
 _IMPLIES, _OR, _AND, _SINCE, _FOR, _PREFIX = range(6)
-_KM_PER_HOUR = Fraction(1, 3600)
+_SHOWN = {
+    "m/ms": (Fraction(1, 3600), "km/h"),
+    "ms/ohm": (Fraction(1, 1000), "uF"),
+    "V/ohm": (Fraction(1), "A"),
+    "V*V/ohm": (Fraction(1), "W"),
+}
 
 
 def listed(items: Sequence[str], most: int = 6, conjunction: str = "and") -> str:
@@ -52,14 +58,26 @@ def time_text(milliseconds: Fraction) -> str:
 
 def shown_unit(unit: str) -> Fraction:
     """The unit in which an engineer reads such values, in base units."""
-    return _KM_PER_HOUR if unit == "m/ms" else Fraction(1)
+    return _SHOWN.get(unit, (Fraction(1), unit))[0]
 
 
 def value_text(value: Fraction, unit: str) -> str:
     """Such as "1.5s", "187m" or "20km/h", from a value in base units."""
     if unit == "ms":
         return time_text(value)
-    return f"{number_text(value / shown_unit(unit))}{'km/h' if unit == 'm/ms' else unit}"
+    return f"{number_text(value / shown_unit(unit))}{_SHOWN.get(unit, (1, unit))[1]}"
+
+
+def figure_text(part: Supply | Relay | Device) -> str:
+    """Such as "400ohm" or "21.6V..26.4V"."""
+    low, unit = figure_of(part)
+    return "..".join(value_text(each, unit) for each in (low, part.high) if each is not None)
+
+
+def values_text(circuit: Circuit) -> str:
+    """Of a circuit whose ranges are narrowed for a run: "П/М at 21.6V and К1 at 800uF"."""
+    parts = figured_parts(circuit)
+    return listed([f"{name} at {figure_text(parts[name])}" for name, _ in circuit.values])
 
 
 def range_text(times: TimeRange) -> str:
@@ -87,7 +105,9 @@ def element_text(circuit: Circuit, element: Element) -> str:
         return text if element.group is None else f"{text}:{element.group}"
     if isinstance(element, Load):
         return f"[{'<' if element.turned else ''}{winding_text(element.name, element.winding)}]"
-    return f"{element.left} -- {element.right}"
+    return (
+        f"[{element.name}]" if isinstance(element, Fuse) else f"{element.left} -- {element.right}"
+    )
 
 
 def winding_text(name: str, winding: int) -> str:

@@ -52,10 +52,10 @@ def command(
     proofs: Path | None,
     output_format: str,
 ) -> ExitCode:
-    """Find over what range of a constant or a time the properties hold.
+    """Find over what range of a constant, a time or a figure the properties hold.
 
-    NAME is a constant, a time such as X.drop, or a part, for all its times. Without it, every time
-    that the proofs depend on is listed, tightest first.
+    NAME is a constant, a time such as X.drop, a figure such as X.pickup, or a part. Without it,
+    every time that the proofs depend on is listed, tightest first.
 
     Exits with 0 if the margins are found, 1 if a property is violated as the netlist stands, and 3
     if something is left undecided.

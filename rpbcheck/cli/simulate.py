@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.source import InputError, Location
+from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import counted, listed, time_text
+from rpbcheck.circuit.wording import counted, listed, time_text, values_text
 from rpbcheck.cli import console, options
 from rpbcheck.cli.exits import ExitCode
 from rpbcheck.cli.outputs import OUTPUT_FILE, not_an_output
@@ -32,6 +32,7 @@ from rpbcheck.reports.documents import json_text
 from rpbcheck.reports.notices import show_notices
 from rpbcheck.reports.simulation import JsonLog, TextLog
 from rpbcheck.simulator.bench import Bench, Finding, Refusal
+from rpbcheck.simulator.machine import IllegalRun, Unsimulable
 from rpbcheck.simulator.pace import Endless, Speed, schedule
 from rpbcheck.simulator.readings import overview, readings
 from rpbcheck.simulator.saved import SavedRun, read_run, run_json
@@ -116,7 +117,15 @@ def command(
     log = JsonLog() if output_format == "json" else TextLog(console.stdout(), circuit.path)
     if isinstance(log, TextLog):
         terminal.show_heading(console.stdout(), circuit)
-    bench = Bench(circuit, properties_of(circuit), log.add, speed)
+    try:
+        bench = Bench(
+            circuit, properties_of(circuit), log.add, speed, saved.run.values if saved else ()
+        )
+    except IllegalRun as error:
+        message = f"The run cannot begin: {error}."
+        raise InputError(Notice("bad-run", message, Location(circuit.path))) from None
+    if bench.simulator.circuit.values:
+        log.remark(bench.simulator.now, f"with {values_text(bench.simulator.circuit)}")
     with Progress("Simulating", len(commands)) as progress, _unless_endless(bench):
         _begin(bench, log, saved)
         for each in commands:
@@ -143,7 +152,7 @@ def _standard_input(encoding: str | None) -> str:
 def _unless_endless(bench: Bench) -> Iterator[None]:
     try:
         yield
-    except Endless as endless:
+    except (Endless, Unsimulable) as endless:
         bench.note("stopped", "", str(endless), None)
 
 

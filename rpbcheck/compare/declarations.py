@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rpbcheck.circuit.parts import ANY_TIME, Device, Relay, Supply, TimeRange
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import listed, number_text, range_text, value_text
+from rpbcheck.circuit.wording import figure_text, listed, range_text, value_text
 from rpbcheck.compare.outcome import Amendment
 
 
@@ -36,14 +36,19 @@ def kind_of(part: Relay | Device) -> str:
 
 
 def _attributes(part: Relay | Device) -> dict[str, str]:
-    resistance = f"{number_text(part.ohms)}ohm"
+    resistance = figure_text(part)
     if isinstance(part, Device):
-        return {"kind": part.kind, "resistance": resistance}
+        return {
+            "kind": part.kind,
+            "capacitance" if part.kind == "capacitor" else "resistance": resistance,
+            "the starting voltage": value_text(part.starts_volts, "V"),
+            "the rating": value_text(part.amperes, "V/ohm") if part.amperes else "unstated",
+        }
     armature = ("combined" if part.has_neutral else "polar") if part.has_polar else "neutral"
     kinds = [kind for kind in ("biased", "ac", "timer", "flasher") if getattr(part, kind)]
     starts = ["up" if part.starts_up else "down"] * part.has_neutral
     starts += ["r" if part.starts_reversed else "n"] * part.has_polar
-    limits = part.thresholds
+    pickup, release = _limits_text(part)
     return {
         "kind": " ".join((*kinds, armature)),
         "pick": times_text(part.pick),
@@ -51,10 +56,21 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
         "transit": times_text(part.transit) if part.transit else "none",
         "the starting position": " and ".join(starts),
         "resistance": resistance,
-        "pickup": f"{number_text(limits.pickup)}V" if limits else "any voltage",
-        "release": f"{number_text(limits.release)}V" if limits else "0V",
+        "pickup": pickup,
+        "release": release,
         "the number of contact groups": str(part.contact_groups or "unstated"),
     }
+
+
+def _limits_text(relay: Relay) -> tuple[str, str]:
+    if not (limits := relay.thresholds):
+        return "any voltage", "0V"
+    ohms, unit = (relay.ohms, "V/ohm") if limits.in_amperes else (1, "V")
+    pickup, release = (
+        "..".join(value_text(each / ohms, unit) for each in ends if each is not None)
+        for ends in ((limits.least_pickup, limits.pickup), (limits.release, limits.most_release))
+    )
+    return pickup, release
 
 
 def declaration_amendments(
@@ -91,7 +107,7 @@ def _retyped(before: Relay | Device, after: Relay | Device) -> tuple[str, ...]:
 
 def _supplies(old: Circuit, new: Circuit, pole_names: Mapping[str, str]) -> Iterator[Amendment]:
     def output(supply: Supply) -> str:
-        return f"{number_text(supply.volts)}V{' ac' * supply.ac}"
+        return f"{figure_text(supply)}{' ac' * supply.ac}"
 
     before = {
         (pole_names.get(each.plus, each.plus), pole_names.get(each.minus, each.minus)): each
@@ -105,7 +121,7 @@ def _supplies(old: Circuit, new: Circuit, pole_names: Mapping[str, str]) -> Iter
             yield Amendment("changed", text, supply.location)
         if was is None:
             yield Amendment("added", f"{name} {output(supply)} is added", supply.location)
-        elif (was.volts, was.ac) != (supply.volts, supply.ac):
+        elif (was.volts, was.high, was.ac) != (supply.volts, supply.high, supply.ac):
             text = f"{name} now gives {output(supply)}, not {output(was)}"
             yield Amendment("changed", text, supply.location)
     for was in before.values():

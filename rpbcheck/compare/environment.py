@@ -78,11 +78,14 @@ class Environment:
 
     def _fault_changes(self, was: Fault, now: Fault) -> tuple[str, ...]:
         before, after = (
-            {"its duration": "permanent" if each.permanent else times_text(each.lasts)}
+            {
+                "its duration": "permanent" if each.permanent else times_text(each.lasts),
+                "the least gap between spells": time_text(each.apart_ms),
+            }
             for each in (was, now)
         )
         changes = differences(before, after)
-        if not changes and was.lasts != now.lasts:
+        if not changes and (was.lasts, was.apart_ms) != (now.lasts, now.apart_ms):
             changes = ("its duration differs slightly",)
         onsets = self._meanings.of(self._old, was.onset), self._meanings.of(self._new, now.onset)
         if damage(self._overlay, was) != damage(self._overlay, now) or len(set(onsets)) > 1:

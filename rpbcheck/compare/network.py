@@ -14,7 +14,7 @@ from rpbcheck.check.positions import common_position
 from rpbcheck.circuit.graphs import Classes, connected
 from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
+from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Wire
 
 Ends = tuple[str, str]
 
@@ -26,7 +26,7 @@ def label_of(circuit: Circuit, element: Element) -> tuple[Hashable, ...]:
         return ("contact", element.part, position, element.negated)
     if isinstance(element, Load):
         return ("load", element.name, element.winding)
-    return ("wire",)
+    return ("fuse", element.name) if isinstance(element, Fuse) else ("wire",)
 
 
 def poles_of(circuit: Circuit) -> set[str]:

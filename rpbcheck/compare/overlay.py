@@ -185,7 +185,7 @@ class Overlay:
     def turned(self) -> set[int]:
         """Old loads that stay in their place but face the other way, where that matters.
 
-        It does to diodes, to biased and polar relays, and between the windings of any relay.
+        It does to diodes, charged capacitors, biased and polar relays, and between windings.
         """
 
         def dead(was: int, now: int) -> bool:
@@ -199,7 +199,11 @@ class Overlay:
             if isinstance(before, Load) and isinstance(after, Load) and not dead(was, now):
                 windings[after.name][was] = ends[before.turned] != self.new.node(after.ends[0])
         directed = {name for name, relay in new.relays.items() if relay.biased or relay.has_polar}
-        directed |= {name for name, device in new.devices.items() if device.kind == "diode"}
+        directed |= {
+            name
+            for name, device in new.devices.items()
+            if device.kind == "diode" or device.starts_volts
+        }
         return {
             was
             for name, turned in windings.items()

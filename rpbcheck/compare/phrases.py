@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from rpbcheck.circuit.wiring import Contact, Load
+from rpbcheck.circuit.wiring import Contact, Fuse, Load, Wire
 from rpbcheck.circuit.wording import element_text, listed
 from rpbcheck.compare.network import FoldedWiring, Group
 
@@ -19,9 +19,9 @@ def element_name(network: FoldedWiring, index: int) -> str:
         if element.part in circuit.relays and not element.negated:
             return f"{_RELAY_CONTACTS[element.position]} contact of {element.part}"
         return f"contact {element_text(circuit, replace(element, group=None))}"
-    if not isinstance(element, Load):
+    if isinstance(element, Wire):
         return f"wire {element_text(circuit, element)}"
-    if element.name in circuit.devices:
+    if isinstance(element, Fuse) or element.name in circuit.devices:
         return f"{circuit.devices[element.name].kind} {element.name}"
     coil = "coil" if element.winding == 1 else f"winding {element.winding}"
     return f"{coil} of {element.name}"

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Declared
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact, Load
+from rpbcheck.circuit.wiring import Contact, Wire
 from rpbcheck.compare.network import FoldedWiring
 
 _MOST_COMPANY = 30
@@ -68,7 +68,11 @@ class Relations:
         for device in circuit.devices.values():
             declare(device, device.kind, replace(device, name=""))
         for name, fault in circuit.faults.items():
-            declare(fault, "fault", (fault.lasts, fault.permanent, bool(fault.cuts_supplies)))
+            declare(
+                fault,
+                "fault",
+                (fault.lasts, fault.permanent, fault.apart_ms, bool(fault.cuts_supplies)),
+            )
             for label, index in self._struck(name):
                 self._link("feeds", (label, self._group(index)), Thing(name), self._owner(index))
         for name, it in circuit.inputs.items():
@@ -102,7 +106,7 @@ class Relations:
         element = self._circuit.wiring[index]
         if isinstance(element, Contact):
             return Thing(element.part)
-        return Thing(element.name) if isinstance(element, Load) else None
+        return None if isinstance(element, Wire) else Thing(element.name)
 
     def _wire(self, wiring: FoldedWiring) -> None:
         for index, leaf in wiring.leaves.items():

@@ -13,7 +13,7 @@ from typing import TypeVar
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Declared
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact, Element, Load
+from rpbcheck.circuit.wiring import Contact, Element, Wire
 from rpbcheck.compare.relations import Aspect, Relations, Thing
 
 _Part = TypeVar("_Part", bound=Declared)
@@ -100,7 +100,7 @@ class Renaming:
             position = self.position(element.part, element.position)
             return replace(element, part=self.part(element.part), position=position)
         return (
-            replace(element, name=self.part(element.name)) if isinstance(element, Load) else element
+            element if isinstance(element, Wire) else replace(element, name=self.part(element.name))
         )
 
     def _condition(self, condition: c.Condition) -> c.Condition:

@@ -14,6 +14,8 @@ _SHAPES = {
     "lamp": "lamp",
     "resistor": "resistor",
     "diode": "diode",
+    "capacitor": "capacitor",
+    "fuse": "fuse",
     "bridge": "fault that may join two wires",
 }
 _MARKS = {

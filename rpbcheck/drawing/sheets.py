@@ -116,7 +116,7 @@ def _branches(circuit: Circuit) -> list[Branch]:
     standing = {(part, position) for (part, _), position in starting_positions(circuit).items()}
     faults = defaultdict(list)
     for fault in circuit.faults.values():
-        for index in {*fault.opens, *fault.closes}:
+        for index in {*fault.opens, *fault.closes, *fault.dries}:
             faults[index].append(fault)
     return [
         Branch(

@@ -9,8 +9,8 @@ from functools import cached_property
 
 from rpbcheck.circuit.parts import ANY_TIME, Relay, Supply
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact, Element, Load
-from rpbcheck.circuit.wording import element_text, number_text, range_text, winding_text
+from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
+from rpbcheck.circuit.wording import element_text, figure_text, range_text, value_text, winding_text
 from rpbcheck.drawing.markup import Markup, join, tag, text_width
 
 PIN = 16
@@ -33,6 +33,8 @@ _OUTLINES: Mapping[str, str] = {
     "lamp": "M-16 0h6M10 0h6M-10 0a10 10 0 1 0 20 0a10 10 0 1 0-20 0M-7-7L7 7M-7 7L7-7",
     "resistor": "M-16 0h3M13 0h3M-13-5h26v10h-26z",
     "diode": "M-16 0h32M-7-7L7 0L-7 7zM7-7v14",
+    "capacitor": "M-16 0h13M3 0h13M-3-9v18M3-9v18",
+    "fuse": "M-16 0h32M-12-4h24v8h-24z",
     "wire": "M-16 0h32",
     "bridge": "M-16 0h5m3 0h4M4 0h4m3 0h5",
     "pole": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
@@ -90,13 +92,25 @@ def symbol_of(circuit: Circuit, element: Element) -> Symbol:
         tip += f", line {element.location.line}"
     if isinstance(element, Contact):
         return _contact(circuit, element, tip)
-    if not isinstance(element, Load):
+    if isinstance(element, Wire):
         return Symbol("wire")
-    if element.name in circuit.relays:
+    if isinstance(element, Load) and element.name in circuit.relays:
         return _coil(circuit.relays[element.name], element, tip)
     device = circuit.devices[element.name]
-    note = f"{number_text(device.ohms)} Ω" if device.kind == "resistor" else ""
+    note = value_text(device.amperes, "V/ohm") if device.amperes else ""
+    if device.kind in ("resistor", "capacitor"):
+        note = _with_sign(figure_text(device))
     return Symbol(device.kind, device.name, note, tip=tip)
+
+
+def _with_sign(figure: str) -> str:
+    """Such as "400 Ω" or "800..1200 µF"."""
+    return (
+        figure.replace("ohm..", "..")
+        .replace("uF..", "..")
+        .replace("ohm", " Ω")
+        .replace("uF", " µF")
+    )
 
 
 def _contact(circuit: Circuit, contact: Contact, tip: str) -> Symbol:
@@ -137,7 +151,7 @@ def pole_symbols(supplies: Mapping[str, Supply]) -> dict[str, Symbol]:
     """A pole that several supplies share is noted as the first one's."""
     poles: dict[str, Symbol] = {}
     for supply in supplies.values():
-        volts = f"{number_text(supply.volts)}V"
+        volts = figure_text(supply).replace("V..", "..")
         notes = (f"~{volts}", "~") if supply.ac else (f"+{volts}", "−")
         for pole, note in zip((supply.plus, supply.minus), notes, strict=True):
             poles.setdefault(pole, Symbol("pole", pole, note))

@@ -3,7 +3,8 @@
 `wiring` makes a network of `branches`, which `reduction` merges in series and in parallel. `shorts`
 finds when each supply is dead. `solver` finds the `flows` through what is left, by `connectivity`
 where no two loads can be in series, else case by case (`switches`) down to `kirchhoff`. `drives`
-compares them with each relay's thresholds.
+compares them with each relay's thresholds, unless `bounds` settle that. `analogue` is for
+capacitors and ranges.
 """
 
 from rpbcheck.electric.budget import TooComplex

@@ -1,12 +1,14 @@
 """A limit on work. It counts steps and not seconds, so every machine gives the same answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from time import monotonic
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import listed
 
 STEPS = 2_000_000
+_HURRIED_STEPS = 40_000
 
 Suspects = Sequence[tuple[str, Location]]
 
@@ -19,6 +21,10 @@ class TooComplex(Exception):
         self.reason = reason
 
 
+class Hurried(Exception):
+    """Work that had a cheaper way out has used up its few steps."""
+
+
 class Budget:
     def __init__(self, wiring_size: int, name_loads: Callable[[int], Suspects]) -> None:
         # Work that is linear in the wiring never runs out, however large the station.
@@ -26,11 +32,22 @@ class Budget:
         self._name_loads = name_loads
         self.deadline: float | None = None
         """A moment of the monotonic clock, for a caller that cannot be ended from outside."""
+        self._floor: int | None = None
         self._subject: int | Suspects = 0
 
     def turn_to(self, subject: int | Suspects) -> None:
         """Notes what is being solved: a set of loads as bits, or names with their places."""
         self._subject = subject or self._subject
+
+    @contextmanager
+    def hurried(self, is_hurried: bool) -> Iterator[None]:
+        self._floor = (
+            self._left - _HURRIED_STEPS - (self._allowance - STEPS) if is_hurried else None
+        )
+        try:
+            yield
+        finally:
+            self._floor = None
 
     def renew(self) -> None:
         self._left = self._allowance
@@ -39,6 +56,8 @@ class Budget:
         self._left -= steps
         if self.deadline is not None and monotonic() > self.deadline:
             raise TooComplex("the time ran out")
+        if self._floor is not None and self._left < self._floor:
+            raise Hurried
         if self._left < 0:
             raise TooComplex(self._reason())
 

@@ -19,6 +19,26 @@ class Drive(NamedTuple):
     must: Lit
 
 
+class Limit(NamedTuple):
+    volts: Fraction
+    included: bool
+
+    def passes(self, volts: Fraction) -> bool:
+        return volts >= self.volts if self.included else volts > self.volts
+
+
+def tests_of(limits: Thresholds, *, holding: bool = False) -> tuple[Limit, Limit]:
+    """When the coil may pull the armature up, and when it must; or may and must hold it up."""
+    may, must = Limit(limits.release, False), Limit(limits.pickup, True)
+    if holding:
+        return may, must if limits.most_release is None else Limit(limits.most_release, False)
+    return may if limits.least_pickup is None else Limit(limits.least_pickup, True), must
+
+
+def dropping(holding: Drive) -> Drive:
+    return Drive(negate(holding.must), negate(holding.may))
+
+
 class Voltage(NamedTuple):
     positive: Flow = NO_FLOW
     negative: Flow = NO_FLOW
@@ -55,23 +75,22 @@ class Armatures:
         if relay.has_neutral:
             felt = totals if relay.ac else [mean]
             flows = [flow for it in felt for flow in (it[:1] if relay.biased else it)]
-            pick = self._drive(flows, relay.thresholds, 1 if relay.ac else halves)
-            yield "up", pick
-            yield "down", Drive(negate(pick.must), negate(pick.may))
+            scale = 1 if relay.ac else halves
+            yield "up", self._drive(flows, relay.thresholds, scale)
+            yield "down", dropping(self._drive(flows, relay.thresholds, scale, holding=True))
         if relay.has_polar:
             yield "n", self._drive([mean.positive], relay.thresholds, halves)
             yield "r", self._drive([mean.negative], relay.thresholds, halves)
 
-    def _drive(self, flows: Sequence[Flow], thresholds: Thresholds | None, scale: int) -> Drive:
+    def _drive(
+        self, flows: Sequence[Flow], limits: Thresholds | None, scale: int, *, holding: bool = False
+    ) -> Drive:
         any_of = self._gates.any_of
-        if thresholds is None:
+        if limits is None:
             fed = any_of([flow.when for flow in flows])
             return Drive(fed, fed)
-        release, pickup = thresholds.release * scale, thresholds.pickup * scale
-        return Drive(
-            any_of([self._where(flow, lambda volts: volts > release) for flow in flows]),
-            any_of([self._where(flow, lambda volts: volts >= pickup) for flow in flows]),
-        )
+        tests = tests_of(limits.scaled(Fraction(scale)), holding=holding)
+        return Drive(*(any_of([self._where(flow, it.passes) for flow in flows]) for it in tests))
 
     def _where(self, flow: Flow, enough: Callable[[Fraction], bool]) -> Lit:
         cases = [case for volts, case in flow.volts.items() if enough(volts)]

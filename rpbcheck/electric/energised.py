@@ -26,7 +26,7 @@ class Energised:
     def __init__(self, circuit: Circuit, gates: Gates, at: Callable[[str, str], Lit]) -> None:
         self._gates = gates
         self._branches = Branches(gates)
-        self._positions = Positions(circuit, gates, at)
+        self._positions = self.positions = Positions(circuit, gates, at)
         self.wiring = wiring = Wiring(circuit, self._branches, self._positions)
         self.budget = Budget(len(circuit.wiring), wiring.name_loads)
         self.tables = Tables(gates, Demands(gates, self._positions), self.budget)
@@ -35,12 +35,15 @@ class Energised:
         alternating = any(supply.ac for supply in circuit.supplies.values())
         self._half_waves: list[list[_Regimes]] = []
         dead = []
+        self.outages: list[Mapping[str, Outage]] = []
+        """In each half-wave."""
         for sign in (1, -1) if alternating else (1,):
             feeders = [
                 Feeder(circuit.supplies[name], source, wiring.cut(name))
                 for name, source in wiring.sources(sign).items()
             ]
             outages = shorts.outages(wiring.edges, feeders)
+            self.outages.append(outages)
             dead += [outage.dead for outage in outages.values()]
             blocks = fed_blocks(wiring.edges, feeders)
             self._half_waves.append([self._regimes(*block, outages) for block in blocks])

@@ -1,17 +1,22 @@
 """What feeds each load and drives each armature."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 
+from rpbcheck.circuit.figures import is_analogue
+from rpbcheck.circuit.graphs import connected
+from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.electric.bounds import shares
 from rpbcheck.electric.branches import DIODE, DIRECTIONS, FORWARD, LOAD, Branch
-from rpbcheck.electric.budget import TooComplex
-from rpbcheck.electric.drives import Armatures, Drive, HalfWaves, Voltage, may_cancel
+from rpbcheck.electric.budget import Hurried, TooComplex
+from rpbcheck.electric.drives import Armatures, Drive, HalfWaves, Voltage, may_cancel, tests_of
 from rpbcheck.electric.energised import Energised
-from rpbcheck.electric.flows import NO_FLOW, Flows, Question
+from rpbcheck.electric.flows import NO_FLOW, Flow, Flows, Question
 from rpbcheck.electric.wiring import Winding
-from rpbcheck.logic.gates import FALSE, Gates, Lit
+from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,10 @@ class Feeds:
     short: Lit
     drives: Mapping[tuple[str, str], Drive]
     """By relay and the position to reach: up, down, n or r."""
+    is_exact: bool = True
+    """Otherwise a relay may do more, and need do less, than it really does."""
+    unknown: frozenset[str] = frozenset()
+    """Loads in which the contacts alone do not decide whether current flows."""
 
 
 def solve(
@@ -30,24 +39,41 @@ def solve(
 
     They are right whenever no part stands in two positions and the faults are within their limit.
     """
+    if is_analogue(circuit):
+        raise TooComplex("with a capacitor or a range, the contacts alone do not decide a feed")
     energised = Energised(circuit, gates, at)
     energised.budget.deadline = deadline
-    loads, diodes = energised.wiring.loads, energised.wiring.diodes
-    coils: dict[str, list[Branch]] = {name: [] for name in circuit.relays}
+    return solve_on(energised, circuit, circuit.relays)
+
+
+def solve_on(
+    energised: Energised, circuit: Circuit, relays: Mapping[str, Relay], *, hasty: bool = False
+) -> Feeds:
+    """For some of the relays. If `hasty`, bounds stand in for voltages that take long to find."""
+    gates, loads, diodes = energised.tables.gates, energised.wiring.loads, energised.wiring.diodes
+    coils: dict[str, list[Branch]] = {name: [] for name in relays}
     for (name, _), branch in loads.items():
         if name in coils:
             coils[name].append(branch)
 
-    def bits(relays: Sequence[str]) -> int:
-        return sum(branch.loads for name in relays for branch in coils[name])
+    def bits(names: Iterable[str]) -> int:
+        return sum(branch.loads for name in names for branch in coils[name])
 
     # Volts cost far more than directions, so they are found only where they decide something.
-    measured = bits([name for name, relay in circuit.relays.items() if relay.thresholds])
-    flows = energised.flows(Question(((1 << len(loads)) - 1) & ~diodes, measured))
+    bounds = _bounds(circuit, energised, relays, coils)
+    plain = {name for name, ends in bounds.items() if _is_plain(relays[name], *ends)}
+    wanted = [name for name, relay in relays.items() if relay.thresholds and name not in plain]
+    asked, loose = ((1 << len(loads)) - 1) & ~diodes, set[str]()
+    try:
+        with energised.budget.hurried(hasty and not bounds.keys().isdisjoint(wanted)):
+            flows = energised.flows(Question(asked, bits(wanted)))
+    except Hurried:
+        loose = bounds.keys() & wanted
+        flows = energised.flows(Question(asked, bits(it for it in wanted if it not in loose)))
     felt = {name: _half_waves(flows, windings) for name, windings in coils.items()}
     balanced = [
         name
-        for name, relay in circuit.relays.items()
+        for name, relay in relays.items()
         if not relay.thresholds and may_cancel(relay, felt[name])
     ]
     if balanced:
@@ -56,10 +82,56 @@ def solve(
 
     armatures = Armatures(energised.tables)
     drives: dict[tuple[str, str], Drive] = {}
-    for name, relay in circuit.relays.items():
+    for name, relay in relays.items():
         energised.budget.turn_to(bits([name]))
-        drives |= {(name, to): drive for to, drive in armatures.drives(relay, felt[name])}
-    return Feeds(_Currents(circuit, gates, energised, flows), energised.short, drives)
+        if name in plain or name in loose:
+            ends = [dict(armatures.drives(relay, _at_volts(felt[name], it))) for it in bounds[name]]
+            drives |= {(name, to): either_of(gates, [it[to] for it in ends]) for to in ends[0]}
+        else:
+            drives |= {(name, to): drive for to, drive in armatures.drives(relay, felt[name])}
+    return Feeds(_Currents(circuit, gates, energised, flows), energised.short, drives, not loose)
+
+
+def either_of(gates: Gates, drives: Sequence[Drive]) -> Drive:
+    """It allows what any of them allows, and demands only what all do."""
+    return Drive(gates.any_of(it.may for it in drives), gates.all_of(it.must for it in drives))
+
+
+def _bounds(
+    circuit: Circuit,
+    energised: Energised,
+    relays: Mapping[str, Relay],
+    coils: Mapping[str, Sequence[Branch]],
+) -> dict[str, tuple[Fraction, Fraction]]:
+    """For relays of one winding that hang on a DC supply which no other supply can reach."""
+    edges, sources = energised.wiring.edges, energised.wiring.sources(1)
+    links = [*(each[:2] for each in edges), *(each[:2] for each in sources.values())]
+    found: dict[Branch, tuple[Fraction, Fraction]] = {}
+    for group in connected(dict(enumerate(links)), ()):
+        own = [list(sources)[index - len(edges)] for index in group if index >= len(edges)]
+        if len(own) == 1 and not circuit.supplies[own[0]].ac:
+            plus, minus, volts = sources[own[0]]
+            across = (edges[i] for i in group[:-1] if {*links[i]} == {plus, minus})
+            for load, low, high in (it for edge in across for it in shares(edge.branch)):
+                found[load] = low * volts, high * volts
+    return {
+        name: found[windings[0]]
+        for name, windings in coils.items()
+        if relays[name].thresholds and len(windings) == 1 and windings[0] in found
+    }
+
+
+def _is_plain(relay: Relay, low: Fraction, high: Fraction) -> bool:
+    assert relay.thresholds
+    tests = (*tests_of(relay.thresholds), *tests_of(relay.thresholds, holding=True))
+    return all(each.passes(low) == each.passes(high) for each in tests)
+
+
+def _at_volts(half_waves: HalfWaves, volts: Fraction) -> HalfWaves:
+    return [
+        [Voltage(*(Flow(flow.when, {volts: TRUE}) for flow in winding)) for winding in half]
+        for half in half_waves
+    ]
 
 
 def _half_waves(flows: Sequence[Flows], windings: Sequence[Branch]) -> HalfWaves:

@@ -97,7 +97,10 @@ class Wiring:
         bit = 1 << len(self._loads)
         self._loads.append(load)
         device = self._circuit.devices.get(load.name)
-        if device and device.kind == "diode":
+        if device and device.kind == "capacitor":
+            # At rest it passes no current. What it does on the way there is for `analogue`.
+            branch = fixed(NO_PATH, NO_PATH, bit)
+        elif device and device.kind == "diode":
             self.diodes |= bit
             branch = fixed(ONE_DIODE, NO_PATH, bit)
         else:

@@ -50,4 +50,8 @@ def problem_of(circuit: Circuit, subjects: Sequence[Property]) -> ExportedGoal:
     except TooComplex as error:
         message = f"The wiring cannot be solved, so there is no model to export: {error}"
         raise InputError(Notice("too-complex", message, Location(circuit.path))) from error
+    if not model.is_exact:
+        message = "An export cannot carry a capacitor, or a range on which a relay's drive depends."
+        hint = "`verify --certificate` writes each proof, with the bounds that it rests on."
+        raise InputError(Notice("not-exportable", message, Location(circuit.path), hint=hint))
     return ExportedGoal(circuit, model, list(map(Goal, subjects, model.goals)))

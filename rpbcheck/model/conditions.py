@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text
-from rpbcheck.electric import Feeds
+from rpbcheck.electric import Feeds, TooComplex
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.system import Clock, Limit, Memory, Model
 
@@ -47,6 +47,8 @@ class ConditionTranslator:
             case c.At(part, position):
                 return steady(self._at(part, position))
             case c.Current(load, winding):
+                if load in self._feeds.unknown:
+                    raise TooComplex(f"the contacts alone do not decide whether {load} has current")
                 return steady(self._feeds.current.get((load, winding), FALSE))
             case c.Settled():
                 return steady(self._model.settled)

@@ -53,7 +53,8 @@ class Path:
 
 def run_of(model: Model, path: Path) -> Run:
     moves = [(model.milliseconds(time), model.moves[move]) for time, move in path.moves]
-    steps = [Step(time, model.components[each.component].part, each.target) for time, each in moves]
+    parts = ((time, model.components[each.component], each.target) for time, each in moves)
+    steps = [Step(time, it.part, target) for time, it, target in parts if it.kind != "hidden"]
     return Run(tuple(steps), model.milliseconds(path.end))
 
 

@@ -9,16 +9,17 @@ the value now, and the value "on", in the open interval of a wait that starts no
 Times are whole ticks.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from types import MappingProxyType
 from typing import Any, Literal, cast
 
+from rpbcheck.circuit.figures import Box, Range
 from rpbcheck.electric import Drive
 from rpbcheck.logic.gates import FALSE, Gates, Lit
 
-Kind = Literal["armature", "input", "process", "fault"]
+Kind = Literal["armature", "input", "process", "fault", "hidden"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +119,11 @@ class Model:
     settled: Lit
     """A variable, true exactly when no component is restless, so that a proof can use a part."""
     short: Lit = FALSE
+    is_exact: bool = True
+    """Otherwise it has all the circuit's runs, and more."""
+    cells: list[Box] = field(default_factory=list)
+    bands: dict[str, tuple[str, dict[str, Range]]] = field(default_factory=dict)
+    """For a capacitor's hidden component, that capacitor and the voltages of each position."""
     components: list[Component] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
     clocks: list[Clock] = field(default_factory=list)
@@ -149,6 +155,14 @@ class Model:
         """The clock's condition holds, and has for at least so long. The mark must exist."""
         clock = self.clocks[limit.clock]
         return self.gates.both(clock.runs, clock.marks[limit.ticks])
+
+    def literals_of(self, standing: Container[tuple[str, str]]) -> set[Lit]:
+        """Of the positions' variables, those that are true while the parts stand so."""
+        return {
+            literal ^ ((each.part, position) not in standing)
+            for each in self.components
+            for position, literal in each.positions.items()
+        }
 
     def owners(self, literals: Iterable[Lit]) -> set[int]:
         """The components whose positions are among the literals."""

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 from math import lcm
 from typing import Any, Protocol
 
 from rpbcheck import electric
 from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import ANY_TIME, Fault, Input, Process, Relay, TimeRange
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.electric.analogue import Approximation, Precision, Store
+from rpbcheck.electric.analogue.bands import TICKS_PER_MS
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
+from rpbcheck.model import hidden
 from rpbcheck.model.conditions import ConditionTranslator, Value, steady
 from rpbcheck.model.system import Component, Constraint, Kind, Limit, Model, Move
 
@@ -19,32 +24,51 @@ _ALWAYS = steady(TRUE)
 _IN_TRANSIT_TO = {"up": "rising", "down": "falling", "n": "to_n", "r": "to_r"}
 
 
+CELL = "the ranges"
+UNHURRIED = Precision(is_hasty=False)
+
+
+def _name_of(store: Store) -> str:
+    """With a space, so that no part can bear it."""
+    return f"{store.capacitor} in cell {store.cell}"
+
+
 class Translatable(Protocol):
     def literal(self, translation: "Translation") -> Lit: ...
 
 
-def translate(circuit: Circuit, goals: Sequence[Condition | Translatable]) -> Model:
+def translate(
+    circuit: Circuit, goals: Sequence[Condition | Translatable], precision: Precision = UNHURRIED
+) -> Model:
     """Raises `electric.TooComplex` when the wiring cannot be solved."""
-    return Translation(circuit, goals).model
+    return Translation(circuit, goals, precision).model
 
 
 class Translation:
-    def __init__(self, circuit: Circuit, goals: Sequence[Condition | Translatable]) -> None:
+    def __init__(
+        self, circuit: Circuit, goals: Sequence[Condition | Translatable], precision: Precision
+    ) -> None:
         self.circuit, self.goals = circuit, goals
         self.shared: dict[type, Any] = {}
         """What the goals of one type have worked out for all of them."""
         stated = [goal for goal in goals if isinstance(goal, Condition)]
         self._gates = gates = Gates()
         ticks_per_ms = lcm(*{time.denominator for time in times_in(circuit, stated)})
+        ticks_per_ms = lcm(ticks_per_ms, TICKS_PER_MS if banks_of(circuit) else 1)
         self.model = model = Model(gates, ticks_per_ms, gates.variable())
         self._owner: dict[tuple[str, str], int] = {}
         self._declare_components()
-        self.feeds = electric.solve(circuit, gates, self.at)
+        solution = Approximation(circuit, gates, self.at, precision)
+        self.feeds = self._solved(solution)
         feeds = self.feeds
         diodes = {name for name, device in circuit.devices.items() if device.kind == "diode"}
         currents = {each: feeds.current[each] for each in feeds.current if each[0] not in diodes}
         self.model = model = replace(
-            model, short=feeds.short, drives=dict(feeds.drives), currents=currents
+            model,
+            is_exact=feeds.is_exact,
+            short=feeds.short,
+            drives=dict(feeds.drives),
+            currents=currents,
         )
         drives = [each for drive in feeds.drives.values() for each in (drive.may, drive.must)]
         solved = (*drives, *currents.values(), feeds.short)
@@ -57,6 +81,7 @@ class Translation:
         for process in circuit.processes.values():
             self._add_process(process)
         self._add_faults()
+        self._add_hidden(solution)
         for name, assumption in circuit.assumptions.items():
             value = self._conditions.value(assumption.condition)
             model.constraints.append(Constraint(name, value.now, value.on))
@@ -65,6 +90,53 @@ class Translation:
                 model.goals.append(self._conditions.value(goal).now)
             else:
                 model.goals.append(goal.literal(self))
+        # Until the cell is chosen, which takes no time, no state means anything.
+        model.goals[:] = [gates.both(each, self._chosen) for each in model.goals]
+
+    def _solved(self, solution: Approximation) -> electric.Feeds:
+        self._chosen, self._in_cell = TRUE, [TRUE]
+        if solution.cells[1:]:
+            names = [str(number) for number in range(len(solution.cells))]
+            self._declare("hidden", CELL, CELL, ["none", *names], "none")
+            self._chosen, self._in_cell = (
+                self.at(CELL, "none") ^ 1,
+                [self.at(CELL, n) for n in names],
+            )
+        in_band = {}
+        for key, store in solution.stores.items():
+            name, rows = _name_of(store), [hidden.positions_of(band) for band in store.bands]
+            self._declare(
+                "hidden", name, name, [it for row in rows for it in row], hidden.start_of(store)
+            )
+            in_band[key] = [self._gates.any_of(self.at(name, it) for it in row) for row in rows]
+            self.model.bands[name] = (
+                store.capacitor,
+                {
+                    it: (band.low, band.high)
+                    for band, row in zip(store.bands, rows, strict=True)
+                    for it in row
+                },
+            )
+        self.model.cells.extend(solution.cells)
+        return solution.feeds(self._in_cell, in_band)
+
+    def _add_hidden(self, solution: Approximation) -> None:
+        for number in range(len(solution.cells)) if solution.cells[1:] else ():
+            self._add_move(CELL, "none", str(number), "choice", TimeRange(high=Fraction(0)))
+        for store in solution.stores.values():
+            here = self._in_cell[store.cell]
+            for source, target, times, allowed, must in hidden.moves_of(self._gates, store):
+                allowed, must = (self._gates.both(here, each) for each in (allowed, must))
+                if allowed != FALSE or must != FALSE:
+                    self._add_move(
+                        _name_of(store),
+                        source,
+                        target,
+                        "charge",
+                        times,
+                        must=steady(must),
+                        allowed=allowed,
+                    )
 
     def _declare_components(self) -> None:
         circuit = self.circuit
@@ -155,7 +227,7 @@ class Translation:
             self._add_fault(fault, has_room)
 
     def _add_fault(self, fault: Fault, has_room: Lit) -> None:
-        allowed = self._gates.both(has_room, self._conditions.value(fault.onset).now)
+        allowed = self._gates.both(has_room, self._conditions.value(fault.may_come()).now)
         self._add_move(fault.name, "absent", "present", "onset", ANY_TIME, allowed=allowed)
         if not fault.permanent:
             self._add_move(fault.name, "present", "absent", "lasts", fault.lasts)
@@ -175,6 +247,7 @@ class Translation:
         model, conditions = self.model, self._conditions
         owner = self._owner[part, source]
         here = self.at(part, source)
+        allowed = allowed if part == CELL else self._gates.both(allowed, self._chosen)
         name = f"{part}: {source} -> {target}"
         counted = conditions.all_of(steady(here), may)
         ready, earliest = counted.now, None

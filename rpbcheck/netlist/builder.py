@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from math import lcm
 from typing import TypeVar
 
 from lark import Token
 
-from rpbcheck.circuit.conditions import TRUE, Condition
+from rpbcheck.circuit.conditions import TRUE, Condition, Response
 from rpbcheck.circuit.parts import (
     ANY_TIME,
     Assumption,
@@ -62,8 +63,31 @@ class Builder:
         circuit = self._with_conditions(self._with_faults(circuit))
         self._network.check_loads()
         self._notices.stop_on_errors()
-        _check_common_time(circuit)
+        circuit = _with_responses(circuit, _common_denominator(circuit))
+        self._check_capacitors(circuit)
         return circuit
+
+    def _check_capacitors(self, circuit: Circuit) -> None:
+        """A current that dies away never quite ends, so only a limit can tell it from none."""
+        if not any(each.kind == "capacitor" for each in circuit.devices.values()):
+            return
+        from rpbcheck.electric.analogue import capacitors_feeding
+
+        for load, capacitor in capacitors_feeding(circuit).items():
+            with self._notices.gathering():
+                if load in self._conditions.currents:
+                    message = (
+                        f"{capacitor} can feed {load}, so a condition cannot ask for its current."
+                    )
+                    hint = "That dies away but never ends. Ask for a relay that has limits."
+                    raise error("no-such-current", message, self._conditions.currents[load], hint)
+                if (relay := circuit.relays.get(load)) and not relay.thresholds:
+                    message = (
+                        f"{capacitor} can feed {load}, which therefore needs pickup and release."
+                    )
+                    hint = "Write them like pickup 16V release 5V."
+                    raise error("bad-thresholds", message, relay.location, hint)
+        self._notices.stop_on_errors()
 
     def _each(self, rule: str, read: Callable[[Node, Scope], _Made]) -> list[_Made]:
         made = []
@@ -224,23 +248,46 @@ class Builder:
         if shape_of(scope.name(token)) == "short_circuit":
             message = "Every file is checked for short_circuit already."
             raise error("reserved-name", message, scope.locate(token), "Choose another name.")
+        response = None
+        if condition.rule == "response":
+            if kind.children[0] != "always":
+                message = "`leads to` stands only at the top of an `always`."
+                raise error("syntax", message, scope.locate(kind))
+            cause, effect = (self._conditions.read(each, scope) for each in condition.children[:2])
+            response = Response(cause, effect, scope.amount(condition.children[2], "ms"))
         return Property(
+            response=response,
             name=scope.name(token),
             kind=kind.children[0].value,
             concern=concern and concern.children[0].value,
             text=scope.text(text),
-            condition=self._conditions.read(condition, scope),
+            condition=(
+                response.condition(Fraction(0))
+                if response
+                else self._conditions.read(condition, scope)
+            ),
             location=scope.locate(token),
         )
 
 
-def _check_common_time(circuit: Circuit) -> None:
+def _with_responses(circuit: Circuit, denominator: int) -> Circuit:
+    """A capacitor's times, and those that `margin` tries, are whole microseconds."""
+    spare = Fraction(1, 2 * lcm(denominator, 1000))
+    properties = {
+        name: replace(it, condition=it.response.condition(spare)) if it.response else it
+        for name, it in circuit.properties.items()
+    }
+    return replace(circuit, properties=properties)
+
+
+def _common_denominator(circuit: Circuit) -> int:
     denominator, most = 1, 10**limits.COMMON_TIME_DIGITS
     for time in times_in(circuit, [each.condition for each in circuit.properties.values()]):
         if (denominator := lcm(denominator, time.denominator)) > most:
             what = "The times are such odd fractions that their common denominator is too large"
             limit = f"{limits.COMMON_TIME_DIGITS} digits"
             raise limits.exceeded(what, limit, Location(circuit.path))
+    return denominator
 
 
 def _declared_by(statement: Node) -> list[tuple[str, Token]]:

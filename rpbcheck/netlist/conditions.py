@@ -32,6 +32,8 @@ class ConditionReader:
         self._directory = directory
         self._wired = wired
         self._define_depths: dict[str, int] = {}
+        self.currents: dict[str, Location] = {}
+        """Where a condition first asks for the current in each load."""
 
     def read(self, node: Node, scope: Scope) -> c.Condition:
         condition = self._condition(node, scope)
@@ -124,6 +126,10 @@ class ConditionReader:
         if node.children[1] is not None:
             message = "In a condition, current has no direction."
             raise error("turned-load", message, place, "Leave out the <.")
+        if (kind := self._directory.kinds[name]) in ("fuse", "capacitor"):
+            message = f"A condition cannot ask for the current in a {kind}."
+            raise error("no-such-current", message, place, "Name a relay or a lamp that it feeds.")
+        self.currents.setdefault(name, place)
         if (name, winding) not in self._wired:
             if winding != 1:
                 raise error("unknown-winding", f"[{name}.{winding}] is not in the wiring.", place)

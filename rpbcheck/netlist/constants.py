@@ -11,7 +11,7 @@ from rpbcheck.netlist import limits
 from rpbcheck.netlist.decoding import tidy
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.notices import Notices, error
-from rpbcheck.netlist.quantities import LITERAL, UNITS_HINT, Quantity
+from rpbcheck.netlist.quantities import UNITS_HINT, Quantity, can_be_a_name
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, parse
 
@@ -20,7 +20,7 @@ _BARE_ATTRIBUTES = ("ac", "biased", "combined", "permanent", "polar", "timer")
 
 
 def check_usable_as_figure(name: str, location: Location) -> None:
-    if name.lower() in _BARE_ATTRIBUTES or LITERAL.fullmatch(name):
+    if name.lower() in _BARE_ATTRIBUTES or not can_be_a_name(name):
         message = f"{name} cannot name a constant or a parameter: it has a meaning beside figures."
         raise error("reserved-name", message, location)
 

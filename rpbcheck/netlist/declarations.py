@@ -1,11 +1,12 @@
 """Supplies, devices, inputs and the states of processes."""
 
 from collections.abc import Container, Sequence
+from fractions import Fraction
 from typing import Any
 
 from lark import Token
 
-from rpbcheck.circuit.parts import DEFAULT_OHMS, Device, Input, Supply
+from rpbcheck.circuit.parts import Device, Input, Supply
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.quantities import LITERAL
@@ -30,7 +31,9 @@ def supply(statement: Node, scope: Scope) -> Supply:
     if plus == minus:
         message = f"{plus} cannot be both poles of one supply."
         raise error("bad-supply", message, scope.locate(tokens[1]))
-    stated: dict[str, Any] = {"volts": scope.amount(volts, "V", above_zero=True)} if volts else {}
+    stated: dict[str, Any] = {}
+    if volts:
+        stated["volts"], stated["high"] = scope.figure(volts, "V")
     place = scope.locate(statement)
     return Supply(
         name=f"{plus}/{minus}", plus=plus, minus=minus, ac=bool(ac), location=place, **stated
@@ -38,21 +41,38 @@ def supply(statement: Node, scope: Scope) -> Supply:
 
 
 def devices(statement: Node, scope: Scope, constants: Container[str]) -> list[Device]:
-    keyword, names, resistance = statement.children
+    keyword, names, resistance, *more = statement.children
     if isinstance(resistance, Token):
         word = scope.word(resistance)
         if not (word[:1].isdigit() or word in constants):
-            message = f"{word} is neither a resistance nor a constant."
+            message = f"{word} is neither a figure nor a constant."
             hint = "Names are separated by commas."
             raise error("unknown-name", message, scope.locate(resistance), hint)
     if resistance and keyword == "diode":
         hint = "Put a resistor in series with it."
         raise error("bad-attribute", "A diode has no resistance.", scope.locate(resistance), hint)
-    ohms = scope.amount(resistance, "ohm", above_zero=True) if resistance else DEFAULT_OHMS
+    fields = _figures(keyword, resistance, more[-1], scope)
     return [
-        Device(name=scope.name(token), kind=keyword.value, ohms=ohms, location=scope.locate(token))
+        Device(name=scope.name(token), kind=keyword.value, location=scope.locate(token), **fields)
         for token in names.children
     ]
+
+
+def _figures(kind: str, first: Any, second: Any, scope: Scope) -> dict[str, Any]:
+    if kind == "capacitor":
+        low, high = scope.figure(first, "ms/ohm")
+        volts = scope.quantity(second).measured_in("V", scope.locate(second)) if second else 0
+        return {"capacitance": low, "high": high, "starts_volts": Fraction(volts)}
+    if second and kind == "lamp":
+        rated, watts = (
+            scope.amount(*it, above_zero=True) for it in ((first, "V"), (second, "V*V/ohm"))
+        )
+        return {"ohms": rated**2 / watts}
+    if second:
+        raise error("bad-attribute", f"A {kind} has one figure.", scope.locate(second))
+    if first and kind == "fuse":
+        return {"amperes": scope.amount(first, "V/ohm", above_zero=True)}
+    return dict(zip(("ohms", "high"), scope.figure(first, "ohm"), strict=True)) if first else {}
 
 
 def inputs(

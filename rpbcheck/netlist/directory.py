@@ -14,7 +14,7 @@ from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node
 
 _FRONT_AND_BACK = {"relay": ("up", "down"), "input": ("on", "off"), "fault": ("present", "absent")}
-_LOADS = ("relay", "lamp", "resistor", "diode")
+_LOADS = ("relay", "lamp", "resistor", "diode", "capacitor", "fuse")
 
 
 class Directory:
@@ -111,7 +111,7 @@ class Directory:
         _, _, token, number = load.children
         name = self.find(token, scope)
         if self.kinds[name] not in _LOADS:
-            message = f"{self.describe(name)}, not a coil, lamp, resistor or diode."
+            message = f"{self.describe(name)}, not a coil, lamp, resistor or other such part."
             hint = "Write it without the square brackets."
             raise error("not-a-load", message, scope.locate(token), hint)
         winding = "1" if number is None else scope.name(number)

@@ -43,12 +43,14 @@ class FaultReader:
                 self._contacts[element.part][index] = element
 
     def fault(self, statement: Node, scope: Scope) -> Fault:
-        token, failure, duration = statement.children
+        token, failure, duration, gap = statement.children
         fault = Fault(name=scope.name(token), location=scope.locate(token))
         if duration is not None and duration.children[0] == "permanent":
             fault = replace(fault, permanent=True)
         elif duration is not None:
             fault = replace(fault, lasts=scope.time_range(duration.children[1]))
+        if gap is not None:
+            fault = replace(fault, apart_ms=scope.amount(gap.children[0], "ms"))
         keyword, *targets = failure.children
         if keyword == "bridge":
             return self._bridge(fault, failure, scope)

@@ -59,7 +59,7 @@ _KEYWORD_AMONG_POSITIONS = {
 _KEYWORD_BEFORE = {
     "safety": _following(WORD.pattern),
     "availability": _following(WORD.pattern),
-    "supply": _following(rf"(?!lasts{_WHOLE}|permanent{_WHOLE}){WORD.pattern}"),
+    "supply": _following(rf"(?!lasts{_WHOLE}|permanent{_WHOLE}|apart[^\S\n]+[0-9(]){WORD.pattern}"),
 }
 _RELAY_CLAUSES = "pick|drop|transit|coil|pickup|release|contacts|starts"
 _RELAY_KINDS = "biased|polar|combined|timer|flasher|ac"
@@ -70,6 +70,8 @@ _NO_VALUE = _following(
     rf"|(?:(?:{_RELAY_KINDS}){_WHOLE}[^\S\n]*)*(?:{_RELAY_CLAUSES}|when|after|apart){_WHOLE}"
     rf"[^\S\n]*+(?!{_END}|(?:{_RELAY_CLAUSES}){_WHOLE}[^\S\n]*+(?!{_END}))"
 )
+# A type is named as its plate reads: АОШ2-180/0,45.
+_DECIMALS = re.compile(rf"(?<=[0-9])(?:,[0-9]{_LETTER}*(?:[-/]{_LETTER}+)*)+")
 _PREFIXES = ("not", "once", "rises", "falls")
 
 
@@ -83,7 +85,7 @@ class Lexer:
         self._terminals = terminals
         self._statement = ""
         """The type of the current statement's first token; empty before it."""
-        self._among_positions = False
+        self._among_positions = self._names_a_type = False
 
     def tokens(self, expected: Callable[[], Container[str]]) -> Iterator[Token]:
         position, line, line_start = 0, 1, 0
@@ -126,6 +128,8 @@ class Lexer:
             listed = self._statement in ("USE", "REPEAT") and not number["unit"]
             if len(number[0]) >= len(word) and not (listed and "," in number[0]):
                 return "NUMBER", number[0]
+        if self._names_a_type and (decimals := _DECIMALS.match(self._text, start + len(word))):
+            word += decimals[0]
         lowered = word.lower()
         keyword = self._terminals.get(lowered, "")
         end = start + len(word)
@@ -155,6 +159,7 @@ class Lexer:
     def _track(self, token: Token) -> None:
         kind = token.type
         self._statement = "" if kind in ("_NL", "LBRACE") else self._statement or kind
+        self._names_a_type = self._statement in ("RELAY", "TYPE") and kind in ("TYPE", "COLON")
         if kind == "NAME":
             return
         self._among_positions = kind == "POSITIONS"

@@ -16,6 +16,9 @@ _KINDS = {
     "ohm": "a resistance",
     "m": "a length",
     "m/ms": "a speed",
+    "ms/ohm": "a capacitance",
+    "V/ohm": "a current",
+    "V*V/ohm": "a power",
 }
 _EXAMPLES = {
     "": "2",
@@ -24,6 +27,9 @@ _EXAMPLES = {
     "ohm": "400ohm",
     "m": "187m",
     "m/ms": "20km/h",
+    "ms/ohm": "500uF",
+    "V/ohm": "3A or 55mA",
+    "V*V/ohm": "15W",
 }
 
 # Latin c and B stand for the Cyrillic letters that they cannot be told from.
@@ -40,8 +46,20 @@ _SPELLINGS = (
     ("m/s м/с м/c", Fraction(1, 1000), "m/ms"),
     ("km/h км/ч", Fraction(1, 3600), "m/ms"),
 )
-_UNITS = {word: (scale, unit) for words, scale, unit in _SPELLINGS for word in words.split()}
-UNITS_HINT = "The units are ms, s, min, h, V, ohm, kohm, m, km, m/s and km/h."
+# A constant may be named like a figure in one of these, such as 1A, and then wins.
+_YIELDING = (
+    ("f ф", Fraction(1000), "ms/ohm"),
+    ("uf µf μf мкф", Fraction(1, 1000), "ms/ohm"),
+    ("a а", Fraction(1), "V/ohm"),
+    ("ma ма мa", Fraction(1, 1000), "V/ohm"),
+    ("w вт", Fraction(1), "V*V/ohm"),
+)
+_UNITS = {
+    word: (scale, unit)
+    for words, scale, unit in (*_SPELLINGS, *_YIELDING)
+    for word in words.split()
+}
+UNITS_HINT = "The units are ms, s, min, h, V, ohm, kohm, F, uF, A, mA, W, m, km, m/s and km/h."
 _ANY_UNIT = "|".join(sorted(_UNITS, key=len, reverse=True))
 LITERAL = re.compile(
     rf"(?P<digits>[0-9]+(?:[.,][0-9]+)?)(?:[^\S\n]*(?P<unit>{_ANY_UNIT}))?(?![\w{{])", re.IGNORECASE
@@ -83,6 +101,12 @@ class Quantity:
 
 def _kind_of(unit: str) -> str:
     return _KINDS.get(unit, f"a quantity in {unit}")
+
+
+def can_be_a_name(text: str) -> bool:
+    match = LITERAL.fullmatch(text)
+    unit = (match["unit"] or "").casefold() if match else ""
+    return not match or any(unit in words.split() for words, _, _ in _YIELDING)
 
 
 def literal(text: str, location: Location) -> Quantity | None:

@@ -1,17 +1,18 @@
 """Relays and their types."""
 
 from collections.abc import Sequence
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from lark import Token
 
-from rpbcheck.circuit.parts import Relay, Thresholds
+from rpbcheck.circuit.parts import DEFAULT_OHMS, Relay, Thresholds
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wording import number_text
+from rpbcheck.circuit.wording import value_text
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.names import Namespace, resolve_name
 from rpbcheck.netlist.notices import Notices, error
-from rpbcheck.netlist.scope import Scope, Statement
+from rpbcheck.netlist.scope import Scope, Span, Statement
 from rpbcheck.netlist.syntax import Node
 
 _Attributes = dict[str, Any]
@@ -23,6 +24,13 @@ _STARTS = {
     "n": ("starts_reversed", False),
     "r": ("starts_reversed", True),
 }
+
+
+class _Limit(NamedTuple):
+    low: Fraction
+    high: Fraction
+    unit: str
+    is_range: bool
 
 
 class RelayTypes:
@@ -104,9 +112,12 @@ def _fields(keyword: Token, value: Any, scope: Scope) -> _Attributes:
         case "pick" | "drop" | "transit":
             return {word: scope.time_range(value)}
         case "coil":
-            return {"ohms": scope.amount(value, "ohm", above_zero=True)}
+            return dict(zip(("ohms", "high"), scope.figure(value, "ohm"), strict=True))
         case "pickup" | "release":
-            return {word: scope.amount(value, "V")}
+            unit = "V/ohm" if scope.ends(value)[1].unit == "V/ohm" else "V"
+            low, high = scope.figure(value, unit, above_zero=False)
+            is_range = isinstance(scope.argument(value), Span)
+            return {word: _Limit(low, high or low, unit, is_range)}
         case "contacts":
             return {"contact_groups": scope.count(value)}
         case "starts":
@@ -127,9 +138,17 @@ def _thresholds(fields: _Attributes, place: Location) -> Thresholds | None:
     if pickup is None or release is None:
         message = "A relay needs both pickup and release, or neither."
         raise error("bad-thresholds", message, place, "Write them like pickup 7.3V release 2.3V.")
-    if release >= pickup:
-        message = (
-            f"Release ({number_text(release)}V) must be below pickup ({number_text(pickup)}V)."
-        )
+    if release.unit != pickup.unit and release.high:
+        message = "Pickup and release must both be voltages, or both currents."
         raise error("bad-thresholds", message, place)
-    return Thresholds(pickup, release)
+    if release.high >= pickup.low:
+        below, above = (value_text(each, pickup.unit) for each in (release.high, pickup.low))
+        raise error("bad-thresholds", f"Release ({below}) must be below pickup ({above}).", place)
+    limits = Thresholds(
+        pickup.high,
+        release.low,
+        pickup.low if pickup.is_range else None,
+        release.high if release.is_range else None,
+        in_amperes=pickup.unit != "V",
+    )
+    return limits.scaled(fields.get("ohms", DEFAULT_OHMS)) if limits.in_amperes else limits

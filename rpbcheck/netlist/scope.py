@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -11,12 +12,12 @@ from lark import Token
 
 from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.circuit.source import InputError, Instance, Location
-from rpbcheck.circuit.wording import number_text, time_text
+from rpbcheck.circuit.wording import number_text, time_text, value_text
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.lexer import SPLICE, WORD
 from rpbcheck.netlist.names import suggestion
 from rpbcheck.netlist.notices import error
-from rpbcheck.netlist.quantities import Quantity, calculate, literal
+from rpbcheck.netlist.quantities import Quantity, calculate, can_be_a_name, literal
 from rpbcheck.netlist.syntax import Node, first_token, parse
 
 
@@ -36,9 +37,9 @@ def argument_text(argument: Argument | None) -> str:
     if isinstance(argument, Span):
         return f"{argument_text(argument.low)}..{argument_text(argument.high)}"
     if isinstance(argument, Quantity):
-        if argument.unit == "ms":
-            return time_text(argument.value)
-        return number_text(argument.value) + argument.unit
+        if argument.unit == "m/ms":
+            return number_text(argument.value) + argument.unit
+        return value_text(argument.value, argument.unit)
     return argument or ""
 
 
@@ -128,7 +129,10 @@ class Scope:
                 raise error("bad-argument", message, place)
             if isinstance(value, Quantity):
                 return value
-            return literal(value, place) or self.constant(value, place)
+            if (spelt := literal(value, place)) and can_be_a_name(value):
+                with suppress(InputError):
+                    return self.constant(value, place)
+            return spelt or self.constant(value, place)
         if node.rule == "signed":
             positive = self.quantity(node.children[1])
             return Quantity(-positive.value, positive.powers)
@@ -157,6 +161,25 @@ class Scope:
             message = f"This is {number_text(value)}, but a whole number is needed."
             raise error("bad-value", message, self.locate(node))
         return int(value)
+
+    def ends(self, node: Node | Token) -> tuple[Quantity, Quantity]:
+        """Of a figure that may be a range."""
+        span = self.argument(node)
+        if not isinstance(span, Span):
+            return (self.quantity(node),) * 2
+        if span.low is None or span.high is None:
+            raise error("bad-range", "This range needs both its ends.", self.locate(node))
+        if span.low.value > span.high.value:
+            message = f"The range {argument_text(span)} is reversed."
+            raise error("reversed-range", message, self.locate(node))
+        return span.low, span.high
+
+    def figure(
+        self, node: Node | Token, unit: str, *, above_zero: bool = True
+    ) -> tuple[Fraction, Fraction | None]:
+        """Its value and None, or the two ends of its range."""
+        low, high = (self._checked(each, unit, node, above_zero) for each in self.ends(node))
+        return low, None if low == high else high
 
     def time_range(self, node: Node | Token) -> TimeRange:
         span = self.argument(node)

@@ -1,19 +1,22 @@
 """Wiring lines to a network of two-ended elements."""
 
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
 from lark import Token
 
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
+from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Wire
 from rpbcheck.circuit.wording import winding_text
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.names import Namespace, second_place, suggestion
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, first_token
+
+_TERMINALS = re.compile(r"(1?[1-9][123])-(1?[1-9][123])")
 
 
 class WiringBuilder:
@@ -91,9 +94,14 @@ class WiringBuilder:
         part = self._directory.find(token, scope)
         if self._directory.kinds[part] == "fault":
             raise error("not-a-contact", f"{part} is a fault, and has no contacts.", place)
+        if number is not None and (terminals := _TERMINALS.fullmatch(scope.word(number))):
+            position, group = self._by_terminals(part, item, terminals, scope)
+            return Contact(
+                left=left, right=right, part=part, position=position, group=group, location=place
+            )
         position, negated = self._directory.position(part, item, scope)
         if number is not None and not scope.word(number).isdecimal():
-            message = f"{scope.word(number)} is not the number of a contact group."
+            message = f"{scope.word(number)} is not a contact group, or terminals such as 11-12."
             raise error("bad-value", message, scope.locate(number))
         return Contact(
             left=left,
@@ -104,6 +112,31 @@ class WiringBuilder:
             group=None if number is None else scope.count(number),
             location=place,
         )
+
+    def _by_terminals(
+        self, part: str, item: Node, terminals: re.Match[str], scope: Scope
+    ) -> tuple[str, int]:
+        """11-12 is the front of group 1 and 11-13 its back; 111-112 and 111-113 are polar."""
+        back, token, named, number = item.children
+        heel, spring = sorted(terminals.groups())
+        if heel[:-1] != spring[:-1] or heel[-1] != "1" or spring[-1] == "1":
+            hint = "A contact joins terminal 1 of a group to its 2 or 3, as in 11-12 or 21-23."
+            message = f"The terminals {terminals[0]} are not those of one contact."
+            raise error("bad-terminals", message, scope.locate(number), hint)
+        is_back, relay = spring[-1] == "3", self._directory.relays.get(part)
+        if len(heel) == 3 and not (relay and relay.has_polar):
+            message = f"{self._directory.describe(part)} with no polar contacts."
+            raise error("bad-terminals", message, scope.locate(number))
+        position = "nr"[is_back]
+        if len(heel) == 2:
+            plain = Node("contact", [token if is_back else None, token, None, None])
+            position, _ = self._directory.position(part, plain, scope)
+        if (back or named) and self._directory.position(part, item, scope) != (position, False):
+            message = f"The terminals {terminals[0]} are those of another contact of {part}."
+            raise error(
+                "bad-terminals", message, scope.locate(item), f"Write {part}:{terminals[0]}."
+            )
+        return position, int(heel[-2])
 
     def _add_load(self, item: Node, left: str, right: str, scope: Scope) -> None:
         name, winding = key = self._directory.load(item, scope)
@@ -116,6 +149,9 @@ class WiringBuilder:
             written = winding_text(name, winding)
             raise error("wired-twice", f"[{written}] is wired twice: also {first}.", place, hint)
         self.loads[key] = len(self.elements)
+        if self._directory.kinds[name] == "fuse":
+            self.elements.append(Fuse(left=left, right=right, name=name, location=place))
+            return
         turned = item.children[1] is not None
         self.elements.append(
             Load(left=left, right=right, name=name, winding=winding, turned=turned, location=place)
@@ -158,7 +194,7 @@ class WiringBuilder:
             if kind == "relay" and name not in wired:
                 message = f"The coil of {name} is not wired, so it feels 0 V."
                 self._notices.warn("unwired-coil", message, self._directory.place(name))
-            elif kind in ("lamp", "resistor", "diode") and name not in wired:
+            elif kind in ("lamp", "resistor", "diode", "capacitor", "fuse") and name not in wired:
                 message = f"The {kind} {name} is not wired."
                 self._notices.warn("unwired-load", message, self._directory.place(name))
 

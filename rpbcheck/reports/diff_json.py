@@ -71,7 +71,7 @@ def _property(comparison: Comparison, diff: PropertyDiff) -> Json:
     }
     if diff.witness:
         run = property_json(diff.witness)
-        document |= {key: run[key] for key in ("trace", "end_ms", "story") if key in run}
+        document |= {key: run[key] for key in ("trace", "end_ms", "values", "story") if key in run}
         document["run_of"], _ = sides(comparison, diff)
     if parting := diff.parting:
         time_ms = None if parting.time_ms is None else number_json(parting.time_ms)

@@ -75,6 +75,7 @@ def property_json(result: PropertyResult) -> Json:
     if result.run:
         document["trace"] = trace_json(result.run)
         document["end_ms"] = number_json(result.run.end_ms)
+        document |= values_json(result.run)
     if result.story:
         document["story"] = story_json(result.story)
     return document
@@ -82,6 +83,11 @@ def property_json(result: PropertyResult) -> Json:
 
 def number_json(value: Fraction) -> int | float:
     return int(value) if value.denominator == 1 else float(value)
+
+
+def values_json(run: Run) -> Json:
+    """Beside a trace, for a circuit with ranges."""
+    return {"values": {name: number_json(it) for name, it in run.values}} if run.values else {}
 
 
 def trace_json(run: Run) -> list[Json]:
@@ -132,5 +138,5 @@ def notice_json(notice: Notice) -> Json:
             trace_json(notice.run),
             number_json(notice.run.end_ms),
         )
-        document["story"] = story_json(notice.story)
+        document |= {"story": story_json(notice.story), **values_json(notice.run)}
     return document

@@ -50,6 +50,7 @@ def _cut_json(cut: CutSet) -> Json:
         "intermittent": cut.intermittent,
         "trace": documents.trace_json(cut.run),
         "end_ms": documents.number_json(cut.run.end_ms),
+        **documents.values_json(cut.run),
     }
 
 

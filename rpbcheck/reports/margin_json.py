@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from rpbcheck.analysis.margin import End, Margin, Survey
-from rpbcheck.analysis.margin.parameters import Timing
+from rpbcheck.analysis.margin.parameters import Figure, Rating, Timing
 from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.circuit.wording import value_text
 from rpbcheck.reports.documents import (
@@ -14,6 +14,8 @@ from rpbcheck.reports.documents import (
     number_json,
     property_json,
 )
+
+_KINDS = {Timing: "time", Figure: "constant", Rating: "figure"}
 
 
 def margin_json(survey: Survey) -> Json:
@@ -38,7 +40,7 @@ def _margin_json(margin: Margin) -> Json:
     parameter, ends = margin.parameter, (margin.low, margin.high)
     return {
         "name": parameter.name,
-        "kind": "time" if isinstance(parameter, Timing) else "constant",
+        "kind": _KINDS[type(parameter)],
         "location": location_json(parameter.location),
         "unit": parameter.unit,
         "stated": _range_json(parameter.stated),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from rpbcheck.analysis.margin import End, Margin, Parameter, Survey
-from rpbcheck.analysis.margin.parameters import Timing
+from rpbcheck.analysis.margin.parameters import Figure, Timing
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed, place_text, range_text, value_text
 from rpbcheck.reports.notices import show_warnings
@@ -43,9 +43,10 @@ def show_survey(screen: Screen, survey: Survey) -> None:
 
 
 def stated_text(parameter: Parameter) -> str:
-    if isinstance(parameter, Timing) and parameter.attribute != "hold":
+    if isinstance(parameter, Timing) and parameter.attribute not in ("hold", "apart"):
         return range_text(parameter.stated)
-    return value_text(parameter.stated.low, parameter.unit)
+    ends = dict.fromkeys((parameter.stated.low, parameter.stated.high))
+    return "..".join(value_text(each, parameter.unit) for each in ends if each is not None)
 
 
 def _range_text(survey: Survey, margin: Margin) -> str:
@@ -145,7 +146,7 @@ def _notes(survey: Survey, margin: Margin) -> Iterator[str]:
     yield f"The resolution is {value_text(margin.resolution, unit)}."
     checked = values([value for end in ends for value in end.checked])
     kinds = {r.property.kind for r in results if r.property.name in margin.properties}
-    if isinstance(margin.parameter, Timing):
+    if not isinstance(margin.parameter, Figure):
         yield "No holes: each end is proved with the stated range widened to reach it."
     elif gaps := [gap for end in ends for gap in end.gaps]:
         stretches = [f"{value_text(a, unit)} to {value_text(b, unit)}" for a, b in _joined(gaps)]

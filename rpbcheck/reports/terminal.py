@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import condition_text, counted, place_text
+from rpbcheck.circuit.wording import condition_text, counted, place_text, time_text
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
@@ -72,6 +72,9 @@ def grounds_text(result: PropertyResult, *, brief: bool = False) -> str:
 
 
 def statement_text(circuit: Circuit, asked: Property) -> str:
+    if asked.response:
+        cause, effect = (condition_text(circuit, each) for each in asked.response[:2])
+        return f"always: {cause} leads to {effect} within {time_text(asked.response.within_ms)}"
     return f"{asked.kind}: {condition_text(circuit, asked.condition)}"
 
 

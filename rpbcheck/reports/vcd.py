@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
 
+from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
@@ -17,6 +18,7 @@ from rpbcheck.reports.text import fitted
 from rpbcheck.simulator import Frame, frames
 
 _TICKS_IN_A_MILLISECOND = 1000
+_SAMPLES = 200
 _PREAMBLE = """$version rpbcheck $end
 $comment Moves made at one instant stand 1 us apart, so that their order can be seen. $end
 $timescale 1 us $end"""
@@ -25,15 +27,18 @@ _CODE_LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 @dataclass(frozen=True)
 class _Signal:
-    """One bit: a part stands in a position, an element carries current, or else a short."""
+    """A capacitor's volts, or one bit: a part's position, an element's current, or else a short."""
 
     name: str
     axis: tuple[str, str] | None = None
     position: str = ""
     element: int | None = None
     has_transit: bool = False
+    is_real: bool = False
 
     def value(self, frame: Frame) -> str:
+        if self.is_real:
+            return f"r{float(frame.charges[self.name]):.5g} "
         if self.axis is None:
             return "01"[frame.short if self.element is None else self.element in frame.live]
         position = frame.positions[self.axis]
@@ -53,7 +58,7 @@ def vcd_text(circuit: Circuit, run: Run) -> str:
             codes[code] = signal
             if name != signal.name:
                 lines.append(f"$comment {name} is {_quoted(signal.name)} $end")
-            lines.append(f"$var wire 1 {code} {name} $end")
+            lines.append(f"$var {'real 64' if signal.is_real else 'wire 1'} {code} {name} $end")
         lines.append("$upscope $end")
     return "\n".join([*lines, "$enddefinitions $end", *_changes(circuit, run, codes), ""])
 
@@ -81,12 +86,13 @@ def _scopes(circuit: Circuit) -> dict[str, list[_Signal]]:
         "faults": [_Signal(name, (name, "main"), "present") for name in circuit.faults],
         "relays": relays,
         "currents": currents,
+        "volts": [_Signal(bank.name, is_real=True) for bank in banks_of(circuit)],
         "supplies": [_Signal("short")],
     }
 
 
 def _changes(circuit: Circuit, run: Run, codes: Mapping[str, _Signal]) -> Iterator[str]:
-    states = frames(circuit, run)
+    states = frames(circuit, run, _SAMPLES if banks_of(circuit) else 0)
     start = next(states)
     values = {code: signal.value(start) for code, signal in codes.items()}
     yield from ("#0", "$dumpvars", *(value + code for code, value in values.items()), "$end")

@@ -7,14 +7,14 @@ from typing import Literal
 
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Declared, Fault, Property
-from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.runs import Run, Values
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed
 from rpbcheck.results.story import Event
 from rpbcheck.simulator.facts import sentence
 from rpbcheck.simulator.following import Parting, follow, is_relay_step
-from rpbcheck.simulator.machine import IllegalRun, Simulator
+from rpbcheck.simulator.machine import IllegalRun, Simulator, Unsimulable
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import ARRIVAL
 from rpbcheck.simulator.obstacles import why_refused
@@ -57,6 +57,7 @@ class Bench:
         properties: Sequence[Property],
         report: Callable[[Event | Finding], None],
         speed: Speed = "fast",
+        values: Values = (),
     ) -> None:
         self.circuit, self.properties, self.speed = circuit, properties, speed
         self.findings: list[Finding] = []
@@ -65,7 +66,7 @@ class Bench:
         self._free_circuit = replace(circuit, assumptions={})
         self._watch = [each.condition for each in circuit.assumptions.values()]
         self._watch += [each.condition for each in properties]
-        self.simulator = Simulator(self._free_circuit, self._watch)
+        self.simulator = Simulator(self._free_circuit, self._watch, values)
         self._steps_told = self._states_judged = 0
         self._catch_up()
 
@@ -123,6 +124,8 @@ class Bench:
             try:
                 simulator.move(name, to)
                 return self._catch_up()
+            except Unsimulable:
+                raise
             except IllegalRun as refusal:
                 move = refusal.move
                 if move in simulator.may_since and simulator.earliest(move) > simulator.now:

@@ -11,6 +11,9 @@ from rpbcheck.simulator.feeds import feed_change, with_limits
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.moves import Axis, Move
 from rpbcheck.simulator.past import Outcome, Past
+from rpbcheck.simulator.words import action, volts_text
+
+_MOST_CHARGING = 8
 
 _LOOKAHEAD = 2
 """Through how many repeaters a relay is seen to be on its way."""
@@ -92,12 +95,46 @@ def why_armature_moved(simulator: Simulator, index: int) -> Why:
         began = past.last_step(move.axis)
         assert began is not None
         return Why("its transit is over", causes=[Cause(began, Link.TRIGGER)])
+    if charged := _why_by_charge(past, index):
+        return charged
     why = why_driven(past, move)
     waited = time_of(simulator, index) - time_of(simulator, why.trigger)
     if simulator.is_timing(move) and waited:
         since = "the start" if why.trigger is None else why.text
         why.text = f"its delay runs out, {time_text(waited)} after {since}"
     return why
+
+
+def _why_by_charge(past: Past, index: int) -> Why | None:
+    """For a relay in a capacitor's circuit. The charge is the work of all that moved there."""
+    simulator, move = past.simulator, past.simulator.made[index]
+    banks = [
+        it for section in past.sections(move.name, nearby=True) for it in section.banks.values()
+    ]
+    if not banks:
+        return None
+    since, charges = simulator.driven_since[index]
+    axes, name = set(past.axes(move.name, nearby=True)), banks[0].name
+    steps = [
+        i for i in range(index) if simulator.made[i].axis in axes and time_of(simulator, i) <= since
+    ]
+    trigger, volts = steps[-1] if steps else None, charges.get(name, banks[0].starts_volts)
+    place = simulator.circuit.wiring[banks[0].members[0]].location
+    causes = [
+        Cause(i, Link.TRIGGER if i == trigger else Link.SUPPORT) for i in steps[-_MOST_CHARGING:]
+    ]
+    waited = round(since - time_of(simulator, trigger), 1)
+    origin = "the start" if trigger is None else action(simulator.made[trigger])
+    if since == time_of(simulator, trigger):
+        moment = f"when {origin}" if steps else "at the start"
+        return Why(f"{name} stands at {volts_text(volts)} {moment}", place, causes)
+    before = simulator.charges_before[steps[-1]][name] if steps else banks[0].starts_volts
+    verb = "charged" if abs(volts) > abs(before) else "discharged"
+    return Why(
+        f"{name} has {verb} to {volts_text(volts)}, {time_text(waited)} after {origin}",
+        place,
+        causes,
+    )
 
 
 def add_race(why: Why, simulator: Simulator, index: int) -> None:

@@ -61,7 +61,7 @@ def is_relay_step(circuit: Circuit, step: Step) -> bool:
 
 class _Follower:
     def __init__(self, circuit: Circuit, run: Run, goal: Condition | None, *, eager: bool) -> None:
-        self._simulator = Simulator(circuit, () if goal is None else (goal,))
+        self._simulator = Simulator(circuit, () if goal is None else (goal,), run.values)
         self._run, self._eager = run, eager
         self._scripted = {step.name for step in run.steps}
 

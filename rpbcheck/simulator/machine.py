@@ -1,18 +1,19 @@
 """The circuit at work: one state, and the rules by which it may change."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.runs import Run, Step
+from rpbcheck.circuit.runs import Run, Step, Values
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, time_text
+from rpbcheck.simulator.charging import Charged, Charging, Unsolvable
 from rpbcheck.simulator.kirchhoff import ZERO
 from rpbcheck.simulator.monitor import Monitor, Node
 from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of, drive
 from rpbcheck.simulator.network import Flow, Section
-from rpbcheck.simulator.plan import plan_of
+from rpbcheck.simulator.plan import at_values, plan_of
 from rpbcheck.simulator.words import verb
 
 _ALWAYS = Drive(may=True, must=True)
@@ -35,6 +36,10 @@ class BrokenAssumption(IllegalRun):
     """The simulator has entered a state that does not count, and is of no further use."""
 
 
+class Unsimulable(IllegalRun):
+    """The simulator has no law for what the circuit now does, and is of no further use."""
+
+
 class Moment(NamedTuple):
     """When a state began: the time, and how many steps had been made."""
 
@@ -45,8 +50,13 @@ class Moment(NamedTuple):
 class Simulator:
     """Makes the moves that it is told to, and refuses those that the circuit does not allow."""
 
-    def __init__(self, circuit: Circuit, watch: Iterable[c.Condition] = ()) -> None:
-        self.circuit = circuit
+    def __init__(
+        self, circuit: Circuit, watch: Iterable[c.Condition] = (), values: Values = ()
+    ) -> None:
+        try:
+            self.circuit = circuit = at_values(circuit, values)
+        except ValueError as error:
+            raise IllegalRun(str(error)) from None
         self.plan = plan = plan_of(circuit)
         self.now = ZERO
         self.steps: list[Step] = []
@@ -55,8 +65,14 @@ class Simulator:
         self.steps_of: dict[Axis, list[int]] = {}
         self.moments: list[Moment] = []
         self.positions = dict(plan.start)
-        self.standing = set(plan.standing)
+        self.standing = Charged(plan.standing, {})
         self.flows = dict(plan.flows)
+        self.charging = Charging(circuit, plan.network, self.flows)
+        self.charges_before: list[Mapping[str, Fraction]] = []
+        """The capacitors' voltages before each step, if there are capacitors."""
+        self.driven_since: dict[int, tuple[Fraction, Mapping[str, Fraction]]] = {}
+        """For steps in such a circuit, when their counts began, and the voltages then."""
+        self._charges_at_count: dict[Move, Mapping[str, Fraction]] = {}
         self._solutions = dict(plan.solutions)
         self.troubled = {each for each, solution in plan.solutions.items() if solution.troubled}
         self.ever_troubled = dict.fromkeys(each for each in plan.solutions if each in self.troubled)
@@ -73,7 +89,9 @@ class Simulator:
         self._assumed = {
             name: self._monitor.watch(each.condition) for name, each in circuit.assumptions.items()
         }
-        self._onsets = {name: self._monitor.watch(f.onset) for name, f in circuit.faults.items()}
+        self._onsets = {
+            name: self._monitor.watch(f.may_come()) for name, f in circuit.faults.items()
+        }
         self.guards = {move: self._monitor.watch(when) for move, when in plan.guarded.items()}
         self._guarded_by: dict[Node, list[Move]] = {}
         for move, node in self.guards.items():
@@ -81,6 +99,7 @@ class Simulator:
 
         for move in plan.starting_moves:
             self._count(move)
+        self._recount(self._charge(plan.network.sections))
         self._enter_state((), by_move=False)
 
     @property
@@ -93,14 +112,16 @@ class Simulator:
 
     @property
     def run(self) -> Run:
-        return Run(tuple(self.steps), self.now)
+        return Run(tuple(self.steps), self.now, self.circuit.values)
 
     def earliest(self, move: Move) -> Fraction:
         """When a move whose count is running can first be made."""
         return max(self.now, self.may_since[move] + move.times.low)
 
     def next_maturity(self) -> Fraction | None:
-        return self._monitor.next_maturity()
+        """When a `for` matures, or a capacitor passes a limit, unless something moves first."""
+        times = (self._monitor.next_maturity(), self.charging.next_stop())
+        return min((each for each in times if each is not None), default=None)
 
     def node_of(self, part: c.Condition) -> Node:
         """The history of a part of a watched condition."""
@@ -112,6 +133,9 @@ class Simulator:
     def move(self, name: str, to: str) -> None:
         """Makes a move now. If it is not allowed, nothing changes."""
         move = self.choose(name, to)
+        if self.charging.courses:
+            self.charges_before.append(self.standing.charges)
+            self.driven_since[len(self.steps)] = self.may_since[move], self._charges_at_count[move]
         self.steps_of.setdefault(move.axis, []).append(len(self.steps))
         self.steps.append(Step(self.now, name, to))
         self.made.append(move)
@@ -120,16 +144,40 @@ class Simulator:
         self.standing.add((name, to))
         if move.kind == "fault":
             self._faults_present += 1 if to == "present" else -1
-        loads = self._solve(self.plan.network.touched_by.get(name, ()))
+        sections, was_troubled = self.plan.network.touched_by.get(name, ()), bool(self.troubled)
+        loads = self._solve(sections)
+        loads += self._charge(
+            self.plan.network.sections if was_troubled or self.troubled else sections
+        )
         for other in self.plan.leaving[name, move.source]:
             self._set_counts(other, _NEVER)
         for other in self.plan.leaving.get((name, to), ()):
             self._count(other)
-        for load in loads:
-            for other in self.plan.coil_moves.get(load, ()):
-                if self.positions[other.axis] == other.source:
-                    self._count(other)
+        self._recount(loads)
         self._enter_state((name, *loads), by_move=True)
+
+    def _recount(self, loads: Iterable[str]) -> None:
+        for load in loads:
+            for move in self.plan.coil_moves.get(load, ()):
+                if self.positions[move.axis] == move.source:
+                    self._count(move)
+
+    def _charge(self, changed: Collection[Section]) -> list[str]:
+        """Brings the capacitors up to now, and names the loads that get something else."""
+        charging, network = self.charging, self.plan.network
+        if not charging.courses:
+            return []
+        loads = {network.loads[index].name for section in changed for index in section.loads}
+        for bank in network.banks.values():
+            section, stop = network.section_of[bank.members[0]], charging.courses[bank.name].stop
+            is_felt = not loads.isdisjoint(network.loads[index].name for index in section.loads)
+            if is_felt or (stop and stop[0] <= self.now):
+                try:
+                    charging.restart(bank, self.now, self.standing, whole=bool(self.troubled))
+                except Unsolvable as error:
+                    raise Unsimulable(f"{error}, which cannot be simulated") from None
+        self.standing.charges = charging.just_after(self.now)
+        return self._solve(list(dict.fromkeys(network.section_of[each] for each in network.banks)))
 
     def wait_until(self, time_ms: Fraction) -> None:
         """Lets time pass. If a move is due on the way, time stops there."""
@@ -145,10 +193,11 @@ class Simulator:
         self._check_deadlines()
         self._enter_state((), by_move=False)
         self._check_deadlines()
-        maturity = self._monitor.next_maturity()
+        maturity = self.next_maturity()
         self.now = min(limit_ms, maturity or limit_ms, *self.deadlines.values())
+        self._recount(loads := self._charge(()))
         if self.now == maturity:
-            self._enter_state((), by_move=True)
+            self._enter_state(loads, by_move=True)
 
     def _check_deadlines(self) -> None:
         for move, deadline in self.deadlines.items():
@@ -218,6 +267,8 @@ class Simulator:
             self._set_counts(move, _ALWAYS if allowed else _NEVER)
 
     def _set_counts(self, move: Move, driven: Drive) -> None:
+        if driven.may and self.charging.courses and move not in self.may_since:
+            self._charges_at_count[move] = self.standing.charges
         if driven.may:
             self.may_since.setdefault(move, self.now)
         else:

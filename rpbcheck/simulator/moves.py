@@ -127,11 +127,11 @@ def drive(relay: Relay, aim: str, windings: Collection[Flow]) -> Drive:
         pull = max(volts if aim == "n" else -volts, ZERO)
     else:
         pull = max(volts, ZERO) if relay.biased else volts
-    if relay.thresholds is None:
-        above_release = reaches_pickup = bool(pull)
-    else:
-        above_release = abs(pull) > relay.thresholds.release
-        reaches_pickup = abs(pull) >= relay.thresholds.pickup
+    if (limits := relay.thresholds) is None:
+        return Drive(may=bool(pull) != (aim == "down"), must=bool(pull) != (aim == "down"))
+    pull, least, most = abs(pull), limits.least_pickup, limits.most_release
     if aim == "down":
-        return Drive(may=not reaches_pickup, must=not above_release)
-    return Drive(may=above_release, must=reaches_pickup)
+        may = pull < limits.pickup if most is None else pull <= most
+        return Drive(may=may, must=pull <= limits.release)
+    may = pull > limits.release if least is None else pull >= least
+    return Drive(may=may, must=pull >= limits.pickup)

@@ -11,20 +11,26 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.simulator import kirchhoff
 
 Standing = Container[tuple[str, str]]
-"""Holds (part, position) for each position in which a part stands."""
+"""Holds (part, position) for each position in which a part stands.
+
+If it has `charges`, those are the capacitors' voltages; otherwise they are as at the start.
+"""
+
+INNER_OHMS = Fraction(1, 10**15)
 
 
 class Flow(NamedTuple):
     """What a load gets."""
 
     volts: tuple[Fraction, Fraction]
-    """In each half-wave."""
+    """In each half-wave. For a capacitor it is the current, times `INNER_OHMS`."""
     carries: bool
     shunted: bool
     """Closed contacts join its two ends."""
@@ -45,6 +51,7 @@ class Network:
         self.elements: list[Element] = list(circuit.wiring)
         """The wiring, then the wires that faults lay, each as a contact of its fault."""
         self.opened_by: dict[int, list[str]] = {}
+        self.dried_by: dict[int, list[str]] = {}
         self.cut_by: dict[str, list[str]] = {}
         self.laid_by: dict[int, str] = {}
         self.welds: dict[int, int] = {}
@@ -53,6 +60,9 @@ class Network:
         self.ohms: dict[str, Fraction | None] = {r.name: r.ohms for r in circuit.relays.values()}
         for device in circuit.devices.values():
             self.ohms[device.name] = None if device.kind == "diode" else device.ohms
+        self.banks = {bank.members[0]: bank for bank in banks_of(circuit)}
+        """By the first member of each. The others are left out of the network."""
+        self.capacitors = {index for bank in self.banks.values() for index in bank.members}
         self.solved_by_shape: dict[Hashable, dict[Hashable, Solution]] = {}
         self._supplies = list(circuit.supplies.values())
         self.sections = [
@@ -84,6 +94,8 @@ class Network:
                 self.elements.append(replace(laid, location=fault.location))
             for index in fault.opens:
                 self.opened_by.setdefault(index, []).append(name)
+            for index in fault.dries:
+                self.dried_by.setdefault(index, []).append(name)
             for supply in fault.cuts_supplies:
                 self.cut_by.setdefault(supply, []).append(name)
 
@@ -134,10 +146,17 @@ class Section:
         number: dict[str, int] = defaultdict(lambda: len(number))
         self._poles = tuple((number[each.plus], number[each.minus]) for each in supplies)
         self._branches = tuple(
-            kirchhoff.Branch(number[load.ends[0]], number[load.ends[1]], network.ohms[load.name])
-            for load in loads.values()
+            kirchhoff.Branch(
+                number[load.ends[0]],
+                number[load.ends[index in network.banks or index not in network.capacitors]],
+                INNER_OHMS if index in network.banks else network.ohms[load.name],
+            )
+            for index, load in loads.items()
         )
         self._terminal_count = len(number)
+        self.banks = {
+            place: network.banks[i] for place, i in enumerate(loads) if i in network.banks
+        }
         shape = (tuple(each.name for each in supplies), self._poles, self._branches)
         self._solved = network.solved_by_shape.setdefault(shape, {})
 
@@ -152,6 +171,7 @@ class Section:
         self.parts = dict.fromkeys(
             [part for _, (part, _), _, _, _ in self._links if part]
             + [fault for index in self._fragile for fault in network.opened_by[index]]
+            + [fault for index in members for fault in network.dried_by.get(index, ())]
             + [fault for supply in self._cuttable for fault in network.cut_by[supply.name]]
         )
         """The parts whose moves can change it."""
@@ -161,8 +181,12 @@ class Section:
         cut = tuple(each.name for each in self._cuttable if self._network.is_cut(each, standing))
         open_loads = tuple(self.loads.index(index) for index in broken if index in self.loads)
         key = (self._merge_nodes(standing, broken), open_loads, cut)
+        if self.banks:
+            charges = getattr(standing, "charges", {})
+            volts = {at: charges.get(it.name, it.starts_volts) for at, it in self.banks.items()}
+            return self._apply_kirchhoff(*key, volts)
         if key not in self._solved:
-            self._solved[key] = self._apply_kirchhoff(*key)
+            self._solved[key] = self._apply_kirchhoff(*key, {})
         return self._solved[key]
 
     def _merge_nodes(self, standing: Standing, broken: Container[int]) -> tuple[int, ...]:
@@ -183,12 +207,23 @@ class Section:
         return tuple(lower[: self._terminal_count])
 
     def _apply_kirchhoff(
-        self, merged: tuple[int, ...], open_loads: tuple[int, ...], cut: tuple[str, ...]
+        self,
+        merged: tuple[int, ...],
+        open_loads: tuple[int, ...],
+        cut: tuple[str, ...],
+        charges: Mapping[int, Fraction],
     ) -> Solution:
         branches = [
             kirchhoff.Branch(merged[entry], merged[entry if place in open_loads else exit], ohms)
             for place, (entry, exit, ohms) in enumerate(self._branches)
         ]
+
+        # A capacitor is a source of its present voltage, behind a resistance of next to nothing.
+        charged = []
+        for place, volts in charges.items():
+            inside = self._node_count + place
+            charged.append(kirchhoff.Source(inside, branches[place].exit, volts))
+            branches[place] = branches[place]._replace(exit=inside)
 
         def half_wave(sign: int) -> kirchhoff.HalfWave:
             sources = [
@@ -196,7 +231,7 @@ class Section:
                 for each, (plus, minus) in zip(self.supplies, self._poles, strict=True)
                 if each.name not in cut
             ]
-            return kirchhoff.solve(sources, branches)
+            return kirchhoff.solve(sources + charged, branches)
 
         first = half_wave(1)
         second = half_wave(-1) if any(supply.ac for supply in self.supplies) else first

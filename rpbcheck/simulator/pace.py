@@ -96,4 +96,5 @@ class _BuzzGuard:
             tuple(simulator.positions[axis] for axis in self._moved),
             tuple((move, time - now) for time, move in schedule(simulator, "slow")),
             None if maturity is None else maturity - now,
+            tuple(round(volts, 6) for volts in simulator.standing.charges.values()),
         )

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of, drive
@@ -26,6 +27,12 @@ class Past:
         assert isinstance(standing, tuple)
         part, position = standing
         return bool(part) and self.position(axis_of(self.simulator.circuit, *standing)) == position
+
+    @property
+    def charges(self) -> Mapping[str, Fraction]:
+        """As they are when the next step is made."""
+        before = self.simulator.charges_before
+        return before[self.count] if self.count < len(before) else self.simulator.standing.charges
 
     def position(self, axis: Axis) -> str:
         if axis in self.supposed:

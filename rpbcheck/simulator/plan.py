@@ -3,6 +3,8 @@
 from collections import deque
 from operator import is_
 
+from rpbcheck.circuit.figures import pinned, ranges_of
+from rpbcheck.circuit.runs import Values
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator.moves import Move, all_moves, drive, starting_positions
 from rpbcheck.simulator.network import Network
@@ -58,3 +60,20 @@ def plan_of(circuit: Circuit) -> Plan:
     plan = Plan(circuit)
     _recent.appendleft((hardware, plan))
     return plan
+
+
+_pinned: deque[tuple[Circuit, Values, Circuit]] = deque(maxlen=8)
+
+
+def at_values(circuit: Circuit, values: Values) -> Circuit:
+    """The same object for the same values, so that it keeps its plan. Raises `ValueError`."""
+    for whole, known, narrowed in tuple(_pinned):
+        if whole is circuit and known == values:
+            return narrowed
+    if not (ranges := ranges_of(circuit)):
+        return circuit
+    for name, value in values:
+        if name in ranges and not ranges[name][0] <= value <= ranges[name][1]:
+            raise ValueError(f"the value of {name} is outside its range")
+    _pinned.appendleft((circuit, values, narrowed := pinned(circuit, values)))
+    return narrowed

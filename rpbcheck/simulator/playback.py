@@ -1,11 +1,12 @@
 """Checks a run against the circuit, and shows each of its states."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from heapq import merge
 
 from rpbcheck.circuit.conditions import Condition
-from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, time_text
 from rpbcheck.simulator.live import live_elements
@@ -24,7 +25,7 @@ def replay(circuit: Circuit, run: Run, goal: Condition | None = None) -> None:
 
 def played(circuit: Circuit, run: Run, watch: Iterable[Condition] = ()) -> Simulator:
     """A simulator at the end of the run."""
-    simulator = Simulator(circuit, watch)
+    simulator = Simulator(circuit, watch, run.values)
     try:
         for step in run.steps:
             simulator.wait_until(step.time_ms)
@@ -50,11 +51,13 @@ class Frame:
     live_faults: frozenset[str] = frozenset()
     """The faults that lay a wire in which current flows."""
     short: bool = False
+    charges: Mapping[str, Fraction] = field(default_factory=dict)
+    """The voltage of each capacitor."""
 
 
-def frames(circuit: Circuit, run: Run) -> Iterator[Frame]:
-    """The state at the start, then the state after each step."""
-    simulator = Simulator(circuit)
+def frames(circuit: Circuit, run: Run, samples: int = 0) -> Iterator[Frame]:
+    """The state at the start, after each step, and at so many evenly spaced times."""
+    simulator = Simulator(circuit, values=run.values)
     network, standing = simulator.plan.network, simulator.standing
     closed: set[int] = set()
     live: set[int] = set()
@@ -70,11 +73,14 @@ def frames(circuit: Circuit, run: Run) -> Iterator[Frame]:
             network.welds[i] for i in laid & network.welds.keys()
         )
 
-    for step in (None, *run.steps):
+    times = (Step(run.end_ms * number / samples, "", "") for number in range(1, samples + 1))
+    charged = [network.section_of[each] for each in network.banks]
+    for step in (None, *merge(run.steps, times, key=lambda each: each.time_ms)):
         if step is not None:
             simulator.wait_until(step.time_ms)
-            simulator.move(step.name, step.to)
-            touched = network.touched_by.get(step.name, [])
+            if step.name:
+                simulator.move(step.name, step.to)
+            touched = [*network.touched_by.get(step.name, []), *charged]
         for section in [network.whole] if was_troubled or simulator.troubled else touched:
             closed.difference_update(section.members)
             closed.update(index for index in section.members if network.is_closed(index, standing))
@@ -88,4 +94,5 @@ def frames(circuit: Circuit, run: Run) -> Iterator[Frame]:
             live=as_drawn(live),
             live_faults=frozenset(fault for wire, fault in network.laid_by.items() if wire in live),
             short=simulator.short,
+            charges=simulator.charging.volts(simulator.now),
         )

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from rpbcheck.circuit.source import Location
+from rpbcheck.circuit.wiring import Fuse
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.moves import Axis, felt_volts
@@ -29,6 +31,7 @@ def overview(simulator: Simulator) -> list[str]:
     circuit, plan = simulator.circuit, simulator.plan
     lamps = [name for name, device in circuit.devices.items() if device.kind == "lamp"]
     names = [*circuit.inputs, *circuit.processes, *circuit.faults, *circuit.relays, *lamps]
+    names += simulator.charging.courses
     if len(names) <= _MOST_TO_LIST:
         return names
     changed = {name for name, _ in simulator.standing - plan.standing}
@@ -66,6 +69,17 @@ def _part_reading(simulator: Simulator, axis: Axis) -> Reading:
 
 
 def _device_reading(simulator: Simulator, name: str) -> Reading:
+    kind = simulator.circuit.devices[name].kind
+    if kind == "fuse":
+        wiring = enumerate(simulator.circuit.wiring)
+        places = [index for index, it in wiring if isinstance(it, Fuse) and it.name == name]
+        is_whole = all(simulator.plan.network.is_closed(it, simulator.standing) for it in places)
+        return Reading(name, "whole" if is_whole else "open")
+    if kind == "capacitor":
+        banks = simulator.plan.network.banks.values()
+        loads, charges = simulator.plan.network.loads, simulator.charging.volts(simulator.now)
+        own = (it.name for it in banks if any(loads[index].name == name for index in it.members))
+        return Reading(name, volts_text(charges.get(next(own, name), Fraction(0))))
     flows = [flow for flow in simulator.windings(name) if flow.carries]
     if not flows:
         return Reading(name, "off")

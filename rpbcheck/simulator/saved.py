@@ -44,6 +44,7 @@ def run_json(run: Run, *, circuit: str = "", property: str = "") -> dict[str, An
         **{key: value for key, value in about.items() if value},
         "steps": steps,
         "end_ms": exact_time(run.end_ms),
+        **({"values": {name: exact_time(it) for name, it in run.values}} if run.values else {}),
     }
 
 
@@ -99,7 +100,9 @@ def _choose(document: object, property: str, circuit: str, number: int) -> Saved
         runs = counted(len(found), "run") + (found[0][1] and f" for {found[0][1]}")
         raise _Unreadable(f"It has {runs}: choose one by its number with --run.")
     path, name, holder, key = found[max(number - 1, 0)]
-    return SavedRun(run_from(holder.get(key), holder.get("end_ms")), path, name)
+    return SavedRun(
+        run_from(holder.get(key), holder.get("end_ms"), holder.get("values")), path, name
+    )
 
 
 def _traces(value: object, path: str, name: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
@@ -120,7 +123,7 @@ def _text(holder: dict[str, Any], key: str) -> str:
     return value if isinstance(value, str) else ""
 
 
-def run_from(entries: object, end: object) -> Run:
+def run_from(entries: object, end: object, values: object = None) -> Run:
     """From the steps and the end of a saved run. Raises `ValueError` if they are none."""
     if not isinstance(entries, list):
         raise _Unreadable("It has no list of steps.")
@@ -131,7 +134,10 @@ def run_from(entries: object, end: object) -> Run:
             raise _Unreadable(f'Step {number} needs "time_ms", "name" and "to".')
         now = _time(entry.get("time_ms"), now, f"step {number}")
         steps.append(Step(now, entry["name"], entry["to"]))
-    return Run(tuple(steps), now if end is None else _time(end, now, "the end"))
+    if not isinstance(figures := values or {}, dict):
+        raise _Unreadable('"values" must give a number for each part.')
+    chosen = tuple((str(name), _time(it, Fraction(0), str(name))) for name, it in figures.items())
+    return Run(tuple(steps), now if end is None else _time(end, now, "the end"), chosen)
 
 
 def _time(value: object, earliest: Fraction, what: str) -> Fraction:

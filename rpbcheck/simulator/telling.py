@@ -4,14 +4,16 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from operator import attrgetter
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.figures import Bank
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import condition_text, time_text
+from rpbcheck.circuit.wording import condition_text, time_text, values_text
 from rpbcheck.results.story import Event, Story, Track
 from rpbcheck.simulator.causes import (
     Cause,
@@ -28,7 +30,7 @@ from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of, positions_of
 from rpbcheck.simulator.past import Past
 from rpbcheck.simulator.playback import played
-from rpbcheck.simulator.words import action, race
+from rpbcheck.simulator.words import action, race, volts_text
 
 _LONGEST_WHOLE_SLICE = 32
 _MOST_EVENTS = 24
@@ -50,7 +52,7 @@ def tell(circuit: Circuit, run: Run, property: Property) -> Story:
     return Story(
         events=tuple(causal.event(index, shown) for index in sorted(shown)),
         tracks=_tracks(simulator, goal, sorted(shown, key=causal.distance_of)),
-        ending=_ending(simulator, goal),
+        ending=_ending(simulator, goal, property.response),
         end_ms=run.end_ms,
         omitted=len(run.steps) - len(shown),
     )
@@ -78,11 +80,17 @@ def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
             yield Cause(index, Link.SUPPORT)
 
 
-def _ending(simulator: Simulator, goal: Node) -> str:
+def _ending(simulator: Simulator, goal: Node, response: c.Response | None) -> str:
     text = sentence(simulator, goal)
+    if response:
+        cause, effect = (condition_text(simulator.circuit, each) for each in response[:2])
+        text = (
+            f"the {time_text(response.within_ms)} after {cause} are over, and {effect} has not held"
+        )
     # A part's name keeps its spelling.
     is_word = text.startswith(("the ", "a supply", "no ", "fault ", "winding ", "at "))
-    return f"{text[0].upper() if is_word else text[0]}{text[1:]}."
+    values = f" This is with {values_text(simulator.circuit)}." * bool(simulator.circuit.values)
+    return f"{text[0].upper() if is_word else text[0]}{text[1:]}.{values}"
 
 
 def _event(simulator: Simulator, index: int, why: Why) -> Event:
@@ -208,7 +216,7 @@ class _Slice:
 
 def _tracks(simulator: Simulator, goal: Node, nearest: list[int]) -> tuple[Track, ...]:
     """What the property names, then the story's outside moves and its nearest relays."""
-    circuit = simulator.circuit
+    circuit, network = simulator.circuit, simulator.plan.network
     named = _rows(circuit, c.walk(goal.condition, circuit.defines))
     if len(named) > _MOST_NAMED_TRACKS:
         atoms = sorted(
@@ -223,7 +231,21 @@ def _tracks(simulator: Simulator, goal: Node, nearest: list[int]) -> tuple[Track
     chosen = list(dict.fromkeys([*outside[: (room + 1) // 2], *causes]))[:room]
     first_step = {simulator.made[index].axis: index for index in sorted(nearest, reverse=True)}
     chosen.sort(key=first_step.__getitem__)
-    return tuple(_track(simulator, row) for row in [*named, *chosen])
+    tracks = tuple(_track(simulator, row) for row in [*named, *chosen])
+    sections = [it for axis in moved for it in Past(simulator, 0).sections(axis[0], nearby=True)]
+    sections += [it for part, _ in moved for it in network.touched_by.get(part, ())]
+    banks = dict.fromkeys(bank for section in sections for bank in section.banks.values())
+    return (*tracks, *(_voltage_track(simulator, bank) for bank in banks))
+
+
+def _voltage_track(simulator: Simulator, bank: Bank) -> Track:
+    """As it is at each step."""
+    levels = [bank.starts_volts, *(each[bank.name] for each in simulator.charges_before)]
+    start, *texts = (volts_text(Fraction(round(each * 10), 10)) for each in levels)
+    positions = tuple(
+        dict.fromkeys(text for _, text in sorted(zip(levels, [start, *texts], strict=True)))
+    )
+    return Track(name=bank.name, positions=positions, start=start, changes=tuple(enumerate(texts)))
 
 
 def _rows(circuit: Circuit, parts: Iterable[c.Condition]) -> list[_Row]:

@@ -50,4 +50,4 @@ def not_yet(move: Move) -> str:
 
 
 def volts_text(volts: Fraction) -> str:
-    return f"{number_text(round(volts, 2) or volts)}V"
+    return f"{number_text(round(volts, 2) or round(volts, 6))}V"

@@ -114,7 +114,8 @@ class Analogy:
         declared = (
             circuit.relays.get(part) or circuit.inputs.get(part) or circuit.processes.get(part)
         )
-        return (declared or circuit.faults[part]).location
+        declared_or_fault = declared or circuit.faults.get(part)
+        return declared_or_fault.location if declared_or_fault else Location(part)
 
     def _name(self, name: str) -> str:
         return self._names.get(name, name)

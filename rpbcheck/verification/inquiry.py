@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine import kernel
@@ -28,6 +29,7 @@ class Inquiry:
         self.unanswered = {i: None for i, each in enumerate(questions) if each.role == "asked"}
         goals = [questions[index].goal for index in self.unanswered]
         timed = any(times_in(circuit, [each for each in goals if isinstance(each, Condition)]))
+        timed = timed or bool(banks_of(circuit))
         parts = sum(map(len, (circuit.relays, circuit.inputs, circuit.processes)))
         self.scheduler = Scheduler(timed=timed, moving_parts=parts, engines=options.engines)
         self.statistics = Statistics()

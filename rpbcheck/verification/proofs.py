@@ -121,7 +121,7 @@ def _fact_json(fact: NamedFact) -> list[object]:
 def _hint(entry: Json) -> Hint | None:
     with suppress(ValueError, LookupError, TypeError, ZeroDivisionError):
         if "steps" in entry:
-            return run_from(entry["steps"], entry["end_ms"])
+            return run_from(entry["steps"], entry["end_ms"], entry.get("values"))
         facts = [_fact(*each) for each in entry["facts"]]
         return NamedInvariant(
             lemmas=tuple(tuple(facts[number] for number in lemma) for lemma in entry["lemmas"]),

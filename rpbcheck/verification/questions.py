@@ -16,7 +16,7 @@ from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import Doubt, Headway, Hint, Proof
 
 if TYPE_CHECKING:
-    from rpbcheck.verification.worker import DecisionWorker
+    from rpbcheck.verification.refining import RefiningWorker
 
 
 def properties_of(circuit: Circuit) -> list[Property]:
@@ -80,10 +80,10 @@ class DecisionJob:
     stories: bool
     seed: int = 0
 
-    def worker(self, seed: int) -> "DecisionWorker":
-        from rpbcheck.verification.worker import DecisionWorker
+    def worker(self, seed: int) -> "RefiningWorker":
+        from rpbcheck.verification.refining import RefiningWorker
 
-        return DecisionWorker(self, self.seed * 1024 + seed)
+        return RefiningWorker(self, self.seed * 1024 + seed)
 
 
 HINT: Final = "hint"
@@ -114,6 +114,8 @@ class Answer:
     doubt: Doubt | None = None
     """For a stall."""
     reason: str = ""
+    is_spurious: bool = False
+    """The model was too coarse to tell."""
     reused: bool = False
     seconds: float = 0
     """From a worker, those spent on it while another question was at hand; from `decide`, all."""

@@ -9,11 +9,13 @@ from random import Random
 from time import perf_counter
 
 from rpbcheck import simulator
+from rpbcheck.check.approximation import objection
 from rpbcheck.check.checker import Checker
-from rpbcheck.check.runs import check_run, met_along
+from rpbcheck.check.runs import Goal, check_run, met_along
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
+from rpbcheck.electric.analogue import Precision
 from rpbcheck.engine.engines import Turn
 from rpbcheck.engine.naming import InvariantNamer
 from rpbcheck.engine.portfolio import Portfolio
@@ -24,17 +26,19 @@ from rpbcheck.model.evidence import Invariant, Path, run_of, united
 from rpbcheck.model.translate import translate
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Headway, Hint, Proof
+from rpbcheck.simulator.realising import realised
 from rpbcheck.verification.analogy import Analogy, shape_of
 from rpbcheck.verification.emptiness.stalls import Oscillation, Stall
 from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
 
+_NEAR = "it is too near a limit to be told, with the capacitors and ranges rounded outwards"
 _RUNS_TRIED_ON_ALL = 3
 _FEWEST_CARRIED_LEMMAS = 10
 """A smaller proof is found again sooner than it is renamed."""
 
 
 class DecisionWorker:
-    def __init__(self, job: DecisionJob, seed: int) -> None:
+    def __init__(self, job: DecisionJob, seed: int, precision: Precision) -> None:
         self._job = job
         self._refusal = ""
         self._proofs: list[tuple[int, NamedInvariant]] = []
@@ -42,7 +46,9 @@ class DecisionWorker:
         """For each question that work has begun on, how many of the proofs it has been offered."""
         self._checking_seconds = 0.0
         try:
-            self._model = model = translate(job.circuit, [each.goal for each in job.questions])
+            self._model = model = translate(
+                job.circuit, [it.goal for it in job.questions], precision
+            )
         except TooComplex as error:
             self._refusal = str(error)
             return
@@ -61,7 +67,7 @@ class DecisionWorker:
 
     def work(self, task: Task) -> Reply:
         if self._refusal:
-            every = range(len(self._job.questions))
+            every = sorted(task.unanswered | {task.question})
             return Reply(
                 task=task, answers=tuple(Answer(i, None, reason=self._refusal) for i in every)
             )
@@ -174,7 +180,12 @@ class DecisionWorker:
 
     def _answer(self, index: int, evidence: Invariant | Path) -> Answer:
         began = perf_counter()
-        if isinstance(evidence, Invariant):
+        goal = self._job.questions[index].goal
+        if isinstance(evidence, Invariant) and (
+            why := objection(self._job.circuit, self._model, goal)
+        ):
+            answer = Answer(index, None, reason=why, is_spurious=True)
+        elif isinstance(evidence, Invariant):
             answer = Answer(index, False, proof=self._proof(index, evidence))
         else:
             answer = replace(self._reached(index, evidence), seconds=perf_counter() - began)
@@ -189,15 +200,38 @@ class DecisionWorker:
                 self._problem.program, self._problem.first, path, self._model.goals[index]
             )
         if not isinstance(question.goal, Stall):
-            return self._told(index, run_of(self._model, path))
+            run = self._real(path, question.goal)
+            return (
+                self._told(index, run)
+                if run
+                else Answer(index, None, reason=_NEAR, is_spurious=True)
+            )
         return self._stall(index, question.goal, path) or Answer(index, False)
+
+    def _real(self, path: Path, goal: Goal) -> Run | None:
+        model, run = self._model, run_of(self._model, path)
+        if model.is_exact:
+            return replace(
+                run, values=tuple((name, ends[0]) for name, ends in model.cells[0].items())
+            )
+        moves = (model.moves[move] for _, move in path.moves)
+        cell = model.cells[next((int(each.target) for each in moves if each.timing == "choice"), 0)]
+        if not isinstance(goal, Stall):
+            sought = goal if isinstance(goal, Condition) else goal.is_met
+            return realised(self._job.circuit, run, sought, cell)
+        with suppress(EvidenceError):
+            check_run(self._job.circuit, run, goal, "a candidate")
+            return run
+        return None
 
     def _stall_by_chance(self, index: int, stall: Oscillation) -> Answer | None:
         paths = stall.suspects(self._problem, Random(self._job.seed))
         return next(filter(None, (self._stall(index, stall, path) for path in paths)), None)
 
     def _stall(self, index: int, stall: Stall, path: Path) -> Answer | None:
-        circuit, run = self._job.circuit, run_of(self._model, path)
+        circuit, run = self._job.circuit, self._real(path, stall)
+        if run is None:
+            return None
         check_run(circuit, run, stall, self._title(index))
         doubt = stall.doubt(self._model, circuit, run)
         return Answer(index, True, run=run, doubt=doubt) if doubt else None

@@ -6,17 +6,18 @@ import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
-from rpbcheck import __version__
 from rpbcheck.circuit.source import InputError, Notice
 from rpbcheck.workers.pool import Job
 
 Task = TypeVar("Task")
 Reply = TypeVar("Reply")
+_RELEASE = version("rpbcheck")
 _ADDRESS = re.compile(r"((tcp|tls)://)?[^\s/]+:[0-9]{1,5}")
 _ADDRESS_HINT = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
 _SECONDS_TO_CONNECT = 10.0
@@ -27,8 +28,8 @@ _on_this_thread = threading.local()
 
 def _carry_out(campaign: str, release: str, job: Job[Task, Reply], task: Task) -> Reply:
     """On a worker. Each thread keeps its own models, as a solver must stay on one thread."""
-    if release != __version__:
-        raise _refusal(f"A worker has rpbcheck {__version__}, and this is {release}.")
+    if release != _RELEASE:
+        raise _refusal(f"A worker has rpbcheck {_RELEASE}, and this is {release}.")
     if getattr(_on_this_thread, "campaign", None) != campaign:
         _on_this_thread.campaign, _on_this_thread.worker = campaign, job.worker(0)
     result: Reply = _on_this_thread.worker.work(task)
@@ -83,7 +84,7 @@ class ClusterPool(Generic[Task, Reply]):
         return self._threads
 
     def submit(self, worker: int, task: Task) -> None:
-        arguments = self._campaign, __version__, self._job, task
+        arguments = self._campaign, _RELEASE, self._job, task
         self._futures[worker] = self._client.submit(_carry_out, *arguments, pure=False)
         self._futures[worker].add_done_callback(lambda _: self._finished.put(worker))
 

@@ -12,8 +12,10 @@ from pathlib import Path
 
 import pytest
 
-from rpbcheck.analysis.faults import Campaign, campaign, saved
+from rpbcheck.analysis import resuming
+from rpbcheck.analysis.faults import Campaign
 from rpbcheck.analysis.faults.worker import CampaignWorker
+from rpbcheck.cli import campaigns
 from rpbcheck.workers import cluster
 from rpbcheck.workers.pool import open_pool
 from tests.analysis.campaigns import (
@@ -40,7 +42,7 @@ def folder(tmp_path, monkeypatch):
 def trials(monkeypatch):
     """The trials that are carried out, here in the test's own process."""
     done, work = [], CampaignWorker.work
-    monkeypatch.setattr(campaign, "open_pool", lambda job, _: open_pool(job, 0))
+    monkeypatch.setattr(campaigns, "open_pool", lambda job, _: open_pool(job, 0))
     monkeypatch.setattr(CampaignWorker, "work", lambda self, t: done.append(t) or work(self, t))
     return done
 
@@ -134,7 +136,7 @@ def test_results_of_version_1_need_no_more_work(trials):
 
 def impossible_run(document):
     document["properties"]["lit"]["runs"][0]["steps"].clear()
-    document["checksum"] = saved._digest(document["fingerprint"], document["properties"])
+    document["checksum"] = resuming._digest(document["fingerprint"], document["properties"])
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,8 @@ from rpbcheck.check.runs import check_run
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.electric import TooComplex
+from rpbcheck.electric.analogue import stand_in
 from rpbcheck.engine.tuning import EngineName
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult
@@ -76,7 +78,9 @@ class CoverageWorker:
 
     def _try(self, task: Try) -> Fate:
         job, circuit = self._job, mutated(self._job.circuit, task.mutant)
-        known = frozenset() if self._starts_otherwise(circuit) else task.withstood
+        known = (
+            frozenset() if task.withstood and self._starts_otherwise(circuit) else task.withstood
+        )
         names = []
         for name, evidence in job.evidence.items():
             if name in known:
@@ -136,7 +140,13 @@ class CoverageWorker:
 
     def _compare(self, task: Compare) -> Iterator[tuple[Mutant, Fate]]:
         sides = {"cut": [True], "bridged": [False], "swapped": [True, False]}
-        goals = {it: [Matters(it.contact, e) for e in sides[it.mutation]] for it in task.mutants}
+        try:
+            plain = stand_in(self._job.circuit)
+        except TooComplex:
+            return
+        near = set(plain.elements_near(plain.undecided))
+        mutants = [each for each in task.mutants if each.contact not in near]
+        goals = {it: [Matters(it.contact, e) for e in sides[it.mutation]] for it in mutants}
         asked = list(dict.fromkeys(goal for row in goals.values() for goal in row))
         questions = [Question("a contact that matters", it, expects_run=True) for it in asked]
         answers = decide(self._job.circuit, questions, self._options(task.seconds)).answers

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from rpbcheck.check.checker import Checker
+from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric import TooComplex
@@ -51,8 +52,11 @@ def models_of(
 ) -> Iterator[AllFaultsModel]:
     """One model, or several where all the faults together make too many electrical cases.
 
-    `faulty` gives the circuit in which some of the faults can occur, so many at one time.
+    `faulty` gives the circuit in which some of the faults can occur, so many at one time. With a
+    capacitor or a range there is none, as such a model's runs are only candidates.
     """
+    if is_analogue(faulty((), None)):
+        return
 
     def limited(group: Mapping[int, Fault]) -> Iterator[AllFaultsModel]:
         try:

@@ -47,8 +47,10 @@ def _admitted(circuit: Circuit) -> Iterator[Fault]:
                 yield welded(circuit, index, Fault(name=f"welded {text}", location=place))
         elif isinstance(element, Load):
             device = circuit.devices.get(element.name)
-            if device and device.kind == "diode":
+            if device and device.kind in ("diode", "capacitor"):
                 yield Fault(name=f"shorted {text}", location=place, closes=(index,))
+            if device and device.kind == "capacitor":
+                yield Fault(name=f"dried {text}", location=place, dries=(index,))
     for cable in circuit.cables.values():
         for one, other in combinations(cable.nodes, 2):
             name = f"bridge {one} {other}"

@@ -1,13 +1,11 @@
 """A campaign's results so far, from which it can go on."""
 
-from fractions import Fraction
 from pathlib import Path
 
 from rpbcheck.analysis.faults.cut_sets import CutSetTable
 from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet
 from rpbcheck.analysis.resuming import Json, ResumeFile
-from rpbcheck.circuit.runs import Run, Step
-from rpbcheck.simulator.saved import run_json
+from rpbcheck.simulator.saved import run_from, run_json
 
 
 class SavedResults:
@@ -41,7 +39,6 @@ class SavedResults:
         for group in self._properties[name]["harmless"]:
             table.add_group(FaultSet(group["faults"]), group["at_once"])
         for entry in self._properties[name]["runs"]:
-            steps = (Step(Fraction(s["time_ms"]), s["name"], s["to"]) for s in entry["steps"])
-            run = Run(tuple(steps), Fraction(entry["end_ms"]))
+            run = run_from(entry["steps"], entry["end_ms"], entry.get("values"))
             self._job.check(name, run)
             table.add_run(self._job.faults_in(run), run)

@@ -140,6 +140,25 @@ def _groups_needed(contacts: Sequence[Contact], ends: tuple[str, str]) -> int:
     return max(sides.count(0), sides.count(1), len({group for group, _ in numbered}))
 
 
+def lacking_groups(circuit: Circuit) -> Iterator[Finding]:
+    contacts = contacts_by_part(circuit)
+    for name, relay in circuit.relays.items():
+        count = relay.contact_groups
+        for contact in (it for it in contacts[name] if count and (it.group or 0) > count):
+            owner = f"its type {relay.type_name}" if relay.type_name else "it"
+            heel, spring = divmod(contact.group or 0, 10)
+            group = heel if heel <= (count or 0) and heel and spring in (2, 3) else 1
+            terminals = f"{group}1-{group}{3 if contact.position == 'down' else 2}"
+            yield Finding(
+                rule=rules.NO_SUCH_GROUP,
+                name=name,
+                message=f"{name} has no contact group {contact.group}: {owner} has {count}.",
+                location=contact.location,
+                hint=f"One number is a group. Terminals come in pairs, as in {name}:{terminals}.",
+                contacts=(place_of(circuit, contact),),
+            )
+
+
 def reused_groups(circuit: Circuit) -> Iterator[Finding]:
     springs = defaultdict(list)
     for part, contacts in contacts_by_part(circuit).items():

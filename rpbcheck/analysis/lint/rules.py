@@ -6,6 +6,7 @@ NEVER_DROPS = "never-drops"
 IDLE_CONTACT = "idle-contact"
 REDUNDANT_CONTACT = "redundant-contact"
 TOO_MANY_GROUPS = "too-many-groups"
+NO_SUCH_GROUP = "no-such-group"
 GROUP_REUSED = "group-reused"
 SHORT_CIRCUIT = "short-circuit"
 BUZZ = "buzz"
@@ -18,6 +19,7 @@ RULES = (
     IDLE_CONTACT,
     REDUNDANT_CONTACT,
     TOO_MANY_GROUPS,
+    NO_SUCH_GROUP,
     GROUP_REUSED,
     SHORT_CIRCUIT,
     BUZZ,

@@ -8,6 +8,7 @@ from rpbcheck.analysis.lint.claims import Claim, Duty, Refutation, Shorting, Thr
 from rpbcheck.analysis.lint.coverage import RunCoverage
 from rpbcheck.analysis.lint.declarations import coils_by_name, place_of
 from rpbcheck.analysis.lint.outcome import Place, RuleStatus
+from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
 
@@ -15,6 +16,7 @@ Kind = TypeVar("Kind", Throw, Duty, Shorting)
 
 OUT_OF_TIME = "the time ran out; a longer --timeout may settle it"
 FEWEST_ATTEMPTS = 10
+_BY_RUNS = (rules.NEVER_PICKS, rules.NEVER_DROPS, rules.BUZZ, rules.RACE)
 
 
 @dataclass(slots=True)
@@ -49,6 +51,12 @@ class Tally:
         return rule in self.suspects and not self.suspects[rule]
 
     def coverage(self, rule: str) -> RuleStatus:
+        status = self._status(rule)
+        if status.status == "complete" and rule in _BY_RUNS and is_analogue(self.circuit):
+            return RuleStatus(rule, "partial", "capacitors and ranges were rounded outwards")
+        return status
+
+    def _status(self, rule: str) -> RuleStatus:
         if rule in (rules.NEVER_PICKS, rules.NEVER_DROPS):
             return self._of_throws(rule)
         if rule in (rules.IDLE_CONTACT, rules.REDUNDANT_CONTACT):

@@ -1,4 +1,4 @@
-"""What can be varied: a constant, or one of the times of a relay, input, process or fault."""
+"""What can be varied: a constant, a time, or a figure of a part."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -6,12 +6,14 @@ from fractions import Fraction
 from os.path import normpath
 
 from rpbcheck.analysis.margin.hull import hull_of
-from rpbcheck.circuit.parts import TimeRange
+from rpbcheck.circuit.figures import figure_of, figured_parts, within
+from rpbcheck.circuit.parts import Device, Relay, TimeRange
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import shown_unit
 from rpbcheck.netlist import load, resolve_name
 
+_ATTRIBUTES = {"V": "volts", "ohm": "resistance", "ms/ohm": "capacitance"}
 _USUAL_MS = Fraction(100)
 # Unevenly spaced, so that no ordinary formula passes for a simple one by chance.
 _SAMPLED_SHARES = tuple(Fraction(share, 101) for share in (0, 13, 37, 59, 89, 101))
@@ -87,6 +89,8 @@ class Timing:
             return replace(circuit, inputs={**circuit.inputs, name: handle})
         if name in circuit.faults:
             fault = replace(circuit.faults[name], lasts=times)
+            if self.attribute == "apart":
+                fault = replace(circuit.faults[name], apart_ms=times.low)
             return replace(circuit, faults={**circuit.faults, name: fault})
         if name in circuit.processes:
             moves = list(circuit.processes[name].moves)
@@ -102,12 +106,52 @@ class Timing:
         return replace(circuit, relays={**circuit.relays, name: changed[self.attribute]})
 
 
-Parameter = Figure | Timing
+@dataclass(frozen=True, slots=True)
+class Rating:
+    """Volts, ohms, farads or a relay's limit. Like a time, it is widened to reach a value."""
+
+    part: str
+    attribute: str
+    location: Location
+    stated: TimeRange
+    unit: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.part}.{self.attribute}"
+
+    def at(self, circuit: Circuit, value: Fraction) -> Circuit:
+        """Raises `InputError` for a value that the part cannot take."""
+        low, high = min(self.stated.low, value), max(self.stated.high or value, value)
+        if self.attribute not in ("pickup", "release"):
+            if not low:
+                raise self._invalid("must be above zero")
+            return within(circuit, {self.part: (low, high)})
+        relay = circuit.relays[self.part]
+        limits = relay.thresholds
+        assert limits
+        low, high = (each * (relay.ohms if limits.in_amperes else 1) for each in (low, high))
+        if self.attribute == "pickup":
+            limits = replace(limits, pickup=high, least_pickup=limits.least_pickup and low)
+            is_valid = low > (limits.most_release or limits.release)
+        else:
+            limits = replace(limits, release=low, most_release=limits.most_release and high)
+            is_valid = high < (limits.least_pickup or limits.pickup)
+        if not is_valid:
+            raise self._invalid("must leave release below pickup")
+        relays = {**circuit.relays, self.part: replace(relay, thresholds=limits)}
+        return replace(circuit, relays=relays)
+
+    def _invalid(self, why: str) -> InputError:
+        return InputError(Notice("bad-value", f"{self.name} {why}.", self.location))
+
+
+Parameter = Figure | Timing | Rating
 
 
 def moved_to(parameter: Parameter, value: Fraction) -> Parameter:
     """The parameter as if the netlist stated this value."""
-    is_hold = isinstance(parameter, Timing) and parameter.attribute == "hold"
+    is_hold = isinstance(parameter, Timing) and parameter.attribute in ("hold", "apart")
     return replace(parameter, stated=TimeRange(value, None if is_hold else value))
 
 
@@ -132,14 +176,40 @@ def timings_of(circuit: Circuit) -> Iterator[Timing]:
     for name, fault in circuit.faults.items():
         if not fault.permanent:
             yield Timing(name, "lasts", fault.location, fault.lasts)
+        if fault.apart_ms:
+            yield Timing(name, "apart", fault.location, TimeRange(fault.apart_ms))
+
+
+def ratings_of(circuit: Circuit) -> Iterator[Rating]:
+    for name, part in figured_parts(circuit).items():
+        if isinstance(part, Device) and part.kind in ("diode", "fuse"):
+            continue
+        low, unit = figure_of(part)
+        attribute = "coil" if isinstance(part, Relay) else _ATTRIBUTES[unit]
+        yield Rating(name, attribute, part.location, TimeRange(low, part.high or low), unit)
+        if isinstance(part, Relay) and (limits := part.thresholds):
+            unit = "V/ohm" if limits.in_amperes else "V"
+            it = limits.scaled(1 / part.ohms) if limits.in_amperes else limits
+            pickup = TimeRange(it.least_pickup or it.pickup, it.pickup)
+            release = TimeRange(it.release, it.most_release or it.release)
+            yield Rating(name, "pickup", part.location, pickup, unit)
+            yield Rating(name, "release", part.location, release, unit)
 
 
 def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) -> list[Parameter]:
-    """A constant, a time such as "X.drop", or all the times of a part."""
+    """A constant, a time such as "X.drop", a figure such as "X.pickup", or a part.
+
+    A relay stands for all its times. A supply goes by its first pole too.
+    """
     named: dict[str, list[Parameter]] = {}
     for timing in timings_of(circuit):
         named.setdefault(timing.name, []).append(timing)
         named.setdefault(timing.part, []).append(timing)
+    for rating in ratings_of(circuit):
+        supply = circuit.supplies.get(rating.part)
+        for part in (rating.part, *([supply.plus] if supply else ())):
+            named.setdefault(f"{part}.{rating.attribute}", [rating])
+            named.setdefault(part, [rating])
     for each in circuit.constants.values():
         stated = TimeRange(each.value, each.value)
         named[each.name] = [Figure(each.name, each.location, stated, each.unit, overrides)]

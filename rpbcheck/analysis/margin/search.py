@@ -94,7 +94,7 @@ class EndSearch:
     def _suspects(self) -> Sequence[str]:
         """A proof that does not use a time stands whatever it is."""
         timing = self._parameter
-        if isinstance(timing, Figure):
+        if not isinstance(timing, Timing) or timing.attribute == "apart":
             return self._names
         return [n for n in self._names if (timing.part, timing.attribute) in self._prober.uses(n)]
 
@@ -128,7 +128,7 @@ class EndSearch:
 
     def _cover(self, start: Fraction, last: Fraction) -> tuple[Attempt | None, list[_Stretch]]:
         """A value up to the last that is not proved, or else the stretches that are not."""
-        if isinstance(self._parameter, Timing) or start == last:
+        if not isinstance(self._parameter, Figure) or start == last:
             return self._confirm(last, self._names), []
         if self._spans(start, last):
             return self._confirm(last, self._possible), []

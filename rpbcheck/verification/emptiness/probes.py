@@ -62,6 +62,12 @@ def fault_probes(circuit: Circuit) -> list[Probe]:
 
 def probes_for(circuit: Circuit, subject: Property) -> list[Probe]:
     probes: dict[Goal, Probe] = {}
+    if response := subject.response:
+        left = f"the left side of `leads to`, {condition_text(circuit, response.cause)},"
+        probe = Probe(
+            response.cause, "premise-never-holds", "cause", left, "hold", subject.location
+        )
+        probes[probe.goal] = probe
     for part in c.walk(subject.condition, circuit.defines):
         for probe in _probes_of(circuit, part, subject):
             probes.setdefault(

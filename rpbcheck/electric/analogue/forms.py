@@ -1,0 +1,186 @@
+"""Each voltage of a region as a linear function of the capacitor's, by nodal analysis.
+
+Whatever is ideal is given a resistance or a leak of next to nothing, whose trace is then rounded
+off. With the diodes held in one state, each voltage and current moves one way only as any one
+figure grows. So over a box of figures it is greatest and least at corners.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+from rpbcheck.circuit.figures import ranges_of, within
+from rpbcheck.circuit.parts import DRIED_SHARE
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Load
+from rpbcheck.electric.analogue.regions import Mode, Region
+from rpbcheck.electric.budget import TooComplex
+
+_HUGE = Fraction(10**30)
+_TRACE = Fraction(1, 10**18)
+_MOST_SOLVES = 12_000
+ZERO = Fraction(0)
+
+
+class Form(NamedTuple):
+    """constant + slope * the capacitor's voltage."""
+
+    constant: Fraction = ZERO
+    slope: Fraction = ZERO
+
+    def at(self, volts: Fraction) -> Fraction:
+        return self.constant + self.slope * volts if self.slope else self.constant
+
+    def reaching(self, value: Fraction) -> Fraction:
+        return (value - self.constant) / self.slope
+
+
+class Solved(NamedTuple):
+    """One mode, at one corner, with the diodes in one state."""
+
+    felt: Mapping[str, Form]
+    """By load, summed over a relay's windings, as for the lowest resistance of its coil."""
+    windings: Mapping[int, Form]
+    rate: Form
+    """Of the capacitor's voltage, in V/ms."""
+    margins: tuple[Form, ...]
+    """For each diode, what is positive while it is rightly in that state."""
+
+
+State = list[Solved]
+"""At each corner."""
+
+
+def _rounded(value: Fraction) -> Fraction:
+    if abs(value) < _TRACE:
+        return ZERO
+    simple = value.limit_denominator(10**9)
+    return simple if abs(simple - value) < _TRACE else Fraction(round(value * 10**24), 10**24)
+
+
+class Forms:
+    def __init__(self, circuit: Circuit, region: Region) -> None:
+        self._circuit, self._region = circuit, region
+        self.names = {
+            index: each.name
+            for index in region.loads
+            if isinstance(each := circuit.wiring[index], Load)
+        }
+        ranges = ranges_of(circuit)
+        varied = [
+            name
+            for name in dict.fromkeys([*self.names.values(), *region.supplies])
+            if name in ranges
+        ]
+        self.diodes = [i for i, name in self.names.items() if self._kind(name) == "diode"]
+        if len(region.modes) << len(varied) + len(self.diodes) > _MOST_SOLVES:
+            name = region.bank.name if region.bank else varied[0]
+            raise TooComplex(f"the wiring around {name} has too many ranges, diodes and contacts")
+        self._corners = [
+            within(circuit, {name: (end, end) for name, end in zip(varied, ends, strict=True)})
+            for ends in product(*(ranges[name] for name in varied))
+        ]
+
+    def _kind(self, name: str) -> str:
+        return self._circuit.devices[name].kind if name in self._circuit.devices else "relay"
+
+    def states(self, mode: Mode, sign: int = 1) -> Iterator[State]:
+        """`sign` is that of the half-wave."""
+        ends = self._region.loads
+        free = [i for i in self.diodes if mode.joined[ends[i][0]] != mode.joined[ends[i][1]]]
+        for pattern in product((False, True), repeat=len(free)):
+            conducting = dict(zip(free, pattern, strict=True))
+            yield [self._solved(corner, mode, conducting, sign) for corner in self._corners]
+
+    def _solved(self, corner: Circuit, mode: Mode, diodes: Mapping[int, bool], sign: int) -> Solved:
+        region, bank = self._region, self._region.bank
+        ends = {i: (mode.joined[a], mode.joined[b]) for i, (a, b) in region.loads.items()}
+        nodal = _Nodal()
+        for name, (supply, plus) in region.supplies.items():
+            volts = corner.supplies[name].volts * (sign if supply.ac else 1)
+            nodal.add(mode.joined[plus], mode.joined[supply.minus], _HUGE**2, Form(volts))
+        for index, name in self.names.items():
+            if index in diodes:
+                nodal.add(*ends[index], _HUGE**2 if diodes[index] else 1 / _HUGE)
+            elif self._kind(name) not in ("diode", "capacitor"):
+                nodal.add(*ends[index], 1 / (corner.relays.get(name) or corner.devices[name]).ohms)
+        if bank:
+            nodal.add(*ends[bank.members[0]], _HUGE, Form(ZERO, Fraction(1)))
+        across = nodal.solve()
+        windings = {index: _tidy(across(*ends[index])) for index in self.names}
+        felt: dict[str, Form] = {}
+        for index, name in self.names.items():
+            relay, scale = self._circuit.relays.get(name), Fraction(1)
+            if relay and relay.thresholds and relay.thresholds.in_amperes:
+                scale = relay.ohms / corner.relays[name].ohms
+            known = felt.get(name, Form())
+            felt[name] = Form(*(a + scale * b for a, b in zip(known, windings[index], strict=True)))
+        margins = tuple(
+            _tidy(across(*ends[index]), _HUGE**2 if conducts else Fraction(-1))
+            for index, conducts in diodes.items()
+        )
+        rate = Form()
+        if bank:
+            shares = ((i, DRIED_SHARE if i in mode.dried else 1) for i in bank.members)
+            total = sum(share * corner.devices[self.names[i]].capacitance for i, share in shares)
+            constant, slope = across(*ends[bank.members[0]])
+            rate = _tidy(Form(constant, slope - 1), _HUGE / total)
+        return Solved(felt, windings, rate, margins)
+
+
+def _tidy(form: Form, factor: Fraction = Fraction(1)) -> Form:
+    """Scaled, and without the trace. It keeps the voltage at which it is zero exact."""
+    constant, slope = form.constant * factor, form.slope * factor
+    if abs(slope) < _TRACE:
+        return Form(_rounded(constant))
+    root, slope = _rounded(-constant / slope), _rounded(slope)
+    return Form(-root * slope, slope)
+
+
+class _Nodal:
+    """Conductances, each with a source in series."""
+
+    def __init__(self) -> None:
+        self._rows: dict[str, dict[str, Fraction]] = {}
+        self._inflow: dict[str, list[Fraction]] = {}
+
+    def add(self, start: str, end: str, siemens: Fraction, source: Form | None = None) -> None:
+        for node, other, sign in ((start, end, 1), (end, start, -1)) if start != end else ():
+            row, inflow = (
+                self._rows.setdefault(node, {}),
+                self._inflow.setdefault(node, [ZERO, ZERO]),
+            )
+            row[other] = row.get(other, ZERO) + siemens
+            for place, volts in enumerate(source or ()):
+                inflow[place] += sign * siemens * volts
+
+    def solve(self) -> Callable[[str, str], Form]:
+        """The voltage between two nodes. Each connected piece has a zero of its own."""
+        rows, inflow, stars = self._rows, self._inflow, []
+        for node in sorted(rows, key=lambda each: len(rows[each])):
+            star = rows.pop(node)
+            stars.append((node, star, total := sum(star.values(), ZERO)))
+            for near, siemens in star.items():
+                del rows[near][node]
+                inflow[near] = [
+                    a + b * siemens / total for a, b in zip(inflow[near], inflow[node], strict=True)
+                ]
+                for far in star.keys() - {near}:
+                    rows[near][far] = rows[near].get(far, ZERO) + siemens * star[far] / total
+        level: dict[str, Form] = {}
+        for node, star, total in reversed(stars):
+            pulls = (
+                sum((g * level[near][i] for near, g in star.items()), inflow[node][i])
+                for i in (0, 1)
+            )
+            level[node] = Form(*(each / total for each in pulls)) if star else Form()
+
+        def across(start: str, end: str) -> Form:
+            return (
+                Form(*(a - b for a, b in zip(level[start], level[end], strict=True)))
+                if start != end
+                else Form()
+            )
+
+        return across

@@ -1,0 +1,222 @@
+"""The wiring that a capacitor or a range can affect, and the ways in which contacts can join it."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rpbcheck.circuit.figures import Bank, banks_of, ranges_of
+from rpbcheck.circuit.graphs import Classes
+from rpbcheck.circuit.parts import Supply
+from rpbcheck.circuit.series_parallel import series_parallel
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Contact, Load
+from rpbcheck.circuit.wording import listed
+from rpbcheck.electric.budget import TooComplex
+from rpbcheck.electric.energised import Energised
+from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
+
+_MOST_CASES = 1500
+
+
+class Mode(NamedTuple):
+    joined: Mapping[str, str]
+    """For each pole and each end of a load, the first such node that it is wired to."""
+    dried: frozenset[int]
+    when: Lit
+
+
+@dataclass(frozen=True)
+class Region:
+    loads: Mapping[int, tuple[str, str]]
+    """By their places in the wiring, with the nodes where forward current enters and leaves."""
+    supplies: Mapping[str, tuple[Supply, str]]
+    """Each with its own plus terminal, which a switch parts from the pole while it is out."""
+    bank: Bank | None
+    modes: tuple[Mode, ...]
+
+
+class _Switch(NamedTuple):
+    start: str
+    end: str
+    closed: Lit
+
+
+class Regions:
+    def __init__(self, circuit: Circuit, energised: Energised) -> None:
+        self._circuit, self._energised = circuit, energised
+        self._gates, self._at = energised.tables.gates, energised.positions.at
+        supplies = circuit.supplies.values()
+        self._poles = {pole for each in supplies for pole in (each.plus, each.minus)}
+        self._batteries: Classes[str] = Classes()
+        """Poles of supplies that share one."""
+        for supply in supplies:
+            self._batteries.join(supply.plus, supply.minus)
+        self._links = [(each.left, each.right) for each in circuit.wiring]
+        self._bridges = [(n, *it) for n, fault in circuit.faults.items() for it in fault.bridges]
+        self._links += [(start, end) for _, start, end in self._bridges]
+
+    def __iter__(self) -> Iterator[Region]:
+        circuit, ranges = self._circuit, ranges_of(self._circuit)
+        banks = banks_of(circuit)
+        for members in self._groups():
+            poles = {node for index in members for node in self._links[index]} & self._poles
+            batteries = set(map(self._batteries.find, poles))
+            supplies = [
+                e for e in circuit.supplies.values() if self._batteries.find(e.plus) in batteries
+            ]
+            loads = {
+                i: it
+                for i in members
+                if i < len(circuit.wiring) and isinstance(it := circuit.wiring[i], Load)
+            }
+            own = [each for each in banks if each.members[0] in loads]
+            # One supply's range only scales all its voltages, which needs no region.
+            varies = any(it.name in ranges for it in loads.values())
+            varies |= len(supplies) > 1 and any(it.name in ranges for it in supplies)
+            if own[1:]:
+                raise TooComplex(
+                    f"the capacitors {listed([e.name for e in own])} can pass charge to each other"
+                )
+            if own and any(each.ac for each in supplies):
+                raise TooComplex(f"the capacitor {own[0].name} is on alternating current")
+            if own or (varies and loads):
+                yield self._region(members, loads, supplies, own[0] if own else None)
+
+    def _groups(self) -> list[list[int]]:
+        """Links that can feel each other. A working supply keeps those on its poles apart."""
+        together: Classes[int | str] = Classes()
+        for index, ends in enumerate(self._links):
+            for node in (each for each in ends if each not in self._poles):
+                together.join(node, index)
+        touched: defaultdict[int | str, set[str]] = defaultdict(set)
+        for index, ends in enumerate(self._links):
+            touched[together.find(index)] |= {
+                self._batteries.find(e) for e in ends if e in self._poles
+            }
+        loose = {
+            self._batteries.find(it.plus)
+            for it in self._circuit.supplies.values()
+            if self._can_float(it)
+        }
+        for island, batteries in touched.items():
+            for battery in batteries if len(batteries) > 1 else batteries & loose:
+                together.join(battery, island)
+        for index, each in enumerate(self._circuit.wiring):
+            if isinstance(each, Load):
+                together.join(f"coils of {each.name}", index)
+        groups = defaultdict(list)
+        for index in range(len(self._links)):
+            groups[together.find(index)].append(index)
+        return list(groups.values())
+
+    def _out(self, supply: Supply) -> tuple[Lit, Lit]:
+        """When it gives nothing, and when contacts then join its poles."""
+        outages = [it[supply.name] for it in self._energised.outages if supply.name in it]
+        dead = self._gates.any_of(each.dead for each in outages)
+        wired = self._gates.any_of(each.poles_wired for each in outages)
+        return self._gates.either(dead, self._energised.wiring.cut(supply.name)), wired
+
+    def _can_float(self, supply: Supply) -> bool:
+        """Its poles may be left to the loads, or be wired by way of another pole."""
+        out, wired = self._out(supply)
+        battery = self._batteries.find(supply.plus)
+        is_alone = sum(self._batteries.find(pole) == battery for pole in self._poles) == 2
+        return self._energised.positions.possible(
+            self._gates.both(out, negate(wired) if is_alone else TRUE)
+        )
+
+    def _faulty(self, index: int, kind: str) -> Lit:
+        faults = self._circuit.faults.items()
+        return self._gates.any_of(
+            self._at(n, "present") for n, it in faults if index in getattr(it, kind)
+        )
+
+    def _region(
+        self,
+        members: list[int],
+        loads: Mapping[int, Load],
+        supplies: list[Supply],
+        bank: Bank | None,
+    ) -> Region:
+        wiring, switches, ends = self._circuit.wiring, list[_Switch](), {}
+        for index in members:
+            start, end = self._links[index]
+            if index >= len(wiring):
+                present = self._at(self._bridges[index - len(wiring)][0], "present")
+                switches.append(_Switch(start, end, present))
+                continue
+            element, sound = wiring[index], negate(self._faulty(index, "opens"))
+            switches.append(_Switch(start, end, self._faulty(index, "closes")))
+            if isinstance(element, Load):
+                ends[index] = f"inside {index}", element.ends[1]
+                start, end = element.ends[0], f"inside {index}"
+            elif isinstance(element, Contact):
+                sound = self._gates.both(
+                    sound, self._at(element.part, element.position) ^ element.negated
+                )
+            switches.append(_Switch(start, end, sound))
+        sources = {each.name: (each, f"inside {each.name}") for each in supplies}
+        for supply, terminal in sources.values():
+            out, wired = self._out(supply)
+            if supply.ac and out != wired and self._energised.wiring.cut(supply.name) != out:
+                raise TooComplex(f"the supply {supply.name} can be shorted in one half-wave")
+            switches += [
+                _Switch(supply.plus, terminal, negate(out)),
+                _Switch(supply.plus, supply.minus, wired),
+            ]
+        terminals = [node for pair in ends.values() for node in pair]
+        terminals += [
+            node for supply, inside in sources.values() for node in (inside, supply.minus)
+        ]
+        drying = {index: self._faulty(index, "dries") for index in (bank.members if bank else ())}
+        name = bank.name if bank else next(iter(loads.values())).name
+        return Region(
+            ends, sources, bank, self._modes(switches, dict.fromkeys(terminals), drying, name)
+        )
+
+    def _modes(
+        self,
+        switches: list[_Switch],
+        terminals: Collection[str],
+        drying: Mapping[int, Lit],
+        name: str,
+    ) -> tuple[Mode, ...]:
+        gates, possible = self._gates, self._energised.positions.possible
+        reduced = series_parallel(
+            (each for each in switches if each.closed != FALSE and each.start != each.end),
+            terminals,
+            in_series=lambda first, _, second: gates.both(first, second),
+            in_parallel=gates.either,
+            prune=True,
+        )
+        # A capacitor that has dried out is noted as a node of its own, joined to "dry".
+        reduced += [("dry", f"dry {index}", literal) for index, literal in drying.items()]
+        nodes = list(dict.fromkeys([*terminals, *(node for each in reduced for node in each[:2])]))
+        place = {node: number for number, node in enumerate(nodes)}
+        cases = {tuple(range(len(nodes))): TRUE}
+        for start, end, closed in sorted(reduced, key=lambda each: each[2] != TRUE):
+            grown: defaultdict[tuple[int, ...], list[Lit]] = defaultdict(list)
+            for roots, when in cases.items():
+                low, high = sorted((roots[place[start]], roots[place[end]]))
+                merged = tuple(low if each == high else each for each in roots)
+                for key, state in (
+                    ((roots, negate(closed)), (merged, closed)) if low != high else ((roots, TRUE),)
+                ):
+                    grown[key].append(gates.both(when, state))
+            cases = {key: it for key, ways in grown.items() if (it := gates.any_of(ways)) != FALSE}
+            if len(cases) > _MOST_CASES:
+                raise TooComplex(f"the wiring around {name} has too many electrical cases")
+        modes: defaultdict[tuple[tuple[int, ...], frozenset[int]], list[Lit]] = defaultdict(list)
+        for roots, when in cases.items():
+            dried = frozenset(i for i in drying if roots[place[f"dry {i}"]] == roots[place["dry"]])
+            modes[roots[: len(terminals)], dried].append(when)
+        return tuple(
+            Mode(
+                {node: nodes[root] for node, root in zip(terminals, roots, strict=True)},
+                dried,
+                when,
+            )
+            for (roots, dried), ways in modes.items()
+            if possible(when := gates.any_of(ways))
+        )

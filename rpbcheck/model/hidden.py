@@ -1,0 +1,78 @@
+"""Components that no netlist declares: a capacitor's band of voltage, and the ranges' cell.
+
+A band's position also tells how it was entered. Having come in from below at some class of speed,
+the voltage needs that class's least time to go out at the top, unless faster contacts are met. It
+may turn back at any time. The position "?" claims nothing.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from rpbcheck.circuit.parts import TimeRange
+from rpbcheck.electric.analogue import Band, Store
+from rpbcheck.logic.gates import TRUE, Gates, Lit
+
+_WAYS = ("rising", "falling")
+_AT_ONCE = TimeRange(Fraction(0), Fraction(0))
+
+
+class HiddenMove(NamedTuple):
+    source: str
+    target: str
+    times: TimeRange
+    allowed: Lit
+    must: Lit = TRUE
+    """What the upper end of the times counts."""
+
+
+def _name(band: Band, way: int | None = None, speed: int = 0) -> str:
+    how = "?" if way is None else f"{_WAYS[way]} {speed}"
+    return f"{float(band.low):.9g}..{float(band.high):.9g}V {how}"
+
+
+def positions_of(band: Band) -> dict[str, tuple[int | None, int]]:
+    found: dict[str, tuple[int | None, int]] = {
+        _name(band, way, speed): (way, speed)
+        for way in (0, 1)
+        for speed in range(max(len(band.ways[way]), 1))
+    }
+    return found | ({_name(band): (None, 0)} if any(each[1:] for each in band.ways) else {})
+
+
+def start_of(store: Store) -> str:
+    """It starts on the edge of a band, as if it had just come in."""
+    for band in store.bands:
+        if band.low == store.start:
+            return _name(band, 0)
+    return _name(store.bands[-1], 1)
+
+
+def moves_of(gates: Gates, store: Store) -> Iterator[HiddenMove]:
+    for number, band in enumerate(store.bands):
+        for source, (entered, speed) in positions_of(band).items():
+            for way, crossings in enumerate(band.ways):
+                if not crossings:
+                    continue
+                beyond = store.bands[number + (-1 if way else 1)]
+                is_crossing = entered == way
+                least = crossings[speed].times.low if is_crossing else Fraction(0)
+                if is_crossing and speed:
+                    faster = gates.any_of(each.when for each in crossings[:speed])
+                    yield HiddenMove(source, _name(band), _AT_ONCE, faster, faster)
+                for crossing in crossings[speed if is_crossing else 0 :]:
+                    # To trust a slow class after turning back would let bands be skipped for free.
+                    for target, fits in _entries(gates, beyond, way, is_crossing):
+                        allowed = gates.both(crossing.when, fits)
+                        times = TimeRange(least, crossing.times.high)
+                        yield HiddenMove(source, target, times, allowed, crossing.sure)
+
+
+def _entries(gates: Gates, band: Band, way: int, by_speed: bool) -> Iterator[tuple[str, Lit]]:
+    """The positions in which a band can be entered, each with the contacts that lead there."""
+    crossings = band.ways[way] if by_speed else band.ways[way][:1]
+    left = TRUE
+    for speed, crossing in enumerate(crossings[:-1]):
+        yield _name(band, way, speed), crossing.when
+        left = gates.both(left, crossing.when ^ 1)
+    yield _name(band, way, max(len(crossings) - 1, 0)), left

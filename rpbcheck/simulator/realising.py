@@ -1,0 +1,149 @@
+"""Looks for a real run like a candidate from a model whose times are only near the truth."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+from math import ceil, floor
+from random import Random
+
+from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.figures import Box
+from rpbcheck.circuit.runs import Run, Step, Values
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.simulator.machine import IllegalRun, Simulator
+from rpbcheck.simulator.moves import axis_of
+
+_ATTEMPTS = 24
+_MOST_CORNERS = 8
+_MOST_EVENTS = 40
+_STRETCHES = tuple(Fraction(n, 20) for n in (20, 20, 20, 21, 24, 40, 100, 19, 16, 10))
+_GRID = 1000
+
+Sought = Condition | Callable[[Simulator], bool]
+
+
+def realised(circuit: Circuit, candidate: Run, goal: Sought, box: Box) -> Run | None:
+    """Its moves are made as soon as they can be, at the ends of the ranges and at other paces."""
+    random = Random(0)
+    corners = list(_corners(box, random))
+    # Only a move that is free to wait can be made at another pace.
+    is_free = any(
+        each.name in circuit.inputs or each.name in circuit.faults for each in candidate.steps
+    )
+    for number in range((_ATTEMPTS if is_free else _ATTEMPTS // 6) + len(corners)):
+        values = corners[number % len(corners)]
+        stretches = random.choices(_STRETCHES, k=len(candidate.steps) + 1)
+        if number < len(corners):
+            stretches = [Fraction(1)] * len(stretches)
+        with suppress(IllegalRun):
+            if run := _Attempt(circuit, goal, values).follow(candidate, stretches):
+                return run
+    return None
+
+
+def _corners(box: Box, random: Random) -> Iterator[Values]:
+    if 2 ** len(box) <= _MOST_CORNERS:
+        yield from (tuple(zip(box, ends, strict=True)) for ends in product(*box.values()))
+    else:
+        for _ in range(2 * _MOST_CORNERS):
+            yield tuple((name, random.choice(ends)) for name, ends in box.items())
+    if box:
+        yield tuple((name, (low + high) / 2) for name, (low, high) in box.items())
+
+
+class _Met(Exception):
+    pass
+
+
+class _Attempt:
+    def __init__(self, circuit: Circuit, goal: Sought, values: Values) -> None:
+        self._simulator = Simulator(circuit, [goal] if isinstance(goal, Condition) else [], values)
+        self._goal, self._most_steps = goal, 0
+        self._early: Counter[tuple[str, str]] = Counter()
+        """Moves that came due before their turn."""
+
+    def follow(self, candidate: Run, stretches: Iterable[Fraction]) -> Run | None:
+        simulator, before, planned = self._simulator, Fraction(0), Fraction(0)
+        self._most_steps = len(candidate.steps) * 3 // 2 + _MOST_EVENTS // 4
+        try:
+            self._look()
+            for step, stretch in zip((*candidate.steps, None), stretches, strict=True):
+                time = step.time_ms if step else candidate.end_ms
+                planned, before = planned + (time - before) * stretch, time
+                self._wait_until(planned, step)
+                # An outside move that has had to wait holds up all that follow.
+                if step and self._make(step) and step.name not in simulator.circuit.relays:
+                    planned = max(planned, simulator.now)
+            self._wait_until(2 * simulator.now + 1, None)
+        except _Met:
+            return simulator.run
+        return None
+
+    def _look(self) -> None:
+        simulator, goal = self._simulator, self._goal
+        if simulator.watched[0].value if isinstance(goal, Condition) else goal(simulator):
+            raise _Met
+        if len(simulator.steps) > self._most_steps:
+            raise IllegalRun("it has strayed from the candidate")
+
+    def _move(self, name: str, to: str) -> None:
+        self._simulator.move(name, to)
+        self._look()
+
+    def _wait_until(self, time: Fraction, step: Step | None) -> None:
+        simulator = self._simulator
+        for _ in range(50 * _MOST_EVENTS):
+            if simulator.now >= time or (step and self._early[step.name, step.to]):
+                return
+            due = {
+                it: max(_below(at), simulator.earliest(it))
+                for it, at in simulator.deadlines.items()
+            }
+            if move := next((it for it, at in due.items() if at <= simulator.now), None):
+                self._early[move.name, move.target] += 1
+                self._move(move.name, move.target)
+            else:
+                simulator.pass_time(min([time, *due.values()]))
+                self._look()
+
+    def _make(self, step: Step) -> bool:
+        """False if its chance does not come."""
+        simulator, key = self._simulator, (step.name, step.to)
+        axis = axis_of(simulator.circuit, *key)
+        for _ in range(_MOST_EVENTS):
+            if self._early[key]:
+                self._early[key] -= 1
+                return True
+            if simulator.positions[axis] == step.to:
+                return False
+            ways = [it for it in simulator.may_since if (it.name, it.target) == key]
+            if any(simulator.objection(each) is None for each in ways):
+                self._wait_until(
+                    _above(simulator.now) if _is_odd(simulator.now) else simulator.now, step
+                )
+                if not self._early[key]:
+                    self._move(*key)
+                    return True
+                continue
+            events = [*map(simulator.earliest, ways), *simulator.deadlines.values()]
+            events += filter(None, [simulator.next_maturity()])
+            if not events:
+                return False
+            later = [each for each in events if each > simulator.now]
+            self._wait_until(min(later, default=simulator.now + Fraction(1, _GRID)), step)
+        return False
+
+
+def _is_odd(time: Fraction) -> bool:
+    """It comes of a logarithm, and a run reads better in whole microseconds."""
+    return time.denominator > 10**8
+
+
+def _above(time: Fraction) -> Fraction:
+    return Fraction(ceil(time * _GRID), _GRID)
+
+
+def _below(time: Fraction) -> Fraction:
+    return Fraction(floor(time * _GRID), _GRID) if _is_odd(time) else time

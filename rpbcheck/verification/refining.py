@@ -1,0 +1,65 @@
+"""Abstraction refinement for capacitors, ranges and bounds on voltages.
+
+A goal starts on the coarsest model. Where that gives a run which the real circuit cannot make, the
+goal goes on to the next. Some models keep the relays clear of their limits: those only find runs.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+from rpbcheck.circuit.figures import banks_of, ranges_of
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.electric.analogue import Precision
+from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
+from rpbcheck.verification.worker import DecisionWorker
+
+_GUARDED_SECONDS = 1.0
+
+
+def _ladder(circuit: Circuit) -> list[Precision]:
+    has_ranges, ladder = bool(ranges_of(circuit)), [Precision()]
+    if not banks_of(circuit):
+        ladder.append(Precision(is_hasty=False))
+        return ladder + [Precision(cells=n, is_hasty=False) for n in (4, 16, 64) if has_ranges]
+    for levels in (16, 48, 128):
+        ladder += [Precision(levels), Precision(levels, guard=Fraction(2, levels))]
+        ladder += [Precision(levels, cells=4)] * (has_ranges and levels < 100)
+    return [*ladder, Precision(320, is_hasty=False)]
+
+
+class RefiningWorker:
+    def __init__(self, job: DecisionJob, seed: int) -> None:
+        self._job, self._seed, self._ladder = job, seed, _ladder(job.circuit)
+        self._workers: dict[int, DecisionWorker] = {}
+        self._rungs: Counter[int] = Counter()
+        self._seconds: dict[tuple[int, int], float] = {}
+
+    def close(self) -> None:
+        for worker in self._workers.values():
+            worker.close()
+
+    def work(self, task: Task) -> Reply:
+        rung = self._rungs[task.question]
+        if rung not in self._workers:
+            self._workers[rung] = DecisionWorker(self._job, self._seed, self._ladder[rung])
+        own = frozenset(each for each in task.unanswered if self._rungs[each] == rung)
+        reply = self._workers[rung].work(replace(task, unanswered=own))
+        key, is_guarded = (task.question, rung), bool(self._ladder[rung].guard)
+        self._seconds[key] = self._seconds.get(key, 0) + reply.nominal_seconds
+        answers = []
+        for answer in reply.answers:
+            if answer.is_spurious or (is_guarded and not answer.reached):
+                answers += self._refine(answer, rung)
+            else:
+                answers.append(answer)
+        if is_guarded and (reply.exhausted or self._seconds[key] > _GUARDED_SECONDS):
+            self._rungs[task.question] = rung + 1
+        goes_on = self._rungs[task.question] != rung and task.method != HINT
+        return replace(reply, answers=tuple(answers), exhausted=reply.exhausted and not goes_on)
+
+    def _refine(self, answer: Answer, rung: int) -> list[Answer]:
+        if rung + 1 == len(self._ladder):
+            return [answer]
+        self._rungs[answer.question] = max(self._rungs[answer.question], rung + 1)
+        return []
