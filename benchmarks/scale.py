@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from benchmarks.bench import Bench, Timed
+from benchmarks.bench import Bench, Timed, worst
 from benchmarks.folder import compare
 from benchmarks.report import ratio, seconds
 from benchmarks.stated import expected_verdicts
@@ -76,3 +76,27 @@ def run_timer(bench: Bench) -> None:
         ratio(timer, ordinary),
         timer <= _NOISE * ordinary and not any(each.unknown for runs in rounds for each in runs),
     )
+
+
+def _bus(count: int) -> str:
+    lines = ["supply B N", "resistor R 1ohm", "B -- [R] -- @bus"]
+    lines.append("type T pickup 16V release 5V pick ..200ms drop ..60ms")
+    for each in range(count):
+        lines += [
+            f"input X{each}",
+            f"relay K{each} : T coil {1000 + 37 * each}ohm",
+            f"@bus -- X{each} -- [K{each}] -- N",
+        ]
+    return "\n".join([*lines, "always picks: (X0 for 1s) implies K0  # proved"])
+
+
+def run_loads(bench: Bench) -> None:
+    bench.report.heading("Many loads behind one resistance")
+    paths = [bench.written(f"bus_{count}.net", _bus(count)) for count in (10, 100)]
+    small, large = (worst(bench.verify_each_seed(path)) for path in paths)
+    bench.report.table(
+        ["10 loads", "100 loads"], [[seconds(small.seconds), seconds(large.seconds)]]
+    )
+    is_met = large.seconds <= _GROWTH_FOR_TENFOLD * small.seconds and not large.unknown
+    what = f"100 loads take at most {_GROWTH_FOR_TENFOLD} times as long as 10"
+    bench.report.target(what, ratio(large.seconds, small.seconds), is_met)

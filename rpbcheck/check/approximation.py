@@ -1,6 +1,7 @@
 """When a proof on a model that is not exact stands for the circuit, and a check of such a model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
@@ -8,6 +9,7 @@ from rpbcheck.check.electricity import Effect, random_positions, simulated_effec
 from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.figures import pinned
+from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.model.system import Model
 from rpbcheck.model.translate import CELL
@@ -43,6 +45,37 @@ def objection(circuit: Circuit, model: Model, goal: Goal) -> str:
     if is_instant and any(isinstance(each, c.Rises | c.Falls) for each in pulses):
         return "a capacitor is charged or emptied at once, and a rule reads `rises` or `falls`"
     return ""
+
+
+def excluded_faults(circuit: Circuit, goal: Goal) -> frozenset[str]:
+    """Permanent faults that the goal needs absent. They come in no run that reaches it."""
+    pending, needed = [] if isinstance(goal, ModelGoal) else [(goal, True)], set()
+    while pending:
+        part, wanted = item = pending.pop()
+        if item in needed:
+            continue
+        needed.add(item)
+        match part:
+            case c.Named(name):
+                pending.append((circuit.defines[name], wanted))
+            case c.Not(operand):
+                pending.append((operand, not wanted))
+            case c.Implies(premise, conclusion) if not wanted:
+                pending += [(premise, True), (conclusion, False)]
+            case c.Or(operands) | c.And(operands) if isinstance(part, c.And) == wanted:
+                pending += [(each, wanted) for each in operands]
+    return frozenset(
+        name
+        for name, fault in circuit.faults.items()
+        if fault.permanent
+        and needed & {(c.At(name, "present"), False), (c.At(name, "absent"), True)}
+    )
+
+
+def without_faults(circuit: Circuit, names: frozenset[str]) -> Circuit:
+    """They keep their names, for the conditions."""
+    idle = {name: Fault(name=name, onset=c.Truth(False), permanent=True) for name in names}
+    return replace(circuit, faults={**circuit.faults, **idle}) if idle else circuit
 
 
 def _uses(circuit: Circuit, roots: list[_Use]) -> Iterator[_Use]:

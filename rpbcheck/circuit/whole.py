@@ -16,6 +16,7 @@ from rpbcheck.circuit.parts import (
     Relay,
     Supply,
 )
+from rpbcheck.circuit.routes import RouteTable
 from rpbcheck.circuit.runs import Values
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.wiring import Element
@@ -41,6 +42,8 @@ class Circuit:
     assumptions: Mapping[str, Assumption] = field(default_factory=dict)
     properties: Mapping[str, Property] = field(default_factory=dict)
     """Those that the netlist states; verification adds `short_circuit`."""
+    tables: tuple[RouteTable, ...] = field(default=(), compare=False)
+    """For reports. All that they ask is among the properties."""
     values: Values = ()
     """The ranges that have been narrowed to one value, for a run."""
     warnings: tuple[Notice, ...] = ()

@@ -70,7 +70,7 @@ class OutputPath(click.Path):
         return ""
 
 
-def not_an_output(context: click.Context, _argument: click.Parameter, given: Any) -> Any:
+def not_an_output(context: click.Context, _argument: click.Parameter | None, given: Any) -> Any:
     """For the arguments that name inputs, which click reads after the options."""
     for path in given if isinstance(given, tuple) else [given]:
         if path and (option := context.meta.get(_CLAIMS, {}).get(os.path.realpath(path))):

@@ -6,11 +6,12 @@ from pathlib import Path
 import click
 
 from rpbcheck.circuit.wording import counted
-from rpbcheck.cli import console, options, proving
+from rpbcheck.cli import campaigns, console, options, proving
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.evidence import write_certificates, write_waveforms
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.outputs import (
+    OUTPUT_FILE,
     OUTPUT_FOLDER,
     Outputs,
     html_option,
@@ -23,7 +24,7 @@ from rpbcheck.cli.tasks import FileTask, read_tasks
 from rpbcheck.cli.turns import Watcher, verify_in_turns
 from rpbcheck.engine.tuning import ENGINES, EngineName
 from rpbcheck.files import write_whole
-from rpbcheck.reports import effort, terminal
+from rpbcheck.reports import effort, routes, terminal
 from rpbcheck.reports.documents import verify_json
 from rpbcheck.reports.screen import Screen
 from rpbcheck.reports.verify_checks import verify_report
@@ -38,6 +39,7 @@ from rpbcheck.verification import Options
 @options.encoding_option
 @options.timeout_option
 @options.jobs_option
+@campaigns.scheduler_option
 @proving.seed_option
 @proving.proofs_option
 @click.option(
@@ -53,6 +55,7 @@ from rpbcheck.verification import Options
 @click.option("--witnesses", is_flag=True, help="Also tell the runs that prove a `possible`.")
 @report_options
 @html_option
+@click.option("--xlsx", type=OUTPUT_FILE, help="Write the verdicts as a workbook, by routes.")
 @vcd_option
 @click.option(
     "--certificate",
@@ -67,6 +70,7 @@ def command(
     encoding: str | None,
     timeout: float | None,
     jobs: int | None,
+    scheduler: str | None,
     seed: int,
     proofs: Path | None,
     engines: tuple[EngineName, ...],
@@ -75,6 +79,7 @@ def command(
     witnesses: bool,
     outputs: Outputs,
     html: Path | None,
+    xlsx: Path | None,
     vcd: Path | None,
     certificate: Path | None,
 ) -> ExitCode:
@@ -82,11 +87,17 @@ def command(
 
     Exits with 0 if all are proved, 1 if one is violated, and 3 if one is left undecided.
     """
+    campaigns.check_options(jobs, scheduler, None)
     deadline = Deadline(timeout)
-    search = Options(jobs=jobs, seed=seed, engines=engines, proofs=proofs)
+    search = Options(jobs=jobs, seed=seed, engines=engines, proofs=proofs, scheduler=scheduler)
     screen = console.stdout() if outputs.is_text else None
     with Progress("Reading") as progress:
         tasks = read_tasks(files, property_names, encoding, overrides, deadline)
+        not_an_output(
+            click.get_current_context(),
+            None,
+            tuple(it for each in tasks for it in each.circuit.sources),
+        )
         progress.total = sum(len(task.properties) for task in tasks)
         commentary = _Commentary(progress, screen, witnesses, stats)
         try:
@@ -96,6 +107,8 @@ def command(
             raise
         progress.title, progress.activity = "Writing the reports", ""
         _write_evidence(results, html, vcd, certificate)
+        if xlsx:
+            write_whole(xlsx, routes.workbook(results))
     if screen:
         terminal.show_summary(screen, results, deadline.elapsed)
     outputs.deliver(
@@ -166,6 +179,7 @@ class _Commentary(Watcher):
                 self._screen.line((f"({waiting} put off until later)", "dim"), indent=2)
             terminal.show_details(self._screen, result, witnesses=self._witnesses)
             if last:
+                routes.show_grids(self._screen, result)
                 effort.show_advice(self._screen, result)
             if self._stats:
                 effort.show_statistics(self._screen, result)
@@ -181,5 +195,8 @@ class _Commentary(Watcher):
         if self._task and result.property.name not in self._told:
             self._told[result.property.name] = result
             self._progress.decided(result)
-            if self._screen:
+            # The grids tell of what is proved of a table's routes.
+            tables = {each.path for each in self._task.circuit.tables}
+            is_in_grid = result.verdict == "proved" and result.property.location.path in tables
+            if self._screen and not (is_in_grid and not result.assumptions):
                 terminal.show_verdict(self._screen, result, self._task.properties)

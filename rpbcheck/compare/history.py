@@ -92,7 +92,7 @@ class Repository:
         files = Files(self.encoding, noted)
         with suppress(InputError, RecursionError):
             text = files.text_of(path, Location(path))
-            if "include" in text.casefold():
+            if "include" in text.casefold() or "routes" in text.casefold():
                 list(files.statements(path, text))
         return contents
 

@@ -33,7 +33,9 @@ def _up(value: Fraction) -> Fraction:
 
 
 def _in_parallel(resistances: Sequence[Fraction]) -> Fraction:
-    return _down(1 / sum((1 / it for it in resistances), _NOTHING)) if all(resistances) else _NOTHING
+    return (
+        _down(1 / sum((1 / it for it in resistances), _NOTHING)) if all(resistances) else _NOTHING
+    )
 
 
 def _in_series(parts: Sequence[_Ohms]) -> tuple[Fraction, Fraction]:

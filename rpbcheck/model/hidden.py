@@ -24,6 +24,9 @@ class HiddenMove(NamedTuple):
     allowed: Lit
     must: Lit = TRUE
     """What the upper end of the times counts."""
+    may: Lit = TRUE
+    among: tuple[str, ...] = ()
+    """The positions through which that count goes on, if not only the source."""
 
 
 def _name(band: Band, way: int | None = None, speed: int = 0) -> str:
@@ -31,7 +34,7 @@ def _name(band: Band, way: int | None = None, speed: int = 0) -> str:
     return f"{float(band.low):.9g}..{float(band.high):.9g}V {how}"
 
 
-def positions_of(band: Band) -> dict[str, tuple[int | None, int]]:
+def _positions_of(band: Band) -> dict[str, tuple[int | None, int]]:
     found: dict[str, tuple[int | None, int]] = {
         _name(band, way, speed): (way, speed)
         for way in (0, 1)
@@ -40,8 +43,20 @@ def positions_of(band: Band) -> dict[str, tuple[int | None, int]]:
     return found | ({_name(band): (None, 0)} if any(each[1:] for each in band.ways) else {})
 
 
+def places_of(store: Store) -> list[list[str]]:
+    """The positions that stand for each of `Store.places`."""
+    if not store.bands[1:]:
+        rests = (
+            [f"{float(it.low):.9g}..{float(it.high):.9g}V {n}"] for n, it in enumerate(store.rests)
+        )
+        return [[_name(store.bands[0])], *rests]
+    return [list(_positions_of(band)) for band in store.bands]
+
+
 def start_of(store: Store) -> str:
     """It starts on the edge of a band, as if it had just come in."""
+    if not store.bands[1:]:
+        return _name(store.bands[0])
     for band in store.bands:
         if band.low == store.start:
             return _name(band, 0)
@@ -49,8 +64,14 @@ def start_of(store: Store) -> str:
 
 
 def moves_of(gates: Gates, store: Store) -> Iterator[HiddenMove]:
+    places = places_of(store)
+    for (name,), rest in zip(places[len(store.bands) :], store.rests, strict=True):
+        times, left = TimeRange(rest.after_ms, rest.after_ms), rest.stays ^ 1
+        yield HiddenMove(places[0][0], name, times, TRUE, rest.when, rest.when)
+        yield HiddenMove(name, places[0][0], _AT_ONCE, left, left)
     for number, band in enumerate(store.bands):
-        for source, (entered, speed) in positions_of(band).items():
+        among = tuple(places[number])
+        for source, (entered, speed) in _positions_of(band).items():
             for way, crossings in enumerate(band.ways):
                 if not crossings:
                     continue
@@ -65,7 +86,7 @@ def moves_of(gates: Gates, store: Store) -> Iterator[HiddenMove]:
                     for target, fits in _entries(gates, beyond, way, is_crossing):
                         allowed = gates.both(crossing.when, fits)
                         times = TimeRange(least, crossing.times.high)
-                        yield HiddenMove(source, target, times, allowed, crossing.sure)
+                        yield HiddenMove(source, target, times, allowed, crossing.sure, among=among)
 
 
 def _entries(gates: Gates, band: Band, way: int, by_speed: bool) -> Iterator[tuple[str, Lit]]:

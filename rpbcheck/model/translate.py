@@ -25,7 +25,7 @@ _IN_TRANSIT_TO = {"up": "rising", "down": "falling", "n": "to_n", "r": "to_r"}
 
 
 CELL = "the ranges"
-UNHURRIED = Precision(is_hasty=False)
+UNHURRIED = Precision(is_hasty=False, has_bands=False)
 
 
 def _name_of(store: Store) -> str:
@@ -104,18 +104,14 @@ class Translation:
             )
         in_band = {}
         for key, store in solution.stores.items():
-            name, rows = _name_of(store), [hidden.positions_of(band) for band in store.bands]
+            name, rows = _name_of(store), hidden.places_of(store)
             self._declare(
                 "hidden", name, name, [it for row in rows for it in row], hidden.start_of(store)
             )
             in_band[key] = [self._gates.any_of(self.at(name, it) for it in row) for row in rows]
             self.model.bands[name] = (
                 store.capacitor,
-                {
-                    it: (band.low, band.high)
-                    for band, row in zip(store.bands, rows, strict=True)
-                    for it in row
-                },
+                {it: ends for ends, row in zip(store.places, rows, strict=True) for it in row},
             )
         self.model.cells.extend(solution.cells)
         return solution.feeds(self._in_cell, in_band)
@@ -125,18 +121,12 @@ class Translation:
             self._add_move(CELL, "none", str(number), "choice", TimeRange(high=Fraction(0)))
         for store in solution.stores.values():
             here = self._in_cell[store.cell]
-            for source, target, times, allowed, must in hidden.moves_of(self._gates, store):
-                allowed, must = (self._gates.both(here, each) for each in (allowed, must))
+            for move in hidden.moves_of(self._gates, store):
+                allowed, must = (self._gates.both(here, it) for it in (move.allowed, move.must))
                 if allowed != FALSE or must != FALSE:
-                    self._add_move(
-                        _name_of(store),
-                        source,
-                        target,
-                        "charge",
-                        times,
-                        must=steady(must),
-                        allowed=allowed,
-                    )
+                    may, name = steady(move.may), _name_of(store)
+                    how = (move.times, may, steady(must), allowed, move.among)
+                    self._add_move(name, move.source, move.target, "charge", *how)
 
     def _declare_components(self) -> None:
         circuit = self.circuit
@@ -242,8 +232,12 @@ class Translation:
         may: Value = _ALWAYS,
         must: Value = _ALWAYS,
         allowed: Lit = TRUE,
+        among: Sequence[str] = (),
     ) -> None:
-        """`may` and `must` are counted; `allowed` need hold only at the moment of the move."""
+        """`may` and `must` are counted; `allowed` need hold only at the moment of the move.
+
+        The count of `must` goes on through the positions `among`.
+        """
         model, conditions = self.model, self._conditions
         owner = self._owner[part, source]
         here = self.at(part, source)
@@ -257,9 +251,10 @@ class Translation:
             ready = conditions.reached(earliest)
         due, deadline = FALSE, None
         if times.high is not None and must.now != FALSE:
-            counted = conditions.all_of(steady(here), must)
+            near = self._gates.any_of(self.at(part, each) for each in among or [source])
+            counted = conditions.all_of(steady(near), must)
             deadline = conditions.limit(counted, times.high, f"{name} (must)")
-            due = conditions.reached(deadline)
+            due = self._gates.both(conditions.reached(deadline), here if among else TRUE)
             clock = model.clocks[deadline.clock]
             if clock.deadline is None or deadline.ticks < clock.deadline:
                 model.clocks[deadline.clock] = replace(clock, deadline=deadline.ticks)

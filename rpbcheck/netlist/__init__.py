@@ -76,7 +76,7 @@ def _assemble(files: Files, path: str, text: str, overrides: Mapping[str, str] |
             (node, Scope(file, constants.value)) for node, file in files.statements(path, text)
         ]
         statements = expand(written, constants, files.notices)
-        circuit = Builder(statements, constants, files.notices).build(path)
+        circuit = Builder(statements, constants, files.notices).build(path, files.grid)
     warnings = with_line_texts(files.notices.warnings, files.sources)
     return replace(circuit, warnings=warnings, sources=files.sources)
 

@@ -19,6 +19,7 @@ from rpbcheck.circuit.parts import (
     ProcessMove,
     Property,
 )
+from rpbcheck.circuit.routes import RouteTable
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
@@ -32,6 +33,8 @@ from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.relays import RelayTypes
 from rpbcheck.netlist.scope import Scope, Statement
 from rpbcheck.netlist.syntax import Node
+from rpbcheck.netlist.table.block import BlockReader
+from rpbcheck.netlist.table.grid import Grid
 from rpbcheck.netlist.wiring import WiringBuilder
 
 _Made = TypeVar("_Made")
@@ -52,7 +55,7 @@ class Builder:
         self._network = WiringBuilder(self._directory)
         self._conditions = ConditionReader(self._directory, self._network.loads)
 
-    def build(self, path: str) -> Circuit:
+    def build(self, path: str, grid_of: Callable[[Node, Scope], Grid]) -> Circuit:
         circuit = Circuit(path=path, constants=self._constants.all(path))
         self._declare_names()
         circuit = self._with_parts(circuit)
@@ -61,6 +64,7 @@ class Builder:
         self._notices.stop_on_errors()
         circuit = replace(circuit, wiring=tuple(self._network.elements))
         circuit = self._with_conditions(self._with_faults(circuit))
+        circuit = self._with_tables(circuit, grid_of)
         self._network.check_loads()
         self._notices.stop_on_errors()
         circuit = _with_responses(circuit, _common_denominator(circuit))
@@ -189,14 +193,22 @@ class Builder:
             defines=defines,
             processes=_by_name([self._each("process", self._process)]),
             assumptions=self._distinct(self._each("assume", self._assumption)),
-            properties=self._with_hints(self._distinct(self._each("property", self._property))),
+            properties=self._distinct(self._each("property", self._property)),
         )
 
-    def _with_hints(self, properties: dict[str, Property]) -> dict[str, Property]:
+    def _with_tables(self, circuit: Circuit, grid_of: Callable[[Node, Scope], Grid]) -> Circuit:
+        def read(node: Node, scope: Scope) -> tuple[RouteTable, list[Property]]:
+            grid = grid_of(node, scope)
+            return BlockReader(node, scope, grid, self._directory, self._conditions).read()
+
+        found = self._each("routes", read)
+        every = [*circuit.properties.values(), *(it for _, made in found for it in made)]
+        properties = self._distinct(every) if found else dict(circuit.properties)
         # A hint may name a property that has just been refused.
-        if len(properties) == len(self._statements.get("property", ())):
+        stated = (len(self._statements.get(rule, ())) for rule in ("property", "routes"))
+        if len(circuit.properties) + len(found) == sum(stated):
             self._each("hint", partial(self._hint, properties))
-        return properties
+        return replace(circuit, properties=properties, tables=tuple(it for it, _ in found))
 
     def _hint(self, properties: dict[str, Property], statement: Node, scope: Scope) -> None:
         token, names = statement.children

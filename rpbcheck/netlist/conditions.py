@@ -86,6 +86,8 @@ class ConditionReader:
         return _combine(node.rule, [self._condition(each, scope) for each in node.children])
 
     def _atom(self, node: Node, scope: Scope) -> c.Condition:
+        if phrase := scope.phrase(node):
+            return self._condition(phrase.node, phrase.scope)
         back, token, position, group = node.children
         place, word = scope.locate(node), scope.name(token)
         if group is not None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from lark import Token
 
@@ -11,7 +12,7 @@ from rpbcheck.netlist import limits
 from rpbcheck.netlist.constants import Constants, check_usable_as_figure
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.notices import Notices, error
-from rpbcheck.netlist.scope import Argument, Scope, Span, Statement, argument_text
+from rpbcheck.netlist.scope import Argument, Listed, Scope, Span, Statement, argument_text
 from rpbcheck.netlist.syntax import Node
 
 
@@ -59,7 +60,7 @@ class _Expander:
                 self._use(statement, scope, within)
             elif statement.rule == "repeat":
                 self._repeat(statement, scope, within)
-            elif statement.rule in ("module", "include"):
+            elif statement.rule in ("module", "include") or (statement.rule == "routes" and within):
                 message = f'"{statement.rule}" cannot stand inside a module or a repeat.'
                 raise error("misplaced", message, scope.locate(statement), "Move it out.")
             else:
@@ -93,25 +94,30 @@ class _Expander:
         self.unroll([(each, inner) for each in block.children], (*within, name))
 
     def _repeat(self, statement: Node, scope: Scope, within: tuple[str, ...]) -> None:
-        variable, *written, block = statement.children
-        place = scope.locate(variable)
-        check_usable_as_figure(variable, place)
-        if variable in scope.arguments:
-            message = f"{variable} is already a parameter here."
-            raise error("duplicate-name", message, place, "Give the repeat another letter.")
+        first, second, *written, block = statement.children
+        place, inner_names = scope.locate(first), list[str]()
+        for variable in filter(None, (first, second)):
+            check_usable_as_figure(variable, scope.locate(variable))
+            if variable in scope.arguments or variable in inner_names:
+                message = f"{variable} is already a parameter here."
+                hint = "Give the repeat another letter."
+                raise error("duplicate-name", message, scope.locate(variable), hint)
+            inner_names.append(str(variable))
+        values: list[Argument] = []
         for item in written:
-            values = _values(item, scope)
-            self._charge(block, len(values), within, place)
-            for value in _as_arguments(values):
-                label = f"{variable} = {argument_text(value)}"
-                inner = replace(
-                    scope,
-                    arguments={**scope.arguments, str(variable): value},
-                    instance=Instance(
-                        f"{scope.instance.label}, {label}" if scope.instance else label, place
-                    ),
-                )
-                self.unroll([(each, inner) for each in block.children], (*within, ""))
+            self._charge(block, len(more := _values(item, scope)), within, place)
+            values += _as_arguments(more)
+        for turn in pairwise(values) if second else zip(values):
+            given = dict(zip(inner_names, turn, strict=True))
+            label = ", ".join(f"{name} = {argument_text(it)}" for name, it in given.items())
+            inner = replace(
+                scope,
+                arguments={**scope.arguments, **given},
+                instance=Instance(
+                    f"{scope.instance.label}, {label}" if scope.instance else label, place
+                ),
+            )
+            self.unroll([(each, inner) for each in block.children], (*within, ""))
 
     def _charge(self, block: Node, times: int, within: tuple[str, ...], place: Location) -> None:
         """Refuse an outsize expansion before making it."""
@@ -129,6 +135,8 @@ class _Expander:
 def _values(item: Node | Token, scope: Scope) -> range | list[Argument]:
     """A range of plain numbers counts; anything else is one value."""
     value = scope.argument(item)
+    if isinstance(value, Listed):
+        return list(value.items)
     if not isinstance(value, Span) or any(end and end.unit for end in (value.low, value.high)):
         return [value]
     if value.low is None or value.high is None:

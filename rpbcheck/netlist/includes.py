@@ -9,7 +9,10 @@ from rpbcheck.netlist import limits
 from rpbcheck.netlist.decoding import decode, fetch, read_bytes
 from rpbcheck.netlist.names import resolve_name
 from rpbcheck.netlist.notices import Notices, error
+from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, parse
+from rpbcheck.netlist.table.block import chosen_grid
+from rpbcheck.netlist.table.grid import Grid, grids_of
 
 _LIBRARY = Path(__file__).with_name("library")
 
@@ -20,6 +23,8 @@ class Files:
     def __init__(self, encoding: str | None, read: Callable[[str], bytes] | None) -> None:
         self.notices = Notices()
         self.sources: dict[str, str] = {}
+        self.tables: dict[Node, tuple[str, bytes]] = {}
+        """For each `routes` statement, its file."""
         self._encoding = encoding
         self._read = read or read_bytes
         self._identity: Callable[[str], str] = os.path.normpath if read else os.path.realpath
@@ -38,9 +43,25 @@ class Files:
         for statement in parse(text, path).children:
             if statement.rule == "include":
                 yield from self._include(statement, path)
-            else:
-                yield statement, path
+                continue
+            if statement.rule == "routes":
+                token = statement.children[0]
+                place = Location(path, token.line, token.column)
+                name = self._beside(path, token[1:-1], place)
+                self.tables[statement] = name, fetch(name, self._read, place)
+            yield statement, path
         del self._open[identity]
+
+    def grid(self, statement: Node, scope: Scope) -> Grid:
+        """The table of a `routes` statement. Among the sources it stands as CSV."""
+        path, data = self.tables[statement]
+        grid = chosen_grid(list(grids_of(data, path, self._encoding)), statement, path, scope)
+        if self.sources.setdefault(path, grid.text) != grid.text:
+            message = f"Another block reads another sheet of {path}."
+            raise error(
+                "bad-table", message, scope.locate(statement), "Save each in a file of its own."
+            )
+        return grid
 
     def _include(self, statement: Node, includer: str) -> Iterator[tuple[Node, str]]:
         (token,) = statement.children

@@ -73,6 +73,29 @@ _NO_VALUE = _following(
 # A type is named as its plate reads: АОШ2-180/0,45.
 _DECIMALS = re.compile(rf"(?<=[0-9])(?:,[0-9]{_LETTER}*(?:[-/]{_LETTER}+)*)+")
 _PREFIXES = ("not", "once", "rises", "falls")
+_OF_A_CONDITION = re.compile(
+    r"[!\[]|(?<![.\w])\w*[^\W\d]\w*\.[\w{]|(?<![.\w])\d+\.[^\W\d]|\}\.[\w{]"
+    r"|(?:(?<![\w/-])(?:not|once|rises|falls)|[\w)}]\s+(?:and|or|implies|since|for))(?:\s+[\w{]|\s*\()",
+    re.IGNORECASE,
+)
+_IN_ARGUMENT = re.compile(rf"#.*|{'|'.join(_STRINGS)}|\d,\d+[^\S\n]*[^\W\d]+|[(),]")
+
+
+def _marker(text: str, start: int) -> tuple[str, str] | None:
+    """Whether the argument that begins here is a list or a condition, with its text."""
+    depth, pieces, position, is_list = 0, [], start, False
+    for match in _IN_ARGUMENT.finditer(text, start, start + 2 * limits.ARGUMENT_LENGTH):
+        pieces.append(text[position : match.start()])
+        position, mark = match.end(), match[0]
+        depth += (mark == "(") - (mark == ")")
+        if depth < 0 or (mark == "," and not depth):
+            break
+        is_list |= mark == "," and text[start] == "("
+        pieces += [mark] * (mark[0] in "()," or mark[0].isdigit())
+    words = " ".join("".join(pieces).split())
+    if is_list:
+        return "LIST", words
+    return ("PHRASE", words) if _OF_A_CONDITION.search(words) else None
 
 
 class Lexer:
@@ -85,13 +108,16 @@ class Lexer:
         self._terminals = terminals
         self._statement = ""
         """The type of the current statement's first token; empty before it."""
-        self._among_positions = self._names_a_type = False
+        self._among_positions = self._names_a_type = self._begins_argument = False
 
     def tokens(self, expected: Callable[[], Container[str]]) -> Iterator[Token]:
         position, line, line_start = 0, 1, 0
         while (match := _TOKEN.match(self._text, position)) and match.lastgroup != "end":
             group = match.lastgroup or ""
             start, position = match.span(group)
+            may_mark = self._begins_argument and group != "newline" and "PHRASE" in expected()
+            if may_mark and (marker := _marker(self._text, start)):
+                yield Token(*marker, start, line, start - line_start + 1)
             if group == "word":
                 kind, value = self._word(match[group], start, expected())
                 position = start + len(value)
@@ -160,6 +186,7 @@ class Lexer:
         kind = token.type
         self._statement = "" if kind in ("_NL", "LBRACE") else self._statement or kind
         self._names_a_type = self._statement in ("RELAY", "TYPE") and kind in ("TYPE", "COLON")
+        self._begins_argument = self._statement == "USE" and kind in ("LPAR", "COMMA")
         if kind == "NAME":
             return
         self._among_positions = kind == "POSITIONS"

@@ -19,6 +19,10 @@ UNIT_POWER = 8
 ERRORS_SHOWN = 20
 COMMON_TIME_DIGITS = 3000
 """Of the lowest common denominator of all the times, in milliseconds."""
+TABLE_ROWS = 2_000
+TABLE_COLUMNS = 500
+TABLE_PAIRS = 50_000
+UNPACKED_BYTES = 20 * 2**20
 
 
 def exceeded(what: str, limit: str | int, location: Location) -> InputError:

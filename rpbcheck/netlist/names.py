@@ -8,12 +8,17 @@ from rpbcheck.circuit.wording import either
 from rpbcheck.netlist.notices import Notices, error
 
 _TO_LATIN = str.maketrans("АВЕКМНОРСТУХІЈЅаекорсухіјѕ", "ABEKMHOPCTYXIJSaekopcyxijs")
+_TO_CYRILLIC = str.maketrans("ABEKMHOPCTYXaekopcyx", "АВЕКМНОРСТУХаекорсух")
 _SHORT_LIST = 8
 
 
 def shape_of(name: str) -> str:
     """Equal for names that differ only by Cyrillic and Latin look-alikes."""
     return name.translate(_TO_LATIN)
+
+
+def in_cyrillic(name: str) -> str:
+    return name.translate(_TO_CYRILLIC)
 
 
 def loose_form(name: str) -> str:

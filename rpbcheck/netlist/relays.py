@@ -38,7 +38,11 @@ class RelayTypes:
         self._names = Namespace("a declared relay type", notices)
         self._notices = notices
         self._statements: dict[str, Statement] = {}
+        # The library may grow, so a file's own type takes the place of a packaged one.
+        own = {scope.name(it.children[0]) for it, scope in statements if scope.path[:1] != "<"}
         for statement, scope in statements:
+            if scope.path[:1] == "<" and scope.name(statement.children[0]) in own:
+                continue
             with notices.gathering():
                 token = statement.children[0]
                 self._names.declare(scope.name(token), scope.locate(token))

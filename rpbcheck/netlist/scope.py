@@ -27,13 +27,31 @@ class Span:
     high: Quantity | None
 
 
-Argument = str | Quantity | Span
+@dataclass(frozen=True, slots=True)
+class Phrase:
+    """A contact or a whole condition, which is read in the scope where it was written."""
+
+    node: Node
+    scope: "Scope"
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    items: tuple["Argument", ...]
+
+
+Argument = str | Quantity | Span | Phrase | Listed
 """A word stays as written until it is used: `2s` may be a name as well as a time."""
 
 _SPLICE_TERMS = re.compile(r"\w+")
 
 
 def argument_text(argument: Argument | None) -> str:
+    if isinstance(argument, Phrase):
+        return argument.text
+    if isinstance(argument, Listed):
+        return f"({', '.join(map(argument_text, argument.items))})"
     if isinstance(argument, Span):
         return f"{argument_text(argument.low)}..{argument_text(argument.high)}"
     if isinstance(argument, Quantity):
@@ -116,16 +134,34 @@ class Scope:
             if node.type == "STRING":
                 return self.text(node)
             return self.arguments[node] if node in self.arguments else self.word(node)
+        if node.rule == "listed":
+            return Listed(tuple(self.argument(it) for it in node.children[1:] if it != "("))
+        if node.rule == "phrase":
+            marker, condition = node.children
+            return Phrase(condition, self, WORD.sub(self._written_out, marker))
         if node.rule == "span":
             low, _, high = node.children
             return Span(low and self.quantity(low), high and self.quantity(high))
         return (node.rule == "node" and self.node(node)) or self.quantity(node)
 
+    def _written_out(self, word: re.Match[str]) -> str:
+        argument = self.arguments.get(word[0])
+        if isinstance(argument, Phrase) and " " in argument.text:
+            return f"({argument.text})"
+        return self.word(Token("NAME", word[0]))
+
+    def phrase(self, contact: Node) -> Phrase | None:
+        """The contact or condition that a parameter, written by itself, stands for."""
+        back, token, position, group = contact.children
+        found = self.arguments.get(token)
+        return found if isinstance(found, Phrase) and not (back or position or group) else None
+
     def quantity(self, node: Node | Token) -> Quantity:
         if isinstance(node, Token):
             value, place = self.argument(node), self.locate(node)
-            if isinstance(value, Span):
-                message = f"{node} is the range {argument_text(value)}, but one figure is needed."
+            if isinstance(value, Span | Phrase | Listed):
+                what = "the range " * isinstance(value, Span)
+                message = f"{node} is {what}{argument_text(value)}, but one figure is needed."
                 raise error("bad-argument", message, place)
             if isinstance(value, Quantity):
                 return value

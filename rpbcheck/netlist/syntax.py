@@ -35,6 +35,23 @@ _HABITS = {
     "--": "A statement goes on to the next line only while a bracket is open.",
 }
 
+_FORMS = {
+    "eventually": "Give it a time limit: always NAME: A leads to B within 2s.",
+    "finally": "Give it a time limit: always NAME: A leads to B within 2s.",
+    "iff": "Write (A implies B) and (B implies A).",
+    "xor": "Write A and not B or B and not A.",
+    "until": "Write A since B, or use StaysUntil from: include <rules>",
+    "unless": "Write A or B, or use StaysUntil from: include <rules>",
+    "before": "Write rises A implies once B, or use OnlyAfter from: include <rules>",
+    "globally": "A property that begins with always holds in every state.",
+    "next": "Write rises A or falls A for the state just after a move.",
+    "previously": "Write once A, or falls A for the state just before.",
+    "if": "Write A implies B.",
+    "then": "Write A implies B.",
+    "during": "Write A for 2s.",
+}
+"""For the words of other logics."""
+
 
 class Node:
     """A rule of grammars/netlist.lark. Its children are nodes, tokens, and None where absent."""
@@ -140,7 +157,11 @@ def _explain(token: Token, line: list[Token], accepted: Collection[str], path: s
     classes = list(dict.fromkeys(words for name, words in _CLASSES.items() if name in accepted))
     wanted = either([f'"{text}"' for text in literals] + classes) if line else "a statement"
     found = "the line ends" if token.type in ("_NL", "$END") else f'found "{token[:40]}"'
-    hint = _advice(token, line, literals)
+    is_condition = any(
+        each.type in ("ALWAYS", "NEVER", "POSSIBLE", "DEFINE", "ASSUME") for each in line[:1]
+    )
+    forms = (_FORMS.get(each.lower()) for each in (token, *line[-1:]) if is_condition)
+    hint = next(filter(None, forms), "") or _advice(token, line, literals)
     return error("syntax", f"Expected {wanted}, but {found}.", place, hint)
 
 

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from lark import Token
 
@@ -45,7 +46,7 @@ class WiringBuilder:
         if item.rule != "contact":
             return self._mention(scope.node(item), item, scope) if item.rule == "node" else None
         back, token, position, group = item.children
-        if back or position or group:
+        if back or position or group or scope.phrase(item):
             return None
         if node := scope.node(token):
             return self._mention(node, item, scope)
@@ -89,6 +90,12 @@ class WiringBuilder:
                 self._series(branch.children, points, left, right, scope)
 
     def contact(self, item: Node, scope: Scope, left: str = "", right: str = "") -> Contact:
+        if phrase := scope.phrase(item):
+            if phrase.node.rule != "contact":
+                message = f"The wiring takes a contact here, not the condition {phrase.text}."
+                raise error("bad-argument", message, scope.locate(item))
+            found = self.contact(phrase.node, phrase.scope, left, right)
+            return replace(found, location=scope.locate(item))
         _, token, _, number = item.children
         place = scope.locate(item)
         part = self._directory.find(token, scope)

@@ -220,7 +220,7 @@ class Section:
 
         # A capacitor is a source of its present voltage, behind a resistance of next to nothing.
         charged = []
-        for place, volts in charges.items():
+        for place, volts in (each for each in charges.items() if each[0] not in open_loads):
             inside = self._node_count + place
             charged.append(kirchhoff.Source(inside, branches[place].exit, volts))
             branches[place] = branches[place]._replace(exit=inside)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from math import ceil, floor
 from random import Random
 
@@ -19,6 +19,7 @@ _ATTEMPTS = 24
 _MOST_CORNERS = 8
 _MOST_EVENTS = 40
 _STRETCHES = tuple(Fraction(n, 20) for n in (20, 20, 20, 21, 24, 40, 100, 19, 16, 10))
+_PAUSES = tuple(Fraction(n, 100) for n in (0, 0, 1, 10, 30))
 _GRID = 1000
 
 Sought = Condition | Callable[[Simulator], bool]
@@ -28,17 +29,19 @@ def realised(circuit: Circuit, candidate: Run, goal: Sought, box: Box) -> Run | 
     """Its moves are made as soon as they can be, at the ends of the ranges and at other paces."""
     random = Random(0)
     corners = list(_corners(box, random))
-    # Only a move that is free to wait can be made at another pace.
-    is_free = any(
-        each.name in circuit.inputs or each.name in circuit.faults for each in candidate.steps
-    )
-    for number in range((_ATTEMPTS if is_free else _ATTEMPTS // 6) + len(corners)):
+    times = [Fraction(0), *(each.time_ms for each in candidate.steps), candidate.end_ms]
+    gaps = [later - earlier for earlier, later in pairwise(times)]
+    outside = {*circuit.inputs, *circuit.faults}
+    free = [place for place, each in enumerate(candidate.steps) if each.name in outside]
+    for number in range((_ATTEMPTS if free else _ATTEMPTS // 6) + len(corners)):
         values = corners[number % len(corners)]
-        stretches = random.choices(_STRETCHES, k=len(candidate.steps) + 1)
-        if number < len(corners):
-            stretches = [Fraction(1)] * len(stretches)
+        paced = gaps if number < len(corners) else [it * random.choice(_STRETCHES) for it in gaps]
+        if number >= len(corners) and number % 2:
+            # In the model, the briefest break of a contact starts a capacitor's count anew.
+            for place in (each for each in free if not gaps[each]):
+                paced[place] = candidate.end_ms * random.choice(_PAUSES)
         with suppress(IllegalRun):
-            if run := _Attempt(circuit, goal, values).follow(candidate, stretches):
+            if run := _Attempt(circuit, goal, values).follow(candidate, paced):
                 return run
     return None
 
@@ -64,14 +67,13 @@ class _Attempt:
         self._early: Counter[tuple[str, str]] = Counter()
         """Moves that came due before their turn."""
 
-    def follow(self, candidate: Run, stretches: Iterable[Fraction]) -> Run | None:
-        simulator, before, planned = self._simulator, Fraction(0), Fraction(0)
+    def follow(self, candidate: Run, gaps: Iterable[Fraction]) -> Run | None:
+        simulator, planned = self._simulator, Fraction(0)
         self._most_steps = len(candidate.steps) * 3 // 2 + _MOST_EVENTS // 4
         try:
             self._look()
-            for step, stretch in zip((*candidate.steps, None), stretches, strict=True):
-                time = step.time_ms if step else candidate.end_ms
-                planned, before = planned + (time - before) * stretch, time
+            for step, gap in zip((*candidate.steps, None), gaps, strict=True):
+                planned += gap
                 self._wait_until(planned, step)
                 # An outside move that has had to wait holds up all that follow.
                 if step and self._make(step) and step.name not in simulator.circuit.relays:

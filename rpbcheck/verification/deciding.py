@@ -12,9 +12,9 @@ from rpbcheck.results.verdicts import EngineStatistics
 from rpbcheck.verification.inquiry import Inquiry
 from rpbcheck.verification.options import Options
 from rpbcheck.verification.proofs import ProofFolder
-from rpbcheck.verification.questions import Answer, DecisionJob, Question
+from rpbcheck.verification.questions import Answer, DecisionJob, Question, Reply, Task
 from rpbcheck.workers.dispatch import dispatch
-from rpbcheck.workers.pool import open_pool
+from rpbcheck.workers.pool import Pool, open_pool
 
 _WORKERS_A_SECOND = 4
 """Beyond the first two, workers join gradually: most circuits are done before they could start."""
@@ -47,11 +47,9 @@ def decide(
         ]
     inquiry = Inquiry(circuit, questions, options)
     job = DecisionJob(circuit, tuple(questions), options.stories, options.seed)
-    pool, workers = open_pool(job, options.jobs)
     deadline = inf if options.timeout is None else began + options.timeout
 
-    def joined() -> int:
-        return min(workers, 2 + int(max(monotonic() - began - 1, 0) * _WORKERS_A_SECOND))
+    pool, joined = _pool_for(job, options)
 
     def waiting() -> None:
         on_wait([questions[index] for index in inquiry.unanswered])
@@ -68,3 +66,14 @@ def decide(
                 break
     answers = [inquiry.answer(index) for index in range(len(questions))]
     return Decisions(answers, inquiry.statistics.table())
+
+
+def _pool_for(job: DecisionJob, options: Options) -> tuple[Pool[Task, Reply], Callable[[], int]]:
+    """With how many of its workers may be used by now."""
+    if options.scheduler is not None:
+        from rpbcheck.workers.cluster import ClusterPool
+
+        cluster = ClusterPool(options.scheduler, job, options.timeout)
+        return cluster, lambda: max(cluster.threads(), 1)
+    began, (pool, most) = monotonic(), open_pool(job, options.jobs)
+    return pool, lambda: min(most, 2 + int(max(monotonic() - began - 1, 0) * _WORKERS_A_SECOND))

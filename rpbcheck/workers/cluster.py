@@ -26,12 +26,12 @@ _SECONDS_BETWEEN_COUNTS = 2.0
 _on_this_thread = threading.local()
 
 
-def _carry_out(campaign: str, release: str, job: Job[Task, Reply], task: Task) -> Reply:
+def _carry_out(campaign: str, release: str, job: Job[Task, Reply], place: int, task: Task) -> Reply:
     """On a worker. Each thread keeps its own models, as a solver must stay on one thread."""
     if release != _RELEASE:
         raise _refusal(f"A worker has rpbcheck {_RELEASE}, and this is {release}.")
     if getattr(_on_this_thread, "campaign", None) != campaign:
-        _on_this_thread.campaign, _on_this_thread.worker = campaign, job.worker(0)
+        _on_this_thread.campaign, _on_this_thread.worker = campaign, job.worker(place)
     result: Reply = _on_this_thread.worker.work(task)
     return result
 
@@ -70,7 +70,9 @@ class ClusterPool(Generic[Task, Reply]):
         self._job = self._client.submit(lambda: job, key=f"job-{self._campaign}")
         self._futures: dict[int, Any] = {}
         self._finished: SimpleQueue[int] = SimpleQueue()
-        self._threads, self._counted = 0, -_SECONDS_BETWEEN_COUNTS
+        self._hosts: list[str] = []
+        """For each place in the queue, the Dask worker whose thread it stands for."""
+        self._counted = -_SECONDS_BETWEEN_COUNTS
 
     def threads(self) -> int:
         """How many tasks the cluster can take at once. Workers may come and go."""
@@ -78,14 +80,19 @@ class ClusterPool(Generic[Task, Reply]):
             if self._client.status != "running":
                 raise self._lost()
             try:
-                self._threads, self._counted = sum(self._client.nthreads().values()), monotonic()
+                threads, self._counted = self._client.nthreads(), monotonic()
+                self._hosts = [host for host in sorted(threads) for _ in range(threads[host])]
             except OSError as error:
                 raise self._lost() from error
-        return self._threads
+        return len(self._hosts)
 
     def submit(self, worker: int, task: Task) -> None:
-        arguments = self._campaign, _RELEASE, self._job, task
-        self._futures[worker] = self._client.submit(_carry_out, *arguments, pure=False)
+        arguments = self._campaign, _RELEASE, self._job, worker, task
+        # An engine's state lives where it last worked, so a place keeps to its host if it can.
+        home = self._hosts[worker : worker + 1] or None
+        self._futures[worker] = self._client.submit(
+            _carry_out, *arguments, pure=False, workers=home, allow_other_workers=bool(home)
+        )
         self._futures[worker].add_done_callback(lambda _: self._finished.put(worker))
 
     def receive(self, timeout: float) -> tuple[int, Reply] | None:

@@ -348,4 +348,7 @@ def test_many_races_among_relays_without_times_are_one_finding():
 def test_without_time_nothing_is_called_checked():
     result = lint(circuit_of("supply P M\ninput A\nrelay X\nP -- A -- [X] -- M"), timeout=0, jobs=0)
     complete = [each.rule for each in result.coverage if each.status != "undecided"]
-    assert (result.verdict, complete) == ("unknown", ["no-coil", "too-many-groups", "group-reused"])
+    assert (result.verdict, complete) == (
+        "unknown",
+        ["no-coil", "too-many-groups", "no-such-group", "group-reused"],
+    )

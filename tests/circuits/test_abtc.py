@@ -23,7 +23,7 @@ NO_CHECK_OF_PREVIOUS = (
     ("!Ч6-8КВ -- !Ч6-8КВ1 -- [Ч10КВ]", "[Ч10КВ]"),
 )
 NO_SLOW_REPEATER = ("П -- 2ЧКЛ1 -- @питание", "П -- 2ЧКЛ -- @питание")
-NO_RECHARGE = ("supply СП СМ 88V", "supply СП СМ 1V")
+NO_RECHARGE = ("Конденсатор 4uF", "Конденсатор 0.1uF")
 
 
 def test_the_amended_check_is_proved_without_warnings():
@@ -34,7 +34,8 @@ def test_the_amended_check_is_proved_without_warnings():
 
 def test_the_original_has_the_bulletins_defects_and_no_others():
     result = checked(variant(ORIGINAL), vacuity=True)
-    assert unproved(result) == dict.fromkeys([OVERLAP, SHUNT, SURVIVES], "violated")
+    defects = [OVERLAP, SHUNT, SURVIVES, "track_relays_hold", "signals_stay_clear"]
+    assert unproved(result) == dict.fromkeys(defects, "violated")
     assert warnings_of(result) == []
 
 
@@ -46,7 +47,7 @@ def test_overlapping_code_relays_alone_cut_the_feed():
 
 def test_the_recharge_alone_cuts_the_feed():
     run = moves(violation(variant(AMENDED, NO_SLOW_REPEATER), SURVIVES))
-    assert ("Конденсатор", "opposing") in run
+    assert len({name for name, to in run if name.endswith("КВ") and to == "up"}) == 1
     assert run[-1] == ("2ЧКЛ", "down")
 
 
@@ -90,13 +91,22 @@ def test_at_the_boundary_a_quick_code_relay_must_check_the_heavy_repeater_too():
 
 
 @pytest.mark.parametrize(
-    ("release", "name", "verdict"),
+    ("overrides", "name", "verdict"),
     [
-        ("480ms", SURVIVES, "violated"),
-        ("481ms", SURVIVES, "proved"),
-        ("1759ms", CUTS, "proved"),
-        ("1760ms", CUTS, "violated"),
+        ({"RepeaterRelease": "360ms"}, SURVIVES, "violated"),
+        ({"RepeaterRelease": "1759ms"}, CUTS, "proved"),
+        ({"RepeaterRelease": "1760ms"}, CUTS, "violated"),
+        ({"Insulation": "900ohm"}, CUTS, "proved"),
+        ({"Insulation": "1kohm"}, CUTS, "violated"),
     ],
 )
-def test_how_slow_the_repeater_must_be_and_may_be(release, name, verdict):
-    assert verdicts(variant(AMENDED, RepeaterRelease=release), name) == {name: verdict}
+def test_the_limits_of_the_repeater_and_of_the_insulation(overrides, name, verdict):
+    assert verdicts(variant(AMENDED, **overrides), name) == {name: verdict}
+
+
+@pytest.mark.parametrize("kind", ["РЭЛ2-2400", "НМШ2-4000"])
+def test_the_types_for_new_designs_keep_the_codes_apart(kind):
+    listing = "relay Ч2КВ, Ч4КВ, Ч6-8КВ, Ч10КВ:"
+    retyped = variant(AMENDED, (listing, f"relay Ч6-8КВ: {kind}\nrelay Ч2КВ, Ч4КВ, Ч10КВ:"))
+    names = OVERLAP, "train_runs_with_codes"
+    assert verdicts(retyped, *names) == dict.fromkeys(names, "proved")

@@ -18,9 +18,15 @@ ORIGINAL, AMENDED = "rpb4_original.net", "rpb4_amended.net"
 BAD_CONTACT, BUTTON = "no_closure_from_bad_counter_contact", "no_closure_from_counter_button"
 
 # Each amendment as (original text, amended text), and the properties that it mends.
-FAR_ROUTE = "{С}2М -- !{С}1М -- {Д}1М)\n"
+FAR_ROUTE = """ -- (
+              !{Д}ПМ | {Д}ПМ -- ({С}1М -- !{С}2М -- {Д}2М | {С}2М -- !{С}1М -- {Д}1М))
+"""
+STICK = "        | {С}ПМ\n"
 AMENDMENTS = {
-    "route relay": ((FAR_ROUTE, FAR_ROUTE + "        | {С}ПМ\n"), {"home_signal_holds"}),
+    "route relay": (
+        ("(!{С}ОМ:1 | {С}ПМ)" + FAR_ROUTE, "!{С}ОМ:1" + FAR_ROUTE + STICK),
+        {"home_signal_holds"},
+    ),
     "indication": (
         ("(!{С}ПС | {С}ПС -- {С}ПО))", "!{С}ПС | {С}ПС -- {С}ПО)"),
         {"calling_on_indicated"},
@@ -66,14 +72,24 @@ def test_the_files_differ_by_the_amendments_alone():
     )
 
 
-def test_releasing_the_far_route_closes_the_home_signal(original):
-    run = run_of(original, "home_signal_holds")
-    near = run.steps[-1].name[0]
-    far = {"Н": "Ч", "Ч": "Н"}[near]
-    assert (f"{far}ПМ", "up") in moves(run)
-    assert {(f"{far}1М", "down"), (f"{far}2М", "down")} & set(moves(run))
-    assert (f"{near}ПМ", "down") in moves(run)
-    assert moves(run)[-1] == (f"{near}С", "down")
+def test_the_home_signal_closes_with_both_routes_set_and_none_released():
+    question = """never both_set: Н_home_closed and НПМ and ЧПМ and not once (
+        falls Н1М or falls Н2М or falls Ч1М or falls Ч2М or falls НК or falls ЧК)\n"""
+    asked = ("# Item 3.\n", question)
+    steps = moves(violation(variant(ORIGINAL, asked), "both_set"))
+    assert steps.index(("ЧПМ", "rising")) < steps.index(("НС", "down"))
+    assert verdicts(variant(AMENDED, asked), "both_set") == {"both_set": "proved"}
+
+
+def test_the_shunt_across_the_departure_relays_contact_is_held():
+    narrowed = variant(AMENDED, ("!{С}ОМ:1 -- (\n", "!{С}ОМ:1 -- ({С}ПМ |\n"), (STICK, ""))
+    steps = moves(violation(narrowed, "home_signal_holds"))
+    assert any(name.endswith("bad_departure_contact") for name, _ in steps)
+
+
+def test_the_far_throats_contacts_prevent_route_completion():
+    blind = variant(AMENDED, (FAR_ROUTE, "\n"))
+    assert verdicts(blind, "no_route_completion") == {"no_route_completion": "violated"}
 
 
 def test_the_burnt_out_red_lamp_hides_the_calling_on_signal(original):
@@ -113,7 +129,7 @@ def test_each_amendment_is_needed(amendment):
 
 @pytest.mark.parametrize(
     "shorted",
-    [("(!{Д}ПМ |", "(!{Д}ПМ | {Д}ПМ |"), ("!{С}2М -- {Д}2М", "!{С}2М")],
+    [("!{Д}ПМ |", "!{Д}ПМ | {Д}ПМ |"), ("!{С}2М -- {Д}2М", "!{С}2М")],
     ids=["far reception relay", "far route relay"],
 )
 def test_shorting_a_contact_that_keeps_routes_apart_lets_them_oppose(shorted):

@@ -26,6 +26,7 @@ def test_the_original_gives_no_detection_and_has_no_other_defect():
         "throw_detected_minus",
         "signal_over_plus",
         "signal_over_minus",
+        "detected_as_left",
     ]
     assert unproved(checked(variant(ORIGINAL))) == dict.fromkeys(defects, "violated")
 
@@ -91,8 +92,11 @@ def test_a_polar_armature_that_lags_gives_a_false_detection():
     assert to == "up"
 
 
-def test_the_position_in_which_the_turnout_was_left_needs_a_throw_there_and_back():
-    question = "never at_once: МПК and not once СППС.r\ndefine dummy ="
-    assert verdicts(variant(AMENDED, ("define dummy =", question)), "at_once") == {
-        "at_once": "proved"
-    }
+def test_without_the_repeat_pulse_the_position_as_left_is_not_confirmed():
+    once_only = variant(AMENDED, ("(Рукоятка.среднее | ВР -- !СОК)", "(ВР -- !СОК)"))
+    assert verdicts(once_only, "confirmed_plus") == {"confirmed_plus": "violated"}
+
+
+def test_the_librarys_slow_polar_relay_lets_the_handles_disagree():
+    slow = variant(AMENDED, ("МПС : Быстрое", "МПС : Поляризованное-реле"))
+    assert verdicts(slow, "handles_agree_plus") == {"handles_agree_plus": "violated"}

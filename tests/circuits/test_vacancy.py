@@ -47,7 +47,7 @@ def test_the_signal_must_wait_for_the_test(file_name):
 
 @pytest.mark.parametrize(
     ("file_name", "change"),
-    [(SHUNT, ("@кабель -- Т:4 -- ОХ", "")), (FEED, ("ПХ -- !Т:4", "ПХ"))],
+    [(SHUNT, ("@кабель -- Т:4 -- [Rш] -- ОХ", "")), (FEED, ("ПХ -- !Т:4", "ПХ"))],
 )
 def test_a_test_that_does_not_reach_the_track_circuit_never_passes(file_name, change):
     steps = moves(violation(variant(file_name, change), "sound_track_passes"))
@@ -81,3 +81,8 @@ def test_a_foreign_feed_that_starts_during_the_test_is_not_found():
 @pytest.mark.parametrize(("volts", "verdict"), [(41, "proved"), (39, "violated")])
 def test_the_foreign_feed_must_reach_the_pick_up_limit_under_a_train(file_name, volts, verdict):
     assert verdicts(variant(file_name, FOREIGN_FEED=f"{volts}V"), FOREIGN) == {FOREIGN: verdict}
+
+
+@pytest.mark.parametrize(("file_name", "verdict"), [(SHUNT, "proved"), (FEED, "violated")])
+def test_only_the_shunt_finds_a_feed_too_strong_for_a_train_to_shunt(file_name, verdict):
+    assert verdicts(variant(file_name, FEED="300V"), OCCUPIED) == {OCCUPIED: verdict}

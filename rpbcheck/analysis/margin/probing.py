@@ -7,6 +7,7 @@ from math import inf
 from time import monotonic
 
 from rpbcheck.analysis.margin.parameters import Parameter
+from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.named_invariant import NamedInvariant
@@ -15,6 +16,8 @@ from rpbcheck.verification import Options, verify
 
 _GLANCE_SECONDS = 1.5
 """For each property."""
+_NEAR_SECONDS = 5.0
+"""For each property. Close to a limit, refining a capacitor or a range may never end."""
 _MOST_GLANCED_LEMMAS = 300
 """To check a larger proof would take all the time of a glance."""
 
@@ -77,11 +80,14 @@ class Prober:
         """They end with the first violation: the other proofs would be of no use."""
         if not names:
             return ()
+        is_glance = seconds < inf
+        if is_analogue(circuit):
+            seconds = min(seconds, _NEAR_SECONDS * len(names))
         left = min(seconds, max(self._deadline - monotonic(), 0))
         options = Options(
             timeout=None if left == inf else left, jobs=0, vacuity=False, seed=self._seed
         )
-        hints = {name: self._hints(name, is_glance=seconds < inf) for name in names}
+        hints = {name: self._hints(name, is_glance=is_glance) for name in names}
         found = verify(circuit, options, only=[*names], hints=hints, until=_is_violated).properties
         self._proved |= {each.property.name: each for each in found if each.verdict == "proved"}
         return list(filter(_is_violated, found)) or found

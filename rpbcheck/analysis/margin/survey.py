@@ -11,6 +11,7 @@ from time import monotonic
 from rpbcheck.analysis.margin.outcome import End, Margin, Survey
 from rpbcheck.analysis.margin.parameters import Figure, Parameter, moved_to, scale_of, timings_of
 from rpbcheck.analysis.margin.tasks import MarginJob, SearchTask
+from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import shown_unit
@@ -37,7 +38,8 @@ def survey(
     stated = verify(circuit, options, only=only, listener=listener)
     is_listing = parameters is None
     chosen = _times_used(stated) if parameters is None else parameters
-    steps = [resolution or _resolution(circuit, each, 2 if is_listing else 3) for each in chosen]
+    digits = 2 if is_listing or banks_of(circuit) else 3
+    steps = [resolution or _resolution(circuit, each, digits) for each in chosen]
     deadline = inf if options.timeout is None else began + options.timeout
     with closing(Executor(MarginJob(stated, options.seed), options.jobs, deadline)) as executor:
         answer = partial(_answers, executor, on_progress)

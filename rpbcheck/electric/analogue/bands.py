@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.electric.analogue.forms import ZERO, Form, Solved, State
+from rpbcheck.electric.analogue.partitions import Union
 from rpbcheck.electric.budget import TooComplex
-from rpbcheck.logic.gates import Gates, Lit
+from rpbcheck.logic.gates import Lit
 
 TICKS_PER_MS = 1000
 _ROUNDING = 1e-9
@@ -24,7 +25,7 @@ _ALIKE = 1.1
 _MOST_SPEEDS = 3
 _NEARLY = (Fraction(1, 10), Fraction(1, 100), Fraction(1, 1000))
 _MOST_NATURAL_LEVELS = 40
-_HAIR = Fraction(1, 10**6)
+HAIR = Fraction(1, 10**6)
 
 
 class Crossing(NamedTuple):
@@ -57,17 +58,17 @@ def fitting(states: Sequence[State], low: Fraction, high: Fraction) -> list[Solv
     return [each for state in list(filter(is_right, states)) or states for each in state]
 
 
-def _roots(forms: Iterable[Form]) -> set[Fraction]:
+def roots(forms: Iterable[Form]) -> set[Fraction]:
     return {each.reaching(ZERO) for each in forms if each.slope}
 
 
 def span(modes: Sequence[Sequence[State]], start: Fraction) -> tuple[Fraction, Fraction]:
     """Two voltages that the capacitor never gets past."""
     solved = [each for states in modes for state in states for each in state]
-    stops = sorted({start, *_roots(it for each in solved for it in (each.rate, *each.margins))})
+    stops = sorted({start, *roots(it for each in solved for it in (each.rate, *each.margins))})
 
     def holds(volts: Fraction, way: int) -> bool:
-        ends = sorted((volts, volts + way * _HAIR))
+        ends = sorted((volts, volts + way * HAIR))
         rates = (it.rate.at(volts) for states in modes for it in fitting(states, *ends))
         return all(rate * way <= 0 for rate in rates)
 
@@ -75,7 +76,7 @@ def span(modes: Sequence[Sequence[State]], start: Fraction) -> tuple[Fraction, F
     low = next((each for each in reversed(stops) if each <= start and holds(each, -1)), None)
     if low is None or high is None:
         raise TooComplex("no bound was found for a capacitor's voltage")
-    return low, max(high, low + _HAIR)
+    return low, max(high, low + HAIR)
 
 
 def levels(
@@ -86,9 +87,9 @@ def levels(
     ends: set[Fraction] = set()
     bends: set[Fraction] = set()
     for state in (each for states in modes for each in states):
-        ends |= _extremes(_roots(each.rate for each in state))
+        ends |= _extremes(roots(each.rate for each in state))
         for margin in zip(*(each.margins for each in state), strict=True):
-            bends |= _extremes(_roots(margin))
+            bends |= _extremes(roots(margin))
     near = [it + way * (high - low) * share for share in _NEARLY for it in ends for way in (1, -1)]
     natural = dict.fromkeys(it for it in (*limits, *bends, *ends, *near) if low < it < high)
     chosen = {low, high, start, *list(natural)[: _MOST_NATURAL_LEVELS + count]}
@@ -102,12 +103,12 @@ def _extremes(values: set[Fraction]) -> set[Fraction]:
 
 
 def bands(
-    gates: Gates, modes: Sequence[tuple[Lit, Sequence[State]]], cuts: Sequence[Fraction]
+    union: Union, modes: Sequence[tuple[Lit, Sequence[State]]], cuts: Sequence[Fraction]
 ) -> Iterator[Band]:
     for low, high in pairwise(cuts):
         rates = [(when, [it.rate for it in fitting(states, low, high)]) for when, states in modes]
-        up = _crossings(gates, rates, low, high) if high != cuts[-1] else ()
-        yield Band(low, high, (up, _crossings(gates, rates, high, low) if low != cuts[0] else ()))
+        up = crossings(union, rates, low, high) if high != cuts[-1] else ()
+        yield Band(low, high, (up, crossings(union, rates, high, low) if low != cuts[0] else ()))
 
 
 class _Speeds(NamedTuple):
@@ -118,8 +119,8 @@ class _Speeds(NamedTuple):
     when: Lit
 
 
-def _crossings(
-    gates: Gates, rates: Sequence[tuple[Lit, Sequence[Form]]], entry: Fraction, exit: Fraction
+def crossings(
+    union: Union, rates: Sequence[tuple[Lit, Sequence[Form]]], entry: Fraction, exit: Fraction
 ) -> tuple[Crossing, ...]:
     def speeds_of(when: Lit, forms: Sequence[Form]) -> _Speeds:
         first, last = (
@@ -144,7 +145,7 @@ def _crossings(
         least = _time(*(max(it.fastest[end] for it in slower) for end in (0, 1)))
         sure = [it for faster in classes[: number + 1] for it in faster if min(it.slowest) > 0]
         most = _time(*(min(it.slowest[end] for it in sure) for end in (0, 1))) if sure else None
-        when, surely = (gates.any_of(it.when for it in each) for each in (own, sure))
+        when, surely = (union(it.when for it in each) for each in (own, sure))
         found.append(Crossing(when, _outwards(least, most), surely))
     return tuple(found)
 

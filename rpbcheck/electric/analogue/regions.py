@@ -12,11 +12,10 @@ from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.circuit.wording import listed
+from rpbcheck.electric.analogue.partitions import Partitions, Union
 from rpbcheck.electric.budget import TooComplex
 from rpbcheck.electric.energised import Energised
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
-
-_MOST_CASES = 1500
 
 
 class Mode(NamedTuple):
@@ -34,6 +33,8 @@ class Region:
     """Each with its own plus terminal, which a switch parts from the pole while it is out."""
     bank: Bank | None
     modes: tuple[Mode, ...]
+    union: Union
+    """Of some modes' conditions."""
 
 
 class _Switch(NamedTuple):
@@ -172,7 +173,7 @@ class Regions:
         drying = {index: self._faulty(index, "dries") for index in (bank.members if bank else ())}
         name = bank.name if bank else next(iter(loads.values())).name
         return Region(
-            ends, sources, bank, self._modes(switches, dict.fromkeys(terminals), drying, name)
+            ends, sources, bank, *self._modes(switches, dict.fromkeys(terminals), drying, name)
         )
 
     def _modes(
@@ -181,7 +182,7 @@ class Regions:
         terminals: Collection[str],
         drying: Mapping[int, Lit],
         name: str,
-    ) -> tuple[Mode, ...]:
+    ) -> tuple[tuple[Mode, ...], Union]:
         gates, possible = self._gates, self._energised.positions.possible
         reduced = series_parallel(
             (each for each in switches if each.closed != FALSE and each.start != each.end),
@@ -194,29 +195,21 @@ class Regions:
         reduced += [("dry", f"dry {index}", literal) for index, literal in drying.items()]
         nodes = list(dict.fromkeys([*terminals, *(node for each in reduced for node in each[:2])]))
         place = {node: number for number, node in enumerate(nodes)}
-        cases = {tuple(range(len(nodes))): TRUE}
-        for start, end, closed in sorted(reduced, key=lambda each: each[2] != TRUE):
-            grown: defaultdict[tuple[int, ...], list[Lit]] = defaultdict(list)
-            for roots, when in cases.items():
-                low, high = sorted((roots[place[start]], roots[place[end]]))
-                merged = tuple(low if each == high else each for each in roots)
-                for key, state in (
-                    ((roots, negate(closed)), (merged, closed)) if low != high else ((roots, TRUE),)
-                ):
-                    grown[key].append(gates.both(when, state))
-            cases = {key: it for key, ways in grown.items() if (it := gates.any_of(ways)) != FALSE}
-            if len(cases) > _MOST_CASES:
-                raise TooComplex(f"the wiring around {name} has too many electrical cases")
-        modes: defaultdict[tuple[tuple[int, ...], frozenset[int]], list[Lit]] = defaultdict(list)
-        for roots, when in cases.items():
-            dried = frozenset(i for i in drying if roots[place[f"dry {i}"]] == roots[place["dry"]])
-            modes[roots[: len(terminals)], dried].append(when)
-        return tuple(
-            Mode(
-                {node: nodes[root] for node, root in zip(terminals, roots, strict=True)},
-                dried,
-                when,
+        faults = {self._at(each, "present") >> 1 for each in self._circuit.faults}
+        reduced.sort(key=lambda each: (each[2] != TRUE, each[2] >> 1 not in faults))
+        try:
+            cases = Partitions(
+                gates, len(nodes), [(place[a], place[b], it) for a, b, it in reduced]
             )
-            for (roots, dried), ways in modes.items()
-            if possible(when := gates.any_of(ways))
+        except TooComplex:
+            raise TooComplex(f"the wiring around {name} has too many electrical cases") from None
+        alike = defaultdict(list)
+        for roots in cases.all:
+            dried = frozenset(i for i in drying if roots[place[f"dry {i}"]] == roots[place["dry"]])
+            alike[roots[: len(terminals)], dried].append(roots)
+        modes = tuple(
+            Mode({node: nodes[it] for node, it in zip(terminals, roots, strict=True)}, dried, when)
+            for (roots, dried), members in alike.items()
+            if possible(when := cases.condition(members))
         )
+        return modes, cases.union

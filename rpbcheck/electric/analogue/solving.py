@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import compress, product
+from itertools import product
 from typing import NamedTuple
 
 from rpbcheck.circuit.figures import Box, banks_of, is_analogue, pinned, ranges_of, within
@@ -17,6 +17,7 @@ from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue.bands import Band, bands, fitting, levels, span
 from rpbcheck.electric.analogue.forms import ZERO, Forms, State
 from rpbcheck.electric.analogue.regions import Region, Regions
+from rpbcheck.electric.analogue.rests import Course, Rest, can_jump, rests
 from rpbcheck.electric.budget import TooComplex
 from rpbcheck.electric.drives import Drive, Limit, dropping, tests_of
 from rpbcheck.electric.energised import Energised
@@ -37,6 +38,8 @@ class Precision(NamedTuple):
     """Relays keep clear of their limits by this share. That finds real runs, but proves nothing."""
     is_hasty: bool = True
     """Bounds may stand in for voltages that take long to find."""
+    has_bands: bool = True
+    """Otherwise a capacitor has one band, and its rests."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,11 @@ class Store:
     cell: int
     start: Fraction
     bands: tuple[Band, ...]
+    rests: tuple[Rest, ...] = ()
+
+    @property
+    def places(self) -> list[_Interval]:
+        return [(it.low, it.high) for it in self.bands] + [(it.low, it.high) for it in self.rests]
 
 
 def cells_of(circuit: Circuit, most: int) -> list[Box]:
@@ -140,22 +148,34 @@ class Approximation:
         )
 
     def _store(self, cell: int, solution: _Solution) -> Store:
-        bank, limits = solution.region.bank, list[Fraction]()
+        bank, relays = solution.region.bank, list(self._relays(solution, cell))
         assert bank
-        for relay in self._relays(solution, cell):
-            tests = {
-                it.volts for holding in (False, True) for it in self._tests(relay, holding=holding)
-            }
-            for state in (each for states in solution.first_halves for each in states):
-                forms = [form for each in state if (form := each.felt[relay.name]).slope]
-                for volts in (it * sign for it in sorted(tests) for sign in (1, -1) if forms):
-                    reaching = [form.reaching(volts) for form in forms]
-                    limits += [min(reaching), max(reaching)]
+        courses = [
+            Course(mode.when, states, list(self._limits(relays, states)))
+            for mode, states in zip(solution.region.modes, solution.first_halves, strict=True)
+        ]
+        if not self._precision.has_bands:
+            courses = [] if can_jump(courses, solution.span) else courses
+            whole, found = (
+                Band(*solution.span, ((), ())),
+                rests(solution.region.union, courses, solution.span),
+            )
+            return Store(bank.name, cell, bank.starts_volts, (whole,), tuple(found))
+        limits = [each for course in courses for each in course.limits]
         cuts = levels(solution.first_halves, bank.starts_volts, limits, self._precision.levels)
-        modes = list(
-            zip((it.when for it in solution.region.modes), solution.first_halves, strict=True)
+        modes = [(each.when, each.states) for each in courses]
+        return Store(
+            bank.name, cell, bank.starts_volts, tuple(bands(solution.region.union, modes, cuts))
         )
-        return Store(bank.name, cell, bank.starts_volts, tuple(bands(self._gates, modes, cuts)))
+
+    def _limits(self, relays: Sequence[Relay], states: Sequence[State]) -> Iterator[Fraction]:
+        """The capacitor's voltages at which a relay feels one of its limits."""
+        for relay, state in product(relays, states):
+            forms = [form for each in state if (form := each.felt[relay.name]).slope]
+            tests = {it.volts for held in (False, True) for it in self._tests(relay, holding=held)}
+            for volts in (it * sign for it in sorted(tests) for sign in (1, -1) if forms):
+                reaching = [form.reaching(volts) for form in forms]
+                yield from (min(reaching), max(reaching))
 
     def feeds(
         self, in_cell: Sequence[Lit], in_band: Mapping[tuple[int, int], Sequence[Lit]]
@@ -174,7 +194,7 @@ class Approximation:
             drives = dict(plain.drives)
             for number, solution in enumerate(row):
                 store = self.stores.get((cell, number))
-                ends = [(it.low, it.high) for it in store.bands] if store else [solution.span]
+                ends = store.places if store else [solution.span]
                 places = list(zip(in_band.get((cell, number), [TRUE]), ends, strict=True))
                 for relay in self._relays(solution, cell):
                     drives.update(self._drives(relay, solution, places))
@@ -257,14 +277,16 @@ class Approximation:
             pulls = [[_pull(relay, aim, halves) for halves in row] for row in felt]
             sides = []
             for end, test in zip((1, 0), self._tests(relay, holding=holding), strict=True):
-                by_bands = defaultdict(list)
-                for mode, row in zip(solution.region.modes, pulls, strict=True):
-                    by_bands[tuple(test.passes(each[end]) for each in row)].append(mode.when)
-                terms = []
-                for passing, whens in by_bands.items():
-                    among = gates.any_of(compress((literal for literal, _ in places), passing))
-                    terms.append(gates.both(gates.any_of(whens), TRUE if all(passing) else among))
-                sides.append(gates.any_of(terms))
+                rows = list(zip(solution.region.modes, pulls, strict=True))
+                by_modes = defaultdict(list)
+                for number, (place, _) in enumerate(places):
+                    passing = (mode.when for mode, row in rows if test.passes(row[number][end]))
+                    by_modes[solution.region.union(passing)].append(place)
+                surely = (mode.when for mode, row in rows if all(test.passes(e[end]) for e in row))
+                terms = [gates.both(when, gates.any_of(own)) for when, own in by_modes.items()]
+                sides.append(
+                    gates.any_of([solution.region.union(surely), *terms * bool(terms[1:])])
+                )
                 if any(test.passes(a) != test.passes(b) for row in pulls for a, b in row):
                     self._loose.add(relay.name)
             return Drive(*sides)

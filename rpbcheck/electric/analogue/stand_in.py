@@ -57,7 +57,9 @@ def stand_in(circuit: Circuit) -> StandIn:
         return StandIn(circuit, circuit, {})
     gates, lowest = Gates(), pinned(circuit)
     variables: defaultdict[tuple[str, str], Lit] = defaultdict(gates.variable)
-    solution = Approximation(circuit, gates, lambda *it: variables[it], Precision(is_hasty=False))
+    solution = Approximation(
+        circuit, gates, lambda *it: variables[it], Precision(is_hasty=False, has_bands=False)
+    )
     devices = {
         name: replace(it, kind="resistor") if it.kind == "capacitor" else it
         for name, it in lowest.devices.items()

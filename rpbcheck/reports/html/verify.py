@@ -1,12 +1,13 @@
 """The page for `verify`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.drawing.markup import Content, Markup, tag
 from rpbcheck.reports.html.page import badge, fold, link, notices, page, remark, section, table
 from rpbcheck.reports.html.player import Player
 from rpbcheck.reports.html.properties import listing, named, premises, statement
+from rpbcheck.reports.routes import KEY, MARKS, VerdictGrid, grids_of
 from rpbcheck.reports.terminal import grounds_text, summary_text
 from rpbcheck.results.verdicts import FileResult, PropertyResult, overall
 
@@ -37,12 +38,15 @@ def _article(result: FileResult, anchor: str) -> Markup:
     ranked = sorted(result.properties, key=lambda each: _WORST_FIRST.index(each.verdict))
     pairs = [(each, f"{anchor}-run{n}" if each.story else None) for n, each in enumerate(ranked)]
     told = [pair for pair in pairs if pair[1]]
+    anchors = {each.property.name: own for each, own in pairs}
+    rows = table(["Verdict", "Property", "Grounds", "Time"], (_row(circuit, *p) for p in pairs))
     return tag(
         "article",
         tag("h1", circuit.title or circuit.path),
         tag("p", _overall(result), f" {circuit.path}: {summary_text([result])}"),
         notices([*circuit.warnings, *result.warnings]),
-        table(["Verdict", "Property", "Grounds", "Time"], (_row(circuit, *p) for p in pairs)),
+        (section(grid.title, _grid(grid, anchors)) for grid in grids_of(result)),
+        fold("Every property", rows, unfolded=False) if circuit.tables else rows,
         section("Runs", (_run(player, *pair, number) for number, pair in enumerate(told))),
         section(
             "The circuit",
@@ -53,6 +57,21 @@ def _article(result: FileResult, anchor: str) -> Markup:
         ),
         id=anchor,
     )
+
+
+def _grid(grid: VerdictGrid, anchors: Mapping[str, str | None]) -> Markup:
+    """A cell that has a run leads to it."""
+
+    def cell(result: PropertyResult | None) -> Markup:
+        if result is None:
+            return tag("td")
+        asked, mark = result.property, badge(result.verdict, MARKS[result.verdict])
+        return tag("td", link(anchors[asked.name], mark), title=f"{asked.name}: {asked.text}")
+
+    head = tag("tr", tag("td"), (tag("th", each, scope="col") for each in grid.headings))
+    body = (tag("tr", tag("th", name, scope="row"), map(cell, row)) for name, row in grid.rows)
+    whole = tag("table", tag("thead", head), tag("tbody", body))
+    return tag("div", whole, remark(KEY), class_="table grid")
 
 
 def _row(circuit: Circuit, result: PropertyResult, anchor: str | None) -> list[Content]:

@@ -1,0 +1,61 @@
+"""`rpbcheck table`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import click
+
+from rpbcheck.analysis.table import derive
+from rpbcheck.circuit.source import InputError, Location, Notice
+from rpbcheck.cli import campaigns, console, options, proving
+from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.exits import ExitCode, exit_code_of
+from rpbcheck.cli.progress import Progress
+from rpbcheck.netlist import load
+from rpbcheck.reports.derived_table import derivation_json, show_derivation
+from rpbcheck.verification import Options
+
+
+@click.command()
+@click.argument("file")
+@options.set_option
+@options.encoding_option
+@options.timeout_option
+@options.jobs_option
+@campaigns.scheduler_option
+@proving.seed_option
+@proving.proofs_option
+@options.format_option()
+def command(
+    file: str,
+    overrides: Mapping[str, str],
+    encoding: str | None,
+    timeout: float | None,
+    jobs: int | None,
+    scheduler: str | None,
+    seed: int,
+    proofs: Path | None,
+    output_format: str,
+) -> ExitCode:
+    """Derive from the circuit what each route checks and excludes, beside what its table says.
+
+    Exits with 0 if the circuit keeps all that the table lists, 1 if it does not, and 3 if
+    something is left undecided.
+    """
+    campaigns.check_options(jobs, scheduler, None)
+    deadline, circuit = Deadline(timeout), load(file, encoding=encoding, overrides=overrides)
+    if not circuit.tables:
+        hint = 'Add a block such as: routes "table.csv" { … }'
+        raise InputError(
+            Notice("no-table", "The file has no route table.", Location(file), hint=hint)
+        )
+    search = Options(
+        timeout=deadline.share(), jobs=jobs, seed=seed, proofs=proofs, scheduler=scheduler
+    )
+    with Progress(Path(file).name) as progress:
+        found = derive(circuit, search, progress)
+    if output_format == "json":
+        console.print_json(derivation_json(found))
+    else:
+        show_derivation(console.stdout(), found)
+    return exit_code_of([found.verdict])

@@ -1,0 +1,16 @@
+"""The example station, and the slip that its tutorial makes."""
+
+from tests.circuits.support import checked, unproved, variant, verdicts, warnings_of
+
+
+def test_the_station_keeps_its_table():
+    result = checked(variant("station.net"), vacuity=True)
+    assert (len(result.properties), unproved(result), warnings_of(result)) == (78, {}, [])
+
+
+def test_points_under_the_wrong_lock_move_beneath_a_departure():
+    slip = variant("station.net", ("Стрелка(3, 3СП, НПЗ, ЧОЗ)", "Стрелка(3, 3СП, НПЗ, НОЗ)"))
+    assert verdicts(slip, "Ч1_Л_points", "Ч2_Л_points") == {
+        "Ч1_Л_points": "violated",
+        "Ч2_Л_points": "proved",
+    }

@@ -1,0 +1,137 @@
+"""The simulator's curves against ngspice, and the proofs' bounds against the simulator."""
+
+import os
+import re
+import shutil
+import subprocess
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import pytest
+
+from rpbcheck import Options, verify
+from rpbcheck.circuit.figures import ranges_of
+from rpbcheck.simulator import Simulator
+from rpbcheck.simulator.pace import advance
+from tests.support import circuit_of
+
+SWITCHINGS = ((0, "on"), (300, "off"), (450, "on"), (600, "off"))
+TIMES = (50, 299, 350, 449, 500, 700, 1500)
+
+# Each as a netlist's wiring, and for ngspice with the capacitor from node c to earth.
+TRANSIENTS = {
+    "across a coil": ("П -- К -- ([Р] | [R] -- [C]) -- М", "Rp a 0 2000\nR1 a c 500"),
+    "behind a resistor": ("П -- К -- [R] -- ([Р] | [C]) -- М", "R1 a c 500\nRp c 0 2000"),
+    "charged through a diode": (
+        "П -- К -- ([Р] | ([R] | [D] -- [Q]) -- [C]) -- М",
+        "Rp a 0 2000\nR1 a c 500\nD1 a d ideal\nR2 d c 100",
+    ),
+}
+PARTS = """
+    supply П М 24V
+    input К
+    relay Р coil 2000ohm pickup 16V release 5V
+    resistor R 500ohm
+    resistor Q 100ohm
+    diode D
+    capacitor C 200uF
+"""
+
+
+def spice_volts(elements):
+    edges = " ".join(
+        f"{ms}m {int(to == 'off')} {ms + 1e-3}m {int(to == 'on')}" for ms, to in SWITCHINGS
+    )
+    lines = ["* rc", ".model ideal D(N=0.002)", ".model key SW(vt=0.5 ron=1e-3 roff=1e10)"]
+    lines += ["V1 p 0 24", f"Vk k 0 PWL({edges})", "S1 p a k 0 key", "C1 c 0 200u ic=0", elements]
+    lines += [".control", "tran 0.2m 1600m uic"]
+    lines += [f"meas tran at{ms} find v(c) at={ms}m" for ms in TIMES]
+    script = "\n".join([*lines, "quit", ".endc", ".end"])
+    done = subprocess.run(
+        ["ngspice", "-b", "-n"], input=script, capture_output=True, text=True, check=True
+    )
+    return {int(ms): float(v) for ms, v in re.findall(r"^at(\d+) += +(\S+)", done.stdout, re.M)}
+
+
+@pytest.mark.skipif(shutil.which("ngspice") is None, reason="ngspice is not installed")
+@pytest.mark.parametrize("name", TRANSIENTS)
+def test_the_simulator_follows_ngspice(name):
+    wiring, elements = TRANSIENTS[name]
+    simulator, found = Simulator(circuit_of(f"{PARTS}    {wiring}")), {}
+    for time, to in sorted([*SWITCHINGS, *((each, "") for each in TIMES)]):
+        simulator.wait_until(Fraction(time))
+        if to:
+            simulator.move("К", to)
+        else:
+            found[time] = float(simulator.charging.volts(simulator.now)["C"])
+    assert found == pytest.approx(spice_volts(elements), abs=0.03)
+
+
+def test_a_capacitor_keeps_its_charge_while_it_is_open():
+    simulator = Simulator(
+        circuit_of(f"{PARTS}    П -- К -- ([Р] | [R] -- [C]) -- М\n    fault f: open [C]")
+    )
+    for time, name, to in ((0, "К", "on"), (9000, "f", "present"), (9000, "К", "off")):
+        simulator.wait_until(Fraction(time))
+        simulator.move(name, to)
+    simulator.wait_until(Fraction(20_000))
+    assert float(simulator.charging.volts(simulator.now)["C"]) == pytest.approx(24)
+
+
+WIRINGS = (
+    "П -- К -- ([Р] | [R] -- [C]) -- М",
+    "П -- К -- [Q] -- ([Р] | [R] -- [C]) -- М",
+    "П -- К -- ([Р] | ([R] | [D] -- [Q]) -- [C]) -- М",
+    "П -- К -- [Q] -- [D] -- ([Р] | [R] -- [C]) -- М",
+    "П -- К -- [Q] -- ([Р] | [C] | !К -- [R]) -- М",
+)
+
+
+def random_netlist(random):
+    def figure(value, unit):
+        return f"{value}{unit}" + random.choice(["", f"..{value * 11 // 10}{unit}"])
+
+    return f"""
+        supply П М {figure(24, "V")}
+        input К hold {random.choice([100, 300, 1000])}ms
+        type T coil 2000ohm release 4V..5V pick 5ms..20ms drop 5ms..20ms
+        relay Р : T pickup {random.choice(["12V", "10V..12V"])}
+        resistor R {random.choice([50, 400, 1500])}ohm
+        resistor Q {random.choice([100, 600])}ohm
+        diode D
+        capacitor C {figure(random.choice([50, 200]), "uF")}
+        {random.choice(WIRINGS)}
+    """
+
+
+def release_times(circuit, random):
+    """After some random pulses, at the ends of the ranges, for the relay fast and slow."""
+    ranges, hold = ranges_of(circuit), circuit.inputs["К"].hold_ms
+    for ends, speed, _ in product(product(*ranges.values()), ("fast", "slow"), range(3)):
+        simulator = Simulator(circuit, values=tuple(zip(ranges, ends, strict=True)))
+        for to in ("on", "off") * random.randint(1, 2):
+            list(advance(simulator, speed, simulator.now + hold * random.choice([1, 1, 2, 30])))
+            simulator.move("К", to)
+        began = simulator.now
+        list(advance(simulator, speed, began + 20_000))
+        if simulator.steps[-1].name == "Р":
+            yield simulator.steps[-1].time_ms - began
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RC_SEEDS", "8"))))
+def test_no_bound_is_proved_that_a_simulated_run_breaks(seed):
+    random = Random(seed)
+    text = random_netlist(random)
+    times = list(release_times(circuit_of(text), random))
+    least, most = float(min(times)), float(max(times))
+    circuit = circuit_of(f"""{text}
+        never soon: falls Р and not (not К for {least + 0.01:.3f}ms)
+        never late: Р and (not К for {most - 0.01:.3f}ms)
+        never much_later: Р and (not К for {most * 1.6:.3f}ms)
+    """)
+    # So near the truth, refinement may go on for long without an answer.
+    near = verify(circuit, Options(jobs=0, timeout=2, vacuity=False), only=["soon", "late"])
+    assert "proved" not in [each.verdict for each in near.properties]
+    far = verify(circuit, Options(jobs=0, vacuity=False), only=["much_later"])
+    assert far.properties[0].verdict == "proved"
