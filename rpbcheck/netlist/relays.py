@@ -18,6 +18,7 @@ from rpbcheck.netlist.syntax import Node
 _Attributes = dict[str, Any]
 """Fields of `Relay`, and `pickup` and `release`, which become its thresholds."""
 
+_LIBRARY = "<relays>"
 _STARTS = {
     "up": ("starts_up", True),
     "down": ("starts_up", False),
@@ -39,9 +40,9 @@ class RelayTypes:
         self._notices = notices
         self._statements: dict[str, Statement] = {}
         # The library may grow, so a file's own type takes the place of a packaged one.
-        own = {scope.name(it.children[0]) for it, scope in statements if scope.path[:1] != "<"}
+        own = {scope.name(it.children[0]) for it, scope in statements if scope.path != _LIBRARY}
         for statement, scope in statements:
-            if scope.path[:1] == "<" and scope.name(statement.children[0]) in own:
+            if scope.path == _LIBRARY and scope.name(statement.children[0]) in own:
                 continue
             with notices.gathering():
                 token = statement.children[0]

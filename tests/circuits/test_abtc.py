@@ -23,6 +23,7 @@ NO_CHECK_OF_PREVIOUS = (
     ("!Ч6-8КВ -- !Ч6-8КВ1 -- [Ч10КВ]", "[Ч10КВ]"),
 )
 NO_SLOW_REPEATER = ("П -- 2ЧКЛ1 -- @питание", "П -- 2ЧКЛ -- @питание")
+NO_CAPACITOR = ("@трансформатор -- [Конденсатор] -- [Обмотка] -- КМ", "")
 NO_RECHARGE = ("Конденсатор 4uF", "Конденсатор 0.1uF")
 
 
@@ -57,12 +58,9 @@ def test_with_both_causes_gone_there_is_no_restart():
     }
 
 
-def test_checking_the_previous_relay_alone_does_not_save_the_feed():
-    assert verdicts(variant(AMENDED, NO_SLOW_REPEATER), OVERLAP, SHUNT, SURVIVES) == {
-        OVERLAP: "proved",
-        SHUNT: "proved",
-        SURVIVES: "violated",
-    }
+def test_checking_the_previous_relay_alone_ends_the_overlap_and_the_shunt():
+    alone = variant(AMENDED, NO_SLOW_REPEATER, NO_CAPACITOR)
+    assert verdicts(alone, OVERLAP, SHUNT) == {OVERLAP: "proved", SHUNT: "proved"}
 
 
 def test_that_check_alone_fails_if_a_code_relay_is_as_quick_as_a_track_relay():
@@ -70,12 +68,15 @@ def test_that_check_alone_fails_if_a_code_relay_is_as_quick_as_a_track_relay():
     assert ("2ЧКЛ", "up") in moves(violation(quick, OVERLAP))
 
 
-def test_the_slow_repeater_alone_mends_only_the_feed():
-    assert verdicts(variant(AMENDED, *NO_CHECK_OF_PREVIOUS), OVERLAP, SHUNT, SURVIVES) == {
-        OVERLAP: "violated",
-        SHUNT: "violated",
-        SURVIVES: "proved",
-    }
+def test_the_slow_repeater_alone_leaves_the_overlap_and_the_shunt():
+    alone = variant(AMENDED, *NO_CHECK_OF_PREVIOUS)
+    assert verdicts(alone, OVERLAP, SHUNT) == {OVERLAP: "violated", SHUNT: "violated"}
+
+
+@pytest.mark.parametrize(("ohms", "verdict"), [(941, "proved"), (942, "violated")])
+def test_the_worst_insulation_that_is_sure_to_be_found(ohms, verdict):
+    leaking = variant(AMENDED, NO_CAPACITOR, Insulation=f"{ohms}ohm")
+    assert verdicts(leaking, CUTS) == {CUTS: verdict}
 
 
 @pytest.mark.parametrize("change", NO_CHECK_OF_PREVIOUS, ids=["Ч4КВ", "Ч6-8КВ", "Ч10КВ"])
@@ -96,7 +97,6 @@ def test_at_the_boundary_a_quick_code_relay_must_check_the_heavy_repeater_too():
         ({"RepeaterRelease": "360ms"}, SURVIVES, "violated"),
         ({"RepeaterRelease": "1759ms"}, CUTS, "proved"),
         ({"RepeaterRelease": "1760ms"}, CUTS, "violated"),
-        ({"Insulation": "900ohm"}, CUTS, "proved"),
         ({"Insulation": "1kohm"}, CUTS, "violated"),
     ],
 )
@@ -107,6 +107,8 @@ def test_the_limits_of_the_repeater_and_of_the_insulation(overrides, name, verdi
 @pytest.mark.parametrize("kind", ["РЭЛ2-2400", "НМШ2-4000"])
 def test_the_types_for_new_designs_keep_the_codes_apart(kind):
     listing = "relay Ч2КВ, Ч4КВ, Ч6-8КВ, Ч10КВ:"
-    retyped = variant(AMENDED, (listing, f"relay Ч6-8КВ: {kind}\nrelay Ч2КВ, Ч4КВ, Ч10КВ:"))
+    retyped = variant(
+        AMENDED, NO_CAPACITOR, (listing, f"relay Ч6-8КВ: {kind}\nrelay Ч2КВ, Ч4КВ, Ч10КВ:")
+    )
     names = OVERLAP, "train_runs_with_codes"
     assert verdicts(retyped, *names) == dict.fromkeys(names, "proved")

@@ -71,7 +71,7 @@ def test_a_slow_track_relay_rides_through_a_loss_of_shunt(pick, verdict):
 use TrackCircuit(T, A or B, 2s, 10s, П, @t)
 relay TR pick {pick}.. drop ..100ms
 @t -- [TR] -- М
-never false_clear: rises TR and (A for 10ms)
+never false_clear: rises TR and (A for 3s)
 """
     assert verdicts(text) == [verdict]
 

@@ -62,7 +62,7 @@ SLIPS = [
     ("B -- [^X] -- N", "without the square brackets"),
     ("B -- [L.^2] -- N", "no winding 2"),
     ("B -- K.^n -- N", "Only a polar or combined relay has n and r."),
-    ("B -- X:^a -- N", "not the number of a contact group"),
+    ("B -- X:^a -- N", "not a contact group"),
     ("B -- [K] -- N\nB -- ^[K] -- N", "[K] is wired twice: also on line 5."),
     ("B -- X -- @^a", "written only once"),
     ("B -- @a -- @a -- @^а -- @а", "look-alike"),

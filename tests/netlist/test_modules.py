@@ -126,7 +126,7 @@ def test_an_error_in_a_module_names_the_use():
 
 def test_every_type_of_the_library_makes_a_relay_with_the_resistance_in_its_name():
     library = (ROOT / "rpbcheck/netlist/library/relays.net").read_text(encoding="utf-8")
-    types = re.findall(r"^type (\S+-(\d+)(/2)?\S*)", library, re.MULTILINE)
+    types = re.findall(r"^type ([^\s,]+-(\d+)(/2)?[^\s,]*) ", library, re.MULTILINE)
     relays = "".join(f"relay {name} : {name}\n" for name, _, _ in types)
     circuit = loads(f"include <relays>\ninclude <relays>\n{relays}")
     assert len(types) > 20

@@ -73,7 +73,9 @@ def test_the_properties_are_those_of_the_contract():
     names = [f"{route}_{it}" for route, *_ in ROWS for it in ("clears", "vacant", "points")]
     assert list(circuit.properties) == [*names, "Н_1_vs_Ч_1", "Н_by_table", "Ч_by_table"]
     assert circuit.warnings == ()
-    assert set(verdicts(circuit).values()) == {"proved"}
+    # Nothing locks the points, and signal Н is fed in both their positions.
+    broken = [name for name, verdict in verdicts(circuit).items() if verdict != "proved"]
+    assert broken == ["Н_1_points", "Н_2_points"]
 
 
 PER_POINT = """маршрут;сигнал;стрелки;;секции;путь;враждебные
