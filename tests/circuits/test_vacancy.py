@@ -83,6 +83,11 @@ def test_the_foreign_feed_must_reach_the_pick_up_limit_under_a_train(file_name, 
     assert verdicts(variant(file_name, FOREIGN_FEED=f"{volts}V"), FOREIGN) == {FOREIGN: verdict}
 
 
-@pytest.mark.parametrize(("file_name", "verdict"), [(SHUNT, "proved"), (FEED, "violated")])
-def test_only_the_shunt_finds_a_feed_too_strong_for_a_train_to_shunt(file_name, verdict):
-    assert verdicts(variant(file_name, FEED="300V"), OCCUPIED) == {OCCUPIED: verdict}
+@pytest.mark.parametrize(("file_name", "verdict"), [(SHUNT, "violated"), (FEED, "proved")])
+def test_only_the_shunt_refuses_a_free_track_whose_feed_is_too_strong(file_name, verdict):
+    passes = "sound_track_passes"
+    assert verdicts(variant(file_name, FEED="300V"), passes) == {passes: verdict}
+
+
+def test_under_a_train_the_two_shunts_add_up_and_pass_the_test():
+    assert ("Т", "up") in moves(violation(variant(SHUNT, FEED="300V"), OCCUPIED))

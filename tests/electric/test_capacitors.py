@@ -135,3 +135,18 @@ def test_no_bound_is_proved_that_a_simulated_run_breaks(seed):
     assert "proved" not in [each.verdict for each in near.properties]
     far = verify(circuit, Options(jobs=0, vacuity=False), only=["much_later"])
     assert far.properties[0].verdict == "proved"
+
+
+def test_a_fault_is_left_out_only_where_the_property_needs_it_absent_for_good():
+    circuit = circuit_of(f"""{PARTS}
+    relay Б coil 2000ohm pickup 16V release 5V pick ..10ms drop ..10ms
+    П -- К -- ([Б] | [R] -- [C]) -- М
+    fault lasting: open [C] permanent
+    fault passing: open [R]
+    define soon = falls Б and not (not К for 20ms) and (not К since (К for 5s))
+    never sound: soon and not lasting and not once passing
+    never despite_lasting: soon and not once passing
+    never after_passing: soon and not lasting and not passing
+    """)
+    result = verify(circuit, Options(jobs=0, vacuity=False))
+    assert [each.verdict for each in result.properties][:3] == ["proved", "violated", "violated"]

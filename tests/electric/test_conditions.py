@@ -127,4 +127,4 @@ def test_past_the_budget_the_reason_names_the_loads_and_the_line(monkeypatch):
         for i in range(30)
     )
     with pytest.raises(TooComplex, match=r"\[R\], \[K0\], .* and 26 more \(<text>, line 4\)"):
-        solved("resistor R\nB -- [R] -- @p\n" + coils)
+        solved("resistor R 10ohm\nB -- [R] -- @p\n" + coils)

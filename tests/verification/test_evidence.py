@@ -122,11 +122,12 @@ def test_a_false_run_is_refused(answering, flaw):
 
 @pytest.fixture
 def _faulty_solve(monkeypatch):
-    def solve(*arguments, honest=electric.solve):
-        feeds = honest(*arguments)
+    def solve(*arguments, honest=electric.feeds.solve_on, **more):
+        feeds = honest(*arguments, **more)
         return replace(feeds, drives={**feeds.drives, ("K", "up"): electric.Drive(FALSE, FALSE)})
 
-    monkeypatch.setattr(electric, "solve", solve)
+    for module in ("feeds", "analogue.solving"):
+        monkeypatch.setattr(f"rpbcheck.electric.{module}.solve_on", solve)
 
 
 @pytest.mark.usefixtures("_faulty_solve")

@@ -105,7 +105,11 @@ def test_too_complex_a_network_gives_unknown_with_its_reason(monkeypatch):
         f"@p -- X{i} -- [K{i}] -- N\ninput X{i}\nrelay K{i} coil {i + 9}ohm pickup 9V release 3V\n"
         for i in range(30)
     )
-    found = results(f"supply B N\nresistor R\nB -- [R] -- @p\n{coils}never p: K0", Options(jobs=0))
+    # Bounds cannot show that so many others starve it.
+    claim = "never p: rises K0" + "".join(f" and X{i}" for i in range(1, 20))
+    found = results(
+        f"supply B N\nresistor R 10ohm\nB -- [R] -- @p\n{coils}{claim}", Options(jobs=0)
+    )
     assert found["p"].verdict == "unknown"
     assert "[R], [K0]" in found["p"].reason
     assert "too many electrical cases" in found["p"].reason
