@@ -153,6 +153,10 @@ def test_a_conflict_that_is_left_out_is_checked_and_named(table, count):
     assert [each.code for each in circuit.warnings] == ["table-omission"] * count
 
 
+def test_an_empty_column_is_named():
+    assert [each.code for each in loaded(CLEAN.replace(";СП;", ";;")).warnings] == ["table-column"]
+
+
 def test_two_rows_alike():
     codes = {each.code for each in loaded(CLEAN + "\nН_9;Н;-1;СП;2П;").warnings}
     assert "table-duplicate" in codes

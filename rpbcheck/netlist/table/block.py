@@ -95,6 +95,10 @@ class BlockReader:
         self._notices.stop_on_errors()
         if not routes:
             raise error("bad-table", "The table has no routes.", grid.locate(heading, 0))
+        for key in sorted({"points", "sections"} & rows.keys):
+            if not any(written.words[key] for _, written in routes.values()):
+                message = f"The column for the {key} is empty, so none are checked."
+                self._notices.warn("table-column", message, grid.locate(heading, 0))
         if self._occupied and "within" not in self._times:
             message = "The block does not say how long a signal may take to close."
             raise error("bad-table", message, place, "Add a line such as: within 1s")
