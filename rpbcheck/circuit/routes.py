@@ -38,6 +38,11 @@ class Route:
         """What must be free. A shunting move may go onto an occupied track."""
         return tuple(dict.fromkeys(self.sections + self.tracks * (not self.is_shunting)))
 
+    @property
+    def signal_property(self) -> str:
+        """The name of the property that its signal clears only by the table."""
+        return f"{self.signal}{'_shunt' * self.is_shunting}_by_table"
+
     def agrees_with(self, other: "Route") -> bool:
         sides = dict(self.points)
         return all(sides.get(each.points, each.side) == each.side for each in other.points)

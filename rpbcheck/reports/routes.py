@@ -35,8 +35,7 @@ def _grids(table: RouteTable, result: FileResult) -> Iterator[VerdictGrid]:
     rows = []
     for route in table.routes:
         own = [found.get(table.cells.get((route.name, each), "")) for each in checks]
-        signal = f"{route.signal}{'_shunt' * route.is_shunting}_by_table"
-        rows.append((route.name, [*own, found.get(signal)]))
+        rows.append((route.name, [*own, found.get(route.signal_property)]))
     yield VerdictGrid("Routes", [*checks, "by table"], rows)
     pairs = [(a, [found.get(table.pairs.get((a, b), "")) for b in names]) for a in names]
     yield VerdictGrid(_CONFLICTS, names, pairs)

@@ -35,8 +35,9 @@ class RefiningWorker:
     def __init__(self, job: DecisionJob, seed: int) -> None:
         self._job, self._seed, self._ladder = job, seed, _ladder(job.circuit)
         self._workers: dict[_Key, DecisionWorker] = {}
+        has_capacitors = bool(banks_of(job.circuit))
         self._excluded = [
-            excluded_faults(job.circuit, it.goal) if banks_of(job.circuit) else frozenset()
+            excluded_faults(job.circuit, it.goal) if has_capacitors else frozenset()
             for it in job.questions
         ]
         """Each fault multiplies a capacitor's cases, so those that cannot matter are left out."""

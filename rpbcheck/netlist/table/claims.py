@@ -31,11 +31,16 @@ class Claims:
 
         def add(route: Route, claim: _Claim) -> str:
             name, kind, condition, text = claim
-            place = route.location
             made.append(
-                Property(name=name, kind=kind, condition=condition, text=text, location=place)
+                Property(
+                    name=name,
+                    kind=kind,
+                    condition=condition,
+                    text=text,
+                    location=route.location,
+                    concern="availability" if kind == "possible" else "safety",
+                )
             )
-            made[-1] = replace(made[-1], concern="availability" if kind == "possible" else "safety")
             return name
 
         for route in table.routes:
@@ -98,13 +103,10 @@ class Claims:
             )
             self._notices.warn("table-duplicate", message, other.location)
         # Two shunting moves may enter one track from its two ends.
-        ends = (one.is_shunting and other.is_shunting, False)
-        mine, theirs = (
-            it.sections + it.tracks * (not end) for it, end in zip((one, other), ends, strict=True)
-        )
-        shared = [each for each in mine if each in theirs]
-        if ends[0]:
-            shared += [each for each in one.tracks if each in other.sections]
+        theirs = other.sections + other.tracks
+        barred = other.sections if one.is_shunting and other.is_shunting else theirs
+        shared = [each for each in one.sections if each in theirs]
+        shared += [each for each in one.tracks if each in barred]
         silent = [(a, b) for a, b in ((one, other), (other, one)) if b.name not in a.conflicts]
         if len(silent) == 2 and not (shared and one.agrees_with(other)):
             return False
@@ -117,11 +119,9 @@ class Claims:
     def _of_signals(self) -> Iterator[tuple[Route, _Claim]]:
         table, aspects = self._table, defaultdict(list)
         for route in table.routes:
-            aspects[route.signal, route.is_shunting].append(route)
-        for (signal, is_shunting), routes in aspects.items():
-            some = c.Implies(table.clear[routes[0].name], any_of(list(map(table.is_set, routes))))
-            name = f"{signal}{'_shunt' * is_shunting}_by_table"
-            yield (
-                routes[0],
-                (name, "always", some, f"{signal} clears only for a route of the table"),
-            )
+            aspects[route.signal_property, route.signal].append(route)
+        for (name, _), routes in aspects.items():
+            first = routes[0]
+            some = c.Implies(table.clear[first.name], any_of(list(map(table.is_set, routes))))
+            text = f"{first.signal} clears only for a route of the table"
+            yield first, (name, "always", some, text)
