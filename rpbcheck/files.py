@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rpbcheck.circuit.source import InputError, Location, Notice
+from rpbcheck.language import tr
 
 _LONGEST_NAME_BYTES = 100
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -79,7 +80,7 @@ def _replace(target: Path, payload: bytes) -> None:
 
 
 def cannot_write(path: str | os.PathLike[str], cause: str) -> InputError:
-    message = f"Cannot write here: {cause[:1].lower()}{cause[1:]}."
+    message = tr("Cannot write here: {cause}.", cause=cause[:1].lower() + cause[1:])
     return InputError(Notice("cannot-write", message, Location(os.fspath(path))))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.files import write_whole
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import EvidenceError
 
 VERSION = 1
@@ -44,26 +45,34 @@ class ResumeFile:
             raise self._refusal(f"{error.strerror or error}.") from None
         except EvidenceError as error:
             cause = error.__cause__ or error
-            raise self._refusal(f"A run in it is not possible in this circuit: {cause}") from None
+            raise self._refusal(
+                tr("A run in it is not possible in this circuit: {cause}", cause=cause)
+            ) from None
         except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
-            raise self._refusal("It is damaged, or holds no results of a campaign.") from None
+            raise self._refusal(tr("It is damaged, or holds no results of a campaign.")) from None
 
     def _verified(self, document: Json) -> Json:
         if document["format"] != self._format:
             raise ValueError
         if (version := document["version"]) != VERSION:
-            raise self._refusal(f"Its version is {version!r}, and this rpbcheck reads {VERSION}.")
+            raise self._refusal(
+                tr(
+                    "Its version is {version!r}, and this rpbcheck reads {other}.",
+                    version=version,
+                    other=VERSION,
+                )
+            )
         if document["fingerprint"] != self._fingerprint:
             raise self._refusal(
-                "It was made with another netlist, other constants or other options."
+                tr("It was made with another netlist, other constants or other options.")
             )
         if document["checksum"] != _digest(self._fingerprint, document[self._key]):
             raise ValueError
         return dict(document[self._key])
 
     def _refusal(self, cause: str) -> InputError:
-        hint = "Name another file, or delete this one to start afresh."
-        message = f"Cannot resume from this file. {cause}"
+        hint = tr("Name another file, or delete this one to start afresh.")
+        message = tr("Cannot resume from this file. {cause}", cause=cause)
         return InputError(Notice("bad-campaign", message, Location(str(self._path)), hint=hint))
 
 

@@ -73,10 +73,14 @@ class Reliance:
 
     def cone(self, conditions: Iterable[c.Condition]) -> set[str]:
         """The parts whose moves can change the conditions in the end."""
+        assumed = [each.condition for each in self._circuit.assumptions.values()]
+        return set(self.depths([*conditions, *assumed]))
+
+    def depths(self, conditions: Iterable[c.Condition]) -> dict[str, int]:
+        """Through how many others each part bears on the conditions."""
         circuit, behind = self._circuit, dict(self.switches)
         for name, process in circuit.processes.items():
             behind[name] = self.read_by(move.when for move in process.moves)
         waiting = [name for name, each in circuit.inputs.items() if each.when_settled]
         behind |= dict.fromkeys(waiting, self.read_by([c.Settled()]) if waiting else [])
-        assumed = [each.condition for each in circuit.assumptions.values()]
-        return set(distances(self.read_by([*conditions, *assumed]), behind))
+        return distances(self.read_by(conditions), behind)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from rpbcheck.language import tr
+
 
 @dataclass(frozen=True, slots=True)
 class Instance:
@@ -22,7 +24,11 @@ class Location:
 
     def __str__(self) -> str:
         place = f"{self.path}:{self.line}:{self.column}" if self.line else self.path
-        return f"{place} (in {self.instance.label})" if self.instance else place
+        return (
+            tr("{place} (in {label})", place=place, label=self.instance.label)
+            if self.instance
+            else place
+        )
 
 
 NOWHERE = Location("")

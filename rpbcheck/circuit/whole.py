@@ -1,7 +1,8 @@
 """A whole circuit: plain data, with every name resolved and every module expanded."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from hashlib import sha256
 
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.parts import (
@@ -49,3 +50,11 @@ class Circuit:
     warnings: tuple[Notice, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict)
     """The decoded text of the file and of all that it includes, by `Location.path`."""
+    checksums: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The SHA-256 of each of those files, as it was read."""
+
+
+def checksum_of(circuits: Iterable[Circuit]) -> str:
+    """A short mark of all their files together, for a title block."""
+    sums = "".join(each for circuit in circuits for each in circuit.checksums.values())
+    return sha256(sums.encode()).hexdigest()[:16]

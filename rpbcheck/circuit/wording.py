@@ -10,6 +10,7 @@ from rpbcheck.circuit.parts import Device, Relay, Supply, TimeRange
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load
+from rpbcheck.language import catalogue, joined, term, tr, tr_plural
 
 _IMPLIES, _OR, _AND, _SINCE, _FOR, _PREFIX = range(6)
 _SHOWN = {
@@ -23,8 +24,15 @@ _SHOWN = {
 def listed(items: Sequence[str], most: int = 6, conjunction: str = "and") -> str:
     """Such as "A, B and C". A long list ends with a count."""
     if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return f" {conjunction} ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+        items = [*items[: most - 1], tr("{number} more", number=len(items) - most + 1)]
+    if len(items) < 2:
+        return joined("", items)
+    first, last = joined(", ", items[:-1]), items[-1]
+    return (
+        tr("{first} and {last}", first=first, last=last)
+        if conjunction == "and"
+        else tr("{first} or {last}", first=first, last=last)
+    )
 
 
 def either(choices: Sequence[str]) -> str:
@@ -34,14 +42,34 @@ def either(choices: Sequence[str]) -> str:
 
 def counted(count: int, singular: str, plural: str = "") -> str:
     """Such as "1 move" or "3 moves"."""
-    return f"{count} {singular if count == 1 else plural or singular + 's'}"
+    return tr_plural("{count} " + singular, "{count} " + (plural or singular + "s"), count)
+
+
+def part_text(kind: str, name: str) -> str:
+    """Such as "lamp Зел"."""
+    return tr("{kind} {name}", kind=term(kind), name=name)
+
+
+def tallied(count: int, what: str) -> str:
+    """Such as "3 proved"."""
+    return tr("{count} {what}", count=count, what=what)
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def place_text(location: Location, home_path: str) -> str:
     """Such as "line 41", or "throat.net line 7 in Ч"."""
-    file = "" if location.path == home_path else f"{PurePath(location.path).name} "
-    instance = f" in {location.instance.label}" if location.instance else ""
-    return f"{file}line {location.line}{instance}"
+    place = tr("line {line}", line=location.line)
+    if location.path != home_path:
+        file = PurePath(location.path).name
+        place = tr("{file} {line}", file=file, line=place)
+    return (
+        tr("{place} in {label}", place=place, label=location.instance.label)
+        if location.instance
+        else place
+    )
 
 
 def number_text(value: Fraction) -> str:
@@ -51,9 +79,7 @@ def number_text(value: Fraction) -> str:
 
 
 def time_text(milliseconds: Fraction) -> str:
-    if milliseconds >= 1000:
-        return f"{number_text(Fraction(milliseconds) / 1000)}s"
-    return f"{number_text(milliseconds)}ms"
+    return value_text(milliseconds, "ms")
 
 
 def shown_unit(unit: str) -> Fraction:
@@ -63,9 +89,27 @@ def shown_unit(unit: str) -> Fraction:
 
 def value_text(value: Fraction, unit: str) -> str:
     """Such as "1.5s", "187m" or "20km/h", from a value in base units."""
-    if unit == "ms":
-        return time_text(value)
-    return f"{number_text(value / shown_unit(unit))}{_SHOWN.get(unit, (1, unit))[1]}"
+    number, shown = _in_shown_unit(value, unit)
+    number = number.replace(".", catalogue().pgettext("decimal sign", "."))
+    return tr("{number}{unit}", number=number, unit=term(shown)) if shown else number
+
+
+def written_value(value: Fraction, unit: str) -> str:
+    """The same as a netlist has it, whatever the language."""
+    return "".join(_in_shown_unit(value, unit))
+
+
+def _in_shown_unit(value: Fraction, unit: str) -> tuple[str, str]:
+    scale, shown = _SHOWN.get(unit, (Fraction(1), unit))
+    if unit == "ms" and value >= 1000:
+        scale, shown = Fraction(1000), "s"
+    return number_text(value / scale), shown
+
+
+def seconds_text(seconds: float, places: int = 1) -> str:
+    """How long some work took."""
+    number = f"{seconds:.{places}f}".replace(".", catalogue().pgettext("decimal sign", "."))
+    return tr("{number}{unit}", number=number, unit=term("s"))
 
 
 def figure_text(part: Supply | Relay | Device) -> str:
@@ -77,7 +121,12 @@ def figure_text(part: Supply | Relay | Device) -> str:
 def values_text(circuit: Circuit) -> str:
     """Of a circuit whose ranges are narrowed for a run: "П/М at 21.6V and К1 at 800uF"."""
     parts = figured_parts(circuit)
-    return listed([f"{name} at {figure_text(parts[name])}" for name, _ in circuit.values])
+    return listed(
+        [
+            tr("{name} at {figure}", name=name, figure=figure_text(parts[name]))
+            for name, _ in circuit.values
+        ]
+    )
 
 
 def range_text(times: TimeRange) -> str:
@@ -136,7 +185,7 @@ def condition_text(circuit: Circuit, condition: c.Condition, context: int = _IMP
         case c.Not(operand) | c.Once(operand) | c.Rises(operand) | c.Falls(operand):
             text = f"{type(condition).__name__.lower()} {inner(operand, _PREFIX)}"
         case c.For(operand, duration):
-            level, text = _SINCE, f"{inner(operand, _PREFIX)} for {time_text(duration)}"
+            level, text = _SINCE, f"{inner(operand, _PREFIX)} for {written_value(duration, 'ms')}"
         case c.Since(kept, trigger):
             level, text = _AND, f"{inner(kept, _FOR)} since {inner(trigger, _FOR)}"
         case c.And(operands):

@@ -7,6 +7,7 @@ from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.wording import either
 from rpbcheck.compare.history import plain_path
 from rpbcheck.compare.outcome import Comparison, Versions, Weakening
+from rpbcheck.language import tr
 from rpbcheck.netlist.decoding import tidy
 
 
@@ -36,10 +37,18 @@ class Acceptance:
                 if change.is_ambiguous and _names(name, each, change.name)
             ]
             if alike:
-                message = f"--accept {name} would cover several changes, and so accepts none."
-                yield Notice("ambiguous-acceptance", message, hint=f"Give {either(alike)}.")
+                message = tr(
+                    "--accept {name} would cover several changes, and so accepts none.", name=name
+                )
+                yield Notice(
+                    "ambiguous-acceptance",
+                    message,
+                    hint=tr("Give {choices}.", choices=either(alike)),
+                )
             else:
-                yield Notice("nothing-to-accept", f"--accept {name} matches no change.")
+                yield Notice(
+                    "nothing-to-accept", tr("--accept {name} matches no change.", name=name)
+                )
 
 
 def _names(given: str, pair: Versions, label: str) -> bool:

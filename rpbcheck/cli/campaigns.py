@@ -12,6 +12,7 @@ from rpbcheck.cli.options import Decorator
 from rpbcheck.cli.outputs import OUTPUT_FILE
 from rpbcheck.cli.progress import Progress
 from rpbcheck.files import is_stream
+from rpbcheck.language import tr
 from rpbcheck.workers.pool import Job, Pool, open_pool
 
 Outcome = TypeVar("Outcome", covariant=True)
@@ -51,9 +52,9 @@ class Campaign(Protocol[Outcome]):
 
 def check_options(jobs: int | None, scheduler: str | None, resume: Path | None) -> None:
     if scheduler is not None and jobs is not None:
-        raise click.UsageError("--jobs is for this machine; a cluster uses all its workers.")
+        raise click.UsageError(tr("--jobs is for this machine; a cluster uses all its workers."))
     if resume and is_stream(resume):
-        raise click.UsageError("--resume needs a file, not a pipe or a device.")
+        raise click.UsageError(tr("--resume needs a file, not a pipe or a device."))
 
 
 def carry_out(
@@ -90,7 +91,7 @@ def carry_out(
         def workers() -> int:
             """With none, one task waits in the scheduler's queue for the first to join."""
             if not (threads := cluster.threads()):
-                progress.activity = "waiting for a worker to join the cluster"
+                progress.activity = tr("waiting for a worker to join the cluster")
             return max(threads, 1)
 
         return campaign.run_on(cluster, workers, deadline.share(), update)

@@ -11,6 +11,7 @@ from typing import TextIO
 from rpbcheck.circuit.source import Notice
 from rpbcheck.cli.status_line import line_cleared
 from rpbcheck.files import cannot_write
+from rpbcheck.language import tr
 from rpbcheck.reports.documents import Json, json_text
 from rpbcheck.reports.notices import show_notices
 from rpbcheck.reports.screen import Screen
@@ -28,7 +29,7 @@ def prepare_streams() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=STAND_INS)
     if sys.stdout is None:
-        raise cannot_write("standard output", "it is closed")
+        raise cannot_write(tr("standard output"), tr("it is closed"))
 
 
 def outlive_reader() -> None:
@@ -101,7 +102,7 @@ def _writing_results() -> Iterator[None]:
         _discard(sys.stdout)
         # Windows tells of a closed pipe by EINVAL.
         if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
-            raise cannot_write("standard output", error.strerror or str(error)) from error
+            raise cannot_write(tr("standard output"), error.strerror or str(error)) from error
         if not _has_other_outputs:
             raise ReaderGone from error
 

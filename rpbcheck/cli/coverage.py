@@ -14,6 +14,7 @@ from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_opt
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.files import write_whole
+from rpbcheck.language import tr
 from rpbcheck.reports.coverage import coverage_json, coverage_report, show_coverage
 from rpbcheck.verification import Options, verify
 
@@ -54,7 +55,7 @@ def command(
     """
     campaigns.check_options(jobs, scheduler, resume)
     deadline = Deadline(timeout)
-    with Progress("Reading") as progress:
+    with Progress(tr("Reading")) as progress:
         (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
         progress.title = Path(file).name
         search = Options(
@@ -69,7 +70,7 @@ def command(
             campaign, progress, deadline, jobs=jobs, scheduler=scheduler, resume=resume
         )
         found = replace(found, is_read=not task.unread)
-        progress.title, progress.activity = "Writing the reports", ""
+        progress.title, progress.activity = tr("Writing the reports"), ""
         if html:
             from rpbcheck.reports.html.coverage import coverage_page
 

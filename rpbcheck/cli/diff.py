@@ -9,7 +9,6 @@ from pathlib import Path
 import click
 
 from rpbcheck.analysis.coverage.amended import with_unheld
-from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
@@ -18,19 +17,21 @@ from rpbcheck.cli.acceptance import Acceptance
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.evidence import write_waveforms
 from rpbcheck.cli.exits import ExitCode
+from rpbcheck.cli.imprint import imprint_on, paper_option
 from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_options, vcd_option
 from rpbcheck.cli.progress import Progress
-from rpbcheck.compare.comparison import Observer, Settings, compare
+from rpbcheck.cli.stages import Stages
+from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.history import Repository
 from rpbcheck.compare.outcome import Comparison, Gate, Versions, worst
 from rpbcheck.compare.revision import Snapshot
 from rpbcheck.files import write_whole
+from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 from rpbcheck.reports import diff_terminal
 from rpbcheck.reports.diff_checks import diff_report
 from rpbcheck.reports.diff_json import diff_json, history_json
 from rpbcheck.reports.screen import Screen
-from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.verification import Options, properties_of, with_helpers
 
 _EXIT_CODES: dict[Gate, ExitCode] = {
@@ -70,6 +71,7 @@ _EXIT_CODES: dict[Gate, ExitCode] = {
 @proving.proofs_option
 @report_options
 @html_option
+@paper_option
 @vcd_option
 def command(
     paths: Sequence[str],
@@ -89,6 +91,7 @@ def command(
     proofs: Path | None,
     outputs: Outputs,
     html: Path | None,
+    paper: str | None,
     vcd: Path | None,
 ) -> ExitCode:
     """Show what an amendment changes, what it mends and what it breaks.
@@ -98,7 +101,7 @@ def command(
     left undecided.
     """
     if staged and ref is None:
-        raise click.UsageError("--staged goes with --git REF.")
+        raise click.UsageError(tr("--staged goes with --git REF."))
     deadline, unguarded = Deadline(timeout), list[str]()
     acceptance = Acceptance(tuple(accepted), accept_all)
     settings = Settings(
@@ -109,7 +112,7 @@ def command(
         reach_timeout=reach_timeout,
     )
     screen = console.stdout() if outputs.is_text else None
-    with Progress("Reading") as progress:
+    with Progress(tr("Reading")) as progress:
         if ref is None:
             pairs = [_read_pair(paths, encoding, overrides, needs_property=not no_properties)]
         else:
@@ -126,21 +129,25 @@ def command(
             commentary = _Commentary(progress, screen, pair)
             found = compare(pair, replace(settings, timeout=share, accepts=accepts), commentary)
             if not no_coverage:
-                commentary.stage_begun("what holds the amended contacts")
+                commentary.stage_begun(tr("what holds the amended contacts"))
                 left = Options(timeout=deadline.share(len(pairs) - done), jobs=jobs, seed=seed)
                 found = with_unheld(found, left)
             comparisons.append(found)
             if screen:
                 diff_terminal.show_property_changes(screen, found)
-        progress.title, progress.activity = "Writing the reports", ""
-        _write_evidence(comparisons, html, vcd)
+        progress.title, progress.activity = tr("Writing the reports"), ""
+        _write_evidence(comparisons, html, paper, vcd)
     console.warn(acceptance.unused(comparisons))
-    message = "This netlist has changed, but states no property, so nothing guards it."
+    message = tr("This netlist has changed, but states no property, so nothing guards it.")
     console.warn(Notice("no-property", message, Location(path)) for path in unguarded)
     if screen and comparisons:
         diff_terminal.show_summary(screen, comparisons, deadline.elapsed)
     elif screen:
-        screen.line(f"No circuit {'with a property ' * bool(unguarded)}has changed since {ref}.")
+        screen.line(
+            tr("No circuit with a property has changed since {ref}.", ref=ref)
+            if unguarded
+            else tr("No circuit has changed since {ref}.", ref=ref)
+        )
     outputs.deliver(
         lambda: diff_report(comparisons),
         lambda: diff_json(comparisons[0]) if ref is None else history_json(comparisons),
@@ -152,7 +159,7 @@ def _narrowed(pairs: Sequence[Versions], names: Sequence[str]) -> list[Versions]
     """With only the properties named, their helpers, and `short_circuit`, which every file has."""
     circuits = [circuit for pair in pairs for circuit in (pair.old, pair.new)]
     known = dict.fromkeys(each.name for circuit in circuits for each in properties_of(circuit))
-    wanted = {resolve_name(name, known, "property") for name in names if pairs}
+    wanted = {resolve_name(name, known, tr("property")) for name in names if pairs}
     for circuit in circuits:
         named = [each for name, each in circuit.properties.items() if name in wanted]
         wanted.update(each.name for each in with_helpers(circuit, named))
@@ -172,7 +179,7 @@ def _read_pair(
     needs_property: bool,
 ) -> Versions:
     if len(paths) != 2:
-        raise click.UsageError("Give two netlists, OLD and NEW, or --git REF.")
+        raise click.UsageError(tr("Give two netlists, OLD and NEW, or --git REF."))
     circuits: list[Circuit] = []
     errors: list[Notice] = []
     for path in paths:
@@ -185,8 +192,8 @@ def _read_pair(
         except InputError as failure:
             errors += failure.notices
     if not errors and needs_property and not any(each.properties for each in circuits):
-        message = "Neither file states a property, so there is nothing to guard."
-        hint = "To compare the wiring and the logic alone, add --no-properties."
+        message = tr("Neither file states a property, so there is nothing to guard.")
+        hint = tr("To compare the wiring and the logic alone, add --no-properties.")
         errors.append(Notice("no-property", message, Location(paths[1]), hint=hint))
     if errors:
         raise InputError(*dict.fromkeys(errors))
@@ -194,38 +201,27 @@ def _read_pair(
     return Versions(old, new, old.path, new.path)
 
 
-class _Commentary(Observer):
+class _Commentary(Stages):
     """Moves the progress line and, given a screen, prints the wiring and logic once known."""
 
     def __init__(self, progress: Progress, screen: Screen | None, pair: Versions) -> None:
-        self._progress, self._screen = progress, screen
-        self._file = Path(pair.path).name
-
-    def stage_begun(self, stage: str) -> None:
-        self._progress.title, self._progress.activity = f"{self._file}: {stage}", ""
-        self._progress.started(())
-
-    def started(self, properties: Sequence[Property]) -> None:
-        self._progress.started(properties)
-
-    def decided(self, result: PropertyResult) -> None:
-        self._progress.decided(result)
-
-    def working(self, activity: str) -> None:
-        self._progress.working(activity)
+        super().__init__(progress, pair.path)
+        self._screen = screen
 
     def logic_compared(self, comparison: Comparison) -> None:
         if self._screen:
             diff_terminal.show_circuit_changes(self._screen, comparison)
 
 
-def _write_evidence(comparisons: Sequence[Comparison], html: Path | None, vcd: Path | None) -> None:
+def _write_evidence(
+    comparisons: Sequence[Comparison], html: Path | None, paper: str | None, vcd: Path | None
+) -> None:
     if vcd:
         write_waveforms(vcd, [run for each in comparisons for run in _runs(each)])
     if html:
         from rpbcheck.reports.html.diff import diff_page
 
-        write_whole(html, diff_page(comparisons))
+        write_whole(html, diff_page(comparisons, imprint_on(paper)))
 
 
 def _runs(comparison: Comparison) -> Iterator[tuple[Circuit, str, Run | None]]:

@@ -9,6 +9,7 @@ from rpbcheck.circuit.wording import counted
 from rpbcheck.cli import console
 from rpbcheck.cli.outputs import OUTPUT_FOLDER
 from rpbcheck.files import packaged, write_whole
+from rpbcheck.language import tr
 
 
 @click.command()
@@ -34,8 +35,15 @@ def command(folder: Path, force: bool) -> None:
         write_whole(path, examples[path])
         screen.line(str(path), (" (replaced)" if path in in_the_way else "", "yellow"), indent=2)
     same = len(examples) - len(wanted)
-    rest = f"; {same} already there" if same else ""
-    screen.line(f"Copied {counted(len(wanted), 'file')} to {folder}{rest}.")
+    rest = tr("; {same} already there", same=same) if same else ""
+    screen.line(
+        tr(
+            "Copied {files} to {folder}{rest}.",
+            files=counted(len(wanted), "file"),
+            folder=folder,
+            rest=rest,
+        )
+    )
 
 
 def _holds(path: Path, content: bytes) -> bool:
@@ -48,7 +56,7 @@ def _holds(path: Path, content: bytes) -> bool:
 def _refusal(path: Path) -> Notice:
     return Notice(
         "would-overwrite",
-        "This differs from the example of the same name, so nothing was copied.",
+        tr("This differs from the example of the same name, so nothing was copied."),
         Location(str(path)),
-        hint="Choose another folder, or replace it with --force.",
+        hint=tr("Choose another folder, or replace it with --force."),
     )

@@ -7,6 +7,7 @@ from enum import IntEnum
 import click
 
 from rpbcheck.circuit.source import InputError, Notice
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import EvidenceError, Verdict, overall
 
 
@@ -38,20 +39,22 @@ def failure_of(error: BaseException) -> Failure:
         return Failure(ExitCode.BAD_INPUT, "input", error.notices)
     if isinstance(error, click.ClickException):
         context = getattr(error, "ctx", None)
-        hint = f"Try '{context.command_path} --help'." if context else ""
+        hint = (
+            tr("Try '{command_path} --help'.", command_path=context.command_path) if context else ""
+        )
         notice = Notice("usage", " ".join(error.format_message().split()), hint=hint)
         return Failure(ExitCode.BAD_INPUT, "usage", (notice,))
     if _is_interruption(error):
-        notice = Notice("interrupted", "Interrupted before the work was done.")
+        notice = Notice("interrupted", tr("Interrupted before the work was done."))
         return Failure(ExitCode.INTERRUPTED, "interrupted", (notice,))
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, EvidenceError):
-        cause = f"evidence failed its independent check: {error}"
-    hint = (
-        "This is a fault in rpbcheck and says nothing about the circuit. Please report it, "
-        "with the traceback that RPBCHECK_DEBUG=1 shows."
+        cause = tr("evidence failed its independent check: {error}", error=error)
+    hint = tr(
+        "This is a fault in rpbcheck and says nothing about the circuit. Please "
+        "report it, with the traceback that RPBCHECK_DEBUG=1 shows."
     )
-    notice = Notice("internal-error", f"Internal error: {cause}", hint=hint)
+    notice = Notice("internal-error", tr("Internal error: {cause}", cause=cause), hint=hint)
     return Failure(ExitCode.INTERNAL_ERROR, "internal", (notice,))
 
 

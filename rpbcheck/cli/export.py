@@ -17,6 +17,7 @@ from rpbcheck.export.aiger import WITHOUT_TIME, aiger_bytes
 from rpbcheck.export.horn import horn_text
 from rpbcheck.export.problem import ExportedGoal, problem_of
 from rpbcheck.files import write_whole
+from rpbcheck.language import tr
 
 _FORMAT_OF_SUFFIX = {".smt2": "smtlib", ".aig": "aiger", ".aag": "aiger-ascii"}
 
@@ -79,7 +80,10 @@ def command(
     if output:
         write_whole(output, data)
         written = counted(len(subjects), "property", "properties")
-        reading = [f"Wrote the model with {written} to {output}.", *reading]
+        reading = [
+            tr("Wrote the model with {written} to {output}.", written=written, output=output),
+            *reading,
+        ]
     else:
         console.print_document(data)
     for line in reading:
@@ -88,16 +92,18 @@ def command(
 
 def _check_usage(output: Path | None, form: str, without_time: bool) -> None:
     if without_time and form == "smtlib":
-        raise click.UsageError("--without-time is for AIGER. SMT-LIB keeps time exactly.")
+        raise click.UsageError(tr("--without-time is for AIGER. SMT-LIB keeps time exactly."))
     if form == "aiger" and not output and sys.stdout.isatty():
-        raise click.UsageError("Binary AIGER is not for a terminal. Name a file with --output.")
+        raise click.UsageError(tr("Binary AIGER is not for a terminal. Name a file with --output."))
 
 
 def _without_possible(subjects: Sequence[Property]) -> list[Property]:
     """A Horn solver gives one answer for all the goals, so one that is to be reached hides them."""
     if names := [each.name for each in subjects if each.kind == "possible"]:
-        message = f"Left out, as a `possible` needs an answer of its own: {', '.join(names)}."
-        hint = "Export each by itself, with --property NAME."
+        message = tr(
+            "Left out, as a `possible` needs an answer of its own: {names}.", names=", ".join(names)
+        )
+        hint = tr("Export each by itself, with --property NAME.")
         console.warn([Notice("possible-left-out", message, hint=hint)])
     return [each for each in subjects if each.kind != "possible"]
 
@@ -106,27 +112,40 @@ def _horn_reading(subjects: Sequence[Property]) -> list[str]:
     is_possible = any(each.kind == "possible" for each in subjects)
     if len(subjects) == 1:
         holds, fails = ("unsat", "sat") if is_possible else ("sat", "unsat")
-        return [f"A Horn solver answers {holds} if {subjects[0].name} holds, and {fails} if not."]
+        return [
+            tr(
+                "A Horn solver answers {holds} if {name} holds, and {fails} if not.",
+                holds=holds,
+                name=subjects[0].name,
+                fails=fails,
+            )
+        ]
     if is_possible:
-        return ["A Horn solver answers unsat if a run reaches any one of the goals, else sat."]
-    return ["A Horn solver answers sat if all the properties hold, and unsat if one does not."]
+        return [tr("A Horn solver answers unsat if a run reaches any one of the goals, else sat.")]
+    return [tr("A Horn solver answers sat if all the properties hold, and unsat if one does not.")]
 
 
 def _aiger_reading(problem: ExportedGoal, without_time: bool) -> list[str]:
     if not problem.is_timed:
         return [
-            "The export is exact. An output that can be true violates its `never` or `always`, "
-            "or proves its `possible`."
+            tr(
+                "The export is exact. An output that can be true violates its `never` or "
+                "`always`, or proves its `possible`."
+            )
         ]
     if without_time:
         return list(WITHOUT_TIME)
     mark = next(iter(problem.model.mark_of.values()))
-    example = (
-        f"{problem.model.clocks[mark.clock].name}, {problem.model.milliseconds(mark.ticks)} ms"
+    example = tr(
+        "{name}, {milliseconds} ms",
+        name=problem.model.clocks[mark.clock].name,
+        milliseconds=problem.model.milliseconds(mark.ticks),
     )
-    message = f"AIGER has no time, and this model counts it (for one: {example})."
-    hint = (
-        "Use --format smtlib, which is exact, or --without-time, "
-        "from which only 'no run reaches it' carries over."
+    message = tr(
+        "AIGER has no time, and this model counts it (for one: {example}).", example=example
+    )
+    hint = tr(
+        "Use --format smtlib, which is exact, or --without-time, from which only "
+        "'no run reaches it' carries over."
     )
     raise InputError(Notice("timed-model", message, Location(problem.circuit.path), hint=hint))

@@ -11,10 +11,12 @@ from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.cli import campaigns, console, options, proving
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.exits import ExitCode, exit_code_of
+from rpbcheck.cli.imprint import imprint_on, paper_option
 from rpbcheck.cli.outputs import OUTPUT_FILE, html_option, not_an_output
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.files import write_whole
+from rpbcheck.language import tr
 from rpbcheck.reports.faults_csv import fmea_csv
 from rpbcheck.reports.faults_json import faults_json
 from rpbcheck.reports.faults_terminal import show_analysis
@@ -47,6 +49,7 @@ from rpbcheck.reports.terminal import show_heading
     "--semicolons", is_flag=True, help="Part the CSV's cells with ; as Excel does in Russian."
 )
 @html_option
+@paper_option
 def command(
     file: str,
     order: int,
@@ -65,6 +68,7 @@ def command(
     csv: Path | None,
     semicolons: bool,
     html: Path | None,
+    paper: str | None,
 ) -> ExitCode:
     """Find the faults that break each property, with no fault declared by hand.
 
@@ -72,11 +76,11 @@ def command(
     """
     campaigns.check_options(jobs, scheduler, resume)
     deadline = Deadline(timeout)
-    with Progress("Reading") as progress:
+    with Progress(tr("Reading")) as progress:
         (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
         if all(each.kind == "possible" for each in task.properties):
-            message = "A fault that may never come cannot break a `possible` property."
-            hint = "Name a `never` or an `always`."
+            message = tr("A fault that may never come cannot break a `possible` property.")
+            hint = tr("Name a `never` or an `always`.")
             raise InputError(Notice("no-property", message, Location(file), hint=hint))
         campaign = Campaign(
             task.circuit, task.properties, order=order, lasting=lasting, seed=seed, proofs=proofs
@@ -87,22 +91,26 @@ def command(
         analysis = campaigns.carry_out(
             campaign, progress, deadline, jobs=jobs, scheduler=scheduler, resume=resume
         )
-        progress.title, progress.activity = "Writing the reports", ""
+        progress.title, progress.activity = tr("Writing the reports"), ""
         table = partial(fmea_csv, analysis, ";" if semicolons else ",")
-        _write_files(analysis, table, csv, html)
+        _write_files(analysis, table, csv, html, paper)
     _show(analysis, table, output_format, every_run)
     return exit_code_of([analysis.verdict])
 
 
 def _write_files(
-    analysis: Analysis, table: Callable[[], str], csv: Path | None, html: Path | None
+    analysis: Analysis,
+    table: Callable[[], str],
+    csv: Path | None,
+    html: Path | None,
+    paper: str | None,
 ) -> None:
     if csv:
         write_whole(csv, table())
     if html:
         from rpbcheck.reports.html.faults import faults_page
 
-        write_whole(html, faults_page(analysis))
+        write_whole(html, faults_page(analysis, imprint_on(paper)))
 
 
 def _show(

@@ -13,6 +13,7 @@ from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.outputs import Outputs, not_an_output, report_options
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
+from rpbcheck.language import tr
 from rpbcheck.netlist.names import suggestion
 from rpbcheck.reports.lint_checks import lint_report
 from rpbcheck.reports.lint_json import lint_json
@@ -23,8 +24,8 @@ def _rules(_context: click.Context, _option: click.Parameter, given: tuple[str, 
     names = [name.strip().lower() for text in given for name in text.split(",")]
     for name in names:
         if name not in RULES:
-            hint = suggestion(name, RULES) or f"Choose from {', '.join(RULES)}."
-            raise click.BadParameter(f"there is no rule '{name}'. {hint}")
+            hint = suggestion(name, RULES) or tr("Choose from {names}.", names=", ".join(RULES))
+            raise click.BadParameter(tr("there is no rule '{name}'. {hint}", name=name, hint=hint))
     return names
 
 
@@ -66,16 +67,16 @@ def command(
     """
     selected = [rule for rule in RULES if rule in (select or RULES) and rule not in ignore]
     if not selected:
-        raise click.UsageError("--ignore leaves no rule to check.")
+        raise click.UsageError(tr("--ignore leaves no rule to check."))
     deadline, results = Deadline(timeout), []
-    with Progress("Reading") as progress:
+    with Progress(tr("Reading")) as progress:
         tasks = read_tasks(files, (), encoding, overrides, deadline, need_properties=False)
         progress.total = len(tasks) if tasks[1:] else 0
         for done, task in enumerate(tasks):
             progress.done, progress.title = done, Path(task.circuit.path).name
             seconds = deadline.share(len(tasks) - done)
             if task.unread:
-                late = (RuleStatus(rule, "undecided", OUT_OF_TIME) for rule in selected)
+                late = (RuleStatus(rule, "undecided", tr(OUT_OF_TIME)) for rule in selected)
                 results.append(LintResult(task.circuit, (), tuple(late), 0))
             else:
                 found = lint(

@@ -14,6 +14,7 @@ from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
+from rpbcheck.language import tr
 from rpbcheck.netlist import parse_quantity
 from rpbcheck.reports.margin_json import margin_json
 from rpbcheck.reports.margin_terminal import show_survey
@@ -61,10 +62,10 @@ def command(
     if something is left undecided.
     """
     deadline = Deadline(timeout)
-    with Progress("Reading") as progress:
+    with Progress(tr("Reading")) as progress:
 
         def searching(done: int, total: int) -> None:
-            progress.done, progress.total, progress.activity = done, total, "finding the ends"
+            progress.done, progress.total, progress.activity = done, total, tr("finding the ends")
 
         (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
         circuit, named = task.circuit, None
@@ -97,8 +98,11 @@ def _step(text: str | None, unit: str) -> Fraction | None:
     least = _FINEST * shown_unit(unit)
     if given_unit != unit or step < least:
         example = value_text(5 * shown_unit(unit), unit)
-        message = (
-            f"give a step such as {example}, of {value_text(least, unit)} or more, not '{text}'."
+        message = tr(
+            "give a step such as {example}, of {value} or more, not '{text}'.",
+            example=example,
+            value=value_text(least, unit),
+            text=text,
         )
         raise click.BadParameter(message, param_hint="--resolution")
     return step

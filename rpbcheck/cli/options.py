@@ -7,7 +7,12 @@ from typing import Any
 
 import click
 
+from rpbcheck.language import tr
+
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+ARGUMENTS = "rpbcheck.arguments"
+"""The key of the whole command line in a context's `meta`."""
 
 _LONGEST_TIMEOUT = 1_000_000
 
@@ -18,9 +23,8 @@ def format_option(*formats: str) -> Decorator:
         "--format",
         "output_format",
         type=click.Choice(["text", "json", *formats]),
-        metavar="FORMAT",
         default="text",
-        help=f"What standard output holds: {', '.join(['text (the default)', 'json', *formats])}.",
+        help="What standard output holds; text by default.",
     )
 
 
@@ -33,7 +37,11 @@ def _seconds(_context: click.Context, _option: click.Parameter, text: str | None
         seconds = math.nan
     if not 0 < seconds <= _LONGEST_TIMEOUT:
         raise click.BadParameter(
-            f"give a number of seconds above 0 and up to {_LONGEST_TIMEOUT}, not '{text}'."
+            tr(
+                "give a number of seconds above 0 and up to {longest_timeout}, not '{text}'.",
+                longest_timeout=_LONGEST_TIMEOUT,
+                text=text,
+            )
         )
     return seconds
 
@@ -70,7 +78,10 @@ def _encoding(_context: click.Context, _option: click.Parameter, name: str | Non
             "".encode(codecs.lookup(name).name)
         except (LookupError, ValueError):
             raise click.BadParameter(
-                f"'{name}' is not a text encoding. Try utf-8, utf-16, cp1251, cp866 or koi8-r."
+                tr(
+                    "'{name}' is not a text encoding. Try utf-8, utf-16, cp1251, cp866 or koi8-r.",
+                    name=name,
+                )
             ) from None
     return name
 
@@ -90,9 +101,18 @@ def _overrides(
     for setting in settings:
         name, _, value = (part.strip() for part in setting.partition("="))
         if not name or not value:
-            raise click.BadParameter(f"write NAME=VALUE, such as delay=2s, not '{setting}'.")
+            raise click.BadParameter(
+                tr("write NAME=VALUE, such as delay=2s, not '{setting}'.", setting=setting)
+            )
         if overrides.setdefault(name, value) != value:
-            raise click.BadParameter(f"{name} is set twice, to {overrides[name]} and {value}.")
+            raise click.BadParameter(
+                tr(
+                    "{name} is set twice, to {overrides} and {value}.",
+                    name=name,
+                    overrides=overrides[name],
+                    value=value,
+                )
+            )
     return overrides
 
 

@@ -16,6 +16,7 @@ from rpbcheck.cli import console
 from rpbcheck.cli.exits import failure_of
 from rpbcheck.cli.options import Decorator, format_option
 from rpbcheck.files import is_stream, write_whole
+from rpbcheck.language import tr
 from rpbcheck.reports.checks import Report, failure_report
 from rpbcheck.reports.documents import Json
 
@@ -27,7 +28,8 @@ _CLAIMS = "rpbcheck.outputs"
 class OutputPath(click.Path):
     """A file or folder that can be written, is no netlist, and is not named for two outputs."""
 
-    def __init__(self, *, folder: bool) -> None:
+    def __init__(self, *, folder: bool, is_netlist: bool = False) -> None:
+        self._is_netlist = is_netlist
         super().__init__(file_okay=not folder, dir_okay=folder, readable=False)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path:
@@ -39,33 +41,41 @@ class OutputPath(click.Path):
         if not obstacle and ctx and self.file_okay and not is_stream(text):
             claims = ctx.meta.setdefault(_CLAIMS, {})
             if claims.setdefault(os.path.realpath(text), param) is not param:
-                obstacle = "another option writes there too"
+                obstacle = tr("another option writes there too")
         if obstacle:
-            self.fail(f"cannot write to '{text}': {obstacle}.", param, ctx)
+            self.fail(
+                tr("cannot write to '{text}': {obstacle}.", text=text, obstacle=obstacle),
+                param,
+                ctx,
+            )
         console.outlive_reader()
         return Path(text)
 
     def _obstacle(self, text: str) -> str:
         if not text or text.startswith("-"):
-            return f"a {self.name}'s name is needed"
+            return (
+                tr("a file's name is needed")
+                if self.file_okay
+                else tr("a directory's name is needed")
+            )
         if self.file_okay and is_stream(text):
-            return "" if os.access(text, os.W_OK) else "permission is denied"
+            return "" if os.access(text, os.W_OK) else tr("permission is denied")
         path = Path(os.path.realpath(text))
         if self.file_okay and (path.is_dir() or text.endswith(("/", os.sep))):
-            return "it is a folder"
-        if self.file_okay and path.suffix.lower() == ".net":
-            return "it is named like a netlist"
+            return tr("it is a folder")
+        if self.file_okay and path.suffix.lower() == ".net" and not self._is_netlist:
+            return tr("it is named like a netlist")
         if self.file_okay and path.exists() and not os.access(path, os.W_OK):
-            return "it is read-only"
+            return tr("it is read-only")
         folders = [path, *path.parents] if self.dir_okay else path.parents
         nearest = next(folder for folder in folders if os.path.lexists(folder))
         if not nearest.is_dir():
-            return f"'{nearest.name}' is a file, not a folder"
+            return tr("'{name}' is a file, not a folder", name=nearest.name)
         probe = nearest / f".rpbcheck-{os.urandom(6).hex()}.tmp"
         try:
             probe.touch(exist_ok=False)
         except OSError:
-            return "no file can be made in that folder"
+            return tr("no file can be made in that folder")
         probe.unlink()
         return ""
 
@@ -74,12 +84,13 @@ def not_an_output(context: click.Context, _argument: click.Parameter | None, giv
     """For the arguments that name inputs, which click reads after the options."""
     for path in given if isinstance(given, tuple) else [given]:
         if path and (option := context.meta.get(_CLAIMS, {}).get(os.path.realpath(path))):
-            message = f"cannot write to '{path}': it is also an input."
+            message = tr("cannot write to '{path}': it is also an input.", path=path)
             raise click.BadParameter(message, context, option)
     return given
 
 
 OUTPUT_FILE = OutputPath(folder=False)
+OUTPUT_NETLIST = OutputPath(folder=False, is_netlist=True)
 OUTPUT_FOLDER = OutputPath(folder=True)
 
 html_option: Decorator = click.option(

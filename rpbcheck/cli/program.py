@@ -16,7 +16,10 @@ from rpbcheck import __version__
 from rpbcheck.circuit.source import InputError
 from rpbcheck.cli import COMMANDS, console
 from rpbcheck.cli.exits import ExitCode, failure_of
+from rpbcheck.cli.options import ARGUMENTS
 from rpbcheck.cli.outputs import CI_FORMATS, render
+from rpbcheck.cli.speech import language_chosen, translated
+from rpbcheck.language import tr
 from rpbcheck.reports.checks import failure_report
 from rpbcheck.reports.documents import error_json
 from rpbcheck.reports.notices import show_notices
@@ -30,10 +33,12 @@ class _LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             near = ["verify " + cmd_name] if cmd_name.endswith(".net") else []
             near = near or get_close_matches(cmd_name, COMMANDS, n=1)
-            hint = f" Did you mean '{near[0]}'?" if near else ""
-            raise click.UsageError(f"There is no command '{cmd_name}'.{hint}", ctx)
+            hint = tr(" Did you mean '{near}'?", near=near[0]) if near else ""
+            raise click.UsageError(
+                tr("There is no command '{cmd_name}'.{hint}", cmd_name=cmd_name, hint=hint), ctx
+            )
         command: click.Command = import_module(f"rpbcheck.cli.{cmd_name}").command
-        return command
+        return translated(command)
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -41,8 +46,8 @@ class _LazyGroup(click.Group):
         return args[0], self.get_command(ctx, args[0]), args[1:]
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+        with formatter.section(tr("Commands")):
+            formatter.write_dl([(name, tr(text)) for name, text in COMMANDS.items()])
 
 
 def _show_version(context: click.Context, _option: click.Parameter, is_asked: bool) -> None:
@@ -81,7 +86,7 @@ def program() -> None:
 
 def run(arguments: Sequence[str], began: float) -> int:
     """Commands find `began`, the start by the monotonic clock, in their context's `obj`."""
-    with _signals_as_interrupts():
+    with _signals_as_interrupts(), language_chosen(_value_of("--lang", arguments)):
         try:
             console.prepare_streams()
             code = _dispatch(arguments, began)
@@ -94,8 +99,10 @@ def run(arguments: Sequence[str], began: float) -> int:
 def _dispatch(arguments: Sequence[str], began: float) -> int:
     # Not `program.main`: it exits with 1, "violated", on a broken pipe or Ctrl-C.
     try:
-        with program.make_context("rpbcheck", _expanded(arguments), obj=began) as context:
-            return int(program.invoke(context) or ExitCode.OK)
+        group = translated(program, reads_environment=False)
+        with group.make_context("rpbcheck", _expanded(arguments), obj=began) as context:
+            context.meta[ARGUMENTS] = list(arguments)
+            return int(group.invoke(context) or ExitCode.OK)
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.exceptions.NoArgsIsHelpError as empty:
@@ -124,7 +131,7 @@ def _report_failure(error: BaseException, arguments: Sequence[str]) -> ExitCode:
         if os.environ.get("RPBCHECK_DEBUG") and not isinstance(error, InputError):
             traceback.print_exception(error)
         show_notices(console.stderr(), failure.notices, "error")
-        asked = None if console.document_begun() else _format_asked(arguments)
+        asked = None if console.document_begun() else _value_of("--format", arguments)
         if asked == "json":
             console.print_json(error_json(failure.kind, failure.notices))
         elif asked in CI_FORMATS:
@@ -132,16 +139,16 @@ def _report_failure(error: BaseException, arguments: Sequence[str]) -> ExitCode:
     return failure.code
 
 
-def _format_asked(arguments: Sequence[str]) -> str | None:
+def _value_of(option: str, arguments: Sequence[str]) -> str | None:
     """Read without the parser, since it may be the parser that failed."""
     asked = None
     for word, following in zip(arguments, [*arguments[1:], ""], strict=False):
         if word == "--":
             break
-        if word == "--format":
+        if word == option:
             asked = following
-        elif word.startswith("--format="):
-            asked = word.removeprefix("--format=")
+        elif word.startswith(f"{option}="):
+            asked = word.removeprefix(f"{option}=")
     return asked
 
 

@@ -7,9 +7,11 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
+from contextvars import copy_context
 from typing import Self
 
 from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.wording import seconds_text
 from rpbcheck.cli import status_line
 from rpbcheck.reports.screen import is_styled
 from rpbcheck.reports.text import fitted, printable
@@ -32,7 +34,7 @@ class Progress(Listener):
         self.activity = ""
         self._began = time.monotonic()
         self._ended = threading.Event()
-        self._ticker = threading.Thread(target=self._tick, daemon=True)
+        self._ticker = threading.Thread(target=copy_context().run, args=(self._tick,), daemon=True)
 
     def __enter__(self) -> Self:
         self._ticker.start()
@@ -69,6 +71,6 @@ class Progress(Listener):
 
     def _status(self) -> str:
         count = f"{self.done}/{self.total}" if self.total else ""
-        elapsed = f"{time.monotonic() - self._began:.0f}s"
+        elapsed = seconds_text(time.monotonic() - self._began, 0)
         text = "  ".join(filter(None, (count, elapsed, self.title, self.activity)))
         return fitted(printable(text), sys.stderr.encoding or "utf-8")

@@ -7,13 +7,16 @@ from rpbcheck.cli import console
 from rpbcheck.cli.options import Decorator
 from rpbcheck.cli.outputs import OUTPUT_FOLDER
 from rpbcheck.engine import kernel
+from rpbcheck.language import tr
 
 
 def _seed(_context: click.Context, _option: click.Parameter, seed: int) -> int:
     """Every command that proves has a seed, so here it is said once if proving will be slow."""
     if kernel.is_missing():
-        message = "The compiled kernel is missing or out of date, so proofs will be much slower."
-        hint = "Install a C compiler and Python's headers, and then install rpbcheck again."
+        message = tr(
+            "The compiled kernel is missing or out of date, so proofs will be much slower."
+        )
+        hint = tr("Install a C compiler and Python's headers, and then install rpbcheck again.")
         console.warn([Notice("kernel-not-compiled", message, hint=hint)])
     return seed
 

@@ -11,27 +11,28 @@ from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import either
+from rpbcheck.language import marked, tr
 from rpbcheck.netlist import parse_condition, parse_quantity, resolve_name
 from rpbcheck.simulator.moves import positions_of
 
 SCRIPT_COMMANDS = {
-    "press": ("INPUT...", "Turn inputs on."),
-    "release": ("INPUT...", "Turn inputs off."),
-    "set": ("PART POSITION", "Move an input, or any other part that may move."),
-    "step": ("PROCESS [STATE]", "Let a process make its next move."),
-    "inject": ("FAULT...", "Make faults present, as in: inject open [X]"),
-    "clear": ("FAULT...", "Make them absent again."),
-    "wait": ("TIME", "Let time pass, as in: wait 1.5s"),
-    "settle": ("", "Let time pass until no relay has to move."),
-    "speed": ("fast|slow", "Choose how quick the relays are."),
-    "show": ("[NAME...]", "Show how parts stand, and what holds them there."),
-    "expect": ("CONDITION", "Check that a condition holds now."),
+    "press": ("INPUT...", marked("Turn inputs on.")),
+    "release": ("INPUT...", marked("Turn inputs off.")),
+    "set": ("PART POSITION", marked("Move an input, or any other part that may move.")),
+    "step": ("PROCESS [STATE]", marked("Let a process make its next move.")),
+    "inject": ("FAULT...", marked("Make faults present, as in: inject open [X]")),
+    "clear": ("FAULT...", marked("Make them absent again.")),
+    "wait": ("TIME", marked("Let time pass, as in: wait 1.5s")),
+    "settle": ("", marked("Let time pass until no relay has to move.")),
+    "speed": ("fast|slow", marked("Choose how quick the relays are.")),
+    "show": ("[NAME...]", marked("Show how parts stand, and what holds them there.")),
+    "expect": ("CONDITION", marked("Check that a condition holds now.")),
 }
 PROMPT_COMMANDS = SCRIPT_COMMANDS | {
-    "undo": ("", "Take back the last command that changed anything."),
-    "save": ("FILE", "Save the run so far."),
-    "help": ("", "List the commands."),
-    "quit": ("", "Leave."),
+    "undo": ("", marked("Take back the last command that changed anything.")),
+    "save": ("FILE", marked("Save the run so far.")),
+    "help": ("", marked("List the commands.")),
+    "quit": ("", marked("Leave.")),
 }
 
 _POSITION_MEANT = {"press": "on", "release": "off", "inject": "present", "clear": "absent"}
@@ -87,7 +88,7 @@ def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
     if errors:
         raise InputError(*errors)
     if not commands:
-        raise InputError(Notice("empty-script", "The script has no command.", Location(path)))
+        raise InputError(Notice("empty-script", tr("The script has no command."), Location(path)))
     return commands
 
 
@@ -100,14 +101,17 @@ def read_command(
         return None
     command = Command("", replace(location, column=words[0].start() + 1), line)
     with _pointing(command, words[0]):
-        advice = f"Choose from {either(list(verbs))}."
-        verb = resolve_name(words[0][0].lower(), verbs, "command", advice=advice)
+        advice = tr("Choose from {choices}.", choices=either(list(verbs)))
+        verb = resolve_name(words[0][0].lower(), verbs, tr("command"), advice=advice)
     command = replace(command, verb=verb)
     usage, arguments = verbs[command.verb][0], words[1:]
     fewest = sum(not word.startswith("[") for word in usage.split())
     open_ended = "..." in usage or usage in ("TIME", "CONDITION", "FILE")
     if len(arguments) < fewest or (len(arguments) > len(usage.split()) and not open_ended):
-        raise command.error("bad-command", f"Write it as: {command.verb} {usage}".rstrip())
+        raise command.error(
+            "bad-command",
+            tr("Write it as: {verb} {usage}", verb=command.verb, usage=usage).rstrip(),
+        )
     return _with_arguments(circuit, command, arguments) if arguments else command
 
 
@@ -117,34 +121,34 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
             return resolve_name(word[0], known, what, advice=advice)
 
     def position(name: str, word: re.Match[str]) -> str:
-        return one_of(word, _positions(circuit, name), f"position of {name}")
+        return one_of(word, _positions(circuit, name), tr("position of {name}", name=name))
 
     parts = [*circuit.inputs, *circuit.processes, *circuit.faults, *circuit.relays]
     rest = command.line.partition("#")[0][words[0].start() :].strip()
     match command.verb:
         case "press" | "release":
-            names = tuple(one_of(word, circuit.inputs, "input") for word in words)
+            names = tuple(one_of(word, circuit.inputs, tr("input")) for word in words)
             return _switching(circuit, replace(command, names=names))
         case "inject" | "clear":
             match = _UNDECLARED_FAULT.match(command.line)
             if match and match["deed"] not in circuit.faults:
                 with _pointing(command, words[0]):
                     return _with_undeclared_fault(circuit, command, match["name"])
-            advice = "Declare it, or say what fails, as in: inject open [X]"
-            names = tuple(one_of(word, circuit.faults, "fault", advice) for word in words)
+            advice = tr("Declare it, or say what fails, as in: inject open [X]")
+            names = tuple(one_of(word, circuit.faults, tr("fault"), advice) for word in words)
             return _switching(circuit, replace(command, names=names))
         case "set":
-            name = one_of(words[0], parts, "input, process, fault or relay")
+            name = one_of(words[0], parts, tr("input, process, fault or relay"))
             return replace(command, names=(name,), word=position(name, words[1]))
         case "step":
-            name = one_of(words[0], circuit.processes, "process")
+            name = one_of(words[0], circuit.processes, tr("process"))
             state = position(name, words[1]) if words[1:] else ""
             return replace(command, names=(name,), word=state)
         case "show":
             known = [*parts, *circuit.devices]
-            return replace(command, names=tuple(one_of(word, known, "part") for word in words))
+            return replace(command, names=tuple(one_of(word, known, tr("part")) for word in words))
         case "speed":
-            return replace(command, word=one_of(words[0], ("fast", "slow"), "speed"))
+            return replace(command, word=one_of(words[0], ("fast", "slow"), tr("speed")))
         case "wait":
             with _pointing(command, words[0]):
                 return replace(command, duration_ms=_duration(circuit, rest))
@@ -156,7 +160,7 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
 
 def _with_undeclared_fault(circuit: Circuit, command: Command, text: str) -> Command:
     known = undeclared_faults(circuit)
-    name = resolve_name(" ".join(text.split()), known, "fault")
+    name = resolve_name(" ".join(text.split()), known, tr("fault"))
     position = _POSITION_MEANT[command.verb]
     return replace(command, names=(name,), word=position, undeclared=(known[name],))
 
@@ -165,8 +169,12 @@ def _switching(circuit: Circuit, command: Command) -> Command:
     position = _POSITION_MEANT[command.verb]
     for name in command.names:
         if position not in (positions := _positions(circuit, name)):
-            hint = f"Write: set {name} {'|'.join(positions)}"
-            raise command.error("bad-command", f"{name} has no position '{position}'.", hint)
+            hint = tr("Write: set {name} {names}", name=name, names="|".join(positions))
+            raise command.error(
+                "bad-command",
+                tr("{name} has no position '{position}'.", name=name, position=position),
+                hint,
+            )
     return replace(command, word=position)
 
 
@@ -181,7 +189,9 @@ def _positions(circuit: Circuit, name: str) -> list[str]:
 def _duration(circuit: Circuit, text: str) -> Fraction:
     value, unit = parse_quantity(text, circuit)
     if unit != "ms" or value < 0:
-        raise InputError(Notice("bad-time", f"{text} is not a time, such as 300ms or 2s."))
+        raise InputError(
+            Notice("bad-time", tr("{text} is not a time, such as 300ms or 2s.", text=text))
+        )
     return value
 
 

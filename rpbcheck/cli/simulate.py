@@ -24,6 +24,7 @@ from rpbcheck.cli.script import (
     undeclared_faults,
 )
 from rpbcheck.files import write_whole
+from rpbcheck.language import marked, tr
 from rpbcheck.netlist import load, read_text
 from rpbcheck.netlist.decoding import decode, tidy
 from rpbcheck.netlist.notices import Notices
@@ -42,15 +43,20 @@ from rpbcheck.verification import properties_of
 Log = TextLog | JsonLog
 
 _EXIT_CODES = {"passed": ExitCode.OK, "failed": ExitCode.VIOLATED, "undecided": ExitCode.UNDECIDED}
-_STANDARD_INPUT = "standard input"
+_STANDARD_INPUT = marked("standard input")
 
 
-@click.command(
-    epilog="\b\nCommands:\n"
-    + "\n".join(
-        f"  {f'{name} {usage}':<22}{text}" for name, (usage, text) in PROMPT_COMMANDS.items()
-    )
-)
+class _WithCommands(click.Command):
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section(tr("Commands")):
+            formatter.write_dl(_command_list())
+
+
+def _command_list() -> list[tuple[str, str]]:
+    return [(f"{name} {usage}", tr(text)) for name, (usage, text) in PROMPT_COMMANDS.items()]
+
+
+@click.command(cls=_WithCommands)
 @click.argument("file", callback=not_an_output)
 @click.option("--script", metavar="FILE", help="Run these commands; - is standard input.")
 @click.option(
@@ -99,18 +105,20 @@ def command(
     judged to its end. One run proves nothing: that is for `verify`.
     """
     if (property_name or run_number) and replay is None:
-        raise click.UsageError("--property and --run choose the run to replay: give --replay too.")
+        raise click.UsageError(
+            tr("--property and --run choose the run to replay: give --replay too.")
+        )
     from_input = script == "-" or (script is None and replay is None)
     by_hand = from_input and sys.stdin is not None and sys.stdin.isatty()
     if by_hand and output_format == "json":
-        raise click.UsageError("--format json needs a script or a run to replay.")
+        raise click.UsageError(tr("--format json needs a script or a run to replay."))
     circuit = load(file, encoding=encoding, overrides=overrides)
     saved = None
     if replay is not None:
         saved = read_run(replay, property=property_name, circuit=file, number=run_number or 0)
     commands = []
     if from_input and not by_hand:
-        commands = read_script(circuit, _standard_input(encoding), _STANDARD_INPUT)
+        commands = read_script(circuit, _standard_input(encoding), tr(_STANDARD_INPUT))
     elif script is not None and not by_hand:
         commands = read_script(circuit, read_text(script, encoding), script)
 
@@ -122,11 +130,13 @@ def command(
             circuit, properties_of(circuit), log.add, speed, saved.run.values if saved else ()
         )
     except IllegalRun as error:
-        message = f"The run cannot begin: {error}."
+        message = tr("The run cannot begin: {error}.", error=error)
         raise InputError(Notice("bad-run", message, Location(circuit.path))) from None
     if bench.simulator.circuit.values:
-        log.remark(bench.simulator.now, f"with {values_text(bench.simulator.circuit)}")
-    with Progress("Simulating", len(commands)) as progress, _unless_endless(bench):
+        log.remark(
+            bench.simulator.now, tr("with {values}", values=values_text(bench.simulator.circuit))
+        )
+    with Progress(tr("Simulating"), len(commands)) as progress, _unless_endless(bench):
         _begin(bench, log, saved)
         for each in commands:
             log.command(each.text)
@@ -145,7 +155,7 @@ def command(
 
 def _standard_input(encoding: str | None) -> str:
     data = sys.stdin.buffer.read() if sys.stdin else b""
-    return decode(data, _STANDARD_INPUT, encoding, Notices())
+    return decode(data, tr(_STANDARD_INPUT), encoding, Notices())
 
 
 @contextmanager
@@ -166,7 +176,9 @@ def _begin(bench: Bench, log: Log, saved: SavedRun | None) -> None:
     shows = next((each for each in bench.properties if each.name == saved.property), None)
     if bench.replay(saved.run, shows) is None:
         steps = counted(len(saved.run.steps), "step")
-        log.remark(bench.simulator.now, f"the circuit has followed the whole run ({steps})")
+        log.remark(
+            bench.simulator.now, tr("the circuit has followed the whole run ({steps})", steps=steps)
+        )
 
 
 def _carry_out(bench: Bench, log: Log, command: Command) -> None:
@@ -192,7 +204,7 @@ def _move(bench: Bench, command: Command) -> None:
         for name in command.names:
             bench.put(name, command.word or bench.next_state(name))
     except Refusal as refusal:
-        hint = f"See {refusal.location}." if refusal.location else ""
+        hint = tr("See {location}.", location=refusal.location) if refusal.location else ""
         raise command.error("refused", f"{refusal.text}.", hint) from None
     bench.react()
 
@@ -210,7 +222,7 @@ class _Prompt:
 
     def serve(self) -> None:
         _offer_completion(self._bench.circuit)
-        console.stdout().line(("Type 'help' for the commands, and 'quit' to leave.", "dim"))
+        console.stdout().line((tr("Type 'help' for the commands, and 'quit' to leave."), "dim"))
         self._show_pending()
         while True:
             try:
@@ -223,7 +235,7 @@ class _Prompt:
             except EOFError:
                 return
             except UnicodeDecodeError:
-                console.stderr().line("That line is not in the console's encoding.")
+                console.stderr().line(tr("That line is not in the console's encoding."))
             except InputError as error:
                 notices = [replace(notice, line_text="") for notice in error.notices]
                 show_notices(console.stderr(), notices, "error")
@@ -231,19 +243,19 @@ class _Prompt:
     def _obey(self, command: Command) -> None:
         bench = self._bench
         if command.verb == "help":
-            rows = ([f"{name} {usage}", text] for name, (usage, text) in PROMPT_COMMANDS.items())
+            rows = _command_list()
             console.stdout().table(rows, indent=2)
         elif command.verb == "save":
             try:
                 _save(OUTPUT_FILE.convert(command.word, None, None), bench)
             except click.BadParameter as error:
                 raise command.error("cannot-write", error.message) from None
-            self._log.remark(bench.simulator.now, f"saved to {command.word}")
+            self._log.remark(bench.simulator.now, tr("saved to {word}", word=command.word))
         elif command.verb == "undo":
             if not self._earlier:
-                raise command.error("refused", "There is nothing to undo.")
+                raise command.error("refused", tr("There is nothing to undo."))
             bench.rewind(*self._earlier.pop())
-            self._log.remark(bench.simulator.now, "the last command is taken back")
+            self._log.remark(bench.simulator.now, tr("the last command is taken back"))
         else:
             self._work(command)
 
@@ -261,11 +273,16 @@ class _Prompt:
     def _show_pending(self) -> None:
         simulator = self._bench.simulator
         due = [
-            f"{move.name} to {verb(move)} at {time_text(time_ms)}"
+            tr(
+                "{name} to {verb} at {time}",
+                name=move.name,
+                verb=verb(move),
+                time=time_text(time_ms),
+            )
             for time_ms, move in schedule(simulator, self._bench.speed)
         ]
         if due:
-            self._log.remark(simulator.now, f"due: {listed(due, most=4)}")
+            self._log.remark(simulator.now, tr("due: {names}", names=listed(due, most=4)))
 
 
 def _offer_completion(circuit: Circuit) -> None:

@@ -11,6 +11,7 @@ from rpbcheck.cli import campaigns, console, options, proving
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.progress import Progress
+from rpbcheck.language import tr
 from rpbcheck.netlist import load
 from rpbcheck.reports.derived_table import derivation_json, show_derivation
 from rpbcheck.verification import Options
@@ -45,9 +46,9 @@ def command(
     campaigns.check_options(jobs, scheduler, None)
     deadline, circuit = Deadline(timeout), load(file, encoding=encoding, overrides=overrides)
     if not circuit.tables:
-        hint = 'Add a block such as: routes "table.csv" { … }'
+        hint = tr('Add a block such as: routes "table.csv" { … }')
         raise InputError(
-            Notice("no-table", "The file has no route table.", Location(file), hint=hint)
+            Notice("no-table", tr("The file has no route table."), Location(file), hint=hint)
         )
     search = Options(
         timeout=deadline.share(), jobs=jobs, seed=seed, proofs=proofs, scheduler=scheduler

@@ -7,6 +7,7 @@ import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,6 +15,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.cli.deadline import Deadline
+from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 from rpbcheck.verification import properties_of
 
@@ -59,14 +61,21 @@ def _read(
     path: str, encoding: str | None, overrides: Mapping[str, str], need_properties: bool
 ) -> Circuit:
     if os.path.isdir(path):
-        hint = f"Name the netlists in it, as in {os.path.join(path, '*.net')}"
-        raise InputError(Notice("unreadable-file", "This is a folder.", Location(path), hint=hint))
+        hint = tr("Name the netlists in it, as in {names}", names=os.path.join(path, "*.net"))
+        raise InputError(
+            Notice("unreadable-file", tr("This is a folder."), Location(path), hint=hint)
+        )
     circuit = load(path, encoding=encoding, overrides=overrides)
-    if need_properties and not circuit.properties:
-        message = "The file states no property, so there is nothing to verify."
-        hint = "Add a line such as `never NAME: CONDITION`; `rpbcheck lint` needs none."
-        raise InputError(Notice("no-property", message, Location(path), hint=hint))
+    if need_properties:
+        check_has_property(circuit)
     return circuit
+
+
+def check_has_property(circuit: Circuit) -> None:
+    if not circuit.properties:
+        message = tr("The file states no property, so there is nothing to verify.")
+        hint = tr("Add a line such as `never NAME: CONDITION`; `rpbcheck lint` needs none.")
+        raise InputError(Notice("no-property", message, Location(circuit.path), hint=hint))
 
 
 def _within(seconds: float | None, read: Callable[[], Circuit]) -> Circuit | None:
@@ -82,7 +91,7 @@ def _within(seconds: float | None, read: Callable[[], Circuit]) -> Circuit | Non
             outcome.set_exception(error)
 
     if seconds > 0:
-        reader = threading.Thread(target=work, daemon=True)
+        reader = threading.Thread(target=copy_context().run, args=(work,), daemon=True)
         reader.start()
         reader.join(seconds)
     return outcome.result() if outcome.done() else None
@@ -93,7 +102,7 @@ def _chosen(tasks: Sequence[FileTask], names: Sequence[str]) -> list[FileTask]:
     known = dict.fromkeys(each.name for task in tasks for each in task.properties)
     if any(task.unread for task in tasks):
         known |= dict.fromkeys(names)
-    wanted = {resolve_name(name, known, "property") for name in names}
+    wanted = {resolve_name(name, known, tr("property")) for name in names}
     narrowed = (
         task
         if task.unread

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.tasks import FileTask
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Listener, Options, verify
 
@@ -45,7 +46,11 @@ def verify_in_turns(
 
 def _attempt(task: FileTask, options: Options, listener: Listener) -> FileResult:
     if task.unread or options.timeout == 0:
-        reason = f"the time ran out before {'the file was read' if task.unread else 'it was tried'}"
+        reason = (
+            tr("the time ran out before the file was read")
+            if task.unread
+            else tr("the time ran out before it was tried")
+        )
         unknown = (
             PropertyResult(property=each, verdict="unknown", seconds=0, reason=reason)
             for each in task.properties

@@ -10,6 +10,7 @@ from rpbcheck.cli import campaigns, console, options, proving
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.evidence import write_certificates, write_waveforms
 from rpbcheck.cli.exits import ExitCode, exit_code_of
+from rpbcheck.cli.imprint import imprint_on, paper_option
 from rpbcheck.cli.outputs import (
     OUTPUT_FILE,
     OUTPUT_FOLDER,
@@ -24,6 +25,7 @@ from rpbcheck.cli.tasks import FileTask, read_tasks
 from rpbcheck.cli.turns import Watcher, verify_in_turns
 from rpbcheck.engine.tuning import ENGINES, EngineName
 from rpbcheck.files import write_whole
+from rpbcheck.language import tr
 from rpbcheck.reports import effort, routes, terminal
 from rpbcheck.reports.documents import verify_json
 from rpbcheck.reports.screen import Screen
@@ -46,15 +48,15 @@ from rpbcheck.verification import Options
     "--engine",
     "engines",
     type=click.Choice(ENGINES),
-    metavar="NAME",
     multiple=True,
-    help=f"Use only this engine: {', '.join(ENGINES)}. May be repeated.",
+    help="Use only this engine. May be repeated.",
 )
 @click.option("--strict", is_flag=True, help="Exit with 3 if a proof may be empty.")
 @click.option("--stats", is_flag=True, help="Also show what each engine did.")
 @click.option("--witnesses", is_flag=True, help="Also tell the runs that prove a `possible`.")
 @report_options
 @html_option
+@paper_option
 @click.option("--xlsx", type=OUTPUT_FILE, help="Write the verdicts as a workbook, by routes.")
 @vcd_option
 @click.option(
@@ -79,6 +81,7 @@ def command(
     witnesses: bool,
     outputs: Outputs,
     html: Path | None,
+    paper: str | None,
     xlsx: Path | None,
     vcd: Path | None,
     certificate: Path | None,
@@ -91,7 +94,7 @@ def command(
     deadline = Deadline(timeout)
     search = Options(jobs=jobs, seed=seed, engines=engines, proofs=proofs, scheduler=scheduler)
     screen = console.stdout() if outputs.is_text else None
-    with Progress("Reading") as progress:
+    with Progress(tr("Reading")) as progress:
         tasks = read_tasks(files, property_names, encoding, overrides, deadline)
         not_an_output(
             click.get_current_context(),
@@ -105,8 +108,8 @@ def command(
         except KeyboardInterrupt:
             commentary.interrupted()
             raise
-        progress.title, progress.activity = "Writing the reports", ""
-        _write_evidence(results, html, vcd, certificate)
+        progress.title, progress.activity = tr("Writing the reports"), ""
+        _write_evidence(results, html, paper, vcd, certificate)
         if xlsx:
             write_whole(xlsx, routes.workbook(results))
     if screen:
@@ -122,7 +125,11 @@ def command(
 
 
 def _write_evidence(
-    results: Sequence[FileResult], html: Path | None, vcd: Path | None, certificate: Path | None
+    results: Sequence[FileResult],
+    html: Path | None,
+    paper: str | None,
+    vcd: Path | None,
+    certificate: Path | None,
 ) -> None:
     if certificate:
         write_certificates(certificate, results)
@@ -132,7 +139,7 @@ def _write_evidence(
     if html:
         from rpbcheck.reports.html.verify import verify_page
 
-        write_whole(html, verify_page(results))
+        write_whole(html, verify_page(results, imprint_on(paper)))
 
 
 class _Commentary(Watcher):
@@ -176,7 +183,9 @@ class _Commentary(Watcher):
         if self._screen:
             if not last:
                 waiting = counted(len(result.properties) - len(final), "property", "properties")
-                self._screen.line((f"({waiting} put off until later)", "dim"), indent=2)
+                self._screen.line(
+                    (tr("({waiting} put off until later)", waiting=waiting), "dim"), indent=2
+                )
             terminal.show_details(self._screen, result, witnesses=self._witnesses)
             if last:
                 routes.show_grids(self._screen, result)

@@ -18,6 +18,7 @@ from rpbcheck.compare.phrases import (
     parts_text,
     standing_text,
 )
+from rpbcheck.language import tr
 
 
 def compare_wiring(overlay: Overlay) -> WiringDiff:
@@ -80,19 +81,28 @@ def _fresh(
         else:
             for group in component.largest_without(known):
                 name, place = group_name(network, group), standing_text(network, group)
-                text = f"{name} is added {place}"
+                text = tr("{name} is added {place}", name=name, place=place)
                 if kind == "removed":
-                    text = f"{name} is removed; it stood {place}"
+                    text = tr("{name} is removed; it stood {place}", name=name, place=place)
                 elif shunted := network.shunted_by(group):
-                    text = f"{name} now shunts {parts_text(network, shunted)}"
+                    text = tr(
+                        "{name} now shunts {parts}", name=name, parts=parts_text(network, shunted)
+                    )
                 yield _amendment(kind, text, network, min(group.indices()))
 
 
 def _whole(network: FoldedWiring, component: Island, kind: str) -> str:
-    what = f"the circuit of {listed(component.loads)}" if component.loads else "a path"
+    what = (
+        tr("the circuit of {names}", names=listed(component.loads))
+        if component.loads
+        else tr("a path")
+    )
+    deed = (
+        tr("{what} is added", what=what) if kind == "added" else tr("{what} is removed", what=what)
+    )
     if len(component.branches) > 1:
-        return f"{what} is {kind}, with {parts_text(network, component.indices)}"
-    return f"{what} is {kind}: {branch_text(network, component.branches[0])}"
+        return tr("{deed}, with {parts}", deed=deed, parts=parts_text(network, component.indices))
+    return f"{deed}: {branch_text(network, component.branches[0])}"
 
 
 def _moves(overlay: Overlay) -> Iterator[Amendment]:
@@ -117,21 +127,35 @@ def _moved(overlay: Overlay, was: int, before: Group, after: Group) -> Amendment
     old, new, now = overlay.old, overlay.new, overlay.pairs[was]
     stood, left = standing_text(old, before), old.component_of[was].loads
     if left and set(left).isdisjoint(new.component_of[now].loads):
-        stood = f"in the circuit of {listed(left)}"
+        stood = tr("in the circuit of {names}", names=listed(left))
     name = element_name(new, now)
     if company := [index for index in after.indices() if index != now]:
-        name = f"{name}, with {parts_text(new, company)},"
+        name = tr("{name}, with {parts},", name=name, parts=parts_text(new, company))
     stands = standing_text(new, after)
-    text = f"{name} is moved: it now stands {stands}; it stood {stood}"
+    text = tr(
+        "{name} is moved: it now stands {stands}; it stood {stood}",
+        name=name,
+        stands=stands,
+        stood=stood,
+    )
     if stands == stood:
-        text = f"{name} is reconnected, still {stands}"
+        text = tr("{name} is reconnected, still {stands}", name=name, stands=stands)
     elif shunted := new.shunted_by(after):
-        text = f"{name} now shunts {parts_text(new, shunted)}; it stood {stood}"
+        text = tr(
+            "{name} now shunts {parts}; it stood {stood}",
+            name=name,
+            parts=parts_text(new, shunted),
+            stood=stood,
+        )
     return _amendment("moved", text, new, now)
 
 
 def _replaced(overlay: Overlay, was: int, now: int) -> Amendment:
-    text = f"{element_name(overlay.new, now)} replaces {element_name(overlay.old, was)}"
+    text = tr(
+        "{element} replaces {other}",
+        element=element_name(overlay.new, now),
+        other=element_name(overlay.old, was),
+    )
     return _amendment("replaced", text, overlay.new, now)
 
 
@@ -141,13 +165,18 @@ def _renumbered(overlay: Overlay) -> Iterator[Amendment]:
         now = overlay.pairs[was]
         before, after = old.group_number(was), new.group_number(now)
         if before != after and before is not None and after is not None:
-            text = f"{element_name(new, now)} is now in contact group {after}, not {before}"
+            text = tr(
+                "{element} is now in contact group {after}, not {before}",
+                element=element_name(new, now),
+                after=after,
+                before=before,
+            )
             yield _amendment("changed", text, new, now)
 
 
 def _turned(overlay: Overlay) -> Iterator[Amendment]:
     for now in sorted(overlay.pairs[was] for was in overlay.turned):
-        text = f"{element_name(overlay.new, now)} is turned round"
+        text = tr("{element} is turned round", element=element_name(overlay.new, now))
         yield _amendment("changed", text, overlay.new, now)
 
 
@@ -159,7 +188,12 @@ def _rewired(overlay: Overlay) -> Iterator[Amendment]:
     for (was, now), kept in overlay.junctions.items():
         if was != now and was in old.poles and now in new.poles:
             for index in map(pairs.__getitem__, kept):
-                text = f"{element_name(new, index)} is moved from pole {was} to pole {now}"
+                text = tr(
+                    "{element} is moved from pole {was} to pole {now}",
+                    element=element_name(new, index),
+                    was=was,
+                    now=now,
+                )
                 yield _amendment("moved", text, new, index)
         else:
             joined[now][was] = parted[was][now] = kept
@@ -202,12 +236,23 @@ def _bare_wire(
     apart = {linked.find(other): each for other, each in junctions.items()}
     if shunted and (len(apart) > 1 or any(len(set(wired.ends[at])) == 1 for at in shunted)):
         what = parts_text(wired, shunted)
-        text = f"a wire now shunts {what}" if added else f"the wire that shunted {what} is removed"
+        text = (
+            tr("a wire now shunts {what}", what=what)
+            if added
+            else tr("the wire that shunted {what} is removed", what=what)
+        )
     elif len(apart) > 1:
         what = listed(
-            [_at(overlay, each) or f"pole {node}" for each in sorted(apart.values(), key=sorted)]
+            [
+                _at(overlay, each) or tr("pole {node}", node=node)
+                for each in sorted(apart.values(), key=sorted)
+            ]
         )
-        text = f"a wire now joins {what}" if added else f"the wire between {what} is removed"
+        text = (
+            tr("a wire now joins {what}", what=what)
+            if added
+            else tr("the wire between {what} is removed", what=what)
+        )
     else:
         return
     yield _amendment(kind, text, wired, pairs[kept[0]] if added else kept[0])
@@ -217,4 +262,8 @@ def _at(overlay: Overlay, kept: Sequence[int]) -> str:
     """A junction by its elements: "the end of X", "the junction of X, !Y"."""
     circuit = overlay.old.circuit
     names = ", ".join(element_text(circuit, circuit.wiring[index]) for index in sorted(kept)[:3])
-    return names and f"the {'junction' if len(kept) > 1 else 'end'} of {names}"
+    return names and (
+        tr("the junction of {names}", names=names)
+        if len(kept) > 1
+        else tr("the end of {names}", names=names)
+    )

@@ -14,6 +14,7 @@ from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import Comparison, Versions, Weakening
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.reach import Reach
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult
 from rpbcheck.verification import (
     Answer,
@@ -68,7 +69,7 @@ class _Work:
         self._began = time.monotonic()
         self._deadline = None if settings.timeout is None else self._began + settings.timeout
         old, new = versions.old, versions.new
-        observer.stage_begun("the wiring and the logic")
+        observer.stage_begun(tr("the wiring and the logic"))
         overlay, logic = Overlay(old, new), Logic(old, new, self._logic_deadline())
         self._questions = Questions(overlay, settings.accepts)
         self._found = Comparison(
@@ -141,7 +142,7 @@ class _Work:
         seconds = self._settings.reach_timeout or REACH_SECONDS
         if options.timeout is not None:
             seconds = min(seconds, options.timeout)
-        self._observer.stage_begun("runs to the differences")
+        self._observer.stage_begun(tr("runs to the differences"))
         found = decide(self._found.new, self._reach.questions, replace(options, timeout=seconds))
         self._note_reach(found.answers)
 
@@ -154,12 +155,12 @@ class _Work:
         old = new = restored = None
         if found.old_label:
             share = 1 / 2 if found.new_label else 1
-            old, _ = self._verify("the old circuit", found.old, self._options(share))
+            old, _ = self._verify(tr("the old circuit"), found.old, self._options(share))
         if found.new_label:
             asked = questions.with_old_wordings(by_name(old))
             options = self._options(2 / 3 if questions.needs_restoring else 1)
             also = self._reach.questions if with_reach else ()
-            new, answers = self._verify("the new circuit", asked, options, old, also=also)
+            new, answers = self._verify(tr("the new circuit"), asked, options, old, also=also)
             if with_reach:
                 self._note_reach(answers)
                 self._observer.logic_compared(self._found)
@@ -167,12 +168,12 @@ class _Work:
             circuit, names = questions.in_old_environment(by_name(old), by_name(new))
             options = self._options(1)
             if names:
-                restored, _ = self._verify("the old questions", circuit, options, old, names)
+                restored, _ = self._verify(tr("the old questions"), circuit, options, old, names)
         if old and new:
             for later in filter(None, (new, restored)):
                 questions.note_empty_proofs(old, later, self._options(1))
             if found.wiring.amendments:
-                self._observer.stage_begun("what the assumptions cut off")
+                self._observer.stage_begun(tr("what the assumptions cut off"))
                 questions.note_cuts(restored or new, self._options(1))
         judged = tuple(questions.judged(by_name(old), by_name(new), by_name(restored)))
         if new:

@@ -7,12 +7,13 @@ from rpbcheck.check.positions import own_positions
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Declared, Fault
 from rpbcheck.circuit.reliance import Reliance
-from rpbcheck.circuit.wording import listed
+from rpbcheck.circuit.wording import listed, part_text
 from rpbcheck.compare.meaning import Carrier, Gone
 from rpbcheck.compare.outcome import Weakening, WeakeningKind
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.relations import Relations, Thing
 from rpbcheck.compare.restoration import actors_of
+from rpbcheck.language import tr
 
 
 class Continuity:
@@ -60,14 +61,25 @@ class Continuity:
             come = [at for (part, at) in now.keys() - was.keys() if part == name]
             text = ""
             if name not in new_parts:
-                text = f"is gone, and {listed(fresh, 3, 'or')} may stand for it" if fresh else ""
+                text = (
+                    tr("is gone, and {names} may stand for it", names=listed(fresh, 3, "or"))
+                    if fresh
+                    else ""
+                )
             elif gone and come:
-                text = f"has lost {listed(sorted(gone))}, and gained {listed(sorted(come))}"
+                text = tr(
+                    "has lost {names}, and gained {other}",
+                    names=listed(sorted(gone)),
+                    other=listed(sorted(come)),
+                )
             elif rivals := self._rivals(name, [each for each in fresh if each in after]):
-                text = f"has given up contacts, and {listed(rivals, 3, 'or')} may stand for it"
+                text = tr(
+                    "has given up contacts, and {names} may stand for it",
+                    names=listed(rivals, 3, "or"),
+                )
             if text and name in self._relied_on:
                 yield self._doubt(
-                    "environment", actor, f"{type(actor).__name__.lower()} {name} {text}"
+                    "environment", actor, f"{part_text(type(actor).__name__.lower(), name)} {text}"
                 )
 
     def _rivals(self, name: str, fresh: list[str]) -> list[str]:
@@ -81,7 +93,7 @@ class Continuity:
         traded = {each for each in lost & gained if each.part in actors_of(self._new)}
         own = {each for each in traded if each.part == name}
         others = sorted({it.part for it in traded - own}) if own else []
-        others += ["another of its positions"] * (len({it for it in own if it.position}) > 1)
+        others += [tr("another of its positions")] * (len({it for it in own if it.position}) > 1)
         return [each for each in fresh if Thing(each) in gained] + (others if is_changed else [])
 
     def _conditions(self) -> Iterator[Weakening]:
@@ -99,13 +111,23 @@ class Continuity:
                 carrier.carry(condition)
             except Gone as gone:
                 what = "process" if kind == "environment" else kind
-                yield self._doubt(kind, part, f"{what} {part.name} spoke of {gone}, which is gone")
+                yield self._doubt(
+                    kind,
+                    part,
+                    tr(
+                        "{part} spoke of {gone}, which is gone",
+                        part=part_text(what, part.name),
+                        gone=gone,
+                    ),
+                )
 
     def _faults(self) -> Iterator[Weakening]:
         for name, fault in self._old.faults.items():
             is_changed = ("fault", name) in self._changed
             if is_changed and not self._stays(fault) and name in self._relied_on:
-                yield self._doubt("fault", fault, f"what fault {name} struck is moved or gone")
+                yield self._doubt(
+                    "fault", fault, tr("what fault {name} struck is moved or gone", name=name)
+                )
 
     def _stays(self, fault: Fault) -> bool:
         old = self._overlay.old
@@ -124,8 +146,9 @@ class Continuity:
             lost, gained = self._rewired
             pairs = zip(before, after, strict=False)
             if lost and gained and any(a != b and self._is_known(b) for a, b in pairs):
-                text = (
-                    f"property {name} names other parts in the same places, and the wiring differs"
+                text = tr(
+                    "property {name} names other parts in the same places, and the wiring differs",
+                    name=name,
                 )
                 yield self._doubt("property", was, text)
 

@@ -11,6 +11,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.outcome import Weakening, WeakeningKind
 from rpbcheck.compare.renaming import Renaming
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult
 from rpbcheck.simulator import IllegalRun
 from rpbcheck.verification import Options, Question, decide
@@ -132,11 +133,15 @@ def new_cuts(
     }
     before = reached(old, (replace(it, assumption=names[it.assumption]) for it in now))
     cuts = successors(
-        (goal.assumption, f"a move of {goal.part}" if goal.part else "waiting")
+        (goal.assumption, tr("a move of {part}", part=goal.part) if goal.part else tr("waiting"))
         for (goal, is_cut), was_cut in zip(now.items(), before, strict=True)
         if not was_cut and (is_cut or was_cut is False)
     )
     for name, deeds in cuts.items():
-        text = f"assumption {name} can now forbid {listed(deeds, 4, 'or')}, and hide what follows"
+        text = tr(
+            "assumption {name} can now forbid {names}, and hide what follows",
+            name=name,
+            names=listed(deeds, 4, "or"),
+        )
         place = later.assumptions[name].location
         yield Weakening(kind="proof", name=f"cuts:{name}", text=text, location=place, blocks=True)

@@ -15,13 +15,14 @@ from rpbcheck.circuit.parts import (
     ProcessMove,
 )
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import condition_text, listed, time_text
+from rpbcheck.circuit.wording import condition_text, listed, part_text, time_text
 from rpbcheck.compare.declarations import differences, times_text
 from rpbcheck.compare.faults import damage, transplanted
 from rpbcheck.compare.meaning import Carrier, Meanings, rewording
 from rpbcheck.compare.outcome import Weakening, WeakeningKind
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.restoration import FAULT_LIMIT, Actor, Restoration, actors_of, unrestricted
+from rpbcheck.language import term, tr
 
 
 class Environment:
@@ -45,52 +46,64 @@ class Environment:
         for name, assumption in new.assumptions.items():
             if after[name] not in before.values():
                 wording = condition_text(new, assumption.condition)
-                text = f"assumption {name} is new: {wording}"
+                text = tr("assumption {name} is new: {wording}", name=name, wording=wording)
                 if name in before:
                     was = condition_text(old, old.assumptions[name].condition)
-                    text = f"assumption {name} {rewording(was, wording)}"
+                    text = tr(
+                        "assumption {name} {rewording}",
+                        name=name,
+                        rewording=rewording(was, wording),
+                    )
                 yield self._change("assumption", assumption, text)
         for name, assumption in old.assumptions.items():
             reworded = name in after and after[name] not in before.values()
             if before[name] not in after.values() and not reworded:
-                yield self._change("assumption", assumption, f"assumption {name} is removed")
+                yield self._change(
+                    "assumption", assumption, tr("assumption {name} is removed", name=name)
+                )
 
     def _faults(self) -> Iterator[Weakening]:
         old, new = self._old, self._new
         for name, was in self._old_faults.items():
             if name not in new.faults:
-                text = f"fault {name} is removed: {was.text}"
+                text = tr("fault {name} is removed: {text}", name=name, text=was.text)
                 if not any(damage(self._overlay, was)):
-                    text = f"fault {name} is removed, with the wiring that it struck"
+                    text = tr("fault {name} is removed, with the wiring that it struck", name=name)
                 yield self._change("fault", was, text)
             elif changes := self._fault_changes(was, new.faults[name]):
-                yield self._change("fault", new.faults[name], f"fault {name}: {'; '.join(changes)}")
+                yield self._change(
+                    "fault",
+                    new.faults[name],
+                    tr("fault {name}: {names}", name=name, names="; ".join(changes)),
+                )
         for name, fault in new.faults.items():
             if name not in old.faults:
-                yield self._change("fault", fault, f"fault {name} is new: {fault.text}")
+                yield self._change(
+                    "fault", fault, tr("fault {name} is new: {text}", name=name, text=fault.text)
+                )
         if old.faults and old.fault_limit != new.fault_limit:
             before, after = (
-                "any number" if limit is None else f"at most {limit}"
+                tr("any number") if limit is None else tr("at most {limit}", limit=limit)
                 for limit in (old.fault_limit, new.fault_limit)
             )
-            text = f"faults at one time: now {after}, not {before}"
+            text = tr("faults at one time: now {after}, not {before}", after=after, before=before)
             yield self._change("fault", Declared(name=FAULT_LIMIT), text)
 
     def _fault_changes(self, was: Fault, now: Fault) -> tuple[str, ...]:
         before, after = (
             {
-                "its duration": "permanent" if each.permanent else times_text(each.lasts),
-                "the least gap between spells": time_text(each.apart_ms),
+                tr("its duration"): tr("permanent") if each.permanent else times_text(each.lasts),
+                tr("the least gap between spells"): time_text(each.apart_ms),
             }
             for each in (was, now)
         )
         changes = differences(before, after)
         if not changes and (was.lasts, was.apart_ms) != (now.lasts, now.apart_ms):
-            changes = ("its duration differs slightly",)
+            changes = (tr("its duration differs slightly"),)
         onsets = self._meanings.of(self._old, was.onset), self._meanings.of(self._new, now.onset)
         if damage(self._overlay, was) != damage(self._overlay, now) or len(set(onsets)) > 1:
-            where = f"it is now {now.text}, not {was.text}"
-            changes += ("it strikes at another place" if now.text == was.text else where,)
+            where = tr("it is now {text}, not {other}", text=now.text, other=was.text)
+            changes += (tr("it strikes at another place") if now.text == was.text else where,)
         return changes
 
     def _actors(self) -> Iterator[Weakening]:
@@ -98,28 +111,42 @@ class Environment:
         for name, was in before.items():
             now = after.get(name) or self._new.relays.get(name)
             if now and (changes := self._actor_changes(was, now)):
-                text = f"{_kind(was)} {name}: {'; '.join(changes)}"
+                text = f"{part_text(_kind(was), name)}: {'; '.join(changes)}"
                 yield self._change("environment", now, text)
         for name, now in after.items():
             if name not in before and now != unrestricted(now):
-                text = f"{_kind(now)} {name} is new, and does not move freely"
+                text = tr(
+                    "{part} is new, and does not move freely", part=part_text(_kind(now), name)
+                )
                 yield self._change("environment", now, text)
 
     def _actor_changes(self, was: Actor, now: Declared) -> tuple[str, ...]:
         if isinstance(was, Input) and isinstance(now, Input):
             changes = differences(_habits(was), _habits(now))
             if was.when_settled != now.when_settled:
-                changes += (f"it {'now' if now.when_settled else 'no longer'} waits until settled",)
-            return changes or (() if was == now else ("hold differs slightly",))
+                changes += (
+                    tr("it now waits until settled")
+                    if now.when_settled
+                    else tr("it no longer waits until settled"),
+                )
+            return changes or (() if was == now else (tr("hold differs slightly"),))
         if isinstance(was, Process) and isinstance(now, Process):
             before, after = self._moves(self._old, was), self._moves(self._new, now)
             moves = [
                 move for key, move in (before | after).items() if (key in before) != (key in after)
             ]
             names = dict.fromkeys(f"{move.source} -> {move.target}" for move in moves)
-            changes = differences({"its start": was.states[0]}, {"its start": now.states[0]})
-            return (*changes, f"{listed(list(names))} changed") if names else changes
-        return (f"it is now {'an' if isinstance(now, Input) else 'a'} {_kind(now)}",)
+            changes = differences(
+                {tr("its start"): was.states[0]}, {tr("its start"): now.states[0]}
+            )
+            return (
+                (*changes, tr("{names} changed", names=listed(list(names)))) if names else changes
+            )
+        return (
+            tr("it is now an input")
+            if isinstance(now, Input)
+            else tr("it is now a {kind}", kind=term(_kind(now))),
+        )
 
     def _moves(self, circuit: Circuit, process: Process) -> dict[Hashable, ProcessMove]:
         return {
@@ -139,7 +166,7 @@ def _kind(part: Declared) -> str:
 
 def _habits(handle: Input) -> dict[str, str]:
     return {
-        "hold": time_text(handle.hold_ms),
-        "its start": handle.start,
-        "its list of positions": " ".join(handle.positions),
+        tr("hold"): time_text(handle.hold_ms),
+        tr("its start"): handle.start,
+        tr("its list of positions"): " ".join(handle.positions),
     }

@@ -19,6 +19,7 @@ from rpbcheck.compare.outcome import PropertyDiff, Weakening
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.relations import Relations
 from rpbcheck.compare.renaming import Renaming, isomorphism, sure_pairs
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, properties_of
 
@@ -47,7 +48,11 @@ class Questions:
         if Circuit() not in (self._old, self._new):
             changes += Continuity(overlay, changes).breaks()
         for was, now in self._renaming.changes():
-            changes.append(Weakening(kind="renaming", name=was, text=f"{was} is renamed {now}"))
+            changes.append(
+                Weakening(
+                    kind="renaming", name=was, text=tr("{was} is renamed {now}", was=was, now=now)
+                )
+            )
         self._note(changes)
         self._altered: dict[str, Weakening] = {
             it.name: it for it in self.weakenings if it.kind == "property"
@@ -114,7 +119,11 @@ class Questions:
         for name, was in old.properties.items():
             now, meaning = new.properties.get(name), self._meaning(old, was)
             if now is None:
-                text = f"is renamed {renamed[meaning]}" if meaning in renamed else "is removed"
+                text = (
+                    tr("is renamed {renamed}", renamed=renamed[meaning])
+                    if meaning in renamed
+                    else tr("is removed")
+                )
             elif meaning != self._meaning(new, now):
                 before, after = (
                     condition_text(old, was.condition),
@@ -126,7 +135,7 @@ class Questions:
             yield Weakening(
                 kind="property",
                 name=name,
-                text=f"property {name} {text}",
+                text=tr("property {name} {text}", name=name, text=text),
                 location=(now or was).location,
             )
 

@@ -11,8 +11,10 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.compare.revision import Snapshot
 from rpbcheck.files import relative_path
+from rpbcheck.language import tr
 from rpbcheck.netlist import load
 from rpbcheck.netlist.includes import Files
+from rpbcheck.netlist.keywords import DECLARATION
 
 Contents = dict[str, bytes | None]
 """A netlist and all that it includes, by path; None for a file that cannot be read."""
@@ -68,10 +70,12 @@ class Repository:
     def _check_submodules(self, unread: Iterable[str]) -> None:
         for path in unread:
             if self.old.unread.get(path) != self.new.unread.get(path) and not self.forgiven(path):
-                message = (
+                message = tr(
                     "This submodule has changed, and a commit of it is not at hand to compare."
                 )
-                hint = "Fetch it with `git submodule update --init`, or give its path to --accept."
+                hint = tr(
+                    "Fetch it with `git submodule update --init`, or give its path to --accept."
+                )
                 raise InputError(Notice("submodule", message, Location(path), hint=hint))
 
     def _netlists(
@@ -92,7 +96,7 @@ class Repository:
         files = Files(self.encoding, noted)
         with suppress(InputError, RecursionError):
             text = files.text_of(path, Location(path))
-            if "include" in text.casefold() or "routes" in text.casefold():
+            if any(word in text.casefold() for word in ("include", "routes", *DECLARATION.split())):
                 list(files.statements(path, text))
         return contents
 
@@ -118,8 +122,8 @@ class Repository:
         return load(path, encoding=self.encoding, overrides=self.overrides, read=read)
 
     def _of_the_past(self, notice: Notice) -> Notice:
-        advice = "To count the netlist as new, give its path to --accept."
-        message = f"In revision {self.ref}: {notice.message}"
+        advice = tr("To count the netlist as new, give its path to --accept.")
+        message = tr("In revision {ref}: {message}", ref=self.ref, message=notice.message)
         return replace(notice, message=message, hint=f"{notice.hint}\n{advice}".strip())
 
 
@@ -136,7 +140,7 @@ def _known_paths(paths: Sequence[str], files: Sequence[str], ref: str) -> set[st
     wanted = set(map(plain_path, paths))
     for path in sorted(wanted):
         if not os.path.isfile(path) and not any(_is_within(each, path) for each in files):
-            message = f"Git knows of no such file or folder, now or in revision {ref}."
+            message = tr("Git knows of no such file or folder, now or in revision {ref}.", ref=ref)
             raise InputError(Notice("unreadable-file", message, Location(path)))
     return wanted
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import listed
+from rpbcheck.circuit.wording import capitalised, listed
 from rpbcheck.compare.meaning import Carrier, Gone
 from rpbcheck.compare.outcome import Change, Divergence, Gate, PropertyDiff, Weakening
+from rpbcheck.language import term, tr
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.simulator import parting
 from rpbcheck.verification import goal_of
@@ -60,27 +61,48 @@ class Judge:
     def _notes(self, answers: Answers) -> Iterator[str]:
         old, new, as_worded = answers.old, answers.new, answers.as_worded
         if old is None and new and new.verdict == "violated":
-            yield "It is new and does not hold. The gate lets it pass; verify does not."
+            yield tr("It is new and does not hold. The gate lets it pass; verify does not.")
         if old and new is None and old.verdict == "proved":
-            yield f"It was proved and is removed{', as accepted' if answers.accepted else ''}."
+            yield (
+                tr("It was proved and is removed, as accepted.")
+                if answers.accepted
+                else tr("It was proved and is removed.")
+            )
         if answers.lacking:
-            yield f"It cannot be asked as it was worded: the new circuit has no {answers.lacking}."
+            yield tr(
+                "It cannot be asked as it was worded: the new circuit has no {lacking}.",
+                lacking=answers.lacking,
+            )
         if old and as_worded and as_worded.verdict == "proved":
             if new is None or answers.reworded:
-                yield "As it was worded, it holds on the new circuit."
+                yield tr("As it was worded, it holds on the new circuit.")
             elif new.verdict == "violated":
-                yield f"It holds without the change to {self._undone_text()}."
+                yield tr("It holds without the change to {undone}.", undone=self._undone_text())
         elif old and as_worded:
-            wording = ["as it was worded"] * (answers.reworded or new is None)
-            world = [f"without the change to {self._undone_text()}"] * bool(self.undone)
-            how = " and ".join(wording + world)
-            yield f"{how[0].upper()}{how[1:]}, it is {as_worded.verdict} on the new circuit."
+            wording = [tr("as it was worded")] * (answers.reworded or new is None)
+            world = [tr("without the change to {undone}", undone=self._undone_text())] * bool(
+                self.undone
+            )
+            how = capitalised(listed(wording + world))
+            yield tr(
+                "{how}, it is {verdict} on the new circuit.",
+                how=how,
+                verdict=term(as_worded.verdict),
+            )
         if old and answers.emptied:
-            yield "Its proof may be empty, as the old circuit's was not."
-        results = (("old circuit", old), ("new circuit", new), ("old question", as_worded))
+            yield tr("Its proof may be empty, as the old circuit's was not.")
+        results = (
+            (tr("old circuit"), old),
+            (tr("new circuit"), new),
+            (tr("old question"), as_worded),
+        )
         for side, result in results:
             if result and result.verdict == "unknown":
-                yield f"The {side} is undecided: {result.reason.rstrip('.')}."
+                yield tr(
+                    "The {side} is undecided: {reason}.",
+                    side=side,
+                    reason=result.reason.rstrip("."),
+                )
         known = {warning.code for warning in old.warnings} if old else set()
         yield from (
             each.message
@@ -116,7 +138,7 @@ def _parting(witness: PropertyResult, run: Run, maker: Circuit, other: Circuit) 
         goal = Carrier(maker, other, defines).carry(goal_of(witness.property))
     found = parting(replace(other, defines=defines), run, goal)
     if found is None:
-        return Divergence(None, "it can make the same run")
+        return Divergence(None, tr("it can make the same run"))
     return Divergence(found.index, found.reason, found.time_ms)
 
 

@@ -15,16 +15,29 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.declarations import attribute_changes
 from rpbcheck.compare.outcome import Difference, LoadDiff
+from rpbcheck.language import marked, term, tr
 from rpbcheck.logic.gates import Lit
 from rpbcheck.simulator.plan import plan_of
 from rpbcheck.simulator.playback import played
 
 _STATES = ("up", "down", "on", "off", "rising", "falling", "present")
 _DRIVE_WORDS = {
-    "up": (("not sure to pick", "sure to pick"), ("unable to pick", "able to pick")),
-    "down": (("not sure to drop", "sure to drop"), ("held up", "able to drop")),
-    "n": (("not driven to n", "driven to n"), ("unable to go to n", "able to go to n")),
-    "r": (("not driven to r", "driven to r"), ("unable to go to r", "able to go to r")),
+    "up": (
+        (marked("not sure to pick"), marked("sure to pick")),
+        (marked("unable to pick"), marked("able to pick")),
+    ),
+    "down": (
+        (marked("not sure to drop"), marked("sure to drop")),
+        (marked("held up"), marked("able to drop")),
+    ),
+    "n": (
+        (marked("not driven to n"), marked("driven to n")),
+        (marked("unable to go to n"), marked("able to go to n")),
+    ),
+    "r": (
+        (marked("not driven to r"), marked("driven to r")),
+        (marked("unable to go to r"), marked("able to go to r")),
+    ),
 }
 
 
@@ -60,7 +73,7 @@ class Logic:
         if self._is_same or self._miter.is_untouched(load.name):
             return load
         if deadline is not None and time.monotonic() > deadline:
-            raise Undecided("the time ran out")
+            raise Undecided(tr("the time ran out"))
         if (values := self._miter.counterexample(load.name, with_faults=False)) is not None:
             return replace(load, feed="different", difference=self._explain(load.name, values))
         if (values := self._miter.counterexample(load.name, with_faults=True)) is not None:
@@ -89,10 +102,11 @@ class Logic:
         standing = [it for it in standing if it[1] != "absent" or it[0] not in self.new.faults]
         if effect.kind == "current":
             has_several = sum(each.kind == "current" for each in effects) > 1
-            where = f" in winding {effect.detail}" if has_several else ""
-            words = f"not fed{where}", f"fed{where}"
+            where = tr(" in winding {detail}", detail=effect.detail) if has_several else ""
+            words = tr("not fed") + where, tr("fed") + where
         else:
-            words = _DRIVE_WORDS[str(effect.detail)][effect.kind == "may"]
+            without, with_drive = _DRIVE_WORDS[str(effect.detail)][effect.kind == "may"]
+            words = tr(without), tr(with_drive)
         return Difference(
             positions=tuple(standing), when=self._in_words(standing), old=words[was], new=words[now]
         )
@@ -100,8 +114,11 @@ class Logic:
     def _in_words(self, standing: Iterable[tuple[str, str]]) -> str:
         parts: dict[str, list[str]] = {}
         for part, position in standing:
-            name = f"fault {part}" if part in self.new.faults else part
-            parts.setdefault(position if position in _STATES else f"in {position}", []).append(name)
+            name = tr("fault {part}", part=part) if part in self.new.faults else part
+            parts.setdefault(
+                term(position) if position in _STATES else tr("in {position}", position=position),
+                [],
+            ).append(name)
         return ", ".join(f"{listed(names, len(names))} {at}" for at, names in parts.items())
 
     def _deciding(self, literal: Lit, values: Mapping[int, bool]) -> list[Mover]:

@@ -7,6 +7,7 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import condition_text
+from rpbcheck.language import tr
 
 
 class Meanings:
@@ -39,8 +40,8 @@ class Meanings:
 def rewording(before: str, after: str) -> str:
     """How the text of a condition tells that its meaning has changed."""
     if before == after:
-        return "reads the same, but a define or constant in it has changed"
-    return f'is now "{after}", not "{before}"'
+        return tr("reads the same, but a define or constant in it has changed")
+    return tr('is now "{after}", not "{before}"', after=after, before=before)
 
 
 class Gone(Exception):

@@ -4,10 +4,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rpbcheck.circuit.wiring import Contact, Fuse, Load, Wire
-from rpbcheck.circuit.wording import element_text, listed
+from rpbcheck.circuit.wording import counted, element_text, listed, part_text
 from rpbcheck.compare.network import FoldedWiring, Group
+from rpbcheck.language import marked, tr
 
-_RELAY_CONTACTS = {"up": "front", "down": "back", "n": "normal", "r": "reverse"}
+_RELAY_CONTACTS = {
+    "up": marked("front contact of {part}"),
+    "down": marked("back contact of {part}"),
+    "n": marked("normal contact of {part}"),
+    "r": marked("reverse contact of {part}"),
+}
 _LONGEST_CHAIN = 40
 
 
@@ -17,20 +23,25 @@ def element_name(network: FoldedWiring, index: int) -> str:
     element = circuit.wiring[index]
     if isinstance(element, Contact):
         if element.part in circuit.relays and not element.negated:
-            return f"{_RELAY_CONTACTS[element.position]} contact of {element.part}"
-        return f"contact {element_text(circuit, replace(element, group=None))}"
+            return tr(_RELAY_CONTACTS[element.position], part=element.part)
+        return tr("contact {element}", element=element_text(circuit, replace(element, group=None)))
     if isinstance(element, Wire):
-        return f"wire {element_text(circuit, element)}"
+        return tr("wire {element}", element=element_text(circuit, element))
     if isinstance(element, Fuse) or element.name in circuit.devices:
-        return f"{circuit.devices[element.name].kind} {element.name}"
-    coil = "coil" if element.winding == 1 else f"winding {element.winding}"
-    return f"{coil} of {element.name}"
+        return part_text(circuit.devices[element.name].kind, element.name)
+    return (
+        tr("coil of {name}", name=element.name)
+        if element.winding == 1
+        else tr("winding {winding} of {name}", winding=element.winding, name=element.name)
+    )
 
 
 def parts_text(network: FoldedWiring, indices: Iterable[int]) -> str:
     """Such as "ЧПМ and НОМ": a contact goes by the name of its part."""
     names = (
-        element.part if isinstance(element, Contact) else f"the {element_name(network, index)}"
+        element.part
+        if isinstance(element, Contact)
+        else tr("the {element}", element=element_name(network, index))
         for index in sorted(indices)
         for element in [network.circuit.wiring[index]]
     )
@@ -40,7 +51,10 @@ def parts_text(network: FoldedWiring, indices: Iterable[int]) -> str:
 def group_name(network: FoldedWiring, group: Group) -> str:
     if group.kind == "element":
         return element_name(network, group.index)
-    return f"{'chain' if group.kind == 'series' else 'group'} {_netlist_text(network, group)}"
+    text = _netlist_text(network, group)
+    return (
+        tr("chain {text}", text=text) if group.kind == "series" else tr("group {text}", text=text)
+    )
 
 
 def branch_text(network: FoldedWiring, branch: Group) -> str:
@@ -58,7 +72,7 @@ def _as_written(network: FoldedWiring, group: Group) -> tuple[str, str]:
 def _netlist_text(network: FoldedWiring, group: Group, start: str = "") -> str:
     indices = group.indices()
     if len(indices) > _LONGEST_CHAIN:
-        return f"({len(indices)} elements)"
+        return f"({counted(len(indices), 'element')})"
     start = start or _as_written(network, group)[0]
     if group.kind == "element":
         element = network.circuit.wiring[group.index]
@@ -74,20 +88,25 @@ def _netlist_text(network: FoldedWiring, group: Group, start: str = "") -> str:
 
 def point_text(network: FoldedWiring, node: str, apart_from: Iterable[int] = ()) -> str:
     if node in network.poles:
-        return f"pole {node}"
+        return tr("pole {node}", node=node)
     others = set(network.at[node]).difference(apart_from)
     if not others:
-        return "a loose end"
-    return f"the {'junction' if len(others) > 1 else 'end'} of {parts_text(network, others)}"
+        return tr("a loose end")
+    names = parts_text(network, others)
+    return (
+        tr("the junction of {names}", names=names)
+        if len(others) > 1
+        else tr("the end of {names}", names=names)
+    )
 
 
 def standing_text(network: FoldedWiring, group: Group) -> str:
     """Such as "across ЧПМ and НОМ" or "in series with the coil of С"."""
     if group.parent is None:
         left, right = (point_text(network, end, group.indices()) for end in group.ends)
-        return f"between {left} and {right}"
+        return tr("between {left} and {right}", left=left, right=right)
     if group.parent.kind == "parallel":
-        return f"across {parts_text(network, network.shunted_by(group))}"
+        return tr("across {parts}", parts=parts_text(network, network.shunted_by(group)))
     others = [at for each in group.parent.members if each is not group for at in each.indices()]
     loads = [index for index in others if isinstance(network.circuit.wiring[index], Load)]
-    return f"in series with {parts_text(network, loads or others)}"
+    return tr("in series with {parts}", parts=parts_text(network, loads or others))

@@ -9,6 +9,7 @@ from rpbcheck.circuit.conditions import And, At
 from rpbcheck.circuit.parts import Property
 from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import LoadDiff
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.simulator import tell
 from rpbcheck.verification import Answer, Question
@@ -35,7 +36,7 @@ class Reach:
         if answer.run is None:
             positions = load.difference.positions if load.difference else ()
             is_partial = not self._own.issuperset(positions)
-            reason = "what is gone was taken to stand as it started" if is_partial else ""
+            reason = tr("what is gone was taken to stand as it started") if is_partial else ""
             return replace(load, reach="unreachable", reason=reason)
         difference = self._logic.difference_after(load.name, answer.run)
         standing = And(tuple(At(*each) for each in difference.positions if each in self._own))

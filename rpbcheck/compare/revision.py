@@ -10,11 +10,12 @@ from typing import NamedTuple, Self
 
 from rpbcheck.circuit.source import InputError, Notice
 from rpbcheck.files import relative_path
+from rpbcheck.language import marked, tr
 from rpbcheck.netlist.decoding import read_bytes
 
-_FETCH_HINT = (
-    "Fetch it with `git fetch --unshallow`, or check out with `fetch-depth: 0` on GitHub "
-    "and `GIT_DEPTH: 0` on GitLab."
+_FETCH_HINT = marked(
+    "Fetch it with `git fetch --unshallow`, or check out with `fetch-depth: 0` "
+    "on GitHub and `GIT_DEPTH: 0` on GitLab."
 )
 _LINK, _SUBMODULE = "120000", "160000"
 _MOST_LINKS = 40
@@ -32,32 +33,34 @@ def _run(*arguments: str, submodule: str = "") -> subprocess.CompletedProcess[by
     try:
         return subprocess.run(command, input=b"", capture_output=True, env=kept, check=False)
     except OSError as error:
-        raise _refusal("no-git", f"--git needs the git program: {error.strerror}.") from None
+        raise _refusal(
+            "no-git", tr("--git needs the git program: {strerror}.", strerror=error.strerror)
+        ) from None
 
 
 def _git(*arguments: str, submodule: str = "") -> bytes:
     ran = _run(*arguments, submodule=submodule)
     if ran.returncode:
         cause = " ".join(os.fsdecode(ran.stderr).removeprefix("fatal: ").split())
-        raise _refusal("git-failed", f"--git cannot read the repository: {cause}")
+        raise _refusal("git-failed", tr("--git cannot read the repository: {cause}", cause=cause))
     return ran.stdout
 
 
 def _commit_of(ref: str) -> str | None:
     """None for the HEAD of a repository that has no commit yet."""
     if not ref or ref.startswith("-"):
-        hint = "Name a branch, a tag or a commit, as in `--git main`."
-        raise _refusal("bad-revision", f"'{ref}' is not a revision.", hint)
+        hint = tr("Name a branch, a tag or a commit, as in `--git main`.")
+        raise _refusal("bad-revision", tr("'{ref}' is not a revision.", ref=ref), hint)
     found = _run("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}")
     if found.returncode == 0 and found.stdout.strip().isalnum():
         return found.stdout.decode().strip()
     if ref == "HEAD" and not _git("rev-list", "--all", "--max-count=1"):
         return None
     if _git("rev-parse", "--is-shallow-repository").strip() == b"true":
-        message = f"This is a shallow clone, and the revision {ref} is not in it."
-        raise _refusal("shallow-clone", message, _FETCH_HINT)
-    hint = "A branch that was only fetched goes by a name such as origin/main."
-    raise _refusal("bad-revision", f"The repository has no revision {ref}.", hint)
+        message = tr("This is a shallow clone, and the revision {ref} is not in it.", ref=ref)
+        raise _refusal("shallow-clone", message, tr(_FETCH_HINT))
+    hint = tr("A branch that was only fetched goes by a name such as origin/main.")
+    raise _refusal("bad-revision", tr("The repository has no revision {ref}.", ref=ref), hint)
 
 
 class _Entry(NamedTuple):
@@ -83,24 +86,26 @@ class Snapshot:
 
     @classmethod
     def of_revision(cls, ref: str) -> Self:
-        snapshot = cls(f"revision {ref}")
+        snapshot = cls(tr("revision {ref}", ref=ref))
         if commit := _commit_of(ref):
             snapshot._add_commit("", commit)
         return snapshot
 
     @classmethod
     def of_index(cls) -> Self:
-        snapshot = cls("the index")
+        snapshot = cls(tr("the index"))
         for name, (_, mode, blob, stage) in snapshot._listed("", "ls-files", "-t", "--stage"):
             if stage != "0":
-                raise _refusal("git-failed", f"{name} has a conflict that is not resolved yet.")
+                raise _refusal(
+                    "git-failed", tr("{name} has a conflict that is not resolved yet.", name=name)
+                )
             snapshot._add("", name, mode, blob)
         return snapshot
 
     @classmethod
     def of_work_tree(cls) -> Self:
         """With the files not yet added, unless git is told to ignore them."""
-        snapshot = cls("the work tree")
+        snapshot = cls(tr("the work tree"))
         snapshot.is_on_disk = True
         snapshot._add_work_tree("")
         return snapshot
@@ -160,7 +165,7 @@ class Snapshot:
             return self._blob(name)
         if self.is_on_disk or os.path.isabs(name) or name.startswith("../"):
             return read_bytes(self._path(name))
-        raise FileNotFoundError(errno.ENOENT, f"it is not in {self.label}")
+        raise FileNotFoundError(errno.ENOENT, tr("it is not in {label}", label=self.label))
 
     def _followed(self, name: str) -> str:
         """With no link in it. Git may check a link out as a plain file that holds its target."""

@@ -5,32 +5,33 @@ from collections.abc import Iterable, Iterator
 from rpbcheck.drawing.markup import Markup, svg, tag
 from rpbcheck.drawing.sheets import Sheet
 from rpbcheck.drawing.symbols import SLOW_DROP_MS, SLOW_PICK_MS, Symbol, bolt, outline
+from rpbcheck.language import marked, tr
 
 _SHAPES = {
-    "front": "front contact, open",
-    "back": "back contact, closed",
-    "break": "contact that an input or a process opens, closed",
-    "coil": "relay coil",
-    "lamp": "lamp",
-    "resistor": "resistor",
-    "diode": "diode",
-    "capacitor": "capacitor",
-    "fuse": "fuse",
-    "bridge": "fault that may join two wires",
+    "front": marked("front contact, open"),
+    "back": marked("back contact, closed"),
+    "break": marked("contact that an input or a process opens, closed"),
+    "coil": marked("relay coil"),
+    "lamp": marked("lamp"),
+    "resistor": marked("resistor"),
+    "diode": marked("diode"),
+    "capacitor": marked("capacitor"),
+    "fuse": marked("fuse"),
+    "bridge": marked("fault that may join two wires"),
 }
 _MARKS = {
-    "armature": ("front", "polar contact"),
-    "button": ("make", "button, or other on/off input"),
-    "handle": ("make", "handle with several positions"),
-    "moved": ("make", "contact worked by a process"),
-    "slow-drop": ("coil", f"slow to drop ({SLOW_DROP_MS} ms or more)"),
-    "slow-pick": ("coil", f"slow to pick ({SLOW_PICK_MS} ms or more)"),
-    "timer": ("coil", "timer"),
-    "polar": ("coil", "polar relay"),
-    "combined": ("coil", "combined relay"),
-    "biased": ("coil", "biased relay"),
-    "ac": ("coil", "AC relay"),
-    "forward": ("coil", "forward current enters at +"),
+    "armature": ("front", marked("polar contact")),
+    "button": ("make", marked("button, or other on/off input")),
+    "handle": ("make", marked("handle with several positions")),
+    "moved": ("make", marked("contact worked by a process")),
+    "slow-drop": ("coil", marked("slow to drop ({drop} ms or more)")),
+    "slow-pick": ("coil", marked("slow to pick ({pick} ms or more)")),
+    "timer": ("coil", marked("timer")),
+    "polar": ("coil", marked("polar relay")),
+    "combined": ("coil", marked("combined relay")),
+    "biased": ("coil", marked("biased relay")),
+    "ac": ("coil", marked("AC relay")),
+    "forward": ("coil", marked("forward current enters at +")),
 }
 
 
@@ -44,13 +45,16 @@ def legend(sheets: Iterable[Sheet]) -> Iterator[tuple[Markup, str]]:
                 _sample(
                     Symbol(shape, marks=("button",) * (shape == "break")), faulty=shape == "bridge"
                 ),
-                meaning,
+                tr(meaning),
             )
     for mark, (shape, meaning) in _MARKS.items():
         if mark in used:
-            yield _sample(Symbol(shape, marks=(mark,))), meaning
+            yield (
+                _sample(Symbol(shape, marks=(mark,))),
+                tr(meaning, drop=SLOW_DROP_MS, pick=SLOW_PICK_MS),
+            )
     if any(branch.faults and branch.index is not None for branch in branches):
-        yield _sample(Symbol("front"), faulty=True), "has a declared fault"
+        yield _sample(Symbol("front"), faulty=True), tr("has a declared fault")
 
 
 def _sample(symbol: Symbol, *, faulty: bool = False) -> Markup:
@@ -58,4 +62,4 @@ def _sample(symbol: Symbol, *, faulty: bool = False) -> Markup:
     if faulty:
         shapes.append(tag("path", d=bolt(symbol), class_="bolt"))
     centred = tag("g", shapes, transform="translate(24 15)")
-    return svg(48, 30, "Symbol", centred, kind="schematic")
+    return svg(48, 30, tr("Symbol"), centred, kind="schematic")

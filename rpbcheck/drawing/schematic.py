@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import ceil, sqrt
 
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.drawing.flow import ALWAYS, carried, neighbours_of
@@ -10,6 +11,7 @@ from rpbcheck.drawing.layout import Layout, Placed, Point, Segment, lay_out
 from rpbcheck.drawing.markup import Markup, classes, join, resource, svg, tag, text_width
 from rpbcheck.drawing.sheets import Branch, Sheet
 from rpbcheck.drawing.symbols import bolt, outline
+from rpbcheck.language import tr
 
 _OLD, _NEW = 1, 2
 _VERSIONS = {"removed": _OLD, "added": _NEW, "kept": _OLD | _NEW}
@@ -19,8 +21,14 @@ _MARGIN, _HEADING_SIZE, _HEADING_HEIGHT = 16, 14, 30
 
 
 def sheet_svg(sheet: Sheet, layout: Layout, history: History | None = None) -> Markup:
-    content = _drawing(sheet, layout, history)
-    return svg(layout.width, layout.height, f"Circuit of {sheet.title}", content, kind="schematic")
+    content = drawing_of(sheet, layout, history)
+    return svg(
+        layout.width,
+        layout.height,
+        tr("Circuit of {title}", title=sheet.title),
+        content,
+        kind="schematic",
+    )
 
 
 def svg_file(title: str, sheets: Sequence[Sheet]) -> str:
@@ -29,17 +37,31 @@ def svg_file(title: str, sheets: Sequence[Sheet]) -> str:
     width, y = text_width(title, _HEADING_SIZE), _HEADING_HEIGHT + _MARGIN
     for sheet in sheets:
         layout = lay_out(sheet)
-        content.append(tag("g", _drawing(sheet, layout), transform=f"translate({_MARGIN} {y})"))
+        content.append(tag("g", drawing_of(sheet, layout), transform=f"translate({_MARGIN} {y})"))
         width, y = max(width, layout.width), y + layout.height + _MARGIN
+    return _standalone(width + 2 * _MARGIN, y, title, content)
+
+
+def pages_file(title: str, pages: Sequence[Markup], width: int, height: int) -> str:
+    """A file that stands alone, with the pages side by side in rows."""
+    across = ceil(sqrt(len(pages)))
+    content = [
+        tag("g", page, transform=f"translate({at % across * width} {at // across * height})")
+        for at, page in enumerate(pages)
+    ]
+    return _standalone(across * width, ceil(len(pages) / across) * height, title, content)
+
+
+def _standalone(width: int, height: int, title: str, content: Sequence[Markup]) -> str:
     style = tag("style", resource(__package__, "schematic.css"))
     paper = tag("rect", width="100%", height="100%", fill="#fff")
     picture = svg(
-        width + 2 * _MARGIN, y, title, tag("title", title), style, paper, content, kind="schematic"
+        width, height, title, tag("title", title), style, paper, content, kind="schematic"
     )
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{picture}\n'
 
 
-def _drawing(sheet: Sheet, layout: Layout, history: History | None = None) -> Markup:
+def drawing_of(sheet: Sheet, layout: Layout, history: History | None = None) -> Markup:
     if history:
         bits = {branch: history.branches[branch].live for branch in sheet.branches}
     else:
@@ -110,7 +132,7 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
     content = [outline(symbol, closed=closed, mirrored=mirrored)]
     if branch.faults:
         style = classes("bolt", history.at_end(course.faulty) and "faulty")
-        names = tag("title", "Fault: ", ", ".join(fault.name for fault in branch.faults))
+        names = tag("title", tr("Fault: "), ", ".join(fault.name for fault in branch.faults))
         flips = history.flips(course.faulty)
         content.append(tag("path", names, d=bolt(symbol), class_=style, data_faulty=flips))
     if branch.mark:

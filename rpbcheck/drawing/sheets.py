@@ -11,6 +11,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 from rpbcheck.compare.outcome import Comparison, Fate
 from rpbcheck.drawing.symbols import Symbol, pole_symbols, symbol_of
+from rpbcheck.language import tr
 from rpbcheck.simulator.moves import starting_positions
 
 BUSBAR_BRANCHES = 16
@@ -73,7 +74,9 @@ class Sheet:
     def title(self) -> str:
         outputs = _distinct(branch.symbol.label for branch in self.branches if branch.is_output)
         names = outputs or self.loads or self.contacts or self.branches[0].ends
-        return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if names[6:] else "")
+        return ", ".join(names[:6]) + (
+            tr(" and {number} more", number=len(names) - 6) if names[6:] else ""
+        )
 
 
 def sheets_of(circuit: Circuit) -> list[Sheet]:

@@ -12,6 +12,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 from rpbcheck.circuit.wording import element_text, figure_text, range_text, value_text, winding_text
 from rpbcheck.drawing.markup import Markup, join, tag, text_width
+from rpbcheck.language import term, tr
 
 PIN = 16
 LABEL_SIZE, NOTE_SIZE = 12, 10
@@ -89,7 +90,7 @@ class Symbol:
 def symbol_of(circuit: Circuit, element: Element) -> Symbol:
     tip = element_text(circuit, element)
     if element.location.line:
-        tip += f", line {element.location.line}"
+        tip += tr(", line {line}", line=element.location.line)
     if isinstance(element, Contact):
         return _contact(circuit, element, tip)
     if isinstance(element, Wire):
@@ -123,7 +124,13 @@ def _contact(circuit: Circuit, contact: Contact, tip: str) -> Symbol:
     else:
         plain, marks = False, ("moved",)
     back = contact.negated != (plain and contact.position in ("down", "off"))
-    position = "" if plain else f"not {contact.position}" if contact.negated else contact.position
+    position = (
+        ""
+        if plain
+        else tr("not {position}", position=contact.position)
+        if contact.negated
+        else contact.position
+    )
     group = "" if contact.group is None else f":{contact.group}"
     shapes = ("front", "back") if contact.part in circuit.relays else ("make", "break")
     return Symbol(shapes[back], contact.part, position + group, marks, tip)
@@ -141,7 +148,7 @@ def _coil(relay: Relay, winding: Load, tip: str) -> Symbol:
         "forward": relay.has_polar or relay.biased or winding.turned or winding.winding > 1,
     }
     times = {"pick": relay.pick, "drop": relay.drop}
-    tip += "".join(f"; {key} {range_text(t)}" for key, t in times.items() if t != ANY_TIME)
+    tip += "".join(f"; {term(key)} {range_text(t)}" for key, t in times.items() if t != ANY_TIME)
     label = winding_text(relay.name, winding.winding)
     note = range_text(relay.pick) if relay.timer else relay.type_name or ""
     return Symbol("coil", label, note, tuple(mark for mark in kinds if kinds[mark]), tip)
@@ -151,7 +158,7 @@ def pole_symbols(supplies: Mapping[str, Supply]) -> dict[str, Symbol]:
     """A pole that several supplies share is noted as the first one's."""
     poles: dict[str, Symbol] = {}
     for supply in supplies.values():
-        volts = figure_text(supply).replace("V..", "..")
+        volts = figure_text(supply).replace(f"{term('V')}..", "..").replace(" ..", "..")
         notes = (f"~{volts}", "~") if supply.ac else (f"+{volts}", "−")
         for pole, note in zip((supply.plus, supply.minus), notes, strict=True):
             poles.setdefault(pole, Symbol("pole", pole, note))

@@ -12,6 +12,7 @@ from itertools import accumulate
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.drawing.markup import Markup, classes, svg, tag, text_width
+from rpbcheck.language import term, tr
 from rpbcheck.results.story import Event, Story, Track, stretches
 
 _BAND_WIDTH = 1080
@@ -97,7 +98,7 @@ def _is_wave(track: Track) -> bool:
 
 def _widths(tracks: Sequence[Track], columns: Sequence[_Column]) -> list[int]:
     widths = [
-        max(_NARROWEST, text_width(max(c.time, c.moment.label, key=len), _FONT) + _PADDING)
+        max(_NARROWEST, text_width(max(c.time, term(c.moment.label), key=len), _FONT) + _PADDING)
         for c in columns
     ]
     for row, track in enumerate(tracks):
@@ -118,7 +119,7 @@ def _band(tracks: Sequence[Track], columns: Sequence[_Column], edges: Sequence[i
         shapes = [
             tag("rect", x=x, width=end - x, height=bottom + _FOOT),
             tag("path", d=f"M{x} 2V{bottom + _FOOT - 4}", class_=rule),
-            tag("text", column.moment.label, x=x + 4, y=13, class_="number"),
+            tag("text", term(column.moment.label), x=x + 4, y=13, class_="number"),
             tag("text", time, x=x + 4, y=bottom + 14) if time and fits else None,
         ]
         content.append(tag("g", shapes, class_="column", data_frame=column.frame))
@@ -129,7 +130,7 @@ def _band(tracks: Sequence[Track], columns: Sequence[_Column], edges: Sequence[i
         name = tag("text", track.name, x=edges[0] - _PADDING, y=base - 2, class_="name")
         shapes_of = _wave if _is_wave(track) else _boxes
         content.append(tag("g", name, shapes_of(spans, base), class_="track"))
-    return svg(edges[-1] + 1, bottom + _FOOT, "Timing diagram", content, kind="timing")
+    return svg(edges[-1] + 1, bottom + _FOOT, tr("Timing diagram"), content, kind="timing")
 
 
 def _wave(spans: Sequence[tuple[str, int, int]], base: int) -> Iterator[Markup]:

@@ -6,6 +6,7 @@ from time import monotonic
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import listed
+from rpbcheck.language import tr
 
 STEPS = 2_000_000
 _HURRIED_STEPS = 40_000
@@ -55,7 +56,7 @@ class Budget:
     def spend(self, steps: int) -> None:
         self._left -= steps
         if self.deadline is not None and monotonic() > self.deadline:
-            raise TooComplex("the time ran out")
+            raise TooComplex(tr("the time ran out"))
         if self._floor is not None and self._left < self._floor:
             raise Hurried
         if self._left < 0:
@@ -65,5 +66,9 @@ class Budget:
         found = self._name_loads(self._subject) if isinstance(self._subject, int) else self._subject
         names = listed([name for name, _ in found])
         place = found[0][1]
-        where = f" ({place.path}, line {place.line})" if place.line else ""
-        return f"the wiring around {names}{where} has too many electrical cases to solve exactly"
+        where = tr(" ({path}, line {line})", path=place.path, line=place.line) if place.line else ""
+        return tr(
+            "the wiring around {names}{where} has too many electrical cases to solve exactly",
+            names=names,
+            where=where,
+        )

@@ -16,6 +16,7 @@ from rpbcheck.electric.drives import Armatures, Drive, HalfWaves, Voltage, may_c
 from rpbcheck.electric.energised import Energised
 from rpbcheck.electric.flows import NO_FLOW, Flow, Flows, Question
 from rpbcheck.electric.wiring import Winding
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 
 
@@ -40,7 +41,7 @@ def solve(
     They are right whenever no part stands in two positions and the faults are within their limit.
     """
     if is_analogue(circuit):
-        raise TooComplex("with a capacitor or a range, the contacts alone do not decide a feed")
+        raise TooComplex(tr("with a capacitor or a range, the contacts alone do not decide a feed"))
     energised = Energised(circuit, gates, at)
     energised.budget.deadline = deadline
     return solve_on(energised, circuit, circuit.relays)

@@ -17,6 +17,7 @@ from rpbcheck.electric.budget import Budget
 from rpbcheck.electric.mesh import Arc, Mesh, arcs_of, clusters
 from rpbcheck.electric.networks import Source
 from rpbcheck.electric.positions import Positions
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
 
 
@@ -70,7 +71,9 @@ class Shorts:
         ideal = [edge for edge in edges if edge.branch.forward.ideal or edge.branch.backward.ideal]
         outages = {}
         for block, own in fed_blocks(ideal, feeders):
-            self._budget.turn_to([(f"supply {it.supply.name}", it.supply.location) for it in own])
+            self._budget.turn_to(
+                [(tr("supply {name}", name=it.supply.name), it.supply.location) for it in own]
+            )
             closed: defaultdict[str, list[Lit]] = defaultdict(list)
             for supplies, needs in self._loops(block, own):
                 for name in supplies:

@@ -7,6 +7,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric import TooComplex
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Model
 from rpbcheck.model.translate import translate
@@ -48,10 +49,14 @@ def problem_of(circuit: Circuit, subjects: Sequence[Property]) -> ExportedGoal:
     try:
         model = translate(circuit, [goal_of(subject) for subject in subjects])
     except TooComplex as error:
-        message = f"The wiring cannot be solved, so there is no model to export: {error}"
+        message = tr(
+            "The wiring cannot be solved, so there is no model to export: {error}", error=error
+        )
         raise InputError(Notice("too-complex", message, Location(circuit.path))) from error
     if not model.is_exact:
-        message = "An export cannot carry a capacitor, or a range on which a relay's drive depends."
-        hint = "`verify --certificate` writes each proof, with the bounds that it rests on."
+        message = tr(
+            "An export cannot carry a capacitor, or a range on which a relay's drive depends."
+        )
+        hint = tr("`verify --certificate` writes each proof, with the bounds that it rests on.")
         raise InputError(Notice("not-exportable", message, Location(circuit.path), hint=hint))
     return ExportedGoal(circuit, model, list(map(Goal, subjects, model.goals)))

@@ -13,6 +13,7 @@ from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.source import InputError, Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
+from rpbcheck.language import tr
 from rpbcheck.netlist.builder import Builder
 from rpbcheck.netlist.conditions import ConditionReader
 from rpbcheck.netlist.constants import Constants
@@ -23,7 +24,7 @@ from rpbcheck.netlist.includes import Files
 from rpbcheck.netlist.names import resolve_name
 from rpbcheck.netlist.notices import error, with_line_texts
 from rpbcheck.netlist.quantities import Quantity
-from rpbcheck.netlist.scope import Scope
+from rpbcheck.netlist.scope import Scope, Statement
 from rpbcheck.netlist.syntax import parse
 
 __all__ = ["load", "loads", "parse_condition", "parse_quantity", "read_text", "resolve_name"]
@@ -69,21 +70,26 @@ def parse_condition(circuit: Circuit, text: str) -> Condition:
         return reader.read(parse(text, "", "condition"), _scope_of(circuit))
 
 
+def unrolled(
+    files: Files, path: str, text: str, overrides: Mapping[str, str]
+) -> tuple[list[Statement], Constants]:
+    """Each statement once for each use of its module."""
+    constants = Constants(files.notices, overrides)
+    written = [(node, Scope(file, constants.value)) for node, file in files.statements(path, text)]
+    return expand(written, constants, files.notices), constants
+
+
 def _assemble(files: Files, path: str, text: str, overrides: Mapping[str, str] | None) -> Circuit:
     with _quoting(files.sources):
-        constants = Constants(files.notices, overrides or {})
-        written = [
-            (node, Scope(file, constants.value)) for node, file in files.statements(path, text)
-        ]
-        statements = expand(written, constants, files.notices)
+        statements, constants = unrolled(files, path, text, overrides or {})
         circuit = Builder(statements, constants, files.notices).build(path, files.grid)
     warnings = with_line_texts(files.notices.warnings, files.sources)
-    return replace(circuit, warnings=warnings, sources=files.sources)
+    return replace(circuit, warnings=warnings, sources=files.sources, checksums=files.checksums)
 
 
 def _scope_of(circuit: Circuit) -> Scope:
     def constant(word: str, location: Location) -> Quantity:
-        found = circuit.constants[resolve_name(word, circuit.constants, "quantity", location)]
+        found = circuit.constants[resolve_name(word, circuit.constants, tr("quantity"), location)]
         return Quantity.of(found.value, found.unit)
 
     return Scope("", constant)
@@ -99,4 +105,4 @@ def _quoting(sources: Mapping[str, str]) -> Iterator[None]:
     except RecursionError:
         # Each kind of nesting has its limit, but several kinds together can still be too much.
         place = Location(next(iter(sources), ""))
-        raise error("limit-exceeded", "The netlist is nested too deeply.", place) from None
+        raise error("limit-exceeded", tr("The netlist is nested too deeply."), place) from None

@@ -23,6 +23,8 @@ from rpbcheck.circuit.routes import RouteTable
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import counted
+from rpbcheck.language import tr
 from rpbcheck.netlist import declarations, limits
 from rpbcheck.netlist.conditions import ConditionReader
 from rpbcheck.netlist.constants import Constants
@@ -80,16 +82,20 @@ class Builder:
         for load, capacitor in capacitors_feeding(circuit).items():
             with self._notices.gathering():
                 if load in self._conditions.currents:
-                    message = (
-                        f"{capacitor} can feed {load}, so a condition cannot ask for its current."
+                    message = tr(
+                        "{capacitor} can feed {load}, so a condition cannot ask for its current.",
+                        capacitor=capacitor,
+                        load=load,
                     )
-                    hint = "That dies away but never ends. Ask for a relay that has limits."
+                    hint = tr("That dies away but never ends. Ask for a relay that has limits.")
                     raise error("no-such-current", message, self._conditions.currents[load], hint)
                 if (relay := circuit.relays.get(load)) and not relay.thresholds:
-                    message = (
-                        f"{capacitor} can feed {load}, which therefore needs pickup and release."
+                    message = tr(
+                        "{capacitor} can feed {load}, which therefore needs pickup and release.",
+                        capacitor=capacitor,
+                        load=load,
                     )
-                    hint = "Write them like pickup 16V release 5V."
+                    hint = tr("Write them like pickup 16V release 5V.")
                     raise error("bad-thresholds", message, relay.location, hint)
         self._notices.stop_on_errors()
 
@@ -147,7 +153,7 @@ class Builder:
             first, home = titles.setdefault(scope.path, (statement, scope))
             if first is not statement:
                 where = second_place(home.locate(first), scope.locate(statement))
-                message = f"The file already has a title {where}."
+                message = tr("The file already has a title {where}.", where=where)
                 raise error("repeated-statement", message, scope.locate(statement))
         if not titles:
             return ""
@@ -178,10 +184,12 @@ class Builder:
         )
         for limit, place in stated[1:]:
             if limit != stated[0][0]:
-                message = (
-                    f"Faults are limited to {stated[0][0]} {second_place(stated[0][1], place)}."
+                message = tr(
+                    "Faults are limited to {stated} {where}.",
+                    stated=stated[0][0],
+                    where=second_place(stated[0][1], place),
                 )
-                raise error("repeated-statement", message, place, "State the limit once.")
+                raise error("repeated-statement", message, place, tr("State the limit once."))
         return stated[0][0] if stated else None
 
     def _with_conditions(self, circuit: Circuit) -> Circuit:
@@ -212,7 +220,7 @@ class Builder:
 
     def _hint(self, properties: dict[str, Property], statement: Node, scope: Scope) -> None:
         token, names = statement.children
-        known = Namespace("a property", self._notices, properties)
+        known = Namespace(tr("a property"), self._notices, properties)
         subject = properties[known.resolve(scope.name(token), scope.locate(token))]
         for each in names.children:
             if scope.name(each) in properties and scope.name(each) not in self._directory.kinds:
@@ -220,7 +228,7 @@ class Builder:
                 continue
             part = self._directory.find(each, scope)
             if self._directory.kinds[part] not in ("relay", "input", "process", "fault"):
-                advice = "Name a relay, an input, a process, a fault or another property."
+                advice = tr("Name a relay, an input, a process, a fault or another property.")
                 raise error(
                     "bad-hint", f"{self._directory.describe(part)}.", scope.locate(each), advice
                 )
@@ -258,12 +266,12 @@ class Builder:
     def _property(self, statement: Node, scope: Scope) -> Property:
         kind, concern, token, text, condition = statement.children
         if shape_of(scope.name(token)) == "short_circuit":
-            message = "Every file is checked for short_circuit already."
-            raise error("reserved-name", message, scope.locate(token), "Choose another name.")
+            message = tr("Every file is checked for short_circuit already.")
+            raise error("reserved-name", message, scope.locate(token), tr("Choose another name."))
         response = None
         if condition.rule == "response":
             if kind.children[0] != "always":
-                message = "`leads to` stands only at the top of an `always`."
+                message = tr("`leads to` stands only at the top of an `always`.")
                 raise error("syntax", message, scope.locate(kind))
             cause, effect = (self._conditions.read(each, scope) for each in condition.children[:2])
             response = Response(cause, effect, scope.amount(condition.children[2], "ms"))
@@ -296,8 +304,8 @@ def _common_denominator(circuit: Circuit) -> int:
     denominator, most = 1, 10**limits.COMMON_TIME_DIGITS
     for time in times_in(circuit, [each.condition for each in circuit.properties.values()]):
         if (denominator := lcm(denominator, time.denominator)) > most:
-            what = "The times are such odd fractions that their common denominator is too large"
-            limit = f"{limits.COMMON_TIME_DIGITS} digits"
+            what = tr("The times are such odd fractions that their common denominator is too large")
+            limit = counted(limits.COMMON_TIME_DIGITS, "digit")
             raise limits.exceeded(what, limit, Location(circuit.path))
     return denominator
 

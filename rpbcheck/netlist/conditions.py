@@ -6,6 +6,7 @@ from functools import reduce
 
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Location
+from rpbcheck.language import term, tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.names import suggestion
@@ -50,7 +51,9 @@ class ConditionReader:
             order = list(graphlib.TopologicalSorter(uses).static_order())
         except graphlib.CycleError as failure:
             cycle = failure.args[1][::-1]
-            message = f"{cycle[0]} is defined by itself: {' -> '.join(cycle)}."
+            message = tr(
+                "{cycle} is defined by itself: {names}.", cycle=cycle[0], names=" -> ".join(cycle)
+            )
             raise error("cycle", message, self._directory.place(cycle[0])) from None
         for name in order:
             if name in defines:
@@ -63,7 +66,7 @@ class ConditionReader:
         )
         if depth > limits.CONDITION_DEPTH:
             raise limits.exceeded(
-                "This condition is nested too deeply", limits.CONDITION_DEPTH, place
+                tr("This condition is nested too deeply"), limits.CONDITION_DEPTH, place
             )
         return depth
 
@@ -91,22 +94,27 @@ class ConditionReader:
         back, token, position, group = node.children
         place, word = scope.locate(node), scope.name(token)
         if group is not None:
-            message = "A condition speaks of all the contacts of a part, so it takes no number."
+            message = tr("A condition speaks of all the contacts of a part, so it takes no number.")
             raise error("numbered-contact", message, scope.locate(group))
         if position is None and self._is_built_in(word, place):
             if back is not None:
                 raise error(
-                    "not-a-contact", f"{word} has no contacts.", place, f"Write not {word}."
+                    "not-a-contact",
+                    tr("{word} has no contacts.", word=word),
+                    place,
+                    tr("Write not {word}.", word=word),
                 )
             return _BUILT_IN[word.lower()]
         if not self._directory.names.similar(word):
             hint = suggestion(word, [*self._directory.kinds, *_BUILT_IN])
-            raise error("unknown-name", f"{word} is not declared.", scope.locate(token), hint)
+            raise error(
+                "unknown-name", tr("{word} is not declared.", word=word), scope.locate(token), hint
+            )
         name = self._directory.find(token, scope)
         if self._directory.kinds[name] == "define" and position is None:
             if back is not None:
-                message = f"{name} is a define, and has no contacts."
-                raise error("not-a-contact", message, place, f"Write not {name}.")
+                message = tr("{name} is a define, and has no contacts.", name=name)
+                raise error("not-a-contact", message, place, tr("Write not {name}.", name=name))
             return c.Named(name)
         where, negated = self._directory.position(name, node, scope)
         return c.Not(c.At(name, where)) if negated else c.At(name, where)
@@ -117,25 +125,36 @@ class ConditionReader:
             return False
         is_part = word in self._directory.kinds
         for name in self._directory.names.similar(word)[:1]:
-            reading = "the part" if is_part else "the keyword"
-            message = f"{self._directory.describe(name)} and a keyword; here {word} is {reading}."
-            self._directory.notices.warn("keyword-as-name", message, place, "Rename the part.")
+            reading = tr("the part") if is_part else tr("the keyword")
+            message = tr(
+                "{what} and a keyword; here {word} is {reading}.",
+                what=self._directory.describe(name),
+                word=word,
+                reading=reading,
+            )
+            self._directory.notices.warn("keyword-as-name", message, place, tr("Rename the part."))
         return not is_part
 
     def _current(self, node: Node, scope: Scope) -> c.Condition:
         name, winding = self._directory.load(node, scope)
         place = scope.locate(node)
         if node.children[1] is not None:
-            message = "In a condition, current has no direction."
-            raise error("turned-load", message, place, "Leave out the <.")
+            message = tr("In a condition, current has no direction.")
+            raise error("turned-load", message, place, tr("Leave out the <."))
         if (kind := self._directory.kinds[name]) in ("fuse", "capacitor"):
-            message = f"A condition cannot ask for the current in a {kind}."
-            raise error("no-such-current", message, place, "Name a relay or a lamp that it feeds.")
+            message = tr("A condition cannot ask for the current in a {kind}.", kind=term(kind))
+            raise error(
+                "no-such-current", message, place, tr("Name a relay or a lamp that it feeds.")
+            )
         self.currents.setdefault(name, place)
         if (name, winding) not in self._wired:
             if winding != 1:
-                raise error("unknown-winding", f"[{name}.{winding}] is not in the wiring.", place)
-            message = f"[{name}] is not in the wiring, so it is never true."
+                raise error(
+                    "unknown-winding",
+                    tr("[{name}.{winding}] is not in the wiring.", name=name, winding=winding),
+                    place,
+                )
+            message = tr("[{name}] is not in the wiring, so it is never true.", name=name)
             self._directory.notices.warn("unwired-load", message, place)
         return c.Current(name, winding)
 

@@ -7,6 +7,7 @@ from lark import Token
 
 from rpbcheck.circuit.parts import Constant
 from rpbcheck.circuit.source import NOWHERE, InputError, Location
+from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.decoding import tidy
 from rpbcheck.netlist.names import Namespace
@@ -21,23 +22,26 @@ _BARE_ATTRIBUTES = ("ac", "biased", "combined", "permanent", "polar", "timer")
 
 def check_usable_as_figure(name: str, location: Location) -> None:
     if name.lower() in _BARE_ATTRIBUTES or not can_be_a_name(name):
-        message = f"{name} cannot name a constant or a parameter: it has a meaning beside figures."
+        message = tr(
+            "{name} cannot name a constant or a parameter: it has a meaning beside figures.",
+            name=name,
+        )
         raise error("reserved-name", message, location)
 
 
 def _advice(word: str) -> str:
     if re.fullmatch(r"[0-9].*[^\W\d]-[0-9].*", word):
-        return "A range is written 50ms..200ms, and a difference (200ms - 50ms)."
+        return tr("A range is written 50ms..200ms, and a difference (200ms - 50ms).")
     if "-" in word or "/" in word:
-        return "Put spaces round - and / to calculate with them."
+        return tr("Put spaces round - and / to calculate with them.")
     if word[:1].isdigit():
-        return UNITS_HINT
+        return tr(UNITS_HINT)
     return ""
 
 
 class Constants:
     def __init__(self, notices: Notices, overrides: Mapping[str, str]) -> None:
-        self._names = Namespace("a quantity or a declared constant", notices)
+        self._names = Namespace(tr("a quantity or a declared constant"), notices)
         self._notices = notices
         self._overrides = {tidy(name).strip(): text for name, text in overrides.items()}
         self._formulas: dict[str, tuple[Node | Token, Scope]] = {}
@@ -58,9 +62,13 @@ class Constants:
             return self._values[name]
         if name in self._under_way:
             cycle = " -> ".join([*self._under_way[self._under_way.index(name) :], name])
-            raise error("cycle", f"The constant {name} depends on itself: {cycle}.", location)
+            raise error(
+                "cycle",
+                tr("The constant {name} depends on itself: {cycle}.", name=name, cycle=cycle),
+                location,
+            )
         if len(self._under_way) >= limits.REFERENCE_DEPTH:
-            what = "Too many constants wait for later ones"
+            what = tr("Too many constants wait for later ones")
             raise limits.exceeded(what, limits.REFERENCE_DEPTH, location)
         self._under_way.append(name)
         try:
@@ -91,7 +99,12 @@ class Constants:
 
     def _bad_override(self, key: str, failure: InputError, location: Location) -> InputError:
         cause = failure.notices[0]
-        message = f"--set {key}={self._overrides[key]}: {cause.message}"
+        message = tr(
+            "--set {key}={overrides}: {message}",
+            key=key,
+            overrides=self._overrides[key],
+            message=cause.message,
+        )
         return error("bad-override", message, location, cause.hint)
 
     def all(self, path: str) -> dict[str, Constant]:
@@ -106,9 +119,9 @@ class Constants:
         self._notices.stop_on_errors()
         for key in self._overrides:
             try:
-                known = Namespace("a constant of this file", Notices(), constants)
+                known = Namespace(tr("a constant of this file"), Notices(), constants)
                 if known.resolve(key, NOWHERE) != self._replaced.get(key):
-                    raise error("ambiguous-name", "Spell the name exactly.", NOWHERE)
+                    raise error("ambiguous-name", tr("Spell the name exactly."), NOWHERE)
             except InputError as failure:
                 raise self._bad_override(key, failure, Location(path)) from None
         return constants

@@ -7,6 +7,7 @@ from typing import Any
 from lark import Token
 
 from rpbcheck.circuit.parts import Device, Input, Supply
+from rpbcheck.language import term, tr
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.quantities import LITERAL
@@ -20,7 +21,11 @@ def clauses(written: Sequence[Node], scope: Scope) -> dict[str, list[Any]]:
     for clause in written:
         keyword, *rest = clause.children
         if keyword in found:
-            raise error("repeated-attribute", f'"{keyword}" stands twice.', scope.locate(keyword))
+            raise error(
+                "repeated-attribute",
+                tr('"{keyword}" stands twice.', keyword=keyword),
+                scope.locate(keyword),
+            )
         found[str(keyword)] = rest
     return found
 
@@ -29,7 +34,7 @@ def supply(statement: Node, scope: Scope) -> Supply:
     *tokens, volts, ac = statement.children
     plus, minus = map(scope.name, tokens)
     if plus == minus:
-        message = f"{plus} cannot be both poles of one supply."
+        message = tr("{plus} cannot be both poles of one supply.", plus=plus)
         raise error("bad-supply", message, scope.locate(tokens[1]))
     stated: dict[str, Any] = {}
     if volts:
@@ -45,12 +50,14 @@ def devices(statement: Node, scope: Scope, constants: Container[str]) -> list[De
     if isinstance(resistance, Token):
         word = scope.word(resistance)
         if not (word[:1].isdigit() or word in constants):
-            message = f"{word} is neither a figure nor a constant."
-            hint = "Names are separated by commas."
+            message = tr("{word} is neither a figure nor a constant.", word=word)
+            hint = tr("Names are separated by commas.")
             raise error("unknown-name", message, scope.locate(resistance), hint)
     if resistance and keyword == "diode":
-        hint = "Put a resistor in series with it."
-        raise error("bad-attribute", "A diode has no resistance.", scope.locate(resistance), hint)
+        hint = tr("Put a resistor in series with it.")
+        raise error(
+            "bad-attribute", tr("A diode has no resistance."), scope.locate(resistance), hint
+        )
     fields = _figures(keyword, resistance, more[-1], scope)
     return [
         Device(name=scope.name(token), kind=keyword.value, location=scope.locate(token), **fields)
@@ -69,7 +76,9 @@ def _figures(kind: str, first: Any, second: Any, scope: Scope) -> dict[str, Any]
         )
         return {"ohms": rated**2 / watts}
     if second:
-        raise error("bad-attribute", f"A {kind} has one figure.", scope.locate(second))
+        raise error(
+            "bad-attribute", tr("A {kind} has one figure.", kind=term(kind)), scope.locate(second)
+        )
     if first and kind == "fuse":
         return {"amperes": scope.amount(first, "V/ohm", above_zero=True)}
     return dict(zip(("ohms", "high"), scope.figure(first, "ohm"), strict=True)) if first else {}
@@ -80,7 +89,7 @@ def inputs(
 ) -> list[Input]:
     names, *written = statement.children
     habits = clauses(written, scope)
-    owner = f"a position of {scope.name(names.children[0])}"
+    owner = tr("a position of {name}", name=scope.name(names.children[0]))
     positions = Namespace(owner, notices, () if "positions" in habits else ("off", "on"))
     if "positions" in habits:
         _split_off_hold(habits, scope, constants)
@@ -114,34 +123,37 @@ def _declare_positions(
     tokens: Sequence[Token], scope: Scope, positions: Namespace, notices: Notices
 ) -> None:
     if len(tokens) < 2:
-        message = "An input needs at least two positions."
+        message = tr("An input needs at least two positions.")
         raise error("bad-attribute", message, scope.locate(tokens[0]))
     for index, token in enumerate(tokens):
         positions.declare(scope.name(token), scope.locate(token))
         if index >= 2 and token.lower() in ("starts", "hold", "when"):
-            message = f'"{token}" is read as the name of a position.'
-            hint = 'If it is not one, check what follows it, or put it before "positions".'
+            message = tr('"{token}" is read as the name of a position.', token=token)
+            hint = tr('If it is not one, check what follows it, or put it before "positions".')
             notices.warn("keyword-as-name", message, scope.locate(token), hint)
 
 
 def process_states(statement: Node, scope: Scope, notices: Notices) -> tuple[str, ...]:
     name, *moves = statement.children
     if not moves:
-        message = f"The process {scope.name(name)} has no moves."
-        raise error("empty-process", message, scope.locate(name), "Write one as a -> b.")
-    states = Namespace("a state", notices)
+        message = tr("The process {name} has no moves.", name=scope.name(name))
+        raise error("empty-process", message, scope.locate(name), tr("Write one as a -> b."))
+    states = Namespace(tr("a state"), notices)
     for move in moves:
         source, target = move.children[:2]
         if scope.name(source) == scope.name(target):
-            message = (
-                f"A move must lead to another state, but this one stays in {scope.name(source)}."
+            message = tr(
+                "A move must lead to another state, but this one stays in {name}.",
+                name=scope.name(source),
             )
             raise error("move-to-itself", message, scope.locate(target))
         for token in (source, target):
             state = scope.name(token)
             if state not in states:
                 if twins := states.similar(state):
-                    message = f"{state} and {twins[0]} are two different states."
+                    message = tr(
+                        "{state} and {twins} are two different states.", state=state, twins=twins[0]
+                    )
                     notices.warn("similar-names", message, scope.locate(token))
                 states.declare(state, scope.locate(token))
     return tuple(states.places)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import either
+from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.notices import Notices, error
 
@@ -44,10 +45,16 @@ def fetch(path: str, read: Callable[[str], bytes], asked_at: Location) -> bytes:
     try:
         data = read(path)
     except (OSError, ValueError) as failure:
-        reason = getattr(failure, "strerror", None) or str(failure) or "no such file"
-        raise error("unreadable-file", f"Cannot read {path}: {reason}.", asked_at) from None
+        reason = getattr(failure, "strerror", None) or str(failure) or tr("no such file")
+        raise error(
+            "unreadable-file",
+            tr("Cannot read {path}: {reason}.", path=path, reason=reason),
+            asked_at,
+        ) from None
     if len(data) > limits.FILE_BYTES:
-        raise limits.exceeded(f"{path} is too large", f"{limits.FILE_BYTES >> 20} MB", asked_at)
+        raise limits.exceeded(
+            tr("{path} is too large", path=path), f"{limits.FILE_BYTES >> 20} MB", asked_at
+        )
     return data
 
 
@@ -71,16 +78,19 @@ def decode(data: bytes, path: str, encoding: str | None, notices: Notices) -> st
     if chosen is None and b"\0" not in data:
         chosen = "utf-8" if _is_mostly_utf8(data) else _likeliest_code_page(data, path, notices)
     if chosen is None:
-        hint = "Save it as plain text, in UTF-8."
-        raise error("not-text", "This is not a text file.", Location(path), hint)
+        hint = tr("Save it as plain text, in UTF-8.")
+        raise error("not-text", tr("This is not a text file."), Location(path), hint)
     try:
         return tidy(data.decode(chosen))
     except UnicodeDecodeError as failure:
         lines = tidy(data[: failure.start].decode(chosen, "replace")).split("\n")
         place = Location(path, len(lines), len(lines[-1]) + 1)
         line = tidy(data.decode(chosen, "replace")).split("\n")[place.line - 1]
-        message = f"The file is read as {chosen}, but the bytes here are not in that encoding."
-        hint = "Retype this place, or name the file's encoding with --encoding."
+        message = tr(
+            "The file is read as {chosen}, but the bytes here are not in that encoding.",
+            chosen=chosen,
+        )
+        hint = tr("Retype this place, or name the file's encoding with --encoding.")
         raise InputError(Notice("wrong-encoding", message, place, line, hint)) from None
 
 
@@ -88,8 +98,8 @@ def _check_known(encoding: str) -> None:
     try:
         b"text".decode(encoding, "replace")
     except (LookupError, ValueError):
-        hint = f"Try utf-8, utf-16, {either(_CODE_PAGES)}."
-        message = f"There is no encoding called {encoding}."
+        hint = tr("Try utf-8, utf-16, {choices}.", choices=either(_CODE_PAGES))
+        message = tr("There is no encoding called {encoding}.", encoding=encoding)
         raise InputError(Notice("unknown-encoding", message, hint=hint)) from None
 
 
@@ -121,16 +131,20 @@ def _likeliest_code_page(data: bytes, path: str, notices: Notices) -> str:
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     rivals = [page for page in ranked if scores[ranked[0]] - scores[page] < _DECISIVE]
     if len({_COMMENT.sub(r"\1", texts[page]) for page in rivals}) == 1:
-        message = f"The file is not UTF-8, and is read as {ranked[0]}."
-        hint = "If its names look wrong, use --encoding."
+        message = tr("The file is not UTF-8, and is read as {ranked}.", ranked=ranked[0])
+        hint = tr("If its names look wrong, use --encoding.")
         notices.warn("guessed-encoding", message, Location(path), hint)
         return ranked[0]
     offset = next(index for index, byte in enumerate(data) if byte > 0x7F)
     end = offset + len(data[offset : offset + 20].split()[0])
-    readings = [f'"{texts[page][offset:end]}" in {page}' for page in rivals]
+    readings = [
+        tr('"{texts}" in {page}', texts=texts[page][offset:end], page=page) for page in rivals
+    ]
     place = Location(path, data.count(b"\n", 0, offset) + 1, offset - data.rfind(b"\n", 0, offset))
-    message = f"The file's encoding is ambiguous: this may be {either(readings)}."
-    hint = f"Say which, as in --encoding {rivals[0]}, or save the file as UTF-8."
+    message = tr(
+        "The file's encoding is ambiguous: this may be {choices}.", choices=either(readings)
+    )
+    hint = tr("Say which, as in --encoding {rivals}, or save the file as UTF-8.", rivals=rivals[0])
     line = texts[rivals[0]].split("\n")[place.line - 1].rstrip()
     raise InputError(Notice("ambiguous-encoding", message, place, line, hint))
 

@@ -8,6 +8,7 @@ from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import either
+from rpbcheck.language import term, tr
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.scope import Scope
@@ -22,7 +23,7 @@ class Directory:
 
     def __init__(self, notices: Notices) -> None:
         self.notices = notices
-        self.names = Namespace("declared", notices)
+        self.names = Namespace(tr("declared"), notices)
         self.kinds: dict[str, str] = {}
         self.relays: Mapping[str, Relay] = {}
         self.positions: dict[str, Sequence[str]] = {}
@@ -40,7 +41,7 @@ class Directory:
         }
         directory.kinds = {name: kind for kind, names in kinds.items() for name in names}
         directory.kinds |= {name: device.kind for name, device in circuit.devices.items()}
-        directory.names = Namespace("declared", directory.notices, directory.kinds)
+        directory.names = Namespace(tr("declared"), directory.notices, directory.kinds)
         directory.relays = circuit.relays
         directory.positions = {name: each.positions for name, each in circuit.inputs.items()}
         directory.positions |= {name: each.states for name, each in circuit.processes.items()}
@@ -57,32 +58,40 @@ class Directory:
         if name in self.kinds:
             return name
         if not self.names.similar(name) and all(part in self.kinds for part in name.split("-")):
-            hint = f"One dash makes a single name. Did you mean {name.replace('-', ' -- ')}?"
-            raise error("unknown-name", f"{name} is not declared.", scope.locate(token), hint)
+            hint = tr(
+                "One dash makes a single name. Did you mean {name}?", name=name.replace("-", " -- ")
+            )
+            raise error(
+                "unknown-name", tr("{name} is not declared.", name=name), scope.locate(token), hint
+            )
         return self.names.resolve(name, scope.locate(token))
 
     def describe(self, name: str) -> str:
         kind = self.kinds[name]
-        return f"{name} is {'an' if kind == 'input' else 'a'} {kind}"
+        return (
+            tr("{name} is an input", name=name)
+            if kind == "input"
+            else tr("{name} is a {kind}", name=name, kind=term(kind))
+        )
 
     def position(self, part: str, contact: Node, scope: Scope) -> tuple[str, bool]:
         """The position that a contact of `part` speaks of, and whether it is negated."""
         back, _, token, _ = contact.children
         if self.kinds[part] not in ("relay", "input", "process", "fault"):
-            hint = f"Write [{part}]." if self.kinds[part] in _LOADS else ""
-            message = f"{self.describe(part)}, and has no contacts."
+            hint = tr("Write [{part}].", part=part) if self.kinds[part] in _LOADS else ""
+            message = tr("{what}, and has no contacts.", what=self.describe(part))
             raise error("not-a-contact", message, scope.locate(contact), hint)
         if token is None:
             return self._plain_position(part, back is not None, contact, scope), False
         positions, word = self._named_positions(part), scope.name(token)
         if not positions:
-            message = f"{self.describe(part)} with no positions to name."
-            hint = f"Write {part} or !{part}."
+            message = tr("{what} with no positions to name.", what=self.describe(part))
+            hint = tr("Write {part} or !{part}.", part=part)
             if part in self.relays:
-                hint += " Only a polar or combined relay has n and r."
+                hint += tr(" Only a polar or combined relay has n and r.")
             raise error("unknown-position", message, scope.locate(token), hint)
         if word not in positions:
-            known = Namespace(f"a position of {part}", self.notices, positions)
+            known = Namespace(tr("a position of {part}", part=part), self.notices, positions)
             word = known.resolve(word, scope.locate(token))
         return word, back is not None
 
@@ -101,23 +110,40 @@ class Directory:
                 exists = kind == "fault" or position in self.positions[part]
             if exists:
                 return position
-        what = f"{part} is a polar relay" if kind == "relay" else self.describe(part)
-        message = f"{what}, and has no {'back' if back else 'front'} contact."
+        what = tr("{part} is a polar relay", part=part) if kind == "relay" else self.describe(part)
+        message = (
+            tr("{what}, and has no back contact.", what=what)
+            if back
+            else tr("{what}, and has no front contact.", what=what)
+        )
         choices = either([f"{part}.{each}" for each in self._named_positions(part)])
-        raise error("position-needed", message, scope.locate(contact), f"Write {choices}.")
+        raise error(
+            "position-needed",
+            message,
+            scope.locate(contact),
+            tr("Write {choices}.", choices=choices),
+        )
 
     def load(self, load: Node, scope: Scope) -> tuple[str, int]:
         """The name and the winding."""
         _, _, token, number = load.children
         name = self.find(token, scope)
         if self.kinds[name] not in _LOADS:
-            message = f"{self.describe(name)}, not a coil, lamp, resistor or other such part."
-            hint = "Write it without the square brackets."
+            message = tr(
+                "{what}, not a coil, lamp, resistor or other such part.", what=self.describe(name)
+            )
+            hint = tr("Write it without the square brackets.")
             raise error("not-a-load", message, scope.locate(token), hint)
         winding = "1" if number is None else scope.name(number)
         if winding != "1" and (winding != "2" or name not in self.relays):
-            message = f"{self.describe(name)}, and has no winding {winding}."
-            hint = f"Its windings are [{name}] and [{name}.2]." if name in self.relays else ""
+            message = tr(
+                "{what}, and has no winding {winding}.", what=self.describe(name), winding=winding
+            )
+            hint = (
+                tr("Its windings are [{name}] and [{name}.2].", name=name)
+                if name in self.relays
+                else ""
+            )
             raise error("unknown-winding", message, scope.locate(number), hint)
         return name, int(winding)
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from lark import Token
 
 from rpbcheck.circuit.source import Instance, Location
+from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.constants import Constants, check_usable_as_figure
 from rpbcheck.netlist.names import Namespace
@@ -35,7 +36,7 @@ class _Expander:
         self.unrolled: list[Statement] = []
         self._constants = constants
         self._notices = notices
-        self._module_names = Namespace("a declared module", notices)
+        self._module_names = Namespace(tr("a declared module"), notices)
         self._modules: dict[str, Statement] = {}
         self._uses: Counter[str] = Counter()
         self._block_sizes: dict[Node, int] = {}
@@ -45,7 +46,7 @@ class _Expander:
         token, parameters, _ = statement.children
         self._module_names.declare(scope.name(token), scope.locate(token))
         self._modules[scope.name(token)] = (statement, scope)
-        distinct = Namespace("a parameter", self._notices)
+        distinct = Namespace(tr("a parameter"), self._notices)
         for parameter in parameters.children:
             check_usable_as_figure(parameter, scope.locate(parameter))
             distinct.declare(scope.name(parameter), scope.locate(parameter))
@@ -61,8 +62,10 @@ class _Expander:
             elif statement.rule == "repeat":
                 self._repeat(statement, scope, within)
             elif statement.rule in ("module", "include") or (statement.rule == "routes" and within):
-                message = f'"{statement.rule}" cannot stand inside a module or a repeat.'
-                raise error("misplaced", message, scope.locate(statement), "Move it out.")
+                message = tr(
+                    '"{rule}" cannot stand inside a module or a repeat.', rule=statement.rule
+                )
+                raise error("misplaced", message, scope.locate(statement), tr("Move it out."))
             else:
                 self.unrolled.append((statement, scope))
 
@@ -72,17 +75,30 @@ class _Expander:
         name = self._module_names.resolve(scope.name(token), place)
         if name in within:
             cycle = " -> ".join(filter(None, [*within[within.index(name) :], name]))
-            raise error("cycle", f"The module {name} uses itself: {cycle}.", place)
+            raise error(
+                "cycle",
+                tr("The module {name} uses itself: {cycle}.", name=name, cycle=cycle),
+                place,
+            )
         module, home = self._modules[name]
         _, parameters, block = module.children
         values = [scope.argument(each) for each in written]
         label = f"{name}({', '.join(map(argument_text, values))})"
         if len(values) != len(parameters.children):
-            message = f"{label} does not fit {name}({', '.join(parameters.children)})."
-            hint = f"Arguments given: {len(values)}; needed: {len(parameters.children)}."
+            message = tr(
+                "{label} does not fit {name}({names}).",
+                label=label,
+                name=name,
+                names=", ".join(parameters.children),
+            )
+            hint = tr(
+                "Arguments given: {count}; needed: {other}.",
+                count=len(values),
+                other=len(parameters.children),
+            )
             raise error("argument-count", message, place, hint)
         if any(len(argument_text(value)) > limits.ARGUMENT_LENGTH for value in values):
-            raise limits.exceeded("An argument is too long", limits.ARGUMENT_LENGTH, place)
+            raise limits.exceeded(tr("An argument is too long"), limits.ARGUMENT_LENGTH, place)
         self._uses[name] += 1
         inner = replace(
             home,
@@ -99,8 +115,8 @@ class _Expander:
         for variable in filter(None, (first, second)):
             check_usable_as_figure(variable, scope.locate(variable))
             if variable in scope.arguments or variable in inner_names:
-                message = f"{variable} is already a parameter here."
-                hint = "Give the repeat another letter."
+                message = tr("{variable} is already a parameter here.", variable=variable)
+                hint = tr("Give the repeat another letter.")
                 raise error("duplicate-name", message, scope.locate(variable), hint)
             inner_names.append(str(variable))
         values: list[Argument] = []
@@ -122,14 +138,18 @@ class _Expander:
     def _charge(self, block: Node, times: int, within: tuple[str, ...], place: Location) -> None:
         """Refuse an outsize expansion before making it."""
         if len(within) >= limits.REFERENCE_DEPTH:
-            what = "Modules and repeats are nested too deeply"
+            what = tr("Modules and repeats are nested too deeply")
             raise limits.exceeded(what, limits.REFERENCE_DEPTH, place)
         if block not in self._block_sizes:
             self._block_sizes[block] = block.size()
         self._words += times * (self._block_sizes[block] + limits.WORDS_PER_BLOCK)
         if self._words > limits.EXPANDED_WORDS:
-            what = "Modules and repeats expand to too much"
-            raise limits.exceeded(what, f"about {limits.EXPANDED_WORDS:,} words", place)
+            what = tr("Modules and repeats expand to too much")
+            raise limits.exceeded(
+                what,
+                tr("about {expanded_words:,} words", expanded_words=limits.EXPANDED_WORDS),
+                place,
+            )
 
 
 def _values(item: Node | Token, scope: Scope) -> range | list[Argument]:
@@ -140,11 +160,15 @@ def _values(item: Node | Token, scope: Scope) -> range | list[Argument]:
     if not isinstance(value, Span) or any(end and end.unit for end in (value.low, value.high)):
         return [value]
     if value.low is None or value.high is None:
-        raise error("bad-range", "A repeat needs both ends of its range.", scope.locate(item))
+        raise error("bad-range", tr("A repeat needs both ends of its range."), scope.locate(item))
     first, last = scope.count(item, value.low), scope.count(item, value.high)
     # 1..0 is the empty case of 1..N.
     if last < first - 1:
-        raise error("reversed-range", f"The range {first}..{last} is reversed.", scope.locate(item))
+        raise error(
+            "reversed-range",
+            tr("The range {first}..{last} is reversed.", first=first, last=last),
+            scope.locate(item),
+        )
     return range(first, last + 1)
 
 

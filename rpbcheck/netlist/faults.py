@@ -9,6 +9,7 @@ from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import either, element_text, listed
+from rpbcheck.language import tr
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.scope import Scope
@@ -69,15 +70,19 @@ class FaultReader:
     def _bridge(self, fault: Fault, failure: Node, scope: Scope) -> Fault:
         one, other = (self._network.refer_to(point, scope) for point in failure.children[1:])
         if one == other:
-            raise error("bad-fault", f"This bridges {one} to itself.", scope.locate(failure))
+            raise error(
+                "bad-fault", tr("This bridges {one} to itself.", one=one), scope.locate(failure)
+            )
         return replace(fault, bridges=((one, other),), text=f"bridge {one} {other}")
 
     def _cut_supply(self, fault: Fault, failure: Node, scope: Scope) -> Fault:
         poles = tuple(self._network.refer_to(pole, scope) for pole in failure.children[2:])
         supplies = {(each.plus, each.minus): each.name for each in self._circuit.supplies.values()}
         if poles not in supplies:
-            message = f"There is no supply {' '.join(poles)}."
-            hint = f"Choose from {either([' '.join(each) for each in supplies])}."
+            message = tr("There is no supply {names}.", names=" ".join(poles))
+            hint = tr(
+                "Choose from {choices}.", choices=either([" ".join(each) for each in supplies])
+            )
             raise error("bad-fault", message, scope.locate(failure.children[2]), hint)
         return replace(
             fault, cuts_supplies=(supplies[poles],), text=f"open supply {' '.join(poles)}"
@@ -87,16 +92,21 @@ class FaultReader:
         contact = self._circuit.wiring[index]
         assert isinstance(contact, Contact)
         if contact.part not in self._circuit.relays or contact.position != "down":
-            message = "Only the back contact of a relay can be welded."
-            hint = 'For any other contact that fails to open, write "closed".'
+            message = tr("Only the back contact of a relay can be welded.")
+            hint = tr('For any other contact that fails to open, write "closed".')
             raise error("bad-fault", message, scope.locate(target), hint)
         return welded(self._circuit, index, fault)
 
     def _load(self, target: Node, scope: Scope) -> int:
         key = self._directory.load(target, scope)
         if key not in self._network.loads:
-            message = f"This {'winding of' if key[0] in self._circuit.relays else 'load'} {key[0]}"
-            raise error("bad-fault", f"{message} is not in the wiring.", scope.locate(target))
+            name = key[0]
+            message = (
+                tr("This winding of {name} is not in the wiring.", name=name)
+                if name in self._circuit.relays
+                else tr("This load {name} is not in the wiring.", name=name)
+            )
+            raise error("bad-fault", message, scope.locate(target))
         return self._network.loads[key]
 
     def _contact(self, target: Node, scope: Scope) -> int:
@@ -112,14 +122,26 @@ class FaultReader:
             return next(iter(matches))
         written = element_text(self._circuit, sought)
         shown = [
-            f"{element_text(self._circuit, each)} (line {each.location.line})"
+            tr(
+                "{element} (line {line})",
+                element=element_text(self._circuit, each),
+                line=each.location.line,
+            )
             for each in list((matches or candidates).values())[:_LISTED]
         ]
         if matches:
-            message = f"{written} names {len(matches)} contacts of the wiring: {', '.join(shown)}."
-            hint = "Give the one that fails a group number of its own, here and in the wiring."
+            message = tr(
+                "{written} names {count} contacts of the wiring: {names}.",
+                written=written,
+                count=len(matches),
+                names=", ".join(shown),
+            )
+            hint = tr("Give the one that fails a group number of its own, here and in the wiring.")
             raise error("ambiguous-contact", message, sought.location, hint)
-        hint = f"It has {listed(shown, len(shown))}." if shown else ""
+        hint = tr("It has {names}.", names=listed(shown, len(shown))) if shown else ""
         raise error(
-            "unknown-contact", f"The wiring has no contact {written}.", sought.location, hint
+            "unknown-contact",
+            tr("The wiring has no contact {written}.", written=written),
+            sought.location,
+            hint,
         )

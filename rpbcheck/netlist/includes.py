@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterator
+from hashlib import sha256
 from pathlib import Path
 
 from rpbcheck.circuit.source import Location
+from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.decoding import decode, fetch, read_bytes
 from rpbcheck.netlist.names import resolve_name
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.scope import Scope
-from rpbcheck.netlist.syntax import Node, parse
+from rpbcheck.netlist.syntax import Node, parse_file
 from rpbcheck.netlist.table.block import chosen_grid
 from rpbcheck.netlist.table.grid import Grid, grids_of
 
@@ -23,13 +25,19 @@ class Files:
     def __init__(self, encoding: str | None, read: Callable[[str], bytes] | None) -> None:
         self.notices = Notices()
         self.sources: dict[str, str] = {}
+        self.checksums: dict[str, str] = {}
         self.tables: dict[Node, tuple[str, bytes]] = {}
         """For each `routes` statement, its file."""
         self._encoding = encoding
-        self._read = read or read_bytes
+        self._fetch = read or read_bytes
         self._identity: Callable[[str], str] = os.path.normpath if read else os.path.realpath
         self._seen: set[str] = set()
         self._open: dict[str, str] = {}
+
+    def _read(self, path: str) -> bytes:
+        data = self._fetch(path)
+        self.checksums[path] = sha256(data).hexdigest()
+        return data
 
     def text_of(self, path: str, asked_at: Location) -> str:
         return decode(fetch(path, self._read, asked_at), path, self._encoding, self.notices)
@@ -38,9 +46,10 @@ class Files:
         """Each statement with its file, an included file's where it is first included."""
         identity = self._identity(path)
         self.sources[path] = text
+        self.checksums.setdefault(path, sha256(text.encode(errors="replace")).hexdigest())
         self._seen.add(identity)
         self._open[identity] = path
-        for statement in parse(text, path).children:
+        for statement in parse_file(text, path).children:
             if statement.rule == "include":
                 yield from self._include(statement, path)
                 continue
@@ -57,9 +66,9 @@ class Files:
         path, data = self.tables[statement]
         grid = chosen_grid(list(grids_of(data, path, self._encoding)), statement, path, scope)
         if self.sources.setdefault(path, grid.text) != grid.text:
-            message = f"Another block reads another sheet of {path}."
+            message = tr("Another block reads another sheet of {path}.", path=path)
             raise error(
-                "bad-table", message, scope.locate(statement), "Save each in a file of its own."
+                "bad-table", message, scope.locate(statement), tr("Save each in a file of its own.")
             )
         return grid
 
@@ -68,7 +77,7 @@ class Files:
         place = Location(includer, token.line, token.column)
         if token.type == "NAME":
             name = resolve_name(
-                token, [file.stem for file in _LIBRARY.glob("*.net")], "library", place
+                token, [file.stem for file in _LIBRARY.glob("*.net")], tr("library"), place
             )
             if f"<{name}>" not in self.sources:
                 text = (_LIBRARY / f"{name}.net").read_text(encoding="utf-8")
@@ -78,19 +87,24 @@ class Files:
         identity = self._identity(path)
         if identity in self._open:
             chain = list(self._open.values())[list(self._open).index(identity) :]
-            message = f"These files include each other in a cycle: {' -> '.join([*chain, path])}."
+            message = tr(
+                "These files include each other in a cycle: {names}.",
+                names=" -> ".join([*chain, path]),
+            )
             raise error("include-cycle", message, place)
         if identity in self._seen:
             return
         if len(self._open) >= limits.REFERENCE_DEPTH:
-            raise limits.exceeded("Includes are nested too deeply", limits.REFERENCE_DEPTH, place)
+            raise limits.exceeded(
+                tr("Includes are nested too deeply"), limits.REFERENCE_DEPTH, place
+            )
         if len(self._seen) >= limits.FILES:
-            raise limits.exceeded("Too many files are included", limits.FILES, place)
+            raise limits.exceeded(tr("Too many files are included"), limits.FILES, place)
         yield from self.statements(path, self.text_of(path, place))
 
     def _beside(self, includer: str, name: str, place: Location) -> str:
         if not name.strip() or "\0" in name:
-            raise error("unreadable-file", "This is not the name of a file.", place)
+            raise error("unreadable-file", tr("This is not the name of a file."), place)
         path = os.path.join(os.path.dirname(includer), name.replace("\\", "/"))
         # Shortening a/../b changes its meaning when a is a symbolic link.
         short = os.path.normpath(path)

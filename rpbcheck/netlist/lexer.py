@@ -7,6 +7,7 @@ from lark import Token
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.netlist import limits
+from rpbcheck.netlist.keywords import Reading
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.quantities import LITERAL
 
@@ -103,7 +104,8 @@ class Lexer:
 
     def __init__(self, text: str, path: str, terminals: Mapping[str, str]) -> None:
         self.open_brackets: list[Token] = []
-        self._text = text
+        self._reading = Reading(text, _TOKEN)
+        self._text = self._reading.text
         self._path = path
         self._terminals = terminals
         self._statement = ""
@@ -117,13 +119,15 @@ class Lexer:
             start, position = match.span(group)
             may_mark = self._begins_argument and group != "newline" and "PHRASE" in expected()
             if may_mark and (marker := _marker(self._text, start)):
-                yield Token(*marker, start, line, start - line_start + 1)
+                yield self._token(*marker, start, start, line, line_start)
             if group == "word":
                 kind, value = self._word(match[group], start, expected())
                 position = start + len(value)
             else:
                 kind, value = self._mark(group, match[group], expected())
-            token = Token(kind, value, start, line, start - line_start + 1)
+            if kind == "NAME":
+                value = self._reading.as_a_name(start, value)
+            token = self._token(kind, value, start, position, line, line_start)
             if group == "newline":
                 line, line_start = line + 1, position
                 if self._inside_brackets():
@@ -131,8 +135,11 @@ class Lexer:
             self._track(token)
             yield token
 
-    def text_from(self, token: Token) -> str:
-        return self._text[token.start_pos :]
+    def _token(
+        self, kind: str, value: str, start: int, end: int, line: int, line_start: int
+    ) -> Token:
+        start, end, line_start = map(self._reading.written_position, (start, end, line_start))
+        return Token(kind, value, start, line, start - line_start + 1, end_pos=end)
 
     def _inside_brackets(self) -> bool:
         return bool(self.open_brackets) and self.open_brackets[-1].value != "{"

@@ -1,6 +1,7 @@
 """Limits on a netlist, all far above real use. docs/language.md states them."""
 
 from rpbcheck.circuit.source import InputError, Location, Notice
+from rpbcheck.language import tr
 
 FILE_BYTES = 8 * 2**20
 FILES = 1_000
@@ -26,4 +27,8 @@ UNPACKED_BYTES = 20 * 2**20
 
 
 def exceeded(what: str, limit: str | int, location: Location) -> InputError:
-    return InputError(Notice("limit-exceeded", f"{what}: the limit is {limit}.", location))
+    return InputError(
+        Notice(
+            "limit-exceeded", tr("{what}: the limit is {limit}.", what=what, limit=limit), location
+        )
+    )

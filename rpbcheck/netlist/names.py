@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 from rpbcheck.circuit.source import NOWHERE, Location
 from rpbcheck.circuit.wording import either
+from rpbcheck.language import tr
 from rpbcheck.netlist.notices import Notices, error
 
 _TO_LATIN = str.maketrans("АВЕКМНОРСТУХІЈЅаекорсухіјѕ", "ABEKMHOPCTYXIJSaekopcyxijs")
@@ -30,22 +31,27 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A "Did you mean" sentence, or nothing when no known name is close."""
     by_form = {loose_form(each): each for each in known}
     close = difflib.get_close_matches(loose_form(name), by_form, n=3, cutoff=0.6)
-    return f"Did you mean {either([by_form[form] for form in close])}?" if close else ""
+    return (
+        tr("Did you mean {choices}?", choices=either([by_form[form] for form in close]))
+        if close
+        else ""
+    )
 
 
 def _alphabet_difference(name: str, other: str) -> str:
     for mine, theirs in zip(name, other, strict=False):
         if mine.isascii() != theirs.isascii():
-            here, there = ("Latin", "Cyrillic") if mine.isascii() else ("Cyrillic", "Latin")
-            return f"Its {mine} is {here} here and {there} there."
+            if mine.isascii():
+                return tr("Its {mine} is Latin here and Cyrillic there.", mine=mine)
+            return tr("Its {mine} is Cyrillic here and Latin there.", mine=mine)
     return ""
 
 
 def second_place(first: Location, second: Location) -> str:
     """Where something was first written, for a message that stands at its second place."""
     if first.path == second.path and first.instance is None:
-        return f"on line {first.line}"
-    return f"at {first}"
+        return tr("on line {line}", line=first.line)
+    return tr("at {first}", first=first)
 
 
 class Namespace:
@@ -73,9 +79,18 @@ class Namespace:
         for other in self.similar(name):
             where = second_place(self.places[other], location)
             if other == name:
-                raise error("duplicate-name", f"{name} is already declared {where}.", location)
+                raise error(
+                    "duplicate-name",
+                    tr("{name} is already declared {where}.", name=name, where=where),
+                    location,
+                )
             if shape_of(other) == shape_of(name):
-                message = f"{name} differs only by look-alike letters from {other} {where}."
+                message = tr(
+                    "{name} differs only by look-alike letters from {other} {where}.",
+                    name=name,
+                    other=other,
+                    where=where,
+                )
                 raise error(
                     "look-alike-names", message, location, _alphabet_difference(name, other)
                 )
@@ -87,22 +102,29 @@ class Namespace:
             return name
         matches = self.similar(name)
         if len(matches) == 1:
-            hint = _alphabet_difference(name, matches[0]) or "They differ in case."
-            self._notices.warn("inexact-name", f"{name} is read as {matches[0]}.", location, hint)
+            hint = _alphabet_difference(name, matches[0]) or tr("They differ in case.")
+            self._notices.warn(
+                "inexact-name",
+                tr("{name} is read as {matches}.", name=name, matches=matches[0]),
+                location,
+                hint,
+            )
             return matches[0]
         if matches:
-            message = f"{name} could be {either(matches)}."
-            raise error("ambiguous-name", message, location, "Spell it exactly.")
+            message = tr("{name} could be {choices}.", name=name, choices=either(matches))
+            raise error("ambiguous-name", message, location, tr("Spell it exactly."))
         hint = suggestion(name, self.places) or advice
         if not hint and 0 < len(self.places) <= _SHORT_LIST:
-            hint = f"Choose from {either(list(self.places))}."
-        raise error("unknown-name", f"{name} is not {self._what}.", location, hint)
+            hint = tr("Choose from {choices}.", choices=either(list(self.places)))
+        raise error(
+            "unknown-name", tr("{name} is not {what}.", name=name, what=self._what), location, hint
+        )
 
 
 def resolve_name(
     name: str,
     known: Collection[str],
-    what: str = "name",
+    what: str = "",
     location: Location = NOWHERE,
     advice: str = "",
 ) -> str:
@@ -110,4 +132,6 @@ def resolve_name(
 
     `what` is the sort of thing sought, such as "property" or "relay or input".
     """
-    return Namespace(f"a known {what}", Notices(), known).resolve(name, location, advice)
+    return Namespace(tr("a known {what}", what=what or tr("name")), Notices(), known).resolve(
+        name, location, advice
+    )

@@ -5,30 +5,32 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from rpbcheck.circuit.source import Location
+from rpbcheck.circuit.wording import counted, either
+from rpbcheck.language import marked, tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.notices import error
 
 _BASE_UNITS = ("ms", "V", "ohm", "m")
 _KINDS = {
-    "": "a plain number",
-    "ms": "a time",
-    "V": "a voltage",
-    "ohm": "a resistance",
-    "m": "a length",
-    "m/ms": "a speed",
-    "ms/ohm": "a capacitance",
-    "V/ohm": "a current",
-    "V*V/ohm": "a power",
+    "": marked("a plain number"),
+    "ms": marked("a time"),
+    "V": marked("a voltage"),
+    "ohm": marked("a resistance"),
+    "m": marked("a length"),
+    "m/ms": marked("a speed"),
+    "ms/ohm": marked("a capacitance"),
+    "V/ohm": marked("a current"),
+    "V*V/ohm": marked("a power"),
 }
 _EXAMPLES = {
     "": "2",
-    "ms": "50ms or 2s",
+    "ms": "50ms 2s",
     "V": "24V",
     "ohm": "400ohm",
     "m": "187m",
     "m/ms": "20km/h",
     "ms/ohm": "500uF",
-    "V/ohm": "3A or 55mA",
+    "V/ohm": "3A 55mA",
     "V*V/ohm": "15W",
 }
 
@@ -59,7 +61,9 @@ _UNITS = {
     for words, scale, unit in (*_SPELLINGS, *_YIELDING)
     for word in words.split()
 }
-UNITS_HINT = "The units are ms, s, min, h, V, ohm, kohm, F, uF, A, mA, W, m, km, m/s and km/h."
+UNITS_HINT = marked(
+    "The units are ms, s, min, h, V, ohm, kohm, F, uF, A, mA, W, m, km, m/s and km/h."
+)
 _ANY_UNIT = "|".join(sorted(_UNITS, key=len, reverse=True))
 LITERAL = re.compile(
     rf"(?P<digits>[0-9]+(?:[.,][0-9]+)?)(?:[^\S\n]*(?P<unit>{_ANY_UNIT}))?(?![\w{{])", re.IGNORECASE
@@ -94,13 +98,19 @@ class Quantity:
         """The value, if it is of the kind that is needed. Zero needs no unit."""
         if self.unit == unit or (self.value == 0 and not self.unit):
             return self.value
-        example = f"Write it like {_EXAMPLES[unit]}." if unit in _EXAMPLES else ""
-        message = f"This is {self.kind}, but {_kind_of(unit)} is needed."
+        example = (
+            tr("Write it like {choices}.", choices=either(_EXAMPLES[unit].split()))
+            if unit in _EXAMPLES
+            else ""
+        )
+        message = tr(
+            "This is {kind}, but {kind_of} is needed.", kind=self.kind, kind_of=_kind_of(unit)
+        )
         raise error("wrong-unit", message, location, example)
 
 
 def _kind_of(unit: str) -> str:
-    return _KINDS.get(unit, f"a quantity in {unit}")
+    return tr(_KINDS[unit]) if unit in _KINDS else tr("a quantity in {unit}", unit=unit)
 
 
 def can_be_a_name(text: str) -> bool:
@@ -116,10 +126,16 @@ def literal(text: str, location: Location) -> Quantity | None:
         return None
     digits = match["digits"]
     if len(digits) > limits.NAME_LENGTH:
-        raise limits.exceeded("This number is too long", f"{limits.NAME_LENGTH} digits", location)
+        raise limits.exceeded(
+            tr("This number is too long"), counted(limits.NAME_LENGTH, "digit"), location
+        )
     if _THOUSANDS_OR_DECIMAL.fullmatch(digits):
-        hint = f"Write {digits.replace(',', '')} or {digits.replace(',', '.')}."
-        message = f"The comma in {digits} may mark thousands or decimals."
+        hint = tr(
+            "Write {digits} or {other}.",
+            digits=digits.replace(",", ""),
+            other=digits.replace(",", "."),
+        )
+        message = tr("The comma in {digits} may mark thousands or decimals.", digits=digits)
         raise error("ambiguous-number", message, location, hint)
     scale, unit = _UNITS.get((match["unit"] or "").casefold(), (Fraction(1), ""))
     return _bounded(Quantity.of(Fraction(digits.replace(",", ".")) * scale, unit), location)
@@ -128,12 +144,16 @@ def literal(text: str, location: Location) -> Quantity | None:
 def calculate(left: Quantity, operator: str, right: Quantity, location: Location) -> Quantity:
     if operator in "+-":
         if left.powers != right.powers:
-            message = f"{left.kind.capitalize()} and {right.kind} cannot be added or subtracted."
+            message = tr(
+                "{kind} and {other} cannot be added or subtracted.",
+                kind=left.kind.capitalize(),
+                other=right.kind,
+            )
             raise error("wrong-unit", message, location)
         value = left.value + right.value if operator == "+" else left.value - right.value
         return _bounded(Quantity(value, left.powers), location)
     if operator == "/" and right.value == 0:
-        raise error("division-by-zero", "This divides by zero.", location)
+        raise error("division-by-zero", tr("This divides by zero."), location)
     sign = 1 if operator == "*" else -1
     powers = tuple(a + sign * b for a, b in zip(left.powers, right.powers, strict=True))
     return _bounded(Quantity(left.value * right.value**sign, powers), location)
@@ -141,7 +161,11 @@ def calculate(left: Quantity, operator: str, right: Quantity, location: Location
 
 def _bounded(quantity: Quantity, location: Location) -> Quantity:
     if max(abs(quantity.value.numerator), quantity.value.denominator) > limits.MAGNITUDE:
-        raise limits.exceeded("This figure is too large or too fine", "15 digits", location)
+        raise limits.exceeded(
+            tr("This figure is too large or too fine"), counted(15, "digit"), location
+        )
     if max(map(abs, quantity.powers)) > limits.UNIT_POWER:
-        raise limits.exceeded("A unit is raised to too high a power", limits.UNIT_POWER, location)
+        raise limits.exceeded(
+            tr("A unit is raised to too high a power"), limits.UNIT_POWER, location
+        )
     return quantity

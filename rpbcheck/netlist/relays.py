@@ -9,6 +9,7 @@ from lark import Token
 from rpbcheck.circuit.parts import DEFAULT_OHMS, Relay, Thresholds
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import value_text
+from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.names import Namespace, resolve_name
 from rpbcheck.netlist.notices import Notices, error
@@ -36,7 +37,7 @@ class _Limit(NamedTuple):
 
 class RelayTypes:
     def __init__(self, statements: Sequence[Statement], notices: Notices) -> None:
-        self._names = Namespace("a declared relay type", notices)
+        self._names = Namespace(tr("a declared relay type"), notices)
         self._notices = notices
         self._statements: dict[str, Statement] = {}
         # The library may grow, so a file's own type takes the place of a packaged one.
@@ -70,12 +71,12 @@ class RelayTypes:
         if base is None:
             return own
         place = scope.locate(base)
-        advice = "" if self._statements else "The packaged types come with: include <relays>"
+        advice = "" if self._statements else tr("The packaged types come with: include <relays>")
         name = self._names.resolve(scope.name(base), place, advice)
         if name in heirs:
-            raise error("cycle", f"The type {name} is built on itself.", place)
+            raise error("cycle", tr("The type {name} is built on itself.", name=name), place)
         if len(heirs) >= limits.REFERENCE_DEPTH:
-            raise limits.exceeded("Types are nested too deeply", limits.REFERENCE_DEPTH, place)
+            raise limits.exceeded(tr("Types are nested too deeply"), limits.REFERENCE_DEPTH, place)
         return {
             **self._attributes(*self._statements[name], (*heirs, name)),
             **own,
@@ -86,17 +87,17 @@ class RelayTypes:
         """Refuse a start for an armature that is not there, unless it only came with the type."""
         if not fields.get("has_polar"):
             if "starts_reversed" in own:
-                message = "Only a polar or combined relay starts in n or r."
+                message = tr("Only a polar or combined relay starts in n or r.")
                 raise error("bad-attribute", message, place)
             fields.pop("starts_reversed", None)
         if not fields.get("has_neutral", True):
             if "starts_up" in own:
-                message = "A polar relay has no neutral armature to start up or down."
-                raise error("bad-attribute", message, place, "Write starts n or starts r.")
+                message = tr("A polar relay has no neutral armature to start up or down.")
+                raise error("bad-attribute", message, place, tr("Write starts n or starts r."))
             fields.pop("starts_up", None)
             if idle := [word for word in ("drop", "biased", "timer") if word in own]:
-                message = f'"{idle[0]}" means nothing for a polar relay.'
-                hint = "Its armature is thrown either way in the time of a pick."
+                message = tr('"{idle}" means nothing for a polar relay.', idle=idle[0])
+                hint = tr("Its armature is thrown either way in the time of a pick.")
                 self._notices.warn("idle-attribute", message, place, hint)
 
 
@@ -106,7 +107,9 @@ def _own_attributes(written: Sequence[Node], scope: Scope) -> _Attributes:
         keyword = attribute.children[0]
         fields = _fields(keyword, attribute.children[-1], scope)
         if fields.keys() & attributes.keys():
-            message = f'"{keyword}" repeats or contradicts an earlier attribute.'
+            message = tr(
+                '"{keyword}" repeats or contradicts an earlier attribute.', keyword=keyword
+            )
             raise error("repeated-attribute", message, scope.locate(keyword))
         attributes |= fields
     return attributes
@@ -126,7 +129,7 @@ def _fields(keyword: Token, value: Any, scope: Scope) -> _Attributes:
         case "contacts":
             return {"contact_groups": scope.count(value)}
         case "starts":
-            what = "start for a relay"
+            what = tr("start for a relay")
             field, state = _STARTS[
                 resolve_name(scope.name(value), _STARTS, what, scope.locate(value))
             ]
@@ -141,14 +144,20 @@ def _thresholds(fields: _Attributes, place: Location) -> Thresholds | None:
     if pickup is None and release is None:
         return None
     if pickup is None or release is None:
-        message = "A relay needs both pickup and release, or neither."
-        raise error("bad-thresholds", message, place, "Write them like pickup 7.3V release 2.3V.")
+        message = tr("A relay needs both pickup and release, or neither.")
+        raise error(
+            "bad-thresholds", message, place, tr("Write them like pickup 7.3V release 2.3V.")
+        )
     if release.unit != pickup.unit and release.high:
-        message = "Pickup and release must both be voltages, or both currents."
+        message = tr("Pickup and release must both be voltages, or both currents.")
         raise error("bad-thresholds", message, place)
     if release.high >= pickup.low:
         below, above = (value_text(each, pickup.unit) for each in (release.high, pickup.low))
-        raise error("bad-thresholds", f"Release ({below}) must be below pickup ({above}).", place)
+        raise error(
+            "bad-thresholds",
+            tr("Release ({below}) must be below pickup ({above}).", below=below, above=above),
+            place,
+        )
     limits = Thresholds(
         pickup.high,
         release.low,

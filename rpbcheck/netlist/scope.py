@@ -12,7 +12,8 @@ from lark import Token
 
 from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.circuit.source import InputError, Instance, Location
-from rpbcheck.circuit.wording import number_text, time_text, value_text
+from rpbcheck.circuit.wording import counted, number_text, time_text, written_value
+from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.lexer import SPLICE, WORD
 from rpbcheck.netlist.names import suggestion
@@ -57,7 +58,7 @@ def argument_text(argument: Argument | None) -> str:
     if isinstance(argument, Quantity):
         if argument.unit == "m/ms":
             return number_text(argument.value) + argument.unit
-        return value_text(argument.value, argument.unit)
+        return written_value(argument.value, argument.unit)
     return argument or ""
 
 
@@ -90,10 +91,12 @@ class Scope:
     def name(self, token: Token) -> str:
         name = self.word(token)
         if len(name) > limits.NAME_LENGTH:
-            limit = f"{limits.NAME_LENGTH} characters"
-            raise limits.exceeded("This name is too long", limit, self.locate(token))
+            limit = counted(limits.NAME_LENGTH, "character")
+            raise limits.exceeded(tr("This name is too long"), limit, self.locate(token))
         if token.value != name and ("{" in name or not WORD.fullmatch(name)):
-            message = f'{token} stands for "{name}" here, which is not a name.'
+            message = tr(
+                '{token} stands for "{name}" here, which is not a name.', token=token, name=name
+            )
             raise error("bad-argument", message, self.locate(token))
         return name
 
@@ -125,7 +128,9 @@ class Scope:
             return str(self.count(_splice_sum(content)))
         except InputError as failure:
             cause = failure.notices[0]
-            message = f"{{{content}}} is neither a parameter nor a whole number."
+            message = tr(
+                "{{{content}}} is neither a parameter nor a whole number.", content=content
+            )
             hint = suggestion(content, self.arguments) or f"{cause.message} {cause.hint}".strip()
             raise error("bad-splice", message, self.locate(token), hint) from None
 
@@ -160,8 +165,9 @@ class Scope:
         if isinstance(node, Token):
             value, place = self.argument(node), self.locate(node)
             if isinstance(value, Span | Phrase | Listed):
-                what = "the range " * isinstance(value, Span)
-                message = f"{node} is {what}{argument_text(value)}, but one figure is needed."
+                what = argument_text(value)
+                what = tr("the range {what}", what=what) if isinstance(value, Span) else what
+                message = tr("{node} is {what}, but one figure is needed.", node=node, what=what)
                 raise error("bad-argument", message, place)
             if isinstance(value, Quantity):
                 return value
@@ -185,8 +191,12 @@ class Scope:
     ) -> Fraction:
         value = quantity.measured_in(unit, self.locate(node))
         if value < 0 or (above_zero and value == 0):
-            need = "be above zero" if above_zero else "not be negative"
-            message = f"This is {argument_text(quantity)}, but it must {need}."
+            written = argument_text(quantity)
+            message = (
+                tr("This is {value}, but it must be above zero.", value=written)
+                if above_zero
+                else tr("This is {value}, but it must not be negative.", value=written)
+            )
             raise error("bad-value", message, self.locate(node))
         return value
 
@@ -194,7 +204,9 @@ class Scope:
         """A whole number: the node's value, or `quantity`, which the node is blamed for."""
         value = self._checked(quantity or self.quantity(node), "", node)
         if value.denominator != 1:
-            message = f"This is {number_text(value)}, but a whole number is needed."
+            message = tr(
+                "This is {number}, but a whole number is needed.", number=number_text(value)
+            )
             raise error("bad-value", message, self.locate(node))
         return int(value)
 
@@ -204,9 +216,9 @@ class Scope:
         if not isinstance(span, Span):
             return (self.quantity(node),) * 2
         if span.low is None or span.high is None:
-            raise error("bad-range", "This range needs both its ends.", self.locate(node))
+            raise error("bad-range", tr("This range needs both its ends."), self.locate(node))
         if span.low.value > span.high.value:
-            message = f"The range {argument_text(span)} is reversed."
+            message = tr("The range {value} is reversed.", value=argument_text(span))
             raise error("reversed-range", message, self.locate(node))
         return span.low, span.high
 
@@ -223,12 +235,14 @@ class Scope:
             exactly = self.amount(node, "ms")
             return TimeRange(exactly, exactly)
         if span.low is None and span.high is None:
-            raise error("bad-range", "This range has no ends.", self.locate(node))
+            raise error("bad-range", tr("This range has no ends."), self.locate(node))
         low = Fraction(0) if span.low is None else self._checked(span.low, "ms", node)
         high = None if span.high is None else self._checked(span.high, "ms", node)
         if high is not None and low > high:
-            message = f"The range {time_text(low)}..{time_text(high)} is reversed."
-            hint = f"Did you mean {time_text(high)}..{time_text(low)}?"
+            message = tr(
+                "The range {time}..{other} is reversed.", time=time_text(low), other=time_text(high)
+            )
+            hint = tr("Did you mean {time}..{other}?", time=time_text(high), other=time_text(low))
             raise error("reversed-range", message, self.locate(node), hint)
         return TimeRange(low, high)
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 from lark import Lark, Token, UnexpectedToken
@@ -11,44 +11,46 @@ from lark import Lark, Token, UnexpectedToken
 from rpbcheck.circuit.source import InputError, Location
 from rpbcheck.circuit.wording import either
 from rpbcheck.files import packaged
+from rpbcheck.language import marked, tr
 from rpbcheck.netlist.lexer import Lexer, place_of
 from rpbcheck.netlist.names import suggestion
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.quantities import UNITS_HINT
 
+_SMALL_FILE = 100_000
 _CLASSES = {
-    "NUMBER": "a quantity",
-    "NAME": "a name",
-    "STRING": "a text in quotes",
-    "_NL": "the end of the line",
-    "$END": "the end of the line",
+    "NUMBER": marked("a quantity"),
+    "NAME": marked("a name"),
+    "STRING": marked("a text in quotes"),
+    "_NL": marked("the end of the line"),
+    "$END": marked("the end of the line"),
 }
 _HABITS = {
-    "&": 'Write "and" in a condition, and -- in the wiring.',
-    "|": 'In a condition write "or". In the wiring, parallel branches stand in brackets.',
-    "~": 'Write "not" in a condition, and ! for a back contact.',
-    "-": "Elements in series are joined by --, and a range is written 50ms..200ms.",
-    "->": 'Write -- in the wiring, and "implies" in a condition.',
-    ";": "Write one statement on each line. A comment starts with #.",
-    "/": "A comment starts with #.",
-    "'": "A text stands in double quotes.",
-    "--": "A statement goes on to the next line only while a bracket is open.",
+    "&": marked('Write "and" in a condition, and -- in the wiring.'),
+    "|": marked('In a condition write "or". In the wiring, parallel branches stand in brackets.'),
+    "~": marked('Write "not" in a condition, and ! for a back contact.'),
+    "-": marked("Elements in series are joined by --, and a range is written 50ms..200ms."),
+    "->": marked('Write -- in the wiring, and "implies" in a condition.'),
+    ";": marked("Write one statement on each line. A comment starts with #."),
+    "/": marked("A comment starts with #."),
+    "'": marked("A text stands in double quotes."),
+    "--": marked("A statement goes on to the next line only while a bracket is open."),
 }
 
 _FORMS = {
-    "eventually": "Give it a time limit: always NAME: A leads to B within 2s.",
-    "finally": "Give it a time limit: always NAME: A leads to B within 2s.",
-    "iff": "Write (A implies B) and (B implies A).",
-    "xor": "Write A and not B or B and not A.",
-    "until": "Write A since B, or use StaysUntil from: include <rules>",
-    "unless": "Write A or B, or use StaysUntil from: include <rules>",
-    "before": "Write rises A implies once B, or use OnlyAfter from: include <rules>",
-    "globally": "A property that begins with always holds in every state.",
-    "next": "Write rises A or falls A for the state just after a move.",
-    "previously": "Write once A, or falls A for the state just before.",
-    "if": "Write A implies B.",
-    "then": "Write A implies B.",
-    "during": "Write A for 2s.",
+    "eventually": marked("Give it a time limit: always NAME: A leads to B within 2s."),
+    "finally": marked("Give it a time limit: always NAME: A leads to B within 2s."),
+    "iff": marked("Write (A implies B) and (B implies A)."),
+    "xor": marked("Write A and not B or B and not A."),
+    "until": marked("Write A since B, or use StaysUntil from: include <rules>"),
+    "unless": marked("Write A or B, or use StaysUntil from: include <rules>"),
+    "before": marked("Write rises A implies once B, or use OnlyAfter from: include <rules>"),
+    "globally": marked("A property that begins with always holds in every state."),
+    "next": marked("Write rises A or falls A for the state just after a move."),
+    "previously": marked("Write once A, or falls A for the state just before."),
+    "if": marked("Write A implies B."),
+    "then": marked("Write A implies B."),
+    "during": marked("Write A for 2s."),
 }
 """For the words of other logics."""
 
@@ -105,11 +107,20 @@ def parse(text: str, path: str, start: Literal["file", "condition", "sum"] = "fi
         token = Token("$END", "", len(text), text.count("\n") + 1, len(last) + 1)
         return parser.feed_token(token)
     except UnexpectedToken:
-        opener = _left_open(token, line, lexer)
+        opener = _left_open(token, line, lexer, text)
         if opener is not None:
-            message = f"This {opener} is never closed."
+            message = tr("This {opener} is never closed.", opener=opener)
             raise error("unclosed-bracket", message, place_of(opener, path)) from None
         raise _explain(token, line, parser.accepts(), path) from None
+
+
+def parse_file(text: str, path: str) -> Node:
+    """`repair` reads the same few files many times over, so the small ones are remembered."""
+    tree: Node = (_remembered if len(text) < _SMALL_FILE else parse)(text, path)
+    return tree
+
+
+_remembered = lru_cache(maxsize=16)(parse)
 
 
 def first_token(node: Node | Token) -> Token:
@@ -118,7 +129,7 @@ def first_token(node: Node | Token) -> Token:
     return node
 
 
-def _left_open(token: Token, line: list[Token], lexer: Lexer) -> Token | None:
+def _left_open(token: Token, line: list[Token], lexer: Lexer, text: str) -> Token | None:
     """The bracket to blame when the parser stumbles over what is really the next statement."""
     brackets = [bracket for bracket in lexer.open_brackets if bracket is not token]
     if token.type == "$END":
@@ -126,12 +137,16 @@ def _left_open(token: Token, line: list[Token], lexer: Lexer) -> Token | None:
     if len(line) == 1 and line[0].type == "NAME" and line[0].lower() in _statement_words():
         return brackets[-1] if brackets and token.type == "NAME" else None
     begins_line = bool(line) and line[-1].line != token.line and token.type == "NAME"
-    return brackets[-1] if brackets and begins_line and _never_closed(lexer, token) else None
+    return (
+        brackets[-1]
+        if brackets and begins_line and _never_closed(text[token.start_pos :])
+        else None
+    )
 
 
-def _never_closed(lexer: Lexer, token: Token) -> bool:
+def _never_closed(rest: str) -> bool:
     depth = 0
-    for bracket in re.findall(r"[()\[\]]", re.sub(r'"[^"\n]*"|#.*', "", lexer.text_from(token))):
+    for bracket in re.findall(r"[()\[\]]", re.sub(r'"[^"\n]*"|#.*', "", rest)):
         depth += 1 if bracket in "([" else -1
         if depth < 0:
             return False
@@ -149,30 +164,40 @@ def _explain(token: Token, line: list[Token], accepted: Collection[str], path: s
         and _terminals()["--"] in accepted
         and token != "-"
     ):
-        message = f"No statement begins with {line[0]}."
+        message = tr("No statement begins with {line}.", line=line[0])
         hint = suggestion(line[0], _statement_words())
-        hint = hint or "If it is a pole, put -- after it. A comment starts with #."
+        hint = hint or tr("If it is a pole, put -- after it. A comment starts with #.")
         return error("unknown-statement", message, place_of(line[0], path), hint)
     literals = sorted(spelling[name] for name in accepted if name in spelling)
-    classes = list(dict.fromkeys(words for name, words in _CLASSES.items() if name in accepted))
-    wanted = either([f'"{text}"' for text in literals] + classes) if line else "a statement"
-    found = "the line ends" if token.type in ("_NL", "$END") else f'found "{token[:40]}"'
+    classes = list(dict.fromkeys(tr(words) for name, words in _CLASSES.items() if name in accepted))
+    wanted = either([f'"{text}"' for text in literals] + classes) if line else tr("a statement")
+    found = (
+        tr("the line ends")
+        if token.type in ("_NL", "$END")
+        else tr('found "{token}"', token=token[:40])
+    )
     is_condition = any(
         each.type in ("ALWAYS", "NEVER", "POSSIBLE", "DEFINE", "ASSUME") for each in line[:1]
     )
     forms = (_FORMS.get(each.lower()) for each in (token, *line[-1:]) if is_condition)
-    hint = next(filter(None, forms), "") or _advice(token, line, literals)
-    return error("syntax", f"Expected {wanted}, but {found}.", place, hint)
+    hint = next((tr(each) for each in forms if each), "") or _advice(token, line, literals)
+    return error(
+        "syntax", tr("Expected {wanted}, but {found}.", wanted=wanted, found=found), place, hint
+    )
 
 
 def _advice(token: Token, line: list[Token], literals: list[str]) -> str:
     if token.type != "NAME":
-        return "" if token == "--" and line else _HABITS.get(token, "")
+        return "" if token == "--" and line else _habit(token)
     if line and line[-1].type == "NUMBER" and line[-1][-1].isdigit():
-        return UNITS_HINT
+        return tr(UNITS_HINT)
     close = suggestion(token, filter(str.isalpha, literals))
-    commas = "Names are separated by commas." if _in_list_of_names(line) else ""
+    commas = tr("Names are separated by commas.") if _in_list_of_names(line) else ""
     return (close if len(token) > 2 else "") or commas or close
+
+
+def _habit(token: Token) -> str:
+    return tr(_HABITS[token]) if token in _HABITS else ""
 
 
 def _in_list_of_names(line: list[Token]) -> bool:
@@ -183,10 +208,11 @@ def _in_list_of_names(line: list[Token]) -> bool:
 
 def _strange_character(token: Token, place: Location) -> InputError:
     if token in '"“”„«':
-        return error("syntax", "This text has no closing quote on its line.", place)
+        return error("syntax", tr("This text has no closing quote on its line."), place)
     shown = f'"{token}"'
     if not (token.isascii() and token.isprintable()):
-        shown = f"U+{ord(token):04X} ({unicodedata.name(token, 'a control character').lower()})"
+        name = unicodedata.name(token, "").lower() or tr("a control character")
+        shown = f"U+{ord(token):04X} ({name})"
     return error(
-        "syntax", f"The character {shown} cannot stand here.", place, _HABITS.get(token, "")
+        "syntax", tr("The character {shown} cannot stand here.", shown=shown), place, _habit(token)
     )

@@ -11,6 +11,7 @@ from lark import Token
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Wire
 from rpbcheck.circuit.wording import winding_text
+from rpbcheck.language import term, tr
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.names import Namespace, second_place, suggestion
 from rpbcheck.netlist.notices import error
@@ -28,7 +29,7 @@ class WiringBuilder:
         self._directory = directory
         self._notices = directory.notices
         self._junctions = itertools.count(1)
-        self._nodes = Namespace("a node of the wiring", self._notices)
+        self._nodes = Namespace(tr("a node of the wiring"), self._notices)
         self._mentions: defaultdict[str, list[Location]] = defaultdict(list)
 
     def add_line(self, line: Node, scope: Scope) -> None:
@@ -36,8 +37,9 @@ class WiringBuilder:
         points = [self._point(item, scope) for item in items]
         left, right = points[0], points[-1]
         if left is None or right is None:
-            verb, item = ("begin", items[0]) if left is None else ("end", items[-1])
-            message = f"A wiring line must {verb} at a pole or a @node."
+            message, item = tr("A wiring line must begin at a pole or a @node."), items[0]
+            if left is not None:
+                message, item = tr("A wiring line must end at a pole or a @node."), items[-1]
             raise error("open-end", message, scope.locate(item))
         self._series(items, points, left, right, scope)
 
@@ -92,7 +94,9 @@ class WiringBuilder:
     def contact(self, item: Node, scope: Scope, left: str = "", right: str = "") -> Contact:
         if phrase := scope.phrase(item):
             if phrase.node.rule != "contact":
-                message = f"The wiring takes a contact here, not the condition {phrase.text}."
+                message = tr(
+                    "The wiring takes a contact here, not the condition {text}.", text=phrase.text
+                )
                 raise error("bad-argument", message, scope.locate(item))
             found = self.contact(phrase.node, phrase.scope, left, right)
             return replace(found, location=scope.locate(item))
@@ -100,7 +104,9 @@ class WiringBuilder:
         place = scope.locate(item)
         part = self._directory.find(token, scope)
         if self._directory.kinds[part] == "fault":
-            raise error("not-a-contact", f"{part} is a fault, and has no contacts.", place)
+            raise error(
+                "not-a-contact", tr("{part} is a fault, and has no contacts.", part=part), place
+            )
         if number is not None and (terminals := _TERMINALS.fullmatch(scope.word(number))):
             position, group = self._by_terminals(part, item, terminals, scope)
             return Contact(
@@ -108,7 +114,10 @@ class WiringBuilder:
             )
         position, negated = self._directory.position(part, item, scope)
         if number is not None and not scope.word(number).isdecimal():
-            message = f"{scope.word(number)} is not a contact group, or terminals such as 11-12."
+            message = tr(
+                "{word} is not a contact group, or terminals such as 11-12.",
+                word=scope.word(number),
+            )
             raise error("bad-value", message, scope.locate(number))
         return Contact(
             left=left,
@@ -127,21 +136,30 @@ class WiringBuilder:
         back, token, named, number = item.children
         heel, spring = sorted(terminals.groups())
         if heel[:-1] != spring[:-1] or heel[-1] != "1" or spring[-1] == "1":
-            hint = "A contact joins terminal 1 of a group to its 2 or 3, as in 11-12 or 21-23."
-            message = f"The terminals {terminals[0]} are not those of one contact."
+            hint = tr("A contact joins terminal 1 of a group to its 2 or 3, as in 11-12 or 21-23.")
+            message = tr(
+                "The terminals {terminals} are not those of one contact.", terminals=terminals[0]
+            )
             raise error("bad-terminals", message, scope.locate(number), hint)
         is_back, relay = spring[-1] == "3", self._directory.relays.get(part)
         if len(heel) == 3 and not (relay and relay.has_polar):
-            message = f"{self._directory.describe(part)} with no polar contacts."
+            message = tr("{what} with no polar contacts.", what=self._directory.describe(part))
             raise error("bad-terminals", message, scope.locate(number))
         position = "nr"[is_back]
         if len(heel) == 2:
             plain = Node("contact", [token if is_back else None, token, None, None])
             position, _ = self._directory.position(part, plain, scope)
         if (back or named) and self._directory.position(part, item, scope) != (position, False):
-            message = f"The terminals {terminals[0]} are those of another contact of {part}."
+            message = tr(
+                "The terminals {terminals} are those of another contact of {part}.",
+                terminals=terminals[0],
+                part=part,
+            )
             raise error(
-                "bad-terminals", message, scope.locate(item), f"Write {part}:{terminals[0]}."
+                "bad-terminals",
+                message,
+                scope.locate(item),
+                tr("Write {part}:{terminals}.", part=part, terminals=terminals[0]),
             )
         return position, int(heel[-2])
 
@@ -150,11 +168,16 @@ class WiringBuilder:
         place = scope.locate(item)
         if key in self.loads:
             first = second_place(self.elements[self.loads[key]].location, place)
-            hint = "Join the two places with a @node."
+            hint = tr("Join the two places with a @node.")
             if name in self._directory.relays and winding == 1:
-                hint += f" A second winding is [{name}.2]."
+                hint += tr(" A second winding is [{name}.2].", name=name)
             written = winding_text(name, winding)
-            raise error("wired-twice", f"[{written}] is wired twice: also {first}.", place, hint)
+            raise error(
+                "wired-twice",
+                tr("[{written}] is wired twice: also {first}.", written=written, first=first),
+                place,
+                hint,
+            )
         self.loads[key] = len(self.elements)
         if self._directory.kinds[name] == "fuse":
             self.elements.append(Fuse(left=left, right=right, name=name, location=place))
@@ -173,7 +196,7 @@ class WiringBuilder:
             return node
         name = self._directory.find(first_token(point), scope)
         if self._directory.kinds[name] != "pole":
-            message = f"{self._directory.describe(name)}, not a pole or a @node."
+            message = tr("{what}, not a pole or a @node.", what=self._directory.describe(name))
             raise error("not-a-point", message, place)
         return name
 
@@ -182,27 +205,29 @@ class WiringBuilder:
             with self._notices.gathering():
                 if len(places) == 1:
                     hint = suggestion(node, (other for other in self._mentions if other != node))
-                    message = f"The node {node} is written only once, so it joins nothing."
+                    message = tr(
+                        "The node {node} is written only once, so it joins nothing.", node=node
+                    )
                     raise error("lone-node", message, places[0], hint)
             if (twin := self._nodes.similar(node)[0]) != node:
-                message = f"{node} and {twin} are two different nodes."
+                message = tr("{node} and {twin} are two different nodes.", node=node, twin=twin)
                 self._notices.warn("similar-names", message, places[0])
             if self._directory.kinds.get(node[1:]) == "pole":
-                message = f"The node {node} is not the pole {node[1:]}."
+                message = tr("The node {node} is not the pole {other}.", node=node, other=node[1:])
                 self._notices.warn("similar-names", message, places[0])
             if _joins_copies_by_accident(places):
-                message = f"{node} is one wire through every copy of these lines."
-                hint = "If each should have its own, splice a parameter into its name."
+                message = tr("{node} is one wire through every copy of these lines.", node=node)
+                hint = tr("If each should have its own, splice a parameter into its name.")
                 self._notices.warn("shared-node", message, places[0], hint)
 
     def check_loads(self) -> None:
         wired = {name for name, _ in self.loads}
         for name, kind in self._directory.kinds.items():
             if kind == "relay" and name not in wired:
-                message = f"The coil of {name} is not wired, so it feels 0 V."
+                message = tr("The coil of {name} is not wired, so it feels 0 V.", name=name)
                 self._notices.warn("unwired-coil", message, self._directory.place(name))
             elif kind in ("lamp", "resistor", "diode", "capacitor", "fuse") and name not in wired:
-                message = f"The {kind} {name} is not wired."
+                message = tr("The {kind} {name} is not wired.", kind=term(kind), name=name)
                 self._notices.warn("unwired-load", message, self._directory.place(name))
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from rpbcheck.circuit.source import NOWHERE, Location, Notice
+from rpbcheck.language import term, tr
 
 Outcome = Literal["passed", "note", "warning", "undecided", "failed", "error"]
 """The last three turn a build red. An "error" means that the check could not be made."""
@@ -33,7 +34,7 @@ class Check:
 
     @property
     def word(self) -> str:
-        return self.label or self.outcome
+        return term(self.label or self.outcome)
 
     @property
     def title(self) -> str:
@@ -90,7 +91,7 @@ def failure_report(command: str, notices: Iterable[Notice]) -> Report:
     for notice in notices:
         by_path.setdefault(notice.location.path, []).append(notice_check(notice, "error"))
     suites = tuple(Suite(path, tuple(checks)) for path, checks in by_path.items())
-    return Report(command, "No result: the command did not finish.", suites)
+    return Report(command, tr("No result: the command did not finish."), suites)
 
 
 def project_path(path: str) -> Path:

@@ -6,47 +6,63 @@ from dataclasses import replace
 from itertools import groupby
 
 from rpbcheck.analysis.coverage import ContactCoverage, Coverage
+from rpbcheck.analysis.coverage.mutants import DEEDS
 from rpbcheck.analysis.coverage.outcome import Standing
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import counted, element_text, listed, place_text
+from rpbcheck.circuit.wording import (
+    counted,
+    element_text,
+    listed,
+    place_text,
+    seconds_text,
+    tallied,
+)
+from rpbcheck.language import marked, tr
 from rpbcheck.reports.checks import Check, Outcome, Report, Suite, notice_check
 from rpbcheck.reports.documents import SCHEMA_VERSION, Json, location_json, notice_json
 from rpbcheck.reports.screen import Cell, Screen
 from rpbcheck.reports.terminal import show_heading
 
 WORDS: dict[Standing, str] = {
-    "unheld": "not held",
-    "inert": "no effect",
-    "undecided": "undecided",
-    "held": "held",
+    "unheld": marked("not held"),
+    "inert": marked("no effect"),
+    "undecided": marked("undecided"),
+    "held": marked("held"),
 }
 _STYLES = {"unheld": "bold red", "inert": "cyan", "undecided": "bold yellow", "held": "green"}
 _OUTCOMES: dict[Standing, Outcome] = {"held": "warning", "undecided": "undecided"}
 
 
 def standing_text(each: ContactCoverage) -> str:
-    return "held in part" if each.standing == "held" and each.loose_across else WORDS[each.standing]
+    return (
+        tr("held in part")
+        if each.standing == "held" and each.loose_across
+        else tr(WORDS[each.standing])
+    )
 
 
 def finding_text(circuit: Circuit, each: ContactCoverage) -> str:
     def deeds(outcome: str) -> str:
         found = [it for it, fate in each.fates.items() if fate.outcome == outcome]
-        return listed(["cut out" if it == "cut" else it for it in found], conjunction="or")
+        return listed([tr(DEEDS[it]) for it in found], conjunction="or")
 
     if each.standing == "inert":
-        return "no load ever depends on it"
+        return tr("no load ever depends on it")
     holders = list(dict.fromkeys(it.noticed_by for it in each.fates.values() if it.noticed_by))
     is_unsure = any(it.outcome == "unnoticed" and not it.differs for it in each.fates.values())
     is_cut_noticed = each.fates["cut"].outcome == "noticed"
     loose = listed([element_text(circuit, it) for it in each.loose_across if is_cut_noticed])
     clauses = [
-        loose and f"no verdict changes if its shunt across {loose} is taken out",
-        deeds("unnoticed") and f"no verdict changes if it is {deeds('unnoticed')}",
-        "whether that changes anything else is undecided" * is_unsure,
-        deeds("undecided") and f"undecided if it is {deeds('undecided')}",
-        deeds("inert") and f"nothing at all changes if it is {deeds('inert')}",
-        deeds("noticed") and f"{listed(holders)} will notice if it is {deeds('noticed')}",
+        loose and tr("no verdict changes if its shunt across {loose} is taken out", loose=loose),
+        deeds("unnoticed") and tr("no verdict changes if it is {deeds}", deeds=deeds("unnoticed")),
+        tr("whether that changes anything else is undecided") * is_unsure,
+        deeds("undecided") and tr("undecided if it is {deeds}", deeds=deeds("undecided")),
+        deeds("inert") and tr("nothing at all changes if it is {deeds}", deeds=deeds("inert")),
+        deeds("noticed")
+        and tr(
+            "{names} will notice if it is {deeds}", names=listed(holders), deeds=deeds("noticed")
+        ),
     ]
     return "; ".join(filter(None, clauses))
 
@@ -65,15 +81,24 @@ def by_line(coverage: Coverage) -> Iterator[tuple[Location, list[ContactCoverage
 
 def summary_text(coverage: Coverage) -> str:
     counts = Counter(each.standing for each in coverage.contacts)
-    rest = [f"{counts[it]} {words}" for it, words in WORDS.items() if counts[it] and it != "held"]
+    rest = [
+        tallied(counts[it], tr(words)) for it, words in WORDS.items() if counts[it] and it != "held"
+    ]
     return ", ".join(
-        [f"{counts['held']} of {counted(len(coverage.contacts), 'contact')} held", *rest]
+        [
+            tr(
+                "{counts} of {contacts} held",
+                counts=counts["held"],
+                contacts=counted(len(coverage.contacts), "contact"),
+            ),
+            *rest,
+        ]
     )
 
 
 def caveat_text(coverage: Coverage) -> str:
     names = [each.property.name for each in coverage.stated.properties if each.verdict == "unknown"]
-    return f"Undecided as the circuit stands: {listed(names)}." if names else ""
+    return tr("Undecided as the circuit stands: {names}.", names=listed(names)) if names else ""
 
 
 def show_coverage(screen: Screen, coverage: Coverage, *, every_contact: bool) -> None:
@@ -96,7 +121,9 @@ def show_coverage(screen: Screen, coverage: Coverage, *, every_contact: bool) ->
     screen.line()
     if caveat := caveat_text(coverage):
         screen.line((caveat, "yellow"))
-    screen.line(summary_text(coverage), (f" in {coverage.seconds:.1f}s", "dim"))
+    screen.line(
+        summary_text(coverage), (tr(" in {time}", time=seconds_text(coverage.seconds)), "dim")
+    )
 
 
 def coverage_json(coverage: Coverage) -> Json:

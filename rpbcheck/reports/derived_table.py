@@ -5,39 +5,51 @@ from collections.abc import Iterator
 from typing import get_args
 
 from rpbcheck.analysis.table import Aspect, Derivation, DerivedRoute
-from rpbcheck.circuit.wording import counted
+from rpbcheck.circuit.wording import counted, seconds_text, tallied
+from rpbcheck.language import marked, term, tr
 from rpbcheck.reports.documents import SCHEMA_VERSION, Json, location_json, notice_json
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.terminal import show_heading
 
-_SUMMARIES = {"proved": "as the table says", "violated": "not", "unknown": "undecided"}
+_SUMMARIES = {
+    "proved": marked("as the table says"),
+    "violated": marked("not"),
+    "unknown": marked("undecided"),
+}
 
 
 def show_derivation(screen: Screen, found: Derivation) -> None:
     show_heading(screen, found.circuit)
     for each in found.routes:
         screen.line()
-        screen.line((each.route.name, "bold"), f", signal {each.route.signal}", indent=2)
+        screen.line(
+            (each.route.name, "bold"), tr(", signal {signal}", signal=each.route.signal), indent=2
+        )
         if not each.can_be_set:
             text = (
-                "It can never be set." if each.can_be_set is False else "It was not seen to be set."
+                tr("It can never be set.")
+                if each.can_be_set is False
+                else tr("It was not seen to be set.")
             )
             screen.line((text, "bold red"), indent=4)
         screen.table(_rows(each), indent=4)
     counts = Counter[str](each.verdict for each in found.routes)
-    summary = ", ".join(f"{counts[key]} {text}" for key, text in _SUMMARIES.items() if counts[key])
+    summary = ", ".join(
+        tallied(counts[key], tr(text)) for key, text in _SUMMARIES.items() if counts[key]
+    )
     screen.line()
     screen.line(
-        f"{counted(len(found.routes), 'route')}: {summary}", (f" in {found.seconds:.1f}s", "dim")
+        f"{counted(len(found.routes), 'route')}: {summary}",
+        (tr(" in {time}", time=seconds_text(found.seconds)), "dim"),
     )
 
 
 def _rows(derived: DerivedRoute) -> Iterator[list[Cell]]:
     groups = (
         ("", "", {(True, True)}),
-        ("NOT KEPT by the circuit: ", "bold red", {(True, False)}),
-        ("in the circuit only: ", "yellow", {(False, True)}),
-        ("undecided: ", "bold yellow", {(True, None), (False, None)}),
+        (tr("NOT KEPT by the circuit: "), "bold red", {(True, False)}),
+        (tr("in the circuit only: "), "yellow", {(False, True)}),
+        (tr("undecided: "), "bold yellow", {(True, None), (False, None)}),
     )
     for aspect in get_args(Aspect):
         spans: list[Span] = []
@@ -46,7 +58,7 @@ def _rows(derived: DerivedRoute) -> Iterator[list[Cell]]:
             if names := [it.name for it in own if (it.is_listed, it.is_kept) in states]:
                 spans += ["; " * bool(spans), (label + " ".join(names), style)]
         if spans:
-            yield [(aspect, "dim"), spans]
+            yield [(term(aspect), "dim"), spans]
 
 
 def derivation_json(found: Derivation) -> Json:

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.compare.outcome import Comparison, PropertyDiff
+from rpbcheck.language import term, tr
 from rpbcheck.reports import diff_words as words
 from rpbcheck.reports.checks import Check, Outcome, Report, Suite, notice_check
 from rpbcheck.reports.story import story_steps, story_text
 
 
 def diff_report(comparisons: Sequence[Comparison]) -> Report:
-    summary = words.summary_text(*comparisons) if comparisons else "No circuit has changed."
+    summary = words.summary_text(*comparisons) if comparisons else tr("No circuit has changed.")
     suites = (Suite(each.path, tuple(_checks(each)), each.seconds) for each in comparisons)
     return Report("diff", summary, tuple(suites))
 
@@ -25,7 +26,7 @@ def _checks(comparison: Comparison) -> Iterator[Check]:
     for diff in comparison.properties:
         yield _property_check(comparison, diff, placed(diff.location, of_old=diff.new is None))
     if comparison.gate == "undecided" and not comparison.properties:
-        message = "The circuit has changed, and its properties were not compared."
+        message = tr("The circuit has changed, and its properties were not compared.")
         yield Check(name="properties", rule="not-compared", outcome="undecided", message=message)
     stated = _stated_places(comparison)
     for change in comparison.weakenings:
@@ -43,7 +44,7 @@ def _checks(comparison: Comparison) -> Iterator[Check]:
         return
     for amendment in comparison.wiring.amendments:
         yield Check(
-            name=", ".join(amendment.loads) or "circuit",
+            name=", ".join(amendment.loads) or tr("circuit"),
             rule="wiring-changed",
             outcome="note",
             label=amendment.kind,
@@ -83,9 +84,9 @@ def _property_check(comparison: Comparison, diff: PropertyDiff, location: Locati
         whose, _ = words.sides(comparison, diff)
         told = story_text(story, diff.witness_circuit.path)
         parting = words.parting_text(comparison, diff)
-        detail = f"A run of the {whose} circuit:\n{told}\n\n{parting}".rstrip()
+        detail = f"{words.run_heading(comparison, diff)}:\n{told}\n\n{parting}".rstrip()
         steps = story_steps(story) if whose == "new" else None
-    sentence = f"{diff.name}: {diff.change} ({words.verdicts_text(diff)})."
+    sentence = f"{diff.name}: {term(diff.change)} ({words.verdicts_text(diff)})."
     return Check(
         name=diff.name,
         rule=f"property-{diff.change}",

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import listed, place_text
+from rpbcheck.circuit.wording import listed, place_text, seconds_text
 from rpbcheck.compare.outcome import Change, Comparison, Gate, PropertyDiff, worst
+from rpbcheck.language import marked, term, tr
 from rpbcheck.reports import diff_words as words
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
@@ -21,12 +22,22 @@ _GATE_STYLES: dict[Gate, str] = {
     "regressed": "bold red",
     "undecided": "bold yellow",
 }
-_GATE_WORDS: dict[Gate, str] = {"passed": "Passed", "regressed": "Failed", "undecided": "Undecided"}
+_GATE_WORDS: dict[Gate, str] = {
+    "passed": marked("Passed"),
+    "regressed": marked("Failed"),
+    "undecided": marked("Undecided"),
+}
 
 
 def show_circuit_changes(screen: Screen, comparison: Comparison) -> None:
     old, new = comparison.old_label, comparison.new_label
-    heading = f"{old} -> {new}" if old and new else f"{new} (added)" if new else f"{old} (deleted)"
+    heading = (
+        f"{old} -> {new}"
+        if old and new
+        else tr("{new} (added)", new=new)
+        if new
+        else tr("{old} (deleted)", old=old)
+    )
     screen.line((heading, "bold"))
     show_warnings(screen, comparison.new.warnings, indent=2)
     if old and new:
@@ -39,29 +50,31 @@ def _section(screen: Screen, title: str) -> None:
     screen.line((title, "bold"))
 
 
-def _place(location: Location, circuit: Circuit, prefix: str = "") -> Span:
-    return (f" ({prefix}{place_text(location, circuit.path)})" if location.line else "", "dim")
+def _place(location: Location, circuit: Circuit, *, is_old: bool = False) -> Span:
+    place = place_text(location, circuit.path)
+    place = tr("old {place}", place=place) if is_old else place
+    return (f" ({place})" if location.line else "", "dim")
 
 
 def _show_wiring(screen: Screen, comparison: Comparison) -> None:
-    _section(screen, "Wiring")
+    _section(screen, tr("Wiring"))
     wired: list[list[Cell]] = []
     declared: list[list[Span]] = []
     for each in comparison.wiring.amendments:
         place = _place(each.location, comparison.new)
         if each.kind == "removed":
-            place = _place(each.location, comparison.old, "old ")
+            place = _place(each.location, comparison.old, is_old=True)
         if each.loads:
             wired.append([(listed(each.loads, most=3), "bold"), [each.text, place]])
         else:
             declared.append([each.text, place])
     screen.table(wired, indent=2)
-    for spans in declared or ([] if wired else [["No change."]]):
+    for spans in declared or ([] if wired else [[tr("No change.")]]):
         screen.line(*spans, indent=2)
 
 
 def _show_logic(screen: Screen, comparison: Comparison) -> None:
-    _section(screen, "Logic")
+    _section(screen, tr("Logic"))
     rows: list[list[Cell]] = []
     for load in comparison.loads:
         if load.feed != "same" or load.difference:
@@ -71,21 +84,26 @@ def _show_logic(screen: Screen, comparison: Comparison) -> None:
     screen.table(rows, indent=2)
     same = [load.name for load in comparison.loads if load.feed == "same" and not load.difference]
     if same:
-        many = f"{'the other' if rows else 'all'} {len(same)} relays and lamps"
+        count = len(same)
+        many = (
+            tr("the other {count} relays and lamps", count=count)
+            if rows
+            else tr("all {count} relays and lamps", count=count)
+        )
         names = listed(same) if len(same) <= _MOST_NAMES else many
-        screen.line(f"Proved to be fed as before: {names}.", indent=2)
+        screen.line(tr("Proved to be fed as before: {names}.", names=names), indent=2)
 
 
 def show_property_changes(screen: Screen, comparison: Comparison) -> None:
     if comparison.weakenings:
-        _section(screen, "Changes to what is asked")
+        _section(screen, tr("Changes to what is asked"))
     for change in comparison.weakenings:
         screen.line((words.weakening_text(change), "yellow" * change.is_in_the_way), indent=2)
     if not comparison.properties:
         return
-    _section(screen, "Properties")
+    _section(screen, tr("Properties"))
     rows: list[list[Cell]] = [
-        [(each.change, _style(each)), each.name, words.verdicts_text(each)]
+        [(term(each.change), _style(each)), each.name, words.verdicts_text(each)]
         for each in comparison.properties
     ]
     screen.table(rows, indent=2)
@@ -110,14 +128,14 @@ def _show_account(screen: Screen, comparison: Comparison, diff: PropertyDiff) ->
     assert result is not None
     circuit = diff.witness_circuit or (comparison.new if diff.new else comparison.old)
     asked = result.property
-    title = (f"{diff.name}: {diff.change}", _style(diff))
+    title = (f"{diff.name}: {term(diff.change)}", _style(diff))
     screen.line(title, f". {asked.text}" if asked.text else "", indent=2)
     screen.line(statement_text(circuit, asked), indent=4)
     for note in diff.notes:
         screen.line(note, indent=4)
     if diff.witness and diff.witness.story:
         screen.line()
-        screen.line(f"A run of the {words.sides(comparison, diff)[0]} circuit:", indent=4)
+        screen.line(f"{words.run_heading(comparison, diff)}:", indent=4)
         show_story(screen, diff.witness.story, circuit.path, indent=4)
     if parting := words.parting_text(comparison, diff):
         screen.line()
@@ -128,16 +146,16 @@ def show_summary(screen: Screen, comparisons: Sequence[Comparison], seconds: flo
     screen.line()
     if len(comparisons) > 1:
         rows: list[list[Cell]] = [
-            [(each.gate, _GATE_STYLES[each.gate]), each.label, words.summary_text(each)]
+            [(term(each.gate), _GATE_STYLES[each.gate]), each.label, words.summary_text(each)]
             for each in comparisons
         ]
         screen.table(rows, indent=2)
         screen.line()
     gate = worst(each.gate for each in comparisons)
     screen.line(
-        (_GATE_WORDS[gate], _GATE_STYLES[gate]),
+        (tr(_GATE_WORDS[gate]), _GATE_STYLES[gate]),
         f": {words.summary_text(*comparisons)}",
-        (f" ({seconds:.1f}s)", "dim"),
+        (f" ({seconds_text(seconds)})", "dim"),
     )
     uses = Counter(name for each in comparisons for name in {it.name for it in each.weakenings})
     names = (
@@ -146,4 +164,6 @@ def show_summary(screen: Screen, comparisons: Sequence[Comparison], seconds: flo
         for name in words.acceptable(each)
     )
     if options := " ".join(f"--accept {shell_word(name)}" for name in dict.fromkeys(names)):
-        screen.line(f"If the change to what is asked is meant, say so: {options}")
+        screen.line(
+            tr("If the change to what is asked is meant, say so: {options}", options=options)
+        )

@@ -3,8 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from rpbcheck.circuit.wording import counted, time_text
-from rpbcheck.compare.outcome import Change, Comparison, LoadDiff, PropertyDiff, Weakening
+from rpbcheck.circuit.wording import capitalised, counted, listed, tallied, time_text
+from rpbcheck.compare.outcome import (
+    Amendment,
+    Change,
+    Comparison,
+    LoadDiff,
+    PropertyDiff,
+    Weakening,
+)
+from rpbcheck.language import term, tr
 
 _WORST_FIRST: tuple[Change, ...] = ("regressed", "unknown", "fixed", "added", "removed", "same")
 
@@ -16,33 +24,47 @@ def load_text(load: LoadDiff) -> str:
 
 def feed_text(load: LoadDiff) -> str:
     if load.feed in ("added", "removed"):
-        return f"the {load.kind} is {load.feed}"
+        kind = term(load.kind)
+        return (
+            tr("the {kind} is added", kind=kind)
+            if load.feed == "added"
+            else tr("the {kind} is removed", kind=kind)
+        )
     if load.feed == "unknown":
-        return f"not known to be fed as before: {load.reason.rstrip('.')}"
+        return tr("not known to be fed as before: {reason}", reason=load.reason.rstrip("."))
     if load.difference is None:
-        return "fed as before"
+        return tr("fed as before")
     difference = load.difference
-    when = f"with {difference.when}" if difference.when else "in every position"
-    text = f"now {difference.new} (was {difference.old}) {when}"
-    return f"fed as before but for a fault: {text}" if load.feed == "same" else text
+    when = tr("with {when}", when=difference.when) if difference.when else tr("in every position")
+    text = tr("now {new} (was {old}) {when}", new=difference.new, old=difference.old, when=when)
+    return tr("fed as before but for a fault: {text}", text=text) if load.feed == "same" else text
 
 
 def reach_text(load: LoadDiff) -> str:
     if load.reach == "reached" and load.evidence and load.evidence.run:
         moves = len(load.evidence.run.steps)
-        return f"a run gets there in {counted(moves, 'move')}" if moves else "it starts so"
+        return (
+            tr("a run gets there in {moves}", moves=counted(moves, "move"))
+            if moves
+            else tr("it starts so")
+        )
     if load.reach == "unreachable" and load.reason:
-        return f"no run gets there (proved; {load.reason})"
+        return tr("no run gets there (proved; {reason})", reason=load.reason)
     if load.reach == "unreachable":
-        return "no run gets there, or to any other position that differs (proved)"
-    return "whether a run gets there is undecided" if load.reach == "unknown" else ""
+        return tr("no run gets there, or to any other position that differs (proved)")
+    return tr("whether a run gets there is undecided") if load.reach == "unknown" else ""
 
 
 def verdicts_text(diff: PropertyDiff) -> str:
     """Such as "violated -> proved"."""
-    before, after = (each.verdict if each else "absent" for each in (diff.old, diff.new))
-    if diff.as_worded and diff.as_worded.verdict != after:
-        return f"{before} -> {after}, but {diff.as_worded.verdict} as it was asked"
+    before, after = (term(each.verdict) if each else tr("absent") for each in (diff.old, diff.new))
+    if diff.as_worded and term(diff.as_worded.verdict) != after:
+        return tr(
+            "{before} -> {after}, but {verdict} as it was asked",
+            before=before,
+            after=after,
+            verdict=term(diff.as_worded.verdict),
+        )
     return before if before == after else f"{before} -> {after}"
 
 
@@ -51,21 +73,38 @@ def sides(comparison: Comparison, diff: PropertyDiff) -> tuple[str, str]:
     return ("old", "new") if diff.witness_circuit is comparison.old else ("new", "old")
 
 
+def run_heading(comparison: Comparison, diff: PropertyDiff) -> str:
+    is_old = diff.witness_circuit is comparison.old
+    return tr("A run of the old circuit") if is_old else tr("A run of the new circuit")
+
+
 def parting_text(comparison: Comparison, diff: PropertyDiff) -> str:
     """Steps go by their numbers in the story, where the story has them."""
     parting, witness = diff.parting, diff.witness
     if parting is None or witness is None or witness.run is None:
         return ""
-    _, other = sides(comparison, diff)
+    other = (
+        tr("The new circuit") if diff.witness_circuit is comparison.old else tr("The old circuit")
+    )
     if parting.index is None:
-        return f"The {other} circuit can make the same run."
+        return tr("{other} can make the same run.", other=other)
     told = [event.index for event in witness.story.events] if witness.story else []
     earlier = sum(index < parting.index for index in told)
-    step = f"at step {earlier + 1}" if parting.index in told else f"after step {earlier}"
+    step = (
+        tr("at step {number}", number=earlier + 1)
+        if parting.index in told
+        else tr("after step {earlier}", earlier=earlier)
+    )
     if parting.index not in told and not earlier:
-        step = "at the start"
+        step = tr("at the start")
     when = "" if parting.time_ms is None else f" ({time_text(parting.time_ms)})"
-    return f"The {other} circuit parts from this run {step}{when}: {parting.text.rstrip('.')}."
+    return tr(
+        "{other} parts from this run {step}{when}: {text}.",
+        other=other,
+        step=step,
+        when=when,
+        text=parting.text.rstrip("."),
+    )
 
 
 def acceptable(comparison: Comparison) -> list[str]:
@@ -88,7 +127,7 @@ def acceptable(comparison: Comparison) -> list[str]:
 
 
 def weakening_text(change: Weakening) -> str:
-    remark = " (accepted)" if change.accepted else " (undecided until accepted)" * change.blocks
+    remark = " (accepted)" if change.accepted else tr(" (undecided until accepted)") * change.blocks
     return change.text + remark
 
 
@@ -96,10 +135,14 @@ def summary_text(*comparisons: Comparison) -> str:
     """Such as "2 fixed, 9 same; 4 amendments, 3 relays and lamps changed"."""
     amendments = sum(len(each.wiring.amendments) for each in comparisons)
     changed = sum(len(each.changed) for each in comparisons)
-    circuit = "the circuit is unchanged"
+    circuit = tr("the circuit is unchanged")
     if amendments or changed:
         loads = counted(changed, "relay or lamp", "relays and lamps")
-        circuit = f"{counted(amendments, 'amendment')}, {loads} changed"
+        circuit = tr(
+            "{amendments}, {loads} changed",
+            amendments=counted(amendments, "amendment"),
+            loads=loads,
+        )
     return f"{_tally([diff for each in comparisons for diff in each.properties])}; {circuit}"
 
 
@@ -109,7 +152,19 @@ def _tally(properties: Sequence[PropertyDiff]) -> str:
         each.change == "added" and each.new is not None and each.new.verdict != "proved"
         for each in properties
     )
-    words = {change: f"{counts[change]} {change}" for change in _WORST_FIRST if counts[change]}
+    words = {
+        change: tallied(counts[change], term(change)) for change in _WORST_FIRST if counts[change]
+    }
     if failing:
-        words["added"] += f" ({failing} not proved)"
-    return ", ".join(words.values()) or "no property compared"
+        words["added"] += tr(" ({failing} not proved)", failing=failing)
+    return ", ".join(words.values()) or tr("no property compared")
+
+
+def amendment_text(amendment: Amendment) -> str:
+    """As a sentence of a bulletin."""
+    text, loads = amendment.text, listed(amendment.loads, most=3)
+    return (
+        tr("In the circuit of {loads}, {text}.", loads=loads, text=text)
+        if loads
+        else f"{capitalised(text)}."
+    )

@@ -100,7 +100,11 @@ def _step_json(step: Step) -> Json:
 
 def story_json(story: Story) -> Json:
     events = list(map(event_json, story.events))
-    return {"events": events, "ending": story.ending, "omitted": story.omitted}
+    document = {"events": events, "ending": story.ending, "omitted": story.omitted}
+    hindrances = [
+        {"text": it.text, "location": location_json(it.location)} for it in story.hindrances
+    ]
+    return document | {"hindrances": hindrances} if hindrances else document
 
 
 def event_json(event: Event) -> Json:

@@ -1,6 +1,7 @@
 """What the search came to: advice on an unknown property, and the engines' figures."""
 
-from rpbcheck.circuit.wording import counted, listed
+from rpbcheck.circuit.wording import counted, listed, seconds_text
+from rpbcheck.language import term, tr
 from rpbcheck.reports.screen import Screen
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 
@@ -13,14 +14,23 @@ def advice_on(result: PropertyResult) -> list[str]:
     if result.headway is None:
         return []
     name, parts, lemmas = result.property.name, result.headway.parts, result.headway.lemmas
-    aim = "reaches it" if result.property.kind == "possible" else "breaks it"
+    aim = tr("reaches it") if result.property.kind == "possible" else tr("breaks it")
     return [
-        f"In {result.seconds:.1f}s of work no run was found that {aim}. The search had taken in "
-        f"{counted(len(parts), 'part')} and held {counted(lemmas, 'unfinished lemma')}.",
-        f"It seems to hang on {listed(parts, _MOST_PARTS)}.",
-        f"What may help: more time for it alone (-p {name} --timeout ...); another --seed; or a "
-        f"line `hint {name}: ...` that names the parts that matter, or a simpler property about "
-        "them to build on.",
+        tr(
+            "In {time} of work no run was found that {aim}. The search had taken in "
+            "{parts} and held {lemmas}.",
+            time=seconds_text(result.seconds),
+            aim=aim,
+            parts=counted(len(parts), "part"),
+            lemmas=counted(lemmas, "unfinished lemma"),
+        ),
+        tr("It seems to hang on {names}.", names=listed(parts, _MOST_PARTS)),
+        tr(
+            "What may help: more time for it alone (-p {name} --timeout ...); another "
+            "--seed; or a line `hint {name}: ...` that names the parts that matter, or "
+            "a simpler property about them to build on.",
+            name=name,
+        ),
     ]
 
 
@@ -29,7 +39,7 @@ def show_advice(screen: Screen, result: FileResult) -> None:
     advised = [(each, advice_on(each)) for each in result.properties if each.headway]
     for each, sentences in advised:
         screen.line()
-        screen.line((f"{each.property.name} is unknown", "bold yellow"), indent=2)
+        screen.line((tr("{name} is unknown", name=each.property.name), "bold yellow"), indent=2)
         for sentence in sentences if each is advised[-1][0] else sentences[:-1]:
             screen.line(sentence, indent=4)
 
@@ -39,8 +49,9 @@ def show_statistics(screen: Screen, result: FileResult) -> None:
         [each.engine, f"{each.seconds:.2f}", *(f"{getattr(each, key):,}" for key in _HEADINGS[2:])]
         for each in result.statistics
     ]
-    widths = [max(len(row[place]) for row in (_HEADINGS, *rows)) for place in range(len(_HEADINGS))]
+    rows.insert(0, [term(each) for each in _HEADINGS])
+    widths = [max(len(row[place]) for row in rows) for place in range(len(_HEADINGS))]
     screen.line()
-    for name, *figures in (_HEADINGS, *rows):
+    for name, *figures in rows:
         cells = [name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]
         screen.line(("  ".join(cells), "dim"), indent=2, wrap=False)

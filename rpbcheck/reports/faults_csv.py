@@ -4,13 +4,25 @@ import csv
 import io
 
 from rpbcheck.analysis.faults import Analysis, Effects
+from rpbcheck.language import marked, term, tr
 from rpbcheck.reports.faults_words import HEADINGS, effect_of, names_text, partners_text
 from rpbcheck.reports.text import printable
 
 _COLUMNS = (
-    *("Fault", "Failure", "File", "Line", "Instance", "Effect"),
-    *("Safety properties broken", "Availability properties broken", "Other properties broken"),
-    *("Undecided", "With a second fault"),
+    *(
+        marked("Fault"),
+        marked("Failure"),
+        marked("File"),
+        marked("Line"),
+        marked("Instance"),
+        marked("Effect"),
+    ),
+    *(
+        marked("Safety properties broken"),
+        marked("Availability properties broken"),
+        marked("Other properties broken"),
+    ),
+    *(marked("Undecided"), marked("With a second fault")),
 )
 _MOST_PARTNERS = 100
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
@@ -21,7 +33,9 @@ def fmea_csv(analysis: Analysis, delimiter: str = ",") -> str:
     text = io.StringIO()
     rows = (map(_inert, _row(effects)) for effects in analysis.effects.values())
     # A spreadsheet may split at other signs too, but not inside quotes.
-    csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL).writerows([_COLUMNS, *rows])
+    csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL).writerows(
+        [map(tr, _COLUMNS), *rows]
+    )
     return f"\ufeff{text.getvalue()}"
 
 
@@ -33,7 +47,7 @@ def _row(effects: Effects) -> list[str]:
         place.path,
         str(place.line),
         place.instance.label if place.instance else "",
-        effect_of(effects),
+        term(effect_of(effects)),
         *(names_text(p for p in effects.breaks if p.concern == concern) for concern in HEADINGS),
         names_text(effects.undecided),
         partners_text(effects, _MOST_PARTNERS),

@@ -1,7 +1,8 @@
 """A failure analysis in text: the sets that break each property, the latent faults, a summary."""
 
 from rpbcheck.analysis.faults import Analysis, CutSet, Resilience, verdict_of
-from rpbcheck.circuit.wording import listed, place_text
+from rpbcheck.circuit.wording import listed, place_text, seconds_text
+from rpbcheck.language import term, tr
 from rpbcheck.reports import faults_words as words
 from rpbcheck.reports.screen import Cell, Screen
 from rpbcheck.reports.story import show_story
@@ -26,13 +27,15 @@ def show_analysis(screen: Screen, analysis: Analysis, *, every_run: bool = False
     for note in filter(None, _notes(analysis, every_run)):
         screen.line((note, "dim"), indent=2)
     screen.line()
-    screen.line(words.summary_text(analysis), (f" in {analysis.seconds:.1f}s", "dim"))
+    screen.line(
+        words.summary_text(analysis), (tr(" in {time}", time=seconds_text(analysis.seconds)), "dim")
+    )
 
 
 def _summary_row(resilience: Resilience, order: int) -> list[Cell]:
     verdict = verdict_of(resilience)
     found = words.finding_text(resilience, order)
-    return [(verdict, VERDICT_STYLES[verdict]), resilience.property.name, found]
+    return [(term(verdict), VERDICT_STYLES[verdict]), resilience.property.name, found]
 
 
 def _notes(analysis: Analysis, every_run: bool) -> list[str]:
@@ -40,8 +43,8 @@ def _notes(analysis: Analysis, every_run: bool) -> list[str]:
     return [
         words.minimality_text(analysis),
         words.skipped_text(analysis),
-        "--runs tells the run of every set." * has_more,
-        "--order 2 tries pairs, and names the latent faults." * (analysis.order == 1),
+        tr("--runs tells the run of every set.") * has_more,
+        tr("--order 2 tries pairs, and names the latent faults.") * (analysis.order == 1),
     ]
 
 
@@ -52,7 +55,7 @@ def _show_property(
     screen.line()
     screen.line(
         (subject.name, VERDICT_STYLES[verdict_of(resilience)]),
-        f" ({subject.concern})" if subject.concern else "",
+        f" ({term(subject.concern)})" if subject.concern else "",
         f": {subject.text}" if subject.text else "",
         indent=2,
     )
@@ -60,10 +63,10 @@ def _show_property(
     screen.table((_cut_row(cut, analysis.circuit.path) for cut in cuts if cut.faults), indent=6)
     if resilience.undecided_faults and resilience.holds_without_faults == "proved":
         names = [fault.name for fault in resilience.undecided_faults]
-        screen.line(("undecided: ", "yellow"), listed(names, _MOST_UNDECIDED), indent=6)
+        screen.line((tr("undecided: "), "yellow"), listed(names, _MOST_UNDECIDED), indent=6)
     for cut in cuts if every_run else sorted(cuts, key=lambda each: len(each.run.steps))[:1]:
         screen.line()
-        screen.line(f"With {words.cut_text(cut)}:", indent=4)
+        screen.line(tr("With {cut}:", cut=words.cut_text(cut)), indent=4)
         show_story(screen, analysis.story_of(subject, cut), analysis.circuit.path, indent=4)
 
 
@@ -75,12 +78,15 @@ def _cut_row(cut: CutSet, home_path: str) -> list[Cell]:
 
 def _show_latent(screen: Screen, analysis: Analysis) -> None:
     rows: list[list[Cell]] = [
-        [words.fault_text(each.fault), f"breaks {words.partners_text(each, _MOST_PARTNERS)}"]
+        [
+            words.fault_text(each.fault),
+            tr("breaks {partners}", partners=words.partners_text(each, _MOST_PARTNERS)),
+        ]
         for each in analysis.effects.values()
         if each.latent
     ]
     if rows:
         screen.line()
-        heading = ("Latent faults", "bold yellow")
-        screen.line(heading, ": no property shows them until a second fault comes", indent=2)
+        heading = (tr("Latent faults"), "bold yellow")
+        screen.line(heading, tr(": no property shows them until a second fault comes"), indent=2)
         screen.table(rows, indent=4)

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 
 from rpbcheck.analysis.faults import Analysis, CutSet, Effects, Resilience, verdict_of
 from rpbcheck.circuit.parts import Fault, Property
-from rpbcheck.circuit.wording import counted, listed
+from rpbcheck.circuit.wording import counted, listed, tallied
+from rpbcheck.language import catalogue, marked, term, tr
 
 HEADINGS = {
-    "safety": "Safety: wrong-side failures",
-    "availability": "Availability: right-side failures",
-    None: "Not marked as safety or availability",
+    "safety": marked("Safety: wrong-side failures"),
+    "availability": marked("Availability: right-side failures"),
+    None: marked("Not marked as safety or availability"),
 }
 _FAILURES = {"safety": "wrong-side", None: "breaks", "availability": "right-side"}
 """The gravest first. A property that is not marked may be one of safety."""
@@ -20,12 +21,12 @@ def by_concern(analysis: Analysis) -> Iterator[tuple[str, list[Resilience]]]:
     is_marked = any(each.property.concern for each in analysis.properties)
     for concern, heading in HEADINGS.items():
         if found := [each for each in analysis.properties if each.property.concern == concern]:
-            yield heading if is_marked else "Properties", found
+            yield tr(heading) if is_marked else tr("Properties"), found
 
 
 def scope_text(analysis: Analysis) -> str:
-    duration = "lasting" if analysis.lasting else "lasting or intermittent"
-    company = "one at a time" if analysis.order == 1 else "alone and in pairs"
+    duration = tr("lasting") if analysis.lasting else tr("lasting or intermittent")
+    company = tr("one at a time") if analysis.order == 1 else tr("alone and in pairs")
     return f"{counted(len(analysis.faults), 'fault')}, {duration}, {company}"
 
 
@@ -35,55 +36,68 @@ def fault_text(fault: Fault) -> str:
 
 
 def cut_text(cut: CutSet) -> str:
-    return " + ".join(map(fault_text, cut.faults)) or "no fault"
+    return " + ".join(map(fault_text, cut.faults)) or tr("no fault")
 
 
 def cut_remarks(cut: CutSet) -> str:
-    remarks = ["intermittent" * cut.intermittent, "may not be minimal" * (not cut.minimal)]
+    remarks = [tr("intermittent") * cut.intermittent, tr("may not be minimal") * (not cut.minimal)]
     return ", ".join(filter(None, remarks))
 
 
 def finding_text(resilience: Resilience, order: int) -> str:
     if resilience.holds_without_faults == "violated":
-        return "broken with no fault at all"
+        return tr("broken with no fault at all")
     sizes = Counter(len(cut.faults) for cut in resilience.cut_sets)
-    parts = [f"broken by {_amounts(sizes[1], sizes[2])}"] if sizes else []
+    parts = [tr("broken by {amounts}", amounts=_amounts(sizes[1], sizes[2]))] if sizes else []
     if resilience.reasons:
         left = _amounts(len(resilience.undecided_faults), resilience.undecided_pairs)
         if resilience.holds_without_faults == "unknown":
-            left = "even with no fault"
-        parts.append(f"undecided: {left} ({'; '.join(resilience.reasons)})")
-    return "; ".join(parts) or f"no {'single fault' if order == 1 else 'fault or pair'} breaks it"
+            left = tr("even with no fault")
+        parts.append(
+            tr("undecided: {left} ({names})", left=left, names="; ".join(resilience.reasons))
+        )
+    return "; ".join(parts) or (
+        tr("no single fault breaks it") if order == 1 else tr("no fault or pair breaks it")
+    )
 
 
 def _amounts(singles: int, pairs: int) -> str:
-    amounts = ((singles, "single fault"), (pairs, "pair"))
-    return listed([counted(count, noun) for count, noun in amounts if count])
+    return listed(
+        [counted(singles, "single fault")] * bool(singles) + [counted(pairs, "pair")] * bool(pairs)
+    )
 
 
 def minimality_text(analysis: Analysis) -> str:
     is_open = any(each.reasons for each in analysis.properties)
-    others = "single fault" if analysis.order == 1 else "fault or pair"
+    others = tr("single fault") if analysis.order == 1 else tr("fault or pair")
+    known = tr("undecided or proved") if is_open else catalogue().pgettext("of a fault", "proved")
     if not any(each.cut_sets for each in analysis.properties):
-        return f"Every {others} is {'undecided or ' * is_open}proved to do no harm."
-    return (
-        f"Each set is minimal{' unless marked' * is_open}: with any of its faults left out, the "
-        f"property is proved. Any other {others} is "
-        f"{'undecided or ' * is_open}proved to do no further harm."
+        return tr("Every {others} is {known} to do no harm.", others=others, known=known)
+    minimal = tr("Each set is minimal unless marked") if is_open else tr("Each set is minimal")
+    return tr(
+        "{minimal}: with any of its faults left out, the property is proved. Any "
+        "other {others} is {known} to do no further harm.",
+        minimal=minimal,
+        others=others,
+        known=known,
     )
 
 
 def skipped_text(analysis: Analysis) -> str:
     names = listed([each.name for each in analysis.skipped])
-    return names and f"Not analysed, as a fault that may never come cannot break them: {names}."
+    return names and tr(
+        "Not analysed, as a fault that may never come cannot break them: {names}.", names=names
+    )
 
 
 def summary_text(analysis: Analysis) -> str:
     counts = Counter(map(verdict_of, analysis.properties))
     verdicts = [
-        f"{counts[each]} {each}" for each in ("proved", "violated", "unknown") if counts[each]
+        tallied(counts[each], term(each))
+        for each in ("proved", "violated", "unknown")
+        if counts[each]
     ]
-    return ", ".join(verdicts) or "nothing to analyse"
+    return ", ".join(verdicts) or tr("nothing to analyse")
 
 
 def effect_of(effects: Effects) -> str:
@@ -101,6 +115,10 @@ def names_text(properties: Iterable[Property]) -> str:
 
 def partners_text(effects: Effects, most: int) -> str:
     return "; ".join(
-        f"{subject.name} with {listed([each.name for each in partners], most, 'or')}"
+        tr(
+            "{name} with {names}",
+            name=subject.name,
+            names=listed([each.name for each in partners], most, "or"),
+        )
         for subject, partners in effects.partners.items()
     )

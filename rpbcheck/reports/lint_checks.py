@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rpbcheck.analysis.lint import Finding, LintResult, RuleStatus
+from rpbcheck.language import tr
 from rpbcheck.reports.checks import Check, Report, Suite, notice_check
 from rpbcheck.reports.lint_words import (
     captioned_stories,
@@ -52,6 +53,6 @@ def _rule_check(coverage: RuleStatus) -> Check:
         name=coverage.rule,
         rule="rule-undecided" if is_open else coverage.rule,
         outcome="undecided" if is_open else "passed",
-        label="undecided" if is_open else "none found",
+        label="undecided" if is_open else tr("none found"),
         message=f"{coverage.rule}: {coverage_text(coverage)}.",
     )

@@ -6,6 +6,8 @@ from dataclasses import replace
 from rpbcheck.analysis.lint import Finding, LintResult
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import seconds_text
+from rpbcheck.language import tr
 from rpbcheck.netlist.notices import with_line_texts
 from rpbcheck.reports.lint_words import (
     captioned_stories,
@@ -50,4 +52,6 @@ def _show_finding(screen: Screen, circuit: Circuit, finding: Finding) -> None:
 
 def show_summary(screen: Screen, results: Sequence[LintResult], seconds: float) -> None:
     style = VERDICT_STYLES[overall(result.verdict for result in results)]
-    screen.line((summary_text(results), style), (f" in {seconds:.1f}s", "dim"))
+    screen.line(
+        (summary_text(results), style), (tr(" in {time}", time=seconds_text(seconds)), "dim")
+    )

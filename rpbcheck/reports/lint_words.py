@@ -9,26 +9,31 @@ from rpbcheck.analysis.lint.outcome import Place
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted, listed, place_text
+from rpbcheck.language import marked, tr
 from rpbcheck.results.story import Story
 
 _MOST_LISTED = 8
 _MOST_NAMES = 12
-_CAPTIONS = ("One way:", "The other way, from the same state:")
+_CAPTIONS = (marked("One way:"), marked("The other way, from the same state:"))
 
 
 def summary_text(results: Sequence[LintResult]) -> str:
     levels = Counter(finding.level for result in results for finding in result.findings)
-    parts = [counted(levels[level], level) for level in ("warning", "note") if levels[level]]
-    parts = parts or ["Nothing found"]
+    amounts = {
+        "warning": counted(levels["warning"], "warning"),
+        "note": counted(levels["note"], "note"),
+    }
+    parts = [text for level, text in amounts.items() if level in levels]
+    parts = parts or [tr("Nothing found")]
     if rules_open := sum(it.status == "undecided" for result in results for it in result.coverage):
-        parts.append(f"{counted(rules_open, 'rule')} undecided")
+        parts.append(tr("{rules} undecided", rules=counted(rules_open, "rule")))
     return ", ".join(parts)
 
 
 def detail_lines(finding: Finding, home_path: str) -> Iterator[str]:
     """The contacts concerned, and what is folded under the finding."""
     if any(place.location.line != finding.location.line for place in finding.contacts):
-        yield f"Contacts: {_places_text(finding.contacts, home_path)}."
+        yield tr("Contacts: {places}.", places=_places_text(finding.contacts, home_path))
     by_rule: dict[str, list[Finding]] = {}
     for each in finding.consequences:
         by_rule.setdefault(each.rule, []).append(each)
@@ -39,15 +44,25 @@ def detail_lines(finding: Finding, home_path: str) -> Iterator[str]:
 def _folded_text(rule: str, folded: Sequence[Finding], home_path: str) -> str:
     if rule in (rules.BUZZ, rules.RACE):
         names = list(dict.fromkeys(name for each in folded for name in each.relays))
-        more = counted(len(folded), f"more {rule}", "more buzzes" if rule == rules.BUZZ else "")
-        return f"Of the same kind: {more}, in {listed(names, _MOST_NAMES)}."
+        more = counted(len(folded), "more race")
+        if rule == rules.BUZZ:
+            more = counted(len(folded), "more buzz", "more buzzes")
+        return tr(
+            "Of the same kind: {more}, in {names}.", more=more, names=listed(names, _MOST_NAMES)
+        )
     if rule in (rules.NEVER_PICKS, rules.NEVER_DROPS):
         names = list(dict.fromkeys(each.name for each in folded))
-        deed = "pick" if rule == rules.NEVER_PICKS else "drop"
-        return f"Downstream, relays that cannot {deed}: {listed(names, _MOST_NAMES)}."
+        deed = tr("pick") if rule == rules.NEVER_PICKS else tr("drop")
+        return tr(
+            "Downstream, relays that cannot {deed}: {names}.",
+            deed=deed,
+            names=listed(names, _MOST_NAMES),
+        )
     places = [place for each in folded for place in each.contacts]
-    fate = "that never matter" if rule == rules.IDLE_CONTACT else "that need never open"
-    return f"Downstream, contacts {fate}: {_places_text(places, home_path)}."
+    fate = tr("that never matter") if rule == rules.IDLE_CONTACT else tr("that need never open")
+    return tr(
+        "Downstream, contacts {fate}: {places}.", fate=fate, places=_places_text(places, home_path)
+    )
 
 
 def _places_text(places: Sequence[Place], home_path: str) -> str:
@@ -60,25 +75,35 @@ def _places_text(places: Sequence[Place], home_path: str) -> str:
     for line, names in by_line.items():
         by_names.setdefault(", ".join(names), []).append(line)
     text = "; ".join(f"{names} ({', '.join(lines)})" for names, lines in by_names.items())
-    return f"{text} and {len(places) - _MOST_LISTED} more" if places[_MOST_LISTED:] else text
+    return (
+        tr("{text} and {number} more", text=text, number=len(places) - _MOST_LISTED)
+        if places[_MOST_LISTED:]
+        else text
+    )
 
 
 def captioned_stories(finding: Finding) -> list[tuple[str, Story]]:
     stories = [witness.story for witness in finding.witnesses if witness.story]
-    return list(zip(_CAPTIONS if stories[1:] else ("The run:",), stories, strict=False))
+    return list(
+        zip(map(tr, _CAPTIONS) if stories[1:] else (tr("The run:"),), stories, strict=False)
+    )
 
 
 def coverage_text(coverage: RuleStatus) -> str:
     names = listed([place.text for place in coverage.open], _MOST_LISTED)
     if coverage.status == "searched":
-        return f"searched for, not ruled out in {names}: {coverage.text}"
+        return tr("searched for, not ruled out in {names}: {text}", names=names, text=coverage.text)
     if coverage.status == "partial":
         return coverage.text
     if coverage.status == "complete" and coverage.rule in (rules.BUZZ, rules.RACE):
-        return "searched for in every state near each relay"
+        return tr("searched for in every state near each relay")
     if coverage.status == "complete":
-        return "checked in full"
-    return f"undecided{f' for {names}' if names else ''}: {coverage.text}"
+        return tr("checked in full")
+    return (
+        tr("undecided for {names}: {text}", names=names, text=coverage.text)
+        if names
+        else tr("undecided: {text}", text=coverage.text)
+    )
 
 
 def other_warnings(circuit: Circuit) -> list[Notice]:

@@ -6,7 +6,8 @@ from fractions import Fraction
 from rpbcheck.analysis.margin import End, Margin, Parameter, Survey
 from rpbcheck.analysis.margin.parameters import Figure, Timing
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import listed, place_text, range_text, value_text
+from rpbcheck.circuit.wording import listed, place_text, range_text, seconds_text, value_text
+from rpbcheck.language import term, tr
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.terminal import (
@@ -23,23 +24,23 @@ _MOST_VALUES = 40
 def show_survey(screen: Screen, survey: Survey) -> None:
     stated = survey.stated
     show_heading(screen, stated.circuit)
-    screen.line(f"As stated: {summary_text([stated])}", indent=2)
+    screen.line(tr("As stated: {summary}", summary=summary_text([stated])), indent=2)
     for each in stated.properties:
         if each.verdict != "proved":
-            verdict = (each.verdict, VERDICT_STYLES[each.verdict])
+            verdict = (term(each.verdict), VERDICT_STYLES[each.verdict])
             reason = each.reason and f": {each.reason}"
             screen.line(verdict, f"  {each.property.name}{reason}", indent=4)
     show_warnings(screen, proof_warnings(stated), indent=2)
     if survey.is_listing:
         _show_listing(screen, survey)
     elif not survey.margins:
-        screen.line("No value was found at which a property is proved.", indent=2)
+        screen.line(tr("No value was found at which a property is proved."), indent=2)
     for margin in () if survey.is_listing else survey.margins:
         _show_margin(screen, survey, margin)
     screen.line()
     for margin in () if survey.is_listing else survey.margins:
         screen.line((margin.parameter.name, "bold"), f": {_range_text(survey, margin)}")
-    screen.line((f"Done in {survey.seconds:.1f}s", "dim"))
+    screen.line((tr("Done in {time}", time=seconds_text(survey.seconds)), "dim"))
 
 
 def stated_text(parameter: Parameter) -> str:
@@ -52,49 +53,66 @@ def stated_text(parameter: Parameter) -> str:
 def _range_text(survey: Survey, margin: Margin) -> str:
     unit, low, high = margin.parameter.unit, margin.low, margin.high
     assert low.value is not None
-    upper = "upwards" if high.value is None else f"to {value_text(high.value, unit)}"
+    upper = (
+        tr("upwards")
+        if high.value is None
+        else tr("to {value}", value=value_text(high.value, unit))
+    )
     kept, every = len(margin.properties), len(survey.stated.properties)
     notes = [
-        f"for only {kept} of {every} properties" * (kept < every),
-        "the largest tried" * (high.stop == "farthest"),
-        "at the values checked" * bool(low.gaps or high.gaps),
-        "undecided beyond" * ("unknown" in (low.stop, high.stop)),
+        tr("for only {kept} of {every} properties", kept=kept, every=every) * (kept < every),
+        tr("the largest tried") * (high.stop == "farthest"),
+        tr("at the values checked") * bool(low.gaps or high.gaps),
+        tr("undecided beyond") * ("unknown" in (low.stop, high.stop)),
     ]
     remark = "; ".join(filter(None, notes))
-    return f"proved from {value_text(low.value, unit)} {upper}" + f" ({remark})" * bool(remark)
+    return tr(
+        "proved from {value} {upper}", value=value_text(low.value, unit), upper=upper
+    ) + f" ({remark})" * bool(remark)
 
 
 def _show_listing(screen: Screen, survey: Survey) -> None:
     screen.line()
     if not survey.margins:
         if survey.verdict == "proved":
-            screen.line("No proof depends on a time: they hold at any speed.", indent=2)
+            screen.line(tr("No proof depends on a time: they hold at any speed."), indent=2)
         else:
-            screen.line("Of the properties that are proved, none depends on a time.", indent=2)
+            screen.line(tr("Of the properties that are proved, none depends on a time."), indent=2)
         return
-    screen.line("The times that the proofs depend on, tightest first:", indent=2)
+    screen.line(tr("The times that the proofs depend on, tightest first:"), indent=2)
     screen.line()
-    headings = ("time", "stated", "margin", "may be as short as", "may be as long as")
+    headings = (
+        tr("time"),
+        tr("stated"),
+        tr("margin"),
+        tr("may be as short as"),
+        tr("may be as long as"),
+    )
     rows: list[list[Cell]] = [[(heading, "bold") for heading in headings]]
     for margin in survey.margins:
         room = "" if margin.room is None else f"{float(margin.room):.0%}"
         if room and "unknown" in (margin.low.stop, margin.high.stop):
-            room = f"{room} or more"
+            room = tr("{room} or more", room=room)
         ends = [_limit_cell(end) for end in (margin.low, margin.high)]
         rows.append([margin.parameter.name, stated_text(margin.parameter), room, *ends])
     screen.table(rows, indent=2)
     screen.line()
-    note = "Each limit is proved with all other times as stated. In brackets: what breaks past it."
+    note = tr(
+        "Each limit is proved with all other times as stated. In brackets: what breaks past it."
+    )
     screen.line((note, "dim"), indent=2)
     screen.line(
-        ("`rpbcheck margin FILE TIME` tells the runs, at a finer resolution.", "dim"), indent=2
+        (tr("`rpbcheck margin FILE TIME` tells the runs, at a finer resolution."), "dim"), indent=2
     )
 
 
 def _limit_cell(end: End) -> list[Span]:
     if end.stop == "unlimited" or end.value is None:
-        return [("no limit", "dim")]
-    past: Span = (" (undecided)" if end.stop == "unknown" else " (the largest tried)", "yellow")
+        return [(tr("no limit"), "dim")]
+    past: Span = (
+        tr(" (undecided)") if end.stop == "unknown" else tr(" (the largest tried)"),
+        "yellow",
+    )
     if end.broken and end.stop == "violated":
         past = (f" ({end.broken.property.name})", "dim")
     return [value_text(end.value, "ms"), past]
@@ -106,30 +124,30 @@ def _show_margin(screen: Screen, survey: Survey, margin: Margin) -> None:
     screen.line()
     heading = (f"{parameter.name} = {stated_text(parameter)}", "bold")
     screen.line(heading, (f"  ({place})", "dim"), indent=2)
-    rows = [*_end_rows(margin.low, parameter.unit, "lower")][::-1]
-    screen.table([*rows, *_end_rows(margin.high, parameter.unit, "upper")], indent=4)
+    rows = [*_end_rows(margin.low, parameter.unit, is_lower=True)][::-1]
+    screen.table([*rows, *_end_rows(margin.high, parameter.unit, is_lower=False)], indent=4)
     for note in _notes(survey, margin):
         screen.line(note, indent=4)
     for end in (margin.low, margin.high):
         _show_breach(screen, circuit, parameter, end)
 
 
-def _end_rows(end: End, unit: str, side: str) -> Iterator[list[Cell]]:
+def _end_rows(end: End, unit: str, *, is_lower: bool) -> Iterator[list[Cell]]:
     """From the inside outwards."""
-    value = "any longer" if end.value is None else value_text(end.value, unit)
+    value = tr("any longer") if end.value is None else value_text(end.value, unit)
     words = {
-        "unlimited": f"there is no {side} limit",
-        "farthest": "nothing larger was tried",
-        "unknown": "as far as is known",
-    }.get(end.stop, f"the {side} end")
-    yield [value, ("proved", VERDICT_STYLES["proved"]), words]
+        "unlimited": tr("there is no lower limit") if is_lower else tr("there is no upper limit"),
+        "farthest": tr("nothing larger was tried"),
+        "unknown": tr("as far as is known"),
+    }.get(end.stop, tr("the lower end") if is_lower else tr("the upper end"))
+    yield [value, (term("proved"), VERDICT_STYLES["proved"]), words]
     if end.stop == "unknown":
-        yield ["further", ("unknown", VERDICT_STYLES["unknown"]), end.reason]
+        yield [tr("further"), (term("unknown"), VERDICT_STYLES["unknown"]), end.reason]
     if end.beyond is not None and end.broken:
-        violated = ("violated", VERDICT_STYLES["violated"])
+        violated = (term("violated"), VERDICT_STYLES["violated"])
         yield [value_text(end.beyond, unit), violated, end.broken.property.name]
     elif end.beyond is not None and end.stop == "invalid":
-        yield [value_text(end.beyond, unit), ("invalid", "yellow"), end.reason]
+        yield [value_text(end.beyond, unit), (term("invalid"), "yellow"), end.reason]
 
 
 def _notes(survey: Survey, margin: Margin) -> Iterator[str]:
@@ -140,24 +158,36 @@ def _notes(survey: Survey, margin: Margin) -> Iterator[str]:
 
     results = survey.stated.properties
     if margin.centre != margin.parameter:
-        yield f"As stated, a property is violated. All hold at {stated_text(margin.centre)}."
+        yield tr(
+            "As stated, a property is violated. All hold at {value}.",
+            value=stated_text(margin.centre),
+        )
     if left_out := [r.property.name for r in results if r.property.name not in margin.properties]:
-        yield f"This leaves out {listed(left_out)}: no value was found at which all are proved."
-    yield f"The resolution is {value_text(margin.resolution, unit)}."
+        yield tr(
+            "This leaves out {names}: no value was found at which all are proved.",
+            names=listed(left_out),
+        )
+    yield tr("The resolution is {value}.", value=value_text(margin.resolution, unit))
     checked = values([value for end in ends for value in end.checked])
     kinds = {r.property.kind for r in results if r.property.name in margin.properties}
     if not isinstance(margin.parameter, Figure):
-        yield "No holes: each end is proved with the stated range widened to reach it."
+        yield tr("No holes: each end is proved with the stated range widened to reach it.")
     elif gaps := [gap for end in ends for gap in end.gaps]:
-        stretches = [f"{value_text(a, unit)} to {value_text(b, unit)}" for a, b in _joined(gaps)]
-        yield f"Checked at {checked}."
-        yield f"Holes are not ruled out: no other value from {listed(stretches)} was checked."
+        stretches = [
+            tr("{value} to {other}", value=value_text(a, unit), other=value_text(b, unit))
+            for a, b in _joined(gaps)
+        ]
+        yield tr("Checked at {checked}.", checked=checked)
+        yield tr(
+            "Holes are not ruled out: no other value from {names} was checked.",
+            names=listed(stretches),
+        )
     elif margin.low.value != margin.high.value:
-        yield "No holes: the proofs cover every value between the ends."
+        yield tr("No holes: the proofs cover every value between the ends.")
         if "possible" in kinds:
-            yield f"The `possible` properties were checked only at {checked}."
+            yield tr("The `possible` properties were checked only at {checked}.", checked=checked)
     if islands := [value for end in ends for value in end.islands]:
-        yield f"Further out, all is proved again at {values(islands)}."
+        yield tr("Further out, all is proved again at {values}.", values=values(islands))
 
 
 def _joined(gaps: list[tuple[Fraction, Fraction]]) -> list[tuple[Fraction, Fraction]]:
@@ -172,7 +202,11 @@ def _show_breach(screen: Screen, circuit: Circuit, parameter: Parameter, end: En
         return
     first = end.broken
     screen.line()
-    title = f"At {value_text(end.beyond, parameter.unit)}, {first.property.name} is violated"
+    title = tr(
+        "At {value}, {name} is violated",
+        value=value_text(end.beyond, parameter.unit),
+        name=first.property.name,
+    )
     text = first.property.text and f": {first.property.text}"
     screen.line((title, VERDICT_STYLES["violated"]), text, indent=4)
     show_evidence(screen, circuit, first)

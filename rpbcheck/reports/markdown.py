@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from rpbcheck.circuit.wording import counted
+from rpbcheck.language import tr
 from rpbcheck.reports.checks import Check, Outcome, Report, Suite
 from rpbcheck.reports.text import printable, printable_lines
 
@@ -37,7 +38,7 @@ def _within_a_comment(blocks: list[str]) -> list[str]:
         if excess > 0 and block.startswith("<details>"):
             dropped.add(block)
             excess -= len(block)
-    note = ["Some details are left out for length."] if dropped else []
+    note = [tr("Some details are left out for length.")] if dropped else []
     return [block for block in blocks if block not in dropped] + note
 
 
@@ -51,11 +52,13 @@ def _suite(suite: Suite) -> Iterator[str]:
         if check.detail:
             yield _folded(check.title, _fenced(check.detail))
     if passed := [check for check in suite.checks if check.outcome == "passed"]:
-        yield _folded(f"{counted(len(passed), 'check')} passed", _table(passed, suite.path))
+        yield _folded(
+            tr("{checks} passed", checks=counted(len(passed), "check")), _table(passed, suite.path)
+        )
 
 
 def _table(checks: Sequence[Check], path: str) -> str:
-    rows = ["| Result | Check | Line | Details |", "|---|---|---|---|"]
+    rows = [tr("| Result | Check | Line | Details |"), "|---|---|---|---|"]
     for check in checks:
         where = check.location
         place = str(where.line or "")

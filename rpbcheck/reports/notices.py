@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from rpbcheck.circuit.source import Notice
+from rpbcheck.language import term, tr
 from rpbcheck.reports.screen import Screen
 
 Severity = Literal["error", "warning", "note"]
@@ -30,8 +31,10 @@ def show_warnings(screen: Screen, warnings: Iterable[Notice], *, indent: int = 0
         show_notices(screen, group[:shown], "warning", indent=indent)
         if rest := group[shown:]:
             lines = ", ".join(map(str, sorted({each.location.line for each in rest})))
-            more = (
-                f"and {len(rest)} more like this, which --format json gives in full: line {lines}"
+            more = tr(
+                "and {count} more like this, which --format json gives in full: line {lines}",
+                count=len(rest),
+                lines=lines,
             )
             screen.line((more, "yellow"), indent=indent + 2)
 
@@ -39,13 +42,16 @@ def show_warnings(screen: Screen, warnings: Iterable[Notice], *, indent: int = 0
 def _show_notice(screen: Screen, notice: Notice, severity: Severity, indent: int) -> None:
     location = notice.location
     place = f"{location}: " if location.path else ""
-    label = (f"{severity}: ", _STYLES[severity])
+    label = (f"{term(severity)}: ", _STYLES[severity])
     screen.line((place, "bold"), label, notice.message, indent=indent)
     if notice.line_text:
         _show_source(screen, notice, indent + 2)
     instance = location.instance
     while instance:
-        screen.line(f"{instance.label} is made at {instance.location}", indent=indent + 2)
+        screen.line(
+            tr("{label} is made at {location}", label=instance.label, location=instance.location),
+            indent=indent + 2,
+        )
         instance = instance.location.instance
     for hint in notice.hint.splitlines():
         screen.line((hint, "cyan"), indent=indent + 2)

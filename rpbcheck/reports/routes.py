@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rpbcheck.circuit.routes import CHECKS, RouteTable
+from rpbcheck.language import marked, term, tr
 from rpbcheck.reports.screen import Cell, Screen
 from rpbcheck.reports.terminal import VERDICT_STYLES
 from rpbcheck.reports.text import printable
 from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict
 
 MARKS: dict[Verdict, str] = {"proved": "+", "violated": "X", "unknown": "?"}
-KEY = "+ proved, X violated, ? unknown; what is not checked is blank"
+KEY = marked("+ proved, X violated, ? unknown; what is not checked is blank")
 _FILLS: dict[Verdict, str] = {"proved": "DCF2E1", "violated": "F4B6B2", "unknown": "FFE7A8"}
-_CONFLICTS = "Conflicts"
+_CONFLICTS = marked("Conflicts")
 
 
 class VerdictGrid(NamedTuple):
@@ -36,21 +37,24 @@ def _grids(table: RouteTable, result: FileResult) -> Iterator[VerdictGrid]:
     for route in table.routes:
         own = [found.get(table.cells.get((route.name, each), "")) for each in checks]
         rows.append((route.name, [*own, found.get(route.signal_property)]))
-    yield VerdictGrid("Routes", [*checks, "by table"], rows)
+    yield VerdictGrid(tr("Routes"), [*map(term, checks), tr("by table")], rows)
     pairs = [(a, [found.get(table.pairs.get((a, b), "")) for b in names]) for a in names]
-    yield VerdictGrid(_CONFLICTS, names, pairs)
+    yield VerdictGrid(tr(_CONFLICTS), names, pairs)
 
 
 def show_grids(screen: Screen, result: FileResult) -> None:
     for grid in grids_of(result):
         screen.line()
-        if grid.title == _CONFLICTS:
+        if grid.title == tr(_CONFLICTS):
             _show_matrix(screen, grid)
             continue
         rows: list[list[Cell]] = [[(grid.title, "bold"), *((it, "dim") for it in grid.headings)]]
         for name, row in grid.rows:
             rows.append(
-                [name, *((it.verdict, VERDICT_STYLES[it.verdict]) if it else "" for it in row)]
+                [
+                    name,
+                    *((term(it.verdict), VERDICT_STYLES[it.verdict]) if it else "" for it in row),
+                ]
             )
         screen.table(rows, indent=2)
 
@@ -76,7 +80,7 @@ def _show_matrix(screen: Screen, grid: VerdictGrid) -> None:
             if any(cells):
                 padding = " " * (margin - screen.measure(label))
                 screen.line(label, padding, *marks, indent=2, wrap=False)
-    screen.line((KEY, "dim"), indent=2)
+    screen.line((tr(KEY), "dim"), indent=2)
 
 
 def workbook(results: Sequence[FileResult]) -> bytes:
@@ -92,7 +96,9 @@ def workbook(results: Sequence[FileResult]) -> bytes:
         sheet.freeze_panes = "B2"
         for y, row in enumerate(rows, 1):
             for x, content in enumerate(row, 1):
-                text = content.verdict if isinstance(content, PropertyResult) else content or ""
+                text = (
+                    term(content.verdict) if isinstance(content, PropertyResult) else content or ""
+                )
                 cell = sheet.cell(y, x, printable(text) or None)
                 # Otherwise a name that begins with = would be a formula.
                 cell.data_type, cell.font = "s", Font(bold=y == 1)
@@ -103,12 +109,18 @@ def workbook(results: Sequence[FileResult]) -> bytes:
 
     for result in results:
         for grid in grids_of(result):
-            add(grid.title, [["Route", *grid.headings], *([name, *row] for name, row in grid.rows)])
+            add(
+                grid.title,
+                [[tr("Route"), *grid.headings], *([name, *row] for name, row in grid.rows)],
+            )
     listing: list[list[str | PropertyResult]] = [
         [it.property.name, it, it.property.text, str(it.property.location), it.reason]
         for result in results
         for it in result.properties
     ]
-    add("Properties", [["Property", "Verdict", "Says", "Where", "Reason"], *listing])
+    add(
+        tr("Properties"),
+        [[tr("Property"), tr("Verdict"), tr("Says"), tr("Where"), tr("Reason")], *listing],
+    )
     book.save(stream := io.BytesIO())
     return stream.getvalue()

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from rpbcheck import __version__
 from rpbcheck.circuit.source import Location
+from rpbcheck.language import tr
 from rpbcheck.reports.checks import Check, Report, in_a_file, project_path
 from rpbcheck.reports.documents import Json, json_text
 
@@ -45,8 +46,14 @@ def _rule(rule: str, command: str) -> Json:
     return {
         "id": rule,
         "shortDescription": {"text": title},
-        "fullDescription": {"text": f"{title}, as found by `rpbcheck {command}`."},
-        "help": {"text": f"Run `rpbcheck {command}` on the netlist for the whole account."},
+        "fullDescription": {
+            "text": tr("{title}, as found by `rpbcheck {command}`.", title=title, command=command)
+        },
+        "help": {
+            "text": tr(
+                "Run `rpbcheck {command}` on the netlist for the whole account.", command=command
+            )
+        },
     }
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import counted, place_text, time_text
+from rpbcheck.language import marked, term, tr
 from rpbcheck.reports import documents
 from rpbcheck.reports.documents import Json, location_json, number_json
 from rpbcheck.reports.screen import Cell, Screen, Span
@@ -15,14 +16,17 @@ from rpbcheck.simulator.readings import Reading
 
 _TIME_WIDTH = 8
 _HEADLINES = {
-    "violated": ("{} is violated", "bold red"),
-    "reached": ("{} is reached", "green"),
-    "assumption": ("the assumption {} is broken, so properties are judged no further", "yellow"),
-    "held": ("as expected", "green"),
-    "failed": ("not as expected", "bold red"),
-    "parted": ("the circuit parts from the run at {}", "bold cyan"),
-    "skipped": ("{} is skipped", "cyan"),
-    "stopped": ("stopped", "bold yellow"),
+    "violated": (marked("{name} is violated"), "bold red"),
+    "reached": (marked("{name} is reached"), "green"),
+    "assumption": (
+        marked("the assumption {name} is broken, so properties are judged no further"),
+        "yellow",
+    ),
+    "held": (marked("as expected"), "green"),
+    "failed": (marked("not as expected"), "bold red"),
+    "parted": (marked("the circuit parts from the run at {name}"), "bold cyan"),
+    "skipped": (marked("{name} is skipped"), "cyan"),
+    "stopped": (marked("stopped"), "bold yellow"),
 }
 
 
@@ -41,13 +45,13 @@ class TextLog:
             headline, style = _HEADLINES[entry.kind]
             place = self._place(entry.location) if entry.kind in ("parted", "skipped") else []
             self._row(
-                entry.time_ms, [(headline.format(entry.name), style), f": {entry.text}", *place]
+                entry.time_ms, [(tr(headline, name=entry.name), style), f": {entry.text}", *place]
             )
 
     def readings(self, time_ms: Fraction, readings: Sequence[Reading]) -> None:
-        self._row(time_ms, ["the parts stand so:" if readings else "nothing has changed"])
+        self._row(time_ms, [tr("the parts stand so:") if readings else tr("nothing has changed")])
         rows: list[list[Cell]] = [
-            [each.name, each.position, [(each.remark, "dim"), *self._place(each.location)]]
+            [each.name, term(each.position), [(each.remark, "dim"), *self._place(each.location)]]
             for each in readings
         ]
         self._screen.table(rows, indent=_TIME_WIDTH + 4)
@@ -60,19 +64,27 @@ class TextLog:
         kinds = Counter(finding.kind for finding in bench.findings)
         violated = [finding.name for finding in bench.findings if finding.kind == "violated"]
         spans: list[Span] = [
-            f"{counted(len(simulator.steps), 'move')} in {time_text(simulator.now)}."
+            tr(
+                "{moves} in {time}.",
+                moves=counted(len(simulator.steps), "move"),
+                time=time_text(simulator.now),
+            )
         ]
         if kinds["failed"]:
             asked = counted(kinds["failed"] + kinds["held"], "expectation")
-            spans.append((f" {kinds['failed']} of {asked} failed.", "bold red"))
+            spans.append(
+                (tr(" {kinds} of {asked} failed.", kinds=kinds["failed"], asked=asked), "bold red")
+            )
         elif kinds["held"]:
-            spans.append(f" {counted(kinds['held'], 'expectation')} held.")
+            spans.append(
+                tr(" {expectations} held.", expectations=counted(kinds["held"], "expectation"))
+            )
         if violated:
-            spans.append((f" Violated: {', '.join(violated)}.", "bold red"))
+            spans.append((tr(" Violated: {names}.", names=", ".join(violated)), "bold red"))
         elif kinds["assumption"] or kinds["stopped"]:
-            spans.append((" Undecided: the run was not judged to its end.", "yellow"))
+            spans.append((tr(" Undecided: the run was not judged to its end."), "yellow"))
         else:
-            spans.append(" This run violates no property.")
+            spans.append(tr(" This run violates no property."))
         self._screen.line()
         self._screen.line(*spans)
 

@@ -2,6 +2,7 @@
 
 from rpbcheck.circuit.source import NOWHERE, Location
 from rpbcheck.circuit.wording import counted, place_text, time_text
+from rpbcheck.language import tr
 from rpbcheck.reports.screen import Cell, Screen, Span, plain_text
 from rpbcheck.reports.waves import show_waves
 from rpbcheck.results.story import Event, Story
@@ -15,10 +16,13 @@ def show_story(screen: Screen, story: Story, home_path: str, *, indent: int = 0)
         for number, event in enumerate(story.events, 1)
     ]
     rows.append(["", time_text(story.end_ms), (story.ending, "bold")])
+    rows += [["", "", [it.text, *_place(it.location, home_path)]] for it in story.hindrances]
     screen.table(rows, indent=indent)
     if story.omitted:
         left_out = counted(story.omitted, "other move")
-        screen.line((f"({left_out} left out)", "dim"), indent=indent + digits + 2)
+        screen.line(
+            (tr("({left_out} left out)", left_out=left_out), "dim"), indent=indent + digits + 2
+        )
     if story.events and story.tracks:
         screen.line()
         show_waves(screen, story, indent=indent)
@@ -34,13 +38,14 @@ def story_steps(story: Story) -> tuple[tuple[Location, str], ...]:
     for event in story.events:
         told = ": ".join(filter(None, (time_text(event.step.time_ms), event.action, event.reason)))
         steps.append((event.location or NOWHERE, told))
-    return (*steps, (NOWHERE, f"{time_text(story.end_ms)}: {story.ending}"))
+    steps.append((NOWHERE, f"{time_text(story.end_ms)}: {story.ending}"))
+    return (*steps, *((each.location or NOWHERE, each.text) for each in story.hindrances))
 
 
 def _told(event: Event, home_path: str) -> list[Span]:
-    spans: list[Span] = [event.action]
-    if event.reason:
-        spans.append(f": {event.reason}")
-        if event.location and event.location.line:
-            spans.append((f", {place_text(event.location, home_path)}", "dim"))
-    return spans
+    reason = [f": {event.reason}", *_place(event.location, home_path)]
+    return [event.action, *(reason if event.reason else ())]
+
+
+def _place(location: Location | None, home_path: str) -> list[Span]:
+    return [(f", {place_text(location, home_path)}", "dim")] if location and location.line else []

@@ -6,7 +6,15 @@ from dataclasses import replace
 
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import condition_text, counted, place_text, time_text
+from rpbcheck.circuit.wording import (
+    condition_text,
+    counted,
+    place_text,
+    seconds_text,
+    tallied,
+    written_value,
+)
+from rpbcheck.language import term, tr
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
@@ -31,20 +39,25 @@ def show_faults(screen: Screen, circuit: Circuit) -> None:
     """The faults that proofs cover, where the line of a verdict has no room to say it all."""
     limited = circuit.fault_limit is not None and circuit.fault_limit < len(circuit.faults)
     if limited or len(circuit.faults) > _FAULTS_IN_A_ROW:
-        limit = f", at most {circuit.fault_limit} at a time" if limited else ""
-        screen.line((f"faults{limit}: {', '.join(circuit.faults)}", "dim"), indent=2)
+        label = (
+            tr("faults, at most {fault_limit} at a time", fault_limit=circuit.fault_limit)
+            if limited
+            else tr("faults")
+        )
+        screen.line((f"{label}: {', '.join(circuit.faults)}", "dim"), indent=2)
 
 
 def show_verdict(screen: Screen, result: PropertyResult, beside: Iterable[Property]) -> None:
     """One row of a table whose other rows are the properties `beside`."""
     names = min(max(screen.measure(each.name) for each in beside), _WIDEST_NAME_COLUMN)
+    verdicts, times = max(len(term(each)) for each in VERDICT_STYLES), len(seconds_text(10, 2))
     cells: list[Cell] = [
-        (result.verdict, VERDICT_STYLES[result.verdict]),
+        (term(result.verdict), VERDICT_STYLES[result.verdict]),
         result.property.name,
-        (f"{result.seconds:5.2f}s", "dim"),
+        (seconds_text(result.seconds, 2).rjust(times), "dim"),
         (grounds_text(result, brief=True), "" if result.verdict == "unknown" else "dim"),
     ]
-    screen.row(cells, [len("violated"), names, len("00.00s")], indent=2)
+    screen.row(cells, [verdicts, names, times], indent=2)
 
 
 def grounds_text(result: PropertyResult, *, brief: bool = False) -> str:
@@ -57,24 +70,38 @@ def grounds_text(result: PropertyResult, *, brief: bool = False) -> str:
     grounds = []
     if result.run:
         steps = result.run.steps
-        how = f"in {counted(len(steps), 'move')}" if steps else "with no move"
-        grounds.append(f"{'reached' if result.verdict == 'proved' else 'broken'} {how}")
+        how = tr("in {moves}", moves=counted(len(steps), "move")) if steps else tr("with no move")
+        grounds.append(
+            tr("reached {how}", how=how)
+            if result.verdict == "proved"
+            else tr("broken {how}", how=how)
+        )
     elif result.property.kind == "possible":
-        grounds.append("no run reaches it")
+        grounds.append(tr("no run reaches it"))
     if result.assumptions:
-        grounds.append(f"assuming {', '.join(result.assumptions)}")
+        grounds.append(tr("assuming {names}", names=", ".join(result.assumptions)))
     if brief and result.proof and len(result.faults) > _FAULTS_IN_A_ROW:
-        grounds.append(f"despite the {len(result.faults)} faults")
+        grounds.append(tr("despite the {count} faults", count=len(result.faults)))
     elif result.faults:
-        faults = "fault" if len(result.faults) == 1 else "faults"
-        grounds.append(f"{'with' if result.run else 'despite'} {faults} {', '.join(result.faults)}")
+        names = ", ".join(result.faults)
+        faults = (
+            tr("faults {names}", names=names)
+            if result.faults[1:]
+            else tr("fault {names}", names=names)
+        )
+        grounds.append(
+            tr("with {faults}", faults=faults)
+            if result.run
+            else tr("despite {faults}", faults=faults)
+        )
     return "; ".join(grounds)
 
 
 def statement_text(circuit: Circuit, asked: Property) -> str:
     if asked.response:
         cause, effect = (condition_text(circuit, each) for each in asked.response[:2])
-        return f"always: {cause} leads to {effect} within {time_text(asked.response.within_ms)}"
+        within = written_value(asked.response.within_ms, "ms")
+        return f"always: {cause} leads to {effect} within {within}"
     return f"{asked.kind}: {condition_text(circuit, asked.condition)}"
 
 
@@ -112,8 +139,13 @@ def proof_warnings(result: FileResult) -> list[Doubt]:
 
 def _show_account(screen: Screen, circuit: Circuit, result: PropertyResult) -> None:
     asked = result.property
-    outcome = "is violated" if result.verdict == "violated" else "is possible"
-    title = (f"{asked.name} {outcome}", VERDICT_STYLES[result.verdict])
+    name = asked.name
+    title = (
+        tr("{name} is violated", name=name)
+        if result.verdict == "violated"
+        else tr("{name} is possible", name=name),
+        VERDICT_STYLES[result.verdict],
+    )
     screen.line(title, f": {asked.text}" if asked.text else "", indent=2)
     place = f"  ({place_text(asked.location, circuit.path)})" if asked.location.line else ""
     screen.line(statement_text(circuit, asked), (place, "dim"), indent=4)
@@ -126,7 +158,7 @@ def show_evidence(screen: Screen, circuit: Circuit, result: PropertyResult) -> N
     if result.story:
         show_story(screen, result.story, circuit.path, indent=4)
     elif result.proof:
-        screen.line("It is proved that no run reaches this.", indent=4)
+        screen.line(tr("It is proved that no run reaches this."), indent=4)
 
 
 def show_summary(screen: Screen, results: Sequence[FileResult], seconds: float) -> None:
@@ -134,7 +166,7 @@ def show_summary(screen: Screen, results: Sequence[FileResult], seconds: float) 
     if len(results) > 1:
         screen.table(([result.circuit.path, _tally([result])] for result in results), indent=2)
         screen.line()
-    screen.line(*_tally(results), (f" in {seconds:.1f}s", "dim"))
+    screen.line(*_tally(results), (tr(" in {time}", time=seconds_text(seconds)), "dim"))
 
 
 def summary_text(results: Sequence[FileResult]) -> str:
@@ -149,9 +181,9 @@ def _tally(results: Sequence[FileResult]) -> list[Span]:
     spans: list[Span] = []
     for verdict, style in VERDICT_STYLES.items():
         if counts[verdict]:
-            spans += [", " if spans else "", (f"{counts[verdict]} {verdict}", style)]
+            spans += [", " if spans else "", (tallied(counts[verdict], term(verdict)), style)]
         if verdict == "proved" and doubtful:
-            spans.append((f" ({doubtful} may be empty)", "bold yellow"))
+            spans.append((tr(" ({doubtful} may be empty)", doubtful=doubtful), "bold yellow"))
     if warnings:
         spans += [", ", (counted(warnings, "warning"), "yellow")]
     return spans

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import term, tr
 from rpbcheck.reports.checks import Check, Outcome, Report, Suite, notice_check
 from rpbcheck.reports.story import story_steps, story_text
 from rpbcheck.reports.terminal import grounds_text, proof_warnings, statement_text, summary_text
@@ -35,7 +36,9 @@ def _suite(result: FileResult, strict: bool) -> Suite:
 def _check(circuit: Circuit, result: PropertyResult) -> Check:
     asked = result.property
     grounds = grounds_text(result)
-    message = f"{asked.name} is {result.verdict}{f' ({grounds})' if grounds else ''}"
+    message = tr(
+        "{name} is {verdict}", name=asked.name, verdict=term(result.verdict)
+    ) + f" ({grounds})" * bool(grounds)
     detail = "" if result.verdict == "proved" else statement_text(circuit, asked)
     story = result.story if result.verdict == "violated" else None
     return Check(

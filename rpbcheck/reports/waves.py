@@ -7,6 +7,7 @@ from itertools import groupby
 from math import inf
 
 from rpbcheck.circuit.wording import time_text
+from rpbcheck.language import term, tr
 from rpbcheck.reports.screen import Screen, Span
 from rpbcheck.results.story import Story, Track, stretches
 
@@ -29,7 +30,10 @@ def show_waves(screen: Screen, story: Story, *, indent: int = 0) -> None:
     tracks = _latest_tracks(story)
     if not tracks or not story.events:
         return
-    margin = max(map(screen.measure, ["move", *(track.name for track in tracks)])) + 2
+    margin = (
+        max(map(screen.measure, [term("move"), term("time"), *(track.name for track in tracks)]))
+        + 2
+    )
     columns = _columns(story, tracks)
     first, widths = _layout(screen, tracks, columns, screen.width - indent - margin)
     columns = columns[first:]
@@ -38,15 +42,17 @@ def show_waves(screen: Screen, story: Story, *, indent: int = 0) -> None:
         gap = " " * (margin - screen.measure(name))
         screen.line(name, gap, *cells, indent=indent, wrap=False)
 
-    row(("move", "dim"), [_scale([column.number for column in columns], widths)])
+    row((term("move"), "dim"), [_scale([column.number for column in columns], widths)])
     for place, track in enumerate(tracks):
         row(track.name, _wave(screen, track, [each.positions[place] for each in columns], widths))
-    row(("time", "dim"), [_scale(_times(columns), widths)])
-    cuts = [f"from move {columns[0].number}"] if first else []
+    row((term("time"), "dim"), [_scale(_times(columns), widths)])
+    cuts = [tr("from move {number}", number=columns[0].number)] if first else []
     if len(tracks) < len(story.tracks):
-        cuts.append(f"{len(tracks)} of {len(story.tracks)} parts")
+        cuts.append(tr("{count} of {other} parts", count=len(tracks), other=len(story.tracks)))
     if cuts:
-        screen.line((f"({', '.join(cuts)}; --html draws all)", "dim"), indent=indent)
+        screen.line(
+            (tr("({names}; --html draws all)", names=", ".join(cuts)), "dim"), indent=indent
+        )
 
 
 def _latest_tracks(story: Story) -> list[Track]:
@@ -63,7 +69,7 @@ def _columns(story: Story, tracks: list[Track]) -> list[_Column]:
     for number, event in enumerate(story.events, 1):
         columns.append(_Column(str(number), event.step.time_ms, after(event.index)))
     if story.end_ms > columns[-1].time_ms or after(inf) != columns[-1].positions:
-        columns.append(_Column("end", story.end_ms, after(inf)))
+        columns.append(_Column(term("end"), story.end_ms, after(inf)))
     return columns
 
 

@@ -37,6 +37,14 @@ class Track:
 
 
 @dataclass(frozen=True, slots=True)
+class Hindrance:
+    """Why a relay or a lamp stays as it is, such as "З is down: its feed is open at 1М"."""
+
+    text: str
+    location: Location | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Story:
     events: tuple[Event, ...]
     tracks: tuple[Track, ...]
@@ -45,6 +53,8 @@ class Story:
     end_ms: Fraction
     omitted: int
     """How many moves of the run are left out."""
+    hindrances: tuple[Hindrance, ...] = ()
+    """For what has failed to happen, each leading back from the one before."""
 
 
 def stretches(positions: Iterable[str]) -> Iterator[tuple[str, int, int]]:

@@ -11,6 +11,8 @@ The storyteller, which only explains:
     past                 earlier states, and what if a part had stood elsewhere
     causes, evidence     the steps behind a step, and behind a condition
     feeds, facts, words  the same in words; `obstacles` says why a move is refused
+    hindrances           why something has failed to happen
+    rerun                the same outside moves again, without a fault or on other wiring
     telling, live        `tell`, and the lit path of `frames`
 For `rpbcheck simulate` and `diff`:
     pace, bench          a circuit that runs by itself; `readings` shows its state

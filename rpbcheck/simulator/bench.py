@@ -11,6 +11,7 @@ from rpbcheck.circuit.runs import Run, Values
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed
+from rpbcheck.language import tr
 from rpbcheck.results.story import Event
 from rpbcheck.simulator.facts import sentence
 from rpbcheck.simulator.following import Parting, follow, is_relay_step
@@ -113,9 +114,16 @@ class Bench:
         open_moves = [move for move in moves if move in simulator.may_since] or moves
         targets = list(dict.fromkeys(move.target for move in open_moves))
         if not targets:
-            raise Refusal(f"{process} has no move out of {here}")
+            raise Refusal(tr("{process} has no move out of {here}", process=process, here=here))
         if len(targets) > 1:
-            raise Refusal(f"from {here}, {process} has moves to {listed(targets)}: name one")
+            raise Refusal(
+                tr(
+                    "from {here}, {process} has moves to {names}: name one",
+                    here=here,
+                    process=process,
+                    names=listed(targets),
+                )
+            )
         return targets[0]
 
     def _put_next(self, name: str, to: str) -> None:
@@ -160,7 +168,11 @@ class Bench:
         self._pass_time(own.end_ms)
         if parting is None:
             return None
-        where = f"step {parting.index + 1}" if parting.index < len(run.steps) else "its end"
+        where = (
+            tr("step {number}", number=parting.index + 1)
+            if parting.index < len(run.steps)
+            else tr("its end")
+        )
         self.note("parted", where, parting.reason, parting.location)
         for number, step in enumerate(run.steps[parting.index :], parting.index + 1):
             if not is_relay_step(self.circuit, step):
@@ -168,7 +180,12 @@ class Bench:
                 try:
                     self._put_next(step.name, step.to)
                 except Refusal as refusal:
-                    self.note("skipped", f"step {number}", refusal.text, refusal.location)
+                    self.note(
+                        "skipped",
+                        tr("step {number}", number=number),
+                        refusal.text,
+                        refusal.location,
+                    )
         self._advance(run.end_ms)
         return parting
 

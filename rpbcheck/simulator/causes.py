@@ -1,5 +1,6 @@
 """Why a step of a run happened: the words for it, and the earlier steps behind it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from fractions import Fraction
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import time_text
+from rpbcheck.language import tr
 from rpbcheck.simulator.feeds import feed_change, with_limits
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.moves import Axis, Move
@@ -79,11 +81,15 @@ def why_driven(past: Past, move: Move) -> Why:
             Past(simulator, why.trigger + 1), move.name, polar=polar
         )
     elif not windings:
-        why.text, why.location = "its coil is not wired", relay.location
+        why.text, why.location = tr("its coil is not wired"), relay.location
     else:
         why.location = simulator.circuit.wiring[min(windings.values())].location
         if past.drive(move).must:
-            why.text = f"it is {'not ' * (move.aim == 'down')}fed from the start"
+            why.text = (
+                tr("it is not fed from the start")
+                if move.aim == "down"
+                else tr("it is fed from the start")
+            )
     windings_now = past.windings(move.name).values()
     why.text = with_limits(why.text, relay, windings_now, polar=polar)
     return why
@@ -94,14 +100,16 @@ def why_armature_moved(simulator: Simulator, index: int) -> Why:
     if move.kind == "transit":
         began = past.last_step(move.axis)
         assert began is not None
-        return Why("its transit is over", causes=[Cause(began, Link.TRIGGER)])
+        return Why(tr("its transit is over"), causes=[Cause(began, Link.TRIGGER)])
     if charged := _why_by_charge(past, index):
         return charged
     why = why_driven(past, move)
     waited = time_of(simulator, index) - time_of(simulator, why.trigger)
     if simulator.is_timing(move) and waited:
-        since = "the start" if why.trigger is None else why.text
-        why.text = f"its delay runs out, {time_text(waited)} after {since}"
+        why.text = tr(
+            "its delay runs out, {time_after}",
+            time_after=time_after(waited, None if why.trigger is None else why.text),
+        )
     return why
 
 
@@ -124,21 +132,50 @@ def _why_by_charge(past: Past, index: int) -> Why | None:
         Cause(i, Link.TRIGGER if i == trigger else Link.SUPPORT) for i in steps[-_MOST_CHARGING:]
     ]
     waited = round(since - time_of(simulator, trigger), 1)
-    origin = "the start" if trigger is None else action(simulator.made[trigger])
+    origin = None if trigger is None else action(simulator.made[trigger])
     if since == time_of(simulator, trigger):
-        moment = f"when {origin}" if steps else "at the start"
-        return Why(f"{name} stands at {volts_text(volts)} {moment}", place, causes)
+        moment = tr("when {origin}", origin=origin) if steps else tr("at the start")
+        return Why(
+            tr(
+                "{name} stands at {volts} {moment}",
+                name=name,
+                volts=volts_text(volts),
+                moment=moment,
+            ),
+            place,
+            causes,
+        )
     before = simulator.charges_before[steps[-1]][name] if steps else banks[0].starts_volts
-    verb = "charged" if abs(volts) > abs(before) else "discharged"
+    level, when = volts_text(volts), time_after(waited, origin)
+    if abs(volts) > abs(before):
+        return Why(
+            tr("{name} has charged to {level}, {when}", name=name, level=level, when=when),
+            place,
+            causes,
+        )
     return Why(
-        f"{name} has {verb} to {volts_text(volts)}, {time_text(waited)} after {origin}",
+        tr("{name} has discharged to {level}, {when}", name=name, level=level, when=when),
         place,
         causes,
     )
 
 
-def add_race(why: Why, simulator: Simulator, index: int) -> None:
-    """Names the relays that would have stopped a step, had they been quicker."""
+def time_after(waited: Fraction, event: str | None) -> str:
+    time = time_text(waited)
+    return (
+        tr("{time} after the start", time=time)
+        if event is None
+        else tr("{time} after {event}", time=time, event=event)
+    )
+
+
+def add_race(
+    why: Why, simulator: Simulator, index: int, is_contested: Callable[[int | None], bool]
+) -> None:
+    """Names the relays that would have stopped a step, had they been quicker.
+
+    `is_contested` is asked about the step that set such a rival off.
+    """
     move, past = simulator.made[index], Past(simulator, index)
     if move.kind != "coil":
         return
@@ -146,8 +183,10 @@ def add_race(why: Why, simulator: Simulator, index: int) -> None:
     for axis in past.axes(move.name, nearby=True):
         heading = _heading(past, axis, {move.axis})
         if heading and not past.supposing({axis: heading.own.aim}).drive(move).may:
-            why.late.append(heading.own)
-            why.causes += why_pending(past, heading.first).causes
+            rival = why_pending(past, heading.first).causes
+            if is_contested(rival[0].step if rival else None):
+                why.late.append(heading.own)
+                why.causes += rival
 
 
 def why_pending(past: Past, move: Move) -> Why:
@@ -187,6 +226,19 @@ def _heading(past: Past, axis: Axis, besides: set[Axis]) -> _Heading | None:
         if ahead and (move := pending_move(past.supposing({other: ahead.own.aim}), axis)):
             return _Heading(move, ahead.first)
     return None
+
+
+def buzzing(simulator: Simulator) -> range:
+    """The steps of a cycle that the relays have gone through since the last outside move."""
+    made, end = simulator.made, len(simulator.made)
+    start = next((i for i in range(end, 0, -1) if made[i - 1].kind not in ("coil", "transit")), 0)
+    standing: set[tuple[Axis, str]] = set()
+    seen = {frozenset(standing): start}
+    for index in range(start, end if simulator.restless else start):
+        standing ^= {(made[index].axis, made[index].source), (made[index].axis, made[index].target)}
+        if (first := seen.setdefault(frozenset(standing), index + 1)) <= index:
+            return range(first, index + 1)
+    return range(0)
 
 
 def time_of(simulator: Simulator, index: int | None) -> Fraction:

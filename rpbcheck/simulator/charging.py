@@ -13,6 +13,7 @@ from typing import NamedTuple
 from rpbcheck.circuit.figures import Bank
 from rpbcheck.circuit.parts import DRIED_SHARE
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 from rpbcheck.simulator.moves import felt_volts
 from rpbcheck.simulator.network import INNER_OHMS, Flow, Network
 
@@ -108,12 +109,12 @@ class Charging:
         def amperes(found: Mapping[int, Flow]) -> Fraction:
             first, second = found[section.loads[place]].volts
             if first != second:
-                raise Unsolvable(f"capacitor {bank.name} is on alternating current")
+                raise Unsolvable(tr("capacitor {name} is on alternating current", name=bank.name))
             return first / INNER_OHMS
 
         volts = others[bank.name]
         if len(section.banks) > 1 and amperes(flows(volts, 1)) != amperes(flows(volts)):
-            raise Unsolvable(f"capacitor {bank.name} passes charge to another")
+            raise Unsolvable(tr("capacitor {name} passes charge to another", name=bank.name))
         for _ in range(_MOST_PIECES):
             if not (current := amperes(flows(volts))):
                 self.courses[bank.name] = Course(now, volts, volts)
@@ -141,7 +142,7 @@ class Charging:
                 self.courses[bank.name] = course._replace(stop=stop)
                 return
             volts = end if bend is None else _plain(bend)
-        raise Unsolvable(f"the diodes round capacitor {bank.name} keep changing over")
+        raise Unsolvable(tr("the diodes round capacitor {name} keep changing over", name=bank.name))
 
     def _capacitance(self, bank: Bank, standing: Collection[tuple[str, str]]) -> Fraction:
         circuit, total = self._circuit, Fraction(0)

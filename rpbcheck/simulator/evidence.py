@@ -4,7 +4,15 @@ from collections import deque
 from collections.abc import Iterator
 
 from rpbcheck.circuit import conditions as c
-from rpbcheck.simulator.causes import Cause, Link, pending_move, supports, trace_back, why_pending
+from rpbcheck.simulator.causes import (
+    Cause,
+    Link,
+    buzzing,
+    pending_move,
+    supports,
+    trace_back,
+    why_pending,
+)
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of
@@ -105,6 +113,8 @@ def _atom_causes(past: Past, node: Node, state: int) -> list[Cause]:
             return trace_back(past, None, Past.shorted).causes
         case c.Settled() if value:
             return _faults_behind_rest(past)
+        case c.Settled() if past.count == len(simulator.steps) and (cycle := buzzing(simulator)):
+            return [Cause(step, Link.TRIGGER) for step in cycle]
         case c.Settled() if began := node.unchanged_since(state):
             return [Cause(simulator.moments[began].step_count - 1, Link.TRIGGER)]
     return []

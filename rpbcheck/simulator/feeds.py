@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.source import Location
+from rpbcheck.language import tr
 from rpbcheck.simulator.moves import Move, felt_volts
 from rpbcheck.simulator.network import Flow
 from rpbcheck.simulator.past import Past
@@ -35,12 +36,12 @@ def feed_change(
     else:
         deed, by_closing = _shift(was, now), bool(closed)
     if not now and _is_broken_by(move, after, load):
-        deed = "broke its winding" if load in after.simulator.circuit.relays else "broke it"
-    actor = "its own contact" if move.name == load else subject(move)
+        deed = tr("broke its winding") if load in after.simulator.circuit.relays else tr("broke it")
+    actor = tr("its own contact") if move.name == load else subject(move)
     if move.kind == "fault" and move.target == "absent":
-        actor = f"the end of {actor}"
+        actor = tr("the end of {actor}", actor=actor)
     places = (closed if by_closing else opened) or closed or opened
-    return f"{actor} {deed}", places[0] if places else None
+    return tr("{actor} {deed}", actor=actor, deed=deed), places[0] if places else None
 
 
 def _is_broken_by(move: Move, after: Past, load: str) -> bool:
@@ -54,38 +55,44 @@ def _loss(
 ) -> tuple[str, bool]:
     """The deed, and whether a contact did it by closing."""
     if after.shorted() and not before.shorted():
-        return "shorted the supply", True
+        return tr("shorted the supply"), True
     if _carrying(new) > 1:
-        return "made its windings cancel", not opened
+        return tr("made its windings cancel"), not opened
     if _carrying(new):
-        return "left it with alternating current alone", not opened
+        return tr("left it with alternating current alone"), not opened
     if any(old[number].carries and new[number].shunted for number in new):
-        return "shunted it", True
-    return ("opened its last feed", False) if opened else ("took the voltage off it", True)
+        return tr("shunted it"), True
+    return (tr("opened its last feed"), False) if opened else (tr("took the voltage off it"), True)
 
 
 def _gain(
     before: Past, after: Past, old: dict[int, Flow], new: dict[int, Flow], closed: bool
 ) -> tuple[str, bool]:
     if before.shorted() and not after.shorted():
-        return "cleared the short circuit", False
+        return tr("cleared the short circuit"), False
     if _carrying(old) > 1:
-        return "put its windings out of balance", closed
+        return tr("put its windings out of balance"), closed
     if _carrying(old):
-        return "rectified its feed", closed
+        return tr("rectified its feed"), closed
     if any(new[number].carries and old[number].shunted for number in new):
-        return "took the shunt off it", False
+        return tr("took the shunt off it"), False
     if not closed:
-        return "put a voltage on it by opening", False
+        return tr("put a voltage on it by opening"), False
     fed = [number for number in new if new[number].carries]
-    return "closed its feed" if fed[0] == 1 else f"closed the feed of its winding {fed[0]}", True
+    return tr("closed its feed") if fed[0] == 1 else tr(
+        "closed the feed of its winding {fed}", fed=fed[0]
+    ), True
 
 
 def _shift(was: Fraction, now: Fraction) -> str:
     if (was > 0) != (now > 0):
-        return "reversed its polarity"
-    way = "raised" if abs(now) > abs(was) else "lowered"
-    return f"{way} its voltage from {volts_text(abs(was))} to {volts_text(abs(now))}"
+        return tr("reversed its polarity")
+    old, new = volts_text(abs(was)), volts_text(abs(now))
+    return (
+        tr("raised its voltage from {old} to {new}", old=old, new=new)
+        if abs(now) > abs(was)
+        else tr("lowered its voltage from {old} to {new}", old=old, new=new)
+    )
 
 
 def _carrying(windings: dict[int, Flow]) -> int:
@@ -121,6 +128,7 @@ def with_limits(text: str, relay: Relay, windings: Collection[Flow], *, polar: b
     if limits is None or not limits.release < volts < limits.pickup:
         return text
     if not text.endswith(f" {volts_text(volts)}"):
-        text = f"{text}{', and ' * bool(text)}it feels {volts_text(volts)}"
+        feeling = tr("it feels {volts}", volts=volts_text(volts))
+        text = tr("{text}, and {feeling}", text=text, feeling=feeling) if text else feeling
     low, high = volts_text(limits.release), volts_text(limits.pickup)
-    return f"{text}, between its limits of {low} and {high}"
+    return tr("{text}, between its limits of {low} and {high}", text=text, low=low, high=high)

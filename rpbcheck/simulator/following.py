@@ -12,6 +12,7 @@ from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 from rpbcheck.simulator.facts import sentence
 from rpbcheck.simulator.machine import BrokenAssumption, IllegalRun, Overdue, Simulator
 from rpbcheck.simulator.moves import NEUTRAL_POSITIONS, POLAR_POSITIONS, Move
@@ -79,7 +80,10 @@ class _Follower:
                 while not goal.value:
                     if not self._make_own_move():
                         raise IllegalRun(
-                            f"it makes every move, but then {sentence(simulator, goal)}"
+                            tr(
+                                "it makes every move, but then {sentence}",
+                                sentence=sentence(simulator, goal),
+                            )
                         )
         except IllegalRun as refusal:
             why = why_refused(simulator, refusal)

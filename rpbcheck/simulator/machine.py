@@ -8,6 +8,7 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.runs import Run, Step, Values
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, time_text
+from rpbcheck.language import tr
 from rpbcheck.simulator.charging import Charged, Charging, Unsolvable
 from rpbcheck.simulator.kirchhoff import ZERO
 from rpbcheck.simulator.monitor import Monitor, Node
@@ -86,7 +87,7 @@ class Simulator:
 
         self._monitor = Monitor(circuit.defines, self._read)
         self.watched = [self._monitor.watch(condition) for condition in watch]
-        self._assumed = {
+        self.assumed = {
             name: self._monitor.watch(each.condition) for name, each in circuit.assumptions.items()
         }
         self._onsets = {
@@ -175,7 +176,9 @@ class Simulator:
                 try:
                     charging.restart(bank, self.now, self.standing, whole=bool(self.troubled))
                 except Unsolvable as error:
-                    raise Unsimulable(f"{error}, which cannot be simulated") from None
+                    raise Unsimulable(
+                        tr("{error}, which cannot be simulated", error=error)
+                    ) from None
         self.standing.charges = charging.just_after(self.now)
         return self._solve(list(dict.fromkeys(network.section_of[each] for each in network.banks)))
 
@@ -184,7 +187,7 @@ class Simulator:
         if time_ms == self.now:
             return
         if time_ms < self.now:
-            raise IllegalRun(f"time runs backwards from {time_text(self.now)}")
+            raise IllegalRun(tr("time runs backwards from {time}", time=time_text(self.now)))
         while self.now < time_ms:
             self.pass_time(time_ms)
 
@@ -202,40 +205,71 @@ class Simulator:
     def _check_deadlines(self) -> None:
         for move, deadline in self.deadlines.items():
             if deadline <= self.now:
-                raise Overdue(f"{move.name} must {verb(move)} by {time_text(deadline)}", move)
+                raise Overdue(
+                    tr(
+                        "{name} must {verb} by {time}",
+                        name=move.name,
+                        verb=verb(move),
+                        time=time_text(deadline),
+                    ),
+                    move,
+                )
 
     def choose(self, name: str, to: str) -> Move:
         """The move that takes a part to a position now, if the circuit allows one."""
         source = self.positions.get(axis_of(self.circuit, name, to))
         if source is None:
-            raise IllegalRun(f"the circuit has no part {name} that can go to {to}")
+            raise IllegalRun(
+                tr("the circuit has no part {name} that can go to {to}", name=name, to=to)
+            )
         moves = [move for move in self.plan.leaving.get((name, source), ()) if move.target == to]
         if not moves:
-            problem = f"is {to} already" if source == to else f"cannot go from {source} to {to}"
-            raise IllegalRun(f"{name} {problem}")
+            raise IllegalRun(
+                tr("{name} is {to} already", name=name, to=to)
+                if source == to
+                else tr("{name} cannot go from {source} to {to}", name=name, source=source, to=to)
+            )
         for move in moves:
             if self.objection(move) is None:
                 return move
         move = max(moves, key=self.may_since.__contains__)
-        raise IllegalRun(f"{name} cannot {verb(move)}: {self.objection(move)}", move)
+        against = self.objection(move)
+        raise IllegalRun(
+            tr("{name} cannot {verb}: {against}", name=name, verb=verb(move), against=against), move
+        )
 
     def objection(self, move: Move) -> str | None:
         """Why a move out of a present position cannot be made now."""
         if move not in self.may_since:
             if move.when is not None:
-                return f"{condition_text(self.circuit, move.when)} does not hold"
-            return "its coil holds it" if move.aim == "down" else "its coil does not drive it"
+                return tr(
+                    "{condition} does not hold", condition=condition_text(self.circuit, move.when)
+                )
+            return (
+                tr("its coil holds it") if move.aim == "down" else tr("its coil does not drive it")
+            )
         if move.times.low and (waited := self.now - self.may_since[move]) < move.times.low:
-            return f"only {time_text(waited)} of its {time_text(move.times.low)} have passed"
+            return tr(
+                "only {time} of its {other} have passed",
+                time=time_text(waited),
+                other=time_text(move.times.low),
+            )
         if move.kind == "input" and self.restless and self.circuit.inputs[move.name].when_settled:
             first = next(iter(self.restless))
-            return f"it waits until the circuit has settled, and {first.name} must {verb(first)}"
+            return tr(
+                "it waits until the circuit has settled, and {name} must {verb}",
+                name=first.name,
+                verb=verb(first),
+            )
         if move.kind == "fault" and move.target == "present":
             limit = self.circuit.fault_limit
             if limit is not None and self._faults_present >= limit:
-                return f"the netlist says faults at most {limit}"
+                return tr("the netlist says faults at most {limit}", limit=limit)
             if not (onset := self._onsets[move.name]).value:
-                return f"{condition_text(self.circuit, onset.condition)} does not hold"
+                return tr(
+                    "{condition} does not hold",
+                    condition=condition_text(self.circuit, onset.condition),
+                )
         return None
 
     def _solve(self, sections: Iterable[Section]) -> list[str]:
@@ -295,9 +329,9 @@ class Simulator:
             for move in self._guarded_by.get(node, ()):
                 if self.positions[move.axis] == move.source:
                     self._count(move)
-        for name, node in self._assumed.items():
+        for name, node in self.assumed.items():
             if not node.value:
-                raise BrokenAssumption(f"the assumption {name} does not hold")
+                raise BrokenAssumption(tr("the assumption {name} does not hold", name=name))
 
     def _read(self, atom: c.Condition) -> bool:
         match atom:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from rpbcheck.circuit.wording import listed, time_text
+from rpbcheck.language import tr
 from rpbcheck.simulator.machine import Overdue, Simulator
 from rpbcheck.simulator.moves import Axis, Move
 
@@ -56,7 +57,9 @@ def advance(
                 simulator.pass_time(min(limits))
             except Overdue as stop:
                 # The move came due in the very passing of time, so no run leaves this instant.
-                raise Endless(f"time cannot pass: {stop.reason} once it does") from None
+                raise Endless(
+                    tr("time cannot pass: {reason} once it does", reason=stop.reason)
+                ) from None
             yield
 
 
@@ -73,7 +76,9 @@ class _BuzzGuard:
     def check(self) -> None:
         simulator = self._simulator
         if len(simulator.steps) - self._first_step >= MOST_MOVES:
-            raise Endless(f"the circuit is still moving after {MOST_MOVES} moves")
+            raise Endless(
+                tr("the circuit is still moving after {most_moves} moves", most_moves=MOST_MOVES)
+            )
         if self._timed_is_fine and simulator.now != self._instant:
             self._instant, self._moved, self._met = simulator.now, Counter(), {}
         axis = simulator.made[-1].axis
@@ -84,9 +89,15 @@ class _BuzzGuard:
         if earlier < len(simulator.steps):
             names = list(dict.fromkeys(step.name for step in simulator.steps[earlier:]))
             period = simulator.now - simulator.steps[earlier - 1].time_ms
-            pace = f"every {time_text(period)}" if period else "while no time passes"
+            pace = (
+                tr("every {time}", time=time_text(period)) if period else tr("while no time passes")
+            )
             raise Endless(
-                f"the circuit buzzes for ever: the moves of {listed(names)} repeat {pace}"
+                tr(
+                    "the circuit buzzes for ever: the moves of {names} repeat {pace}",
+                    names=listed(names),
+                    pace=pace,
+                )
             )
 
     def _state(self) -> Hashable:

@@ -9,6 +9,7 @@ from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, time_text
+from rpbcheck.language import tr
 from rpbcheck.simulator.live import live_elements
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Axis
@@ -20,7 +21,7 @@ def replay(circuit: Circuit, run: Run, goal: Condition | None = None) -> None:
     for node in simulator.watched:
         if not node.value:
             wanted = condition_text(circuit, node.condition)
-            raise IllegalRun(f"{wanted} does not hold at the end of the run")
+            raise IllegalRun(tr("{wanted} does not hold at the end of the run", wanted=wanted))
 
 
 def played(circuit: Circuit, run: Run, watch: Iterable[Condition] = ()) -> Simulator:
@@ -32,7 +33,11 @@ def played(circuit: Circuit, run: Run, watch: Iterable[Condition] = ()) -> Simul
             simulator.move(step.name, step.to)
         simulator.wait_until(run.end_ms)
     except IllegalRun as refusal:
-        where = f"at {time_text(simulator.now)}, after {len(simulator.steps)} of the run's steps"
+        where = tr(
+            "at {time}, after {count} of the run's steps",
+            time=time_text(simulator.now),
+            count=len(simulator.steps),
+        )
         raise IllegalRun(f"{refusal.reason} ({where})", refusal.move) from None
     return simulator
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Fuse
 from rpbcheck.circuit.wording import time_text
+from rpbcheck.language import term, tr
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.moves import Axis, felt_volts
 from rpbcheck.simulator.obstacles import obstacle
@@ -48,7 +49,7 @@ def readings(simulator: Simulator, names: Sequence[str], speed: Speed) -> Iterat
         for axis in ((name, "main"), (name, "polar")):
             if axis in planned:
                 time_ms, move = planned[axis]
-                remark = f"due to {verb(move)} at {time_text(time_ms)}"
+                remark = tr("due to {verb} at {time}", verb=verb(move), time=time_text(time_ms))
                 yield Reading(name, simulator.positions[axis], remark)
             elif axis in simulator.positions:
                 yield _part_reading(simulator, axis)
@@ -63,7 +64,11 @@ def _part_reading(simulator: Simulator, axis: Axis) -> Reading:
     if move in simulator.may_since:
         relay = simulator.circuit.relays[name]
         volts = felt_volts(relay, simulator.windings(name), polar=axis[1] == "polar")
-        return Reading(name, position, f"at {volts_text(volts)} it may {verb(move)}, but need not")
+        return Reading(
+            name,
+            position,
+            tr("at {volts} it may {verb}, but need not", volts=volts_text(volts), verb=verb(move)),
+        )
     why = obstacle(past, move)
     return Reading(name, position, why.text.replace("still fed", "fed"), why.location)
 
@@ -85,5 +90,5 @@ def _device_reading(simulator: Simulator, name: str) -> Reading:
         return Reading(name, "off")
     first, second = flows[0].volts
     volts = max(abs(first), abs(second))
-    remark = volts_text(volts) + (" ac" if first != second else "")
+    remark = " ".join([volts_text(volts), *[term("ac")] * (first != second)])
     return Reading(name, "on", remark if volts else "")

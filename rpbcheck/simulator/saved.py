@@ -12,6 +12,7 @@ from typing import Any
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import counted, listed
+from rpbcheck.language import tr
 
 FORMAT = "rpbcheck-run"
 VERSION = 1
@@ -65,40 +66,56 @@ def read_run(
         with Path(path).open("rb") as file:
             data = file.read(_LARGEST_FILE + 1)
         if len(data) > _LARGEST_FILE:
-            raise _Unreadable(f"It is larger than {_LARGEST_FILE // 2**20} MB.")
+            raise _Unreadable(tr("It is larger than {number} MB.", number=_LARGEST_FILE // 2**20))
         return _choose(json.loads(data), property, circuit, number)
     except OSError as error:
         cause = f"{error.strerror or error}."
     except json.JSONDecodeError as error:
         location = Location(location.path, error.lineno, error.colno)
-        cause = f"It is not JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}."
+        cause = tr(
+            "It is not JSON: {reason}.",
+            reason=error.msg[0].lower() + error.msg[1:].removesuffix(" at"),
+        )
     except _Unreadable as error:
         cause = str(error)
     except (ValueError, RecursionError):
-        cause = "It is not JSON."
-    raise InputError(Notice("bad-run", f"Cannot read a run from this file. {cause}", location))
+        cause = tr("It is not JSON.")
+    raise InputError(
+        Notice("bad-run", tr("Cannot read a run from this file. {cause}", cause=cause), location)
+    )
 
 
 def _choose(document: object, property: str, circuit: str, number: int) -> SavedRun:
     if isinstance(document, dict) and document.get("format") == FORMAT:
         if (version := document.get("version")) != VERSION:
-            raise _Unreadable(f"Its version is {version!r}, and this rpbcheck reads {VERSION}.")
+            raise _Unreadable(
+                tr(
+                    "Its version is {version!r}, and this rpbcheck reads {other}.",
+                    version=version,
+                    other=VERSION,
+                )
+            )
         found = [(_text(document, "circuit"), _text(document, "property"), document, "steps")]
     else:
         found = [(*each, "trace") for each in _traces(document, "", "")]
     if not found:
-        raise _Unreadable("It holds none. Give a saved run, or JSON output that shows one.")
+        raise _Unreadable(tr("It holds none. Give a saved run, or JSON output that shows one."))
     names = listed([name for name in dict.fromkeys(name for _, name, _, _ in found) if name], 12)
     found = [each for each in found if property in ("", each[1])]
     if not found:
-        raise _Unreadable(f"It has no run for {property}{', only for ' * bool(names)}{names}.")
+        raise _Unreadable(
+            tr("It has no run for {property}, only for {names}.", property=property, names=names)
+            if names
+            else tr("It has no run for {property}.", property=property)
+        )
     if len({name for _, name, _, _ in found}) > 1:
-        raise _Unreadable(f"It has runs for {names}: choose one with --property.")
+        raise _Unreadable(tr("It has runs for {names}: choose one with --property.", names=names))
     same_file = [each for each in found if PurePath(each[0]).name == PurePath(circuit).name]
     found = same_file or found
     if number > len(found) or (found[1:] and not number):
-        runs = counted(len(found), "run") + (found[0][1] and f" for {found[0][1]}")
-        raise _Unreadable(f"It has {runs}: choose one by its number with --run.")
+        runs, name = counted(len(found), "run"), found[0][1]
+        runs = tr("{runs} for {name}", runs=runs, name=name) if name else runs
+        raise _Unreadable(tr("It has {runs}: choose one by its number with --run.", runs=runs))
     path, name, holder, key = found[max(number - 1, 0)]
     return SavedRun(
         run_from(holder.get(key), holder.get("end_ms"), holder.get("values")), path, name
@@ -126,28 +143,30 @@ def _text(holder: dict[str, Any], key: str) -> str:
 def run_from(entries: object, end: object, values: object = None) -> Run:
     """From the steps and the end of a saved run. Raises `ValueError` if they are none."""
     if not isinstance(entries, list):
-        raise _Unreadable("It has no list of steps.")
+        raise _Unreadable(tr("It has no list of steps."))
     steps: list[Step] = []
     now = Fraction(0)
     for number, entry in enumerate(entries, 1):
         if not (isinstance(entry, dict) and _text(entry, "name") and _text(entry, "to")):
-            raise _Unreadable(f'Step {number} needs "time_ms", "name" and "to".')
-        now = _time(entry.get("time_ms"), now, f"step {number}")
+            raise _Unreadable(tr('Step {number} needs "time_ms", "name" and "to".', number=number))
+        now = _time(entry.get("time_ms"), now, tr("step {number}", number=number))
         steps.append(Step(now, entry["name"], entry["to"]))
     if not isinstance(figures := values or {}, dict):
-        raise _Unreadable('"values" must give a number for each part.')
+        raise _Unreadable(tr('"values" must give a number for each part.'))
     chosen = tuple((str(name), _time(it, Fraction(0), str(name))) for name, it in figures.items())
-    return Run(tuple(steps), now if end is None else _time(end, now, "the end"), chosen)
+    return Run(tuple(steps), now if end is None else _time(end, now, tr("the end")), chosen)
 
 
 def _time(value: object, earliest: Fraction, what: str) -> Fraction:
     if isinstance(value, str) and _FRACTION.fullmatch(value):
         value = Fraction(value)
     if isinstance(value, bool) or not isinstance(value, _Number) or not 0 <= value <= _LATEST_MS:
-        raise _Unreadable(f'The time of {what} must be milliseconds, such as 250 or "1000/3".')
+        raise _Unreadable(
+            tr('The time of {what} must be milliseconds, such as 250 or "1000/3".', what=what)
+        )
     time_ms = _simplest(value) if isinstance(value, float) else Fraction(value)
     if time_ms < earliest:
-        raise _Unreadable(f"The time of {what} is earlier than the step before it.")
+        raise _Unreadable(tr("The time of {what} is earlier than the step before it.", what=what))
     return time_ms
 
 

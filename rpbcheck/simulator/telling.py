@@ -1,10 +1,11 @@
 """Cuts a run down to a story: a causal slice backwards from its last state."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property, partial
 from heapq import heapify, heappop, heappush
 from operator import attrgetter
 
@@ -13,7 +14,8 @@ from rpbcheck.circuit.figures import Bank
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import condition_text, time_text, values_text
+from rpbcheck.circuit.wording import capitalised, condition_text, time_text, values_text
+from rpbcheck.language import tr
 from rpbcheck.results.story import Event, Story, Track
 from rpbcheck.simulator.causes import (
     Cause,
@@ -25,12 +27,14 @@ from rpbcheck.simulator.causes import (
 )
 from rpbcheck.simulator.evidence import atoms_behind, causes_of
 from rpbcheck.simulator.facts import brief_sentence, sentence
+from rpbcheck.simulator.hindrances import Account, what_hinders
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of, positions_of
 from rpbcheck.simulator.past import Past
 from rpbcheck.simulator.playback import played
-from rpbcheck.simulator.words import action, race, volts_text
+from rpbcheck.simulator.rerun import Scenario
+from rpbcheck.simulator.words import action, ahead_of, volts_text
 
 _LONGEST_WHOLE_SLICE = 32
 _MOST_EVENTS = 24
@@ -47,7 +51,10 @@ def tell(circuit: Circuit, run: Run, property: Property) -> Story:
     simulator = played(circuit, run, [property.condition])
     goal = simulator.watched[0]
     causes = causes_of(simulator, goal, len(simulator.moments) - 1)
-    causal = _Slice(simulator, [*causes, *_needed_faults(simulator, goal)])
+    account = Account() if property.kind == "possible" else what_hinders(simulator, goal)
+    causes += [*account.causes, *_needed_faults(simulator, goal)]
+    is_reached = c.Not(goal.condition) if property.kind == "always" else goal.condition
+    causal = _Slice(simulator, causes, is_reached)
     shown = causal.shown()
     return Story(
         events=tuple(causal.event(index, shown) for index in sorted(shown)),
@@ -55,12 +62,15 @@ def tell(circuit: Circuit, run: Run, property: Property) -> Story:
         ending=_ending(simulator, goal, property.response),
         end_ms=run.end_ms,
         omitted=len(run.steps) - len(shown),
+        hindrances=tuple(account.hindrances),
     )
 
 
 def explain(simulator: Simulator, index: int) -> Event:
     """One step, with its reason."""
-    return _event(simulator, index, _why(simulator, index, with_race=True))
+    why = _why(simulator, index)
+    add_race(why, simulator, index, lambda _: True)
+    return _event(simulator, index, why)
 
 
 def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
@@ -72,7 +82,7 @@ def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
     onsets = {step.name: index for index, step in enumerate(run.steps) if step.to == "present"}
     for name, index in onsets.items():
         if name in simulator.circuit.faults:
-            without = Run(tuple(step for step in run.steps if step.name != name), run.end_ms)
+            without = replace(run, steps=tuple(step for step in run.steps if step.name != name))
             with suppress(IllegalRun):
                 (same_goal,) = played(simulator.circuit, without, [goal.condition]).watched
                 if same_goal.value == goal.value:
@@ -84,28 +94,30 @@ def _ending(simulator: Simulator, goal: Node, response: c.Response | None) -> st
     text = sentence(simulator, goal)
     if response:
         cause, effect = (condition_text(simulator.circuit, each) for each in response[:2])
-        text = (
-            f"the {time_text(response.within_ms)} after {cause} are over, and {effect} has not held"
+        text = tr(
+            "the {time} after {cause} are over, and {effect} has not held",
+            time=time_text(response.within_ms),
+            cause=cause,
+            effect=effect,
         )
     # A part's name keeps its spelling.
-    is_word = text.startswith(("the ", "a supply", "no ", "fault ", "winding ", "at "))
-    values = f" This is with {values_text(simulator.circuit)}." * bool(simulator.circuit.values)
-    return f"{text[0].upper() if is_word else text[0]}{text[1:]}.{values}"
+    circuit, first = simulator.circuit, text.split(" ", 1)[0].rstrip(",:")
+    is_name = first in circuit.devices or any(first == part for part, _ in simulator.positions)
+    values = tr(" This is with {values}.", values=values_text(circuit)) if circuit.values else ""
+    return f"{text if is_name else capitalised(text)}.{values}"
 
 
 def _event(simulator: Simulator, index: int, why: Why) -> Event:
     move = simulator.made[index]
     return Event(
-        index, simulator.steps[index], action(move) + race(why.late), why.text, why.location
+        index, simulator.steps[index], ahead_of(action(move), why.late), why.text, why.location
     )
 
 
-def _why(simulator: Simulator, index: int, *, with_race: bool) -> Why:
+def _why(simulator: Simulator, index: int) -> Why:
     move = simulator.made[index]
     if move.kind in ("coil", "transit"):
         why = why_armature_moved(simulator, index)
-        if with_race:
-            add_race(why, simulator, index)
     elif move.kind == "process":
         why = _why_stepped(simulator, index)
     elif move.kind == "fault" and move.target == "present":
@@ -119,6 +131,21 @@ def _why(simulator: Simulator, index: int, *, with_race: bool) -> Why:
     return why
 
 
+def _needed_by_assumptions(simulator: Simulator, index: int) -> dict[Cause, str]:
+    """The earlier steps without which an assumption would forbid this one, with its name."""
+    state = bisect_left(simulator.moments, index + 1, key=attrgetter("step_count"))
+    moved, start, needed = simulator.made[index], simulator.plan.start, {}
+    for name, node in simulator.assumed.items():
+        atoms = c.walk(node.condition, simulator.circuit.defines)
+        if any(isinstance(atom, c.At) and atom.part == moved.name for atom in atoms):
+            for step, _ in causes_of(simulator, node, state):
+                made = simulator.made[step]
+                if made.axis != moved.axis:
+                    is_back = made.target == start[made.axis]
+                    needed[Cause(step, Link.RETURN if is_back else Link.SUPPORT)] = name
+    return needed
+
+
 def _why_stepped(simulator: Simulator, index: int) -> Why:
     move = simulator.made[index]
     guard = simulator.guards[move]
@@ -128,15 +155,21 @@ def _why_stepped(simulator: Simulator, index: int) -> Why:
     waited = time_text(time_of(simulator, index) - began)
     text = brief_sentence(simulator, guard, state)
     if move.times.low or (move.times.high and not text):
-        text = f"{text}, now for {waited}" if text else f"after {waited} in {move.source}"
+        text = (
+            tr("{text}, now for {waited}", text=text, waited=waited)
+            if text
+            else tr("after {waited} in {source}", waited=waited, source=move.source)
+        )
     return Why(text, move.location if text else None, causes_of(simulator, guard, state))
 
 
 class _Slice:
     """The steps that lead to some causes, each with how far it is from them."""
 
-    def __init__(self, simulator: Simulator, causes: list[Cause]) -> None:
-        self._simulator = simulator
+    def __init__(self, simulator: Simulator, causes: list[Cause], goal: c.Condition) -> None:
+        self._simulator, self._goal = simulator, goal
+        self._assumed: dict[int, str] = {}
+        """The steps that an assumption needs, with its name."""
         self._causes = causes
         self._whys: dict[int, Why] = {}
         self._distances: dict[int, int] = {}
@@ -161,10 +194,32 @@ class _Slice:
 
     def _why(self, index: int) -> Why:
         if index not in self._whys:
+            simulator, near = self._simulator, len(self._whys) < _LONGEST_WHOLE_SLICE
+            self._whys[index] = why = _why(simulator, index)
+            needed = _needed_by_assumptions(simulator, index)
+            why.causes += needed
+            self._assumed |= {cause.step: name for cause, name in needed.items()}
             # Looking for a race is dear, and far from the end it adds nothing to the story.
-            near = len(self._whys) < _LONGEST_WHOLE_SLICE
-            self._whys[index] = _why(self._simulator, index, with_race=near)
+            if near:
+                add_race(why, simulator, index, partial(self._is_contested, index))
         return self._whys[index]
+
+    def _is_contested(self, index: int, rival: int | None) -> bool:
+        """It is no race if two outside moves merely came close together, and need not have."""
+        return self._origin(index) == self._origin(rival) or not self._is_reached_calmly
+
+    def _origin(self, index: int | None) -> int | None:
+        """The outside move that set a step off, through however many relays."""
+        while index is not None and self._simulator.made[index].kind in ("coil", "transit"):
+            index = why_armature_moved(self._simulator, index).trigger
+        return index
+
+    @cached_property
+    def _is_reached_calmly(self) -> bool:
+        circuit = self._simulator.circuit
+        return (
+            Scenario(circuit, self._simulator.run).rerun(circuit, self._goal, calm=True) is not None
+        )
 
     def _gaps(self, steps: Iterable[int]) -> set[int]:
         """Further steps without which a reader would take a part to stand where it does not."""
@@ -210,7 +265,18 @@ class _Slice:
             origin = self._why(origin).trigger
         is_relay = self._simulator.made[index].kind == "coil"
         if is_relay and origin is not None and origin != why.trigger:
-            why = replace(why, text=f"{why.text} (following {self._simulator.steps[origin].name})")
+            why = replace(
+                why,
+                text=tr(
+                    "{text} (following {name})",
+                    text=why.text,
+                    name=self._simulator.steps[origin].name,
+                ),
+            )
+        if index in self._assumed and not why.text:
+            name = self._assumed[index]
+            place = self._simulator.circuit.assumptions[name].location
+            why = Why(tr("the assumption {name} needs it", name=name), place)
         return _event(self._simulator, index, why)
 
 

@@ -9,6 +9,7 @@ from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine import kernel
+from rpbcheck.language import marked, tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import Headway
 from rpbcheck.verification.analogy import shape_of
@@ -20,7 +21,7 @@ from rpbcheck.verification.statistics import Statistics
 
 _PROBE_SECONDS = 5.0
 """Nominal time for one probe. All of them get thrice this, and twice what the others took."""
-_ALL_GAVE_UP = "every engine that was tried has given up"
+_ALL_GAVE_UP = marked("every engine that was tried has given up")
 
 
 class Inquiry:
@@ -112,6 +113,6 @@ class Inquiry:
     def answer(self, index: int) -> Answer:
         if index in self._answers:
             return replace(self._answers[index], seconds=self._seconds[index])
-        reason = "the time limit ran out" if self.scheduler.is_open(index) else _ALL_GAVE_UP
+        reason = tr("the time limit ran out") if self.scheduler.is_open(index) else tr(_ALL_GAVE_UP)
         headway = self._headway.get(index)
         return Answer(index, None, reason=reason, seconds=self._seconds[index], headway=headway)

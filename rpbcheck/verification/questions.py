@@ -11,6 +11,7 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.tuning import EngineName
+from rpbcheck.language import tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import Doubt, Headway, Hint, Proof
@@ -26,7 +27,7 @@ def properties_of(circuit: Circuit) -> list[Property]:
         name="short_circuit",
         kind="never",
         condition=Short(),
-        text="No supply is short-circuited",
+        text=tr("No supply is short-circuited"),
         location=supply.location if supply else Location(circuit.path),
     )
     return list({**circuit.properties, no_short.name: no_short}.values())

@@ -6,6 +6,7 @@ from time import monotonic
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, Verdict, hint_from
 from rpbcheck.verification.deciding import decide
 from rpbcheck.verification.emptiness.review import Review
@@ -100,7 +101,7 @@ class Verification:
 
         def waiting(unanswered: list[Question]) -> None:
             names = ", ".join(each.name for each in unanswered[:3])
-            listener.working(names or "looking for empty proofs")
+            listener.working(names or tr("looking for empty proofs"))
 
         listener.started(self._subjects)
         answers, statistics = decide(
@@ -155,6 +156,6 @@ def _chosen(circuit: Circuit, only: Sequence[str] | None) -> list[Property]:
     known = {subject.name: subject for subject in properties_of(circuit)}
     for name in only or ():
         if name not in known:
-            message = f"there is no property {name}"
+            message = tr("there is no property {name}", name=name)
             raise InputError(Notice("unknown-property", message, Location(circuit.path)))
     return [subject for name, subject in known.items() if only is None or name in only]

@@ -22,16 +22,18 @@ from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.shrinking import shrink
 from rpbcheck.engine.stuck import Stuck
+from rpbcheck.language import marked, tr
 from rpbcheck.model.evidence import Invariant, Path, run_of, united
 from rpbcheck.model.translate import translate
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Headway, Hint, Proof
 from rpbcheck.simulator.realising import realised
+from rpbcheck.simulator.rerun import without_needless_faults
 from rpbcheck.verification.analogy import Analogy, shape_of
 from rpbcheck.verification.emptiness.stalls import Oscillation, Stall
 from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
 
-_NEAR = "it is too near a limit to be told, with the capacitors and ranges rounded outwards"
+_NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
 _RUNS_TRIED_ON_ALL = 3
 _FEWEST_CARRIED_LEMMAS = 10
 """A smaller proof is found again sooner than it is renamed."""
@@ -201,10 +203,18 @@ class DecisionWorker:
             )
         if not isinstance(question.goal, Stall):
             run = self._real(path, question.goal)
+            if (
+                run
+                and self._job.stories
+                and question.subject
+                and isinstance(question.goal, Condition)
+            ):
+                check_run(self._job.circuit, run, question.goal, self._title(index))
+                run = without_needless_faults(self._job.circuit, run, question.goal)
             return (
                 self._told(index, run)
                 if run
-                else Answer(index, None, reason=_NEAR, is_spurious=True)
+                else Answer(index, None, reason=tr(_NEAR), is_spurious=True)
             )
         return self._stall(index, question.goal, path) or Answer(index, False)
 

@@ -13,37 +13,50 @@ from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
 from rpbcheck.circuit.source import InputError, Notice
+from rpbcheck.language import catalogue, marked, speaking, tr
 from rpbcheck.workers.pool import Job
 
 Task = TypeVar("Task")
 Reply = TypeVar("Reply")
 _RELEASE = version("rpbcheck")
 _ADDRESS = re.compile(r"((tcp|tls)://)?[^\s/]+:[0-9]{1,5}")
-_ADDRESS_HINT = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
+_ADDRESS_HINT = marked("Give the address that `dask scheduler` prints, such as tcp://HOST:8786.")
 _SECONDS_TO_CONNECT = 10.0
 _SECONDS_BETWEEN_COUNTS = 2.0
 
 _on_this_thread = threading.local()
 
 
-def _carry_out(campaign: str, release: str, job: Job[Task, Reply], place: int, task: Task) -> Reply:
+def _carry_out(
+    campaign: str, release: str, language: str, job: Job[Task, Reply], place: int, task: Task
+) -> Reply:
     """On a worker. Each thread keeps its own models, as a solver must stay on one thread."""
     if release != _RELEASE:
-        raise _refusal(f"A worker has rpbcheck {_RELEASE}, and this is {release}.")
-    if getattr(_on_this_thread, "campaign", None) != campaign:
-        _on_this_thread.campaign, _on_this_thread.worker = campaign, job.worker(place)
-    result: Reply = _on_this_thread.worker.work(task)
+        raise _refusal(
+            tr(
+                "A worker has rpbcheck {release}, and this is {other}.",
+                release=_RELEASE,
+                other=release,
+            )
+        )
+    with speaking(language):
+        if getattr(_on_this_thread, "campaign", None) != campaign:
+            _on_this_thread.campaign, _on_this_thread.worker = campaign, job.worker(place)
+        result: Reply = _on_this_thread.worker.work(task)
     return result
 
 
 def _connect(address: str, seconds: float) -> Any:
     if not _ADDRESS.fullmatch(address):
-        raise _refusal(f"'{address}' is not the address of a Dask scheduler.", _ADDRESS_HINT)
+        raise _refusal(
+            tr("'{address}' is not the address of a Dask scheduler.", address=address),
+            tr(_ADDRESS_HINT),
+        )
     try:
         import distributed
     except ImportError:
-        hint = 'Install it with: pip install "rpbcheck[cluster]"'
-        raise _refusal("--scheduler needs Dask, which is not installed.", hint) from None
+        hint = tr('Install it with: pip install "rpbcheck[cluster]"')
+        raise _refusal(tr("--scheduler needs Dask, which is not installed."), hint) from None
     # Dask logs tracebacks when a connection fails, which is told here in a sentence.
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -51,12 +64,12 @@ def _connect(address: str, seconds: float) -> Any:
     try:
         return connect(address, timeout=seconds, set_as_default=False)
     except OSError:
-        message = f"No Dask scheduler answers at {address}."
+        message = tr("No Dask scheduler answers at {address}.", address=address)
     except (ValueError, TypeError, OverflowError, RuntimeError) as error:
-        message = f"Dask cannot connect to {address}: {error}"
+        message = tr("Dask cannot connect to {address}: {error}", address=address, error=error)
     # A half-made client hangs if it is closed only when the program ends.
     gc.collect()
-    raise _refusal(message, _ADDRESS_HINT)
+    raise _refusal(message, tr(_ADDRESS_HINT))
 
 
 class ClusterPool(Generic[Task, Reply]):
@@ -87,7 +100,7 @@ class ClusterPool(Generic[Task, Reply]):
         return len(self._hosts)
 
     def submit(self, worker: int, task: Task) -> None:
-        arguments = self._campaign, _RELEASE, self._job, worker, task
+        arguments = self._campaign, _RELEASE, catalogue().language, self._job, worker, task
         # An engine's state lives where it last worked, so a place keeps to its host if it can.
         home = self._hosts[worker : worker + 1] or None
         self._futures[worker] = self._client.submit(
@@ -114,8 +127,10 @@ class ClusterPool(Generic[Task, Reply]):
             self._client.close()
 
     def _lost(self) -> InputError:
-        hint = "With --resume, a campaign goes on from where it stopped."
-        return _refusal(f"The Dask scheduler at {self._address} no longer answers.", hint)
+        hint = tr("With --resume, a campaign goes on from where it stopped.")
+        return _refusal(
+            tr("The Dask scheduler at {address} no longer answers.", address=self._address), hint
+        )
 
 
 def _refusal(message: str, hint: str = "") -> InputError:

@@ -9,12 +9,14 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Generic, Protocol, TypeVar
 
+from rpbcheck.language import catalogue
+
 Task = TypeVar("Task", contravariant=True)
 Reply = TypeVar("Reply", covariant=True)
 
 _LAUNCH = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
-    "from rpbcheck.workers.process import main; main(int(sys.argv[1]))"
+    "import sys; sys.path[:] = sys.argv[3:]; "
+    "from rpbcheck.workers.process import main; main(int(sys.argv[1]), sys.argv[2])"
 )
 
 
@@ -105,7 +107,15 @@ class _Process(Generic[Reply]):
         self._replies = replies
         self.tasks: SimpleQueue[bytes | None] = SimpleQueue()
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _LAUNCH, str(number), *filter(None, sys.path)],
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                _LAUNCH,
+                str(number),
+                catalogue().language,
+                *filter(None, sys.path),
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,

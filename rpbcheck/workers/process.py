@@ -10,6 +10,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
+from rpbcheck.language import speaking
 from rpbcheck.results.verdicts import EvidenceError
 
 
@@ -22,7 +23,12 @@ def _listen(inbox: SimpleQueue[Any]) -> None:
         os._exit(0)
 
 
-def main(seed: int) -> None:
+def main(seed: int, language: str) -> None:
+    with speaking(language):
+        _serve(seed)
+
+
+def _serve(seed: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Whatever a library prints must not get into the stream of answers.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")

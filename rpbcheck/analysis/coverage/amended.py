@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rpbcheck.analysis.coverage.campaign import CoverageCampaign
-from rpbcheck.analysis.coverage.mutants import Mutant, narrowings
+from rpbcheck.analysis.coverage.mutants import DEEDS, Mutant, narrowings
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import element_text, listed
 from rpbcheck.compare.network import FoldedWiring
 from rpbcheck.compare.outcome import Comparison
+from rpbcheck.language import tr
 from rpbcheck.verification import Options
 from rpbcheck.workers.pool import open_pool
 
@@ -38,13 +39,22 @@ def _unheld(comparison: Comparison, options: Options) -> Iterator[Notice]:
         pool, lambda: workers, seconds, lambda: None, compare=False
     ).contacts:
         ((mutation, fate),) = each.fates.items()
-        text = f"the amended contact {element_text(circuit, each.contact)}"
+        contact = element_text(circuit, each.contact)
         if fate.outcome == "unnoticed":
-            deed = "cut out" if mutation == "cut" else mutation
-            message = f"No property holds {text}: no verdict changes if it is {deed}."
+            deed = tr(DEEDS[mutation])
+            message = tr(
+                "No property holds the amended contact {contact}: no verdict changes if it "
+                "is {deed}.",
+                contact=contact,
+                deed=deed,
+            )
         elif each.loose_across:
             names = listed([element_text(circuit, it) for it in each.loose_across])
-            message = f"No property holds the shunt of {text} across {names}."
+            message = tr(
+                "No property holds the shunt of the amended contact {contact} across {names}.",
+                contact=contact,
+                names=names,
+            )
         else:
             continue
         yield Notice("amendment-not-held", message, each.contact.location)

@@ -21,6 +21,7 @@ from rpbcheck.analysis.coverage.tasks import (
 )
 from rpbcheck.analysis.resuming import Json, ResumeFile
 from rpbcheck.circuit.wiring import Contact
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, hint_from
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import Pool
@@ -61,7 +62,10 @@ class CoverageCampaign:
         return len(self._fates), len(self.job.mutants)
 
     def activity(self) -> str:
-        return f"{sum(each.outcome != 'noticed' for each in self._fates.values())} unnoticed"
+        return tr(
+            "{count} unnoticed",
+            count=sum(each.outcome != "noticed" for each in self._fates.values()),
+        )
 
     def run_on(
         self,

@@ -9,9 +9,11 @@ from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.compare.network import FoldedWiring
+from rpbcheck.language import marked
 
 Mutation = Literal["cut", "bridged", "swapped"]
 MUTATIONS: tuple[Mutation, ...] = get_args(Mutation)
+DEEDS = {"cut": marked("cut out"), "bridged": marked("bridged"), "swapped": marked("swapped")}
 _OPPOSITES = {"up": "down", "down": "up", "n": "r", "r": "n"}
 _NEVER = Fault(name="no fault", onset=Truth(False))
 """Its contacts are a gap and a wire, which declared faults can strike as they did the contact."""

@@ -16,6 +16,7 @@ from rpbcheck.analysis.faults.trials import CampaignJob, Trial, TrialResult
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import Verdict
 from rpbcheck.verification import properties_of
 from rpbcheck.verification.proofs import ProofFolder
@@ -61,7 +62,7 @@ class Campaign:
 
     def activity(self) -> str:
         sets = sum(len(it) <= self.order for each in self.tables.values() for it in each.runs)
-        return f"{counted(sets, 'failure')} found"
+        return tr("{failures} found", failures=counted(sets, "failure"))
 
     def run(
         self,
@@ -135,7 +136,7 @@ class Campaign:
             singles,
             pairs,
             "violated" if NO_FAULT in table.runs else sound,
-            tuple(reasons or ["the time limit ran out"]) if is_open else (),
+            tuple(reasons or [tr("the time limit ran out")]) if is_open else (),
         )
 
     def _cut_sets(self, table: CutSetTable) -> Iterator[CutSet]:

@@ -15,6 +15,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed, time_text
+from rpbcheck.language import tr
 from rpbcheck.results.story import Story
 from rpbcheck.simulator import IllegalRun, Simulator, tell
 from rpbcheck.simulator.moves import Move
@@ -44,13 +45,17 @@ def buzz_in(claim_model: ClaimModel, run: Run) -> Iterator[Finding]:
             continue
         followers = [name for name in moving if name not in names]
         is_timed = any(circuit.relays[name].timer for name in names)
-        pace = f", here every {time_text(period)}" if period else ""
-        hints = [f"So can {listed(followers)}."] if followers else []
-        hints += ["A timer paces it, so it may be meant as a `flasher`."] if is_timed else []
+        pace = tr(", here every {time}", time=time_text(period)) if period else ""
+        hints = [tr("So can {names}.", names=listed(followers))] if followers else []
+        hints += [tr("A timer paces it, so it may be meant as a `flasher`.")] if is_timed else []
         yield Finding(
             rule=rules.BUZZ,
             name=names[0],
-            message=f"{listed(names)} can buzz for ever with nothing outside changing{pace}.",
+            message=tr(
+                "{names} can buzz for ever with nothing outside changing{pace}.",
+                names=listed(names),
+                pace=pace,
+            ),
             location=coils_by_name(circuit)[names[0]].location,
             level="note" if is_timed else "warning",
             hint=" ".join(hints),
@@ -137,7 +142,7 @@ def told_buzz(circuit: Circuit, buzz: Finding) -> Finding:
     story, simulator = tell(circuit, opening, subject), played(circuit, run)
     told = [event for event in story.events if event.index < lap[0]]
     events = (*told, *(explain(simulator, index) for index in lap[:_MOST_TOLD]))
-    ending = f"The moves from number {len(told) + 1} on can repeat for ever."
+    ending = tr("The moves from number {number} on can repeat for ever.", number=len(told) + 1)
     omitted = len(run.steps) - len(events)
     story = Story(events, (), ending, run.end_ms, omitted)
     return replace(buzz, witnesses=(Witness(run, start, story),))

@@ -9,6 +9,7 @@ from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import either, element_text
+from rpbcheck.language import tr
 from rpbcheck.netlist.names import loose_form
 
 _MOST_SUGGESTIONS = 3
@@ -39,15 +40,19 @@ def missing_coils(circuit: Circuit) -> Iterator[Finding]:
     coilless = [name for name in circuit.relays if name not in coils]
     for name in coilless:
         relay, used = circuit.relays[name], contacts[name]
-        fate = "can never pick" if relay.has_neutral else "can never be thrown"
-        use = f"the wiring uses {len(used) or 'none'} of its contacts"
+        fate = tr("can never pick") if relay.has_neutral else tr("can never be thrown")
+        use = (
+            tr("the wiring uses {count} of its contacts", count=len(used))
+            if used
+            else tr("the wiring uses none of its contacts")
+        )
         near = _near_names(name, uses, set(coilless))
         yield Finding(
             rule=rules.NO_COIL,
             name=name,
-            message=f"{name} has no coil, so it {fate}; {use}.",
+            message=tr("{name} has no coil, so it {fate}; {use}.", name=name, fate=fate, use=use),
             location=used[0].location if used else relay.location,
-            hint=f"Did you mean {either(near)}?" if near else "",
+            hint=tr("Did you mean {choices}?", choices=either(near)) if near else "",
             contacts=tuple(place_of(circuit, each) for each in used),
         )
 
@@ -104,22 +109,32 @@ def crowded_relays(circuit: Circuit) -> Iterator[Finding]:
     contacts = contacts_by_part(circuit)
     for name, relay in circuit.relays.items():
         if relay.contact_groups is not None:
-            needed = sum(_groups_needed(contacts[name], ends) for ends in _ARMATURES)
+            needed = groups_needed(contacts[name])
             if needed > relay.contact_groups:
                 yield _crowded(circuit, relay, contacts[name], needed)
 
 
 def _crowded(circuit: Circuit, relay: Relay, contacts: Sequence[Contact], needed: int) -> Finding:
-    owner = f"its type {relay.type_name}" if relay.type_name else "it"
+    owner = tr("its type {type_name}", type_name=relay.type_name) if relay.type_name else tr("it")
     return Finding(
         rule=rules.TOO_MANY_GROUPS,
         name=relay.name,
-        message=f"{relay.name} needs {needed} contact groups, and {owner} has "
-        f"{relay.contact_groups}.",
+        message=tr(
+            "{name} needs {needed} contact groups, and {owner} has {contact_groups}.",
+            name=relay.name,
+            needed=needed,
+            owner=owner,
+            contact_groups=relay.contact_groups,
+        ),
         location=relay.location,
-        hint="Add a repeater, or take a type with more groups.",
+        hint=tr("Add a repeater, or take a type with more groups."),
         contacts=tuple(place_of(circuit, each) for each in contacts),
     )
+
+
+def groups_needed(contacts: Sequence[Contact]) -> int:
+    """For all the contacts of one relay."""
+    return sum(_groups_needed(contacts, ends) for ends in _ARMATURES)
 
 
 def _side(contact: Contact, ends: tuple[str, str]) -> int:
@@ -145,16 +160,30 @@ def lacking_groups(circuit: Circuit) -> Iterator[Finding]:
     for name, relay in circuit.relays.items():
         count = relay.contact_groups
         for contact in (it for it in contacts[name] if count and (it.group or 0) > count):
-            owner = f"its type {relay.type_name}" if relay.type_name else "it"
+            owner = (
+                tr("its type {type_name}", type_name=relay.type_name)
+                if relay.type_name
+                else tr("it")
+            )
             heel, spring = divmod(contact.group or 0, 10)
             group = heel if heel <= (count or 0) and heel and spring in (2, 3) else 1
             terminals = f"{group}1-{group}{3 if contact.position == 'down' else 2}"
             yield Finding(
                 rule=rules.NO_SUCH_GROUP,
                 name=name,
-                message=f"{name} has no contact group {contact.group}: {owner} has {count}.",
+                message=tr(
+                    "{name} has no contact group {group}: {owner} has {count}.",
+                    name=name,
+                    group=contact.group,
+                    owner=owner,
+                    count=count,
+                ),
                 location=contact.location,
-                hint=f"One number is a group. Terminals come in pairs, as in {name}:{terminals}.",
+                hint=tr(
+                    "One number is a group. Terminals come in pairs, as in {name}:{terminals}.",
+                    name=name,
+                    terminals=terminals,
+                ),
                 contacts=(place_of(circuit, contact),),
             )
 
@@ -171,8 +200,12 @@ def reused_groups(circuit: Circuit) -> Iterator[Finding]:
             yield Finding(
                 rule=rules.GROUP_REUSED,
                 name=part,
-                message=f"The contact {places[0].text} is wired {len(places)} times over.",
+                message=tr(
+                    "The contact {text} is wired {count} times over.",
+                    text=places[0].text,
+                    count=len(places),
+                ),
                 location=places[1].location,
-                hint="A contact can stand in one place only: give the others another group.",
+                hint=tr("A contact can stand in one place only: give the others another group."),
                 contacts=places,
             )

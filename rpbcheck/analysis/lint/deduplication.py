@@ -7,6 +7,7 @@ from dataclasses import replace
 from rpbcheck.analysis.lint.outcome import Finding
 from rpbcheck.circuit.parts import ANY_TIME
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 
 _FEW_UNTIMED = 3
 """With more findings than this among relays that have no times, that lack is the root cause."""
@@ -28,7 +29,9 @@ def unsteady_parts(circuit: Circuit, found: Iterable[Finding]) -> list[Finding]:
         return roots
     first, *others = untimed
     rest = [it for each in others for it in (replace(each, consequences=()), *each.consequences)]
-    hint = "These relays have no times, so any may be the quicker. Their times may rule this out."
+    hint = tr(
+        "These relays have no times, so any may be the quicker. Their times may rule this out."
+    )
     folded = replace(
         first, hint=f"{first.hint} {hint}".strip(), consequences=(*first.consequences, *rest)
     )

@@ -18,9 +18,20 @@ from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import listed, time_text
+from rpbcheck.language import marked, term, tr
 
-_DEEDS = {"up": "pick", "down": "drop", "n": "be thrown to n", "r": "be thrown to r"}
-_DONE = {"up": "picked", "down": "dropped", "n": "been thrown to n", "r": "been thrown to r"}
+_DEEDS = {
+    "up": marked("pick"),
+    "down": marked("drop"),
+    "n": marked("be thrown to n"),
+    "r": marked("be thrown to r"),
+}
+_DONE = {
+    "up": marked("picked"),
+    "down": marked("dropped"),
+    "n": marked("been thrown to n"),
+    "r": marked("been thrown to r"),
+}
 
 
 def dead_parts(circuit: Circuit, refuted: Refutations) -> list[Finding]:
@@ -77,9 +88,12 @@ class _Folder:
 
     def _dead_throw(self, throw: Throw) -> Finding:
         name = throw.relay
-        message = f"{name} can never {_DEEDS[throw.target]}"
+        deed, done = tr(_DEEDS[throw.target]), tr(_DONE[throw.source])
+        message = tr("{name} can never {deed}", name=name, deed=deed)
         if not throw.is_first:
-            message = f"Once it has {_DONE[throw.source]}, {message} again"
+            message = tr(
+                "Once it has {done}, {name} can never {deed} again", done=done, name=name, deed=deed
+            )
         reason = _reason(self._circuit.relays[name], throw, self._refuted[throw])
         contacts = self._contacts[name] if throw.is_first else []
         return Finding(
@@ -103,9 +117,9 @@ class _Folder:
                 if not self._never_changes(contact):
                     line = replace(contact.location, column=0)
                     scope = (
-                        "any position of the others"
+                        tr("any position of the others")
                         if why.stuck == ()
-                        else f"any run{_assuming(why)}"
+                        else tr("any run{assuming}", assuming=_assuming(why))
                     )
                     lines[self._blamed(contact, why), line, duty.closed, scope].append(contact)
         for (root, _, closed, scope), contacts in lines.items():
@@ -127,17 +141,24 @@ class _Folder:
     def _idle(self, contacts: Sequence[Contact], scope: str, *, closed: bool) -> Finding:
         places = tuple(place_of(self._circuit, each) for each in contacts)
         names = listed([place.text for place in places])
-        if places[1:]:
-            subject, matter, it = f"The contacts {names}", "matter", "any one of them"
+        if places[1:] and closed:
+            finding = tr(
+                "The contacts {names} never matter: taking any one of them out", names=names
+            )
+        elif places[1:]:
+            finding = tr(
+                "The contacts {names} need never open: a wire across any one of them", names=names
+            )
+        elif closed:
+            finding = tr("The contact {names} never matters: taking it out", names=names)
         else:
-            subject, matter, it = f"The contact {names}", "matters", "it"
-        verdict = (
-            f"never {matter}: taking {it} out" if closed else f"need never open: a wire across {it}"
-        )
+            finding = tr("The contact {names} need never open: a wire across it", names=names)
         return Finding(
             rule=rules.IDLE_CONTACT if closed else rules.REDUNDANT_CONTACT,
             name=contacts[0].part,
-            message=f"{subject} {verdict} would change no relay or lamp in {scope}.",
+            message=tr(
+                "{finding} would change no relay or lamp in {scope}.", finding=finding, scope=scope
+            ),
             location=places[0].location,
             level="warning" if closed else "note",
             contacts=places,
@@ -146,31 +167,41 @@ class _Folder:
 
 def _reason(relay: Relay, throw: Throw, why: Refutation) -> str:
     if why.stuck:
-        return f"that would take a move of {listed(why.stuck)} which never comes"
+        return tr("that would take a move of {names} which never comes", names=listed(why.stuck))
     if why.assumptions:
-        return f"no run{_assuming(why)} moves it"
+        return tr("no run{assuming} moves it", assuming=_assuming(why))
     is_choosy = relay.thresholds or relay.biased or relay.has_polar
-    state, times = "fed as it needs" if is_choosy else "fed", relay.pick
+    state, times = tr("fed as it needs") if is_choosy else tr("fed"), relay.pick
     if throw.target == "down":
-        state, times = "cut off", relay.drop
+        state, times = tr("cut off"), relay.drop
     if why.stuck is None:
-        span = f" for {time_text(times.low)}" if times.low else ""
-        return f"while it stands {throw.source}, no run has its coil {state}{span}"
-    return f"while it stands {throw.source}, no position of the contacts has its coil {state}"
+        span = tr(" for {time}", time=time_text(times.low)) if times.low else ""
+        return tr(
+            "while it stands {source}, no run has its coil {state}{span}",
+            source=term(throw.source),
+            state=state,
+            span=span,
+        )
+    return tr(
+        "while it stands {source}, no position of the contacts has its coil {state}",
+        source=term(throw.source),
+        state=state,
+    )
 
 
 def _assuming(why: Refutation) -> str:
-    return f" that keeps to {listed(why.assumptions)}" if why.assumptions else ""
+    return tr(" that keeps to {names}", names=listed(why.assumptions)) if why.assumptions else ""
 
 
 def _all_in_one(spare: Sequence[Finding]) -> list[Finding]:
     """Cutting both poles and checking a thing twice are good practice, so one note must do."""
     places = tuple(place for each in spare for place in each.contacts)
-    message = (
-        f"{len(places)} contacts need never open: a wire across any one of them would change "
-        "no relay or lamp in any run."
+    message = tr(
+        "{count} contacts need never open: a wire across any one of them would "
+        "change no relay or lamp in any run.",
+        count=len(places),
     )
-    hint = "Such a contact may be there for the day that something fails."
+    hint = tr("Such a contact may be there for the day that something fails.")
     if len(spare) <= 1:
         return [replace(each, hint=hint) for each in spare]
     return [replace(spare[0], message=message, hint=hint, contacts=places)]

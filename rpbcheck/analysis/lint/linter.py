@@ -38,6 +38,7 @@ from rpbcheck.analysis.lint.worker import (
 from rpbcheck.circuit.conditions import Not
 from rpbcheck.circuit.parts import Assumption
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 from rpbcheck.verification import Listener, Options, Question, decide, verify
 from rpbcheck.workers.executor import Executor
 
@@ -140,7 +141,7 @@ class _Linter:
         for closed, share in ((True, 0.65), (False, 0.35)):
             duties = [duty for duty in self._tally.open(Duty) if duty.closed == closed]
             if len(duties) <= _MOST_ASKED:
-                self._listener.working(f"contacts to decide: {len(duties)}")
+                self._listener.working(tr("contacts to decide: {count}", count=len(duties)))
                 self._ask(duties, min(contact_seconds * share, self._executor.left(0.9)))
         return [*findings, *dead_parts(self._circuit, self._tally.refuted)]
 
@@ -163,9 +164,15 @@ class _Linter:
             lambda _: not all(map(tally.is_ruled_out, unsteady)) or tally.open(Duty),
             self._attempts(),
         )
-        self._listener.working("solving the wiring")
+        self._listener.working(tr("solving the wiring"))
         for _ in self._work(chain(proofs, attempts), 0.7):
-            self._listener.working(f"random runs: {tally.covered.attempts}/{tally.planned} rounds")
+            self._listener.working(
+                tr(
+                    "random runs: {attempts}/{planned} rounds",
+                    attempts=tally.covered.attempts,
+                    planned=tally.planned,
+                )
+            )
 
     def _attempts(self) -> Iterator[LintTask]:
         """Those without which nothing could be said, and more for a third of the time."""
@@ -178,7 +185,7 @@ class _Linter:
         found = [each for key, each in self._tally.covered.found.items() if key[0] == rule]
         found.sort(key=lambda each: (each[0][0], len(each[1].relays), each[0], each[1].relays))
         roots = unsteady_parts(self._circuit, [finding for _, finding in found])
-        self._listener.working("explaining the runs")
+        self._listener.working(tr("explaining the runs"))
         told = {it.told.relays: it.told for it in self._work(map(Tell, roots), 0.3) if it.told}
         return [told.get(each.relays, each) for each in roots]
 
@@ -189,7 +196,7 @@ class _Linter:
             return []
         circuit, findings = replace(self._circuit, properties={}), list[Finding]()
         while self._executor.left() > reserve:
-            self._listener.working("looking for short circuits")
+            self._listener.working(tr("looking for short circuits"))
             options = replace(self._search, timeout=self._executor.left() - reserve, stories=True)
             (result,) = verify(circuit, options).properties
             if result.proof:
@@ -206,7 +213,9 @@ class _Linter:
 
     def _hunt(self) -> None:
         for _ in self._work(self._hunts(), 0.75):
-            self._listener.working(f"relay moves to find: {len(self._tally.open(Throw))}")
+            self._listener.working(
+                tr("relay moves to find: {count}", count=len(self._tally.open(Throw)))
+            )
 
     def _hunts(self) -> Iterator[LintTask]:
         for seed, quarry in enumerate(self._quarries(_COMBINGS, _QUARRY_OF_A_COMB)):
@@ -230,7 +239,7 @@ class _Linter:
         throws = tally.open(Throw)
         if len(throws) > _MOST_ASKED:
             throws = tally.next_throws()[:_MOST_ASKED]
-        self._listener.working(f"relay moves to decide: {len(throws)}")
+        self._listener.working(tr("relay moves to decide: {count}", count=len(throws)))
         proved = self._ask(throws, self._executor.left(0.75))
         if given := tuple(throw for throw in throws if throw in proved and throw.is_first):
             # What they leave stuck explains other claims, some of those just proved among them.

@@ -11,6 +11,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
+from rpbcheck.language import term, tr
 from rpbcheck.results.story import Story
 from rpbcheck.simulator import IllegalRun, Simulator, tell
 from rpbcheck.simulator.moves import Axis
@@ -50,17 +51,21 @@ def race_between(
     ends.sort(key=lambda end: -sum(step.name in root for step in end.steps[fork:]))
     name = axes[0][0]
     cause = (
-        "at the start" if _is_start(before[0], ends[0]) else f"when {action(ends[0].made[fork])}"
+        tr("at the start")
+        if _is_start(before[0], ends[0])
+        else tr("when {action}", action=action(ends[0].made[fork]))
     )
     one, other = (_standing(end, axes) for end in ends)
     followers = [relay for relay in circuit.relays if relay in apart and relay not in root]
-    hints = [f"It also decides {listed(followers)}."] if followers else []
+    hints = [tr("It also decides {names}.", names=listed(followers))] if followers else []
     if lagging:
-        hints.append("In this run a relay with no upper time lags far behind the others.")
+        hints.append(tr("In this run a relay with no upper time lags far behind the others."))
     return Finding(
         rule=rules.RACE,
         name=name,
-        message=f"A race {cause} leaves either {one}, or {other}.",
+        message=tr(
+            "A race {cause} leaves either {one}, or {other}.", cause=cause, one=one, other=other
+        ),
         location=coils_by_name(circuit)[name].location,
         level="note" if lagging else "warning",
         hint=" ".join(hints),
@@ -92,7 +97,13 @@ def _at_rest(simulator: Simulator) -> bool:
 
 def _standing(simulator: Simulator, axes: Sequence[Axis]) -> str:
     positions = [(axis[0], simulator.positions[axis]) for axis in axes]
-    return listed([f"{name} {'at ' * (len(place) == 1)}{place}" for name, place in positions], 4)
+    return listed(
+        [
+            tr("{name} at {it}", name=name, it=it) if len(it) == 1 else f"{name} {term(it)}"
+            for name, it in positions
+        ],
+        4,
+    )
 
 
 def told_race(circuit: Circuit, race: Finding) -> Finding:
@@ -109,7 +120,7 @@ def told_race(circuit: Circuit, race: Finding) -> Finding:
         own = {event.index for event in story.events if event.index >= fork}
         others = [i for i in range(fork, len(end.steps)) if i == fork or end.steps[i].name in cast]
         events = (*past, *(explain(end, i) for i in sorted(own.union(others[:_MOST_TOLD]))))
-        ending = f"The circuit rests with {_standing(end, axes)}."
+        ending = tr("The circuit rests with {standing}.", standing=_standing(end, axes))
         omitted = len(end.steps) - len(events) - (fork if witnesses else 0)
         story = replace(story, events=events, tracks=(), ending=ending, omitted=omitted)
         witnesses.append(Witness(end.run, fork, story))

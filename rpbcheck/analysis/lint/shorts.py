@@ -12,6 +12,7 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import listed
+from rpbcheck.language import tr
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import EvidenceError
 from rpbcheck.simulator import Simulator
@@ -31,12 +32,21 @@ def short_finding(circuit: Circuit, run: Run, story: Story) -> tuple[Finding, c.
     last_move = {step.name: index for index, step in enumerate(run.steps)}
     culprit = max(switches, key=lambda it: last_move.get(it.part, -1), default=loop[-1])
     places = tuple(place_of(circuit, each) for each in contacts)
-    message = f"The {'supplies' if supplies[1:] else 'supply'} {listed(supplies)} can be shorted"
-    message += f" through {listed([place.text for place in places])}" if places else ""
+    names = listed(supplies)
+    message = (
+        tr("The supplies {names} can be shorted", names=names)
+        if supplies[1:]
+        else tr("The supply {names} can be shorted", names=names)
+    )
+    message += (
+        tr(" through {names}", names=listed([place.text for place in places])) if places else ""
+    )
     finding = Finding(
         rule=rules.SHORT_CIRCUIT,
         name=supplies[0],
-        message=f"{message}, with the fault {listed(faults)}." if faults else f"{message}.",
+        message=tr("{message}, with the fault {names}.", message=message, names=listed(faults))
+        if faults
+        else f"{message}.",
         location=culprit.location,
         contacts=places,
         witnesses=(Witness(run, 0, story),),

@@ -11,10 +11,11 @@ from rpbcheck.analysis.lint.outcome import Place, RuleStatus
 from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
+from rpbcheck.language import marked, tr
 
 Kind = TypeVar("Kind", Throw, Duty, Shorting)
 
-OUT_OF_TIME = "the time ran out; a longer --timeout may settle it"
+OUT_OF_TIME = marked("the time ran out; a longer --timeout may settle it")
 FEWEST_ATTEMPTS = 10
 _BY_RUNS = (rules.NEVER_PICKS, rules.NEVER_DROPS, rules.BUZZ, rules.RACE)
 
@@ -53,7 +54,7 @@ class Tally:
     def coverage(self, rule: str) -> RuleStatus:
         status = self._status(rule)
         if status.status == "complete" and rule in _BY_RUNS and is_analogue(self.circuit):
-            return RuleStatus(rule, "partial", "capacitors and ranges were rounded outwards")
+            return RuleStatus(rule, "partial", tr("capacitors and ranges were rounded outwards"))
         return status
 
     def _status(self, rule: str) -> RuleStatus:
@@ -66,11 +67,13 @@ class Tally:
         if rule == rules.SHORT_CIRCUIT and self.open(Shorting):
             return self._undecided(rule)
         if rule == rules.SHORT_CIRCUIT and Shorting() not in self.refuted:
-            return RuleStatus(rule, "partial", "there may be more; mend these and run lint again")
+            return RuleStatus(
+                rule, "partial", tr("there may be more; mend these and run lint again")
+            )
         return RuleStatus(rule, "complete")
 
     def _undecided(self, rule: str, places: tuple[Place, ...] = ()) -> RuleStatus:
-        return RuleStatus(rule, "undecided", self.refusal or OUT_OF_TIME, places)
+        return RuleStatus(rule, "undecided", self.refusal or tr(OUT_OF_TIME), places)
 
     def _of_throws(self, rule: str) -> RuleStatus:
         coils = coils_by_name(self.circuit)
@@ -92,7 +95,7 @@ class Tally:
         if not self.deduced:
             return self._undecided(rule, places)
         contacts = counted(len(places), "contact")
-        text = f"{contacts} neither seen to matter in a run nor proved not to"
+        text = tr("{contacts} neither seen to matter in a run nor proved not to", contacts=contacts)
         return RuleStatus(rule, "partial", text, places)
 
     def _of_search(self, rule: str) -> RuleStatus:
@@ -109,9 +112,16 @@ class Tally:
             return self._undecided(rule, places)
         if not self.covered.outside_moves:
             return RuleStatus(
-                rule, "undecided", "no run came to rest, so nothing was tried", places
+                rule, "undecided", tr("no run came to rest, so nothing was tried"), places
             )
-        text = f"{self.covered.outside_moves:,} outside moves in random runs"
+        text = tr(
+            "{outside_moves:,} outside moves in random runs",
+            outside_moves=self.covered.outside_moves,
+        )
         if attempts < self.planned:
-            text += f"; the time allowed {attempts} of {self.planned} rounds"
+            text += tr(
+                "; the time allowed {attempts} of {planned} rounds",
+                attempts=attempts,
+                planned=self.planned,
+            )
         return RuleStatus(rule, "searched", text, places)

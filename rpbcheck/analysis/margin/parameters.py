@@ -11,6 +11,7 @@ from rpbcheck.circuit.parts import Device, Relay, TimeRange
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import shown_unit
+from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 
 _ATTRIBUTES = {"V": "volts", "ohm": "resistance", "ms/ohm": "capacitance"}
@@ -125,7 +126,7 @@ class Rating:
         low, high = min(self.stated.low, value), max(self.stated.high or value, value)
         if self.attribute not in ("pickup", "release"):
             if not low:
-                raise self._invalid("must be above zero")
+                raise self._invalid(tr("must be above zero"))
             return within(circuit, {self.part: (low, high)})
         relay = circuit.relays[self.part]
         limits = relay.thresholds
@@ -138,7 +139,7 @@ class Rating:
             limits = replace(limits, release=low, most_release=limits.most_release and high)
             is_valid = high < (limits.least_pickup or limits.pickup)
         if not is_valid:
-            raise self._invalid("must leave release below pickup")
+            raise self._invalid(tr("must leave release below pickup"))
         relays = {**circuit.relays, self.part: replace(relay, thresholds=limits)}
         return replace(circuit, relays=relays)
 
@@ -214,8 +215,10 @@ def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) 
         stated = TimeRange(each.value, each.value)
         named[each.name] = [Figure(each.name, each.location, stated, each.unit, overrides)]
     sought = name.replace(" ", "").replace(":", ".")
-    found = named[resolve_name(sought, named, "constant or time", Location(circuit.path))]
+    found = named[resolve_name(sought, named, tr("constant or time"), Location(circuit.path))]
     if found[0].stated.low < 0:
-        message = f"{found[0].name} is negative, and only values from 0 up can be tried."
+        message = tr(
+            "{name} is negative, and only values from 0 up can be tried.", name=found[0].name
+        )
         raise InputError(Notice("bad-margin", message, found[0].location))
     return found

@@ -15,6 +15,7 @@ from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import shown_unit
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult
 from rpbcheck.verification import Listener, Options, verify
 from rpbcheck.workers.executor import Executor
@@ -103,7 +104,7 @@ def _not_searched(task: SearchTask) -> End:
     stated = task.parameter.stated
     value = stated.low if task.aim == "low" else stated.high
     checked = () if value is None else (value,)
-    return End(value=value, stop="unknown", reason="the time limit ran out", checked=checked)
+    return End(value=value, stop="unknown", reason=tr("the time limit ran out"), checked=checked)
 
 
 def _answers(

@@ -15,6 +15,7 @@ from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.electric.analogue.forms import ZERO, Form, Solved, State
 from rpbcheck.electric.analogue.partitions import Union
 from rpbcheck.electric.budget import TooComplex
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import Lit
 
 TICKS_PER_MS = 1000
@@ -75,7 +76,7 @@ def span(modes: Sequence[Sequence[State]], start: Fraction) -> tuple[Fraction, F
     high = next((each for each in stops if each >= start and holds(each, 1)), None)
     low = next((each for each in reversed(stops) if each <= start and holds(each, -1)), None)
     if low is None or high is None:
-        raise TooComplex("no bound was found for a capacitor's voltage")
+        raise TooComplex(tr("no bound was found for a capacitor's voltage"))
     return low, max(high, low + HAIR)
 
 

@@ -16,6 +16,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue.regions import Mode, Region
 from rpbcheck.electric.budget import TooComplex
+from rpbcheck.language import tr
 
 _HUGE = Fraction(10**30)
 _TRACE = Fraction(1, 10**18)
@@ -76,7 +77,9 @@ class Forms:
         self.diodes = [i for i, name in self.names.items() if self._kind(name) == "diode"]
         if len(region.modes) << len(varied) + len(self.diodes) > _MOST_SOLVES:
             name = region.bank.name if region.bank else varied[0]
-            raise TooComplex(f"the wiring around {name} has too many ranges, diodes and contacts")
+            raise TooComplex(
+                tr("the wiring around {name} has too many ranges, diodes and contacts", name=name)
+            )
         self._corners = [
             within(circuit, {name: (end, end) for name, end in zip(varied, ends, strict=True)})
             for ends in product(*(ranges[name] for name in varied))

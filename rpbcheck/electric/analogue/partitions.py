@@ -7,6 +7,7 @@ switch that makes no difference. The engines' lemmas are then as short.
 from collections.abc import Callable, Iterable, Sequence
 
 from rpbcheck.electric.budget import TooComplex
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 
 _MOST_CASES = 1500
@@ -34,7 +35,7 @@ class Partitions:
                 if_open, if_closed = (places.setdefault(each, len(places)) for each in ends)
                 edges.append((if_open, if_closed))
             if len(places) > _MOST_CASES:
-                raise TooComplex("too many electrical cases")
+                raise TooComplex(tr("too many electrical cases"))
             self._layers.append((closed, edges))
             self.all = list(places)
 

@@ -15,6 +15,7 @@ from rpbcheck.circuit.wording import listed
 from rpbcheck.electric.analogue.partitions import Partitions, Union
 from rpbcheck.electric.budget import TooComplex
 from rpbcheck.electric.energised import Energised
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 
 
@@ -77,10 +78,15 @@ class Regions:
             varies |= len(supplies) > 1 and any(it.name in ranges for it in supplies)
             if own[1:]:
                 raise TooComplex(
-                    f"the capacitors {listed([e.name for e in own])} can pass charge to each other"
+                    tr(
+                        "the capacitors {names} can pass charge to each other",
+                        names=listed([e.name for e in own]),
+                    )
                 )
             if own and any(each.ac for each in supplies):
-                raise TooComplex(f"the capacitor {own[0].name} is on alternating current")
+                raise TooComplex(
+                    tr("the capacitor {name} is on alternating current", name=own[0].name)
+                )
             if own or (varies and loads):
                 yield self._region(members, loads, supplies, own[0] if own else None)
 
@@ -161,7 +167,9 @@ class Regions:
         for supply, terminal in sources.values():
             out, wired = self._out(supply)
             if supply.ac and out != wired and self._energised.wiring.cut(supply.name) != out:
-                raise TooComplex(f"the supply {supply.name} can be shorted in one half-wave")
+                raise TooComplex(
+                    tr("the supply {name} can be shorted in one half-wave", name=supply.name)
+                )
             switches += [
                 _Switch(supply.plus, terminal, negate(out)),
                 _Switch(supply.plus, supply.minus, wired),
@@ -202,7 +210,9 @@ class Regions:
                 gates, len(nodes), [(place[a], place[b], it) for a, b, it in reduced]
             )
         except TooComplex:
-            raise TooComplex(f"the wiring around {name} has too many electrical cases") from None
+            raise TooComplex(
+                tr("the wiring around {name} has too many electrical cases", name=name)
+            ) from None
         alike = defaultdict(list)
         for roots in cases.all:
             dried = frozenset(i for i in drying if roots[place[f"dry {i}"]] == roots[place["dry"]])

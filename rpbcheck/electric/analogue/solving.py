@@ -22,6 +22,7 @@ from rpbcheck.electric.budget import TooComplex
 from rpbcheck.electric.drives import Drive, Limit, dropping, tests_of
 from rpbcheck.electric.energised import Energised
 from rpbcheck.electric.feeds import Feeds, either_of, solve_on
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import TRUE, Gates, Lit
 
 At = Callable[[str, str], Lit]
@@ -132,7 +133,9 @@ class Approximation:
         ):
             raised = pinned(circuit, ((name, ranges[name][1]),))
             if Energised(raised, self._gates, at).short != self._energised.short:
-                raise TooComplex(f"it depends on the voltage of {name} whether supplies fight")
+                raise TooComplex(
+                    tr("it depends on the voltage of {name} whether supplies fight", name=name)
+                )
 
     def _relays(self, solution: _Solution, cell: int) -> Iterator[Relay]:
         relays = within(self._circuit, self.cells[cell]).relays
@@ -187,7 +190,9 @@ class Approximation:
         unknown = {it for row in self._solutions for e in row for it in e.charged() | e.wavering()}
         for name in (it for row in self._solutions for each in row for it in each.charged()):
             if name in self._circuit.relays and not self._circuit.relays[name].thresholds:
-                raise TooComplex(f"a capacitor can feed {name}, which has no pickup and release")
+                raise TooComplex(
+                    tr("a capacitor can feed {name}, which has no pickup and release", name=name)
+                )
         cases: defaultdict[tuple[str, str], list[tuple[Lit, Drive]]] = defaultdict(list)
         for cell, row in enumerate(self._solutions):
             plain = self._plain(cell, outside)

@@ -12,6 +12,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.routes import Lie, Route, RouteTable
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.wording import either
+from rpbcheck.language import term, tr
 from rpbcheck.netlist.conditions import ConditionReader
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.names import in_cyrillic, loose_form, shape_of, suggestion
@@ -31,13 +32,23 @@ def chosen_grid(grids: Sequence[Grid], statement: Node, path: str, scope: Scope)
     found = [it for it in grids if not (sheets and it.sheet) or it.sheet == sheets[0]]
     found = [each for each in found if heading_of(each) is not None]
     if not found:
-        where = f'The sheet "{sheets[0]}" of {path}' if sheets else path
-        message = f"{where} has no row with the headings маршрут and сигнал, or route and signal."
+        where = (
+            tr('The sheet "{sheets}" of {path}', sheets=sheets[0], path=path) if sheets else path
+        )
+        message = tr(
+            "{where} has no row with the headings маршрут and сигнал, or route and signal.",
+            where=where,
+        )
         raise error("bad-table", message, scope.locate(statement))
     if found[1:] and found[0].sheet:
-        names = either([f'sheet "{each.sheet}"' for each in found])
-        message = f"Several sheets of {path} hold a route table."
-        raise error("bad-table", message, scope.locate(statement), f"Add {names} to the block.")
+        names = either([tr('sheet "{sheet}"', sheet=each.sheet) for each in found])
+        message = tr("Several sheets of {path} hold a route table.", path=path)
+        raise error(
+            "bad-table",
+            message,
+            scope.locate(statement),
+            tr("Add {names} to the block.", names=names),
+        )
     return found[0]
 
 
@@ -59,7 +70,7 @@ class BlockReader:
             is_own = len(clause.children) > 2 and subject.type == "STRING"
             key = str(keyword), loose_form(subject[1:-1]) if is_own else ""
             if self._clauses.setdefault(key, clause) is not clause:
-                message = f'The block says "{keyword}" twice.'
+                message = tr('The block says "{keyword}" twice.', keyword=keyword)
                 raise error("repeated-statement", message, scope.locate(clause))
         self._times = {
             key: scope.amount(self._clauses[key, ""].children[1], "ms")
@@ -77,11 +88,13 @@ class BlockReader:
     def read(self) -> tuple[RouteTable, list[Property]]:
         grid, place = self._grid, self._scope.locate(self._statement)
         if self._times.keys() - {"within"} and not self._has("locked"):
-            message = "A release time needs a line that says when a section is locked."
-            raise error("bad-table", message, place, "Add: locked T = CONDITION")
+            message = tr("A release time needs a line that says when a section is locked.")
+            raise error("bad-table", message, place, tr("Add: locked T = CONDITION"))
         rows = RowReader(grid, heading := heading_of(grid) or 0, self._notices)
         for key in sorted({"points", "sections", "conflicts"} - rows.keys):
-            message = f"The table has no column for the {key}, so none are checked from it."
+            message = tr(
+                "The table has no column for the {key}, so none are checked from it.", key=term(key)
+            )
             self._notices.warn("table-column", message, grid.locate(heading, 0))
         routes: dict[str, tuple[Route, WrittenRoute]] = {}
         for written in rows.routes():
@@ -90,18 +103,24 @@ class BlockReader:
                 if (
                     other := routes.setdefault(loose_form(route.name), (route, written))[0]
                 ) is not route:
-                    cause = f"row {other.location.line} is for the route {other.name} too."
+                    cause = tr(
+                        "row {line} is for the route {name} too.",
+                        line=other.location.line,
+                        name=other.name,
+                    )
                     raise grid.error("duplicate-name", *written.first("route")[1:], cause)
         self._notices.stop_on_errors()
         if not routes:
-            raise error("bad-table", "The table has no routes.", grid.locate(heading, 0))
+            raise error("bad-table", tr("The table has no routes."), grid.locate(heading, 0))
         for key in sorted({"points", "sections"} & rows.keys):
             if not any(written.words[key] for _, written in routes.values()):
-                message = f"The column for the {key} is empty, so none are checked."
+                message = tr(
+                    "The column for the {key} is empty, so none are checked.", key=term(key)
+                )
                 self._notices.warn("table-column", message, grid.locate(heading, 0))
         if self._occupied and "within" not in self._times:
-            message = "The block does not say how long a signal may take to close."
-            raise error("bad-table", message, place, "Add a line such as: within 1s")
+            message = tr("The block does not say how long a signal may take to close.")
+            raise error("bad-table", message, place, tr("Add a line such as: within 1s"))
         names = {form: route.name for form, (route, _) in routes.items()}
         whole = [replace(it, conflicts=self._conflicts(row, names)) for it, row in routes.values()]
         self._notices.stop_on_errors()
@@ -125,7 +144,7 @@ class BlockReader:
         lies = [(word, lie) for word in words["points"] for lie in self._lies_of(word)]
         for word, lie in lies:
             if any(other.points == lie.points and other != lie for _, other in lies):
-                cause = f"the points {lie.points} are listed both ways."
+                cause = tr("the points {points} are listed both ways.", points=lie.points)
                 raise self._grid.error("bad-points", word.row, word.column, cause)
         sections = tuple(map(self._section, words["sections"]))
         for word, section in zip(words["sections"] * self._has("locked"), sections, strict=False):
@@ -178,16 +197,25 @@ class BlockReader:
 
     def _meaning(self, keyword: str, word: Word) -> tuple[str, Condition]:
         name = self._spelling(keyword, word.text) or word.text
-        noun = _NOUNS.get(keyword, "section")
+        noun = term(_NOUNS.get(keyword, "section"))
         if not (found := self._template(keyword, name)):
-            cause = f'the block has no "{keyword}" line for the {noun} {name}.'
+            cause = tr(
+                'the block has no "{keyword}" line for the {noun} {name}.',
+                keyword=keyword,
+                noun=noun,
+                name=name,
+            )
             raise self._grid.error("unknown-name", word.row, word.column, cause)
         try:
             return name, self._reader.read(*found)
         except InputError as failure:
             first = failure.notices[0]
-            cause = (
-                f'the {noun} {name} is not known. By "{keyword}" on line {first.location.line}: '
+            cause = tr(
+                'the {noun} {name} is not known. By "{keyword}" on line {line}: ',
+                noun=noun,
+                name=name,
+                keyword=keyword,
+                line=first.location.line,
             )
             cell = word.row, word.column
             raise self._grid.error(
@@ -202,7 +230,7 @@ class BlockReader:
                 for each in map(_plain, [piece] if is_one else piece.split()):
                     with self._notices.gathering():
                         if loose_form(each) not in names:
-                            cause = f"the table has no route {each}."
+                            cause = tr("the table has no route {each}.", each=each)
                             hint = suggestion(each, names.values())
                             raise self._grid.error("unknown-name", *word[1:], cause, hint)
                         found.append(names[loose_form(each)])

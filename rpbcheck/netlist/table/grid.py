@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rpbcheck.circuit.source import InputError, Location
+from rpbcheck.language import marked, tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.decoding import decode, tidy
 from rpbcheck.netlist.notices import Notices, error
@@ -41,8 +42,15 @@ class Grid:
         return Location(self.path, row + 1, len(_line([*self.rows[row][:column], "x"])))
 
     def name(self, row: int, column: int) -> str:
-        sheet = f'Sheet "{self.sheet}", row' if self.sheet else "Row"
-        return f"{sheet} {row + 1}, column {_letters(column)}"
+        number, letters = row + 1, _letters(column)
+        if self.sheet:
+            return tr(
+                'Sheet "{sheet}", row {number}, column {letters}',
+                sheet=self.sheet,
+                number=number,
+                letters=letters,
+            )
+        return tr("Row {number}, column {letters}", number=number, letters=letters)
 
     def error(self, code: str, row: int, column: int, cause: str, hint: str = "") -> InputError:
         return error(code, f"{self.name(row, column)}: {cause}", self.locate(row, column), hint)
@@ -68,8 +76,8 @@ def grids_of(data: bytes, path: str, encoding: str | None) -> Iterator[Grid]:
     if data.startswith(b"PK\x03\x04"):
         yield from _sheets(data, path)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        message = "This is an old .xls workbook, or one with a password."
-        raise error("bad-table", message, Location(path), "Save it as plain xlsx, or as CSV.")
+        message = tr("This is an old .xls workbook, or one with a password.")
+        raise error("bad-table", message, Location(path), tr("Save it as plain xlsx, or as CSV."))
     else:
         # A wrong guess at the code page finds no heading, so it needs no warning.
         text = decode(data, path, encoding, Notices())
@@ -98,8 +106,12 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _check_size(rows: int, columns: int, path: str) -> None:
     if rows > limits.TABLE_ROWS or columns > limits.TABLE_COLUMNS:
-        limit = f"{limits.TABLE_ROWS:,} rows and {limits.TABLE_COLUMNS} columns"
-        raise limits.exceeded("The table is too large", limit, Location(path))
+        limit = tr(
+            "{table_rows:,} rows and {table_columns} columns",
+            table_rows=limits.TABLE_ROWS,
+            table_columns=limits.TABLE_COLUMNS,
+        )
+        raise limits.exceeded(tr("The table is too large"), limit, Location(path))
 
 
 def _sheets(data: bytes, path: str) -> list[Grid]:
@@ -113,9 +125,9 @@ def _sheets(data: bytes, path: str) -> list[Grid]:
         raise
     except Exception:
         # openpyxl lets the errors of its zip and XML readers through, of every kind.
-        message = "This cannot be read as an xlsx workbook."
+        message = tr("This cannot be read as an xlsx workbook.")
         raise error(
-            "bad-table", message, Location(path), "Save it again, as xlsx or CSV."
+            "bad-table", message, Location(path), tr("Save it again, as xlsx or CSV.")
         ) from None
     return [_sheet(each, path) for each in book.worksheets]
 
@@ -126,12 +138,14 @@ def _check_packed(data: bytes, path: str) -> None:
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(each.file_size for each in archive.infolist()) > limits.UNPACKED_BYTES:
-            limit = f"{limits.UNPACKED_BYTES >> 20} MB unpacked"
-            raise limits.exceeded("The workbook is too large", limit, Location(path))
+            limit = tr("{number} MB unpacked", number=limits.UNPACKED_BYTES >> 20)
+            raise limits.exceeded(tr("The workbook is too large"), limit, Location(path))
         spans = (it for name in archive.namelist() for it in _MERGED.findall(archive.read(name)))
         corners = (range_boundaries(each.decode()) for each in spans)
         if sum((x2 - x1 + 1) * (y2 - y1 + 1) for x1, y1, x2, y2 in corners) > _MOST_CELLS:
-            raise limits.exceeded("Too many cells are merged", f"{_MOST_CELLS:,}", Location(path))
+            raise limits.exceeded(
+                tr("Too many cells are merged"), f"{_MOST_CELLS:,}", Location(path)
+            )
 
 
 def _sheet(sheet: Any, path: str) -> Grid:
@@ -146,12 +160,14 @@ def _sheet(sheet: Any, path: str) -> Grid:
     for (row, column), cell in filled.items():
         value = cell.value
         if cell.data_type == "f":
-            grid.converted[row, column] = "a formula"
+            grid.converted[row, column] = marked("a formula")
         elif cell.is_date and not isinstance(value, str):
-            grid.converted[row, column] = "a date"
+            grid.converted[row, column] = marked("a date")
         elif cell.data_type == "n":
             value = int(value) if value == int(value) else value
-            grid.converted[row, column] = "a whole number" if isinstance(value, int) else "a number"
+            grid.converted[row, column] = (
+                marked("a whole number") if isinstance(value, int) else marked("a number")
+            )
         grid.rows[row][column] = _clean(str(value))
     grid.rows = list(map(_trimmed, grid.rows))
     return grid

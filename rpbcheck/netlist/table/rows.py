@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rpbcheck.circuit.routes import Lie
+from rpbcheck.language import marked, term, tr
 from rpbcheck.netlist.names import loose_form
 from rpbcheck.netlist.notices import Notices
 from rpbcheck.netlist.table.grid import Grid
@@ -32,7 +33,7 @@ _SIGNS = str.maketrans(
 _NAME = r"\w+(?:/\w+)*"
 _SIGN_FIRST, _SIGN_LAST = (rf"([-+]) ?({_NAME})", rf"({_NAME}) ?([-+])")
 _NOTHING = ("", "-", "нет", "none")
-_AS_TEXT = "Format the column as text, and type the cell again."
+_AS_TEXT = marked("Format the column as text, and type the cell again.")
 
 
 class Word(NamedTuple):
@@ -93,8 +94,12 @@ class RowReader:
     def _note(self, column: int, row: int, title: str, group: str) -> None:
         grid = self._grid
         if grid.converted.get((row, column)) in ("a date", "a number"):
-            cause = f"this heading is {grid.converted[row, column]}, {title}."
-            raise grid.error("converted-cell", row, column, cause, _AS_TEXT)
+            cause = tr(
+                "this heading is {converted}, {title}.",
+                converted=tr(grid.converted[row, column]),
+                title=title,
+            )
+            raise grid.error("converted-cell", row, column, cause, tr(_AS_TEXT))
         cells = {
             grid.cell(it, column).translate(_SIGNS) for it in range(self._first, len(grid.rows))
         }
@@ -112,8 +117,10 @@ class RowReader:
             lengths = sorted((len(self._grid.cell(self._heading, it).split()), it) for it in own)
             for length, column in lengths[1:]:
                 if length == lengths[0][0] and self._differ(column, lengths[0][1]):
-                    cause = f"this is a second column for the {key}."
-                    raise self._grid.error("bad-table", self._heading, column, cause, "Rename one.")
+                    cause = tr("this is a second column for the {key}.", key=term(key))
+                    raise self._grid.error(
+                        "bad-table", self._heading, column, cause, tr("Rename one.")
+                    )
                 del self._columns[column]
 
     def _differ(self, one: int, other: int) -> bool:
@@ -132,7 +139,9 @@ class RowReader:
                 continue
             if len(filled) == 1:
                 column = next(at for at, each in enumerate(grid.rows[row]) if each)
-                message = f"{grid.name(row, column)}: this is taken for a caption, not a route."
+                message = tr(
+                    "{name}: this is taken for a caption, not a route.", name=grid.name(row, column)
+                )
                 self._notices.warn("table-caption", message, grid.locate(row, column))
                 continue
             with self._notices.gathering():
@@ -143,11 +152,17 @@ class RowReader:
         for column, key in self._columns.items():
             text, kind = grid.cell(row, column).translate(_SIGNS), grid.converted.get((row, column))
             if kind and (kind != "a whole number" or key in ("points", "flank")):
-                cause = f"the spreadsheet has made this {kind}, {text}."
-                raise grid.error("converted-cell", row, column, cause, _AS_TEXT)
+                cause = tr(
+                    "the spreadsheet has made this {kind}, {text}.", kind=tr(kind), text=text
+                )
+                raise grid.error("converted-cell", row, column, cause, tr(_AS_TEXT))
             if key in ("route", "signal") and not text:
-                hint = "CSV keeps a merged cell's value in its first row alone: fill the others in."
-                raise grid.error("bad-table", row, column, f"the {key} is missing.", hint)
+                hint = tr(
+                    "CSV keeps a merged cell's value in its first row alone: fill the others in."
+                )
+                raise grid.error(
+                    "bad-table", row, column, tr("the {key} is missing.", key=term(key)), hint
+                )
             if column in self._points and text:
                 text = re.sub(r"[-+]", lambda sign: sign[0] + self._points[column], text)  # noqa: B023
             if text.lower() in _NOTHING and key not in ("route", "signal"):
@@ -166,8 +181,10 @@ class RowReader:
         is_sign_first = text.lstrip("( ")[:1] in "+-"
         pattern = re.compile(_SIGN_FIRST if is_sign_first else _SIGN_LAST)
         if re.search(r"[^\s,;()]", pattern.sub("", text)) or text.count("(") != text.count(")"):
-            cause = f'"{text}" is not a list of points, each with its sign.'
-            hint = "Write them like +1 -3. A spreadsheet may have made a number or a date of it."
+            cause = tr('"{text}" is not a list of points, each with its sign.', text=text)
+            hint = tr(
+                "Write them like +1 -3. A spreadsheet may have made a number or a date of it."
+            )
             raise self._grid.error("bad-points", row, column, cause, hint)
         for match in pattern.finditer(text):
             before = text[: match.start()]

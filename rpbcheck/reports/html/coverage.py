@@ -6,6 +6,7 @@ from rpbcheck.analysis.coverage import ContactCoverage, Coverage
 from rpbcheck.circuit.wording import element_text
 from rpbcheck.drawing.markup import Content, tag
 from rpbcheck.drawing.sheets import Branch, sheets_of
+from rpbcheck.language import marked, tr
 from rpbcheck.reports.coverage import (
     by_line,
     caveat_text,
@@ -18,10 +19,11 @@ from rpbcheck.reports.html.properties import listing, premises
 from rpbcheck.reports.html.schematics import Album
 
 _TONES = {"held": "proved", "unheld": "violated", "undecided": "unknown", "inert": "plain"}
-_HEADINGS = ["", "Contact", "Where", "Finding"]
-_KEY = (
-    "A solid frame marks a contact that no property holds in full, a dashed one a contact on "
-    "which no load ever depends, and a dotted one a contact that is undecided."
+
+_KEY = marked(
+    "A solid frame marks a contact that no property holds in full, a dashed "
+    "one a contact on which no load ever depends, and a dotted one a contact "
+    "that is undecided."
 )
 
 
@@ -46,18 +48,21 @@ def coverage_page(coverage: Coverage) -> str:
 
     sheets = [replace(it, branches=tuple(map(with_mark, it.branches))) for it in sheets_of(circuit)]
     held, album = [row(each) for each in contacts if not each.is_noteworthy], Album(sheets)
+    headings = ["", tr("Contact"), tr("Where"), tr("Finding")]
     summary = f"{circuit.path}: {summary_text(coverage)}"
     return page(
-        f"Coverage of {summary}",
-        tag("h1", f"Coverage: {circuit.title or circuit.path}"),
+        tr("Coverage of {summary}", summary=summary),
+        tag("h1", tr("Coverage: {title}", title=circuit.title or circuit.path)),
         tag("p", badge(coverage.verdict, summary_text(coverage)), f" {circuit.path}"),
         remark(caveat_text(coverage)),
         notices(circuit.warnings),
-        section("Schematics", remark(_KEY), album.gallery(sheets), album.key()),
+        section(tr("Schematics"), remark(tr(_KEY)), album.gallery(sheets), album.key()),
         section(
-            "Contacts",
-            table(_HEADINGS, map(row, marked.values())),
-            fold(f"Held ({len(held)})", table(_HEADINGS, held), unfolded=False) if held else None,
+            tr("Contacts"),
+            table(headings, map(row, marked.values())),
+            fold(tr("Held ({count})", count=len(held)), table(headings, held), unfolded=False)
+            if held
+            else None,
         ),
-        section("The circuit", premises(circuit), listing(circuit)),
+        section(tr("The circuit"), premises(circuit), listing(circuit)),
     )

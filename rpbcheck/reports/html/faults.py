@@ -8,19 +8,21 @@ from rpbcheck.analysis.faults import Analysis, CutSet, Effects, Resilience, verd
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
+from rpbcheck.drawing.paper import Imprint
+from rpbcheck.language import term, tr
 from rpbcheck.reports import faults_words as words
+from rpbcheck.reports.html.document import Cover, document, named_list, size_text
 from rpbcheck.reports.html.page import (
     badge,
     fold,
     link,
     notices,
-    page,
     place,
     remark,
     section,
     table,
 )
-from rpbcheck.reports.html.player import Player
+from rpbcheck.reports.html.player import Player, ending
 from rpbcheck.reports.html.properties import listing, named, premises, statement
 
 _MOST_DRAWN = 24
@@ -37,8 +39,8 @@ _EFFECTS = {
 """In the table's order, each with the verdict whose colour it takes."""
 
 
-def faults_page(analysis: Analysis) -> str:
-    return _Page(analysis).text()
+def faults_page(analysis: Analysis, imprint: Imprint) -> str:
+    return _Page(analysis).text(imprint)
 
 
 class _Page:
@@ -55,24 +57,46 @@ class _Page:
     def _key(subject: Property, cut: CutSet) -> tuple[str, ...]:
         return subject.name, *(fault.name for fault in cut.faults)
 
-    def text(self) -> str:
+    def text(self, imprint: Imprint) -> str:
         analysis, circuit = self._analysis, self._circuit
         summary = f"{circuit.path}: {words.summary_text(analysis)}"
-        return page(
-            f"Failure analysis of {summary}",
-            tag("h1", f"Failure analysis: {circuit.title or circuit.path}"),
-            tag("p", badge(analysis.verdict), f" {summary}. {words.scope_text(analysis)}."),
-            remark(words.minimality_text(analysis), " ", words.skipped_text(analysis)),
+        names = {
+            verdict: [it.property.name for it in self._properties if verdict_of(it) == verdict]
+            for verdict in ("violated", "unknown")
+        }
+        undecided = [it.property.name for it in self._properties if it.reasons] + names["unknown"]
+        cover = Cover(
+            kind=tr("Failure analysis"),
+            title=circuit.title or circuit.path,
+            checked=f"{size_text(circuit)}; {words.scope_text(analysis)}",
+            result=[badge(analysis.verdict), " ", words.summary_text(analysis)],
+            findings=[
+                *named_list(tr("Broken by a fault"), names["violated"]),
+                words.minimality_text(analysis),
+            ],
+            left_open=[
+                *named_list(tr("Not decided"), undecided),
+                *filter(None, [words.skipped_text(analysis)]),
+            ],
+            circuits=[circuit],
+        )
+        return document(
+            tr("Failure analysis of {summary}", summary=summary),
+            cover,
+            imprint,
             notices(circuit.warnings),
             (
                 section(
-                    heading, table(["Verdict", "Property", "Finding"], map(self._verdict, group))
+                    heading,
+                    table(
+                        [tr("Verdict"), tr("Property"), tr("Finding")], map(self._verdict, group)
+                    ),
                 )
                 for heading, group in words.by_concern(analysis)
             ),
-            section("Failure modes and effects", self._fmea()),
-            section("Minimal sets and their runs", map(self._sets, self._properties)),
-            section("The circuit", premises(replace(circuit, faults={})), listing(circuit)),
+            section(tr("Failure modes and effects"), self._fmea()),
+            section(tr("Minimal sets and their runs"), map(self._sets, self._properties)),
+            section(tr("The circuit"), premises(replace(circuit, faults={})), listing(circuit)),
         )
 
     def _verdict(self, resilience: Resilience) -> list[Content]:
@@ -92,20 +116,27 @@ class _Page:
         return f"run{self._ranks[key]}"
 
     def _fmea(self) -> Iterator[Markup]:
-        headings = ["Effect", "Fault", "Where", "Breaks", "Undecided", "With a second fault"]
+        headings = [
+            tr("Effect"),
+            tr("Fault"),
+            tr("Where"),
+            tr("Breaks"),
+            tr("Undecided"),
+            tr("With a second fault"),
+        ]
         rows: dict[str, list[list[Content]]] = {effect: [] for effect in _EFFECTS}
         for effects in self._analysis.effects.values():
             rows[words.effect_of(effects)].append(self._effects(effects))
         harmless = rows.pop("none")
         yield table(headings, (row for group in rows.values() for row in group))
         if harmless:
-            summary = f"Faults that break no property ({len(harmless)})"
-            yield fold(summary, table(headings, harmless), unfolded=False)
+            summary = tr("Faults that break no property ({count})", count=len(harmless))
+            yield fold(summary, table(headings, harmless), unfolded=False, printed=True)
 
     def _effects(self, effects: Effects) -> list[Content]:
         fault, effect = effects.fault, words.effect_of(effects)
         return [
-            badge(_EFFECTS[effect], effect),
+            badge(_EFFECTS[effect], term(effect)),
             tag("code", words.fault_text(fault)),
             place(fault.location, self._circuit.path),
             [tag("div", link(self._anchor((p.name, fault.name)), p.name)) for p in effects.breaks],
@@ -127,7 +158,7 @@ class _Page:
 
     def _shown(self, subject: Property, cut: CutSet, rank: int) -> Content:
         if rank >= _MOST_TOLD:
-            return remark("This run is left out here; --format json has every one.")
+            return remark(tr("This run is left out here; --format json has every one."))
         story = self._analysis.story_of(subject, cut)
         if rank < _MOST_DRAWN:
             return Player(self._analysis.circuit_of(cut)).show(cut.run, story, subject.condition)
@@ -139,4 +170,7 @@ class _Page:
             ]
             for event in story.events
         ]
-        return [table(["Time", "Move", "Why"], rows), tag("p", story.ending, class_="ending")]
+        return [
+            table([tr("Time"), tr("Move"), tr("Why")], rows),
+            ending(story, self._circuit.path),
+        ]

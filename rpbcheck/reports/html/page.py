@@ -8,6 +8,7 @@ from rpbcheck import __version__
 from rpbcheck.circuit.source import Location, Notice
 from rpbcheck.circuit.wording import place_text
 from rpbcheck.drawing.markup import Content, Markup, join, resource, tag
+from rpbcheck.language import catalogue, term, tr
 
 _TONES = {
     "good": ("proved", "fixed", "passed"),
@@ -16,7 +17,7 @@ _TONES = {
 }
 
 
-def page(title: str, *content: Content) -> str:
+def page(title: str, *content: Content, style: Content = None) -> str:
     """A whole document. Its policy lets it load nothing, and run no script but its own."""
     script = resource(__package__, "report.js")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -28,15 +29,18 @@ def page(title: str, *content: Content) -> str:
         tag("meta", http_equiv="Content-Security-Policy", content=policy),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("title", title),
-        tag("style", styles),
+        tag("style", styles, style),
     )
     footer = tag(
         "footer",
-        f"Made by rpbcheck {__version__}, which is not a certified tool. "
-        "A verdict speaks of the netlist and its assumptions, not of the installation.",
+        tr(
+            "Made by rpbcheck {version}, which is not a certified tool. A verdict "
+            "speaks of the netlist and its assumptions, not of the installation.",
+            version=__version__,
+        ),
     )
     body = tag("body", tag("main", content), footer, tag("script", script))
-    return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+    return f"<!DOCTYPE html>\n{tag('html', head, body, lang=catalogue().language)}\n"
 
 
 def section(heading: str, *content: Content) -> Markup:
@@ -56,14 +60,22 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Content]]) -> Markup:
     return tag("div", tag("table", tag("thead", head), tag("tbody", body)), class_="table")
 
 
-def fold(summary: Content, *content: Content, unfolded: bool, anchor: str | None = None) -> Markup:
-    return tag("details", tag("summary", summary), content, open=unfolded, id=anchor)
+def fold(
+    summary: Content,
+    *content: Content,
+    unfolded: bool,
+    anchor: str | None = None,
+    printed: bool = False,
+) -> Markup:
+    """What is `printed` stands on paper even while it is folded."""
+    style = "printed" if printed else None
+    return tag("details", tag("summary", summary), content, open=unfolded, id=anchor, class_=style)
 
 
 def badge(word: str, text: str = "") -> Markup:
     """A verdict or a change, coloured by what `word` means."""
     tone = next((tone for tone, words in _TONES.items() if word in words), "plain")
-    return tag("span", text or word, class_=f"badge {tone}")
+    return tag("span", text or term(word), class_=f"badge {tone}")
 
 
 def link(anchor: str | None, *content: Content) -> Markup:
@@ -77,7 +89,7 @@ def remark(*content: Content) -> Markup:
 
 
 def notices(found: Iterable[Notice]) -> Markup:
-    return join(tag("p", tag("b", "Warning: "), str(each), class_="warning") for each in found)
+    return join(tag("p", tag("b", tr("Warning: ")), str(each), class_="warning") for each in found)
 
 
 def place(location: Location | None, path: str) -> Markup:

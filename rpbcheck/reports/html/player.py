@@ -17,6 +17,7 @@ from rpbcheck.drawing.history import history_of
 from rpbcheck.drawing.markup import Markup, join, tag
 from rpbcheck.drawing.sheets import Sheet, sheets_of
 from rpbcheck.drawing.timing import Moment, moments_of, timing_svgs
+from rpbcheck.language import marked, tr
 from rpbcheck.reports.html.page import place, remark
 from rpbcheck.reports.html.schematics import Album
 from rpbcheck.results.story import Story
@@ -25,12 +26,12 @@ from rpbcheck.results.verdicts import PropertyResult
 _MOST_SYMBOLS = 400
 """On the sheets of one run, so that a station's page stays small enough to open."""
 _FEW_NAMES = 4
-_COLOURS = "Orange wires carry current. A blue coil means that its relay is up."
+_COLOURS = marked("Orange wires carry current. A blue coil means that its relay is up.")
 _BUTTONS = (
-    ("first", "Start", "Home"),
-    ("back", "‹ Back", "Left arrow"),
-    ("next", "Next ›", "Right arrow"),
-    ("last", "End", "End"),
+    ("first", marked("Start"), marked("Home")),
+    ("back", marked("‹ Back"), marked("Left arrow")),
+    ("next", marked("Next ›"), marked("Right arrow")),
+    ("last", marked("End"), marked("End")),
 )
 
 
@@ -57,12 +58,12 @@ class Player:
         history = history_of(self.circuit, run, [m.steps_taken for m in moments], sheets)
         figures = [self.album.figure(sheet, history) for sheet in sheets]
         if left_out := len(wanted) - len(sheets):
-            figures.append(remark(f"{counted(left_out, 'more sheet')} left out."))
+            figures.append(remark(tr("{sheets} left out.", sheets=counted(left_out, "more sheet"))))
         diagram = tag("div", timing_svgs(run, story), class_="diagram")
-        drawn = tag("div", remark(_COLOURS), figures, class_="sheets") if sheets else None
+        drawn = tag("div", remark(tr(_COLOURS)), figures, class_="sheets") if sheets else None
         return tag(
             "div",
-            tag("p", story.ending, class_="ending"),
+            ending(story, self.circuit.path),
             tag("p", parting.text, class_="parting") if parting else None,
             _controls(len(moments)),
             tag(
@@ -99,9 +100,13 @@ class Player:
     ) -> Markup:
         lines = [self._line(moments, frame, sheets) for frame in range(len(moments))]
         if parting and parting.index is not None:
-            line = tag("li", "The other circuit parts from the run here.", class_="parting")
+            line = tag("li", tr("The other circuit parts from the run here."), class_="parting")
             lines.insert(_parting_place(moments, parting.index), line)
-        omitted = f"{counted(story.omitted, 'other move')} left out." if story.omitted else None
+        omitted = (
+            tr("{moves} left out.", moves=counted(story.omitted, "other move"))
+            if story.omitted
+            else None
+        )
         return tag("div", tag("ol", lines), remark(omitted), class_="story")
 
     def _line(self, moments: Sequence[Moment], frame: int, sheets: Sequence[Sheet]) -> Markup:
@@ -113,7 +118,7 @@ class Player:
             cause = remark(event.reason, where and ", ", where) if event.reason else None
             text = join([tag("b", event.action), cause])
         else:
-            text = join("The starting state" if frame == 0 else "The last state")
+            text = join(tr("The starting state") if frame == 0 else tr("The last state"))
         return tag(
             "li",
             tag("span", moment.label if event else "", class_="number"),
@@ -130,6 +135,11 @@ class Player:
         soon = (s for name in names[1:] for s in self.album.feeding[name] if s in contacts)
         candidates = chain(self.album.feeding[names[0]], soon, contacts)
         return next((sheets.index(sheet) for sheet in candidates if sheet in sheets), None)
+
+
+def ending(story: Story, path: str) -> Markup:
+    hindrances = (remark(it.text, " ", place(it.location, path)) for it in story.hindrances)
+    return tag("div", story.ending, hindrances, class_="ending")
 
 
 def _within_budget(sheets: Sequence[Sheet]) -> list[Sheet]:
@@ -149,9 +159,11 @@ def _parting_place(moments: Sequence[Moment], step: int) -> int:
 
 def _controls(frames: int) -> Markup:
     buttons = [
-        tag("button", text, type="button", data_go=action, title=key)
+        tag("button", tr(text), type="button", data_go=action, title=tr(key))
         for action, text, key in _BUTTONS
     ]
-    slider = tag("input", type="range", min=0, max=frames - 1, value=frames - 1, aria_label="Step")
+    slider = tag(
+        "input", type="range", min=0, max=frames - 1, value=frames - 1, aria_label=tr("Step")
+    )
     status = tag("output", aria_live="polite")
     return tag("div", buttons, slider, status, class_="controls", hidden=True)

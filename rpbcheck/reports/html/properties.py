@@ -8,6 +8,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed, range_text, time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
+from rpbcheck.language import tr
 from rpbcheck.reports.html.page import fold, link, place, remark, table
 from rpbcheck.reports.terminal import statement_text
 
@@ -26,8 +27,8 @@ def statement(circuit: Circuit, asked: Property) -> Markup:
 
 def premises(circuit: Circuit) -> Markup:
     """What a reviewer must accept before a proof means anything."""
-    rows = table(["", "Name", "Says", "Where"], _premises(circuit))
-    return fold("Assumptions, faults and inputs", rows, unfolded=True) if rows else rows
+    rows = table(["", tr("Name"), tr("Says"), tr("Where")], _premises(circuit))
+    return fold(tr("Assumptions, faults and inputs"), rows, unfolded=True) if rows else rows
 
 
 def listing(circuit: Circuit) -> Markup:
@@ -36,7 +37,7 @@ def listing(circuit: Circuit) -> Markup:
         [tag("h3", PurePath(path).name), tag("pre", map(_line, text.rstrip().split("\n")))]
         for path, text in circuit.sources.items()
     ]
-    return fold("The netlist", files, unfolded=False) if files else Markup()
+    return fold(tr("The netlist"), files, unfolded=False) if files else Markup()
 
 
 def _line(text: str) -> Markup:
@@ -46,19 +47,28 @@ def _line(text: str) -> Markup:
 def _premises(circuit: Circuit) -> Iterator[list[Content]]:
     for each in circuit.assumptions.values():
         says = tag("code", condition_text(circuit, each.condition))
-        yield ["assume", each.name, says, place(each.location, circuit.path)]
+        yield [term("assumption"), each.name, says, place(each.location, circuit.path)]
     for fault in circuit.faults.values():
         lasting = (
             "" if fault.lasts.high is None and not fault.lasts.low else range_text(fault.lasts)
         )
-        words = [fault.text, " permanent" * fault.permanent, lasting and f" lasts {lasting}"]
-        yield ["fault", fault.name, tag("code", words), place(fault.location, circuit.path)]
+        words = [
+            fault.text,
+            " permanent" * fault.permanent,
+            lasting and f" lasts {lasting}",
+        ]
+        yield [term("fault"), fault.name, tag("code", words), place(fault.location, circuit.path)]
     if circuit.faults and circuit.fault_limit is not None:
-        yield ["faults", None, tag("code", f"at most {circuit.fault_limit}"), None]
+        yield [
+            "faults",
+            None,
+            tag("code", f"at most {circuit.fault_limit}"),
+            None,
+        ]
     restrained: dict[str, list[str]] = {}
     for switch in circuit.inputs.values():
         hold = f"hold {time_text(switch.hold_ms)} " if switch.hold_ms else ""
         if limits := hold + "when settled" * switch.when_settled:
             restrained.setdefault(limits, []).append(switch.name)
     for limits, names in restrained.items():
-        yield ["input", listed(names, _MOST_INPUTS), tag("code", limits), None]
+        yield [term("input"), listed(names, _MOST_INPUTS), tag("code", limits), None]

@@ -106,4 +106,6 @@ document.documentElement.classList.add("scripted");
 document.querySelectorAll(".player").forEach(setUpPlayer);
 document.querySelectorAll(".gallery > input").forEach(setUpSearch);
 document.addEventListener("click", (event) => unfold(event.target.closest("a")?.hash ?? ""));
+// For browsers that cannot print a closed fold by its style.
+window.addEventListener("beforeprint", () => document.querySelectorAll(".printed").forEach((each) => (each.open = true)));
 unfold(location.hash);

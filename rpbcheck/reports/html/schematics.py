@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
+from rpbcheck.circuit.wording import part_text
 from rpbcheck.drawing.history import History
 from rpbcheck.drawing.layout import lay_out
 from rpbcheck.drawing.legend import legend
 from rpbcheck.drawing.markup import Markup, classes, join, tag
 from rpbcheck.drawing.schematic import sheet_svg
 from rpbcheck.drawing.sheets import Sheet
+from rpbcheck.language import tr
 from rpbcheck.reports.html.page import fold, remark
 
 _UNFOLDED_SHEETS = 120
@@ -32,10 +34,12 @@ class Album:
             for name in sheet.contacts:
                 self.switched_by[name].append(sheet)
 
-    def figure(self, sheet: Sheet, history: History | None = None) -> Markup:
+    def figure(self, sheet: Sheet, history: History | None = None, label: str = "") -> Markup:
         layout = self._layout(sheet)
-        faults = "; ".join(f"fault {name}: {fault.text}" for name, fault in sheet.faults.items())
-        caption = tag("figcaption", tag("b", sheet.title), faults and tag("span", faults))
+        faults = "; ".join(
+            f"{part_text('fault', name)}: {fault.text}" for name, fault in sheet.faults.items()
+        )
+        caption = tag("figcaption", label, tag("b", sheet.title), faults and tag("span", faults))
         size = f"--width:{layout.width}px;--height:{layout.height}px"
         picture = tag("div", sheet_svg(sheet, layout, history), class_="sheet", style=size)
         return tag("figure", caption, picture)
@@ -44,7 +48,7 @@ class Album:
         """The sheets in their starting state, with a box to search them."""
         if not sheets:
             return Markup()
-        prompt = "Find a coil or a contact"
+        prompt = tr("Find a coil or a contact")
         search = tag("input", type="search", placeholder=prompt, aria_label=prompt, hidden=True)
         box = search if len(sheets) >= _FILTERED_FROM else None
         style = classes("gallery", len(sheets) > _UNFOLDED_SHEETS and "large")
@@ -55,7 +59,7 @@ class Album:
             return Markup()
         return fold(
             f"{summary} ({len(sheets)})",
-            remark("Contacts are drawn as they stand at the start."),
+            remark(tr("Contacts are drawn as they stand at the start.")),
             self.gallery(sheets),
             unfolded=unfolded and len(sheets) <= _UNFOLDED_SHEETS,
         )

@@ -3,8 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import counted, listed, seconds_text
 from rpbcheck.drawing.markup import Content, Markup, tag
-from rpbcheck.reports.html.page import badge, fold, link, notices, page, remark, section, table
+from rpbcheck.drawing.paper import Imprint
+from rpbcheck.language import term, tr
+from rpbcheck.reports.html.document import Cover, document, left_open_in, named_list, size_text
+from rpbcheck.reports.html.page import badge, fold, link, notices, remark, section, table
 from rpbcheck.reports.html.player import Player
 from rpbcheck.reports.html.properties import listing, named, premises, statement
 from rpbcheck.reports.routes import KEY, MARKS, VerdictGrid, grids_of
@@ -15,44 +19,71 @@ _UNFOLDED_RUNS = 10
 _WORST_FIRST = ("violated", "unknown", "proved")
 
 
-def verify_page(results: Sequence[FileResult]) -> str:
-    articles = [_article(result, f"f{number}") for number, result in enumerate(results, 1)]
-    if len(results) == 1:
-        return page(f"{results[0].circuit.path}: {summary_text(results)}", articles)
+def verify_page(results: Sequence[FileResult], imprint: Imprint) -> str:
+    articles = [
+        _article(result, f"f{number}", is_alone=len(results) == 1)
+        for number, result in enumerate(results, 1)
+    ]
+    circuits, every = (
+        [it.circuit for it in results],
+        [each for it in results for each in it.properties],
+    )
+    name = counted(len(results), "circuit") if circuits[1:] else circuits[0].path
+    checked = listed([each.path for each in circuits]) if circuits[1:] else size_text(circuits[0])
+    cover = Cover(
+        kind=tr("Verification report"),
+        title=name if circuits[1:] else circuits[0].title or name,
+        checked=f"{checked}; {counted(len(every), 'property', 'properties')}",
+        result=[badge(overall(each.verdict for each in every)), " ", summary_text(results)],
+        findings=named_list(
+            tr("Violated"), [it.property.name for it in every if it.verdict == "violated"]
+        ),
+        left_open=left_open_in(results),
+        circuits=circuits,
+    )
     rows = (
         [_overall(result), link(f"f{number}", result.circuit.path), summary_text([result])]
         for number, result in enumerate(results, 1)
     )
-    title = f"{len(results)} circuits: {summary_text(results)}"
-    contents = tag("nav", tag("h1", title), table(["Verdict", "Circuit", "Properties"], rows))
-    return page(title, contents, articles)
+    contents = (
+        tag("nav", table([tr("Verdict"), tr("Circuit"), tr("Properties")], rows))
+        if circuits[1:]
+        else None
+    )
+    return document(f"{name}: {summary_text(results)}", cover, imprint, contents, articles)
 
 
 def _overall(result: FileResult) -> Markup:
     return badge(overall(each.verdict for each in result.properties))
 
 
-def _article(result: FileResult, anchor: str) -> Markup:
+def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
     circuit = result.circuit
     player = Player(circuit)
     ranked = sorted(result.properties, key=lambda each: _WORST_FIRST.index(each.verdict))
     pairs = [(each, f"{anchor}-run{n}" if each.story else None) for n, each in enumerate(ranked)]
     told = [pair for pair in pairs if pair[1]]
     anchors = {each.property.name: own for each, own in pairs}
-    rows = table(["Verdict", "Property", "Grounds", "Time"], (_row(circuit, *p) for p in pairs))
-    return tag(
-        "article",
+    rows = table(
+        [tr("Verdict"), tr("Property"), tr("Grounds"), tr("Time")],
+        (_row(circuit, *p) for p in pairs),
+    )
+    heading = [
         tag("h1", circuit.title or circuit.path),
         tag("p", _overall(result), f" {circuit.path}: {summary_text([result])}"),
+    ]
+    return tag(
+        "article",
+        None if is_alone else heading,
         notices([*circuit.warnings, *result.warnings]),
         (section(grid.title, _grid(grid, anchors)) for grid in grids_of(result)),
-        fold("Every property", rows, unfolded=False) if circuit.tables else rows,
-        section("Runs", (_run(player, *pair, number) for number, pair in enumerate(told))),
+        fold(tr("Every property"), rows, unfolded=False, printed=True) if circuit.tables else rows,
+        section(tr("Runs"), (_run(player, *pair, number) for number, pair in enumerate(told))),
         section(
-            "The circuit",
+            tr("The circuit"),
             premises(circuit),
             player.album.key(),
-            player.album.folded_gallery(player.album.sheets, "Schematics", unfolded=True),
+            player.album.folded_gallery(player.album.sheets, tr("Schematics"), unfolded=True),
             listing(circuit),
         ),
         id=anchor,
@@ -71,7 +102,7 @@ def _grid(grid: VerdictGrid, anchors: Mapping[str, str | None]) -> Markup:
     head = tag("tr", tag("td"), (tag("th", each, scope="col") for each in grid.headings))
     body = (tag("tr", tag("th", name, scope="row"), map(cell, row)) for name, row in grid.rows)
     whole = tag("table", tag("thead", head), tag("tbody", body))
-    return tag("div", whole, remark(KEY), class_="table grid")
+    return tag("div", whole, remark(tr(KEY)), class_="table grid")
 
 
 def _row(circuit: Circuit, result: PropertyResult, anchor: str | None) -> list[Content]:
@@ -80,14 +111,14 @@ def _row(circuit: Circuit, result: PropertyResult, anchor: str | None) -> list[C
         badge(result.verdict),
         [named(asked, anchor), statement(circuit, asked), notices(result.warnings)],
         remark(grounds_text(result)),
-        remark(f"{result.seconds:.2f}s"),
+        remark(seconds_text(result.seconds, 2)),
     ]
 
 
 def _run(player: Player, result: PropertyResult, anchor: str | None, number: int) -> Markup:
     violated = result.verdict == "violated"
     return fold(
-        [badge(result.verdict, "" if violated else "possible"), " ", named(result.property)],
+        [badge(result.verdict, "" if violated else term("possible")), " ", named(result.property)],
         statement(player.circuit, result.property),
         player.evidence(result),
         unfolded=violated and number < _UNFOLDED_RUNS,

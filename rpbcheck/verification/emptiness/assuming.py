@@ -8,6 +8,7 @@ from rpbcheck.check.runs import ModelGoal
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.scope import Dependencies
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.system import Limit, Model, Move
 from rpbcheck.model.translate import Translation
@@ -127,8 +128,10 @@ class Blocked(Stall):
             stuck = dead_end(circuit, run, lambda simulator: simulator.settled)
         if stuck is None:
             return None
-        deed = f"{subject(forced[0])} must {verb(forced[0])}"
-        cause = f"{deed}, which assumption {self.assumption} forbids"
+        deed = tr("{subject} must {verb}", subject=subject(forced[0]), verb=verb(forced[0]))
+        cause = tr(
+            "{deed}, which assumption {assumption} forbids", deed=deed, assumption=self.assumption
+        )
         return self._told(circuit, run, cause, circuit.assumptions[self.assumption])
 
 
@@ -171,7 +174,10 @@ class Doomed(Stall):
         is_out, horizon = _time_passes(model, run)
         if dead_end(circuit, run, is_out, horizon_ms=horizon, helpers=helpers) is None:
             return None
-        cause = f"waiting would break assumption {self.assumption}, and no move can avert that"
+        cause = tr(
+            "waiting would break assumption {assumption}, and no move can avert that",
+            assumption=self.assumption,
+        )
         return self._told(circuit, run, cause, circuit.assumptions[self.assumption])
 
 

@@ -10,7 +10,8 @@ from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
-from rpbcheck.circuit.wording import condition_text, listed, winding_text
+from rpbcheck.circuit.wording import condition_text, listed, part_text, winding_text
+from rpbcheck.language import catalogue, marked, tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.translate import Translation
 from rpbcheck.results.verdicts import Doubt
@@ -31,21 +32,30 @@ class Probe:
     verb: str
     location: Location
 
-    def doubt(self, answer: Answer, opening: str = "the proof may be empty") -> Doubt | None:
+    def doubt(
+        self, answer: Answer, opening: str = marked("the proof may be empty")
+    ) -> Doubt | None:
         if answer.reached:
             return None
-        code, text = UNDECIDED, f"could not tell whether {self.thing} can ever {self.verb}"
+        code, text = (
+            UNDECIDED,
+            tr("could not tell whether {thing} can ever {verb}", thing=self.thing, verb=self.verb),
+        )
         names = answer.proof.assumptions if answer.proof else ()
         if answer.proof:
-            code, text = self.code, f"{self.thing} can never {self.verb}"
-            text += f" under {assumptions_text(names)}" if names else ""
+            code, text = self.code, tr("{thing} can never {verb}", thing=self.thing, verb=self.verb)
+            text += tr(" under {assumptions}", assumptions=assumptions_text(names)) if names else ""
         return Doubt(
-            code, f"{opening}: {text}", self.location, subject=self.part, assumptions=names
+            code, f"{tr(opening)}: {text}", self.location, subject=self.part, assumptions=names
         )
 
 
 def assumptions_text(names: tuple[str, ...]) -> str:
-    return f"assumption {names[0]}" if len(names) == 1 else f"assumptions {listed(names)}"
+    return (
+        tr("assumption {names}", names=names[0])
+        if len(names) == 1
+        else tr("assumptions {names}", names=listed(names))
+    )
 
 
 def fault_probes(circuit: Circuit) -> list[Probe]:
@@ -53,7 +63,12 @@ def fault_probes(circuit: Circuit) -> list[Probe]:
     is_hindered = bool(circuit.assumptions) or circuit.fault_limit == 0
     return [
         Probe(
-            c.At(name, "present"), "fault-never-occurs", name, f"fault {name}", "occur", it.location
+            c.At(name, "present"),
+            "fault-never-occurs",
+            name,
+            tr("fault {name}", name=name),
+            tr("occur"),
+            it.location,
         )
         for name, it in circuit.faults.items()
         if is_hindered or it.onset != c.TRUE
@@ -63,9 +78,17 @@ def fault_probes(circuit: Circuit) -> list[Probe]:
 def probes_for(circuit: Circuit, subject: Property) -> list[Probe]:
     probes: dict[Goal, Probe] = {}
     if response := subject.response:
-        left = f"the left side of `leads to`, {condition_text(circuit, response.cause)},"
+        left = tr(
+            "the left side of `leads to`, {condition},",
+            condition=condition_text(circuit, response.cause),
+        )
         probe = Probe(
-            response.cause, "premise-never-holds", "cause", left, "hold", subject.location
+            response.cause,
+            "premise-never-holds",
+            "cause",
+            left,
+            catalogue().pgettext("of a condition", "hold"),
+            subject.location,
         )
         probes[probe.goal] = probe
     for part in c.walk(subject.condition, circuit.defines):
@@ -137,8 +160,18 @@ def _probes_of(circuit: Circuit, part: c.Condition, subject: Property) -> Iterat
             if isinstance(conclusion, c.Implies):
                 goals.append(c.And((premise, conclusion.premise)))
             for goal in goals:
-                left = f"the left side of `implies`, {condition_text(circuit, goal)},"
-                yield Probe(goal, "premise-never-holds", "", left, "hold", location)
+                left = tr(
+                    "the left side of `implies`, {condition},",
+                    condition=condition_text(circuit, goal),
+                )
+                yield Probe(
+                    goal,
+                    "premise-never-holds",
+                    "",
+                    left,
+                    catalogue().pgettext("of a condition", "hold"),
+                    location,
+                )
         case c.At(name, position) if name in circuit.relays:
             yield _movement(circuit.relays[name], position in POLAR_POSITIONS, location)
         case c.At(name) if name not in circuit.faults:
@@ -151,39 +184,46 @@ def _probes_of(circuit: Circuit, part: c.Condition, subject: Property) -> Iterat
 
 def _movement(relay: Relay, polar: bool, location: Location) -> Probe:
     if polar:
-        start, verb = "r" if relay.starts_reversed else "n", "be thrown"
+        start, verb = "r" if relay.starts_reversed else "n", tr("be thrown")
     else:
-        start, verb = ("up", "drop") if relay.starts_up else ("down", "pick")
+        start, verb = ("up", tr("drop")) if relay.starts_up else ("down", tr("pick"))
     goal = c.Not(c.At(relay.name, start))
-    return Probe(goal, "relay-never-moves", relay.name, f"relay {relay.name}", verb, location)
+    return Probe(
+        goal, "relay-never-moves", relay.name, tr("relay {name}", name=relay.name), verb, location
+    )
 
 
 def _currents(circuit: Circuit, load: c.Current, location: Location) -> Iterator[Probe]:
     """One of the two is met in the first state."""
-    kind = circuit.devices[load.load].kind if load.load in circuit.devices else "the coil of"
-    thing = f"{kind} {winding_text(load.load, load.winding)}"
-    verbs = ("light", "go out") if kind == "lamp" else ("carry current", "lose its current")
+    name, device = winding_text(load.load, load.winding), circuit.devices.get(load.load)
+    kind = device.kind if device else "coil"
+    thing = part_text(kind, name) if device else tr("the coil of {load}", load=name)
+    verbs = (
+        (tr("light"), tr("go out"))
+        if kind == "lamp"
+        else (tr("carry current"), tr("lose its current"))
+    )
     goals: tuple[c.Condition, ...] = (load, c.Not(load))
     for goal, verb in zip(goals, verbs, strict=True):
         yield Probe(goal, "load-never-changes", load.load, thing, verb, location)
 
 
 def _arrival(circuit: Circuit, at: c.At, subject: Property) -> Iterator[Probe]:
-    name, goal, verb = at.part, c.Or((at,)), f"reach {at.position}"
+    name, goal, verb = at.part, c.Or((at,)), tr("reach {position}", position=at.position)
     if handle := circuit.inputs.get(name):
         if not handle.when_settled and not circuit.assumptions:
             return
-        thing, start = f"input {name}", handle.start
+        thing, start = tr("input {name}", name=name), handle.start
     else:
         process = circuit.processes[name]
-        thing, start = f"process {name}", process.states[0]
+        thing, start = tr("process {name}", name=name), process.states[0]
         if _alone_meets(circuit, at, goal_of(subject)):
             # Keeping the process out of there is the claim itself, but it must get to the door.
             doors = dict.fromkeys(it.source for it in process.moves if it.target == at.position)
             goal = c.Or(tuple(c.At(name, door) for door in doors))
-            verb = f"come to a move into {at.position}"
+            verb = tr("come to a move into {position}", position=at.position)
     if at.position == start:
-        goal, verb = c.Or((c.Not(at),)), f"leave {start}"
+        goal, verb = c.Or((c.Not(at),)), tr("leave {start}", start=start)
     yield Probe(goal, "position-never-reached", name, thing, verb, subject.location)
 
 

@@ -11,6 +11,7 @@ from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import time_text
+from rpbcheck.language import marked, tr
 from rpbcheck.results.verdicts import Doubt, PropertyResult
 from rpbcheck.verification.emptiness.assuming import Blocked, Doomed
 from rpbcheck.verification.emptiness.probes import (
@@ -28,7 +29,7 @@ from rpbcheck.verification.emptiness.stalls import (
 )
 from rpbcheck.verification.questions import Answer, Question
 
-_ALL = "proofs may be empty"
+_ALL = marked("proofs may be empty")
 CONTRADICTION = "assumptions-contradict"
 
 
@@ -130,7 +131,9 @@ class Review:
             self._circuit.assumptions[name].location if name else Location(self._circuit.path)
         )
         if answer.reached is None:
-            message = f"{_ALL}: could not tell whether {stall.danger}"
+            message = tr(
+                "proofs may be empty: could not tell whether {danger}", danger=stall.danger
+            )
             return Doubt(UNDECIDED, message, location, subject=name)
         return answer.doubt
 
@@ -138,19 +141,33 @@ class Review:
         """That no run exists, or that none outlasts all the circuit's times together."""
         circuit = self._circuit
         if answer.reached is None:
-            message = f"{_ALL}: could not tell whether time can pass without end"
+            message = tr("proofs may be empty: could not tell whether time can pass without end")
             return Doubt(UNDECIDED, message, Location(circuit.path))
         if answer.proof is None:
             return None
         names = answer.proof.assumptions
         location = circuit.assumptions[names[0]].location if names else Location(circuit.path)
         if isinstance(goal, c.For):
-            cause = assumptions_text(names) if names else "moves that take no time"
-            verb = "stops" if len(names) == 1 else "stop"
-            message = f"{_ALL}: {cause} {verb} time: no run lasts {time_text(goal.duration_ms)}"
+            cause = assumptions_text(names) if names else tr("moves that take no time")
+            cause = (
+                tr("{cause} stops time", cause=cause)
+                if len(names) == 1
+                else tr("{cause} stop time", cause=cause)
+            )
+            message = tr(
+                "proofs may be empty: {cause}: no run lasts {time}",
+                cause=cause,
+                time=time_text(goal.duration_ms),
+            )
             return Doubt(TIME_STOPS, message, location)
-        clash = "is false in the first state" if len(names) == 1 else "contradict each other"
-        message = f"proofs are empty: {assumptions_text(names)} {clash}, so no run counts"
+        clash = (
+            tr("is false in the first state") if len(names) == 1 else tr("contradict each other")
+        )
+        message = tr(
+            "proofs are empty: {assumptions} {clash}, so no run counts",
+            assumptions=assumptions_text(names),
+            clash=clash,
+        )
         return Doubt(CONTRADICTION, message, location)
 
 

@@ -24,6 +24,7 @@ from rpbcheck.engine.parallel import ParallelSimulator, Sighting, lowest_lane
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.statespace import StateSpace, onward
+from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, Lit, negate
 from rpbcheck.model.evidence import Path
 from rpbcheck.model.system import Component, Model
@@ -48,7 +49,7 @@ class Stall(ModelGoal):
 
     @property
     def danger(self) -> str:
-        return "time can stop" if self.stops_time else "the circuit can stop settling"
+        return tr("time can stop") if self.stops_time else tr("the circuit can stop settling")
 
     @abstractmethod
     def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
@@ -57,11 +58,11 @@ class Stall(ModelGoal):
     def _told(self, circuit: Circuit, run: Run, cause: str, about: Declared) -> Doubt:
         return Doubt(
             TIME_STOPS if self.stops_time else NEVER_SETTLES,
-            f"proofs may be empty: {self.danger}, as {cause}",
+            tr("proofs may be empty: {danger}, as {cause}", danger=self.danger, cause=cause),
             about.location,
             subject=about.name,
             run=run,
-            story=story_of(circuit, run, f"From here, {cause}."),
+            story=story_of(circuit, run, tr("From here, {cause}.", cause=cause)),
         )
 
 
@@ -182,7 +183,7 @@ class ZeroTimeLoop(Oscillation):
     def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
         if not (names := self.moving(circuit, run)):
             return None
-        cause = f"{listed(names)} must go on moving, in moves that take no time"
+        cause = tr("{names} must go on moving, in moves that take no time", names=listed(names))
         first = circuit.relays.get(min(names)) or circuit.processes[min(names)]
         return self._told(circuit, run, cause, first)
 
@@ -203,7 +204,10 @@ class Unrest(Oscillation):
     def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
         if not (names := self.moving(circuit, run)):
             return None
-        verb = "go" if names[1:] else "goes"
-        cause = f"{listed(names)} {verb} on moving with nothing outside changing"
+        cause = tr("{names} goes on moving with nothing outside changing", names=listed(names))
+        if names[1:]:
+            cause = tr("{names} go on moving with nothing outside changing", names=listed(names))
         told = self._told(circuit, run, cause, circuit.relays[min(names)])
-        return replace(told, hint="A relay that is meant to flash needs the attribute `flasher`.")
+        return replace(
+            told, hint=tr("A relay that is meant to flash needs the attribute `flasher`.")
+        )

@@ -1,0 +1,103 @@
+"""A netlist's files with edits laid over them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple, Self
+
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.netlist import load, unrolled
+from rpbcheck.netlist.decoding import read_bytes
+from rpbcheck.netlist.includes import Files
+from rpbcheck.netlist.scope import Statement
+
+EditKind = Literal["swap", "remove", "move", "replace", "insert", "shunt", "retype"]
+
+
+class Splice(NamedTuple):
+    start: int
+    end: int
+    text: str
+
+
+class Edit(NamedTuple):
+    """One change to one file. Inside a module it is made for all the uses."""
+
+    kind: EditKind
+    path: str
+    splices: tuple[Splice, ...]
+
+
+def spliced(text: str, splices: Iterable[Splice]) -> str:
+    pieces, position = [], 0
+    for start, end, new in sorted(splices, key=lambda each: each[:2]):
+        pieces += [text[position:start], new]
+        position = max(position, end)
+    return "".join([*pieces, text[position:]])
+
+
+@dataclass(frozen=True)
+class Draft:
+    path: str
+    encoding: str | None
+    overrides: Mapping[str, str]
+    files: Mapping[str, bytes]
+    sources: Mapping[str, str]
+    edits: tuple[Edit, ...] = field(default=())
+    """Their places are those of `sources`."""
+
+    @classmethod
+    def read(
+        cls, path: str, encoding: str | None, overrides: Mapping[str, str]
+    ) -> tuple[Self, Circuit]:
+        files: dict[str, bytes] = {}
+        circuit = load(
+            path,
+            encoding=encoding,
+            overrides=overrides,
+            read=lambda it: files.setdefault(it, read_bytes(it)),
+        )
+        return cls(path, encoding, overrides, files, circuit.sources), circuit
+
+    def with_edits(self, edits: Iterable[Edit]) -> Self:
+        return replace(self, edits=tuple(edits))
+
+    def edited_texts(self) -> dict[str, str]:
+        paths = dict.fromkeys(each.path for each in self.edits)
+        return {path: spliced(self.sources[path], self._splices(path)) for path in paths}
+
+    def circuit(self) -> Circuit:
+        return load(self.path, encoding=self.encoding, overrides=self.overrides, read=self._read)
+
+    def statements(self) -> list[Statement]:
+        files = Files(self.encoding, self._read)
+        text = self.edited_texts().get(self.path, self.sources[self.path])
+        return unrolled(files, self.path, text, self.overrides)[0]
+
+    def rebased(self, edit: Edit) -> Edit | None:
+        """An edit of the edited text, as one of the source. None if it overlaps an earlier one."""
+        earlier, splices = sorted(self._splices(edit.path), key=lambda each: each[:2]), []
+        for start, end, text in edit.splices:
+            for other in earlier:
+                if start >= other.start + len(other.text):
+                    shift = other.end - other.start - len(other.text)
+                    start, end = start + shift, end + shift
+                elif end > other.start:
+                    return None
+                else:
+                    break
+            splices.append(Splice(start, end, text))
+        return edit._replace(splices=tuple(splices))
+
+    def _splices(self, path: str) -> list[Splice]:
+        return [splice for each in self.edits if each.path == path for splice in each.splices]
+
+    def _read(self, path: str) -> bytes:
+        if splices := self._splices(path):
+            # With the mark, the text is read as UTF-8 whatever --encoding says.
+            return spliced(self.sources[path], splices).encode("utf-8-sig")
+        return self.files[path]
+
+
+def overlap(one: Edit, other: Edit) -> bool:
+    pairs = ((a, b) for a in one.splices for b in other.splices if one.path == other.path)
+    return any(a.start < b.end and b.start < a.end for a, b in pairs)

@@ -1,0 +1,195 @@
+"""The edits that bear on what is wrong, the likeliest first.
+
+An edit is likely if it is of a plain kind, lies near what the stories blame, changes a feed in
+every violating run, and changes little in the runs that are in order.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
+from math import log2, sqrt
+from typing import NamedTuple
+
+from rpbcheck.analysis.repair.draft import Draft, Edit, EditKind
+from rpbcheck.analysis.repair.outcome import Settings
+from rpbcheck.analysis.repair.retyping import retypings
+from rpbcheck.analysis.repair.sites import Site, argument_sites, lines_of
+from rpbcheck.analysis.repair.spelling import Spelling
+from rpbcheck.analysis.repair.states import States, anywhere
+from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.reliance import Reliance
+from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.wiring import Contact, Load
+from rpbcheck.results.verdicts import FileResult, PropertyResult
+
+MOST_LINES = 80
+"""Of a larger circuit, only the wiring statements nearest to the defects are edited."""
+_KINDS: Mapping[EditKind, float] = {
+    "swap": 0.0,
+    "remove": 0.3,
+    "move": 0.6,
+    "replace": 0.8,
+    "insert": 1.0,
+    "shunt": 1.2,
+    "retype": 3.5,
+}
+_FAR = 6
+
+
+class Candidate(NamedTuple):
+    cost: float
+    hopes: frozenset[str]
+    """The defects that it might mend."""
+    site: Site | None
+    spelling: Spelling | None = None
+    retyping: Edit | None = None
+
+    def edit(self) -> Edit:
+        edit = self.site.edit(self.spelling) if self.site else self.retyping
+        assert edit is not None
+        return edit
+
+
+class Ranking:
+    def __init__(
+        self,
+        stated: FileResult,
+        defects: Sequence[PropertyResult],
+        samples: Sequence[Run],
+        dead: Collection[str],
+        settings: Settings,
+    ) -> None:
+        """`samples` are runs that move the relays, and `dead` the relays that none moves fully."""
+        self._circuit = circuit = stated.circuit
+        self._settings, self._dead = settings, dead
+        self._reliance = Reliance(circuit)
+        bad = {it.property.name: it.run for it in defects if it.run and it.verdict == "violated"}
+        witnesses = [it.run for it in stated.properties if it.run and it.verdict == "proved"]
+        self._states = states = States(circuit, [*bad.values(), *witnesses, *samples])
+        self._bad = dict(zip(bad, states.of_runs, strict=False))
+        self._witnesses = states.of_runs[len(bad) : len(bad) + len(witnesses)]
+        self._samples = states.of_runs[len(bad) + len(witnesses) :]
+        self._blind = frozenset(it.property.name for it in defects).difference(bad)
+        self._depths = {it.property.name: self._depths_for(it) for it in defects}
+
+    def _depths_for(self, defect: PropertyResult) -> dict[str, float]:
+        condition = defect.property.condition
+        depths: dict[str, float] = {
+            it: min(n, _FAR) for it, n in self._reliance.depths([condition]).items()
+        }
+        depths |= {
+            it.load: 0
+            for it in c.walk(condition, self._circuit.defines)
+            if isinstance(it, c.Current)
+        }
+        blamed = [event.step.name for event in defect.story.events] if defect.story else self._dead
+        causes = {name: -1.0 for name in blamed if name in depths}
+        # An edit at the very load that a property names may only hide what went wrong before.
+        symptoms = [name for name, depth in depths.items() if not depth and defect.story]
+        return depths | causes | dict.fromkeys(symptoms, 0)
+
+    def _depth(self, loads: Collection[str], hopes: Collection[str]) -> float:
+        return min(
+            (self._depths[name].get(it, _FAR) for name in hopes for it in loads), default=_FAR
+        )
+
+    def _is_allowed(self, loads: Collection[str], parts: Collection[str] = ()) -> bool:
+        only, keep = self._settings.only, self._settings.keep
+        return keep.isdisjoint([*loads, *parts]) and not (only and only.isdisjoint(loads))
+
+    def candidates(self, draft: Draft) -> Iterator[list[Candidate]]:
+        """In batches, between which the caller can look at the clock."""
+        lines = lines_of(draft, self._circuit)
+        fed = {line: [it for use in line.uses for it in line.loads(use)] for line in lines}
+        allowed = [line for line in lines if self._is_allowed(fed[line])]
+        allowed.sort(key=lambda line: self._depth(fed[line], self._depths))
+        for site in argument_sites(self._circuit, lines):
+            yield list(self._at(site))
+        for line in allowed[:MOST_LINES]:
+            yield from (list(self._at(site)) for site in line.sites())
+        for names, edit in retypings(draft, self._circuit):
+            hopes = frozenset(it for it, depths in self._depths.items() if names[0] in depths)
+            if hopes and self._is_allowed(names):
+                yield [
+                    Candidate(
+                        _KINDS["retype"] + self._depth(names, hopes) / 2, hopes, None, None, edit
+                    )
+                ]
+
+    def _at(self, site: Site) -> Iterator[Candidate]:
+        states, wiring = self._states, self._circuit.wiring
+        elements = [wiring[index] for use, _ in site.changes for index in use.region]
+        loads = [each.name for each in elements if isinstance(each, Load)]
+        if not self._is_allowed(loads, [each.part for each in site.taken]):
+            return
+        felt = anywhere(each for pair in states.sensitivities(site) for each in pair)
+        blind = frozenset(it for it in self._blind if not self._depths[it].keys().isdisjoint(loads))
+        if not blind and not any(felt & each for each in self._bad.values()):
+            return
+        near = {*loads, *(each.part for each in elements if isinstance(each, Contact))}
+        around = {it for name in near for it in self._reliance.switches.get(name, ())}
+        around |= {
+            name
+            for name, parts in self._reliance.switches.items()
+            if not {*loads}.isdisjoint(parts)
+        }
+        stated = site.taken and (site.taken[0].part, site.taken[0].position, site.taken[0].negated)
+        depths: dict[frozenset[str], float] = {}
+        spellings: Sequence[Spelling | None] = site.spellings or (None,)
+        for spelling in spellings:
+            if spelling and (
+                spelling.contacts[0] == stated
+                or not self._settings.keep.isdisjoint(it[0] for it in spelling.contacts)
+            ):
+                continue
+            changed = anywhere([states.effect(site, spelling)])
+            hopes = blind.union(name for name, each in self._bad.items() if changed & each)
+            if hopes:
+                if hopes not in depths:
+                    depths[hopes] = self._depth(loads, hopes)
+                cost = self._oddness(site, spelling, near, around) + depths[hopes] / 2
+                cost += self._harm(changed, loads) + 2 * (1 - len(hopes) / len(self._depths))
+                yield Candidate(cost, hopes, site, spelling)
+
+    def _oddness(
+        self, site: Site, spelling: Spelling | None, near: set[str], around: set[str]
+    ) -> float:
+        cost = _KINDS[site.kind] + 0.05 * site.span
+        if spelling is None:
+            return cost
+        part = spelling.contacts[0][0]
+        if site.taken and site.taken[0].part == part:
+            return _KINDS["swap"]
+        if site.taken:
+            cost -= SequenceMatcher(None, site.taken[0].part, part).quick_ratio() / 2
+        is_shared = len(spelling.contacts) > 1 and spelling.contacts[0] == spelling.contacts[-1]
+        cost += 0.2 if part in near else 0.4 if part in around else 1
+        return (
+            cost
+            + 0.4 * (part in self._circuit.inputs)
+            + 0.5 * (is_shared and "{" not in spelling.text)
+        )
+
+    def _harm(self, changed: int, loads: Collection[str]) -> float:
+        """A relay that was dead is meant to be fed otherwise in the good runs too."""
+        if not changed:
+            return 4
+        witnesses, samples = (
+            sum(bool(changed & it) for it in runs) / max(len(runs), 1)
+            for runs in (self._witnesses, self._samples)
+        )
+        breadth = changed.bit_count() / self._states.all.bit_count()
+        weight = 0.3 if self._blind and any(each in self._dead for each in loads) else 1
+        return weight * (1.5 * witnesses + 3 * sqrt(samples) + 3 * breadth)
+
+
+def spread(candidates: list[Candidate]) -> list[Candidate]:
+    """By cost, but no one site has all its contacts tried before the next has any."""
+    seen: Counter[Site | None] = Counter()
+    costed = []
+    for each in sorted(candidates, key=lambda each: each.cost):
+        seen[each.site] += 1
+        costed.append(
+            each._replace(cost=each.cost + 0.25 * log2(seen[each.site]) * bool(each.site))
+        )
+    return sorted(costed, key=lambda each: each.cost)

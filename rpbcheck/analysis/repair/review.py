@@ -1,0 +1,181 @@
+"""What a set of edits must pass to be proposed, and what else the engineer is told of it."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+from time import monotonic
+
+from rpbcheck.analysis.faults import Analysis, Campaign
+from rpbcheck.analysis.repair.draft import Draft
+from rpbcheck.analysis.repair.outcome import (
+    Hazards,
+    Minimality,
+    Proposal,
+    Settings,
+    defects_in,
+    is_sound,
+)
+from rpbcheck.analysis.repair.worker import hints_in, is_fit
+from rpbcheck.circuit.parts import Fault, Property
+from rpbcheck.circuit.reliance import Reliance
+from rpbcheck.circuit.source import InputError
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Load
+from rpbcheck.compare import comparison
+from rpbcheck.compare.outcome import Versions
+from rpbcheck.language import tr
+from rpbcheck.results.verdicts import FileResult
+from rpbcheck.verification import Options, properties_of, verify
+
+_FAULT_SECONDS = 20.0
+"""For each failure analysis. What is undecided by then is said to be."""
+
+_Place = tuple[str, frozenset[str]]
+"""What fails, and the loads in whose circuit: the same in every version."""
+
+
+class Review:
+    def __init__(
+        self, stated: Circuit, settings: Settings, deadline: float, observer: comparison.Observer
+    ) -> None:
+        self._stated, self._settings, self._deadline, self._observer = (
+            stated,
+            settings,
+            deadline,
+            observer,
+        )
+
+    def _left(self) -> float | None:
+        return None if self._deadline == inf else max(self._deadline - monotonic(), 0)
+
+    def options(self) -> Options:
+        settings = self._settings
+        return Options(
+            timeout=self._left(), jobs=settings.jobs, seed=settings.seed, proofs=settings.proofs
+        )
+
+    def proposal(self, draft: Draft, result: FileResult) -> Proposal | None:
+        """None unless the gate passes."""
+        draft, result, minimality = self._pared(draft, result)
+        own = self._settings
+        settings = comparison.Settings(
+            timeout=self._left(), jobs=own.jobs, seed=own.seed, proofs=own.proofs
+        )
+        versions = Versions(self._stated, result.circuit, draft.path, draft.path)
+        found = comparison.compare(versions, settings, self._observer)
+        has_passed = found.gate == "passed" and found.new_result and is_sound(found.new_result)
+        return Proposal(draft, found, minimality) if has_passed else None
+
+    def _pared(self, draft: Draft, result: FileResult) -> tuple[Draft, FileResult, Minimality]:
+        """Without any edit that is not needed."""
+        minimality: Minimality = "irredundant"
+        for edit in draft.edits if draft.edits[1:] else ():
+            self._observer.stage_begun(tr("leaving out one edit"))
+            fewer = draft.with_edits(each for each in draft.edits if each != edit)
+            with suppress(InputError):
+                if is_fit(self._stated, circuit := fewer.circuit()):
+                    options = replace(self.options(), stories=False, proofs=None)
+                    other = verify(
+                        circuit,
+                        options,
+                        hints=hints_in(result),
+                        until=lambda it: it.verdict == "violated",
+                    )
+                    if is_sound(other):
+                        return self._pared(fewer, other)
+                    minimality = minimality if defects_in(other) else "unknown"
+        return draft, result, minimality if draft.edits[1:] else "smallest"
+
+    def ranked(self, proposals: Sequence[Proposal]) -> tuple[Proposal, ...]:
+        """By new wrong-side faults, then by size, and then in the order given."""
+        chosen = sorted(proposals, key=lambda each: len(each.draft.edits))[
+            : self._settings.proposals
+        ]
+        if self._settings.faults:
+            chosen = [
+                replace(it, hazards=self._hazards(it, len(chosen) - n))
+                for n, it in enumerate(chosen)
+            ]
+
+        return tuple(sorted(chosen, key=lambda it: len(it.hazards.found) if it.hazards else 0))
+
+    def _hazards(self, proposal: Proposal, sharing: int) -> Hazards:
+        """Of a property that was broken anyway, only faults in the amended circuits are new."""
+        self._observer.stage_begun(tr("new wrong-side faults"))
+        old, new, amended = self._stated, proposal.comparison.new, set(proposal.comparison.changed)
+        subjects = [
+            it
+            for it in properties_of(new)
+            if it.kind != "possible" and it.concern != "availability"
+        ]
+        after = self._analysis(new, subjects, lambda _: True, 1.5 * sharing)
+        place_in_new, place_in_old = _placer(new), _placer(old)
+        harmful = [each for each in after.effects.values() if each.breaks]
+        places = {place_in_new(each.fault) for each in harmful}
+        broken = list(dict.fromkeys(it for each in harmful for it in each.breaks))
+        undecided = {name for name, each in after.effects.items() if each.undecided}
+        if not harmful:
+            return Hazards((), len(undecided))
+        before = self._analysis(old, broken, lambda fault: place_in_old(fault) in places, sharing)
+        hopeless = {
+            it.property.name for it in before.properties if it.holds_without_faults == "violated"
+        }
+        known = {
+            (place_in_old(it.fault), each.name)
+            for it in before.effects.values()
+            for each in it.breaks
+        }
+        unsure = {
+            (place_in_old(it.fault), each.name)
+            for it in before.effects.values()
+            for each in it.undecided
+        }
+        found = []
+        for each in harmful:
+            place = place_in_new(each.fault)
+            names = [
+                it.name
+                for it in each.breaks
+                if (place, it.name) not in known and (it.name not in hopeless or amended & place[1])
+            ]
+            if sure := tuple(name for name in names if (place, name) not in unsure):
+                found.append((each.fault, sure))
+            elif names:
+                undecided.add(each.fault.name)
+        return Hazards(tuple(found), len(undecided))
+
+    def _analysis(
+        self,
+        circuit: Circuit,
+        subjects: Sequence[Property],
+        wanted: Callable[[Fault], bool],
+        sharing: float,
+    ) -> Analysis:
+        settings, seconds = (
+            self._settings,
+            min((self._deadline - monotonic()) / sharing, _FAULT_SECONDS),
+        )
+        campaign = Campaign(
+            circuit, subjects, wanted=wanted, seed=settings.seed, proofs=settings.proofs
+        )
+        return campaign.run(
+            jobs=settings.jobs,
+            timeout=max(seconds, 0),
+            on_progress=lambda: self._observer.working(campaign.activity()),
+        )
+
+
+def _placer(circuit: Circuit) -> Callable[[Fault], _Place]:
+    loads: dict[int, frozenset[str]] = {}
+    for island in Reliance(circuit).islands:
+        names = frozenset(
+            it.name for index in island if isinstance(it := circuit.wiring[index], Load)
+        )
+        loads |= dict.fromkeys(island, names)
+
+    def place(fault: Fault) -> _Place:
+        struck = (*fault.opens, *fault.closes, *fault.dries)
+        return fault.text, loads[struck[0]] if struck else frozenset()
+
+    return place

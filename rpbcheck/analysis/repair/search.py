@@ -1,0 +1,244 @@
+"""Mends each defect by itself, and proves the mends together. What is left begins a new round."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import monotonic
+
+from rpbcheck.analysis.repair.draft import Draft, Edit, overlap
+from rpbcheck.analysis.repair.outcome import (
+    Outcome,
+    Proposal,
+    Repair,
+    Settings,
+    defects_in,
+    is_sound,
+)
+from rpbcheck.analysis.repair.review import Review
+from rpbcheck.analysis.repair.rounds import Mend, Round
+from rpbcheck.analysis.repair.worker import is_fit
+from rpbcheck.circuit.source import InputError
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.compare.comparison import Observer
+from rpbcheck.language import tr
+from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult
+from rpbcheck.verification import verify
+
+_FIRST_TURN = 10.0
+"""Seconds for a round before another may have its turn. They double."""
+_MOST_COVERS, _MOST_STEPS = 200, 3
+_FEWEST_SECONDS_FOR_OTHERS = 5.0
+
+
+def repair(draft: Draft, circuit: Circuit, settings: Settings, observer: Observer) -> Repair:
+    with ExitStack() as stack:
+        # Every version shares most of its proofs with the others.
+        folder = settings.proofs or Path(stack.enter_context(TemporaryDirectory()))
+        return _Search(draft, circuit, replace(settings, proofs=folder), observer).run()
+
+
+@dataclass(eq=False)
+class _Branch:
+    round: Round
+    weight: float
+    """How much more than another's its time counts."""
+    seconds: float = 0
+    steps_taken: int = 0
+
+
+class _Search:
+    def __init__(
+        self, draft: Draft, circuit: Circuit, settings: Settings, observer: Observer
+    ) -> None:
+        self._began = monotonic()
+        self._deadline = inf if settings.timeout is None else self._began + settings.timeout
+        self._draft, self._circuit, self._settings, self._observer = (
+            draft,
+            circuit,
+            settings,
+            observer,
+        )
+        self._review = Review(circuit, settings, self._deadline, observer)
+        self._branches: list[_Branch] = []
+        self._seen: set[frozenset[Edit]] = set()
+        self._proposals: list[Proposal] = []
+        self._is_undecided = False
+
+    def run(self) -> Repair:
+        self._observer.stage_begun(tr("the circuit as it stands"))
+        stated = self._defects_first()
+        outcome: Outcome = "sound" if is_sound(stated) else "undecided"
+        if defects_in(stated):
+            self._open(self._draft, stated, 1)
+            self._search()
+            is_open = self._is_undecided or monotonic() >= self._deadline
+            outcome = "mended" if self._proposals else "undecided" if is_open else "none"
+        rounds = [each.round for each in self._branches]
+        return Repair(
+            stated=stated,
+            outcome=outcome,
+            proposals=self._review.ranked(sorted(self._proposals, key=self._cost_of)),
+            size=self._settings.size,
+            candidates=sum(len(each.candidates) for each in rounds),
+            replayed=sum(each.replayed for each in rounds),
+            proved=sum(each.proved for each in rounds),
+            seconds=monotonic() - self._began,
+        )
+
+    def _defects_first(self) -> FileResult:
+        """A proof that is hard is left for the amended circuit, once a violation is known."""
+        options = self._review.options()
+        brief = replace(options, timeout=min(_FIRST_TURN, self._deadline - monotonic()))
+        stated = verify(self._circuit, brief, listener=self._observer)
+        verdicts = {each.verdict for each in stated.properties}
+        if "violated" in verdicts or stated.seconds < _FIRST_TURN:
+            return stated
+        return verify(self._circuit, self._review.options(), listener=self._observer)
+
+    def _open(self, draft: Draft, stated: FileResult, weight: float) -> None:
+        self._observer.stage_begun(tr("finding edits"))
+        self._branches.append(_Branch(Round(draft, stated, self._settings, self._deadline), weight))
+
+    def _cost_of(self, proposal: Proposal) -> float:
+        costs = {mend.edit: mend.cost for each in self._branches for mend in each.round.mends}
+        return sum(costs.get(each, 0) for each in proposal.draft.edits)
+
+    def _search(self) -> None:
+        while monotonic() < self._deadline and not self._proposals:
+            if not (live := [it for it in self._branches if it.round or self._has_step(it)]):
+                return
+            self._take_turn(branch := min(live, key=lambda each: each.seconds * each.weight))
+        if self._proposals:
+            self._find_others(branch.round)
+
+    def _has_step(self, branch: _Branch) -> bool:
+        """Two edits are tried for one defect only where no single one mends anything."""
+        round = branch.round
+        is_allowed = (
+            not round.mends
+            and len(round.draft.edits) + 2 <= self._settings.size
+            and branch.weight < 2
+        )
+        return is_allowed and branch.steps_taken < min(len(round.steps), _MOST_STEPS)
+
+    def _take_turn(self, branch: _Branch) -> None:
+        round, began = branch.round, monotonic()
+        turn_ends, had = began + max(_FIRST_TURN, branch.seconds), len(round.mends)
+        self._work(
+            round,
+            self._deadline,
+            lambda: (not round.unmended and len(round.mends) > had) or monotonic() > turn_ends,
+        )
+        branch.seconds += monotonic() - began
+        for cover in list(self._covers(round))[:1]:
+            self._try(round, cover, branch.weight / 2)
+        if self._has_step(branch) and (not round or branch.seconds > 2 * _FIRST_TURN):
+            branch.steps_taken += 1
+            self._try(round, [Mend(round.steps[branch.steps_taken - 1], frozenset(), 0, {})], 4)
+
+    def _work(self, round: Round, deadline: float, is_enough: Callable[[], bool]) -> None:
+        def tell() -> None:
+            mended, defects = len(round.defects - round.unmended), len(round.defects)
+            self._observer.working(
+                tr(
+                    "edits tried: {replayed}; properties mended: {mended} of {defects}",
+                    replayed=round.replayed,
+                    mended=mended,
+                    defects=defects,
+                )
+            )
+
+        self._observer.stage_begun(tr("trying edits"))
+        round.work(deadline, is_enough, tell)
+
+    def _find_others(self, round: Round) -> None:
+        """For half as long again as the first took, within a third of the time that is left."""
+        now, wanted = monotonic(), self._settings.proposals
+        seconds = min(
+            max((now - self._began) / 2, _FEWEST_SECONDS_FOR_OTHERS), (self._deadline - now) / 3
+        )
+        most = len(round.mends) + 2 * (wanted - 1)
+        if wanted > 1:
+            self._work(round, now + seconds, lambda: len(round.mends) >= most)
+        for cover in list(self._covers(round))[: 2 * wanted]:
+            is_smaller = len(round.draft.edits) + len(cover) < len(self._proposals[0].draft.edits)
+            if len(self._proposals) < wanted or is_smaller:
+                self._try(round, cover, None)
+
+    def _covers(self, round: Round) -> Iterator[Sequence[Mend]]:
+        """Untried sets of mends for all that can be mended, the smallest and likeliest first."""
+        found: list[list[Mend]] = []
+        mends = sorted(round.mends, key=lambda each: (-len(each.mended), each.cost))
+
+        def extend(chosen: list[Mend], left: frozenset[str]) -> None:
+            if not left:
+                found.append(chosen)
+            elif (
+                len(found) < _MOST_COVERS
+                and len(round.draft.edits) + len(chosen) < self._settings.size
+            ):
+                for mend in mends:
+                    if min(left) in mend.mended and not any(
+                        overlap(mend.edit, it.edit) for it in chosen
+                    ):
+                        extend([*chosen, mend], left - mend.mended)
+
+        extend([], round.defects - round.unmended)
+        found.sort(key=lambda cover: (len(cover), sum(each.cost for each in cover)))
+        for cover in [*found, *([each] for each in mends if not found)]:
+            if (
+                cover
+                and frozenset([*round.draft.edits, *(it.edit for it in cover)]) not in self._seen
+            ):
+                yield cover
+
+    def _try(self, round: Round, cover: Sequence[Mend], weight: float | None) -> None:
+        """With a `weight`, what is left unmended gets a round of its own."""
+        draft = round.draft.with_edits([*round.draft.edits, *(each.edit for each in cover)])
+        if frozenset(draft.edits) in self._seen or monotonic() >= self._deadline:
+            return
+        self._seen.add(frozenset(draft.edits))
+        try:
+            circuit = draft.circuit()
+        except InputError:
+            return
+        if not is_fit(self._circuit, circuit):
+            return
+        self._observer.stage_begun(tr("proving the edits together"))
+
+        def is_hopeless(result: PropertyResult) -> bool:
+            is_excused = weight and result.property.name in round.unmended
+            return result.verdict == "violated" and not is_excused
+
+        result = verify(
+            circuit,
+            self._review.options(),
+            listener=self._observer,
+            hints=_hints(cover),
+            until=is_hopeless,
+        )
+        if is_sound(result):
+            proposal = self._review.proposal(draft, result)
+            self._is_undecided |= proposal is None
+            known = [each.comparison.wiring.amendments for each in self._proposals]
+            if proposal and proposal.comparison.wiring.amendments not in known:
+                self._proposals.append(proposal)
+        elif not defects_in(result):
+            self._is_undecided = True
+        elif (
+            weight
+            and len(draft.edits) < self._settings.size
+            and round.defects >= {it.property.name for it in defects_in(result)}
+        ):
+            self._open(draft, result, weight)
+
+
+def _hints(cover: Sequence[Mend]) -> Mapping[str, Sequence[Hint]]:
+    hints: dict[str, list[Hint]] = {}
+    for mend in cover:
+        for name, own in mend.hints.items():
+            hints.setdefault(name, []).extend(own)
+    return hints

@@ -1,0 +1,285 @@
+"""The places where one edit can go, each both as text and as a change to the network."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from lark import Token
+
+from rpbcheck.analysis.repair.draft import Draft, Edit, EditKind, Splice
+from rpbcheck.analysis.repair.lines import Item, item_of, without
+from rpbcheck.analysis.repair.spelling import Spelling, spellings_in
+from rpbcheck.circuit.reliance import Reliance
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Contact, Load
+from rpbcheck.netlist.scope import Scope
+from rpbcheck.netlist.syntax import Node, parse_file
+
+HOLE = "\0"
+"""In a site's splices, where the contact's text goes."""
+_NEW_NODE = "#new"
+
+
+class Change(NamedTuple):
+    """To the network, in one use of a module. The slot is where a contact is put."""
+
+    slot: tuple[str, str] | None = None
+    forced: tuple[int, bool] | None = None
+    """An element that is cut out, or bridged."""
+    shifted: frozenset[int] = frozenset()
+    """Elements whose left end goes to the far side of the slot."""
+    moved: int | None = None
+    """The element that stands in the slot."""
+
+
+@dataclass(frozen=True, eq=False)
+class Use:
+    """One expansion of a statement."""
+
+    scope: Scope
+    elements: Mapping[Item, Sequence[int]]
+    region: Sequence[int]
+    """The elements that are connected to it other than through a pole."""
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    kind: EditKind
+    path: str
+    splices: tuple[Splice, ...]
+    changes: Sequence[tuple[Use, Change]]
+    spellings: Sequence[Spelling] = ()
+    """The contacts that can go into its slot, if it is open to any."""
+    taken: Sequence[Contact] = field(default=())
+    """The contacts that it moves or takes out."""
+    span: int = 1
+    """How many items it shunts."""
+
+    def edit(self, spelling: Spelling | None) -> Edit:
+        text = spelling.text if spelling else ""
+        filled = tuple(each._replace(text=each.text.replace(HOLE, text)) for each in self.splices)
+        is_swap = spelling and self.taken and spelling.contacts[0][0] == self.taken[0].part
+        return Edit("swap" if is_swap else self.kind, self.path, filled)
+
+
+def lines_of(draft: Draft, circuit: Circuit) -> list["Line"]:
+    """The wiring statements of the user's own files."""
+    scopes: dict[Node, list[Scope]] = defaultdict(list)
+    for statement, scope in draft.statements():
+        if statement.rule == "wiring" and not scope.path.startswith("<"):
+            scopes[statement].append(scope)
+    survey = _Survey(circuit)
+    return [Line(survey, statement, each) for statement, each in scopes.items()]
+
+
+class _Survey:
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self.island_of = {index: each for each in Reliance(circuit).islands for index in each}
+        self.struck = {index for it in circuit.faults.values() for index in (*it.opens, *it.closes)}
+        starts = {
+            path: [0, 0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+            for path, text in circuit.sources.items()
+        }
+        self._placed: dict[object, list[tuple[int, int]]] = defaultdict(list)
+        for index, element in enumerate(circuit.wiring):
+            place = element.location
+            self._placed[place.path, place.instance].append(
+                (starts[place.path][place.line] + place.column - 1, index)
+            )
+        for each in self._placed.values():
+            each.sort()
+
+    def within(self, item: Item, scope: Scope) -> list[int]:
+        placed = self._placed[scope.path, scope.instance]
+        inside = placed[bisect_left(placed, (item.start,)) : bisect_left(placed, (item.end,))]
+        return sorted(index for _, index in inside)
+
+
+class Line:
+    def __init__(self, survey: _Survey, statement: Node, scopes: Sequence[Scope]) -> None:
+        self._survey, self._wiring = survey, survey.circuit.wiring
+        self._path = scopes[0].path
+        self._text = survey.circuit.sources[self._path]
+        self._whole = item_of(statement, self._text)
+        self.uses = []
+        for scope in scopes:
+            elements = {each: survey.within(each, scope) for each in self._whole.walk()}
+            region = {it for index in elements[self._whole] for it in survey.island_of[index]}
+            self.uses.append(Use(scope, elements, sorted(region)))
+
+    def loads(self, use: Use) -> list[str]:
+        return [it.name for index in use.region if isinstance(it := self._wiring[index], Load)]
+
+    def sites(self) -> Iterator[Site]:
+        spellings = spellings_in(
+            self._survey.circuit, [each.scope for each in self.uses], self._text
+        )
+        openings = list(self._openings())
+        yield from (replace(site, spellings=spellings) for site, _ in openings)
+        for contact, removal in self._removals():
+            taken = [self._contact(contact, use) for use in self.uses]
+            indices = [use.elements[contact][0] for use in self.uses]
+            for site, bounds in openings if removal else ():
+                if removal and contact not in bounds:
+                    yield self._move(contact, removal, site, indices)
+            # A declared fault follows its contact, so that contact has to stay.
+            if self._survey.struck.isdisjoint(indices):
+                yield from filter(None, [removal])
+                changes = [
+                    (use, Change((it.left, it.right), (index, False)))
+                    for use, it, index in zip(self.uses, taken, indices, strict=True)
+                ]
+                hole = (Splice(contact.start, contact.end, HOLE),)
+                yield Site("replace", self._path, hole, changes, spellings, taken)
+
+    def _contact(self, item: Item, use: Use) -> Contact:
+        element = self._wiring[use.elements[item][0]]
+        assert isinstance(element, Contact)
+        return element
+
+    def _is_point(self, item: Item) -> bool:
+        """A pole or a node."""
+        return item.node.rule != "parallel" and not all(
+            any(
+                isinstance(self._wiring[it], Contact | Load) or item.node.rule == "load"
+                for it in use.elements[item]
+            )
+            for use in self.uses
+        )
+
+    def _chains(self) -> Iterator[tuple[Item, Item | None]]:
+        """Each with the parallel that it is a branch of."""
+        yield self._whole, None
+        for item in self._whole.walk():
+            if item.node.rule == "parallel":
+                yield from ((branch, item) for branch in item.members)
+
+    def _removals(self) -> Iterator[tuple[Item, Site | None]]:
+        """A contact of a process belongs to the surroundings, and is left alone."""
+        for chain, parallel in self._chains():
+            for item in chain.members:
+                if item.node.rule != "contact" or self._is_point(item):
+                    continue
+                taken = [self._contact(item, use) for use in self.uses]
+                if any(each.part in self._survey.circuit.processes for each in taken):
+                    continue
+                is_bridged = len(chain.members) > 1
+                if is_bridged:
+                    splices = without(chain, item, self._text)
+                elif parallel and len(parallel.members) > 1:
+                    splices = without(parallel, chain, self._text)
+                else:
+                    yield item, None
+                    continue
+                changes = [
+                    (it, Change(forced=(it.elements[item][0], is_bridged))) for it in self.uses
+                ]
+                yield item, Site("remove", self._path, splices, changes, taken=taken)
+
+    def _openings(self) -> Iterator[tuple[Site, set[Item]]]:
+        """Where a contact can be added, each with the items that stand as good as there."""
+        for chain, parallel in self._chains():
+            for is_point, members in groupby(chain.members, self._is_point):
+                items = list(members)
+                if is_point or not all(use.elements[it] for use in self.uses for it in items):
+                    continue
+                yield self._in_series(items), set(items)
+                for first in range(len(items)):
+                    for last in range(first, len(items)):
+                        if any(each.node.rule == "load" for each in items[last].walk()):
+                            break
+                        if not (parallel and last - first + 1 == len(chain.members)):
+                            yield self._across(items[first : last + 1])
+
+    def _in_series(self, items: Sequence[Item]) -> Site:
+        anchor = next((each for each in items if each.node.rule == "load"), items[0])
+        changes = []
+        for use in self.uses:
+            left = self._wiring[use.elements[anchor][0]].left
+            shifted = frozenset(it for it in use.elements[anchor] if self._wiring[it].left == left)
+            changes.append((use, Change((left, _NEW_NODE), shifted=shifted)))
+        return Site(
+            "insert", self._path, (Splice(anchor.start, anchor.start, f"{HOLE} -- "),), changes
+        )
+
+    def _across(self, items: Sequence[Item]) -> tuple[Site, set[Item]]:
+        first, last = items[0], items[-1]
+        splices = [Splice(first.start, first.start, "("), Splice(last.end, last.end, f" | {HOLE})")]
+        bounds = {first, last}
+        if first is last and first.node.rule == "parallel":
+            splices = [Splice(last.members[-1].end, last.members[-1].end, f" | {HOLE}")]
+            bounds = {each.members[0] for each in first.members if len(each.members) == 1}
+        changes = [
+            (
+                it,
+                Change(
+                    (
+                        self._wiring[it.elements[first][0]].left,
+                        self._wiring[it.elements[last][-1]].right,
+                    )
+                ),
+            )
+            for it in self.uses
+        ]
+        return Site("shunt", self._path, tuple(splices), changes, span=len(items)), bounds
+
+    def _move(self, contact: Item, removal: Site, opening: Site, indices: Sequence[int]) -> Site:
+        text = self._text[contact.start : contact.end]
+        put = (each._replace(text=each.text.replace(HOLE, text)) for each in opening.splices)
+        changes = [
+            (use, change._replace(forced=gone.forced, moved=index))
+            for (use, change), (_, gone), index in zip(
+                opening.changes, removal.changes, indices, strict=True
+            )
+        ]
+        return Site(
+            "move",
+            self._path,
+            (*put, *removal.splices),
+            changes,
+            taken=removal.taken,
+            span=opening.span,
+        )
+
+
+def argument_sites(circuit: Circuit, lines: Sequence[Line]) -> Iterator[Site]:
+    """A contact that a module is given by name can be replaced in that one use."""
+    found: dict[tuple[str, int, int], list[tuple[Use, int]]] = defaultdict(list)
+    for use in (each for line in lines for each in line.uses):
+        places = _argument_places(circuit, use.scope)
+        for item, indices in use.elements.items():
+            if item.node.rule == "contact" and indices and item.node.children[1] in places:
+                found[places[item.node.children[1]]].append((use, indices[0]))
+    for (path, start, end), pairs in found.items():
+        taken = [it for _, index in pairs if isinstance(it := circuit.wiring[index], Contact)]
+        if len(taken) == len(pairs) and taken[0].part in circuit.relays:
+            changes = [
+                (use, Change((it.left, it.right), (index, False)))
+                for (use, index), it in zip(pairs, taken, strict=True)
+            ]
+            spellings = [
+                Spelling(name, tuple((name, it.position, it.negated) for it in taken))
+                for name in circuit.relays
+            ]
+            yield Site("replace", path, (Splice(start, end, HOLE),), changes, spellings, taken)
+
+
+def _argument_places(circuit: Circuit, scope: Scope) -> dict[str, tuple[str, int, int]]:
+    """Of a use that stands outside any module or repeat."""
+    asked = scope.instance and scope.instance.location
+    if not asked or asked.instance or asked.path.startswith("<"):
+        return {}
+    for statement in parse_file(circuit.sources[asked.path], asked.path).children:
+        name, *arguments = statement.children if statement.rule == "use" else [None]
+        if name and (name.line, name.column) == (asked.line, asked.column):
+            pairs = zip(scope.arguments, arguments, strict=True)
+            return {
+                it: (asked.path, word.start_pos or 0, word.end_pos or 0)
+                for it, word in pairs
+                if isinstance(word, Token)
+            }
+    return {}

@@ -1,0 +1,164 @@
+"""Tries one edit: first on the runs that are known, and only then with the engines."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from time import monotonic
+from typing import Literal, NamedTuple
+
+from rpbcheck.analysis.lint.declarations import contacts_by_part, groups_needed
+from rpbcheck.analysis.repair.draft import Draft, Edit
+from rpbcheck.analysis.repair.outcome import defects_in
+from rpbcheck.circuit.source import InputError
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
+from rpbcheck.simulator.rerun import Scenario
+from rpbcheck.verification import Options, goal_of, properties_of, verify
+from rpbcheck.verification.emptiness.probes import UNDECIDED
+
+
+class Lesson(NamedTuple):
+    """A run that some version of the circuit makes, to the goal of a property."""
+
+    name: str
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class RepairJob:
+    draft: Draft
+    hints: Mapping[str, Sequence[Hint]]
+    defects: frozenset[str]
+    doubts: frozenset[tuple[str, str, str]]
+    witnesses: Sequence[Lesson]
+    seed: int
+
+    def worker(self, seed: int) -> "RepairWorker":
+        return RepairWorker(self)
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    number: int
+    edit: Edit
+    hopes: frozenset[str]
+    violations: Sequence[Lesson]
+    seconds: float
+    is_patient: bool
+    """Goes on even if a run that proved a `possible` is lost."""
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    number: int
+    fate: Literal["unfit", "replayed", "suspect", "refuted", "breaks", "undecided", "mends"]
+    """"refuted" takes a new run, so the edit has done away with the known ones."""
+    mended: frozenset[str] = frozenset()
+    lessons: Sequence[Lesson] = ()
+    hints: Mapping[str, Sequence[Hint]] | None = None
+
+
+def doubts_in(result: FileResult) -> frozenset[tuple[str, str, str]]:
+    own = [(it.property.name, each) for it in result.properties for each in it.warnings]
+    every = [*own, *(("", each) for each in result.warnings)]
+    return frozenset((name, doubt.code, doubt.subject) for name, doubt in every)
+
+
+def hints_in(result: FileResult) -> dict[str, list[Hint]]:
+    return {it.property.name: [hint] for it in result.properties if (hint := hint_from(it))}
+
+
+def is_fit(old: Circuit, new: Circuit) -> bool:
+    """It asks the same in the same surroundings, and uses only contact groups that are free."""
+
+    def asked(circuit: Circuit) -> tuple[object, ...]:
+        faults = [
+            replace(it, opens=(len(it.opens),), closes=(len(it.closes),), dries=())
+            for it in circuit.faults.values()
+        ]
+        rest = replace(circuit, wiring=(), relays={}, faults={}, warnings=(), sources={})
+        return rest, [(it, it.text) for it in faults], circuit.relays.keys()
+
+    before, after = contacts_by_part(old), contacts_by_part(new)
+
+    def excess(circuit: Circuit, name: str, needed: int) -> int:
+        groups = circuit.relays[name].contact_groups
+        return 0 if groups is None else max(needed - groups, 0)
+
+    return asked(old) == asked(new) and all(
+        excess(new, name, groups_needed(after[name]))
+        <= excess(old, name, groups_needed(before[name]))
+        for name in new.relays
+    )
+
+
+class RepairWorker:
+    def __init__(self, job: RepairJob) -> None:
+        self._job, self._stated = job, job.draft.circuit()
+        self._subjects = {each.name: each for each in properties_of(self._stated)}
+
+    def close(self) -> None:
+        self._subjects.clear()
+
+    def work(self, task: Trial) -> Finding:
+        job = self._job
+        try:
+            circuit = job.draft.with_edits([*job.draft.edits, task.edit]).circuit()
+        except InputError:
+            return Finding(task.number, "unfit")
+        if not is_fit(self._stated, circuit):
+            return Finding(task.number, "unfit")
+        hopes, hints = set(task.hopes), dict(job.hints)
+        for name, scenario in task.violations:
+            is_at_stake = name in hopes or name not in job.defects
+            if is_at_stake and scenario.rerun(circuit, goal_of(self._subjects[name])):
+                hopes.discard(name)
+                if name not in job.defects or not hopes:
+                    return Finding(task.number, "replayed")
+        for name, scenario in job.witnesses:
+            goal = goal_of(self._subjects[name])
+            if run := scenario.rerun(circuit, goal) or scenario.rerun(circuit, goal, calm=True):
+                hints[name] = [run]
+            elif not task.is_patient:
+                return Finding(task.number, "suspect")
+        return self._prove(task, circuit, hopes, hints)
+
+    def _prove(
+        self, task: Trial, circuit: Circuit, hopes: set[str], hints: dict[str, Sequence[Hint]]
+    ) -> Finding:
+        job, began = self._job, monotonic()
+        options = Options(timeout=task.seconds, jobs=0, vacuity=False, stories=False, seed=job.seed)
+        first = verify(circuit, options, only=sorted(hopes), hints=hints)
+        mended = {each.property.name for each in first.properties if each.verdict == "proved"}
+        lessons = _lessons(first)
+        if not mended:
+            is_open = any(each.verdict == "unknown" for each in first.properties)
+            return Finding(task.number, "undecided" if is_open else "refuted", lessons=lessons)
+
+        def is_violated(result: PropertyResult) -> bool:
+            return result.verdict == "violated"
+
+        kept = [name for name in job.hints if name in mended or name not in job.defects]
+        options = replace(options, timeout=3 * task.seconds - (monotonic() - began), vacuity=True)
+        rest = verify(
+            circuit, options, only=kept, hints={**hints, **hints_in(first)}, until=is_violated
+        )
+        mended -= {each.property.name for each in defects_in(rest)}
+        if any(map(is_violated, rest.properties)):
+            return Finding(task.number, "breaks", lessons=[*lessons, *_lessons(rest)])
+        if any(each.verdict == "unknown" for each in rest.properties):
+            return Finding(task.number, "undecided", lessons=lessons)
+        if doubts := doubts_in(rest) - job.doubts:
+            is_open = all(code == UNDECIDED for _, code, _ in doubts)
+            return Finding(task.number, "undecided" if is_open else "breaks", lessons=lessons)
+        return Finding(
+            task.number,
+            "mends" if mended else "refuted",
+            frozenset(mended),
+            lessons,
+            hints_in(rest),
+        )
+
+
+def _lessons(result: FileResult) -> list[Lesson]:
+    broken = [each for each in result.properties if each.verdict == "violated"]
+    return [Lesson(it.property.name, Scenario(result.circuit, it.run)) for it in broken if it.run]

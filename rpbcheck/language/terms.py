@@ -1,0 +1,17 @@
+"""The words that are both values in the program and words for people. `term` translates them."""
+
+TERMS = {
+    "verdicts": "proved violated unknown possible invalid",
+    "changes": "fixed regressed same added removed moved replaced changed accepted",
+    "outcomes": "passed undecided failed error warning note logic",
+    "parts": "relay lamp resistor diode capacitor fuse input process fault define pole",
+    "questions": "property assumption environment renaming proof safety availability",
+    "positions": "up down rising falling on off present absent whole open",
+    "relays": "neutral polar combined biased ac timer flasher pick drop",
+    "effects": "wrong-side right-side breaks latent none",
+    "checks": "clears vacant flank locked release approach",
+    "columns": "route signal points section sections track conflicts kind",
+    "statistics": "engine seconds decided queries lemmas refuted samples",
+    "scales": "move time end",
+    "units": "ms s V ohm m km/h uF A W",
+}

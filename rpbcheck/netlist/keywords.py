@@ -1,0 +1,75 @@
+"""Russian keywords, for a file whose first statement asks for them.
+
+The lexer reads the text with each of them put into English, and places are mapped back.
+"""
+
+import re
+from bisect import bisect_right
+
+DECLARATION = "язык русский"
+KEYWORDS = {
+    "заголовок": "title", "включить": "include", "константа": "const", "модуль": "module",
+    "применить": "use", "повторить": "repeat", "из": "in",
+    "питание": "supply", "перем": "ac", "реле": "relay", "тип": "type", "лампа": "lamp",
+    "резистор": "resistor", "диод": "diode", "предохранитель": "fuse", "конденсатор": "capacitor",
+    "подъём": "pick", "подъем": "pick", "отпадание": "drop", "перелёт": "transit",
+    "перелет": "transit", "обмотка": "coil", "притяжение": "pickup", "отпускание": "release",
+    "контакты": "contacts", "исходно": "starts", "однополярное": "biased",
+    "поляризованное": "polar", "комбинированное": "combined", "выдержка": "timer",
+    "мигающее": "flasher",
+    "вход": "input", "положения": "positions", "удержание": "hold", "когда": "when",
+    "процесс": "process", "через": "after", "кабель": "cable",
+    "отказ": "fault", "обрыв": "open", "замыкание": "closed", "сварка": "welded",
+    "сообщение": "bridge", "длится": "lasts", "постоянный": "permanent", "интервал": "apart",
+    "отказов": "faults", "до": "at most",
+    "обозначить": "define", "допустить": "assume", "подсказка": "hint", "никогда": "never",
+    "всегда": "always", "возможно": "possible", "безопасность": "safety",
+    "готовность": "availability", "вызывает": "leads to", "за": "within", "влечёт": "implies",
+    "влечет": "implies", "или": "or", "и": "and", "начиная": "since", "уже": "for", "не": "not",
+    "было": "once", "возникает": "rises", "пропадает": "falls",
+    "маршруты": "routes", "открыт": "clear", "маневровый": "shunt", "плюс": "plus",
+    "минус": "minus", "занят": "occupied", "замкнут": "locked", "размыкание": "release",
+    "приближение": "approach", "лист": "sheet",
+}  # fmt: skip
+BUILT_IN_NAMES = {
+    "покой": "settled", "кз": "short", "истина": "true", "ложь": "false", "вверху": "up",
+    "внизу": "down", "вкл": "on", "выкл": "off", "норм": "n", "перев": "r",
+    "типы": "relays", "правила": "rules",
+}  # fmt: skip
+
+_OPENING = re.compile(r"(?:\s|#.*+)*+(язык[^\S\n]+русский)[^\S\n]*(?=[#\n]|\Z)", re.IGNORECASE)
+
+
+def asks_for_russian(text: str) -> bool:
+    return bool(_OPENING.match(text))
+
+
+class Reading:
+    """A text as the lexer is to see it."""
+
+    def __init__(self, written: str, words: re.Pattern[str]) -> None:
+        """`words` finds each word as its group "word", and passes over comments and strings."""
+        self.text = written
+        self._ends, self._shifts = [0], [0]
+        self._spellings: dict[int, str] = {}
+        if opening := _OPENING.match(written):
+            blanked = written[: opening.start(1)].ljust(opening.end(1)) + written[opening.end(1) :]
+            self.text = words.sub(self._in_english, blanked)
+
+    def _in_english(self, match: re.Match[str]) -> str:
+        word = match["word"]
+        if not (english := KEYWORDS.get(word) or BUILT_IN_NAMES.get(word)):
+            return match[0]
+        start = match.start("word") - self._shifts[-1]
+        if word in KEYWORDS and " " not in english:
+            self._spellings[start] = word
+        self._ends.append(start + len(english))
+        self._shifts.append(self._shifts[-1] + len(word) - len(english))
+        return match[0].removesuffix(word) + english
+
+    def written_position(self, position: int) -> int:
+        return position + self._shifts[bisect_right(self._ends, position) - 1]
+
+    def as_a_name(self, position: int, word: str) -> str:
+        """A keyword that turns out to be a name keeps its spelling."""
+        return self._spellings.get(position, word)
