@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from benchmarks import campaign, changes, folder, scale, shipped, tables, timed_circuits
+from benchmarks import campaign, changes, folder, repairs, scale, shipped, tables, timed_circuits
 from benchmarks.bench import ROOT, Bench, Failed
 from benchmarks.report import Report
 from benchmarks.rivals import RIVALS
@@ -27,6 +27,8 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "diff": changes.run_diff,
     "faults": campaign.run,
     "coverage": campaign.run_coverage,
+    "repair": repairs.run,
+    "slips": repairs.run_slips,
     "loads": scale.run_loads,
     "tables": tables.run,
     "stations": scale.run_stations,

@@ -19,3 +19,6 @@ class Imprint:
     date: str = ""
     command: str = ""
     paper: Paper = PAPERS["A4"]
+
+
+UNDATED = Imprint()

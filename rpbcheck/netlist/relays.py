@@ -50,8 +50,10 @@ class RelayTypes:
                 self._names.declare(scope.name(token), scope.locate(token))
                 self._statements[scope.name(token)] = (statement, scope)
         for name, (statement, scope) in self._statements.items():
-            with notices.gathering():
-                self._attributes(statement, scope, (name,))
+            # The library's own are known to be sound, unless they are now built on the file's.
+            if scope.path != _LIBRARY or len(self._statements) < len(statements):
+                with notices.gathering():
+                    self._attributes(statement, scope, (name,))
 
     def relays(self, statement: Node, scope: Scope) -> list[Relay]:
         names, _, *written = statement.children

@@ -11,7 +11,7 @@ from tests.reports.validation import valid_json
 from tests.support import ROOT
 
 DOCS = ROOT / "docs"
-MANUAL = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+MANUAL = [*sorted(ROOT.glob("README*.md")), *sorted(DOCS.rglob("*.md"))]
 HOME_PAGES = {"verify": "commands", "examples": "commands", "draw": "reports"}
 
 
@@ -21,7 +21,7 @@ def text_of(path):
 
 def flags_of(command):
     options = import_module(f"rpbcheck.cli.{command}").command.params
-    return {flag for each in options for flag in each.opts if flag.startswith("--")}
+    return {"--lang", *(flag for each in options for flag in each.opts if flag.startswith("--"))}
 
 
 def flags_in(text):
@@ -73,11 +73,13 @@ def test_the_json_examples_follow_the_schema():
 def lasting_part(page):
     """Without what may differ between runs: the seconds taken, the order of the verdicts, and
     the moments that a story picks from its ranges, with the widths that follow from them."""
-    page = re.sub(r"^    time .*\n", "", page, flags=re.MULTILINE)
-    page = re.sub(r"^(    [\d ]  )[\d.]+m?s ", r"\1", page, flags=re.MULTILINE)
+    page = re.sub(r"^    (time|время) .*\n", "", page, flags=re.MULTILINE)
+    page = re.sub(r"^(    [\d ]  )[\d.,]+(m?s| м?с) ", r"\1", page, flags=re.MULTILINE)
     page = re.sub(r"([_▆ ])\1+", r"\1", page)
-    page = re.sub(r" +\d+\.\d\ds\b|(?<= in) \d+\.\ds$", " ...", page, flags=re.MULTILINE)
-    verdicts = re.compile(r"(?:^ (?:proved|violated) .*\n)+", re.MULTILINE)
+    page = re.sub(
+        r" +\d+[.,]\d\d(s| с)\b|(?<= in| за) \d+[.,]\d(s| с)$", " ...", page, flags=re.MULTILINE
+    )
+    verdicts = re.compile(r"(?:^ (?:proved|violated|доказано|нарушено) .*\n)+", re.MULTILINE)
     return verdicts.sub(lambda rows: "".join(sorted(rows[0].splitlines(True))), page)
 
 

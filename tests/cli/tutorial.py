@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from tests.cli.running import rpbcheck
 from tests.support import ROOT
 
-PAGES = (ROOT / "README.md", ROOT / "docs" / "tutorial.md")
+PAGES = sorted([*ROOT.glob("README*.md"), *(ROOT / "docs").glob("tutorial*.md")])
 
 
 def followed(page):

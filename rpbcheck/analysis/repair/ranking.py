@@ -7,7 +7,7 @@ every violating run, and changes little in the runs that are in order.
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
-from math import log2, sqrt
+from math import log2, sqrt, tanh
 from typing import NamedTuple
 
 from rpbcheck.analysis.repair.draft import Draft, Edit, EditKind
@@ -26,14 +26,15 @@ MOST_LINES = 80
 """Of a larger circuit, only the wiring statements nearest to the defects are edited."""
 _KINDS: Mapping[EditKind, float] = {
     "swap": 0.0,
-    "remove": 0.3,
-    "move": 0.6,
-    "replace": 0.8,
-    "insert": 1.0,
-    "shunt": 1.2,
-    "retype": 3.5,
+    "remove": 0.0,
+    "move": 1.0,
+    "replace": 1.5,
+    "insert": 1.5,
+    "shunt": 2.0,
+    "retype": 4.0,
 }
-_FAR = 6
+"""The fewer edits there are of a kind, the likelier each is."""
+_FAR, _MOST_HARM = 4, 2.5
 
 
 class Candidate(NamedTuple):
@@ -83,6 +84,14 @@ class Ranking:
             if isinstance(it, c.Current)
         }
         blamed = [event.step.name for event in defect.story.events] if defect.story else self._dead
+        if defect.proof and defect.verdict == "violated" and not defect.proof.named.whole:
+            # The proof stands whatever the parts that it leaves out do.
+            used = {name.removesuffix(".polar") for name in defect.proof.named.parts}
+            depths = {
+                name: it
+                for name, it in depths.items()
+                if name in used or name not in self._circuit.relays
+            }
         causes = {name: -1.0 for name in blamed if name in depths}
         # An edit at the very load that a property names may only hide what went wrong before.
         symptoms = [name for name, depth in depths.items() if not depth and defect.story]
@@ -133,12 +142,12 @@ class Ranking:
             for name, parts in self._reliance.switches.items()
             if not {*loads}.isdisjoint(parts)
         }
-        stated = site.taken and (site.taken[0].part, site.taken[0].position, site.taken[0].negated)
+        stated = tuple((each.part, each.position, each.negated) for each in site.taken)
         depths: dict[frozenset[str], float] = {}
         spellings: Sequence[Spelling | None] = site.spellings or (None,)
         for spelling in spellings:
             if spelling and (
-                spelling.contacts[0] == stated
+                spelling.contacts == stated
                 or not self._settings.keep.isdisjoint(it[0] for it in spelling.contacts)
             ):
                 continue
@@ -158,7 +167,7 @@ class Ranking:
         if spelling is None:
             return cost
         part = spelling.contacts[0][0]
-        if site.taken and site.taken[0].part == part:
+        if site.is_swap(spelling):
             return _KINDS["swap"]
         if site.taken:
             cost -= SequenceMatcher(None, site.taken[0].part, part).quick_ratio() / 2
@@ -179,8 +188,9 @@ class Ranking:
             for runs in (self._witnesses, self._samples)
         )
         breadth = changed.bit_count() / self._states.all.bit_count()
-        weight = 0.3 if self._blind and any(each in self._dead for each in loads) else 1
-        return weight * (1.5 * witnesses + 3 * sqrt(samples) + 3 * breadth)
+        is_revived = self._blind and (not self._bad or any(each in self._dead for each in loads))
+        weight = 0.3 if is_revived else 1
+        return weight * _MOST_HARM * tanh(witnesses / 2 + sqrt(samples) + breadth)
 
 
 def spread(candidates: list[Candidate]) -> list[Candidate]:

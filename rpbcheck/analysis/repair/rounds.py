@@ -17,7 +17,7 @@ from rpbcheck.simulator.rerun import Scenario
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import open_pool
 
-_REPLAYED_RUNS = 12
+_REPLAYED_RUNS, _MOST_PATIENCE = 12, 5
 _PUT_OFF = 1.5
 """What is added to the cost of an edit that is to be tried again with more patience."""
 
@@ -34,6 +34,17 @@ class _Counterexample(NamedTuple):
     states: States
     effect: Effect
     """That of the edit which made the run. Any edit with the same effect makes it too."""
+    region: Sequence[int]
+    """Where that edit is."""
+
+
+class _Entry(NamedTuple):
+    cost: float
+    number: int
+    patience: int = 0
+    """How often it has been put off."""
+    failed: frozenset[str] = frozenset()
+    """The defects that it is known not to mend."""
 
 
 class Round:
@@ -42,11 +53,15 @@ class Round:
     ) -> None:
         self.draft, self._stated, self._settings = draft, stated, settings
         defects = defects_in(stated)
+        # A violation is the likelier cause of an empty proof than the other way round.
+        defects = [each for each in defects if each.verdict == "violated"] or defects
         self.defects = frozenset(each.property.name for each in defects)
         self.mends: list[Mend] = []
         self.steps: list[Edit] = []
         """Edits that did away with the known runs of a defect, but not with all."""
         self.replayed = self.proved = 0
+        self.has_given_up = False
+        """On some edit, which might have mended a defect."""
         self.candidates: list[Candidate] = []
         self._known: list[_Counterexample] = []
         runs = [
@@ -66,11 +81,15 @@ class Round:
             if monotonic() > deadline:
                 break
         self.candidates = spread(self.candidates)
-        self._queue = [(each.cost, number, 0) for number, each in enumerate(self.candidates)]
-        """With how often each has been put off."""
-        self._waiting: list[tuple[float, int, int]] = []
+        self._queue = [_Entry(each.cost, number) for number, each in enumerate(self.candidates)]
+        self._waiting: list[_Entry] = []
         """Those that could mend only what has a mend already."""
-        self._under_way: dict[int, tuple[float, int]] = {}
+        self._under_way: dict[int, tuple[_Entry, str]] = {}
+        self._found: list[Lesson] = []
+        """By the engines, the latest first."""
+        easiest = sorted(defects, key=lambda each: (not each.run, each.seconds))
+        self._order = [each.property.name for each in easiest]
+        """A defect with a run says more of where to look, and an easy one says it sooner."""
 
     @property
     def unmended(self) -> frozenset[str]:
@@ -92,8 +111,8 @@ class Round:
                 on_progress()
                 if is_enough():
                     break
-        for number, (cost, patience) in self._under_way.items():
-            heappush(self._queue, (cost, number, patience))
+        for entry, _ in self._under_way.values():
+            heappush(self._queue, entry)
         self._under_way.clear()
 
     def _next(self, deadline: float) -> Trial | None:
@@ -103,27 +122,26 @@ class Round:
                 wanted = frozenset()
                 while self._waiting:
                     heappush(self._queue, self._waiting.pop())
-            cost, number, patience = entry = heappop(self._queue)
-            candidate = self.candidates[number]
-            hopes = self._hopes_left(candidate)
+            entry = heappop(self._queue)
+            candidate = self.candidates[entry.number]
+            hopes = self._hopes_left(candidate, candidate.hopes - entry.failed)
             if hopes and wanted and wanted.isdisjoint(hopes):
                 self._waiting.append(entry)
             elif hopes and (edit := self.draft.rebased(candidate.edit())):
-                self._under_way[number] = cost, patience
-                known = [*self._first, *(each.lesson for each in self._known[:_REPLAYED_RUNS])]
-                seconds = (1 + self._stated.seconds) * 3 ** max(patience - 1, 0)
-                return Trial(number, edit, hopes, known, seconds, patience > 0)
+                focus = next(it for it in self._order if it in hopes & (wanted or hopes))
+                self._under_way[entry.number] = entry, focus
+                known = [*self._first, *self._found[:_REPLAYED_RUNS]]
+                seconds = max(1, self._stated.seconds / 2) * 3 ** max(entry.patience - 1, 0)
+                return Trial(entry.number, edit, focus, hopes, known, seconds, entry.patience > 0)
         return None
 
-    def _hopes_left(self, candidate: Candidate) -> frozenset[str]:
-        hopes = candidate.hopes
-        for place, (lesson, states, effect) in enumerate(self._known):
+    def _hopes_left(self, candidate: Candidate, hopes: frozenset[str]) -> frozenset[str]:
+        site = candidate.site
+        for place, (lesson, states, effect, region) in enumerate(self._known if site else ()):
+            assert site is not None
             is_at_stake = lesson.name in hopes or lesson.name not in self.defects
-            if (
-                candidate.site
-                and is_at_stake
-                and states.effect(candidate.site, candidate.spelling) == effect
-            ):
+            is_near = not effect or region == site.changes[0][0].region
+            if is_at_stake and is_near and states.effect(site, candidate.spelling) == effect:
                 hopes = hopes - {lesson.name} if lesson.name in hopes else frozenset()
                 if not hopes:
                     self._known.insert(0, self._known.pop(place))
@@ -131,21 +149,28 @@ class Round:
         return hopes
 
     def _record(self, finding: Finding) -> None:
-        candidate, (cost, patience) = (
+        candidate, (entry, focus) = (
             self.candidates[finding.number],
             self._under_way.pop(finding.number),
         )
         edit = self.draft.rebased(candidate.edit())
         assert edit is not None
         self.replayed += 1
-        self.proved += finding.fate not in ("unfit", "replayed", "suspect")
         self._known[:0] = self._counterexamples(candidate, finding.lessons)
-        if finding.fate in ("suspect", "undecided"):
-            heappush(self._queue, (cost + _PUT_OFF, finding.number, patience + 1))
-        elif finding.fate == "refuted" and finding.lessons:
-            self.steps.append(edit)
+        if finding.fate not in ("unfit", "replayed", "suspect"):
+            self.proved += 1
+            self._found[:0] = finding.lessons
+        later = entry._replace(cost=entry.cost + _PUT_OFF)
+        if finding.fate == "undecided" and entry.patience >= _MOST_PATIENCE:
+            self.has_given_up = True
+        elif finding.fate in ("suspect", "undecided"):
+            heappush(self._queue, later._replace(patience=entry.patience + 1))
         elif finding.fate == "mends":
             self.mends.append(Mend(edit, finding.mended, candidate.cost, finding.hints or {}))
+        elif finding.fate in ("replayed", "refuted"):
+            self.steps += [edit] * (finding.fate == "refuted" and bool(finding.lessons))
+            if all(each.name in self.defects for each in finding.lessons):
+                heappush(self._queue, later._replace(failed=entry.failed | {focus}))
 
     def _counterexamples(
         self, candidate: Candidate, lessons: Sequence[Lesson]
@@ -153,4 +178,9 @@ class Round:
         for lesson in lessons if candidate.site else ():
             states = States(self._stated.circuit, [lesson.scenario.run])
             assert candidate.site is not None
-            yield _Counterexample(lesson, states, states.effect(candidate.site, candidate.spelling))
+            yield _Counterexample(
+                lesson,
+                states,
+                states.effect(candidate.site, candidate.spelling),
+                candidate.site.changes[0][0].region,
+            )

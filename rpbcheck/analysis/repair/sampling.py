@@ -13,7 +13,7 @@ from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.playback import played
 from rpbcheck.verification import Options, Question, decide, goal_of
 
-_SECONDS, _MOST_RELAYS = 2.0, 150
+_SECONDS, _MOST_RELAYS = 1.5, 150
 _STEPS_IN_ALL, _STEPS_IN_A_WALK = 8000, 40
 
 
@@ -28,7 +28,7 @@ def samples_of(
     answers = decide(stated.circuit, questions, options).answers if questions else []
     runs = [each.run for each in answers if each.run]
     starts = [*runs, *(it.run for it in stated.properties if it.run and it.verdict == "proved")]
-    random, steps = Random(settings.seed), 0
+    random, steps, deadline = Random(settings.seed), 0, min(deadline, monotonic() + _SECONDS)
     while starts and steps < _STEPS_IN_ALL and monotonic() < deadline:
         walk = _walk(stated, random.choice(starts), random)
         runs += filter(None, [walk])

@@ -27,8 +27,8 @@ from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult
 from rpbcheck.verification import verify
 
-_FIRST_TURN = 10.0
-"""Seconds for a round before another may have its turn. They double."""
+_FIRST_LOOK, _FIRST_TURN = 5.0, 10.0
+"""Seconds for the circuit as it stands, and for a round before another has its turn."""
 _MOST_COVERS, _MOST_STEPS = 200, 3
 _FEWEST_SECONDS_FOR_OTHERS = 5.0
 
@@ -74,7 +74,8 @@ class _Search:
         if defects_in(stated):
             self._open(self._draft, stated, 1)
             self._search()
-            is_open = self._is_undecided or monotonic() >= self._deadline
+            is_open = self._is_undecided or any(each.round.has_given_up for each in self._branches)
+            is_open = is_open or monotonic() >= self._deadline
             outcome = "mended" if self._proposals else "undecided" if is_open else "none"
         rounds = [each.round for each in self._branches]
         return Repair(
@@ -91,10 +92,10 @@ class _Search:
     def _defects_first(self) -> FileResult:
         """A proof that is hard is left for the amended circuit, once a violation is known."""
         options = self._review.options()
-        brief = replace(options, timeout=min(_FIRST_TURN, self._deadline - monotonic()))
+        brief = replace(options, timeout=min(_FIRST_LOOK, self._deadline - monotonic()))
         stated = verify(self._circuit, brief, listener=self._observer)
         verdicts = {each.verdict for each in stated.properties}
-        if "violated" in verdicts or stated.seconds < _FIRST_TURN:
+        if "violated" in verdicts or stated.seconds < _FIRST_LOOK:
             return stated
         return verify(self._circuit, self._review.options(), listener=self._observer)
 
@@ -127,11 +128,14 @@ class _Search:
     def _take_turn(self, branch: _Branch) -> None:
         round, began = branch.round, monotonic()
         turn_ends, had = began + max(_FIRST_TURN, branch.seconds), len(round.mends)
-        self._work(
-            round,
-            self._deadline,
-            lambda: (not round.unmended and len(round.mends) > had) or monotonic() > turn_ends,
-        )
+
+        def is_enough() -> bool:
+            """Trials that are under way are lost, so it stops only for something else to do."""
+            is_new, others = len(round.mends) > had, len(self._branches) > 1
+            is_over = monotonic() > turn_ends and (is_new or others or self._has_step(branch))
+            return is_over or (is_new and not round.unmended)
+
+        self._work(round, self._deadline, is_enough)
         branch.seconds += monotonic() - began
         for cover in list(self._covers(round))[:1]:
             self._try(round, cover, branch.weight / 2)
@@ -231,7 +235,8 @@ class _Search:
         elif (
             weight
             and len(draft.edits) < self._settings.size
-            and round.defects >= {it.property.name for it in defects_in(result)}
+            and round.defects
+            >= {it.property.name for it in result.properties if it.verdict == "violated"}
         ):
             self._open(draft, result, weight)
 

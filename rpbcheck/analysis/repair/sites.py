@@ -58,11 +58,15 @@ class Site:
     span: int = 1
     """How many items it shunts."""
 
+    def is_swap(self, spelling: Spelling | None) -> bool:
+        return spelling is not None and [it.part for it in self.taken] == [
+            it[0] for it in spelling.contacts
+        ]
+
     def edit(self, spelling: Spelling | None) -> Edit:
         text = spelling.text if spelling else ""
         filled = tuple(each._replace(text=each.text.replace(HOLE, text)) for each in self.splices)
-        is_swap = spelling and self.taken and spelling.contacts[0][0] == self.taken[0].part
-        return Edit("swap" if is_swap else self.kind, self.path, filled)
+        return Edit("swap" if self.is_swap(spelling) else self.kind, self.path, filled)
 
 
 def lines_of(draft: Draft, circuit: Circuit) -> list["Line"]:

@@ -7,13 +7,16 @@ from typing import Literal, NamedTuple
 
 from rpbcheck.analysis.lint.declarations import contacts_by_part, groups_needed
 from rpbcheck.analysis.repair.draft import Draft, Edit
-from rpbcheck.analysis.repair.outcome import defects_in
+from rpbcheck.analysis.repair.outcome import defects_in, is_sound
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
 from rpbcheck.simulator.rerun import Scenario
 from rpbcheck.verification import Options, goal_of, properties_of, verify
 from rpbcheck.verification.emptiness.probes import UNDECIDED
+
+_PROVING_SHARE = 4
+"""How much longer all the properties get than the one that is tried first."""
 
 
 class Lesson(NamedTuple):
@@ -40,6 +43,8 @@ class RepairJob:
 class Trial:
     number: int
     edit: Edit
+    focus: str
+    """The defect that it is tried on first. Unless it mends that, it is tried on no other."""
     hopes: frozenset[str]
     violations: Sequence[Lesson]
     seconds: float
@@ -108,12 +113,13 @@ class RepairWorker:
         if not is_fit(self._stated, circuit):
             return Finding(task.number, "unfit")
         hopes, hints = set(task.hopes), dict(job.hints)
-        for name, scenario in task.violations:
+        for name, scenario in sorted(task.violations, key=lambda each: each.name != task.focus):
             is_at_stake = name in hopes or name not in job.defects
-            if is_at_stake and scenario.rerun(circuit, goal_of(self._subjects[name])):
+            if is_at_stake and (run := scenario.rerun(circuit, goal_of(self._subjects[name]))):
                 hopes.discard(name)
-                if name not in job.defects or not hopes:
-                    return Finding(task.number, "replayed")
+                if name == task.focus or name not in job.defects:
+                    lesson = Lesson(name, Scenario(circuit, run))
+                    return Finding(task.number, "replayed", lessons=[lesson])
         for name, scenario in job.witnesses:
             goal = goal_of(self._subjects[name])
             if run := scenario.rerun(circuit, goal) or scenario.rerun(circuit, goal, calm=True):
@@ -127,26 +133,34 @@ class RepairWorker:
     ) -> Finding:
         job, began = self._job, monotonic()
         options = Options(timeout=task.seconds, jobs=0, vacuity=False, stories=False, seed=job.seed)
-        first = verify(circuit, options, only=sorted(hopes), hints=hints)
-        mended = {each.property.name for each in first.properties if each.verdict == "proved"}
+        is_about_doubts = any(name in hopes or not name for name, _, _ in job.doubts)
+        first = verify(
+            circuit, replace(options, vacuity=is_about_doubts), only=[task.focus], hints=hints
+        )
         lessons = _lessons(first)
-        if not mended:
-            is_open = any(each.verdict == "unknown" for each in first.properties)
-            return Finding(task.number, "undecided" if is_open else "refuted", lessons=lessons)
+        if not is_sound(first):
+            return Finding(
+                task.number, "refuted" if defects_in(first) else "undecided", lessons=lessons
+            )
 
         def is_violated(result: PropertyResult) -> bool:
-            return result.verdict == "violated"
+            return result.verdict == "violated" and result.property.name not in job.defects
 
-        kept = [name for name in job.hints if name in mended or name not in job.defects]
-        options = replace(options, timeout=3 * task.seconds - (monotonic() - began), vacuity=True)
+        kept = [name for name in self._subjects if name in hopes or name not in job.defects]
+        options = replace(
+            options, timeout=_PROVING_SHARE * task.seconds - (monotonic() - began), vacuity=True
+        )
         rest = verify(
             circuit, options, only=kept, hints={**hints, **hints_in(first)}, until=is_violated
         )
-        mended -= {each.property.name for each in defects_in(rest)}
+        lessons += _lessons(rest)
         if any(map(is_violated, rest.properties)):
-            return Finding(task.number, "breaks", lessons=[*lessons, *_lessons(rest)])
-        if any(each.verdict == "unknown" for each in rest.properties):
+            return Finding(task.number, "breaks", lessons=lessons)
+        # What was undecided before is left for the last proof, of all the edits together.
+        unknown = {each.property.name for each in rest.properties if each.verdict == "unknown"}
+        if unknown.intersection(job.hints) - job.defects:
             return Finding(task.number, "undecided", lessons=lessons)
+        mended = hopes - {each.property.name for each in defects_in(rest)}
         if doubts := doubts_in(rest) - job.doubts:
             is_open = all(code == UNDECIDED for _, code, _ in doubts)
             return Finding(task.number, "undecided" if is_open else "breaks", lessons=lessons)

@@ -7,7 +7,7 @@ from rpbcheck.circuit.conditions import Current
 from rpbcheck.circuit.wording import counted, listed
 from rpbcheck.compare.outcome import Comparison, LoadDiff, PropertyDiff, Weakening, worst
 from rpbcheck.drawing.markup import Content, Markup, join, tag
-from rpbcheck.drawing.paper import Imprint
+from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.drawing.sheets import amended_sheets
 from rpbcheck.language import term, tr
 from rpbcheck.reports.diff_words import load_text, parting_text, run_heading, summary_text
@@ -28,7 +28,7 @@ from rpbcheck.reports.html.schematics import Album
 from rpbcheck.results.verdicts import PropertyResult
 
 
-def diff_page(comparisons: Sequence[Comparison], imprint: Imprint) -> str:
+def diff_page(comparisons: Sequence[Comparison], imprint: Imprint = UNDATED) -> str:
     is_alone = len(comparisons) == 1
     articles = [
         _Article(it, f"f{n}").markup(is_alone=is_alone) for n, it in enumerate(comparisons, 1)

@@ -8,7 +8,7 @@ from rpbcheck.analysis.faults import Analysis, CutSet, Effects, Resilience, verd
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
-from rpbcheck.drawing.paper import Imprint
+from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.language import term, tr
 from rpbcheck.reports import faults_words as words
 from rpbcheck.reports.html.document import Cover, document, named_list, size_text
@@ -39,7 +39,7 @@ _EFFECTS = {
 """In the table's order, each with the verdict whose colour it takes."""
 
 
-def faults_page(analysis: Analysis, imprint: Imprint) -> str:
+def faults_page(analysis: Analysis, imprint: Imprint = UNDATED) -> str:
     return _Page(analysis).text(imprint)
 
 

@@ -8,7 +8,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed, range_text, time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
-from rpbcheck.language import tr
+from rpbcheck.language import term, tr
 from rpbcheck.reports.html.page import fold, link, place, remark, table
 from rpbcheck.reports.terminal import statement_text
 
@@ -60,7 +60,7 @@ def _premises(circuit: Circuit) -> Iterator[list[Content]]:
         yield [term("fault"), fault.name, tag("code", words), place(fault.location, circuit.path)]
     if circuit.faults and circuit.fault_limit is not None:
         yield [
-            "faults",
+            tr("faults"),
             None,
             tag("code", f"at most {circuit.fault_limit}"),
             None,

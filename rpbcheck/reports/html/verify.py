@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted, listed, seconds_text
 from rpbcheck.drawing.markup import Content, Markup, tag
-from rpbcheck.drawing.paper import Imprint
+from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.language import term, tr
 from rpbcheck.reports.html.document import Cover, document, left_open_in, named_list, size_text
 from rpbcheck.reports.html.page import badge, fold, link, notices, remark, section, table
@@ -19,7 +19,7 @@ _UNFOLDED_RUNS = 10
 _WORST_FIRST = ("violated", "unknown", "proved")
 
 
-def verify_page(results: Sequence[FileResult], imprint: Imprint) -> str:
+def verify_page(results: Sequence[FileResult], imprint: Imprint = UNDATED) -> str:
     articles = [
         _article(result, f"f{number}", is_alone=len(results) == 1)
         for number, result in enumerate(results, 1)

@@ -1,0 +1,235 @@
+"""`rpbcheck repair`, as a user runs it."""
+
+import shutil
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+from textwrap import dedent
+
+import pytest
+
+from rpbcheck import InputError, Options, load, verify
+from rpbcheck.analysis.repair import Draft
+from rpbcheck.analysis.repair.draft import Edit, Splice, spliced
+from rpbcheck.analysis.repair.sites import argument_sites, lines_of
+from rpbcheck.analysis.repair.states import States, anywhere
+from rpbcheck.simulator import replay
+from tests.cli.running import rpbcheck
+from tests.reports.validation import valid_json
+from tests.support import CIRCUITS
+
+PARTS = """supply P M
+input Go, Track hold 300ms
+relay S, T pick 50ms..100ms drop 10ms..50ms
+P -- Track -- [T] -- M
+"""
+CLAIMS = """always closes: (not Track for 200ms) implies not S
+possible holds: S and (not Go for 1s)
+never asked: S and not once Go
+"""
+SOUND = "P -- T -- (Go | S) -- [S] -- M   # the signal"
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def repaired(text, *options, code=0):
+    Path("a.net").write_text(dedent(text), encoding="utf-8")
+    ran = rpbcheck(
+        "repair", "a.net", "--format", "json", "--proposals", "1", "-o", "out/b.net", *options
+    )
+    assert ran.code == code, ran.out + ran.err
+    assert Path("a.net").read_text(encoding="utf-8") == dedent(text)
+    assert Path("out/b.net").exists() == (code == 0)
+    if code == 0:
+        result = verify(load("out/b.net"), Options(jobs=0))
+        assert {each.verdict for each in result.properties} == {"proved"}
+    return valid_json(ran.out)
+
+
+def kinds(document):
+    return sorted(each["kind"] for each in document["proposals"][0]["edits"])
+
+
+def amended():
+    return Path("out/b.net").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        "P -- !T -- (Go | S) -- [S] -- M   # the signal",
+        "P -- (Go | S) -- [S] -- M   # the signal",
+        "P -- (T -- Go | S) -- [S] -- M   # the signal",
+        "P -- T -- Go -- [S] -- M   # the signal",
+        "P -- T -- !T -- (Go | S) -- [S] -- M   # the signal",
+    ],
+)
+def test_one_slip_takes_one_edit_and_the_comment_stays(slip):
+    document = repaired(f"{PARTS}{slip}\n{CLAIMS}", "--no-faults")
+    assert len(kinds(document)) == 1
+    assert document["proposals"][0]["minimality"] == "smallest"
+    assert document["proposals"][0]["diff"]["gate"] == "passed"
+    assert amended().endswith(f"   # the signal\n{CLAIMS}")
+
+
+def test_a_sound_circuit_is_left_as_it_is():
+    assert repaired(f"{PARTS}{SOUND}\n{CLAIMS}")["outcome"] == "sound"
+    assert amended() == f"{PARTS}{SOUND}\n{CLAIMS}"
+
+
+def test_no_wiring_mends_a_claim_about_the_inputs():
+    text = "supply P M\ninput A\nrelay R\nP -- A -- [R] -- M\nnever pressed: A\n"
+    assert repaired(text, code=1)["outcome"] == "none"
+
+
+def test_an_edit_that_empties_the_proof_is_not_proposed():
+    text = "supply P M\ninput A\nrelay R\nP -- A -- [R] -- M\nnever up: R and once A\n"
+    document = repaired(text, "--size", "1", code=1)
+    assert document["search"]["proved"] > 0
+
+
+def test_the_time_runs_out():
+    ran = rpbcheck("repair", str(CIRCUITS / "rpb4_original.net"), "--timeout", "0.5", "-o", "b.net")
+    assert (ran.code, Path("b.net").exists()) == (3, False)
+
+
+TWO_SIGNALS = """supply P M
+module Signal(X) {
+  input Go{X}, Track{X} hold 300ms
+  relay S{X}, T{X} pick 50ms..100ms drop 10ms..50ms
+  lamp L{X}
+  P -- Track{X} -- [T{X}] -- M
+  P -- (Go{X} | S{X}) -- [S{X}] -- M
+  P -- !S{X} -- [L{X}] -- M
+  always closes{X}: (not Track{X} for 200ms) implies not S{X}
+  always shows{X}: S{X} implies [L{X}]
+  always dark{X}: [L{X}] implies S{X}
+  possible holds{X}: S{X} and (not Go{X} for 1s)
+}
+use Signal(1)
+use Signal(2)
+"""
+
+
+def test_two_defects_of_a_module_take_two_edits_for_all_its_uses():
+    document = repaired(TWO_SIGNALS, "--no-faults")
+    assert len(kinds(document)) == 2
+    assert document["proposals"][0]["minimality"] == "irredundant"
+    assert "P -- S{X} -- [L{X}] -- M" in amended()
+
+
+def test_the_size_bounds_the_search():
+    text = PARTS + "P -- (Go | S) -- [S] -- M\nlamp L\nP -- !T -- [L] -- M\n" + CLAIMS
+    text += "always shows: T implies [L]\n"
+    repaired(text, "--size", "1", "--only", "S", "--only", "L", "--keep", "T", code=1)
+
+
+def test_only_and_keep_bound_the_search():
+    text = f"{PARTS}P -- !T -- (Go | S) -- [S] -- M\n{CLAIMS}"
+    for bound in (("--only", "T"), ("--keep", "S")):
+        shutil.rmtree("out", ignore_errors=True)
+        repaired(text, *bound, "--no-faults")
+        assert "P -- !Track -- [T] -- M" in amended()
+
+
+def test_a_relay_with_no_free_group_gives_no_contact():
+    text = PARTS.replace("drop 10ms..50ms", "drop 10ms..50ms contacts 1")
+    text += "lamp L\nP -- T:1 -- [L] -- M\nP -- (Go | S) -- [S] -- M\n" + CLAIMS
+    repaired(text, "--only", "S", "--no-faults")
+    assert "Track -- [S]" in amended()
+
+
+def test_a_declared_fault_follows_its_contact():
+    text = PARTS + "P -- T -- (Go | S) -- [S] -- M\nfault bad: open T\n"
+    text += "never drops: falls S\nnever blind: rises S and not T\npossible clears: S\n"
+    assert kinds(repaired(text, "--no-faults")) in (["move"], ["shunt"])
+    circuit = load("out/b.net")
+    assert [circuit.wiring[each].part for each in circuit.faults["bad"].opens] == ["T"]
+
+
+def test_a_relay_gets_a_slower_type():
+    text = """supply P M
+    input Go hold 2s
+    relay A, S starts up pick 50ms..200ms drop 10ms..60ms
+    P -- !Go -- [S] -- M
+    P -- [A] -- M
+    fault chatter: open !Go lasts ..100ms apart 1s
+    never drops: falls S and not once Go
+    always obeys: (Go for 1500ms) implies not S
+    """.replace("\n    ", "\n")
+    assert kinds(repaired(text, "--keep", "A", "--no-faults")) in (["retype"], ["shunt"])
+
+
+def test_a_new_wrong_side_fault_is_told():
+    text = (
+        PARTS
+        + "lamp Red\nP -- S -- [Red] -- M\n"
+        + SOUND
+        + "\nalways safety red: not S implies [Red]\n"
+    )
+    (proposal,) = repaired(text, "--only", "Red")["proposals"]
+    assert {"name": "open [Red]", "breaks": ["red"]}.items() <= next(
+        each for each in proposal["new_faults"] if "[Red]" in each["name"]
+    ).items()
+
+
+def test_an_edited_include_is_written_in_and_the_patch_applies():
+    Path("parts").mkdir()
+    Path("parts/claims.net").write_text(CLAIMS)
+    wiring = f"# Сигнальное реле\n{PARTS}P -- !T -- (Go | S) -- [S] -- M\n".replace("\n", "\r\n")
+    Path("parts/wiring.net").write_bytes(wiring.encode("cp1251"))
+    text = 'include "parts/wiring.net"\ninclude "parts/claims.net"\n'
+    repaired(text, "--patch", "fix.diff", "--only", "S", "--encoding", "cp1251", "--no-faults")
+    assert 'include "../parts/claims.net"' in amended() and "# Сигнальное реле" in amended()
+    subprocess.run(["git", "apply", "-p0", "fix.diff"], check=True)
+    assert Path("parts/wiring.net").read_bytes() == wiring.replace("!T", "T").encode("cp1251")
+
+
+def test_no_input_is_written_over():
+    Path("w.net").write_text(f"{PARTS}{SOUND}\n")
+    Path("a.net").write_text(f'include "w.net"\n{CLAIMS}')
+    assert [rpbcheck("repair", "a.net", "-o", it).code for it in ("a.net", "./w.net")] == [2, 2]
+
+
+def test_the_page_and_the_text_speak_russian():
+    Path("a.net").write_text(f"{PARTS}P -- !T -- (Go | S) -- [S] -- M\n{CLAIMS}")
+    ran = rpbcheck(
+        "repair", "a.net", "--lang", "ru", "--only", "S", "--proposals", "1", "--html", "r.html"
+    )
+    for text in (ran.out, Path("r.html").read_text(encoding="utf-8")):
+        assert "В схеме S тыловой контакт T заменяется фронтовым контактом T." in text
+        assert "должен оценить инженер" in text
+
+
+def test_a_later_edit_is_placed_in_the_source():
+    draft = Draft("a", None, {}, {}, {"a": "one two three"})
+    draft = draft.with_edits([Edit("swap", "a", (Splice(0, 3, "eleven"),))])
+    later = draft.rebased(Edit("swap", "a", (Splice(7, 10, "2"),)))
+    assert spliced("one two three", [*draft.edits[0].splices, *later.splices]) == "eleven 2 three"
+    assert draft.rebased(Edit("swap", "a", (Splice(2, 4, ""),))) is None
+
+
+@pytest.mark.parametrize("name", ["rpb4_original", "crossing_line_original"])
+def test_an_edit_that_changes_no_connection_in_a_run_keeps_the_run(name):
+    """So the text of each edit and its change to the network agree, and pruning loses nothing."""
+    draft, circuit = Draft.read(str(CIRCUITS / f"{name}.net"), None, {})
+    result = verify(circuit, Options(vacuity=False), until=lambda each: each.verdict == "violated")
+    run = max((each.run for each in result.properties if each.run), key=lambda it: len(it.steps))
+    lines, states, random = lines_of(draft, circuit), States(circuit, [run]), Random(0)
+    sites = [*argument_sites(circuit, lines), *(site for line in lines for site in line.sites())]
+    kept = 0
+    for site in random.sample(sites, 80):
+        spelling = random.choice(site.spellings) if site.spellings else None
+        try:
+            edited = draft.with_edits([site.edit(spelling)]).circuit()
+        except InputError as error:
+            assert error.notices[0].code not in ("syntax", "unclosed-bracket", "open-end")
+            continue
+        if not anywhere([states.effect(site, spelling)]):
+            replay(replace(edited, assumptions={}), run)
+            kept += 1
+    assert kept > 10
