@@ -165,7 +165,7 @@ class _Commentary(Watcher):
                 terminal.show_heading(self._screen, task.circuit)
                 terminal.show_faults(self._screen, task.circuit)
             else:
-                self._screen.line((task.circuit.path, "bold"), ": continued")
+                self._screen.line((task.circuit.path, "bold"), tr(": continued"))
         self._begun = True
 
     def working(self, activity: str) -> None:

@@ -19,6 +19,8 @@ from rpbcheck.language import tr
 
 PIXELS_IN_A_MM = 4
 _BINDING, _MARGIN, _BLOCK, _GAP = 80, 20, 60, 16
+_LEAST_SCALE = 0.8
+"""A circuit is shrunk so far, if two columns then fit."""
 _FONT, _LINE = 12, 16
 _INDEX_SHARES = (0.14, 0.16, 0.08, 0.48, 0.14)
 
@@ -67,7 +69,9 @@ class Booklet:
         """In the order written: down a column, and then across."""
         (width, height), page, x, y, column = self._room, 1, 0, 0, 0
         for layout in map(lay_out, sheets):
-            scale = min(1, width / layout.width, height / layout.height)
+            half = (width - _GAP) // 2
+            room = half if layout.width * _LEAST_SCALE <= half else width
+            scale = min(1, room / layout.width, height / layout.height)
             wide, tall = int(layout.width * scale), int(layout.height * scale)
             if y + tall > height:
                 x, y, column = x + column + _GAP, 0, 0

@@ -12,6 +12,6 @@ TERMS = {
     "checks": "clears vacant flank locked release approach",
     "columns": "route signal points section sections track conflicts kind",
     "statistics": "engine seconds decided queries lemmas refuted samples",
-    "scales": "move time end",
+    "scales": "move time start end",
     "units": "ms s V ohm m km/h uF A W",
 }

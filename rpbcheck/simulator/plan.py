@@ -6,6 +6,7 @@ from operator import is_
 from rpbcheck.circuit.figures import pinned, ranges_of
 from rpbcheck.circuit.runs import Values
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 from rpbcheck.simulator.moves import Move, all_moves, drive, starting_positions
 from rpbcheck.simulator.network import Network
 
@@ -74,6 +75,6 @@ def at_values(circuit: Circuit, values: Values) -> Circuit:
         return circuit
     for name, value in values:
         if name in ranges and not ranges[name][0] <= value <= ranges[name][1]:
-            raise ValueError(f"the value of {name} is outside its range")
+            raise ValueError(tr("the value of {name} is outside its range", name=name))
     _pinned.appendleft((circuit, values, narrowed := pinned(circuit, values)))
     return narrowed

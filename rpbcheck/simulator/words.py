@@ -22,8 +22,8 @@ _OF_ARMATURES = {
     "r": _Deed(marked("throw to r"), marked("{name} throws to r")),
 }
 _OF_FAULTS = {
-    "present": _Deed(marked("appear"), "fault {name} appears"),
-    "absent": _Deed(marked("clear"), "fault {name} clears"),
+    "present": _Deed(marked("appear"), marked("fault {name} appears")),
+    "absent": _Deed(marked("clear"), marked("fault {name} clears")),
 }
 _OF_SWITCHES = {
     "on": _Deed(marked("go on"), marked("{name} goes on")),

@@ -135,6 +135,7 @@ class Ranking:
         blind = frozenset(it for it in self._blind if not self._depths[it].keys().isdisjoint(loads))
         if not blind and not any(felt & each for each in self._bad.values()):
             return
+        own = {(name, "up") for name in loads} if site.kind != "insert" else set()
         near = {*loads, *(each.part for each in elements if isinstance(each, Contact))}
         around = {it for name in near for it in self._reliance.switches.get(name, ())}
         around |= {
@@ -156,12 +157,17 @@ class Ranking:
             if hopes:
                 if hopes not in depths:
                     depths[hopes] = self._depth(loads, hopes)
-                cost = self._oddness(site, spelling, near, around) + depths[hopes] / 2
+                cost = self._oddness(site, spelling, own, near, around) + depths[hopes] / 2
                 cost += self._harm(changed, loads) + 2 * (1 - len(hopes) / len(self._depths))
                 yield Candidate(cost, hopes, site, spelling)
 
     def _oddness(
-        self, site: Site, spelling: Spelling | None, near: set[str], around: set[str]
+        self,
+        site: Site,
+        spelling: Spelling | None,
+        own: set[tuple[str, str]],
+        near: set[str],
+        around: set[str],
     ) -> float:
         cost = _KINDS[site.kind] + 0.05 * site.span
         if spelling is None:
@@ -172,6 +178,7 @@ class Ranking:
         if site.taken:
             cost -= SequenceMatcher(None, site.taken[0].part, part).quick_ratio() / 2
         is_shared = len(spelling.contacts) > 1 and spelling.contacts[0] == spelling.contacts[-1]
+        cost -= 0.5 * (spelling.contacts[0][:2] in own)
         cost += 0.2 if part in near else 0.4 if part in around else 1
         return (
             cost

@@ -132,7 +132,11 @@ class Round:
                 self._under_way[entry.number] = entry, focus
                 known = [*self._first, *self._found[:_REPLAYED_RUNS]]
                 seconds = max(1, self._stated.seconds / 2) * 3 ** max(entry.patience - 1, 0)
-                return Trial(entry.number, edit, focus, hopes, known, seconds, entry.patience > 0)
+                site, stated = candidate.site, self._stated.circuit.wiring
+                wiring = site.wiring(stated, candidate.spelling) if site else None
+                return Trial(
+                    entry.number, edit, wiring, focus, hopes, known, seconds, entry.patience > 0
+                )
         return None
 
     def _hopes_left(self, candidate: Candidate, hopes: frozenset[str]) -> frozenset[str]:

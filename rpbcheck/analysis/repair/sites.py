@@ -14,7 +14,7 @@ from rpbcheck.analysis.repair.lines import Item, item_of, without
 from rpbcheck.analysis.repair.spelling import Spelling, spellings_in
 from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact, Load
+from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, parse_file
 
@@ -57,6 +57,27 @@ class Site:
     """The contacts that it moves or takes out."""
     span: int = 1
     """How many items it shunts."""
+
+    def wiring(self, stated: Sequence[Element], spelling: Spelling | None) -> tuple[Element, ...]:
+        """As the edited text would give it, but for the order. This is much quicker than reading."""
+        wiring = list(stated)
+        for place, (_, change) in enumerate(self.changes):
+            left, right = (it + str(place) * (it == _NEW_NODE) for it in change.slot or ("", ""))
+            for index in change.shifted:
+                wiring[index] = replace(wiring[index], left=right)
+            if change.forced:
+                index, is_bridged = change.forced
+                gone = wiring[index]
+                wiring += [Wire(left=gone.left, right=gone.right)] * is_bridged
+                wiring[index] = Wire(left=gone.right, right=gone.right)
+                if change.moved is not None:
+                    wiring[index] = replace(gone, left=left, right=right)
+            if spelling:
+                part, position, negated = spelling.contacts[place]
+                wiring.append(
+                    Contact(left=left, right=right, part=part, position=position, negated=negated)
+                )
+        return tuple(wiring)
 
     def is_swap(self, spelling: Spelling | None) -> bool:
         return spelling is not None and [it.part for it in self.taken] == [

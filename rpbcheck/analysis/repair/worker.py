@@ -10,6 +10,7 @@ from rpbcheck.analysis.repair.draft import Draft, Edit
 from rpbcheck.analysis.repair.outcome import defects_in, is_sound
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Element
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
 from rpbcheck.simulator.rerun import Scenario
 from rpbcheck.verification import Options, goal_of, properties_of, verify
@@ -43,6 +44,8 @@ class RepairJob:
 class Trial:
     number: int
     edit: Edit
+    wiring: tuple[Element, ...] | None
+    """What it comes to, if it changes no more than that."""
     focus: str
     """The defect that it is tried on first. Unless it mends that, it is tried on no other."""
     hopes: frozenset[str]
@@ -106,27 +109,35 @@ class RepairWorker:
 
     def work(self, task: Trial) -> Finding:
         job = self._job
-        try:
-            circuit = job.draft.with_edits([*job.draft.edits, task.edit]).circuit()
-        except InputError:
-            return Finding(task.number, "unfit")
-        if not is_fit(self._stated, circuit):
+        sketch = replace(self._stated, wiring=task.wiring) if task.wiring else self._read(task.edit)
+        if sketch is None:
             return Finding(task.number, "unfit")
         hopes, hints = set(task.hopes), dict(job.hints)
         for name, scenario in sorted(task.violations, key=lambda each: each.name != task.focus):
             is_at_stake = name in hopes or name not in job.defects
-            if is_at_stake and (run := scenario.rerun(circuit, goal_of(self._subjects[name]))):
+            if is_at_stake and (run := scenario.rerun(sketch, goal_of(self._subjects[name]))):
                 hopes.discard(name)
                 if name == task.focus or name not in job.defects:
-                    lesson = Lesson(name, Scenario(circuit, run))
+                    lesson = Lesson(name, Scenario(sketch, run))
                     return Finding(task.number, "replayed", lessons=[lesson])
         for name, scenario in job.witnesses:
             goal = goal_of(self._subjects[name])
-            if run := scenario.rerun(circuit, goal) or scenario.rerun(circuit, goal, calm=True):
+            if run := scenario.rerun(sketch, goal) or scenario.rerun(sketch, goal, calm=True):
                 hints[name] = [run]
             elif not task.is_patient:
                 return Finding(task.number, "suspect")
-        return self._prove(task, circuit, hopes, hints)
+        circuit = self._read(task.edit) if task.wiring else sketch
+        return (
+            self._prove(task, circuit, hopes, hints) if circuit else Finding(task.number, "unfit")
+        )
+
+    def _read(self, edit: Edit) -> Circuit | None:
+        draft = self._job.draft
+        try:
+            circuit = draft.with_edits([*draft.edits, edit]).circuit()
+        except InputError:
+            return None
+        return circuit if is_fit(self._stated, circuit) else None
 
     def _prove(
         self, task: Trial, circuit: Circuit, hopes: set[str], hints: dict[str, Sequence[Hint]]

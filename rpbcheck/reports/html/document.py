@@ -17,7 +17,7 @@ from rpbcheck.reports.html.page import fold, page
 from rpbcheck.results.verdicts import FileResult
 
 _MOST_NAMES = 8
-_LONGEST_TITLE = 110
+_LONGEST_TITLE = 80
 _FRAME = "margin:5mm 5mm 20mm 20mm;border:0.5mm solid #000;padding:5mm;"
 _BOX = (
     "box-sizing:border-box;margin-bottom:5mm;padding:0 2mm;border:0.5mm solid #000;border-top:0;"
@@ -176,23 +176,23 @@ def _sheet_style(cover: Cover, imprint: Imprint) -> Markup:
     """The title block stands in the page's margin, where the browser counts the sheets."""
     width, height = imprint.paper
     title = shorten(cover.title, _LONGEST_TITLE, placeholder="…")
-    made = "\n".join(
-        [
-            f"rpbcheck {__version__}",
-            imprint.date,
-            "SHA-256 " + checksum_of([*cover.earlier, *cover.circuits]),
-        ]
-    )
+    made = "\n".join([f"rpbcheck {__version__}", imprint.date])
+    checksum = _css_string("\nSHA-256 " + checksum_of([*cover.earlier, *cover.circuits]))
+    # A browser centres the middle box, so the outer two are equally wide.
+    side = (width - 25 - 30) / 2
     pieces = re.split("(\0.)", tr("Sheet {number} of {count}", number="\0n", count="\0c"))
     counters = {"\0n": "counter(page)", "\0c": "counter(pages)"}
     boxes = {
-        "left": (width - 25 - 72, _css_string(f"{title}\n{cover.kind}")),
-        "center": (44, _css_string(made)),
-        "right": (28, " ".join(counters.get(each) or _css_string(each) for each in pieces)),
+        "left": (side, _css_string(f"{title}\n{cover.kind}")),
+        "center": (30, _css_string(made)),
+        "right": (
+            side,
+            " ".join(counters.get(each) or _css_string(each) for each in pieces) + checksum,
+        ),
     }
     block = "".join(
-        f"@bottom-{side}{{width:{mm}mm;content:{text};{_BOX}}}"
-        for side, (mm, text) in boxes.items()
+        f"@bottom-{place}{{width:{mm}mm;content:{text};{_BOX}}}"
+        for place, (mm, text) in boxes.items()
     )
     return Markup(f"@page{{size:{width}mm {height}mm;{_FRAME}{block}}}")
 
