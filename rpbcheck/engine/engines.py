@@ -94,7 +94,7 @@ class GlobalInference:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._inferences: dict[Whole, Inference] = {}
+        self._inferences: dict[Whole, tuple[int, Inference]] = {}
         self._hinted: set[int] = set()
 
     def advance(self, goal: int, seconds: float) -> Turn:
@@ -119,10 +119,10 @@ class GlobalInference:
         return Turn()
 
     def _inference_on(self, whole: Whole) -> "Inference":
-        if whole not in self._inferences:
-            kernel = whole.system.kernel
-            self._inferences[whole] = kernel.Inference(whole.explorer, tuning.GLOBAL_STYLE)
-        return self._inferences[whole]
+        if whole not in self._inferences or self._inferences[whole][0] != whole.generation:
+            inference = whole.system.kernel.Inference(whole.explorer, tuning.GLOBAL_STYLE)
+            self._inferences[whole] = whole.generation, inference
+        return self._inferences[whole][1]
 
     def forget(self, goal: int) -> None:
         pass
@@ -145,7 +145,9 @@ class Localised:
 
     def advance(self, goal: int, seconds: float) -> Turn:
         problem, sought = self._problem, self._problem.goals[goal]
-        system, attempt = problem.system, self._attempts.setdefault(goal, _Attempt())
+        system, attempt = problem.system, self._attempts.pop(goal, None) or _Attempt()
+        self._make_room()
+        self._attempts[goal] = attempt
         cases = sought.cases if self._by_cases else [sought.literal]
         until = system.effort.spent() + seconds * tuning.WORK_A_SECOND
         while len(attempt.proved) < len(cases):
@@ -165,6 +167,13 @@ class Localised:
             attempt.proved.append(found)
             attempt.localisation = None
         return Turn({goal: united(attempt.proved)})
+
+    def _make_room(self) -> None:
+        """The goals that have waited longest give up their samples."""
+        room = tuning.MOST_KEPT_WORDS
+        for attempt in reversed(self._attempts.values()):
+            if attempt.localisation and (room := room - attempt.localisation.size()) < 0:
+                attempt.localisation.shed_samples()
 
     def forget(self, goal: int) -> None:
         self._attempts.pop(goal, None)

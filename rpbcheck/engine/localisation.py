@@ -5,6 +5,7 @@ blames. Samples and lemmas carry over from each abstraction to the next. An unlu
 amount of time, so each has a budget, after which some components are let go again.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from random import Random
 from typing import TYPE_CHECKING
@@ -35,21 +36,36 @@ class Localisation:
         self._make_prover, self._random = prover, random
         layers = enumerate(dependencies.layers([goal]))
         self._distance = {component: distance for distance, layer in layers for component in layer}
+        self._downstream = dependencies.downstream(goal) if dependencies.model.clocks else {}
+        self._is_timed = bool(dependencies.model.clocks)
+        self._many = tuning.MANY_TIMED_PARTS if self._is_timed else tuning.MANY_PARTS
         self.inside: list[int] = []
         """The components taken in, in the order in which they were blamed."""
         self._other_premises: list[int] = []
         self._hints: list[Facts] = []
+        self._given: tuple[set[int], list[Facts]] = set(), []
+        """The components and lemmas of the proof that it started from, which no restart lets go."""
         self._budget = tuning.FIRST_BUDGET * tuning.WORK_A_SECOND
         self._total = self._spent = 0
         self._explorer: Explorer | None = None
         self._prover: Inference | IC3 | None = None
         self._is_current = False
-        self._restarts = 0
+        self._restarts = self._generation = 0
         self._style = tuning.LOCAL_STYLES[0]
 
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
         """Leave the present abstraction for one that served a proof like the one sought."""
         self.inside, self._hints, self._is_current = list(components), lemmas, False
+        self._given = set(self.inside), lemmas
+
+    def size(self) -> int:
+        """Of its samples, in words."""
+        return self._explorer.size() if self._explorer else 0
+
+    def shed_samples(self) -> None:
+        """The abstraction and the lemmas that are needed stay."""
+        self._hints = self._hints or (self._prover.cubes(True) if self._prover else [])
+        self._explorer, self._prover, self._is_current = None, None, False
 
     def lemma_count(self) -> int:
         return len(self._prover.cubes(True)) if self._prover else 0
@@ -103,8 +119,9 @@ class Localisation:
         abstraction = system.abstraction([self._goal], self._premises())
         explorer = system.kernel.Explorer(abstraction, self._random.getrandbits(30))
         explorer.adopt(whole, min(tuning.MOST_ADOPTED_SAMPLES, 10 + self._total // 20_000))
-        if self._explorer:
+        if self._explorer and self._generation == self._whole.generation:
             explorer.retrace(self._explorer, whole)
+        self._generation = self._whole.generation
         explorer.explore(min(tuning.CHUNK, 10_000 + self._total // 60), True)
         prover = self._make_prover(explorer, self._style)
         for facts in self._hints or (self._prover.cubes(False) if self._prover else ()):
@@ -134,28 +151,41 @@ class Localisation:
 
         def guilt(premise: int) -> float:
             distance = self._distance.get(owners[premise], 9) if premise in owners else 0
-            return blame[premise] * random.uniform(0.7, 1.3) / (1 + distance)
+            # What ties a goal's parts together lies on the short ways from one to another.
+            farthest = tuning.LONGEST_DETOUR * (premise in owners and self._is_timed)
+            detour = min(self._downstream.get(owners.get(premise, -1), farthest), farthest)
+            return (
+                blame[premise]
+                * random.uniform(0.7, 1.3)
+                / (1 + distance)
+                * math.pow(tuning.DETOUR, -detour)
+            )
 
         culprits = [max(sorted(blame), key=guilt)] if blame else []
-        if self._spent > tuning.DEAR_ITERATION * tuning.WORK_A_SECOND:
+        if not self._is_timed and self._spent > tuning.DEAR_ITERATION * tuning.WORK_A_SECOND:
             culprits += [premise for premise in sorted(blame) if blame[premise] >= _LIKELY]
         # That a component rests when all is settled is often all that a proof needs of it.
         alone = [e for e in culprits if e not in owners or e >= self._system.layout.first_rest]
         self._other_premises += alone
         taken = [owners[each] for each in culprits if each not in alone]
+
         self.inside = list(dict.fromkeys([*self.inside, *taken]))
-        if len(self.inside) > tuning.MANY_PARTS:
+        if len(self.inside) > self._many:
             inside = set(self.inside)
             nearest = [each for each in self._distance if each not in inside]
-            self.inside += nearest[: (len(inside) - tuning.MANY_PARTS) // 2]
+            self.inside += nearest[: (len(inside) - self._many) // 2]
 
     def _restart(self) -> None:
         """The samples stay, so what was rightly let go is soon blamed again."""
         random = self._random
-        self.inside = [each for each in self.inside if random.random() > tuning.DROPPED_SHARE]
+        self.inside = [
+            each
+            for each in self.inside
+            if each in self._given[0] or random.random() > tuning.DROPPED_SHARE
+        ]
         self._restarts += 1
         self._budget *= tuning.BUDGET_GROWTH
         self._style = random.choice(tuning.LOCAL_STYLES)
         self._is_current = False
         if self._restarts % 2:
-            self._prover = None
+            self._prover, self._hints = None, self._given[1]

@@ -42,6 +42,7 @@ class Portfolio:
         """Raises `Stuck` if the engine can do no more for the goal."""
         if name not in ("simulation", "sampling") and (found := self._at_once(goal)):
             return Turn({goal: found})
+        self.problem.shed_samples()
         if name not in self._engines:
             self._engines[name] = ENGINES[name](self.problem)
         turn = self._engines[name].advance(goal, seconds)

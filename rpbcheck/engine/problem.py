@@ -80,6 +80,10 @@ class Problem(SimulatedModel):
             self._wholes[extra] = Whole(self.system, literals, self.random.getrandbits(30))
         return self._wholes[extra]
 
+    def shed_samples(self) -> None:
+        for whole in self._wholes.values():
+            whole.shed_samples()
+
     def met(self) -> Iterator[tuple[int, Whole]]:
         """The open goals that some sample of the whole system meets."""
         for index in sorted(self.open) if self._wholes else ():

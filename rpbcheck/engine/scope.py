@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
 
+from rpbcheck.circuit.graphs import distances, successors
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Limit, Model
 
@@ -73,6 +74,15 @@ class Dependencies:
             reached = {other for component in layer for other in self.neighbours(component)}
             layer = sorted(reached - seen)
             seen |= reached
+
+    @cached_property
+    def _readers(self) -> dict[int, list[int]]:
+        components = range(len(self.model.components))
+        return successors((read, each) for each in components for read in self.neighbours(each))
+
+    def downstream(self, goal: Lit) -> dict[int, int]:
+        """Through how many others each component feels those that the goal reads."""
+        return distances(self.behind([goal]), self._readers)
 
     def nearest(self, goal: Lit, count: int) -> list[int]:
         return list(islice(chain.from_iterable(self.layers([goal])), count))

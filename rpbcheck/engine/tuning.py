@@ -60,6 +60,8 @@ SMALL_CIRCUIT, MOST_LARGENESS = 30, 8
 """In a circuit of more moving parts, global inference starts later and gets less time."""
 LIKENESS_WEIGHT = 3
 """A goal waits so much longer while one of the same shape is open, whose proof it may borrow."""
+CROWD = 30
+"""While more goals are open, the small ones go first: larger ones can build on their proofs."""
 HELPER_HEAD_START = 1.0
 """For a property that a `hint` names, before the one that is to build on it."""
 SHORTEST_SLICE, LONGEST_SLICE = 0.02, 0.25
@@ -85,15 +87,22 @@ WHOLE_SAMPLING_SHARE, WHOLE_SAMPLING_SECONDS = 0.2, 0.12
 """The whole system is sampled for this share of the first work on abstractions, up to so long."""
 SHORTENING_SECONDS = 0.3
 MOST_ADOPTED_SAMPLES = 3000
+MOST_KEPT_WORDS = 25_000_000
+"""Of the samples of all the goals that one engine has put aside."""
 MOST_ABSTRACT_WORDS, MOST_WHOLE_WORDS = 10_000_000, 40_000_000
 
 # Localisation
-FIRST_BUDGET, BUDGET_GROWTH = 0.6, 1.3
+FIRST_BUDGET, BUDGET_GROWTH = 0.8, 1.8
 """Seconds for one abstraction, before some of its parts are let go again."""
 DROPPED_SHARE = 0.25
 DEAR_ITERATION = 0.01
-"""After a counterexample that took longer, all its likely culprits are taken in at once."""
-MANY_PARTS = 50
+"""After a counterexample that took longer, all its likely culprits are taken in at once.
+
+Only without times: with them, a needless part costs more than the rounds that it may save.
+"""
+DETOUR, LONGEST_DETOUR = 4, 4
+"""With times, a part is so much less suspect for each step that it lies behind the goal's own."""
+MANY_PARTS, MANY_TIMED_PARTS = 50, 90
 """Beyond this an abstraction grows by more than one part at a time, the nearest first."""
 MOST_STARTS = 16
 """Samples of the whole system from which a counterexample's step is tried."""

@@ -17,11 +17,24 @@ class Whole:
     def __init__(self, system: TimedSystem, goals: Iterable[Lit], seed: int) -> None:
         self.system = system
         self.places = {goal: place for place, goal in enumerate(dict.fromkeys(goals))}
+        self._seed = seed
+        self.generation = 0
+        """Samples go by their numbers, which hold only within one generation."""
+        self._begin()
+
+    def _begin(self) -> None:
+        system = self.system
         self.explorer: Explorer = system.kernel.Explorer(
-            system.abstraction(self.places, system.all_premises), seed
+            system.abstraction(self.places, system.all_premises), self._seed + self.generation
         )
         self._plenty = tuning.WHOLE_SAMPLING_SECONDS * tuning.WORK_A_SECOND
         """The work that is left before only what is new is kept."""
+
+    def shed_samples(self) -> None:
+        """Following abstract runs adds samples even to a full store, so in the end all must go."""
+        if self.explorer.size() > 1.5 * tuning.MOST_WHOLE_WORDS:
+            self.generation += 1
+            self._begin()
 
     def is_full(self) -> bool:
         return self.explorer.size() > tuning.MOST_WHOLE_WORDS

@@ -6,6 +6,7 @@ from collections.abc import Callable, Container, Iterator, Mapping
 from lark import Token
 
 from rpbcheck.circuit.source import Location
+from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.keywords import Reading
 from rpbcheck.netlist.notices import error
@@ -200,17 +201,26 @@ class Lexer:
         if token.value in _CLOSERS:
             self.open_brackets.append(token)
             if len(self.open_brackets) > limits.BRACKET_DEPTH:
-                what = "Brackets are nested too deeply"
+                what = tr("Brackets are nested too deeply")
                 raise limits.exceeded(what, limits.BRACKET_DEPTH, place_of(token, self._path))
         elif token.value in (")", "]", "}"):
             self._close(token)
 
     def _close(self, token: Token) -> None:
         if not self.open_brackets:
-            raise error("syntax", f"This {token} closes no bracket.", place_of(token, self._path))
+            raise error(
+                "syntax",
+                tr("This {token} closes no bracket.", token=token),
+                place_of(token, self._path),
+            )
         opener = self.open_brackets.pop()
         if _CLOSERS[opener] != token:
-            message = f"This {opener} is not closed before the {token} on line {token.line}."
+            message = tr(
+                "This {opener} is not closed before the {token} on line {line}.",
+                opener=opener,
+                token=token,
+                line=token.line,
+            )
             raise error("unclosed-bracket", message, place_of(opener, self._path))
 
 

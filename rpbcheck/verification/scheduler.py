@@ -32,7 +32,7 @@ class Prospect:
     expects_run: bool
     hint_size: int | None = None
     """None without a hint. Large ones go first, so that the workers finish together."""
-    shape: Hashable = None
+    shape: tuple[Hashable, ...] | None = None
     is_urgent: bool = True
     helpers: tuple[int, ...] = ()
 
@@ -122,6 +122,8 @@ class Scheduler:
             for index, prospect in self._prospects.items():
                 waits = not prospect.is_urgent or prospect.shape in shapes
                 self._weights[index] = tuning.LIKENESS_WEIGHT if waits else 1
+                if len(self._prospects) > tuning.CROWD:
+                    self._weights[index] *= max(len(prospect.shape or ()) / 8, 1) ** 2
                 shapes |= {prospect.shape} - {None}
         return self._weights[question]
 

@@ -35,6 +35,7 @@ from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Ta
 
 _NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
 _RUNS_TRIED_ON_ALL = 3
+_LEAST_KINSHIP, _FEWEST_SHARED_PARTS, _MOST_KIN = 0.75, 4, 2
 _FEWEST_CARRIED_LEMMAS = 10
 """A smaller proof is found again sooner than it is renamed."""
 
@@ -46,6 +47,9 @@ class DecisionWorker:
         self._proofs: list[tuple[int, NamedInvariant]] = []
         self._heard: dict[int, int] = {}
         """For each question that work has begun on, how many of the proofs it has been offered."""
+        self._kin: dict[int, list[int]] = {}
+        """For each question, the related proofs that it was last offered."""
+        self._parts: dict[int, set[int]] = {}
         self._checking_seconds = 0.0
         try:
             self._model = model = translate(
@@ -174,6 +178,34 @@ class DecisionWorker:
             goals = [(questions[each].goal, self._model.goals[each]) for each in (proved, index)]
             analogy = Analogy(circuit, self._problem.dependencies, goals)
             yield namer.invariant(analogy.carried(named))
+        if large and (kin := self._kin_of(index)) != self._kin.get(index, []):
+            self._kin[index] = kin
+            yield united([namer.invariant(self._proofs[each][1]) for each in kin])
+
+    def _kin_of(self, index: int) -> list[int]:
+        """Places of the proofs that between them speak of most of its parts, and of few others.
+
+        So a long route starts from what was shown of a shorter one, and of its own points.
+        """
+        own = self._parts_of(index)
+        left, chosen = set(own), list[int]()
+        shared = {
+            place: parts & own
+            for place, (proved, named) in enumerate(self._proofs)
+            if len(named.lemmas) >= _FEWEST_CARRIED_LEMMAS
+            and len((parts := self._parts_of(proved)) & own)
+            >= max(_LEAST_KINSHIP * len(parts), _FEWEST_SHARED_PARTS)
+        }
+        while shared and len(chosen) < _MOST_KIN:
+            best = max(shared, key=lambda place: len(shared[place] & left))
+            chosen += [best] * (not left.isdisjoint(shared[best]))
+            left -= shared.pop(best)
+        return chosen
+
+    def _parts_of(self, index: int) -> set[int]:
+        if index not in self._parts:
+            self._parts[index] = set(self._problem.dependencies.behind([self._model.goals[index]]))
+        return self._parts[index]
 
     def _first_parts(self, index: int) -> Invariant:
         parts = self._job.questions[index].first_parts

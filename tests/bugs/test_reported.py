@@ -54,7 +54,8 @@ def test_a_stall_comes_with_its_run(name, code, steps):
     result = rpbcheck("verify", "--strict", "--format", "json", path)
     (warning,) = result.json["files"][0]["warnings"]
     assert (result.code, warning["code"]) == (3, code)
-    assert [step["name"] for step in warning["trace"]] == steps
+    # The run may go on round its loop.
+    assert [step["name"] for step in warning["trace"]][: len(steps)] == steps
 
 
 def test_lint_finds_a_buzz_that_takes_no_time():

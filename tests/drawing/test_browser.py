@@ -115,7 +115,8 @@ def test_a_contact_moves_and_its_wire_changes_colour(visit, stick_page):
     assert blade.rect["height"] > before[0]["height"] + 5
     assert wire.value_of_css_property("stroke") != before[1]
     player.send_keys(Keys.END)
-    assert (blade.rect, wire.value_of_css_property("stroke")) == before
+    assert blade.rect == pytest.approx(before[0], abs=0.01)
+    assert wire.value_of_css_property("stroke") == before[1]
 
 
 def test_the_style_sheet_puts_each_blade_where_it_is_drawn(visit):

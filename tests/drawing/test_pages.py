@@ -43,7 +43,7 @@ def test_an_undecided_property_gives_its_reason():
 
 def test_assumptions_faults_and_empty_proofs_are_shown():
     page = verify_page([verified(f"{STICK}\nassume idle: not К\nfault burnt: open [Л] permanent")])
-    assert "assume idle not К" in words(page)
+    assert "assumption idle not К" in words(page)
     assert "fault burnt open [Л] permanent" in words(page)
     assert "Warning:" in words(page)
 

@@ -2,9 +2,11 @@
 
 import pytest
 
+from rpbcheck import load
+from rpbcheck.engine import tuning
 from rpbcheck.verification import Options, verify
 from tests.engine.test_each_engine_alone import PROVERS, verdicts_by
-from tests.support import circuit_of
+from tests.support import ROOT, circuit_of, expected_verdicts
 
 CORNERS = {
     "an assumption that is a bare count": (
@@ -109,3 +111,12 @@ def test_times_too_long_for_the_compiled_kernel_are_still_exact():
         "in_time": "proved",
         "too_soon": "violated",
     }
+
+
+def test_verdicts_stand_when_samples_are_shed_all_the_time(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_KEPT_WORDS", 0)
+    monkeypatch.setattr(tuning, "MOST_WHOLE_WORDS", 20_000)
+    path = ROOT / "benchmarks" / "timed" / "junction.net"
+    result = verify(load(path), Options(jobs=0, vacuity=False, engines=("localised",), timeout=60))
+    verdicts = {each.property.name: each.verdict for each in result.properties}
+    assert expected_verdicts(path).items() <= verdicts.items()

@@ -59,7 +59,7 @@ class Site:
     """How many items it shunts."""
 
     def wiring(self, stated: Sequence[Element], spelling: Spelling | None) -> tuple[Element, ...]:
-        """As the edited text would give it, but for the order. This is much quicker than reading."""
+        """As the edited text would give it, but for the order. This is quicker than reading."""
         wiring = list(stated)
         for place, (_, change) in enumerate(self.changes):
             left, right = (it + str(place) * (it == _NEW_NODE) for it in change.slot or ("", ""))
