@@ -134,6 +134,15 @@ def _why_by_charge(past: Past, index: int) -> Why | None:
     waited = round(since - time_of(simulator, trigger), 1)
     origin = None if trigger is None else action(simulator.made[trigger])
     if since == time_of(simulator, trigger):
+        driven = why_driven(Past(simulator, (trigger or 0) + 1), move) if steps else Why()
+        if driven.trigger == trigger and driven.text:
+            text = tr(
+                "{text}, with {name} at {volts}",
+                text=driven.text,
+                name=name,
+                volts=volts_text(volts),
+            )
+            return Why(text, driven.location, causes)
         moment = tr("when {origin}", origin=origin) if steps else tr("at the start")
         return Why(
             tr(

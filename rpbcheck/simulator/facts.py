@@ -163,10 +163,12 @@ def _history_fact(simulator: Simulator, node: Node, state: int) -> str:
                 time=time_text(duration),
             )
         case c.For(_, duration) if operand.value_in(state):
+            so_far = time_text(time_of(state) - time_of(operand.unchanged_since(state)))
             return tr(
-                "{thing} has not yet been {quality} for {time}",
+                "{thing} has been {quality} for only {so_far} of {time}",
                 thing=thing,
                 quality=quality,
+                so_far=so_far,
                 time=time_text(duration),
             )
         case c.For():

@@ -70,6 +70,9 @@ class _Tracer:
                 if is_lit
                 else tr("{load} is dark", load=atom.load)
             )
+            if circuit.devices[atom.load].kind != "lamp":
+                quality = tr("fed") if is_lit else tr("without current")
+                fact = tr("{thing} is {quality}", thing=atom.load, quality=quality)
             ahead = self._note(atom.load, fact, found)
         else:
             ahead = [(atom.load, "main")] * ((atom.load, "main") in past.simulator.positions)
@@ -87,7 +90,7 @@ class _Tracer:
         return not past.drive(past.moves_from(axis)[0]).may
 
     def _note(self, name: str, fact: str, found: Obstacle) -> list[Axis]:
-        """Returns the parts that are in the way, those that moved last first."""
+        """The parts in the way, those that wait for no other and moved last first."""
         past, network = self._past, self._past.simulator.plan.network
         self._seen.add(name)
         self.account.hindrances.append(Hindrance(f"{fact}: {found.text}", found.location))
@@ -100,4 +103,12 @@ class _Tracer:
                 axes.append(axis_of(self._circuit, element.part, element.position))
         steps = {axis: step for axis in axes if (step := past.last_step(axis)) is not None}
         self.account.causes += [Cause(step, Link.SUPPORT) for step in steps.values()]
-        return sorted(axes, key=lambda axis: -steps.get(axis, -1))
+        return sorted(axes, key=lambda axis: (self._waits_for(axis, axes), -steps.get(axis, -1)))
+
+    def _waits_for(self, axis: Axis, others: list[Axis]) -> bool:
+        if not self._is_at_rest(axis):
+            return False
+        past, rest = self._past, {part for part, _ in others} - {axis[0]}
+        culprits = obstacle(past, past.moves_from(axis)[0]).culprits
+        elements = (past.simulator.plan.network.elements[index] for index in culprits)
+        return any(isinstance(each, Contact) and each.part in rest for each in elements)

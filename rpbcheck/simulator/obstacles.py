@@ -64,7 +64,12 @@ def obstacle(past: Past, move: Move) -> Obstacle:
     volts = felt_volts(relay, windings, polar=move.axis[1] == "polar")
     coil = network.elements[min(network.windings[move.name].values())].location
     if move.aim != "down" and (volts or any(flow.carries for flow in windings)):
-        return Obstacle(tr("it feels {volts}", volts=volts_text(volts)), coil)
+        feeling = tr("it feels {volts}", volts=volts_text(volts))
+        culprits = _culprits(past, move.name, lambda it: it.drive(move).must, False, move.axis)
+        if not culprits:
+            return Obstacle(feeling, coil)
+        text = tr("{feeling}, with {names} open", feeling=feeling, names=_names(past, culprits))
+        return Obstacle(text, network.elements[culprits[0]].location, culprits)
     own = None if move.aim == "down" else move.axis
     return _in_the_way(past, move.name, lambda it: it.drive(move).may, move.aim == "down", own)
 
@@ -87,7 +92,7 @@ def _in_the_way(past: Past, load: str, cured: Outcome, is_fed: bool, own: Axis |
     culprits = _culprits(past, load, cured, is_fed or shunted, own)
     if not (is_fed or shunted):
         culprits = list(dict.fromkeys([*_fewest_gaps(past, load, own), *culprits]))
-    names = listed(list(dict.fromkeys(_name(past, index) for index in culprits)), most=4)
+    names = _names(past, culprits)
     if is_fed:
         text = (
             tr("it is still fed through {names}", names=names) if names else tr("it is still fed")
@@ -97,6 +102,10 @@ def _in_the_way(past: Past, load: str, cured: Outcome, is_fed: bool, own: Axis |
     else:
         text = tr("its feed is open at {names}", names=names) if names else tr("it has no feed")
     return Obstacle(text, network.elements[culprits[0]].location if culprits else home, culprits)
+
+
+def _names(past: Past, culprits: Sequence[int]) -> str:
+    return listed(list(dict.fromkeys(_name(past, index) for index in culprits)), most=4)
 
 
 def _name(past: Past, index: int) -> str:
@@ -125,7 +134,7 @@ def _culprits(
     for size in (1, 2) if len(changes) <= _MOST_TO_PAIR else (1,):
         supposed = (past.supposing(dict(choice)) for choice in combinations(changes, size))
         if cures := list(filter(cured, supposed)):
-            return [
+            found = [
                 index
                 for section in past.sections(load)
                 for index in section.members
@@ -133,6 +142,8 @@ def _culprits(
                 and not (conducting and isinstance(network.elements[index], Load))
                 and any(network.conducts(index, other) != conducting for other in cures)
             ]
+            home = network.elements[min(network.windings[load].values())].location.instance
+            return sorted(found, key=lambda it: network.elements[it].location.instance != home)
     return []
 
 
