@@ -93,6 +93,7 @@ def main(
                 _SUITES[name](bench)
             except (Failed, InputError) as failure:
                 report.wrong.append(f"The suite `{name}` broke off. {failure}")
+                report.paragraph(report.wrong[-1])
     raise SystemExit(report.conclude())
 
 

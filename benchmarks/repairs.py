@@ -28,6 +28,9 @@ def run_slips(bench: Bench) -> None:
     for slip in slips(_SLIPS, bench.scratch / "slips", seed=1):
         ran, document = brief.rpbcheck("repair", slip.path, "--proposals", "1", "--no-faults")
         is_mended = document["outcome"] == "mended" and ran.seconds <= _SECONDS
+        bench.report.paragraph(
+            f"{slip.path.name}, {slip.kind}: {document['outcome']} in {seconds(ran.seconds)}"
+        )
         times[slip.path.name].append(ran.seconds if is_mended else None)
     mended = {name: [each for each in own if each is not None] for name, own in times.items()}
     rows = (

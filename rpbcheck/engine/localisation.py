@@ -44,7 +44,7 @@ class Localisation:
         self._other_premises: list[int] = []
         self._hints: list[Facts] = []
         self._given: tuple[set[int], list[Facts]] = set(), []
-        """The components and lemmas of the proof that it started from, which no restart lets go."""
+        """The components and lemmas of the proof that it started from."""
         self._budget = tuning.FIRST_BUDGET * tuning.WORK_A_SECOND
         self._total = self._spent = 0
         self._explorer: Explorer | None = None
@@ -184,6 +184,8 @@ class Localisation:
             if each in self._given[0] or random.random() > tuning.DROPPED_SHARE
         ]
         self._restarts += 1
+        if self._restarts == tuning.LOYAL_RESTARTS:
+            self._given[0].clear()
         self._budget *= tuning.BUDGET_GROWTH
         self._style = random.choice(tuning.LOCAL_STYLES)
         self._is_current = False

@@ -52,7 +52,7 @@ SHARES: Mapping[tuple[bool, bool], Mapping[EngineName, Share]] = {
     (False, True): {
         "localised": Share(0, 1),
         "global": Share(0.04, 0.2, 0.25),
-        "cases": Share(0.3, 2),
+        "cases": Share(0.3, 2, 0.2),
         "simulation": Share(0.1, 10, 50),
     },
 }
@@ -62,6 +62,7 @@ LIKENESS_WEIGHT = 3
 """A goal waits so much longer while one of the same shape is open, whose proof it may borrow."""
 CROWD = 30
 """While more goals are open, the small ones go first: larger ones can build on their proofs."""
+
 HELPER_HEAD_START = 1.0
 """For a property that a `hint` names, before the one that is to build on it."""
 SHORTEST_SLICE, LONGEST_SLICE = 0.02, 0.25
@@ -95,6 +96,8 @@ MOST_ABSTRACT_WORDS, MOST_WHOLE_WORDS = 10_000_000, 40_000_000
 FIRST_BUDGET, BUDGET_GROWTH = 0.8, 1.8
 """Seconds for one abstraction, before some of its parts are let go again."""
 DROPPED_SHARE = 0.25
+LOYAL_RESTARTS = 2
+"""So many restarts keep all the parts of a proof that the search started from."""
 DEAR_ITERATION = 0.01
 """After a counterexample that took longer, all its likely culprits are taken in at once.
 
