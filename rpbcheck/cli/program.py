@@ -6,7 +6,7 @@ import signal
 import threading
 import traceback
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from difflib import get_close_matches
 from importlib import import_module
 
@@ -86,8 +86,9 @@ def program() -> None:
 
 def run(arguments: Sequence[str], began: float) -> int:
     """Commands find `began`, the start by the monotonic clock, in their context's `obj`."""
-    with _signals_as_interrupts(), language_chosen(_value_of("--lang", arguments)):
+    with _signals_as_interrupts(), ExitStack() as stack:
         try:
+            stack.enter_context(language_chosen(_value_of("--lang", arguments)))
             console.prepare_streams()
             code = _dispatch(arguments, began)
             console.flush_results()

@@ -233,3 +233,31 @@ def test_an_edit_that_changes_no_connection_in_a_run_keeps_the_run(name):
             replay(replace(edited, assumptions={}), run)
             kept += 1
     assert kept > 10
+
+
+def test_files_that_cannot_be_one_are_refused():
+    Path("w.net").write_text(
+        f"язык русский\n{PARTS}P -- !T -- (Go | S) -- [S] -- M\n", encoding="utf-8"
+    )
+    Path("a.net").write_text(f'include "w.net"\ninput до\n{CLAIMS}', encoding="utf-8")
+    ran = rpbcheck(
+        "repair", "a.net", "--only", "S", "--proposals", "1", "--no-faults", "-o", "b.net"
+    )
+    assert (ran.code, "--patch" in ran.err, Path("b.net").exists()) == (2, True, False)
+
+
+def test_a_relay_given_to_a_module_is_replaced_in_that_use_alone():
+    text = """supply P M
+module Follow(X, Y) { P -- X -- [Y] -- M }
+input A, B hold 1s
+relay RA, RB, SA, SB pick 10ms..20ms drop 10ms..20ms
+use Follow(A, RA)
+use Follow(B, RB)
+use Follow(RA, SA)
+use Follow(RA, SB)
+always a: (A for 1s) implies SA
+always b: (B for 1s) implies SB
+always off: (not B for 1s) implies not SB
+"""
+    assert kinds(repaired(text, "--no-faults")) == ["replace"]
+    assert amended() == text.replace("(RA, SB)", "(RB, SB)")

@@ -3,11 +3,17 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from difflib import SequenceMatcher, diff_bytes, unified_diff
 from pathlib import PurePath
 
 from rpbcheck.analysis.repair.draft import Draft, Splice, spliced
-from rpbcheck.netlist.decoding import tidy
+from rpbcheck.circuit.source import InputError, Location, Notice
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
+from rpbcheck.netlist import load
+from rpbcheck.netlist.decoding import read_bytes, tidy
 from rpbcheck.netlist.keywords import DECLARATION, asks_for_russian
 from rpbcheck.netlist.syntax import parse_file
 
@@ -97,8 +103,27 @@ def netlist_text(draft: Draft, target: str) -> str:
                 splices.append(Splice(start, end, f'"{_from(target, other)}"'))
         return spliced(text, splices)
 
-    whole = text_of(draft.path)
-    return _in_one_language(whole, [texts[each] for each in written])
+    whole = _in_one_language(text_of(draft.path), [texts[each] for each in written])
+    _check_alike(draft, whole, target)
+    return whole
+
+
+def _check_alike(draft: Draft, text: str, target: str) -> None:
+    """Written into one file, a name might turn into a keyword."""
+
+    def read(path: str) -> bytes:
+        return text.encode("utf-8-sig") if path == target else read_bytes(path)
+
+    def meaning(circuit: Circuit) -> Circuit:
+        return replace(circuit, path="", title="", warnings=(), sources={})
+
+    with suppress(InputError):
+        written = load(target, encoding=draft.encoding, overrides=draft.overrides, read=read)
+        if meaning(written) == meaning(draft.circuit()):
+            return
+    message = tr("The amended files would not read the same as one file.")
+    hint = tr("Use --patch instead.")
+    raise InputError(Notice("cannot-merge", message, Location(target), hint=hint))
 
 
 def _as_a_part(text: str, path: str) -> str:
