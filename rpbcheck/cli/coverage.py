@@ -23,10 +23,7 @@ from rpbcheck.verification import Options, verify
 @click.argument("file", callback=not_an_output)
 @click.option("--all", "every_contact", is_flag=True, help="Also list the contacts that are held.")
 @options.property_option
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @proving.seed_option
 @proving.proofs_option
 @campaigns.scheduler_option

@@ -63,10 +63,7 @@ _EXIT_CODES: dict[Gate, ExitCode] = {
     help="How long to look for runs to the positions that differ; 0 for not at all.",
 )
 @options.property_option
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @proving.seed_option
 @proving.proofs_option
 @report_options

@@ -34,10 +34,7 @@ from rpbcheck.reports.terminal import show_heading
 )
 @click.option("--lasting", is_flag=True, help="Try only faults that stay once they have come.")
 @options.property_option
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @proving.seed_option
 @proving.proofs_option
 @campaigns.scheduler_option

@@ -41,10 +41,7 @@ def _rules(_context: click.Context, _option: click.Parameter, given: tuple[str, 
 @click.option(
     "--ignore", metavar="RULE", multiple=True, callback=_rules, help="Leave these rules out."
 )
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @proving.seed_option
 @proving.proofs_option
 @report_options

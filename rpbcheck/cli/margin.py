@@ -33,10 +33,7 @@ _FINEST = Fraction(1, 1000)
     "with no NAME.",
 )
 @options.property_option
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @proving.seed_option
 @proving.proofs_option
 @options.format_option()

@@ -124,3 +124,8 @@ set_option: Decorator = click.option(
     callback=_overrides,
     help="Give a constant another value. May be repeated.",
 )
+
+
+def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """`--set`, `--encoding`, `--timeout` and `--jobs`: what every command that proves takes."""
+    return set_option(encoding_option(timeout_option(jobs_option(command))))

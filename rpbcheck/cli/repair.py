@@ -61,10 +61,7 @@ _EXIT_CODES = {
     help="The most amendments to propose; 3 by default.",
 )
 @click.option("--no-faults", is_flag=True, help="Do not look for new wrong-side faults.")
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @proving.seed_option
 @proving.proofs_option
 @options.format_option()

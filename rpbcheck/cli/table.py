@@ -19,10 +19,7 @@ from rpbcheck.verification import Options
 
 @click.command()
 @click.argument("file")
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @campaigns.scheduler_option
 @proving.seed_option
 @proving.proofs_option

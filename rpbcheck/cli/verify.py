@@ -37,10 +37,7 @@ from rpbcheck.verification import Options
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, callback=not_an_output)
 @options.property_option
-@options.set_option
-@options.encoding_option
-@options.timeout_option
-@options.jobs_option
+@options.run_options
 @campaigns.scheduler_option
 @proving.seed_option
 @proving.proofs_option

@@ -175,32 +175,23 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
     assert (ran.code, f"No Dask scheduler answers at {address}" in ran.err) == (2, True)
 
 
-def test_a_cluster_loses_a_worker_half_way_and_no_result():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=50,
-    ) as local:
-        work = Campaign(circuit_of(TWO_LOCKS), order=2)
-        pool = cluster.ClusterPool(local.scheduler_address, work.job)
-        submit, submitted, killed = pool.submit, [], []
+def test_a_cluster_loses_a_worker_half_way_and_no_result(local_cluster):
+    work = Campaign(circuit_of(TWO_LOCKS), order=2)
+    pool = cluster.ClusterPool(local_cluster.scheduler_address, work.job)
+    submit, submitted, killed = pool.submit, [], []
 
-        def submit_and_kill(worker, trial):
-            submit(worker, trial)
-            submitted.append(trial)
-            if len(submitted) == 7:
-                nanny = local.workers[0]
-                nanny.auto_restart = False
-                killed.append(nanny.worker_address)
-                os.kill(nanny.pid, signal.SIGKILL)
+    def submit_and_kill(worker, trial):
+        submit(worker, trial)
+        submitted.append(trial)
+        if len(submitted) == 7:
+            nanny = local_cluster.workers[0]
+            nanny.auto_restart = False
+            killed.append(nanny.worker_address)
+            os.kill(nanny.pid, signal.SIGKILL)
 
-        pool.submit = submit_and_kill
-        analysis = work.run_on(pool, pool.threads, 120, lambda: None)
-        assert killed[0] not in local.scheduler.workers
-        ran = rpbcheck(*PAIRS, "--scheduler", local.scheduler_address, "--format=json")
+    pool.submit = submit_and_kill
+    analysis = work.run_on(pool, pool.threads, 120, lambda: None)
+    assert killed[0] not in local_cluster.scheduler.workers
+    ran = rpbcheck(*PAIRS, "--scheduler", local_cluster.scheduler_address, "--format=json")
     assert cut_sets(analysis) == cut_sets_in(ran.json) == TWO_LOCKS_BROKEN_BY
     assert not any(each.reasons for each in analysis.properties)
