@@ -146,15 +146,17 @@ class _Page:
 
     def _sets(self, resilience: Resilience) -> Markup:
         subject = resilience.property
-        runs = join(self._run(subject, cut) for cut in resilience.cut_sets)
-        return join([tag("h3", named(subject)), runs]) if runs else runs
+        runs = join(self._run(subject, cut, not n) for n, cut in enumerate(resilience.cut_sets))
+        others = (tag("p", tag("code", words.cut_text(cut))) for cut in resilience.cut_sets[1:])
+        on_paper = tag("div", others, class_="on-paper")
+        return join([tag("h3", named(subject)), runs, on_paper]) if runs else runs
 
-    def _run(self, subject: Property, cut: CutSet) -> Markup:
+    def _run(self, subject: Property, cut: CutSet, printed: bool) -> Markup:
         key = self._key(subject, cut)
         remarks = words.cut_remarks(cut)
         summary = [tag("code", words.cut_text(cut)), remarks and f" ({remarks})"]
         shown = self._shown(subject, cut, self._ranks[key])
-        return fold(summary, shown, unfolded=False, anchor=self._anchor(key))
+        return fold(summary, shown, unfolded=False, anchor=self._anchor(key), printed=printed)
 
     def _shown(self, subject: Property, cut: CutSet, rank: int) -> Content:
         if rank >= _MOST_TOLD:
