@@ -55,14 +55,13 @@ def test_a_property_that_was_left_out_is_named():
 
 
 def test_each_set_of_faults_is_printed_and_the_first_has_its_run():
-    wiring = "supply P M\ninput A\nrelay R\nlamp L\nP -- A -- [R] -- M\nP -- R -- [L] -- M\n"
-    Path("lit.net").write_text(f"{wiring}never unasked: [L] and not once A\n", encoding="utf-8")
-    page = page_of("faults", "lit.net", "-p", "unasked")
+    Path("lit.net").write_text("supply P M\nlamp L\nP -- [L] -- M\nalways lit: [L]\n")
+    page = page_of("faults", "lit.net", "-p", "lit")
     runs = re.findall(r'<details([^>]*id="run[^>]*)><summary><code>(.*?)</code>', page)
     (first, _), *others = runs
     assert "printed" in first and others
     on_paper = re.search('<div class="on-paper">(.*?)</div>', page)[1]
-    assert re.findall("<code>(.*?)</code>", on_paper) == [name for _, name in others]
+    assert re.findall("<code>(.*?)</code>", on_paper) == [name for _, name in runs]
 
 
 def test_the_paper_can_be_chosen():

@@ -147,9 +147,9 @@ class _Page:
     def _sets(self, resilience: Resilience) -> Markup:
         subject = resilience.property
         runs = join(self._run(subject, cut, not n) for n, cut in enumerate(resilience.cut_sets))
-        others = (tag("p", tag("code", words.cut_text(cut))) for cut in resilience.cut_sets[1:])
-        on_paper = tag("div", others, class_="on-paper")
-        return join([tag("h3", named(subject)), runs, on_paper]) if runs else runs
+        names = (tag("p", tag("code", words.cut_text(cut))) for cut in resilience.cut_sets)
+        on_paper = tag("div", names, class_="on-paper")
+        return join([tag("h3", named(subject)), on_paper, runs]) if runs else runs
 
     def _run(self, subject: Property, cut: CutSet, printed: bool) -> Markup:
         key = self._key(subject, cut)
