@@ -43,8 +43,9 @@ class Localisation:
         """The components taken in, in the order in which they were blamed."""
         self._other_premises: list[int] = []
         self._hints: list[Facts] = []
-        self._given: tuple[set[int], list[Facts]] = set(), []
-        """The components and lemmas of the proof that it started from."""
+        # Those of the proof that it started from.
+        self._given_parts: set[int] = set()
+        self._given_lemmas: list[Facts] = []
         self._budget = tuning.FIRST_BUDGET * tuning.WORK_A_SECOND
         self._total = self._spent = 0
         self._explorer: Explorer | None = None
@@ -56,7 +57,7 @@ class Localisation:
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
         """Leave the present abstraction for one that served a proof like the one sought."""
         self.inside, self._hints, self._is_current = list(components), lemmas, False
-        self._given = set(self.inside), lemmas
+        self._given_parts, self._given_lemmas = set(self.inside), lemmas
 
     def size(self) -> int:
         """Of its samples, in words."""
@@ -181,13 +182,13 @@ class Localisation:
         self.inside = [
             each
             for each in self.inside
-            if each in self._given[0] or random.random() > tuning.DROPPED_SHARE
+            if each in self._given_parts or random.random() > tuning.DROPPED_SHARE
         ]
         self._restarts += 1
         if self._restarts == tuning.LOYAL_RESTARTS:
-            self._given[0].clear()
+            self._given_parts.clear()
         self._budget *= tuning.BUDGET_GROWTH
         self._style = random.choice(tuning.LOCAL_STYLES)
         self._is_current = False
         if self._restarts % 2:
-            self._prover, self._hints = None, self._given[1]
+            self._prover, self._hints = None, self._given_lemmas

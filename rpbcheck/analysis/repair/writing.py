@@ -67,9 +67,9 @@ def _posix(path: str) -> str:
 
 def netlist_text(draft: Draft, target: str) -> str:
     """Included files that are edited are written in, and the others are named from `target`."""
-    texts = {**draft.sources, **draft.edited_texts()}
+    edited, written = draft.edited_texts(), {draft.path}
+    texts = {**draft.sources, **edited}
     by_identity = {os.path.realpath(path): path for path in texts}
-    edited, written = set(draft.edited_texts()), {draft.path}
 
     def references(path: str) -> Iterator[tuple[str, int, int, str]]:
         for statement in parse_file(texts[path], path).children:
