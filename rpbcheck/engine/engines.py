@@ -165,6 +165,7 @@ class Localised:
             if found is None:
                 return Turn(parts=tuple(localisation.inside), lemmas=localisation.lemma_count())
             attempt.proved.append(found)
+            system.remember(found)
             attempt.localisation = None
         return Turn({goal: united(attempt.proved)})
 

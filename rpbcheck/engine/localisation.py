@@ -125,14 +125,17 @@ class Localisation:
         self._generation = self._whole.generation
         explorer.explore(min(tuning.CHUNK, 10_000 + self._total // 60), True)
         prover = self._make_prover(explorer, self._style)
-        for facts in self._hints or (self._prover.cubes(False) if self._prover else ()):
+        own = self._hints or (self._prover.cubes(False) if self._prover else [])
+        for facts in {frozenset(each): each for each in (*system.proved_lemmas(), *own)}.values():
             prover.suggest(facts)
         self._explorer, self._prover, self._hints = explorer, prover, []
         self._is_current, self._spent = True, 0
 
     def _refine(self, explorer: "Explorer") -> None:
         starts = min(1 + self._total // 3_000_000, tuning.MOST_STARTS)
-        refinement = self._system.kernel.Refinement(explorer, self._whole.explorer, starts)
+        refinement = self._system.kernel.Refinement(
+            explorer, self._whole.explorer, starts, min(starts, tuning.RA)
+        )
         obstacles = refinement.blame(0)
         worst, weight = max(obstacles.values(), default=1), self._random.choice(_BREACH_WEIGHTS)
         blame = {premise: count / worst for premise, count in obstacles.items()}

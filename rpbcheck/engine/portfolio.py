@@ -50,14 +50,14 @@ class Portfolio:
         self._collect_runs(turn, goal)
         return turn
 
-    def adopt(self, goal: int, hint: Invariant) -> Invariant | None:
-        """A proof made of the hint's lemmas. If they make none, the engines start from them."""
+    def adopt(self, goal: int, hint: Invariant, *, is_start: bool = True) -> Invariant | None:
+        """A proof made of the hint's lemmas. If they make none, the engines may start from them."""
         system, sought = self.problem.system, self.problem.goals[goal]
         facts, premises = system.facts(hint.excluded), system.premises_of(hint)
         with suppress(Stuck):
             if found := system.invariant(sought.literal, facts, premises, minimal=False):
                 return found
-        sought.hints.append(hint)
+        sought.hints += [hint] * is_start
         return None
 
     def retime(self, goal: int, moves: Sequence[Sequence[int]]) -> Path | None:

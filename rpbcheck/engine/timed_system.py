@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from rpbcheck.engine import kernel, tuning
@@ -38,6 +39,7 @@ class TimedSystem:
         self.kernel = classes
         self.effort = classes.Effort()
         self._system = classes.System(layout, self.effort)
+        self._proved: dict[Cube, list[Facts]] = {}
 
     @cached_property
     def parts(self) -> list[list[int]]:
@@ -99,6 +101,16 @@ class TimedSystem:
 
         sayable = (cube for cube in cubes if all(map(is_sayable, cube)))
         return [sorted(map(number, sorted(cube, key=repr)), reverse=True) for cube in sayable]
+
+    def remember(self, invariant: Invariant) -> None:
+        """It is proved. Without times a lemma is found again sooner than it is looked up."""
+        for cube in invariant.excluded if self.model.clocks else ():
+            self._proved[cube] = self._proved.pop(cube, None) or self.facts([cube])
+
+    def proved_lemmas(self) -> list[Facts]:
+        """Those of the latest proofs. They hold of the system, if not of every abstraction."""
+        latest = islice(reversed(self._proved.values()), tuning.MOST_SHARED_LEMMAS)
+        return [facts for each in latest for facts in each]
 
     def cube(self, facts: Facts) -> Cube:
         system = self._system

@@ -4,6 +4,7 @@ Engines are scheduled by work, not by the clock, so that a run with one job can 
 given in nominal seconds: about what it takes the compiled kernel on a present-day core.
 """
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
@@ -60,8 +61,10 @@ SMALL_CIRCUIT, MOST_LARGENESS = 30, 8
 """In a circuit of more moving parts, global inference starts later and gets less time."""
 LIKENESS_WEIGHT = 3
 """A goal waits so much longer while one of the same shape is open, whose proof it may borrow."""
-CROWD = 30
-"""While more goals are open, the small ones go first: larger ones can build on their proofs."""
+CROWD = 12
+"""While more goals are open, the short ones of a form go first: longer ones build on their proofs."""
+MOST_DISFAVOUR = 6
+"""An engine waits up to so much longer with a goal, if others have decided those of its form."""
 
 HELPER_HEAD_START = 1.0
 """For a property that a `hint` names, before the one that is to build on it."""
@@ -74,6 +77,8 @@ class Style:
 
     prefers_active: bool
     """Keep the atoms that earlier lemmas name; otherwise those that the lifting gave first."""
+    attempts: int = int(os.environ.get("AT", 2))
+    length: int = int(os.environ.get("LN", 20))
     widest_bounds: bool = False
     """Move each bound on time up to the nearest sample, not only one that keeps recurring."""
 
@@ -109,6 +114,9 @@ MANY_PARTS, MANY_TIMED_PARTS = 50, 90
 """Beyond this an abstraction grows by more than one part at a time, the nearest first."""
 MOST_STARTS = 16
 """Samples of the whole system from which a counterexample's step is tried."""
+MOST_SHARED_LEMMAS = 3000
+"""Of other goals' proofs, that each abstraction is offered."""
 MOST_CASES = 6
 MOST_RESTS = 300
 """The components nearest to a goal that the first query takes to be at rest when all is settled."""
+RA = 6

@@ -5,8 +5,7 @@ spread along the wiring: of the parts that two paired ones read, those declared 
 source go together. The result is only a guess, and the renamed proof only a hint.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
@@ -17,15 +16,20 @@ from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Component
 from rpbcheck.results.named_invariant import (
-    Atom,
-    NamedDifference,
-    NamedFact,
     NamedInvariant,
-    Statement,
 )
+from rpbcheck.verification.renaming import Renaming, declaration_of
+
+Shape = tuple[tuple[str, int], ...]
+"""The kind of each part of a wording, with the number of its operands."""
 
 
-def shape_of(circuit: Circuit, goal: Goal) -> tuple[tuple[str, int], ...] | None:
+def form_of(shape: Shape) -> tuple[str, ...]:
+    """What a longer list of the same things leaves as it is."""
+    return tuple(dict.fromkeys(kind for kind, _ in shape if kind not in ("And", "Or")))
+
+
+def shape_of(circuit: Circuit, goal: Goal) -> Shape | None:
     if isinstance(goal, ModelGoal):
         return None
     return tuple(
@@ -53,16 +57,7 @@ class Analogy:
             order += list(self._images)[known:]
 
     def carried(self, named: NamedInvariant) -> NamedInvariant:
-        def renamed(names: frozenset[str], rename: Callable[[str], str]) -> frozenset[str]:
-            return frozenset(map(rename, names))
-
-        return replace(
-            named,
-            lemmas=tuple(tuple(map(self._fact, lemma)) for lemma in named.lemmas),
-            parts=renamed(named.parts, self._name),
-            calm=renamed(named.calm, self._name),
-            clocks=renamed(named.clocks, self._clock),
-        )
+        return Renaming(self._names).invariant(named)
 
     def _pair_wordings(self, proved: c.Condition, sought: c.Condition) -> None:
         circuit, components = self._circuit, self._model.components
@@ -110,22 +105,4 @@ class Analogy:
         return agrees, first.column == second.column, one == other
 
     def _place(self, component: int) -> Location:
-        circuit, part = self._circuit, self._model.components[component].part
-        declared = (
-            circuit.relays.get(part) or circuit.inputs.get(part) or circuit.processes.get(part)
-        )
-        declared_or_fault = declared or circuit.faults.get(part)
-        return declared_or_fault.location if declared_or_fault else Location(part)
-
-    def _name(self, name: str) -> str:
-        return self._names.get(name, name)
-
-    def _clock(self, name: str) -> str:
-        part, colon, move = name.partition(": ")
-        return self._names.get(name) or self._name(part) + colon + move
-
-    def _fact(self, fact: NamedFact) -> NamedFact:
-        if isinstance(fact, NamedDifference):
-            return fact._replace(first=self._clock(fact.first), second=self._clock(fact.second))
-        kind, name, detail = fact.atom
-        return Statement(Atom(kind, self._clock(name), detail), fact.holds)
+        return declaration_of(self._circuit, self._model.components[component].part)

@@ -1,10 +1,12 @@
 """Shares the workers' time among the open questions, so that a hard one holds up no easy one."""
 
-from collections.abc import Collection, Hashable
+from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from rpbcheck.engine import kernel, tuning
 from rpbcheck.engine.tuning import EngineName, Share
+from rpbcheck.verification.analogy import Shape, form_of
 from rpbcheck.verification.questions import HINT, Method, Reply
 
 _SHARED_TURN = 2.0
@@ -32,7 +34,7 @@ class Prospect:
     expects_run: bool
     hint_size: int | None = None
     """None without a hint. Large ones go first, so that the workers finish together."""
-    shape: tuple[Hashable, ...] | None = None
+    shape: Shape | None = None
     is_urgent: bool = True
     helpers: tuple[int, ...] = ()
 
@@ -48,12 +50,16 @@ class Scheduler:
         self._prospects: dict[int, Prospect] = {}
         self._tracks: dict[tuple[int | None, Method], _Track] = {}
         self._weights: dict[int, float] | None = None
+        self._forms: dict[int, tuple[str, ...]] = {}
+        self._wins: defaultdict[tuple[str, ...], Counter[Method]] = defaultdict(Counter)
 
     def __bool__(self) -> bool:
         return bool(self._tracks)
 
     def open(self, question: int, prospect: Prospect) -> None:
         self._prospects[question], self._weights = prospect, None
+        if prospect.shape and not prospect.expects_run:
+            self._forms[question] = form_of(prospect.shape)
         if prospect.hint_size is None:
             self._open_engines(question)
         else:
@@ -111,21 +117,44 @@ class Scheduler:
             place *= min(self._largeness, tuning.MOST_LARGENESS)
         elif track.method not in (HINT, *tuning.SHARED_ENGINES):
             (question,) = track.questions
-            place *= self._weight_of(question)
+            place *= self._weight_of(question) * self._disfavour(question, track.method)
             if any(each in self._prospects for each in self._prospects[question].helpers):
                 place += tuning.HELPER_HEAD_START
         return place if track.owner in (None, worker) else 8 * place + 10 * track.spent
 
+    def _disfavour(self, question: int, method: Method) -> float:
+        wins = self._wins.get(self._forms.get(question, ()))
+        return (
+            min((3 + max(wins.values())) / (3 + wins[method]), tuning.MOST_DISFAVOUR) if wins else 1
+        )
+
     def _weight_of(self, question: int) -> float:
         if self._weights is None:
-            self._weights, shapes = {}, set()
-            for index, prospect in self._prospects.items():
-                waits = not prospect.is_urgent or prospect.shape in shapes
-                self._weights[index] = tuning.LIKENESS_WEIGHT if waits else 1
-                if len(self._prospects) > tuning.CROWD:
-                    self._weights[index] *= max(len(prospect.shape or ()) / 8, 1) ** 2
-                shapes |= {prospect.shape} - {None}
+            self._weights = self._weigh()
         return self._weights[question]
+
+    def _weigh(self) -> dict[int, float]:
+        """One that may yet borrow from an open question of its form waits for that."""
+        weights: dict[int, float] = {}
+        shapes = {
+            each.shape: form_of(each.shape) for each in self._prospects.values() if each.shape
+        }
+        sizes = {(form, len(shape)) for shape, form in shapes.items()}
+        shorter = {
+            shape: sum(other == form and size < len(shape) for other, size in sizes)
+            for shape, form in shapes.items()
+        }
+        seen: set[Shape] = set()
+        for index, prospect in self._prospects.items():
+            shape = prospect.shape
+            weights[index] = (
+                tuning.LIKENESS_WEIGHT if not prospect.is_urgent or shape in seen else 1
+            )
+            if shape:
+                seen.add(shape)
+                if len(self._prospects) > tuning.CROWD and not prospect.expects_run:
+                    weights[index] *= (1 + 3 * shorter[shape]) ** 2
+        return weights
 
     def record(self, progress: Reply) -> None:
         question, method = progress.task.question, progress.task.method
@@ -133,6 +162,9 @@ class Scheduler:
         if track is None:
             return
         track.busy = False
+        is_won = any(each.question == question and not each.reused for each in progress.answers)
+        if is_won and question in self._forms and track.spent:
+            self._wins[self._forms[question]][method] += 1
         # What has just proved one goal will soon have proved the next.
         is_fruitful = method == "global" and any(each.proof for each in progress.answers)
         track.spent = 0.0 if is_fruitful else track.spent + progress.nominal_seconds

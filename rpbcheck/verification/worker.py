@@ -29,15 +29,12 @@ from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Headway, Hint, Proof
 from rpbcheck.simulator.realising import realised
 from rpbcheck.simulator.rerun import without_needless_faults
-from rpbcheck.verification.analogy import Analogy, shape_of
 from rpbcheck.verification.emptiness.stalls import Oscillation, Stall
+from rpbcheck.verification.lending import Lender, Offer
 from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
 
 _NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
 _RUNS_TRIED_ON_ALL = 3
-_LEAST_KINSHIP, _FEWEST_SHARED_PARTS, _MOST_KIN = 0.75, 4, 2
-_FEWEST_CARRIED_LEMMAS = 10
-"""A smaller proof is found again sooner than it is renamed."""
 
 
 class DecisionWorker:
@@ -47,9 +44,6 @@ class DecisionWorker:
         self._proofs: list[tuple[int, NamedInvariant]] = []
         self._heard: dict[int, int] = {}
         """For each question that work has begun on, how many of the proofs it has been offered."""
-        self._kin: dict[int, list[int]] = {}
-        """For each question, the related proofs that it was last offered."""
-        self._parts: dict[int, set[int]] = {}
         self._checking_seconds = 0.0
         try:
             self._model = model = translate(
@@ -67,6 +61,10 @@ class DecisionWorker:
     def _namer(self) -> InvariantNamer:
         return InvariantNamer(self._model)
 
+    @cached_property
+    def _lender(self) -> Lender:
+        return Lender(self._job, self._problem.dependencies, self._namer)
+
     def close(self) -> None:
         if not self._refusal:
             self._portfolio.keep_only(())
@@ -80,6 +78,8 @@ class DecisionWorker:
         portfolio = self._portfolio
         portfolio.keep_only(task.unanswered)
         self._proofs += task.news
+        for _, named in task.news if self._model.clocks else ():
+            self._problem.system.remember(self._namer.invariant(named))
         began, nominal, counts = perf_counter(), portfolio.seconds(), portfolio.counts()
         self._checking_seconds, turn, exhausted = 0, Turn(), False
         answer = (
@@ -152,65 +152,21 @@ class DecisionWorker:
 
     def _borrowed(self, index: int) -> Answer | None:
         """Offers the question what is new to it. What makes no proof is left with the engines."""
-        for hint in self._offers(index):
-            if found := self._portfolio.adopt(index, hint):
+        for hint, is_start in self._offers(index):
+            if found := self._portfolio.adopt(index, hint, is_start=is_start):
                 return replace(self._answer(index, found), reused=True)
         return None
 
-    def _offers(self, index: int) -> Iterator[Invariant]:
-        circuit, questions, namer = self._job.circuit, self._job.questions, self._namer
-        question = questions[index]
+    def _offers(self, index: int) -> Iterator[Offer]:
         if index not in self._heard:
             # Its own hints have been tried, but perhaps by another worker.
-            proofs = [each for each in question.hints if isinstance(each, NamedInvariant)]
-            first, own = self._first_parts(index), [*map(namer.invariant, proofs[:1])]
+            proofs = [
+                it for it in self._job.questions[index].hints if isinstance(it, NamedInvariant)
+            ]
+            first, own = self._lender.first_parts(index), [*map(self._namer.invariant, proofs[:1])]
             self._problem.goals[index].hints = [united([first, *own])] if first.guarded else own
-        news, self._heard[index] = self._proofs[self._heard.get(index, 0) :], len(self._proofs)
-        if any(proved in question.helpers for proved, _ in news):
-            helpers = [each for proved, each in self._proofs if proved in question.helpers]
-            yield united([self._first_parts(index), *map(namer.invariant, helpers)])
-        large = [each for each in news if len(each[1].lemmas) >= _FEWEST_CARRIED_LEMMAS]
-        shape = shape_of(circuit, question.goal) if large else None
-        alike = [
-            each for each in large if shape and shape_of(circuit, questions[each[0]].goal) == shape
-        ]
-        for proved, named in alike[-2:]:
-            goals = [(questions[each].goal, self._model.goals[each]) for each in (proved, index)]
-            analogy = Analogy(circuit, self._problem.dependencies, goals)
-            yield namer.invariant(analogy.carried(named))
-        if large and (kin := self._kin_of(index)) != self._kin.get(index, []):
-            self._kin[index] = kin
-            yield united([namer.invariant(self._proofs[each][1]) for each in kin])
-
-    def _kin_of(self, index: int) -> list[int]:
-        """Places of the proofs that between them speak of most of its parts, and of few others.
-
-        So a long route starts from what was shown of a shorter one, and of its own points.
-        """
-        own = self._parts_of(index)
-        left, chosen = set(own), list[int]()
-        shared = {
-            place: parts & own
-            for place, (proved, named) in enumerate(self._proofs)
-            if len(named.lemmas) >= _FEWEST_CARRIED_LEMMAS
-            and len((parts := self._parts_of(proved)) & own)
-            >= max(_LEAST_KINSHIP * len(parts), _FEWEST_SHARED_PARTS)
-        }
-        while shared and len(chosen) < _MOST_KIN:
-            best = max(shared, key=lambda place: len(shared[place] & left))
-            chosen += [best] * (not left.isdisjoint(shared[best]))
-            left -= shared.pop(best)
-        return chosen
-
-    def _parts_of(self, index: int) -> set[int]:
-        if index not in self._parts:
-            self._parts[index] = set(self._problem.dependencies.behind([self._model.goals[index]]))
-        return self._parts[index]
-
-    def _first_parts(self, index: int) -> Invariant:
-        parts = self._job.questions[index].first_parts
-        named = frozenset(each.name for each in self._model.components if each.part in parts)
-        return self._namer.invariant(NamedInvariant(parts=named))
+        heard, self._heard[index] = self._heard.get(index, 0), len(self._proofs)
+        return self._lender.offers(index, self._proofs, heard)
 
     def _answer(self, index: int, evidence: Invariant | Path) -> Answer:
         began = perf_counter()

@@ -109,9 +109,9 @@ class Explorer:
             found = -1
             if step <= IDLE or self.abstraction.is_visible.at[self.system.source.at[step] >> 1]:
                 lead = old.incline_as_in(sample, samples.stepper)
-                found = self._reach(image.at[parent], step, lead, False)
+                found = self.reach(image.at[parent], step, lead, False)
             if found == count and other._is_dear.at[sample]:
-                self._treasure(found)
+                self.treasure(found)
             image.at[sample] = found if found >= 0 else image.at[parent]
 
     @exported
@@ -142,19 +142,19 @@ class Explorer:
         front.size = place
 
     def _gather(self, front: Ints, sample: int, step: int, lead: int) -> None:
-        found = self._reach(sample, step, lead, True)
+        found = self.reach(sample, step, lead, True)
         if found >= 0:
-            self._treasure(found)
+            self.treasure(found)
             add_once(front, found)
 
-    def _reach(self, sample: int, step: int, lead: int, insist: bool) -> int:
+    def reach(self, sample: int, step: int, lead: int, insist: bool) -> int:
         count = self.samples.count
         found = self.samples.after(sample, step, lead, insist)
         if found == count:
             self._note(found)
         return found
 
-    def _treasure(self, sample: int) -> None:
+    def treasure(self, sample: int) -> None:
         self._mark(sample)
         grow(self._is_dear, sample + 1, 0)
         self._is_dear.at[sample] = 1
@@ -202,7 +202,7 @@ class Explorer:
         self.latest_step = chosen
         if chosen == WAIT or self.abstraction.settles_freely():
             stepper.incline_at_random(dice)
-        found = self._reach(sample, chosen, lead, False)
+        found = self.reach(sample, chosen, lead, False)
         return found if found >= 0 else sample
 
     def follow(self, sample: int, step: int, cube: Ints) -> int:
@@ -220,9 +220,9 @@ class Explorer:
             if lead and not samples.stepper.can_mature(lead):
                 continue
             samples.stepper.incline_for(cube, self.dice if attempt > timers.size else None)
-            found = self._reach(sample, step, lead, True)
+            found = self.reach(sample, step, lead, True)
             if found >= 0 and samples.meets(found, cube):
-                self._treasure(found)
+                self.treasure(found)
                 return found
         return -1
 

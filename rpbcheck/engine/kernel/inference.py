@@ -16,6 +16,7 @@ from rpbcheck.engine.kernel.lifting import Lifter
 from rpbcheck.engine.kernel.obstacles import Obstacles
 from rpbcheck.engine.kernel.primitives import Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
+from rpbcheck.engine.kernel.seeker import Seeker
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.engine.tuning import Style
 
@@ -33,6 +34,9 @@ class Inference:
     _lifter: Lifter
     _generalizer: Generalizer
     _obstacles: Obstacles
+    _seeker: Seeker
+    _attempts: int
+    _length: int
     _pending: Ints
     _fresh: Ints
     """The lemmas made since the last review. They are next, once the pending ones are done."""
@@ -43,6 +47,7 @@ class Inference:
         self._lifter = Lifter(self._lemmas.transition)
         self._generalizer = Generalizer(self._samples, style)
         self._obstacles = Obstacles(self._samples, self._lifter, self._generalizer)
+        self._seeker, self._attempts, self._length = Seeker(explorer), style.attempts, style.length
         self._pending, self._fresh = Ints(), Ints()
 
     @exported
@@ -123,6 +128,13 @@ class Inference:
     def _guess(self, cube: Ints) -> None:
         generalizer = self._generalizer
         generalizer.rank(cube)
-        self._samples.system.effort.lemmas += 1
-        cube = generalizer.with_looser_bounds(generalizer.fewest(Ints(), cube))
-        self._fresh.push(self._lemmas.add(cube, NEEDED))
+        while True:
+            self._samples.system.effort.lemmas += 1
+            guess = generalizer.with_looser_bounds(generalizer.fewest(Ints(), cube))
+            sample = self._seeker.seek(guess, self._attempts, self._length)
+            if sample < 0:
+                self._fresh.push(self._lemmas.add(guess, NEEDED))
+                return
+            self._samples.system.effort.refuted += 1
+            if self._samples.find(cube, 0) >= 0:
+                return

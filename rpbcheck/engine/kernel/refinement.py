@@ -15,6 +15,7 @@ from rpbcheck.engine.kernel.explorer import Explorer
 from rpbcheck.engine.kernel.lifting import Lifter
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
+from rpbcheck.engine.kernel.seeker import Seeker
 from rpbcheck.engine.kernel.solver import NO, UNTAGGED
 from rpbcheck.engine.kernel.stepper import Stepper
 from rpbcheck.engine.kernel.system import FIRST_MOVE, IDLE, WAIT, System
@@ -40,12 +41,14 @@ class Refinement:
     _blame: dict[int, int]
     _reached: int
     _starts: int
+    _attempts: int
+    _seeker: Seeker
     _judged: Marks
     _forced: Ints
 
-    def __init__(self, abstract: Explorer, whole: Explorer, starts: int) -> None:
+    def __init__(self, abstract: Explorer, whole: Explorer, starts: int, attempts: int) -> None:
         """Each step is tried from so many samples."""
-        self._starts = starts
+        self._starts, self._attempts, self._seeker = starts, attempts, Seeker(whole)
         self._system, self._abstraction = abstract.system, abstract.abstraction
         self._samples, self._whole = abstract.samples, whole
         self._transition = Transition(abstract.abstraction)
@@ -174,7 +177,9 @@ class Refinement:
             if self._tries_from(sample, before, step, after):
                 self._steps.size -= 1
                 return True
-        return False
+        self._reached = self._seeker.seek(after, self._attempts, 30)
+        self._steps.size -= self._reached >= 0
+        return self._reached >= 0
 
     def _tries_from(self, sample: int, before: Ints, step: int, after: Ints) -> bool:
         """Take the step, if need be after moves that keep the state in the cube before it."""

@@ -13,6 +13,7 @@ MODULES = [
     for name in (
         *("arrays", "effort", "differences", "clauses", "ordering", "solver", "system"),
         *("abstraction", "transition", "lifting", "zones", "stepper", "samples", "explorer"),
+        *("backtrace", "seeker"),
         *("generalizer", "obstacles", "lemmas", "inference", "screening", "trimming"),
         *("ic3", "refinement", "shortening"),
     )
