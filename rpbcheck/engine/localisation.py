@@ -7,6 +7,7 @@ amount of time, so each has a budget, after which some components are let go aga
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -46,6 +47,7 @@ class Localisation:
         # Those of the proof that it started from.
         self._given_parts: set[int] = set()
         self._given_lemmas: list[Facts] = []
+
         self._budget = tuning.FIRST_BUDGET * tuning.WORK_A_SECOND
         self._total = self._spent = 0
         self._explorer: Explorer | None = None
@@ -58,6 +60,7 @@ class Localisation:
         """Leave the present abstraction for one that served a proof like the one sought."""
         self.inside, self._hints, self._is_current = list(components), lemmas, False
         self._given_parts, self._given_lemmas = set(self.inside), lemmas
+        self._restarts = 0
 
     def size(self) -> int:
         """Of its samples, in words."""
@@ -106,14 +109,19 @@ class Localisation:
             return found
         if explorer.store().sighting(0) >= 0:
             self._refine(explorer)
-        elif (
-            self._spent > self._budget * max(len(self.inside) / tuning.MANY_PARTS, 1)
-            or explorer.size() > tuning.MOST_ABSTRACT_WORDS
-        ):
+        elif self._spent > self._allowance() or explorer.size() > tuning.MOST_ABSTRACT_WORDS:
             self._restart()
         else:
             explorer.explore(int(chunk * tuning.SAMPLING_SHARE), False)
         return None
+
+    def _allowance(self) -> float:
+        largeness = max(len(self.inside) / tuning.MANY_PARTS, 1)
+        return (
+            self._budget
+            * largeness
+            * (tuning.GIVEN_BUDGET if self._given_lemmas and not self._restarts else 1)
+        )
 
     def _rebuild(self) -> None:
         system, whole = self._system, self._whole.explorer
@@ -124,7 +132,10 @@ class Localisation:
             explorer.retrace(self._explorer, whole)
         self._generation = self._whole.generation
         explorer.explore(min(tuning.CHUNK, 10_000 + self._total // 60), True)
-        prover = self._make_prover(explorer, self._style)
+        zeal = min(
+            max(len(self.inside) // tuning.PARTS_FOR_ZEAL, self._style.zeal), tuning.MOST_ZEAL
+        )
+        prover = self._make_prover(explorer, replace(self._style, zeal=zeal))
         own = self._hints or (self._prover.cubes(False) if self._prover else [])
         for facts in {frozenset(each): each for each in (*system.proved_lemmas(), *own)}.values():
             prover.suggest(facts)
@@ -134,7 +145,7 @@ class Localisation:
     def _refine(self, explorer: "Explorer") -> None:
         starts = min(1 + self._total // 3_000_000, tuning.MOST_STARTS)
         refinement = self._system.kernel.Refinement(
-            explorer, self._whole.explorer, starts, min(starts, tuning.RA)
+            explorer, self._whole.explorer, starts, min(starts, tuning.MOST_WALKS)
         )
         obstacles = refinement.blame(0)
         worst, weight = max(obstacles.values(), default=1), self._random.choice(_BREACH_WEIGHTS)
@@ -174,10 +185,10 @@ class Localisation:
         taken = [owners[each] for each in culprits if each not in alone]
 
         self.inside = list(dict.fromkeys([*self.inside, *taken]))
-        if len(self.inside) > self._many:
+        if len(self.inside) > self._many + len(self._given_parts):
             inside = set(self.inside)
             nearest = [each for each in self._distance if each not in inside]
-            self.inside += nearest[: (len(inside) - self._many) // 2]
+            self.inside += nearest[: (len(inside) - self._many - len(self._given_parts)) // 2]
 
     def _restart(self) -> None:
         """The samples stay, so what was rightly let go is soon blamed again."""

@@ -50,15 +50,18 @@ class Portfolio:
         self._collect_runs(turn, goal)
         return turn
 
-    def adopt(self, goal: int, hint: Invariant, *, is_start: bool = True) -> Invariant | None:
-        """A proof made of the hint's lemmas. If they make none, the engines may start from them."""
-        system, sought = self.problem.system, self.problem.goals[goal]
-        facts, premises = system.facts(hint.excluded), system.premises_of(hint)
+    def adopt(self, goal: int, hint: Invariant) -> Invariant | None:
+        """A proof made of the hint's lemmas, if they make one."""
+        system, literal = self.problem.system, self.problem.goals[goal].literal
         with suppress(Stuck):
-            if found := system.invariant(sought.literal, facts, premises, minimal=False):
-                return found
-        sought.hints += [hint] * is_start
+            return system.invariant(
+                literal, system.facts(hint.excluded), system.premises_of(hint), minimal=False
+            )
         return None
+
+    def start_from(self, goal: int, hint: Invariant) -> None:
+        """The engines leave what they have for it."""
+        self.problem.goals[goal].hints.append(hint)
 
     def retime(self, goal: int, moves: Sequence[Sequence[int]]) -> Path | None:
         """A run to the goal by these moves, each given by its alternatives, at any times."""

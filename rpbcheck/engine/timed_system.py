@@ -105,7 +105,7 @@ class TimedSystem:
     def remember(self, invariant: Invariant) -> None:
         """It is proved. Without times a lemma is found again sooner than it is looked up."""
         for cube in invariant.excluded if self.model.clocks else ():
-            self._proved[cube] = self._proved.pop(cube, None) or self.facts([cube])
+            self._proved[cube] = self._proved.pop(cube, []) or self.facts([cube])
 
     def proved_lemmas(self) -> list[Facts]:
         """Those of the latest proofs. They hold of the system, if not of every abstraction."""

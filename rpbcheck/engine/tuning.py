@@ -4,7 +4,6 @@ Engines are scheduled by work, not by the clock, so that a run with one job can 
 given in nominal seconds: about what it takes the compiled kernel on a present-day core.
 """
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
@@ -61,7 +60,7 @@ SMALL_CIRCUIT, MOST_LARGENESS = 30, 8
 """In a circuit of more moving parts, global inference starts later and gets less time."""
 LIKENESS_WEIGHT = 3
 """A goal waits so much longer while one of the same shape is open, whose proof it may borrow."""
-CROWD = 12
+CROWD = 4
 """While more goals are open, the short ones of a form go first: longer ones build on their proofs."""
 MOST_DISFAVOUR = 6
 """An engine waits up to so much longer with a goal, if others have decided those of its form."""
@@ -77,10 +76,10 @@ class Style:
 
     prefers_active: bool
     """Keep the atoms that earlier lemmas name; otherwise those that the lifting gave first."""
-    attempts: int = int(os.environ.get("AT", 2))
-    length: int = int(os.environ.get("LN", 20))
     widest_bounds: bool = False
     """Move each bound on time up to the nearest sample, not only one that keeps recurring."""
+    zeal: int = 2
+    """How many directed walks try to refute a guess, and how long they are. With 0 none does."""
 
 
 LOCAL_STYLES = (Style(prefers_active=True), Style(prefers_active=False))
@@ -98,7 +97,7 @@ MOST_KEPT_WORDS = 25_000_000
 MOST_ABSTRACT_WORDS, MOST_WHOLE_WORDS = 10_000_000, 40_000_000
 
 # Localisation
-FIRST_BUDGET, BUDGET_GROWTH = 0.8, 1.8
+FIRST_BUDGET, BUDGET_GROWTH = 1.2, 1.8
 """Seconds for one abstraction, before some of its parts are let go again."""
 DROPPED_SHARE = 0.25
 LOYAL_RESTARTS = 2
@@ -112,6 +111,12 @@ DETOUR, LONGEST_DETOUR = 4, 4
 """With times, a part is so much less suspect for each step that it lies behind the goal's own."""
 MANY_PARTS, MANY_TIMED_PARTS = 50, 90
 """Beyond this an abstraction grows by more than one part at a time, the nearest first."""
+PARTS_FOR_ZEAL, MOST_ZEAL = 9, 8
+"""The more parts an abstraction has, the less random walks show of it."""
+GIVEN_BUDGET = 2.5
+"""An abstraction that served a like proof gets so many budgets."""
+MOST_WALKS = 6
+"""Directed ones on the whole system, before a part is blamed for a counterexample's step."""
 MOST_STARTS = 16
 """Samples of the whole system from which a counterexample's step is tried."""
 MOST_SHARED_LEMMAS = 3000
@@ -119,4 +124,3 @@ MOST_SHARED_LEMMAS = 3000
 MOST_CASES = 6
 MOST_RESTS = 300
 """The components nearest to a goal that the first query takes to be at rest when all is settled."""
-RA = 6

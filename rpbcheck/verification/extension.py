@@ -23,7 +23,8 @@ class Extension:
         """For each component, the uses that it lies in, outermost first, and its place in each."""
         self._members: defaultdict[Instance, dict[Hashable, int]] = defaultdict(dict)
         for index, component in enumerate(model.components):
-            location, uses = declaration_of(circuit, component.part), []
+            location = declaration_of(circuit, component.part)
+            uses: list[tuple[Instance, Hashable]] = []
             place: Hashable = tuple(component.positions)
             while location.instance:
                 place = place, location.path, location.line, location.column
@@ -56,6 +57,11 @@ class Extension:
             stretched = _with_copies(stretched, named, renamings)
         return stretched
 
+    def neighbours_of(self, components: Collection[int]) -> frozenset[int]:
+        """All that lies with them in a use of a module, if they lie in several uses of it."""
+        uses = {one for index in components for one, _ in self._twins(components, index)}
+        return frozenset(index for each in uses for index in self._members[each].values())
+
     def _memories_in(self, goal: c.Condition) -> Iterator[str]:
         for each in c.walk(goal, self._circuit.defines):
             if isinstance(each, c.Since | c.Once | c.Rises | c.Falls):
@@ -70,7 +76,7 @@ class Extension:
                     break
 
     def _names(self, one: Instance, other: Instance) -> dict[str, str]:
-        names = {}
+        names: dict[str, str] = {}
         for place, index in self._members[one].items():
             if place in self._members[other]:
                 old, new = self._components[index], self._components[self._members[other][place]]

@@ -1,6 +1,7 @@
 """Which of the proofs found so far an open question is offered, and in what guise."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from rpbcheck.verification.extension import Extension
 from rpbcheck.verification.questions import DecisionJob
 
 _LEAST_KINSHIP, _FEWEST_SHARED_PARTS, _MOST_KIN = 0.75, 4, 2
+
 _FEWEST_CARRIED_LEMMAS = 10
 """A smaller proof is found again sooner than it is renamed."""
 
@@ -62,7 +64,18 @@ class Lender:
             yield Offer(namer.invariant(analogy.carried(news[proved])), is_start)
         if kin and kin != self._kin.get(index):
             self._kin[index] = kin
-            yield Offer(united(namer.invariant(self._fitted(large[it], it, index)) for it in kin))
+            hint = united(namer.invariant(self._fitted(large[it], it, index)) for it in kin)
+            yield Offer(replace(hint, guarded=hint.guarded | self._module_parts(index, large)))
+
+    def _module_parts(self, index: int, proofs: dict[int, NamedInvariant]) -> frozenset[int]:
+        """What proofs of a part of the goal needed within its modules. Their lemmas then hold too."""
+        own = self._parts_of(index)
+        names = {
+            name for each, it in proofs.items() if self._parts_of(each) <= own for name in it.parts
+        }
+        return self._namer.invariant(
+            NamedInvariant(parts=frozenset(names))
+        ).guarded & self._extension.neighbours_of(own)
 
     def _fitted(self, named: NamedInvariant, proved: int, index: int) -> NamedInvariant:
         one, other = (self._questions[each].goal for each in (proved, index))

@@ -142,8 +142,11 @@ class DecisionWorker:
 
     def _from_hint(self, index: int, hint: Hint) -> Answer | None:
         if isinstance(hint, NamedInvariant):
-            found = self._portfolio.adopt(index, self._namer.invariant(hint))
-            return replace(self._answer(index, found), reused=True) if found else None
+            invariant = self._namer.invariant(hint)
+            if found := self._portfolio.adopt(index, invariant):
+                return replace(self._answer(index, found), reused=True)
+            self._portfolio.start_from(index, invariant)
+            return None
         with suppress(EvidenceError):
             return replace(self._told(index, hint), reused=True)
         moves = self._model.moves_by_step()
@@ -153,8 +156,10 @@ class DecisionWorker:
     def _borrowed(self, index: int) -> Answer | None:
         """Offers the question what is new to it. What makes no proof is left with the engines."""
         for hint, is_start in self._offers(index):
-            if found := self._portfolio.adopt(index, hint, is_start=is_start):
+            if found := self._portfolio.adopt(index, hint):
                 return replace(self._answer(index, found), reused=True)
+            if is_start:
+                self._portfolio.start_from(index, hint)
         return None
 
     def _offers(self, index: int) -> Iterator[Offer]:

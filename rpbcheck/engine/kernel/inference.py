@@ -23,6 +23,8 @@ from rpbcheck.engine.tuning import Style
 _WORK_A_REVIEW: Final = 10
 """Between two reviews it works so many times as long as one takes."""
 _LEAST_WORK_A_REVIEW: Final = 50_000
+_SHORTEST_WALK: Final = 10
+_REACH_A_WALK: Final = 12
 _WALKS_A_REFUTATION: Final = 3
 _STEPS_A_REFUTATION: Final = 12
 
@@ -35,8 +37,7 @@ class Inference:
     _generalizer: Generalizer
     _obstacles: Obstacles
     _seeker: Seeker
-    _attempts: int
-    _length: int
+    _zeal: int
     _pending: Ints
     _fresh: Ints
     """The lemmas made since the last review. They are next, once the pending ones are done."""
@@ -47,7 +48,7 @@ class Inference:
         self._lifter = Lifter(self._lemmas.transition)
         self._generalizer = Generalizer(self._samples, style)
         self._obstacles = Obstacles(self._samples, self._lifter, self._generalizer)
-        self._seeker, self._attempts, self._length = Seeker(explorer), style.attempts, style.length
+        self._seeker, self._zeal = Seeker(explorer), style.zeal
         self._pending, self._fresh = Ints(), Ints()
 
     @exported
@@ -126,13 +127,19 @@ class Inference:
         return self._lemmas.is_refuted(lemma)
 
     def _guess(self, cube: Ints) -> None:
+        """A directed walk may refute the guess at once. A narrower one is then made, if any is left."""
         generalizer = self._generalizer
         generalizer.rank(cube)
         while True:
             self._samples.system.effort.lemmas += 1
             guess = generalizer.with_looser_bounds(generalizer.fewest(Ints(), cube))
-            sample = self._seeker.seek(guess, self._attempts, self._length)
-            if sample < 0:
+            reach = self._zeal * guess.size
+            if (
+                self._seeker.seek(
+                    guess, (reach > 0) + reach // _REACH_A_WALK, _SHORTEST_WALK + reach
+                )
+                < 0
+            ):
                 self._fresh.push(self._lemmas.add(guess, NEEDED))
                 return
             self._samples.system.effort.refuted += 1

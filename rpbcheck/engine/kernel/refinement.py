@@ -22,6 +22,7 @@ from rpbcheck.engine.kernel.system import FIRST_MOVE, IDLE, WAIT, System
 from rpbcheck.engine.kernel.transition import Transition
 
 _STRAY_STEPS: Final = 16
+_LONGEST_WALK: Final = 30
 _SURE: Final = 100
 _LIKELY: Final = 30
 _POSSIBLE: Final = 1
@@ -47,7 +48,7 @@ class Refinement:
     _forced: Ints
 
     def __init__(self, abstract: Explorer, whole: Explorer, starts: int, attempts: int) -> None:
-        """Each step is tried from so many samples."""
+        """Each step is tried from `starts` samples, and then by so many directed walks."""
         self._starts, self._attempts, self._seeker = starts, attempts, Seeker(whole)
         self._system, self._abstraction = abstract.system, abstract.abstraction
         self._samples, self._whole = abstract.samples, whole
@@ -177,7 +178,7 @@ class Refinement:
             if self._tries_from(sample, before, step, after):
                 self._steps.size -= 1
                 return True
-        self._reached = self._seeker.seek(after, self._attempts, 30)
+        self._reached = self._seeker.seek(after, self._attempts, _LONGEST_WALK)
         self._steps.size -= self._reached >= 0
         return self._reached >= 0
 
