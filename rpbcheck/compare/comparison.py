@@ -43,6 +43,8 @@ class Settings:
     """Seconds for the questions of reach alone, or 0 for none. See `compare`."""
     accepts: Callable[[Weakening], bool] = lambda _change: False
     """Whether a change to what is asked is meant."""
+    results: tuple[FileResult, FileResult] | None = None
+    """Of the two circuits, if they have just been verified. They serve if both ask the same."""
 
 
 class Observer(Listener):
@@ -153,10 +155,12 @@ class _Work:
     def _compare_properties(self, *, with_reach: bool) -> None:
         found, questions = self._found, self._questions
         old = new = restored = None
-        if found.old_label:
+        if self._settings.results and not with_reach and not questions.weakenings:
+            old, new = self._settings.results
+        if found.old_label and not old:
             share = 1 / 2 if found.new_label else 1
             old, _ = self._verify(tr("the old circuit"), found.old, self._options(share))
-        if found.new_label:
+        if found.new_label and not new:
             asked = questions.with_old_wordings(by_name(old))
             options = self._options(2 / 3 if questions.needs_restoring else 1)
             also = self._reach.questions if with_reach else ()

@@ -60,7 +60,7 @@ class Localisation:
         """Leave the present abstraction for one that served a proof like the one sought."""
         self.inside, self._hints, self._is_current = list(components), lemmas, False
         self._given_parts, self._given_lemmas = set(self.inside), lemmas
-        self._restarts = 0
+        self._restarts, self._many = 0, max(self._many, 3 * len(self.inside) // 2)
 
     def size(self) -> int:
         """Of its samples, in words."""
@@ -109,11 +109,22 @@ class Localisation:
             return found
         if explorer.store().sighting(0) >= 0:
             self._refine(explorer)
-        elif self._spent > self._allowance() or explorer.size() > tuning.MOST_ABSTRACT_WORDS:
+        elif self._spent > self._allowance():
             self._restart()
+        elif explorer.size() > tuning.MOST_ABSTRACT_WORDS:
+            self._thin_out()
         else:
             explorer.explore(int(chunk * tuning.SAMPLING_SHARE), False)
         return None
+
+    def _thin_out(self) -> None:
+        """Keep only the samples that were sought out, or none if even those are too many."""
+        spent = self._spent
+        self._rebuild()
+        if self.size() > 0.7 * tuning.MOST_ABSTRACT_WORDS:
+            self.shed_samples()
+            self._restart()
+        self._spent = spent
 
     def _allowance(self) -> float:
         largeness = max(len(self.inside) / tuning.MANY_PARTS, 1)
@@ -129,7 +140,7 @@ class Localisation:
         explorer = system.kernel.Explorer(abstraction, self._random.getrandbits(30))
         explorer.adopt(whole, min(tuning.MOST_ADOPTED_SAMPLES, 10 + self._total // 20_000))
         if self._explorer and self._generation == self._whole.generation:
-            explorer.retrace(self._explorer, whole)
+            explorer.retrace(self._explorer, whole, self.size() > tuning.MOST_ABSTRACT_WORDS // 3)
         self._generation = self._whole.generation
         explorer.explore(min(tuning.CHUNK, 10_000 + self._total // 60), True)
         zeal = min(
@@ -185,18 +196,17 @@ class Localisation:
         taken = [owners[each] for each in culprits if each not in alone]
 
         self.inside = list(dict.fromkeys([*self.inside, *taken]))
-        if len(self.inside) > self._many + len(self._given_parts):
+        if len(self.inside) > self._many:
             inside = set(self.inside)
             nearest = [each for each in self._distance if each not in inside]
-            self.inside += nearest[: (len(inside) - self._many - len(self._given_parts)) // 2]
+            self.inside += nearest[: (len(inside) - self._many) // 2]
 
     def _restart(self) -> None:
         """The samples stay, so what was rightly let go is soon blamed again."""
         random = self._random
+        share = min(tuning.DROPPED_SHARE, tuning.MOST_DROPPED / max(len(self.inside), 1))
         self.inside = [
-            each
-            for each in self.inside
-            if each in self._given_parts or random.random() > tuning.DROPPED_SHARE
+            each for each in self.inside if each in self._given_parts or random.random() > share
         ]
         self._restarts += 1
         if self._restarts == tuning.LOYAL_RESTARTS:

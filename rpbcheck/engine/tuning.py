@@ -99,7 +99,7 @@ MOST_ABSTRACT_WORDS, MOST_WHOLE_WORDS = 10_000_000, 40_000_000
 # Localisation
 FIRST_BUDGET, BUDGET_GROWTH = 1.2, 1.8
 """Seconds for one abstraction, before some of its parts are let go again."""
-DROPPED_SHARE = 0.25
+DROPPED_SHARE, MOST_DROPPED = 0.25, 12
 LOYAL_RESTARTS = 2
 """So many restarts keep all the parts of a proof that the search started from."""
 DEAR_ITERATION = 0.01

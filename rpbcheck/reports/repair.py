@@ -72,6 +72,17 @@ def standing_text(proposal: Proposal) -> str:
     )
 
 
+def lift_lines(proposal: Proposal) -> list[str]:
+    return [
+        tr(
+            "The front contact of {part} no longer guards all that it did in the circuit of {loads}. No property needs it there: make sure that nothing else does.",
+            part=each.part,
+            loads=listed(each.loads, 4),
+        )
+        for each in proposal.lifts
+    ]
+
+
 def behaviour_rows(proposal: Proposal) -> list[tuple[str, str]]:
     return [
         (it.name, load_text(it)) for it in proposal.comparison.loads if it.changed or it.difference
@@ -125,6 +136,8 @@ def _show_proposal(screen: Screen, proposal: Proposal) -> None:
         screen.line((line, _PATCH_STYLES.get(line[:1], "")), indent=2, wrap=False)
     screen.line()
     screen.line(standing_text(proposal), indent=2)
+    for line in lift_lines(proposal):
+        screen.line((line, "yellow"), indent=2)
     screen.line((tr("What it changes in the circuit's behaviour"), "bold"), indent=2)
     screen.table(([name, text] for name, text in behaviour_rows(proposal)), indent=4)
     screen.line((tr("New wrong-side single faults"), "bold"), indent=2)
@@ -161,6 +174,7 @@ def _proposal_json(proposal: Proposal) -> Json:
     return {
         "edits": [{"kind": each.kind, "path": each.path} for each in proposal.draft.edits],
         "minimality": proposal.minimality,
+        "lifted_checks": [{"part": it.part, "loads": list(it.loads)} for it in proposal.lifts],
         "patch": patch_text(proposal.draft),
         "diff": diff_json(proposal.comparison),
         "new_faults": faults if hazards else None,

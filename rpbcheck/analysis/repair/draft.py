@@ -1,6 +1,6 @@
 """A netlist's files with edits laid over them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
@@ -19,12 +19,23 @@ class Splice(NamedTuple):
     text: str
 
 
+class Lift(NamedTuple):
+    """A front contact that an edit takes out, turns or bypasses, with no other in its stead.
+
+    In relay practice a front contact is what proves a safe condition.
+    """
+
+    part: str
+    loads: tuple[str, ...]
+
+
 class Edit(NamedTuple):
     """One change to one file. Inside a module it is made for all the uses."""
 
     kind: EditKind
     path: str
     splices: tuple[Splice, ...]
+    lifts: tuple[Lift, ...] = ()
 
 
 def spliced(text: str, splices: Iterable[Splice]) -> str:
@@ -101,3 +112,8 @@ class Draft:
 def overlap(one: Edit, other: Edit) -> bool:
     pairs = ((a, b) for a in one.splices for b in other.splices if one.path == other.path)
     return any(a.start < b.end and b.start < a.end for a, b in pairs)
+
+
+def burden(edits: Collection[Edit]) -> tuple[int, int]:
+    """The less, the better: how many of the edits lift a check, and how many they are."""
+    return sum(bool(each.lifts) for each in edits), len(edits)

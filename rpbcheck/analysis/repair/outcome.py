@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from rpbcheck.analysis.repair.draft import Draft
+from rpbcheck.analysis.repair.draft import Draft, Lift
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.compare.outcome import Comparison
 from rpbcheck.results.verdicts import FileResult, PropertyResult
@@ -43,6 +43,10 @@ class Proposal:
     minimality: Minimality
     hazards: Hazards | None = None
     """None if they were not looked for."""
+
+    @property
+    def lifts(self) -> list[Lift]:
+        return list(dict.fromkeys(lift for edit in self.draft.edits for lift in edit.lifts))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,7 +34,7 @@ _KINDS: Mapping[EditKind, float] = {
     "retype": 4.0,
 }
 """The fewer edits there are of a kind, the likelier each is."""
-_FAR, _MOST_HARM = 4, 2.5
+_FAR, _MOST_HARM, _LIFTING = 4, 2.5, 0.7
 
 
 class Candidate(NamedTuple):
@@ -158,6 +158,7 @@ class Ranking:
                 if hopes not in depths:
                     depths[hopes] = self._depth(loads, hopes)
                 cost = self._oddness(site, spelling, own, near, around) + depths[hopes] / 2
+                cost += _LIFTING * bool(site.lifted_by(spelling))
                 cost += self._harm(changed, loads) + 2 * (1 - len(hopes) / len(self._depths))
                 yield Candidate(cost, hopes, site, spelling)
 

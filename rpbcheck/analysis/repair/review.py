@@ -7,7 +7,7 @@ from math import inf
 from time import monotonic
 
 from rpbcheck.analysis.faults import Analysis, Campaign
-from rpbcheck.analysis.repair.draft import Draft
+from rpbcheck.analysis.repair.draft import Draft, burden
 from rpbcheck.analysis.repair.outcome import (
     Hazards,
     Minimality,
@@ -55,12 +55,17 @@ class Review:
             timeout=self._left(), jobs=settings.jobs, seed=settings.seed, proofs=settings.proofs
         )
 
-    def proposal(self, draft: Draft, result: FileResult) -> Proposal | None:
+    def proposal(self, draft: Draft, stated: FileResult, result: FileResult) -> Proposal | None:
         """None unless the gate passes."""
         draft, result, minimality = self._pared(draft, result)
         own = self._settings
         settings = comparison.Settings(
-            timeout=self._left(), jobs=own.jobs, seed=own.seed, proofs=own.proofs
+            timeout=self._left(),
+            jobs=own.jobs,
+            seed=own.seed,
+            proofs=own.proofs,
+            reach_timeout=comparison.REACH_SECONDS,
+            results=(stated, result),
         )
         versions = Versions(self._stated, result.circuit, draft.path, draft.path)
         found = comparison.compare(versions, settings, self._observer)
@@ -88,8 +93,8 @@ class Review:
         return draft, result, minimality if draft.edits[1:] else "smallest"
 
     def ranked(self, proposals: Sequence[Proposal]) -> tuple[Proposal, ...]:
-        """By new wrong-side faults, then by size, and then in the order given."""
-        chosen = sorted(proposals, key=lambda each: len(each.draft.edits))[
+        """By lifted checks, new wrong-side faults and size, and then in the order given."""
+        chosen = sorted(proposals, key=lambda each: burden(each.draft.edits))[
             : self._settings.proposals
         ]
         if self._settings.faults:
@@ -98,7 +103,12 @@ class Review:
                 for n, it in enumerate(chosen)
             ]
 
-        return tuple(sorted(chosen, key=lambda it: len(it.hazards.found) if it.hazards else 0))
+        def harm(proposal: Proposal) -> tuple[int, int]:
+            return burden(proposal.draft.edits)[0], len(
+                proposal.hazards.found
+            ) if proposal.hazards else 0
+
+        return tuple(sorted(chosen, key=harm))
 
     def _hazards(self, proposal: Proposal, sharing: int) -> Hazards:
         """Of a property that was broken anyway, only faults in the amended circuits are new."""

@@ -95,6 +95,11 @@ class Round:
     def unmended(self) -> frozenset[str]:
         return self.defects.difference(*(each.mended for each in self.mends))
 
+    @property
+    def ill_mended(self) -> frozenset[str]:
+        """The defects that have no mend which leaves every front contact its say."""
+        return self.defects.difference(*(it.mended for it in self.mends if not it.edit.lifts))
+
     def __bool__(self) -> bool:
         return bool(self._queue or self._waiting)
 
@@ -116,7 +121,7 @@ class Round:
         self._under_way.clear()
 
     def _next(self, deadline: float) -> Trial | None:
-        wanted = self.unmended
+        wanted, is_choosy = self.unmended or self.ill_mended, not self.unmended
         while monotonic() < deadline and self:
             if not wanted or not self._queue:
                 wanted = frozenset()
@@ -125,7 +130,10 @@ class Round:
             entry = heappop(self._queue)
             candidate = self.candidates[entry.number]
             hopes = self._hopes_left(candidate, candidate.hopes - entry.failed)
-            if hopes and wanted and wanted.isdisjoint(hopes):
+            is_lifting = (
+                is_choosy and candidate.site and candidate.site.lifted_by(candidate.spelling)
+            )
+            if hopes and wanted and (is_lifting or wanted.isdisjoint(hopes)):
                 self._waiting.append(entry)
             elif hopes and (edit := self.draft.rebased(candidate.edit())):
                 focus = next(it for it in self._order if it in hopes & (wanted or hopes))

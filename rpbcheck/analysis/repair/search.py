@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import monotonic
 
-from rpbcheck.analysis.repair.draft import Draft, Edit, overlap
+from rpbcheck.analysis.repair.draft import Draft, Edit, burden, overlap
 from rpbcheck.analysis.repair.outcome import (
     Outcome,
     Proposal,
@@ -30,7 +30,7 @@ from rpbcheck.verification import verify
 _FIRST_LOOK, _FIRST_TURN = 5.0, 10.0
 """Seconds for the circuit as it stands, and for a round before another has its turn."""
 _MOST_COVERS, _MOST_STEPS = 200, 3
-_FEWEST_SECONDS_FOR_OTHERS = 5.0
+_FEWEST_SECONDS_FOR_OTHERS, _PATIENCE_WITH_LIFTS = 5.0, 3
 
 
 def repair(draft: Draft, circuit: Circuit, settings: Settings, observer: Observer) -> Repair:
@@ -69,7 +69,7 @@ class _Search:
 
     def run(self) -> Repair:
         self._observer.stage_begun(tr("the circuit as it stands"))
-        stated = self._defects_first()
+        stated = self._stated = self._defects_first()
         outcome: Outcome = "sound" if is_sound(stated) else "undecided"
         if defects_in(stated):
             self._open(self._draft, stated, 1)
@@ -159,21 +159,29 @@ class _Search:
         round.work(deadline, is_enough, tell)
 
     def _find_others(self, round: Round) -> None:
-        """For half as long again as the first took, within a third of the time that is left."""
+        """For half as long again as the first took, within a third of the time that is left.
+
+        If that one lifts the check of a front contact, a better one is worth several times as long.
+        """
         now, wanted = monotonic(), self._settings.proposals
-        seconds = min(
-            max((now - self._began) / 2, _FEWEST_SECONDS_FOR_OTHERS), (self._deadline - now) / 3
+        seconds = max((now - self._began) / 2, _FEWEST_SECONDS_FOR_OTHERS)
+        if round.ill_mended:
+            longest = min(_PATIENCE_WITH_LIFTS * seconds, (self._deadline - now) / 3)
+            self._work(round, now + longest, lambda: not round.ill_mended)
+        most, ends = (
+            len(round.mends) + 2 * (wanted - 1),
+            now + min(seconds, (self._deadline - now) / 3),
         )
-        most = len(round.mends) + 2 * (wanted - 1)
-        if wanted > 1:
-            self._work(round, now + seconds, lambda: len(round.mends) >= most)
+        if wanted > 1 and monotonic() < ends:
+            self._work(round, ends, lambda: len(round.mends) >= most)
         for cover in list(self._covers(round))[: 2 * wanted]:
-            is_smaller = len(round.draft.edits) + len(cover) < len(self._proposals[0].draft.edits)
-            if len(self._proposals) < wanted or is_smaller:
+            edits = [*round.draft.edits, *(each.edit for each in cover)]
+            is_better = burden(edits) < min(burden(each.draft.edits) for each in self._proposals)
+            if len(self._proposals) < wanted or is_better:
                 self._try(round, cover, None)
 
     def _covers(self, round: Round) -> Iterator[Sequence[Mend]]:
-        """Untried sets of mends for all that can be mended, the smallest and likeliest first."""
+        """Untried sets of mends for all that can be mended, the least burdensome and likeliest first."""
         found: list[list[Mend]] = []
         mends = sorted(round.mends, key=lambda each: (-len(each.mended), each.cost))
 
@@ -191,7 +199,9 @@ class _Search:
                         extend([*chosen, mend], left - mend.mended)
 
         extend([], round.defects - round.unmended)
-        found.sort(key=lambda cover: (len(cover), sum(each.cost for each in cover)))
+        found.sort(
+            key=lambda cover: (burden([it.edit for it in cover]), sum(each.cost for each in cover))
+        )
         for cover in [*found, *([each] for each in mends if not found)]:
             if (
                 cover
@@ -225,7 +235,7 @@ class _Search:
             until=is_hopeless,
         )
         if is_sound(result):
-            proposal = self._review.proposal(draft, result)
+            proposal = self._review.proposal(draft, self._stated, result)
             self._is_undecided |= proposal is None
             known = [each.comparison.wiring.amendments for each in self._proposals]
             if proposal and proposal.comparison.wiring.amendments not in known:

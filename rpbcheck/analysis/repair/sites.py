@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lark import Token
 
-from rpbcheck.analysis.repair.draft import Draft, Edit, EditKind, Splice
+from rpbcheck.analysis.repair.draft import Draft, Edit, EditKind, Lift, Splice
 from rpbcheck.analysis.repair.lines import Item, item_of, without
 from rpbcheck.analysis.repair.spelling import Spelling, spellings_in
 from rpbcheck.circuit.reliance import Reliance
@@ -57,6 +57,8 @@ class Site:
     """The contacts that it moves or takes out."""
     span: int = 1
     """How many items it shunts."""
+    lifts: Sequence[Lift] = ()
+    """Unless a front contact of another relay goes into its slot."""
 
     def wiring(self, stated: Sequence[Element], spelling: Spelling | None) -> tuple[Element, ...]:
         """As the edited text would give it, but for the order. This is quicker than reading."""
@@ -87,7 +89,18 @@ class Site:
     def edit(self, spelling: Spelling | None) -> Edit:
         text = spelling.text if spelling else ""
         filled = tuple(each._replace(text=each.text.replace(HOLE, text)) for each in self.splices)
-        return Edit("swap" if self.is_swap(spelling) else self.kind, self.path, filled)
+        kind = "swap" if self.is_swap(spelling) else self.kind
+        return Edit(kind, self.path, filled, self.lifted_by(spelling))
+
+    def lifted_by(self, spelling: Spelling | None) -> tuple[Lift, ...]:
+        if spelling and self.lifts and _is_front(*spelling.contacts[0], self.lifts[0].loads):
+            return ()
+        return tuple(self.lifts)
+
+
+def _is_front(part: str, position: str, negated: bool, loads: Sequence[str]) -> bool:
+    """A relay's own stick contact proves nothing."""
+    return position in ("up", "on") and not negated and part not in loads
 
 
 def lines_of(draft: Draft, circuit: Circuit) -> list["Line"]:
@@ -150,7 +163,10 @@ class Line:
             indices = [use.elements[contact][0] for use in self.uses]
             for site, bounds in openings if removal else ():
                 if removal and contact not in bounds:
-                    yield self._move(contact, removal, site, indices)
+                    stays = site.kind == "insert" and any(contact in it.walk() for it in bounds)
+                    yield self._move(
+                        contact, removal, site, indices, () if stays else removal.lifts
+                    )
             # A declared fault follows its contact, so that contact has to stay.
             if self._survey.struck.isdisjoint(indices):
                 yield from filter(None, [removal])
@@ -159,12 +175,44 @@ class Line:
                     for use, it, index in zip(self.uses, taken, indices, strict=True)
                 ]
                 hole = (Splice(contact.start, contact.end, HOLE),)
-                yield Site("replace", self._path, hole, changes, spellings, taken)
+                yield Site(
+                    "replace",
+                    self._path,
+                    hole,
+                    changes,
+                    spellings,
+                    taken,
+                    lifts=self._fronts([contact]),
+                )
 
     def _contact(self, item: Item, use: Use) -> Contact:
         element = self._wiring[use.elements[item][0]]
         assert isinstance(element, Contact)
         return element
+
+    def _fronts(self, items: Sequence[Item]) -> list[Lift]:
+        """The front contacts among items in series, unless a branch gets round them."""
+
+        def within(item: Item, use: Use, loads: tuple[str, ...]) -> list[Lift]:
+            if item.members:
+                found = [within(each, use, loads) for each in item.members]
+                is_avoidable = item.node.rule == "parallel" and not all(found)
+                return [] if is_avoidable else [lift for each in found for lift in each]
+            contacts = (
+                it for i in use.elements[item] if isinstance(it := self._wiring[i], Contact)
+            )
+            return [
+                Lift(it.part, loads)
+                for it in contacts
+                if _is_front(it.part, it.position, it.negated, loads)
+            ]
+
+        return [
+            lift
+            for use in self.uses
+            for item in items
+            for lift in within(item, use, tuple(dict.fromkeys(self.loads(use))))
+        ]
 
     def _is_point(self, item: Item) -> bool:
         """A pole or a node."""
@@ -203,7 +251,8 @@ class Line:
                 changes = [
                     (it, Change(forced=(it.elements[item][0], is_bridged))) for it in self.uses
                 ]
-                yield item, Site("remove", self._path, splices, changes, taken=taken)
+                lifts = self._fronts([item]) if is_bridged else []
+                yield item, Site("remove", self._path, splices, changes, taken=taken, lifts=lifts)
 
     def _openings(self) -> Iterator[tuple[Site, set[Item]]]:
         """Where a contact can be added, each with the items that stand as good as there."""
@@ -250,9 +299,20 @@ class Line:
             )
             for it in self.uses
         ]
-        return Site("shunt", self._path, tuple(splices), changes, span=len(items)), bounds
+        lifts = self._fronts(items)
+        return Site(
+            "shunt", self._path, tuple(splices), changes, span=len(items), lifts=lifts
+        ), bounds
 
-    def _move(self, contact: Item, removal: Site, opening: Site, indices: Sequence[int]) -> Site:
+    def _move(
+        self,
+        contact: Item,
+        removal: Site,
+        opening: Site,
+        indices: Sequence[int],
+        lifts: Sequence[Lift],
+    ) -> Site:
+        """`lifts` are those of taking the contact from where it was."""
         text = self._text[contact.start : contact.end]
         put = (each._replace(text=each.text.replace(HOLE, text)) for each in opening.splices)
         changes = [
@@ -268,6 +328,7 @@ class Line:
             changes,
             taken=removal.taken,
             span=opening.span,
+            lifts=[*lifts, *(() if self._fronts([contact]) else opening.lifts)],
         )
 
 

@@ -91,12 +91,14 @@ class Explorer:
             self._adopt(finer.samples, self.dice.below(finer.samples.count), zone)
 
     @exported
-    def retrace(self, other: "Explorer", whole: "Explorer") -> None:
+    def retrace(self, other: "Explorer", whole: "Explorer", only_dear: bool) -> None:
         """Take again the steps to another abstraction's landmarks, as far as they can be taken."""
         samples, old = self.samples, other.samples
         image, zone = Ints(old.count, -1), Zone()
         grow(other._is_dear, old.count, 0)
         for landmark in other._landmarks.each():
+            if only_dear and not other._is_dear.at[landmark]:
+                continue
             while landmark >= 0 and image.at[landmark] < 0:
                 image.at[landmark], landmark = 0, old.parent.at[landmark]
         for sample in range(1, old.count):

@@ -44,6 +44,7 @@ def _proposal(proposal: Proposal, number: int) -> Markup:
     return section(
         words.heading_text(proposal, number),
         tag("p", words.standing_text(proposal)),
+        (tag("p", each, class_="warning") for each in words.lift_lines(proposal)),
         numbered_amendments(proposal.comparison, album),
         tag("h3", tr("What it changes in the circuit's behaviour")),
         table([tr("Load"), tr("What differs")], words.behaviour_rows(proposal)),
