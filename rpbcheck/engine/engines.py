@@ -160,7 +160,7 @@ class Localised:
             localisation = attempt.localisation
             if attempt.hints_used < len(sought.hints) and not self._by_cases:
                 hint, attempt.hints_used = sought.hints[-1], len(sought.hints)
-                localisation.start_from(sorted(hint.guarded), system.facts(hint.excluded))
+                localisation.start_from(system.parts_of(hint), system.facts(hint.excluded))
             found = localisation.advance(until - system.effort.spent())
             if found is None:
                 return Turn(parts=tuple(localisation.inside), lemmas=localisation.lemma_count())

@@ -39,6 +39,7 @@ class Localisation:
         self._distance = {component: distance for distance, layer in layers for component in layer}
         self._downstream = dependencies.downstream(goal) if dependencies.model.clocks else {}
         self._is_timed = bool(dependencies.model.clocks)
+        self._neighbours = dependencies.neighbours
         self._many = tuning.MANY_TIMED_PARTS if self._is_timed else tuning.MANY_PARTS
         self.inside: list[int] = []
         """The components taken in, in the order in which they were blamed."""
@@ -48,13 +49,14 @@ class Localisation:
         self._given_parts: set[int] = set()
         self._given_lemmas: list[Facts] = []
 
-        self._budget = tuning.FIRST_BUDGET * tuning.WORK_A_SECOND
+        seconds = tuning.FIRST_TIMED_BUDGET if self._is_timed else tuning.FIRST_BUDGET
+        self._budget = seconds * tuning.WORK_A_SECOND
         self._total = self._spent = 0
         self._explorer: Explorer | None = None
         self._prover: Inference | IC3 | None = None
         self._is_current = False
         self._restarts = self._generation = 0
-        self._style = tuning.LOCAL_STYLES[0]
+        self._style = tuning.LOCAL_STYLES[self._is_timed]
 
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
         """Leave the present abstraction for one that served a proof like the one sought."""
@@ -109,7 +111,7 @@ class Localisation:
             return found
         if explorer.store().sighting(0) >= 0:
             self._refine(explorer)
-        elif self._spent > self._allowance():
+        elif self._spent > self._budget * max(len(self.inside) / tuning.MANY_PARTS, 1):
             self._restart()
         elif explorer.size() > tuning.MOST_ABSTRACT_WORDS:
             self._thin_out()
@@ -121,18 +123,13 @@ class Localisation:
         """Keep only the samples that were sought out, or none if even those are too many."""
         spent = self._spent
         self._rebuild()
-        if self.size() > 0.7 * tuning.MOST_ABSTRACT_WORDS:
+        if self._is_crowded():
             self.shed_samples()
             self._restart()
         self._spent = spent
 
-    def _allowance(self) -> float:
-        largeness = max(len(self.inside) / tuning.MANY_PARTS, 1)
-        return (
-            self._budget
-            * largeness
-            * (tuning.GIVEN_BUDGET if self._given_lemmas and not self._restarts else 1)
-        )
+    def _is_crowded(self) -> bool:
+        return self.size() > tuning.THINNED_SHARE * tuning.MOST_ABSTRACT_WORDS
 
     def _rebuild(self) -> None:
         system, whole = self._system, self._whole.explorer
@@ -140,7 +137,7 @@ class Localisation:
         explorer = system.kernel.Explorer(abstraction, self._random.getrandbits(30))
         explorer.adopt(whole, min(tuning.MOST_ADOPTED_SAMPLES, 10 + self._total // 20_000))
         if self._explorer and self._generation == self._whole.generation:
-            explorer.retrace(self._explorer, whole, self.size() > tuning.MOST_ABSTRACT_WORDS // 3)
+            explorer.retrace(self._explorer, whole, self._is_crowded())
         self._generation = self._whole.generation
         explorer.explore(min(tuning.CHUNK, 10_000 + self._total // 60), True)
         zeal = min(
@@ -155,9 +152,7 @@ class Localisation:
 
     def _refine(self, explorer: "Explorer") -> None:
         starts = min(1 + self._total // 3_000_000, tuning.MOST_STARTS)
-        refinement = self._system.kernel.Refinement(
-            explorer, self._whole.explorer, starts, min(starts, tuning.MOST_WALKS)
-        )
+        refinement = self._system.kernel.Refinement(explorer, self._whole.explorer, starts)
         obstacles = refinement.blame(0)
         worst, weight = max(obstacles.values(), default=1), self._random.choice(_BREACH_WEIGHTS)
         blame = {premise: count / worst for premise, count in obstacles.items()}
@@ -195,11 +190,23 @@ class Localisation:
         self._other_premises += alone
         taken = [owners[each] for each in culprits if each not in alone]
 
+        if self._spent > tuning.INPUTS_AFTER * tuning.WORK_A_SECOND and not self._given_parts:
+            taken += self._inputs()
         self.inside = list(dict.fromkeys([*self.inside, *taken]))
         if len(self.inside) > self._many:
             inside = set(self.inside)
             nearest = [each for each in self._distance if each not in inside]
             self.inside += nearest[: (len(inside) - self._many) // 2]
+
+    def _inputs(self) -> list[int]:
+        """Those in sight that rest for some time. A designer states that because proofs need it."""
+        model = self._system.model
+        read = {it for each in self.inside for it in self._neighbours(each)}
+        return [
+            it
+            for it in sorted(read)
+            if model.components[it].kind == "input" and model.clocks_of([it])
+        ]
 
     def _restart(self) -> None:
         """The samples stay, so what was rightly let go is soon blamed again."""

@@ -66,6 +66,11 @@ class TimedSystem:
     def clock_premise(self, clock: int) -> int:
         return self.layout.first_clock + clock + 1
 
+    def parts_of(self, invariant: Invariant) -> list[int]:
+        """The components whose guards or clocks it needs."""
+        timed = (self.owners.get(self.clock_premise(clock)) for clock in invariant.clocks)
+        return sorted(invariant.guarded.union(each for each in timed if each is not None))
+
     def premises_of(self, invariant: Invariant) -> list[int]:
         layout = self.layout
         everyone = range(len(self.parts))

@@ -52,8 +52,8 @@ SHARES: Mapping[tuple[bool, bool], Mapping[EngineName, Share]] = {
     (False, True): {
         "localised": Share(0, 1),
         "global": Share(0.04, 0.2, 0.25),
-        "cases": Share(0.3, 2, 0.2),
-        "simulation": Share(0.1, 10, 50),
+        "cases": Share(0.5, 3, 0.2),
+        "simulation": Share(0.6, 10, 50),
     },
 }
 SMALL_CIRCUIT, MOST_LARGENESS = 30, 8
@@ -82,7 +82,8 @@ class Style:
     """How many directed walks try to refute a guess, and how long they are. With 0 none does."""
 
 
-LOCAL_STYLES = (Style(prefers_active=True), Style(prefers_active=False))
+LOCAL_STYLES = (Style(prefers_active=True), Style(prefers_active=False, zeal=3))
+"""The first is begun with in a circuit without times, and the second in one with them."""
 GLOBAL_STYLE = Style(prefers_active=True, widest_bounds=True)
 
 # Sampling
@@ -97,7 +98,7 @@ MOST_KEPT_WORDS = 25_000_000
 MOST_ABSTRACT_WORDS, MOST_WHOLE_WORDS = 10_000_000, 40_000_000
 
 # Localisation
-FIRST_BUDGET, BUDGET_GROWTH = 1.2, 1.8
+FIRST_BUDGET, FIRST_TIMED_BUDGET, BUDGET_GROWTH = 0.8, 2.5, 1.6
 """Seconds for one abstraction, before some of its parts are let go again."""
 DROPPED_SHARE, MOST_DROPPED = 0.25, 12
 LOYAL_RESTARTS = 2
@@ -111,12 +112,13 @@ DETOUR, LONGEST_DETOUR = 4, 4
 """With times, a part is so much less suspect for each step that it lies behind the goal's own."""
 MANY_PARTS, MANY_TIMED_PARTS = 50, 90
 """Beyond this an abstraction grows by more than one part at a time, the nearest first."""
-PARTS_FOR_ZEAL, MOST_ZEAL = 9, 8
+PARTS_FOR_ZEAL, MOST_ZEAL = 11, 8
 """The more parts an abstraction has, the less random walks show of it."""
-GIVEN_BUDGET = 2.5
-"""An abstraction that served a like proof gets so many budgets."""
-MOST_WALKS = 6
-"""Directed ones on the whole system, before a part is blamed for a counterexample's step."""
+INPUTS_AFTER = 0.04
+"""After a counterexample that took longer, the inputs' times are taken in unblamed."""
+THINNED_SHARE = 0.7
+"""Of its room, beyond which an abstraction hands on only the samples that were sought out."""
+
 MOST_STARTS = 16
 """Samples of the whole system from which a counterexample's step is tried."""
 MOST_SHARED_LEMMAS = 3000

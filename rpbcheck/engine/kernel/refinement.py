@@ -15,14 +15,12 @@ from rpbcheck.engine.kernel.explorer import Explorer
 from rpbcheck.engine.kernel.lifting import Lifter
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.seeker import Seeker
 from rpbcheck.engine.kernel.solver import NO, UNTAGGED
 from rpbcheck.engine.kernel.stepper import Stepper
 from rpbcheck.engine.kernel.system import FIRST_MOVE, IDLE, WAIT, System
 from rpbcheck.engine.kernel.transition import Transition
 
 _STRAY_STEPS: Final = 16
-_LONGEST_WALK: Final = 30
 _SURE: Final = 100
 _LIKELY: Final = 30
 _POSSIBLE: Final = 1
@@ -42,14 +40,12 @@ class Refinement:
     _blame: dict[int, int]
     _reached: int
     _starts: int
-    _attempts: int
-    _seeker: Seeker
     _judged: Marks
     _forced: Ints
 
-    def __init__(self, abstract: Explorer, whole: Explorer, starts: int, attempts: int) -> None:
-        """Each step is tried from `starts` samples, and then by so many directed walks."""
-        self._starts, self._attempts, self._seeker = starts, attempts, Seeker(whole)
+    def __init__(self, abstract: Explorer, whole: Explorer, starts: int) -> None:
+        """Each step is tried from so many samples."""
+        self._starts = starts
         self._system, self._abstraction = abstract.system, abstract.abstraction
         self._samples, self._whole = abstract.samples, whole
         self._transition = Transition(abstract.abstraction)
@@ -178,9 +174,7 @@ class Refinement:
             if self._tries_from(sample, before, step, after):
                 self._steps.size -= 1
                 return True
-        self._reached = self._seeker.seek(after, self._attempts, _LONGEST_WALK)
-        self._steps.size -= self._reached >= 0
-        return self._reached >= 0
+        return False
 
     def _tries_from(self, sample: int, before: Ints, step: int, after: Ints) -> bool:
         """Take the step, if need be after moves that keep the state in the cube before it."""
