@@ -25,8 +25,8 @@ from rpbcheck.results.verdicts import FileResult, PropertyResult
 MOST_LINES = 80
 """Of a larger circuit, only the wiring statements nearest to the defects are edited."""
 _KINDS: Mapping[EditKind, float] = {
-    "swap": 0.0,
-    "remove": 0.0,
+    "swap": -1.2,
+    "remove": -0.7,
     "move": 1.0,
     "replace": 1.5,
     "insert": 1.5,

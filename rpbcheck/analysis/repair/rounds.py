@@ -18,7 +18,7 @@ from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import open_pool
 
 _REPLAYED_RUNS, _MOST_PATIENCE = 12, 5
-_PUT_OFF = 1.5
+_PUT_OFF = 2.0
 """What is added to the cost of an edit that is to be tried again with more patience."""
 
 
@@ -143,7 +143,15 @@ class Round:
                 site, stated = candidate.site, self._stated.circuit.wiring
                 wiring = site.wiring(stated, candidate.spelling) if site else None
                 return Trial(
-                    entry.number, edit, wiring, focus, hopes, known, seconds, entry.patience > 0
+                    entry.number,
+                    edit,
+                    wiring,
+                    focus,
+                    hopes,
+                    known,
+                    seconds,
+                    not entry.failed,
+                    entry.patience > 0,
                 )
         return None
 
@@ -169,7 +177,7 @@ class Round:
         assert edit is not None
         self.replayed += 1
         self._known[:0] = self._counterexamples(candidate, finding.lessons)
-        if finding.fate not in ("unfit", "replayed", "suspect"):
+        if finding.fate not in ("unfit", "replayed", "partial", "suspect"):
             self.proved += 1
             self._found[:0] = finding.lessons
         later = entry._replace(cost=entry.cost + _PUT_OFF)
@@ -177,6 +185,8 @@ class Round:
             self.has_given_up = True
         elif finding.fate in ("suspect", "undecided"):
             heappush(self._queue, later._replace(patience=entry.patience + 1))
+        elif finding.fate == "partial":
+            heappush(self._queue, later._replace(failed=candidate.hopes - finding.mended))
         elif finding.fate == "mends":
             self.mends.append(Mend(edit, finding.mended, candidate.cost, finding.hints or {}))
         elif finding.fate in ("replayed", "refuted"):

@@ -29,6 +29,8 @@ from rpbcheck.verification import verify
 
 _FIRST_LOOK, _FIRST_TURN = 5.0, 10.0
 """Seconds for the circuit as it stands, and for a round before another has its turn."""
+_SINGLE_EDITS_ALONE = 45.0
+"""Seconds before two edits are tried for one defect, if single ones are left."""
 _MOST_COVERS, _MOST_STEPS = 200, 3
 _FEWEST_SECONDS_FOR_OTHERS, _PATIENCE_WITH_LIFTS = 5.0, 3
 
@@ -132,14 +134,17 @@ class _Search:
         def is_enough() -> bool:
             """Trials that are under way are lost, so it stops only for something else to do."""
             is_new, others = len(round.mends) > had, len(self._branches) > 1
-            is_over = monotonic() > turn_ends and (is_new or others or self._has_step(branch))
+            is_stale = branch.seconds + monotonic() - began > _SINGLE_EDITS_ALONE
+            is_over = monotonic() > turn_ends and (
+                is_new or others or (is_stale and self._has_step(branch))
+            )
             return is_over or (is_new and not round.unmended)
 
         self._work(round, self._deadline, is_enough)
         branch.seconds += monotonic() - began
         for cover in list(self._covers(round))[:1]:
             self._try(round, cover, branch.weight / 2)
-        if self._has_step(branch) and (not round or branch.seconds > 2 * _FIRST_TURN):
+        if self._has_step(branch) and (not round or branch.seconds > _SINGLE_EDITS_ALONE):
             branch.steps_taken += 1
             self._try(round, [Mend(round.steps[branch.steps_taken - 1], frozenset(), 0, {})], 4)
 

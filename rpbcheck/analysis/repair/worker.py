@@ -51,6 +51,8 @@ class Trial:
     hopes: frozenset[str]
     violations: Sequence[Lesson]
     seconds: float
+    is_first: bool
+    """Then it stops if a known run of any of its `hopes` is still made."""
     is_patient: bool
     """Goes on even if a run that proved a `possible` is lost."""
 
@@ -58,9 +60,12 @@ class Trial:
 @dataclass(frozen=True, slots=True)
 class Finding:
     number: int
-    fate: Literal["unfit", "replayed", "suspect", "refuted", "breaks", "undecided", "mends"]
+    fate: Literal[
+        "unfit", "replayed", "partial", "suspect", "refuted", "breaks", "undecided", "mends"
+    ]
     """"refuted" takes a new run, so the edit has done away with the known ones."""
     mended: frozenset[str] = frozenset()
+    """If "partial", those that it still might mend."""
     lessons: Sequence[Lesson] = ()
     hints: Mapping[str, Sequence[Hint]] | None = None
 
@@ -120,6 +125,8 @@ class RepairWorker:
                 if name == task.focus or name not in job.defects:
                     lesson = Lesson(name, Scenario(sketch, run))
                     return Finding(task.number, "replayed", lessons=[lesson])
+        if hopes != task.hopes and task.is_first:
+            return Finding(task.number, "partial", frozenset(hopes))
         for name, scenario in job.witnesses:
             goal = goal_of(self._subjects[name])
             if run := scenario.rerun(sketch, goal) or scenario.rerun(sketch, goal, calm=True):
