@@ -19,7 +19,7 @@ from rpbcheck.circuit.parts import (
 )
 from rpbcheck.circuit.routes import RouteTable
 from rpbcheck.circuit.runs import Values
-from rpbcheck.circuit.source import Notice
+from rpbcheck.circuit.source import Location, Notice
 from rpbcheck.circuit.wiring import Element
 
 
@@ -58,3 +58,9 @@ def checksum_of(circuits: Iterable[Circuit]) -> str:
     """A short mark of all their files together, for a title block."""
     sums = "".join(each for circuit in circuits for each in circuit.checksums.values())
     return sha256(sums.encode()).hexdigest()[:16]
+
+
+def declaration_of(circuit: Circuit, part: str) -> Location:
+    """Of a part that moves."""
+    tables = (circuit.relays, circuit.inputs, circuit.processes, circuit.faults)
+    return next((each[part].location for each in tables if part in each), Location(part))

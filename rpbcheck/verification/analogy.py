@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.whole import Circuit, declaration_of
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
@@ -18,7 +18,7 @@ from rpbcheck.model.system import Component
 from rpbcheck.results.named_invariant import (
     NamedInvariant,
 )
-from rpbcheck.verification.renaming import Renaming, declaration_of
+from rpbcheck.verification.renaming import Renaming
 
 Shape = tuple[tuple[str, int], ...]
 """The kind of each part of a wording, with the number of its operands."""

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Instance
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.whole import Circuit, declaration_of
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.model.system import Model
 from rpbcheck.results.named_invariant import NamedInvariant
-from rpbcheck.verification.renaming import Renaming, declaration_of
+from rpbcheck.verification.renaming import Renaming
 
 
 class Extension:

@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.named_invariant import (
     Atom,
     NamedDifference,
@@ -51,8 +49,3 @@ class Renaming:
             return fact._replace(first=self._clock(fact.first), second=self._clock(fact.second))
         kind, name, detail = fact.atom
         return Statement(Atom(kind, self._clock(name), detail), fact.holds)
-
-
-def declaration_of(circuit: Circuit, part: str) -> Location:
-    tables = (circuit.relays, circuit.inputs, circuit.processes, circuit.faults)
-    return next((each[part].location for each in tables if part in each), Location(part))

@@ -19,6 +19,7 @@ from rpbcheck.analysis.repair.states import States, anywhere
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.whole import declaration_of
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 
@@ -34,7 +35,7 @@ _KINDS: Mapping[EditKind, float] = {
     "retype": 4.0,
 }
 """The fewer edits there are of a kind, the likelier each is."""
-_FAR, _MOST_HARM, _LIFTING = 4, 2.5, 0.7
+_FAR, _MOST_HARM, _LIFTING, _MISTAKEN_TWIN = 4, 2.5, 0.7, 2.0
 
 
 class Candidate(NamedTuple):
@@ -178,6 +179,7 @@ class Ranking:
             return _KINDS["swap"]
         if site.taken:
             cost -= SequenceMatcher(None, site.taken[0].part, part).quick_ratio() / 2
+            cost -= _MISTAKEN_TWIN * self._are_twins(site.taken[0], spelling.contacts[0])
         is_shared = len(spelling.contacts) > 1 and spelling.contacts[0] == spelling.contacts[-1]
         cost -= 0.5 * (spelling.contacts[0][:2] in own)
         cost += 0.2 if part in near else 0.4 if part in around else 1
@@ -186,6 +188,12 @@ class Ranking:
             + 0.4 * (part in self._circuit.inputs)
             + 0.5 * (is_shared and "{" not in spelling.text)
         )
+
+    def _are_twins(self, taken: Contact, put: tuple[str, str, bool]) -> bool:
+        """The same contact of a relay from the same line of the source, which is easily mistaken."""
+        one, other = (declaration_of(self._circuit, it) for it in (taken.part, put[0]))
+        is_alike = (taken.position, taken.negated) == put[1:]
+        return is_alike and (one.path, one.line) == (other.path, other.line)
 
     def _harm(self, changed: int, loads: Collection[str]) -> float:
         """A relay that was dead is meant to be fed otherwise in the good runs too."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import inf
 from time import monotonic
 
@@ -25,9 +26,10 @@ from rpbcheck.circuit.wiring import Load
 from rpbcheck.compare import comparison
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.language import tr
-from rpbcheck.results.verdicts import FileResult
+from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, properties_of, verify
 
+_FIRST_LOOK = 5.0
 _FAULT_SECONDS = 20.0
 """For each failure analysis. What is undecided by then is said to be."""
 
@@ -46,18 +48,39 @@ class Review:
             observer,
         )
 
-    def _left(self) -> float | None:
-        return None if self._deadline == inf else max(self._deadline - monotonic(), 0)
+    def first_look(self) -> FileResult:
+        """A proof that is hard is left until the gate needs it, once a violation is known."""
+        look = partial(verify, self._stated, listener=self._observer)
+        stated = look(self.options(_FIRST_LOOK))
+        if not any(map(_is_violated, stated.properties)) and stated.seconds >= _FIRST_LOOK:
+            stated = look(self.options(), until=_is_violated)
+            if any(map(_is_violated, stated.properties)):
+                stated = look(self.options(_FIRST_LOOK), earlier=stated)
+        self._verdicts = stated
+        return stated
 
-    def options(self) -> Options:
+    def _left(self, most: float = inf) -> float | None:
+        seconds = min(self._deadline - monotonic(), most)
+        return None if seconds == inf else max(seconds, 0)
+
+    def options(self, seconds: float = inf) -> Options:
         settings = self._settings
         return Options(
-            timeout=self._left(), jobs=settings.jobs, seed=settings.seed, proofs=settings.proofs
+            timeout=self._left(seconds),
+            jobs=settings.jobs,
+            seed=settings.seed,
+            proofs=settings.proofs,
         )
 
-    def proposal(self, draft: Draft, stated: FileResult, result: FileResult) -> Proposal | None:
+    def proposal(self, draft: Draft, result: FileResult) -> Proposal | None:
         """None unless the gate passes."""
         draft, result, minimality = self._pared(draft, result)
+        if any(each.verdict == "unknown" for each in self._verdicts.properties):
+            self._observer.stage_begun(tr("the old circuit"))
+
+            self._verdicts = verify(
+                self._stated, self.options(), listener=self._observer, earlier=self._verdicts
+            )
         own = self._settings
         settings = comparison.Settings(
             timeout=self._left(),
@@ -65,7 +88,7 @@ class Review:
             seed=own.seed,
             proofs=own.proofs,
             reach_timeout=comparison.REACH_SECONDS,
-            results=(stated, result),
+            results=(self._verdicts, result),
         )
         versions = Versions(self._stated, result.circuit, draft.path, draft.path)
         found = comparison.compare(versions, settings, self._observer)
@@ -85,7 +108,7 @@ class Review:
                         circuit,
                         options,
                         hints=hints_in(result),
-                        until=lambda it: it.verdict == "violated",
+                        until=_is_violated,
                     )
                     if is_sound(other):
                         return self._pared(fewer, other)
@@ -174,6 +197,10 @@ class Review:
             timeout=max(seconds, 0),
             on_progress=lambda: self._observer.working(campaign.activity()),
         )
+
+
+def _is_violated(result: PropertyResult) -> bool:
+    return result.verdict == "violated"
 
 
 def _placer(circuit: Circuit) -> Callable[[Fault], _Place]:

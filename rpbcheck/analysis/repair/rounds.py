@@ -57,6 +57,8 @@ class Round:
         defects = [each for each in defects if each.verdict == "violated"] or defects
         self.defects = frozenset(each.property.name for each in defects)
         self.mends: list[Mend] = []
+        self.hopefuls: list[Mend] = []
+        """Edits that may mend all, but whose proofs take longer than a trial."""
         self.steps: list[Edit] = []
         """Edits that did away with the known runs of a defect, but not with all."""
         self.replayed = self.proved = 0
@@ -181,6 +183,8 @@ class Round:
             self.proved += 1
             self._found[:0] = finding.lessons
         later = entry._replace(cost=entry.cost + _PUT_OFF)
+        if finding.fate == "undecided" and finding.mended == self.defects:
+            self.hopefuls.append(Mend(edit, finding.mended, candidate.cost, finding.hints or {}))
         if finding.fate == "undecided" and entry.patience >= _MOST_PATIENCE:
             self.has_given_up = True
         elif finding.fate in ("suspect", "undecided"):

@@ -27,8 +27,9 @@ from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult
 from rpbcheck.verification import verify
 
-_FIRST_LOOK, _FIRST_TURN = 5.0, 10.0
-"""Seconds for the circuit as it stands, and for a round before another has its turn."""
+_FIRST_TURN = 10.0
+"""Seconds for a round before another has its turn."""
+_HOPEFUL_SECONDS = 40.0
 _SINGLE_EDITS_ALONE = 45.0
 """Seconds before two edits are tried for one defect, if single ones are left."""
 _MOST_COVERS, _MOST_STEPS = 200, 3
@@ -71,7 +72,7 @@ class _Search:
 
     def run(self) -> Repair:
         self._observer.stage_begun(tr("the circuit as it stands"))
-        stated = self._stated = self._defects_first()
+        stated = self._review.first_look()
         outcome: Outcome = "sound" if is_sound(stated) else "undecided"
         if defects_in(stated):
             self._open(self._draft, stated, 1)
@@ -90,16 +91,6 @@ class _Search:
             proved=sum(each.proved for each in rounds),
             seconds=monotonic() - self._began,
         )
-
-    def _defects_first(self) -> FileResult:
-        """A proof that is hard is left for the amended circuit, once a violation is known."""
-        options = self._review.options()
-        brief = replace(options, timeout=min(_FIRST_LOOK, self._deadline - monotonic()))
-        stated = verify(self._circuit, brief, listener=self._observer)
-        verdicts = {each.verdict for each in stated.properties}
-        if "violated" in verdicts or stated.seconds < _FIRST_LOOK:
-            return stated
-        return verify(self._circuit, self._review.options(), listener=self._observer)
 
     def _open(self, draft: Draft, stated: FileResult, weight: float) -> None:
         self._observer.stage_begun(tr("finding edits"))
@@ -138,15 +129,25 @@ class _Search:
             is_over = monotonic() > turn_ends and (
                 is_new or others or (is_stale and self._has_step(branch))
             )
-            return is_over or (is_new and not round.unmended)
+            return is_over or (is_new and not round.unmended) or bool(round.hopefuls)
 
         self._work(round, self._deadline, is_enough)
         branch.seconds += monotonic() - began
         for cover in list(self._covers(round))[:1]:
             self._try(round, cover, branch.weight / 2)
+        while round.hopefuls and not self._proposals:
+            self._try_hopeful(round, round.hopefuls.pop(0))
+        if self._proposals:
+            return
         if self._has_step(branch) and (not round or branch.seconds > _SINGLE_EDITS_ALONE):
             branch.steps_taken += 1
             self._try(round, [Mend(round.steps[branch.steps_taken - 1], frozenset(), 0, {})], 4)
+
+    def _try_hopeful(self, round: Round, hopeful: Mend) -> None:
+        """With all the workers. If that leaves it undecided, a later trial may bring it back."""
+        self._try(round, [hopeful], None, _HOPEFUL_SECONDS)
+        if self._proposals:
+            round.mends.append(hopeful)
 
     def _work(self, round: Round, deadline: float, is_enough: Callable[[], bool]) -> None:
         def tell() -> None:
@@ -214,7 +215,9 @@ class _Search:
             ):
                 yield cover
 
-    def _try(self, round: Round, cover: Sequence[Mend], weight: float | None) -> None:
+    def _try(
+        self, round: Round, cover: Sequence[Mend], weight: float | None, seconds: float = inf
+    ) -> None:
         """With a `weight`, what is left unmended gets a round of its own."""
         draft = round.draft.with_edits([*round.draft.edits, *(each.edit for each in cover)])
         if frozenset(draft.edits) in self._seen or monotonic() >= self._deadline:
@@ -234,17 +237,19 @@ class _Search:
 
         result = verify(
             circuit,
-            self._review.options(),
+            self._review.options(seconds),
             listener=self._observer,
             hints=_hints(cover),
             until=is_hopeless,
         )
         if is_sound(result):
-            proposal = self._review.proposal(draft, self._stated, result)
+            proposal = self._review.proposal(draft, result)
             self._is_undecided |= proposal is None
             known = [each.comparison.wiring.amendments for each in self._proposals]
             if proposal and proposal.comparison.wiring.amendments not in known:
                 self._proposals.append(proposal)
+        elif not any(each.verdict == "violated" for each in result.properties) and seconds < inf:
+            self._seen.remove(frozenset(draft.edits))
         elif not defects_in(result):
             self._is_undecided = True
         elif (

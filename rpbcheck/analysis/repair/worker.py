@@ -1,13 +1,13 @@
 """Tries one edit: first on the runs that are known, and only then with the engines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Literal, NamedTuple
 
 from rpbcheck.analysis.lint.declarations import contacts_by_part, groups_needed
 from rpbcheck.analysis.repair.draft import Draft, Edit
-from rpbcheck.analysis.repair.outcome import defects_in, is_sound
+from rpbcheck.analysis.repair.outcome import is_sound
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Element
@@ -16,7 +16,7 @@ from rpbcheck.simulator.rerun import Scenario
 from rpbcheck.verification import Options, goal_of, properties_of, verify
 from rpbcheck.verification.emptiness.probes import UNDECIDED
 
-_PROVING_SHARE = 4
+_PROVING_SHARE = 3
 """How much longer all the properties get than the one that is tried first."""
 
 
@@ -65,7 +65,7 @@ class Finding:
     ]
     """"refuted" takes a new run, so the edit has done away with the known ones."""
     mended: frozenset[str] = frozenset()
-    """If "partial", those that it still might mend."""
+    """If "partial" or "undecided", those that it still might mend."""
     lessons: Sequence[Lesson] = ()
     hints: Mapping[str, Sequence[Hint]] | None = None
 
@@ -74,6 +74,15 @@ def doubts_in(result: FileResult) -> frozenset[tuple[str, str, str]]:
     own = [(it.property.name, each) for it in result.properties for each in it.warnings]
     every = [*own, *(("", each) for each in result.warnings)]
     return frozenset((name, doubt.code, doubt.subject) for name, doubt in every)
+
+
+def _doubts_about(result: PropertyResult, whole: FileResult) -> frozenset[tuple[str, str, str]]:
+    return doubts_in(replace(whole, properties=(result,))) if result.proof else frozenset()
+
+
+def _has_decided(doubts: Iterable[tuple[str, str, str]]) -> bool:
+    """A trial's time may run out before it is known whether a proof is empty."""
+    return any(code != UNDECIDED for _, code, _ in doubts)
 
 
 def hints_in(result: FileResult) -> dict[str, list[Hint]]:
@@ -157,8 +166,11 @@ class RepairWorker:
         )
         lessons = _lessons(first)
         if not is_sound(first):
+            is_refuted = any(it.verdict == "violated" for it in first.properties) or _has_decided(
+                doubts_in(first)
+            )
             return Finding(
-                task.number, "refuted" if defects_in(first) else "undecided", lessons=lessons
+                task.number, "refuted" if is_refuted else "undecided", frozenset(hopes), lessons
             )
 
         def is_violated(result: PropertyResult) -> bool:
@@ -176,12 +188,16 @@ class RepairWorker:
             return Finding(task.number, "breaks", lessons=lessons)
         # What was undecided before is left for the last proof, of all the edits together.
         unknown = {each.property.name for each in rest.properties if each.verdict == "unknown"}
-        if unknown.intersection(job.hints) - job.defects:
-            return Finding(task.number, "undecided", lessons=lessons)
-        mended = hopes - {each.property.name for each in defects_in(rest)}
-        if doubts := doubts_in(rest) - job.doubts:
-            is_open = all(code == UNDECIDED for _, code, _ in doubts)
-            return Finding(task.number, "undecided" if is_open else "breaks", lessons=lessons)
+        mended = hopes - {
+            it.property.name
+            for it in rest.properties
+            if it.verdict == "violated" or _has_decided(_doubts_about(it, rest))
+        }
+        doubts = doubts_in(rest) - job.doubts
+        if _has_decided(doubts):
+            return Finding(task.number, "breaks", lessons=lessons)
+        if doubts or unknown.intersection(job.hints) - job.defects:
+            return Finding(task.number, "undecided", frozenset(mended), lessons, hints_in(rest))
         return Finding(
             task.number,
             "mends" if mended else "refuted",
