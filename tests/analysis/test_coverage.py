@@ -114,3 +114,21 @@ def test_the_short_cuts_change_no_answer(theme, seed, monkeypatch):
     for mutant in work.job.mutants:
         is_noticed = verdicts(verify(mutated(circuit, mutant), QUICK)) != verdicts(stated)
         assert (fates[mutant[:2]].outcome == "noticed") == is_noticed, (mutant, circuit.sources)
+
+
+@pytest.mark.parametrize("screened", [0, 1000])
+@pytest.mark.parametrize(("fault", "loose"), [("fault bad: open !A", []), ("", ["A"])])
+def test_a_shunt_is_held_across_a_contact_that_only_its_fault_opens(
+    fault, loose, screened, monkeypatch
+):
+    monkeypatch.setattr(campaign, "_FEWEST_SCREENED", screened)
+    circuit = loads(f"""supply P M
+        input Go
+        relay A, R pick 10ms..20ms drop 10ms..20ms
+        P -- (Go -- !A | R) -- [R] -- M
+        never drops: falls R
+        {fault}""")
+    work = CoverageCampaign(verify(circuit, QUICK))
+    found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, None, lambda: None)
+    (stick,) = (each for each in found.contacts if each.contact.part == "R")
+    assert [each.part for each in stick.loose_across] == loose

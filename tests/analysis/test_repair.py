@@ -261,3 +261,53 @@ always off: (not B for 1s) implies not SB
 """
     assert kinds(repaired(text, "--no-faults")) == ["replace"]
     assert amended() == text.replace("(RA, SB)", "(RB, SB)")
+
+
+BYPASSED = """supply P M
+input Go, Hold hold 300ms
+relay G starts up pick 50ms..100ms drop 10ms..50ms
+relay S pick 50ms..100ms drop 10ms..50ms
+P -- !Hold -- [G] -- M
+P -- G -- (Go | S) -- [S] -- M
+never closes: falls S and once (S for 1s)
+possible clears: S and (not Go for 1s)
+"""
+
+
+def test_a_lifted_check_is_told():
+    document = repaired(BYPASSED, "--no-faults", "--only", "S")
+    assert document["proposals"][0]["lifted_checks"] == [{"part": "G", "loads": ["S"]}]
+    told = rpbcheck("repair", "a.net", "--no-faults", "--only", "S", "--proposals", "1").out
+    assert "The front contact of G no longer guards" in told
+
+
+def test_an_amendment_that_lifts_no_check_comes_first():
+    document = repaired(BYPASSED, "--no-faults")
+    assert document["proposals"][0]["lifted_checks"] == []
+    assert "P -- G -- (Go | S) -- [S] -- M" in amended()
+
+
+@pytest.mark.parametrize(
+    ("line", "lifted"),
+    [
+        ("P -- (Go | S) -- [S] -- M", ["G"]),
+        ("P -- !G -- (Go | S) -- [S] -- M", ["G"]),
+        ("P -- (G | S) -- (Go | S) -- [S] -- M", ["G"]),
+        ("P -- (G -- Go | S) -- [S] -- M", ["G"]),
+        ("P -- Hold -- (Go | S) -- [S] -- M", []),
+        ("P -- G -- S -- [S] -- M", []),
+        ("P -- G -- (Go | S) -- !Hold -- [S] -- M", []),
+    ],
+)
+def test_which_edits_lift_a_check(line, lifted):
+    Path("a.net").write_text(BYPASSED, encoding="utf-8")
+    draft, circuit = Draft.read("a.net", None, {})
+    sites = (site for each in lines_of(draft, circuit) for site in each.sites())
+    edits = (site.edit(it) for site in sites for it in site.spellings or [None])
+
+    found = [
+        [each.part for each in edit.lifts]
+        for edit in edits
+        if spliced(BYPASSED, edit.splices).split("\n")[5] == line
+    ]
+    assert found and all(each == lifted for each in found)

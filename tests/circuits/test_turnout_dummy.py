@@ -16,9 +16,7 @@ ORIGINAL, AMENDED = "turnout_dummy_original.net", "turnout_dummy.net"
 
 def test_the_amended_dummy_is_proved():
     circuit = variant(AMENDED)
-    # These three take minutes on one core, and are left to the benchmark.
-    slowest = {"one_position", "throw_detected_plus", "throw_detected_minus"}
-    assert unproved(checked(circuit, *(it for it in circuit.properties if it not in slowest))) == {}
+    assert unproved(checked(circuit)) == {}
     assert circuit.warnings == ()
 
 

@@ -75,11 +75,25 @@ def _chain(contacts: list[Contact], name: str) -> list[Contact]:
     return [replace(it, left=nodes[n], right=nodes[n + 1]) for n, it in enumerate(contacts)]
 
 
+def _following(faults: Mapping[str, Fault], contact: int | None, copy: int) -> dict[str, Fault]:
+    """Those that strike a contact, now striking its copy too."""
+    return {
+        name: replace(
+            it,
+            opens=(*it.opens, *[copy] * (contact in it.opens)),
+            closes=(*it.closes, *[copy] * (contact in it.closes)),
+        )
+        for name, it in faults.items()
+        if contact in (*it.opens, *it.closes)
+    }
+
+
 def mutated(circuit: Circuit, mutant: Mutant) -> Circuit:
     first, *rest = _chain(_changed(circuit, mutant), mutant.name)
     wiring = [*circuit.wiring, *rest]
     wiring[mutant.contact] = first
-    return replace(circuit, wiring=tuple(wiring), faults={**circuit.faults, _NEVER.name: _NEVER})
+    faults = {**circuit.faults, **_following(circuit.faults, mutant.across, len(circuit.wiring))}
+    return replace(circuit, wiring=tuple(wiring), faults={**faults, _NEVER.name: _NEVER})
 
 
 def as_fault(mutant: Mutant) -> Fault:
@@ -102,6 +116,9 @@ def with_mutants(
         for name, declared in circuit.faults.items():
             if mutant.contact in declared.opens:
                 every[name] = replace(every[name], opens=(*every[name].opens, len(wiring)))
+        every |= _following(
+            {it: every[it] for it in circuit.faults}, mutant.across, len(wiring) + 1
+        )
         switch = Contact(left="", right="", part=fault.name, position="present")
         wiring += _chain([*_changed(circuit, mutant), switch], fault.name)
     return replace(circuit, wiring=tuple(wiring), faults=every, fault_limit=None)

@@ -93,9 +93,8 @@ class Site:
         return Edit(kind, self.path, filled, self.lifted_by(spelling))
 
     def lifted_by(self, spelling: Spelling | None) -> tuple[Lift, ...]:
-        if spelling and self.lifts and _is_front(*spelling.contacts[0], self.lifts[0].loads):
-            return ()
-        return tuple(self.lifts)
+        part, position, _ = spelling.contacts[0] if spelling else ("", "", False)
+        return tuple(each for each in self.lifts if position != "up" or part in each.loads)
 
 
 def _is_front(part: str, position: str, negated: bool, loads: Sequence[str]) -> bool:
