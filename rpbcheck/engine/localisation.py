@@ -62,6 +62,8 @@ class Localisation:
         """Leave the present abstraction for one that served a proof like the one sought."""
         self.inside, self._hints, self._is_current = list(components), lemmas, False
         self._given_parts, self._given_lemmas = set(self.inside), lemmas
+        if len(self.inside) > tuning.MANY_PARTS:
+            self._style = tuning.LOCAL_STYLES[0]
         self._restarts, self._many = 0, max(self._many, 3 * len(self.inside) // 2)
 
     def size(self) -> int:
@@ -190,7 +192,10 @@ class Localisation:
         self._other_premises += alone
         taken = [owners[each] for each in culprits if each not in alone]
 
-        if self._spent > tuning.INPUTS_AFTER * tuning.WORK_A_SECOND and not self._given_parts:
+        if (
+            self._spent > tuning.INPUTS_AFTER * tuning.WORK_A_SECOND
+            and len(self._given_parts) < tuning.MANY_PARTS
+        ):
             taken += self._inputs()
         self.inside = list(dict.fromkeys([*self.inside, *taken]))
         if len(self.inside) > self._many:

@@ -83,7 +83,7 @@ class Style:
 
 
 LOCAL_STYLES = (Style(prefers_active=True), Style(prefers_active=False, zeal=3))
-"""The first is begun with in a circuit without times, and the second in one with them."""
+"""A search with times begins with the second, unless it starts from a proof of many parts."""
 GLOBAL_STYLE = Style(prefers_active=True, widest_bounds=True)
 
 # Sampling

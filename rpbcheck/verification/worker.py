@@ -251,7 +251,7 @@ class DecisionWorker:
         invariant = self._portfolio.on_top_of_others(found)
         proof = self._checker.proof(index, invariant, self._title(index))
         self._portfolio.share(invariant)
-        return replace(proof, named=self._namer.named(invariant))
+        return replace(proof, named=self._namer.named(found))
 
     def _title(self, index: int) -> str:
         question = self._job.questions[index]
