@@ -5,13 +5,13 @@ blames. Samples and lemmas carry over from each abstraction to the next. An unlu
 amount of time, so each has a budget, after which some components are let go again.
 """
 
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from random import Random
 from typing import TYPE_CHECKING
 
 from rpbcheck.engine import tuning
+from rpbcheck.engine.blame import Blame
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.engine.timed_system import Facts
@@ -24,10 +24,6 @@ if TYPE_CHECKING:
 
 Prover = Callable[["Explorer", tuning.Style], "Inference | IC3"]
 
-_BREACH_WEIGHTS = (0.01, 0.03, 0.03)
-"""For a breach late in the run, against 1 for the worst obstacle to its first impossible step."""
-_LIKELY = 0.8
-
 
 class Localisation:
     def __init__(
@@ -35,11 +31,9 @@ class Localisation:
     ) -> None:
         self._whole, self._system, self._goal = whole, whole.system, goal
         self._make_prover, self._random = prover, random
-        layers = enumerate(dependencies.layers([goal]))
-        self._distance = {component: distance for distance, layer in layers for component in layer}
-        self._downstream = dependencies.downstream(goal) if dependencies.model.clocks else {}
+        self._blame = Blame(whole.system, dependencies, goal, random)
         self._is_timed = bool(dependencies.model.clocks)
-        self._neighbours = dependencies.neighbours
+
         self._many = tuning.MANY_TIMED_PARTS if self._is_timed else tuning.MANY_PARTS
         self.inside: list[int] = []
         """The components taken in, in the order in which they were blamed."""
@@ -154,64 +148,23 @@ class Localisation:
 
     def _refine(self, explorer: "Explorer") -> None:
         starts = min(1 + self._total // 3_000_000, tuning.MOST_STARTS)
-        refinement = self._system.kernel.Refinement(explorer, self._whole.explorer, starts)
-        obstacles = refinement.blame(0)
-        worst, weight = max(obstacles.values(), default=1), self._random.choice(_BREACH_WEIGHTS)
-        blame = {premise: count / worst for premise, count in obstacles.items()}
-        for premise, certainty in refinement.breaches().items():
-            blame[premise] = blame.get(premise, 0) + weight * certainty
-        self._take_in(blame or self._nearest_outside(explorer))
-        self._is_current = False
-
-    def _nearest_outside(self, explorer: "Explorer") -> dict[int, float]:
-        """For a run that could be neither followed nor blamed on anything."""
-        return dict.fromkeys(
-            set(self._system.all_premises) - set(explorer.explored().premises()), 0.1
+        seconds, owners = self._spent / tuning.WORK_A_SECOND, self._system.owners
+        is_dear = not self._is_timed and seconds > tuning.DEAR_ITERATION
+        culprits = self._blame.culprits(
+            explorer, self._whole.explorer, starts, every_likely=is_dear
         )
-
-    def _take_in(self, blame: Mapping[int, float]) -> None:
-        owners, random = self._system.owners, self._random
-
-        def guilt(premise: int) -> float:
-            distance = self._distance.get(owners[premise], 9) if premise in owners else 0
-            # What ties a goal's parts together lies on the short ways from one to another.
-            farthest = tuning.LONGEST_DETOUR * (premise in owners and self._is_timed)
-            detour = min(self._downstream.get(owners.get(premise, -1), farthest), farthest)
-            return (
-                blame[premise]
-                * random.uniform(0.7, 1.3)
-                / (1 + distance)
-                * math.pow(tuning.DETOUR, -detour)
-            )
-
-        culprits = [max(sorted(blame), key=guilt)] if blame else []
-        if not self._is_timed and self._spent > tuning.DEAR_ITERATION * tuning.WORK_A_SECOND:
-            culprits += [premise for premise in sorted(blame) if blame[premise] >= _LIKELY]
         # That a component rests when all is settled is often all that a proof needs of it.
         alone = [e for e in culprits if e not in owners or e >= self._system.layout.first_rest]
         self._other_premises += alone
         taken = [owners[each] for each in culprits if each not in alone]
-
-        if (
-            self._spent > tuning.INPUTS_AFTER * tuning.WORK_A_SECOND
-            and len(self._given_parts) < tuning.MANY_PARTS
-        ):
-            taken += self._inputs()
+        if seconds > tuning.INPUTS_AFTER and len(self._given_parts) < tuning.MANY_PARTS:
+            taken += self._blame.held_inputs(self.inside)
         self.inside = list(dict.fromkeys([*self.inside, *taken]))
         if len(self.inside) > self._many:
             inside = set(self.inside)
-            nearest = [each for each in self._distance if each not in inside]
+            nearest = [each for each in self._blame.distance if each not in inside]
             self.inside += nearest[: (len(inside) - self._many) // 2]
-
-    def _inputs(self) -> list[int]:
-        """Those in sight that rest for some time. A designer states that because proofs need it."""
-        model = self._system.model
-        read = {it for each in self.inside for it in self._neighbours(each)}
-        return [
-            it
-            for it in sorted(read)
-            if model.components[it].kind == "input" and model.clocks_of([it])
-        ]
+        self._is_current = False
 
     def _restart(self) -> None:
         """The samples stay, so what was rightly let go is soon blamed again."""

@@ -61,9 +61,9 @@ SMALL_CIRCUIT, MOST_LARGENESS = 30, 8
 LIKENESS_WEIGHT = 3
 """A goal waits so much longer while one of the same shape is open, whose proof it may borrow."""
 CROWD = 4
-"""While more goals are open, the short ones of a form go first: longer ones build on their proofs."""
+"""While more goals are open, the short ones of a form go first, for longer ones to build on."""
 MOST_DISFAVOUR = 6
-"""An engine waits up to so much longer with a goal, if others have decided those of its form."""
+"""An engine waits up to so much longer with a goal whose like other engines have decided."""
 
 HELPER_HEAD_START = 1.0
 """For a property that a `hint` names, before the one that is to build on it."""

@@ -75,7 +75,8 @@ def standing_text(proposal: Proposal) -> str:
 def lift_lines(proposal: Proposal) -> list[str]:
     return [
         tr(
-            "The front contact of {part} no longer guards all that it did in the circuit of {loads}. No property needs it there: make sure that nothing else does.",
+            "The front contact of {part} no longer guards all that it did in the circuit of "
+            "{loads}. No property needs it there: make sure that nothing else does.",
             part=each.part,
             loads=listed(each.loads, 4),
         )

@@ -68,14 +68,13 @@ class Lender:
             yield Offer(replace(hint, guarded=hint.guarded | self._module_parts(index, large)))
 
     def _module_parts(self, index: int, proofs: dict[int, NamedInvariant]) -> frozenset[int]:
-        """What proofs of a part of the goal needed within its modules. Their lemmas then hold too."""
+        """What proofs of parts of the goal needed in its modules, so that their lemmas hold."""
         own = self._parts_of(index)
         names = {
             name for each, it in proofs.items() if self._parts_of(each) <= own for name in it.parts
         }
-        return self._namer.invariant(
-            NamedInvariant(parts=frozenset(names))
-        ).guarded & self._extension.neighbours_of(own)
+        needed = self._namer.invariant(NamedInvariant(parts=frozenset(names))).guarded
+        return needed & self._extension.neighbours_of(own)
 
     def _fitted(self, named: NamedInvariant, proved: int, index: int) -> NamedInvariant:
         one, other = (self._questions[each].goal for each in (proved, index))
@@ -90,7 +89,7 @@ class Lender:
         return named
 
     def _is_shorter(self, proved: int, index: int) -> bool:
-        """It says the same of fewer parts, or of as many, and half of those are the other's."""
+        """It has the other's form and mostly its parts, and is shorter or shares many."""
         one, other, parts = self._shape_of(proved), self._shape_of(index), self._parts_of(proved)
         shared = len(parts & self._parts_of(index))
         is_long = len(one) < len(other) or shared >= _FEWEST_SHARED_PARTS

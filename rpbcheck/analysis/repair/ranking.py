@@ -190,7 +190,7 @@ class Ranking:
         )
 
     def _are_twins(self, taken: Contact, put: tuple[str, str, bool]) -> bool:
-        """The same contact of a relay from the same line of the source, which is easily mistaken."""
+        """The same contact of a relay from the same line of the source: easily mistaken."""
         one, other = (declaration_of(self._circuit, it) for it in (taken.part, put[0]))
         is_alike = (taken.position, taken.negated) == put[1:]
         return is_alike and (one.path, one.line) == (other.path, other.line)

@@ -187,7 +187,7 @@ class _Search:
                 self._try(round, cover, None)
 
     def _covers(self, round: Round) -> Iterator[Sequence[Mend]]:
-        """Untried sets of mends for all that can be mended, the least burdensome and likeliest first."""
+        """Untried sets of mends for all that can be mended, the lightest and likeliest first."""
         found: list[list[Mend]] = []
         mends = sorted(round.mends, key=lambda each: (-len(each.mended), each.cost))
 

@@ -127,7 +127,7 @@ class Inference:
         return self._lemmas.is_refuted(lemma)
 
     def _guess(self, cube: Ints) -> None:
-        """A directed walk may refute the guess at once. A narrower one is then made, if any is left."""
+        """If a directed walk refutes the guess at once, a narrower one is made."""
         generalizer = self._generalizer
         generalizer.rank(cube)
         while True:

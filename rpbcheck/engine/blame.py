@@ -1,0 +1,66 @@
+"""Which of the premises that a spurious counterexample breaks an abstraction takes in."""
+
+import math
+from collections.abc import Iterable, Mapping
+from random import Random
+from typing import TYPE_CHECKING
+
+from rpbcheck.engine import tuning
+from rpbcheck.engine.scope import Dependencies
+from rpbcheck.engine.timed_system import TimedSystem
+from rpbcheck.logic.gates import Lit
+
+if TYPE_CHECKING:
+    from rpbcheck.engine.kernel.interpreted import Explorer
+
+_BREACH_WEIGHTS = (0.01, 0.03, 0.03)
+"""For a breach late in the run, against 1 for the worst obstacle to its first impossible step."""
+_LIKELY = 0.8
+
+
+class Blame:
+    def __init__(
+        self, system: TimedSystem, dependencies: Dependencies, goal: Lit, random: Random
+    ) -> None:
+        self._system, self._dependencies, self._random = system, dependencies, random
+        layers = enumerate(dependencies.layers([goal]))
+        self.distance = {component: distance for distance, layer in layers for component in layer}
+        """From the goal, the nearest first."""
+        self._is_timed = bool(dependencies.model.clocks)
+        self._downstream = dependencies.downstream(goal) if self._is_timed else {}
+
+    def culprits(
+        self, abstract: "Explorer", whole: "Explorer", starts: int, *, every_likely: bool
+    ) -> list[int]:
+        """Premises, for the run in which the abstraction has met its goal."""
+        blame = self._weights(abstract, whole, starts)
+        found = [max(sorted(blame), key=lambda each: self._guilt(each, blame))] if blame else []
+        return found + [each for each in sorted(blame) if every_likely and blame[each] >= _LIKELY]
+
+    def _weights(self, abstract: "Explorer", whole: "Explorer", starts: int) -> dict[int, float]:
+        refinement = self._system.kernel.Refinement(abstract, whole, starts)
+        obstacles = refinement.blame(0)
+        worst, weight = max(obstacles.values(), default=1), self._random.choice(_BREACH_WEIGHTS)
+        blame = {premise: count / worst for premise, count in obstacles.items()}
+        for premise, certainty in refinement.breaches().items():
+            blame[premise] = blame.get(premise, 0) + weight * certainty
+        if blame:
+            return blame
+        # The run could be neither followed nor blamed on anything.
+        outside = set(self._system.all_premises) - set(abstract.explored().premises())
+        return dict.fromkeys(outside, 0.1)
+
+    def _guilt(self, premise: int, blame: Mapping[int, float]) -> float:
+        owners = self._system.owners
+        distance = self.distance.get(owners[premise], 9) if premise in owners else 0
+        # What ties a goal's parts together lies on the short ways from one to another.
+        farthest = tuning.LONGEST_DETOUR * (premise in owners and self._is_timed)
+        detour = min(self._downstream.get(owners.get(premise, -1), farthest), farthest)
+        luck = self._random.uniform(0.7, 1.3)
+        return blame[premise] * luck / (1 + distance) * math.pow(tuning.DETOUR, -detour)
+
+    def held_inputs(self, components: Iterable[int]) -> list[int]:
+        """Of those that the components read. A designer states a `hold` because proofs need it."""
+        model = self._system.model
+        read = sorted({it for each in components for it in self._dependencies.neighbours(each)})
+        return [it for it in read if model.components[it].kind == "input" and model.clocks_of([it])]
