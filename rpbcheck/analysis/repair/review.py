@@ -78,8 +78,10 @@ class Review:
         if any(each.verdict == "unknown" for each in self._verdicts.properties):
             self._observer.stage_begun(tr("the old circuit"))
 
+            # Its empty proofs could only excuse the new circuit's, and that has none.
+            options = replace(self.options(), vacuity=False)
             self._verdicts = verify(
-                self._stated, self.options(), listener=self._observer, earlier=self._verdicts
+                self._stated, options, listener=self._observer, earlier=self._verdicts
             )
         own = self._settings
         settings = comparison.Settings(

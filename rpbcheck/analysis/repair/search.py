@@ -29,7 +29,7 @@ from rpbcheck.verification import verify
 
 _FIRST_TURN = 10.0
 """Seconds for a round before another has its turn."""
-_HOPEFUL_SECONDS = 40.0
+_HOPEFUL_SECONDS, _FEWEST_SECONDS_FOR_RUNS = 40.0, 4.0
 _SINGLE_EDITS_ALONE = 45.0
 """Seconds before two edits are tried for one defect, if single ones are left."""
 _MOST_COVERS, _MOST_STEPS = 200, 3
@@ -69,6 +69,8 @@ class _Search:
         self._seen: set[frozenset[Edit]] = set()
         self._proposals: list[Proposal] = []
         self._is_undecided = False
+        self._put_off: list[tuple[Round, Sequence[Mend]]] = []
+        """Sets of mends after which no run was found in time for some `possible`."""
 
     def run(self) -> Repair:
         self._observer.stage_begun(tr("the circuit as it stands"))
@@ -103,6 +105,8 @@ class _Search:
     def _search(self) -> None:
         while monotonic() < self._deadline and not self._proposals:
             if not (live := [it for it in self._branches if it.round or self._has_step(it)]):
+                for round, cover in self._put_off:
+                    self._try(round, cover, None, is_patient=True)
                 return
             self._take_turn(branch := min(live, key=lambda each: each.seconds * each.weight))
         if self._proposals:
@@ -142,6 +146,20 @@ class _Search:
         if self._has_step(branch) and (not round or branch.seconds > _SINGLE_EDITS_ALONE):
             branch.steps_taken += 1
             self._try(round, [Mend(round.steps[branch.steps_taken - 1], frozenset(), 0, {})], 4)
+
+    def _still_works(
+        self, circuit: Circuit, cover: Sequence[Mend], excused: frozenset[str]
+    ) -> bool:
+        """An edit that kills a function mends much, and may be slow to refute."""
+        names = [
+            it.name
+            for it in circuit.properties.values()
+            if it.kind == "possible" and it.name not in excused
+        ]
+        seconds = max(_FEWEST_SECONDS_FOR_RUNS, (monotonic() - self._began) / 8)
+        options = replace(self._review.options(seconds), vacuity=False, stories=False)
+        runs = verify(circuit, options, only=names, hints=_hints(cover)).properties if names else ()
+        return all(each.verdict == "proved" for each in runs)
 
     def _try_hopeful(self, round: Round, hopeful: Mend) -> None:
         """With all the workers. If that leaves it undecided, a later trial may bring it back."""
@@ -216,11 +234,19 @@ class _Search:
                 yield cover
 
     def _try(
-        self, round: Round, cover: Sequence[Mend], weight: float | None, seconds: float = inf
+        self,
+        round: Round,
+        cover: Sequence[Mend],
+        weight: float | None,
+        seconds: float = inf,
+        *,
+        is_patient: bool = False,
     ) -> None:
         """With a `weight`, what is left unmended gets a round of its own."""
         draft = round.draft.with_edits([*round.draft.edits, *(each.edit for each in cover)])
-        if frozenset(draft.edits) in self._seen or monotonic() >= self._deadline:
+        if (
+            frozenset(draft.edits) in self._seen and not is_patient
+        ) or monotonic() >= self._deadline:
             return
         self._seen.add(frozenset(draft.edits))
         try:
@@ -230,6 +256,12 @@ class _Search:
         if not is_fit(self._circuit, circuit):
             return
         self._observer.stage_begun(tr("proving the edits together"))
+
+        if not is_patient and not self._still_works(
+            circuit, cover, round.unmended - cover[0].mended
+        ):
+            self._put_off.append((round, cover))
+            return
 
         def is_hopeless(result: PropertyResult) -> bool:
             is_excused = weight and result.property.name in round.unmended
