@@ -294,7 +294,7 @@ def test_an_amendment_that_lifts_no_check_comes_first():
         ("P -- !G -- (Go | S) -- [S] -- M", ["G"]),
         ("P -- (G | S) -- (Go | S) -- [S] -- M", ["G"]),
         ("P -- (G -- Go | S) -- [S] -- M", ["G"]),
-        ("P -- Hold -- (Go | S) -- [S] -- M", []),
+        ("P -- Hold -- (Go | S) -- [S] -- M", ["G"]),
         ("P -- G -- S -- [S] -- M", []),
         ("P -- G -- (Go | S) -- !Hold -- [S] -- M", []),
     ],
