@@ -1,5 +1,7 @@
 """Stations checked against their route tables."""
 
+from dataclasses import replace
+
 from benchmarks import ladder
 from benchmarks.bench import CIRCUITS, Bench, worst
 from benchmarks.report import megabytes, ratio, seconds
@@ -14,7 +16,8 @@ def run(bench: Bench) -> None:
     twelve = worst(bench.verify_each_seed(CIRCUITS / "station.net"))
     bench.written("ladder.csv", ladder.table(_TRACKS))
     text, proofs = ladder.netlist(_TRACKS, "ladder.csv"), str(bench.scratch / "ladder_proofs")
-    sixty = bench.verify(bench.written("ladder.net", text), "--proofs", proofs)
+    patient = replace(bench, timeout=max(bench.timeout, _SECONDS_FOR_SIXTY))
+    sixty = patient.verify(bench.written("ladder.net", text), "--proofs", proofs)
     again = bench.verify(bench.written("ladder.net", text.replace(*_CHANGED)), "--proofs", proofs)
     runs = {"12 routes": twelve, "60 routes": sixty, "60 routes, one contact changed": again}
     for name, timed in runs.items():
