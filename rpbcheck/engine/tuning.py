@@ -79,7 +79,7 @@ class Style:
     widest_bounds: bool = False
     """Move each bound on time up to the nearest sample, not only one that keeps recurring."""
     zeal: int = 2
-    """How many directed walks try to refute a guess, and how long they are. With 0 none does."""
+    """How many directed walks try to refute a guess, and how long they are."""
 
 
 LOCAL_STYLES = (Style(prefers_active=True), Style(prefers_active=False, zeal=3))

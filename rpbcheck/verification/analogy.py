@@ -15,9 +15,7 @@ from rpbcheck.circuit.wording import condition_text
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Component
-from rpbcheck.results.named_invariant import (
-    NamedInvariant,
-)
+from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.verification.renaming import Renaming
 
 Shape = tuple[tuple[str, int], ...]

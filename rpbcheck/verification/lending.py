@@ -99,7 +99,8 @@ class Lender:
         """Its nearest shorter version; or else those that between them name most of its parts."""
         own = self._parts_of(index)
         if shorter := [each for each in proved if self._is_shorter(each, index)]:
-            return [min(shorter, key=lambda each: len(self._around(each) ^ self._around(index)))]
+            around = self._around(index)
+            return [min(shorter, key=lambda each: len(self._around(each) ^ around))]
         left, chosen = set(own), list[int]()
         shared = {
             each: parts & own

@@ -26,14 +26,11 @@ class Renaming:
 
         return replace(
             named,
-            lemmas=tuple(map(self.lemma, named.lemmas)),
+            lemmas=tuple(tuple(map(self._fact, lemma)) for lemma in named.lemmas),
             parts=renamed(named.parts, self._name),
             calm=renamed(named.calm, self._name),
             clocks=renamed(named.clocks, self._clock),
         )
-
-    def lemma(self, lemma: tuple[NamedFact, ...]) -> tuple[NamedFact, ...]:
-        return tuple(map(self._fact, lemma))
 
     def _name(self, name: str) -> str:
         return self._names.get(name, name)

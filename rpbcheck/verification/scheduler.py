@@ -136,9 +136,8 @@ class Scheduler:
     def _weigh(self) -> dict[int, float]:
         """One that may yet borrow from an open question of its form waits for that."""
         weights: dict[int, float] = {}
-        shapes = {
-            each.shape: form_of(each.shape) for each in self._prospects.values() if each.shape
-        }
+        distinct = {each.shape for each in self._prospects.values() if each.shape}
+        shapes = {shape: form_of(shape) for shape in distinct}
         sizes = {(form, len(shape)) for shape, form in shapes.items()}
         shorter = {
             shape: sum(other == form and size < len(shape) for other, size in sizes)

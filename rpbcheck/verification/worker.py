@@ -142,11 +142,7 @@ class DecisionWorker:
 
     def _from_hint(self, index: int, hint: Hint) -> Answer | None:
         if isinstance(hint, NamedInvariant):
-            invariant = self._namer.invariant(hint)
-            if found := self._portfolio.adopt(index, invariant):
-                return replace(self._answer(index, found), reused=True)
-            self._portfolio.start_from(index, invariant)
-            return None
+            return self._adopted(index, Offer(self._namer.invariant(hint)))
         with suppress(EvidenceError):
             return replace(self._told(index, hint), reused=True)
         moves = self._model.moves_by_step()
@@ -155,11 +151,14 @@ class DecisionWorker:
 
     def _borrowed(self, index: int) -> Answer | None:
         """Offers the question what is new to it. What makes no proof is left with the engines."""
-        for hint, is_start in self._offers(index):
-            if found := self._portfolio.adopt(index, hint):
-                return replace(self._answer(index, found), reused=True)
-            if is_start:
-                self._portfolio.start_from(index, hint)
+        answers = (self._adopted(index, offer) for offer in self._offers(index))
+        return next(filter(None, answers), None)
+
+    def _adopted(self, index: int, offer: Offer) -> Answer | None:
+        if found := self._portfolio.adopt(index, offer.invariant):
+            return replace(self._answer(index, found), reused=True)
+        if offer.is_start:
+            self._portfolio.start_from(index, offer.invariant)
         return None
 
     def _offers(self, index: int) -> Iterator[Offer]:

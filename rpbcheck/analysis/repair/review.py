@@ -129,9 +129,8 @@ class Review:
             ]
 
         def harm(proposal: Proposal) -> tuple[int, int]:
-            return burden(proposal.draft.edits)[0], len(
-                proposal.hazards.found
-            ) if proposal.hazards else 0
+            lifting, _ = burden(proposal.draft.edits)
+            return lifting, len(proposal.hazards.found) if proposal.hazards else 0
 
         return tuple(sorted(chosen, key=harm))
 

@@ -134,12 +134,7 @@ class Inference:
             self._samples.system.effort.lemmas += 1
             guess = generalizer.with_looser_bounds(generalizer.fewest(Ints(), cube))
             reach = self._zeal * guess.size
-            if (
-                self._seeker.seek(
-                    guess, (reach > 0) + reach // _REACH_A_WALK, _SHORTEST_WALK + reach
-                )
-                < 0
-            ):
+            if self._seeker.seek(guess, 1 + reach // _REACH_A_WALK, _SHORTEST_WALK + reach) < 0:
                 self._fresh.push(self._lemmas.add(guess, NEEDED))
                 return
             self._samples.system.effort.refuted += 1
