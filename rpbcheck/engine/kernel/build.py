@@ -16,6 +16,12 @@ _FOLDER = Path(__file__).parent
 _PACKAGE = "rpbcheck.engine.kernel"
 _NAME = "_compiled"
 _C_TYPES = {"int": "cython.longlong", "bool": "cython.bint"}
+_FAILURES = {
+    "cython.longlong": "exceptval(-2147483647, check=True)",
+    "cython.bint": "exceptval(-1, check=False)",
+    "cython.int": "exceptval(-1, check=False)",
+}
+"""What a function returns when it raises. Unless told, Cython asks Python after every call."""
 _DIRECTIVES = {"language_level": 3, "infer_types": True, "cdivision": True, "auto_pickle": False}
 
 
@@ -53,6 +59,11 @@ class _Typing(ast.NodeTransformer):
         node.annotation = _c_type(node.annotation)
         return self.generic_visit(node)
 
+    def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
+        """Written out, it needs no counted reference to the array. No target here has effects."""
+        value = ast.BinOp(_expression(ast.unparse(node.target)), node.op, node.value)
+        return self.generic_visit(ast.Assign([node.target], value, lineno=node.lineno))
+
     def visit_arg(self, node: ast.arg) -> ast.AST:
         node.annotation = node.annotation and _c_type(node.annotation)
         return node
@@ -76,9 +87,8 @@ class _Typing(ast.NodeTransformer):
             node.returns = None if returns_none else _c_type(node.returns)
         if node.name != "__init__":
             kinds = ["ccall"] if is_exported else ["cfunc", "inline"]
-            if node.returns and ast.unparse(node.returns) == _C_TYPES["int"]:
-                # By default each -1 that is returned makes the caller look for an exception.
-                kinds.append("exceptval(-2147483647, check=True)")
+            if node.returns and (failure := _FAILURES.get(ast.unparse(node.returns))):
+                kinds.append(failure)
             node.decorator_list = [_expression(f"cython.{each}") for each in kinds]
         return self.generic_visit(node)
 
