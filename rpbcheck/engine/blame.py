@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _BREACH_WEIGHTS = (0.01, 0.03, 0.03)
 """For a breach late in the run, against 1 for the worst obstacle to its first impossible step."""
 _LIKELY = 0.8
+_FAR = 9
 
 
 class Blame:
@@ -52,12 +53,17 @@ class Blame:
 
     def _guilt(self, premise: int, blame: Mapping[int, float]) -> float:
         owners = self._system.owners
-        distance = self.distance.get(owners[premise], 9) if premise in owners else 0
+        distance = self.distance.get(owners[premise], _FAR) if premise in owners else 0
         # What ties a goal's parts together lies on the short ways from one to another.
         farthest = tuning.LONGEST_DETOUR * (premise in owners and self._is_timed)
         detour = min(self._downstream.get(owners.get(premise, -1), farthest), farthest)
         luck = self._random.uniform(0.7, 1.3)
         return blame[premise] * luck / (1 + distance) * math.pow(tuning.DETOUR, -detour)
+
+    def farthest_first(self, components: Iterable[int]) -> list[int]:
+        """From the goal, roughly."""
+        luck = self._random.uniform
+        return sorted(components, key=lambda it: -self.distance.get(it, _FAR) * luck(0.5, 1.5))
 
     def held_inputs(self, components: Iterable[int]) -> list[int]:
         """Of those that the components read. A designer states a `hold` because proofs need it."""

@@ -42,6 +42,10 @@ class Localisation:
         # Those of the proof that it started from.
         self._given_parts: set[int] = set()
         self._given_lemmas: list[Facts] = []
+        self._examined: set[int] = set()
+        """The components that pruning has looked at. One that is blamed again stays."""
+        self._set_aside: list[Facts] = []
+        """The lemmas from before the pruning, in case it let go of too much."""
 
         seconds = tuning.FIRST_TIMED_BUDGET if self._is_timed else tuning.FIRST_BUDGET
         self._budget = seconds * tuning.WORK_A_SECOND
@@ -50,14 +54,12 @@ class Localisation:
         self._prover: Inference | IC3 | None = None
         self._is_current = False
         self._restarts = self._generation = 0
-        self._style = tuning.LOCAL_STYLES[self._is_timed]
+        self._style = tuning.LOCAL_STYLES[0]
 
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
         """Leave the present abstraction for one that served a proof like the one sought."""
         self.inside, self._hints, self._is_current = list(components), lemmas, False
         self._given_parts, self._given_lemmas = set(self.inside), lemmas
-        if len(self.inside) > tuning.MANY_PARTS:
-            self._style = tuning.LOCAL_STYLES[0]
         self._restarts, self._many = 0, max(self._many, 3 * len(self.inside) // 2)
 
     def size(self) -> int:
@@ -90,9 +92,9 @@ class Localisation:
             self._whole.keep_up_with(effort.spent() - began)
         return None
 
-    def _premises(self) -> list[int]:
+    def _premises(self, components: list[int]) -> list[int]:
         parts = self._system.parts
-        return [*self._other_premises, *(each for index in self.inside for each in parts[index])]
+        return [*self._other_premises, *(each for index in components for each in parts[index])]
 
     def _step(self) -> Invariant | None:
         if not self._is_current:
@@ -101,12 +103,14 @@ class Localisation:
         assert explorer and prover
         chunk = min(tuning.CHUNK, 50_000 + self._total // 20)
         if prover.advance(0, chunk):
-            found = self._system.invariant(self._goal, prover.cubes(True), self._premises())
+            found = self._system.invariant(self._goal, prover.cubes(True), self._premises(self.inside))
             if not found:
                 raise Stuck
             return found
         if explorer.store().sighting(0) >= 0:
             self._refine(explorer)
+        elif self._wants_pruning():
+            self._prune(explorer, prover)
         elif self._spent > self._budget * max(len(self.inside) / tuning.MANY_PARTS, 1):
             self._restart()
         elif explorer.size() > tuning.MOST_ABSTRACT_WORDS:
@@ -114,6 +118,40 @@ class Localisation:
         else:
             explorer.explore(int(chunk * tuning.SAMPLING_SHARE), False)
         return None
+
+    def _wants_pruning(self) -> bool:
+        is_slow = self._is_timed and self._spent > tuning.PRUNING_SECONDS * tuning.WORK_A_SECOND
+        return (
+            is_slow
+            and len(self.inside) <= tuning.MANY_PARTS
+            and not self._examined.issuperset(self.inside)
+        )
+
+    def _prune(self, explorer: "Explorer", prover: "Inference | IC3") -> None:
+        """Refinement minimisation: a part goes unless the goal is soon met without it."""
+        untested = [each for each in self.inside if each not in self._examined]
+        self._examined.update(untested)
+        for part in self._blame.farthest_first(untested):
+            others = [each for each in self.inside if each != part]
+            if not self._soon_meets_goal(others, explorer):
+                self.inside, self._is_current = others, False
+        self._set_aside = prover.cubes(True)
+
+    def _soon_meets_goal(self, components: list[int], finer: "Explorer") -> bool:
+        effort = self._system.effort
+        until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_A_SECOND
+        explorer = self._explorer_of(components)
+        explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
+        prover, chunk = self._make_prover(explorer, self._style), tuning.CHUNK // 5
+        while explorer.store().sighting(0) < 0:
+            if effort.spent() > until or prover.advance(0, chunk):
+                return False
+            explorer.explore(chunk // 4, False)
+        return True
+
+    def _explorer_of(self, components: list[int]) -> "Explorer":
+        abstraction = self._system.abstraction([self._goal], self._premises(components))
+        return self._system.kernel.Explorer(abstraction, self._random.getrandbits(30))
 
     def _thin_out(self) -> None:
         """Keep only the samples that were sought out, or none if even those are too many."""
@@ -129,8 +167,7 @@ class Localisation:
 
     def _rebuild(self) -> None:
         system, whole = self._system, self._whole.explorer
-        abstraction = system.abstraction([self._goal], self._premises())
-        explorer = system.kernel.Explorer(abstraction, self._random.getrandbits(30))
+        explorer = self._explorer_of(self.inside)
         explorer.adopt(whole, min(tuning.MOST_ADOPTED_SAMPLES, 10 + self._total // 20_000))
         if self._explorer and self._generation == self._whole.generation:
             explorer.retrace(self._explorer, whole, self._is_crowded())
@@ -141,7 +178,8 @@ class Localisation:
         )
         prover = self._make_prover(explorer, replace(self._style, zeal=zeal))
         own = self._hints or (self._prover.cubes(False) if self._prover else [])
-        for facts in {frozenset(each): each for each in (*system.proved_lemmas(), *own)}.values():
+        offered = (*system.proved_lemmas(), *self._set_aside, *own)
+        for facts in {frozenset(each): each for each in offered}.values():
             prover.suggest(facts)
         self._explorer, self._prover, self._hints = explorer, prover, []
         self._is_current, self._spent = True, 0
@@ -180,4 +218,4 @@ class Localisation:
         self._style = random.choice(tuning.LOCAL_STYLES)
         self._is_current = False
         if self._restarts % 2:
-            self._prover, self._hints = None, self._given_lemmas
+            self._prover, self._hints, self._set_aside = None, self._given_lemmas, []

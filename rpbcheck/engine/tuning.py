@@ -83,7 +83,7 @@ class Style:
 
 
 LOCAL_STYLES = (Style(prefers_active=True), Style(prefers_active=False, zeal=3))
-"""A search with times begins with the second, unless it starts from a proof of many parts."""
+"""A search begins with the first, and takes either at a restart."""
 GLOBAL_STYLE = Style(prefers_active=True, widest_bounds=True)
 
 # Sampling
@@ -100,6 +100,9 @@ MOST_ABSTRACT_WORDS, MOST_WHOLE_WORDS = 10_000_000, 25_000_000
 # Localisation
 FIRST_BUDGET, FIRST_TIMED_BUDGET, BUDGET_GROWTH = 0.8, 2.5, 1.6
 """Seconds for one abstraction, before some of its parts are let go again."""
+PRUNING_SECONDS, NECESSITY_SECONDS = 1.0, 0.05
+"""After the first in one abstraction, each part has the second to show that it is needed."""
+NECESSITY_SAMPLES = 1000
 DROPPED_SHARE, MOST_DROPPED = 0.25, 12
 LOYAL_RESTARTS = 2
 """So many restarts keep all the parts of a proof that the search started from."""

@@ -31,8 +31,14 @@ class Generalizer:
                 self._activity.at[fact >> 1] += 1
 
     def cost(self, literal: int) -> int:
-        """An atom that other lemmas name is cheap: less is likely to be left to show of it."""
-        return -self._activity.at[literal >> 1]
+        """An atom that other lemmas name is cheap: less is likely to be left to show of it.
+
+        Only the order of magnitude counts, so that a few atoms do not get into every lemma.
+        """
+        activity, cost = self._activity.at[literal >> 1], 0
+        while activity:
+            activity, cost = activity >> 2, cost - 1
+        return cost
 
     def rank(self, cube: Ints) -> None:
         """Put first the facts that a lemma had best keep."""
