@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 ZERO = Fraction(0)
@@ -36,7 +37,42 @@ class HalfWave(NamedTuple):
 
 
 def solve(sources: Sequence[Source], branches: Sequence[Branch]) -> HalfWave:
-    diodes = [each for each in branches if each.ohms is None and each.entry != each.exit]
+    """Piece by piece, as a move leaves most pieces as they were."""
+    live = _not_dangling(sources, branches)
+    links = [Source(one, other, ZERO) for one, other, _ in (*sources, *live.values())]
+    piece_of = {
+        node: anchor for node, (anchor, _) in _tie(links, (e.plus for e in sources)).items()
+    }
+    volts, carries, dead = [ZERO] * len(branches), [False] * len(branches), set[int]()
+    for piece in set(piece_of.values()):
+        fed = [index for index, each in enumerate(sources) if piece_of[each.plus] == piece]
+        loads = [index for index, each in live.items() if piece_of.get(each.entry) == piece]
+        found = _solve_piece(tuple(sources[i] for i in fed), tuple(branches[i] for i in loads))
+        for index, across, has_current in zip(loads, found.volts, found.carries, strict=True):
+            volts[index], carries[index] = across, has_current
+        dead.update(fed[each] for each in found.dead)
+    return HalfWave(tuple(volts), tuple(carries), frozenset(dead))
+
+
+def _not_dangling(sources: Sequence[Source], branches: Sequence[Branch]) -> dict[int, Branch]:
+    """No current flows to a node that is no pole and has only one neighbour."""
+    poles = {pole for each in sources for pole in (each.plus, each.minus)}
+    around: dict[int, set[int]] = defaultdict(set)
+    for entry, exit, _ in branches:
+        if entry != exit:
+            around[entry].add(exit)
+            around[exit].add(entry)
+    pending = list(around)
+    for node in pending:
+        if node not in poles and len(around[node]) == 1:
+            pending.append(other := around[node].pop())
+            around[other].remove(node)
+    return {index: each for index, each in enumerate(branches) if each.exit in around[each.entry]}
+
+
+@lru_cache(maxsize=4096)
+def _solve_piece(sources: tuple[Source, ...], branches: tuple[Branch, ...]) -> HalfWave:
+    diodes = [each for each in branches if each.ohms is None]
     resistors = [(entry, exit, 1 / ohms) for entry, exit, ohms in branches if ohms is not None]
     dead = _dead_sources(sources, diodes)
     alive = [source for index, source in enumerate(sources) if index not in dead]
