@@ -103,7 +103,9 @@ class Localisation:
         assert explorer and prover
         chunk = min(tuning.CHUNK, 50_000 + self._total // 20)
         if prover.advance(0, chunk):
-            found = self._system.invariant(self._goal, prover.cubes(True), self._premises(self.inside))
+            found = self._system.invariant(
+                self._goal, prover.cubes(True), self._premises(self.inside)
+            )
             if not found:
                 raise Stuck
             return found

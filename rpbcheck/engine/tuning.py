@@ -58,7 +58,7 @@ SHARES: Mapping[tuple[bool, bool], Mapping[EngineName, Share]] = {
 }
 SMALL_CIRCUIT, MOST_LARGENESS = 30, 8
 """In a circuit of more moving parts, global inference starts later and gets less time."""
-LIKENESS_WEIGHT = 3
+LIKENESS_WEIGHT = 8
 """A goal waits so much longer while one of the same shape is open, whose proof it may borrow."""
 CROWD = 4
 """While more goals are open, the short ones of a form go first, for longer ones to build on."""

@@ -13,6 +13,7 @@ from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.verification.analogy import Analogy, Shape, form_of, shape_of
 from rpbcheck.verification.extension import Extension
 from rpbcheck.verification.questions import DecisionJob
+from rpbcheck.verification.symmetry import Signatures
 
 _LEAST_KINSHIP, _FEWEST_SHARED_PARTS, _MOST_KIN = 0.75, 4, 2
 
@@ -30,6 +31,7 @@ class Lender:
     def __init__(self, job: DecisionJob, dependencies: Dependencies, namer: InvariantNamer) -> None:
         self._circuit, self._questions = job.circuit, job.questions
         self._dependencies, self._model, self._namer = dependencies, dependencies.model, namer
+        self._signatures = Signatures(dependencies)
         self._kin: dict[int, list[int]] = {}
         """For each question, those whose related proofs it was last offered."""
         self._parts: dict[int, set[int]] = {}
@@ -57,7 +59,7 @@ class Lender:
         kin = self._kin_of(index, [*large])
         for proved in [each for each in news if shape and self._shape_of(each) == shape][-2:]:
             goals = [(self._questions[it].goal, self._model.goals[it]) for it in (proved, index)]
-            analogy = Analogy(self._circuit, self._dependencies, goals)
+            analogy = Analogy(self._circuit, self._signatures, goals)
             is_start = not any(
                 self._shape_of(it) != shape and self._is_shorter(it, index) for it in kin
             )

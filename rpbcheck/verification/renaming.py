@@ -12,13 +12,15 @@ from rpbcheck.results.named_invariant import (
     Statement,
 )
 
-_WORD = re.compile(r"[^\s()\[\].]+")
+_WORD = re.compile(r"([^\s()\[\].]+)(\.[^\s()\[\].]+)?")
 
 
 class Renaming:
-    def __init__(self, names: Mapping[str, str]) -> None:
-        """Of parts, components, and the wordings of conditions."""
-        self._names = names
+    def __init__(
+        self, names: Mapping[str, str], positions: Mapping[tuple[str, str], str] | None = None
+    ) -> None:
+        """Of parts, components, clocks and the wordings of conditions; of components' positions."""
+        self._names, self._positions = names, positions or {}
 
     def invariant(self, named: NamedInvariant) -> NamedInvariant:
         def renamed(names: frozenset[str], rename: Callable[[str], str]) -> frozenset[str]:
@@ -35,9 +37,15 @@ class Renaming:
     def _name(self, name: str) -> str:
         return self._names.get(name, name)
 
+    def _wording(self, text: str) -> str:
+        def word(found: re.Match[str]) -> str:
+            return self._names.get(found[0]) or self._name(found[1]) + (found[2] or "")
+
+        return self._names.get(text) or _WORD.sub(word, text)
+
     def _clock(self, name: str) -> str:
-        if name not in self._names and name.startswith("for "):
-            return _WORD.sub(lambda word: self._name(word[0]), name)
+        if name.startswith("for "):
+            return self._wording(name)
         part, colon, move = name.partition(": ")
         return self._names.get(name) or self._name(part) + colon + move
 
@@ -45,4 +53,8 @@ class Renaming:
         if isinstance(fact, NamedDifference):
             return fact._replace(first=self._clock(fact.first), second=self._clock(fact.second))
         kind, name, detail = fact.atom
-        return Statement(Atom(kind, self._clock(name), detail), fact.holds)
+        if kind == "at":
+            atom = Atom(kind, self._name(name), self._positions.get((name, detail), detail))
+        else:
+            atom = Atom(kind, self._wording(name) if kind == "holds" else self._clock(name), detail)
+        return Statement(atom, fact.holds)

@@ -6,7 +6,9 @@ from rpbcheck.model.translate import translate
 from rpbcheck.netlist import load, loads
 from rpbcheck.results.named_invariant import Atom, NamedInvariant, Statement
 from rpbcheck.verification import Options, goal_of, verify
+from rpbcheck.verification.analogy import Analogy
 from rpbcheck.verification.extension import Extension
+from rpbcheck.verification.symmetry import Signatures
 
 CHAIN = """supply P M
 module Link(X) {
@@ -50,3 +52,53 @@ def test_a_longer_route_does_not_inherit_the_verdict_of_a_shorter_one(tmp_path):
     options = Options(jobs=0, vacuity=False, stories=False)
     result = verify(load(tmp_path / "a.net"), options, only=names)
     assert [each.verdict for each in result.properties] == ["proved", "proved", "violated"]
+
+
+TURNOUT = """supply P M
+input Handle positions plus middle minus starts middle
+input LinkP
+input LinkM
+relay Pole polar pick 10ms..20ms
+relay Feed pick 10ms..20ms
+relay Plus pick 30ms..40ms drop 5ms..9ms
+relay Minus pick 30ms..40ms drop 5ms..9ms
+P -- (Handle.plus -- LinkP | Handle.minus -- LinkM) -- [Feed] -- M
+P -- Handle.plus -- [Pole] -- M
+P -- Handle.minus -- [<Pole.2] -- M
+P -- Feed -- (Pole.n -- [Plus] | Pole.r -- [Minus]) -- M
+never wrong_plus: Plus and Handle.minus for 1s
+never wrong_minus: Minus and Handle.plus for 1s
+"""
+
+
+def fact(kind, name, detail=""):
+    return Statement(Atom(kind, name, detail), True)
+
+
+def carried(text, named):
+    circuit = loads(text)
+    goals = [goal_of(each) for each in circuit.properties.values()]
+    model = translate(circuit, goals)
+    signatures = Signatures(Dependencies(model))
+    return Analogy(circuit, signatures, list(zip(goals, model.goals, strict=True))).carried(named)
+
+
+def test_a_proof_is_mirrored_though_no_module_says_so():
+    parts = {"Plus", "Feed", "Pole.polar", "Handle", "LinkP"}
+    lemma = (*up("Plus"), fact("at", "LinkP", "on"), fact("at", "Pole.polar", "r"))
+    named = NamedInvariant(
+        lemmas=(lemma, (fact("runs", "Pole: n -> r"), fact("runs", "for Handle.minus"))),
+        parts=frozenset(parts),
+    )
+    mirrored = carried(TURNOUT, named)
+    assert mirrored.lemmas == (
+        (*up("Minus"), fact("at", "LinkM", "on"), fact("at", "Pole.polar", "n")),
+        (fact("runs", "Pole: r -> n"), fact("runs", "for Handle.plus")),
+    )
+    assert mirrored.parts == parts - {"Plus", "LinkP"} | {"Minus", "LinkM"}
+
+
+def test_a_broken_mirror_image_does_not_inherit_the_verdict():
+    slow = TURNOUT.replace("Minus pick 30ms..40ms drop 5ms..9ms", "Minus drop 2s..3s")
+    result = verify(loads(slow), Options(jobs=0, vacuity=False, stories=False))
+    assert [each.verdict for each in result.properties[:2]] == ["proved", "violated"]
