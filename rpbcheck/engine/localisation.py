@@ -153,7 +153,8 @@ class Localisation:
 
     def _explorer_of(self, components: list[int]) -> "Explorer":
         abstraction = self._system.abstraction([self._goal], self._premises(components))
-        return self._system.kernel.Explorer(abstraction, self._random.getrandbits(30))
+        explorer: Explorer = self._system.kernel.Explorer(abstraction, self._random.getrandbits(30))
+        return explorer
 
     def _thin_out(self) -> None:
         """Keep only the samples that were sought out, or none if even those are too many."""

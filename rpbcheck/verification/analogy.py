@@ -56,7 +56,7 @@ class Analogy:
         return (mirror or self._along_the_source()).invariant(named)
 
     def _mirror(self, named: NamedInvariant) -> Renaming | None:
-        model, names, positions = self._model, {}, {}
+        model, names, positions = self._model, dict[str, str](), {}
         within = {index for index, each in enumerate(model.components) if each.name in named.parts}
         conditions = [*self._worded, (self._proved, self._sought)]
         images = Matching(self._signatures, self._bonus).spread(conditions, within)

@@ -5,7 +5,7 @@ that have been paired so far, as random simulation estimates it. The clearest ma
 and pairs the conditions of its moves in turn. Nothing here is trusted: it only yields hints.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator
 from functools import cache, reduce
 from itertools import permutations
@@ -121,7 +121,7 @@ class Matching:
         self._images: dict[int, Image] = {}
         self._taken: set[int] = set()
         self._masses: tuple[defaultdict[int, float], ...] = defaultdict(float), defaultdict(float)
-        self._overlaps: defaultdict[int, Counter[Image]] = defaultdict(Counter)
+        self._overlaps: defaultdict[int, dict[Image, float]] = defaultdict(dict)
         self._readers: defaultdict[int, list[tuple[float, tuple[Lit, Lit]]]] = defaultdict(list)
         """The pairs of conditions that read each component, and how much, for one closer look."""
 
@@ -175,7 +175,8 @@ class Matching:
             for other in others.keys() - self._taken:
                 for image in self._signatures.images(one, other):
                     pairs = zip(ones[one].values(), image.positions, strict=True)
-                    overlaps[image] += sum(_common(own, others[other][at]) for own, at in pairs)
+                    common = sum(_common(own, others[other][at]) for own, at in pairs)
+                    overlaps[image] = overlaps.get(image, 0) + common
 
     def _ranked(self, one: int) -> list[tuple[float, Image]]:
         """By Dice's coefficient. Influences too rare to be seen count as equal."""
