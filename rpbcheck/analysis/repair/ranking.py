@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from rpbcheck.analysis.repair.draft import Draft, Edit, EditKind
 from rpbcheck.analysis.repair.outcome import Settings
+from rpbcheck.analysis.repair.regularity import Regularity
 from rpbcheck.analysis.repair.retyping import retypings
 from rpbcheck.analysis.repair.sites import Site, argument_sites, lines_of
 from rpbcheck.analysis.repair.spelling import Spelling
@@ -36,6 +37,7 @@ _KINDS: Mapping[EditKind, float] = {
 }
 """The fewer edits there are of a kind, the likelier each is."""
 _FAR, _MOST_HARM, _LIFTING, _MISTAKEN_TWIN = 4, 2.5, 0.7, 2.0
+_REGULAR, _IDLE, _SECOND_SLIP = 5.0, 2.5, 2.5
 
 
 class Candidate(NamedTuple):
@@ -65,6 +67,10 @@ class Ranking:
         self._circuit = circuit = stated.circuit
         self._settings, self._dead = settings, dead
         self._reliance = Reliance(circuit)
+        switching = {each.part for each in circuit.wiring if isinstance(each, Contact)}
+        named = self._reliance.depths([each.property.condition for each in stated.properties])
+        self._idle = circuit.relays.keys() - switching - named.keys()
+        """Relays that serve nothing, and so seem to have lost a contact."""
         bad = {it.property.name: it.run for it in defects if it.run and it.verdict == "violated"}
         witnesses = [it.run for it in stated.properties if it.run and it.verdict == "proved"]
         self._states = states = States(circuit, [*bad.values(), *witnesses, *samples])
@@ -113,10 +119,11 @@ class Ranking:
         fed = {line: [it for use in line.uses for it in line.loads(use)] for line in lines}
         allowed = [line for line in lines if self._is_allowed(fed[line])]
         allowed.sort(key=lambda line: self._depth(fed[line], self._depths))
+        regularity = Regularity(self._circuit, lines)
         for site in argument_sites(self._circuit, lines):
-            yield list(self._at(site))
+            yield list(self._at(site, regularity))
         for line in allowed[:MOST_LINES]:
-            yield from (list(self._at(site)) for site in line.sites())
+            yield from (list(self._at(site, regularity)) for site in line.sites())
         for names, edit in retypings(draft, self._circuit):
             hopes = frozenset(it for it, depths in self._depths.items() if names[0] in depths)
             if hopes and self._is_allowed(names):
@@ -126,7 +133,7 @@ class Ranking:
                     )
                 ]
 
-    def _at(self, site: Site) -> Iterator[Candidate]:
+    def _at(self, site: Site, regularity: Regularity) -> Iterator[Candidate]:
         states, wiring = self._states, self._circuit.wiring
         elements = [wiring[index] for use, _ in site.changes for index in use.region]
         loads = [each.name for each in elements if isinstance(each, Load)]
@@ -160,8 +167,14 @@ class Ranking:
                     depths[hopes] = self._depth(loads, hopes)
                 cost = self._oddness(site, spelling, own, near, around) + depths[hopes] / 2
                 cost += _LIFTING * bool(site.lifted_by(spelling))
-                cost += self._harm(changed, loads) + 2 * (1 - len(hopes) / len(self._depths))
+                cost -= _REGULAR * regularity.gain(site, spelling)
+                cost += self._harm(changed, loads) + self._shortfall(hopes)
                 yield Candidate(cost, hopes, site, spelling)
+
+    def _shortfall(self, hopes: Collection[str]) -> float:
+        """One slip that explains every defect is likelier than two."""
+        missed = 1 - len(hopes) / len(self._depths)
+        return missed + _SECOND_SLIP * bool(missed)
 
     def _oddness(
         self,
@@ -182,6 +195,7 @@ class Ranking:
             cost -= _MISTAKEN_TWIN * self._are_twins(site.taken[0], spelling.contacts[0])
         is_shared = len(spelling.contacts) > 1 and spelling.contacts[0] == spelling.contacts[-1]
         cost -= 0.5 * (spelling.contacts[0][:2] in own)
+        cost -= _IDLE * any(each[0] in self._idle for each in spelling.contacts)
         cost += 0.2 if part in near else 0.4 if part in around else 1
         return (
             cost

@@ -24,7 +24,7 @@ from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.compare import comparison
-from rpbcheck.compare.outcome import Versions
+from rpbcheck.compare.outcome import PropertyDiff, Versions
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, properties_of, verify
@@ -49,14 +49,13 @@ class Review:
         )
 
     def first_look(self) -> FileResult:
-        """A proof that is hard is left until the gate needs it, once a violation is known."""
+        """Once a violation is known, a proof that is hard is left for the amended circuit."""
         look = partial(verify, self._stated, listener=self._observer)
         stated = look(self.options(_FIRST_LOOK))
         if not any(map(_is_violated, stated.properties)) and stated.seconds >= _FIRST_LOOK:
             stated = look(self.options(), until=_is_violated)
             if any(map(_is_violated, stated.properties)):
                 stated = look(self.options(_FIRST_LOOK), earlier=stated)
-        self._verdicts = stated
         return stated
 
     def _left(self, most: float = inf) -> float | None:
@@ -72,17 +71,9 @@ class Review:
             proofs=settings.proofs,
         )
 
-    def proposal(self, draft: Draft, result: FileResult) -> Proposal | None:
-        """None unless the gate passes."""
+    def proposal(self, draft: Draft, stated: FileResult, result: FileResult) -> Proposal | None:
+        """None unless the gate passes, whatever the verdicts that `stated` leaves open."""
         draft, result, minimality = self._pared(draft, result)
-        if any(each.verdict == "unknown" for each in self._verdicts.properties):
-            self._observer.stage_begun(tr("the old circuit"))
-
-            # Its empty proofs could only excuse the new circuit's, and that has none.
-            options = replace(self.options(), vacuity=False)
-            self._verdicts = verify(
-                self._stated, options, listener=self._observer, earlier=self._verdicts
-            )
         own = self._settings
         settings = comparison.Settings(
             timeout=self._left(),
@@ -90,10 +81,11 @@ class Review:
             seed=own.seed,
             proofs=own.proofs,
             reach_timeout=comparison.REACH_SECONDS,
-            results=(self._verdicts, result),
+            results=(stated, result),
         )
         versions = Versions(self._stated, result.circuit, draft.path, draft.path)
         found = comparison.compare(versions, settings, self._observer)
+        found = replace(found, properties=tuple(map(_whatever_it_was, found.properties)))
         has_passed = found.gate == "passed" and found.new_result and is_sound(found.new_result)
         return Proposal(draft, found, minimality) if has_passed else None
 
@@ -198,6 +190,13 @@ class Review:
             timeout=max(seconds, 0),
             on_progress=lambda: self._observer.working(campaign.activity()),
         )
+
+
+def _whatever_it_was(diff: PropertyDiff) -> PropertyDiff:
+    """What is proved now is either fixed or the same, and the gate passes both."""
+    was_open = diff.old and diff.old.verdict == "unknown" and not diff.as_worded
+    is_proved = diff.new and diff.new.verdict == "proved" and not diff.new.warnings
+    return replace(diff, gate="passed") if was_open and is_proved else diff
 
 
 def _is_violated(result: PropertyResult) -> bool:

@@ -105,6 +105,9 @@ class Round:
     def __bool__(self) -> bool:
         return bool(self._queue or self._waiting)
 
+    def learn(self, lessons: Sequence[Lesson]) -> None:
+        self._found[:0] = lessons
+
     def work(
         self, deadline: float, is_enough: Callable[[], bool], on_progress: Callable[[], None]
     ) -> None:
@@ -181,7 +184,7 @@ class Round:
         self._known[:0] = self._counterexamples(candidate, finding.lessons)
         if finding.fate not in ("unfit", "replayed", "partial", "suspect"):
             self.proved += 1
-            self._found[:0] = finding.lessons
+            self.learn(finding.lessons)
         later = entry._replace(cost=entry.cost + _PUT_OFF)
         if finding.fate == "undecided" and finding.mended == self.defects:
             self.hopefuls.append(Mend(edit, finding.mended, candidate.cost, finding.hints or {}))

@@ -19,7 +19,7 @@ from rpbcheck.analysis.repair.outcome import (
 )
 from rpbcheck.analysis.repair.review import Review
 from rpbcheck.analysis.repair.rounds import Mend, Round
-from rpbcheck.analysis.repair.worker import is_fit
+from rpbcheck.analysis.repair.worker import is_fit, lessons_in
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.comparison import Observer
@@ -65,6 +65,8 @@ class _Search:
             observer,
         )
         self._review = Review(circuit, settings, self._deadline, observer)
+        observer.stage_begun(tr("the circuit as it stands"))
+        self._stated = self._review.first_look()
         self._branches: list[_Branch] = []
         self._seen: set[frozenset[Edit]] = set()
         self._proposals: list[Proposal] = []
@@ -73,8 +75,7 @@ class _Search:
         """Sets of mends after which no run was found in time for some `possible`."""
 
     def run(self) -> Repair:
-        self._observer.stage_begun(tr("the circuit as it stands"))
-        stated = self._review.first_look()
+        stated = self._stated
         outcome: Outcome = "sound" if is_sound(stated) else "undecided"
         if defects_in(stated):
             self._open(self._draft, stated, 1)
@@ -274,8 +275,9 @@ class _Search:
             hints=_hints(cover),
             until=is_hopeless,
         )
+        round.learn(lessons_in(result))
         if is_sound(result):
-            proposal = self._review.proposal(draft, result)
+            proposal = self._review.proposal(draft, self._stated, result)
             self._is_undecided |= proposal is None
             known = [each.comparison.wiring.amendments for each in self._proposals]
             if proposal and proposal.comparison.wiring.amendments not in known:

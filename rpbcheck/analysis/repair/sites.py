@@ -151,6 +151,10 @@ class Line:
     def loads(self, use: Use) -> list[str]:
         return [it.name for index in use.region if isinstance(it := self._wiring[index], Load)]
 
+    def members(self, use: Use) -> list[Contact | Load]:
+        elements = (self._wiring[index] for index in use.elements[self._whole])
+        return [each for each in elements if isinstance(each, Contact | Load)]
+
     def sites(self) -> Iterator[Site]:
         spellings = spellings_in(
             self._survey.circuit, [each.scope for each in self.uses], self._text

@@ -164,7 +164,7 @@ class RepairWorker:
         first = verify(
             circuit, replace(options, vacuity=is_about_doubts), only=[task.focus], hints=hints
         )
-        lessons = _lessons(first)
+        lessons = lessons_in(first)
         if not is_sound(first):
             is_refuted = any(it.verdict == "violated" for it in first.properties) or _has_decided(
                 doubts_in(first)
@@ -183,7 +183,7 @@ class RepairWorker:
         rest = verify(
             circuit, options, only=kept, hints={**hints, **hints_in(first)}, until=is_violated
         )
-        lessons += _lessons(rest)
+        lessons += lessons_in(rest)
         if any(map(is_violated, rest.properties)):
             return Finding(task.number, "breaks", lessons=lessons)
         # What was undecided before is left for the last proof, of all the edits together.
@@ -207,6 +207,6 @@ class RepairWorker:
         )
 
 
-def _lessons(result: FileResult) -> list[Lesson]:
+def lessons_in(result: FileResult) -> list[Lesson]:
     broken = [each for each in result.properties if each.verdict == "violated"]
     return [Lesson(it.property.name, Scenario(result.circuit, it.run)) for it in broken if it.run]
