@@ -33,10 +33,12 @@ def decide(
     *,
     until: Callable[[Answer], bool] = lambda _: False,
     on_wait: Callable[[list[Question]], None] = lambda _: None,
+    lull: float = inf,
 ) -> Decisions:
     """Works until all is answered, the time is up, or `until` is true of an answer.
 
-    `until` hears each answer, and `on_wait` what is still open of what was asked.
+    `until` hears each answer, and `on_wait` what is still open of what was asked. It also ends
+    after a `lull` of so many seconds with no answer.
     """
     began = monotonic()
     folder = None if options.proofs is None else ProofFolder(options.proofs, circuit)
@@ -61,8 +63,10 @@ def decide(
         return until(answer)
 
     with closing(pool):
+        heard = began
         for _, reply in dispatch(pool, joined, inquiry.task_for, deadline, waiting):
-            if sum(map(answered, inquiry.record(reply))) or not inquiry.scheduler:
+            heard = monotonic() if (news := inquiry.record(reply)) else heard
+            if sum(map(answered, news)) or not inquiry.scheduler or monotonic() > heard + lull:
                 break
     answers = [inquiry.answer(index) for index in range(len(questions))]
     return Decisions(answers, inquiry.statistics.table())

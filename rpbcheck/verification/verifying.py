@@ -1,6 +1,7 @@
 """Puts a circuit's properties as questions, and turns the answers into verdicts."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from math import inf
 from time import monotonic
 
 from rpbcheck.circuit.parts import Property
@@ -77,6 +78,7 @@ class Verification:
         *,
         until: Callable[[PropertyResult], bool] = lambda _: False,
         also: Sequence[Question] = (),
+        lull: float = inf,
     ) -> tuple[FileResult, list[Answer]]:
         """The answers are to the questions that are `also` put, on the same translation."""
 
@@ -104,8 +106,9 @@ class Verification:
             listener.working(names or tr("looking for empty proofs"))
 
         listener.started(self._subjects)
+        questions = [*self._questions, *also]
         answers, statistics = decide(
-            self._circuit, [*self._questions, *also], self._options, until=decided, on_wait=waiting
+            self._circuit, questions, self._options, until=decided, on_wait=waiting, lull=lull
         )
         tell_held()
         results = list(map(self._result, answers[: len(self._subjects)]))

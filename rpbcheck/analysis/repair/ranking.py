@@ -68,8 +68,13 @@ class Ranking:
         self._settings, self._dead = settings, dead
         self._reliance = Reliance(circuit)
         switching = {each.part for each in circuit.wiring if isinstance(each, Contact)}
-        named = self._reliance.depths([each.property.condition for each in stated.properties])
-        self._idle = circuit.relays.keys() - switching - named.keys()
+        named = {
+            each.part
+            for it in stated.properties
+            for each in c.walk(it.property.condition, circuit.defines)
+            if isinstance(each, c.At)
+        }
+        self._idle = circuit.relays.keys() - switching - named
         """Relays that serve nothing, and so seem to have lost a contact."""
         bad = {it.property.name: it.run for it in defects if it.run and it.verdict == "violated"}
         witnesses = [it.run for it in stated.properties if it.run and it.verdict == "proved"]
@@ -168,13 +173,8 @@ class Ranking:
                 cost = self._oddness(site, spelling, own, near, around) + depths[hopes] / 2
                 cost += _LIFTING * bool(site.lifted_by(spelling))
                 cost -= _REGULAR * regularity.gain(site, spelling)
-                cost += self._harm(changed, loads) + self._shortfall(hopes)
+                cost += self._harm(changed, loads) + shortfall(hopes, self._depths)
                 yield Candidate(cost, hopes, site, spelling)
-
-    def _shortfall(self, hopes: Collection[str]) -> float:
-        """One slip that explains every defect is likelier than two."""
-        missed = 1 - len(hopes) / len(self._depths)
-        return missed + _SECOND_SLIP * bool(missed)
 
     def _oddness(
         self,
@@ -221,6 +221,12 @@ class Ranking:
         is_revived = self._blind and (not self._bad or any(each in self._dead for each in loads))
         weight = 0.3 if is_revived else 1
         return weight * _MOST_HARM * tanh(witnesses / 2 + sqrt(samples) + breadth)
+
+
+def shortfall(hopes: Collection[str], defects: Collection[str]) -> float:
+    """One slip that explains every defect is likelier than two."""
+    missed = 1 - len(hopes) / len(defects)
+    return missed + _SECOND_SLIP * bool(missed)
 
 
 def spread(candidates: list[Candidate]) -> list[Candidate]:

@@ -63,4 +63,8 @@ class Regularity:
 def _likeness(one: Counter[Hashable], other: Counter[Hashable]) -> float:
     """Dice's coefficient, bent so that only near twins count. Short statements agree by chance."""
     common = (one & other).total()
-    return (2 * common / (one.total() + other.total())) ** 4 * min(common / 3, 1) if common else 0
+    return (
+        (2 * common / (one.total() + other.total())) ** 4 * min((common - 1) / 2, 1)
+        if common
+        else 0
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rpbcheck.analysis.repair.draft import Draft, Edit
 from rpbcheck.analysis.repair.outcome import Settings, defects_in
-from rpbcheck.analysis.repair.ranking import Candidate, Ranking, spread
+from rpbcheck.analysis.repair.ranking import Candidate, Ranking, shortfall, spread
 from rpbcheck.analysis.repair.sampling import samples_of
 from rpbcheck.analysis.repair.states import Effect, States
 from rpbcheck.analysis.repair.worker import Finding, Lesson, RepairJob, Trial, doubts_in, hints_in
@@ -18,8 +18,8 @@ from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import open_pool
 
 _REPLAYED_RUNS, _MOST_PATIENCE = 12, 5
-_PUT_OFF = 2.0
-"""What is added to the cost of an edit that is to be tried again with more patience."""
+_PUT_OFF, _SUSPICION = 2.0, 3.5
+"""Added to the cost of an edit that is to be tried again; and of one that loses a good run."""
 
 
 class Mend(NamedTuple):
@@ -138,7 +138,9 @@ class Round:
             is_lifting = (
                 is_choosy and candidate.site and candidate.site.lifted_by(candidate.spelling)
             )
-            if hopes and wanted and (is_lifting or wanted.isdisjoint(hopes)):
+            if hopes and hopes != candidate.hopes - entry.failed:
+                self._narrow(entry, hopes)
+            elif hopes and wanted and (is_lifting or wanted.isdisjoint(hopes)):
                 self._waiting.append(entry)
             elif hopes and (edit := self.draft.rebased(candidate.edit())):
                 focus = next(it for it in self._order if it in hopes & (wanted or hopes))
@@ -159,6 +161,13 @@ class Round:
                     entry.patience > 0,
                 )
         return None
+
+    def _narrow(self, entry: _Entry, hopes: frozenset[str]) -> None:
+        """It goes back into the queue, at the place of an edit that can mend only those."""
+        first = self.candidates[entry.number].hopes
+        rise = shortfall(hopes, self.defects) - shortfall(first - entry.failed, self.defects)
+        if hopes:
+            heappush(self._queue, entry._replace(cost=entry.cost + rise, failed=first - hopes))
 
     def _hopes_left(self, candidate: Candidate, hopes: frozenset[str]) -> frozenset[str]:
         site = candidate.site
@@ -185,21 +194,23 @@ class Round:
         if finding.fate not in ("unfit", "replayed", "partial", "suspect"):
             self.proved += 1
             self.learn(finding.lessons)
-        later = entry._replace(cost=entry.cost + _PUT_OFF)
+        delay = _SUSPICION if finding.fate == "suspect" else _PUT_OFF
         if finding.fate == "undecided" and finding.mended == self.defects:
             self.hopefuls.append(Mend(edit, finding.mended, candidate.cost, finding.hints or {}))
         if finding.fate == "undecided" and entry.patience >= _MOST_PATIENCE:
             self.has_given_up = True
         elif finding.fate in ("suspect", "undecided"):
-            heappush(self._queue, later._replace(patience=entry.patience + 1))
+            heappush(
+                self._queue, entry._replace(cost=entry.cost + delay, patience=entry.patience + 1)
+            )
         elif finding.fate == "partial":
-            heappush(self._queue, later._replace(failed=candidate.hopes - finding.mended))
+            self._narrow(entry, finding.mended)
         elif finding.fate == "mends":
             self.mends.append(Mend(edit, finding.mended, candidate.cost, finding.hints or {}))
         elif finding.fate in ("replayed", "refuted"):
             self.steps += [edit] * (finding.fate == "refuted" and bool(finding.lessons))
             if all(each.name in self.defects for each in finding.lessons):
-                heappush(self._queue, later._replace(failed=entry.failed | {focus}))
+                self._narrow(entry, candidate.hopes - entry.failed - {focus})
 
     def _counterexamples(
         self, candidate: Candidate, lessons: Sequence[Lesson]

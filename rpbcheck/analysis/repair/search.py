@@ -25,11 +25,13 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.comparison import Observer
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult
-from rpbcheck.verification import verify
+from rpbcheck.verification import Verification, verify
 
 _FIRST_TURN = 10.0
 """Seconds for a round before another has its turn."""
-_HOPEFUL_SECONDS, _FEWEST_SECONDS_FOR_RUNS = 40.0, 4.0
+_FIRST_LULL, _LULL_GROWTH = 7.0, 3
+"""A proof is put off after so many seconds with no verdict, and gets more each time."""
+_FEWEST_SECONDS_FOR_RUNS, _WAIT_WITHOUT_RUNS = 4.0, 3
 _SINGLE_EDITS_ALONE = 45.0
 """Seconds before two edits are tried for one defect, if single ones are left."""
 _MOST_COVERS, _MOST_STEPS = 200, 3
@@ -52,6 +54,23 @@ class _Branch:
     steps_taken: int = 0
 
 
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    """At proving a set of mends."""
+
+    round: Round
+    cover: Sequence[Mend]
+    weight: float | None = None
+    """With one, what is left unmended gets a round of its own."""
+    lull: float = _FIRST_LULL
+    due: float = 0
+
+    @property
+    def draft(self) -> Draft:
+        draft = self.round.draft
+        return draft.with_edits([*draft.edits, *(each.edit for each in self.cover)])
+
+
 class _Search:
     def __init__(
         self, draft: Draft, circuit: Circuit, settings: Settings, observer: Observer
@@ -70,9 +89,10 @@ class _Search:
         self._branches: list[_Branch] = []
         self._seen: set[frozenset[Edit]] = set()
         self._proposals: list[Proposal] = []
+        self._fruitful: Round | None = None
+        """The round that gave the latest proposal."""
         self._is_undecided = False
-        self._put_off: list[tuple[Round, Sequence[Mend]]] = []
-        """Sets of mends after which no run was found in time for some `possible`."""
+        self._put_off: list[_Attempt] = []
 
     def run(self) -> Repair:
         stated = self._stated
@@ -105,13 +125,19 @@ class _Search:
 
     def _search(self) -> None:
         while monotonic() < self._deadline and not self._proposals:
-            if not (live := [it for it in self._branches if it.round or self._has_step(it)]):
-                for round, cover in self._put_off:
-                    self._try(round, cover, None, is_patient=True)
+            live = [it for it in self._branches if it.round or self._has_step(it)]
+            if self._is_retry_due() or (self._put_off and not live):
+                self._put_off.remove(attempt := min(self._put_off, key=lambda each: each.due))
+                self._prove(attempt)
+            elif live:
+                self._take_turn(min(live, key=lambda each: each.seconds * each.weight))
+            else:
                 return
-            self._take_turn(branch := min(live, key=lambda each: each.seconds * each.weight))
-        if self._proposals:
-            self._find_others(branch.round)
+        if self._fruitful:
+            self._find_others(self._fruitful)
+
+    def _is_retry_due(self) -> bool:
+        return any(each.due <= monotonic() for each in self._put_off)
 
     def _has_step(self, branch: _Branch) -> bool:
         """Two edits are tried for one defect only where no single one mends anything."""
@@ -134,24 +160,25 @@ class _Search:
             is_over = monotonic() > turn_ends and (
                 is_new or others or (is_stale and self._has_step(branch))
             )
-            return is_over or (is_new and not round.unmended) or bool(round.hopefuls)
+            is_ready = (is_new and not round.unmended) or bool(round.hopefuls)
+            return is_over or is_ready or self._is_retry_due()
 
         self._work(round, self._deadline, is_enough)
         branch.seconds += monotonic() - began
         for cover in list(self._covers(round))[:1]:
-            self._try(round, cover, branch.weight / 2)
+            self._try(_Attempt(round, cover, branch.weight / 2))
         while round.hopefuls and not self._proposals:
-            self._try_hopeful(round, round.hopefuls.pop(0))
+            self._try(_Attempt(round, [round.hopefuls.pop(0)]))
         if self._proposals:
             return
         if self._has_step(branch) and (not round or branch.seconds > _SINGLE_EDITS_ALONE):
             branch.steps_taken += 1
-            self._try(round, [Mend(round.steps[branch.steps_taken - 1], frozenset(), 0, {})], 4)
+            step = Mend(round.steps[branch.steps_taken - 1], frozenset(), 0, {})
+            self._try(_Attempt(round, [step], 4))
 
-    def _still_works(
-        self, circuit: Circuit, cover: Sequence[Mend], excused: frozenset[str]
-    ) -> bool:
+    def _still_works(self, circuit: Circuit, attempt: _Attempt) -> bool:
         """An edit that kills a function mends much, and may be slow to refute."""
+        excused = attempt.round.unmended - attempt.cover[0].mended
         names = [
             it.name
             for it in circuit.properties.values()
@@ -159,14 +186,9 @@ class _Search:
         ]
         seconds = max(_FEWEST_SECONDS_FOR_RUNS, (monotonic() - self._began) / 8)
         options = replace(self._review.options(seconds), vacuity=False, stories=False)
-        runs = verify(circuit, options, only=names, hints=_hints(cover)).properties if names else ()
+        hints = _hints(attempt.cover)
+        runs = verify(circuit, options, only=names, hints=hints).properties if names else ()
         return all(each.verdict == "proved" for each in runs)
-
-    def _try_hopeful(self, round: Round, hopeful: Mend) -> None:
-        """With all the workers. If that leaves it undecided, a later trial may bring it back."""
-        self._try(round, [hopeful], None, _HOPEFUL_SECONDS)
-        if self._proposals:
-            round.mends.append(hopeful)
 
     def _work(self, round: Round, deadline: float, is_enough: Callable[[], bool]) -> None:
         def tell() -> None:
@@ -203,7 +225,7 @@ class _Search:
             edits = [*round.draft.edits, *(each.edit for each in cover)]
             is_better = burden(edits) < min(burden(each.draft.edits) for each in self._proposals)
             if len(self._proposals) < wanted or is_better:
-                self._try(round, cover, None)
+                self._try(_Attempt(round, cover))
 
     def _covers(self, round: Round) -> Iterator[Sequence[Mend]]:
         """Untried sets of mends for all that can be mended, the lightest and likeliest first."""
@@ -234,20 +256,9 @@ class _Search:
             ):
                 yield cover
 
-    def _try(
-        self,
-        round: Round,
-        cover: Sequence[Mend],
-        weight: float | None,
-        seconds: float = inf,
-        *,
-        is_patient: bool = False,
-    ) -> None:
-        """With a `weight`, what is left unmended gets a round of its own."""
-        draft = round.draft.with_edits([*round.draft.edits, *(each.edit for each in cover)])
-        if (
-            frozenset(draft.edits) in self._seen and not is_patient
-        ) or monotonic() >= self._deadline:
+    def _try(self, attempt: _Attempt) -> None:
+        draft = attempt.draft
+        if frozenset(draft.edits) in self._seen or monotonic() >= self._deadline:
             return
         self._seen.add(frozenset(draft.edits))
         try:
@@ -257,42 +268,45 @@ class _Search:
         if not is_fit(self._circuit, circuit):
             return
         self._observer.stage_begun(tr("proving the edits together"))
+        if self._still_works(circuit, attempt):
+            self._prove(attempt)
+        else:
+            self._defer(attempt, attempt.lull, _WAIT_WITHOUT_RUNS * (monotonic() - self._began))
 
-        if not is_patient and not self._still_works(
-            circuit, cover, round.unmended - cover[0].mended
-        ):
-            self._put_off.append((round, cover))
-            return
+    def _defer(self, attempt: _Attempt, lull: float, seconds: float) -> None:
+        self._put_off.append(replace(attempt, lull=lull, due=monotonic() + seconds))
+
+    def _prove(self, attempt: _Attempt) -> None:
+        """With all the workers."""
+        round, draft, weight = attempt.round, attempt.draft, attempt.weight
 
         def is_hopeless(result: PropertyResult) -> bool:
             is_excused = weight and result.property.name in round.unmended
             return result.verdict == "violated" and not is_excused
 
-        result = verify(
-            circuit,
-            self._review.options(seconds),
-            listener=self._observer,
-            hints=_hints(cover),
-            until=is_hopeless,
-        )
+        self._observer.stage_begun(tr("proving the edits together"))
+        work = Verification(draft.circuit(), self._review.options(), hints=_hints(attempt.cover))
+        result, _ = work.run(self._observer, until=is_hopeless, lull=attempt.lull)
         round.learn(lessons_in(result))
+        violated = {it.property.name for it in result.properties if it.verdict == "violated"}
+        is_open = any(each.verdict == "unknown" for each in result.properties)
         if is_sound(result):
-            proposal = self._review.proposal(draft, self._stated, result)
-            self._is_undecided |= proposal is None
-            known = [each.comparison.wiring.amendments for each in self._proposals]
-            if proposal and proposal.comparison.wiring.amendments not in known:
-                self._proposals.append(proposal)
-        elif not any(each.verdict == "violated" for each in result.properties) and seconds < inf:
-            self._seen.remove(frozenset(draft.edits))
+            self._propose(attempt, result)
+        elif is_open and not violated and result.seconds > attempt.lull:
+            self._defer(attempt, _LULL_GROWTH * attempt.lull, _LULL_GROWTH * attempt.lull)
         elif not defects_in(result):
             self._is_undecided = True
-        elif (
-            weight
-            and len(draft.edits) < self._settings.size
-            and round.defects
-            >= {it.property.name for it in result.properties if it.verdict == "violated"}
-        ):
+        elif weight and len(draft.edits) < self._settings.size and round.defects >= violated:
             self._open(draft, result, weight)
+
+    def _propose(self, attempt: _Attempt, result: FileResult) -> None:
+        proposal = self._review.proposal(attempt.draft, self._stated, result)
+        self._is_undecided |= proposal is None
+        known = [each.comparison.wiring.amendments for each in self._proposals]
+        if proposal and proposal.comparison.wiring.amendments not in known:
+            self._proposals.append(proposal)
+            self._fruitful = round = attempt.round
+            round.mends += [it for it in attempt.cover if it.mended and it not in round.mends]
 
 
 def _hints(cover: Sequence[Mend]) -> Mapping[str, Sequence[Hint]]:

@@ -136,16 +136,19 @@ class RepairWorker:
                     return Finding(task.number, "replayed", lessons=[lesson])
         if hopes != task.hopes and task.is_first:
             return Finding(task.number, "partial", frozenset(hopes))
+        lost = []
         for name, scenario in job.witnesses:
             goal = goal_of(self._subjects[name])
             if run := scenario.rerun(sketch, goal) or scenario.rerun(sketch, goal, calm=True):
                 hints[name] = [run]
             elif not task.is_patient:
                 return Finding(task.number, "suspect")
+            else:
+                lost.append(name)
         circuit = self._read(task.edit) if task.wiring else sketch
-        return (
-            self._prove(task, circuit, hopes, hints) if circuit else Finding(task.number, "unfit")
-        )
+        if circuit is None:
+            return Finding(task.number, "unfit")
+        return self._prove(task, circuit, hopes, hints, lost)
 
     def _read(self, edit: Edit) -> Circuit | None:
         draft = self._job.draft
@@ -156,15 +159,31 @@ class RepairWorker:
         return circuit if is_fit(self._stated, circuit) else None
 
     def _prove(
-        self, task: Trial, circuit: Circuit, hopes: set[str], hints: dict[str, Sequence[Hint]]
+        self,
+        task: Trial,
+        circuit: Circuit,
+        hopes: set[str],
+        hints: dict[str, Sequence[Hint]],
+        lost: list[str],
     ) -> Finding:
+        """The `possible`s whose runs are `lost` are tried first, with the focus."""
         job, began = self._job, monotonic()
         options = Options(timeout=task.seconds, jobs=0, vacuity=False, stories=False, seed=job.seed)
         is_about_doubts = any(name in hopes or not name for name, _, _ in job.doubts)
+
+        def is_violated(result: PropertyResult) -> bool:
+            return result.verdict == "violated" and result.property.name not in job.defects
+
         first = verify(
-            circuit, replace(options, vacuity=is_about_doubts), only=[task.focus], hints=hints
+            circuit,
+            replace(options, vacuity=is_about_doubts),
+            only=[task.focus, *lost],
+            hints=hints,
+            until=lambda each: each.verdict == "violated",
         )
         lessons = lessons_in(first)
+        if any(map(is_violated, first.properties)):
+            return Finding(task.number, "breaks")
         if not is_sound(first):
             is_refuted = any(it.verdict == "violated" for it in first.properties) or _has_decided(
                 doubts_in(first)
@@ -172,9 +191,6 @@ class RepairWorker:
             return Finding(
                 task.number, "refuted" if is_refuted else "undecided", frozenset(hopes), lessons
             )
-
-        def is_violated(result: PropertyResult) -> bool:
-            return result.verdict == "violated" and result.property.name not in job.defects
 
         kept = [name for name in self._subjects if name in hopes or name not in job.defects]
         options = replace(
