@@ -53,7 +53,7 @@ class Localisation:
         self._explorer: Explorer | None = None
         self._prover: Inference | IC3 | None = None
         self._is_current = False
-        self._restarts = self._generation = 0
+        self._restarts = self._generation = self._heeded = 0
         self._style = tuning.LOCAL_STYLES[0]
 
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
@@ -78,6 +78,7 @@ class Localisation:
         """It also stops when the whole system has met the goal."""
         effort = self._system.effort
         until = effort.spent() + work
+        self._heed_other_proofs()
         while effort.spent() < until and not self._whole.has_met(self._goal):
             began = effort.spent()
             try:
@@ -91,6 +92,13 @@ class Localisation:
                 return found
             self._whole.keep_up_with(effort.spent() - began)
         return None
+
+    def _heed_other_proofs(self) -> None:
+        """One in much the same abstraction has probably done most of the work."""
+        news, inside = self._system.notable_proofs[self._heeded :], set(self.inside)
+        self._heeded += len(news)
+        if any(tuning.are_kin(parts, inside) for parts in news):
+            self._is_current = False
 
     def _premises(self, components: list[int]) -> list[int]:
         parts = self._system.parts

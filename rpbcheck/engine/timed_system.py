@@ -40,6 +40,8 @@ class TimedSystem:
         self.effort = classes.Effort()
         self._system = classes.System(layout, self.effort)
         self._proved: dict[Cube, list[Facts]] = {}
+        self.notable_proofs: list[frozenset[int]] = []
+        """The components of each proof that brought many new lemmas."""
 
     @cached_property
     def parts(self) -> list[list[int]]:
@@ -109,8 +111,11 @@ class TimedSystem:
 
     def remember(self, invariant: Invariant) -> None:
         """It is proved. Without times a lemma is found again sooner than it is looked up."""
+        known = len(self._proved)
         for cube in invariant.excluded if self.model.clocks else ():
             self._proved[cube] = self._proved.pop(cube, []) or self.facts([cube])
+        if len(self._proved) - known >= tuning.NOTABLE_LEMMAS:
+            self.notable_proofs.append(frozenset(self.parts_of(invariant)))
 
     def proved_lemmas(self) -> list[Facts]:
         """Those of the latest proofs. They hold of the system, if not of every abstraction."""

@@ -4,7 +4,7 @@ Engines are scheduled by work, not by the clock, so that a run with one job can 
 given in nominal seconds: about what it takes the compiled kernel on a present-day core.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
@@ -62,8 +62,8 @@ LIKENESS_WEIGHT = 8
 """A goal waits so much longer while one of the same shape is open, whose proof it may borrow."""
 CROWD = 4
 """While more goals are open, the short ones of a form go first, for longer ones to build on."""
-MOST_DISFAVOUR = 6
-"""An engine waits up to so much longer with a goal whose like other engines have decided."""
+MOST_DISFAVOUR, MOST_GENERAL_DISFAVOUR = 6, 3
+"""An engine waits up to so much longer if others have decided goals of that form, or of any."""
 
 HELPER_HEAD_START = 1.0
 """For a property that a `hint` names, before the one that is to build on it."""
@@ -126,6 +126,13 @@ MOST_STARTS = 16
 """Samples of the whole system from which a counterexample's step is tried."""
 MOST_SHARED_LEMMAS = 3000
 """Of other goals' proofs, that each abstraction is offered."""
+NOTABLE_LEMMAS, KINSHIP = 100, 0.75
+"""A proof with so many new lemmas is offered at once where it has this share of parts in common."""
 MOST_CASES = 6
 MOST_RESTS = 300
 """The components nearest to a goal that the first query takes to be at rest when all is settled."""
+
+
+def are_kin(one: Set[object], other: Set[object]) -> bool:
+    """Of two abstractions, by their parts."""
+    return len(one & other) >= KINSHIP * len(one | other)

@@ -3,9 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from rpbcheck.engine import kernel, tuning
 from rpbcheck.engine.tuning import EngineName, Share
+from rpbcheck.results.verdicts import Headway
 from rpbcheck.verification.analogy import Shape, form_of
 from rpbcheck.verification.questions import HINT, Method, Reply
 
@@ -52,6 +54,9 @@ class Scheduler:
         self._weights: dict[int, float] | None = None
         self._forms: dict[int, tuple[str, ...]] = {}
         self._wins: defaultdict[tuple[str, ...], Counter[Method]] = defaultdict(Counter)
+        self._abstractions: dict[int, frozenset[str]] = {}
+        """Of the goals whose proofs have grown large, in the order in which they did."""
+        self._all_wins = Counter[Method]()
 
     def __bool__(self) -> bool:
         return bool(self._tracks)
@@ -83,6 +88,7 @@ class Scheduler:
     def close(self, question: int) -> None:
         self._prospects.pop(question, None)
         self._weights = None
+        self._abstractions.pop(question, None)
         self._leave(question, HINT)
         for engine in tuning.ENGINES:
             self._leave(question, engine)
@@ -114,7 +120,7 @@ class Scheduler:
         delay, weight, fading = track.share
         place = delay + track.spent * (weight + track.spent**2 * fading)
         if track.method == "global" and not self._engines:
-            place *= min(self._largeness, tuning.MOST_LARGENESS)
+            place *= min(self._largeness, tuning.MOST_LARGENESS) * self._general_disfavour("global")
         elif track.method not in (HINT, *tuning.SHARED_ENGINES):
             (question,) = track.questions
             place *= self._weight_of(question) * self._disfavour(question, track.method)
@@ -123,15 +129,28 @@ class Scheduler:
         return place if track.owner in (None, worker) else 8 * place + 10 * track.spent
 
     def _disfavour(self, question: int, method: Method) -> float:
-        wins = self._wins.get(self._forms.get(question, ()))
-        return (
-            min((3 + max(wins.values())) / (3 + wins[method]), tuning.MOST_DISFAVOUR) if wins else 1
-        )
+        if question not in self._forms:
+            return 1
+        own = min(_lag(self._wins[self._forms[question]], method), tuning.MOST_DISFAVOUR)
+        return max(own, self._general_disfavour(method))
+
+    def _general_disfavour(self, method: Method) -> float:
+        return min(_lag(self._all_wins, method), tuning.MOST_GENERAL_DISFAVOUR)
 
     def _weight_of(self, question: int) -> float:
         if self._weights is None:
             self._weights = self._weigh()
         return self._weights[question]
+
+    def _note_abstraction(self, question: int, headway: Headway) -> None:
+        if headway.lemmas >= tuning.NOTABLE_LEMMAS:
+            self._abstractions[question], self._weights = frozenset(headway.parts), None
+
+    def _has_leader(self, question: int) -> bool:
+        """A goal that has got further in much the same abstraction."""
+        parts = self._abstractions
+        ahead = takewhile(lambda each: each != question, parts) if question in parts else ()
+        return any(tuning.are_kin(parts[question], parts[each]) for each in ahead)
 
     def _weigh(self) -> dict[int, float]:
         """One that may yet borrow from an open question of its form waits for that."""
@@ -146,9 +165,8 @@ class Scheduler:
         seen: set[Shape] = set()
         for index, prospect in self._prospects.items():
             shape = prospect.shape
-            weights[index] = (
-                tuning.LIKENESS_WEIGHT if not prospect.is_urgent or shape in seen else 1
-            )
+            may_borrow = shape in seen or self._has_leader(index)
+            weights[index] = tuning.LIKENESS_WEIGHT if may_borrow or not prospect.is_urgent else 1
             if shape:
                 seen.add(shape)
                 if len(self._prospects) > tuning.CROWD and not prospect.expects_run:
@@ -161,9 +179,12 @@ class Scheduler:
         if track is None:
             return
         track.busy = False
+        if progress.headway and method == "localised":
+            self._note_abstraction(question, progress.headway)
         is_won = any(each.question == question and not each.reused for each in progress.answers)
         if is_won and question in self._forms and track.spent:
             self._wins[self._forms[question]][method] += 1
+            self._all_wins[method] += 1
         # What has just proved one goal will soon have proved the next.
         is_fruitful = method == "global" and any(each.proof for each in progress.answers)
         track.spent = 0.0 if is_fruitful else track.spent + progress.nominal_seconds
@@ -173,3 +194,7 @@ class Scheduler:
                 self._leave(question, method)
             if method == HINT:
                 self._open_engines(question)
+
+
+def _lag(wins: Counter[Method], method: Method) -> float:
+    return (3 + max(wins.values(), default=0)) / (3 + wins[method])

@@ -32,7 +32,6 @@ class Seeker:
         for _ in range(attempts if cube.size else 0):
             count, order = samples.count, self._shuffled(cube)
             self._backtrace.begin(cube, explorer.dice.below(1 << 20))
-            explorer.reweigh()
             found = self._walk(self._nearest(order), order, length)
             if found >= 0:
                 explorer.treasure(found)

@@ -41,6 +41,7 @@ class Stepper:
     is_instant: bool
     _spare: Zone
     _stale: Ints
+    _witness: Ints
     _carried: Ints
     _ran: Ints
     _longest: Ints
@@ -55,6 +56,7 @@ class Stepper:
         self.value, self.changed = Ints(2 * system.nodes), Ints()
         self.zone, self._spare = Zone(), Zone()
         self._stale = Ints((system.nodes + 63) >> 6)
+        self._witness = Ints(2 * system.nodes, -1)
         self._carried, self.inclination = Ints(system.nodes), Ints(system.nodes, RELUCTANT)
         self._ran, self._longest = Ints(system.clocks), Ints(system.clocks)
         self.is_capped, self._clocks, self._places = Ints(system.clocks), Ints(), Ints()
@@ -223,19 +225,29 @@ class Stepper:
                 self._stale.at[word] ^= bit(node & 63)
                 system.effort.work += 12
                 if self.abstraction.kind.at[node] < SINCE:
-                    self.set(2 * node + (not self._is_covered(2 * node)))
+                    self._reconsider(node)
                 elif with_monitors:
                     kept = value[system.keeps.at[node]] & self._carried.at[node]
                     self.set(2 * node + 1 - (value[system.sets.at[node]] | kept))
 
-    def _is_covered(self, literal: int) -> bool:
-        for product in self.system.covers.row(literal):
-            for factor in self.system.products.row(product):
-                if not self.value.at[factor]:
-                    break
-            else:
-                return True
-        return False
+    def _reconsider(self, gate: int) -> None:
+        """Both values have covers, and the product that last showed the present one often stands."""
+        holding = 2 * gate + self.value.at[2 * gate + 1]
+        witness = self._witness.at[holding]
+        if witness >= 0 and self._is_true(witness):
+            return
+        for product in self.system.covers.row(holding):
+            if self._is_true(product):
+                self._witness.at[holding] = product
+                return
+        self.set(holding ^ 1)
+
+    def _is_true(self, product: int) -> bool:
+        value = self.value.at
+        for factor in self.system.products.row(product):
+            if not value[factor]:
+                return False
+        return True
 
     def _classify(self) -> None:
         self.is_valid, self.is_instant = True, False
