@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from rpbcheck.analysis.coverage import CoverageCampaign
+from rpbcheck.analysis.coverage.amended import amended_mutants
 from rpbcheck.cli import campaigns, console, options, proving
 from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.exits import ExitCode, exit_code_of
@@ -22,6 +23,12 @@ from rpbcheck.verification import Options, verify
 @click.command()
 @click.argument("file", callback=not_an_output)
 @click.option("--all", "every_contact", is_flag=True, help="Also list the contacts that are held.")
+@click.option(
+    "--against",
+    metavar="OLD",
+    callback=not_an_output,
+    help="Only the contacts that were added or moved since this netlist.",
+)
 @options.property_option
 @options.run_options
 @proving.seed_option
@@ -33,6 +40,7 @@ from rpbcheck.verification import Options, verify
 def command(
     file: str,
     every_contact: bool,
+    against: str | None,
     property_names: Sequence[str],
     overrides: Mapping[str, str],
     encoding: str | None,
@@ -54,19 +62,24 @@ def command(
     deadline = Deadline(timeout)
     with Progress(tr("Reading")) as progress:
         (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
+        olds = read_tasks(
+            [against] if against else [], (), encoding, overrides, deadline, need_properties=False
+        )
+        is_read = not any(each.unread for each in (task, *olds))
+        mutants = amended_mutants(olds[0].circuit, task.circuit) if olds and is_read else None
         progress.title = Path(file).name
         search = Options(
             timeout=deadline.share(), jobs=jobs, vacuity=False, seed=seed, proofs=proofs
         )
         names = None if task.unread else [each.name for each in task.properties]
         campaign = CoverageCampaign(
-            verify(task.circuit, search, only=names, listener=progress), seed
+            verify(task.circuit, search, only=names, listener=progress), seed, mutants
         )
-        resume = None if task.unread else resume
+        resume = resume if is_read else None
         found = campaigns.carry_out(
             campaign, progress, deadline, jobs=jobs, scheduler=scheduler, resume=resume
         )
-        found = replace(found, is_read=not task.unread)
+        found = replace(found, is_read=is_read)
         progress.title, progress.activity = tr("Writing the reports"), ""
         if html:
             from rpbcheck.reports.html.coverage import coverage_page

@@ -132,3 +132,10 @@ def test_a_shunt_is_held_across_a_contact_that_only_its_fault_opens(
     found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, None, lambda: None)
     (stick,) = (each for each in found.contacts if each.contact.part == "R")
     assert [each.part for each in stick.loose_across] == loose
+
+
+def test_against_an_older_netlist_only_the_new_contacts_count(tmp_path):
+    (tmp_path / "old.net").write_text(HELD.replace("A -- !B", "A") + MORE)
+    result = run(tmp_path, HELD + MORE, "--against", tmp_path / "old.net", "--format", "json")
+    found = [(each["contact"], each["status"]) for each in result.json["contacts"]]
+    assert (result.code, found) == (0, [("!B", "held")])

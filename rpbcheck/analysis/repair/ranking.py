@@ -185,6 +185,8 @@ class Ranking:
         around: set[str],
     ) -> float:
         cost = _KINDS[site.kind] + 0.05 * site.span
+        # A name that is the same in every use of a module was often left there by copying.
+        cost -= len(site.taken) > 1 and len({each.part for each in site.taken}) == 1
         if spelling is None:
             return cost
         part = spelling.contacts[0][0]

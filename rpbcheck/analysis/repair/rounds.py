@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rpbcheck.analysis.repair.draft import Draft, Edit
 from rpbcheck.analysis.repair.outcome import Settings, defects_in
 from rpbcheck.analysis.repair.ranking import Candidate, Ranking, shortfall, spread
-from rpbcheck.analysis.repair.sampling import samples_of
+from rpbcheck.analysis.repair.sampling import goes_wrong, samples_of
 from rpbcheck.analysis.repair.states import Effect, States
 from rpbcheck.analysis.repair.worker import Finding, Lesson, RepairJob, Trial, doubts_in, hints_in
 from rpbcheck.results.verdicts import FileResult, Hint
@@ -18,8 +18,8 @@ from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import open_pool
 
 _REPLAYED_RUNS, _MOST_PATIENCE = 12, 5
-_PUT_OFF, _SUSPICION = 2.0, 3.5
-"""Added to the cost of an edit that is to be tried again; and of one that loses a good run."""
+_PUT_OFF = {"suspect": 1.5, "undecided": 2.0, "harmful": 3.5}
+"""What is added to the cost of an edit that is to be tried again with more patience."""
 
 
 class Mend(NamedTuple):
@@ -73,8 +73,15 @@ class Round:
         ]
         self._first = [lesson for each, lesson in runs if each.verdict == "violated"]
         witnesses = [lesson for each, lesson in runs if each.verdict == "proved"]
+        tainted = frozenset(it.name for it in witnesses if goes_wrong(stated, it.scenario.run))
         self._job = RepairJob(
-            draft, hints_in(stated), self.defects, doubts_in(stated), witnesses, settings.seed
+            draft,
+            hints_in(stated),
+            self.defects,
+            doubts_in(stated),
+            witnesses,
+            tainted,
+            settings.seed,
         )
         for batch in Ranking(
             stated, defects, *samples_of(stated, settings, deadline), settings
@@ -191,18 +198,16 @@ class Round:
         assert edit is not None
         self.replayed += 1
         self._known[:0] = self._counterexamples(candidate, finding.lessons)
-        if finding.fate not in ("unfit", "replayed", "partial", "suspect"):
+        if finding.fate not in ("unfit", "replayed", "partial", "suspect", "harmful"):
             self.proved += 1
             self.learn(finding.lessons)
-        delay = _SUSPICION if finding.fate == "suspect" else _PUT_OFF
         if finding.fate == "undecided" and finding.mended == self.defects:
             self.hopefuls.append(Mend(edit, finding.mended, candidate.cost, finding.hints or {}))
         if finding.fate == "undecided" and entry.patience >= _MOST_PATIENCE:
             self.has_given_up = True
-        elif finding.fate in ("suspect", "undecided"):
-            heappush(
-                self._queue, entry._replace(cost=entry.cost + delay, patience=entry.patience + 1)
-            )
+        elif finding.fate in _PUT_OFF:
+            cost = entry.cost + _PUT_OFF[finding.fate]
+            heappush(self._queue, entry._replace(cost=cost, patience=entry.patience + 1))
         elif finding.fate == "partial":
             self._narrow(entry, finding.mended)
         elif finding.fate == "mends":

@@ -42,15 +42,20 @@ def _at_home(relay: Relay) -> c.At:
     return c.At(relay.name, "r" if relay.starts_reversed else "n")
 
 
+def _watching(stated: FileResult, run: Run) -> Simulator:
+    broken = [it for it in stated.properties if it.run and it.verdict == "violated"]
+    return played(stated.circuit, run, [goal_of(each.property) for each in broken])
+
+
+def goes_wrong(stated: FileResult, run: Run) -> bool:
+    return any(each.flips for each in _watching(stated, run).watched)
+
+
 def _walk(stated: FileResult, run: Run, random: Random) -> Run | None:
     """From some point of the run on at random, with no new fault. None if it goes wrong."""
     steps = run.steps[: random.randint(len(run.steps) // 2, len(run.steps))]
-    broken = [
-        goal_of(it.property) for it in stated.properties if it.run and it.verdict == "violated"
-    ]
-    simulator = played(
-        stated.circuit, Run(steps, steps[-1].time_ms if steps else run.end_ms, run.values), broken
-    )
+    end = steps[-1].time_ms if steps else run.end_ms
+    simulator = _watching(stated, Run(steps, end, run.values))
     with suppress(IllegalRun):
         for _ in range(_STEPS_IN_A_WALK):
             _move_on(simulator, random)

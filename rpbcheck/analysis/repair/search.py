@@ -267,7 +267,6 @@ class _Search:
             return
         if not is_fit(self._circuit, circuit):
             return
-        self._observer.stage_begun(tr("proving the edits together"))
         if self._still_works(circuit, attempt):
             self._prove(attempt)
         else:

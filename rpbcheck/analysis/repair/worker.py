@@ -34,6 +34,8 @@ class RepairJob:
     defects: frozenset[str]
     doubts: frozenset[tuple[str, str, str]]
     witnesses: Sequence[Lesson]
+    tainted: frozenset[str]
+    """The `possible`s whose runs go through a violation, so that a mend may well lose them."""
     seed: int
 
     def worker(self, seed: int) -> "RepairWorker":
@@ -61,9 +63,21 @@ class Trial:
 class Finding:
     number: int
     fate: Literal[
-        "unfit", "replayed", "partial", "suspect", "refuted", "breaks", "undecided", "mends"
+        "unfit",
+        "replayed",
+        "partial",
+        "suspect",
+        "harmful",
+        "refuted",
+        "breaks",
+        "undecided",
+        "mends",
     ]
-    """"refuted" takes a new run, so the edit has done away with the known ones."""
+    """"refuted" takes a new run, so the edit has done away with the known ones.
+
+    A "suspect" edit loses one good run of many, which may have needed the defect. A "harmful" one
+    loses more. Neither is thrown out, as there may be other such runs.
+    """
     mended: frozenset[str] = frozenset()
     """If "partial" or "undecided", those that it still might mend."""
     lessons: Sequence[Lesson] = ()
@@ -141,10 +155,12 @@ class RepairWorker:
             goal = goal_of(self._subjects[name])
             if run := scenario.rerun(sketch, goal) or scenario.rerun(sketch, goal, calm=True):
                 hints[name] = [run]
-            elif not task.is_patient:
-                return Finding(task.number, "suspect")
             else:
                 lost.append(name)
+            if len({*lost} - job.tainted) > 1 and not task.is_patient:
+                return Finding(task.number, "harmful")
+        if {*lost} - job.tainted and not task.is_patient:
+            return Finding(task.number, "suspect" if len(job.witnesses) > 2 else "harmful")
         circuit = self._read(task.edit) if task.wiring else sketch
         if circuit is None:
             return Finding(task.number, "unfit")
