@@ -14,6 +14,7 @@ from tests.circuits.support import (
 
 ORIGINAL, AMENDED = "abtc_original.net", "abtc_amended.net"
 OVERLAP, SHUNT = "no_code_relay_overlap", "no_check_relay_shunted"
+WAITS = "waits_for_previous"
 SURVIVES, CUTS = "trc_power_survives_restart", "lasting_fault_cuts_power"
 
 # Each takes one thing out of the circuit.
@@ -35,7 +36,7 @@ def test_the_amended_check_is_proved_without_warnings():
 
 def test_the_original_has_the_bulletins_defects_and_no_others():
     result = checked(variant(ORIGINAL), vacuity=True)
-    defects = [OVERLAP, SHUNT, SURVIVES, "track_relays_hold", "signals_stay_clear"]
+    defects = [OVERLAP, WAITS, SHUNT, SURVIVES, "track_relays_hold", "signals_stay_clear"]
     assert unproved(result) == dict.fromkeys(defects, "violated")
     assert warnings_of(result) == []
 
