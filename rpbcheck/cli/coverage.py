@@ -26,7 +26,6 @@ from rpbcheck.verification import Options, verify
 @click.option(
     "--against",
     metavar="OLD",
-    callback=not_an_output,
     help="Only the contacts that were added or moved since this netlist.",
 )
 @options.property_option

@@ -93,11 +93,6 @@ def command(
     screen = console.stdout() if outputs.is_text else None
     with Progress(tr("Reading")) as progress:
         tasks = read_tasks(files, property_names, encoding, overrides, deadline)
-        not_an_output(
-            click.get_current_context(),
-            None,
-            tuple(it for each in tasks for it in each.circuit.sources),
-        )
         progress.total = sum(len(task.properties) for task in tasks)
         commentary = _Commentary(progress, screen, witnesses, stats)
         try:

@@ -116,3 +116,24 @@ def test_no_command_writes_over_its_netlist(tmp_path, command, option):
     result = rpbcheck(command, netlist, option, netlist)
     assert (result.code, "also an input" in result.err) == (2, True)
     assert netlist.read_text().startswith("supply")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["verify", "top.net", "--junit"],
+        ["faults", "top.net", "--csv"],
+        ["export", "top.net", "-o"],
+        ["coverage", "other.net", "--against", "top.net", "--html"],
+    ],
+    ids=lambda command: command[0],
+)
+def test_nor_over_a_file_that_it_includes(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    text = "supply P M\nlamp L\nP -- [L] -- M\nalways lit: [L]"
+    for name in ("part.txt", "other.net"):
+        (tmp_path / name).write_text(text)
+    (tmp_path / "top.net").write_text('include "part.txt"')
+    result = rpbcheck(*command, "part.txt")
+    assert (result.code, "also an input" in result.err) == (2, True)
+    assert (tmp_path / "part.txt").read_text() == text
