@@ -10,6 +10,8 @@ from benchmarks.slips import slips
 
 _WHOLE = {RPB4_ORIGINAL: 120, ROOT / "benchmarks" / "timed" / "station12_slip.net": 300}
 _SLIPS, _ENOUGH, _SECONDS = 50, 45, 60
+_SEED = 2
+"""The search was tuned on the slips of seed 1."""
 
 
 def run(bench: Bench) -> None:
@@ -25,7 +27,7 @@ def run_slips(bench: Bench) -> None:
     """Up to the first proposal that has passed the gate. The failure analysis comes after that."""
     bench.report.heading("Repair of seeded slips")
     brief, times = replace(bench, timeout=_SECONDS), defaultdict[str, list[float | None]](list)
-    for slip in slips(_SLIPS, bench.scratch / "slips", seed=1):
+    for slip in slips(_SLIPS, bench.scratch / "slips", seed=_SEED):
         ran, document = brief.rpbcheck("repair", slip.path, "--proposals", "1", "--no-faults")
         is_mended = document["outcome"] == "mended" and ran.seconds <= _SECONDS
         bench.report.paragraph(

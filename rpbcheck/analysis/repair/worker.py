@@ -160,7 +160,8 @@ class RepairWorker:
             if len({*lost} - job.tainted) > 1 and not task.is_patient:
                 return Finding(task.number, "harmful")
         if {*lost} - job.tainted and not task.is_patient:
-            return Finding(task.number, "suspect" if len(job.witnesses) > 2 else "harmful")
+            is_one_of_many = sum(it.kind == "possible" for it in self._subjects.values()) > 2
+            return Finding(task.number, "suspect" if is_one_of_many else "harmful")
         circuit = self._read(task.edit) if task.wiring else sketch
         if circuit is None:
             return Finding(task.number, "unfit")

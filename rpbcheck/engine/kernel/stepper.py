@@ -231,7 +231,7 @@ class Stepper:
                     self.set(2 * node + 1 - (value[system.sets.at[node]] | kept))
 
     def _reconsider(self, gate: int) -> None:
-        """Both values have covers, and the product that last showed the present one often stands."""
+        """Both values have covers. The product that last showed the present one often stands."""
         holding = 2 * gate + self.value.at[2 * gate + 1]
         witness = self._witness.at[holding]
         if witness >= 0 and self._is_true(witness):
