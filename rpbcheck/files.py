@@ -5,8 +5,9 @@ import os
 import re
 import stat
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from rpbcheck.circuit.source import InputError, Location, Notice
@@ -14,6 +15,9 @@ from rpbcheck.language import tr
 
 _LONGEST_NAME_BYTES = 100
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+before_reading: ContextVar[Callable[[str], object]] = ContextVar("before_reading", default=str)
+"""Is told of each input file, and may refuse it by raising."""
 
 
 def packaged(name: str) -> Path:

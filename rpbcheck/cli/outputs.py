@@ -15,7 +15,7 @@ from rpbcheck.circuit.source import InputError
 from rpbcheck.cli import console
 from rpbcheck.cli.exits import failure_of
 from rpbcheck.cli.options import Decorator, format_option
-from rpbcheck.files import is_stream, write_whole
+from rpbcheck.files import before_reading, is_stream, write_whole
 from rpbcheck.language import tr
 from rpbcheck.reports.checks import Report, failure_report
 from rpbcheck.reports.documents import Json
@@ -39,7 +39,7 @@ class OutputPath(click.Path):
         except (OSError, ValueError) as error:
             obstacle = (getattr(error, "strerror", None) or str(error)).lower()
         if not obstacle and ctx and self.file_okay and not is_stream(text):
-            claims = ctx.meta.setdefault(_CLAIMS, {})
+            claims = _claims(ctx)
             if claims.setdefault(os.path.realpath(text), param) is not param:
                 obstacle = tr("another option writes there too")
         if obstacle:
@@ -80,10 +80,22 @@ class OutputPath(click.Path):
         return ""
 
 
+def _claims(context: click.Context) -> dict[str, click.Parameter | None]:
+    """The option that writes each file. Included files are known only as they are read."""
+    if _CLAIMS not in context.meta:
+        token = before_reading.set(functools.partial(not_an_output, context, None))
+        context.find_root().call_on_close(lambda: before_reading.reset(token))
+    claims: dict[str, click.Parameter | None] = context.meta.setdefault(_CLAIMS, {})
+    return claims
+
+
 def not_an_output(context: click.Context, _argument: click.Parameter | None, given: Any) -> Any:
-    """For the arguments that name inputs, which click reads after the options."""
+    """For the arguments that name inputs, which click reads after the options.
+
+    The claim is withdrawn, so that not even the report of this failure is written there.
+    """
     for path in given if isinstance(given, tuple) else [given]:
-        if path and (option := context.meta.get(_CLAIMS, {}).get(os.path.realpath(path))):
+        if path and (option := _claims(context).pop(os.path.realpath(path), None)):
             message = tr("cannot write to '{path}': it is also an input.", path=path)
             raise click.BadParameter(message, context, option)
     return given
@@ -161,8 +173,14 @@ def report_options(command: Callable[..., Any]) -> Callable[..., Any]:
             raise
         except BaseException as error:
             report = failure_report(context.info_name or "", failure_of(error).notices)
+            claims = _claims(context)
+            free = {
+                name: path
+                for name, path in files.items()
+                if is_stream(path) or os.path.realpath(path) in claims
+            }
             with suppress(InputError):
-                outputs.write_files(lambda: report)
+                Outputs(output_format, free, github).write_files(lambda: report)
             raise
 
     return with_outputs

@@ -95,7 +95,6 @@ def command(
     with Progress(tr("Reading")) as progress:
         draft, circuit = Draft.read(file, encoding, overrides)
         check_has_property(circuit)
-        not_an_output(click.get_current_context(), None, tuple(circuit.sources))
         known = [*circuit.relays, *circuit.devices]
         chosen, kept = (
             frozenset(resolve_name(it, known, tr("relay or lamp")) for it in names)

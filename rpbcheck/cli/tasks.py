@@ -11,13 +11,10 @@ from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
 
-import click
-
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.cli.deadline import Deadline
-from rpbcheck.cli.outputs import not_an_output
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 from rpbcheck.verification import properties_of
@@ -57,8 +54,6 @@ def read_tasks(
         tasks.append(FileTask(stand_in, tuple(properties_of(stand_in)), unread=circuit is None))
     if errors:
         raise InputError(*dict.fromkeys(errors))
-    sources = tuple(source for task in tasks for source in task.circuit.sources)
-    not_an_output(click.get_current_context(), None, sources)
     return _chosen(tasks, property_names) if property_names else tasks
 
 

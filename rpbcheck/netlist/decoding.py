@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import either
+from rpbcheck.files import before_reading
 from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.notices import Notices, error
@@ -43,6 +44,7 @@ def read_bytes(path: str) -> bytes:
 
 def fetch(path: str, read: Callable[[str], bytes], asked_at: Location) -> bytes:
     try:
+        before_reading.get()(path)
         data = read(path)
     except (OSError, ValueError) as failure:
         reason = getattr(failure, "strerror", None) or str(failure) or tr("no such file")

@@ -125,6 +125,9 @@ def test_no_command_writes_over_its_netlist(tmp_path, command, option):
         ["faults", "top.net", "--csv"],
         ["export", "top.net", "-o"],
         ["coverage", "other.net", "--against", "top.net", "--html"],
+        ["draw", "top.net", "-o"],
+        ["diff", "other.net", "top.net", "--sarif"],
+        ["simulate", "other.net", "--script", "part.txt", "--save"],
     ],
     ids=lambda command: command[0],
 )

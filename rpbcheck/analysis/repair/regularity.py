@@ -42,8 +42,9 @@ class Regularity:
         others = {other for kind in after for other in self._having[kind]} - {line}
         pairs = [[_likeness(bag, self._bags[it]) for bag in (before, after)] for it in others]
         were, are = zip((0.0, 0.0), *pairs, strict=True)
-        best = max(now - was for was, now in zip(were, are, strict=True))
-        return best - _LOST_LIKENESS * max(max(were) - max(are), 0)
+        best: float = max(now - was for was, now in zip(were, are, strict=True))
+        lost: float = max(max(were) - max(are), 0)
+        return best - _LOST_LIKENESS * lost
 
     def _bag(self, members: Sequence[Contact | Load]) -> Counter[Hashable]:
         return Counter(
