@@ -12,6 +12,7 @@ import pytest
 from rpbcheck import InputError, Options, load, verify
 from rpbcheck.analysis.repair import Draft
 from rpbcheck.analysis.repair.draft import Edit, Splice, spliced
+from rpbcheck.analysis.repair.regularity import Regularity
 from rpbcheck.analysis.repair.sites import argument_sites, lines_of
 from rpbcheck.analysis.repair.states import States, anywhere
 from rpbcheck.simulator import replay
@@ -311,3 +312,25 @@ def test_which_edits_lift_a_check(line, lifted):
         if spliced(BYPASSED, edit.splices).split("\n")[5] == line
     ]
     assert found and all(each == lifted for each in found)
+
+
+def test_the_edit_that_makes_a_statement_like_its_twin_gains_most():
+    Path("a.net").write_text("""supply P M
+input A1, A2
+input B1, B2
+input C1, C2
+input D1, D2
+relay R1, R2
+P -- A1 -- B1 -- !C1 -- D1 -- [R1] -- M
+P -- A2 -- B2 -- D2 -- [R2] -- M
+""")
+    draft, circuit = Draft.read("a.net", None, {})
+    lines = lines_of(draft, circuit)
+    regularity = Regularity(circuit, lines)
+    gains = {
+        (site.kind, spelling.text if spelling else ""): regularity.gain(site, spelling)
+        for site in lines[1].sites()
+        for spelling in site.spellings or [None]
+    }
+    assert {text for (_, text), it in gains.items() if it == max(gains.values())} == {"!C1", "!C2"}
+    assert gains["remove", ""] <= 0 < gains["insert", "!C2"]

@@ -5,11 +5,12 @@ from random import Random
 
 import pytest
 
+from rpbcheck.engine.localisation import Localisation
 from rpbcheck.netlist import load, loads
 from rpbcheck.verification import Options, properties_of, verify
 from tests.oracle.generate import THEMES, random_case
 from tests.oracle.regions import TooManyStates
-from tests.support import CASES, expected_verdicts
+from tests.support import CASES, CIRCUITS, expected_verdicts
 
 PROVERS = ["localised", "cases", "global", "ic3"]
 
@@ -80,3 +81,22 @@ def test_evidence_of_another_circuit_misleads_no_verdict(theme):
     for case, engine in zip(cases, cycle(PROVERS)):
         verdicts = verdicts_by(engine, loads(repr(case)), case.verdicts, (run, proof))
         assert verdicts == case.verdicts, repr(case)
+
+
+@pytest.mark.parametrize("seconds_to_show_need", [0, 0.01])
+def test_pruning_at_every_step_changes_no_verdict(monkeypatch, seconds_to_show_need):
+    """With no time to show their need, needed parts go too, and must be blamed anew."""
+    monkeypatch.setattr("rpbcheck.engine.tuning.PRUNING_SECONDS", -1)
+    monkeypatch.setattr("rpbcheck.engine.tuning.NECESSITY_SECONDS", seconds_to_show_need)
+    prune, dropped = Localisation._prune, []
+
+    def counted(self, *arguments):
+        before = len(self.inside)
+        prune(self, *arguments)
+        dropped.append(before - len(self.inside))
+
+    monkeypatch.setattr(Localisation, "_prune", counted)
+    circuit = load(CIRCUITS / "crossing_station_original.net")
+    expected = {"warning_by_order": "violated", "warning_by_signal": "proved"}
+    assert verdicts_by("localised", circuit, expected) == expected
+    assert any(dropped)

@@ -6,7 +6,7 @@ import pytest
 
 from rpbcheck.circuit.source import InputError
 from rpbcheck.engine.localisation import Localisation
-from rpbcheck.verification import Options, verify
+from rpbcheck.verification import Listener, Options, Verification, verify
 from tests.cli.running import rpbcheck
 from tests.support import CIRCUITS, circuit_of
 from tests.verification.asking import results
@@ -110,3 +110,9 @@ def test_diff_takes_only_the_properties_named(tmp_path):
     ran = rpbcheck("diff", old, new, "-p", "C_drops", "--format", "json")
     assert [each["name"] for each in ran.json["properties"]] == ["C_drops", "short_circuit"]
     assert (ran.code, rpbcheck("diff", old, new, "-p", "dark").code) == (0, 2)
+
+
+@pytest.mark.parametrize(("lull", "is_decided"), [(0, False), (600, True)])
+def test_a_lull_ends_the_search_and_leaves_the_rest_unknown(lull, is_decided):
+    result, _ = Verification(circuit_of(CHAINS), Options(jobs=0)).run(Listener(), lull=lull)
+    assert all(each.verdict != "unknown" for each in result.properties) == is_decided

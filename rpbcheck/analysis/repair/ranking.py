@@ -27,17 +27,22 @@ from rpbcheck.results.verdicts import FileResult, PropertyResult
 MOST_LINES = 80
 """Of a larger circuit, only the wiring statements nearest to the defects are edited."""
 _KINDS: Mapping[EditKind, float] = {
-    "swap": -1.2,
-    "remove": -0.7,
-    "move": 1.0,
+    "swap": -1.7,
+    "remove": -1.7,
+    "move": 1.5,
     "replace": 1.5,
     "insert": 1.5,
     "shunt": 2.0,
     "retype": 4.0,
 }
 """The fewer edits there are of a kind, the likelier each is."""
-_FAR, _MOST_HARM, _LIFTING, _MISTAKEN_TWIN = 4, 2.5, 0.7, 2.0
-_REGULAR, _IDLE, _SECOND_SLIP = 5.0, 2.5, 2.5
+_FAR, _SECOND_SLIP = 4, 4.5
+
+# A cost is a negative log-likelihood, roughly. The weights are rounded from a fit to seeded slips,
+# but for the kinds of mistake that hands make and seeding does not: twins and stick contacts.
+_MOST_HARM, _LIFTING, _SPAN, _INPUT, _BACK, _SHARED = 5.5, 0.7, 0.2, 0.6, 0.7, 2.2
+_REGULAR, _MISTAKEN_TWIN, _COPIED, _STICK = 5.0, 2.0, 2.2, 0.5
+_UNUSED, _IDLE, _NAMED, _STUCK = 2.5, 2.5, 1.1, 2.7
 
 
 class Candidate(NamedTuple):
@@ -68,14 +73,18 @@ class Ranking:
         self._settings, self._dead = settings, dead
         self._reliance = Reliance(circuit)
         switching = {each.part for each in circuit.wiring if isinstance(each, Contact)}
-        named = {
-            each.part
+        self._named = {
+            it.property.name: {
+                each.part
+                for each in c.walk(it.property.condition, circuit.defines)
+                if isinstance(each, c.At)
+            }
             for it in stated.properties
-            for each in c.walk(it.property.condition, circuit.defines)
-            if isinstance(each, c.At)
         }
-        self._idle = circuit.relays.keys() - switching - named
-        """Relays that serve nothing, and so seem to have lost a contact."""
+        self._unused = {*circuit.relays, *circuit.inputs} - switching
+        """These seem to have lost a contact."""
+        self._idle = self._unused.intersection(circuit.relays).difference(*self._named.values())
+        """Relays that serve not even a property."""
         bad = {it.property.name: it.run for it in defects if it.run and it.verdict == "violated"}
         witnesses = [it.run for it in stated.properties if it.run and it.verdict == "proved"]
         self._states = states = States(circuit, [*bad.values(), *witnesses, *samples])
@@ -157,6 +166,7 @@ class Ranking:
             if not {*loads}.isdisjoint(parts)
         }
         stated = tuple((each.part, each.position, each.negated) for each in site.taken)
+        is_stuck = states.is_stuck(site.changes[0][0])
         depths: dict[frozenset[str], float] = {}
         spellings: Sequence[Spelling | None] = site.spellings or (None,)
         for spelling in spellings:
@@ -173,8 +183,17 @@ class Ranking:
                 cost = self._oddness(site, spelling, own, near, around) + depths[hopes] / 2
                 cost += _LIFTING * bool(site.lifted_by(spelling))
                 cost -= _REGULAR * regularity.gain(site, spelling)
-                cost += self._harm(changed, loads) + shortfall(hopes, self._depths)
+                cost -= _NAMED * self._share_naming(hopes, site, spelling) + _STUCK * is_stuck
+                cost += self._harm(changed, loads) * (0.6 if is_stuck else 1)
+                cost += shortfall(hopes, self._depths)
                 yield Candidate(cost, hopes, site, spelling)
+
+    def _share_naming(self, hopes: frozenset[str], site: Site, spelling: Spelling | None) -> float:
+        """A property often names the very contact that the circuit lacks."""
+        if spelling is None or site.is_swap(spelling):
+            return 0
+        parts = [part for part, _, _ in spelling.contacts]
+        return sum(not self._named[name].isdisjoint(parts) for name in hopes) / len(hopes)
 
     def _oddness(
         self,
@@ -184,25 +203,27 @@ class Ranking:
         near: set[str],
         around: set[str],
     ) -> float:
-        cost = _KINDS[site.kind] + 0.05 * site.span
+        cost = _KINDS[site.kind] + _SPAN * site.span
         # A name that is the same in every use of a module was often left there by copying.
-        cost -= len(site.taken) > 1 and len({each.part for each in site.taken}) == 1
+        cost -= _COPIED * (len(site.taken) > 1 and len({each.part for each in site.taken}) == 1)
         if spelling is None:
             return cost
-        part = spelling.contacts[0][0]
+        part, position, negated = spelling.contacts[0]
         if site.is_swap(spelling):
             return _KINDS["swap"]
         if site.taken:
             cost -= SequenceMatcher(None, site.taken[0].part, part).quick_ratio() / 2
             cost -= _MISTAKEN_TWIN * self._are_twins(site.taken[0], spelling.contacts[0])
         is_shared = len(spelling.contacts) > 1 and spelling.contacts[0] == spelling.contacts[-1]
-        cost -= 0.5 * (spelling.contacts[0][:2] in own)
+        cost -= _STICK * ((part, position) in own)
+        cost -= _UNUSED * any(each[0] in self._unused for each in spelling.contacts)
         cost -= _IDLE * any(each[0] in self._idle for each in spelling.contacts)
         cost += 0.2 if part in near else 0.4 if part in around else 1
         return (
             cost
-            + 0.4 * (part in self._circuit.inputs)
-            + 0.5 * (is_shared and "{" not in spelling.text)
+            + _INPUT * (part in self._circuit.inputs)
+            + _BACK * (negated or position in ("down", "off"))
+            + _SHARED * (is_shared and "{" not in spelling.text)
         )
 
     def _are_twins(self, taken: Contact, put: tuple[str, str, bool]) -> bool:
@@ -214,7 +235,7 @@ class Ranking:
     def _harm(self, changed: int, loads: Collection[str]) -> float:
         """A relay that was dead is meant to be fed otherwise in the good runs too."""
         if not changed:
-            return 4
+            return 1.6 * _MOST_HARM
         witnesses, samples = (
             sum(bool(changed & it) for it in runs) / max(len(runs), 1)
             for runs in (self._witnesses, self._samples)
@@ -228,7 +249,7 @@ class Ranking:
 def shortfall(hopes: Collection[str], defects: Collection[str]) -> float:
     """One slip that explains every defect is likelier than two."""
     missed = 1 - len(hopes) / len(defects)
-    return missed + _SECOND_SLIP * bool(missed)
+    return 2 * missed + _SECOND_SLIP * bool(missed)
 
 
 def spread(candidates: list[Candidate]) -> list[Candidate]:

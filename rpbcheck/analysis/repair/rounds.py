@@ -20,6 +20,8 @@ from rpbcheck.workers.pool import open_pool
 _REPLAYED_RUNS, _MOST_PATIENCE = 12, 5
 _PUT_OFF = {"suspect": 1.5, "undecided": 2.0, "harmful": 3.5}
 """What is added to the cost of an edit that is to be tried again with more patience."""
+_FAILURE = 1.0
+"""And of one that has failed on a defect, before it is tried on the next."""
 
 
 class Mend(NamedTuple):
@@ -215,7 +217,8 @@ class Round:
         elif finding.fate in ("replayed", "refuted"):
             self.steps += [edit] * (finding.fate == "refuted" and bool(finding.lessons))
             if all(each.name in self.defects for each in finding.lessons):
-                self._narrow(entry, candidate.hopes - entry.failed - {focus})
+                later = entry._replace(cost=entry.cost + _FAILURE)
+                self._narrow(later, candidate.hopes - entry.failed - {focus})
 
     def _counterexamples(
         self, candidate: Candidate, lessons: Sequence[Lesson]

@@ -85,10 +85,19 @@ class States:
                         effect[pair] = effect.get(pair, 0) | states
         return effect
 
-    def _effect(self, use: Use, change: Change, slot: int) -> Effect:
+    def is_stuck(self, use: Use) -> bool:
+        """No connection there ever changes, and not for want of a contact that moves."""
+        wiring = self._circuit.wiring
+        contacts = (self._closed[it] for it in use.region if isinstance(wiring[it], Contact))
+        return {*self._as_stated(use).values()} <= {self.all} and {0, self.all}.isdisjoint(contacts)
+
+    def _as_stated(self, use: Use) -> Effect:
         if use not in self._stated:
             self._stated[use] = self._joined(use, Change(), 0)
-        old, new = self._stated[use], self._joined(use, change, slot)
+        return self._stated[use]
+
+    def _effect(self, use: Use, change: Change, slot: int) -> Effect:
+        old, new = self._as_stated(use), self._joined(use, change, slot)
         return {
             pair: it
             for pair in old.keys() | new.keys()
