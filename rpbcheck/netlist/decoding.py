@@ -38,13 +38,13 @@ _DECISIVE = 3.0
 
 
 def read_bytes(path: str) -> bytes:
+    before_reading.get()(path)
     with open(path, "rb") as file:
         return file.read(limits.FILE_BYTES + 1)
 
 
 def fetch(path: str, read: Callable[[str], bytes], asked_at: Location) -> bytes:
     try:
-        before_reading.get()(path)
         data = read(path)
     except (OSError, ValueError) as failure:
         reason = getattr(failure, "strerror", None) or str(failure) or tr("no such file")
