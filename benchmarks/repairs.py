@@ -10,8 +10,8 @@ from benchmarks.slips import slips
 
 _WHOLE = {RPB4_ORIGINAL: 120, ROOT / "benchmarks" / "timed" / "station12_slip.net": 300}
 _SLIPS, _ENOUGH, _SECONDS = 50, 45, 60
-_SEED = 2
-"""The search was tuned on the slips of seed 1."""
+_SEED = 3
+"""The search was tuned on the slips of seeds 1 and 2."""
 
 
 def run(bench: Bench) -> None:

@@ -334,3 +334,23 @@ P -- A2 -- B2 -- D2 -- [R2] -- M
     }
     assert {text for (_, text), it in gains.items() if it == max(gains.values())} == {"!C1", "!C2"}
     assert gains["remove", ""] <= 0 < gains["insert", "!C2"]
+
+
+def test_a_contact_is_put_into_a_bare_wire():
+    wiring = "P -- @feed\n@feed -- [A] -- M\n@feed -- [B] -- M\n"
+    claims = "always both: (Go implies [A] and [B]) and ([A] or [B] implies Go)\n"
+    document = repaired("supply P M\ninput Go\nlamp A, B\n" + wiring + claims)
+    assert kinds(document) == ["insert"]
+    assert "P -- Go -- @feed" in amended()
+
+
+def test_a_relay_that_a_proof_uses_only_by_its_time_is_still_edited():
+    document = repaired("""
+        supply P M
+        input Go
+        relay S pick 50ms..100ms drop 10ms..50ms starts up
+        process Train { away -> here when S after 5s.. }
+        P -- Go -- !Go -- [S] -- M
+        possible arrives: Train.here
+    """)
+    assert len(kinds(document)) == 1

@@ -36,7 +36,7 @@ _KINDS: Mapping[EditKind, float] = {
     "retype": 4.0,
 }
 """The fewer edits there are of a kind, the likelier each is."""
-_FAR, _SECOND_SLIP = 4, 4.5
+_FAR, _SECOND_SLIP = 4, 3.0
 
 # A cost is a negative log-likelihood, roughly. The weights are rounded from a fit to seeded slips,
 # but for the kinds of mistake that hands make and seeding does not: twins and stick contacts.
@@ -107,7 +107,8 @@ class Ranking:
         blamed = [event.step.name for event in defect.story.events] if defect.story else self._dead
         if defect.proof and defect.verdict == "violated" and not defect.proof.named.whole:
             # The proof stands whatever the parts that it leaves out do.
-            used = {name.removesuffix(".polar") for name in defect.proof.named.parts}
+            named, timed = defect.proof.named, (part for part, _ in defect.proof.timings)
+            used = {name.removesuffix(".polar") for name in (*named.parts, *named.calm, *timed)}
             depths = {
                 name: it
                 for name, it in depths.items()

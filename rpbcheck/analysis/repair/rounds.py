@@ -1,8 +1,10 @@
 """The search for single edits to one draft. Each new counterexample prunes those still to try."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from heapq import heappop, heappush
+from math import log2
 from time import monotonic
 from typing import NamedTuple
 
@@ -96,6 +98,7 @@ class Round:
         self._waiting: list[_Entry] = []
         """Those that could mend only what has a mend already."""
         self._under_way: dict[int, tuple[_Entry, str]] = {}
+        self._fates = Counter[str]()
         self._found: list[Lesson] = []
         """By the engines, the latest first."""
         easiest = sorted(defects, key=lambda each: (not each.run, each.seconds))
@@ -208,7 +211,7 @@ class Round:
         if finding.fate == "undecided" and entry.patience >= _MOST_PATIENCE:
             self.has_given_up = True
         elif finding.fate in _PUT_OFF:
-            cost = entry.cost + _PUT_OFF[finding.fate]
+            cost = entry.cost + self._delay(finding.fate)
             heappush(self._queue, entry._replace(cost=cost, patience=entry.patience + 1))
         elif finding.fate == "partial":
             self._narrow(entry, finding.mended)
@@ -219,6 +222,12 @@ class Round:
             if all(each.name in self.defects for each in finding.lessons):
                 later = entry._replace(cost=entry.cost + _FAILURE)
                 self._narrow(later, candidate.hopes - entry.failed - {focus})
+
+    def _delay(self, fate: str) -> float:
+        """While few edits lose a good run, it costs little to try them after all."""
+        self._fates[fate] += 1
+        most = _PUT_OFF[fate]
+        return most if fate == "undecided" else min(most, 0.6 * log2(1 + self._fates[fate]))
 
     def _counterexamples(
         self, candidate: Candidate, lessons: Sequence[Lesson]

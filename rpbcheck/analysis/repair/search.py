@@ -151,12 +151,15 @@ class _Search:
 
     def _take_turn(self, branch: _Branch) -> None:
         round, began = branch.round, monotonic()
-        turn_ends, had = began + max(_FIRST_TURN, branch.seconds), len(round.mends)
+        had, mended_at = len(round.mends), {round.unmended: began}
 
         def is_enough() -> bool:
             """Trials that are under way are lost, so it stops only for something else to do."""
             is_new, others = len(round.mends) > had, len(self._branches) > 1
             is_stale = branch.seconds + monotonic() - began > _SINGLE_EDITS_ALONE
+            # One mend suggests independent defects, whose mends are in this round too.
+            latest = mended_at.setdefault(round.unmended, monotonic())
+            turn_ends = latest + max(_FIRST_TURN, branch.seconds + latest - began)
             is_over = monotonic() > turn_ends and (
                 is_new or others or (is_stale and self._has_step(branch))
             )

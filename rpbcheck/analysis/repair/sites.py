@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from lark import Token
@@ -161,6 +161,7 @@ class Line:
         )
         openings = list(self._openings())
         yield from (replace(site, spellings=spellings) for site, _ in openings)
+        yield from self._bare_wires(spellings)
         for contact, removal in self._removals():
             taken = [self._contact(contact, use) for use in self.uses]
             indices = [use.elements[contact][0] for use in self.uses]
@@ -271,6 +272,19 @@ class Line:
                             break
                         if not (parallel and last - first + 1 == len(chain.members)):
                             yield self._across(items[first : last + 1])
+
+    def _bare_wires(self, spellings: Sequence[Spelling]) -> Iterator[Site]:
+        """Between two nodes or poles. The wire is the second one's element."""
+        for before, item in (it for chain, _ in self._chains() for it in pairwise(chain.members)):
+            wires = [index for use in self.uses for index in use.elements[item][:1]]
+            is_bare = self._is_point(before) and self._is_point(item)
+            if is_bare and len(wires) == len(self.uses) and self._survey.struck.isdisjoint(wires):
+                changes = [
+                    (use, Change((self._wiring[it].left, self._wiring[it].right), (it, False)))
+                    for use, it in zip(self.uses, wires, strict=True)
+                ]
+                hole = (Splice(item.start, item.start, f"{HOLE} -- "),)
+                yield Site("insert", self._path, hole, changes, spellings)
 
     def _in_series(self, items: Sequence[Item]) -> Site:
         anchor = next((each for each in items if each.node.rule == "load"), items[0])
