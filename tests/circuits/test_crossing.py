@@ -87,5 +87,6 @@ def test_the_shortest_approach_follows_from_speed_and_times(place, spare_ms, ver
     assert verdicts(shortest, BY_ORDER) == {BY_ORDER: verdict}
 
 
-def test_the_amendment_does_not_cover_a_faster_train():
-    assert verdicts(amended("station", V="23km/h"), BY_ORDER) == {BY_ORDER: "violated"}
+@pytest.mark.parametrize(("speed", "verdict"), [(22.1, "proved"), (22.2, "violated")])
+def test_the_amendment_does_not_cover_a_much_faster_train(speed, verdict):
+    assert verdicts(amended("station", V=f"{speed}km/h"), BY_ORDER) == {BY_ORDER: verdict}

@@ -55,6 +55,7 @@ def test_each_addition_is_needed(change, broken):
 @pytest.mark.parametrize(
     ("change", "broken"),
     [
+        (("@{X}Л1 -- Механик.макет -- ", "@{X}Л1 -- "), "unplugged"),
         (("МПП:3 -- МПР:2", "МПР:2"), "through_the_middle"),
         (("МПП:2 -- МПР:1", "МПП:2"), "handles_agree_plus"),
         (("РКМ.минус:1 -- ДужкаМ", "РКМ.минус:1"), "link_excludes_minus"),

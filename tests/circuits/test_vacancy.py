@@ -77,8 +77,15 @@ def test_a_foreign_feed_that_starts_during_the_test_is_not_found():
     assert steps.index(("Т", "up")) < steps.index(("подпитка", "present"))
 
 
-@both_figures
-@pytest.mark.parametrize(("volts", "verdict"), [(41, "proved"), (39, "violated")])
+@pytest.mark.parametrize(
+    ("file_name", "volts", "verdict"),
+    [
+        (SHUNT, 39.1, "proved"),
+        (SHUNT, 39, "violated"),
+        (FEED, 39.7, "proved"),
+        (FEED, 39.6, "violated"),
+    ],
+)
 def test_the_foreign_feed_must_reach_the_pick_up_limit_under_a_train(file_name, volts, verdict):
     assert verdicts(variant(file_name, FOREIGN_FEED=f"{volts}V"), FOREIGN) == {FOREIGN: verdict}
 
@@ -91,3 +98,12 @@ def test_only_the_shunt_refuses_a_free_track_whose_feed_is_too_strong(file_name,
 
 def test_under_a_train_the_two_shunts_add_up_and_pass_the_test():
     assert ("Т", "up") in moves(violation(variant(SHUNT, FEED="300V"), OCCUPIED))
+
+
+@pytest.mark.parametrize(
+    ("file_name", "name", "most"),
+    [(SHUNT, "sound_track_passes", 114.5), (SHUNT, OCCUPIED, 136.1), (FEED, OCCUPIED, 136.1)],
+)
+def test_the_strongest_feed(file_name, name, most):
+    found = [verdicts(variant(file_name, FEED=f"{it:.1f}V"), name) for it in (most, most + 0.1)]
+    assert found == [{name: "proved"}, {name: "violated"}]
