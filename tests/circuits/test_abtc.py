@@ -95,10 +95,10 @@ def test_at_the_boundary_a_quick_code_relay_must_check_the_heavy_repeater_too():
 @pytest.mark.parametrize(
     ("overrides", "name", "verdict"),
     [
-        ({"RepeaterRelease": "410ms"}, SURVIVES, "violated"),
+        ({"RepeaterRelease": "360ms"}, SURVIVES, "violated"),
         ({"RepeaterRelease": "1759ms"}, CUTS, "proved"),
         ({"RepeaterRelease": "1760ms"}, CUTS, "violated"),
-        ({"Insulation": "940ohm"}, CUTS, "violated"),
+        ({"Insulation": "1kohm"}, CUTS, "violated"),
     ],
 )
 def test_the_limits_of_the_repeater_and_of_the_insulation(overrides, name, verdict):
