@@ -66,6 +66,15 @@ class Thresholds:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class SecondWinding:
+    """A second winding that differs from the first. Neither resistance is then a range."""
+
+    ohms: Fraction
+    weight: Fraction = Fraction(1)
+    """One volt across it pulls as hard as this many volts across the first winding."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Relay(Declared):
     """A relay, with its type's attributes filled in.
@@ -92,6 +101,23 @@ class Relay(Declared):
     flasher: bool = False
     """Its moves never keep the circuit from being settled."""
     contact_groups: int | None = None
+    second_winding: SecondWinding | None = None
+    throw: TimeRange | None = None
+    """The time of the polar armature, if it is not that of a pick."""
+
+    @property
+    def polar_time(self) -> TimeRange:
+        return self.throw or self.pick
+
+    def ohms_of(self, winding: int) -> Fraction:
+        if winding == 2 and self.second_winding:
+            return self.second_winding.ohms
+        return self.ohms
+
+    def weight_of(self, winding: int) -> Fraction:
+        if winding == 2 and self.second_winding:
+            return self.second_winding.weight
+        return Fraction(1)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -13,7 +13,7 @@ def times_in(circuit: Circuit, goals: Sequence[Condition] = ()) -> Iterator[Frac
     steps = [move for process in circuit.processes.values() for move in process.moves]
     ranges = [move.after for move in steps] + [fault.lasts for fault in circuit.faults.values()]
     for relay in circuit.relays.values():
-        ranges += [relay.pick, relay.drop, relay.transit or ANY_TIME]
+        ranges += [relay.pick, relay.drop, relay.polar_time, relay.transit or ANY_TIME]
     yield from (end for times in ranges for end in (times.low, times.high) if end)
     yield from (handle.hold_ms for handle in circuit.inputs.values() if handle.hold_ms)
     conditions = [*goals, *(move.when for move in steps)]

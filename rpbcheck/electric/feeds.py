@@ -53,9 +53,11 @@ def solve_on(
     """For some of the relays. If `hasty`, bounds stand in for voltages that take long to find."""
     gates, loads, diodes = energised.tables.gates, energised.wiring.loads, energised.wiring.diodes
     coils: dict[str, list[Branch]] = {name: [] for name in relays}
-    for (name, _), branch in loads.items():
+    weights: dict[Branch, Fraction] = {}
+    for (name, winding), branch in loads.items():
         if name in coils:
             coils[name].append(branch)
+            weights[branch] = relays[name].weight_of(winding)
 
     def bits(names: Iterable[str]) -> int:
         return sum(branch.loads for name in names for branch in coils[name])
@@ -71,7 +73,7 @@ def solve_on(
     except Hurried:
         loose = bounds.keys() & wanted
         flows = energised.flows(Question(asked, bits(it for it in wanted if it not in loose)))
-    felt = {name: _half_waves(flows, windings) for name, windings in coils.items()}
+    felt = {name: _half_waves(flows, windings, weights) for name, windings in coils.items()}
     balanced = [
         name
         for name, relay in relays.items()
@@ -79,7 +81,7 @@ def solve_on(
     ]
     if balanced:
         exact = energised.flows(Question(bits(balanced), bits(balanced)))
-        felt |= {name: _half_waves(exact, coils[name]) for name in balanced}
+        felt |= {name: _half_waves(exact, coils[name], weights) for name in balanced}
 
     armatures = Armatures(energised.tables)
     drives: dict[tuple[str, str], Drive] = {}
@@ -119,6 +121,7 @@ def _bounds(
         name: found[windings[0]]
         for name, windings in coils.items()
         if relays[name].thresholds and len(windings) == 1 and windings[0] in found
+        if not relays[name].second_winding
     }
 
 
@@ -135,10 +138,15 @@ def _at_volts(half_waves: HalfWaves, volts: Fraction) -> HalfWaves:
     ]
 
 
-def _half_waves(flows: Sequence[Flows], windings: Sequence[Branch]) -> HalfWaves:
+def _half_waves(
+    flows: Sequence[Flows], windings: Sequence[Branch], weights: Mapping[Branch, Fraction]
+) -> HalfWaves:
+    def felt(half: Flows, winding: Branch, direction: int) -> Flow:
+        when, volts = half.get((winding, direction, LOAD), NO_FLOW)
+        return Flow(when, {weights[winding] * each: case for each, case in volts.items()})
+
     halves = [
-        [Voltage(*(half.get((it, way, LOAD), NO_FLOW) for way in DIRECTIONS)) for it in windings]
-        for half in flows
+        [Voltage(*(felt(half, it, way) for way in DIRECTIONS)) for it in windings] for half in flows
     ]
     return halves[:1] if halves[0] == halves[-1] else halves
 

@@ -104,7 +104,8 @@ class Wiring:
             self.diodes |= bit
             branch = fixed(ONE_DIODE, NO_PATH, bit)
         else:
-            resistance = (LOAD, (device or self._circuit.relays[load.name]).ohms)
+            ohms = device.ohms if device else self._circuit.relays[load.name].ohms_of(load.winding)
+            resistance = (LOAD, ohms)
             branch = fixed(resistance, resistance, bit)
         self.loads[load.name, load.winding] = branch
         return branch

@@ -184,6 +184,8 @@ class Translation:
     def _add_throw(self, relay: Relay, source: str, target: str) -> None:
         name, drive = relay.name, self.feeds.drives[relay.name, target]
         timing, times = ("drop", relay.drop) if target == "down" else ("pick", relay.pick)
+        if target in ("n", "r") and relay.throw:
+            timing, times = "throw", relay.throw
         first = _IN_TRANSIT_TO[target] if relay.transit else target
         self._add_move(name, source, first, timing, times, steady(drive.may), steady(drive.must))
         components, index = self.model.components, self._owner[name, source]

@@ -27,7 +27,7 @@ class Proof:
     assumptions: tuple[str, ...]
     """Those that the proof uses; it stands without the others."""
     timings: tuple[tuple[str, str], ...]
-    """Times that it uses: a part, and "pick", "drop", "transit", "hold", "lasts" or "a -> b"."""
+    """Times that it uses: a part, and an attribute such as "pick" or "hold", or "a -> b"."""
     named: NamedInvariant = field(default_factory=NamedInvariant, compare=False, repr=False)
 
 

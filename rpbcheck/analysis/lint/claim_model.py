@@ -29,7 +29,7 @@ class ClaimModel(SimulatedModel):
         leaving = {
             (model.components[move.component].part, ARRIVAL.get(move.target, move.target)): index
             for index, move in enumerate(model.moves)
-            if move.timing in ("pick", "drop")
+            if move.timing in ("pick", "drop", "throw")
         }
         self.moves = {throw: leaving[throw.relay, throw.target] for throw in throws_of(circuit)}
         self._throws = {move: throw for throw, move in self.moves.items()}

@@ -63,11 +63,9 @@ def _rounded(value: Fraction) -> Fraction:
 class Forms:
     def __init__(self, circuit: Circuit, region: Region) -> None:
         self._circuit, self._region = circuit, region
-        self.names = {
-            index: each.name
-            for index in region.loads
-            if isinstance(each := circuit.wiring[index], Load)
-        }
+        loads = {i: it for i in region.loads if isinstance(it := circuit.wiring[i], Load)}
+        self.names = {index: load.name for index, load in loads.items()}
+        self._windings = {index: load.winding for index, load in loads.items()}
         ranges = ranges_of(circuit)
         varied = [
             name
@@ -88,6 +86,11 @@ class Forms:
     def _kind(self, name: str) -> str:
         return self._circuit.devices[name].kind if name in self._circuit.devices else "relay"
 
+    def _ohms(self, corner: Circuit, index: int) -> Fraction:
+        if relay := corner.relays.get(self.names[index]):
+            return relay.ohms_of(self._windings[index])
+        return corner.devices[self.names[index]].ohms
+
     def states(self, mode: Mode, sign: int = 1) -> Iterator[State]:
         """`sign` is that of the half-wave."""
         ends = self._region.loads
@@ -107,7 +110,7 @@ class Forms:
             if index in diodes:
                 nodal.add(*ends[index], _HUGE**2 if diodes[index] else 1 / _HUGE)
             elif self._kind(name) not in ("diode", "capacitor"):
-                nodal.add(*ends[index], 1 / (corner.relays.get(name) or corner.devices[name]).ohms)
+                nodal.add(*ends[index], 1 / self._ohms(corner, index))
         if bank:
             nodal.add(*ends[bank.members[0]], _HUGE, Form(ZERO, Fraction(1)))
         across = nodal.solve()
@@ -117,6 +120,8 @@ class Forms:
             relay, scale = self._circuit.relays.get(name), Fraction(1)
             if relay and relay.thresholds and relay.thresholds.in_amperes:
                 scale = relay.ohms / corner.relays[name].ohms
+            if relay:
+                scale *= relay.weight_of(self._windings[index])
             known = felt.get(name, Form())
             felt[name] = Form(*(a + scale * b for a, b in zip(known, windings[index], strict=True)))
         margins = tuple(

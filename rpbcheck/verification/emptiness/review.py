@@ -67,7 +67,8 @@ class Review:
 
     def _stalls_of(self, circuit: Circuit) -> Iterator[Stall]:
         times = [move.after for process in circuit.processes.values() for move in process.moves]
-        times += [each for relay in circuit.relays.values() for each in (relay.pick, relay.drop)]
+        for relay in circuit.relays.values():
+            times += [relay.pick, relay.drop, relay.polar_time]
         if any(each.high == 0 for each in times):
             yield ZeroTimeLoop()
         for name in circuit.assumptions:
