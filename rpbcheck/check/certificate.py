@@ -94,6 +94,19 @@ def _selection(model: Model, invariant: Invariant, literals: list[Lit]) -> Selec
     )
 
 
+def components_behind(model: Model, invariant: Invariant) -> set[int]:
+    """Those of whose moves, deadlines or rest its certificate speaks. Any other is free in it."""
+    selection = _selection(model, invariant, literals_in(invariant.excluded))
+    if selection.whole:
+        return set(range(len(model.components)))
+    timed = {
+        move.component
+        for move in (model.moves if selection.clocks else ())
+        if move.deadline and move.deadline.clock in selection.clocks
+    }
+    return model.owners(2 * node for node in selection.variables).union(timed, selection.calm)
+
+
 def accepted(script: str) -> bool:
     return Context().run_script(_QUICKER + script).split() == ["unsat"] * len(_CLAIMS)
 

@@ -6,8 +6,8 @@ solve that is not rare will show in some run, as an internal error and not as a 
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from random import Random
-from typing import Literal, NamedTuple
 
+from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric import Feeds
 from rpbcheck.logic.gates import Gates, Lit
@@ -19,15 +19,6 @@ _ELEMENTS_SOLVED = 400
 _MOST_POSITIONS = 6
 
 Standing = Collection[tuple[str, str]]
-
-
-class Effect(NamedTuple):
-    """Something that the wiring decides."""
-
-    kind: Literal["current", "must", "may", "short"]
-    load: str = ""
-    detail: int | str = ""
-    """The winding that carries the current, or the position that the relay is to reach."""
 
 
 def solved_effects(circuit: Circuit, feeds: Feeds) -> dict[Effect, Lit]:
@@ -59,6 +50,19 @@ def simulated_effects(circuit: Circuit, standing: Standing) -> set[Effect]:
             effects.update([Effect("may", relay, move.aim)] * felt.may)
     is_short = any(section.solve(standing).short for section in network.sections)
     return effects | {Effect("short")} if is_short else effects
+
+
+def is_simulated(circuit: Circuit, effect: Effect, standing: Standing) -> bool:
+    if effect.kind != "current":
+        return effect in simulated_effects(circuit, standing)
+    network = plan_of(circuit).network
+    flows = network.flows(network.sections, standing)
+    windings = network.windings.get(effect.load, {}).items()
+    return any(flows[index].carries for winding, index in windings if winding == effect.detail)
+
+
+def sample_positions(circuit: Circuit) -> Iterator[Standing]:
+    return random_positions(circuit, Random(0), ())
 
 
 def compare_with_simulator(

@@ -22,7 +22,8 @@ from rpbcheck.check.positions import SharedPositions, own_positions
 from rpbcheck.check.runs import ModelGoal
 from rpbcheck.check.solver import Undecided, satisfy
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.electric.analogue import stand_in
+
+stand_in = None
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model.translate import Translation
 from rpbcheck.simulator import Simulator

@@ -14,7 +14,8 @@ from rpbcheck.check.runs import ModelGoal
 from rpbcheck.circuit.parts import Input
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
-from rpbcheck.electric.analogue import stand_in
+
+stand_in = None
 from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
 from rpbcheck.model.translate import Translation
 from rpbcheck.simulator import Simulator

@@ -41,6 +41,10 @@ class Context:
         self._symbols += 1
         return z3.Z3_mk_const(self.raw, z3.Z3_mk_int_symbol(self.raw, self._symbols), self._boolean)
 
+    def named(self, name: str) -> Term:
+        """The Boolean constant that a script declares by this name."""
+        return z3.Z3_mk_const(self.raw, z3.Z3_mk_string_symbol(self.raw, name), self._boolean)
+
     def truth(self, value: bool) -> Term:
         return z3.Z3_mk_true(self.raw) if value else z3.Z3_mk_false(self.raw)
 
@@ -53,8 +57,11 @@ class Context:
     def any_of(self, terms: Sequence[Term]) -> Term:
         return z3.Z3_mk_or(self.raw, *_array(terms)) if terms else self.truth(False)
 
-    def at_most_one(self, terms: Sequence[Term]) -> Term:
-        return z3.Z3_mk_atmost(self.raw, *_array(terms), 1) if terms else self.truth(True)
+    def equal(self, first: Term, second: Term) -> Term:
+        return z3.Z3_mk_eq(self.raw, first, second)
+
+    def at_most(self, count: int, terms: Sequence[Term]) -> Term:
+        return z3.Z3_mk_atmost(self.raw, *_array(terms), count) if terms else self.truth(True)
 
     def run_script(self, script: str) -> str:
         """What an SMT-LIB script prints."""
@@ -98,7 +105,7 @@ class SatSolver:
             self._solver = z3.Z3_mk_solver_for_logic(raw, z3.Z3_mk_string_symbol(raw, "QF_FD"))
         z3.Z3_solver_inc_ref(raw, self._solver)
         if lightweight:
-            self._configure({"auto_config": False, "relevancy": 0})
+            self._configure({"auto_config": False, "relevancy": 0, "arith.solver": 2})
 
     def _configure(self, options: dict[str, bool | int]) -> None:
         raw = self._raw
@@ -118,6 +125,14 @@ class SatSolver:
         """Assert that one of them is true."""
         clause = alternatives[0] if len(alternatives) == 1 else self._context.any_of(alternatives)
         z3.Z3_solver_assert(self._raw, self._solver, clause)
+
+    def add_script(self, script: str) -> None:
+        """Declarations and assertions in SMT-LIB. Later scripts may use what it declares."""
+        z3.Z3_solver_from_string(self._raw, self._solver, script)
+
+    def limit(self, effort: int) -> None:
+        """Each query gives up after so many of Z3's own units of work, on any machine."""
+        self._configure({"rlimit": effort})
 
     def satisfiable(self, assumptions: Sequence[Term] = ()) -> bool:
         self._forget_model()

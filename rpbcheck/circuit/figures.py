@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from rpbcheck.circuit.graphs import Classes
@@ -67,6 +68,27 @@ def pinned(circuit: Circuit, values: Values = ()) -> Circuit:
     return replace(within(circuit, box), values=tuple(chosen.items()))
 
 
+def is_inside(box: Box, other: Box) -> bool:
+    """A range that the other box does not name is whole there."""
+    return all(low <= box[name][0] and box[name][1] <= high for name, (low, high) in other.items())
+
+
+def cells_of(circuit: Circuit, most: int) -> list[Box]:
+    """The ranges, split into at most so many boxes. The widest range is split first."""
+    ranges = ranges_of(circuit)
+    counts, total = dict.fromkeys(ranges, 1), 1
+    while ranges and (total := 2 * total) <= most:
+        counts[max(ranges, key=lambda it: (ranges[it][1] / ranges[it][0] - 1) / counts[it])] *= 2
+    pieces = [
+        [
+            (low + (high - low) * n / counts[name], low + (high - low) * (n + 1) / counts[name])
+            for n in range(counts[name])
+        ]
+        for name, (low, high) in ranges.items()
+    ]
+    return [dict(zip(ranges, cell, strict=True)) for cell in product(*pieces)]
+
+
 class Bank(NamedTuple):
     """Capacitors that are wired in parallel for good, by their places in the wiring."""
 
@@ -74,6 +96,8 @@ class Bank(NamedTuple):
     members: tuple[int, ...]
     starts_volts: Fraction
     """Across the first, forward."""
+    starts: tuple[tuple[str, Fraction], ...]
+    """The name of each member, and its voltage in that direction before they share their charge."""
 
 
 def banks_of(circuit: Circuit) -> list[Bank]:
@@ -98,9 +122,9 @@ def banks_of(circuit: Circuit) -> list[Bank]:
         signs = [
             1 if nodes.find(it.ends[0]) == nodes.find(first.ends[0]) else -1 for it, _ in parts
         ]
-        charges = (
-            s * it.capacitance * it.starts_volts for s, (_, it) in zip(signs, parts, strict=True)
-        )
-        volts = sum(charges, Fraction(0)) / sum(it.capacitance for _, it in parts)
-        banks.append(Bank(first.name, tuple(members), volts))
+        starts = [(it, s * it.starts_volts) for s, (_, it) in zip(signs, parts, strict=True)]
+        charge = sum((it.capacitance * volts for it, volts in starts), Fraction(0))
+        shared = charge / sum(it.capacitance for it, _ in starts)
+        named = tuple((it.name, volts) for it, volts in starts)
+        banks.append(Bank(first.name, tuple(members), shared, named))
     return banks

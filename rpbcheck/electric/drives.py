@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import permutations
 from operator import add
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.parts import Relay, Thresholds
 from rpbcheck.electric.flows import NO_FLOW, Flow
 from rpbcheck.electric.tables import Tables
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
+
+_KINDS: tuple[Literal["may", "must"], ...] = ("may", "must")
 
 
 class Drive(NamedTuple):
@@ -27,16 +30,43 @@ class Limit(NamedTuple):
         return volts >= self.volts if self.included else volts > self.volts
 
 
-def tests_of(limits: Thresholds, *, holding: bool = False) -> tuple[Limit, Limit]:
-    """When the coil may pull the armature up, and when it must; or may and must hold it up."""
-    may, must = Limit(limits.release, False), Limit(limits.pickup, True)
-    if holding:
-        return may, must if limits.most_release is None else Limit(limits.most_release, False)
-    return may if limits.least_pickup is None else Limit(limits.least_pickup, True), must
+ANY_CURRENT = Limit(Fraction(0), False)
 
 
-def dropping(holding: Drive) -> Drive:
-    return Drive(negate(holding.must), negate(holding.may))
+class Test(NamedTuple):
+    """A relay's voltage passes the limit, with any of these signs."""
+
+    limit: Limit
+    directions: tuple[int, ...]
+    is_averaged: bool
+    """The mean of the half-waves counts. Otherwise the stronger one does."""
+    is_negated: bool
+    """The effect is that the test fails."""
+
+
+def test_of(relay: Relay, effect: Effect) -> Test:
+    if effect.detail in ("n", "r"):
+        directions: tuple[int, ...] = (1,) if effect.detail == "n" else (-1,)
+    else:
+        directions = (1,) if relay.biased else (1, -1)
+    limit = _limit(relay.thresholds, effect) if relay.thresholds else ANY_CURRENT
+    is_averaged = effect.detail in ("n", "r") or not relay.ac
+    return Test(limit, directions, is_averaged, is_negated=effect.detail == "down")
+
+
+def _limit(limits: Thresholds, effect: Effect) -> Limit:
+    lower, upper = Limit(limits.release, False), Limit(limits.pickup, True)
+    if effect.kind == "must":
+        return lower if effect.detail == "down" else upper
+    if effect.detail == "down":
+        return upper if limits.most_release is None else Limit(limits.most_release, False)
+    return lower if limits.least_pickup is None else Limit(limits.least_pickup, True)
+
+
+def aims_of(relay: Relay) -> list[str]:
+    """The positions to which its coil can drive it."""
+    neutral = ["up", "down"] if relay.has_neutral else []
+    return [*neutral, "r", "n"] if relay.has_polar else neutral
 
 
 class Voltage(NamedTuple):
@@ -46,6 +76,13 @@ class Voltage(NamedTuple):
 
 HalfWaves = Sequence[Sequence[Voltage]]
 """The voltage across each winding in each half-wave, or once if the half-waves do not differ."""
+
+
+class Felt(NamedTuple):
+    """A relay's voltage in each half-wave, and their sum."""
+
+    totals: Sequence[Voltage] = (Voltage(),)
+    whole: Voltage = Voltage()
 
 
 def may_cancel(relay: Relay, half_waves: HalfWaves) -> bool:
@@ -67,30 +104,25 @@ class Armatures:
         self._gates = tables.gates
         self._tables = tables
 
-    def drives(self, relay: Relay, half_waves: HalfWaves) -> Iterable[tuple[str, Drive]]:
+    def felt(self, relay: Relay, half_waves: HalfWaves) -> Felt:
         totals = [self._sum(half) for half in half_waves]
-        mean = self._sum(totals) if relay.has_polar or not relay.ac else Voltage()
-        # The mean is kept as a sum, so the thresholds are scaled instead.
-        halves = len(totals)
-        if relay.has_neutral:
-            felt = totals if relay.ac else [mean]
-            flows = [flow for it in felt for flow in (it[:1] if relay.biased else it)]
-            scale = 1 if relay.ac else halves
-            yield "up", self._drive(flows, relay.thresholds, scale)
-            yield "down", dropping(self._drive(flows, relay.thresholds, scale, holding=True))
-        if relay.has_polar:
-            yield "n", self._drive([mean.positive], relay.thresholds, halves)
-            yield "r", self._drive([mean.negative], relay.thresholds, halves)
+        return Felt(totals, self._sum(totals) if relay.has_polar or not relay.ac else Voltage())
 
-    def _drive(
-        self, flows: Sequence[Flow], limits: Thresholds | None, scale: int, *, holding: bool = False
-    ) -> Drive:
-        any_of = self._gates.any_of
-        if limits is None:
-            fed = any_of([flow.when for flow in flows])
-            return Drive(fed, fed)
-        tests = tests_of(limits.scaled(Fraction(scale)), holding=holding)
-        return Drive(*(any_of([self._where(flow, it.passes) for flow in flows]) for it in tests))
+    def drives(self, relay: Relay, felt: Felt) -> Iterable[tuple[str, Drive]]:
+        for aim in aims_of(relay):
+            may, must = (self._holds(relay, Effect(it, relay.name, aim), felt) for it in _KINDS)
+            yield aim, Drive(may, must)
+
+    def _holds(self, relay: Relay, effect: Effect, felt: Felt) -> Lit:
+        limit, directions, is_averaged, is_negated = test_of(relay, effect)
+        voltages = [felt.whole] if is_averaged else felt.totals
+        flows = [it.positive if way > 0 else it.negative for it in voltages for way in directions]
+        if relay.thresholds is None:
+            return self._gates.any_of([flow.when for flow in flows]) ^ is_negated
+        if is_averaged:
+            # The mean is kept as a sum, so the limit is scaled instead.
+            limit = limit._replace(volts=limit.volts * len(felt.totals))
+        return self._gates.any_of([self._where(flow, limit.passes) for flow in flows]) ^ is_negated
 
     def _where(self, flow: Flow, enough: Callable[[Fraction], bool]) -> Lit:
         cases = [case for volts, case in flow.volts.items() if enough(volts)]

@@ -1,10 +1,12 @@
 """The whole wiring under its supplies: each half-wave, and each way in which supplies can fail."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from rpbcheck.circuit.graphs import Classes, blocks
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.branches import Branches, Edge
-from rpbcheck.electric.budget import Budget
+from rpbcheck.electric.budget import Budget, TooComplex
 from rpbcheck.electric.demands import Demands
 from rpbcheck.electric.flows import Flows, Question, merged
 from rpbcheck.electric.networks import Source, Subnetwork, poles_of, without_wires
@@ -14,17 +16,39 @@ from rpbcheck.electric.solver import FlowSolver
 from rpbcheck.electric.switches import Switches
 from rpbcheck.electric.tables import Tables
 from rpbcheck.electric.wiring import Wiring
-from rpbcheck.logic.gates import TRUE, Gates, Lit, negate
+from rpbcheck.logic import bounds
+from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 
-_Regimes = list[tuple[Lit, Subnetwork]]
-"""A block of the wiring under each set of live supplies, with the condition for that set."""
+_Regime = tuple[Lit, Subnetwork]
+"""A network under one set of live supplies, with the condition for that set."""
 
 _STEPS_PER_REGIME = 1000
 
 
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Wiring whose loads feel no others, with the names of the supplies that can feed it."""
+
+    edges: Sequence[Edge]
+    supplies: tuple[str, ...]
+
+    @property
+    def loads(self) -> int:
+        return sum(edge.branch.loads for edge in self.edges)
+
+
+def split_at_poles(links: Sequence[tuple[int, int]], sources: Sequence[Source]) -> list[list[int]]:
+    """The links in groups that do not feel each other while all the supplies work."""
+    poles: Classes[int] = Classes()
+    for plus, minus, _ in sources:
+        poles.join(plus, minus)
+    return blocks([(poles.find(start), poles.find(end)) for start, end in links])
+
+
 class Energised:
     def __init__(self, circuit: Circuit, gates: Gates, at: Callable[[str, str], Lit]) -> None:
-        self._gates = gates
+        """Each range stands at its lower end, except that shorts are found for all its values."""
+        self.circuit, self._gates = circuit, gates
         self._branches = Branches(gates)
         self._positions = self.positions = Positions(circuit, gates, at)
         self.wiring = wiring = Wiring(circuit, self._branches, self._positions)
@@ -32,45 +56,76 @@ class Energised:
         self.tables = Tables(gates, Demands(gates, self._positions), self.budget)
         self._switches = Switches(self._branches, self._positions, self.tables)
         shorts = Shorts(gates, self._positions, self.budget)
-        alternating = any(supply.ac for supply in circuit.supplies.values())
-        self._half_waves: list[list[_Regimes]] = []
-        dead = []
-        self.outages: list[Mapping[str, Outage]] = []
-        """In each half-wave."""
-        for sign in (1, -1) if alternating else (1,):
-            feeders = [
-                Feeder(circuit.supplies[name], source, wiring.cut(name))
+        signs = (1, -1) if any(supply.ac for supply in circuit.supplies.values()) else (1,)
+        self.feeders = [
+            {
+                name: Feeder(circuit.supplies[name], source, wiring.cut(name))
                 for name, source in wiring.sources(sign).items()
-            ]
-            outages = shorts.outages(wiring.edges, feeders)
-            self.outages.append(outages)
-            dead += [outage.dead for outage in outages.values()]
-            blocks = fed_blocks(wiring.edges, feeders)
-            self._half_waves.append([self._regimes(*block, outages) for block in blocks])
-        self.short = gates.any_of(dead)
+            }
+            for sign in signs
+        ]
+        """In each half-wave, like `outages`."""
+        self.outages: list[Mapping[str, Outage]] = [
+            shorts.outages(wiring.edges, list(each.values())) for each in self.feeders
+        ]
+        every = [outage for half in self.outages for outage in half.values()]
+        self.short = bounds.any_of(gates, (each.dead for each in every))
+        self.doubt = next((each.doubt for each in every if each.doubt), "")
+        """Why `short` is not exact."""
+        self._supply_cases: dict[tuple[tuple[str, ...], int], list[_Regime]] = {}
+        self._regimes: dict[tuple[Piece, int], list[_Regime]] = {}
 
-    def flows(self, question: Question) -> list[Flows]:
+    def any_out(self, supplies: Sequence[str]) -> Lit:
+        """When one of the supplies may be shorted or cut."""
+        cuts = [self.feeders[0][name].cut for name in supplies]
+        shorts = [half[name].dead.possibly for half in self.outages for name in supplies]
+        return self._gates.any_of([*cuts, *shorts])
+
+    def pieces(self) -> Iterator[Piece]:
+        for edges, feeders in fed_blocks(self.wiring.edges, list(self.feeders[0].values())):
+            names = tuple(each.supply.name for each in feeders)
+            # While one of several supplies is out, the others can feed loads by way of its poles.
+            if len(names) > 1 and self.any_out(names) != FALSE:
+                yield Piece(edges, names)
+                continue
+            links = [each[:2] for each in edges]
+            for block in split_at_poles(links, [each.source for each in feeders]):
+                yield Piece([edges[index] for index in block], names)
+
+    def flows(self, pieces: Sequence[Piece], question: Question) -> list[Flows]:
         """The flows through the loads in each half-wave; without AC there is only one."""
         solver = FlowSolver(self._branches, self._switches, self.tables, question)
-        loads = set(self.wiring.loads.values())
         half_waves = []
-        for blocks in self._half_waves:
+        for half in range(len(self.feeders)):
             flows: Flows = {}
-            for regimes in blocks:
-                cases = [(case, solver.flows(network)) for case, network in regimes]
+            for piece in pieces:
+                cases = [(case, solver.flows(it)) for case, it in self._regimes_of(piece, half)]
                 flows |= merged(self.tables, cases)
-            half_waves.append(solver.divider.spread(flows, loads))
+            half_waves.append(solver.divider.spread(flows, self.wiring.load_branches))
         return half_waves
 
-    def _regimes(
-        self, edges: Sequence[Edge], feeders: Sequence[Feeder], outages: Mapping[str, Outage]
-    ) -> _Regimes:
-        if not any(edge.branch.loads for edge in edges):
-            return []
-        self.budget.turn_to(sum(edge.branch.loads for edge in edges))
+    def _regimes_of(self, piece: Piece, half: int) -> list[_Regime]:
+        if (piece, half) not in self._regimes:
+            self.budget.turn_to(piece.loads)
+            if (piece.supplies, half) not in self._supply_cases:
+                found = list(self._cases_of(piece.supplies, half))
+                self._supply_cases[piece.supplies, half] = found
+            regimes = []
+            for case, supplied in self._supply_cases[piece.supplies, half]:
+                edges = [*piece.edges, *supplied.edges] if supplied.poles else []
+                if (network := self._under(case, replace(supplied, edges=edges))) is not None:
+                    regimes.append((case, network))
+            self._regimes[piece, half] = regimes
+        return self._regimes[piece, half]
+
+    def _cases_of(self, supplies: Sequence[str], half: int) -> Iterator[_Regime]:
+        """Each has the poles of the live supplies, and a wire across each that contacts short."""
         partial: list[tuple[Lit, list[Source], list[Edge]]] = [(TRUE, [], [])]
-        for feeder in feeders:
-            states = list(self._states(feeder, outages[feeder.supply.name], len(feeders) == 1))
+        for name in supplies:
+            outage = self.outages[half][name]
+            if outage.doubt:
+                raise TooComplex(outage.doubt)
+            states = list(self._states(self.feeders[half][name], outage, len(supplies) == 1))
             if len(states) > 1:
                 self.budget.spend(_STEPS_PER_REGIME * len(partial))
             partial = [
@@ -80,14 +135,9 @@ class Energised:
                 if (both := self._gates.both(case, state)) == state
                 or self._positions.possible(both)
             ]
-        regimes = []
         for case, sources, wires in partial:
-            poles = poles_of(sources)
-            if poles is not None:
-                network = self._under(case, Subnetwork([*edges, *wires] if poles else [], poles))
-                if network is not None:
-                    regimes.append((case, network))
-        return regimes
+            if (poles := poles_of(sources)) is not None:
+                yield case, Subnetwork(wires, poles)
 
     def _under(self, case: Lit, network: Subnetwork) -> Subnetwork | None:
         # Only a supply that a fault took out tells anything useful about the contacts.
@@ -100,13 +150,13 @@ class Energised:
     ) -> Iterator[tuple[Lit, list[Source], list[Edge]]]:
         """Alive, open, or shorted by contacts: then its bus is tied down, which is far simpler."""
         gates = self._gates
-        out = gates.either(outage.dead, feeder.cut)
+        out = gates.either(outage.dead.possibly, feeder.cut)
         yield negate(out), [feeder.source], []
         if alone:
             states: list[tuple[Lit, list[Edge]]] = [(out, [])]
         else:
             wire = Edge(feeder.source.plus, feeder.source.minus, self._branches.switch(TRUE))
-            dead, tied = gates.both(outage.dead, negate(feeder.cut)), outage.poles_wired
+            dead, tied = gates.both(outage.dead.possibly, negate(feeder.cut)), outage.poles_wired
             states = [
                 (feeder.cut, []),
                 (gates.both(dead, tied), [wire]),

@@ -7,17 +7,18 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import permutations
+from itertools import permutations, product
 from typing import NamedTuple
 
 from rpbcheck.circuit.graphs import blocks
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.electric.branches import DIODE, WIRE, Edge
-from rpbcheck.electric.budget import Budget
+from rpbcheck.electric.budget import Budget, TooComplex
 from rpbcheck.electric.mesh import Arc, Mesh, arcs_of, clusters
 from rpbcheck.electric.networks import Source
 from rpbcheck.electric.positions import Positions
 from rpbcheck.language import tr
+from rpbcheck.logic.bounds import UNKNOWN, Bounds
 from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
 
 
@@ -27,10 +28,18 @@ class Feeder(NamedTuple):
     cut: Lit
     """A fault takes it out."""
 
+    def rise(self, direction: int, is_highest: bool) -> Fraction:
+        """From minus to plus or the reverse, at one end of its range."""
+        volts = direction * self.source.volts
+        ends = volts, volts * (self.supply.high or self.supply.volts) / self.supply.volts
+        return max(ends) if is_highest else min(ends)
+
 
 class Outage(NamedTuple):
-    dead: Lit = FALSE
-    poles_wired: Lit = FALSE
+    dead: Bounds
+    poles_wired: Lit
+    doubt: str = ""
+    """Why it is not known exactly when the supply is dead."""
 
 
 class _Step(NamedTuple):
@@ -69,21 +78,45 @@ class Shorts:
 
     def outages(self, edges: Sequence[Edge], feeders: Sequence[Feeder]) -> dict[str, Outage]:
         ideal = [edge for edge in edges if edge.branch.forward.ideal or edge.branch.backward.ideal]
-        outages = {}
+        outages: dict[str, Outage] = {}
         for block, own in fed_blocks(ideal, feeders):
             self._budget.turn_to(
                 [(tr("supply {name}", name=it.supply.name), it.supply.location) for it in own]
             )
-            closed: defaultdict[str, list[Lit]] = defaultdict(list)
-            for supplies, needs in self._loops(block, own):
-                for name in supplies:
-                    closed[name].append(self._gates.all_of(needs))
-            for supply, (plus, minus, _), _ in own:
-                outages[supply.name] = Outage(
-                    self._if_possible(self._gates.any_of(closed[supply.name])),
-                    self._if_possible(self._path(arcs_of(block, WIRE), plus, minus)),
-                )
+            self._budget.renew()
+            try:
+                outages |= self._outages_in(block, own)
+            except TooComplex as error:
+                outages |= {it.supply.name: Outage(UNKNOWN, FALSE, error.reason) for it in own}
+        self._budget.renew()
         return outages
+
+    def _outages_in(self, edges: Sequence[Edge], feeders: Sequence[Feeder]) -> dict[str, Outage]:
+        """Each loop is tried at the ends of the ranges that drive it most, and least."""
+        surely = possibly = self._dead(edges, feeders, is_highest=True)
+        ranged = [each.supply.name for each in feeders if each.supply.high]
+        if ranged and len(feeders) > 1:
+            surely = self._dead(edges, feeders, is_highest=False)
+        doubt = ""
+        if surely != possibly:
+            doubt = tr("it depends on the voltage of {name} whether supplies fight", name=ranged[0])
+        return {
+            supply.name: Outage(
+                Bounds(surely[supply.name], possibly[supply.name]),
+                self._if_possible(self._path(arcs_of(edges, WIRE), plus, minus)),
+                doubt,
+            )
+            for supply, (plus, minus, _), _ in feeders
+        }
+
+    def _dead(
+        self, edges: Sequence[Edge], feeders: Sequence[Feeder], *, is_highest: bool
+    ) -> dict[str, Lit]:
+        closed: dict[str, list[Lit]] = {each.supply.name: [] for each in feeders}
+        for supplies, needs in self._loops(edges, feeders, is_highest):
+            for name in supplies:
+                closed[name].append(self._gates.all_of(needs))
+        return {name: self._if_possible(self._gates.any_of(it)) for name, it in closed.items()}
 
     def _if_possible(self, literal: Lit) -> Lit:
         return literal if self._positions.possible(literal) else FALSE
@@ -91,7 +124,9 @@ class Shorts:
     def _path(self, arcs: Sequence[Arc], start: int, end: int) -> Lit:
         return Mesh(self._gates, self._budget, arcs, (start, end)).between(start, end)
 
-    def _loops(self, edges: Sequence[Edge], feeders: Sequence[Feeder]) -> Iterator[_Loop]:
+    def _loops(
+        self, edges: Sequence[Edge], feeders: Sequence[Feeder], is_highest: bool
+    ) -> Iterator[_Loop]:
         wires = arcs_of(edges, WIRE)
 
         @cache
@@ -101,22 +136,36 @@ class Shorts:
 
         shared = set.intersection(*({each.source.plus, each.source.minus} for each in feeders))
         if shared:
-            return self._loops_through(min(shared), edges, feeders, wired)
-        return self._any_loops(edges, feeders, wired)
+            return self._loops_through(min(shared), edges, feeders, wired, is_highest)
+        return self._any_loops(edges, feeders, wired, is_highest)
 
     def _loops_through(
-        self, common: int, edges: Sequence[Edge], feeders: Sequence[Feeder], wired: _Wired
+        self,
+        common: int,
+        edges: Sequence[Edge],
+        feeders: Sequence[Feeder],
+        wired: _Wired,
+        is_highest: bool,
     ) -> Iterator[_Loop]:
         """With a pole in common, a loop is one or two supplies and a single path."""
         arcs = arcs_of(edges, DIODE)
-        outward = []
-        for supply, (plus, minus, volts), cut in feeders:
-            if volts:
-                high, low = (plus, minus) if volts > 0 else (minus, plus)
-                yield [supply.name], [negate(cut), self._path(arcs, high, low)]
-            pole, rise = (plus, volts) if minus == common else (minus, -volts)
-            outward.append(_Step(common, pole, negate(cut), rise, supply.name))
-        unequal = [pair for pair in permutations(outward, 2) if pair[0].rise > pair[1].rise]
+        outward, inward = [], []
+        for feeder in feeders:
+            supply, (plus, minus, volts), cut = feeder
+            high, low = (plus, minus) if volts > 0 else (minus, plus)
+            yield [supply.name], [negate(cut), self._path(arcs, high, low)]
+            pole, way = (plus, 1) if minus == common else (minus, -1)
+            outward.append(
+                _Step(common, pole, negate(cut), feeder.rise(way, is_highest), supply.name)
+            )
+            inward.append(
+                _Step(pole, common, negate(cut), feeder.rise(-way, is_highest), supply.name)
+            )
+        unequal = [
+            (higher, lower)
+            for higher, lower in product(outward, inward)
+            if higher.supply != lower.supply and higher.rise + lower.rise > 0
+        ]
         if not unequal:
             return
         tied = wired(common)
@@ -127,21 +176,19 @@ class Shorts:
             if common not in (start, end)
         ]
         for higher, lower in unequal:
-            path = self._path(aside, higher.end, lower.end)
+            path = self._path(aside, higher.end, lower.start)
             apart = negate(tied.get(higher.end, FALSE))
             yield [higher.supply, lower.supply], [higher.passable, lower.passable, path, apart]
 
     def _any_loops(
-        self, edges: Sequence[Edge], feeders: Sequence[Feeder], wired: _Wired
+        self, edges: Sequence[Edge], feeders: Sequence[Feeder], wired: _Wired, is_highest: bool
     ) -> Iterator[_Loop]:
         """Each loop is found once, from the first supply on it."""
-        supplies = [
-            (
-                _Step(minus, plus, negate(cut), volts, supply.name),
-                _Step(plus, minus, negate(cut), -volts, supply.name),
-            )
-            for supply, (plus, minus, volts), cut in feeders
-        ]
+        supplies = []
+        for feeder in feeders:
+            name, (plus, minus, _), works = feeder.supply.name, feeder.source, negate(feeder.cut)
+            forward = _Step(minus, plus, works, feeder.rise(1, is_highest), name)
+            supplies.append((forward, _Step(plus, minus, works, feeder.rise(-1, is_highest), name)))
         diodes = self._diode_steps(edges, {step.end for pair in supplies for step in pair})
         for index, firsts in enumerate(supplies):
             later = [step for pair in supplies[index + 1 :] for step in pair]

@@ -30,7 +30,9 @@ class Wiring:
         self._loads: list[Load] = []
         self.loads: dict[Winding, Branch] = {}
         self.diodes = 0
-        self.edges = reduced(branches, self._edges(), poles)
+        self.elements = list(self._edges())
+        self.edges = reduced(branches, self.elements, poles)
+        self.load_branches = set(self.loads.values())
 
     def sources(self, half_wave: int) -> dict[str, Source]:
         return {

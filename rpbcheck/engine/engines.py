@@ -169,6 +169,10 @@ class Localised:
             attempt.localisation = None
         return Turn({goal: united(attempt.proved)})
 
+    def unfinished(self) -> dict[int, Invariant]:
+        attempts = self._attempts.items()
+        return {goal: it.localisation.so_far() for goal, it in attempts if it.localisation}
+
     def _make_room(self) -> None:
         """The goals that have waited longest give up their samples."""
         room = tuning.MOST_KEPT_WORDS

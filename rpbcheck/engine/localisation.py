@@ -71,6 +71,11 @@ class Localisation:
         self._hints = self._hints or (self._prover.cubes(True) if self._prover else [])
         self._explorer, self._prover, self._is_current = None, None, False
 
+    def so_far(self) -> Invariant:
+        """Its lemmas and its components, from which another search can go on."""
+        lemmas = self._hints or (self._prover.cubes(True) if self._prover else [])
+        return Invariant(tuple(map(self._system.cube, lemmas)), guarded=frozenset(self.inside))
+
     def lemma_count(self) -> int:
         return len(self._prover.cubes(True)) if self._prover else 0
 

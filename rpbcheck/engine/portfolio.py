@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from rpbcheck.engine import tuning
-from rpbcheck.engine.engines import ENGINES, Engine, Turn
+from rpbcheck.engine.engines import ENGINES, Engine, Localised, Turn
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.model.evidence import Invariant, Path, united
@@ -62,6 +62,11 @@ class Portfolio:
     def start_from(self, goal: int, hint: Invariant) -> None:
         """The engines leave what they have for it."""
         self.problem.goals[goal].hints.append(hint)
+
+    def unfinished(self) -> dict[int, Invariant]:
+        """For each goal that is being proved, the lemmas and the components so far."""
+        engine = self._engines.get("localised")
+        return engine.unfinished() if isinstance(engine, Localised) else {}
 
     def retime(self, goal: int, moves: Sequence[Sequence[int]]) -> Path | None:
         """A run to the goal by these moves, each given by its alternatives, at any times."""

@@ -1,15 +1,21 @@
-"""Conditions as gates, with the clocks and memories that the past-time operators need."""
+"""Conditions as gates, with the clocks and memories that the past-time operators need.
+
+An effect of the wiring may be known only within bounds. So a condition has two translations: an
+upper one, which is true whenever the condition is, and a lower one, which is true only then. `not`
+swaps the two. They are the same gates where all that the condition reads is exact.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.effects import SHORT, Effect
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text
-from rpbcheck.electric import Feeds, TooComplex
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.system import Clock, Limit, Memory, Model
+from rpbcheck.model.wiring import ModelWiring
 
 
 class Value(NamedTuple):
@@ -28,54 +34,75 @@ def steady(literal: Lit) -> Value:
 
 class ConditionTranslator:
     def __init__(
-        self, circuit: Circuit, model: Model, feeds: Feeds, at: Callable[[str, str], Lit]
+        self,
+        circuit: Circuit,
+        model: Model,
+        wiring: ModelWiring,
+        at: Callable[[str, str], Lit],
+        surely_settled: Callable[[], Lit],
     ) -> None:
         self._circuit = circuit
         self._model = model
         self._gates = model.gates
-        self._feeds = feeds
+        self._wiring = wiring
         self._at = at
-        self._defined: dict[str, Value] = {}
+        self._surely_settled = surely_settled
+        self._values: dict[tuple[int, bool], tuple[c.Condition, Value]] = {}
         self._clocks: dict[Value, int] = {}
-        self._remembered: dict[tuple[Value, ...], Value] = {}
+        self._remembered: dict[tuple[str, Value, Value], Value] = {}
 
-    def value(self, condition: c.Condition) -> Value:
-        operands = [self.value(operand) for operand in c.operands_of(condition)]
+    def upper(self, condition: c.Condition) -> Value:
+        return self._value(condition, True)
+
+    def lower(self, condition: c.Condition) -> Value:
+        return self._value(condition, False)
+
+    def _value(self, condition: c.Condition, is_upper: bool) -> Value:
+        # The condition is kept with its value, so that its id is not used again.
+        key = id(condition), is_upper
+        if key not in self._values:
+            self._values[key] = condition, self._translated(condition, is_upper)
+        return self._values[key][1]
+
+    def _translated(self, condition: c.Condition, is_upper: bool) -> Value:
+        def same(operand: c.Condition) -> Value:
+            return self._value(operand, is_upper)
+
+        def contrary(operand: c.Condition) -> Value:
+            return self._value(operand, not is_upper).negated()
+
+        bound = self._wiring.possibly if is_upper else self._wiring.surely
         match condition:
             case c.Truth(truth):
                 return steady(TRUE if truth else FALSE)
             case c.At(part, position):
                 return steady(self._at(part, position))
             case c.Current(load, winding):
-                if load in self._feeds.unknown:
-                    raise TooComplex(f"the contacts alone do not decide whether {load} has current")
-                return steady(self._feeds.current.get((load, winding), FALSE))
+                return steady(bound(Effect("current", load, winding)))
             case c.Settled():
-                return steady(self._model.settled)
+                return steady(self._model.settled if is_upper else self._surely_settled())
             case c.Short():
-                return steady(self._feeds.short)
+                return steady(bound(SHORT))
             case c.Named(name):
-                if name not in self._defined:
-                    self._defined[name] = self.value(self._circuit.defines[name])
-                return self._defined[name]
-            case c.Not():
-                return operands[0].negated()
-            case c.And():
-                return self.all_of(*operands)
-            case c.Or():
-                return self._any_of(*operands)
-            case c.Implies():
-                return self._any_of(operands[0].negated(), operands[1])
+                return same(self._circuit.defines[name])
+            case c.Not(operand):
+                return contrary(operand)
+            case c.And(operands):
+                return self.all_of(*[same(each) for each in operands])
+            case c.Or(operands):
+                return self._any_of(*[same(each) for each in operands])
+            case c.Implies(premise, conclusion):
+                return self._any_of(contrary(premise), same(conclusion))
             case c.For(operand, duration):
-                return self._held(operands[0], duration, self._text(operand))
-            case c.Since():
-                return self._since(operands[0], operands[1], self._text(condition))
-            case c.Once():
-                return self._since(steady(TRUE), operands[0], self._text(condition))
-            case c.Rises():
-                return self._rises(operands[0], self._text(condition))
-            case c.Falls():
-                return self._rises(operands[0].negated(), self._text(condition))
+                return self._held(same(operand), duration, self._text(operand))
+            case c.Since(kept, trigger):
+                return self._since(same(kept), same(trigger), self._text(condition))
+            case c.Once(operand):
+                return self._since(steady(TRUE), same(operand), self._text(condition))
+            case c.Rises(operand):
+                return self._change(contrary(operand), same(operand), self._text(condition))
+            case c.Falls(operand):
+                return self._change(same(operand), contrary(operand), self._text(condition))
 
     def all_of(self, *values: Value) -> Value:
         now = self._gates.all_of([value.now for value in values])
@@ -113,7 +140,8 @@ class ConditionTranslator:
         return Value(now, self._gates.both(now, operand.on))
 
     def _since(self, kept: Value, trigger: Value, name: str) -> Value:
-        if (kept, trigger) not in self._remembered:
+        key = "since", kept, trigger
+        if key not in self._remembered:
             gates = self._gates
             before = gates.variable()
             now = gates.either(trigger.now, gates.both(kept.now, before))
@@ -121,17 +149,19 @@ class ConditionTranslator:
             if kept.now == kept.on and trigger.now == trigger.on:
                 on = now
             self._remember(Memory(name, before, now, on, now, trigger.now, kept.now))
-            self._remembered[kept, trigger] = Value(now, on)
-        return self._remembered[kept, trigger]
+            self._remembered[key] = Value(now, on)
+        return self._remembered[key]
 
-    def _rises(self, operand: Value, name: str) -> Value:
-        if (operand,) not in self._remembered:
-            was_false = self._gates.variable()
-            now = self._gates.both(operand.now, was_false)
-            self._remember(Memory(name, was_false, *operand.negated(), now, FALSE, operand.now))
+    def _change(self, before: Value, after: Value, name: str) -> Value:
+        """True at the instant when one condition held in the last state, and the other holds now."""
+        key = "change", before, after
+        if key not in self._remembered:
+            held_before = self._gates.variable()
+            now = self._gates.both(after.now, held_before)
+            self._remember(Memory(name, held_before, *before, now, FALSE, after.now))
             self._model.pulses.append(now)
-            self._remembered[operand,] = Value(now, FALSE)
-        return self._remembered[operand,]
+            self._remembered[key] = Value(now, FALSE)
+        return self._remembered[key]
 
     def _remember(self, memory: Memory) -> None:
         self._model.memory_of[memory.variable >> 1] = len(self._model.memories)

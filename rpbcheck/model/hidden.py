@@ -2,7 +2,8 @@
 
 A band's position also tells how it was entered. Having come in from below at some class of speed,
 the voltage needs that class's least time to go out at the top, unless faster contacts are met. It
-may turn back at any time. The position "?" claims nothing.
+may turn back at any time. The position "?" claims nothing. Where the starting voltage is a range,
+the first position stands for that range, and is left at once for any band in it.
 """
 
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from rpbcheck.electric.analogue import Band, Store
 from rpbcheck.logic.gates import TRUE, Gates, Lit
 
 _WAYS = ("rising", "falling")
+_START = "start"
 _AT_ONCE = TimeRange(Fraction(0), Fraction(0))
 
 
@@ -34,13 +36,19 @@ def _name(band: Band, way: int | None = None, speed: int = 0) -> str:
     return f"{float(band.low):.9g}..{float(band.high):.9g}V {how}"
 
 
-def _positions_of(band: Band) -> dict[str, tuple[int | None, int]]:
+def _positions_of(band: Band, store: Store) -> dict[str, tuple[int | None, int]]:
     found: dict[str, tuple[int | None, int]] = {
         _name(band, way, speed): (way, speed)
         for way in (0, 1)
         for speed in range(max(len(band.ways[way]), 1))
     }
-    return found | ({_name(band): (None, 0)} if any(each[1:] for each in band.ways) else {})
+    if any(each[1:] for each in band.ways) or _may_start_in(band, store):
+        found[_name(band)] = None, 0
+    return found
+
+
+def _may_start_in(band: Band, store: Store) -> bool:
+    return store.has_uncertain_start and band.low < store.start[1] and store.start[0] < band.high
 
 
 def places_of(store: Store) -> list[list[str]]:
@@ -50,28 +58,33 @@ def places_of(store: Store) -> list[list[str]]:
             [f"{float(it.low):.9g}..{float(it.high):.9g}V {n}"] for n, it in enumerate(store.rests)
         )
         return [[_name(store.bands[0])], *rests]
-    return [list(_positions_of(band)) for band in store.bands]
+    rows = [list(_positions_of(band, store)) for band in store.bands]
+    return [*rows, [_START]] if store.has_uncertain_start else rows
 
 
 def start_of(store: Store) -> str:
     """It starts on the edge of a band, as if it had just come in."""
     if not store.bands[1:]:
         return _name(store.bands[0])
-    for band in store.bands:
-        if band.low == store.start:
-            return _name(band, 0)
-    return _name(store.bands[-1], 1)
+    if store.has_uncertain_start:
+        return _START
+    if store.start[0] == store.bands[-1].high:
+        return _name(store.bands[-1], 1)
+    (band,) = (each for each in store.bands if each.low == store.start[0])
+    return _name(band, 0)
 
 
 def moves_of(gates: Gates, store: Store) -> Iterator[HiddenMove]:
     places = places_of(store)
-    for (name,), rest in zip(places[len(store.bands) :], store.rests, strict=True):
+    for (name,), rest in zip(places[len(store.bands) :], store.rests, strict=False):
         times, left = TimeRange(rest.after_ms, rest.after_ms), rest.stays ^ 1
         yield HiddenMove(places[0][0], name, times, TRUE, rest.when, rest.when)
         yield HiddenMove(name, places[0][0], _AT_ONCE, left, left)
     for number, band in enumerate(store.bands):
         among = tuple(places[number])
-        for source, (entered, speed) in _positions_of(band).items():
+        if _may_start_in(band, store):
+            yield HiddenMove(_START, _name(band), _AT_ONCE, TRUE)
+        for source, (entered, speed) in _positions_of(band, store).items():
             for way, crossings in enumerate(band.ways):
                 if not crossings:
                     continue

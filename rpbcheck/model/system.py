@@ -9,14 +9,16 @@ the value now, and the value "on", in the open interval of a wait that starts no
 Times are whole ticks.
 """
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any, Literal, cast
+from typing import Any, Literal, NamedTuple, cast
 
+from rpbcheck.circuit.effects import Claim
 from rpbcheck.circuit.figures import Box, Range
 from rpbcheck.electric import Drive
+from rpbcheck.electric.analogue import Store
 from rpbcheck.logic.gates import FALSE, Gates, Lit
 
 Kind = Literal["armature", "input", "process", "fault", "hidden"]
@@ -112,18 +114,29 @@ class Constraint:
     holds_on: Lit
 
 
+class StoreModel(NamedTuple):
+    """A capacitor's hidden component, within one cell."""
+
+    component: int
+    cell: int
+    store: Store
+    volts: Mapping[str, Range]
+    """In each position."""
+
+
 @dataclass(frozen=True, slots=True)
 class Model:
     gates: Gates
     ticks_per_ms: int
     settled: Lit
     """A variable, true exactly when no component is restless, so that a proof can use a part."""
-    short: Lit = FALSE
-    is_exact: bool = True
-    """Otherwise it has all the circuit's runs, and more."""
+    runs: Literal["exact", "more", "fewer"] = "exact"
+    """How they compare with the circuit's. With "fewer", it may have some others too."""
+    omitted_faults: frozenset[str] = frozenset()
+    """They never occur in this model. `runs` speaks of the circuit without them."""
     cells: list[Box] = field(default_factory=list)
-    bands: dict[str, tuple[str, dict[str, Range]]] = field(default_factory=dict)
-    """For a capacitor's hidden component, that capacitor and the voltages of each position."""
+    in_cell: list[Lit] = field(default_factory=list)
+    stores: list[StoreModel] = field(default_factory=list)
     components: list[Component] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
     clocks: list[Clock] = field(default_factory=list)
@@ -135,14 +148,24 @@ class Model:
     """The conditions to be reached, or shown out of reach."""
     drives: dict[tuple[str, str], Drive] = field(default_factory=dict)
     """By relay and the position to reach."""
-    currents: dict[tuple[str, int], Lit] = field(default_factory=dict)
-    """By load and winding, for all but diodes."""
+    claims: dict[Claim, Lit] = field(default_factory=dict)
+    """All that the model takes from the wiring: each claim is true whenever its condition is."""
+    inexact: frozenset[Claim] = frozenset()
+    """The claims that may be true at other times too."""
+    solved_exactly: frozenset[str] = frozenset()
+    """The loads whose claims come from the exact solve alone. The empty name stands for a short."""
+    unsolved: dict[str, str] = field(default_factory=dict)
+    """The loads that only paths and learned facts bound, each with the reason."""
     wiring_conditions: set[int] = field(default_factory=set)
     """The nodes that the electrical solve gave."""
     component_of: dict[int, int] = field(default_factory=dict)
     """This and the next two say what each variable's node belongs to."""
     memory_of: dict[int, int] = field(default_factory=dict)
     mark_of: dict[int, Limit] = field(default_factory=dict)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.runs == "exact"
 
     def read_only(self) -> "Model":
         """A copy that shares nothing that can change, and cannot be changed itself."""

@@ -1,36 +1,40 @@
 """From a circuit to its model: relays, inputs, processes and faults all become moves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from math import lcm
 from typing import Any, Protocol
 
-from rpbcheck import electric
 from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import ANY_TIME, Fault, Input, Process, Relay, TimeRange
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.electric.analogue import Approximation, Precision, Store
+from rpbcheck.electric.analogue import Precision, Solution
 from rpbcheck.electric.analogue.bands import TICKS_PER_MS
+from rpbcheck.electric.approximation import Approximation
+from rpbcheck.electric.drives import Drive, aims_of
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model import hidden
 from rpbcheck.model.conditions import ConditionTranslator, Value, steady
-from rpbcheck.model.system import Component, Constraint, Kind, Limit, Model, Move
+from rpbcheck.model.learned import Learned
+from rpbcheck.model.system import Component, Constraint, Kind, Limit, Model, Move, StoreModel
+from rpbcheck.model.wiring import ModelWiring
 
 _ALWAYS = steady(TRUE)
+_OPPOSITE = {"up": "down", "down": "up", "n": "r", "r": "n"}
 _IN_TRANSIT_TO = {"up": "rising", "down": "falling", "n": "to_n", "r": "to_r"}
 
 
 CELL = "the ranges"
-UNHURRIED = Precision(is_hasty=False, has_bands=False)
+COARSE = Precision(has_bands=False)
 
 
-def _name_of(store: Store) -> str:
-    """With a space, so that no part can bear it."""
-    return f"{store.capacitor} in cell {store.cell}"
+def _throws_of(relay: Relay) -> list[tuple[str, str]]:
+    return [(_OPPOSITE[aim], aim) for aim in aims_of(relay)]
 
 
 class Translatable(Protocol):
@@ -38,42 +42,39 @@ class Translatable(Protocol):
 
 
 def translate(
-    circuit: Circuit, goals: Sequence[Condition | Translatable], precision: Precision = UNHURRIED
+    circuit: Circuit,
+    goals: Sequence[Condition | Translatable],
+    precision: Precision = COARSE,
+    learned: Learned | None = None,
 ) -> Model:
-    """Raises `electric.TooComplex` when the wiring cannot be solved."""
-    return Translation(circuit, goals, precision).model
+    """Only a goal that is no condition can raise `electric.TooComplex`."""
+    return Translation(circuit, goals, precision, learned or Learned()).model
 
 
 class Translation:
     def __init__(
-        self, circuit: Circuit, goals: Sequence[Condition | Translatable], precision: Precision
+        self,
+        circuit: Circuit,
+        goals: Sequence[Condition | Translatable],
+        precision: Precision,
+        learned: Learned,
     ) -> None:
         self.circuit, self.goals = circuit, goals
         self.shared: dict[type, Any] = {}
         """What the goals of one type have worked out for all of them."""
-        stated = [goal for goal in goals if isinstance(goal, Condition)]
-        self._gates = gates = Gates()
-        ticks_per_ms = lcm(*{time.denominator for time in times_in(circuit, stated)})
-        ticks_per_ms = lcm(ticks_per_ms, TICKS_PER_MS if banks_of(circuit) else 1)
-        self.model = model = Model(gates, ticks_per_ms, gates.variable())
-        self._owner: dict[tuple[str, str], int] = {}
-        self._declare_components()
-        solution = Approximation(circuit, gates, self.at, precision)
-        self.feeds = self._solved(solution)
-        feeds = self.feeds
-        diodes = {name for name, device in circuit.devices.items() if device.kind == "diode"}
-        currents = {each: feeds.current[each] for each in feeds.current if each[0] not in diodes}
-        self.model = model = replace(
-            model,
-            is_exact=feeds.is_exact,
-            short=feeds.short,
-            drives=dict(feeds.drives),
-            currents=currents,
+        solution = self._begin(precision, learned.unsolved)
+        if solution.unsolved.keys() != learned.unsolved.keys():
+            # The attempts that failed have left many gates behind.
+            solution = self._begin(precision, solution.unsolved)
+        model, gates = self.model, self._gates
+        self._declare_cells(solution)
+        in_place = dict(self._declare_stores(solution))
+        self.wiring = wiring = ModelWiring(
+            gates, self.at, solution, learned, model.in_cell, in_place
         )
-        drives = [each for drive in feeds.drives.values() for each in (drive.may, drive.must)]
-        solved = (*drives, *currents.values(), feeds.short)
-        model.wiring_conditions.update(literal >> 1 for literal in solved)
-        self._conditions = ConditionTranslator(circuit, model, self.feeds, self.at)
+        self._conditions = ConditionTranslator(
+            circuit, model, wiring, self.at, self._surely_settled
+        )
         for relay in circuit.relays.values():
             self._add_relay(relay)
         for handle in circuit.inputs.values():
@@ -81,52 +82,92 @@ class Translation:
         for process in circuit.processes.values():
             self._add_process(process)
         self._add_faults()
-        self._add_hidden(solution)
+        self._add_hidden()
         for name, assumption in circuit.assumptions.items():
-            value = self._conditions.value(assumption.condition)
+            value = self._conditions.upper(assumption.condition)
             model.constraints.append(Constraint(name, value.now, value.on))
         for goal in goals:
             if isinstance(goal, Condition):
-                model.goals.append(self._conditions.value(goal).now)
+                model.goals.append(self._conditions.upper(goal).now)
             else:
                 model.goals.append(goal.literal(self))
         # Until the cell is chosen, which takes no time, no state means anything.
         model.goals[:] = [gates.both(each, self._chosen) for each in model.goals]
+        self._finish(solution, precision)
 
-    def _solved(self, solution: Approximation) -> electric.Feeds:
-        self._chosen, self._in_cell = TRUE, [TRUE]
-        if solution.cells[1:]:
-            names = [str(number) for number in range(len(solution.cells))]
-            self._declare("hidden", CELL, CELL, ["none", *names], "none")
-            self._chosen, self._in_cell = (
-                self.at(CELL, "none") ^ 1,
-                [self.at(CELL, n) for n in names],
-            )
-        in_band = {}
-        for key, store in solution.stores.items():
-            name, rows = _name_of(store), hidden.places_of(store)
-            self._declare(
-                "hidden", name, name, [it for row in rows for it in row], hidden.start_of(store)
-            )
-            in_band[key] = [self._gates.any_of(self.at(name, it) for it in row) for row in rows]
-            self.model.bands[name] = (
-                store.capacitor,
-                {it: ends for ends, row in zip(store.places, rows, strict=True) for it in row},
-            )
+    def _begin(self, precision: Precision, unsolved: Mapping[str, str]) -> Approximation:
+        circuit = self.circuit
+        stated = [goal for goal in self.goals if isinstance(goal, Condition)]
+        self._gates = gates = Gates()
+        ticks_per_ms = lcm(*{time.denominator for time in times_in(circuit, stated)})
+        ticks_per_ms = lcm(ticks_per_ms, TICKS_PER_MS if banks_of(circuit) else 1)
+        self.model = Model(gates, ticks_per_ms, gates.variable())
+        self._owner: dict[tuple[str, str], int] = {}
+        self._declare_components()
+        return Approximation(circuit, gates, self.at, precision, unsolved)
+
+    def _finish(self, solution: Approximation, precision: Precision) -> None:
+        model, claims, inexact = self.model, self.wiring.claims, self.wiring.inexact()
+        model.wiring_conditions.update(literal >> 1 for literal in claims.values())
+        effects = {each.effect.load: each.effect for each in claims}
+        has_hidden = any(each.kind == "hidden" for each in model.components)
+        self.model = replace(
+            model,
+            runs="fewer" if precision.guard else "more" if inexact or has_hidden else "exact",
+            claims=claims,
+            inexact=inexact,
+            solved_exactly=frozenset(filter(solution.is_solved_exactly, effects)),
+            unsolved=solution.reasons(),
+        )
+
+    def _declare_cells(self, solution: Approximation) -> None:
         self.model.cells.extend(solution.cells)
-        return solution.feeds(self._in_cell, in_band)
+        if len(solution.cells) == 1:
+            self._chosen = TRUE
+            self.model.in_cell.append(TRUE)
+            return
+        names = [str(number) for number in range(len(solution.cells))]
+        self._declare("hidden", CELL, CELL, ["none", *names], "none")
+        self._chosen = negate(self.at(CELL, "none"))
+        self.model.in_cell.extend(self.at(CELL, name) for name in names)
 
-    def _add_hidden(self, solution: Approximation) -> None:
-        for number in range(len(solution.cells)) if solution.cells[1:] else ():
-            self._add_move(CELL, "none", str(number), "choice", TimeRange(high=Fraction(0)))
-        for store in solution.stores.values():
-            here = self._in_cell[store.cell]
+    def _declare_stores(self, solution: Approximation) -> Iterator[tuple[Solution, list[Lit]]]:
+        """For each capacitor in each cell, the literals of its places."""
+        for cell, each in (it for row in solution.regions for it in enumerate(row)):
+            if store := each.store:
+                # The spaces keep the name apart from that of any part.
+                name, rows = f"{store.capacitor} in cell {cell}", hidden.places_of(store)
+                volts = {
+                    it: ends for ends, row in zip(store.places, rows, strict=True) for it in row
+                }
+                self.model.stores.append(StoreModel(len(self.model.components), cell, store, volts))
+                self._declare("hidden", name, name, list(volts), hidden.start_of(store))
+                yield each, [self._gates.any_of(self.at(name, it) for it in row) for row in rows]
+
+    def _add_hidden(self) -> None:
+        model = self.model
+        if len(model.cells) > 1:
+            for number in range(len(model.cells)):
+                self._add_move(CELL, "none", str(number), "choice", TimeRange(high=Fraction(0)))
+        for component, cell, store, _ in model.stores:
+            here, name = model.in_cell[cell], model.components[component].name
             for move in hidden.moves_of(self._gates, store):
                 allowed, must = (self._gates.both(here, it) for it in (move.allowed, move.must))
                 if allowed != FALSE or must != FALSE:
-                    may, name = steady(move.may), _name_of(store)
-                    how = (move.times, may, steady(must), allowed, move.among)
+                    how = (move.times, steady(move.may), steady(must), allowed, move.among)
                     self._add_move(name, move.source, move.target, "charge", *how)
+
+    def _surely_settled(self) -> Lit:
+        """The model is settled whenever the circuit is, but also while a relay only may be driven."""
+        restless = []
+        for relay in self.circuit.relays.values():
+            for source, target in _throws_of(relay):
+                effect = Effect("must", relay.name, target)
+                if not relay.flasher and not (relay.timer and target == "up"):
+                    driven = self.wiring.possibly(effect)
+                    if not self.wiring.bounds(effect).is_exact:
+                        restless.append(self._gates.both(self.at(relay.name, source), driven))
+        return self._gates.all_of([self.model.settled, *map(negate, restless)])
 
     def _declare_components(self) -> None:
         circuit = self.circuit
@@ -174,15 +215,13 @@ class Translation:
         return self._conditions.reached(limit)
 
     def _add_relay(self, relay: Relay) -> None:
-        if relay.has_neutral:
-            self._add_throw(relay, "down", "up")
-            self._add_throw(relay, "up", "down")
-        if relay.has_polar:
-            self._add_throw(relay, "n", "r")
-            self._add_throw(relay, "r", "n")
+        for source, target in _throws_of(relay):
+            self._add_throw(relay, source, target)
 
     def _add_throw(self, relay: Relay, source: str, target: str) -> None:
-        name, drive = relay.name, self.feeds.drives[relay.name, target]
+        name, wiring = relay.name, self.wiring
+        may, must = (Effect("may", name, target), Effect("must", name, target))
+        drive = self.model.drives[name, target] = Drive(wiring.possibly(may), wiring.surely(must))
         timing, times = ("drop", relay.drop) if target == "down" else ("pick", relay.pick)
         if target in ("n", "r") and relay.throw:
             timing, times = "throw", relay.throw
@@ -207,9 +246,9 @@ class Translation:
 
     def _add_process(self, process: Process) -> None:
         for move in process.moves:
-            when = self._conditions.value(move.when)
+            may, must = self._conditions.upper(move.when), self._conditions.lower(move.when)
             timing = f"{move.source} -> {move.target}"
-            self._add_move(process.name, move.source, move.target, timing, move.after, when, when)
+            self._add_move(process.name, move.source, move.target, timing, move.after, may, must)
 
     def _add_faults(self) -> None:
         faults, limit = self.circuit.faults, self.circuit.fault_limit
@@ -219,7 +258,7 @@ class Translation:
             self._add_fault(fault, has_room)
 
     def _add_fault(self, fault: Fault, has_room: Lit) -> None:
-        allowed = self._gates.both(has_room, self._conditions.value(fault.may_come()).now)
+        allowed = self._gates.both(has_room, self._conditions.upper(fault.may_come()).now)
         self._add_move(fault.name, "absent", "present", "onset", ANY_TIME, allowed=allowed)
         if not fault.permanent:
             self._add_move(fault.name, "present", "absent", "lasts", fault.lasts)

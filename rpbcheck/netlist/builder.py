@@ -77,7 +77,7 @@ class Builder:
         """A current that dies away never quite ends, so only a limit can tell it from none."""
         if not any(each.kind == "capacitor" for each in circuit.devices.values()):
             return
-        from rpbcheck.electric.analogue import capacitors_feeding
+        from rpbcheck.electric.approximation import capacitors_feeding
 
         for load, capacitor in capacitors_feeding(circuit).items():
             with self._notices.gathering():

@@ -29,6 +29,8 @@ class Proof:
     timings: tuple[tuple[str, str], ...]
     """Times that it uses: a part, and an attribute such as "pick" or "hold", or "a -> b"."""
     named: NamedInvariant = field(default_factory=NamedInvariant, compare=False, repr=False)
+    trusted_loads: tuple[str, ...] = field(default=(), compare=False)
+    """Those for which it believes the exact electrical solve, as the checker's solver gave up."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

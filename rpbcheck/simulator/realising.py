@@ -25,15 +25,18 @@ _GRID = 1000
 Sought = Condition | Callable[[Simulator], bool]
 
 
-def realised(circuit: Circuit, candidate: Run, goal: Sought, box: Box) -> Run | None:
-    """Its moves are made as soon as they can be, at the ends of the ranges and at other paces."""
+def realised(
+    circuit: Circuit, candidate: Run, goal: Sought, box: Box, *, at_other_paces: bool
+) -> Run | None:
+    """Its moves are made as soon as they can be, at the ends of the ranges and in their middle."""
     random = Random(0)
     corners = list(_corners(box, random))
     times = [Fraction(0), *(each.time_ms for each in candidate.steps), candidate.end_ms]
     gaps = [later - earlier for earlier, later in pairwise(times)]
     outside = {*circuit.inputs, *circuit.faults}
     free = [place for place, each in enumerate(candidate.steps) if each.name in outside]
-    for number in range((_ATTEMPTS if free else _ATTEMPTS // 6) + len(corners)):
+    other_paces = _ATTEMPTS if free else _ATTEMPTS // 6
+    for number in range(len(corners) + (other_paces if at_other_paces else 0)):
         values = corners[number % len(corners)]
         paced = gaps if number < len(corners) else [it * random.choice(_STRETCHES) for it in gaps]
         if number >= len(corners) and number % 2:
@@ -69,7 +72,9 @@ class _Attempt:
 
     def follow(self, candidate: Run, gaps: Iterable[Fraction]) -> Run | None:
         simulator, planned = self._simulator, Fraction(0)
+        # The candidate may leave out the moves of relays that its model did not know to be driven.
         self._most_steps = len(candidate.steps) * 3 // 2 + _MOST_EVENTS // 4
+        self._most_steps += len(simulator.circuit.relays)
         try:
             self._look()
             for step, gap in zip((*candidate.steps, None), gaps, strict=True):

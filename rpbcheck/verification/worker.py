@@ -1,6 +1,6 @@
 """Works on a circuit's questions, a slice at a time, and checks evidence before it answers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -9,10 +9,11 @@ from random import Random
 from time import perf_counter
 
 from rpbcheck import simulator
-from rpbcheck.check.approximation import objection
+from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.check.checker import Checker
 from rpbcheck.check.runs import Goal, check_run, met_along
 from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.figures import Box
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
 from rpbcheck.electric.analogue import Precision
@@ -24,13 +25,13 @@ from rpbcheck.engine.shrinking import shrink
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.language import marked, tr
 from rpbcheck.model.evidence import Invariant, Path, run_of, united
-from rpbcheck.model.translate import translate
 from rpbcheck.results.named_invariant import NamedInvariant
-from rpbcheck.results.verdicts import EvidenceError, Headway, Hint, Proof
+from rpbcheck.results.verdicts import EvidenceError, Headway, Hint
 from rpbcheck.simulator.realising import realised
 from rpbcheck.simulator.rerun import without_needless_faults
 from rpbcheck.verification.emptiness.stalls import Oscillation, Stall
 from rpbcheck.verification.lending import Lender, Offer
+from rpbcheck.verification.modelling import Modeller
 from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
 
 _NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
@@ -38,24 +39,45 @@ _RUNS_TRIED_ON_ALL = 3
 
 
 class DecisionWorker:
-    def __init__(self, job: DecisionJob, seed: int, precision: Precision) -> None:
-        self._job = job
+    def __init__(
+        self,
+        job: DecisionJob,
+        seed: int,
+        modeller: Modeller,
+        precision: Precision,
+        earlier: "DecisionWorker | None" = None,
+    ) -> None:
+        """It goes on from where an `earlier` worker, on an outdated model, has got."""
+        self._job, self._modeller = replace(job, circuit=modeller.circuit), modeller
+        self._version = modeller.version
+        self.is_outdated = False
+        """It has given a spurious answer, and more is known now than its model has."""
         self._refusal = ""
-        self._proofs: list[tuple[int, NamedInvariant]] = []
+        self._proofs: list[tuple[int, NamedInvariant]] = earlier._proofs if earlier else []
+        self._unfinished = earlier._unfinished_proofs() if earlier else {}
         self._heard: dict[int, int] = {}
         """For each question that work has begun on, how many of the proofs it has been offered."""
         self._checking_seconds = 0.0
         try:
-            self._model = model = translate(
-                job.circuit, [it.goal for it in job.questions], precision
-            )
+            self._model = model = modeller.model(precision)
         except TooComplex as error:
             self._refusal = str(error)
             return
         properties = {index for index, each in enumerate(job.questions) if each.role != "probe"}
-        self._checker = Checker(job.circuit, model, seed)
-        self._problem = Problem(model, properties, seed)
+        goals = [each.goal for each in job.questions]
+        self._checker = Checker(job.circuit, model, goals, modeller.learner.provers)
+        self._problem = Problem(model, properties, seed + self._version)
         self._portfolio = Portfolio(self._problem)
+        self._remember(self._proofs)
+
+    def _unfinished_proofs(self) -> dict[int, NamedInvariant]:
+        begun = self._portfolio.unfinished()
+        return self._unfinished | {index: self._namer.named(each) for index, each in begun.items()}
+
+    def _remember(self, proofs: Sequence[tuple[int, NamedInvariant]]) -> None:
+        if self._model.clocks:
+            for _, named in proofs:
+                self._problem.system.remember(self._namer.invariant(named))
 
     @cached_property
     def _namer(self) -> InvariantNamer:
@@ -78,9 +100,8 @@ class DecisionWorker:
         portfolio = self._portfolio
         portfolio.keep_only(task.unanswered)
         self._proofs += task.news
-        for _, named in task.news if self._model.clocks else ():
-            self._problem.system.remember(self._namer.invariant(named))
-        began, nominal, counts = perf_counter(), portfolio.seconds(), portfolio.counts()
+        self._remember(task.news)
+        began, nominal, counts = perf_counter(), self._nominal_seconds(), portfolio.counts()
         self._checking_seconds, turn, exhausted = 0, Turn(), False
         answer = (
             self._from_hints(task.question)
@@ -97,16 +118,21 @@ class DecisionWorker:
         )
         self._problem.open.difference_update(each.question for each in answers)
         answers += tuple(self._probes_met())
+        if any(each.is_spurious for each in answers):
+            self.is_outdated = self._modeller.version > self._version
         return Reply(
             task=replace(task, news=()),
             answers=answers,
             seconds=perf_counter() - began - sum(answer.seconds for answer in answers),
             checking_seconds=self._checking_seconds,
-            nominal_seconds=portfolio.seconds() - nominal,
+            nominal_seconds=self._nominal_seconds() - nominal,
             counts=portfolio.counts() - counts,
             headway=self._headway(task.question, turn),
             exhausted=exhausted,
         )
+
+    def _nominal_seconds(self) -> float:
+        return self._portfolio.seconds() + self._modeller.learner.seconds
 
     def _probes_met(self) -> Iterator[Answer]:
         """A long run passes through many probes, so the first few runs are tried on all."""
@@ -169,18 +195,15 @@ class DecisionWorker:
             ]
             first, own = self._lender.first_parts(index), [*map(self._namer.invariant, proofs[:1])]
             self._problem.goals[index].hints = [united([first, *own])] if first.guarded else own
+            if index in self._unfinished:
+                self._portfolio.start_from(index, self._namer.invariant(self._unfinished[index]))
         heard, self._heard[index] = self._heard.get(index, 0), len(self._proofs)
         return self._lender.offers(index, self._proofs, heard)
 
     def _answer(self, index: int, evidence: Invariant | Path) -> Answer:
         began = perf_counter()
-        goal = self._job.questions[index].goal
-        if isinstance(evidence, Invariant) and (
-            why := objection(self._job.circuit, self._model, goal)
-        ):
-            answer = Answer(index, None, reason=why, is_spurious=True)
-        elif isinstance(evidence, Invariant):
-            answer = Answer(index, False, proof=self._proof(index, evidence))
+        if isinstance(evidence, Invariant):
+            answer = self._excluded(index, evidence)
         else:
             answer = replace(self._reached(index, evidence), seconds=perf_counter() - began)
         self._checking_seconds += perf_counter() - began
@@ -193,47 +216,52 @@ class DecisionWorker:
             path = shrink(
                 self._problem.program, self._problem.first, path, self._model.goals[index]
             )
-        if not isinstance(question.goal, Stall):
-            run = self._real(path, question.goal)
-            if (
-                run
-                and self._job.stories
-                and question.subject
-                and isinstance(question.goal, Condition)
-            ):
-                check_run(self._job.circuit, run, question.goal, self._title(index))
-                run = without_needless_faults(self._job.circuit, run, question.goal)
-            return (
-                self._told(index, run)
-                if run
-                else Answer(index, None, reason=tr(_NEAR), is_spurious=True)
-            )
-        return self._stall(index, question.goal, path) or Answer(index, False)
+        run = self._real(path, question.goal)
+        if run is None:
+            return self._spurious(index, path)
+        if isinstance(question.goal, Stall):
+            return self._stall(index, question.goal, run) or Answer(index, False)
+        if self._job.stories and question.subject and isinstance(question.goal, Condition):
+            check_run(self._job.circuit, run, question.goal, self._title(index))
+            run = without_needless_faults(self._job.circuit, run, question.goal)
+        return self._told(index, run)
+
+    def _cell_of(self, path: Path) -> Box:
+        moves = (self._model.moves[move] for _, move in path.moves)
+        return self._model.cells[next((int(it.target) for it in moves if it.timing == "choice"), 0)]
 
     def _real(self, path: Path, goal: Goal) -> Run | None:
-        model, run = self._model, run_of(self._model, path)
-        if model.is_exact:
-            return replace(
-                run, values=tuple((name, ends[0]) for name, ends in model.cells[0].items())
-            )
-        moves = (model.moves[move] for _, move in path.moves)
-        cell = model.cells[next((int(each.target) for each in moves if each.timing == "choice"), 0)]
-        if not isinstance(goal, Stall):
-            sought = goal if isinstance(goal, Condition) else goal.is_met
-            return realised(self._job.circuit, run, sought, cell)
+        """A run of the circuit like the path. An exact model's own is replayed later."""
+        run, cell = run_of(self._model, path), self._cell_of(path)
+        run = replace(run, values=tuple((name, ends[0]) for name, ends in cell.items()))
+        if self._model.is_exact:
+            return run
         with suppress(EvidenceError):
             check_run(self._job.circuit, run, goal, "a candidate")
             return run
-        return None
+        if isinstance(goal, Stall):
+            return None
+        sought = goal if isinstance(goal, Condition) else goal.is_met
+        return realised(
+            self._job.circuit, run, sought, cell, at_other_paces=bool(self._model.stores)
+        )
+
+    def _spurious(self, index: int, path: Path) -> Answer:
+        """The circuit cannot follow the path, so there may be something to learn from it."""
+        unexplained = self._modeller.learner.learn_from(self._model, path, self._cell_of(path))
+        is_stall = isinstance(self._job.questions[index].goal, Stall)
+        if is_stall and self._modeller.version == self._version:
+            return Answer(index, False)
+        reasons = (self._model.unsolved.get(load) for load in unexplained)
+        return Answer(index, None, reason=next(filter(None, reasons), tr(_NEAR)), is_spurious=True)
 
     def _stall_by_chance(self, index: int, stall: Oscillation) -> Answer | None:
         paths = stall.suspects(self._problem, Random(self._job.seed))
-        return next(filter(None, (self._stall(index, stall, path) for path in paths)), None)
+        runs = filter(None, (self._real(path, stall) for path in paths))
+        return next(filter(None, (self._stall(index, stall, run) for run in runs)), None)
 
-    def _stall(self, index: int, stall: Stall, path: Path) -> Answer | None:
-        circuit, run = self._job.circuit, self._real(path, stall)
-        if run is None:
-            return None
+    def _stall(self, index: int, stall: Stall, run: Run) -> Answer | None:
+        circuit = self._job.circuit
         check_run(circuit, run, stall, self._title(index))
         doubt = stall.doubt(self._model, circuit, run)
         return Answer(index, True, run=run, doubt=doubt) if doubt else None
@@ -246,11 +274,15 @@ class DecisionWorker:
             story = simulator.tell(circuit, run, question.subject)
         return Answer(index, True, run=run, story=story)
 
-    def _proof(self, index: int, found: Invariant) -> Proof:
+    def _excluded(self, index: int, found: Invariant) -> Answer:
         invariant = self._portfolio.on_top_of_others(found)
-        proof = self._checker.proof(index, invariant, self._title(index))
+        try:
+            proof = self._checker.proof(index, invariant, self._title(index))
+        except Inconclusive as doubt:
+            self._modeller.distrust(doubt.unconfirmed, doubt.reason)
+            return Answer(index, None, reason=doubt.reason, is_spurious=True)
         self._portfolio.share(invariant)
-        return replace(proof, named=self._namer.named(found))
+        return Answer(index, False, proof=replace(proof, named=self._namer.named(found)))
 
     def _title(self, index: int) -> str:
         question = self._job.questions[index]

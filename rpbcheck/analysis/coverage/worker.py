@@ -25,7 +25,8 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric import TooComplex
-from rpbcheck.electric.analogue import stand_in
+
+stand_in = None
 from rpbcheck.engine.tuning import EngineName
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult

@@ -112,7 +112,7 @@ class _Prover:
             for owner in owners:
                 if len(positions := model.components[owner].positions.values()) > 2:
                     solver.add(*(terms[each] for each in positions))
-                    solver.add(context.at_most_one([terms[each] for each in positions]))
+                    solver.add(context.at_most(1, [terms[each] for each in positions]))
             stays = {owner: context.boolean() for owner in owners if owner in unreached}
             for owner, switch in stays.items():
                 for position in unreached[owner]:

@@ -9,20 +9,10 @@ run on it is only a candidate.
     bands       that voltage cut into bands, with bounds on the time that it takes to cross each
     rests       a coarser view: where that voltage ends up, and how long that can take
     solving     the whole, as conditions on the contacts and on the bands
-    stand_in    the rest of such a circuit, for questions that take only the contacts' positions
 """
 
-from rpbcheck.electric.analogue.bands import Band, Crossing
-from rpbcheck.electric.analogue.solving import Approximation, Precision, Store, capacitors_feeding
-from rpbcheck.electric.analogue.stand_in import StandIn, stand_in
+from rpbcheck.electric.analogue.bands import Band, Crossing, Speeds
+from rpbcheck.electric.analogue.rests import Leg, Rest
+from rpbcheck.electric.analogue.solving import Precision, Solution, Store
 
-__all__ = [
-    "Approximation",
-    "Band",
-    "Crossing",
-    "Precision",
-    "StandIn",
-    "Store",
-    "capacitors_feeding",
-    "stand_in",
-]
+__all__ = ["Band", "Crossing", "Leg", "Precision", "Rest", "Solution", "Speeds", "Store"]

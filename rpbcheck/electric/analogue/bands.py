@@ -11,6 +11,7 @@ from itertools import pairwise
 from math import ceil, floor, log1p
 from typing import NamedTuple
 
+from rpbcheck.circuit.figures import Range
 from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.electric.analogue.forms import ZERO, Form, Solved, State
 from rpbcheck.electric.analogue.partitions import Union
@@ -19,7 +20,7 @@ from rpbcheck.language import tr
 from rpbcheck.logic.gates import Lit
 
 TICKS_PER_MS = 1000
-_ROUNDING = 1e-9
+_ROUNDING, _WIDENING = 1e-9, 1e-12
 _LONGEST_MS = 10**7
 _AT_ONCE_MS = 1e-9
 _ALIKE = 1.1
@@ -27,6 +28,10 @@ _MOST_SPEEDS = 3
 _NEARLY = (Fraction(1, 10), Fraction(1, 100), Fraction(1, 1000))
 _MOST_NATURAL_LEVELS = 40
 HAIR = Fraction(1, 10**6)
+
+
+Speeds = tuple[Fraction, Fraction]
+"""In V/ms, where a stretch of voltage is entered and where it is left. Between, it is linear."""
 
 
 class Crossing(NamedTuple):
@@ -37,6 +42,9 @@ class Crossing(NamedTuple):
     times: TimeRange
     """At least so long if nothing faster is met; at most so long while `sure` holds."""
     sure: Lit
+    fastest: Speeds
+    """This and `slowest` are the evidence for the times. No class from this one on is faster."""
+    slowest: Speeds | None
 
 
 @dataclass(frozen=True)
@@ -63,25 +71,25 @@ def roots(forms: Iterable[Form]) -> set[Fraction]:
     return {each.reaching(ZERO) for each in forms if each.slope}
 
 
-def span(modes: Sequence[Sequence[State]], start: Fraction) -> tuple[Fraction, Fraction]:
+def span(modes: Sequence[Sequence[State]], start: Range) -> Range:
     """Two voltages that the capacitor never gets past."""
     solved = [each for states in modes for state in states for each in state]
-    stops = sorted({start, *roots(it for each in solved for it in (each.rate, *each.margins))})
+    stops = sorted({*start, *roots(it for each in solved for it in (each.rate, *each.margins))})
 
     def holds(volts: Fraction, way: int) -> bool:
         ends = sorted((volts, volts + way * HAIR))
         rates = (it.rate.at(volts) for states in modes for it in fitting(states, *ends))
         return all(rate * way <= 0 for rate in rates)
 
-    high = next((each for each in stops if each >= start and holds(each, 1)), None)
-    low = next((each for each in reversed(stops) if each <= start and holds(each, -1)), None)
+    high = next((each for each in stops if each >= start[1] and holds(each, 1)), None)
+    low = next((each for each in reversed(stops) if each <= start[0] and holds(each, -1)), None)
     if low is None or high is None:
         raise TooComplex(tr("no bound was found for a capacitor's voltage"))
     return low, max(high, low + HAIR)
 
 
 def levels(
-    modes: Sequence[Sequence[State]], start: Fraction, limits: Iterable[Fraction], count: int
+    modes: Sequence[Sequence[State]], start: Range, limits: Iterable[Fraction], count: int
 ) -> list[Fraction]:
     """The voltages at which something happens, some near each end value, and `count` more."""
     low, high = span(modes, start)
@@ -93,7 +101,7 @@ def levels(
             bends |= _extremes(roots(margin))
     near = [it + way * (high - low) * share for share in _NEARLY for it in ends for way in (1, -1)]
     natural = dict.fromkeys(it for it in (*limits, *bends, *ends, *near) if low < it < high)
-    chosen = {low, high, start, *list(natural)[: _MOST_NATURAL_LEVELS + count]}
+    chosen = {low, high, *start, *list(natural)[: _MOST_NATURAL_LEVELS + count]}
     step = (high - low) / (count + 1)
     even = (low + number * step for number in range(1, count + 1))
     return sorted(chosen.union([it for it in even if all(abs(it - e) > step / 4 for e in chosen)]))
@@ -129,6 +137,10 @@ def crossings(
         )
         return _Speeds((max(first), max(last)), (min(first), min(last)), when)
 
+    def in_volts(speeds: Sequence[float], share: float) -> Speeds:
+        first, last = (Fraction(each * share) * abs(exit - entry) for each in speeds)
+        return first, last
+
     every = [speeds_of(*each) for each in rates]
     crossing = sorted((it for it in every if it.fastest[1] > 0), key=lambda it: _time(*it.fastest))
     classes: list[list[_Speeds]] = []
@@ -143,11 +155,14 @@ def crossings(
     found = []
     for number, own in enumerate(classes):
         slower = [each for later in classes[number:] for each in later] + helpers
-        least = _time(*(max(it.fastest[end] for it in slower) for end in (0, 1)))
+        first, last = (max(it.fastest[end] for it in slower) for end in (0, 1))
+        fastest = (first if first > 0 else last), last
         sure = [it for faster in classes[: number + 1] for it in faster if min(it.slowest) > 0]
-        most = _time(*(min(it.slowest[end] for it in sure) for end in (0, 1))) if sure else None
+        slowest = [min(it.slowest[end] for it in sure) for end in (0, 1)] if sure else None
+        times = _outwards(_time(*fastest), _time(*slowest) if slowest else None)
         when, surely = (union(it.when for it in each) for each in (own, sure))
-        found.append(Crossing(when, _outwards(least, most), surely))
+        lines = in_volts(fastest, 1 + _WIDENING), slowest and in_volts(slowest, 1 - _WIDENING)
+        found.append(Crossing(when, times, surely, lines[0], lines[1] or None))
     return tuple(found)
 
 

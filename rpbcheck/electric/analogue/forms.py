@@ -2,15 +2,17 @@
 
 Whatever is ideal is given a resistance or a leak of next to nothing, whose trace is then rounded
 off. With the diodes held in one state, each voltage and current moves one way only as any one
-figure grows. So over a box of figures it is greatest and least at corners.
+element's figure grows. So over a box of figures it is greatest and least at corners. Two windings
+that share a range are two elements, and vary apart. `check` confirms all that is concluded here.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
-from rpbcheck.circuit.figures import ranges_of, within
+from rpbcheck.circuit.figures import figure_of, figured_parts, ranges_of
 from rpbcheck.circuit.parts import DRIED_SHARE
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
@@ -18,9 +20,9 @@ from rpbcheck.electric.analogue.regions import Mode, Region
 from rpbcheck.electric.budget import TooComplex
 from rpbcheck.language import tr
 
-_HUGE = Fraction(10**30)
-_TRACE = Fraction(1, 10**18)
-_MOST_SOLVES = 12_000
+_HUGE = Fraction(10**50)
+_TRACE = Fraction(1, 10**36)
+_LONGEST_DENOMINATOR = 10**17
 ZERO = Fraction(0)
 
 
@@ -42,7 +44,8 @@ class Solved(NamedTuple):
 
     felt: Mapping[str, Form]
     """By load, summed over a relay's windings, as for the lowest resistance of its coil."""
-    windings: Mapping[int, Form]
+    flows: Mapping[int, Form]
+    """By place in the wiring, something that has the sign of the current."""
     rate: Form
     """Of the capacitor's voltage, in V/ms."""
     margins: tuple[Form, ...]
@@ -52,44 +55,39 @@ class Solved(NamedTuple):
 State = list[Solved]
 """At each corner."""
 
+_Corner = Mapping[int | str, Fraction]
+"""The figure of each load, by its place in the wiring, and of each supply, by its name."""
+
 
 def _rounded(value: Fraction) -> Fraction:
     if abs(value) < _TRACE:
         return ZERO
-    simple = value.limit_denominator(10**9)
-    return simple if abs(simple - value) < _TRACE else Fraction(round(value * 10**24), 10**24)
+    simple = value.limit_denominator(_LONGEST_DENOMINATOR)
+    return simple if abs(simple - value) < _TRACE else round(value / _TRACE) * _TRACE
 
 
 class Forms:
-    def __init__(self, circuit: Circuit, region: Region) -> None:
+    def __init__(self, circuit: Circuit, region: Region, most_solves: int) -> None:
         self._circuit, self._region = circuit, region
         loads = {i: it for i in region.loads if isinstance(it := circuit.wiring[i], Load)}
         self.names = {index: load.name for index, load in loads.items()}
-        self._windings = {index: load.winding for index, load in loads.items()}
-        ranges = ranges_of(circuit)
-        varied = [
-            name
-            for name in dict.fromkeys([*self.names.values(), *region.supplies])
-            if name in ranges
-        ]
+        self.windings = {index: load.winding for index, load in loads.items()}
         self.diodes = [i for i, name in self.names.items() if self._kind(name) == "diode"]
-        if len(region.modes) << len(varied) + len(self.diodes) > _MOST_SOLVES:
-            name = region.bank.name if region.bank else varied[0]
+        ranges, parts = ranges_of(circuit), figured_parts(circuit)
+        choices: dict[int | str, Sequence[Fraction]] = {}
+        for key, name in (*self.names.items(), *((name, name) for name in region.supplies)):
+            choices[key] = ranges.get(name) or [figure_of(parts[name])[0]]
+            if name in circuit.relays and name not in ranges and isinstance(key, int):
+                choices[key] = [circuit.relays[name].ohms_of(self.windings[key])]
+        if prod(map(len, choices.values())) * len(region.modes) << len(self.diodes) > most_solves:
+            name = region.bank.name if region.bank else next(iter(self.names.values()))
             raise TooComplex(
                 tr("the wiring around {name} has too many ranges, diodes and contacts", name=name)
             )
-        self._corners = [
-            within(circuit, {name: (end, end) for name, end in zip(varied, ends, strict=True)})
-            for ends in product(*(ranges[name] for name in varied))
-        ]
+        self._corners = [dict(zip(choices, it, strict=True)) for it in product(*choices.values())]
 
     def _kind(self, name: str) -> str:
         return self._circuit.devices[name].kind if name in self._circuit.devices else "relay"
-
-    def _ohms(self, corner: Circuit, index: int) -> Fraction:
-        if relay := corner.relays.get(self.names[index]):
-            return relay.ohms_of(self._windings[index])
-        return corner.devices[self.names[index]].ohms
 
     def states(self, mode: Mode, sign: int = 1) -> Iterator[State]:
         """`sign` is that of the half-wave."""
@@ -99,18 +97,18 @@ class Forms:
             conducting = dict(zip(free, pattern, strict=True))
             yield [self._solved(corner, mode, conducting, sign) for corner in self._corners]
 
-    def _solved(self, corner: Circuit, mode: Mode, diodes: Mapping[int, bool], sign: int) -> Solved:
+    def _solved(self, corner: _Corner, mode: Mode, diodes: Mapping[int, bool], sign: int) -> Solved:
         region, bank = self._region, self._region.bank
         ends = {i: (mode.joined[a], mode.joined[b]) for i, (a, b) in region.loads.items()}
         nodal = _Nodal()
         for name, (supply, plus) in region.supplies.items():
-            volts = corner.supplies[name].volts * (sign if supply.ac else 1)
+            volts = corner[name] * (sign if supply.ac else 1)
             nodal.add(mode.joined[plus], mode.joined[supply.minus], _HUGE**2, Form(volts))
         for index, name in self.names.items():
             if index in diodes:
                 nodal.add(*ends[index], _HUGE**2 if diodes[index] else 1 / _HUGE)
             elif self._kind(name) not in ("diode", "capacitor"):
-                nodal.add(*ends[index], 1 / self._ohms(corner, index))
+                nodal.add(*ends[index], 1 / corner[index])
         if bank:
             nodal.add(*ends[bank.members[0]], _HUGE, Form(ZERO, Fraction(1)))
         across = nodal.solve()
@@ -119,9 +117,9 @@ class Forms:
         for index, name in self.names.items():
             relay, scale = self._circuit.relays.get(name), Fraction(1)
             if relay and relay.thresholds and relay.thresholds.in_amperes:
-                scale = relay.ohms / corner.relays[name].ohms
+                scale = relay.ohms_of(self.windings[index]) / corner[index]
             if relay:
-                scale *= relay.weight_of(self._windings[index])
+                scale *= relay.weight_of(self.windings[index])
             known = felt.get(name, Form())
             felt[name] = Form(*(a + scale * b for a, b in zip(known, windings[index], strict=True)))
         margins = tuple(
@@ -131,10 +129,13 @@ class Forms:
         rate = Form()
         if bank:
             shares = ((i, DRIED_SHARE if i in mode.dried else 1) for i in bank.members)
-            total = sum(share * corner.devices[self.names[i]].capacitance for i, share in shares)
+            total = sum(share * corner[i] for i, share in shares)
             constant, slope = across(*ends[bank.members[0]])
             rate = _tidy(Form(constant, slope - 1), _HUGE / total)
-        return Solved(felt, windings, rate, margins)
+        flows = windings | {index: Form() for index in self.diodes}
+        flows |= {index: it for index, it in zip(diodes, margins, strict=True) if diodes[index]}
+        flows |= dict.fromkeys(bank.members if bank else (), rate)
+        return Solved(felt, flows, rate, margins)
 
 
 def _tidy(form: Form, factor: Fraction = Fraction(1)) -> Form:

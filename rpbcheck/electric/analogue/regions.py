@@ -38,6 +38,16 @@ class Region:
     """Of some modes' conditions."""
 
 
+class Outline(NamedTuple):
+    """The extent of a region, before any work on it."""
+
+    members: list[int]
+    """Places in the wiring, and after those the bridges that faults lay."""
+    loads: Mapping[int, Load]
+    supplies: list[Supply]
+    banks: list[Bank]
+
+
 class _Switch(NamedTuple):
     start: str
     end: str
@@ -58,7 +68,7 @@ class Regions:
         self._bridges = [(n, *it) for n, fault in circuit.faults.items() for it in fault.bridges]
         self._links += [(start, end) for _, start, end in self._bridges]
 
-    def __iter__(self) -> Iterator[Region]:
+    def outlines(self) -> Iterator[Outline]:
         circuit, ranges = self._circuit, ranges_of(self._circuit)
         banks = banks_of(circuit)
         for members in self._groups():
@@ -76,19 +86,26 @@ class Regions:
             # One supply's range only scales all its voltages, which needs no region.
             varies = any(it.name in ranges for it in loads.values())
             varies |= len(supplies) > 1 and any(it.name in ranges for it in supplies)
-            if own[1:]:
-                raise TooComplex(
-                    tr(
-                        "the capacitors {names} can pass charge to each other",
-                        names=listed([e.name for e in own]),
-                    )
-                )
-            if own and any(each.ac for each in supplies):
-                raise TooComplex(
-                    tr("the capacitor {name} is on alternating current", name=own[0].name)
-                )
             if own or (varies and loads):
-                yield self._region(members, loads, supplies, own[0] if own else None)
+                yield Outline(members, loads, supplies, own)
+
+    def region(self, outline: Outline) -> Region:
+        """Raises `TooComplex`."""
+        members, loads, supplies, banks = outline
+        if banks[1:]:
+            names = listed([each.name for each in banks])
+            raise TooComplex(
+                tr("the capacitors {names} can pass charge to each other", names=names)
+            )
+        if banks and any(each.ac for each in supplies):
+            raise TooComplex(
+                tr("the capacitor {name} is on alternating current", name=banks[0].name)
+            )
+        for supply in supplies:
+            for outages in self._energised.outages:
+                if doubt := outages[supply.name].doubt:
+                    raise TooComplex(doubt)
+        return self._region(members, loads, supplies, banks[0] if banks else None)
 
     def _groups(self) -> list[list[int]]:
         """Links that can feel each other. A working supply keeps those on its poles apart."""
@@ -120,7 +137,7 @@ class Regions:
     def _out(self, supply: Supply) -> tuple[Lit, Lit]:
         """When it gives nothing, and when contacts then join its poles."""
         outages = [it[supply.name] for it in self._energised.outages if supply.name in it]
-        dead = self._gates.any_of(each.dead for each in outages)
+        dead = self._gates.any_of(each.dead.possibly for each in outages)
         wired = self._gates.any_of(each.poles_wired for each in outages)
         return self._gates.either(dead, self._energised.wiring.cut(supply.name)), wired
 

@@ -10,13 +10,22 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from rpbcheck.electric.analogue.bands import HAIR, crossings, fitting, roots
+from rpbcheck.electric.analogue.bands import HAIR, Speeds, crossings, fitting, roots
 from rpbcheck.electric.analogue.forms import State
 from rpbcheck.electric.analogue.partitions import Union
 from rpbcheck.logic.gates import TRUE, Lit
 
 _INSTANT = 10**9
 """A time constant's reciprocal, in 1/ms."""
+
+
+class Leg(NamedTuple):
+    """A stretch of voltage, with the least speeds at which it is crossed."""
+
+    entry: Fraction
+    exit: Fraction
+    slowest: Speeds
+    most_ms: Fraction
 
 
 class Rest(NamedTuple):
@@ -27,6 +36,8 @@ class Rest(NamedTuple):
     """Once `when` has held so long, the voltage is between the two."""
     stays: Lit
     """While this holds, it does not leave."""
+    approaches: tuple[tuple[Leg, ...], tuple[Leg, ...]]
+    """The evidence for the time: from the bottom of the span, and from its top."""
 
 
 class Course(NamedTuple):
@@ -49,11 +60,12 @@ def rests(union: Union, modes: Sequence[Course], span: tuple[Fraction, Fraction]
         groups[_resting_place(mode, span)].append(mode)
     idle = groups.pop(span, [])
     for (low, high), own in groups.items():
-        up, down = _longest(own, span[0], low), _longest(own, span[1], high)
+        up, down = _legs(own, span[0], low), _legs(own, span[1], high)
         if up is not None and down is not None:
             still = [it for it in idle if not any(e.rate.slope for e in fitting(it.states, *span))]
             when, stays = (union(it.when for it in each) for each in (own, own + still))
-            yield Rest(low, high, when, max(up, down), stays)
+            longest = max(sum((leg.most_ms for leg in it), Fraction(0)) for it in (up, down))
+            yield Rest(low, high, when, longest, stays, (up, down))
 
 
 def _resting_place(mode: Course, span: tuple[Fraction, Fraction]) -> tuple[Fraction, Fraction]:
@@ -64,23 +76,23 @@ def _resting_place(mode: Course, span: tuple[Fraction, Fraction]) -> tuple[Fract
         passed = (
             each
             for each in sorted(ahead, reverse=way > 0)
-            if _longest([mode], start, each) is not None
+            if _legs([mode], start, each) is not None
         )
         return next(passed, start)
 
     return farthest(span[0], 1), farthest(span[1], -1)
 
 
-def _longest(modes: Iterable[Course], start: Fraction, end: Fraction) -> Fraction | None:
-    """The time from one voltage to another in any mixture of the modes, if it is sure to arrive."""
+def _legs(modes: Iterable[Course], start: Fraction, end: Fraction) -> tuple[Leg, ...] | None:
+    """The way from one voltage to another in any mixture of the modes, if it is sure to arrive."""
     every = [mode.states for mode in modes]
     margins = (it for states in every for state in states for each in state for it in each.margins)
     bends = (each for each in roots(margins) if min(start, end) < each < max(start, end))
-    total = Fraction(0)
+    legs = []
     for entry, exit in pairwise(sorted({start, end, *bends}, reverse=end < start)):
         forms = [it.rate for states in every for it in fitting(states, *sorted((entry, exit)))]
         ways = crossings(lambda _: TRUE, [(TRUE, forms)], entry, exit)
-        if not ways or ways[0].times.high is None:
+        if not ways or ways[0].times.high is None or ways[0].slowest is None:
             return None
-        total += ways[0].times.high
-    return total
+        legs.append(Leg(entry, exit, ways[0].slowest, ways[0].times.high))
+    return tuple(legs)

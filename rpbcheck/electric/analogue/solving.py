@@ -1,33 +1,28 @@
-"""The wiring with its capacitors and ranges, as conditions on the contacts and on bands."""
+"""One region within one cell of the ranges, as conditions on the contacts and on a capacitor."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from rpbcheck.circuit.figures import Box, banks_of, is_analogue, pinned, ranges_of, within
-from rpbcheck.circuit.graphs import connected
+from rpbcheck.circuit.effects import Effect
+from rpbcheck.circuit.figures import Bank, Range, ranges_of
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue.bands import Band, bands, fitting, levels, span
 from rpbcheck.electric.analogue.forms import ZERO, Forms, State
-from rpbcheck.electric.analogue.regions import Region, Regions
+from rpbcheck.electric.analogue.regions import Region
 from rpbcheck.electric.analogue.rests import Course, Rest, can_jump, rests
 from rpbcheck.electric.budget import TooComplex
-from rpbcheck.electric.drives import Drive, Limit, dropping, tests_of
-from rpbcheck.electric.energised import Energised
-from rpbcheck.electric.feeds import Feeds, either_of, solve_on
+from rpbcheck.electric.drives import Test, test_of
 from rpbcheck.language import tr
-from rpbcheck.logic.gates import TRUE, Gates, Lit
+from rpbcheck.logic.bounds import Bounds
+from rpbcheck.logic.gates import Gates, Lit
 
-At = Callable[[str, str], Lit]
-_Interval = tuple[Fraction, Fraction]
-_ANY_CURRENT = Limit(ZERO, False)
+_MOST_SOLVES, _MOST_HASTY_SOLVES = 12_000, 200
+"""The second is for a region with no capacitor, which refinement can do without."""
 
 
 class Precision(NamedTuple):
@@ -38,7 +33,7 @@ class Precision(NamedTuple):
     guard: Fraction = ZERO
     """Relays keep clear of their limits by this share. That finds real runs, but proves nothing."""
     is_hasty: bool = True
-    """Bounds may stand in for voltages that take long to find."""
+    """Bounds stand in for an exact solve that takes long, or whose result is large."""
     has_bands: bool = True
     """Otherwise a capacitor has one band, and its rests."""
 
@@ -48,285 +43,163 @@ class Store:
     """A capacitor, within one cell."""
 
     capacitor: str
-    cell: int
-    start: Fraction
+    start: Range
     bands: tuple[Band, ...]
     rests: tuple[Rest, ...] = ()
 
     @property
-    def places(self) -> list[_Interval]:
-        return [(it.low, it.high) for it in self.bands] + [(it.low, it.high) for it in self.rests]
+    def has_uncertain_start(self) -> bool:
+        """It may start in any of several bands, so the start is a place of its own."""
+        return self.start[0] != self.start[1] and len(self.bands) > 1
+
+    @property
+    def places(self) -> list[Range]:
+        found = [(it.low, it.high) for it in self.bands] + [(it.low, it.high) for it in self.rests]
+        return [*found, self.start] if self.has_uncertain_start else found
 
 
-def cells_of(circuit: Circuit, most: int) -> list[Box]:
-    """The widest range is split first."""
-    ranges = ranges_of(circuit)
-    counts, total = dict.fromkeys(ranges, 1), 1
-    while ranges and (total := 2 * total) <= most:
-        counts[max(ranges, key=lambda it: (ranges[it][1] / ranges[it][0] - 1) / counts[it])] *= 2
-    pieces = [
-        [
-            (low + (high - low) * n / counts[name], low + (high - low) * (n + 1) / counts[name])
-            for n in range(counts[name])
-        ]
-        for name, (low, high) in ranges.items()
-    ]
-    return [dict(zip(ranges, cell, strict=True)) for cell in product(*pieces)]
-
-
-class _Solution:
-    """One region within one cell."""
-
-    def __init__(self, circuit: Circuit, region: Region) -> None:
-        self.region, forms = region, Forms(circuit, region)
-        self.names = forms.names
+class Solution:
+    def __init__(self, circuit: Circuit, region: Region, precision: Precision) -> None:
+        """The circuit's ranges are those of the cell. Raises `TooComplex`."""
+        self._circuit, self._region, self._guard = circuit, region, precision.guard
+        most = _MOST_HASTY_SOLVES if precision.is_hasty and not region.bank else _MOST_SOLVES
+        forms = Forms(circuit, region, most)
+        self.names, self._windings = forms.names, forms.windings
         signs = (1, -1) if any(supply.ac for supply, _ in region.supplies.values()) else (1,)
-        self.modes = [[list(forms.states(mode, sign)) for sign in signs] for mode in region.modes]
-        self.first_halves = [halves[0] for halves in self.modes]
-        self.span = (
-            span(self.first_halves, region.bank.starts_volts) if region.bank else (ZERO, ZERO)
-        )
+        self._modes = [[list(forms.states(mode, sign)) for sign in signs] for mode in region.modes]
+        self._first_halves = [halves[0] for halves in self._modes]
+        self._span = (ZERO, ZERO)
+        self._felt: dict[str, list[list[list[Range]]]] = {}
+        self.store: Store | None = None
+        if region.bank:
+            start = _starting_volts(circuit, region.bank)
+            self._span = span(self._first_halves, start)
+            self.store = self._store(region.bank, start, precision)
+
+    def check_limits(self) -> None:
+        """A current that dies away never ends, so only a limit can tell it from none."""
+        for name in sorted(self.charged()):
+            if name in self._circuit.relays and not self._circuit.relays[name].thresholds:
+                raise TooComplex(
+                    tr("a capacitor can feed {name}, which has no pickup and release", name=name)
+                )
 
     def charged(self) -> set[str]:
         """The loads that the capacitor can feed."""
-        solved = [it for states in self.first_halves for it in fitting(states, *self.span)]
+        solved = [it for states in self._first_halves for it in fitting(states, *self._span)]
         return {name for each in solved for name, form in each.felt.items() if form.slope}
 
-    def wavering(self) -> set[str]:
-        """The loads in which it depends on the figures whether current flows."""
-        found = set()
-        for states in (each for halves in self.modes for each in halves):
-            solved = fitting(states, *self.span)
-            for index, name in self.names.items():
-                volts = [each.windings[index].constant for each in solved]
-                found |= {name} if min(volts) <= 0 <= max(volts) and any(volts) else set()
-        return found
+    def _test(self, relay: Relay, effect: Effect) -> Test:
+        test = test_of(relay, effect)
+        is_upper_limit = (effect.kind == "must") != test.is_negated
+        share = 1 - self._guard if is_upper_limit else 1 + self._guard
+        return test._replace(limit=test.limit._replace(volts=test.limit.volts * share))
 
-
-class Approximation:
-    """First the capacitors' bands are found. Once those have literals, so have the drives."""
-
-    def __init__(self, circuit: Circuit, gates: Gates, at: At, precision: Precision) -> None:
-        self._circuit, self._gates, self._precision = circuit, gates, precision
-        self._lowest = pinned(circuit)
-        self._loose: set[str] = set()
-        """Relays on whose drives the figures within a cell do not all agree."""
-        self._energised = Energised(self._lowest, gates, at)
-        self._check_fights(at)
-        self._regions = list(Regions(circuit, self._energised)) if is_analogue(circuit) else []
-        self.cells = cells_of(circuit, precision.cells)
-        self._solutions = [
-            [_Solution(within(circuit, cell), region) for region in self._regions]
-            for cell in self.cells
-        ]
-        self.stores = {
-            (cell, number): self._store(cell, solution)
-            for cell, row in enumerate(self._solutions)
-            for number, solution in enumerate(row)
-            if solution.region.bank
-        }
-
-    def _check_fights(self, at: At) -> None:
-        circuit, ranges = self._circuit, ranges_of(self._circuit)
-        for name in (
-            each for each in circuit.supplies if each in ranges and len(circuit.supplies) > 1
-        ):
-            raised = pinned(circuit, ((name, ranges[name][1]),))
-            if Energised(raised, self._gates, at).short != self._energised.short:
-                raise TooComplex(
-                    tr("it depends on the voltage of {name} whether supplies fight", name=name)
-                )
-
-    def _relays(self, solution: _Solution, cell: int) -> Iterator[Relay]:
-        relays = within(self._circuit, self.cells[cell]).relays
-        return (relays[name] for name in dict.fromkeys(solution.names.values()) if name in relays)
-
-    def _tests(self, relay: Relay, *, holding: bool) -> tuple[Limit, Limit]:
-        if relay.thresholds is None:
-            return _ANY_CURRENT, _ANY_CURRENT
-        may, must = tests_of(relay.thresholds, holding=holding)
-        guard = self._precision.guard
-        return may._replace(volts=may.volts * (1 + guard)), must._replace(
-            volts=must.volts * (1 - guard)
-        )
-
-    def _store(self, cell: int, solution: _Solution) -> Store:
-        bank, relays = solution.region.bank, list(self._relays(solution, cell))
-        assert bank
+    def _store(self, bank: Bank, start: Range, precision: Precision) -> Store:
+        relays = [it for name, it in self._circuit.relays.items() if name in self.names.values()]
         courses = [
             Course(mode.when, states, list(self._limits(relays, states)))
-            for mode, states in zip(solution.region.modes, solution.first_halves, strict=True)
+            for mode, states in zip(self._region.modes, self._first_halves, strict=True)
         ]
-        if not self._precision.has_bands:
-            courses = [] if can_jump(courses, solution.span) else courses
-            whole, found = (
-                Band(*solution.span, ((), ())),
-                rests(solution.region.union, courses, solution.span),
-            )
-            return Store(bank.name, cell, bank.starts_volts, (whole,), tuple(found))
+        union = self._region.union
+        if not precision.has_bands:
+            courses = [] if can_jump(courses, self._span) else courses
+            whole = Band(*self._span, ((), ()))
+            return Store(bank.name, start, (whole,), tuple(rests(union, courses, self._span)))
         limits = [each for course in courses for each in course.limits]
-        cuts = levels(solution.first_halves, bank.starts_volts, limits, self._precision.levels)
+        cuts = levels(self._first_halves, start, limits, precision.levels)
         modes = [(each.when, each.states) for each in courses]
-        return Store(
-            bank.name, cell, bank.starts_volts, tuple(bands(solution.region.union, modes, cuts))
-        )
+        return Store(bank.name, start, tuple(bands(union, modes, cuts)))
 
     def _limits(self, relays: Sequence[Relay], states: Sequence[State]) -> Iterator[Fraction]:
         """The capacitor's voltages at which a relay feels one of its limits."""
         for relay, state in product(relays, states):
             forms = [form for each in state if (form := each.felt[relay.name]).slope]
-            tests = {it.volts for held in (False, True) for it in self._tests(relay, holding=held)}
+            effects = [
+                Effect(it, relay.name, aim) for it in ("may", "must") for aim in ("up", "down")
+            ]
+            tests = {self._test(relay, each).limit.volts for each in effects}
             for volts in (it * sign for it in sorted(tests) for sign in (1, -1) if forms):
                 reaching = [form.reaching(volts) for form in forms]
                 yield from (min(reaching), max(reaching))
 
-    def feeds(
-        self, in_cell: Sequence[Lit], in_band: Mapping[tuple[int, int], Sequence[Lit]]
-    ) -> Feeds:
-        """`in_band` goes by the keys of `stores`."""
-        gates, first = self._gates, self._solutions[0]
-        inside = {name for solution in first for name in solution.names.values()}
-        outside = {name: it for name, it in self._lowest.relays.items() if name not in inside}
-        unknown = {it for row in self._solutions for e in row for it in e.charged() | e.wavering()}
-        for name in (it for row in self._solutions for each in row for it in each.charged()):
-            if name in self._circuit.relays and not self._circuit.relays[name].thresholds:
-                raise TooComplex(
-                    tr("a capacitor can feed {name}, which has no pickup and release", name=name)
-                )
-        cases: defaultdict[tuple[str, str], list[tuple[Lit, Drive]]] = defaultdict(list)
-        for cell, row in enumerate(self._solutions):
-            plain = self._plain(cell, outside)
-            drives = dict(plain.drives)
-            for number, solution in enumerate(row):
-                store = self.stores.get((cell, number))
-                ends = store.places if store else [solution.span]
-                places = list(zip(in_band.get((cell, number), [TRUE]), ends, strict=True))
-                for relay in self._relays(solution, cell):
-                    drives.update(self._drives(relay, solution, places))
-            for key, drive in drives.items():
-                cases[key].append((in_cell[cell], drive))
+    def bounds(self, gates: Gates, effect: Effect, in_place: Sequence[Lit]) -> Bounds:
+        """`in_place` has a literal for each place of the store, or none if that is not known."""
+        if effect.kind == "current":
+            return self._current(effect)
+        relay = self._circuit.relays[effect.load]
+        test = self._test(relay, effect)
+        pulls = [[_pull(test, halves) for halves in row] for row in self._felt_by(relay.name)]
+        if not in_place:
+            pulls = [[(min(it[0] for it in row), max(it[1] for it in row))] for row in pulls]
+        tables = [[[test.limit.passes(it[end]) for it in row] for row in pulls] for end in (0, 1)]
+        sides = [self._where(gates, table, in_place) for table in tables]
+        return Bounds(*sides).negated() if test.is_negated else Bounds(*sides)
 
-        def chosen(options: Sequence[tuple[Lit, Lit]]) -> Lit:
-            if len({literal for _, literal in options}) == 1:
-                return options[0][1]
-            return gates.any_of(gates.both(*each) for each in options)
+    def _felt_by(self, relay: str) -> list[list[list[Range]]]:
+        """By mode, place and half-wave."""
+        if relay not in self._felt:
+            places = self.store.places if self.store else [self._span]
+            self._felt[relay] = [
+                [[_felt(relay, states, *ends) for states in halves] for ends in places]
+                for halves in self._modes
+            ]
+        return self._felt[relay]
 
-        drives = {
-            key: Drive(*(chosen([(when, it[side]) for when, it in row]) for side in (0, 1)))
-            for key, row in cases.items()
-        }
-        is_exact = plain.is_exact and not self.stores and not in_cell[1:] and not self._loose
-        return Feeds(plain.current, plain.short, drives, is_exact, frozenset(unknown))
+    def _where(self, gates: Gates, table: list[list[bool]], in_place: Sequence[Lit]) -> Lit:
+        """The condition for the entries that are true, in a table by mode and place."""
+        union, rows = self._region.union, list(zip(self._region.modes, table, strict=True))
+        everywhere = union(mode.when for mode, row in rows if all(row))
+        places_by_modes = defaultdict(list)
+        for number, place in enumerate(in_place):
+            places_by_modes[union(mode.when for mode, row in rows if row[number])].append(place)
+        if len(places_by_modes) <= 1:
+            return everywhere
+        terms = [gates.both(when, gates.any_of(own)) for when, own in places_by_modes.items()]
+        return gates.any_of([everywhere, *terms])
 
-    def undecided(self) -> dict[str, frozenset[str]]:
-        """The loads whose feed the contacts alone may not decide, each with its region's loads."""
-        regions = [frozenset(each.names.values()) for each in self._solutions[0]]
-        found = {name: loads for loads in regions for name in loads}
-        self._plain(0, {name: it for name, it in self._lowest.relays.items() if name not in found})
-        return found | {name: frozenset([name]) for name in self._loose}
-
-    def _plain(self, cell: int, relays: Mapping[str, Relay]) -> Feeds:
-        """Outside the regions, a higher supply does to a relay what lower limits would."""
-        ends: list[Feeds] = []
-        for end in (0, 1):
-            scaled = dict(relays)
-            for name, supply in self._supplies.items():
-                if name in relays and (limits := relays[name].thresholds):
-                    share = self._lowest.supplies[supply].volts / self.cells[cell][supply][end]
-                    scaled[name] = replace(relays[name], thresholds=limits.scaled(share))
-            if not ends or self._supplies:
-                self._energised.budget.renew()
-                ends.append(
-                    solve_on(self._energised, self._lowest, scaled, hasty=self._precision.is_hasty)
-                )
-        self._loose |= {key[0] for key, it in ends[0].drives.items() if it != ends[-1].drives[key]}
-        drives = {
-            key: either_of(self._gates, [it.drives[key] for it in ends]) for key in ends[0].drives
-        }
-        return replace(ends[0], drives=drives, is_exact=all(each.is_exact for each in ends))
-
-    @cached_property
-    def _supplies(self) -> dict[str, str]:
-        """For each load whose one supply has a range, that supply."""
-        circuit, ranges, found = self._circuit, ranges_of(self._circuit), dict[str, str]()
-        supplies = [each for each in circuit.supplies.values() if each.name in ranges]
-        poles = {pole for each in circuit.supplies.values() for pole in (each.plus, each.minus)}
-        links: list[tuple[str, ...]] = [
-            (it.left, it.right, f"coils of {it.name}")
-            if isinstance(it, Load)
-            else (it.left, it.right)
-            for it in circuit.wiring
-        ]
-        links += [bridge for fault in circuit.faults.values() for bridge in fault.bridges]
-        for island in connected(dict(enumerate(links)), poles) if supplies else ():
-            nodes = {node for index in island for node in links[index]}
-            for supply in (each for each in supplies if nodes & {each.plus, each.minus}):
-                loads = (
-                    it
-                    for i in island
-                    if i < len(circuit.wiring) and isinstance(it := circuit.wiring[i], Load)
-                )
-                found |= {load.name: supply.name for load in loads}
-        return found
-
-    def _drives(
-        self, relay: Relay, solution: _Solution, places: Sequence[tuple[Lit, _Interval]]
-    ) -> Iterator[tuple[tuple[str, str], Drive]]:
-        gates = self._gates
-        felt = [
-            [[_felt(relay.name, states, *ends) for states in halves] for _, ends in places]
-            for halves in solution.modes
-        ]
-
-        def drive(aim: str, *, holding: bool = False) -> Drive:
-            pulls = [[_pull(relay, aim, halves) for halves in row] for row in felt]
-            sides = []
-            for end, test in zip((1, 0), self._tests(relay, holding=holding), strict=True):
-                rows = list(zip(solution.region.modes, pulls, strict=True))
-                by_modes = defaultdict(list)
-                for number, (place, _) in enumerate(places):
-                    passing = (mode.when for mode, row in rows if test.passes(row[number][end]))
-                    by_modes[solution.region.union(passing)].append(place)
-                surely = (mode.when for mode, row in rows if all(test.passes(e[end]) for e in row))
-                terms = [gates.both(when, gates.any_of(own)) for when, own in by_modes.items()]
-                sides.append(
-                    gates.any_of([solution.region.union(surely), *terms * bool(terms[1:])])
-                )
-                if any(test.passes(a) != test.passes(b) for row in pulls for a, b in row):
-                    self._loose.add(relay.name)
-            return Drive(*sides)
-
-        if relay.has_neutral:
-            yield (relay.name, "up"), drive("up")
-            yield (relay.name, "down"), dropping(drive("up", holding=True))
-        if relay.has_polar:
-            yield from (((relay.name, aim), drive(aim)) for aim in "nr")
+    def _current(self, effect: Effect) -> Bounds:
+        indices = [i for i, name in self.names.items() if name == effect.load]
+        indices = [index for index in indices if self._windings[index] == effect.detail]
+        surely, possibly = [], []
+        for mode, halves in zip(self._region.modes, self._modes, strict=True):
+            for states, index in product(halves, indices):
+                forms = [each.flows[index] for each in fitting(states, *self._span)]
+                values = [form.at(end) for form in forms for end in self._span]
+                if min(values) > 0 or max(values) < 0:
+                    surely.append(mode.when)
+                if any(values):
+                    possibly.append(mode.when)
+        return Bounds(self._region.union(surely), self._region.union(possibly))
 
 
-def _felt(name: str, states: Sequence[State], low: Fraction, high: Fraction) -> _Interval:
+def _starting_volts(circuit: Circuit, bank: Bank) -> Range:
+    """The charge of the members is shared out at once, so it depends on their capacitances.
+
+    It is highest when those that start high are large and the others small, and the reverse.
+    """
+    ranges = ranges_of(circuit)
+    members = sorted(
+        (volts, ranges.get(name) or (circuit.devices[name].capacitance,) * 2)
+        for name, volts in bank.starts
+    )
+    found = []
+    for split, end in product(range(len(members)), (0, 1)):
+        sizes = [ends[end if place < split else 1 - end] for place, (_, ends) in enumerate(members)]
+        charge = sum(volts * size for (volts, _), size in zip(members, sizes, strict=True))
+        found.append(charge / sum(sizes, ZERO))
+    return min(found), max(found)
+
+
+def _felt(name: str, states: Sequence[State], low: Fraction, high: Fraction) -> Range:
     volts = [each.felt[name].at(end) for each in fitting(states, low, high) for end in (low, high)]
     return min(volts), max(volts)
 
 
-def _pull(relay: Relay, aim: str, halves: Sequence[_Interval]) -> _Interval:
-    """The least and the greatest voltage that draws an armature towards its aim."""
-    if aim != "up" or not relay.ac:
+def _pull(test: Test, halves: Sequence[Range]) -> Range:
+    """The least and the greatest voltage that counts towards the test."""
+    if test.is_averaged:
         low, high = (sum((it[end] for it in halves), ZERO) / len(halves) for end in (0, 1))
-        halves = [(-high, -low) if aim == "r" else (low, high)]
-    if aim == "up" and not relay.biased:
-        halves = [(max(low, -high), max(high, -low)) for low, high in halves]
-    return max(ZERO, *(it[0] for it in halves)), max(ZERO, *(it[1] for it in halves))
-
-
-def capacitors_feeding(circuit: Circuit) -> dict[str, str]:
-    """For each load that a capacitor can feed, that capacitor, as far as can be worked out."""
-    gates, found = Gates(), dict[str, str]()
-    variables: defaultdict[tuple[str, str], Lit] = defaultdict(gates.variable)
-    with suppress(TooComplex):
-        energised = Energised(pinned(circuit), gates, lambda *position: variables[position])
-        for region in Regions(pinned(circuit), energised) if banks_of(circuit) else ():
-            if region.bank:
-                found |= dict.fromkeys(
-                    sorted(_Solution(pinned(circuit), region).charged()), region.bank.name
-                )
-    return found
+        halves = [(low, high)]
+    pulls = [sorted((way * low, way * high)) for low, high in halves for way in test.directions]
+    return max(ZERO, *(it[0] for it in pulls)), max(ZERO, *(it[1] for it in pulls))

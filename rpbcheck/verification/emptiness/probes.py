@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.parts import Property, Relay
 from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.source import Location
@@ -125,8 +126,9 @@ class _Switchable(ModelGoal):
     def literal(self, translation: Translation) -> Lit:
         from rpbcheck.check.solver import satisfy
 
-        fed = translation.feeds.current.get((self.load.load, self.load.winding), FALSE)
-        cases = (satisfy(translation.model.gates, each) for each in (fed, negate(fed)))
+        fed = translation.wiring.bounds(Effect("current", self.load.load, self.load.winding))
+        gates = translation.model.gates
+        cases = (satisfy(gates, each) for each in (fed.possibly, negate(fed.surely)))
         return FALSE if None in cases else TRUE
 
     def is_met(self, end: Simulator) -> bool:

@@ -1,0 +1,165 @@
+"""Bounds on every effect of the wiring, each from the best method that can give them.
+
+A load near a capacitor or a range gets them from `analogue`. Any other load is solved exactly. If
+the method for a load gives up, paths bound that load and the others near it, and no more.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+from rpbcheck.circuit.effects import SHORT, Effect
+from rpbcheck.circuit.figures import cells_of, is_analogue, pinned, ranges_of, within
+from rpbcheck.circuit.graphs import connected
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Load
+from rpbcheck.electric.analogue.regions import Regions
+from rpbcheck.electric.analogue.solving import Precision, Solution
+from rpbcheck.electric.budget import TooComplex
+from rpbcheck.electric.drives import Drive
+from rpbcheck.electric.energised import Energised
+from rpbcheck.electric.exact import ExactSolve
+from rpbcheck.electric.paths import PathBounds
+from rpbcheck.logic.bounds import Bounds, exactly
+from rpbcheck.logic.gates import Gates, Lit, negate
+
+At = Callable[[str, str], Lit]
+
+
+class Approximation:
+    def __init__(
+        self,
+        circuit: Circuit,
+        gates: Gates,
+        at: At,
+        precision: Precision,
+        unsolved: Mapping[str, str] | None = None,
+    ) -> None:
+        """Loads that are known to be `unsolved` are left to paths at once."""
+        self._circuit, self._gates = circuit, gates
+        self._energised = Energised(circuit, gates, at)
+        self.cells = cells_of(circuit, precision.cells)
+        self.unsolved = dict(unsolved or {})
+        """The loads that have only bounds from paths, each with the reason."""
+        self.regions: list[list[Solution]] = []
+        """Each region's solution in each cell."""
+        if is_analogue(circuit):
+            self._solve_regions(precision)
+        self._region_of = {name: row for row in self.regions for name in row[0].names.values()}
+        self._exact = ExactSolve(
+            self._energised, is_hasty=precision.is_hasty, skipped={*self._region_of, *self.unsolved}
+        )
+        self.unsolved |= self._exact.unsolved
+        self._drives: dict[tuple[str, int], list[dict[str, Drive]]] = {}
+
+    def _solve_regions(self, precision: Precision) -> None:
+        regions = Regions(self._circuit, self._energised)
+        for outline in regions.outlines():
+            names = [load.name for load in outline.loads.values()]
+            try:
+                if self.unsolved.keys().isdisjoint(names):
+                    region = regions.region(outline)
+                    cells = [within(self._circuit, cell) for cell in self.cells]
+                    solutions = [Solution(each, region, precision) for each in cells]
+                    solutions[0].check_limits()
+                    self.regions.append(solutions)
+                else:
+                    raise TooComplex(next(filter(None, map(self.unsolved.get, names))))
+            except TooComplex as error:
+                self.unsolved |= dict.fromkeys(names, error.reason)
+
+    def is_solved_exactly(self, load: str) -> bool:
+        """By the exact solve, with no range or capacitor near. No load stands for a short."""
+        if not load:
+            return not any(each.high for each in self._circuit.supplies.values())
+        return not any(load in it for it in (self._region_of, self.unsolved, self._ranged_supplies))
+
+    def reasons(self) -> dict[str, str]:
+        """As `unsolved`. The empty name stands for a short."""
+        return self.unsolved | ({"": self._energised.doubt} if self._energised.doubt else {})
+
+    def bounds(
+        self, effect: Effect, in_cell: Sequence[Lit], in_place: Mapping[Solution, Sequence[Lit]]
+    ) -> Bounds:
+        """`in_place` has a literal for each of the places of a solution's capacitor."""
+        gates = self._gates
+        if effect == SHORT:
+            return self._energised.short
+        if row := self._region_of.get(effect.load):
+            cases = [each.bounds(gates, effect, in_place.get(each, ())) for each in row]
+        elif effect.load in self.unsolved:
+            return self._paths.bounds(effect)
+        elif effect.kind == "current":
+            return self._current(effect)
+        else:
+            cases = [self._drive(effect, cell) for cell in range(len(self.cells))]
+        if len(set(cases)) == 1:
+            return cases[0]
+        # Until a cell is chosen, nothing is known.
+        pairs = list(zip(in_cell, cases, strict=True))
+        surely = gates.any_of(gates.both(cell, it.surely) for cell, it in pairs)
+        surely_not = gates.any_of(gates.both(cell, negate(it.possibly)) for cell, it in pairs)
+        return Bounds(surely, negate(surely_not))
+
+    @cached_property
+    def _paths(self) -> PathBounds:
+        return PathBounds(self._energised)
+
+    def _current(self, effect: Effect) -> Bounds:
+        assert isinstance(effect.detail, int)
+        try:
+            return exactly(self._exact.current((effect.load, effect.detail)))
+        except TooComplex as error:
+            self.unsolved[effect.load] = error.reason
+            return self._paths.bounds(effect)
+
+    def _drive(self, effect: Effect, cell: int) -> Bounds:
+        """Outside the regions, a higher supply does to a relay what lower limits would."""
+        relay = self._circuit.relays[effect.load]
+        if (relay.name, cell) not in self._drives:
+            relays = [relay]
+            if (supply := self._ranged_supplies.get(relay.name)) and relay.thresholds:
+                shares = [
+                    self._circuit.supplies[supply].volts / it for it in self.cells[cell][supply]
+                ]
+                relays = [replace(relay, thresholds=relay.thresholds.scaled(it)) for it in shares]
+            self._drives[relay.name, cell] = [self._exact.drives(each) for each in relays]
+        drives = [each[str(effect.detail)] for each in self._drives[relay.name, cell]]
+        ends = [each.may if effect.kind == "may" else each.must for each in drives]
+        if len(ends) == 1:
+            return exactly(ends[0])
+        return Bounds(self._gates.all_of(ends), self._gates.any_of(ends))
+
+    @cached_property
+    def _ranged_supplies(self) -> dict[str, str]:
+        """For each load whose one supply has a range, that supply."""
+        circuit, ranges, found = self._circuit, ranges_of(self._circuit), dict[str, str]()
+        supplies = [each for each in circuit.supplies.values() if each.name in ranges]
+        if not supplies:
+            return found
+        poles = {pole for each in circuit.supplies.values() for pole in (each.plus, each.minus)}
+        loads = {i: it.name for i, it in enumerate(circuit.wiring) if isinstance(it, Load)}
+        links: list[tuple[str, ...]] = [(it.left, it.right) for it in circuit.wiring]
+        for index, name in loads.items():
+            links[index] += (f"coils of {name}",)
+        links += [bridge for fault in circuit.faults.values() for bridge in fault.bridges]
+        for island in connected(dict(enumerate(links)), poles):
+            nodes = {node for index in island for node in links[index]}
+            for supply in supplies:
+                if nodes & {supply.plus, supply.minus}:
+                    found |= {loads[index]: supply.name for index in island if index in loads}
+        return found
+
+
+def capacitors_feeding(circuit: Circuit) -> dict[str, str]:
+    """For each load that a capacitor can feed, that capacitor, as far as can be worked out."""
+    gates, lowest, found = Gates(), pinned(circuit), dict[str, str]()
+    variables: defaultdict[tuple[str, str], Lit] = defaultdict(gates.variable)
+    regions = Regions(lowest, Energised(lowest, gates, lambda *position: variables[position]))
+    for outline in regions.outlines():
+        with suppress(TooComplex):
+            solution = Solution(lowest, regions.region(outline), Precision(has_bands=False))
+            found |= dict.fromkeys(sorted(solution.charged()), outline.banks[0].name)
+    return found

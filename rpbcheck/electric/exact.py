@@ -1,0 +1,166 @@
+"""The exact solve, one group of loads at a time, so that a hard group holds up no other."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from rpbcheck.circuit.graphs import Classes
+from rpbcheck.circuit.parts import Relay
+from rpbcheck.electric.branches import DIODE, DIRECTIONS, FORWARD, LOAD
+from rpbcheck.electric.budget import TooComplex
+from rpbcheck.electric.drives import Armatures, Drive, Felt, HalfWaves, Voltage, may_cancel
+from rpbcheck.electric.energised import Energised, Piece
+from rpbcheck.electric.flows import NO_FLOW, Flow, Flows, Question
+from rpbcheck.electric.wiring import Winding
+from rpbcheck.logic.gates import FALSE, Lit
+
+_GATES_FOR_A_GROUP, _GATES_PER_EDGE = 600, 30
+"""A larger result would slow the engines down more than bounds do."""
+
+
+class _Group(NamedTuple):
+    """Pieces that share a relay, with all their loads."""
+
+    pieces: list[Piece]
+    windings: list[Winding]
+
+
+class ExactSolve:
+    def __init__(
+        self, energised: Energised, *, is_hasty: bool = False, skipped: Collection[str] = ()
+    ) -> None:
+        """If `is_hasty`, it keeps only results that are quick to find and small.
+
+        They are right whenever no part stands in two positions and the faults are within their
+        limit. Nothing is said of the loads that are `skipped`.
+        """
+        self._energised, self._is_hasty, self._skipped = energised, is_hasty, skipped
+        self._gates, self._branches = energised.tables.gates, energised.wiring.loads
+        self._relays, self._armatures = energised.circuit.relays, Armatures(energised.tables)
+        self.unsolved: dict[str, str] = {}
+        """The loads for which it gave up, each with the reason."""
+        self._felt: dict[str, Felt] = {}
+        self._current: dict[Winding, Lit] = {}
+        self._group_of_diode: dict[Winding, _Group] = {}
+        for group in self._groups():
+            names = [name for name, _ in group.windings if name not in skipped]
+            try:
+                if names:
+                    self._solve(group)
+            except TooComplex as error:
+                self.unsolved |= dict.fromkeys(names, error.reason)
+
+    def drives(self, relay: Relay) -> dict[str, Drive]:
+        """By the position to reach. The relay may have other limits than those of the circuit."""
+        return dict(self._armatures.drives(relay, self._felt.get(relay.name, Felt())))
+
+    def current(self, winding: Winding) -> Lit:
+        """A diode's is solved only now, since that can be hard. It can raise `TooComplex`."""
+        if group := self._group_of_diode.get(winding):
+            if winding not in self._current:
+                with suppress(TooComplex):
+                    self._solve_diodes(group, [it for it in group.windings if self._is_diode(it)])
+            if winding not in self._current:
+                self._solve_diodes(group, [winding])
+        return self._current.get(winding, FALSE)
+
+    def _is_diode(self, winding: Winding) -> bool:
+        return bool(self._branches[winding].loads & self._energised.wiring.diodes)
+
+    def _groups(self) -> Iterator[_Group]:
+        windings = list(self._branches)
+        together: Classes[str] = Classes()
+        members = {}
+        for piece in self._energised.pieces():
+            if piece.loads:
+                members[piece] = [windings[place] for place in _places_of(piece.loads)]
+                for name, _ in members[piece]:
+                    together.join(members[piece][0][0], name)
+        groups: defaultdict[str, _Group] = defaultdict(lambda: _Group([], []))
+        for piece, own in members.items():
+            group = groups[together.find(own[0][0])]
+            group.pieces.append(piece)
+            group.windings.extend(own)
+        yield from sorted(
+            groups.values(), key=lambda it: self._bits(it.windings) & -self._bits(it.windings)
+        )
+
+    def _bits(self, windings: Sequence[Winding]) -> int:
+        return sum(self._branches[each].loads for each in windings)
+
+    def _allow(self, group: _Group) -> int:
+        size = len(group.windings) + sum(len(piece.edges) for piece in group.pieces)
+        self._energised.budget.allow_little(size, keeps_rest=not self._is_hasty)
+        return size
+
+    def _solve(self, group: _Group) -> None:
+        size, budget = self._allow(group), self._energised.budget
+        wanted = [it for it in group.windings if it[0] not in self._skipped]
+        loads = [each for each in wanted if not self._is_diode(each)]
+        coils: defaultdict[str, list[Winding]] = defaultdict(list)
+        for winding in loads:
+            if winding[0] in self._relays:
+                coils[winding[0]].append(winding)
+        # Volts cost far more than directions, so they are found only where they decide something.
+        measured = [it for name in coils if self._relays[name].thresholds for it in coils[name]]
+        flows = self._energised.flows(
+            group.pieces, Question(self._bits(loads), self._bits(measured))
+        )
+        voltages = {name: self._half_waves(flows, windings) for name, windings in coils.items()}
+        balanced = [
+            name
+            for name in coils
+            if not self._relays[name].thresholds and may_cancel(self._relays[name], voltages[name])
+        ]
+        if balanced:
+            bits = self._bits([winding for name in balanced for winding in coils[name]])
+            exact = self._energised.flows(group.pieces, Question(bits, bits))
+            voltages |= {name: self._half_waves(exact, coils[name]) for name in balanced}
+        for name in coils:
+            budget.turn_to(self._bits(coils[name]))
+            self._felt[name] = self._armatures.felt(self._relays[name], voltages[name])
+        for winding in loads:
+            ways = [(self._branches[winding], direction, LOAD) for direction in DIRECTIONS]
+            whens = [half.get(way, NO_FLOW).when for half in flows for way in ways]
+            self._current[winding] = self._gates.any_of(whens)
+        self._group_of_diode |= {each: group for each in wanted if self._is_diode(each)}
+        if self._is_hasty and size > 2 and self._is_large(coils, loads, size):
+            budget.turn_to(self._bits(group.windings))
+            raise TooComplex(budget.reason())
+
+    def _is_large(self, relays: Collection[str], loads: Sequence[Winding], size: int) -> bool:
+        drives = [each for name in relays for each in self.drives(self._relays[name]).values()]
+        roots = [*(it for each in drives for it in each), *(self._current[it] for it in loads)]
+        switches = {level >> 1 for winding in loads for level in self._branches[winding].forward}
+        return (
+            len(self._gates.cone(roots, switches.__contains__))
+            > _GATES_FOR_A_GROUP + _GATES_PER_EDGE * size
+        )
+
+    def _solve_diodes(self, group: _Group, diodes: Sequence[Winding]) -> None:
+        self._energised.budget.renew()
+        self._allow(group)
+        flows = self._energised.flows(group.pieces, Question(diodes=self._bits(diodes)))
+        for diode in diodes:
+            ways = [half.get((self._branches[diode], FORWARD, DIODE), NO_FLOW) for half in flows]
+            self._current[diode] = self._gates.any_of(each.when for each in ways)
+
+    def _half_waves(self, flows: Sequence[Flows], windings: Sequence[Winding]) -> HalfWaves:
+        def weighted(half: Flows, winding: Winding, direction: int) -> Flow:
+            when, volts = half.get((self._branches[winding], direction, LOAD), NO_FLOW)
+            weight = self._relays[winding[0]].weight_of(winding[1])
+            return Flow(when, {weight * each: case for each, case in volts.items()})
+
+        halves = [
+            [Voltage(*(weighted(half, it, way) for way in DIRECTIONS)) for it in windings]
+            for half in flows
+        ]
+        return halves[:1] if halves[0] == halves[-1] else halves
+
+
+def _places_of(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest

@@ -1,0 +1,34 @@
+"""A condition that is known only from both sides."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
+
+
+class Bounds(NamedTuple):
+    """The condition holds whenever `surely` does, and only when `possibly` does."""
+
+    surely: Lit
+    possibly: Lit
+
+    @property
+    def is_exact(self) -> bool:
+        return self.surely == self.possibly
+
+    def negated(self) -> "Bounds":
+        return Bounds(negate(self.possibly), negate(self.surely))
+
+
+UNKNOWN = Bounds(FALSE, TRUE)
+
+
+def exactly(literal: Lit) -> Bounds:
+    return Bounds(literal, literal)
+
+
+def any_of(gates: Gates, alternatives: Iterable[Bounds]) -> Bounds:
+    every = list(alternatives)
+    return Bounds(
+        gates.any_of(each.surely for each in every), gates.any_of(each.possibly for each in every)
+    )

@@ -1,0 +1,65 @@
+"""Gates over named positions, which keep their meaning from one model of a circuit to the next."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from rpbcheck.logic.gates import FALSE, Gates, Lit
+
+Position = tuple[str, str]
+"""A part, and a position in which it can stand."""
+
+
+class NamedGates(Gates):
+    """An AND of ANDs becomes one gate, so equal series-parallel conditions get one literal."""
+
+    def __init__(self, movers: Iterable[tuple[str, Sequence[str]]]) -> None:
+        """Each mover is a part with the positions of which it takes exactly one."""
+        super().__init__()
+        self._literals: dict[Position, Lit] = {}
+        self.position_of: dict[int, Position] = {}
+        """By the node of each variable."""
+        self.alternatives: dict[int, list[Lit]] = {}
+        """For the variables of a mover with more than two positions, all of its variables."""
+        for part, positions in movers:
+            if len(positions) == 2:
+                self._literals[part, positions[0]] = self._declare(part, positions[1]) ^ 1
+            else:
+                literals = [self._declare(part, position) for position in positions]
+                self.alternatives.update((each >> 1, literals) for each in literals)
+
+    def _declare(self, part: str, position: str) -> Lit:
+        literal = self._literals[part, position] = self.variable()
+        self.position_of[literal >> 1] = part, position
+        return literal
+
+    def at(self, part: str, position: str) -> Lit:
+        return self._literals.get((part, position), FALSE)
+
+    def all_of(self, literals: Iterable[Lit]) -> Lit:
+        flat: list[Lit] = []
+        for literal in literals:
+            flat += self.factors(literal)
+        return super().all_of(flat)
+
+    def factors(self, literal: Lit) -> Sequence[Lit]:
+        """The inputs of an AND, or else the literal itself."""
+        if literal & 1 or not self.inputs[literal >> 1]:
+            return (literal,)
+        return self.inputs[literal >> 1]
+
+
+class Copier:
+    """Rebuilds conditions of one graph of gates in another."""
+
+    def __init__(self, source: Gates, target: Gates, variable: Callable[[int], Lit]) -> None:
+        """`variable` gives the target's literal for the node of a variable of the source."""
+        self._source, self._target, self._variable = source, target, variable
+        self._copies = {0: FALSE}
+
+    def __getitem__(self, root: Lit) -> Lit:
+        copies = self._copies
+        for node in self._source.cone([root], copies.__contains__):
+            if inputs := self._source.inputs[node]:
+                copies[node] = self._target.all_of([copies[it >> 1] ^ (it & 1) for it in inputs])
+            else:
+                copies[node] = self._variable(node)
+        return copies[root >> 1] ^ (root & 1)

@@ -1,0 +1,64 @@
+"""The wiring's part of a model: the best known condition for each claim about its effects."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from rpbcheck.circuit.effects import Claim, Effect
+from rpbcheck.circuit.figures import is_inside
+from rpbcheck.electric.analogue import Solution
+from rpbcheck.electric.approximation import Approximation, At
+from rpbcheck.logic.bounds import Bounds
+from rpbcheck.logic.gates import TRUE, Gates, Lit, negate
+from rpbcheck.logic.named import Copier
+from rpbcheck.model.learned import Learned, WiringFact
+
+
+class ModelWiring:
+    def __init__(
+        self,
+        gates: Gates,
+        at: At,
+        approximation: Approximation,
+        learned: Learned,
+        in_cell: Sequence[Lit],
+        in_place: Mapping[Solution, Sequence[Lit]],
+    ) -> None:
+        self._gates, self._approximation = gates, approximation
+        self._in_cell, self._in_place = in_cell, in_place
+        self._copier = Copier(learned.gates, gates, lambda it: at(*learned.gates.position_of[it]))
+        self._facts: defaultdict[Claim, list[WiringFact]] = defaultdict(list)
+        for fact in learned.facts:
+            self._facts[fact.claim].append(fact)
+        self._bounds: dict[Effect, Bounds] = {}
+        self.claims: dict[Claim, Lit] = {}
+        """All that the model has made use of."""
+
+    def bounds(self, effect: Effect) -> Bounds:
+        if effect not in self._bounds:
+            found = self._approximation.bounds(effect, self._in_cell, self._in_place)
+            if not found.is_exact:
+                surely = self._with_facts(found.surely, Claim(effect, True))
+                surely_not = self._with_facts(negate(found.possibly), Claim(effect, False))
+                found = Bounds(surely, negate(surely_not))
+            self._bounds[effect] = found
+        return self._bounds[effect]
+
+    def _with_facts(self, when: Lit, claim: Claim) -> Lit:
+        gates, cases = self._gates, [when]
+        for fact in self._facts.get(claim, ()):
+            cells = zip(self._approximation.cells, self._in_cell, strict=True)
+            covered = [literal for cell, literal in cells if is_inside(cell, fact.box)]
+            applies = TRUE if len(covered) == len(self._in_cell) else gates.any_of(covered)
+            cases.append(gates.both(applies, self._copier[fact.when]))
+        return gates.any_of(cases)
+
+    def surely(self, effect: Effect) -> Lit:
+        when = self.claims[Claim(effect, True)] = self.bounds(effect).surely
+        return when
+
+    def possibly(self, effect: Effect) -> Lit:
+        when = self.claims[Claim(effect, False)] = negate(self.bounds(effect).possibly)
+        return negate(when)
+
+    def inexact(self) -> frozenset[Claim]:
+        return frozenset(each for each in self.claims if not self._bounds[each.effect].is_exact)

@@ -1,0 +1,194 @@
+"""Learns facts about the wiring from a run that the model allows and the circuit does not.
+
+In some state of such a run, the model lets a relay do what its voltage rules out. With every switch
+as it stands there, intervals of voltage prove the contrary. The switches are then let go, the
+farthest first, for as long as that proof still works. Those that are left make a fact that holds in
+many other states too. Nothing here is trusted: `check` proves each fact.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+
+from rpbcheck.check.electricity import simulated_effects
+from rpbcheck.check.wiring.checker import Provers
+from rpbcheck.check.wiring.elimination import Number
+from rpbcheck.check.wiring.meaning import threshold_of
+from rpbcheck.check.wiring.network import Branch, Piece
+from rpbcheck.check.wiring.prover import WiringProver
+from rpbcheck.circuit.effects import SHORT, Claim
+from rpbcheck.circuit.figures import Box, pinned
+from rpbcheck.circuit.graphs import distances, neighbours
+from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
+from rpbcheck.logic.named import Position
+from rpbcheck.model.evidence import Path
+from rpbcheck.model.learned import WiringFact
+from rpbcheck.model.system import Model
+
+_SECONDS_PER_PREMISE = 2e-5
+"""The nominal time of one trial, for each switch of the piece."""
+_LEAVES = {"up": "down", "down": "up", "n": "r", "r": "n"}
+
+
+class _States:
+    """The states of a path, each as one bit."""
+
+    def __init__(self, model: Model, path: Path) -> None:
+        now = {
+            index: next(name for name, literal in each.positions.items() if literal & 1)
+            for index, each in enumerate(model.components)
+        }
+        self.every = (1 << len(path.moves) + 1) - 1
+        masks = {(model.components[i].part, position): self.every for i, position in now.items()}
+        self.masks: defaultdict[Position, int] = defaultdict(int, masks)
+        for number, (_, index) in enumerate(path.moves, 1):
+            move, later = model.moves[index], self.every >> number << number
+            part = model.components[move.component].part
+            self.masks[part, move.source] &= ~later
+            self.masks[part, move.target] |= later
+
+    def standing(self, state: int) -> set[Position]:
+        return {position for position, mask in self.masks.items() if mask & state}
+
+    def lanes(self, literals: Mapping[Lit, Position]) -> dict[Lit, int]:
+        lanes = {FALSE: 0, TRUE: self.every}
+        for literal, position in literals.items():
+            lanes[literal] = self.masks[position]
+            lanes[negate(literal)] = self.every ^ lanes[literal]
+        return lanes
+
+
+def _where(gates: Gates, lanes: dict[Lit, int], literal: Lit) -> int:
+    gates.propagate([literal], lanes)
+    return lanes[literal]
+
+
+class Learner:
+    def __init__(self, provers: Provers) -> None:
+        self.provers, self.gates = provers, provers.conditions.gates
+        self.facts: list[WiringFact] = []
+        self.seconds = 0.0
+        """Nominal ones."""
+        self._hopeless: set[tuple[WiringProver, Claim, frozenset[Lit]]] = set()
+
+    def learn_from(self, model: Model, path: Path, cell: Box) -> list[str]:
+        """Returns the loads of which the model says too little, and nothing could be learned."""
+        states, unexplained = _States(model, path), []
+        in_model = states.lanes(
+            {
+                it: (each.part, name)
+                for each in model.components
+                for name, it in each.positions.items()
+            }
+        )
+        lanes = states.lanes({2 * node: it for node, it in self.gates.position_of.items()})
+        lowest = pinned(self.provers.circuit, tuple((name, ends[0]) for name, ends in cell.items()))
+        effects = cache(lambda state: simulated_effects(lowest, states.standing(state)))
+        for claim, when in model.claims.items():
+            effect = claim.effect
+            if claim not in model.inexact:
+                continue
+            undecided = states.every & ~_where(model.gates, in_model, when)
+            if effect.kind in ("may", "must"):
+                undecided &= states.masks[effect.load, _LEAVES[str(effect.detail)]]
+            if undecided and self.provers.within({}).capacitors_near(effect.load):
+                unexplained.append(effect.load)
+                continue
+            for known in self.facts:
+                if known.claim == claim and known.box in ({}, cell):
+                    undecided &= ~_where(self.gates, lanes, known.when)
+            while undecided:
+                state = undecided & -undecided
+                undecided ^= state
+                if (effect in effects(state)) != claim.holds:
+                    continue
+                if fact := self._fact(
+                    claim, cell, lambda it: bool(_where(self.gates, lanes, it) & state)
+                ):  # noqa: B023
+                    self.facts.append(fact)
+                    undecided &= ~_where(self.gates, lanes, fact.when)
+                else:
+                    unexplained.append(effect.load)
+        return list(dict.fromkeys(unexplained))
+
+    def _fact(self, claim: Claim, cell: Box, holds: Callable[[Lit], bool]) -> WiringFact | None:
+        """One that applies in a state, for the whole of the ranges if that can be."""
+        for box in ({}, cell):
+            prover = self.provers.within(box)
+            if holds(when := prover.by_paths(claim)):
+                return WiringFact(claim, when, box)
+            if claim.effect != SHORT and (found := self._by_intervals(prover, claim, holds)):
+                return WiringFact(claim, found, box)
+        return None
+
+    def _by_intervals(
+        self, prover: WiringProver, claim: Claim, holds: Callable[[Lit], bool]
+    ) -> Lit | None:
+        branches = threshold_of(prover.network, claim.effect)[0].weights
+        chunks = [chunk for branch in branches for chunk in _premises(prover, branch, holds)]
+        premises = frozenset(literal for chunk in chunks for literal in chunk)
+        if (prover, claim, premises) in self._hopeless:
+            return None
+        # Floats are quicker, but can go wrong where a voltage is just at a limit.
+        for number in (float, Fraction):
+            if (needed := self._needed(prover, claim, chunks, number)) is not None:
+                if (when := prover.proved_by_intervals(claim, needed)) is not None:
+                    return when
+        self._hopeless.add((prover, claim, premises))
+        return None
+
+    def _needed(
+        self,
+        prover: WiringProver,
+        claim: Claim,
+        chunks: Sequence[list[Lit]],
+        number: Callable[[Fraction], Number],
+    ) -> set[Lit] | None:
+        """A chunk of premises that cannot be spared as a whole is tried in halves."""
+        kept = {literal for chunk in chunks for literal in chunk}
+        cost = _SECONDS_PER_PREMISE * (10 + len(kept))
+
+        def suffice(premises: set[Lit]) -> bool:
+            self.seconds += cost
+            return prover.follows(claim, premises, number)
+
+        if not suffice(kept):
+            return None
+        pending = [chunk for chunk in reversed(chunks) if chunk]
+        while pending:
+            chunk = pending.pop()
+            if suffice(kept.difference(chunk)):
+                kept.difference_update(chunk)
+            elif len(chunk) > 1:
+                pending += [chunk[len(chunk) // 2 :], chunk[: len(chunk) // 2]]
+        return kept
+
+
+def _premises(
+    prover: WiringProver, branch: Branch, holds: Callable[[Lit], bool]
+) -> Iterator[list[Lit]]:
+    """What is true of a branch's surroundings, in chunks, those that matter least first."""
+    system = prover.network.system_of[branch]
+    outages = prover.paths.outages(system)
+    piece: Piece = system if holds(outages.any_out) else prover.network.piece_of[branch]
+    supplies = [it for out in outages.out.values() for it in out] if piece is system else []
+    poles = {pole for each in piece.supplies for pole in (each.plus, each.minus)}
+    joined = [each[:2] for each in piece.branches]
+    joined += [each[:2] for each in piece.links if holds(each.closed)]
+    far = distances([it for it in branch[:2] if it not in poles], neighbours(joined), poles)
+
+    def distance(ends: Sequence[str]) -> int:
+        return min(far.get(node, len(far)) for node in ends)
+
+    def as_it_stands(conditions: Sequence[Lit]) -> list[Lit]:
+        true = (each if holds(each) else negate(each) for each in conditions)
+        return [each for each in dict.fromkeys(true) if each != TRUE]
+
+    links = sorted(piece.links, key=lambda each: -distance(each[:2]))
+    near = [each for each in links if distance(each[:2]) < len(far)]
+    needed = {each.closed >> 1 for each in near}
+    yield as_it_stands([each.closed for each in links if each.closed >> 1 not in needed])
+    yield as_it_stands([each.closed for each in near if not holds(each.closed)])
+    yield as_it_stands([each.closed for each in near if holds(each.closed)])
+    yield as_it_stands([*supplies, outages.any_out])
