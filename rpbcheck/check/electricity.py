@@ -1,15 +1,15 @@
-"""Holds the conditions from `electric`, on which every proof rests, against the simulator.
+"""Holds conditions from `electric` against the simulator, with which it shares no code.
 
-The two share no code. A few random positions prove nothing about the rest, but a fault in the
-solve that is not rare will show in some run, as an internal error and not as a verdict.
+This is for what `check/wiring` does not prove. A few random positions show nothing about the rest,
+but a fault in the solve that is not rare will appear in some run, as an internal error.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from random import Random
 
-from rpbcheck.circuit.effects import Effect
+from rpbcheck.circuit.effects import SHORT, Effect
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.electric import Feeds
+from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import Gates, Lit
 from rpbcheck.results.verdicts import EvidenceError
 from rpbcheck.simulator.moves import drive, positions_of
@@ -21,75 +21,52 @@ _MOST_POSITIONS = 6
 Standing = Collection[tuple[str, str]]
 
 
-def solved_effects(circuit: Circuit, feeds: Feeds) -> dict[Effect, Lit]:
-    """All but the currents in diodes, which are dear and matter only through other loads."""
-    diodes = {name for name, device in circuit.devices.items() if device.kind == "diode"}
-    effects = {
-        Effect("current", *it): feeds.current[it] for it in feeds.current if it[0] not in diodes
-    }
-    for (relay, aim), each in feeds.drives.items():
-        effects |= {Effect("must", relay, aim): each.must, Effect("may", relay, aim): each.may}
-    return effects | {Effect("short"): feeds.short}
-
-
-def simulated_effects(circuit: Circuit, standing: Standing) -> set[Effect]:
-    """Those of `solved_effects` that the simulator finds to be so."""
+def simulated_effects(
+    circuit: Circuit, standing: Standing, *, in_diodes: bool = False
+) -> set[Effect]:
+    """Those that the simulator finds to be so. Currents in diodes count only if asked for."""
     plan = plan_of(circuit)
     network = plan.network
     flows = network.flows(network.sections, standing)
+    diodes = {name for name, device in circuit.devices.items() if device.kind == "diode"}
     effects = {
         Effect("current", load.name, load.winding)
         for index, load in network.loads.items()
-        if flows[index].carries and network.ohms[load.name] is not None
+        if flows[index].carries and (in_diodes or load.name not in diodes)
     }
     for relay, moves in plan.coil_moves.items():
         windings = [flows[index] for index in network.windings.get(relay, {}).values()]
         for move in moves:
             felt = drive(circuit.relays[relay], move.aim, windings)
-            effects.update([Effect("must", relay, move.aim)] * felt.must)
-            effects.update([Effect("may", relay, move.aim)] * felt.may)
+            if felt.must:
+                effects.add(Effect("must", relay, move.aim))
+            if felt.may:
+                effects.add(Effect("may", relay, move.aim))
     is_short = any(section.solve(standing).short for section in network.sections)
-    return effects | {Effect("short")} if is_short else effects
-
-
-def is_simulated(circuit: Circuit, effect: Effect, standing: Standing) -> bool:
-    if effect.kind != "current":
-        return effect in simulated_effects(circuit, standing)
-    network = plan_of(circuit).network
-    flows = network.flows(network.sections, standing)
-    windings = network.windings.get(effect.load, {}).items()
-    return any(flows[index].carries for winding, index in windings if winding == effect.detail)
-
-
-def sample_positions(circuit: Circuit) -> Iterator[Standing]:
-    return random_positions(circuit, Random(0), ())
+    return effects | {SHORT} if is_short else effects
 
 
 def compare_with_simulator(
     circuit: Circuit,
     gates: Gates,
-    effects: Mapping[Effect, Lit],
+    effects: Mapping[Effect, Bounds],
     literals_of: Callable[[Standing], Collection[Lit]],
-    seed: int,
-    absent: Collection[str] = (),
+    positions: Collection[Standing],
 ) -> None:
-    """`literals_of` gives the variables that are true while the parts stand so.
-
-    The faults that are `absent` never occur.
-    """
-    for standing in random_positions(circuit, Random(seed), absent):
-        true, found = literals_of(standing), simulated_effects(circuit, standing)
-        values = gates.evaluate(effects.values(), lambda node: 2 * node in true)  # noqa: B023
-        for effect, value in zip(effects, values, strict=True):
-            if value != (effect in found):
+    """`literals_of` gives the variables that are true while the parts stand so."""
+    roots = [literal for bounds in effects.values() for literal in bounds]
+    for standing in positions:
+        true, found = literals_of(standing), simulated_effects(circuit, standing, in_diodes=True)
+        values = gates.evaluate(roots, lambda node: 2 * node in true)  # noqa: B023
+        for effect, surely, possibly in zip(effects, values[::2], values[1::2], strict=True):
+            if not surely <= (effect in found) <= possibly:
                 subject = effect.load or "a short circuit"
                 raise EvidenceError(f"the electrical solve and the simulator differ on {subject}")
 
 
-def random_positions(
-    circuit: Circuit, random: Random, absent: Collection[str]
-) -> Iterator[Standing]:
-    """With one fault at most, which is within any limit but 0."""
+def random_positions(circuit: Circuit, absent: Collection[str] = ()) -> Iterator[Standing]:
+    """With one fault at most, which is within any limit but 0, and none of the `absent` ones."""
+    random = Random(0)
     faults = [each for each in circuit.faults if each not in absent and circuit.fault_limit != 0]
     axes = [axis for axis in plan_of(circuit).start if axis[0] not in circuit.faults]
     for _ in range(min(1 + _ELEMENTS_SOLVED // (len(circuit.wiring) + 1), _MOST_POSITIONS)):

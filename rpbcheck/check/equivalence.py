@@ -3,47 +3,54 @@
 Both are solved into one graph of gates over the same positions, and each solve is held against the
 simulator. An untouched load then gets the same literal in both and costs nothing. For any other, a
 fresh solver is given the miter, which is true where the two differ. No engine takes part.
+
+A load that has only bounds is fed alike if all that it can feel is unchanged. It is fed otherwise
+where the two circuits' bounds do not meet. In between, the answer is not known.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 
-from rpbcheck import electric
+from rpbcheck.check.effects import Effects, surely_differ
 from rpbcheck.check.electricity import (
-    Effect,
     Standing,
     compare_with_simulator,
+    random_positions,
     simulated_effects,
-    solved_effects,
 )
 from rpbcheck.check.positions import SharedPositions, own_positions
 from rpbcheck.check.runs import ModelGoal
-from rpbcheck.check.solver import Undecided, satisfy
+from rpbcheck.check.solver import satisfy
+from rpbcheck.circuit.effects import Effect
+from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.whole import Circuit
-
-stand_in = None
+from rpbcheck.language import tr
+from rpbcheck.logic.bounds import Bounds, exactly
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model.translate import Translation
 from rpbcheck.simulator import Simulator
 from rpbcheck.simulator.plan import plan_of
 
-Pairs = dict[Effect, tuple[Lit, Lit]]
+Pairs = dict[Effect, tuple[Bounds, Bounds]]
 """The conditions of some effects, in the old circuit and in the new."""
 
+Skipped = tuple[Mapping[str, str], Mapping[str, str]]
+"""The loads of each circuit that are not to be solved exactly, with the reasons."""
 
-def _by_load(old: Mapping[Effect, Lit], new: Mapping[Effect, Lit]) -> dict[str, Pairs]:
+
+def _pairs(was: Effects, now: Effects, load: str) -> Pairs:
     """A winding that one circuit lacks carries no current. An armature it lacks is left out."""
-    pairs: dict[str, Pairs] = defaultdict(dict)
-    for effect in {**old, **new}:
-        if effect.kind == "current" or (effect in old and effect in new):
-            pairs[effect.load][effect] = old.get(effect, FALSE), new.get(effect, FALSE)
-    return pairs
+    old, new, absent = was.of(load), now.of(load), exactly(FALSE)
+    return {
+        effect: (old.get(effect, absent), new.get(effect, absent))
+        for effect in {**old, **new}
+        if effect.kind == "current" or (effect in old and effect in new)
+    }
 
 
 def _miter(gates: Gates, pairs: Pairs) -> Lit:
-    return gates.any_of([gates.differ(old, new) for old, new in pairs.values() if old != new])
+    return gates.any_of([surely_differ(gates, old, new) for old, new in pairs.values()])
 
 
 def is_same_network(old: Circuit, new: Circuit) -> bool:
@@ -57,18 +64,32 @@ def is_same_network(old: Circuit, new: Circuit) -> bool:
 
 class Equivalence:
     def __init__(self, old: Circuit, new: Circuit, deadline: float | None = None) -> None:
-        """Raises `electric.TooComplex`."""
         self.gates = gates = Gates()
-        self._deadline = deadline
+        self._old, self._new, self._deadline = old, new, deadline
         self.positions = SharedPositions(gates, old, new)
         shared = [self.positions.at(new, it, "present") for it in new.faults if it in old.faults]
         self._sound = gates.all_of(map(negate, shared))
         limit = new.fault_limit
         self._few_faults = TRUE if limit is None else negate(gates.at_least(limit + 1, shared))
-        self._stand_ins = was, now = stand_in(old), stand_in(new)
-        self.effects = _by_load(self._solve(was.circuit, new), self._solve(now.circuit, old))
+        self._can_hold = cache(lambda literal: satisfy(gates, literal) is not None)
+        self._was, self._now = self._solve(old, new), self._solve(new, old)
+        if changed := {
+            it for it in self._was.unsolved | self._now.unsolved if not self._feels_alike(it)
+        }:
+            # Only the hard pieces that have changed are worth a longer attempt.
+            self._was = self._solve(old, new, _without(self._was.unsolved, changed))
+            kept = _without(self._now.unsolved, changed - self._was.unsolved.keys())
+            self._now = self._solve(new, old, kept)
+        self._compare_with_simulator(old, new, self._was)
+        self._compare_with_simulator(new, old, self._now)
 
-    def _solve(self, circuit: Circuit, other: Circuit) -> dict[Effect, Lit]:
+    @property
+    def skipped(self) -> Skipped:
+        return self._was.unsolved, self._now.unsolved
+
+    def _solve(
+        self, circuit: Circuit, other: Circuit, skipped: Mapping[str, str] | None = None
+    ) -> Effects:
         own = circuit.faults.keys() - other.faults.keys()
 
         def at(part: str, position: str) -> Lit:
@@ -76,39 +97,77 @@ class Equivalence:
                 return FALSE if position == "present" else TRUE
             return self.positions.at(circuit, part, position)
 
+        is_hasty, deadline = skipped is None, self._deadline
+        return Effects(
+            circuit, self.gates, at, is_hasty=is_hasty, skipped=skipped, deadline=deadline
+        )
+
+    def _compare_with_simulator(self, circuit: Circuit, other: Circuit, solved: Effects) -> None:
         def literals_of(standing: Standing) -> set[Lit]:
             values = self.positions.values(circuit, standing)
             return {2 * node for node, value in values.items() if value}
 
-        effects = solved_effects(circuit, electric.solve(circuit, self.gates, at, self._deadline))
-        compare_with_simulator(circuit, self.gates, effects, literals_of, 0, absent=own)
-        return effects
+        exact = filter(solved.is_exact, solved.by_load)
+        effects = {effect: it for load in exact for effect, it in solved.of(load).items()}
+        positions = list(random_positions(circuit, circuit.faults.keys() - other.faults.keys()))
+        compare_with_simulator(circuit, self.gates, effects, literals_of, positions)
+
+    def effects(self, load: str) -> Pairs:
+        return _pairs(self._was, self._now, load)
+
+    def doubt(self, load: str) -> str:
+        """Why the load may be fed otherwise even where the miter is false; nothing, if it is not."""
+        if self._was.is_exact(load) and self._now.is_exact(load):
+            return ""
+        reason = self._now.unsolved.get(load) or self._was.unsolved.get(load)
+        return reason or tr("with a capacitor or a range, the contacts alone do not decide a feed")
 
     def is_untouched(self, load: str) -> bool:
-        """Raises `Undecided` for a changed load that a capacitor or a range can affect."""
-        was, now = self._stand_ins
-        is_same = _miter(self.gates, self.effects[load]) == FALSE
-        if load not in was.undecided and load not in now.undecided:
-            return is_same
-        shorts_alike = _miter(self.gates, self.effects[""]) == FALSE
-        if is_same and shorts_alike and was.surroundings(load) == now.surroundings(load):
-            return True
-        raise Undecided("with a capacitor or a range, the contacts alone do not decide its feed")
+        if not self.doubt(load):
+            return _miter(self.gates, self.effects(load)) == FALSE
+        old, new = self._old.relays.get(load), self._new.relays.get(load)
+        return _response(old) == _response(new) and self._feels_alike(load)
+
+    def _feels_alike(self, load: str) -> bool:
+        was, now = self._was.surroundings.of(load), self._now.surroundings.of(load)
+        if was.parts != now.parts:
+            return False
+        pairs = [
+            (was.conditions.get(key, FALSE), now.conditions.get(key, FALSE))
+            for key in was.conditions | now.conditions
+        ]
+        differ = [self.gates.differ(one, other) for one, other in pairs if one != other]
+        return not self._can_hold(self.gates.any_of(differ))
 
     def counterexample(self, load: str, *, with_faults: bool) -> dict[int, bool] | None:
         """Values of the variables with which the load is fed differently. Raises `Undecided`."""
         if with_faults and self._sound == TRUE:
             return None
         allowed = self._few_faults if with_faults else self._sound
-        return satisfy(self.gates, self.gates.both(_miter(self.gates, self.effects[load]), allowed))
+        return satisfy(self.gates, self.gates.both(_miter(self.gates, self.effects(load)), allowed))
+
+
+def _without(reasons: Mapping[str, str], loads: Collection[str]) -> dict[str, str]:
+    return {load: reason for load, reason in reasons.items() if load not in loads}
+
+
+def _response(relay: Relay | None) -> Hashable:
+    """What decides how it answers the voltages of its windings."""
+    if relay is None:
+        return None
+    return relay.thresholds, relay.second_winding, relay.biased, relay.ac
 
 
 @dataclass(frozen=True, eq=False)
 class FedOtherwise(ModelGoal):
-    """The old wiring would feed the load otherwise. A part that is gone stands as it started."""
+    """The old wiring would feed the load otherwise. A part that is gone stands as it started.
+
+    For a load that has only bounds, the goal is just the positions in which that is sure.
+    """
 
     old: Circuit
     load: str
+    skipped: Skipped
 
     def literal(self, translation: Translation) -> Lit:
         gates, new = translation.model.gates, translation.circuit
@@ -120,22 +179,20 @@ class FedOtherwise(ModelGoal):
                     return translation.at(part, now[part, position])
                 return TRUE if (part, position) in gone else FALSE
 
-            before = solved_effects(self.old, electric.solve(self._stand_in, gates, at))
-            pairs = _by_load(before, solved_effects(new, translation.feeds))
-            translation.shared[FedOtherwise] = pairs
-        return _miter(gates, translation.shared[FedOtherwise][self.load])
+            translation.shared[FedOtherwise] = (
+                Effects(self.old, gates, at, is_hasty=False, skipped=self.skipped[0]),
+                Effects(new, gates, translation.at, is_hasty=False, skipped=self.skipped[1]),
+            )
+        was, now_fed = translation.shared[FedOtherwise]
+        return _miter(gates, _pairs(was, now_fed, self.load))
 
     def is_met(self, end: Simulator) -> bool:
         same = {
             was for was, now in self._counterparts(end.circuit) if (was[0], now) in end.standing
         }
-        before = simulated_effects(self._stand_in, same | self._gone(end.circuit))
+        before = simulated_effects(self.old, same | self._gone(end.circuit))
         after = simulated_effects(end.circuit, end.standing)
         return any(effect.load == self.load for effect in before ^ after)
-
-    @cached_property
-    def _stand_in(self) -> Circuit:
-        return stand_in(self.old).circuit
 
     def _counterparts(self, new: Circuit) -> Iterator[tuple[tuple[str, str], str]]:
         """Old positions, each with its new name."""

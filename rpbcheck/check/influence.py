@@ -1,26 +1,29 @@
 """When each contact matters: the states in which a load would notice if it alone stood otherwise.
 
 The wiring is solved once more, with a variable of its own for each contact. A contact's condition
-is then the difference that flipping its variable makes, written in the model's own terms.
+is then the difference that flipping its variable makes, written in the model's own terms. Near
+a load that has only bounds, the condition is just where those bounds show a difference.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from rpbcheck import electric
-from rpbcheck.check.electricity import simulated_effects, solved_effects
+from rpbcheck.check.effects import Effects, surely_differ
+from rpbcheck.check.electricity import simulated_effects
+from rpbcheck.check.positions import movers_of
 from rpbcheck.check.runs import ModelGoal
 from rpbcheck.circuit.parts import Input
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
-
-stand_in = None
+from rpbcheck.electric import TooComplex
+from rpbcheck.electric.approximation import At
+from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
+from rpbcheck.logic.named import NamedGates
 from rpbcheck.model.translate import Translation
 from rpbcheck.simulator import Simulator
-
-At = Callable[[str, str], Lit]
 
 _MOST_GATES = 1_500_000
 _MOST_HALVINGS = 3
@@ -32,6 +35,8 @@ class Influence:
     matters: Lit
     loads: tuple[str, ...]
     """Those that it is wired to."""
+    is_exact: bool
+    """Otherwise it may matter in other states too."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +52,9 @@ class Matters(ModelGoal):
             asked = {each.contact for each in translation.goals if isinstance(each, Matters)}
             found = influences(translation.circuit, gates, translation.at, sorted(asked))
             translation.shared[Matters] = found
-        if self.contact not in translation.shared[Matters]:
-            raise electric.TooComplex("it would take too much work to tell when a contact matters")
-        influence: Influence = translation.shared[Matters][self.contact]
+        influence: Influence | None = translation.shared[Matters].get(self.contact)
+        if influence is None or not influence.is_exact:
+            raise TooComplex("it would take too much work to tell when a contact matters")
         return gates.both(influence.matters, influence.closed ^ (not self.closed))
 
     def is_met(self, end: Simulator) -> bool:
@@ -66,32 +71,49 @@ class Matters(ModelGoal):
 def influences(
     circuit: Circuit, gates: Gates, at: At, contacts: Sequence[int]
 ) -> dict[int, Influence]:
-    """By index into the wiring. Left out are those that are too much work, or near a capacitor."""
-    plain = stand_in(circuit)
-    near = set(plain.elements_near(plain.undecided))
-    chosen = [each for each in contacts if each not in near]
-    return dict(_influences(plain.circuit, gates, at, chosen, _MOST_HALVINGS))
+    """By index into the wiring. Left out are those that would take too many gates."""
+    unsolved = _LooseWiring(circuit, gates, at, (), None).unsolved
+    return dict(_influences(circuit, gates, at, contacts, unsolved, _MOST_HALVINGS))
 
 
 def _influences(
-    circuit: Circuit, gates: Gates, at: At, contacts: Sequence[int], halvings: int
+    circuit: Circuit,
+    gates: Gates,
+    at: At,
+    contacts: Sequence[int],
+    unsolved: Mapping[str, str],
+    halvings: int,
 ) -> Iterator[tuple[int, Influence]]:
-    try:
-        loose = _LooseWiring(circuit, gates, at, contacts)
-    except electric.TooComplex:
-        # Loose contacts multiply the cases of their neighbours, so those go to different halves.
-        for start in (0, 1) if halvings else ():
-            yield from _influences(circuit, gates, at, contacts[start::2], halvings - 1)
-        return
+    """`unsolved` are the loads that are too hard even with no contact loose."""
+    loose = _LooseWiring(circuit, gates, at, contacts, unsolved)
+    retried = loose.contacts_near(loose.unsolved.keys() - unsolved.keys()) if halvings else []
     for index in contacts:
-        if len(gates.inputs) < _MOST_GATES:
+        if index not in retried and len(gates.inputs) < _MOST_GATES:
             yield index, loose.influence(index)
+    # Loose contacts multiply the cases of their neighbours, so those go to different halves.
+    for half in filter(None, (retried[::2], retried[1::2])):
+        yield from _influences(circuit, gates, at, half, unsolved, halvings - 1)
+
+
+def exactly_known(circuit: Circuit, contacts: Sequence[int]) -> set[int]:
+    """The contacts for which `Matters` can be asked."""
+    gates = NamedGates((part, positions) for part, _, positions in movers_of(circuit))
+    found = influences(circuit, gates, gates.at, contacts)
+    return {index for index, influence in found.items() if influence.is_exact}
 
 
 class _LooseWiring:
     """The wiring with some contacts freed from their relays."""
 
-    def __init__(self, circuit: Circuit, gates: Gates, at: At, contacts: Sequence[int]) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        gates: Gates,
+        at: At,
+        contacts: Sequence[int],
+        skipped: Mapping[str, str] | None,
+    ) -> None:
+        """Without `skipped`, it tries only what is quick."""
         self._gates, self._own = gates, Gates()
         self._meaning = {0: FALSE}
         """For each node of the loose wiring, its literal in the model."""
@@ -106,13 +128,50 @@ class _LooseWiring:
             wiring[index] = replace(contact, part=name, position="on", negated=False)
             handles[name] = Input(name=name)
         loose = replace(circuit, wiring=tuple(wiring), inputs=handles)
-        self._effects = _effects(circuit, electric.solve(loose, self._own, self._variable))
-        self._readers = defaultdict(list)
+        self._contacts = contacts
+        self._solved = Effects(
+            loose, self._own, self._variable, is_hasty=skipped is None, skipped=skipped
+        )
+        self.unsolved = self._solved.unsolved
+
+    def contacts_near(self, loads: Iterable[str]) -> list[int]:
+        """The loose ones that those loads can feel."""
+        described = (self._solved.surroundings.of(load) for load in loads)
+        read = set(self._own.support(it for each in described for it in each.conditions.values()))
+        return [index for index in self._contacts if self._node_of(index) in read]
+
+    def _node_of(self, contact: int) -> int:
+        return self._variables[f"#{contact}", "on"] >> 1
+
+    @cached_property
+    def _inexact(self) -> set[int]:
+        if "" in self.unsolved:
+            return set(self._contacts)
+        loads = [load for load in self._solved.by_load if not self._solved.is_exact(load)]
+        return set(self.contacts_near(loads))
+
+    @cached_property
+    def _effects(self) -> dict[int, list[tuple[str, Bounds]]]:
+        """For each node that bounds an effect, those bounds with their loads."""
+        found = defaultdict(list)
+        for load in self._solved.by_load:
+            for bounds in dict.fromkeys(self._solved.of(load).values()):
+                for node in {each >> 1 for each in bounds}:
+                    found[node].append((load, bounds))
+        return found
+
+    @cached_property
+    def _readers(self) -> dict[int, list[int]]:
+        """It also gives each gate its meaning."""
+        readers = defaultdict(list)
         for node in self._own.cone([2 * node for node in self._effects]):
             if inputs := self._own.inputs[node]:
-                self._meaning[node] = gates.all_of(self._meaning[x >> 1] ^ x & 1 for x in inputs)
+                self._meaning[node] = self._gates.all_of(
+                    self._meaning[x >> 1] ^ x & 1 for x in inputs
+                )
                 for literal in inputs:
-                    self._readers[literal >> 1].append(node)
+                    readers[literal >> 1].append(node)
+        return readers
 
     def _declare(self, meaning: Lit) -> Lit:
         variable = self._own.variable()
@@ -126,17 +185,22 @@ class _LooseWiring:
 
     def influence(self, index: int) -> Influence:
         gates, meaning = self._gates, self._meaning
-        variable = self._variables[f"#{index}", "on"] >> 1
+        variable = self._node_of(index)
         flipped = {variable: negate(meaning[variable])}
         for node in self._above(variable):
             inputs = self._own.inputs[node]
             flipped[node] = gates.all_of(
                 flipped.get(x >> 1, meaning[x >> 1]) ^ x & 1 for x in inputs
             )
-        effects = [node for node in flipped if node in self._effects]
-        matters = gates.any_of(gates.differ(meaning[node], flipped[node]) for node in effects)
-        loads = dict.fromkeys(load for node in effects for load in self._effects[node])
-        return Influence(meaning[variable], matters, tuple(loads))
+        after = ChainMap(flipped, meaning)
+        effects = dict.fromkeys(it for node in flipped for it in self._effects.get(node, ()))
+        differences = [
+            surely_differ(gates, _in_terms_of(meaning, bounds), _in_terms_of(after, bounds))
+            for _, bounds in effects
+        ]
+        loads = tuple(dict.fromkeys(load for load, _ in effects if load))
+        matters = gates.any_of(differences)
+        return Influence(meaning[variable], matters, loads, index not in self._inexact)
 
     def _above(self, variable: int) -> list[int]:
         reached, pending = set(), [variable]
@@ -147,9 +211,5 @@ class _LooseWiring:
         return sorted(reached)
 
 
-def _effects(circuit: Circuit, feeds: electric.Feeds) -> dict[int, list[str]]:
-    """The nodes of all that the wiring decides, each with the loads that it concerns."""
-    effects: dict[int, list[str]] = {}
-    for effect, literal in solved_effects(circuit, feeds).items():
-        effects.setdefault(literal >> 1, []).extend(filter(None, [effect.load]))
-    return effects
+def _in_terms_of(meaning: Mapping[int, Lit], bounds: Bounds) -> Bounds:
+    return Bounds(*(meaning[each >> 1] ^ each & 1 for each in bounds))

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
 
-from rpbcheck import electric
-from rpbcheck.check.equivalence import Equivalence, is_same_network
+from rpbcheck.check.equivalence import Equivalence, FedOtherwise, is_same_network
 from rpbcheck.check.positions import Mover
 from rpbcheck.check.solver import Undecided
 from rpbcheck.circuit.parts import Device, Relay
@@ -16,7 +15,7 @@ from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.declarations import attribute_changes
 from rpbcheck.compare.outcome import Difference, LoadDiff
 from rpbcheck.language import marked, term, tr
-from rpbcheck.logic.gates import Lit
+from rpbcheck.logic.gates import Lit, negate
 from rpbcheck.simulator.plan import plan_of
 from rpbcheck.simulator.playback import played
 
@@ -44,19 +43,23 @@ _DRIVE_WORDS = {
 class Logic:
     def __init__(self, old: Circuit, new: Circuit, deadline: float | None = None) -> None:
         self.old, self.new = old, new
-        self._obstacle = ""
         self._is_same = is_same_network(old, new)
-        try:
-            if not self._is_same:
-                self._miter = Equivalence(old, new, deadline)
-        except electric.TooComplex as error:
-            self._obstacle = str(error)
+        if not self._is_same:
+            self._miter = Equivalence(old, new, deadline)
+
+    def goal(self, load: str) -> FedOtherwise:
+        """For a load that is fed differently."""
+        return FedOtherwise(self.old, load, self._miter.skipped)
+
+    def doubt(self, load: str) -> str:
+        """Why that goal may leave out some of the positions in which it is."""
+        return self._miter.doubt(load)
 
     def loads(self, deadline: float | None = None) -> Iterator[LoadDiff]:
         """Every relay and lamp. `deadline` is a moment of `time.monotonic`."""
         before, after = _relays_and_lamps(self.old), _relays_and_lamps(self.new)
         for name, part in (before | after).items():
-            kind: Literal["relay", "lamp"] = "relay" if isinstance(part, Relay) else "lamp"
+            kind: Literal[relay, lamp] = "relay" if isinstance(part, Relay) else "lamp"
             load = LoadDiff(name=name, kind=kind, feed="same", location=part.location)
             if name in before and name in after:
                 load = replace(load, attributes=attribute_changes(before[name], part))
@@ -68,14 +71,14 @@ class Logic:
                 yield replace(load, feed="added" if name in after else "removed")
 
     def _compared(self, load: LoadDiff, deadline: float | None) -> LoadDiff:
-        if self._obstacle:
-            raise Undecided(self._obstacle)
         if self._is_same or self._miter.is_untouched(load.name):
             return load
         if deadline is not None and time.monotonic() > deadline:
             raise Undecided(tr("the time ran out"))
         if (values := self._miter.counterexample(load.name, with_faults=False)) is not None:
             return replace(load, feed="different", difference=self._explain(load.name, values))
+        if reason := self._miter.doubt(load.name):
+            raise Undecided(reason)
         if (values := self._miter.counterexample(load.name, with_faults=True)) is not None:
             return replace(load, difference=self._explain(load.name, values))
         return load
@@ -90,13 +93,15 @@ class Logic:
 
     def _explain(self, name: str, values: Mapping[int, bool]) -> Difference:
         """The few positions, out of those given, that make the difference."""
-        gates, effects = self._miter.gates, self._miter.effects[name]
+        gates, effects = self._miter.gates, self._miter.effects(name)
         for effect in sorted(effects, key=lambda each: each.kind != "current"):
-            was, now = gates.evaluate(effects[effect], lambda node: values.get(node, False))
-            if was != now:
+            old, new = effects[effect]
+            lost = gates.both(old.surely, negate(new.possibly))
+            gained = gates.both(new.surely, negate(old.possibly))
+            was, now = gates.evaluate([lost, gained], lambda node: values.get(node, False))
+            if was or now:
                 break
-        old, new = effects[effect]
-        movers = self._deciding(gates.both(old ^ (not was), new ^ (not now)), values)
+        movers = self._deciding(lost if was else gained, values)
         names = self._miter.positions.names
         standing = [(each.part, names[each.part, each.position(values)]) for each in movers]
         standing = [it for it in standing if it[1] != "absent" or it[0] not in self.new.faults]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rpbcheck.check.equivalence import FedOtherwise
 from rpbcheck.check.positions import own_positions
 from rpbcheck.circuit.conditions import And, At
 from rpbcheck.circuit.parts import Property
@@ -23,7 +22,7 @@ class Reach:
         self._own = {(part, name) for (part, _), name in own_positions(logic.new).items()}
         self._loads = [load.name for load in loads if load.difference]
         self.questions = [
-            Question(f"{name} is fed differently", FedOtherwise(logic.old, name), expects_run=True)
+            Question(f"{name} is fed differently", logic.goal(name), expects_run=True)
             for name in self._loads
         ]
 
@@ -33,6 +32,8 @@ class Reach:
         answer = answers[self._loads.index(load.name)]
         if answer.reached is None:
             return replace(load, reach="unknown", reason=answer.reason)
+        if answer.run is None and (doubt := self._logic.doubt(load.name)):
+            return replace(load, reach="unknown", reason=doubt)
         if answer.run is None:
             positions = load.difference.positions if load.difference else ()
             is_partial = not self._own.issuperset(positions)

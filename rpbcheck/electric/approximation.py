@@ -36,10 +36,12 @@ class Approximation:
         at: At,
         precision: Precision,
         unsolved: Mapping[str, str] | None = None,
+        deadline: float | None = None,
     ) -> None:
         """Loads that are known to be `unsolved` are left to paths at once."""
         self._circuit, self._gates = circuit, gates
         self._energised = Energised(circuit, gates, at)
+        self._energised.budget.deadline = deadline
         self.cells = cells_of(circuit, precision.cells)
         self.unsolved = dict(unsolved or {})
         """The loads that have only bounds from paths, each with the reason."""
@@ -52,6 +54,7 @@ class Approximation:
             self._energised, is_hasty=precision.is_hasty, skipped={*self._region_of, *self.unsolved}
         )
         self.unsolved |= self._exact.unsolved
+        self._energised.budget.deadline = None
         self._drives: dict[tuple[str, int], list[dict[str, Drive]]] = {}
 
     def _solve_regions(self, precision: Precision) -> None:
@@ -76,19 +79,25 @@ class Approximation:
             return not any(each.high for each in self._circuit.supplies.values())
         return not any(load in it for it in (self._region_of, self.unsolved, self._ranged_supplies))
 
+    def is_in_region(self, load: str) -> bool:
+        return load in self._region_of
+
     def reasons(self) -> dict[str, str]:
         """As `unsolved`. The empty name stands for a short."""
         return self.unsolved | ({"": self._energised.doubt} if self._energised.doubt else {})
 
     def bounds(
-        self, effect: Effect, in_cell: Sequence[Lit], in_place: Mapping[Solution, Sequence[Lit]]
+        self,
+        effect: Effect,
+        in_cell: Sequence[Lit] = (),
+        in_place: Mapping[Solution, Sequence[Lit]] | None = None,
     ) -> Bounds:
         """`in_place` has a literal for each of the places of a solution's capacitor."""
         gates = self._gates
         if effect == SHORT:
             return self._energised.short
         if row := self._region_of.get(effect.load):
-            cases = [each.bounds(gates, effect, in_place.get(each, ())) for each in row]
+            cases = [each.bounds(gates, effect, (in_place or {}).get(each, ())) for each in row]
         elif effect.load in self.unsolved:
             return self._paths.bounds(effect)
         elif effect.kind == "current":

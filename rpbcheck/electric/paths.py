@@ -161,7 +161,7 @@ class PathBounds:
 
     @cached_property
     def _surroundings(self) -> dict[Winding, _Surroundings]:
-        energised, found = self._energised, {}
+        energised, found = self._energised, dict[Winding, _Surroundings]()
         edges, sources = energised.wiring.elements, energised.wiring.sources(1)
         windings = {branch: winding for winding, branch in energised.wiring.loads.items()}
         names = list(sources)
@@ -176,9 +176,8 @@ class PathBounds:
                 pieces = [[members[index] for index in part] for part in parts]
             for piece in pieces:
                 loads = {windings[it.branch]: it for it in piece if it.branch.loads}
-                kept = {
-                    node for it in (*loads.values(), *map(sources.get, system)) for node in it[:2]
-                }
+                kept = {node for edge in loads.values() for node in edge[:2]}
+                kept.update(pole for name in system for pole in sources[name][:2])
                 switches = series_parallel(
                     (
                         (start, end, branch.forward.wired)

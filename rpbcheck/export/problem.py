@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.electric import TooComplex
+from rpbcheck.electric.analogue import Precision
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Model
@@ -46,13 +46,14 @@ class ExportedGoal:
 
 
 def problem_of(circuit: Circuit, subjects: Sequence[Property]) -> ExportedGoal:
-    try:
-        model = translate(circuit, [goal_of(subject) for subject in subjects])
-    except TooComplex as error:
+    goals = [goal_of(subject) for subject in subjects]
+    model = translate(circuit, goals, Precision(has_bands=False, is_hasty=False))
+    bounded = {claim.effect.load for claim in model.inexact}
+    if reasons := [reason for load, reason in model.unsolved.items() if load in bounded]:
         message = tr(
-            "The wiring cannot be solved, so there is no model to export: {error}", error=error
+            "The wiring cannot be solved, so there is no model to export: {error}", error=reasons[0]
         )
-        raise InputError(Notice("too-complex", message, Location(circuit.path))) from error
+        raise InputError(Notice("too-complex", message, Location(circuit.path)))
     if not model.is_exact:
         message = tr(
             "An export cannot carry a capacitor, or a range on which a relay's drive depends."

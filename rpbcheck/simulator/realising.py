@@ -31,8 +31,7 @@ def realised(
     """Its moves are made as soon as they can be, at the ends of the ranges and in their middle."""
     random = Random(0)
     corners = list(_corners(box, random))
-    times = [Fraction(0), *(each.time_ms for each in candidate.steps), candidate.end_ms]
-    gaps = [later - earlier for earlier, later in pairwise(times)]
+    gaps = _gaps_of(candidate)
     outside = {*circuit.inputs, *circuit.faults}
     free = [place for place, each in enumerate(candidate.steps) if each.name in outside]
     other_paces = _ATTEMPTS if free else _ATTEMPTS // 6
@@ -47,6 +46,26 @@ def realised(
             if run := _Attempt(circuit, goal, values).follow(candidate, paced):
                 return run
     return None
+
+
+def followed(circuit: Circuit, candidate: Run) -> Run:
+    """A real run with as many of the candidate's moves as can be made, at the ranges' low ends."""
+    try:
+        attempt = _Attempt(circuit, lambda _: False, ())
+    except IllegalRun:
+        return Run((), Fraction(0))
+    try:
+        attempt.follow(candidate, _gaps_of(candidate))
+    except IllegalRun:
+        # The last step may be the one that was refused.
+        steps = attempt.simulator.run.steps[:-1]
+        return Run(steps, steps[-1].time_ms if steps else Fraction(0))
+    return attempt.simulator.run
+
+
+def _gaps_of(run: Run) -> list[Fraction]:
+    times = [Fraction(0), *(each.time_ms for each in run.steps), run.end_ms]
+    return [later - earlier for earlier, later in pairwise(times)]
 
 
 def _corners(box: Box, random: Random) -> Iterator[Values]:
@@ -65,13 +84,13 @@ class _Met(Exception):
 
 class _Attempt:
     def __init__(self, circuit: Circuit, goal: Sought, values: Values) -> None:
-        self._simulator = Simulator(circuit, [goal] if isinstance(goal, Condition) else [], values)
+        self.simulator = Simulator(circuit, [goal] if isinstance(goal, Condition) else [], values)
         self._goal, self._most_steps = goal, 0
         self._early: Counter[tuple[str, str]] = Counter()
         """Moves that came due before their turn."""
 
     def follow(self, candidate: Run, gaps: Iterable[Fraction]) -> Run | None:
-        simulator, planned = self._simulator, Fraction(0)
+        simulator, planned = self.simulator, Fraction(0)
         # The candidate may leave out the moves of relays that its model did not know to be driven.
         self._most_steps = len(candidate.steps) * 3 // 2 + _MOST_EVENTS // 4
         self._most_steps += len(simulator.circuit.relays)
@@ -89,18 +108,18 @@ class _Attempt:
         return None
 
     def _look(self) -> None:
-        simulator, goal = self._simulator, self._goal
+        simulator, goal = self.simulator, self._goal
         if simulator.watched[0].value if isinstance(goal, Condition) else goal(simulator):
             raise _Met
         if len(simulator.steps) > self._most_steps:
             raise IllegalRun("it has strayed from the candidate")
 
     def _move(self, name: str, to: str) -> None:
-        self._simulator.move(name, to)
+        self.simulator.move(name, to)
         self._look()
 
     def _wait_until(self, time: Fraction, step: Step | None) -> None:
-        simulator = self._simulator
+        simulator = self.simulator
         for _ in range(50 * _MOST_EVENTS):
             if simulator.now >= time or (step and self._early[step.name, step.to]):
                 return
@@ -117,7 +136,7 @@ class _Attempt:
 
     def _make(self, step: Step) -> bool:
         """False if its chance does not come."""
-        simulator, key = self._simulator, (step.name, step.to)
+        simulator, key = self.simulator, (step.name, step.to)
         axis = axis_of(simulator.circuit, *key)
         for _ in range(_MOST_EVENTS):
             if self._early[key]:

@@ -6,8 +6,7 @@ farthest first, for as long as that proof still works. Those that are left make 
 many other states too. Nothing here is trusted: `check` proves each fact.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
@@ -20,43 +19,15 @@ from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.effects import SHORT, Claim
 from rpbcheck.circuit.figures import Box, pinned
 from rpbcheck.circuit.graphs import distances, neighbours
-from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
-from rpbcheck.logic.named import Position
+from rpbcheck.logic.gates import TRUE, Gates, Lit, negate
 from rpbcheck.model.evidence import Path
 from rpbcheck.model.learned import WiringFact
+from rpbcheck.model.states import States
 from rpbcheck.model.system import Model
 
 _SECONDS_PER_PREMISE = 2e-5
 """The nominal time of one trial, for each switch of the piece."""
 _LEAVES = {"up": "down", "down": "up", "n": "r", "r": "n"}
-
-
-class _States:
-    """The states of a path, each as one bit."""
-
-    def __init__(self, model: Model, path: Path) -> None:
-        now = {
-            index: next(name for name, literal in each.positions.items() if literal & 1)
-            for index, each in enumerate(model.components)
-        }
-        self.every = (1 << len(path.moves) + 1) - 1
-        masks = {(model.components[i].part, position): self.every for i, position in now.items()}
-        self.masks: defaultdict[Position, int] = defaultdict(int, masks)
-        for number, (_, index) in enumerate(path.moves, 1):
-            move, later = model.moves[index], self.every >> number << number
-            part = model.components[move.component].part
-            self.masks[part, move.source] &= ~later
-            self.masks[part, move.target] |= later
-
-    def standing(self, state: int) -> set[Position]:
-        return {position for position, mask in self.masks.items() if mask & state}
-
-    def lanes(self, literals: Mapping[Lit, Position]) -> dict[Lit, int]:
-        lanes = {FALSE: 0, TRUE: self.every}
-        for literal, position in literals.items():
-            lanes[literal] = self.masks[position]
-            lanes[negate(literal)] = self.every ^ lanes[literal]
-        return lanes
 
 
 def _where(gates: Gates, lanes: dict[Lit, int], literal: Lit) -> int:
@@ -74,22 +45,17 @@ class Learner:
 
     def learn_from(self, model: Model, path: Path, cell: Box) -> list[str]:
         """Returns the loads of which the model says too little, and nothing could be learned."""
-        states, unexplained = _States(model, path), []
-        in_model = states.lanes(
-            {
-                it: (each.part, name)
-                for each in model.components
-                for name, it in each.positions.items()
-            }
-        )
+        states, unexplained = States.of_path(model, path), []
         lanes = states.lanes({2 * node: it for node, it in self.gates.position_of.items()})
         lowest = pinned(self.provers.circuit, tuple((name, ends[0]) for name, ends in cell.items()))
-        effects = cache(lambda state: simulated_effects(lowest, states.standing(state)))
+        effects = cache(
+            lambda state: simulated_effects(lowest, states.standing(state), in_diodes=True)
+        )
         for claim, when in model.claims.items():
             effect = claim.effect
             if claim not in model.inexact:
                 continue
-            undecided = states.every & ~_where(model.gates, in_model, when)
+            undecided = states.every & ~states.where(when)
             if effect.kind in ("may", "must"):
                 undecided &= states.masks[effect.load, _LEAVES[str(effect.detail)]]
             if undecided and self.provers.within({}).capacitors_near(effect.load):
@@ -105,7 +71,7 @@ class Learner:
                     continue
                 if fact := self._fact(
                     claim, cell, lambda it: bool(_where(self.gates, lanes, it) & state)
-                ):  # noqa: B023
+                ):
                     self.facts.append(fact)
                     undecided &= ~_where(self.gates, lanes, fact.when)
                 else:

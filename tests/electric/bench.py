@@ -2,10 +2,41 @@
 
 from collections import defaultdict
 from itertools import product
+from types import SimpleNamespace
 
 from rpbcheck.circuit.wiring import Contact
-from rpbcheck.electric import solve
+from rpbcheck.electric import TooComplex
+from rpbcheck.electric.energised import Energised
+from rpbcheck.electric.exact import ExactSolve
 from rpbcheck.logic.gates import Gates
+
+
+class Currents(dict):
+    """A diode's current is solved only when it is looked up."""
+
+    def __init__(self, exact):
+        self.exact = exact
+
+    def __missing__(self, winding):
+        return self.exact.current(winding)
+
+
+def solve(circuit, gates, at):
+    energised = Energised(circuit, gates, at)
+    exact = ExactSolve(energised)
+    if exact.unsolved:
+        raise TooComplex(next(iter(exact.unsolved.values())))
+    drives = {
+        (name, aim): drive
+        for name, relay in circuit.relays.items()
+        for aim, drive in exact.drives(relay).items()
+    }
+    return SimpleNamespace(
+        current=Currents(exact),
+        windings=list(energised.wiring.loads),
+        short=energised.short.possibly,
+        drives=drives,
+    )
 
 
 class Bench:
@@ -30,7 +61,10 @@ class Bench:
 
     def observed(self, standing):
         """The loads that carry current, `short`, and each drive as (may, must)."""
-        current, drives = dict(self.feeds.current), self.feeds.drives
+        current, drives = (
+            {it: self.feeds.current[it] for it in self.feeds.windings},
+            self.feeds.drives,
+        )
         roots = [
             *current.values(),
             self.feeds.short,

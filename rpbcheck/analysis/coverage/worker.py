@@ -16,17 +16,14 @@ from rpbcheck.analysis.coverage.tasks import (
     Screen,
     Try,
 )
-from rpbcheck.analysis.faults.all_faults import AllFaultsModel, models_of
+from rpbcheck.analysis.faults.all_faults import AllFaultsModel, model_of
 from rpbcheck.analysis.faults.screening import withstood
 from rpbcheck.check.electricity import simulated_effects
-from rpbcheck.check.influence import Matters
+from rpbcheck.check.influence import Matters, exactly_known
 from rpbcheck.check.runs import check_run
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.electric import TooComplex
-
-stand_in = None
 from rpbcheck.engine.tuning import EngineName
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult
@@ -49,7 +46,7 @@ class CoverageWorker:
         """The latest proof for some mutant."""
 
     def close(self) -> None:
-        self.__dict__.pop("_models", None)
+        self.__dict__.pop("_model", None)
 
     def work(self, task: CoverageTask) -> CoverageReply:
         if isinstance(task, Screen):
@@ -60,18 +57,16 @@ class CoverageWorker:
         return CoverageReply(task, fates=dict(self._compare(task)))
 
     @cached_property
-    def _models(self) -> list[AllFaultsModel]:
+    def _model(self) -> AllFaultsModel | None:
         circuit, mutants = self._job.circuit, self._job.mutants
         by_name, faults = {it.name: it for it in mutants}, dict(enumerate(map(as_fault, mutants)))
-        subjects = list(self._subjects.values())
-        return list(
-            models_of(lambda it, _: with_mutants(circuit, by_name, it), subjects, faults, 1)
-        )
+        faulty = with_mutants(circuit, by_name, faults.values())
+        return model_of(faulty, list(self._subjects.values()), faults)
 
     def _screen(self, subject: str) -> Iterator[Mutant]:
         proof = self._job.evidence[subject]
         assert isinstance(proof, NamedInvariant)
-        for model in self._models:
+        if model := self._model:
             yield from (self._job.mutants[each] for each in withstood(model, subject, proof, (), 1))
 
     def _options(self, seconds: float) -> Options:
@@ -141,12 +136,8 @@ class CoverageWorker:
 
     def _compare(self, task: Compare) -> Iterator[tuple[Mutant, Fate]]:
         sides = {"cut": [True], "bridged": [False], "swapped": [True, False]}
-        try:
-            plain = stand_in(self._job.circuit)
-        except TooComplex:
-            return
-        near = set(plain.elements_near(plain.undecided))
-        mutants = [each for each in task.mutants if each.contact not in near]
+        known = exactly_known(self._job.circuit, sorted({each.contact for each in task.mutants}))
+        mutants = [each for each in task.mutants if each.contact in known]
         goals = {it: [Matters(it.contact, e) for e in sides[it.mutation]] for it in mutants}
         asked = list(dict.fromkeys(goal for row in goals.values() for goal in row))
         questions = [Question("a contact that matters", it, expects_run=True) for it in asked]

@@ -1,13 +1,12 @@
 """One model in which many faults can occur, so that evidence is tried on all of them at once."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from rpbcheck.check.checker import Checker
 from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.electric import TooComplex
 from rpbcheck.engine.naming import InvariantNamer
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.timed_system import TimedSystem
@@ -23,7 +22,7 @@ class AllFaultsModel(SimulatedModel):
     ) -> None:
         goals = [goal_of(subject) for subject in subjects]
         model = translate(faulty, goals)
-        self.checker = Checker(faulty, model)
+        self.checker = Checker(faulty, model, goals)
         super().__init__(model)
         self.goals = {each.name: goal for each, goal in zip(subjects, model.goals, strict=True)}
         by_name = {component.name: component for component in model.components}
@@ -44,30 +43,8 @@ class AllFaultsModel(SimulatedModel):
         return next((each for each in moves if self.model.moves[each].target == target), None)
 
 
-def models_of(
-    faulty: Callable[[Iterable[Fault], int | None], Circuit],
-    subjects: Sequence[Property],
-    faults: Mapping[int, Fault],
-    most: int,
-) -> Iterator[AllFaultsModel]:
-    """One model, or several where all the faults together make too many electrical cases.
-
-    `faulty` gives the circuit in which some of the faults can occur, so many at one time. With a
-    capacitor or a range there is none, as such a model's runs are only candidates.
-    """
-    if is_analogue(faulty((), None)):
-        return
-
-    def limited(group: Mapping[int, Fault]) -> Iterator[AllFaultsModel]:
-        try:
-            yield AllFaultsModel(faulty(group.values(), most), subjects, group)
-        except TooComplex:
-            # Neighbours in the wiring multiply each other's cases, so they go to different halves.
-            for start in (0, 1) if len(group) > 1 else ():
-                yield from limited(dict(list(group.items())[start::2]))
-
-    try:
-        # A limit spares the electrical solve many cases, but ties each fault to all the others.
-        yield AllFaultsModel(faulty(faults.values(), None), subjects, faults)
-    except TooComplex:
-        yield from limited(faults)
+def model_of(
+    faulty: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
+) -> AllFaultsModel | None:
+    """With a capacitor or a range there is none, as each fault would multiply their cases."""
+    return None if is_analogue(faulty) else AllFaultsModel(faulty, subjects, faults)

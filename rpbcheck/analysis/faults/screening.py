@@ -8,6 +8,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from rpbcheck.analysis.faults.all_faults import AllFaultsModel
+from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.model.evidence import DifferenceConstraint, Invariant
 from rpbcheck.model.system import Model
 from rpbcheck.results.named_invariant import NamedInvariant
@@ -33,14 +34,17 @@ def withstood(
     invariant, near, spoilers = found
     banned = {fault for fault, literal in present.items() if literal in spoilers}
     limited = {fault for fault, literal in present.items() if literal in near} - banned
-    all_faults.checker.prove_with_faults(
-        list(all_faults.goals).index(subject),
-        invariant,
-        f"{subject} with more faults",
-        banned=[all_faults.components[each].name for each in sorted(banned)],
-        limited=[all_faults.components[each].name for each in sorted(limited)],
-        most=most,
-    )
+    try:
+        all_faults.checker.prove_with_faults(
+            list(all_faults.goals).index(subject),
+            invariant,
+            f"{subject} with more faults",
+            banned=[all_faults.components[each].name for each in sorted(banned)],
+            limited=[all_faults.components[each].name for each in sorted(limited)],
+            most=most,
+        )
+    except Inconclusive:
+        return frozenset()
     return frozenset(present) - banned
 
 

@@ -55,8 +55,14 @@ class ClaimModel(SimulatedModel):
     def covers(self, claim: Claim) -> bool:
         return not isinstance(claim, Duty) or claim.contact in self.influences
 
+    def can_refute(self, claim: Claim) -> bool:
+        """Its literal holds in every state that would bear it out."""
+        if isinstance(claim, Duty):
+            return self.covers(claim) and self.influences[claim.contact].is_exact
+        return True
+
     def literal(self, claim: Claim) -> Lit:
-        """The claim stands only if some run reaches this."""
+        """A run of the circuit that reaches this bears the claim out."""
         if isinstance(claim, Throw):
             return self.model.moves[self.moves[claim]].guard
         if isinstance(claim, Shorting):

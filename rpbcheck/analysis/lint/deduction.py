@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.claims import Claim, Refutation, Throw
+from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.check.checker import Checker
 from rpbcheck.check.solver import Context, SatSolver, Terms
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
@@ -40,10 +41,15 @@ def deduce(
         if not fresh:
             break
         barred.update(fresh)
-    literals = {claim: claim_model.literal(claim) for claim in claims if claim_model.covers(claim)}
+    literals = {
+        claim: claim_model.literal(claim) for claim in claims if claim_model.can_refute(claim)
+    }
     refuted = prover.refuted(literals, unreached)
     given = [claim_model.at(throw.relay, throw.source) for throw in proved if throw.is_first]
-    _check(claim_model, [literals[claim] for claim in refuted], unreached, given)
+    try:
+        _check(claim_model, [literals[claim] for claim in refuted], unreached, given)
+    except Inconclusive:
+        return {}
     return {
         claim: Refutation(
             tuple(model.components[i].part for i in core), (), claim_model.neighbours(claim)
@@ -138,4 +144,4 @@ def _check(
     invariant = Invariant(tuple(frozenset([each]) for each in positions))
     if goals:
         title = "what can never move or matter"
-        Checker(claim_model.circuit, model).prove_given(known, goal, invariant, title)
+        Checker(claim_model.circuit, model, ()).prove_given(known, goal, invariant, title)

@@ -6,7 +6,7 @@ relay speeds, so a group that was of one mind and comes to rest divided has met 
 
 from collections.abc import Collection
 from functools import reduce
-from itertools import chain, compress, islice
+from itertools import chain, islice
 from operator import and_
 from random import Random
 from time import monotonic
@@ -15,6 +15,7 @@ from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.buzzing import buzz_in
 from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.claims import Claim, Duty
+from rpbcheck.analysis.lint.confirming import borne_out_in_lanes
 from rpbcheck.analysis.lint.coverage import Key, Rank, RunCoverage
 from rpbcheck.analysis.lint.menus import menu_of, neighbourhood
 from rpbcheck.analysis.lint.races import race_between
@@ -75,7 +76,12 @@ class RandomRuns:
         attempt = _Round(self, lanes, number, random, duties)
         attempt.make(menu_of(claim_model, near, random, with_faults=attempt.is_wild), until)
         borne_out = attempt.covered.borne_out
-        borne_out.update(claim_model.throws_in(attempt.pacer.made))
+        throws = claim_model.throws_in(attempt.pacer.made)
+        if claim_model.model.is_exact:
+            borne_out.update(throws, attempt.seen)
+        else:
+            new = [each for each in throws if each not in self.covered.borne_out]
+            borne_out |= borne_out_in_lanes(claim_model, lanes, new, attempt.seen)
         borne_out -= self.covered.borne_out
         self.covered.add(attempt.covered)
         return attempt.covered
@@ -123,6 +129,8 @@ class _Round:
         self._moved: set[int] = set()
         self._logged = 0
         self.covered = RunCoverage(attempts=1)
+        self.seen: dict[Duty, int] = {}
+        """The lanes in which each contact has mattered."""
 
     def make(self, menu: list[int], until: float) -> None:
         lanes, random = self._lanes, self._random
@@ -148,8 +156,9 @@ class _Round:
     def _glance(self) -> None:
         """Notes the contacts that matter in some lane just now."""
         lanes = self._lanes
-        needed = (mask & lanes.alive for mask in self._needed(lanes.values))
-        self.covered.borne_out.update(compress(self._duties, needed))
+        for duty, mask in zip(self._duties, self._needed(lanes.values), strict=True):
+            if mask & lanes.alive:
+                self.seen[duty] = self.seen.get(duty, 0) | mask & lanes.alive
 
     def _choose(self, menu: list[int]) -> int:
         """Each group makes one of the moves, if it can. Returns the groups that did."""

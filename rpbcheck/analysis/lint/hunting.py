@@ -9,6 +9,7 @@ from time import monotonic
 
 from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.claims import Throw
+from rpbcheck.analysis.lint.confirming import borne_out_by, borne_out_in_lanes
 from rpbcheck.analysis.lint.coverage import RunCoverage
 from rpbcheck.analysis.lint.menus import menu_of, neighbourhood
 from rpbcheck.engine.pacing import Pacer
@@ -42,6 +43,8 @@ def comb(
             break
         for move, share in _choices(lanes, teams, random):
             pacer.fire(move, share)
+    if not claim_model.model.is_exact:
+        return RunCoverage(borne_out_in_lanes(claim_model, lanes, quarry))
     return RunCoverage(set(claim_model.throws_in(pacer.made)))
 
 
@@ -68,6 +71,13 @@ def hunt(
     """One steered search for each of the quarry, which watches for the others too."""
     covered, unmet = RunCoverage(), {claim_model.literal(each): each for each in others}
     for goal in map(claim_model.literal, quarry):
-        if goal in unmet:
-            covered.borne_out.update(map(unmet.pop, claim_model.search.attempt(goal, unmet)))
+        if goal not in unmet:
+            continue
+        paths = claim_model.search.attempt(goal, unmet)
+        met = [unmet.pop(each) for each in paths]
+        if claim_model.model.is_exact:
+            covered.borne_out.update(met)
+        elif paths:
+            longest = max(paths.values(), key=lambda each: len(each.moves))
+            covered.borne_out |= borne_out_by(claim_model, paths.get(goal, longest))
     return covered

@@ -146,14 +146,14 @@ class _Linter:
         return [*findings, *dead_parts(self._circuit, self._tally.refuted)]
 
     def _work(self, tasks: Iterable[LintTask], share: float = 1) -> Iterator[LintReply]:
-        """The replies, each entered in the tally already. A circuit with no model gets no tasks."""
+        """The replies, each entered in the tally already."""
         tally = self._tally
-        for _, reply in self._executor.work(takewhile(lambda _: not tally.refusal, tasks), share):
+        for _, reply in self._executor.work(tasks, share):
             tally.covered.add(reply.covered)
             tally.refuted.update(reply.refuted or {})
             tally.suspects.update(reply.suspects)
             tally.deduced |= reply.refuted is not None
-            tally.refusal = tally.refusal or reply.refusal
+            tally.is_approximate |= reply.is_approximate
             yield reply
 
     def _explore(self, unsteady: Sequence[str]) -> None:

@@ -8,7 +8,6 @@ from rpbcheck.analysis.lint.claims import Claim, Duty, Refutation, Shorting, Thr
 from rpbcheck.analysis.lint.coverage import RunCoverage
 from rpbcheck.analysis.lint.declarations import coils_by_name, place_of
 from rpbcheck.analysis.lint.outcome import Place, RuleStatus
-from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
 from rpbcheck.language import marked, tr
@@ -17,7 +16,7 @@ Kind = TypeVar("Kind", Throw, Duty, Shorting)
 
 OUT_OF_TIME = marked("the time ran out; a longer --timeout may settle it")
 FEWEST_ATTEMPTS = 10
-_BY_RUNS = (rules.NEVER_PICKS, rules.NEVER_DROPS, rules.BUZZ, rules.RACE)
+_BY_SEARCH = (rules.BUZZ, rules.RACE)
 
 
 @dataclass(slots=True)
@@ -30,8 +29,8 @@ class Tally:
     """For buzzes and for races, the relays in which it is not ruled out that one begins."""
     deduced: bool = False
     """The induction has been through every claim."""
-    refusal: str = ""
-    """Why the circuit has no model."""
+    is_approximate: bool = False
+    """The model has only bounds for some relays."""
 
     @property
     def planned(self) -> int:
@@ -53,8 +52,10 @@ class Tally:
 
     def coverage(self, rule: str) -> RuleStatus:
         status = self._status(rule)
-        if status.status == "complete" and rule in _BY_RUNS and is_analogue(self.circuit):
-            return RuleStatus(rule, "partial", tr("capacitors and ranges were rounded outwards"))
+        if status.status == "complete" and rule in _BY_SEARCH and self.is_approximate:
+            return RuleStatus(
+                rule, "partial", tr("for some relays, only bounds on the voltage were known")
+            )
         return status
 
     def _status(self, rule: str) -> RuleStatus:
@@ -73,7 +74,7 @@ class Tally:
         return RuleStatus(rule, "complete")
 
     def _undecided(self, rule: str, places: tuple[Place, ...] = ()) -> RuleStatus:
-        return RuleStatus(rule, "undecided", self.refusal or tr(OUT_OF_TIME), places)
+        return RuleStatus(rule, "undecided", tr(OUT_OF_TIME), places)
 
     def _of_throws(self, rule: str) -> RuleStatus:
         coils = coils_by_name(self.circuit)

@@ -82,8 +82,8 @@ class LintReply:
     """With their neighbours."""
     suspects: Mapping[str, frozenset[str]] = field(default_factory=dict)
     told: Finding | None = None
-    refusal: str = ""
-    """Why the circuit has no model."""
+    is_approximate: bool = False
+    """The suspects were sought on a model that has only bounds for some relays."""
 
 
 class LintWorker:
@@ -110,12 +110,8 @@ class LintWorker:
         from rpbcheck.analysis.lint.hunting import comb, hunt
         from rpbcheck.analysis.lint.races import told_race
         from rpbcheck.analysis.lint.steadiness import suspects
-        from rpbcheck.electric import TooComplex
 
-        try:
-            claim_model = self._explorer.claim_model
-        except TooComplex as error:
-            return LintReply(refusal=str(error))
+        claim_model = self._explorer.claim_model
         if isinstance(task, Explore):
             return LintReply(self._explorer.attempt(task.attempt, task.seconds))
         if isinstance(task, Hunt):
@@ -128,8 +124,11 @@ class LintWorker:
         if isinstance(task, Deduce):
             return LintReply(refuted=deduce(claim_model, task.claims, task.proved))
         if isinstance(task, RuleOut):
-            return LintReply(suspects=suspects(claim_model, task.seconds))
-        duties = [it for it in task.claims if isinstance(it, Duty) and claim_model.covers(it)]
+            return LintReply(
+                suspects=suspects(claim_model, task.seconds),
+                is_approximate=not claim_model.model.is_exact,
+            )
+        duties = [it for it in task.claims if isinstance(it, Duty) and claim_model.can_refute(it)]
         throws = [it for it in task.claims if isinstance(it, Throw)]
         selected: list[Claim] = [*claim_model.affordable(duties, _MOST_ASKED_GATES), *throws]
         return LintReply(selected={claim: claim_model.neighbours(claim) for claim in selected})

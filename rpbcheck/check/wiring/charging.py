@@ -135,12 +135,12 @@ class ChargingCheck:
     def _current_at(self, equations: Equations, speed: str, end: int) -> str:
         """What that speed takes, at one end of the range of the capacitance."""
         terms = []
-        faults = self._network.circuit.faults.values()
         for index, (name, _) in zip(self._bank.members, self._bank.starts, strict=True):
             whole = self._capacitances(name)[end]
-            dried = self._network.any_present([it.name for it in faults if index in it.dries])
             cases = (f"(* {real(whole * share)} {speed})" for share in (DRIED_SHARE, 1))
-            terms.append(f"(ite {equations.condition(dried)} {' '.join(cases)})")
+            terms.append(
+                f"(ite {equations.condition(self._network.dried(index))} {' '.join(cases)})"
+            )
         return total(terms)
 
     def _jump(self, equations: Equations) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from rpbcheck.check.electricity import is_simulated, sample_positions
+from rpbcheck.check.electricity import Standing, compare_with_simulator, random_positions
 from rpbcheck.check.wiring.charging import ChargingCheck
 from rpbcheck.check.wiring.conditions import Conditions
 from rpbcheck.check.wiring.equations import Objection
@@ -12,10 +12,10 @@ from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.effects import Claim
 from rpbcheck.circuit.figures import Box, Range, ranges_of, within
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.logic.gates import FALSE, TRUE, Lit
+from rpbcheck.logic.bounds import Bounds
+from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.logic.named import Copier
 from rpbcheck.model.system import Model, StoreModel
-from rpbcheck.results.verdicts import EvidenceError
 
 _EFFORT, _EFFORT_FOR_EXACT = 20_000_000, 200_000
 """In Z3's units, for one query. The second is for a result that stands if the solver gives up."""
@@ -161,11 +161,13 @@ class WiringChecker:
     def _compare_with_simulator(self, claim: Claim, when: Lit, objection: Objection) -> None:
         """The solver's counterexample may be one that only its relaxed equations allow."""
         circuit, gates = self._provers.circuit, self._gates
-        for standing in [objection.standing] if objection.standing else sample_positions(circuit):
-            (applies,) = gates.evaluate([when], lambda it: gates.position_of[it] in standing)  # noqa: B023
-            if applies and is_simulated(circuit, claim.effect, standing) != claim.holds:
-                subject = claim.effect.load or "a short circuit"
-                raise EvidenceError(f"the electrical solve and the simulator differ on {subject}")
+        bounds = Bounds(when, TRUE) if claim.holds else Bounds(FALSE, negate(when))
+        positions = [objection.standing] if objection.standing else list(random_positions(circuit))
+
+        def literals_of(standing: Standing) -> set[Lit]:
+            return {gates.at(*each) for each in standing}
+
+        compare_with_simulator(circuit, gates, {claim.effect: bounds}, literals_of, positions)
 
 
 def _merged(ranges: list[Range]) -> list[Range]:

@@ -58,7 +58,9 @@ class Intervals:
             self._nodes.join(*link)
         self._free, self._diodes = list(free), list(diodes)
         self._ohms = {it: (number(low), number(high)) for it, (low, high) in ohms.items()}
-        self._sources = [(plus, minus, number(low), number(high)) for plus, minus, (low, high) in sources]
+        self._sources = [
+            (plus, minus, number(low), number(high)) for plus, minus, (low, high) in sources
+        ]
         self._scale: Interval = (1, 1)
         if len(sources) == 1:
             # All voltages are in proportion to a single supply, so its range enters only once.

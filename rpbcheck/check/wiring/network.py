@@ -7,7 +7,7 @@ independent too. Those are the pieces.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -20,8 +20,7 @@ from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
-from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
-from rpbcheck.logic.named import NamedGates
+from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 
 _MOST_TERMINALS = 12
 
@@ -46,7 +45,7 @@ class Branch(NamedTuple):
 class Piece:
     """Some of the wiring, with the supplies that it touches."""
 
-    gates: NamedGates
+    gates: Gates
     elements: list[Switch | Branch]
     supplies: list[Supply]
 
@@ -116,8 +115,8 @@ class Piece:
 
 
 class Network:
-    def __init__(self, circuit: Circuit, gates: NamedGates) -> None:
-        self.circuit, self.gates = circuit, gates
+    def __init__(self, circuit: Circuit, gates: Gates, at: Callable[[str, str], Lit]) -> None:
+        self.circuit, self.gates, self._at = circuit, gates, at
         self.systems: list[Piece] = []
         self.system_of: dict[Branch, Piece] = {}
         self.piece_of: dict[Branch, Piece] = {}
@@ -156,13 +155,18 @@ class Network:
         device = self.circuit.devices[branch.name]
         return device.ohms, device.high or device.ohms
 
-    def any_present(self, faults: Sequence[str]) -> Lit:
-        return self.gates.any_of(self.gates.at(name, "present") for name in faults)
+    def _any_present(self, faults: Sequence[str]) -> Lit:
+        return self.gates.any_of(self._at(name, "present") for name in faults)
 
     def cut(self, supply: Supply) -> Lit:
         """When a fault takes the supply out."""
         faults = self.circuit.faults.values()
-        return self.any_present([it.name for it in faults if supply.name in it.cuts_supplies])
+        return self._any_present([it.name for it in faults if supply.name in it.cuts_supplies])
+
+    def dried(self, capacitor: int) -> Lit:
+        """When a fault dries out the capacitor at this place in the wiring."""
+        faults = self.circuit.faults.values()
+        return self._any_present([it.name for it in faults if capacitor in it.dries])
 
     def _elements(self) -> Iterator[Switch | Branch]:
         circuit = self.circuit
@@ -170,15 +174,15 @@ class Network:
         for name, fault in circuit.faults.items():
             across = [(circuit.wiring[i].left, circuit.wiring[i].right) for i in fault.closes]
             for start, end in (*across, *fault.bridges):
-                yield Switch(start, end, self.any_present([name]))
+                yield Switch(start, end, self._any_present([name]))
             for index in fault.opens:
                 opened_by[index].append(name)
         # The first capacitor of a bank stands for all of them.
         merged = {index for bank in banks_of(circuit) for index in bank.members[1:]}
         for index, element in enumerate(circuit.wiring):
-            closed = negate(self.any_present(opened_by[index])) if index in opened_by else TRUE
+            closed = negate(self._any_present(opened_by[index])) if index in opened_by else TRUE
             if isinstance(element, Contact):
-                contact = self.gates.at(element.part, element.position) ^ element.negated
+                contact = self._at(element.part, element.position) ^ element.negated
                 closed = contact if closed == TRUE else self.gates.both(closed, contact)
             if not isinstance(element, Load):
                 yield Switch(element.left, element.right, closed)

@@ -31,7 +31,7 @@ class WiringProver:
         self, circuit: Circuit, conditions: Conditions, wider: "WiringProver | None" = None
     ) -> None:
         """What has been proved over `wider` ranges of the same circuit holds for this one too."""
-        self.network = Network(circuit, conditions.gates)
+        self.network = Network(circuit, conditions.gates, conditions.gates.at)
         self.paths = Paths(self.network)
         self._conditions, self._gates, self._wider = conditions, conditions.gates, wider
         self._proved: defaultdict[Claim, set[Lit]] = defaultdict(set)

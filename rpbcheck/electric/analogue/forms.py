@@ -75,10 +75,12 @@ class Forms:
         self.diodes = [i for i, name in self.names.items() if self._kind(name) == "diode"]
         ranges, parts = ranges_of(circuit), figured_parts(circuit)
         choices: dict[int | str, Sequence[Fraction]] = {}
-        for key, name in (*self.names.items(), *((name, name) for name in region.supplies)):
-            choices[key] = ranges.get(name) or [figure_of(parts[name])[0]]
-            if name in circuit.relays and name not in ranges and isinstance(key, int):
-                choices[key] = [circuit.relays[name].ohms_of(self.windings[key])]
+        for index, name in self.names.items():
+            relay = circuit.relays.get(name)
+            figure = relay.ohms_of(self.windings[index]) if relay else figure_of(parts[name])[0]
+            choices[index] = ranges.get(name) or [figure]
+        for name in region.supplies:
+            choices[name] = ranges.get(name) or [circuit.supplies[name].volts]
         if prod(map(len, choices.values())) * len(region.modes) << len(self.diodes) > most_solves:
             name = region.bank.name if region.bank else next(iter(self.names.values()))
             raise TooComplex(
