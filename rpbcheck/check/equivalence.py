@@ -116,7 +116,7 @@ class Equivalence:
         return _pairs(self._was, self._now, load)
 
     def doubt(self, load: str) -> str:
-        """Why the load may be fed otherwise even where the miter is false; nothing, if it is not."""
+        """Why the load may be fed otherwise where the miter is false, if it may."""
         if self._was.is_exact(load) and self._now.is_exact(load):
             return ""
         reason = self._now.unsolved.get(load) or self._was.unsolved.get(load)

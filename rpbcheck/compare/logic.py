@@ -59,7 +59,7 @@ class Logic:
         """Every relay and lamp. `deadline` is a moment of `time.monotonic`."""
         before, after = _relays_and_lamps(self.old), _relays_and_lamps(self.new)
         for name, part in (before | after).items():
-            kind: Literal[relay, lamp] = "relay" if isinstance(part, Relay) else "lamp"
+            kind: Literal["relay", "lamp"] = "relay" if isinstance(part, Relay) else "lamp"
             load = LoadDiff(name=name, kind=kind, feed="same", location=part.location)
             if name in before and name in after:
                 load = replace(load, attributes=attribute_changes(before[name], part))

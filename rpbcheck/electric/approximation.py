@@ -169,6 +169,6 @@ def capacitors_feeding(circuit: Circuit) -> dict[str, str]:
     regions = Regions(lowest, Energised(lowest, gates, lambda *position: variables[position]))
     for outline in regions.outlines():
         with suppress(TooComplex):
-            solution = Solution(lowest, regions.region(outline), Precision(has_bands=False))
+            solution = Solution(lowest, regions.region(outline), Precision())
             found |= dict.fromkeys(sorted(solution.charged()), outline.banks[0].name)
     return found

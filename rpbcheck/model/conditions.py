@@ -153,7 +153,7 @@ class ConditionTranslator:
         return self._remembered[key]
 
     def _change(self, before: Value, after: Value, name: str) -> Value:
-        """True at the instant when one condition held in the last state, and the other holds now."""
+        """True at an instant if one condition held in the last state and the other holds now."""
         key = "change", before, after
         if key not in self._remembered:
             held_before = self._gates.variable()

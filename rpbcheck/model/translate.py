@@ -158,7 +158,7 @@ class Translation:
                     self._add_move(name, move.source, move.target, "charge", *how)
 
     def _surely_settled(self) -> Lit:
-        """The model is settled whenever the circuit is, but also while a relay only may be driven."""
+        """The model is settled whenever the circuit is, and also while it is unsure of a drive."""
         restless = []
         for relay in self.circuit.relays.values():
             for source, target in _throws_of(relay):

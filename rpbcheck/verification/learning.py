@@ -8,7 +8,7 @@ many other states too. Nothing here is trusted: `check` proves each fact.
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from rpbcheck.check.electricity import simulated_effects
 from rpbcheck.check.wiring.checker import Provers
@@ -33,6 +33,10 @@ _LEAVES = {"up": "down", "down": "up", "n": "r", "r": "n"}
 def _where(gates: Gates, lanes: dict[Lit, int], literal: Lit) -> int:
     gates.propagate([literal], lanes)
     return lanes[literal]
+
+
+def _holds(gates: Gates, lanes: dict[Lit, int], state: int, literal: Lit) -> bool:
+    return bool(_where(gates, lanes, literal) & state)
 
 
 class Learner:
@@ -69,9 +73,7 @@ class Learner:
                 undecided ^= state
                 if (effect in effects(state)) != claim.holds:
                     continue
-                if fact := self._fact(
-                    claim, cell, lambda it: bool(_where(self.gates, lanes, it) & state)
-                ):
+                if fact := self._fact(claim, cell, partial(_holds, self.gates, lanes, state)):
                     self.facts.append(fact)
                     undecided &= ~_where(self.gates, lanes, fact.when)
                 else:
@@ -98,9 +100,9 @@ class Learner:
             return None
         # Floats are quicker, but can go wrong where a voltage is just at a limit.
         for number in (float, Fraction):
-            if (needed := self._needed(prover, claim, chunks, number)) is not None:
-                if (when := prover.proved_by_intervals(claim, needed)) is not None:
-                    return when
+            needed = self._needed(prover, claim, chunks, number)
+            if needed is not None and (when := prover.proved_by_intervals(claim, needed)):
+                return when
         self._hopeless.add((prover, claim, premises))
         return None
 

@@ -1,9 +1,9 @@
 """Abstraction refinement for the wiring: bounds on voltages, capacitors and ranges.
 
-A goal starts on the coarsest model. Where that gives a run which the real circuit cannot make, facts
-are learned from the run and the model is built again with them. The search goes on from the lemmas
-that it had. If there is nothing to learn, the goal moves to the next, finer model. Some models keep
-the relays clear of their limits: those only find runs.
+A goal starts on the coarsest model. Where that gives a run which the real circuit cannot make,
+facts are learned from the run and the model is built again with them. The search goes on from the
+lemmas that it had. If there is nothing to learn, the goal moves to the next, finer model. Some
+models keep the relays clear of their limits: those only find runs.
 """
 
 from collections import Counter

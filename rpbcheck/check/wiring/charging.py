@@ -1,8 +1,12 @@
-"""Checks what a model says of a capacitor: where its voltage starts and stays, and how fast it moves.
+"""Checks where a model says that a capacitor's voltage starts and stays, and how fast it moves.
 
 Kirchhoff's equations give the capacitor's current at each voltage. If the rate of change lies on
 one side of a straight line all along a stretch of voltage, then the time to cross that stretch lies
 on the other side of the line's own time, which is a logarithm.
+
+The ends of a stretch are left out, because the equations leave the current open where a supply
+holds the capacitor at just its own voltage. That loses nothing: the rate never rises as the voltage
+does, so what holds next to an end bounds what happens at it.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +14,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from rpbcheck.check.wiring.equations import Equations, between, real, total
+from rpbcheck.check.wiring.equations import Equations, real, total
 from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import DRIED_SHARE
@@ -54,7 +58,7 @@ class ChargingCheck:
         return device.capacitance, device.high or device.capacitance
 
     def _starts_within(self) -> bool:
-        """The shared voltage is below a level if the members together hold less charge than at it."""
+        """The shared voltage is below a level if the members hold less charge than at it."""
         for level, side in zip(self._store.start, (-1, 1), strict=True):
             excess = (
                 max(side * (volts - level) * each for each in self._capacitances(name))
@@ -103,8 +107,10 @@ class ChargingCheck:
         return self._keeps_to(when, entry, exit, slowest, side=-1)
 
     def _stops_at(self, level: Fraction, way: int, when: Lit) -> bool:
-        """At this voltage it does not move that way, so it never passes it."""
-        return self._never(when, level, level, lambda it: self._beyond(it, way, "0.0", side=1))
+        """Just beyond this voltage it does not move that way, so it never passes it."""
+        return self._never(
+            when, level, level + way, lambda it: self._beyond(it, way, "0.0", side=1)
+        )
 
     def _never_jumps(self) -> bool:
         return self._never(TRUE, *self._span, lambda it: f"(distinct {self._jump(it)} 0.0)")
@@ -150,7 +156,8 @@ class ChargingCheck:
         self, when: Lit, one: Fraction, other: Fraction, formula: Callable[[Equations], str]
     ) -> bool:
         def in_range(equations: Equations) -> str:
-            volts = between(min(one, other), equations.charge(self._branch), max(one, other))
+            low, high = map(real, sorted((one, other)))
+            volts = f"(< {low} {equations.charge(self._branch)} {high})"
             return all_of([volts, formula(equations)])
 
         return self._prover.objection([self._branch], when, in_range, self._effort) is None

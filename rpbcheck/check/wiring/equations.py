@@ -18,6 +18,7 @@ from rpbcheck.check.wiring.conditions import Conditions
 from rpbcheck.check.wiring.meaning import Threshold
 from rpbcheck.check.wiring.network import Branch, Network, Piece
 from rpbcheck.check.wiring.outages import Outages, volts_of
+from rpbcheck.circuit.parts import Supply
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.logic.named import Position
 from rpbcheck.model.smtlib import all_of, any_of
@@ -47,7 +48,7 @@ class Objection(NamedTuple):
     """Why something is not proved."""
 
     standing: frozenset[Position] | None = None
-    """Positions of the parts in which the equations allow the contrary. None if the solver gave up."""
+    """Positions in which the equations allow the contrary. None if the solver gave up."""
 
 
 class Equations:
@@ -65,6 +66,7 @@ class Equations:
         self._names: dict[object, str] = {}
         self._declarations: list[str] = []
         self._out = {key: bounds for each in outages for key, bounds in each.out.items()}
+        self._with_diode_laws: set[tuple[Piece, int]] = set()
         self._piece_of = {branch: piece for piece in pieces for branch in piece.branches}
         self.add(
             all_of(law for it in pieces for half in it.half_waves for law in self._laws(it, half))
@@ -122,8 +124,12 @@ class Equations:
         return self._flow(_IMPULSE, self._piece_of[branch], half, branch)
 
     def _conducts(self, device: Branch, half: int) -> str:
+        piece = self._piece_of[device]
+        if (piece, half) not in self._with_diode_laws:
+            self._with_diode_laws.add((piece, half))
+            self.add(all_of(self._diode_laws(piece, half if half in piece.half_waves else 1)))
         flows = [self.current(device, half)]
-        if self._piece_of[device].capacitors:
+        if piece.capacitors:
             flows.append(self.impulse(device, half))
         return f"(not {all_of(map(_equal, flows))})"
 
@@ -144,8 +150,10 @@ class Equations:
     def _flow(self, kind: str, piece: Piece, half: int, element: object) -> str:
         return self._variable((kind, piece, half if half in piece.half_waves else 1, element))
 
-    def _across(self, piece: Piece, half: int, start: str, end: str) -> str:
-        first, second = (self._flow("potential", piece, half, node) for node in (start, end))
+    def _across(self, piece: Piece, half: int, start: str, end: str, kind: str = "volts") -> str:
+        first, second = (
+            self._flow(f"potential in {kind}", piece, half, node) for node in (start, end)
+        )
         return f"(- {first} {second})"
 
     def _laws(self, piece: Piece, half: int) -> Iterable[str]:
@@ -171,9 +179,8 @@ class Equations:
             yield between(low, volts, high)
             signed = f"(- {volts})" if supply.ac and half < 0 else volts
             law = _equal(self._across(piece, half, supply.plus, supply.minus), signed)
-            works = "true"
+            works = self._works(supply, half)
             if out := self._out.get((supply.name, half)):
-                works = self._variable(("works", supply.name, half), "Bool")
                 yield f"(=> {self.condition(out.surely)} (not {works}))"
                 yield f"(or {self.condition(out.possibly)} {works})"
             yield switched(works, law, flows(supply.name, supply.minus, supply.plus, kinds))
@@ -182,6 +189,31 @@ class Equations:
             across = self._across(piece, half, *branch[:2])
             yield self._law_of(branch, across, flows(branch, *branch[:2], carried))
         yield from (_equal(total(each)) for each in inflows.values())
+
+    def _works(self, supply: Supply, half: int) -> str:
+        if (supply.name, half) not in self._out:
+            return "true"
+        return self._variable(("works", supply.name, half), "Bool")
+
+    def _diode_laws(self, piece: Piece, half: int) -> Iterable[str]:
+        """Diodes share a current as if each had the same tiny resistance, and contacts had none.
+
+        The tiny voltages form a second set of potentials. Only a diode's own current needs them.
+        """
+        still = all_of(_equal(self.impulse(each, half)) for each in piece.capacitors)
+        for kind in [_CURRENT, _IMPULSE] if piece.capacitors else [_CURRENT]:
+            ties = [(self.condition(it.closed), it.start, it.end) for it in piece.switches]
+            ties += [(self._works(it, half), it.plus, it.minus) for it in piece.supplies]
+            for closed, start, end in ties:
+                yield f"(=> {closed} {_equal(self._across(piece, half, start, end, kind))})"
+            for diode in (each for each in piece.branches if each.kind == "diode"):
+                flow, tiny = (
+                    self._flow(kind, piece, half, diode),
+                    self._across(piece, half, *diode[:2], kind),
+                )
+                is_blocked = f"(< {self._across(piece, half, *diode[:2])} 0.0)"
+                law = f"(and (>= {flow} {tiny}) (or (<= {flow} 0.0) (<= {flow} {tiny})))"
+                yield f"(=> {still if kind == _CURRENT else 'true'} (or {is_blocked} {law}))"
 
     def _law_of(self, branch: Branch, across: str, through: list[str]) -> str:
         if branch.kind == "diode":

@@ -7,10 +7,11 @@ which the supplies drive current. The loops are listed here on the graph of the 
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from rpbcheck.check.wiring.network import Network, Piece, Switch
-from rpbcheck.check.wiring.reachability import Reachability
+from rpbcheck.check.wiring.reachability import Reachability, both_ways
 from rpbcheck.circuit.figures import Range
 from rpbcheck.circuit.graphs import blocks
 from rpbcheck.circuit.parts import Supply
@@ -48,6 +49,7 @@ class _TooManyLoops(Exception):
 class Outages:
     def __init__(self, network: Network, system: Piece) -> None:
         self._network, self._gates = network, network.gates
+        self._wired = cache(self._find_wired)
         self.out: dict[tuple[str, int], Bounds] = {}
         """By supply and half-wave."""
         shorts = []
@@ -107,11 +109,21 @@ class Outages:
                     if step.end > home and all(step.end != each.end for each in path):
                         pending.append(longer)
                     elif step.end == home and sum(each.most_rise for each in longer) > 0:
-                        yield _Loop(
-                            frozenset(each.supply for each in longer if each.supply),
-                            self._gates.all_of(each.passable for each in longer),
-                            sum(each.least_rise for each in longer) > 0,
-                        )
+                        yield self._loop(piece, longer)
+
+    def _loop(self, piece: Piece, steps: list[_Step]) -> _Loop:
+        """A supply whose poles are wired together is on no simple loop with another."""
+        supplies = frozenset(each.supply for each in steps if each.supply)
+        needs = [each.passable for each in steps]
+        if len(supplies) > 1:
+            needs += [
+                negate(self._wired(piece, it)) for it in piece.supplies if it.name in supplies
+            ]
+        return _Loop(supplies, self._gates.all_of(needs), sum(it.least_rise for it in steps) > 0)
+
+    def _find_wired(self, piece: Piece, supply: Supply) -> Lit:
+        poles = supply.plus, supply.minus
+        return Reachability(self._gates, both_ways(piece.switches), poles).between(*poles)
 
 
 def _ideal_pieces(system: Piece) -> Iterator[Piece]:

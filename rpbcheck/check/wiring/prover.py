@@ -153,15 +153,6 @@ class WiringProver:
             sums.append((least, most))
         return _decided(test, sums) == (is_passing == claim.holds)
 
-    def premises_for(self, branch: Branch, *, with_outages: bool) -> list[Lit]:
-        """The conditions that `follows` reads for a branch, either as they are or negated."""
-        system = self.network.system_of[branch]
-        outages = self.paths.outages(system)
-        if with_outages:
-            ends = [each for out in outages.out.values() for each in out]
-            return [*ends, *(each.closed for each in system.links)]
-        return [outages.any_out, *(each.closed for each in self.network.piece_of[branch].links)]
-
     def _intervals(
         self,
         branch: Branch,

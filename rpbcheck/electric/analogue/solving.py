@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -12,14 +13,14 @@ from rpbcheck.circuit.figures import Bank, Range, ranges_of
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.analogue.bands import Band, bands, fitting, levels, span
-from rpbcheck.electric.analogue.forms import ZERO, Forms, State
+from rpbcheck.electric.analogue.forms import ZERO, Forms, Solved, State
 from rpbcheck.electric.analogue.regions import Region
 from rpbcheck.electric.analogue.rests import Course, Rest, can_jump, rests
 from rpbcheck.electric.budget import TooComplex
-from rpbcheck.electric.drives import Test, test_of
+from rpbcheck.electric.drives import ANY_CURRENT, Test, test_of
 from rpbcheck.language import tr
-from rpbcheck.logic.bounds import Bounds
-from rpbcheck.logic.gates import Gates, Lit
+from rpbcheck.logic.bounds import Bounds, exactly
+from rpbcheck.logic.gates import FALSE, Gates, Lit
 
 _MOST_SOLVES, _MOST_HASTY_SOLVES = 12_000, 200
 """The second is for a region with no capacitor, which refinement can do without."""
@@ -58,10 +59,17 @@ class Store:
         return [*found, self.start] if self.has_uncertain_start else found
 
 
+class _Table(NamedTuple):
+    values: list[tuple[Range, ...]]
+    """Each distinct range of values, in each half-wave."""
+    rows: list[list[int]]
+    """By mode and place, a number in `values`."""
+
+
 class Solution:
     def __init__(self, circuit: Circuit, region: Region, precision: Precision) -> None:
         """The circuit's ranges are those of the cell. Raises `TooComplex`."""
-        self._circuit, self._region, self._guard = circuit, region, precision.guard
+        self._circuit, self._region = circuit, region
         most = _MOST_HASTY_SOLVES if precision.is_hasty and not region.bank else _MOST_SOLVES
         forms = Forms(circuit, region, most)
         self.names, self._windings = forms.names, forms.windings
@@ -69,12 +77,11 @@ class Solution:
         self._modes = [[list(forms.states(mode, sign)) for sign in signs] for mode in region.modes]
         self._first_halves = [halves[0] for halves in self._modes]
         self._span = (ZERO, ZERO)
-        self._felt: dict[str, list[list[list[Range]]]] = {}
-        self.store: Store | None = None
+        self._precision = precision
+        self._tables: dict[str | int, _Table] = {}
         if region.bank:
-            start = _starting_volts(circuit, region.bank)
-            self._span = span(self._first_halves, start)
-            self.store = self._store(region.bank, start, precision)
+            self._start = _starting_volts(circuit, region.bank)
+            self._span = span(self._first_halves, self._start)
 
     def check_limits(self) -> None:
         """A current that dies away never ends, so only a limit can tell it from none."""
@@ -90,12 +97,16 @@ class Solution:
         return {name for each in solved for name, form in each.felt.items() if form.slope}
 
     def _test(self, relay: Relay, effect: Effect) -> Test:
-        test = test_of(relay, effect)
+        test, guard = test_of(relay, effect), self._precision.guard
         is_upper_limit = (effect.kind == "must") != test.is_negated
-        share = 1 - self._guard if is_upper_limit else 1 + self._guard
+        share = 1 - guard if is_upper_limit else 1 + guard
         return test._replace(limit=test.limit._replace(volts=test.limit.volts * share))
 
-    def _store(self, bank: Bank, start: Range, precision: Precision) -> Store:
+    @cached_property
+    def store(self) -> Store | None:
+        if not (bank := self._region.bank):
+            return None
+        start, precision = self._start, self._precision
         relays = [it for name, it in self._circuit.relays.items() if name in self.names.values()]
         courses = [
             Course(mode.when, states, list(self._limits(relays, states)))
@@ -113,38 +124,71 @@ class Solution:
 
     def _limits(self, relays: Sequence[Relay], states: Sequence[State]) -> Iterator[Fraction]:
         """The capacitor's voltages at which a relay feels one of its limits."""
-        for relay, state in product(relays, states):
-            forms = [form for each in state if (form := each.felt[relay.name]).slope]
-            effects = [
-                Effect(it, relay.name, aim) for it in ("may", "must") for aim in ("up", "down")
-            ]
-            tests = {self._test(relay, each).limit.volts for each in effects}
-            for volts in (it * sign for it in sorted(tests) for sign in (1, -1) if forms):
-                reaching = [form.reaching(volts) for form in forms]
-                yield from (min(reaching), max(reaching))
+        for relay in relays:
+            for state in states:
+                if forms := [form for each in state if (form := each.felt[relay.name]).slope]:
+                    for volts in self._limits_of[relay.name]:
+                        reaching = [form.reaching(volts) for form in forms]
+                        yield from (min(reaching), max(reaching))
+
+    @cached_property
+    def _limits_of(self) -> dict[str, list[Fraction]]:
+        """For each relay, with both signs."""
+        found = {}
+        for name in self._circuit.relays.keys() & self.names.values():
+            effects = [Effect(it, name, aim) for it in ("may", "must") for aim in ("up", "down")]
+            limits = {self._test(self._circuit.relays[name], it).limit.volts for it in effects}
+            found[name] = [each * sign for each in sorted(limits) for sign in (1, -1)]
+        return found
 
     def bounds(self, gates: Gates, effect: Effect, in_place: Sequence[Lit]) -> Bounds:
         """`in_place` has a literal for each place of the store, or none if that is not known."""
         if effect.kind == "current":
-            return self._current(effect)
-        relay = self._circuit.relays[effect.load]
-        test = self._test(relay, effect)
-        pulls = [[_pull(test, halves) for halves in row] for row in self._felt_by(relay.name)]
-        if not in_place:
-            pulls = [[(min(it[0] for it in row), max(it[1] for it in row))] for row in pulls]
-        tables = [[[test.limit.passes(it[end]) for it in row] for row in pulls] for end in (0, 1)]
-        sides = [self._where(gates, table, in_place) for table in tables]
+            test = Test(ANY_CURRENT, (1, -1), is_averaged=False, is_negated=False)
+            wanted = (effect.load, effect.detail)
+            indices = [i for i, name in self.names.items() if (name, self._windings[i]) == wanted]
+            if not indices:
+                return exactly(FALSE)
+            values, rows = self._table(indices[0])
+        else:
+            test = self._test(self._circuit.relays[effect.load], effect)
+            values, rows = self._table(effect.load)
+        pulls, sides = [_pull(test, halves) for halves in values], []
+        for end, in_all_places in ((0, all), (1, any)):
+            passes = [test.limit.passes(each[end]) for each in pulls]
+            table = [[passes[number] for number in row] for row in rows]
+            if not in_place:
+                table = [[in_all_places(row)] for row in table]
+            sides.append(self._where(gates, table, in_place))
+        if effect.kind == "current" and self._precision.guard:
+            return exactly(sides[0])
         return Bounds(*sides).negated() if test.is_negated else Bounds(*sides)
 
-    def _felt_by(self, relay: str) -> list[list[list[Range]]]:
+    @cached_property
+    def _fitting(self) -> list[list[list[list[Solved]]]]:
         """By mode, place and half-wave."""
-        if relay not in self._felt:
-            places = self.store.places if self.store else [self._span]
-            self._felt[relay] = [
-                [[_felt(relay, states, *ends) for states in halves] for ends in places]
-                for halves in self._modes
-            ]
-        return self._felt[relay]
+        return [
+            [[fitting(states, *ends) for states in halves] for ends in self._places]
+            for halves in self._modes
+        ]
+
+    @cached_property
+    def _places(self) -> list[Range]:
+        return self.store.places if self.store else [self._span]
+
+    def _table(self, load: str | int) -> _Table:
+        """Of what a relay feels, given its name, or of a current, given a place in the wiring."""
+        if load not in self._tables:
+            numbers: dict[tuple[Range, ...], int] = {}
+            rows = []
+            for by_place in self._fitting:
+                entries = [
+                    tuple(_extremes(solved, load, ends) for solved in halves)
+                    for ends, halves in zip(self._places, by_place, strict=True)
+                ]
+                rows.append([numbers.setdefault(each, len(numbers)) for each in entries])
+            self._tables[load] = _Table(list(numbers), rows)
+        return self._tables[load]
 
     def _where(self, gates: Gates, table: list[list[bool]], in_place: Sequence[Lit]) -> Lit:
         """The condition for the entries that are true, in a table by mode and place."""
@@ -157,20 +201,6 @@ class Solution:
             return everywhere
         terms = [gates.both(when, gates.any_of(own)) for when, own in places_by_modes.items()]
         return gates.any_of([everywhere, *terms])
-
-    def _current(self, effect: Effect) -> Bounds:
-        indices = [i for i, name in self.names.items() if name == effect.load]
-        indices = [index for index in indices if self._windings[index] == effect.detail]
-        surely, possibly = [], []
-        for mode, halves in zip(self._region.modes, self._modes, strict=True):
-            for states, index in product(halves, indices):
-                forms = [each.flows[index] for each in fitting(states, *self._span)]
-                values = [form.at(end) for form in forms for end in self._span]
-                if min(values) > 0 or max(values) < 0:
-                    surely.append(mode.when)
-                if any(values):
-                    possibly.append(mode.when)
-        return Bounds(self._region.union(surely), self._region.union(possibly))
 
 
 def _starting_volts(circuit: Circuit, bank: Bank) -> Range:
@@ -191,9 +221,10 @@ def _starting_volts(circuit: Circuit, bank: Bank) -> Range:
     return min(found), max(found)
 
 
-def _felt(name: str, states: Sequence[State], low: Fraction, high: Fraction) -> Range:
-    volts = [each.felt[name].at(end) for each in fitting(states, low, high) for end in (low, high)]
-    return min(volts), max(volts)
+def _extremes(solved: Sequence[Solved], load: str | int, ends: Range) -> Range:
+    forms = [each.felt[load] if isinstance(load, str) else each.flows[load] for each in solved]
+    values = [form.at(end) for form in forms for end in (ends if form.slope else ends[:1])]
+    return min(values), max(values)
 
 
 def _pull(test: Test, halves: Sequence[Range]) -> Range:
