@@ -1,6 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from rpbcheck.electric import TooComplex
+from rpbcheck.electric.exact import ExactSolve
+
 # The same examples on every run and machine, however busy it is.
 settings.register_profile(
     "repeatable",
@@ -10,6 +13,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def no_exact_solve(monkeypatch):
+    """Every load is left to bounds and learned facts, as if its wiring were too hard."""
+
+    def give_up(*_):
+        raise TooComplex("too tangled")
+
+    monkeypatch.setattr(ExactSolve, "_solve", give_up)
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpbcheck.check.positions import own_positions
+from rpbcheck.check.verdicts import verdict_of
 from rpbcheck.circuit.conditions import And, At
 from rpbcheck.circuit.parts import Property
 from rpbcheck.compare.logic import Logic
@@ -45,6 +46,10 @@ class Reach:
         shown = Property(name=name, kind="possible", condition=standing, location=load.location)
         story = tell(self._logic.new, answer.run, shown)
         evidence = PropertyResult(
-            property=shown, verdict="proved", seconds=answer.seconds, run=answer.run, story=story
+            property=shown,
+            verdict=verdict_of(shown, answer.run, None),
+            seconds=answer.seconds,
+            run=answer.run,
+            story=story,
         )
         return replace(load, reach="reached", difference=difference, evidence=evidence)

@@ -72,6 +72,8 @@ def property_json(result: PropertyResult) -> Json:
         document["headway"] = {"parts": list(result.headway.parts), "lemmas": result.headway.lemmas}
     if result.proof:
         document["timings"] = [{"name": part, "time": time} for part, time in result.proof.timings]
+        if result.proof.trusted_loads:
+            document["trusted_loads"] = [name or "short" for name in result.proof.trusted_loads]
     if result.run:
         document["trace"] = trace_json(result.run)
         document["end_ms"] = number_json(result.run.end_ms)

@@ -113,7 +113,9 @@ class Charging:
             return first / INNER_OHMS
 
         volts = others[bank.name]
-        if len(section.banks) > 1 and amperes(flows(volts, 1)) != amperes(flows(volts)):
+        is_coupled = len(section.banks) > 1 and amperes(flows(volts, 1)) != amperes(flows(volts))
+        banks = [section.loads[each] for each in section.banks]
+        if is_coupled and any(flows(volts)[each].carries for each in banks):
             raise Unsolvable(tr("capacitor {name} passes charge to another", name=bank.name))
         for _ in range(_MOST_PIECES):
             if not (current := amperes(flows(volts))):

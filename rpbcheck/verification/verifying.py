@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from math import inf
 from time import monotonic
 
+from rpbcheck.check.verdicts import verdict_of
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
-from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, Verdict, hint_from
+from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
 from rpbcheck.verification.deciding import decide
 from rpbcheck.verification.emptiness.review import Review
 from rpbcheck.verification.options import Listener, Options
@@ -124,14 +125,11 @@ class Verification:
 
     def _result(self, answer: Answer) -> PropertyResult:
         subject = self._subjects[answer.question]
-        verdict: Verdict = (
-            "proved" if answer.reached == (subject.kind == "possible") else "violated"
-        )
         moved = {step.name for step in answer.run.steps} if answer.run else ()
         used = tuple(name for name in self._circuit.faults if name in moved)
         return PropertyResult(
             property=subject,
-            verdict="unknown" if answer.reached is None else verdict,
+            verdict=verdict_of(subject, answer.run, answer.proof),
             seconds=answer.seconds,
             run=answer.run,
             story=answer.story,

@@ -13,7 +13,7 @@ from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.check.checker import Checker
 from rpbcheck.check.runs import Goal, check_run, met_along
 from rpbcheck.circuit.conditions import Condition
-from rpbcheck.circuit.figures import Box
+from rpbcheck.circuit.figures import Box, banks_of
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
 from rpbcheck.electric.analogue import Precision
@@ -212,11 +212,13 @@ class DecisionWorker:
     def _reached(self, index: int, path: Path) -> Answer:
         question = self._job.questions[index]
         is_stall = isinstance(question.goal, Stall)
-        if is_stall or (self._job.stories and question.role != "probe"):
-            path = shrink(
-                self._problem.program, self._problem.first, path, self._model.goals[index]
-            )
-        run = self._real(path, question.goal)
+        is_told = is_stall or (self._job.stories and question.role != "probe")
+        run = None if is_told else self._real(path, question.goal)
+        if run is None:
+            # A shorter path also has fewer moves at which the circuit may part from it.
+            problem = self._problem
+            path = shrink(problem.program, problem.first, path, self._model.goals[index])
+            run = self._real(path, question.goal)
         if run is None:
             return self._spurious(index, path)
         if isinstance(question.goal, Stall):
@@ -252,7 +254,9 @@ class DecisionWorker:
         is_stall = isinstance(self._job.questions[index].goal, Stall)
         if is_stall and self._modeller.version == self._version:
             return Answer(index, False)
-        reasons = (self._model.unsolved.get(load) for load in unexplained)
+        # The simulator cannot follow capacitors that are unsolved, even if they feed no relay.
+        suspects = [*unexplained, *(bank.name for bank in banks_of(self._job.circuit))]
+        reasons = map(self._model.unsolved.get, suspects)
         return Answer(index, None, reason=next(filter(None, reasons), tr(_NEAR)), is_spurious=True)
 
     def _stall_by_chance(self, index: int, stall: Oscillation) -> Answer | None:

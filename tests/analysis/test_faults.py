@@ -6,12 +6,11 @@ from random import Random
 
 import pytest
 
-from rpbcheck.analysis.faults import Campaign, all_faults, candidates_of, verdict_of
+from rpbcheck.analysis.faults import Campaign, candidates_of, verdict_of
 from rpbcheck.analysis.faults.baseline import verdicts_with
 from rpbcheck.analysis.faults.cut_sets import CutSetTable
 from rpbcheck.analysis.faults.trials import Trial, TrialResult
 from rpbcheck.circuit.runs import Run
-from rpbcheck.electric import TooComplex
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.netlist import load
 from rpbcheck.results.verdicts import EvidenceError
@@ -228,13 +227,8 @@ def test_a_proof_and_a_run_for_one_set_are_an_internal_error():
         table.add_run(frozenset([1]), Run((), 0))
 
 
-def test_faults_that_are_too_many_for_one_model_are_split(monkeypatch):
-    def translate(circuit, goals, whole=all_faults.translate):
-        if len(circuit.faults) > 3:
-            raise TooComplex("too many")
-        return whole(circuit, goals)
-
-    monkeypatch.setattr(all_faults, "translate", translate)
+@pytest.mark.usefixtures("no_exact_solve")
+def test_wiring_that_has_only_bounds_gives_the_same_cut_sets():
     assert cut_sets(analysed(circuit_of(TWO_LOCKS), order=2)) == TWO_LOCKS_BROKEN_BY
 
 

@@ -119,3 +119,12 @@ def test_aiger_symbols_are_ascii(tmp_path):
 def test_the_table_of_faults_can_be_parted_by_semicolons():
     result = rpbcheck("faults", HERE / "constant_release.net", "--format", "csv", "--semicolons")
     assert result.out.startswith('\ufeff"Fault";"Failure";')
+
+
+def test_lint_does_not_believe_a_pick_that_only_a_coarse_model_makes():
+    result = rpbcheck("lint", HERE / "dead_relay.net", "--format", "json")
+    findings = result.json["files"][0]["findings"]
+    assert (result.code, [(it["rule"], it["name"]) for it in findings]) == (
+        1,
+        [("never-picks", "S")],
+    )

@@ -5,7 +5,6 @@ from itertools import product
 
 import pytest
 
-from rpbcheck import electric
 from rpbcheck.circuit.conditions import Current
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.compare.comparison import Settings, compare
@@ -114,14 +113,37 @@ def test_a_difference_that_needs_a_part_which_is_gone():
     assert dict(found.difference.positions) == {"A": "on", "C": "off"}
 
 
-def test_wiring_that_cannot_be_solved_is_not_called_the_same(monkeypatch):
-    def refuse(*_):
-        raise electric.TooComplex("too tangled")
+SHARED_FEED = """
+    resistor R 100ohm
+    relay K pickup 12V release 6V
+    relay J
+    P -- [R] -- @bus
+    @bus -- X -- [J] -- M
+    @bus -- {} -- [K] -- M
+"""
 
-    monkeypatch.setattr(electric, "solve", refuse)
-    found = compared(*chains("A -- B", "B -- A"), "lamp L")
-    assert (found.changed, found.gate) == (("L",), "undecided")
-    assert load(found, "L").reason == "too tangled"
+
+def fed_through_a_resistor(old, new):
+    texts = (f"supply P M\ninput A, B, X\n{SHARED_FEED.format(each)}" for each in (old, new))
+    return {each.name: each for each in Logic(*map(circuit_of, texts)).loads()}
+
+
+@pytest.mark.usefixtures("no_exact_solve")
+def test_wiring_that_has_only_bounds_is_the_same_if_it_is_only_redrawn():
+    found = fed_through_a_resistor("A -- B", "B -- @new\n@new -- A")
+    assert {each.feed for each in found.values()} == {"same"}
+
+
+@pytest.mark.usefixtures("no_exact_solve")
+def test_a_change_that_bounds_cannot_judge_is_not_called_the_same():
+    found = fed_through_a_resistor("A -- B", "A")
+    assert (found["J"].feed, found["J"].reason) == ("unknown", "too tangled")
+
+
+@pytest.mark.usefixtures("no_exact_solve")
+def test_a_difference_that_bounds_show_is_reached():
+    found = load(compared(*chains("A -- B", "A"), "lamp L", reach_timeout=None), "L")
+    assert (found.feed, found.reach) == ("different", "reached")
 
 
 def lit(circuit, on):

@@ -1,4 +1,4 @@
-"""Bounds and the checker's methods against the simulator, inside the ranges as well as at their ends.
+"""Bounds and the checker's methods against the simulator, also inside the ranges.
 
 The networks have several supplies, diodes, opposed windings, faults and a capacitor. Each test also
 counts what was decided, since a method that says nothing is never wrong.

@@ -43,7 +43,7 @@ def test_the_ends_of_the_thresholds(volts, may, must):
 
 def test_unwired_loads_feel_nothing():
     feeds = solved("relay K combined\nlamp L\ndiode D").feeds
-    assert feeds.current == {("K", 1): FALSE, ("L", 1): FALSE, ("D", 1): FALSE}
+    assert [feeds.current[name, 1] for name in "KLD"] == [FALSE] * 3
     assert {to for (_, to), drive in feeds.drives.items() if drive != (FALSE, FALSE)} == {"down"}
     assert len(feeds.drives) == 4
 

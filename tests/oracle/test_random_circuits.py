@@ -40,6 +40,24 @@ def test_verdicts_agree(theme):
     assert evidence["timed proof"] >= (CASES_A_THEME / 4 if theme == "timing" else 0)
 
 
+@pytest.mark.usefixtures("no_exact_solve")
+@pytest.mark.parametrize("theme", ["electricity", "faults"])
+def test_verdicts_agree_with_bounds_and_learned_facts_alone(theme):
+    count = Counter()
+
+    @settings(max_examples=CASES_A_THEME, phases=[Phase.generate])
+    @given(cases(theme))
+    def agree(case):
+        for each in verify(loads(repr(case)), Options(jobs=0, vacuity=False)).properties:
+            assert each.verdict in ("unknown", case.verdicts[each.property.name])
+            count["unknown" if each.verdict == "unknown" else "proof" if each.proof else "run"] += 1
+
+    agree()
+    print(count)
+    assert min(count["proof"], count["run"]) >= 2 * CASES_A_THEME
+    assert count["unknown"] <= count.total() / 50
+
+
 def check_rests_only_on(case, name, assumptions):
     kept = {each: case.sketch.assumptions[each] for each in assumptions}
     goal = goal_of(*case.properties.get(name, ("never", "short")))

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from rpbcheck import electric
 from rpbcheck.check.equivalence import Equivalence
 from rpbcheck.check.influence import Matters
 from rpbcheck.check.runs import check_run
 from rpbcheck.circuit.runs import Run
+from rpbcheck.electric import Drive
+from rpbcheck.electric.exact import ExactSolve
 from rpbcheck.engine.engines import Turn
 from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.logic.gates import FALSE
@@ -122,12 +123,10 @@ def test_a_false_run_is_refused(answering, flaw):
 
 @pytest.fixture
 def _faulty_solve(monkeypatch):
-    def solve(*arguments, honest=electric.feeds.solve_on, **more):
-        feeds = honest(*arguments, **more)
-        return replace(feeds, drives={**feeds.drives, ("K", "up"): electric.Drive(FALSE, FALSE)})
+    def drives(solve, relay, honest=ExactSolve.drives):
+        return honest(solve, relay) | {"up": Drive(FALSE, FALSE)}
 
-    for module in ("feeds", "analogue.solving"):
-        monkeypatch.setattr(f"rpbcheck.electric.{module}.solve_on", solve)
+    monkeypatch.setattr(ExactSolve, "drives", drives)
 
 
 @pytest.mark.usefixtures("_faulty_solve")

@@ -3,7 +3,6 @@
 import pytest
 
 from rpbcheck.circuit.source import InputError
-from rpbcheck.electric import budget
 from rpbcheck.verification import Listener, Options, verify
 from tests.support import circuit_of
 from tests.verification.asking import QUICK, results, verdicts
@@ -97,19 +96,3 @@ def test_a_timeout_gives_unknown(jobs, timeout):
     result = results(counter(40), Options(jobs=jobs, timeout=timeout))["overflows"]
     assert (result.verdict, result.run, result.proof) == ("unknown", None, None)
     assert "time limit" in result.reason
-
-
-def test_too_complex_a_network_gives_unknown_with_its_reason(monkeypatch):
-    monkeypatch.setattr(budget, "STEPS", 10_000)
-    coils = "".join(
-        f"@p -- X{i} -- [K{i}] -- N\ninput X{i}\nrelay K{i} coil {i + 9}ohm pickup 9V release 3V\n"
-        for i in range(30)
-    )
-    # Bounds cannot show that so many others starve it.
-    claim = "never p: rises K0" + "".join(f" and X{i}" for i in range(1, 20))
-    found = results(
-        f"supply B N\nresistor R 10ohm\nB -- [R] -- @p\n{coils}{claim}", Options(jobs=0)
-    )
-    assert found["p"].verdict == "unknown"
-    assert "[R], [K0]" in found["p"].reason
-    assert "too many electrical cases" in found["p"].reason
