@@ -109,6 +109,10 @@ class Relay(Declared):
     def polar_time(self) -> TimeRange:
         return self.throw or self.pick
 
+    @property
+    def is_untimed(self) -> bool:
+        return self.pick == self.drop == self.polar_time == ANY_TIME
+
     def ohms_of(self, winding: int) -> Fraction:
         if winding == 2 and self.second_winding:
             return self.second_winding.ohms

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from rpbcheck.circuit.parts import ANY_TIME, Device, Relay, Supply, TimeRange
+from rpbcheck.circuit.parts import ANY_TIME, Device, Relay, SecondWinding, Supply, TimeRange
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import figure_text, listed, part_text, range_text, value_text
 from rpbcheck.compare.outcome import Amendment
@@ -28,11 +28,25 @@ def attribute_changes(before: Relay | Device, after: Relay | Device) -> tuple[st
     """The name of a type is no attribute: only what the type stands for counts."""
     if isinstance(before, Relay) and isinstance(after, Relay):
         before = replace(before, type_name=after.type_name)
+        # What only one version states is compared with what the other has by default.
+        if before.throw or after.throw:
+            before, after = _with_throw(before), _with_throw(after)
+        if before.second_winding or after.second_winding:
+            before, after = _with_second_winding(before), _with_second_winding(after)
     if before == after:
         return ()
     return differences(_attributes(before), _attributes(after)) or (
         tr("a figure differs slightly"),
     )
+
+
+def _with_throw(relay: Relay) -> Relay:
+    pick = relay.pick if relay.has_neutral else ANY_TIME
+    return replace(relay, pick=pick, throw=relay.polar_time if relay.has_polar else None)
+
+
+def _with_second_winding(relay: Relay) -> Relay:
+    return replace(relay, second_winding=relay.second_winding or SecondWinding(relay.ohms))
 
 
 def kind_of(part: Relay | Device) -> str:
@@ -53,7 +67,7 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
     starts = ["up" if part.starts_up else "down"] * part.has_neutral
     starts += ["r" if part.starts_reversed else "n"] * part.has_polar
     pickup, release = _limits_text(part)
-    return {
+    attributes = {
         tr("kind"): " ".join(map(term, (*kinds, armature))),
         term("pick"): times_text(part.pick),
         term("drop"): times_text(part.drop),
@@ -64,6 +78,18 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
         tr("release"): release,
         tr("the number of contact groups"): str(part.contact_groups or tr("unstated")),
     }
+    if part.throw:
+        attributes[term("throw")] = times_text(part.throw)
+    if second := part.second_winding:
+        attributes[tr("the resistance of winding 2")] = value_text(second.ohms, "ohm")
+        if part.thresholds:
+            volts = part.thresholds.pickup / second.weight
+            attributes[tr("the pickup of winding 2")] = tr(
+                "{volts} ({amperes})",
+                volts=value_text(volts, "V"),
+                amperes=value_text(volts / second.ohms, "V/ohm"),
+            )
+    return attributes
 
 
 def _limits_text(relay: Relay) -> tuple[str, str]:

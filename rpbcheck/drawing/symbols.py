@@ -137,9 +137,10 @@ def _contact(circuit: Circuit, contact: Contact, tip: str) -> Symbol:
 
 
 def _coil(relay: Relay, winding: Load, tip: str) -> Symbol:
+    pick = relay.pick if relay.has_neutral else relay.polar_time
     kinds = {
         "slow-drop": relay.drop.low >= SLOW_DROP_MS,
-        "slow-pick": relay.pick.low >= SLOW_PICK_MS and not relay.timer,
+        "slow-pick": pick.low >= SLOW_PICK_MS and not relay.timer,
         "polar": relay.has_polar and not relay.has_neutral,
         "combined": relay.has_polar and relay.has_neutral,
         "biased": relay.biased,
@@ -147,10 +148,13 @@ def _coil(relay: Relay, winding: Load, tip: str) -> Symbol:
         "timer": relay.timer,
         "forward": relay.has_polar or relay.biased or winding.turned or winding.winding > 1,
     }
-    times = {"pick": relay.pick, "drop": relay.drop}
+    times = {"pick": relay.pick, "drop": relay.drop, "throw": relay.throw or ANY_TIME}
     tip += "".join(f"; {term(key)} {range_text(t)}" for key, t in times.items() if t != ANY_TIME)
     label = winding_text(relay.name, winding.winding)
     note = range_text(relay.pick) if relay.timer else relay.type_name or ""
+    if relay.second_winding:
+        ohms = _with_sign(value_text(relay.ohms_of(winding.winding), "ohm"))
+        note = f"{note}, {ohms}" if note else ohms
     return Symbol("coil", label, note, tuple(mark for mark in kinds if kinds[mark]), tip)
 
 

@@ -7,7 +7,7 @@ TERMS = {
     "parts": "relay lamp resistor diode capacitor fuse input process fault define pole",
     "questions": "property assumption environment renaming proof safety availability",
     "positions": "up down rising falling on off present absent whole open",
-    "relays": "neutral polar combined biased ac timer flasher pick drop",
+    "relays": "neutral polar combined biased ac timer flasher pick drop throw",
     "effects": "wrong-side right-side breaks latent none",
     "checks": "clears vacant flank locked release approach",
     "columns": "route signal points section sections track conflicts kind",

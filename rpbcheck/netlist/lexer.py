@@ -72,6 +72,7 @@ _NO_VALUE = _following(
     rf"|(?:(?:{_RELAY_KINDS}){_WHOLE}[^\S\n]*)*(?:{_RELAY_CLAUSES}|when|after|apart){_WHOLE}"
     rf"[^\S\n]*+(?!{_END}|(?:{_RELAY_CLAUSES}){_WHOLE}[^\S\n]*+(?!{_END}))"
 )
+_NEXT_ATTRIBUTE = _following(rf"{_END}|(?:{_RELAY_CLAUSES}|{_RELAY_KINDS}){_WHOLE}")
 # A type is named as its plate reads: АОШ2-180/0,45.
 _DECIMALS = re.compile(rf"(?<=[0-9])(?:,[0-9]{_LETTER}*(?:[-/]{_LETTER}+)*)+")
 _PREFIXES = ("not", "once", "rises", "falls")
@@ -176,6 +177,9 @@ class Lexer:
         """Whether a keyword that stands where a figure may is the name of a constant."""
         if word == "flasher":
             return self._text[start - 2 : start] == ".."
+        if word == "throw":
+            is_relay = self._statement in ("RELAY", "TYPE")
+            return not is_relay or bool(_NEXT_ATTRIBUTE.match(self._text, end))
         return bool(_TAKES_VALUE.fullmatch(word) and _NO_VALUE.match(self._text, end))
 
     def _is_name(self, word: str, end: int) -> bool:

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lark import Token
-
-from rpbcheck.circuit.parts import DEFAULT_OHMS, Relay, Thresholds
-from rpbcheck.circuit.source import Location
+from rpbcheck.circuit.parts import DEFAULT_OHMS, Relay, SecondWinding, Thresholds
+from rpbcheck.circuit.source import InputError, Location
 from rpbcheck.circuit.wording import value_text
 from rpbcheck.language import tr
 from rpbcheck.netlist import limits
@@ -17,7 +15,7 @@ from rpbcheck.netlist.scope import Scope, Span, Statement
 from rpbcheck.netlist.syntax import Node
 
 _Attributes = dict[str, Any]
-"""Fields of `Relay`, and `pickup` and `release`, which become its thresholds."""
+"""Fields of `Relay`, and the attributes that become its thresholds and its second winding."""
 
 _LIBRARY = "<relays>"
 _STARTS = {
@@ -60,6 +58,7 @@ class RelayTypes:
         place = scope.locate(names)
         fields = self._attributes(statement, scope, ())
         fields["thresholds"] = _thresholds(fields, place)
+        fields["second_winding"] = _second_winding(fields, place)
         self._fit_armatures(fields, _own_attributes(written, scope), place)
         return [
             Relay(name=scope.name(token), location=scope.locate(token), **fields)
@@ -86,48 +85,84 @@ class RelayTypes:
         }
 
     def _fit_armatures(self, fields: _Attributes, own: _Attributes, place: Location) -> None:
-        """Refuse a start for an armature that is not there, unless it only came with the type."""
+        """Refuse an attribute of an armature that is not there, unless it came with the type."""
         if not fields.get("has_polar"):
             if "starts_reversed" in own:
                 message = tr("Only a polar or combined relay starts in n or r.")
                 raise error("bad-attribute", message, place)
+            if "throw" in own:
+                message = tr("Only a polar or combined relay has a polar armature to throw.")
+                raise error("bad-attribute", message, place)
             fields.pop("starts_reversed", None)
+            fields.pop("throw", None)
         if not fields.get("has_neutral", True):
             if "starts_up" in own:
                 message = tr("A polar relay has no neutral armature to start up or down.")
                 raise error("bad-attribute", message, place, tr("Write starts n or starts r."))
             fields.pop("starts_up", None)
-            if idle := [word for word in ("drop", "biased", "timer") if word in own]:
+            unused = ["drop", "biased", "timer"]
+            hint = tr("Its armature is thrown either way in the time of a pick.")
+            if "throw" in fields:
+                unused.append("pick")
+                hint = tr('Its armature is thrown either way in the time of "throw".')
+            if idle := [word for word in unused if word in own]:
                 message = tr('"{idle}" means nothing for a polar relay.', idle=idle[0])
-                hint = tr("Its armature is thrown either way in the time of a pick.")
                 self._notices.warn("idle-attribute", message, place, hint)
 
 
 def _own_attributes(written: Sequence[Node], scope: Scope) -> _Attributes:
     attributes: _Attributes = {}
     for attribute in written:
-        keyword = attribute.children[0]
-        fields = _fields(keyword, attribute.children[-1], scope)
+        keyword, value = attribute.children[0], attribute.children[-1]
+        word = _with_winding(attribute, scope)
+        fields = _fields(word, value, scope)
         if fields.keys() & attributes.keys():
-            message = tr(
-                '"{keyword}" repeats or contradicts an earlier attribute.', keyword=keyword
-            )
+            message = tr('"{keyword}" repeats or contradicts an earlier attribute.', keyword=word)
             raise error("repeated-attribute", message, scope.locate(keyword))
         attributes |= fields
     return attributes
 
 
-def _fields(keyword: Token, value: Any, scope: Scope) -> _Attributes:
-    match word := str(keyword):
-        case "pick" | "drop" | "transit":
+def _with_winding(attribute: Node, scope: Scope) -> str:
+    """The attribute's keyword, with ".2" if it speaks of the second winding."""
+    keyword, *rest = attribute.children
+    if rest[:1] != ["."] or scope.name(rest[1]) == "1":
+        return str(keyword)
+    if scope.name(rest[1]) != "2":
+        message = tr("A relay has no winding {winding}.", winding=scope.name(rest[1]))
+        hint = tr("The second winding has the attributes coil.2 and pickup.2.")
+        raise error("unknown-winding", message, scope.locate(rest[1]), hint)
+    if keyword == "release":
+        message = tr("The second winding has no release of its own.")
+        hint = tr("It follows from release, in the proportion of pickup.2 to pickup.")
+        raise error("bad-attribute", message, scope.locate(keyword), hint)
+    return f"{keyword}.2"
+
+
+def _fields(word: str, value: Any, scope: Scope) -> _Attributes:
+    match word:
+        case "pick" | "drop" | "throw" | "transit":
             return {word: scope.time_range(value)}
         case "coil":
             return dict(zip(("ohms", "high"), scope.figure(value, "ohm"), strict=True))
         case "pickup" | "release":
-            unit = "V/ohm" if scope.ends(value)[1].unit == "V/ohm" else "V"
+            unit = _unit_of_limit(value, scope)
             low, high = scope.figure(value, unit, above_zero=False)
             is_range = isinstance(scope.argument(value), Span)
             return {word: _Limit(low, high or low, unit, is_range)}
+        case "coil.2":
+            ohms, high = scope.figure(value, "ohm")
+            if high is not None:
+                raise _range_of_ohms(scope.locate(value))
+            return {word: ohms}
+        case "pickup.2":
+            unit = _unit_of_limit(value, scope)
+            low, high = scope.figure(value, unit)
+            if high is not None:
+                message = tr("pickup.2 is one figure: that at which the relay must pick.")
+                hint = tr("A range of pickup applies to the second winding in proportion.")
+                raise error("bad-thresholds", message, scope.locate(value), hint)
+            return {word: _Limit(low, low, unit, is_range=False)}
         case "contacts":
             return {"contact_groups": scope.count(value)}
         case "starts":
@@ -139,6 +174,10 @@ def _fields(keyword: Token, value: Any, scope: Scope) -> _Attributes:
         case "polar" | "combined":
             return {"has_polar": True, "has_neutral": word == "combined"}
     return {word: True}
+
+
+def _unit_of_limit(value: Any, scope: Scope) -> str:
+    return "V/ohm" if scope.ends(value)[1].unit == "V/ohm" else "V"
 
 
 def _thresholds(fields: _Attributes, place: Location) -> Thresholds | None:
@@ -168,3 +207,31 @@ def _thresholds(fields: _Attributes, place: Location) -> Thresholds | None:
         in_amperes=pickup.unit != "V",
     )
     return limits.scaled(fields.get("ohms", DEFAULT_OHMS)) if limits.in_amperes else limits
+
+
+def _second_winding(fields: _Attributes, place: Location) -> SecondWinding | None:
+    """None if it is like the first. Its figures stay as stated when those of the first change."""
+    stated_ohms, pickup = fields.pop("coil.2", None), fields.pop("pickup.2", None)
+    if stated_ohms is None and pickup is None:
+        return None
+    if fields.get("high") is not None:
+        raise _range_of_ohms(place)
+    first_ohms, thresholds = fields.get("ohms", DEFAULT_OHMS), fields["thresholds"]
+    if pickup and not thresholds:
+        message = tr("A relay with pickup.2 needs pickup and release for its first winding.")
+        hint = tr("Write them like pickup 7.3V release 2.3V.")
+        raise error("bad-thresholds", message, place, hint)
+    if thresholds and not pickup:
+        message = tr("A relay with coil.2 and pickup needs pickup.2 as well.")
+        hint = tr("State the voltage or current at which the second winding alone must pick it.")
+        raise error("bad-thresholds", message, place, hint)
+    ohms, weight = stated_ohms or first_ohms, Fraction(1)
+    if pickup:
+        volts = pickup.high if pickup.unit == "V" else pickup.high * ohms
+        weight = thresholds.pickup / volts
+    return None if (ohms, weight) == (first_ohms, 1) else SecondWinding(ohms, weight)
+
+
+def _range_of_ohms(place: Location) -> InputError:
+    message = tr("A relay with coil.2 or pickup.2 cannot have a range of resistance.")
+    return error("bad-range", message, place, tr("Give each winding one value."))

@@ -9,7 +9,7 @@ from rpbcheck.language import tr
 from rpbcheck.simulator.moves import Move, felt_volts
 from rpbcheck.simulator.network import Flow
 from rpbcheck.simulator.past import Past
-from rpbcheck.simulator.words import subject, volts_text
+from rpbcheck.simulator.words import felt_text, subject, volts_text
 
 
 def feed_change(
@@ -34,7 +34,7 @@ def feed_change(
     elif not was:
         deed, by_closing = _gain(before, after, old, new, bool(closed))
     else:
-        deed, by_closing = _shift(was, now), bool(closed)
+        deed, by_closing = _shift(was, now, [*old.values(), *new.values()]), bool(closed)
     if not now and _is_broken_by(move, after, load):
         deed = tr("broke its winding") if load in after.simulator.circuit.relays else tr("broke it")
     actor = tr("its own contact") if move.name == load else subject(move)
@@ -84,10 +84,10 @@ def _gain(
     ), True
 
 
-def _shift(was: Fraction, now: Fraction) -> str:
+def _shift(was: Fraction, now: Fraction, windings: Collection[Flow]) -> str:
     if (was > 0) != (now > 0):
         return tr("reversed its polarity")
-    old, new = volts_text(abs(was)), volts_text(abs(now))
+    old, new = volts_text(abs(was)), felt_text(abs(now), windings)
     return (
         tr("raised its voltage from {old} to {new}", old=old, new=new)
         if abs(now) > abs(was)
@@ -127,8 +127,9 @@ def with_limits(text: str, relay: Relay, windings: Collection[Flow], *, polar: b
     volts, limits = abs(felt_volts(relay, windings, polar=polar)), relay.thresholds
     if limits is None or not limits.release < volts < limits.pickup:
         return text
-    if not text.endswith(f" {volts_text(volts)}"):
-        feeling = tr("it feels {volts}", volts=volts_text(volts))
+    felt = felt_text(volts, windings)
+    if not text.endswith(f" {felt}"):
+        feeling = tr("it feels {volts}", volts=felt)
         text = tr("{text}, and {feeling}", text=text, feeling=feeling) if text else feeling
     low, high = volts_text(limits.release), volts_text(limits.pickup)
     return tr("{text}, between its limits of {low} and {high}", text=text, low=low, high=high)

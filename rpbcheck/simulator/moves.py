@@ -81,8 +81,8 @@ def all_moves(circuit: Circuit) -> Iterator[Move]:
             yield from _armature_moves(relay, (name, "main"), "down", "up", relay.pick)
             yield from _armature_moves(relay, (name, "main"), "up", "down", relay.drop)
         if relay.has_polar:
-            yield from _armature_moves(relay, (name, "polar"), "n", "r", relay.pick)
-            yield from _armature_moves(relay, (name, "polar"), "r", "n", relay.pick)
+            yield from _armature_moves(relay, (name, "polar"), "n", "r", relay.polar_time)
+            yield from _armature_moves(relay, (name, "polar"), "r", "n", relay.polar_time)
     for name, switch in circuit.inputs.items():
         for lower, upper in pairwise(switch.positions):
             yield Move("input", (name, "main"), lower, upper, TimeRange(switch.hold_ms))
@@ -108,8 +108,8 @@ def _armature_moves(
 
 
 def felt_volts(relay: Relay, windings: Collection[Flow], *, polar: bool = False) -> Fraction:
-    """The voltage that moves an armature, with its sign."""
-    halves = [flow.volts for flow in windings if flow.carries]
+    """The voltage that moves an armature, with its sign, referred to the first winding."""
+    halves = [_weighted(flow) for flow in windings if flow.carries]
     first, second = halves.pop() if halves else (ZERO, ZERO)
     for other_first, other_second in halves:
         first, second = first + other_first, second + other_second
@@ -118,6 +118,12 @@ def felt_volts(relay: Relay, windings: Collection[Flow], *, polar: bool = False)
     if relay.ac and not polar:
         return max(first, second) if relay.biased else max(first, second, key=abs)
     return (first + second) / 2
+
+
+def _weighted(flow: Flow) -> tuple[Fraction, Fraction]:
+    if flow.weight is None:
+        return flow.volts
+    return flow.weight * flow.volts[0], flow.weight * flow.volts[1]
 
 
 def drive(relay: Relay, aim: str, windings: Collection[Flow]) -> Drive:

@@ -34,6 +34,8 @@ class Flow(NamedTuple):
     carries: bool
     shunted: bool
     """Closed contacts join its two ends."""
+    weight: Fraction | None = None
+    """For a second winding that differs from the first, what a volt across it counts for."""
 
 
 class Solution(NamedTuple):
@@ -60,6 +62,13 @@ class Network:
         self.ohms: dict[str, Fraction | None] = {r.name: r.ohms for r in circuit.relays.values()}
         for device in circuit.devices.values():
             self.ohms[device.name] = None if device.kind == "diode" else device.ohms
+        self.second_windings = {
+            index: second
+            for index, load in enumerate(circuit.wiring)
+            if isinstance(load, Load) and load.winding == 2
+            if (second := circuit.relays[load.name].second_winding)
+        }
+        """The elements that differ from the first winding of their relay."""
         self.banks = {bank.members[0]: bank for bank in banks_of(circuit)}
         """By the first member of each. The others are left out of the network."""
         self.capacitors = {index for bank in self.banks.values() for index in bank.members}
@@ -102,6 +111,13 @@ class Network:
     @cached_property
     def whole(self) -> "Section":
         return Section(self, range(len(self.elements)), self._supplies)
+
+    def resistance(self, index: int, load: Load) -> Fraction | None:
+        if index in self.banks:
+            return INNER_OHMS
+        if index in self.second_windings:
+            return self.second_windings[index].ohms
+        return self.ohms[load.name]
 
     def is_broken(self, index: int, standing: Standing) -> bool:
         return any((fault, "present") in standing for fault in self.opened_by.get(index, ()))
@@ -149,15 +165,17 @@ class Section:
             kirchhoff.Branch(
                 number[load.ends[0]],
                 number[load.ends[index in network.banks or index not in network.capacitors]],
-                INNER_OHMS if index in network.banks else network.ohms[load.name],
+                network.resistance(index, load),
             )
             for index, load in loads.items()
         )
+        seconds = network.second_windings
+        self._weights = tuple(seconds[i].weight if i in seconds else None for i in loads)
         self._terminal_count = len(number)
         self.banks = {
             place: network.banks[i] for place, i in enumerate(loads) if i in network.banks
         }
-        shape = (tuple(each.name for each in supplies), self._poles, self._branches)
+        shape = (tuple(each.name for each in supplies), self._poles, self._branches, self._weights)
         self._solved = network.solved_by_shape.setdefault(shape, {})
 
         self._links = [
@@ -240,6 +258,7 @@ class Section:
                 volts=(first.volts[place], second.volts[place]),
                 carries=first.carries[place] or second.carries[place],
                 shunted=merged[entry] == merged[exit],
+                weight=self._weights[place],
             )
             for place, (entry, exit, _) in enumerate(self._branches)
         )

@@ -14,7 +14,7 @@ from rpbcheck.simulator.facts import sentence
 from rpbcheck.simulator.machine import IllegalRun, Overdue, Simulator
 from rpbcheck.simulator.moves import ARRIVAL, Axis, Move, felt_volts, positions_of
 from rpbcheck.simulator.past import Outcome, Past
-from rpbcheck.simulator.words import verb, volts_text
+from rpbcheck.simulator.words import felt_text, verb
 
 _MOST_TO_PAIR = 24
 _NEVER_MOVED = 4
@@ -64,7 +64,7 @@ def obstacle(past: Past, move: Move) -> Obstacle:
     volts = felt_volts(relay, windings, polar=move.axis[1] == "polar")
     coil = network.elements[min(network.windings[move.name].values())].location
     if move.aim != "down" and (volts or any(flow.carries for flow in windings)):
-        feeling = tr("it feels {volts}", volts=volts_text(volts))
+        feeling = tr("it feels {volts}", volts=felt_text(volts, windings))
         culprits = _culprits(past, move.name, lambda it: it.drive(move).must, False, move.axis)
         if not culprits:
             return Obstacle(feeling, coil)

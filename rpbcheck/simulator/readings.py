@@ -13,7 +13,7 @@ from rpbcheck.simulator.moves import Axis, felt_volts
 from rpbcheck.simulator.obstacles import obstacle
 from rpbcheck.simulator.pace import Speed, schedule
 from rpbcheck.simulator.past import Past
-from rpbcheck.simulator.words import verb, volts_text
+from rpbcheck.simulator.words import felt_text, verb, volts_text
 
 _MOST_TO_LIST = 40
 
@@ -62,13 +62,10 @@ def _part_reading(simulator: Simulator, axis: Axis) -> Reading:
     past = Past(simulator, len(simulator.steps))
     [move] = past.moves_from(axis)
     if move in simulator.may_since:
-        relay = simulator.circuit.relays[name]
-        volts = felt_volts(relay, simulator.windings(name), polar=axis[1] == "polar")
-        return Reading(
-            name,
-            position,
-            tr("at {volts} it may {verb}, but need not", volts=volts_text(volts), verb=verb(move)),
-        )
+        relay, windings = simulator.circuit.relays[name], simulator.windings(name)
+        felt = felt_text(felt_volts(relay, windings, polar=axis[1] == "polar"), windings)
+        remark = tr("at {volts} it may {verb}, but need not", volts=felt, verb=verb(move))
+        return Reading(name, position, remark)
     why = obstacle(past, move)
     return Reading(name, position, why.text.replace("still fed", "fed"), why.location)
 

@@ -1,12 +1,13 @@
 """The words for moves and positions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from rpbcheck.circuit.wording import listed, value_text
 from rpbcheck.language import marked, tr
 from rpbcheck.simulator.moves import Move
+from rpbcheck.simulator.network import Flow
 
 
 class _Deed(NamedTuple):
@@ -83,3 +84,10 @@ def not_yet(move: Move) -> str:
 
 def volts_text(volts: Fraction) -> str:
     return value_text(round(volts, 2) or round(volts, 6), "V")
+
+
+def felt_text(volts: Fraction, windings: Iterable[Flow]) -> str:
+    """What a relay feels. With an unequal second winding, no voltmeter would show that figure."""
+    if any(flow.carries and flow.weight not in (None, 1) for flow in windings):
+        return tr("{volts} (referred to its first winding)", volts=volts_text(volts))
+    return volts_text(volts)

@@ -40,6 +40,7 @@ class Network:
         self.sketch = sketch
         self.elements = elements(sketch.lines)
         self.ohms = {part.name: part.ohms for part in sketch.relays + sketch.devices}
+        self.second_ohms = {it.name: it.second_ohms for it in sketch.relays if it.second_ohms}
         self.diodes = {device.name for device in sketch.devices if device.kind == "diode"}
         self.solved = {}
 
@@ -86,11 +87,16 @@ class Network:
             self.solved[loads, sources] = bool(dead), self._readings(loads, live)
         return self.solved[loads, sources]
 
+    def _resistance(self, load):
+        if load.winding == 2 and load.name in self.second_ohms:
+            return self.second_ohms[load.name]
+        return self.ohms[load.name]
+
     def _readings(self, loads, sources):
         diodes = [load for _, _, load in loads if load.name in self.diodes]
         for guess in product((True, False), repeat=len(diodes)):
             forward = dict(zip(diodes, guess, strict=True))
-            siemens = {load: Fraction(1, self.ohms[load.name]) for _, _, load in loads}
+            siemens = {load: Fraction(1, self._resistance(load)) for _, _, load in loads}
             siemens |= {diode: 1 / TINY if on else TINY for diode, on in forward.items()}
             potential = _potentials([(a, b, siemens[load]) for a, b, load in loads], sources)
             volts = {load: potential[a] - potential[b] for a, b, load in loads}

@@ -176,7 +176,7 @@ class _Maker:
         for positions in [("down", "up")] * relay.neutral + [("n", "r")] * relay.polar:
             self.offer(name, positions)
             starts += [positions[1]] * self.chance(0.3)
-        return replace(
+        relay = replace(
             relay,
             starts=tuple(starts),
             pick=self.span(),
@@ -184,7 +184,16 @@ class _Maker:
             transit=self.span() if self.chance(0.25) else None,
             ohms=self.rng.choice([1000, 1000, 500]),
             limits=self.rng.choice(_LIMITS) if self.chance(0.5 if self.electric else 0.2) else None,
+            throw=self.span() if relay.polar and self.chance(0.5) else None,
         )
+        return self.with_unequal_windings(relay) if self.chance(0.25) else relay
+
+    def with_unequal_windings(self, relay):
+        ohms = self.rng.choice([250, 500, 2000])
+        if not relay.limits:
+            return replace(relay, second_ohms=ohms)
+        pickup = self.rng.choice([6, 8, 12, 24, 48])
+        return replace(relay, second_ohms=self.rng.choice([ohms, None]), second_pickup=pickup)
 
     def device(self, name):
         if name.startswith("D") and self.chance(0.75):
@@ -230,7 +239,9 @@ class _Maker:
 
     def wire(self, sketch):
         loads = [Load(part.name) for part in sketch.relays + sketch.devices]
-        loads += [Load(relay.name, 2) for relay in sketch.relays if self.chance(0.25)]
+        for relay in sketch.relays:
+            if relay.second_ohms or relay.second_pickup or self.chance(0.15):
+                loads.append(Load(relay.name, 2))
         self.atoms += loads
         loads = [replace(load, turned=self.chance(0.25)) for load in loads]
         self.rng.shuffle(loads)

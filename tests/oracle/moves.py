@@ -1,5 +1,6 @@
 """What can move in each position of a sketch's parts, as the language reference words it."""
 
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -118,12 +119,15 @@ def _armature_move(slot, relay, at, waves):
         may_pick = must_pick = felt > 0
     if at == "up":
         return Move((slot, at), slot, target, relay.drop, may=not must_pick, must=not may_pick)
-    return Move((slot, at), slot, target, relay.pick, may=may_pick, must=must_pick)
+    span = relay.throw if relay.throw and at != "down" else relay.pick
+    return Move((slot, at), slot, target, span, may=may_pick, must=must_pick)
 
 
 def _felt(relay, at, waves):
+    weight = Fraction(relay.limits[0], relay.second_pickup) if relay.second_pickup else 1
     halves = [
-        readings.get((relay.name, 1), 0) + readings.get((relay.name, 2), 0) for _, readings in waves
+        readings.get((relay.name, 1), 0) + weight * readings.get((relay.name, 2), 0)
+        for _, readings in waves
     ]
     mean = sum(halves) / 2
     if at in ("n", "r"):

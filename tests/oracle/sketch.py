@@ -62,6 +62,10 @@ class Relay:
     ohms: int = 1000
     limits: tuple | None = None
     """Pickup and release, in volts."""
+    throw: tuple | None = None
+    second_ohms: int | None = None
+    second_pickup: int | None = None
+    """The volts at which the second winding alone must pick the relay."""
 
     @property
     def neutral(self):
@@ -167,7 +171,7 @@ class _Writer:
 
     def span(self, keyword, span):
         low, high = span
-        if span == ANY_TIME and keyword != "transit":
+        if span == ANY_TIME and keyword not in ("transit", "throw"):
             return ""
         if low == high:
             return f" {keyword} {self.time(low)}"
@@ -179,6 +183,9 @@ class _Writer:
         words = ["relay", relay.name, *relay.kinds, *(f"starts {at}" for at in relay.starts)]
         text = " ".join(words) + self.span("pick", relay.pick) + self.span("drop", relay.drop)
         text += self.span("transit", relay.transit) if relay.transit else ""
+        text += self.span("throw", relay.throw) if relay.throw else ""
+        text += f" coil.2 {relay.second_ohms}ohm" if relay.second_ohms else ""
+        text += f" pickup.2 {relay.second_pickup}V" if relay.second_pickup else ""
         text += f" coil {relay.ohms}ohm" * (relay.ohms != 1000)
         return text + (" pickup {}V release {}V".format(*relay.limits) if relay.limits else "")
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rpbcheck.analysis.lint.outcome import Finding
-from rpbcheck.circuit.parts import ANY_TIME
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 
@@ -45,5 +44,4 @@ def _are_akin(one: Finding, other: Finding) -> bool:
 
 
 def _is_untimed(circuit: Circuit, finding: Finding) -> bool:
-    relays = [circuit.relays[name] for name in finding.relays]
-    return all(relay.pick == relay.drop == ANY_TIME for relay in relays)
+    return all(circuit.relays[name].is_untimed for name in finding.relays)

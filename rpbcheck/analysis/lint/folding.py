@@ -174,6 +174,8 @@ def _reason(relay: Relay, throw: Throw, why: Refutation) -> str:
     state, times = tr("fed as it needs") if is_choosy else tr("fed"), relay.pick
     if throw.target == "down":
         state, times = tr("cut off"), relay.drop
+    elif throw.target != "up":
+        times = relay.polar_time
     if why.stuck is None:
         span = tr(" for {time}", time=time_text(times.low)) if times.low else ""
         return tr(

@@ -96,7 +96,8 @@ def _widened(one: Circuit, other: Circuit) -> Circuit:
         twin = other.relays[name]
         transit = relay.transit and twin.transit and _union(relay.transit, twin.transit)
         pick, drop = _union(relay.pick, twin.pick), _union(relay.drop, twin.drop)
-        relays[name] = replace(relay, pick=pick, drop=drop, transit=transit)
+        throw = relay.throw and twin.throw and _union(relay.throw, twin.throw)
+        relays[name] = replace(relay, pick=pick, drop=drop, throw=throw, transit=transit)
     for name, handle in one.inputs.items():
         inputs[name] = replace(handle, hold_ms=min(handle.hold_ms, other.inputs[name].hold_ms))
     for name, process in one.processes.items():

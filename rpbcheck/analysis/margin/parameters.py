@@ -102,6 +102,7 @@ class Timing:
         changed = {
             "pick": replace(relay, pick=times),
             "drop": replace(relay, drop=times),
+            "throw": replace(relay, throw=times),
             "transit": replace(relay, transit=times),
         }
         return replace(circuit, relays={**circuit.relays, name: changed[self.attribute]})
@@ -164,9 +165,12 @@ def scale_of(parameter: Parameter) -> Fraction:
 
 def timings_of(circuit: Circuit) -> Iterator[Timing]:
     for name, relay in circuit.relays.items():
-        yield Timing(name, "pick", relay.location, relay.pick)
+        if relay.has_neutral or not relay.throw:
+            yield Timing(name, "pick", relay.location, relay.pick)
         if relay.has_neutral:
             yield Timing(name, "drop", relay.location, relay.drop)
+        if relay.throw:
+            yield Timing(name, "throw", relay.location, relay.throw)
         if relay.transit:
             yield Timing(name, "transit", relay.location, relay.transit)
     for name, handle in circuit.inputs.items():
@@ -187,7 +191,8 @@ def ratings_of(circuit: Circuit) -> Iterator[Rating]:
             continue
         low, unit = figure_of(part)
         attribute = "coil" if isinstance(part, Relay) else _ATTRIBUTES[unit]
-        yield Rating(name, attribute, part.location, TimeRange(low, part.high or low), unit)
+        if not (isinstance(part, Relay) and part.second_winding):
+            yield Rating(name, attribute, part.location, TimeRange(low, part.high or low), unit)
         if isinstance(part, Relay) and (limits := part.thresholds):
             unit = "V/ohm" if limits.in_amperes else "V"
             it = limits.scaled(1 / part.ohms) if limits.in_amperes else limits
@@ -215,6 +220,7 @@ def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) 
         stated = TimeRange(each.value, each.value)
         named[each.name] = [Figure(each.name, each.location, stated, each.unit, overrides)]
     sought = name.replace(" ", "").replace(":", ".")
+    _refuse_unequal_windings(circuit, sought)
     found = named[resolve_name(sought, named, tr("constant or time"), Location(circuit.path))]
     if found[0].stated.low < 0:
         message = tr(
@@ -222,3 +228,13 @@ def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) 
         )
         raise InputError(Notice("bad-margin", message, found[0].location))
     return found
+
+
+def _refuse_unequal_windings(circuit: Circuit, sought: str) -> None:
+    """A figure is tried by widening it to a range, which these figures cannot be."""
+    part, _, attribute = sought.partition(".")
+    relay = circuit.relays.get(part)
+    if relay and relay.second_winding and attribute in ("coil", "coil.2", "pickup.2"):
+        message = tr("{name} cannot be a range, as the windings of the relay differ.", name=sought)
+        hint = tr("Give it by a constant, and ask for the margin of that.")
+        raise InputError(Notice("bad-margin", message, relay.location, hint=hint))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from textwrap import shorten
 
 from rpbcheck import __version__
-from rpbcheck.circuit.parts import ANY_TIME
 from rpbcheck.circuit.whole import Circuit, checksum_of
 from rpbcheck.circuit.wording import counted, listed
 from rpbcheck.drawing.markup import Content, Markup, svg, tag
@@ -142,7 +141,7 @@ def _grounds(circuits: Sequence[Circuit]) -> Iterator[str]:
     )
     yield from named_list(
         tr("Relays taken to have any speed"),
-        [it.name for it, _ in relays if it.pick == it.drop == ANY_TIME],
+        [it.name for it, _ in relays if it.is_untimed],
     )
     yield tr(
         "The other figures of the parts, and the way that the inputs move, are as "
