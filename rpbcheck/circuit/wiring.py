@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from rpbcheck.circuit.source import NOWHERE, Location
 
+Terminals = tuple[int, int]
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class TwoEnded:
@@ -15,6 +17,8 @@ class TwoEnded:
     left: str
     right: str
     location: Location = field(default=NOWHERE, compare=False)
+    terminals: Terminals | None = field(default=None, compare=False, repr=False)
+    """The numbers on the drawing, in the order written. What they mean is in the other fields."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -9,7 +9,7 @@ from rpbcheck.circuit.figures import figure_of, figured_parts
 from rpbcheck.circuit.parts import Device, Relay, Supply, TimeRange
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load
+from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Terminals
 from rpbcheck.language import catalogue, joined, term, tr, tr_plural
 
 _IMPLIES, _OR, _AND, _SINCE, _FOR, _PREFIX = range(6)
@@ -162,6 +162,11 @@ def element_text(circuit: Circuit, element: Element) -> str:
 def winding_text(name: str, winding: int) -> str:
     """`X` or `X.2`."""
     return name if winding == 1 else f"{name}.{winding}"
+
+
+def terminals_text(terminals: Terminals) -> str:
+    """Such as "11-12"."""
+    return f"{terminals[0]}-{terminals[1]}"
 
 
 def condition_text(circuit: Circuit, condition: c.Condition, context: int = _IMPLIES) -> str:

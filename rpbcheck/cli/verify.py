@@ -48,7 +48,9 @@ from rpbcheck.verification import Options
     multiple=True,
     help="Use only this engine. May be repeated.",
 )
-@click.option("--strict", is_flag=True, help="Exit with 3 if a proof may be empty.")
+@click.option(
+    "--strict", is_flag=True, help="Exit with 3 if a proof may be empty, or terminals conflict."
+)
 @click.option("--stats", is_flag=True, help="Also show what each engine did.")
 @click.option("--witnesses", is_flag=True, help="Also tell the runs that prove a `possible`.")
 @report_options

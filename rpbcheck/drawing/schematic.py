@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import ceil, sqrt
 
-from rpbcheck.circuit.wiring import Load
+from rpbcheck.circuit.wiring import Fuse, Load
 from rpbcheck.drawing.flow import ALWAYS, carried, neighbours_of
 from rpbcheck.drawing.history import BranchHistory, History
 from rpbcheck.drawing.layout import Layout, Placed, Point, Segment, lay_out
@@ -128,7 +128,9 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
     course = history.branches[branch]
     closed = history.at_end(course.closed)
     element = branch.element
-    mirrored = isinstance(element, Load) and element.turned != placed.cell.flipped
+    mirrored = isinstance(element, Fuse) and placed.cell.flipped
+    if isinstance(element, Load):
+        mirrored = element.turned != placed.cell.flipped
     content = [outline(symbol, closed=closed, mirrored=mirrored)]
     if branch.faults:
         style = classes("bolt", history.at_end(course.faulty) and "faulty")

@@ -4,13 +4,20 @@ A symbol is centred on the origin, and its wires leave at `PIN` to the left and 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rpbcheck.circuit.parts import ANY_TIME, Relay, Supply
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
-from rpbcheck.circuit.wording import element_text, figure_text, range_text, value_text, winding_text
+from rpbcheck.circuit.wording import (
+    element_text,
+    figure_text,
+    range_text,
+    terminals_text,
+    value_text,
+    winding_text,
+)
 from rpbcheck.drawing.markup import Markup, join, tag, text_width
 from rpbcheck.language import term, tr
 
@@ -18,7 +25,8 @@ PIN = 16
 LABEL_SIZE, NOTE_SIZE = 12, 10
 SLOW_DROP_MS, SLOW_PICK_MS = 150, 300
 _NARROWEST = {"name": 0, "pole": 48}
-_USUAL_WIDTH = 56
+_USUAL_WIDTH, _NUMBERED_WIDTH = 56, 72
+_TERMINAL_X, _TERMINAL_BASELINE = 23, 11
 _BASELINES = {"name": (-6, 0), "pole": (-9, 16), "make": (-18, 16), "break": (-16, 22)}
 _USUAL_BASELINES = (-16, 23)
 
@@ -76,11 +84,14 @@ class Symbol:
     note: str = ""
     marks: tuple[str, ...] = ()
     tip: str = ""
+    terminals: tuple[int, ...] = ()
+    """The numbers at its left and right ends, unless it is mirrored."""
 
     @cached_property
     def width(self) -> int:
         text = max(text_width(self.label, LABEL_SIZE), text_width(self.note, NOTE_SIZE))
-        return max(_NARROWEST.get(self.shape, _USUAL_WIDTH), (text + 15) // 4 * 4)
+        narrowest = _NUMBERED_WIDTH if self.terminals else _NARROWEST.get(self.shape, _USUAL_WIDTH)
+        return max(narrowest, (text + 15) // 4 * 4)
 
     @property
     def is_contact(self) -> bool:
@@ -95,13 +106,16 @@ def symbol_of(circuit: Circuit, element: Element) -> Symbol:
         return _contact(circuit, element, tip)
     if isinstance(element, Wire):
         return Symbol("wire")
-    if isinstance(element, Load) and element.name in circuit.relays:
-        return _coil(circuit.relays[element.name], element, tip)
+    terminals: tuple[int, ...] = element.terminals or ()
+    if isinstance(element, Load):
+        terminals = tuple(sorted(terminals))
+        if element.name in circuit.relays:
+            return replace(_coil(circuit.relays[element.name], element, tip), terminals=terminals)
     device = circuit.devices[element.name]
     note = value_text(device.amperes, "V/ohm") if device.amperes else ""
     if device.kind in ("resistor", "capacitor"):
         note = _with_sign(figure_text(device))
-    return Symbol(device.kind, device.name, note, tip=tip)
+    return Symbol(device.kind, device.name, note, tip=tip, terminals=terminals)
 
 
 def _with_sign(figure: str) -> str:
@@ -131,9 +145,11 @@ def _contact(circuit: Circuit, contact: Contact, tip: str) -> Symbol:
         if contact.negated
         else contact.position
     )
-    group = "" if contact.group is None else f":{contact.group}"
+    note = position if contact.group is None else f"{position}:{contact.group}"
+    if contact.terminals:
+        note = f"{position} {terminals_text(contact.terminals)}".lstrip()
     shapes = ("front", "back") if contact.part in circuit.relays else ("make", "break")
-    return Symbol(shapes[back], contact.part, position + group, marks, tip)
+    return Symbol(shapes[back], contact.part, note, marks, tip)
 
 
 def _coil(relay: Relay, winding: Load, tip: str) -> Symbol:
@@ -178,6 +194,9 @@ def outline(symbol: Symbol, *, closed: bool = False, mirrored: bool = False) -> 
         shapes.append(_blade(symbol, closed))
     elif mirrored:
         shapes = [tag("g", shapes, transform="scale(-1 1)")]
+    for number, side in zip(symbol.terminals, (1, -1) if mirrored else (-1, 1), strict=False):
+        x = side * _TERMINAL_X
+        shapes.append(tag("text", str(number), x=x, y=_TERMINAL_BASELINE, class_="note"))
     baseline, note_baseline = _BASELINES.get(symbol.shape, _USUAL_BASELINES)
     return join(
         [

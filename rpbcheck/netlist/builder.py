@@ -21,6 +21,7 @@ from rpbcheck.circuit.parts import (
 )
 from rpbcheck.circuit.routes import RouteTable
 from rpbcheck.circuit.source import Location
+from rpbcheck.circuit.terminals import terminal_conflicts
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
@@ -68,6 +69,8 @@ class Builder:
         circuit = self._with_conditions(self._with_faults(circuit))
         circuit = self._with_tables(circuit, grid_of)
         self._network.check_loads()
+        for notice in (each.notice(circuit) for each in terminal_conflicts(circuit)):
+            self._notices.warn(notice.code, notice.message, notice.location, notice.hint)
         self._notices.stop_on_errors()
         circuit = _with_responses(circuit, _common_denominator(circuit))
         self._check_capacitors(circuit)

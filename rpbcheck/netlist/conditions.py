@@ -141,6 +141,10 @@ class ConditionReader:
         if node.children[1] is not None:
             message = tr("In a condition, current has no direction.")
             raise error("turned-load", message, place, tr("Leave out the <."))
+        if (terminals := node.children[4]) is not None:
+            message = tr("A condition takes no terminal numbers.")
+            hint = tr("Write [X], or [X.2] for a second winding.")
+            raise error("bad-terminals", message, scope.locate(terminals), hint)
         if (kind := self._directory.kinds[name]) in ("fuse", "capacitor"):
             message = tr("A condition cannot ask for the current in a {kind}.", kind=term(kind))
             raise error(

@@ -126,7 +126,7 @@ class Directory:
 
     def load(self, load: Node, scope: Scope) -> tuple[str, int]:
         """The name and the winding."""
-        _, _, token, number = load.children
+        _, _, token, number, _ = load.children
         name = self.find(token, scope)
         if self.kinds[name] not in _LOADS:
             message = tr(

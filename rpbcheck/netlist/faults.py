@@ -6,14 +6,16 @@ from dataclasses import replace
 
 from rpbcheck.circuit.conditions import At
 from rpbcheck.circuit.parts import Fault
+from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wiring import Contact
-from rpbcheck.circuit.wording import either, element_text, listed
+from rpbcheck.circuit.wiring import Contact, Terminals
+from rpbcheck.circuit.wording import either, element_text, listed, terminals_text
 from rpbcheck.language import tr
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node
+from rpbcheck.netlist.terminals import read_load
 from rpbcheck.netlist.wiring import WiringBuilder
 
 _LISTED = 6
@@ -98,16 +100,26 @@ class FaultReader:
         return welded(self._circuit, index, fault)
 
     def _load(self, target: Node, scope: Scope) -> int:
-        key = self._directory.load(target, scope)
-        if key not in self._network.loads:
-            name = key[0]
+        name, winding, terminals = read_load(target, scope, self._directory)
+        if terminals:
+            return self._by_terminals(name, terminals, scope.locate(target))
+        if (name, winding) not in self._network.loads:
             message = (
                 tr("This winding of {name} is not in the wiring.", name=name)
                 if name in self._circuit.relays
                 else tr("This load {name} is not in the wiring.", name=name)
             )
             raise error("bad-fault", message, scope.locate(target))
-        return self._network.loads[key]
+        return self._network.loads[name, winding]
+
+    def _by_terminals(self, name: str, terminals: Terminals, place: Location) -> int:
+        for winding in (1, 2):
+            index = self._network.loads.get((name, winding))
+            wired = None if index is None else self._circuit.wiring[index].terminals
+            if wired in (terminals, terminals[::-1]):
+                return self._network.loads[name, winding]
+        written = f"[{name}:{terminals_text(terminals)}]"
+        raise error("bad-fault", tr("The wiring has no {written}.", written=written), place)
 
     def _contact(self, target: Node, scope: Scope) -> int:
         sought = self._network.contact(target, scope)

@@ -229,7 +229,7 @@ def _second_winding(fields: _Attributes, place: Location) -> SecondWinding | Non
     if pickup:
         volts = pickup.high if pickup.unit == "V" else pickup.high * ohms
         weight = thresholds.pickup / volts
-    return None if (ohms, weight) == (first_ohms, 1) else SecondWinding(ohms, weight)
+    return None if ohms == first_ohms and weight == 1 else SecondWinding(ohms, weight)
 
 
 def _range_of_ohms(place: Location) -> InputError:

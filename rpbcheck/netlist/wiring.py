@@ -17,6 +17,7 @@ from rpbcheck.netlist.names import Namespace, second_place, suggestion
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, first_token
+from rpbcheck.netlist.terminals import is_whole_coil, read_load
 
 _TERMINALS = re.compile(r"(1?[1-9][123])-(1?[1-9][123])")
 
@@ -33,15 +34,7 @@ class WiringBuilder:
         self._mentions: defaultdict[str, list[Location]] = defaultdict(list)
 
     def add_line(self, line: Node, scope: Scope) -> None:
-        items = line.children
-        points = [self._point(item, scope) for item in items]
-        left, right = points[0], points[-1]
-        if left is None or right is None:
-            message, item = tr("A wiring line must begin at a pole or a @node."), items[0]
-            if left is not None:
-                message, item = tr("A wiring line must end at a pole or a @node."), items[-1]
-            raise error("open-end", message, scope.locate(item))
-        self._series(items, points, left, right, scope)
+        self._series(line, None, None, scope)
 
     def _point(self, item: Node, scope: Scope) -> str | None:
         """The node or pole that an item of a chain is, if it is one."""
@@ -62,34 +55,47 @@ class WiringBuilder:
             self._mentions[node].append(scope.locate(item))
         return node
 
-    def _series(
-        self, items: Sequence[Node], points: list[str | None], left: str, right: str, scope: Scope
-    ) -> None:
+    def _series(self, chain: Node, left: str | None, right: str | None, scope: Scope) -> None:
+        """An end is None where the line itself begins or ends, so a point must stand there."""
+        items = chain.children
+        points = [self._point(item, scope) for item in items]
+        hint = ""
+        if chain.rule == "branch":
+            hint = tr("Put one outside the brackets, or one in every branch.")
+        if not (left or points[0] or items[0].rule == "parallel"):
+            message = tr("A wiring line must begin at a pole or a @node.")
+            raise error("open-end", message, scope.locate(items[0]), hint)
+        if not (right or points[-1] or items[-1].rule == "parallel"):
+            message = tr("A wiring line must end at a pole or a @node.")
+            raise error("open-end", message, scope.locate(items[-1]), hint)
         here = left
         for index, (item, point) in enumerate(zip(items, points, strict=True)):
             if point is not None:
                 self._join(here, point, item, scope)
                 here = point
                 continue
-            beyond = right if index + 1 == len(items) else points[index + 1]
-            beyond = beyond or f"#{next(self._junctions)}"
+            beyond = right
+            if index + 1 < len(items):
+                beyond = points[index + 1] or f"#{next(self._junctions)}"
             self._element(item, here, beyond, scope)
             here = beyond
         self._join(here, right, items[-1], scope)
 
-    def _join(self, left: str, right: str, item: Node, scope: Scope) -> None:
-        if left != right:
+    def _join(self, left: str | None, right: str | None, item: Node, scope: Scope) -> None:
+        if left and right and left != right:
             self.elements.append(Wire(left=left, right=right, location=scope.locate(item)))
 
-    def _element(self, item: Node, left: str, right: str, scope: Scope) -> None:
+    def _element(self, item: Node, left: str | None, right: str | None, scope: Scope) -> None:
+        if item.rule == "parallel":
+            for branch in item.children[1:]:
+                self._series(branch, left, right, scope)
+            return
+        assert left is not None
+        assert right is not None
         if item.rule == "contact":
             self.elements.append(self.contact(item, scope, left, right))
-        elif item.rule == "load":
-            self._add_load(item, left, right, scope)
         else:
-            for branch in item.children[1:]:
-                points = [self._point(each, scope) for each in branch.children]
-                self._series(branch.children, points, left, right, scope)
+            self._add_load(item, left, right, scope)
 
     def contact(self, item: Node, scope: Scope, left: str = "", right: str = "") -> Contact:
         if phrase := scope.phrase(item):
@@ -110,7 +116,13 @@ class WiringBuilder:
         if number is not None and (terminals := _TERMINALS.fullmatch(scope.word(number))):
             position, group = self._by_terminals(part, item, terminals, scope)
             return Contact(
-                left=left, right=right, part=part, position=position, group=group, location=place
+                left=left,
+                right=right,
+                part=part,
+                position=position,
+                group=group,
+                location=place,
+                terminals=(int(terminals[1]), int(terminals[2])),
             )
         position, negated = self._directory.position(part, item, scope)
         if number is not None and not scope.word(number).isdecimal():
@@ -164,8 +176,8 @@ class WiringBuilder:
         return position, int(heel[-2])
 
     def _add_load(self, item: Node, left: str, right: str, scope: Scope) -> None:
-        name, winding = key = self._directory.load(item, scope)
-        place = scope.locate(item)
+        name, winding, terminals = read_load(item, scope, self._directory)
+        key, place = (name, winding), scope.locate(item)
         if key in self.loads:
             first = second_place(self.elements[self.loads[key]].location, place)
             hint = tr("Join the two places with a @node.")
@@ -178,14 +190,24 @@ class WiringBuilder:
                 place,
                 hint,
             )
+        if (index := self.loads.get((name, 2 if winding == 1 else 1))) is not None:
+            other = self.elements[index]
+            if is_whole_coil(terminals) or is_whole_coil(other.terminals):
+                message = tr(
+                    "The second winding of {name} is wired twice, as 1-4 is the whole coil: "
+                    "also {first}.",
+                    name=name,
+                    first=second_place(other.location, place),
+                )
+                raise error("wired-twice", message, place, tr("Wire them apart, as 1-3 and 2-4."))
         self.loads[key] = len(self.elements)
+        element: Load | Fuse
         if self._directory.kinds[name] == "fuse":
-            self.elements.append(Fuse(left=left, right=right, name=name, location=place))
-            return
-        turned = item.children[1] is not None
-        self.elements.append(
-            Load(left=left, right=right, name=name, winding=winding, turned=turned, location=place)
-        )
+            element = Fuse(left=left, right=right, name=name)
+        else:
+            turned = terminals[0] > terminals[1] if terminals else item.children[1] is not None
+            element = Load(left=left, right=right, name=name, winding=winding, turned=turned)
+        self.elements.append(replace(element, location=place, terminals=terminals))
 
     def refer_to(self, point: Node | Token, scope: Scope) -> str:
         """A point of the finished wiring, as a fault or a cable names it."""

@@ -107,5 +107,6 @@ def coverage_text(coverage: RuleStatus) -> str:
 
 
 def other_warnings(circuit: Circuit) -> list[Notice]:
-    """The reader's warnings, but for the one that is a rule here."""
-    return [each for each in circuit.warnings if each.code != "unwired-coil"]
+    """The reader's warnings, but for those that are rules here."""
+    covered = ("unwired-coil", rules.TERMINAL_CONFLICT)
+    return [each for each in circuit.warnings if each.code not in covered]

@@ -8,7 +8,7 @@ from rpbcheck.language import term, tr
 from rpbcheck.reports.checks import Check, Outcome, Report, Suite, notice_check
 from rpbcheck.reports.story import story_steps, story_text
 from rpbcheck.reports.terminal import grounds_text, proof_warnings, statement_text, summary_text
-from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict
+from rpbcheck.results.verdicts import STRICT_WARNINGS, FileResult, PropertyResult, Verdict
 
 _OUTCOMES: dict[Verdict, Outcome] = {
     "proved": "passed",
@@ -23,7 +23,9 @@ def verify_report(results: Sequence[FileResult], *, strict: bool = False) -> Rep
 
 def _suite(result: FileResult, strict: bool) -> Suite:
     checks = [_check(result.circuit, each) for each in result.properties]
-    checks += map(notice_check, result.circuit.warnings)
+    for notice in result.circuit.warnings:
+        is_undecided = strict and notice.code in STRICT_WARNINGS
+        checks.append(notice_check(notice, "undecided" if is_undecided else "warning"))
     for doubt in proof_warnings(result):
         check = notice_check(doubt, "undecided" if strict else "warning")
         if story := doubt.story:

@@ -7,6 +7,7 @@ from typing import Literal
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Notice
+from rpbcheck.circuit.terminals import TERMINAL_CONFLICT
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
@@ -102,7 +103,13 @@ class FileResult:
     statistics: tuple[EngineStatistics, ...] = ()
 
 
+STRICT_WARNINGS = frozenset({TERMINAL_CONFLICT})
+"""Warnings about the netlist that put its proofs in doubt, so that `--strict` exits with 3."""
+
+
 def has_doubts(result: FileResult) -> bool:
+    if any(each.code in STRICT_WARNINGS for each in result.circuit.warnings):
+        return True
     return bool(result.warnings) or any(each.warnings for each in result.properties)
 
 

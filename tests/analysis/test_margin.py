@@ -8,6 +8,7 @@ import pytest
 from rpbcheck.analysis.margin import parameters_named, survey
 from rpbcheck.analysis.margin.outcome import End
 from rpbcheck.analysis.margin.probing import Attempt, Prober
+from rpbcheck.circuit.source import InputError
 from rpbcheck.reports.margin_terminal import show_survey
 from rpbcheck.reports.screen import plain_text
 from rpbcheck.simulator import replay
@@ -80,6 +81,27 @@ def test_how_slow_a_repeater_must_and_may_be(name):
     for end in (margin.low, margin.high):
         circuit = margin.parameter.at(found.stated.circuit, end.beyond)
         replay(circuit, end.broken.run, goal_of(end.broken.property))
+
+
+POLAR = """\
+supply P M
+const Throw = 100ms
+relay X combined pick 200ms..300ms throw Throw pickup 9V release 3V coil.2 5ohm pickup.2 1A
+P -- [<X] -- M
+never flashes: X and X.n
+"""
+
+
+@pytest.mark.parametrize("name", ["Throw", "X.throw"])
+def test_how_slow_a_polar_armature_may_be(name):
+    (margin,) = surveyed(POLAR, name).margins
+    assert limits(margin)[1] == (199, 200, "flashes")
+    assert not margin.low.gaps + margin.high.gaps
+
+
+def test_the_resistance_of_unequal_windings_is_not_widened():
+    with pytest.raises(InputError, match="Give it by a constant"):
+        surveyed(POLAR, "X.coil")
 
 
 def test_how_short_an_approach_may_be_and_how_fast_a_train():

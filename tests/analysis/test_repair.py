@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from random import Random
 from textwrap import dedent
@@ -15,6 +16,7 @@ from rpbcheck.analysis.repair.draft import Edit, Splice, spliced
 from rpbcheck.analysis.repair.regularity import Regularity
 from rpbcheck.analysis.repair.sites import argument_sites, lines_of
 from rpbcheck.analysis.repair.states import States, anywhere
+from rpbcheck.check.electricity import simulated_effects
 from rpbcheck.simulator import replay
 from tests.cli.running import rpbcheck
 from tests.reports.validation import valid_json
@@ -342,6 +344,61 @@ def test_a_contact_is_put_into_a_bare_wire():
     document = repaired("supply P M\ninput Go\nlamp A, B\n" + wiring + claims)
     assert kinds(document) == ["insert"]
     assert "P -- Go -- @feed" in amended()
+
+
+def test_a_line_that_ends_in_branches_is_mended():
+    document = repaired("""
+        supply P M
+        input Go, Track
+        lamp G, R
+        P -- (Go -- [G] -- M | !Go -- [R] -- M)
+        always green: ([G] implies Go and Track) and (Go and Track implies [G])
+        always red: not Go implies [R]
+    """)
+    assert kinds(document) == ["insert"]
+    assert "P -- (Go -- Track -- [G] -- M | !Go -- [R] -- M)" in amended()
+
+
+LAMPS = "supply P M\ninput Go, Track\nlamp G, R\n@g -- [G] -- M\n@r -- [R] -- M\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "edited"),
+    [
+        ("P -- (Go -- @g | !Go -- @r)", "P -- Track -- (Go -- @g | !Go -- @r)"),
+        ("P -- (Go -- @g | @r)", "P -- (Go -- @g | !Go -- @r)"),
+        ("(@r | @g -- Go) -- P", "(@r -- !Go | @g -- Go) -- P"),
+        ("(@g -- Go | @r -- !Go) -- P", "(@g -- Go | @r -- !Go) -- Track -- P"),
+        ("P -- (Go:11-12 -- @g | Go:11-13 -- @r)", "P -- (Go:11-12 -- Track -- @g | Go:11-13"),
+    ],
+)
+def test_a_contact_can_be_put_into_branches_that_have_their_own_ends(line, edited):
+    Path("a.net").write_text(LAMPS + line, encoding="utf-8")
+    sites = lines_of(*Draft.read("a.net", None, {}))[-1].sites()
+    edits = (site.edit(spelling) for site in sites for spelling in site.spellings)
+    assert any(edited in spliced(LAMPS + line, each.splices) for each in edits)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "P -- Go -- (Track -- (!Go -- @g | @r) | !Track -- Go -- @r)",
+        "((@g -- Go | @r) -- Track | @r -- !Track) -- Go -- P",
+        "(P -- Go | P -- Track) -- (!Go -- @g | !Track -- @r)",
+    ],
+)
+def test_every_edit_of_such_a_line_is_valid_and_changes_the_network_as_predicted(line):
+    def lit(circuit):
+        positions = product(("off", "on"), repeat=2)
+        return [simulated_effects(circuit, {("Go", a), ("Track", b)}) for a, b in positions]
+
+    Path("a.net").write_text(LAMPS + line, encoding="utf-8")
+    draft, circuit = Draft.read("a.net", None, {})
+    for site in lines_of(draft, circuit)[-1].sites():
+        for spelling in site.spellings or [None]:
+            edited = draft.with_edits([site.edit(spelling)]).circuit()
+            predicted = replace(circuit, wiring=site.wiring(circuit.wiring, spelling))
+            assert lit(edited) == lit(predicted), edited.sources["a.net"]
 
 
 def test_a_relay_that_a_proof_uses_only_by_its_time_is_still_edited():

@@ -1,4 +1,4 @@
-"""What the netlist shows without being run: relays with no coil, and contact groups."""
+"""What the netlist shows without being run: relays with no coil, contact groups, terminals."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.outcome import Finding, Place
 from rpbcheck.circuit.parts import Relay
+from rpbcheck.circuit.terminals import terminal_conflicts
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import either, element_text
@@ -209,3 +210,16 @@ def reused_groups(circuit: Circuit) -> Iterator[Finding]:
                 hint=tr("A contact can stand in one place only: give the others another group."),
                 contacts=places,
             )
+
+
+def conflicting_terminals(circuit: Circuit) -> Iterator[Finding]:
+    for conflict in terminal_conflicts(circuit):
+        notice = conflict.notice(circuit)
+        yield Finding(
+            rule=rules.TERMINAL_CONFLICT,
+            name=conflict.part,
+            message=notice.message,
+            location=notice.location,
+            hint=notice.hint,
+            contacts=(place_of(circuit, conflict.first), place_of(circuit, conflict.second)),
+        )

@@ -17,7 +17,12 @@ from rpbcheck.analysis.lint.claims import (
     duties_of,
     throws_of,
 )
-from rpbcheck.analysis.lint.declarations import crowded_relays, lacking_groups, reused_groups
+from rpbcheck.analysis.lint.declarations import (
+    conflicting_terminals,
+    crowded_relays,
+    lacking_groups,
+    reused_groups,
+)
 from rpbcheck.analysis.lint.deduplication import unsteady_parts
 from rpbcheck.analysis.lint.folding import dead_parts
 from rpbcheck.analysis.lint.outcome import Finding, LintResult
@@ -70,6 +75,7 @@ def lint(
     began, seconds = monotonic(), DEFAULT_SECONDS if timeout is None else timeout
     tally = Tally(circuit, _claims_for(circuit, selected))
     findings = [*crowded_relays(circuit), *lacking_groups(circuit), *reused_groups(circuit)]
+    findings += conflicting_terminals(circuit)
     search = Options(jobs=jobs, vacuity=False, stories=False, seed=seed, proofs=proofs)
     with closing(
         Executor(LintJob(_with_repairs(circuit), tally.claims), jobs, began + seconds)

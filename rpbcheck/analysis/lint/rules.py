@@ -8,6 +8,7 @@ REDUNDANT_CONTACT = "redundant-contact"
 TOO_MANY_GROUPS = "too-many-groups"
 NO_SUCH_GROUP = "no-such-group"
 GROUP_REUSED = "group-reused"
+TERMINAL_CONFLICT = "terminal-conflict"
 SHORT_CIRCUIT = "short-circuit"
 BUZZ = "buzz"
 RACE = "race"
@@ -21,6 +22,7 @@ RULES = (
     TOO_MANY_GROUPS,
     NO_SUCH_GROUP,
     GROUP_REUSED,
+    TERMINAL_CONFLICT,
     SHORT_CIRCUIT,
     BUZZ,
     RACE,

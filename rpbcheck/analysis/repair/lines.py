@@ -39,6 +39,15 @@ def item_of(node: Node, text: str) -> Item:
     return Item(node, text.rindex("@", 0, start) if node.rule == "node" else start, end)
 
 
+def outer_parallels(chain: Item, end: int) -> Iterator[Item]:
+    """The brackets whose branches hold the line's own first (0) or last (-1) points."""
+    item = chain.members[end]
+    if item.node.rule == "parallel":
+        yield item
+        for branch in item.members:
+            yield from outer_parallels(branch, end)
+
+
 def _past_blanks(text: str, position: int) -> int:
     blank = _BLANK.match(text, position)
     return blank.end() if blank else position

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from lark import Token
 
 from rpbcheck.analysis.repair.draft import Draft, Edit, EditKind, Lift, Splice
-from rpbcheck.analysis.repair.lines import Item, item_of, without
+from rpbcheck.analysis.repair.lines import Item, item_of, outer_parallels, without
 from rpbcheck.analysis.repair.spelling import Spelling, spellings_in
 from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.whole import Circuit
@@ -33,6 +33,8 @@ class Change(NamedTuple):
     """Elements whose left end goes to the far side of the slot."""
     moved: int | None = None
     """The element that stands in the slot."""
+    shortened: frozenset[int] = frozenset()
+    """Elements whose right end goes to the near side of the slot."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,8 @@ class Site:
             left, right = (it + str(place) * (it == _NEW_NODE) for it in change.slot or ("", ""))
             for index in change.shifted:
                 wiring[index] = replace(wiring[index], left=right)
+            for index in change.shortened:
+                wiring[index] = replace(wiring[index], right=left)
             if change.forced:
                 index, is_bridged = change.forced
                 gone = wiring[index]
@@ -142,6 +146,8 @@ class Line:
         self._path = scopes[0].path
         self._text = survey.circuit.sources[self._path]
         self._whole = item_of(statement, self._text)
+        self._leading = set(outer_parallels(self._whole, 0))
+        self._trailing = set(outer_parallels(self._whole, -1))
         self.uses = []
         for scope in scopes:
             elements = {each: survey.within(each, scope) for each in self._whole.walk()}
@@ -266,6 +272,8 @@ class Line:
                 if is_point or not all(use.elements[it] for use in self.uses for it in items):
                     continue
                 yield self._in_series(items), set(items)
+                # These have no single far end to which a shunt could go.
+                items = [it for it in items if it not in self._leading and it not in self._trailing]
                 for first in range(len(items)):
                     for last in range(first, len(items)):
                         if any(each.node.rule == "load" for each in items[last].walk()):
@@ -274,20 +282,54 @@ class Line:
                             yield self._across(items[first : last + 1])
 
     def _bare_wires(self, spellings: Sequence[Spelling]) -> Iterator[Site]:
-        """Between two nodes or poles. The wire is the second one's element."""
-        for before, item in (it for chain, _ in self._chains() for it in pairwise(chain.members)):
+        for item, hole in self._wire_ends():
             wires = [index for use in self.uses for index in use.elements[item][:1]]
-            is_bare = self._is_point(before) and self._is_point(item)
-            if is_bare and len(wires) == len(self.uses) and self._survey.struck.isdisjoint(wires):
+            if len(wires) == len(self.uses) and self._survey.struck.isdisjoint(wires):
                 changes = [
                     (use, Change((self._wiring[it].left, self._wiring[it].right), (it, False)))
                     for use, it in zip(self.uses, wires, strict=True)
                 ]
-                hole = (Splice(item.start, item.start, f"{HOLE} -- "),)
-                yield Site("insert", self._path, hole, changes, spellings)
+                yield Site("insert", self._path, (hole,), changes, spellings)
+
+    def _wire_ends(self) -> Iterator[tuple[Item, Splice]]:
+        """The points whose element is a bare wire, each with the place for a contact in it."""
+        for chain, parallel in self._chains():
+            for before, item in pairwise(chain.members):
+                if self._is_point(before) and self._is_point(item):
+                    yield item, Splice(item.start, item.start, f"{HOLE} -- ")
+            first, *others = chain.members
+            if self._is_point(first) and not others:
+                if parallel in self._trailing:
+                    yield first, Splice(first.start, first.start, f"{HOLE} -- ")
+                elif parallel in self._leading:
+                    yield first, Splice(first.end, first.end, f" -- {HOLE}")
+
+    def _shares_its_left_terminal(self, item: Item) -> bool:
+        """Whether it is a contact such as X:11-12 that meets X:11-13 at its left end."""
+        use = self.uses[0]
+        own = self._wiring[use.elements[item][0]]
+        if item.members or not isinstance(own, Contact) or not own.terminals:
+            return False
+        return any(
+            isinstance(it, Contact)
+            and it is not own
+            and (it.part, it.group) == (own.part, own.group)
+            and own.left in (it.left, it.right)
+            for it in self._wiring
+        )
+
+    def _after(self, item: Item) -> Site:
+        changes = []
+        for use in self.uses:
+            right = self._wiring[use.elements[item][-1]].right
+            moved = frozenset(it for it in use.elements[item] if self._wiring[it].right == right)
+            changes.append((use, Change((_NEW_NODE, right), shortened=moved)))
+        return Site("insert", self._path, (Splice(item.end, item.end, f" -- {HOLE}"),), changes)
 
     def _in_series(self, items: Sequence[Item]) -> Site:
         anchor = next((each for each in items if each.node.rule == "load"), items[0])
+        if anchor in self._leading or self._shares_its_left_terminal(anchor):
+            return self._after(anchor)
         changes = []
         for use in self.uses:
             left = self._wiring[use.elements[anchor][0]].left

@@ -116,11 +116,12 @@ class States:
         for index in use.region:
             element, closed = self._circuit.wiring[index], self._closed[index]
             left = change.slot[1] if change.slot and index in change.shifted else element.left
+            right = change.slot[0] if change.slot and index in change.shortened else element.right
             if change.forced and change.forced[0] == index:
                 closed = self.all * change.forced[1]
-            link(left, element.right, closed)
+            link(left, right, closed)
             if isinstance(element, Load):
-                terminals |= {f"{index}<": left, f"{index}>": element.right}
+                terminals |= {f"{index}<": left, f"{index}>": right}
             for node in (element.left, element.right):
                 if node in self.poles or node in self._bridged:
                     terminals[node] = node

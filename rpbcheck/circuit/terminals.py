@@ -1,0 +1,110 @@
+"""Terminals that the wiring puts on two different nodes, although each is one point on the rack."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rpbcheck.circuit.graphs import Classes
+from rpbcheck.circuit.source import Notice
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wiring import Contact, Load, Terminals, Wire
+from rpbcheck.circuit.wording import element_text, place_text, terminals_text, winding_text
+from rpbcheck.language import tr
+
+TERMINAL_CONFLICT = "terminal-conflict"
+_FIXED_SPRINGS = {"up": 2, "on": 2, "n": 2, "down": 3, "off": 3, "r": 3}
+"""The last digit of a contact's own terminal. That of the common terminal is 1."""
+
+
+class Conflict(NamedTuple):
+    part: str
+    terminals: list[int]
+    """Those that the two elements have in common."""
+    first: Contact | Load
+    second: Contact | Load
+
+    def notice(self, circuit: Circuit) -> Notice:
+        first, second = (_text(circuit, each) for each in (self.first, self.second))
+        place = place_text(self.first.location, self.second.location.path)
+        if len(self.terminals) == 1:
+            message = tr(
+                "{second} and {first} ({place}) do not meet at terminal {terminal}.",
+                second=second,
+                first=first,
+                place=place,
+                terminal=self.terminals[0],
+            )
+        else:
+            message = tr(
+                "{second} and {first} ({place}) put the same terminals on different nodes.",
+                second=second,
+                first=first,
+                place=place,
+            )
+        hint = tr(
+            "On the rack a terminal is one point, which would join these wires. "
+            "Join them in the netlist too, or use other terminals."
+        )
+        return Notice(TERMINAL_CONFLICT, message, self.second.location, hint=hint)
+
+
+def terminal_conflicts(circuit: Circuit) -> Iterator[Conflict]:
+    """At most one for each element. Two contacts that have only group numbers never conflict."""
+    nodes: Classes[str] = Classes()
+    for wire in circuit.wiring:
+        if isinstance(wire, Wire):
+            nodes.join(wire.left, wire.right)
+    # For each part, the first element on each pair of terminals, with numbers written and without.
+    earlier: dict[str, dict[tuple[frozenset[int], bool], Contact | Load]] = defaultdict(dict)
+    for element in circuit.wiring:
+        if not isinstance(element, Contact | Load):
+            continue
+        if not (terminals := _terminals(circuit, element)):
+            continue
+        part = element.part if isinstance(element, Contact) else element.name
+        for (others, _), other in earlier[part].items():
+            shared = sorted(others.intersection(terminals))
+            is_stated = element.terminals or other.terminals
+            if shared and is_stated and not _meet(circuit, element, other, shared, nodes):
+                yield Conflict(part, shared, other, element)
+                break
+        earlier[part].setdefault((frozenset(terminals), bool(element.terminals)), element)
+
+
+def _terminals(circuit: Circuit, element: Contact | Load) -> Terminals | None:
+    """As written, or else as they follow from a contact's group."""
+    if element.terminals or isinstance(element, Load):
+        return element.terminals
+    if element.group is None or not 1 <= element.group <= 9 or element.negated:
+        return None
+    is_polar = element.position in ("n", "r")
+    if element.position not in _FIXED_SPRINGS or (is_polar and element.part not in circuit.relays):
+        return None
+    base = 10 * element.group + (100 if is_polar else 0)
+    return base + 1, base + _FIXED_SPRINGS[element.position]
+
+
+def _meet(
+    circuit: Circuit,
+    one: Contact | Load,
+    other: Contact | Load,
+    shared: list[int],
+    nodes: Classes[str],
+) -> bool:
+    def placings(element: Contact | Load) -> set[tuple[str, ...]]:
+        """The nodes of the shared terminals. A contact may be written either way round."""
+        terminals = _terminals(circuit, element) or ()
+        ends = [nodes.find(element.left), nodes.find(element.right)]
+        orders = [ends, ends[::-1]] if isinstance(element, Contact) else [ends]
+        return {tuple(order[terminals.index(each)] for each in shared) for order in orders}
+
+    return not placings(one).isdisjoint(placings(other))
+
+
+def _text(circuit: Circuit, element: Contact | Load) -> str:
+    if element.terminals is None:
+        return element_text(circuit, element)
+    numbers = terminals_text(element.terminals)
+    if isinstance(element, Contact):
+        return f"{element.part}:{numbers}"
+    return f"[{winding_text(element.name, element.winding)}:{numbers}]"
