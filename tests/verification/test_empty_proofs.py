@@ -217,3 +217,44 @@ def test_what_looks_like_emptiness_but_is_none(statements):
 def test_a_proof_is_told_only_with_the_faults_that_can_occur():
     faults = "fault f: open [LIVE] \n fault g: open [HELD] \n assume a: not g \n never p: false"
     assert checked(faults).properties[0].faults == ("f",)
+
+
+BOTH = "include <rules> \n define both = LIVE and !LIVE \n define one = LIVE and Y \n"
+
+
+@pytest.mark.parametrize(
+    ("statement", "words"),
+    [
+        ("use NotBefore(p, both, Y, 1h)", "the event `rises both` can never happen"),
+        ("use OnlyAfter(p, LIVE and !LIVE, Y)", "`rises (LIVE and !LIVE)` can never happen"),
+        ("use StaysUntil(p, both, Y)", "`falls both` can never happen"),
+        ("use Exclusive(p, (both, one))", "the condition `both` can never hold"),
+        ("always p: not rises both or Y", "`rises both`"),
+        ("never p: Y and once (rises both or falls LIVE and [LIVE] and not X)", "`rises both`"),
+        ("never p: (Y since rises both) for 1s", "`rises both`"),
+        ("relay S \n B -- (X | S) -- [S] -- N \n never p: falls S and Y", "`falls S`"),
+        ("never p: falls both", "the condition `both` can never hold"),
+    ],
+)
+def test_an_event_that_never_happens(statement, words):
+    assert words in warnings_of(BOTH + statement)["premise-never-holds"]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "use NotBefore(p, LIVE, X, 10ms)",
+        "use OnlyAfter(p, one, X or Y)",
+        "define other = !LIVE \n use Exclusive(p, (one, other))",
+        "never p: rises both",
+        "never p: once (rises both or falls (X or not X))",
+        "never p: rises LIVE and not X and not rises both",
+        "relay S \n B -- (X | S) -- [S] -- N \n never p: falls S",
+    ],
+)
+def test_an_event_that_happens_or_is_the_claim_itself(statement):
+    assert warnings_of(BOTH + statement) == {}
+
+
+def test_a_relay_that_never_moves_is_not_reported_again_for_its_event():
+    assert list(warnings_of("never p: rises DEAD and X")) == ["relay-never-moves"]

@@ -76,6 +76,79 @@ def fault_probes(circuit: Circuit) -> list[Probe]:
 
 
 def probes_for(circuit: Circuit, subject: Property) -> list[Probe]:
+    probes = _probes_of_parts(circuit, subject)
+    known = {each.goal for each in probes}
+    for probe in (*_event_probes(circuit, subject), *_exclusion_probes(circuit, subject)):
+        if probe.goal not in known:
+            known.add(probe.goal)
+            probes.append(replace(probe, part=probe.part or f"premise {len(probes)}"))
+    return probes
+
+
+def _event_probes(circuit: Circuit, subject: Property) -> Iterator[Probe]:
+    """`never rises E and C` has the premise `rises E`, as `rises E implies not C` has.
+
+    Where the event by itself breaks the property, that it never happens is the claim. Then the
+    state before it must be reachable.
+    """
+    # A route table checks by its `possible` properties that each route can be set.
+    if subject.response or any(subject.location.path == it.path for it in circuit.tables):
+        return
+    for event, is_alone in _events_in(circuit, goal_of(subject)):
+        part = event.operand.part if isinstance(event.operand, c.At) else ""
+        if not is_alone:
+            thing = tr("the event `{event}`", event=condition_text(circuit, event))
+            yield Probe(event, "premise-never-holds", part, thing, tr("happen"), subject.location)
+        elif isinstance(event, c.Falls):
+            yield _holding(circuit, event.operand, part, subject)
+        else:
+            yield _holding(circuit, c.Not(event.operand), part, subject)
+
+
+def _events_in(circuit: Circuit, goal: c.Condition) -> Iterator[tuple[c.Rises | c.Falls, bool]]:
+    """The events that lead to the goal, each with whether it meets the goal by itself.
+
+    An `implies` is not entered, as its premise has a probe of its own.
+    """
+    pending, seen = [(goal, True, True)], set()
+    while pending:
+        part, wanted, is_alone = item = pending.pop()
+        if item in seen:
+            continue
+        seen.add(item)
+        match part:
+            case c.Named(name):
+                pending.append((circuit.defines[name], wanted, is_alone))
+            case c.Not(operand):
+                pending.append((operand, not wanted, is_alone))
+            case c.Or(operands) | c.And(operands):
+                is_choice = isinstance(part, c.Or) == wanted
+                pending += [(each, wanted, is_alone and is_choice) for each in reversed(operands)]
+            case c.Once(operand) | c.Since(_, operand) if wanted:
+                pending.append((operand, wanted, is_alone))
+            case c.For(operand) if wanted:
+                pending.append((operand, wanted, False))
+            case c.Rises() | c.Falls() if wanted:
+                yield part, is_alone
+
+
+def _exclusion_probes(circuit: Circuit, subject: Property) -> Iterator[Probe]:
+    """Each define in the list of an `Exclusive` should be able to hold."""
+    instance = subject.location.instance
+    if subject.location.path == "<rules>" and instance and instance.label.startswith("Exclusive("):
+        for name in circuit.defines:
+            # The module makes such a define for each member of its list.
+            if f"{subject.name}_one_{name}" in circuit.defines:
+                yield _holding(circuit, c.Named(name), "", subject)
+
+
+def _holding(circuit: Circuit, condition: c.Condition, part: str, subject: Property) -> Probe:
+    thing = tr("the condition `{condition}`", condition=condition_text(circuit, condition))
+    verb = catalogue().pgettext("of a condition", "hold")
+    return Probe(condition, "premise-never-holds", part, thing, verb, subject.location)
+
+
+def _probes_of_parts(circuit: Circuit, subject: Property) -> list[Probe]:
     probes: dict[Goal, Probe] = {}
     if response := subject.response:
         left = tr(
