@@ -10,6 +10,7 @@ from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.files import write_whole
 from rpbcheck.language import tr
+from rpbcheck.netlist.first_release import has_its_released_meaning, sources_as_released
 from rpbcheck.results.verdicts import EvidenceError
 
 VERSION = 1
@@ -22,6 +23,8 @@ class ResumeFile:
         self._path, self._format, self._key, self._circuit = path, format, key, circuit
         constants = {name: str(each.value) for name, each in circuit.constants.items()}
         self._fingerprint = _digest(sorted(circuit.sources.values()), constants, terms)
+        released = sources_as_released(circuit)
+        self._released_fingerprint = _digest(sorted(released.values()), constants, terms)
 
     def write(self, results: Json, **remarks: object) -> None:
         document = {
@@ -62,12 +65,15 @@ class ResumeFile:
                     other=VERSION,
                 )
             )
-        if document["fingerprint"] != self._fingerprint:
+        fingerprint = document["fingerprint"]
+        if fingerprint not in (self._fingerprint, self._released_fingerprint):
             raise self._refusal(
                 tr("It was made with another netlist, other constants or other options.")
             )
-        if document["checksum"] != _digest(self._fingerprint, document[self._key]):
+        if document["checksum"] != _digest(fingerprint, document[self._key]):
             raise ValueError
+        if fingerprint != self._fingerprint and not has_its_released_meaning(self._circuit):
+            return {}
         return dict(document[self._key])
 
     def _refusal(self, cause: str) -> InputError:

@@ -2,7 +2,10 @@
 
 import graphlib
 from collections.abc import Callable, Container, Iterable, Mapping
+from fractions import Fraction
 from functools import reduce
+
+from lark import Token
 
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Location
@@ -84,7 +87,7 @@ class ConditionReader:
             case "lasting":
                 condition = self._condition(node.children[0], scope)
                 for duration in node.children[1:]:
-                    condition = c.For(condition, scope.amount(duration, "ms"))
+                    condition = c.For(condition, _duration(duration, scope))
                 return condition
         return _combine(node.rule, [self._condition(each, scope) for each in node.children])
 
@@ -161,6 +164,18 @@ class ConditionReader:
             message = tr("[{name}] is not in the wiring, so it is never true.", name=name)
             self._directory.notices.warn("unwired-load", message, place)
         return c.Current(name, winding)
+
+
+def _duration(node: Node | Token, scope: Scope) -> Fraction:
+    """A time, or `R.min`: the lower end of a range that a module is given."""
+    if isinstance(node, Token) or node.rule != "least":
+        return scope.amount(node, "ms")
+    times, end = node.children
+    if end.lower() not in ("min", "мин"):
+        message = tr("{name}.{end} is not a time.", name=times, end=end)
+        hint = tr("The lower end of a range is {name}.min.", name=times)
+        raise error("bad-value", message, scope.locate(end), hint)
+    return scope.time_range(times).low
 
 
 def _combine(rule: str, operands: list[c.Condition]) -> c.Condition:

@@ -9,7 +9,7 @@ from rpbcheck.circuit.source import InputError, Location
 from rpbcheck.circuit.wording import value_text
 from rpbcheck.language import tr
 from rpbcheck.netlist import limits
-from rpbcheck.netlist.names import Namespace, resolve_name
+from rpbcheck.netlist.names import Namespace, loose_form, resolve_name
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.scope import Scope, Span, Statement
 from rpbcheck.netlist.syntax import Node
@@ -38,10 +38,9 @@ class RelayTypes:
         self._names = Namespace(tr("a declared relay type"), notices)
         self._notices = notices
         self._statements: dict[str, Statement] = {}
-        # The library may grow, so a file's own type takes the place of a packaged one.
-        own = {scope.name(it.children[0]) for it, scope in statements if scope.path != _LIBRARY}
+        replaced = _replaced_types(statements)
         for statement, scope in statements:
-            if scope.path == _LIBRARY and scope.name(statement.children[0]) in own:
+            if scope.path == _LIBRARY and scope.name(statement.children[0]) in replaced:
                 continue
             with notices.gathering():
                 token = statement.children[0]
@@ -108,6 +107,25 @@ class RelayTypes:
             if idle := [word for word in unused if word in own]:
                 message = tr('"{idle}" means nothing for a polar relay.', idle=idle[0])
                 self._notices.warn("idle-attribute", message, place, hint)
+
+
+def _replaced_types(statements: Sequence[Statement]) -> set[str]:
+    """The library may grow, so a file's own type takes the place of a packaged one.
+
+    So does one that differs only in case or look-alike letters, unless the file builds on the
+    packaged one.
+    """
+    packaged, own, bases = set(), set(), set()
+    for statement, scope in statements:
+        name, base = statement.children[:2]
+        if scope.path == _LIBRARY:
+            packaged.add(scope.name(name))
+        else:
+            own.add(scope.name(name))
+            if base is not None:
+                bases.add(scope.word(base))
+    forms = set(map(loose_form, own))
+    return own | {name for name in packaged - bases if loose_form(name) in forms}
 
 
 def _own_attributes(written: Sequence[Node], scope: Scope) -> _Attributes:

@@ -83,6 +83,19 @@ def test_how_slow_a_repeater_must_and_may_be(name):
         replay(circuit, end.broken.run, goal_of(end.broken.property))
 
 
+def test_the_stroke_of_a_point_machine_is_covered_by_one_proof():
+    text = """
+        include <field>
+        const Stroke = 3s
+        input Drive
+        use PointMachine(X, false, Drive, Stroke..(2 * Stroke))
+        never early: X.minus and not (true for 2s)
+    """
+    (margin,) = surveyed(text, "Stroke", Fraction(100)).margins
+    assert limits(margin)[0] == (2000, 1900, "early")
+    assert not margin.low.gaps + margin.high.gaps
+
+
 POLAR = """\
 supply P M
 const Throw = 100ms

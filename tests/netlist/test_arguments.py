@@ -65,6 +65,33 @@ always arrives: (H.right for 5.3s) implies P.minus
     assert verdicts(text) == ["proved", "proved"]
 
 
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        # Pulses add up, however short they are.
+        ("never p: P.minus and not once (H.right for 30ms)", "violated"),
+        ("never p: rises P.plus and not (H.left for 1s)", "violated"),
+        ("never p: rises P.minus and not (H.right for 1s) and (not H.left since P.plus)", "violated"),
+        # They take no less time than one unbroken drive.
+        ("never p: P.between and not (once H.right for 50ms)", "proved"),
+        ("never p: P.minus and not (once H.right for 2050ms)", "proved"),
+        ("never p: P.plus and not (true for 4100ms) and once P.minus", "proved"),
+        ("never p: rises P.minus and (H.right since P.plus) and not (H.right for 2s)", "proved"),
+        ("never p: rises P.between and not H.left and not H.right", "proved"),
+        ("never p: rises P.minus and not H.right", "proved"),
+        ("always p: (H.left for 5201ms) implies P.plus", "proved"),
+    ],
+)
+def test_a_point_machine_stops_where_it_is(claim, verdict):
+    assert verdicts(f"use PointMachine(P, H.left, H.right, 2s..5s)\n{claim}") == [verdict]
+
+
+@pytest.mark.parametrize(("time", "verdict"), [("1s..2s", "proved"), ("1001ms", "violated")])
+def test_the_lower_end_of_a_range_argument(time, verdict):
+    text = f"module M(R) {{ never p: rises X and not (A for R.min) }}\nuse M({time})"
+    assert verdicts(text) == [verdict]
+
+
 @pytest.mark.parametrize(("pick", "verdict"), [("3s", "proved"), ("1s", "violated")])
 def test_a_slow_track_relay_rides_through_a_loss_of_shunt(pick, verdict):
     text = f"""

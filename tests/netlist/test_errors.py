@@ -62,6 +62,7 @@ SLIPS = [
     ("B -- [K:1-4] -- N\nnever p: [K:^1-4]", "takes no terminal numbers"),
     ("B -- (X -- N | Y -- ^[L])", "must end at a pole"),
     ("(B -- X | (^Y | B)) -- [L] -- N", "must begin at a pole"),
+    ("never p: X for T.^max", "The lower end of a range is"),
     ("relay ^A starts r", "Only a polar or combined relay"),
     ("relay ^A polar starts up", "no neutral armature"),
     ("relay A : ^T", "include <relays>"),

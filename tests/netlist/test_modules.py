@@ -130,9 +130,36 @@ def test_every_type_of_the_library_makes_a_relay_with_the_resistance_in_its_name
     relays = "".join(f"relay {name} : {name}\n" for name, _, _ in types)
     circuit = loads(f"include <relays>\ninclude <relays>\n{relays}")
     assert len(types) > 20
-    for name, ohms, apart in (each for each in types if each[0] != "ДСШ-13"):
+    named_otherwise = ("ДСШ-", "ТШ-", "КДР-")
+    for name, ohms, apart in (it for it in types if not it[0].startswith(named_otherwise)):
         assert circuit.relays[name].ohms == int(ohms) / (2 if apart else 1)
     assert circuit.relays["АНШМ2-620/2"].drop == TimeRange(720, 1080)
+
+
+def test_the_types_of_the_first_release_keep_their_meaning():
+    released = (ROOT / "rpbcheck/netlist/library/first_release/relays.net").read_text("utf-8")
+    names = re.findall(r"^type (\S+)", released, re.MULTILINE)
+    relays = "".join(f"relay R{number} : {name}\n" for number, name in enumerate(names))
+    assert loads(f"include <relays>\n{relays}").relays == loads(released + relays).relays
+
+
+def test_the_library_has_relays_with_unequal_windings():
+    relays = loads("include <relays>\nrelay O : АОШ2-180/0,45/2\nrelay S : НМПШ3-0,2/220").relays
+    ohms = [float(relay.ohms_of(winding)) for relay in relays.values() for winding in (1, 2)]
+    assert ohms == [0.45, 180, 220, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("declared", "used"), [("ТШ-65В", "ТШ-65В"), ("TШ-65B", "TШ-65B"), ("track", "Track")]
+)
+def test_a_files_own_type_wins_over_a_packaged_one_of_a_like_name(declared, used):
+    circuit = loads(f"include <relays>\ntype {declared} coil 7ohm\nrelay X : {used}")
+    assert circuit.relays["X"].ohms == 7
+
+
+def test_a_type_of_a_like_name_may_build_on_the_packaged_one():
+    circuit = loads("include <relays>\ntype нмш1-400 : НМШ1-400 timer\nrelay X : нмш1-400")
+    assert circuit.relays["X"].ohms == 400
 
 
 def test_the_examples_of_the_reference_are_valid():

@@ -12,7 +12,7 @@ from functools import cache
 from itertools import pairwise
 
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.parts import Property, TimeRange
+from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.circuit.whole import Circuit
 
 
@@ -31,7 +31,7 @@ def hull_of(samples: Mapping[Fraction, Circuit]) -> Circuit | None:
         hull, mirror = _widened(first, last), _widened(last, first)
     except _NoHull:
         return None
-    # Conditions may differ, as `_strictest` has accounted for every one of them.
+    # Conditions may differ, as `_with_worst_conditions` has accounted for every one of them.
     mirror = replace(mirror, defines=hull.defines, properties=hull.properties)
     return hull if hull == mirror else None
 
@@ -107,10 +107,10 @@ def _widened(one: Circuit, other: Circuit) -> Circuit:
     for name, fault in one.faults.items():
         faults[name] = replace(fault, lasts=_union(fault.lasts, other.faults[name].lasts))
     hull = replace(one, relays=relays, inputs=inputs, processes=processes, faults=faults)
-    return replace(hull, properties=_strictest(one, other))
+    return _with_worst_conditions(hull, other)
 
 
-def _strictest(one: Circuit, other: Circuit) -> dict[str, Property]:
+def _with_worst_conditions(one: Circuit, other: Circuit) -> Circuit:
     @cache
     def extreme(first: c.Condition, second: c.Condition, sign: int) -> c.Condition:
         """True whenever either is (sign 1), only when both are (-1), or just when they are (0)."""
@@ -140,12 +140,17 @@ def _strictest(one: Circuit, other: Circuit) -> dict[str, Property]:
 
     for assumption in one.assumptions.values():
         extreme(assumption.condition, other.assumptions[assumption.name].condition, 0)
+    processes = {}
     for name, process in one.processes.items():
+        moves = []
         for move, twin in zip(process.moves, other.processes[name].moves, strict=True):
-            extreme(move.when, twin.when, 0)
+            # A move that is never due only adds runs when its condition is true more often.
+            sign = 1 if move.after.high is None else 0
+            moves.append(replace(move, when=extreme(move.when, twin.when, sign)))
+        processes[name] = replace(process, moves=tuple(moves))
     strictest = {}
     for name, each in one.properties.items():
         sign = 1 if each.kind == "never" else -1
         worst = extreme(each.condition, other.properties[name].condition, sign)
         strictest[name] = replace(each, condition=worst)
-    return strictest
+    return replace(one, processes=processes, properties=strictest)

@@ -12,6 +12,7 @@ from rpbcheck.netlist import loads
 from rpbcheck.netlist.syntax import Node, first_token, parse_file
 
 _LIBRARY = "<relays>"
+_MOTORS = ("МСП-0,15",)
 
 
 @cache
@@ -19,7 +20,9 @@ def _library() -> list[Relay]:
     """A relay of each type that has a plate: the others only lend their times."""
     types = parse_file(loads(f"include {_LIBRARY}").sources[_LIBRARY], _LIBRARY).children
     names = [str(each.children[0]) for each in types if each.rule == "type"]
-    lines = [f"relay R{number} : {name}" for number, name in enumerate(names)]
+    lines = [
+        f"relay R{number} : {name}" for number, name in enumerate(names) if name not in _MOTORS
+    ]
     relays = loads("\n".join([f"include {_LIBRARY}", *lines])).relays.values()
     return [each for each in relays if any(map(str.isdigit, each.type_name or ""))]
 
@@ -40,7 +43,7 @@ def retypings(draft: Draft, circuit: Circuit) -> Iterator[tuple[list[str], Edit]
         relay = circuit.relays[names[0]]
         starts = " starts up" * relay.starts_up + " starts r" * relay.starts_reversed
         for other in _library():
-            is_apart = (other.type_name or "").endswith("/2")
+            is_apart = (other.type_name or "").endswith("/2") or bool(other.second_winding)
             fits = _kind(other) == _kind(relay) and (
                 other.has_polar or is_apart == (relay.name in doubled)
             )

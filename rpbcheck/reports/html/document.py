@@ -154,7 +154,8 @@ def _is_packaged(type_name: str, circuit: Circuit) -> bool:
     declaration = re.compile(
         rf"^\s*(?:type|тип)\s+{re.escape(type_name)}(?=[\s:])(?:\s*:\s*(\S+))?", re.M | re.I
     )
-    for path, text in circuit.sources.items():
+    # A file's own type takes the place of a packaged one, so the libraries are searched last.
+    for path, text in sorted(circuit.sources.items(), key=lambda it: it[0].startswith("<")):
         if found := declaration.search(text):
             return path.startswith("<") or bool(found[1] and _is_packaged(found[1], circuit))
     return False
