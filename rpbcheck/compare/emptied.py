@@ -95,7 +95,7 @@ def newly_empty_proof(
     known, name = {(it.code, names.part(it.subject)) for it in old.warnings}, old.property.name
     for doubt in (each for each in doubts if (each.code, each.subject) not in known):
         causes: list[tuple[WeakeningKind, str]] = [("assumption", it) for it in doubt.assumptions]
-        causes.append(("environment", doubt.subject))
+        causes += [("environment", doubt.subject), ("fault", doubt.subject)]
         told = replace(doubt, message=f"{name}: {doubt.message}")
         owners = [each for each in causes if each in changed]
         yield from (_change(*each, told) for each in owners)

@@ -350,5 +350,5 @@ def test_without_time_nothing_is_called_checked():
     complete = [each.rule for each in result.coverage if each.status != "undecided"]
     assert (result.verdict, complete) == (
         "unknown",
-        ["no-coil", "too-many-groups", "no-such-group", "group-reused"],
+        ["no-coil", "too-many-groups", "no-such-group", "group-reused", "terminal-conflict"],
     )

@@ -71,7 +71,7 @@ always arrives: (H.right for 5.3s) implies P.minus
         # Pulses add up, however short they are.
         ("never p: P.minus and not once (H.right for 30ms)", "violated"),
         ("never p: rises P.plus and not (H.left for 1s)", "violated"),
-        ("never p: rises P.minus and not (H.right for 1s) and (not H.left since P.plus)", "violated"),
+        ("never p: rises P.minus and not (H.right for 1s) and not H.left since P.plus", "violated"),
         # They take no less time than one unbroken drive.
         ("never p: P.between and not (once H.right for 50ms)", "proved"),
         ("never p: P.minus and not (once H.right for 2050ms)", "proved"),

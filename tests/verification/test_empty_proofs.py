@@ -250,6 +250,7 @@ def test_an_event_that_never_happens(statement, words):
         "never p: once (rises both or falls (X or not X))",
         "never p: rises LIVE and not X and not rises both",
         "relay S \n B -- (X | S) -- [S] -- N \n never p: falls S",
+        "relay S \n B -- (X | S) -- [S] -- N \n never p: falls S and once (S for 1s)",
     ],
 )
 def test_an_event_that_happens_or_is_the_claim_itself(statement):

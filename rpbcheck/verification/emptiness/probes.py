@@ -88,15 +88,15 @@ def probes_for(circuit: Circuit, subject: Property) -> list[Probe]:
 def _event_probes(circuit: Circuit, subject: Property) -> Iterator[Probe]:
     """`never rises E and C` has the premise `rises E`, as `rises E implies not C` has.
 
-    Where the event by itself breaks the property, that it never happens is the claim. Then the
-    state before it must be reachable.
+    Where the event by itself breaks the property, or the property speaks of nothing else, that it
+    never happens is the claim. Then only the state before it must be reachable.
     """
     # A route table checks by its `possible` properties that each route can be set.
     if subject.response or any(subject.location.path == it.path for it in circuit.tables):
         return
     for event, is_alone in _events_in(circuit, goal_of(subject)):
         part = event.operand.part if isinstance(event.operand, c.At) else ""
-        if not is_alone:
+        if not is_alone and len(atoms_of(circuit, subject)) > 1:
             thing = tr("the event `{event}`", event=condition_text(circuit, event))
             yield Probe(event, "premise-never-holds", part, thing, tr("happen"), subject.location)
         elif isinstance(event, c.Falls):
