@@ -42,8 +42,7 @@ def simulated_effects(
                 effects.add(Effect("must", relay, move.aim))
             if felt.may:
                 effects.add(Effect("may", relay, move.aim))
-    is_short = any(section.solve(standing).short for section in network.sections)
-    return effects | {SHORT} if is_short else effects
+    return effects | {SHORT} if network.shorted(network.sections, standing) else effects
 
 
 def compare_with_simulator(

@@ -321,7 +321,7 @@ def _short_fact(past: Past) -> str:
     """Names the contacts whose opening would end the short."""
     simulator = past.simulator
     network = simulator.plan.network
-    section = next(each for each in simulator.ever_troubled if each.solve(past).short)
+    section = network.shorted(simulator.ever_troubled, past) or network.whole
     needed = {simulator.steps[step].name for step, _ in supports(past, None, Past.shorted)}
     contacts = {
         element.part: element.location

@@ -109,7 +109,7 @@ class Simulator:
 
     @property
     def short(self) -> bool:
-        return any(self._solutions[section].short for section in self.troubled)
+        return self.plan.network.shorted(self.troubled, self.standing) is not None
 
     @property
     def run(self) -> Run:

@@ -148,6 +148,13 @@ class Network:
             for index, flow in zip(section.loads, solution.flows, strict=True)
         }
 
+    def shorted(self, sections: Iterable["Section"], standing: Standing) -> "Section | None":
+        """Where a short is. `sections` must include all that are troubled."""
+        troubled = [section for section in sections if section.solve(standing).troubled]
+        # A short can pass through the pole of a cut supply, from one section into another.
+        places = [*troubled, self.whole] if troubled else []
+        return next((section for section in places if section.solve(standing).short), None)
+
 
 class Section:
     """Some elements of the wiring, with the supplies that they can reach."""

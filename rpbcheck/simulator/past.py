@@ -76,7 +76,7 @@ class Past:
         return self._drives[key]
 
     def shorted(self) -> bool:
-        return any(section.solve(self).short for section in self.simulator.ever_troubled)
+        return self.simulator.plan.network.shorted(self.simulator.ever_troubled, self) is not None
 
     def trigger(self, axes: Collection[Axis], outcome: Outcome) -> int | None:
         """The step since which the outcome has been so without a break."""

@@ -141,6 +141,8 @@ class DecisionWorker:
             answer = self._answer(index, path) if path else Answer(index, None)
             unanswered.discard(index)
             yield answer
+            if answer.is_spurious and self._modeller.version > self._version:
+                return  # The other runs were found on a model that is now out of date.
             if answer.run and count < _RUNS_TRIED_ON_ALL:
                 probes = (
                     (i, questions[i].goal) for i in unanswered if questions[i].role == "probe"

@@ -141,9 +141,9 @@ def test_a_model_claims_only_what_is_true_and_the_checker_confirms_it(layout, me
         )
         hold_against_simulator(circuit, model, random, tally)
         confirm(circuit, model, tally)
-    print(layout, method, tally)
     assert tally["claimed"] > (0.5 if method == "exact" else 0.3) * tally["true"]
-    assert tally["unconfirmed"] <= 0.1 * tally["loads"]
+    # A capacitor that cannot be confirmed takes all the loads of its network with it.
+    assert tally["unconfirmed"] <= (0.25 if "C" in circuit.devices else 0.05) * tally["loads"]
 
 
 @pytest.mark.parametrize("layout", SUPPLIES)
@@ -170,7 +170,6 @@ def test_the_checker_proves_no_false_claim_and_most_true_ones(layout):
             follows = other.proved_by_intervals(claim, premises_of(other, effect, kept)) is not None
             assert is_true or not follows, (seed, claim, kept)
             tally.update({"true": is_true, "equations": is_proved, "intervals": follows})
-    print(layout, tally)
     assert tally["equations"] > 0.8 * tally["true"]
     assert tally["intervals"] > 0.4 * tally["true"]
 

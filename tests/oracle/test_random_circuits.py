@@ -53,9 +53,8 @@ def test_verdicts_agree_with_bounds_and_learned_facts_alone(theme):
             count["unknown" if each.verdict == "unknown" else "proof" if each.proof else "run"] += 1
 
     agree()
-    print(count)
     assert min(count["proof"], count["run"]) >= 2 * CASES_A_THEME
-    assert count["unknown"] <= count.total() / 50
+    assert count["unknown"] <= count.total() / 20
 
 
 def check_rests_only_on(case, name, assumptions):

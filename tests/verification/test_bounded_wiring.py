@@ -294,3 +294,18 @@ def test_only_the_checker_makes_a_proof():
     package = HERE.parents[1] / "rpbcheck"
     makers = [it for it in package.rglob("*.py") if " Proof(" in it.read_text(encoding="utf-8")]
     assert makers == [package / "check" / "checker.py"]
+
+
+def test_a_short_passes_through_the_pole_of_a_cut_supply():
+    found = decided("""
+        supply B N 24V
+        supply B2 N 24V
+        input X
+        input Y
+        B2 -- X -- B
+        B -- Y -- N
+        fault blown: open supply B N
+        possible through_both: short and blown
+        never through_one: short and blown and not X
+    """)
+    assert (found["through_both"], found["through_one"]) == ("proved", "proved")

@@ -17,7 +17,7 @@ from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.logic.named import Copier
 from rpbcheck.model.system import Model, StoreModel
 
-_EFFORT, _EFFORT_FOR_EXACT = 20_000_000, 200_000
+_EFFORT, _EFFORT_FOR_EXACT = 20_000_000, 2_000_000
 """In Z3's units, for one query. The second is for a result that stands if the solver gives up."""
 
 

@@ -11,6 +11,7 @@ another voltage, it is being charged at once, by an impulse that flows round tha
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from rpbcheck.check.solver import SatSolver, Undecided
@@ -200,7 +201,6 @@ class Equations:
 
         The tiny voltages form a second set of potentials. Only a diode's own current needs them.
         """
-        still = all_of(_equal(self.impulse(each, half)) for each in piece.capacitors)
         for kind in [_CURRENT, _IMPULSE] if piece.capacitors else [_CURRENT]:
             ties = [(self.condition(it.closed), it.start, it.end) for it in piece.switches]
             ties += [(self._works(it, half), it.plus, it.minus) for it in piece.supplies]
@@ -213,7 +213,11 @@ class Equations:
                 )
                 is_blocked = f"(< {self._across(piece, half, *diode[:2])} 0.0)"
                 law = f"(and (>= {flow} {tiny}) (or (<= {flow} 0.0) (<= {flow} {tiny})))"
-                yield f"(=> {still if kind == _CURRENT else 'true'} (or {is_blocked} {law}))"
+                yield f"(or {is_blocked} {law})"
+        # Nothing circulates between a capacitor and the diodes that hold it at its voltage.
+        for capacitor, sign in product(piece.capacitors, "<>"):
+            tiny = self._across(piece, half, *capacitor[:2], _CURRENT)
+            yield f"(=> ({sign} {self.current(capacitor, half)} 0.0) ({sign} {tiny} 0.0))"
 
     def _law_of(self, branch: Branch, across: str, through: list[str]) -> str:
         if branch.kind == "diode":

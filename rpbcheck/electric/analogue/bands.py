@@ -114,10 +114,27 @@ def _extremes(values: set[Fraction]) -> set[Fraction]:
 def bands(
     union: Union, modes: Sequence[tuple[Lit, Sequence[State]]], cuts: Sequence[Fraction]
 ) -> Iterator[Band]:
+    def way(entry: Fraction, exit: Fraction) -> tuple[Crossing, ...]:
+        if exit in (cuts[0], cuts[-1]):
+            return ()
+        rates = [(when, _rates(states, entry, exit)) for when, states in modes]
+        return crossings(union, rates, entry, exit)
+
     for low, high in pairwise(cuts):
-        rates = [(when, [it.rate for it in fitting(states, low, high)]) for when, states in modes]
-        up = crossings(union, rates, low, high) if high != cuts[-1] else ()
-        yield Band(low, high, (up, crossings(union, rates, high, low) if low != cuts[0] else ()))
+        yield Band(low, high, (way(low, high), way(high, low)))
+
+
+def _rates(states: Sequence[State], entry: Fraction, exit: Fraction) -> list[Form]:
+    """A diode can bring the voltage to the exit at once and stop conducting there.
+
+    The rate just beyond the exit then decides whether the voltage leaves the band.
+    """
+    way = 1 if exit > entry else -1
+    rates = [it.rate for it in fitting(states, *sorted((entry, exit)))]
+    if states[1:] and all(way * each.at(exit) <= 0 for each in rates):
+        beyond = fitting(states, *sorted((exit, exit + way * HAIR)))
+        rates += [it.rate for it in beyond if way * it.rate.at(exit) > 0]
+    return rates
 
 
 class _Speeds(NamedTuple):
