@@ -10,7 +10,18 @@ from typing import Any
 
 import click
 
-from benchmarks import campaign, changes, folder, repairs, scale, shipped, tables, timed_circuits
+from benchmarks import (
+    baseline,
+    campaign,
+    changes,
+    drawn_circuits,
+    folder,
+    repairs,
+    scale,
+    shipped,
+    tables,
+    timed_circuits,
+)
 from benchmarks.bench import ROOT, Bench, Failed
 from benchmarks.report import Report
 from benchmarks.rivals import RIVALS
@@ -30,12 +41,15 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "repair": repairs.run,
     "slips": repairs.run_slips,
     "loads": scale.run_loads,
+    "drawn": drawn_circuits.run,
+    "installations": drawn_circuits.run_installations,
+    "baseline": baseline.run,
     "tables": tables.run,
     "stations": scale.run_stations,
     "contact": changes.run_contact,
     "netlists": folder.run,
 }
-_NEED_NETLISTS = {"contact", "netlists"}
+_NEED_NETLISTS = {"contact", "installations", "netlists"}
 _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 
 
@@ -68,13 +82,18 @@ def main(
 ) -> None:
     """Measure rpbcheck against its targets, check every verdict, and print Markdown.
 
-    All suites but `engines` run unless some are named; `netlists` and `contact` need --netlists.
+    All suites but `engines` run unless some are named. `netlists`, `installations` and `contact`
+    need --netlists. `baseline` needs --baseline, and takes the netlists if any are given.
     Exits with 1 if a verdict is wrong or a command fails, and with 3 if a target is missed.
     """
     netlists = [path for place in places for path in _netlists_in(place)]
-    if not netlists and _NEED_NETLISTS.intersection(suites):
-        raise click.UsageError("The suites `netlists` and `contact` need --netlists.")
-    left_out = {"engines", *(() if netlists else _NEED_NETLISTS)}
+    lacking = dict.fromkeys(() if netlists else _NEED_NETLISTS, "--netlists")
+    if not settings["baseline"]:
+        lacking["baseline"] = "--baseline"
+    for name in suites:
+        if name in lacking:
+            raise click.UsageError(f"The suite `{name}` needs {lacking[name]}.")
+    left_out = {"engines", *lacking}
     chosen = suites or [name for name in _SUITES if name not in left_out]
     # An installed package is compiled, and a checkout should not start up more slowly.
     compileall.compile_dir(ROOT / "rpbcheck", quiet=2)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.bench import CIRCUITS, ROOT, RPB4_AMENDED, Bench, Timed, worst
-from benchmarks.report import megabytes, ratio, seconds
+from benchmarks.report import megabytes, seconds
 
 _SECONDS_FOR_A_CIRCUIT = 20
 _SECONDS_FOR_ALL = 90
@@ -46,17 +46,11 @@ def run_cases(bench: Bench) -> None:
 
 
 def _table(bench: Bench, runs: dict[Path, Timed]) -> None:
-    header = ["File", "Decided", "Violated", "Time", "Memory"]
-    beside = ["Baseline", "Share of its time"] if bench.baseline else []
-    bench.report.table([*header, *beside], _rows(bench, runs))
+    bench.report.table(["File", "Decided", "Violated", "Time", "Memory"], _rows(runs))
 
 
-def _rows(bench: Bench, runs: dict[Path, Timed]) -> Iterator[list[object]]:
+def _rows(runs: dict[Path, Timed]) -> Iterator[list[object]]:
     for path, ours in runs.items():
-        figures = [ours.decided, ours.violated, seconds(ours.seconds), megabytes(ours.megabytes)]
-        if bench.baseline:
-            old = bench.verify(path, program=bench.baseline)
-            bench.report.check(f"the baseline on {path.name}", old.verdicts, ours.verdicts)
-            figures += [f"{old.decided}, {seconds(old.seconds)}", ratio(ours.seconds, old.seconds)]
-        yield [path.name, *figures]
+        figures = [seconds(ours.seconds), megabytes(ours.megabytes)]
+        yield [path.name, ours.decided, ours.violated, *figures]
     yield ["total", "", "", seconds(sum(each.seconds for each in runs.values())), ""]

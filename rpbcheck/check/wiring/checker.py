@@ -17,8 +17,8 @@ from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.logic.named import Copier
 from rpbcheck.model.system import Model, StoreModel
 
-_EFFORT, _EFFORT_FOR_EXACT = 20_000_000, 2_000_000
-"""In Z3's units, for one query. The second is for a result that stands if the solver gives up."""
+_EFFORT = 20_000_000
+"""In Z3's units, for one query."""
 
 
 class Provers:
@@ -86,8 +86,7 @@ class WiringChecker:
             if not all(self._store_holds(each) for each in stores):
                 return Objection()
             for when, charges in self._cases(claim, cell, stores):
-                effort = _EFFORT_FOR_EXACT if is_exact else _EFFORT
-                if (objection := prover.objection_to(claim, when, effort, charges)) is not None:
+                if (objection := prover.objection_to(claim, when, _EFFORT, charges)) is not None:
                     if is_exact:
                         self._compare_with_simulator(claim, when, objection)
                     return objection
