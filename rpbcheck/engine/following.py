@@ -60,7 +60,7 @@ class Follower:
         lanes = self._lanes
         while lanes.now < time and lanes.alive:
             for _ in range(_MOST_SWEEPS):
-                if not self._sweep(lanes.alive, only_due=True):
+                if not lanes.due() or not self._sweep(lanes.alive, only_due=True):
                     break
             lanes.wait(time)
             self._instants -= 1

@@ -151,12 +151,14 @@ class ParallelSimulator:
 
     def urged(self, component: int) -> list[Urge]:
         """The moves that the circuit drives the component to make now, in some lane."""
-        masks = self.drives(component)
-        return [
-            Urge(move, able, masks[2 * place + 2], masks[0])
-            for place, move in enumerate(self.program.driven[component] if masks else ())
-            if (able := masks[2 * place + 1] & self.alive)
-        ]
+        urges = []
+        if masks := self.drives(component):
+            place = 1
+            for move in self.program.driven[component]:
+                if able := masks[place] & self.alive:
+                    urges.append(Urge(move, able, masks[place + 1], masks[0]))
+                place += 2
+        return urges
 
     @staticmethod
     def deal(

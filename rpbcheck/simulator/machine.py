@@ -64,6 +64,7 @@ class Simulator:
         self.made: list[Move] = []
         """The move behind each step."""
         self.steps_of: dict[Axis, list[int]] = {}
+        self.moved: set[str] = set()
         self.moments: list[Moment] = []
         self.positions = dict(plan.start)
         self.standing = Charged(plan.standing, {})
@@ -140,6 +141,7 @@ class Simulator:
         self.steps_of.setdefault(move.axis, []).append(len(self.steps))
         self.steps.append(Step(self.now, name, to))
         self.made.append(move)
+        self.moved.add(name)
         self.positions[move.axis] = to
         self.standing.remove((name, move.source))
         self.standing.add((name, to))

@@ -26,7 +26,11 @@ class Past:
     def __contains__(self, standing: object) -> bool:
         assert isinstance(standing, tuple)
         part, position = standing
-        return bool(part) and self.position(axis_of(self.simulator.circuit, *standing)) == position
+        simulator = self.simulator
+        # Most parts of a large circuit never move in one run.
+        if not self.supposed and part not in simulator.moved:
+            return standing in simulator.plan.standing
+        return bool(part) and self.position(axis_of(simulator.circuit, *standing)) == position
 
     @property
     def charges(self) -> Mapping[str, Fraction]:
