@@ -12,7 +12,7 @@ from rpbcheck.electric.analogue import Precision
 from rpbcheck.electric.approximation import Approximation, At
 from rpbcheck.electric.drives import aims_of
 from rpbcheck.logic.bounds import Bounds
-from rpbcheck.logic.gates import Gates, Lit, negate
+from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
 
 
 class Effects:
@@ -61,7 +61,7 @@ class Effects:
 
 def surely_differ(gates: Gates, one: Bounds, other: Bounds) -> Lit:
     if one == other:
-        return gates.any_of(())
+        return FALSE
     return gates.either(
         gates.both(one.surely, negate(other.possibly)),
         gates.both(other.surely, negate(one.possibly)),

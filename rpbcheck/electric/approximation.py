@@ -74,7 +74,7 @@ class Approximation:
                 self.unsolved |= dict.fromkeys(names, error.reason)
 
     def is_solved_exactly(self, load: str) -> bool:
-        """By the exact solve, with no range or capacitor near. No load stands for a short."""
+        """By the exact solve, with no range or capacitor near. The empty name means a short."""
         if not load:
             return not any(each.high for each in self._circuit.supplies.values())
         return not any(load in it for it in (self._region_of, self.unsolved, self._ranged_supplies))

@@ -68,7 +68,8 @@ class ExactSolve:
     def _is_diode(self, winding: Winding) -> bool:
         return bool(self._branches[winding].loads & self._energised.wiring.diodes)
 
-    def _groups(self) -> Iterator[_Group]:
+    def _groups(self) -> list[_Group]:
+        """In the order of the netlist."""
         windings = list(self._branches)
         together: Classes[str] = Classes()
         members = {}
@@ -82,8 +83,8 @@ class ExactSolve:
             group = groups[together.find(own[0][0])]
             group.pieces.append(piece)
             group.windings.extend(own)
-        yield from sorted(
-            groups.values(), key=lambda it: self._bits(it.windings) & -self._bits(it.windings)
+        return sorted(
+            groups.values(), key=lambda it: min(self._branches[each].loads for each in it.windings)
         )
 
     def _bits(self, windings: Sequence[Winding]) -> int:
