@@ -2,16 +2,18 @@
 
 from collections import Counter
 from dataclasses import replace
+from random import Random
 
 import pytest
 from hypothesis import Phase, given, settings
 
 from rpbcheck.netlist import loads
 from rpbcheck.verification import Options, verify
-from tests.oracle.generate import THEMES, cases
+from tests.oracle.generate import THEMES, cases, random_case
 from tests.oracle.regions import reachable_truths
 
 CASES_A_THEME = 16
+SEEDS_FOR_BOUNDS = 30
 
 
 def goal_of(kind, condition):
@@ -44,16 +46,14 @@ def test_verdicts_agree(theme):
 @pytest.mark.parametrize("theme", ["electricity", "faults"])
 def test_verdicts_agree_with_bounds_and_learned_facts_alone(theme):
     count = Counter()
-
-    @settings(max_examples=CASES_A_THEME, phases=[Phase.generate])
-    @given(cases(theme))
-    def agree(case):
+    # Fixed seeds, since the share of unknowns differs much from one small sample to another.
+    for seed in range(SEEDS_FOR_BOUNDS):
+        case = random_case(Random(seed), theme, 1000)
         for each in verify(loads(repr(case)), Options(jobs=0, vacuity=False)).properties:
-            assert each.verdict in ("unknown", case.verdicts[each.property.name])
+            assert each.verdict in ("unknown", case.verdicts[each.property.name]), seed
             count["unknown" if each.verdict == "unknown" else "proof" if each.proof else "run"] += 1
-
-    agree()
-    assert min(count["proof"], count["run"]) >= 2 * CASES_A_THEME
+    assert min(count["proof"], count["run"]) >= 2 * SEEDS_FOR_BOUNDS
+    # Bounds cannot always tell whether an ideal diode carries current.
     assert count["unknown"] <= count.total() / 20
 
 
