@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import cache
+from itertools import combinations
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -11,7 +13,7 @@ from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
 
 if TYPE_CHECKING:
-    from rpbcheck.engine.kernel.interpreted import Explorer
+    from rpbcheck.engine.kernel.interpreted import Explorer, Refinement
 
 _BREACH_WEIGHTS = (0.01, 0.03, 0.03)
 """For a breach late in the run, against 1 for the worst obstacle to its first impossible step."""
@@ -31,15 +33,41 @@ class Blame:
         self._downstream = dependencies.downstream(goal) if self._is_timed else {}
 
     def culprits(
-        self, abstract: "Explorer", whole: "Explorer", starts: int, *, every_likely: bool
+        self, abstract: "Explorer", whole: "Explorer", starts: int, seconds: float
     ) -> list[int]:
-        """Premises, for the run in which the abstraction has met its goal."""
-        blame = self._weights(abstract, whole, starts)
-        found = [max(sorted(blame), key=lambda each: self._guilt(each, blame))] if blame else []
-        return found + [each for each in sorted(blame) if every_likely and blame[each] >= _LIKELY]
-
-    def _weights(self, abstract: "Explorer", whole: "Explorer", starts: int) -> dict[int, float]:
+        """Premises, for the run in which the abstraction has met its goal after so many seconds."""
         refinement = self._system.kernel.Refinement(abstract, whole, starts)
+        blame = self._weights(abstract, refinement)
+        found = [max(sorted(blame), key=lambda each: self._guilt(each, blame))] if blame else []
+        if not self._is_timed and seconds > tuning.DEAR_ITERATION:
+            found += [each for each in sorted(blame) if blame[each] >= _LIKELY]
+        if self._is_timed and seconds > tuning.EXCLUSIVE_PAIRS_AFTER:
+            found += self._of_exclusive_pair(abstract, whole, refinement)
+        return found
+
+    def _of_exclusive_pair(
+        self, abstract: "Explorer", whole: "Explorer", refinement: "Refinement"
+    ) -> list[int]:
+        """The parts of two positions that the run needs at once, and the circuit never has.
+
+        Each is common in the samples of the whole circuit, so it is hardly by chance that they
+        are never seen together. Blame by steps would find the two only one after the other.
+        """
+        system, samples = self._system, whole.store()
+        present, frequency = set(abstract.explored().premises()), cache(samples.blocks_with)
+        states = refinement.positions_needed()
+        blocks = max((frequency(each) for state in states for each in state), default=0)
+        most_expected = float(tuning.LEAST_EXPECTED_TOGETHER)
+        found: list[int] = []
+        for pair in sorted({it for state in states for it in combinations(sorted(state), 2)}):
+            premises = [system.parts[system.layout.owner[each >> 1]][0] for each in pair]
+            lacking = [each for each in premises if each not in present]
+            expected = frequency(pair[0]) * frequency(pair[1]) / max(blocks, 1)
+            if lacking and expected > most_expected and not samples.has_both(*pair):
+                most_expected, found = expected, lacking
+        return found
+
+    def _weights(self, abstract: "Explorer", refinement: "Refinement") -> dict[int, float]:
         obstacles = refinement.blame(0)
         worst, weight = max(obstacles.values(), default=1), self._random.choice(_BREACH_WEIGHTS)
         blame = {premise: count / worst for premise, count in obstacles.items()}

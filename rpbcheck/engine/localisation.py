@@ -203,10 +203,7 @@ class Localisation:
     def _refine(self, explorer: "Explorer") -> None:
         starts = min(1 + self._total // 3_000_000, tuning.MOST_STARTS)
         seconds, owners = self._spent / tuning.WORK_A_SECOND, self._system.owners
-        is_dear = not self._is_timed and seconds > tuning.DEAR_ITERATION
-        culprits = self._blame.culprits(
-            explorer, self._whole.explorer, starts, every_likely=is_dear
-        )
+        culprits = self._blame.culprits(explorer, self._whole.explorer, starts, seconds)
         # That a component rests when all is settled is often all that a proof needs of it.
         alone = [e for e in culprits if e not in owners or e >= self._system.layout.first_rest]
         self._other_premises += alone

@@ -111,6 +111,10 @@ DEAR_ITERATION = 0.01
 
 Only without times: with them, a needless part costs more than the rounds that it may save.
 """
+EXCLUSIVE_PAIRS_AFTER = 0.1
+"""Seconds in one abstraction, after which blame looks for an exclusive pair. Infinity is never."""
+LEAST_EXPECTED_TOGETHER = 5
+"""A pair counts as exclusive if chance would have put it in more blocks of samples than this."""
 DETOUR, LONGEST_DETOUR = 4, 4
 """With times, a part is so much less suspect for each step that it lies behind the goal's own."""
 MANY_PARTS, MANY_TIMED_PARTS = 50, 90

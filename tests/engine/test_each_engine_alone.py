@@ -5,6 +5,7 @@ from random import Random
 
 import pytest
 
+from rpbcheck.engine.blame import Blame
 from rpbcheck.engine.localisation import Localisation
 from rpbcheck.netlist import load, loads
 from rpbcheck.verification import Options, properties_of, verify
@@ -100,3 +101,19 @@ def test_pruning_at_every_step_changes_no_verdict(monkeypatch, seconds_to_show_n
     expected = {"warning_by_order": "violated", "warning_by_signal": "proved"}
     assert verdicts_by("localised", circuit, expected) == expected
     assert any(dropped)
+
+
+def test_taking_in_exclusive_pairs_from_the_start_changes_no_verdict(monkeypatch):
+    monkeypatch.setattr("rpbcheck.engine.tuning.EXCLUSIVE_PAIRS_AFTER", -1)
+    monkeypatch.setattr("rpbcheck.engine.tuning.LEAST_EXPECTED_TOGETHER", 0)
+    find_pair, taken_in = Blame._of_exclusive_pair, []
+
+    def recorded(self, *arguments):
+        taken_in.append(find_pair(self, *arguments))
+        return taken_in[-1]
+
+    monkeypatch.setattr(Blame, "_of_exclusive_pair", recorded)
+    circuit = load(CIRCUITS / "crossing_station_original.net")
+    expected = {"warning_by_order": "violated", "warning_by_signal": "proved"}
+    assert verdicts_by("localised", circuit, expected) == expected
+    assert any(taken_in)

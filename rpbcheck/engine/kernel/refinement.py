@@ -17,7 +17,7 @@ from rpbcheck.engine.kernel.primitives import INFINITY, Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.kernel.solver import NO, UNTAGGED
 from rpbcheck.engine.kernel.stepper import Stepper
-from rpbcheck.engine.kernel.system import FIRST_MOVE, IDLE, WAIT, System
+from rpbcheck.engine.kernel.system import FIRST_MOVE, IDLE, POSITION, WAIT, System
 from rpbcheck.engine.kernel.transition import Transition
 
 _STRAY_STEPS: Final = 16
@@ -99,6 +99,18 @@ class Refinement:
                 stepper.set(system.target.at[step])
                 stepper.resume()
         return self._blame
+
+    @exported
+    def positions_needed(self) -> list[list[int]]:
+        """After `blame`: for each state of the run, the positions that the rest of it needs."""
+        found: list[list[int]] = []
+        for place in range(len(self._cubes)):
+            cube: Ints = self._cubes[place]
+            found.append([])
+            for fact in cube.each():
+                if fact >= 0 and self._system.kind.at[fact >> 1] == POSITION:
+                    found[place].append(fact)
+        return found
 
     def _matters(self, move: int, cube: Ints) -> bool:
         for fact in cube.each():

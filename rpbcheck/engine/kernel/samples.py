@@ -182,6 +182,23 @@ class Samples:
                 passing ^= bit(sample & 63)
         return -1
 
+    @exported
+    def has_both(self, one: int, other: int) -> bool:
+        both = Ints(2, one)
+        both.at[1] = other
+        return self.find(both, 0) >= 0
+
+    @exported
+    def blocks_with(self, literal: int) -> int:
+        """In how many blocks of 64 samples it is ever true. Neighbouring samples are much alike."""
+        start, words = self.slot.at[literal >> 1] * self._column_words, self.count >> 6
+        found = 0
+        for word in range(start, start + words):
+            if self._columns.at[word] != -(literal & 1):
+                found += 1
+        self.system.effort.work += words
+        return found
+
     def meets(self, sample: int, cube: Ints) -> bool:
         for fact in cube.each():
             if fact >= 0 and not self.holds(sample, fact):
