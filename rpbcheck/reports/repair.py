@@ -53,7 +53,14 @@ def effort_text(found: Repair) -> str:
 
 
 def defect_names(found: Repair) -> list[str]:
-    return [each.property.name for each in defects_in(found.stated)]
+    """The first look is brief. A proof that it had no time to probe is not known to be empty."""
+    defects = defects_in(found.stated)
+    certain = [
+        each
+        for each in defects
+        if {warning.code for warning in each.warnings} != {"vacuity-undecided"}
+    ]
+    return [each.property.name for each in certain or defects]
 
 
 def heading_text(proposal: Proposal, number: int) -> str:

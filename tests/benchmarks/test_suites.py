@@ -10,6 +10,7 @@ from benchmarks import campaign
 from benchmarks.__main__ import main
 from benchmarks.bench import Bench, Outcome
 from benchmarks.changes import with_a_contact_turned
+from benchmarks.drawn_circuits import string_of
 from benchmarks.measuring import measure
 from benchmarks.report import Report
 from benchmarks.rivals import RIVALS, race
@@ -61,6 +62,18 @@ def test_a_command_that_fails_is_not_timed(tmp_path):
     ran = benchmarks(tmp_path, "relay", "netlists")
     assert ran.exit_code == 1
     assert "exited with 2" in ran.output
+
+
+def test_an_installation_is_held_to_its_time_and_memory(tmp_path):
+    said = benchmarks(tmp_path, NETLIST, "installations").output
+    assert "| small.net | 4 of 4 | 1 |" in said
+    assert "No verdict was wrong." in said
+
+
+def test_a_string_of_any_length_has_the_verdicts_that_it_states(tmp_path):
+    bench = bench_in(tmp_path)
+    timed = bench.verify(bench.written("string.net", string_of(7)))
+    assert set(timed.verdicts.values()) == {"proved"}
 
 
 def test_a_missed_target_has_its_own_exit_code(capsys):
