@@ -49,7 +49,9 @@ from rpbcheck.verification import Options
     help="Use only this engine. May be repeated.",
 )
 @click.option(
-    "--strict", is_flag=True, help="Exit with 3 if a proof may be empty, or terminals conflict."
+    "--strict",
+    is_flag=True,
+    help="Exit with 3 if a proof may be empty, terminals conflict, or a table is not read in full.",
 )
 @click.option("--stats", is_flag=True, help="Also show what each engine did.")
 @click.option("--witnesses", is_flag=True, help="Also tell the runs that prove a `possible`.")
@@ -148,9 +150,11 @@ class _Commentary(Watcher):
         self._begun = False
         self._task: FileTask | None = None
         self._told: dict[str, PropertyResult] = {}
+        self._in_grids: set[str] = set()
 
     def turn_begun(self, task: FileTask, *, first: bool) -> None:
         self._task, self._told = task, {}
+        self._in_grids = routes.names_in_grids(task.circuit)
         self._progress.title, self._progress.activity = Path(task.circuit.path).name, ""
         if self._screen:
             if self._begun:
@@ -199,7 +203,6 @@ class _Commentary(Watcher):
             self._told[result.property.name] = result
             self._progress.decided(result)
             # The grids tell of what is proved of a table's routes.
-            tables = {each.path for each in self._task.circuit.tables}
-            is_in_grid = result.verdict == "proved" and result.property.location.path in tables
+            is_in_grid = result.verdict == "proved" and result.property.name in self._in_grids
             if self._screen and not (is_in_grid and not result.assumptions):
                 terminal.show_verdict(self._screen, result, self._task.properties)

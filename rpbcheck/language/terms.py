@@ -10,6 +10,8 @@ TERMS = {
     "relays": "neutral polar combined biased ac timer flasher pick drop throw",
     "effects": "wrong-side right-side breaks latent none",
     "checks": "clears vacant flank locked release approach",
+    "trains": "passes held order holds_points excludes stays_closed shunt_loss",
+    "points": "under_train while_locked",
     "columns": "route signal points section sections track conflicts kind",
     "statistics": "engine seconds decided queries lemmas refuted samples",
     "scales": "move time start end",

@@ -82,7 +82,7 @@ def unrolled(
 def _assemble(files: Files, path: str, text: str, overrides: Mapping[str, str] | None) -> Circuit:
     with _quoting(files.sources):
         statements, constants = unrolled(files, path, text, overrides or {})
-        circuit = Builder(statements, constants, files.notices).build(path, files.grid)
+        circuit = Builder(statements, constants, files.notices).build(path, files)
     warnings = with_line_texts(files.notices.warnings, files.sources)
     return replace(circuit, warnings=warnings, sources=files.sources, checksums=files.checksums)
 

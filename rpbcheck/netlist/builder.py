@@ -19,7 +19,6 @@ from rpbcheck.circuit.parts import (
     ProcessMove,
     Property,
 )
-from rpbcheck.circuit.routes import RouteTable
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.terminals import terminal_conflicts
 from rpbcheck.circuit.times import times_in
@@ -31,13 +30,14 @@ from rpbcheck.netlist.conditions import ConditionReader
 from rpbcheck.netlist.constants import Constants
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.faults import FaultReader
+from rpbcheck.netlist.includes import Files
 from rpbcheck.netlist.names import Namespace, second_place, shape_of
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.relays import RelayTypes
 from rpbcheck.netlist.scope import Scope, Statement
 from rpbcheck.netlist.syntax import Node
-from rpbcheck.netlist.table.block import BlockReader
-from rpbcheck.netlist.table.grid import Grid
+from rpbcheck.netlist.table.block import Block
+from rpbcheck.netlist.table.reader import ReadTable, read_table
 from rpbcheck.netlist.wiring import WiringBuilder
 
 _Made = TypeVar("_Made")
@@ -58,7 +58,7 @@ class Builder:
         self._network = WiringBuilder(self._directory)
         self._conditions = ConditionReader(self._directory, self._network.loads)
 
-    def build(self, path: str, grid_of: Callable[[Node, Scope], Grid]) -> Circuit:
+    def build(self, path: str, files: Files) -> Circuit:
         circuit = Circuit(path=path, constants=self._constants.all(path))
         self._declare_names()
         circuit = self._with_parts(circuit)
@@ -67,7 +67,7 @@ class Builder:
         self._notices.stop_on_errors()
         circuit = replace(circuit, wiring=tuple(self._network.elements))
         circuit = self._with_conditions(self._with_faults(circuit))
-        circuit = self._with_tables(circuit, grid_of)
+        circuit = self._with_tables(circuit, files)
         self._network.check_loads()
         for notice in (each.notice(circuit) for each in terminal_conflicts(circuit)):
             self._notices.warn(notice.code, notice.message, notice.location, notice.hint)
@@ -207,19 +207,27 @@ class Builder:
             properties=self._distinct(self._each("property", self._property)),
         )
 
-    def _with_tables(self, circuit: Circuit, grid_of: Callable[[Node, Scope], Grid]) -> Circuit:
-        def read(node: Node, scope: Scope) -> tuple[RouteTable, list[Property]]:
-            grid = grid_of(node, scope)
-            return BlockReader(node, scope, grid, self._directory, self._conditions).read()
+    def _with_tables(self, circuit: Circuit, files: Files) -> Circuit:
+        defines = dict(circuit.defines)
+
+        def read(node: Node, scope: Scope) -> ReadTable:
+            block = Block(node, scope)
+            quote = partial(files.quote, block.location)
+            made = read_table(block, files.grids(node), quote, self._directory, self._conditions)
+            for name, condition in made.defines.items():
+                self._directory.names.declare(name, block.location)
+                defines[name] = condition
+            return made
 
         found = self._each("routes", read)
-        every = [*circuit.properties.values(), *(it for _, made in found for it in made)]
+        every = [*circuit.properties.values(), *(it for each in found for it in each.properties)]
         properties = self._distinct(every) if found else dict(circuit.properties)
         # A hint may name a property that has just been refused.
         stated = (len(self._statements.get(rule, ())) for rule in ("property", "routes"))
         if len(circuit.properties) + len(found) == sum(stated):
             self._each("hint", partial(self._hint, properties))
-        return replace(circuit, properties=properties, tables=tuple(it for it, _ in found))
+        tables = tuple(each.table for each in found)
+        return replace(circuit, properties=properties, defines=defines, tables=tables)
 
     def _hint(self, properties: dict[str, Property], statement: Node, scope: Scope) -> None:
         token, names = statement.children

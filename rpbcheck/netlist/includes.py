@@ -1,7 +1,7 @@
 """A file and all that it includes, as one list of statements."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from hashlib import sha256
 from pathlib import Path
 
@@ -11,10 +11,8 @@ from rpbcheck.netlist import limits
 from rpbcheck.netlist.decoding import decode, fetch, read_bytes
 from rpbcheck.netlist.names import resolve_name
 from rpbcheck.netlist.notices import Notices, error
-from rpbcheck.netlist.scope import Scope
+from rpbcheck.netlist.sheets import Grid, grids_of
 from rpbcheck.netlist.syntax import Node, parse_file
-from rpbcheck.netlist.table.block import chosen_grid
-from rpbcheck.netlist.table.grid import Grid, grids_of
 
 _LIBRARY = Path(__file__).with_name("library")
 
@@ -61,16 +59,20 @@ class Files:
             yield statement, path
         del self._open[identity]
 
-    def grid(self, statement: Node, scope: Scope) -> Grid:
-        """The table of a `routes` statement. Among the sources it stands as CSV."""
+    def grids(self, statement: Node) -> list[Grid]:
+        """Those of the file that a `routes` statement names."""
         path, data = self.tables[statement]
-        grid = chosen_grid(list(grids_of(data, path, self._encoding)), statement, path, scope)
-        if self.sources.setdefault(path, grid.text) != grid.text:
+        return list(grids_of(data, path, self._encoding))
+
+    def quote(self, place: Location, grids: Sequence[Grid]) -> None:
+        """Among the sources, the sheets that are read stand as CSV, one below another."""
+        path, text = grids[0].path, ""
+        for grid in grids:
+            grid.lines_before = text.count("\n")
+            text += grid.text
+        if self.sources.setdefault(path, text) != text:
             message = tr("Another block reads another sheet of {path}.", path=path)
-            raise error(
-                "bad-table", message, scope.locate(statement), tr("Save each in a file of its own.")
-            )
-        return grid
+            raise error("bad-table", message, place, tr("Name both sheets in one block."))
 
     def _include(self, statement: Node, includer: str) -> Iterator[tuple[Node, str]]:
         (token,) = statement.children

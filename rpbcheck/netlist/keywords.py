@@ -29,7 +29,9 @@ KEYWORDS = {
     "было": "once", "возникает": "rises", "пропадает": "falls",
     "маршруты": "routes", "открыт": "clear", "маневровый": "shunt", "плюс": "plus",
     "минус": "minus", "занят": "occupied", "замкнут": "locked", "размыкание": "release",
-    "приближение": "approach", "лист": "sheet",
+    "приближение": "approach", "лист": "sheet", "столбец": "column", "пропустить": "ignore",
+    "скобки": "brackets", "секция": "section", "по_порядку": "ordered", "запрос": "request",
+    "потеря_шунта": "loss",
 }  # fmt: skip
 BUILT_IN_NAMES = {
     "покой": "settled", "кз": "short", "истина": "true", "ложь": "false", "вверху": "up",

@@ -23,6 +23,8 @@ COMMON_TIME_DIGITS = 3000
 TABLE_ROWS = 2_000
 TABLE_COLUMNS = 500
 TABLE_PAIRS = 50_000
+ROUTE_SECTIONS = 60
+"""Of one route through which a train is followed."""
 UNPACKED_BYTES = 20 * 2**20
 
 

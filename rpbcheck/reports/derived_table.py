@@ -9,6 +9,7 @@ from rpbcheck.circuit.wording import counted, seconds_text, tallied
 from rpbcheck.language import marked, term, tr
 from rpbcheck.reports.documents import SCHEMA_VERSION, Json, location_json, notice_json
 from rpbcheck.reports.screen import Cell, Screen, Span
+from rpbcheck.reports.table_reading import tables_json
 from rpbcheck.reports.terminal import show_heading
 
 _SUMMARIES = {
@@ -68,6 +69,7 @@ def derivation_json(found: Derivation) -> Json:
         "verdict": found.verdict,
         "seconds": round(found.seconds, 3),
         "warnings": list(map(notice_json, found.circuit.warnings)),
+        **tables_json(found.circuit),
         "routes": [
             {
                 "name": each.route.name,

@@ -8,6 +8,7 @@ from typing import Any
 
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import Location, Notice
+from rpbcheck.reports.table_reading import tables_json
 from rpbcheck.reports.text import UNPRINTABLE
 from rpbcheck.results.story import Event, Story
 from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult, overall
@@ -45,6 +46,7 @@ def file_json(result: FileResult) -> Json:
         "verdict": overall(each.verdict for each in result.properties),
         "seconds": round(result.seconds, 3),
         "warnings": list(map(notice_json, result.circuit.warnings + result.warnings)),
+        **tables_json(result.circuit),
         "properties": list(map(property_json, result.properties)),
     }
 

@@ -1,12 +1,14 @@
-"""A route table's verdicts as two grids, in the terminal and as a workbook."""
+"""A route table's verdicts as grids, in the terminal and as a workbook."""
 
 import io
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rpbcheck.circuit.routes import CHECKS, RouteTable
+from rpbcheck.circuit.routes import CHECKS, POINT_CHECKS, TRAIN_CHECKS, RouteTable
+from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import marked, term, tr
 from rpbcheck.reports.screen import Cell, Screen
+from rpbcheck.reports.table_reading import UNCHECKED, column_rows, sheet_text, unchecked_in
 from rpbcheck.reports.terminal import VERDICT_STYLES
 from rpbcheck.reports.text import printable
 from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict
@@ -32,14 +34,32 @@ def grids_of(result: FileResult) -> Iterator[VerdictGrid]:
 def _grids(table: RouteTable, result: FileResult) -> Iterator[VerdictGrid]:
     found = {each.property.name: each for each in result.properties}
     names = [route.name for route in table.routes]
-    checks = [it for it in CHECKS if any((name, it) in table.cells for name in names)]
-    rows = []
-    for route in table.routes:
-        own = [found.get(table.cells.get((route.name, each), "")) for each in checks]
-        rows.append((route.name, [*own, found.get(route.signal_property)]))
-    yield VerdictGrid(tr("Routes"), [*map(term, checks), tr("by table")], rows)
+
+    def grid(title: str, subjects: Sequence[str], every_check: Sequence[str]) -> VerdictGrid:
+        checks = [it for it in every_check if any((name, it) in table.cells for name in subjects)]
+        rows = [
+            (name, [found.get(table.cells.get((name, each), "")) for each in checks])
+            for name in subjects
+        ]
+        return VerdictGrid(title, [term(each) for each in checks], rows)
+
+    title, headings, rows = grid(tr("Routes"), names, CHECKS)
+    by_table = [found.get(route.signal_property) for route in table.routes]
+    rows = [(name, [*row, last]) for (name, row), last in zip(rows, by_table, strict=True)]
+    yield VerdictGrid(title, [*headings, tr("by table")], rows)
+    yield grid(tr("Trains"), names, TRAIN_CHECKS)
+    yield grid(tr("Points"), list(dict.fromkeys(each.points for each in table.lies)), POINT_CHECKS)
     pairs = [(a, [found.get(table.pairs.get((a, b), "")) for b in names]) for a in names]
     yield VerdictGrid(tr(_CONFLICTS), names, pairs)
+
+
+def names_in_grids(circuit: Circuit) -> set[str]:
+    """Of the properties whose verdicts the grids show."""
+    checks, names = {*CHECKS, *TRAIN_CHECKS, *POINT_CHECKS}, set[str]()
+    for table in circuit.tables:
+        names |= {name for (_, check), name in table.cells.items() if check in checks}
+        names |= {*table.pairs.values(), *(each.signal_property for each in table.routes)}
+    return names
 
 
 def show_grids(screen: Screen, result: FileResult) -> None:
@@ -109,10 +129,13 @@ def workbook(results: Sequence[FileResult]) -> bytes:
 
     for result in results:
         for grid in grids_of(result):
+            corner = grid.title if grid.title == tr("Points") else tr("Route")
             add(
                 grid.title,
-                [[tr("Route"), *grid.headings], *([name, *row] for name, row in grid.rows)],
+                [[corner, *grid.headings], *([name, *row] for name, row in grid.rows)],
             )
+        if reading := list(_reading_rows(result.circuit)):
+            add(tr("Reading"), reading)
     listing: list[list[str | PropertyResult]] = [
         [it.property.name, it, it.property.text, str(it.property.location), it.reason]
         for result in results
@@ -124,3 +147,13 @@ def workbook(results: Sequence[FileResult]) -> bytes:
     )
     book.save(stream := io.BytesIO())
     return stream.getvalue()
+
+
+def _reading_rows(circuit: Circuit) -> Iterator[Sequence[str]]:
+    for table in circuit.tables:
+        for reading in table.sheets:
+            yield [sheet_text(table, reading)]
+            yield from column_rows(reading)
+        if unchecked := unchecked_in(table):
+            yield [tr(UNCHECKED)]
+            yield from unchecked

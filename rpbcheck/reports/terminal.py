@@ -18,6 +18,7 @@ from rpbcheck.language import term, tr
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
+from rpbcheck.reports.table_reading import show_tables
 from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult, Verdict
 
 VERDICT_STYLES: dict[Verdict, str] = {
@@ -32,6 +33,7 @@ _FAULTS_IN_A_ROW = 2
 
 def show_heading(screen: Screen, circuit: Circuit) -> None:
     screen.line((circuit.path, "bold"), f": {circuit.title}" if circuit.title else "")
+    show_tables(screen, circuit)
     show_warnings(screen, circuit.warnings, indent=2)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.routes import INCOMPLETE_TABLE
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.terminals import TERMINAL_CONFLICT
@@ -105,7 +106,7 @@ class FileResult:
     statistics: tuple[EngineStatistics, ...] = ()
 
 
-STRICT_WARNINGS = frozenset({TERMINAL_CONFLICT})
+STRICT_WARNINGS = frozenset({TERMINAL_CONFLICT, *INCOMPLETE_TABLE})
 """Warnings about the netlist that put its proofs in doubt, so that `--strict` exits with 3."""
 
 

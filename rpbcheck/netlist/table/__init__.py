@@ -1,7 +1,15 @@
-"""Route tables, from a spreadsheet to properties.
+"""Route tables, from the grids of a spreadsheet to properties.
 
-grid     the cells of a CSV or xlsx file
-rows     the heading, and each row as a route
-block    the `routes` statement, which says what the table's names stand for
-claims   the properties that a table makes
+block        the lines of the `routes` statement
+meanings     the condition that each name in the table stands for
+headings     what a heading's words say about its column
+layout       which sheets, rows and columns hold the table
+notation     the entries of one cell
+rows         the rows of each route, as they are written
+routes       those rows with every name resolved
+accounting   the warnings about whatever was not read
+conflicts    the pairs of routes that exclude each other
+claims       the properties that every table makes
+principles   the further ones that follow a train through its route
+reader       all of these in turn
 """

@@ -1,192 +1,253 @@
-"""Finds a table's heading, and reads each row as it is written."""
+"""Reads the rows of each route as they are written."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
-from rpbcheck.circuit.routes import Lie
-from rpbcheck.language import marked, term, tr
+from rpbcheck.circuit.routes import Lie, Side
+from rpbcheck.language import term, tr
 from rpbcheck.netlist.names import loose_form
 from rpbcheck.netlist.notices import Notices
-from rpbcheck.netlist.table.grid import Grid
+from rpbcheck.netlist.sheets.grid import FORMULA, WHOLE_NUMBER
+from rpbcheck.netlist.table import notation
+from rpbcheck.netlist.table.block import SIDES, Block
+from rpbcheck.netlist.table.headings import topics_of
+from rpbcheck.netlist.table.layout import AS_TEXT, LISTS, Column, Layout
+from rpbcheck.netlist.table.meanings import SECTIONS, Meanings
+from rpbcheck.netlist.table.notation import Condition, Word
 
-_HEADINGS = {
-    "conflicts": ("враждебн", "conflict"),
-    "flank": ("охранн", "flank"),
-    "approach": ("приближени", "approach"),
-    "points": ("стрелк", "стрелок", "point"),
-    "sections": ("секци", "section"),
-    "kind": ("вид", "род", "категори", "kind", "type"),
-    "signal": ("сигнал", "светофор", "signal"),
-    "track": ("путь", "пути", "track"),
-    "route": ("маршрут", "route"),
-}
-"""By how one of a heading's words begins. "Враждебные маршруты" is the first that fits."""
-_PLAIN = ("signal", "track", "route", "kind")
-"""Of these there is one column, so the plainest heading wins."""
-_ONE_POINT = re.compile(r"(?:(?:стрелк\w*|стр\.?|points?)\s*)?(?:№\s*)?(\d+\w?(?:/\d+\w?)*)", re.I)
-_SIGNS = str.maketrans(
-    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-") | {"＋": "+"}
-)
-_NAME = r"\w+(?:/\w+)*"
-_SIGN_FIRST, _SIGN_LAST = (rf"([-+]) ?({_NAME})", rf"({_NAME}) ?([-+])")
-_NOTHING = ("", "-", "нет", "none")
-_AS_TEXT = marked("Format the column as text, and type the cell again.")
+_TIME = re.compile(r"(\d{1,6}(?:[.,]\d{1,2})?) ?(\D*)")
+_MINUTES, _SECONDS = re.compile(r"\b(?:min|мин)"), re.compile(r"\b(?:s|с|sec\w*|сек\w*)\b")
 
 
-class Word(NamedTuple):
-    text: str
-    row: int
-    column: int
+class Entry(NamedTuple):
+    word: Word
+    side: Side | None = None
+    """For points."""
+    condition: Condition | None = None
 
 
 @dataclass
 class WrittenRoute:
-    words: defaultdict[str, list[Word]]
-    """By the keys of `_HEADINGS`. A point is written "+1"."""
-
-    def first(self, key: str) -> Word:
-        return self.words[key][0]
-
-
-def lie_of(word: Word) -> Lie:
-    return Lie(word.text[1:], "plus" if word.text[0] == "+" else "minus")
-
-
-def _key_of(heading: str) -> str:
-    words = re.findall(r"\w+", loose_form(heading))
-    for key, stems in _HEADINGS.items():
-        if any(word.startswith(loose_form(stem)) for word in words for stem in stems):
-            return key
-    return ""
-
-
-def heading_of(grid: Grid) -> int | None:
-    keys = ({_key_of(each) for each in cells} for cells in grid.rows)
-    return next((row for row, found in enumerate(keys) if {"route", "signal"} <= found), None)
+    name: Word
+    signal: Word
+    other_names: list[str] = field(default_factory=list)
+    kind: str = ""
+    approach_ms: Fraction | None = None
+    entries: defaultdict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    """By role. Conflicts under a heading that speaks of signals have the role "signals"."""
 
 
 class RowReader:
-    def __init__(self, grid: Grid, heading: int, notices: Notices) -> None:
-        self._grid, self._heading, self._notices = grid, heading, notices
-        self._columns: dict[int, str] = {}
-        self._points: dict[int, str] = {}
-        """The columns that are each for one point."""
-        titles = grid.rows[heading]
-        signal = next(at for at, each in enumerate(titles) if _key_of(each) == "signal")
-        below = grid.rows[heading + 1] if heading + 1 < len(grid.rows) else []
-        is_second = grid.cell(heading + 1, signal) in ("", titles[signal]) and len(below) > 1
-        is_second = is_second and any(map(_ONE_POINT.fullmatch, below[1:]))
-        self._first = heading + 1 + is_second
-        above = ""
-        for column in range(max(map(len, grid.rows[heading:]))):
-            title = grid.cell(heading, column)
-            above = title or above
-            own = grid.cell(heading + 1, column) if is_second else ""
-            if own and own != title:
-                self._note(column, heading + 1, own, _key_of(above))
-            else:
-                self._note(column, heading, title, "")
-        self._keep_plainest()
+    def __init__(self, layout: Layout, block: Block, meanings: Meanings, notices: Notices) -> None:
+        self._layout, self._grid, self._notices = layout, layout.grid, notices
+        self._meanings, self._bracketed = meanings, SIDES.get(block.brackets)
+        self._columns = cache(layout.with_role)
+        self.routes: list[WrittenRoute] = []
+        self.captions: list[Word] = []
+        self.withdrawn: dict[int, str] = {}
+        """By row, the names of the routes that are struck out."""
+        self._open: WrittenRoute | None = None
+        """The route that the next row may continue."""
+        for row in layout.body_rows:
+            with notices.gathering():
+                self._read_row(row)
+        for row in {row for row, _ in self._grid.struck} - self.withdrawn.keys():
+            if name := self._struck_name(row):
+                self.withdrawn[row] = name
 
-    def _note(self, column: int, row: int, title: str, group: str) -> None:
+    def _struck_name(self, row: int) -> str:
+        columns = [each.index for each in self._columns("route") or self._columns("signal")]
+        if any(self._grid.cell(row, each) for each in columns):
+            return ""
+        return " ".join(self._grid.struck.get((row, each), "") for each in columns).strip()
+
+    def _own_cells(self, row: int) -> list[int]:
+        """The columns whose text is not merged down from a row above."""
+        cells, copies = self._grid.rows[row], self._grid.copies
+        filled = [column for column, text in enumerate(cells) if text]
+        return (
+            [it for it in filled if copies.get((row, it), (row,))[0] == row] if copies else filled
+        )
+
+    def _read_row(self, row: int) -> None:
+        own = self._own_cells(row)
+        if name := self._struck_name(row):
+            self.withdrawn[row], self._open = name, None
+        elif not own:
+            return
+        elif self._is_caption(row, own):
+            self.captions.append(Word(self._grid.cell(row, own[0]), self._grid, row, own[0]))
+            self._open = None
+        elif self._continues(row, own):
+            self._add_row(self._continued(row, own), row, own)
+        elif any(self._layout.columns[each].role not in ("", "remark", "ignored") for each in own):
+            self._open = self._new_route(row)
+            self.routes.append(self._open)
+            self._add_row(self._open, row, [it.index for it in self._layout.columns])
+
+    def _is_caption(self, row: int, own: list[int]) -> bool:
+        texts = self._grid.rows[row]
+        if any(texts[each] != texts[own[0]] for each in own):
+            return False
+        roles = {self._layout.columns[each].role for each in own}
+        if roles.issubset(LISTS):
+            # A further line of a list has no words of prose.
+            return bool(re.match(r"[^\W\d]{4,}\b", texts[own[0]])) and not self._has_name(row, own)
+        if roles <= {"", "remark", "ignored"}:
+            return own[0] == 0 or (self._open is None and roles == {""})
+        is_merged_down = any(texts[each] for each in range(len(texts)) if each not in own)
+        return not (is_merged_down and len(own) == 1)
+
+    def _has_name(self, row: int, own: list[int]) -> bool:
+        first = self._grid.cell(row, own[0]).split()[0].strip(",;")
+        return loose_form(first) in self._meanings.forms(SECTIONS)
+
+    def _continues(self, row: int, own: list[int]) -> bool:
+        """The row has entries, but no name of its own, as its first cells are merged or empty."""
+        roles = {self._layout.columns[each].role for each in own}
+        if self._columns("route"):
+            return "route" not in roles and not roles <= {"", "remark", "ignored"}
+        return roles.isdisjoint(("signal", "exit")) and not roles <= {"", "remark", "ignored"}
+
+    def _continued(self, row: int, own: list[int]) -> WrittenRoute:
+        has_signal = any(each.index in own for each in self._columns("signal"))
+        if self._open is None or has_signal:
+            raise self._missing("route" if self._columns("route") else "signal", row)
+        return self._open
+
+    def _missing(self, role: str, row: int) -> Exception:
+        hint = tr("CSV keeps a merged cell's value in its first row alone: fill the others in.")
+        cause = tr("the {key} is missing.", key=term(role))
+        return self._grid.error("bad-table", row, self._columns(role)[0].index, cause, hint)
+
+    def _word(self, row: int, column: Column) -> Word:
         grid = self._grid
-        if grid.converted.get((row, column)) in ("a date", "a number"):
+        word = Word(
+            notation.with_plain_signs(grid.cell(row, column.index)), grid, row, column.index
+        )
+        kind = grid.converted.get((row, column.index))
+        if kind == WHOLE_NUMBER:
+            # A spreadsheet works out +1 -3, and takes (1) for -1.
+            has_no_signs = column.side or self._bracketed or self._position_column(column)
+            is_safe = column.role not in ("points", "flank") or (
+                has_no_signs and int(word.text) > 0
+            )
+        else:
+            is_safe = kind is None or (column.role in ("number", "time") and kind == FORMULA)
+        if not is_safe:
             cause = tr(
-                "this heading is {converted}, {title}.",
-                converted=tr(grid.converted[row, column]),
-                title=title,
+                "the spreadsheet has made this {kind}, {text}.", kind=tr(kind or ""), text=word.text
             )
-            raise grid.error("converted-cell", row, column, cause, tr(_AS_TEXT))
-        cells = {
-            grid.cell(it, column).translate(_SIGNS) for it in range(self._first, len(grid.rows))
-        }
-        signs = {each.strip("()") for each in cells - {"", title}}
-        point, key = _ONE_POINT.fullmatch(title), _key_of(title)
-        if point or (signs and signs <= {"+", "-"} and ("+" in signs or group) and not key):
-            self._points[column] = point[1] if point else title
-            key = "flank" if group == "flank" else "points"
-        if key := key or group:
-            self._columns[column] = key
+            raise word.error("converted-cell", cause, tr(AS_TEXT))
+        return word
 
-    def _keep_plainest(self) -> None:
-        for key in _PLAIN:
-            own = [column for column, each in self._columns.items() if each == key]
-            lengths = sorted((len(self._grid.cell(self._heading, it).split()), it) for it in own)
-            for length, column in lengths[1:]:
-                if length == lengths[0][0] and self._differ(column, lengths[0][1]):
-                    cause = tr("this is a second column for the {key}.", key=term(key))
-                    raise self._grid.error(
-                        "bad-table", self._heading, column, cause, tr("Rename one.")
-                    )
-                del self._columns[column]
+    def _words(self, row: int, role: str) -> list[Word]:
+        words = (self._word(row, each) for each in self._columns(role))
+        return [each for each in words if each.text]
 
-    def _differ(self, one: int, other: int) -> bool:
-        rows = range(self._first, len(self._grid.rows))
-        return any(self._grid.cell(row, one) != self._grid.cell(row, other) for row in rows)
+    def _new_route(self, row: int) -> WrittenRoute:
+        signals = self._words(row, "signal")
+        if not signals:
+            raise self._missing("signal", row)
+        for other in signals[1:]:
+            if other.text != signals[0].text:
+                raise other.error("bad-table", tr("the route has a second signal here."))
+        names = self._words(row, "route") or [signals[0], *self._words(row, "exit")]
+        name = names[0]._replace(text=" ".join(each.text for each in names))
+        numbers = [self._grid.cell(row, each.index) for each in self._columns("number")]
+        return WrittenRoute(name, signals[0], list(filter(None, numbers)))
 
-    @property
-    def keys(self) -> set[str]:
-        return set(self._columns.values())
+    def _add_row(self, route: WrittenRoute, row: int, columns: list[int]) -> None:
+        cells = self._grid.rows[row]
+        for index in columns:
+            column = self._layout.columns[index]
+            if index < len(cells) and cells[index]:
+                self._add_cell(route, row, column)
 
-    def routes(self) -> Iterator[WrittenRoute]:
-        grid = self._grid
-        for row in range(self._first, len(grid.rows)):
-            filled = {each for each in grid.rows[row] if each}
-            if not filled or grid.rows[row] in grid.rows[self._heading : self._first]:
-                continue
-            if len(filled) == 1:
-                column = next(at for at, each in enumerate(grid.rows[row]) if each)
-                message = tr(
-                    "{name}: this is taken for a caption, not a route.", name=grid.name(row, column)
+    def _add_cell(self, route: WrittenRoute, row: int, column: Column) -> None:
+        if column.role == "kind":
+            route.kind = route.kind or self._word(row, column).text
+        elif column.role == "time":
+            route.approach_ms = _time_in(self._word(row, column), column) or route.approach_ms
+        elif column.role == "position":
+            self._check_position(self._word(row, column))
+        elif column.role in ("points", "flank"):
+            self._add_points(route, self._word(row, column), column)
+        elif column.role in LISTS:
+            self._add_names(route, self._word(row, column), column)
+
+    def _position_column(self, column: Column) -> Column | None:
+        following = self._layout.columns[column.index + 1 : column.index + 2]
+        return following[0] if following and following[0].role == "position" else None
+
+    def _check_position(self, word: Word) -> None:
+        points = self._grid.cell(word.row, word.column - 1)
+        if notation.is_nothing(points) and not notation.is_nothing(word.text):
+            raise word.error("bad-points", tr("this position has no points beside it."))
+
+    def _add_points(self, route: WrittenRoute, word: Word, column: Column) -> None:
+        if column.subject:
+            side = _position_in(word)
+            role = "flank" if word.text.startswith("(") else column.role
+            route.entries[role].append(Entry(word._replace(text=column.subject), side))
+        elif not notation.is_nothing(word.text):
+            for lie, is_flank, condition in self._lies(word, column):
+                role = "flank" if is_flank or condition else column.role
+                route.entries[role].append(
+                    Entry(word._replace(text=lie.points), lie.side, condition)
                 )
-                self._notices.warn("table-caption", message, grid.locate(row, column))
-                continue
-            with self._notices.gathering():
-                yield self._route(row)
 
-    def _route(self, row: int) -> WrittenRoute:
-        grid, words = self._grid, defaultdict[str, list[Word]](list)
-        for column, key in self._columns.items():
-            text, kind = grid.cell(row, column).translate(_SIGNS), grid.converted.get((row, column))
-            if kind and (kind != "a whole number" or key in ("points", "flank")):
-                cause = tr(
-                    "the spreadsheet has made this {kind}, {text}.", kind=tr(kind), text=text
-                )
-                raise grid.error("converted-cell", row, column, cause, tr(_AS_TEXT))
-            if key in ("route", "signal") and not text:
-                hint = tr(
-                    "CSV keeps a merged cell's value in its first row alone: fill the others in."
-                )
-                raise grid.error(
-                    "bad-table", row, column, tr("the {key} is missing.", key=term(key)), hint
-                )
-            if column in self._points and text:
-                text = re.sub(r"[-+]", lambda sign: sign[0] + self._points[column], text)  # noqa: B023
-            if text.lower() in _NOTHING and key not in ("route", "signal"):
-                continue
-            if key in ("points", "flank"):
-                for is_flank, each in self._lies(text, row, column):
-                    words["flank" if is_flank else key].append(Word(each, row, column))
-            elif key in ("route", "signal", "kind", "conflicts"):
-                words[key].append(Word(text, row, column))
-            else:
-                words[key] += [Word(each, row, column) for each in re.findall(r"[^\s,;]+", text)]
-        return WrittenRoute(words)
+    def _lies(self, word: Word, column: Column) -> Iterator[tuple[Lie, bool, Condition | None]]:
+        side = column.side
+        if position := self._position_column(column):
+            side = _position_in(self._word(word.row, position))
+        if side and re.search("[-+]", notation.without_conditions(word.text)):
+            # The heading names a position, but the cell has signs of its own.
+            side = None
+        for text, condition in notation.split_conditions(word.text):
+            for lie, is_flank in notation.lies_in(word._replace(text=text), side, self._bracketed):
+                yield lie, is_flank, condition
 
-    def _lies(self, text: str, row: int, column: int) -> Iterator[tuple[bool, str]]:
-        """Each point as "+1", and whether it stands in brackets, as flank protection does."""
-        is_sign_first = text.lstrip("( ")[:1] in "+-"
-        pattern = re.compile(_SIGN_FIRST if is_sign_first else _SIGN_LAST)
-        if re.search(r"[^\s,;()]", pattern.sub("", text)) or text.count("(") != text.count(")"):
-            cause = tr('"{text}" is not a list of points, each with its sign.', text=text)
-            hint = tr(
-                "Write them like +1 -3. A spreadsheet may have made a number or a date of it."
-            )
-            raise self._grid.error("bad-points", row, column, cause, hint)
-        for match in pattern.finditer(text):
-            before = text[: match.start()]
-            sign, name = match.groups() if is_sign_first else reversed(match.groups())
-            yield before.count("(") > before.count(")"), sign + name
+    def _add_names(self, route: WrittenRoute, word: Word, column: Column) -> None:
+        if notation.is_nothing(word.text):
+            return
+        role = column.role
+        if role == "conflicts" and "signal" in topics_of(column.heading):
+            role = "signals"
+        if column.subject:
+            if not notation.is_mark(word.text):
+                cause = tr('"{text}" is not a mark, such as + or x.', text=word.text)
+                raise word.error("bad-table", cause)
+            route.entries[role].append(Entry(word._replace(text=column.subject)))
+            return
+        for text, condition in notation.split_conditions(word.text):
+            route.entries[role].append(Entry(word._replace(text=text), None, condition))
+
+
+def _position_in(word: Word) -> Side:
+    side = notation.side_in(word.text)
+    if side is None or word.text.count("(") != word.text.count(")"):
+        cause = tr('"{text}" is not a position of points.', text=word.text)
+        raise word.error(
+            "bad-points", cause, tr("Write +, -, N or R, in brackets for flank points.")
+        )
+    return side
+
+
+def _time_in(word: Word, column: Column) -> Fraction | None:
+    """The unit is in the cell, or in the heading."""
+    if notation.is_nothing(word.text):
+        return None
+    if match := _TIME.fullmatch(word.text):
+        amount, unit = Fraction(match[1].replace(",", ".")), (match[2] or column.heading).lower()
+        if _MINUTES.search(unit):
+            return amount * 60_000
+        if _SECONDS.search(unit):
+            return amount * 1000
+    cause = tr('"{text}" is not a time with its unit, such as 180 s or 3 min.', text=word.text)
+    raise word.error("bad-table", cause)

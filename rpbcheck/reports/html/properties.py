@@ -10,6 +10,7 @@ from rpbcheck.circuit.wording import condition_text, listed, range_text, time_te
 from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.language import term, tr
 from rpbcheck.reports.html.page import fold, link, place, remark, table
+from rpbcheck.reports.table_reading import UNCHECKED, column_rows, sheet_text, unchecked_in
 from rpbcheck.reports.terminal import statement_text
 
 _MOST_INPUTS = 20
@@ -28,7 +29,18 @@ def statement(circuit: Circuit, asked: Property) -> Markup:
 def premises(circuit: Circuit) -> Markup:
     """What a reviewer must accept before a proof means anything."""
     rows = table(["", tr("Name"), tr("Says"), tr("Where")], _premises(circuit))
-    return fold(tr("Assumptions, faults and inputs"), rows, unfolded=True) if rows else rows
+    stated = fold(tr("Assumptions, faults and inputs"), rows, unfolded=True) if rows else rows
+    return tag("div", _route_tables(circuit), stated) if circuit.tables else stated
+
+
+def _route_tables(circuit: Circuit) -> Iterator[Markup]:
+    for each in circuit.tables:
+        for reading in each.sheets:
+            rows = table([tr("Column"), tr("Taken for"), tr("Heading")], column_rows(reading))
+            yield fold(sheet_text(each, reading), rows, unfolded=True)
+        if unchecked := unchecked_in(each):
+            lines = ([it.principle, tag("code", it.lines)] for it in unchecked)
+            yield fold(tr(UNCHECKED), table([tr("Principle"), tr("Lines")], lines), unfolded=True)
 
 
 def listing(circuit: Circuit) -> Markup:

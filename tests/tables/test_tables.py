@@ -154,7 +154,8 @@ def test_a_conflict_that_is_left_out_is_checked_and_named(table, count):
 
 
 def test_an_empty_column_is_named():
-    assert [each.code for each in loaded(CLEAN.replace(";СП;", ";;")).warnings] == ["table-column"]
+    warnings = loaded(CLEAN.replace(";СП;", ";;")).warnings
+    assert [each.code for each in warnings] == ["table-column", "table-no-section"]
 
 
 def test_two_rows_alike():

@@ -1,0 +1,97 @@
+"""The pairs of routes that must exclude each other, and the slips that a table shows by itself."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from rpbcheck.circuit.routes import Lie, Route
+from rpbcheck.circuit.source import NOWHERE
+from rpbcheck.circuit.wording import listed
+from rpbcheck.language import tr
+from rpbcheck.netlist import limits
+from rpbcheck.netlist.notices import Notices
+
+
+def conflicting_pairs(routes: Sequence[Route], notices: Notices) -> list[tuple[Route, Route]]:
+    """Those that a row lists, and those that share a section or a track and agree on points."""
+    pairs = []
+    for one, others in zip(routes, _later_rivals(routes), strict=True):
+        while others:
+            lowest = others & -others
+            others ^= lowest
+            pairs.append((one, routes[lowest.bit_length() - 1]))
+        if len(pairs) > limits.TABLE_PAIRS:
+            what = tr("Too many pairs of routes conflict")
+            raise limits.exceeded(what, f"{limits.TABLE_PAIRS:,}", one.location)
+    _warn_of_duplicates(routes, notices)
+    stated = {(route.name, other) for route in routes for other in route.conflicts}
+    for one, other in pairs:
+        silent = [(a, b) for a, b in ((one, other), (other, one)) if (a.name, b.name) not in stated]
+        for row, lacking in silent:
+            _warn_of_omission(row, lacking, len(silent) == 1, notices)
+    return pairs
+
+
+def shared_by(one: Route, other: Route) -> list[str]:
+    """Two shunting moves may enter one track from its two ends."""
+    theirs = other.sections + other.tracks
+    barred = other.sections if one.is_shunting and other.is_shunting else theirs
+    shared = [each for each in one.sections if each in theirs]
+    return shared + [each for each in one.tracks if each in barred]
+
+
+def _later_rivals(routes: Sequence[Route]) -> Iterator[int]:
+    """For each route, the later ones as a set of bits, since a table has millions of pairs."""
+    bits = {route.name: 1 << number for number, route in enumerate(routes)}
+    stated, over, onto = (defaultdict[str, int](int) for _ in range(3))
+    lying, shunting = defaultdict[Lie, int](int), 0
+    for route in routes:
+        own = bits[route.name]
+        for other in route.conflicts:
+            stated[route.name] |= bits[other]
+            stated[other] |= own
+        for section in route.sections:
+            over[section] |= own
+        for track in route.tracks:
+            onto[track] |= own
+        for lie in route.points:
+            lying[lie] |= own
+        if route.is_shunting:
+            shunting |= own
+    for route in routes:
+        sharing = 0
+        for section in route.sections:
+            sharing |= over[section] | onto[section]
+        for track in route.tracks:
+            sharing |= over[track] | (onto[track] & ~shunting if route.is_shunting else onto[track])
+        for lie in route.points:
+            sharing &= ~lying[lie.opposite]
+        yield (sharing | stated[route.name]) & -(bits[route.name] << 1)
+
+
+def _warn_of_duplicates(routes: Sequence[Route], notices: Notices) -> None:
+    seen: dict[Route, Route] = {}
+    for route in routes:
+        first = seen.setdefault(replace(route, name="", conflicts=(), location=NOWHERE), route)
+        if first is not route:
+            message = tr(
+                "{name} is like {other}, in row {line}, but for its name.",
+                name=route.name,
+                other=first.name,
+                line=first.location.line,
+            )
+            notices.warn("table-duplicate", message, route.location)
+
+
+def _warn_of_omission(row: Route, lacking: Route, is_listed: bool, notices: Notices) -> None:
+    if is_listed:
+        why = tr("{name} lists it", name=lacking.name)
+    else:
+        why = tr("they share {names}", names=listed(shared_by(row, lacking)))
+    message = tr(
+        "{name} does not list {other} as a conflict, though {why}.",
+        name=row.name,
+        other=lacking.name,
+        why=why,
+    )
+    notices.warn("table-omission", message, row.location, tr("The pair is checked."))

@@ -1,0 +1,113 @@
+"""What the words of a heading say about its column."""
+
+import re
+from functools import lru_cache
+
+from rpbcheck.circuit.routes import Side
+from rpbcheck.netlist.names import loose_form
+
+# A word that ends in * may go on with any letters.
+_WORDS = {
+    "remark": "примечан* коммент* замечан* note notes remark* comment*",
+    "conflicts": "враждебн* несовместим* conflict* opposing hostile incompatible",
+    "flank": "охранн* flank* isolation",
+    "overlap": "негабарит* защитн* overlap* foul*",
+    "approach": "приближени* approach*",
+    "time": "время выдержк* time* delay*",
+    "circuits": "рельсов* рц circuit* tc tcs",
+    "points": "стрелк* стрелок* point* switch switches turnout*",
+    "plus": "плюс* normal",
+    "minus": "минус* reverse*",
+    "position": "положени* position* lie",
+    "sections": "секци* section*",
+    "stretch": "участ*",
+    "kind": "вид* род* категори* kind* type* class",
+    "signal": "сигнал* светофор* signal*",
+    "entry": "начал* входн* откуда от entry entrance source start* origin from",
+    "exit": "конец конеч* выходн* куда до exit destination end to",
+    "track": "путь пути удалени* track*",
+    "route": "маршрут* route*",
+    "name": "наименовани* названи* name",
+    "number": "№ # номер* no nr number sn sl id",
+    "detail": "показани* указател* направлени* длин* скорост* кнопк* aspect* indicat* direction* "
+    "length* speed* button*",
+    "title": "табл* станци* table* station* chart",
+}
+_PATTERNS = {
+    topic: re.compile(loose_form(words).replace(" ", "|").replace("*", ".*"))
+    for topic, words in _WORDS.items()
+}
+_SIGNAL_HINT = re.compile(
+    loose_form(f"{_WORDS['signal']} {_WORDS['entry']}").replace("*", "").replace(" ", "|")
+)
+_SIDES: dict[str, Side] = {"N": "plus", "+": "plus", "R": "minus", "-": "minus"}
+_WORD = re.compile(r"\w+|[№#]")
+
+
+@lru_cache(maxsize=4096)
+def topics_of(heading: str) -> frozenset[str]:
+    words = _WORD.findall(loose_form(heading))
+    return frozenset(
+        topic for topic, pattern in _PATTERNS.items() if any(map(pattern.fullmatch, words))
+    )
+
+
+def may_name_signal(text: str) -> bool:
+    """A quick test, for searching a long sheet."""
+    return bool(_SIGNAL_HINT.search(loose_form(text)))
+
+
+def side_of(heading: str) -> Side | None:
+    """Of the points in a column that is headed so."""
+    topics = topics_of(heading)
+    if ("plus" in topics) != ("minus" in topics):
+        return "plus" if "plus" in topics else "minus"
+    words = re.split(r"[\s()]+", heading.upper())
+    sides = {_SIDES[each] for each in words if each in _SIDES}
+    return sides.pop() if len(sides) == 1 else None
+
+
+def _is_remark(heading: str) -> bool:
+    """As "Note on points" and "Signal notes" are, and "Points (see note)" is not."""
+    words = _WORD.findall(loose_form(re.sub(r"\(.*?\)", "", heading)))
+    return any(map(_PATTERNS["remark"].fullmatch, words[:1] + words[-1:]))
+
+
+def role_of(heading: str) -> str:
+    """Empty if the words do not tell. A heading of several rows is read as one phrase."""
+    topics = topics_of(heading)
+    if _is_remark(heading):
+        return "remark"
+    if "conflicts" in topics:
+        return "conflicts"
+    if "approach" in topics:
+        return "time" if "time" in topics else "approach"
+    if "flank" in topics:
+        return "overlap" if topics & {"sections", "circuits", "stretch", "track"} else "flank"
+    if "overlap" in topics:
+        return "flank" if topics & {"points", "plus", "minus"} else "overlap"
+    if topics >= {"circuits", "track"} or topics == {"circuits"}:
+        return "sections"
+    if "points" in topics:
+        return "points"
+    if "sections" in topics:
+        return "sections"
+    return "" if topics & {"detail", "time"} and "stretch" not in topics else _plain_role(topics)
+
+
+def _plain_role(topics: frozenset[str]) -> str:
+    """For words that also appear in the headings of other columns, as in "conflicting routes"."""
+    for role in ("kind", "signal", "track"):
+        if role in topics:
+            return role
+    if "stretch" in topics:
+        return "sections"
+    if topics - {"route"} in ({"plus"}, {"minus"}):
+        return "points"
+    if topics - {"route"} in ({"entry"}, {"exit"}):
+        return "signal"
+    if "number" in topics:
+        return "number"
+    if "route" in topics or topics == {"name"}:
+        return "route"
+    return "position" if topics == {"position"} else ""

@@ -1,0 +1,108 @@
+"""How a route table was read, and which principles of signalling its block leaves unchecked."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from rpbcheck.circuit.routes import ColumnReading, Principle, RouteTable, SheetReading
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import marked, tr
+from rpbcheck.reports.screen import Screen
+
+UNCHECKED = marked("Principles that are not checked, and the lines that would add them")
+_PRINCIPLES: dict[Principle, str] = {
+    "points-under-train": marked("Points do not move under a train"),
+    "points-in-route": marked("Points do not move while a route holds them"),
+    "route-locking": marked("A route stays locked for its train, and is released in order"),
+    "conflicts-under-train": marked("No conflicting route is set while a route is held"),
+    "signal-stays-closed": marked("A signal does not clear again by itself behind a train"),
+    "loss-of-shunt": marked("A short loss of shunt releases nothing"),
+}
+_LINES = {
+    "section": "section P = SECTION",
+    "ordered": "ordered",
+    "locked": "locked T = CONDITION",
+    "request": "request S = CONDITION",
+    "loss": "loss TIME",
+}
+_ROLES = {
+    "route": marked("route"),
+    "number": marked("other name of the route"),
+    "signal": marked("signal"),
+    "exit": marked("exit signal, not checked"),
+    "kind": marked("kind of route"),
+    "points": marked("points"),
+    "normal": marked("points normal"),
+    "reverse": marked("points reverse"),
+    "position": marked("position of the points"),
+    "flank": marked("flank points"),
+    "sections": marked("sections"),
+    "track": marked("track"),
+    "overlap": marked("overlap or fouling sections"),
+    "approach": marked("approach sections"),
+    "time": marked("approach time"),
+    "conflicts": marked("conflicts"),
+    "remark": marked("remarks"),
+    "ignored": marked("ignored"),
+    "unread": marked("NOT READ"),
+}
+
+
+class Unchecked(NamedTuple):
+    principle: str
+    lines: str
+
+
+def sheet_text(table: RouteTable, reading: SheetReading) -> str:
+    if reading.sheet:
+        return tr('Route table {path}, sheet "{sheet}"', path=table.path, sheet=reading.sheet)
+    return tr("Route table {path}", path=table.path)
+
+
+def column_rows(reading: SheetReading) -> Iterator[list[str]]:
+    """Neighbouring columns with one role share a row, as those for single points do."""
+    runs: list[list[ColumnReading]] = []
+    for column in reading.columns:
+        if runs and runs[-1][0].role == column.role:
+            runs[-1].append(column)
+        else:
+            runs.append([column])
+    for run in runs:
+        letters = run[0].letters if len(run) == 1 else f"{run[0].letters}-{run[-1].letters}"
+        yield [letters, tr(_ROLES[run[0].role]), ", ".join(f'"{each.heading}"' for each in run)]
+
+
+def unchecked_in(table: RouteTable) -> list[Unchecked]:
+    return [
+        Unchecked(tr(_PRINCIPLES[principle]), "; ".join(_LINES[each] for each in keywords))
+        for principle, keywords in table.unchecked.items()
+    ]
+
+
+def show_tables(screen: Screen, circuit: Circuit) -> None:
+    for table in circuit.tables:
+        for reading in table.sheets:
+            screen.line(f"{sheet_text(table, reading)}:", indent=2)
+            rows = column_rows(reading)
+            screen.table(([(at, "dim"), role, (text, "dim")] for at, role, text in rows), indent=4)
+        if unchecked := unchecked_in(table):
+            screen.line((f"{tr(UNCHECKED)}:", "yellow"), indent=2)
+            screen.table(([it.principle, (it.lines, "dim")] for it in unchecked), indent=4)
+
+
+def tables_json(circuit: Circuit) -> dict[str, Any]:
+    """The key is left out for a netlist with no route table."""
+    tables = [
+        {
+            "path": table.path,
+            "sheets": [
+                {"name": sheet, "columns": [each._asdict() for each in columns]}
+                for sheet, columns in table.sheets
+            ],
+            "unchecked": [
+                {"principle": principle, "lines": [_LINES[each] for each in keywords]}
+                for principle, keywords in table.unchecked.items()
+            ],
+        }
+        for table in circuit.tables
+    ]
+    return {"tables": tables} if tables else {}
