@@ -3,6 +3,7 @@
 bytes -> decoding -> lexer, syntax -> includes -> expansion -> builder
 """
 
+import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -80,7 +81,7 @@ def unrolled(
 
 
 def _assemble(files: Files, path: str, text: str, overrides: Mapping[str, str] | None) -> Circuit:
-    with _quoting(files.sources):
+    with _quoting(files.sources), _without_garbage_collection():
         statements, constants = unrolled(files, path, text, overrides or {})
         circuit = Builder(statements, constants, files.notices).build(path, files)
     warnings = with_line_texts(files.notices.warnings, files.sources)
@@ -93,6 +94,18 @@ def _scope_of(circuit: Circuit) -> Scope:
         return Quantity.of(found.value, found.unit)
 
     return Scope("", constant)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes millions of objects that stay, and the collector would scan them many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

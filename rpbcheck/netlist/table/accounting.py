@@ -45,12 +45,12 @@ class Mentions:
 
     def may_be_in(self, texts: Iterable[str]) -> bool:
         """A quick test of many cells at once."""
-        whole = " ".join(set(texts))
-        tokens = _TOKEN.findall(loose_form(whole))
-        pieces = re.findall(r"\w+", loose_form(whole)) if re.search("[-/]", whole) else ()
-        return "+" in whole or not (
-            self._forms.isdisjoint(tokens) and self._forms.isdisjoint(pieces)
-        )
+        whole = " ".join(set(texts)).upper()
+        whole = whole if whole.isascii() else loose_form(whole)
+        tokens = _TOKEN.findall(whole)
+        if "-" in whole or "/" in whole:
+            tokens += re.findall(r"\w+", whole)
+        return "+" in whole or not self._forms.isdisjoint(tokens)
 
 
 class Accounts:
@@ -69,7 +69,7 @@ class Accounts:
     def check_sheet(self, layout: Layout, rows: RowReader) -> None:
         grid = layout.grid
         for column in layout.columns:
-            self._check_column(layout, column, {each.row for each in rows.captions})
+            self._check_column(layout, column, rows)
         for row in range(layout.heading_rows.start):
             for index, text in enumerate(grid.rows[row]):
                 if text and (row, index) not in grid.copies:
@@ -91,7 +91,8 @@ class Accounts:
             self._warn(codes.UNREAD, grid, cell, cause, hint)
         return bool(names)
 
-    def _check_column(self, layout: Layout, column: Column, captions: set[int]) -> None:
+    def _check_column(self, layout: Layout, column: Column, rows_read: RowReader) -> None:
+        captions, route_count = {each.row for each in rows_read.captions}, len(rows_read.routes)
         cells: dict[int, str] = {}
         find = self._parts.in_list
         if column.role in LISTS:
@@ -99,19 +100,20 @@ class Accounts:
             if not column.subject and not column.side and len(column.titles) > 1:
                 cells = _strange_titles(column)
         elif column.role in ("", "exit", "kind", "number"):
-            rows = (row for row in layout.body_rows if row not in captions)
-            cells = {row: text for row in rows if (text := layout.grid.cell(row, column.index))}
-            if _numbers_the_routes(column, list(cells.values()), len(layout.full_rows)):
+            texts = layout.cells(column)
+            if not self._parts.may_be_in([*column.titles.values(), *texts]):
+                return
+            rows = zip(layout.body_rows, texts, strict=False)
+            cells = {row: text for row, text in rows if text and row not in captions}
+            if _numbers_the_routes(column, list(cells.values()), route_count):
                 return
             if column.role:
                 # These columns only describe the route, so a section in them would be lost.
                 find = self._sections.in_list
             else:
                 cells = _strange_titles(column) | cells
-        if self._parts.may_be_in(cells.values()):
-            found = {row: names for row, text in cells.items() if (names := find(text))}
-            if found:
-                self._warn_unread(layout, column, found)
+        if found := {row: names for row, text in cells.items() if (names := find(text))}:
+            self._warn_unread(layout, column, found)
 
     def _warn_unread(self, layout: Layout, column: Column, found: dict[int, list[str]]) -> None:
         names = listed(_once(name for names in found.values() for name in names))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress, zip_longest
 
 from rpbcheck.circuit.routes import ColumnReading, SheetReading, Side
 from rpbcheck.circuit.source import InputError
@@ -138,7 +139,9 @@ class Layout:
         self._headings = {self._filled(row) for row in self.heading_rows}
         self.body_rows = list(self._body())
         """Those below the heading, without any that repeats it on a later page."""
-        self.full_rows = [row for row in self.body_rows if len(set(grid.rows[row]) - {""}) > 1]
+        body = [grid.rows[row] for row in self.body_rows]
+        self._cells = list(zip_longest(*body, fillvalue=""))
+        self._is_full = [len(set(cells) - {""}) > 1 for cells in body]
         for column in self.columns:
             self._assign_role(column)
         self._settle_approach()
@@ -166,11 +169,13 @@ class Layout:
     def _filled(self, row: int) -> frozenset[tuple[int, str]]:
         return frozenset(each for each in enumerate(self.grid.row(row)) if each[1])
 
+    def cells(self, column: Column) -> Sequence[str]:
+        """One for each of the `body_rows`."""
+        return self._cells[column.index] if column.index < len(self._cells) else ()
+
     def values(self, column: Column) -> list[str]:
         """Without empty cells and captions."""
-        rows = (self.grid.rows[row] for row in self.full_rows)
-        cells = (each[column.index] for each in rows if column.index < len(each))
-        return [with_plain_signs(each) for each in cells if each]
+        return list(filter(None, compress(self.cells(column), self._is_full)))
 
     def reading(self) -> SheetReading:
         columns = (
@@ -259,13 +264,13 @@ class Layout:
             column.subject = number[1]
         elif not topics_of(title):
             values = set(self.values(column))
-            sides = {each for each in values if side_in(each)}
+            sides = {with_plain_signs(it) for it in values if not it.isdigit() and side_in(it)}
             if loose_form(title) in self._meanings.forms(POINTS):
                 is_point = bool(sides or column.role)
             elif column.role or re.search(r"\d", title):
                 is_point = bool(sides - {"-"})
             else:
-                is_point = "+" in values and {each.strip("()") for each in values} <= {"+", "-"}
+                is_point = "+" in sides and all(map(side_in, values))
             column.subject = title if is_point else ""
         if column.subject and not column.role:
             column.role = "points"

@@ -77,7 +77,7 @@ def is_mark(text: str) -> bool:
 
 def side_in(text: str) -> Side | None:
     """Of a cell that holds only a position."""
-    return _SIDE_WORDS.get(text.strip("()").lower())
+    return _SIDE_WORDS.get(with_plain_signs(text).strip("()").lower())
 
 
 def has_signed_points(text: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
+from itertools import compress, count
 from typing import NamedTuple
 
 from rpbcheck.circuit.routes import Lie, Side
@@ -20,6 +21,8 @@ from rpbcheck.netlist.table.layout import AS_TEXT, LISTS, Column, Layout
 from rpbcheck.netlist.table.meanings import SECTIONS, Meanings
 from rpbcheck.netlist.table.notation import Condition, Word
 
+_ASIDE = frozenset({"", "remark", "ignored"})
+"""The roles of the columns that say nothing about a route."""
 _TIME = re.compile(r"(\d{1,6}(?:[.,]\d{1,2})?) ?(\D*)")
 _MINUTES, _SECONDS = re.compile(r"\b(?:min|мин)"), re.compile(r"\b(?:s|с|sec\w*|сек\w*)\b")
 
@@ -47,6 +50,9 @@ class RowReader:
         self._layout, self._grid, self._notices = layout, layout.grid, notices
         self._meanings, self._bracketed = meanings, SIDES.get(block.brackets)
         self._columns = cache(layout.with_role)
+        self._with_entries = [
+            it.index for it in layout.with_role(*LISTS, "kind", "time", "position")
+        ]
         self.routes: list[WrittenRoute] = []
         self.captions: list[Word] = []
         self.withdrawn: dict[int, str] = {}
@@ -69,7 +75,7 @@ class RowReader:
     def _own_cells(self, row: int) -> list[int]:
         """The columns whose text is not merged down from a row above."""
         cells, copies = self._grid.rows[row], self._grid.copies
-        filled = [column for column, text in enumerate(cells) if text]
+        filled = list(compress(count(), cells))
         return (
             [it for it in filled if copies.get((row, it), (row,))[0] == row] if copies else filled
         )
@@ -83,12 +89,14 @@ class RowReader:
         elif self._is_caption(row, own):
             self.captions.append(Word(self._grid.cell(row, own[0]), self._grid, row, own[0]))
             self._open = None
+        elif all(self._layout.columns[each].role in _ASIDE for each in own):
+            return
         elif self._continues(row, own):
             self._add_row(self._continued(row, own), row, own)
-        elif any(self._layout.columns[each].role not in ("", "remark", "ignored") for each in own):
+        else:
             self._open = self._new_route(row)
             self.routes.append(self._open)
-            self._add_row(self._open, row, [it.index for it in self._layout.columns])
+            self._add_row(self._open, row, self._with_entries)
 
     def _is_caption(self, row: int, own: list[int]) -> bool:
         texts = self._grid.rows[row]
@@ -98,7 +106,7 @@ class RowReader:
         if roles.issubset(LISTS):
             # A further line of a list has no words of prose.
             return bool(re.match(r"[^\W\d]{4,}\b", texts[own[0]])) and not self._has_name(row, own)
-        if roles <= {"", "remark", "ignored"}:
+        if roles <= _ASIDE:
             return own[0] == 0 or (self._open is None and roles == {""})
         is_merged_down = any(texts[each] for each in range(len(texts)) if each not in own)
         return not (is_merged_down and len(own) == 1)
@@ -109,10 +117,8 @@ class RowReader:
 
     def _continues(self, row: int, own: list[int]) -> bool:
         """The row has entries, but no name of its own, as its first cells are merged or empty."""
-        roles = {self._layout.columns[each].role for each in own}
-        if self._columns("route"):
-            return "route" not in roles and not roles <= {"", "remark", "ignored"}
-        return roles.isdisjoint(("signal", "exit")) and not roles <= {"", "remark", "ignored"}
+        naming = self._columns("route") or self._columns("signal", "exit")
+        return not any(each.index in own for each in naming)
 
     def _continued(self, row: int, own: list[int]) -> WrittenRoute:
         has_signal = any(each.index in own for each in self._columns("signal"))
