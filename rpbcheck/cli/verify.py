@@ -1,5 +1,6 @@
 """`rpbcheck verify`."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -25,13 +26,16 @@ from rpbcheck.cli.tasks import FileTask, read_tasks
 from rpbcheck.cli.turns import Watcher, verify_in_turns
 from rpbcheck.engine.tuning import ENGINES, EngineName
 from rpbcheck.files import write_whole
-from rpbcheck.language import tr
+from rpbcheck.language import term, tr
 from rpbcheck.reports import effort, routes, terminal
 from rpbcheck.reports.documents import verify_json
 from rpbcheck.reports.screen import Screen
 from rpbcheck.reports.verify_checks import verify_report
 from rpbcheck.results.verdicts import FileResult, PropertyResult, has_doubts
 from rpbcheck.verification import Options
+
+_MOST_UNKNOWN_ROWS = 30
+"""Of a route table's properties, whose grids show the rest."""
 
 
 @click.command()
@@ -151,12 +155,14 @@ class _Commentary(Watcher):
         self._task: FileTask | None = None
         self._told: dict[str, PropertyResult] = {}
         self._in_grids: set[str] = set()
+        self._name_width = 0
 
     def turn_begun(self, task: FileTask, *, first: bool) -> None:
         self._task, self._told = task, {}
         self._in_grids = routes.names_in_grids(task.circuit)
         self._progress.title, self._progress.activity = Path(task.circuit.path).name, ""
         if self._screen:
+            self._name_width = terminal.width_of_names(self._screen, task.properties)
             if self._begun:
                 self._screen.line()
             if first:
@@ -175,10 +181,18 @@ class _Commentary(Watcher):
 
     def turn_ended(self, result: FileResult, *, last: bool) -> None:
         final = tuple(each for each in result.properties if last or each.verdict != "unknown")
+        unknown = [
+            it for it in final if it.verdict == "unknown" and it.property.name in self._in_grids
+        ]
+        unlisted = unknown[_MOST_UNKNOWN_ROWS:]
+        self._told |= {each.property.name: each for each in unlisted}
         for each in final:
             self._tell(each)
         self._task = None
         if self._screen:
+            for reason, count in Counter(each.reason for each in unlisted).items():
+                more = tr("{count} more of the route table: {reason}", count=count, reason=reason)
+                self._screen.line((term("unknown"), "bold yellow"), f"   {more}", indent=2)
             if not last:
                 waiting = counted(len(result.properties) - len(final), "property", "properties")
                 self._screen.line(
@@ -205,4 +219,4 @@ class _Commentary(Watcher):
             # The grids tell of what is proved of a table's routes.
             is_in_grid = result.verdict == "proved" and result.property.name in self._in_grids
             if self._screen and not (is_in_grid and not result.assumptions):
-                terminal.show_verdict(self._screen, result, self._task.properties)
+                terminal.show_verdict(self._screen, result, self._name_width)

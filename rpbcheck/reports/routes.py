@@ -17,6 +17,8 @@ MARKS: dict[Verdict, str] = {"proved": "+", "violated": "X", "unknown": "?"}
 KEY = marked("+ proved, X violated, ? unknown; what is not checked is blank")
 _FILLS: dict[Verdict, str] = {"proved": "DCF2E1", "violated": "F4B6B2", "unknown": "FFE7A8"}
 _CONFLICTS = marked("Conflicts")
+_LARGEST_MATRIX = 200
+"""In routes. A larger one could not be read, and its violations are listed anyway."""
 
 
 class VerdictGrid(NamedTuple):
@@ -49,6 +51,8 @@ def _grids(table: RouteTable, result: FileResult) -> Iterator[VerdictGrid]:
     yield VerdictGrid(title, [*headings, tr("by table")], rows)
     yield grid(tr("Trains"), names, TRAIN_CHECKS)
     yield grid(tr("Points"), list(dict.fromkeys(each.points for each in table.lies)), POINT_CHECKS)
+    if len(names) > _LARGEST_MATRIX:
+        return
     pairs = [(a, [found.get(table.pairs.get((a, b), "")) for b in names]) for a in names]
     yield VerdictGrid(tr(_CONFLICTS), names, pairs)
 

@@ -49,9 +49,14 @@ def show_faults(screen: Screen, circuit: Circuit) -> None:
         screen.line((f"{label}: {', '.join(circuit.faults)}", "dim"), indent=2)
 
 
-def show_verdict(screen: Screen, result: PropertyResult, beside: Iterable[Property]) -> None:
-    """One row of a table whose other rows are the properties `beside`."""
-    names = min(max(screen.measure(each.name) for each in beside), _WIDEST_NAME_COLUMN)
+def width_of_names(screen: Screen, properties: Iterable[Property]) -> int:
+    return min(
+        max((screen.measure(each.name) for each in properties), default=0), _WIDEST_NAME_COLUMN
+    )
+
+
+def show_verdict(screen: Screen, result: PropertyResult, names: int) -> None:
+    """One row of a table whose column of names is so wide."""
     verdicts, times = max(len(term(each)) for each in VERDICT_STYLES), len(seconds_text(10, 2))
     cells: list[Cell] = [
         (term(result.verdict), VERDICT_STYLES[result.verdict]),

@@ -8,6 +8,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 from rpbcheck.results.verdicts import EngineStatistics
 from rpbcheck.verification.inquiry import Inquiry
 from rpbcheck.verification.options import Options
@@ -41,6 +42,9 @@ def decide(
     after a `lull` of so many seconds with no answer.
     """
     began = monotonic()
+    if options.timeout == 0:
+        reason = tr("the time limit ran out")
+        return Decisions([Answer(it, None, reason=reason) for it in range(len(questions))], ())
     folder = None if options.proofs is None else ProofFolder(options.proofs, circuit)
     if folder:
         questions = [

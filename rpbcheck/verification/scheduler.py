@@ -72,7 +72,9 @@ class Scheduler:
             self._tracks[question, HINT] = _Track(HINT, share, {question: 0})
 
     def is_open(self, question: int) -> bool:
-        return any(question in track.questions for track in self._tracks.values())
+        methods: tuple[Method, ...] = (HINT, *tuning.ENGINES)
+        tracks = (self._tracks.get(self._track_of(question, each)) for each in methods)
+        return any(track and question in track.questions for track in tracks)
 
     def with_untried_hints(self) -> set[int | None]:
         return {question for question, method in self._tracks if method == HINT}

@@ -1,6 +1,8 @@
 """Puts a circuit's properties as questions, and turns the answers into verdicts."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import takewhile
 from math import inf
 from time import monotonic
 
@@ -54,7 +56,9 @@ class Verification:
         self._subjects = subjects = _chosen(circuit, only)
         asked = with_helpers(circuit, subjects)
         numbers = {each.name: index for index, each in enumerate(asked)}
-        self._review = Review(circuit, subjects if options.vacuity else (), first=len(asked))
+        # Once the time is up nothing will be proved, so the rest need no probes.
+        probed = takewhile(lambda _: self._seconds_left() != 0, subjects)
+        self._review = Review(circuit, probed if options.vacuity else (), first=len(asked))
         self._questions = [
             Question(
                 each.name,
@@ -72,6 +76,11 @@ class Verification:
         ]
         self._reached: set[int] = set()
         self._questions += self._review.questions
+        self._options = replace(options, timeout=self._seconds_left())
+
+    def _seconds_left(self) -> float | None:
+        timeout = self._options.timeout
+        return None if timeout is None else max(timeout - (monotonic() - self._began), 0)
 
     def run(
         self,
@@ -159,4 +168,5 @@ def _chosen(circuit: Circuit, only: Sequence[str] | None) -> list[Property]:
         if name not in known:
             message = tr("there is no property {name}", name=name)
             raise InputError(Notice("unknown-property", message, Location(circuit.path)))
-    return [subject for name, subject in known.items() if only is None or name in only]
+    wanted = known if only is None else set(only)
+    return [subject for name, subject in known.items() if name in wanted]

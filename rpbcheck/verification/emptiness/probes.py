@@ -307,9 +307,11 @@ def _alone_meets(circuit: Circuit, atom: c.Condition, goal: c.Condition) -> bool
     pending, seen = [(goal, True)], set()
     while pending:
         part, wanted = item = pending.pop()
-        if item in seen:
-            continue
-        seen.add(item)
+        # Only names are shared, and a large condition is slow to hash.
+        if not c.operands_of(part):
+            if item in seen:
+                continue
+            seen.add(item)
         match part:
             case c.Named(name):
                 pending.append((circuit.defines[name], wanted))

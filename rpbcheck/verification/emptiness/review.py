@@ -16,6 +16,7 @@ from rpbcheck.results.verdicts import Doubt, PropertyResult
 from rpbcheck.verification.emptiness.assuming import Blocked, Doomed
 from rpbcheck.verification.emptiness.probes import (
     UNDECIDED,
+    Probe,
     assumptions_text,
     fault_probes,
     probes_for,
@@ -34,10 +35,15 @@ CONTRADICTION = "assumptions-contradict"
 
 
 class Review:
-    def __init__(self, circuit: Circuit, subjects: Sequence[Property], first: int) -> None:
+    def __init__(self, circuit: Circuit, properties: Iterable[Property], first: int) -> None:
         """Its questions are numbered from `first`."""
         self._circuit = circuit
-        self._own = {it.name: probes_for(circuit, it) for it in subjects if it.kind != "possible"}
+        self._own: dict[str, list[Probe]] = {}
+        subjects = []
+        for subject in properties:
+            subjects.append(subject)
+            if subject.kind != "possible":
+                self._own[subject.name] = probes_for(circuit, subject)
         self._faults = fault_probes(circuit) if subjects else []
         rules = [each.condition for each in circuit.assumptions.values()]
         rules += [move.when for each in circuit.processes.values() for move in each.moves]
