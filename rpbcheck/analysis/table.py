@@ -9,6 +9,7 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.routes import Route, RouteTable
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.netlist.table.conflicts import where_in_conflict
 from rpbcheck.results.verdicts import Verdict, overall
 from rpbcheck.verification import Listener, Options, verify
 
@@ -61,10 +62,11 @@ def _breaches(table: RouteTable) -> Iterator[tuple[tuple[str, ...], c.Condition]
         for lie, lies in table.lies.items():
             # A route's own points are in the meaning of "set", so those are asked not to move.
             moved = c.And((table.clear[route.name], c.Falls(table.is_set(route)), c.Not(lies)))
-            astray = c.And((table.is_set(route), c.Not(lies)))
+            astray = c.And((table.is_set(route), route.where_applicable("flank", lie, c.Not(lies))))
             yield (route.name, "points", str(lie)), moved if lie in route.points else astray
     for one, other in combinations(table.routes, 2):
-        yield (one.name, "conflicts", other.name), c.And((table.is_set(one), table.is_set(other)))
+        both = c.And((table.is_set(one), table.is_set(other)))
+        yield (one.name, "conflicts", other.name), where_in_conflict(one, other, both)
 
 
 def derive(circuit: Circuit, options: Options, listener: Listener | None = None) -> Derivation:

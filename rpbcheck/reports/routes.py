@@ -30,7 +30,10 @@ class VerdictGrid(NamedTuple):
 def grids_of(result: FileResult) -> Iterator[VerdictGrid]:
     """Those that hold a verdict."""
     for table in result.circuit.tables:
-        yield from (it for it in _grids(table, result) if any(any(row) for _, row in it.rows))
+        for grid in _grids(table, result):
+            if rows := [each for each in grid.rows if any(each[1])]:
+                # The matrix numbers its columns by its rows, so it keeps them all.
+                yield grid if grid.title == tr(_CONFLICTS) else grid._replace(rows=rows)
 
 
 def _grids(table: RouteTable, result: FileResult) -> Iterator[VerdictGrid]:

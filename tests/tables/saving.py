@@ -66,7 +66,7 @@ _SPACES = " ".join(
     for each in ("office", "style", "table", "text")
 )
 _STYLES = """<office:automatic-styles>
-<style:style style:name="T1"><style:text-properties style:text-line-through-style="solid"/>
+<style:style style:name="T1"><style:text-properties style:text-line-through-type="single"/>
 </style:style>
 <style:style style:name="ta2"><style:table-properties table:display="false"/></style:style>
 </office:automatic-styles>"""

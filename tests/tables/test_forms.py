@@ -6,6 +6,7 @@ import pytest
 
 from rpbcheck import InputError, load
 from rpbcheck.cli import main
+from rpbcheck.netlist.sheets import grids_of
 from tests.reports.validation import valid_json
 from tests.tables.saving import Sheet, Struck, as_ods, as_xlsx
 from tests.tables.test_tables import verdicts
@@ -108,6 +109,7 @@ def with_column(heading, first, second=""):
         (PLAIN.replace("conflicts", "opposing signals").replace(";B\n", ";S1\n"), ""),
         (PLAIN.replace("\nB", f"\n{HEADING}\nB"), ""),
         (with_column("Remarks", "T4 is checked by the next box"), ""),
+        (with_column("Name", "Main", "Loop").replace("signal", "Station signal"), ""),
         (with_column("Length, m", "850"), ""),
         (with_column("Beside", "T4"), 'ignore "Beside"'),
         (with_column("Note", '"Up" line'), ""),
@@ -165,6 +167,13 @@ def test_a_conditional_conflict(entry, verdict):
     assert verdicts(loaded(table, "", netlist))["A_vs_C"] == verdict
 
 
+def test_the_derived_table_allows_for_a_condition(capsys):
+    loaded(PLAIN.replace("-3", "+3 when -1"))
+    assert main(["table", "s.net", "--format", "json", "-j", "1"]) == 0
+    entries = valid_json(capsys.readouterr().out)["routes"][0]["entries"]
+    assert {"aspect": "points", "name": "+3", "table": True, "circuit": True} in entries
+
+
 def test_shunting_routes_have_their_own_approach_time():
     table = "route;signal;sections;approach;kind;approach time\nA;S1;T1;T4;train;\n"
     table += "B;S2;T2;T4;shunt;\nC;S2;T3;T4;shunt;45 s"
@@ -181,7 +190,12 @@ def test_shunting_routes_have_their_own_approach_time():
         (PLAIN.replace("-3", "(-3)"), "brackets reverse", "both give a position"),
         (PLAIN.replace("-3", "3R"), "", "is not a list of points"),
         (PLAIN.replace("T2", "T2 when wet"), "", "section when is not known"),
-        (with_column("Signals", "S2"), "", 'both "signal" and "Signals"'),
+        (
+            with_column("Signals", "S2").replace("signal;", "Main signal;"),
+            "",
+            'both "Main signal" and "Signals"',
+        ),
+        (PLAIN.replace("points", "points normal"), "", "the sign of 3 contradicts"),
         (PLAIN, 'column overlap = "Overlap"', 'no column "Overlap"'),
         (PLAIN, 'column gleis = "sections"', "not a known role"),
         (PLAIN.replace("B;S1", ";S1"), "", "Row 3, column A: the route is missing"),
@@ -202,6 +216,8 @@ def test_what_cannot_be_read_is_refused(table, more, words):
     ("table", "more", "code", "words"),
     [
         (with_column("Beside", "T4"), "", "table-unread", 'Row 2, column F: the column "Beside"'),
+        (with_column("Next signal", "S2"), "", "table-unread", '"Next signal" is not checked'),
+        (with_column("Overlap", "180 m"), "", "table-unread", "names no known section"),
         (with_column("Weichen", "", "3N"), "", "table-unread", "names 3N"),
         (with_column("", "T4"), "", "table-unread", "has no heading"),
         (with_column("T4", "x"), "", "table-unread", "Row 1, column F"),
@@ -258,9 +274,19 @@ def test_struck_out_text_is_left_out(save):
     "hiding", [{"hidden_rows": (2,)}, {"hidden_columns": (3,)}, {"is_hidden": True}]
 )
 def test_hidden_cells_are_read(save, hiding):
-    table = save([Sheet(ROWS, **hiding)])
+    table = save([Sheet([["Cover"]], "Cover"), Sheet(ROWS, **hiding)])
     assert routes(table) == routes(PLAIN)
     assert [code for code, _ in warnings(table)] == ["table-hidden"]
+
+
+@pytest.mark.parametrize("suffix", ["ods", "xlsx"])
+def test_a_workbook_that_libreoffice_saved(suffix):
+    path = Path(__file__).with_name("saved") / f"libreoffice.{suffix}"
+    sheet, other = grids_of(path.read_bytes(), path.name, None)
+    assert sheet.rows[1:3] == [["A", "S1", "+1 -3", "T1 T2", "B"], ["A", "", "", "T4"]]
+    assert (sheet.struck[1, 3], sheet.struck[3, 3], len(sheet.struck)) == ("T3", "T1 T3", 6)
+    assert list(sheet.converted.values()) == ["a whole number", "a formula", "a date", "a number"]
+    assert (sheet.hidden_rows, sheet.hidden_columns, other.is_hidden) == ({2}, {3}, True)
 
 
 def test_text_under_a_merged_cell_is_reported():

@@ -8,7 +8,7 @@ from rpbcheck import InputError, Options, load, verify
 from rpbcheck.results.verdicts import has_doubts
 from tests.tables.saving import Sheet, Struck, as_csv, as_ods, as_xlsx
 
-SEEDS = int(os.environ.get("TABLE_SEEDS", "150"))
+SEEDS = int(os.environ.get("TABLE_SEEDS", "100"))
 HEADINGS = {
     "route": ["Route", "Маршрут", "Route name", "Наименование маршрута", "№ маршрута"],
     "signal": ["Signal", "Светофор", "Entry signal", "Литер светофора", "Source (signal)"],

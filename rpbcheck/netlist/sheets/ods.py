@@ -17,6 +17,8 @@ _COLUMN_COUNT, _ROW_COUNT = f"{_TABLE}number-columns-repeated", f"{_TABLE}number
 _COLUMN_SPAN, _ROW_SPAN = f"{_TABLE}number-columns-spanned", f"{_TABLE}number-rows-spanned"
 _PARAGRAPH, _TEXT_STYLE = f"{_TEXT}p", f"{_TEXT}style-name"
 _SPACES = {f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"}
+_LINE_THROUGH = (f"{_STYLE}text-line-through-style", f"{_STYLE}text-line-through-type")
+"""LibreOffice may write either one alone."""
 _FORMULA, _VALUE_TYPE = f"{_TABLE}formula", f"{_OFFICE}value-type"
 
 
@@ -51,8 +53,10 @@ class _Styles:
         return self.value(style.get(f"{_STYLE}parent-style-name"), attribute)
 
     def is_struck(self, name: str | None, inherited: bool) -> bool:
-        line = self.value(name, f"{_STYLE}text-line-through-style") if name else None
-        return inherited if line is None else line != "none"
+        if name is None:
+            return inherited
+        lines = {self.value(name, each) for each in _LINE_THROUGH} - {None}
+        return "none" not in lines if lines else inherited
 
 
 def _count(element: Element, attribute: str) -> int:

@@ -3,7 +3,9 @@
 block        the lines of the `routes` statement
 meanings     the condition that each name in the table stands for
 headings     what a heading's words say about its column
-layout       which sheets, rows and columns hold the table
+locating     which sheets hold the table
+layout       the rows of its heading, and its columns
+roles        what each column is for
 notation     the entries of one cell
 rows         the rows of each route, as they are written
 routes       those rows with every name resolved

@@ -95,7 +95,17 @@ class Accounts:
         captions, route_count = {each.row for each in rows_read.captions}, len(rows_read.routes)
         cells: dict[int, str] = {}
         find = self._parts.in_list
-        if column.role in LISTS:
+        if column.is_foreign:
+            title = column.last_title
+            cause = tr(
+                'the column "{heading}" names no known section, and is not checked.', heading=title
+            )
+            hint = tr(
+                'Add a line such as column sections = "{heading}", or ignore "{heading}".',
+                heading=title,
+            )
+            self._warn(codes.UNREAD, layout.grid, (max(column.titles), column.index), cause, hint)
+        elif column.role in LISTS:
             # A subheading that is not understood may be a row of the table that lacks its signal.
             if not column.subject and not column.side and len(column.titles) > 1:
                 cells = _strange_titles(column)
@@ -181,7 +191,7 @@ class Accounts:
                 self._warn(codes.HIDDEN, grid, cell, cause, hint)
 
     def check_other_sheet(self, grid: Grid) -> None:
-        if any(loose_form(it.text) == loose_form(grid.sheet) for it in self._block.columns):
+        if self._block.role_of(grid.sheet) == "ignored":
             return
         cells = dict(grid.filled())
         if not self._parts.may_be_in(cells.values()):

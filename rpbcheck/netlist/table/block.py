@@ -30,6 +30,9 @@ class Quoted(NamedTuple):
     text: str
     location: Location
 
+    def matches(self, title: str) -> bool:
+        return loose_form(self.text) == loose_form(title)
+
 
 class Block:
     def __init__(self, statement: Node, scope: Scope) -> None:
@@ -73,6 +76,10 @@ class Block:
             if word.lower() == russian:
                 return english
         return resolve_name(word.lower(), choices, what, self.scope.locate(word))
+
+    def role_of(self, title: str) -> str:
+        """The role that the block gives a heading or a sheet, if it gives one."""
+        return next((role for each, role in self.columns.items() if each.matches(title)), "")
 
     def has(self, keyword: str) -> bool:
         return any(each == keyword for each, _ in self.lines)

@@ -11,7 +11,7 @@ from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import listed, time_text
 from rpbcheck.language import tr
 from rpbcheck.netlist.table.block import Block
-from rpbcheck.netlist.table.conflicts import shared_by
+from rpbcheck.netlist.table.conflicts import where_in_conflict
 
 
 class Claim(NamedTuple):
@@ -96,19 +96,6 @@ def _locking(
             time=time_text(time),
         )
         yield Claim("approach", "never", early, text)
-
-
-def where_in_conflict(one: Route, other: Route, breach: c.Condition) -> c.Condition:
-    """A conflict is conditional only if the routes share nothing, and no row lists it plainly."""
-    stated = [
-        a.where_applicable("conflicts", b.name, breach)
-        for a, b in ((one, other), (other, one))
-        if a.provisos or b.provisos
-        if b.name in a.conflicts
-    ]
-    if not stated or breach in stated or shared_by(one, other):
-        return breach
-    return any_of(stated)
 
 
 def pair_claim(one: Route, other: Route, is_set: Mapping[str, c.Condition]) -> Claim:

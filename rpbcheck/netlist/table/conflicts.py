@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from rpbcheck.circuit.routes import Lie, Route
+from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.routes import Lie, Route, any_of
 from rpbcheck.circuit.source import NOWHERE
 from rpbcheck.circuit.wording import listed
 from rpbcheck.language import tr
@@ -38,6 +39,18 @@ def shared_by(one: Route, other: Route) -> list[str]:
     barred = other.sections if one.is_shunting and other.is_shunting else theirs
     shared = [each for each in one.sections if each in theirs]
     return shared + [each for each in one.tracks if each in barred]
+
+
+def where_in_conflict(one: Route, other: Route, breach: c.Condition) -> c.Condition:
+    """A conflict is conditional only if the routes share nothing, and no row lists it plainly."""
+    if not (one.provisos or other.provisos) or shared_by(one, other):
+        return breach
+    stated = [
+        row.where_applicable("conflicts", rival.name, breach)
+        for row, rival in ((one, other), (other, one))
+        if rival.name in row.conflicts
+    ]
+    return breach if not stated or breach in stated else any_of(stated)
 
 
 def _later_rivals(routes: Sequence[Route]) -> Iterator[int]:

@@ -31,7 +31,8 @@ _WORDS = {
     "number": "№ # номер* no nr number sn sl id",
     "detail": "показани* указател* направлени* длин* скорост* кнопк* aspect* indicat* direction* "
     "length* speed* button*",
-    "title": "табл* станци* table* station* chart",
+    "title": "табл* table* chart",
+    "station": "станци* station*",
 }
 _PATTERNS = {
     topic: re.compile(loose_form(words).replace(" ", "|").replace("*", ".*"))
@@ -62,9 +63,9 @@ def side_of(heading: str) -> Side | None:
     topics = topics_of(heading)
     if ("plus" in topics) != ("minus" in topics):
         return "plus" if "plus" in topics else "minus"
-    words = re.split(r"[\s()]+", heading.upper())
+    words = re.findall(r"[^\s()]+", heading.upper())
     sides = {_SIDES[each] for each in words if each in _SIDES}
-    return sides.pop() if len(sides) == 1 else None
+    return sides.pop() if len(sides) == 1 and words[-1] in _SIDES else None
 
 
 def _is_remark(heading: str) -> bool:

@@ -27,6 +27,7 @@ _PLACEHOLDER = "\0"
 class Meanings:
     def __init__(self, block: Block, directory: Directory, reader: ConditionReader) -> None:
         self._block, self._directory, self._reader = block, directory, reader
+        self._parts = [name for name, kind in directory.kinds.items() if kind != "pole"]
         self._read: dict[tuple[str, str], tuple[str, Condition]] = {}
         self.used: set[Node] = set()
         """The lines of the block that have been applied to some name."""
@@ -76,14 +77,13 @@ class Meanings:
                 pieces = scope.word(token).split(_PLACEHOLDER)
                 if len(pieces) > 1:
                     pattern = re.compile("(.+)".join(map(re.escape, pieces)))
-                    matches = map(pattern.fullmatch, self._directory.kinds)
+                    matches = map(pattern.fullmatch, self._parts)
                     yield from (match[1] for match in matches if match)
 
     @property
     def part_forms(self) -> set[str]:
         """The loose form of every name that speaks of the circuit, but for its poles."""
-        parts = {loose_form(it) for it, kind in self._directory.kinds.items() if kind != "pole"}
-        return parts | self.forms(SIGNALS + POINTS + SECTIONS)
+        return set(map(loose_form, self._parts)) | self.forms(SIGNALS + POINTS + SECTIONS)
 
     def of(self, keyword: str, word: Word) -> tuple[str, Condition]:
         """The name as the netlist spells it, and its condition."""

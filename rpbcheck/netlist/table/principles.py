@@ -15,8 +15,8 @@ from rpbcheck.circuit.routes import Principle, Route, RouteTable, any_of
 from rpbcheck.circuit.wording import listed, time_text
 from rpbcheck.language import tr
 from rpbcheck.netlist.table.block import Block
-from rpbcheck.netlist.table.claims import Claim, where_in_conflict
-from rpbcheck.netlist.table.conflicts import shared_by
+from rpbcheck.netlist.table.claims import Claim
+from rpbcheck.netlist.table.conflicts import shared_by, where_in_conflict
 from rpbcheck.netlist.table.routes import Resolver
 
 _LINES_NEEDED: dict[Principle, tuple[str, ...]] = {
@@ -156,17 +156,13 @@ class Passage:
 
     def _moved(self) -> list[tuple[int, c.Condition]]:
         route, sections_of = self._route, self._names.sections_of
-        if not sections_of:
-            return []
-        return [
-            (
-                self._last_of(sections_of[lie.points]),
-                route.where_applicable("flank", lie, c.Falls(self._table.lies[lie]))
-                if lie not in route.points
-                else c.Falls(self._table.lies[lie]),
-            )
-            for lie in dict.fromkeys(route.points + route.flank)
-        ]
+        found = []
+        for lie in dict.fromkeys(route.points + route.flank if sections_of else ()):
+            moves: c.Condition = c.Falls(self._table.lies[lie])
+            if lie not in route.points:
+                moves = route.where_applicable("flank", lie, moves)
+            found.append((self._last_of(sections_of[lie.points]), moves))
+        return found
 
     def _rival_set(self) -> list[tuple[int, c.Condition]]:
         table, route = self._table, self._route

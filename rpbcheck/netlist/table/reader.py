@@ -21,9 +21,11 @@ from rpbcheck.netlist.table.accounting import Accounts
 from rpbcheck.netlist.table.block import Block
 from rpbcheck.netlist.table.claims import Claim, pair_claim, route_claims, signal_properties
 from rpbcheck.netlist.table.conflicts import conflicting_pairs
-from rpbcheck.netlist.table.layout import Layout, tables_in
+from rpbcheck.netlist.table.layout import Layout
+from rpbcheck.netlist.table.locating import tables_in
 from rpbcheck.netlist.table.meanings import Meanings
 from rpbcheck.netlist.table.principles import Passage, point_claims, unchecked_principles
+from rpbcheck.netlist.table.roles import Roles
 from rpbcheck.netlist.table.routes import Resolver
 from rpbcheck.netlist.table.rows import RowReader
 
@@ -50,6 +52,8 @@ def read_table(
     chosen = tables_in(grids, block)
     quote([grid for grid, _ in chosen])
     layouts = [Layout(grid, row, block, meanings) for grid, row in chosen]
+    for layout in layouts:
+        Roles(layout, block, meanings).assign()
     _check_layouts(block, layouts)
     readers = [RowReader(each, block, meanings, notices) for each in layouts]
     names = Resolver(block, meanings, notices)

@@ -212,11 +212,15 @@ class RowReader:
         side = column.side
         if position := self._position_column(column):
             side = _position_in(self._word(word.row, position))
-        if side and re.search("[-+]", notation.without_conditions(word.text)):
-            # The heading names a position, but the cell has signs of its own.
-            side = None
+        has_signs = re.search("[-+]", notation.without_conditions(word.text))
         for text, condition in notation.split_conditions(word.text):
-            for lie, is_flank in notation.lies_in(word._replace(text=text), side, self._bracketed):
+            own = word._replace(text=text)
+            for lie, is_flank in notation.lies_in(
+                own, None if has_signs else side, self._bracketed
+            ):
+                if side and lie.side != side:
+                    cause = tr("the sign of {points} contradicts the column.", points=lie.points)
+                    raise word.error("bad-points", cause)
                 yield lie, is_flank, condition
 
     def _add_names(self, route: WrittenRoute, word: Word, column: Column) -> None:
