@@ -5,7 +5,7 @@ from tests.circuits.support import checked, unproved, variant, verdicts, warning
 
 def test_the_station_keeps_its_table():
     result = checked(variant("station.net"), vacuity=True)
-    assert (len(result.properties), unproved(result), warnings_of(result)) == (78, {}, [])
+    assert (len(result.properties), unproved(result), warnings_of(result)) == (182, {}, [])
 
 
 def test_points_under_the_wrong_lock_move_beneath_a_departure():
