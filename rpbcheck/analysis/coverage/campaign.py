@@ -118,7 +118,8 @@ class CoverageCampaign:
             return
         # It goes to the back of the queue, with more time, unless more would not help.
         if reply.seconds >= task.seconds or not task.is_hard:
-            tasks.append(replace(task, seconds=task.seconds * _MORE_PATIENCE, is_hard=True))
+            seconds = task.seconds * _MORE_PATIENCE
+            tasks.append(replace(task, seconds=seconds, is_hard=True, kept=reply.kept))
 
     def outcome(self) -> Coverage:
         wiring, by_contact = self.job.circuit.wiring, defaultdict[int, list[Mutant]](list)

@@ -43,6 +43,8 @@ class Try:
     withstood: frozenset[str]
     seconds: float
     is_hard: bool = False
+    kept: frozenset[str] = frozenset()
+    """The properties that an earlier attempt has shown to keep their verdicts."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,3 +64,4 @@ class CoverageReply:
     seconds: float = 0
     withstanding: tuple[Mutant, ...] = ()
     fates: Mapping[Mutant, Fate] = field(default_factory=dict)
+    kept: frozenset[str] = frozenset()

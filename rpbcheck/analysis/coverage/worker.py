@@ -30,7 +30,7 @@ from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult
 from rpbcheck.simulator.plan import plan_of
 from rpbcheck.verification import Options, Question, decide, goal_of, properties_of, verify
 
-_RUNS_KEPT = 5
+_RUNS_KEPT, _LOST_RUNS_FIRST = 5, 2
 _QUICK: tuple[EngineName, ...] = ("localised",)
 
 
@@ -52,8 +52,9 @@ class CoverageWorker:
         if isinstance(task, Screen):
             return CoverageReply(task, withstanding=tuple(self._screen(task.subject)))
         if isinstance(task, Try):
-            began, fate = monotonic(), self._try(task)
-            return CoverageReply(task, monotonic() - began, fates={task.mutant: fate})
+            began, kept = monotonic(), set(task.kept)
+            fates = {task.mutant: self._try(task, kept)}
+            return CoverageReply(task, monotonic() - began, fates=fates, kept=frozenset(kept))
         return CoverageReply(task, fates=dict(self._compare(task)))
 
     @cached_property
@@ -72,21 +73,33 @@ class CoverageWorker:
     def _options(self, seconds: float) -> Options:
         return Options(timeout=seconds, jobs=0, vacuity=False, stories=False, seed=self._job.seed)
 
-    def _try(self, task: Try) -> Fate:
+    def _try(self, task: Try, kept: set[str]) -> Fate:
+        """It adds to `kept` the properties whose verdicts are shown not to change."""
+        ends = monotonic() + task.seconds
         job, circuit = self._job, mutated(self._job.circuit, task.mutant)
         known = (
             frozenset() if task.withstood and self._starts_otherwise(circuit) else task.withstood
         )
         names = []
         for name, evidence in job.evidence.items():
-            if name in known:
+            if name in known or name in kept:
                 continue
             if not self._is_reached(circuit, name):
                 names.append(name)
             elif not isinstance(evidence, Run):
                 return Fate("noticed", name)
-        if not names:
-            return Fate("unnoticed")
+        # A run that no longer replays is the likeliest change, so the other proofs wait for it.
+        lost = [name for name in names if isinstance(job.evidence[name], Run)][:_LOST_RUNS_FIRST]
+        for group, share in ((lost, 0.5), (names, 1)):
+            if asked := [name for name in group if name not in kept]:
+                seconds = share * max(ends - monotonic(), task.seconds / 2)
+                if changed := self._changed(circuit, asked, replace(task, seconds=seconds), kept):
+                    return Fate("noticed", changed)
+        return Fate("unnoticed" if kept.issuperset(names) else "undecided")
+
+    def _changed(self, circuit: Circuit, names: list[str], task: Try, kept: set[str]) -> str:
+        """The first of the properties that is found to have another verdict, if any is."""
+        job = self._job
 
         def differs(result: PropertyResult) -> bool:
             return result.verdict not in ("unknown", job.verdicts[result.property.name])
@@ -101,9 +114,9 @@ class CoverageWorker:
                 self._runs[name] = [result.run, *self._runs[name]][:_RUNS_KEPT]
             elif result.proof and not result.reused:
                 self._proofs[name] = result.proof.named
-        if changed := next(filter(differs, results), None):
-            return Fate("noticed", changed.property.name)
-        return Fate("undecided" if any(it.verdict == "unknown" for it in results) else "unnoticed")
+            if result.verdict == job.verdicts[name]:
+                kept.add(name)
+        return next((each.property.name for each in results if differs(each)), "")
 
     def _is_reached(self, circuit: Circuit, name: str) -> bool:
         """By a run that is known already."""
