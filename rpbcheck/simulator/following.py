@@ -14,7 +14,7 @@ from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.simulator.facts import sentence
-from rpbcheck.simulator.machine import BrokenAssumption, IllegalRun, Overdue, Simulator
+from rpbcheck.simulator.machine import IllegalRun, Overdue, Simulator
 from rpbcheck.simulator.moves import NEUTRAL_POSITIONS, POLAR_POSITIONS, Move
 from rpbcheck.simulator.obstacles import why_refused
 
@@ -46,7 +46,8 @@ def parting(circuit: Circuit, run: Run, goal: Condition | None = None) -> Partin
 def follow(circuit: Circuit, run: Run, goal: Condition | None = None) -> Following:
     try:
         late = _Follower(circuit, run, goal, eager=False).follow()
-    except BrokenAssumption as refusal:
+    except IllegalRun as refusal:
+        # It cannot even start: an assumption is false, or a value of the run is out of its range.
         return Following(Run((), Fraction(0)), Parting(0, Fraction(0), refusal.reason))
     if late.parting is None:
         return late
