@@ -4,14 +4,26 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.graphs import connected, distances, neighbours
+from rpbcheck.circuit.graphs import connected, distances, neighbours, successors
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 
 
+def reads_settled(circuit: Circuit, conditions: Iterable[c.Condition]) -> bool:
+    return any(c.Settled() in c.walk(each, circuit.defines) for each in conditions)
+
+
+def surroundings_wait(circuit: Circuit) -> bool:
+    """An input, a process or an assumption depends on whether the circuit is settled."""
+    rules = [each.condition for each in circuit.assumptions.values()]
+    rules += [move.when for each in circuit.processes.values() for move in each.moves]
+    return any(it.when_settled for it in circuit.inputs.values()) or reads_settled(circuit, rules)
+
+
 class Reliance:
-    def __init__(self, circuit: Circuit) -> None:
-        self._circuit = circuit
+    def __init__(self, circuit: Circuit, *, through_settled: bool = True) -> None:
+        """Every relay bears on `settled`. That is left out unless `through_settled`."""
+        self._circuit, self._through_settled = circuit, through_settled
         self._poles = {pole for it in circuit.supplies.values() for pole in (it.plus, it.minus)}
         links = {index: (each.left, each.right) for index, each in enumerate(circuit.wiring)}
         self.islands = connected(links, self._poles)
@@ -66,7 +78,7 @@ class Reliance:
                     parts += [*self.switches.get(load, ()), *self._shorting]
                 case c.Short():
                     parts += self._shorting
-                case c.Settled():
+                case c.Settled() if self._through_settled:
                     relays = self._circuit.relays
                     parts += [*relays, *(it for r in relays for it in self.switches.get(r, ()))]
         return list(dict.fromkeys(parts))
@@ -78,9 +90,18 @@ class Reliance:
 
     def depths(self, conditions: Iterable[c.Condition]) -> dict[str, int]:
         """Through how many others each part bears on the conditions."""
+        return distances(self.read_by(conditions), self._behind)
+
+    def driven_by(self, parts: Iterable[str]) -> set[str]:
+        """These parts, and all on which they bear in the end."""
+        ahead = successors((it, part) for part, causes in self._behind.items() for it in causes)
+        return set(distances(parts, ahead))
+
+    @cached_property
+    def _behind(self) -> dict[str, list[str]]:
         circuit, behind = self._circuit, dict(self.switches)
         for name, process in circuit.processes.items():
             behind[name] = self.read_by(move.when for move in process.moves)
         waiting = [name for name, each in circuit.inputs.items() if each.when_settled]
         behind |= dict.fromkeys(waiting, self.read_by([c.Settled()]) if waiting else [])
-        return distances(self.read_by(conditions), behind)
+        return behind

@@ -27,11 +27,13 @@ class Pacer:
         *,
         lagging: bool,
         laps: int = _LAPS_OF_A_BUZZ,
+        only_unsettled_laps: bool = False,
     ) -> None:
         """`timers` hold while a timer relay is bound to pick. `glance` is called now and then.
 
         With `lagging`, a slow relay that has no upper time waits for all the others. A lane
-        that makes one move more often than `laps` before it rests is stopped.
+        that makes one move more often than `laps` before it rests is stopped. With
+        `only_unsettled_laps`, that count starts again whenever the lane is settled.
         """
         self._lanes = lanes
         self._random = random
@@ -42,6 +44,7 @@ class Pacer:
         self._timers = timers
         self._glance = glance
         self._most_laps = laps
+        self._only_unsettled_laps = only_unsettled_laps
         self.made: set[int] = set()
         """The moves that some lane has made."""
         self.buzzing: dict[int, int] = {}
@@ -56,6 +59,8 @@ class Pacer:
             if self._sweep(patient=self._lagging):
                 continue
             busy, alarm = self._busy(), lanes.next_alarm()
+            if self._only_unsettled_laps:
+                self._forget_laps(lanes.settled())
             if busy and alarm is not None:
                 lanes.wait(alarm)
             elif busy and self._sweep(patient=False):
@@ -122,6 +127,10 @@ class Pacer:
         if move.deadline:
             return able & (due | ~slow)
         return able & restless & (~slow | self._waiting.get(index, 0) if patient else -1)
+
+    def _forget_laps(self, among: int) -> None:
+        for laps in self._laps.values():
+            laps[:] = [each & ~among for each in laps]
 
     def _count_lap(self, move: int, going: int) -> None:
         lanes = self._lanes

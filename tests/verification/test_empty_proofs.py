@@ -138,6 +138,7 @@ B -- (C1 -- !C2 -- C3 -- C4 -- !C5 -- C6 | K1) -- [K1] -- N
 B -- (K1 -- !C1 -- C2 -- !C3 -- C7 -- C8 -- C9 | K2) -- [K2] -- N
 B -- (K2 -- C1 -- !C2 -- C5 -- !C7 -- !C8 -- !C9 | K3) -- [K3] -- N
 """
+PULSES = "process P { a -> b after 1s \n b -> a after 1s }"
 SETTLED = "always p: settled implies (LIVE or not X)"
 
 
@@ -160,6 +161,36 @@ SETTLED = "always p: settled implies (LIVE or not X)"
             "process P { a -> b when Y after 0s \n b -> a after 0s } \n never p: X and not X",
             "time-stops",
             "P must go on moving",
+        ),
+        (
+            "process P { a -> b after 0s \n b -> a after 0s \n a -> c } \n never p: X and not X",
+            "time-stops",
+            "P must go on moving",
+        ),
+        (
+            "relay F pick 0s drop 0s \n relay G \n B -- !G -- !F -- [F] -- N \n"
+            "B -- (F | G) -- [G] -- N \n never p: X and not X",
+            "time-stops",
+            "F must go on moving",
+        ),
+        (
+            f"{PULSES} \n relay F, G drop 2s \n B -- P.a -- [F] -- N \n B -- P.b -- [G] -- N \n"
+            + SETTLED,
+            "never-settles",
+            "cannot come to rest between the moves of P",
+        ),
+        (
+            f"{PULSES} \n relay T timer pick 60s \n relay F pick 2s \n relay G pick 2s \n"
+            "B -- Y -- [T] -- N \n B -- T -- P.a -- [F] -- N \n B -- T -- P.b -- [G] -- N \n"
+            + SETTLED,
+            "never-settles",
+            "cannot come to rest between the moves of P",
+        ),
+        (
+            "relay P flasher pick 1s drop 1s \n relay F, G pick 2s \n B -- Y -- !P -- [P] -- N \n"
+            f"B -- Y -- P -- [F] -- N \n B -- Y -- !P -- [G] -- N \n {SETTLED}",
+            "never-settles",
+            "cannot come to rest between the moves of P",
         ),
         (
             "input H hold 2s \n assume a: not (H for 1s) \n never p: X and not X",
@@ -206,6 +237,9 @@ def test_each_kind_of_emptiness(statements, code, words):
         "relay F pick 0s drop 0s \n B -- Y -- [F] -- N \n never p: (Y and not F) for 1ms",
         "process P { a -> b after 1s \n a -> c } \n assume a: not P.b \n never p: X and not X",
         "process P { a -> b when X and not X } \n never p: P.b",
+        f"{PULSES} \n relay F pick 10ms drop 10ms \n B -- P.a -- [F] -- N \n {SETTLED}",
+        "process P { a -> b after 0s \n b -> a after 0s \n a -> c after 0s } \n"
+        "never p: X and not X",
         "lamp L \n B -- LIVE -- Y -- [L] -- N \n assume a: not (rises Y and (X or LIVE)) \n"
         "assume b: not (rises X and Y) \n never p: [L]",
     ],

@@ -25,10 +25,12 @@ def dead_end(
     *,
     horizon_ms: Fraction | None = None,
     helpers: Collection[str] = (),
+    only_due: bool = False,
 ) -> list[str] | None:
     """None if some way on gets out. Otherwise the parts that moved on the way, the busiest first.
 
     The circuit makes its own moves, and `helpers` make any. No time passes beyond the horizon.
+    With `only_due`, a move is made only when it can wait no longer.
     """
     random, moved = Random(0), Counter[str]()
     steps = _FEWEST_STEPS + 2 * len(circuit.relays)
@@ -38,7 +40,7 @@ def dead_end(
             for _ in range(steps):
                 if is_out(simulator):
                     return None
-                if not _step(simulator, random, haste, helpers, horizon_ms):
+                if not _step(simulator, random, haste, helpers, horizon_ms, only_due):
                     break
         except IllegalRun:
             continue
@@ -53,8 +55,11 @@ def _step(
     haste: float,
     helpers: Collection[str],
     horizon_ms: Fraction | None,
+    only_due: bool,
 ) -> bool:
     def is_offered(move: Move) -> bool:
+        if only_due:
+            return simulator.deadlines.get(move) == simulator.now
         is_own = move.kind in ("coil", "transit") or move in simulator.deadlines
         return is_own or move.name in helpers
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from rpbcheck.check.runs import Goal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.reliance import reads_settled, surroundings_wait
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
@@ -39,10 +40,10 @@ class Review:
         self._circuit = circuit
         self._own = {it.name: probes_for(circuit, it) for it in subjects if it.kind != "possible"}
         self._faults = fault_probes(circuit) if subjects else []
-        rules = [each.condition for each in circuit.assumptions.values()]
-        rules += [move.when for each in circuit.processes.values() for move in each.moves]
-        waits = any(it.when_settled for it in circuit.inputs.values()) or self._read_settled(rules)
-        self._waiting = {it.name for it in subjects if waits or self._read_settled([it.condition])}
+        waits = surroundings_wait(circuit)
+        self._waiting = {
+            it.name for it in subjects if waits or reads_settled(circuit, [it.condition])
+        }
         self._stalls = list(self._stalls_of(circuit)) if self._own else []
         self._lifetime: list[c.Condition] = []
         if self._own and circuit.assumptions:
@@ -61,9 +62,6 @@ class Review:
             for goal in self._numbers
         ]
         self.fault_questions = {self._numbers[each.goal] for each in self._faults}
-
-    def _read_settled(self, conditions: Iterable[c.Condition]) -> bool:
-        return any(c.Settled() in c.walk(each, self._circuit.defines) for each in conditions)
 
     def _stalls_of(self, circuit: Circuit) -> Iterator[Stall]:
         times = [move.after for process in circuit.processes.values() for move in process.moves]

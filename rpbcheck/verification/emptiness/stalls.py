@@ -3,8 +3,8 @@
 That no way leads on is no safety property, so a stall is a goal that only suspects it. The engines
 look for a run to such a state, and the simulator then for a way out. Relays that move for ever
 feed one another. For each small strongly connected component of them, the states from which it can
-never rest are found exactly. Larger ones, and those that only times keep going, are left to
-random runs.
+never rest are found exactly. Larger ones, those that only times keep going, and relays that a
+process or a flasher keeps from resting, are left to random runs.
 """
 
 from abc import abstractmethod
@@ -14,8 +14,10 @@ from math import prod
 from random import Random
 
 from rpbcheck.check.runs import ModelGoal
-from rpbcheck.circuit.graphs import strongly_connected_components
+from rpbcheck.circuit.conditions import At
+from rpbcheck.circuit.graphs import strongly_connected_components, successors
 from rpbcheck.circuit.parts import Declared
+from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
@@ -23,7 +25,7 @@ from rpbcheck.engine.pacing import Pacer
 from rpbcheck.engine.parallel import ParallelSimulator, Sighting, lowest_lane
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.scope import Dependencies
-from rpbcheck.engine.statespace import StateSpace, onward
+from rpbcheck.engine.statespace import Leap, StateSpace, onward
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, Lit, negate
 from rpbcheck.model.evidence import Path
@@ -37,6 +39,9 @@ TIME_STOPS, NEVER_SETTLES = "time-stops", "never-settles"
 _MOST_STATES = 1 << 12
 _LANES, _ROUNDS, _MOVES_A_ROUND, _MOST_PATHS = 2048, 16, 48, 4
 _MOST_LOGGED = 6000
+_LAPS_LEFT_OUT = 8
+_PASSING_STEPS = 20
+"""After so many steps, the relays that were only on their way to rest are taken to be there."""
 
 
 class Stall(ModelGoal):
@@ -79,6 +84,13 @@ class Oscillation(Stall):
     def unrest(self, model: Model, component: Component) -> Lit:
         """The component must move on."""
 
+    def way_out(self, model: Model, space: StateSpace, move: int) -> Leap:
+        """The move, from the states in which it counts as a way out of a loop."""
+        return space.leap(move)
+
+    def can_loop(self, dependencies: Dependencies) -> bool:
+        return any(True for _ in self._loops(dependencies))
+
     def literal(self, translation: Translation) -> Lit:
         model = translation.model
         dependencies = Dependencies(model)
@@ -108,7 +120,8 @@ class Oscillation(Stall):
         resting = space.everything
         for index in scc:
             resting &= space.possible(negate(self.unrest(model, components[index])))
-        backward = [space.leap(move).reverse for index in scc for move in components[index].moves]
+        moves = [move for index in scc for move in components[index].moves]
+        backward = [self.way_out(model, space, move).reverse for move in moves]
         trapped = space.condition(space.everything ^ onward(resting, backward))
         still = (negate(self.unrest(model, components[index])) for index in feeders)
         return gates.all_of([trapped, *still])
@@ -116,10 +129,12 @@ class Oscillation(Stall):
     def suspects(self, simulated: SimulatedModel, random: Random) -> Iterator[Path]:
         """Random runs at whose end some move is made again and again."""
         model = simulated.model
-        if not any(True for _ in self._loops(simulated.dependencies)):
+        if not self.can_loop(simulated.dependencies):
             return
         lanes = ParallelSimulator(simulated.program, simulated.first, _LANES)
-        pacer = Pacer(lanes, random, {}, lambda: None, lagging=False)
+        pacer = Pacer(
+            lanes, random, {}, lambda: None, lagging=False, only_unsettled_laps=not self.stops_time
+        )
         outside = (each for each in model.components if not each.is_armature)
         free = [move for each in outside for move in each.moves]
         spans = sorted({ticks for clock in model.clocks for ticks in clock.marks}) or [0]
@@ -156,7 +171,7 @@ def _can_undo_itself(model: Model, component: Component) -> bool:
 
 
 def _first_lap(lanes: ParallelSimulator, move: int, lane: int) -> Path:
-    """Up to the third time that the lane made the move since anything outside changed."""
+    """Up to an early one of the laps that the lane has made since anything outside changed."""
     places: list[int] = []
     for place, (_, made, taking) in enumerate(lanes.log):
         component = lanes.model.moves[made].component
@@ -164,20 +179,33 @@ def _first_lap(lanes: ParallelSimulator, move: int, lane: int) -> Path:
             places.append(place)
         elif taking & lane and lanes.model.moves[made].optional:
             places = places if lanes.model.components[component].is_armature else []
-    place = places[:3][-1] if places else len(lanes.log) - 1
+    early = places[:-_LAPS_LEFT_OUT] or places[:3]
+    place = early[-1] if early else len(lanes.log) - 1
     return lanes.path_to(Sighting(lane, place + 1, lanes.log[place][0]))
+
+
+def _is_due_at_once(model: Model, move: int) -> Lit:
+    deadline = model.moves[move].deadline
+    if deadline is None or deadline.ticks:
+        return FALSE
+    return model.clocks[deadline.clock].runs
 
 
 @dataclass(frozen=True)
 class ZeroTimeLoop(Oscillation):
+    """A move that could wait is no way out, as the loop cuts off every run in which it does."""
+
     def unrest(self, model: Model, component: Component) -> Lit:
-        limits = (model.moves[move].deadline for move in component.moves)
-        return model.gates.any_of(
-            model.clocks[it.clock].runs for it in limits if it and not it.ticks
-        )
+        return model.gates.any_of(_is_due_at_once(model, move) for move in component.moves)
+
+    def way_out(self, model: Model, space: StateSpace, move: int) -> Leap:
+        sources, offset = space.leap(move)
+        return Leap(sources & space.possible(_is_due_at_once(model, move)), offset)
 
     def moving(self, circuit: Circuit, run: Run) -> list[str]:
-        names = dead_end(circuit, run, lambda end: end.now > run.end_ms, horizon_ms=run.end_ms + 1)
+        names = dead_end(
+            circuit, run, lambda end: end.now > run.end_ms, horizon_ms=run.end_ms + 1, only_due=True
+        )
         return [name for name in names or () if name not in circuit.faults]
 
     def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
@@ -197,17 +225,56 @@ class Unrest(Oscillation):
     def unrest(self, model: Model, component: Component) -> Lit:
         return component.restless
 
+    def can_loop(self, dependencies: Dependencies) -> bool:
+        model = dependencies.model
+        drives_relays = any(_runs_by_itself(model, each) for each in model.components)
+        return drives_relays or super().can_loop(dependencies)
+
     def moving(self, circuit: Circuit, run: Run) -> list[str]:
-        names = dead_end(circuit, run, lambda end: end.settled)
-        return [name for name in names or () if name in circuit.relays]
+        """With the processes and flashers that pulse them, and the relays that only try to move."""
+        trying: dict[str, None] = {}
+
+        def is_settled(end: Simulator) -> bool:
+            if len(end.steps) > len(run.steps) + _PASSING_STEPS:
+                trying.update(dict.fromkeys(move.name for move in end.restless))
+            return end.settled
+
+        moved = dead_end(circuit, run, is_settled) or []
+        relays = [name for name in moved if _is_awaited(circuit, name)]
+        behind = Reliance(circuit, through_settled=False).depths(At(it, "up") for it in trying)
+        sources = [it for it in moved if it in behind and it not in {*relays, *circuit.faults}]
+        return list(dict.fromkeys([*relays, *trying, *sources])) if sources else relays
 
     def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
-        if not (names := self.moving(circuit, run)):
+        names = self.moving(circuit, run)
+        relays = [it for it in names if _is_awaited(circuit, it)]
+        if not relays:
             return None
-        cause = tr("{names} goes on moving with nothing outside changing", names=listed(names))
-        if names[1:]:
-            cause = tr("{names} go on moving with nothing outside changing", names=listed(names))
-        told = self._told(circuit, run, cause, circuit.relays[min(names)])
-        return replace(
-            told, hint=tr("A relay that is meant to flash needs the attribute `flasher`.")
-        )
+        if sources := [name for name in names if name not in relays]:
+            cause = tr(
+                "{names} cannot come to rest between the moves of {sources}",
+                names=listed(relays),
+                sources=listed(sources),
+            )
+            hint = tr("A relay that is meant to work on pulses needs the attribute `flasher`.")
+        else:
+            cause = tr("{names} goes on moving with nothing outside changing", names=listed(names))
+            if names[1:]:
+                cause = tr(
+                    "{names} go on moving with nothing outside changing", names=listed(names)
+                )
+            hint = tr("A relay that is meant to flash needs the attribute `flasher`.")
+        return replace(self._told(circuit, run, cause, circuit.relays[min(relays)]), hint=hint)
+
+
+def _is_awaited(circuit: Circuit, name: str) -> bool:
+    return name in circuit.relays and not circuit.relays[name].flasher
+
+
+def _runs_by_itself(model: Model, component: Component) -> bool:
+    """It is a flasher or a process, and its times can force it round a cycle."""
+    if component.restless != FALSE:
+        return False
+    moves = (model.moves[each] for each in component.moves)
+    forced = successors((move.source, move.target) for move in moves if move.deadline)
+    return any(len(cycle) > 1 for cycle in strongly_connected_components(forced))
