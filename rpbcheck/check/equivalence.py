@@ -53,6 +53,24 @@ def _miter(gates: Gates, pairs: Pairs) -> Lit:
     return gates.any_of([surely_differ(gates, old, new) for old, new in pairs.values()])
 
 
+def _miter_one_way(gates: Gates, pairs: Pairs, *, gained: bool) -> Lit:
+    return gates.any_of([one_way(gates, it, *pairs[it], gained=gained) for it in pairs])
+
+
+def is_gain(effect: Effect, *, is_present: bool) -> bool:
+    """Whether a load gains feed when an effect becomes present, or absent. To drop is a loss."""
+    return is_present != (effect.detail == "down")
+
+
+def one_way(gates: Gates, effect: Effect, old: Bounds, new: Bounds, *, gained: bool) -> Lit:
+    """The effect surely differs, in the way of a load that has gained feed, or lost it."""
+    if old == new:
+        return FALSE
+    if is_gain(effect, is_present=True) == gained:
+        return gates.both(new.surely, negate(old.possibly))
+    return gates.both(old.surely, negate(new.possibly))
+
+
 def is_same_network(old: Circuit, new: Circuit) -> bool:
     """Element for element, so that there is nothing to solve."""
     was, now = (
@@ -139,12 +157,18 @@ class Equivalence:
         differ = [self.gates.differ(one, other) for one, other in pairs if one != other]
         return not self._can_hold(self.gates.any_of(differ))
 
-    def counterexample(self, load: str, *, with_faults: bool) -> dict[int, bool] | None:
-        """Values of the variables with which the load is fed differently. Raises `Undecided`."""
+    def counterexample(
+        self, load: str, *, gained: bool, with_faults: bool
+    ) -> dict[int, bool] | None:
+        """Values of the variables with which the load gains feed, or loses it.
+
+        Raises `Undecided`.
+        """
         if with_faults and self._sound == TRUE:
             return None
         allowed = self._few_faults if with_faults else self._sound
-        return satisfy(self.gates, self.gates.both(_miter(self.gates, self.effects(load)), allowed))
+        differs = _miter_one_way(self.gates, self.effects(load), gained=gained)
+        return satisfy(self.gates, self.gates.both(differs, allowed))
 
 
 def _without(reasons: Mapping[str, str], loads: Collection[str]) -> dict[str, str]:
@@ -168,6 +192,8 @@ class FedOtherwise(ModelGoal):
     old: Circuit
     load: str
     skipped: Skipped
+    gained: bool
+    """The new wiring gives it more feed than the old, and not less."""
 
     def literal(self, translation: Translation) -> Lit:
         gates, new = translation.model.gates, translation.circuit
@@ -184,7 +210,7 @@ class FedOtherwise(ModelGoal):
                 Effects(new, gates, translation.at, is_hasty=False, skipped=self.skipped[1]),
             )
         was, now_fed = translation.shared[FedOtherwise]
-        return _miter(gates, _pairs(was, now_fed, self.load))
+        return _miter_one_way(gates, _pairs(was, now_fed, self.load), gained=self.gained)
 
     def is_met(self, end: Simulator) -> bool:
         same = {
@@ -192,7 +218,8 @@ class FedOtherwise(ModelGoal):
         }
         before = simulated_effects(self.old, same | self._gone(end.circuit))
         after = simulated_effects(end.circuit, end.standing)
-        return any(effect.load == self.load for effect in before ^ after)
+        changed = (effect for effect in before ^ after if effect.load == self.load)
+        return any(is_gain(it, is_present=it in after) == self.gained for it in changed)
 
     def _counterparts(self, new: Circuit) -> Iterator[tuple[tuple[str, str], str]]:
         """Old positions, each with its new name."""

@@ -21,10 +21,10 @@ from rpbcheck.cli.imprint import imprint_on, paper_option
 from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_options, vcd_option
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.stages import Stages
-from rpbcheck.compare.comparison import Settings, compare
+from rpbcheck.compare.comparison import Settings, compare, renamed_properties
 from rpbcheck.compare.history import Repository
 from rpbcheck.compare.outcome import Comparison, Gate, Versions, worst
-from rpbcheck.compare.revision import Snapshot
+from rpbcheck.compare.revision import Snapshot, has_tracked_files
 from rpbcheck.files import write_whole
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
@@ -105,6 +105,8 @@ def command(
         jobs=jobs,
         seed=seed,
         proofs=proofs,
+        # A commit hook fails if it changes a file that git tracks.
+        saves_proofs=not (staged and proofs and has_tracked_files(proofs)),
         properties=not no_properties,
         reach_timeout=reach_timeout,
     )
@@ -157,6 +159,10 @@ def _narrowed(pairs: Sequence[Versions], names: Sequence[str]) -> list[Versions]
     circuits = [circuit for pair in pairs for circuit in (pair.old, pair.new)]
     known = dict.fromkeys(each.name for circuit in circuits for each in properties_of(circuit))
     wanted = {resolve_name(name, known, tr("property")) for name in names if pairs}
+    for pair in pairs:
+        for was, now in renamed_properties(pair).items():
+            if was in wanted or now in wanted:
+                wanted.update((was, now))
     for circuit in circuits:
         named = [each for name, each in circuit.properties.items() if name in wanted]
         wanted.update(each.name for each in with_helpers(circuit, named))
@@ -227,5 +233,5 @@ def _runs(comparison: Comparison) -> Iterator[tuple[Circuit, str, Run | None]]:
         circuit = replace(each.witness_circuit or comparison.new, path=comparison.path)
         yield circuit, each.name, each.witness.run if each.witness else None
     for fed in comparison.loads:
-        if fed.evidence:
-            yield comparison.new, f"feed-{fed.name}", fed.evidence.run
+        if evidence := fed.nearest.evidence:
+            yield comparison.new, f"feed-{fed.name}", evidence.run

@@ -37,6 +37,7 @@ class Settings:
     jobs: int | None = None
     seed: int = 0
     proofs: Path | None = None
+    saves_proofs: bool = True
     properties: bool = True
     """False compares the wiring and the logic alone."""
     reach_timeout: float | None = None
@@ -65,6 +66,13 @@ def compare(
     return _Work(versions, settings or Settings(), observer or Observer()).run()
 
 
+def renamed_properties(versions: Versions) -> dict[str, str]:
+    """The new names of the properties of route tables that go by another name."""
+    if not (versions.old.tables and versions.new.tables):
+        return {}
+    return Questions(Overlay(versions.old, versions.new), lambda _: False).renamed_properties
+
+
 class _Work:
     def __init__(self, versions: Versions, settings: Settings, observer: Observer) -> None:
         self._settings, self._observer = settings, observer
@@ -75,7 +83,7 @@ class _Work:
         overlay, logic = Overlay(old, new), Logic(old, new, self._logic_deadline())
         self._questions = Questions(overlay, settings.accepts)
         self._found = Comparison(
-            old=old,
+            old=self._questions.old,
             new=new,
             old_label=versions.old_label,
             new_label=versions.new_label,
@@ -105,7 +113,11 @@ class _Work:
         left = None if self._deadline is None else max(self._deadline - time.monotonic(), 0)
         timeout, settings = None if left is None else left * share, self._settings
         return Options(
-            timeout=timeout, jobs=settings.jobs, seed=settings.seed, proofs=settings.proofs
+            timeout=timeout,
+            jobs=settings.jobs,
+            seed=settings.seed,
+            proofs=settings.proofs,
+            saves_proofs=settings.saves_proofs,
         )
 
     def _verify(
@@ -179,6 +191,8 @@ class _Work:
             if found.wiring.amendments:
                 self._observer.stage_begun(tr("what the assumptions cut off"))
                 questions.note_cuts(restored or new, self._options(1))
+                self._observer.stage_begun(tr("what the proofs now depend on"))
+                questions.note_dependence(by_name(old), restored or new, self._options(1))
         judged = tuple(questions.judged(by_name(old), by_name(new), by_name(restored)))
         if new:
             own = {each.name for each in properties_of(found.new)}

@@ -13,6 +13,7 @@ from rpbcheck.compare.outcome import Weakening, WeakeningKind
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.relations import Relations, Thing
 from rpbcheck.compare.restoration import actors_of
+from rpbcheck.compare.tolerances import lost_tolerances, title_of
 from rpbcheck.language import tr
 
 
@@ -30,6 +31,7 @@ class Continuity:
 
     def breaks(self) -> Iterator[Weakening]:
         yield from self._actors()
+        yield from self._parts()
         yield from self._conditions()
         yield from self._faults()
         yield from self._rewordings()
@@ -81,6 +83,13 @@ class Continuity:
                 yield self._doubt(
                     "environment", actor, f"{part_text(type(actor).__name__.lower(), name)} {text}"
                 )
+
+    def _parts(self) -> Iterator[Weakening]:
+        for part, fresh in lost_tolerances(self._overlay):
+            if part.name not in self._old.relays or part.name in self._relied_on:
+                names = listed(fresh, 3, "or")
+                text = tr("is gone, and {names} may stand for it", names=names)
+                yield self._doubt("environment", part, f"{title_of(part)} {text}")
 
     def _rivals(self, name: str, fresh: list[str]) -> list[str]:
         """New actors that take contacts on, or old ones that may have changed names with it."""

@@ -36,8 +36,8 @@ class Before:
     circuit: Circuit
     doubts: Container[tuple[str, str]]
     """Their codes and subjects."""
-    rewired: Container[str]
-    """The loads that the new circuit feeds otherwise."""
+    affected: Container[str]
+    """The loads that the new circuit feeds or declares otherwise, and all that these drive."""
 
 
 def newly_empty(old: Before, later: FileResult, options: Options) -> Iterator[Weakening]:
@@ -66,7 +66,7 @@ def _new_loop(old: Before, circuit: Circuit, found: Doubt, options: Options) -> 
         )
         with suppress(IllegalRun):
             was_there = was_there or {*parts} <= {*loop.moving(old.circuit, doubt.run)}
-        if not was_there or any(each in old.rewired for each in parts):
+        if not was_there or any(each in old.affected for each in parts):
             return doubt
         if loop.apart_from.issuperset(parts):
             break

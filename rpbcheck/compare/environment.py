@@ -1,8 +1,8 @@
 """Changes to the world in which a circuit is proved.
 
-Assumptions, faults, inputs and processes decide which runs count. Leaving runs out makes `never`
-and `always` easier, and letting runs in makes `possible` easier. So every change to them that is
-not accepted is undone, and the old properties are put to what results.
+Assumptions, faults, inputs, processes and ranges decide which runs count. Leaving runs out makes
+`never` and `always` easier, and letting runs in makes `possible` easier. So every change to them
+that is not accepted is undone, and the old properties are put to what results.
 """
 
 from collections.abc import Hashable, Iterable, Iterator
@@ -22,6 +22,7 @@ from rpbcheck.compare.meaning import Carrier, Meanings, rewording
 from rpbcheck.compare.outcome import Weakening, WeakeningKind
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.restoration import FAULT_LIMIT, Actor, Restoration, actors_of, unrestricted
+from rpbcheck.compare.tolerances import Tolerances
 from rpbcheck.language import term, tr
 
 
@@ -30,9 +31,15 @@ class Environment:
         self._overlay, self._meanings = overlay, meanings
         self._old, self._new = overlay.old.circuit, overlay.new.circuit
         self._old_faults = transplanted(overlay)
+        self._tolerances = Tolerances(overlay)
         self.weakenings: tuple[Weakening, ...] = ()
         if Circuit() not in (self._old, self._new):
-            self.weakenings = (*self._assumptions(), *self._faults(), *self._actors())
+            self.weakenings = (
+                *self._assumptions(),
+                *self._faults(),
+                *self._actors(),
+                *self._tolerances.changes,
+            )
 
     def _change(self, kind: WeakeningKind, part: Declared, text: str) -> Weakening:
         return Weakening(kind=kind, name=part.name, text=text, location=part.location)
@@ -157,7 +164,8 @@ class Environment:
     def restored(self, undone: Iterable[Weakening]) -> tuple[Circuit, Carrier, Carrier]:
         """The circuit, and carriers of old and new conditions into it."""
         keys = {(each.kind, each.name) for each in undone}
-        return Restoration(self._old, self._new, self._old_faults, keys).result()
+        new = self._tolerances.restored({name for kind, name in keys if kind == "environment"})
+        return Restoration(self._old, new, self._old_faults, keys).result()
 
 
 def _kind(part: Declared) -> str:

@@ -3,14 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 
 from rpbcheck.check.positions import own_positions
-from rpbcheck.circuit.conditions import Not
 from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.compare.amendments import compare_wiring
 from rpbcheck.compare.continuity import Continuity
+from rpbcheck.compare.declarations import attribute_changes
+from rpbcheck.compare.dependence import Dependence
 from rpbcheck.compare.emptied import Before, new_cuts, newly_empty, newly_empty_proof
 from rpbcheck.compare.environment import Environment
 from rpbcheck.compare.judgement import Answers, Judge
@@ -19,9 +22,11 @@ from rpbcheck.compare.outcome import PropertyDiff, Weakening
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.relations import Relations
 from rpbcheck.compare.renaming import Renaming, isomorphism, sure_pairs
+from rpbcheck.compare.tables import new_names, with_new_names
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, properties_of
+from rpbcheck.verification.emptiness.stalls import NEVER_SETTLES
 
 Results = Mapping[str, PropertyResult]
 
@@ -36,18 +41,23 @@ class Questions:
     weakenings: tuple[Weakening, ...] = ()
 
     def __init__(self, overlay: Overlay, accepts: Callable[[Weakening], bool]) -> None:
-        self._as_written, self._new = overlay.old.circuit, overlay.new.circuit
+        as_written, self._new = overlay.old.circuit, overlay.new.circuit
         self._accepts, self._meanings = accepts, Meanings()
         self._lacking: dict[str, str] = {}
         self._emptied: set[str] = set()
         self._renaming, overlay = self._in_new_names(overlay)
-        self._old = overlay.old.circuit
-        self._rewired = {it for each in compare_wiring(overlay).amendments for it in each.loads}
+        self.renamed_properties = new_names(overlay.old.circuit, self._new, self._meanings)
+        self.old = with_new_names(as_written, self.renamed_properties)
+        """As it is written, but with the new names of the properties of its tables."""
+        self._old = with_new_names(overlay.old.circuit, self.renamed_properties)
+        self._overlay = overlay = (
+            Overlay(self._old, self._new) if self.renamed_properties else overlay
+        )
         environment = Environment(overlay, self._meanings)
         changes = [*self._property_changes(self._old), *environment.weakenings]
         if Circuit() not in (self._old, self._new):
             changes += Continuity(overlay, changes).breaks()
-        for was, now in self._renaming.changes():
+        for was, now in (*self._renaming.changes(), *self.renamed_properties.items()):
             changes.append(
                 Weakening(
                     kind="renaming", name=was, text=tr("{was} is renamed {now}", was=was, now=now)
@@ -72,7 +82,8 @@ class Questions:
         old, new = overlay.old.circuit, overlay.new.circuit
 
         def asks_the_same(laid: Overlay) -> bool:
-            changes = self._property_changes(laid.old.circuit)
+            names = new_names(laid.old.circuit, new, self._meanings)
+            changes = self._property_changes(with_new_names(laid.old.circuit, names))
             return not any(changes) and not Environment(laid, self._meanings).weakenings
 
         has_the_names = own_positions(old).keys() <= own_positions(new).keys()
@@ -105,26 +116,29 @@ class Questions:
     def needs_restoring(self) -> bool:
         return bool(self._undone)
 
-    def _meaning(self, circuit: Circuit, asked: Property) -> tuple[bool, int]:
-        """`never X` says what `always not X` does."""
-        condition = asked.condition
-        if asked.kind == "never":
-            condition = condition.operand if isinstance(condition, Not) else Not(condition)
-        return asked.kind == "possible", self._meanings.of(circuit, condition)
+    @cached_property
+    def _affected(self) -> set[str]:
+        """The loads that are wired or declared otherwise, and the parts that these drive."""
+        old, new = self._old, self._new
+        changed = {it for each in compare_wiring(self._overlay).amendments for it in each.loads}
+        for name, relay in new.relays.items():
+            if name not in old.relays or attribute_changes(old.relays[name], relay):
+                changed.add(name)
+        return Reliance(new, through_settled=False).driven_by(changed)
 
     def _property_changes(self, old: Circuit) -> Iterator[Weakening]:
-        new = self._new
+        new, meaning_of = self._new, self._meanings.of_property
         added = [each for name, each in new.properties.items() if name not in old.properties]
-        renamed = {self._meaning(new, each): each.name for each in added}
+        renamed = {meaning_of(new, each): each.name for each in added}
         for name, was in old.properties.items():
-            now, meaning = new.properties.get(name), self._meaning(old, was)
+            now, meaning = new.properties.get(name), meaning_of(old, was)
             if now is None:
                 text = (
                     tr("is renamed {renamed}", renamed=renamed[meaning])
                     if meaning in renamed
                     else tr("is removed")
                 )
-            elif meaning != self._meaning(new, now):
+            elif meaning != meaning_of(new, now):
                 before, after = (
                     condition_text(old, was.condition),
                     condition_text(new, now.condition),
@@ -180,7 +194,7 @@ class Questions:
     def note_empty_proofs(self, old: FileResult, later: FileResult, options: Options) -> None:
         """The new circuit's proofs, or the restored one's, may cover less than the old did."""
         known = {(each.code, self._renaming.part(each.subject)) for each in old.warnings}
-        shared = list(newly_empty(Before(self._old, known, self._rewired), later, options))
+        shared = list(newly_empty(Before(self._old, known, self._affected), later, options))
         self._note(shared)
         changed = {(each.kind, each.name) for each in self.weakenings}
         before = {key: it for name, it in by_name(old).items() for key in (name, _as_worded(name))}
@@ -206,6 +220,19 @@ class Questions:
                 [change], [e.property.name for e in resting if rests in e.assumptions]
             )
 
+    def note_dependence(self, old: Results, later: FileResult, options: Options) -> None:
+        """A property that was proved may have come to need a closer tolerance, or a new wait."""
+        asked = by_name(later)
+        names = {
+            _as_worded(name) if _as_worded(name) in asked else name: name
+            for name, was in old.items()
+            if was.verdict == "proved"
+        }
+        # Relays that newly never settle are one change, which has been noted already.
+        is_noted = any((it.kind, it.name) == ("proof", NEVER_SETTLES) for it in self.weakenings)
+        affected = set() if is_noted else self._affected
+        self._note(Dependence(self._overlay, affected, later).changes(names, options))
+
     def _note_emptied(self, changes: list[Weakening], properties: Iterable[str]) -> None:
         self._note(changes)
         keys = {(each.kind, each.name) for each in changes}
@@ -213,7 +240,7 @@ class Questions:
             self._emptied.update(properties)
 
     def judged(self, old: Results, new: Results, restored: Results) -> Iterator[PropertyDiff]:
-        judge = Judge(self._as_written, self._new, self._restored, self._undone)
+        judge = Judge(self.old, self._new, self._restored, self._undone)
         built_in = [each.name for each in properties_of(Circuit()) if each.name in new]
         for name in dict.fromkeys((*self._new.properties, *self._old.properties, *built_in)):
             change = self._altered.get(name)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
 
-from rpbcheck.check.equivalence import Equivalence, FedOtherwise, is_same_network
+from rpbcheck.check.equivalence import Equivalence, FedOtherwise, is_gain, is_same_network, one_way
 from rpbcheck.check.positions import Mover
 from rpbcheck.check.solver import Undecided
 from rpbcheck.circuit.parts import Device, Relay
@@ -15,7 +15,7 @@ from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.declarations import attribute_changes
 from rpbcheck.compare.outcome import Difference, LoadDiff
 from rpbcheck.language import marked, term, tr
-from rpbcheck.logic.gates import Lit, negate
+from rpbcheck.logic.gates import Lit
 from rpbcheck.simulator.plan import plan_of
 from rpbcheck.simulator.playback import played
 
@@ -47,9 +47,9 @@ class Logic:
         if not self._is_same:
             self._miter = Equivalence(old, new, deadline)
 
-    def goal(self, load: str) -> FedOtherwise:
+    def goal(self, load: str, *, gained: bool) -> FedOtherwise:
         """For a load that is fed differently."""
-        return FedOtherwise(self.old, load, self._miter.skipped)
+        return FedOtherwise(self.old, load, self._miter.skipped, gained)
 
     def doubt(self, load: str) -> str:
         """Why that goal may leave out some of the positions in which it is."""
@@ -75,33 +75,41 @@ class Logic:
             return load
         if deadline is not None and time.monotonic() > deadline:
             raise Undecided(tr("the time ran out"))
-        if (values := self._miter.counterexample(load.name, with_faults=False)) is not None:
-            return replace(load, feed="different", difference=self._explain(load.name, values))
+        if found := self._differing(replace(load, feed="different"), with_faults=False):
+            return found
         if reason := self._miter.doubt(load.name):
             raise Undecided(reason)
-        if (values := self._miter.counterexample(load.name, with_faults=True)) is not None:
-            return replace(load, difference=self._explain(load.name, values))
-        return load
+        return self._differing(load, with_faults=True) or load
 
-    def difference_after(self, name: str, run: Run) -> Difference:
+    def _differing(self, load: LoadDiff, *, with_faults: bool) -> LoadDiff | None:
+        """With a position in which it gains feed and one in which it loses it, where they exist."""
+        found = []
+        for gained in (True, False):
+            values = self._miter.counterexample(load.name, gained=gained, with_faults=with_faults)
+            if values is not None:
+                difference = self._explain(load.name, values, gained=gained)
+                found.append(replace(load, difference=difference))
+        if len(found) == 2:
+            return replace(found[0], opposite=found[1])
+        return found[0] if found else None
+
+    def difference_after(self, name: str, run: Run, *, gained: bool) -> Difference:
         """At the end of a run of the new circuit in which the load is fed differently."""
         positions, end = self._miter.positions, played(self.new, run)
         kept = {part for part, _ in end.standing}
         gone = [each for each in plan_of(self.old).standing if each[0] not in kept]
         now, then = positions.values(self.new, end.standing), positions.values(self.old, gone)
-        return self._explain(name, {node: now[node] or then[node] for node in now})
+        return self._explain(name, {node: now[node] or then[node] for node in now}, gained=gained)
 
-    def _explain(self, name: str, values: Mapping[int, bool]) -> Difference:
+    def _explain(self, name: str, values: Mapping[int, bool], *, gained: bool) -> Difference:
         """The few positions, out of those given, that make the difference."""
         gates, effects = self._miter.gates, self._miter.effects(name)
         for effect in sorted(effects, key=lambda each: each.kind != "current"):
-            old, new = effects[effect]
-            lost = gates.both(old.surely, negate(new.possibly))
-            gained = gates.both(new.surely, negate(old.possibly))
-            was, now = gates.evaluate([lost, gained], lambda node: values.get(node, False))
-            if was or now:
+            differs = one_way(gates, effect, *effects[effect], gained=gained)
+            if all(gates.evaluate([differs], lambda node: values.get(node, False))):
                 break
-        movers = self._deciding(lost if was else gained, values)
+        is_present = is_gain(effect, is_present=True) == gained
+        movers = self._deciding(differs, values)
         names = self._miter.positions.names
         standing = [(each.part, names[each.part, each.position(values)]) for each in movers]
         standing = [it for it in standing if it[1] != "absent" or it[0] not in self.new.faults]
@@ -113,7 +121,11 @@ class Logic:
             without, with_drive = _DRIVE_WORDS[str(effect.detail)][effect.kind == "may"]
             words = tr(without), tr(with_drive)
         return Difference(
-            positions=tuple(standing), when=self._in_words(standing), old=words[was], new=words[now]
+            positions=tuple(standing),
+            when=self._in_words(standing),
+            old=words[not is_present],
+            new=words[is_present],
+            gained=gained,
         )
 
     def _in_words(self, standing: Iterable[tuple[str, str]]) -> str:

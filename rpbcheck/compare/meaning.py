@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from rpbcheck.check.positions import common_position, own_positions
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import condition_text
@@ -35,6 +36,13 @@ class Meanings:
             case c.For(_, duration):
                 description = (description, duration)
         return self._numbers.setdefault(description, len(self._numbers))
+
+    def of_property(self, circuit: Circuit, asked: Property) -> tuple[bool, int]:
+        """`never X` says what `always not X` does."""
+        condition = asked.condition
+        if asked.kind == "never":
+            condition = condition.operand if isinstance(condition, c.Not) else c.Not(condition)
+        return asked.kind == "possible", self.of(circuit, condition)
 
 
 def rewording(before: str, after: str) -> str:

@@ -68,6 +68,8 @@ class Difference:
     old: str
     """What the load gets there in the old circuit, such as "not fed"."""
     new: str
+    gained: bool
+    """It gets more feed there than it did, and not less."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -83,12 +85,24 @@ class LoadDiff:
     difference: Difference | None = None
     """Beside a `feed` that is the same, one that only a fault of both circuits brings out."""
     reach: Literal["reached", "unreachable", "unknown"] | None = None
-    """Whether a run of the new circuit feeds it differently; None if that was not asked."""
+    """Whether a run of the new circuit comes to a difference of that direction, if it was asked."""
     evidence: PropertyResult | None = None
     """The run of the new circuit that reaches `difference`."""
     reason: str = ""
     """Why `feed` or `reach` is unknown."""
     location: Location = NOWHERE
+    opposite: "LoadDiff | None" = None
+    """Where it has lost feed, if `difference` is a gain and there is a loss too."""
+
+    @property
+    def directions(self) -> tuple["LoadDiff", ...]:
+        """One for each direction in which it differs, the gain first."""
+        return (self, self.opposite) if self.opposite else (self,)
+
+    @property
+    def nearest(self) -> "LoadDiff":
+        """The first direction that a run reaches, or else that one may reach."""
+        return min(self.directions, key=lambda it: (it.reach != "reached", it.reach != "unknown"))
 
     @property
     def changed(self) -> bool:

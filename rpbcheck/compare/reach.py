@@ -16,31 +16,38 @@ from rpbcheck.verification import Answer, Question
 
 
 class Reach:
-    """One question for each load that differs. It covers every such position."""
+    """One question for each direction in which a load differs. It covers every such position."""
 
     def __init__(self, logic: Logic, loads: Sequence[LoadDiff]) -> None:
         self._logic = logic
         self._own = {(part, name) for (part, _), name in own_positions(logic.new).items()}
-        self._loads = [load.name for load in loads if load.difference]
+        directions = (each for load in loads for each in load.directions)
+        self._asked = [(it.name, it.difference.gained) for it in directions if it.difference]
         self.questions = [
-            Question(f"{name} is fed differently", logic.goal(name), expects_run=True)
-            for name in self._loads
+            Question(
+                f"{name} gains feed" if gained else f"{name} loses feed",
+                logic.goal(name, gained=gained),
+                expects_run=True,
+            )
+            for name, gained in self._asked
         ]
 
     def answered(self, load: LoadDiff, answers: Sequence[Answer]) -> LoadDiff:
-        if load.name not in self._loads:
+        if load.difference is None or (load.name, load.difference.gained) not in self._asked:
             return load
-        answer = answers[self._loads.index(load.name)]
+        gained, positions = load.difference.gained, load.difference.positions
+        if load.opposite:
+            load = replace(load, opposite=self.answered(load.opposite, answers))
+        answer = answers[self._asked.index((load.name, gained))]
         if answer.reached is None:
             return replace(load, reach="unknown", reason=answer.reason)
         if answer.run is None and (doubt := self._logic.doubt(load.name)):
             return replace(load, reach="unknown", reason=doubt)
         if answer.run is None:
-            positions = load.difference.positions if load.difference else ()
             is_partial = not self._own.issuperset(positions)
             reason = tr("what is gone was taken to stand as it started") if is_partial else ""
             return replace(load, reach="unreachable", reason=reason)
-        difference = self._logic.difference_after(load.name, answer.run)
+        difference = self._logic.difference_after(load.name, answer.run, gained=gained)
         standing = And(tuple(At(*each) for each in difference.positions if each in self._own))
         name = f"{load.name} is fed differently"
         shown = Property(name=name, kind="possible", condition=standing, location=load.location)

@@ -10,6 +10,7 @@ from rpbcheck.circuit.parts import Declared
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Wire
 from rpbcheck.compare.network import FoldedWiring
+from rpbcheck.compare.tables import table_properties
 
 _MOST_COMPANY = 30
 
@@ -38,8 +39,13 @@ class Relations:
         self.of: dict[Thing, list[Relation]] = defaultdict(list)
         self._declare()
         self._wire(FoldedWiring(circuit))
-        for subject in circuit.properties.values():
-            self._mention("asked", (subject.kind, subject.name), subject.condition)
+        made = table_properties(circuit)
+        for name, subject in circuit.properties.items():
+            if name in made:
+                # Its name, and the order of its operands, follow the rows and names of the table.
+                self._mention("asked", subject.kind, subject.condition, is_ordered=False)
+            else:
+                self._mention("asked", (subject.kind, name), subject.condition)
         for assumption in circuit.assumptions.values():
             self._mention("asked", "assumed", assumption.condition)
 
@@ -128,12 +134,19 @@ class Relations:
                     self.of[things[-1]].append(Relation("detail", (label, parent.kind), other))
 
     def _mention(
-        self, aspect: Aspect, place: Hashable, condition: c.Condition, owner: Thing | None = None
+        self,
+        aspect: Aspect,
+        place: Hashable,
+        condition: c.Condition,
+        owner: Thing | None = None,
+        *,
+        is_ordered: bool = True,
     ) -> None:
         parts = (
             it for it in c.walk(condition, self._circuit.defines) if not isinstance(it, c.Named)
         )
-        for order, part in enumerate(parts):
+        for number, part in enumerate(parts):
+            order = number if is_ordered else None
             if isinstance(part, c.At):
                 thing, position = self._thing(part.part, part.position)
                 for each in {thing: None, Thing(part.part): None}:

@@ -63,6 +63,11 @@ def _commit_of(ref: str) -> str | None:
     raise _refusal("bad-revision", tr("The repository has no revision {ref}.", ref=ref), hint)
 
 
+def has_tracked_files(folder: PurePath) -> bool:
+    """False for a folder outside the repository, of which git refuses to speak."""
+    return bool(_run("--literal-pathspecs", "ls-files", "--", os.fspath(folder)).stdout)
+
+
 class _Entry(NamedTuple):
     mode: str
     blob: str = ""

@@ -104,7 +104,15 @@ def _load(load: LoadDiff) -> Json:
     document: Json = {"name": load.name, "kind": load.kind, "feed": load.feed}
     if load.attributes:
         document["attributes"] = list(load.attributes)
+    if load.difference:
+        document["directions"] = list(map(_direction, load.directions))
+    return document | _direction(load.nearest)
+
+
+def _direction(load: LoadDiff) -> Json:
+    document: Json = {}
     if difference := load.difference:
+        document["gained"] = difference.gained
         document["position"] = [{"name": name, "at": at} for name, at in difference.positions]
         document |= {"old": difference.old, "new": difference.new, "reach": load.reach}
     if load.evidence and load.evidence.run:

@@ -78,9 +78,10 @@ def _show_logic(screen: Screen, comparison: Comparison) -> None:
     rows: list[list[Cell]] = []
     for load in comparison.loads:
         if load.feed != "same" or load.difference:
-            rows.append([(load.name, "bold"), words.feed_text(load)])
-            if load.reach:
-                rows.append(["", (words.reach_text(load), "dim")])
+            for each in load.directions:
+                rows.append([(load.name, "bold") if each is load else "", words.feed_text(each)])
+                if each.reach:
+                    rows.append(["", (words.reach_text(each), "dim")])
     screen.table(rows, indent=2)
     same = [load.name for load in comparison.loads if load.feed == "same" and not load.difference]
     if same:

@@ -19,7 +19,8 @@ _WORST_FIRST: tuple[Change, ...] = ("regressed", "unknown", "fixed", "added", "r
 
 def load_text(load: LoadDiff) -> str:
     """What is known of a load's logic, to follow its name."""
-    return "; ".join(filter(None, (feed_text(load), reach_text(load), *load.attributes)))
+    texts = [text for each in load.directions for text in (feed_text(each), reach_text(each))]
+    return "; ".join(filter(None, (*texts, *load.attributes)))
 
 
 def feed_text(load: LoadDiff) -> str:
@@ -51,7 +52,7 @@ def reach_text(load: LoadDiff) -> str:
     if load.reach == "unreachable" and load.reason:
         return tr("no run gets there (proved; {reason})", reason=load.reason)
     if load.reach == "unreachable":
-        return tr("no run gets there, or to any other position that differs (proved)")
+        return tr("no run gets there, or to any other position that differs in this way (proved)")
     return tr("whether a run gets there is undecided") if load.reach == "unknown" else ""
 
 

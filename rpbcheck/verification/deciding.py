@@ -58,7 +58,8 @@ def decide(
 
     def answered(answer: Answer) -> bool:
         evidence = answer.proof.named if answer.proof else answer.run
-        if folder and evidence and questions[answer.question].role == "asked":
+        is_saved = options.saves_proofs and questions[answer.question].role == "asked"
+        if folder and evidence and is_saved:
             folder.keep(questions[answer.question].name, evidence, was_read=answer.reused)
         return until(answer)
 

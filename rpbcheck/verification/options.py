@@ -25,6 +25,8 @@ class Options:
     """Only these, in equal shares. By default the whole portfolio works."""
     proofs: str | os.PathLike[str] | None = None
     """A folder from which evidence is read as a hint, and to which it is saved as it is found."""
+    saves_proofs: bool = True
+    """False only reads that folder."""
     scheduler: str | None = None
     """The address of a Dask cluster to work on, in the place of `jobs`."""
 

@@ -27,12 +27,66 @@ def diff(name, *more):
         ("flasher", 3),
         ("zero_time", 3),
         ("assumption_cuts", 3),
+        ("decoder", 3),
+        ("timer", 1),
+        ("range_narrowed", 1),
+        ("range_widened", 1),
     ],
 )
 def test_the_gate_stops_an_unsafe_change(name, code):
     result = diff(name, "--format", "json")
     assert result.code == code
     assert "fixed" not in {each["change"] for each in result.json["properties"]}
+
+
+def test_verify_warns_of_a_process_that_keeps_the_relays_from_settling():
+    result = rpbcheck("verify", "--strict", "--format", "json", HERE / "decoder_new.net")
+    (warning,) = result.json["files"][0]["warnings"]
+    assert (result.code, warning["code"]) == (3, "never-settles")
+    assert "KPT" in warning["message"]
+    assert rpbcheck("verify", "--strict", HERE / "decoder_old.net").code == 0
+
+
+def test_a_narrowed_range_passes_once_it_is_accepted():
+    assert "--accept P/M --accept K1" in diff("range_narrowed").out
+    assert diff("range_narrowed", "--accept", "P/M", "--accept", "K1").code == 0
+
+
+def test_a_run_parts_at_once_from_a_circuit_that_lacks_its_value():
+    result = diff("range_widened")
+    assert "parts from this run at step 1 (0ms): the value of P/M is outside" in result.out
+
+
+@pytest.mark.parametrize("name", ["table_sorted", "signal_renamed"])
+def test_a_table_that_asks_the_same_under_other_names_passes(name):
+    result = diff(name, "--format", "json")
+    assert result.code == 0
+    assert {(it["change"], it["new"]) for it in result.json["properties"]} == {("same", "proved")}
+
+
+def test_one_property_of_a_sorted_table_can_be_asked_by_either_name():
+    for name in ("RA_vs_RB", "RB_vs_RA"):
+        result = diff("table_sorted", "-p", name, "--format", "json")
+        assert (result.code, result.json["properties"][0]["name"]) == (0, "RB_vs_RA")
+
+
+def test_both_directions_of_a_feed_are_told_and_the_gain_comes_first():
+    text = diff("one_direction").out
+    gain = text.index("now fed (was not fed) with Clear off")
+    assert gain < text.index("a run gets there in 1 move") < text.index("now not fed (was fed)")
+    (lamp,) = diff("one_direction", "--format", "json").json["logic"]
+    assert [(it["new"], it["position"], len(it["trace"])) for it in lamp["directions"]] == [
+        ("fed", [{"name": "Clear", "at": "off"}], 1),
+        ("not fed", [{"name": "Clear", "at": "on"}], 0),
+    ]
+
+
+def test_repair_tells_both_directions_of_a_feed(tmp_path):
+    path = tmp_path / "inverted.net"
+    claim = "always shows: (Clear implies [Green]) and ([Green] implies Clear)\n"
+    path.write_text((HERE / "one_direction_new.net").read_text() + claim)
+    text = " ".join(rpbcheck("repair", path, "-j", "1").out.split())
+    assert text.index("now fed (was not fed) with Clear on") < text.index("now not fed (was fed)")
 
 
 def test_two_positions_of_one_input_are_not_taken_for_one():

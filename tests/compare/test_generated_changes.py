@@ -1,4 +1,4 @@
-"""The gate against changes that nobody wrote by hand. GATE_SEEDS=1000 tries more of them."""
+"""The gate against changes that nobody wrote by hand. GATE_SEEDS=60 tries ten times as many."""
 
 import os
 from random import Random
@@ -10,13 +10,22 @@ from rpbcheck.compare.outcome import Versions
 from rpbcheck.netlist import loads
 from tests.oracle.disguise import broken, guarded_case, hidden, renamed, text_of
 from tests.oracle.generate import THEMES
+from tests.oracle.restrict import HIDINGS, hidden_slip
 
 SEEDS = range(int(os.environ.get("GATE_SEEDS", "6")))
+LEAST_DECIDED = 2 / 3
 
 
-def gate(old, new):
+def compared(old, new):
     settings = Settings(jobs=0, reach_timeout=0, timeout=60)
-    return compare(Versions(loads(old), loads(new), "old", "new"), settings).gate
+    return compare(Versions(loads(old), loads(new), "old", "new"), settings)
+
+
+def is_decided(found):
+    """Both files prove the property, so that only the gate's own checks can stop the change."""
+    (safe,) = (each for each in found.properties if each.name == "safe")
+    is_open = safe.as_worded is not None and safe.as_worded.verdict == "unknown"
+    return safe.old.verdict == safe.new.verdict == "proved" and not is_open
 
 
 def hidden_change(rng, theme):
@@ -28,14 +37,29 @@ def hidden_change(rng, theme):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("theme", THEMES)
-def test_a_hidden_unsafe_change_never_passes(theme, seed, request):
-    if (theme, seed) == ("logic", 3):
-        reason = "The gate misses a new loop of moves in no time that another move can end."
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_a_hidden_unsafe_change_never_passes(theme, seed):
     rng = Random(seed)
     old, new = hidden_change(rng, theme)
     for text in (new, renamed(rng, new), renamed(rng, new)):
-        assert gate(old, text) != "passed", f"{old}\n{text}"
+        found = compared(old, text)
+        assert is_decided(found), f"{old}\n{text}"
+        assert found.gate != "passed", f"{old}\n{text}"
+
+
+@pytest.mark.parametrize("hiding", HIDINGS)
+def test_a_slip_that_fewer_runs_hide_never_passes(hiding, record_property):
+    decided = 0
+    for seed in SEEDS:
+        rng = Random(seed)
+        old, new = hidden_slip(rng, hiding)
+        text = renamed(rng, new) if seed % 2 else new
+        found = compared(old, text)
+        # The brute-force checker tries only the ends of a range, so the old file may be unsafe.
+        if is_decided(found):
+            decided += 1
+            assert found.gate != "passed", f"seed {seed}\n{old}\n{text}"
+    record_property("decided", decided)
+    assert decided >= LEAST_DECIDED * len(SEEDS)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -44,4 +68,4 @@ def test_a_plain_renaming_passes(theme, seed):
     rng = Random(seed)
     old = text_of(*guarded_case(rng, theme))
     new = renamed(rng, old)
-    assert gate(old, new) == "passed", f"{old}\n{new}"
+    assert compared(old, new).gate == "passed", f"{old}\n{new}"

@@ -213,6 +213,21 @@ def test_the_hook_judges_the_index(repository):
     assert hook().code == 1
 
 
+def test_the_hook_leaves_a_committed_folder_of_proofs_alone(repository):
+    write("other.net", OTHER + "never dark: [K] and not C\n")
+    git("add", "other.net")
+    assert hook().code == 0
+    assert list(Path(".rpbcheck-proofs").glob("other.*.json"))
+    commit()
+    write(
+        "other.net", OTHER.replace("-- C --", "-- C -- D --") + "input D\nnever dark: [K] and not C"
+    )
+    git("add", "other.net")
+    before = {path: path.read_bytes() for path in Path(".rpbcheck-proofs").iterdir()}
+    assert hook().code == 0
+    assert {path: path.read_bytes() for path in Path(".rpbcheck-proofs").iterdir()} == before
+
+
 def test_the_hook_sees_a_circuit_leave_the_index(repository):
     git("rm", "--cached", "other.net")
     assert hook().code == 1

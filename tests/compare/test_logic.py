@@ -165,8 +165,12 @@ def test_the_simulator_agrees_in_every_position():
         differing = [on for on in every if lit(old, on) != lit(new, on)]
         assert bool(differing) == (lamp.feed == "different")
         outcomes.add(lamp.feed)
-        if lamp.difference:
-            wanted = lamp.difference.positions
+        told = [each.difference for each in lamp.directions if each.difference]
+        assert [it.gained for it in told] == sorted(
+            {lit(new, on) for on in differing}, reverse=True
+        )
+        for difference in told:
+            wanted = difference.positions
             matching = [on for on in every if all((p in on) == (at == "on") for p, at in wanted)]
-            assert all(on in differing for on in matching)
+            assert all(on in differing and lit(new, on) == difference.gained for on in matching)
     assert outcomes == {"same", "different"}

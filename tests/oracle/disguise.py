@@ -46,23 +46,32 @@ def _chains(chains):
                 yield from _chains(link)
 
 
-def _slip(rng, sketch):
+def contact_places(sketch):
+    """Each contact that no fault names, as its chain and its place there."""
     faulted = [fault.target for fault in sketch.faults]
-    places = [
+    return [
         (chain, index)
         for chain in _chains(sketch.lines)
         for index, link in enumerate(chain)
         if isinstance(link, Contact) and link not in faulted
     ]
+
+
+def _slip(rng, sketch):
+    places = contact_places(sketch)
     if sketch.relays and (not places or rng.random() < 0.2):
         index = rng.randrange(len(sketch.relays))
         sketch.relays[index] = replace(sketch.relays[index], pick=rng.choice([ANY_TIME, (3, 3)]))
     elif places:
-        (chain, index), (other, at) = rng.choice(places), rng.choice(places)
-        if len(chain) > 1 and rng.random() < 0.5:
-            del chain[index]
-        else:
-            chain[index] = replace(other[at], group=chain[index].group)
+        miswire(rng, places)
+
+
+def miswire(rng, places):
+    (chain, index), (other, at) = rng.choice(places), rng.choice(places)
+    if len(chain) > 1 and rng.random() < 0.5:
+        del chain[index]
+    else:
+        chain[index] = replace(other[at], group=chain[index].group)
 
 
 def hidden(rng, sketch, goal):

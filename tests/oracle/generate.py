@@ -61,12 +61,17 @@ def cases(theme):
     return st.randoms(use_true_random=True).map(lambda rng: random_case(rng, theme, 1000))
 
 
+def random_sketch(rng, theme):
+    """With a few conditions on it."""
+    maker = _Maker(rng, theme)
+    return maker.sketch(), maker.probes()
+
+
 def random_case(rng, theme, most_states):
     """Draws again until the sketch does something, and is small enough to walk."""
     reached = []
     while len(reached) < _FEWEST_COMBINATIONS:
-        maker = _Maker(rng, theme)
-        sketch, probes = maker.sketch(), maker.probes()
+        sketch, probes = random_sketch(rng, theme)
         with suppress(TooManyStates):
             reached = reachable_truths(sketch, [*probes, "short"], most_states)
     case = Case(sketch, {}, {"short_circuit": _never(any(row[-1] for row in reached))})

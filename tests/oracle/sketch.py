@@ -42,6 +42,8 @@ class Supply:
     minus: str
     volts: int = 24
     ac: bool = False
+    other_end: int | None = None
+    """Of a range. It is only written: the checker takes the one value beside it."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Device:
     name: str
     kind: str
     ohms: int = 1000
+    other_end: int | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ class Relay:
     second_ohms: int | None = None
     second_pickup: int | None = None
     """The volts at which the second winding alone must pick the relay."""
+    other_end: int | None = None
 
     @property
     def neutral(self):
@@ -132,7 +136,7 @@ def netlist(sketch, properties):
     """The text of a sketch with properties, given as {name: (kind, condition)}."""
     writer = _Writer(sketch.tick_ms)
     lines = [
-        *(f"supply {s.plus} {s.minus} {s.volts}V" + " ac" * s.ac for s in sketch.supplies),
+        *map(_supply, sketch.supplies),
         *map(writer.relay, sketch.relays),
         *map(_device, sketch.devices),
         *map(writer.input, sketch.inputs),
@@ -147,8 +151,18 @@ def netlist(sketch, properties):
     return "\n".join(lines) + "\n"
 
 
+def _figure(value, other_end, unit):
+    return "..".join(f"{each}{unit}" for each in sorted({value, other_end or value}))
+
+
+def _supply(supply):
+    volts = _figure(supply.volts, supply.other_end, "V")
+    return f"supply {supply.plus} {supply.minus} {volts}" + " ac" * supply.ac
+
+
 def _device(device):
-    return f"{device.kind} {device.name}" + f" {device.ohms}ohm" * (device.ohms != 1000)
+    ohms = _figure(device.ohms, device.other_end, "ohm")
+    return f"{device.kind} {device.name}" + f" {ohms}" * (ohms != "1000ohm")
 
 
 def _chain(chain):
@@ -186,7 +200,8 @@ class _Writer:
         text += self.span("throw", relay.throw) if relay.throw else ""
         text += f" coil.2 {relay.second_ohms}ohm" if relay.second_ohms else ""
         text += f" pickup.2 {relay.second_pickup}V" if relay.second_pickup else ""
-        text += f" coil {relay.ohms}ohm" * (relay.ohms != 1000)
+        ohms = _figure(relay.ohms, relay.other_end, "ohm")
+        text += f" coil {ohms}" * (ohms != "1000ohm")
         return text + (" pickup {}V release {}V".format(*relay.limits) if relay.limits else "")
 
     def input(self, part):

@@ -180,7 +180,7 @@ class _Article:
         return join([table([tr("Load"), tr("What differs"), ""], rows), rest if same else None])
 
     def _reach_link(self, load: LoadDiff, number: int) -> Markup | None:
-        has_run = load.evidence and load.evidence.story
+        has_run = load.nearest.evidence and load.nearest.evidence.story
         return link(f"{self.anchor}-load{number}", tr("run")) if has_run else None
 
     def _property_runs(self) -> Iterator[Markup]:
@@ -200,7 +200,7 @@ class _Article:
                 )
 
     def _load_runs(self) -> Iterator[Markup]:
-        for number, load in enumerate(self.comparison.loads):
+        for number, load in enumerate(each.nearest for each in self.comparison.loads):
             if load.evidence and load.evidence.run and load.evidence.story:
                 yield fold(
                     tr("A run in which {name} is fed differently", name=load.name),
