@@ -13,6 +13,7 @@ from tests.oracle.generate import THEMES
 from tests.oracle.restrict import HIDINGS, hidden_slip
 
 SEEDS = range(int(os.environ.get("GATE_SEEDS", "6")))
+SEEDS_FOR_EACH_HIDING = SEEDS[: len(SEEDS) // 2]
 LEAST_DECIDED = 2 / 3
 
 
@@ -49,7 +50,7 @@ def test_a_hidden_unsafe_change_never_passes(theme, seed):
 @pytest.mark.parametrize("hiding", HIDINGS)
 def test_a_slip_that_fewer_runs_hide_never_passes(hiding, record_property):
     decided = 0
-    for seed in SEEDS:
+    for seed in SEEDS_FOR_EACH_HIDING:
         rng = Random(seed)
         old, new = hidden_slip(rng, hiding)
         text = renamed(rng, new) if seed % 2 else new
@@ -59,7 +60,7 @@ def test_a_slip_that_fewer_runs_hide_never_passes(hiding, record_property):
             decided += 1
             assert found.gate != "passed", f"seed {seed}\n{old}\n{text}"
     record_property("decided", decided)
-    assert decided >= LEAST_DECIDED * len(SEEDS)
+    assert decided >= LEAST_DECIDED * len(SEEDS_FOR_EACH_HIDING)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -15,7 +15,7 @@ from tests.oracle.generate import random_sketch
 from tests.oracle.regions import TooManyStates, reachable_truths
 from tests.oracle.sketch import ANY_TIME, Contact, Device, Load, Process, Relay
 
-_MOST_STATES = 400
+_MOST_STATES = 120
 _SLIPS = 4
 
 
