@@ -19,7 +19,13 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.outcome import Weakening
 from rpbcheck.compare.overlay import Overlay
-from rpbcheck.compare.tolerances import Part, counterparts, is_retyped, title_of
+from rpbcheck.compare.tolerances import (
+    Part,
+    counterparts,
+    is_retyped,
+    title_of,
+    without_counterparts,
+)
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, verify
@@ -45,7 +51,7 @@ class Dependence:
         self._later, self._circuit = later, later.circuit
         self._former: dict[str, Part] = {}
         parts = figured_parts(self._circuit)
-        for was, now in counterparts(overlay):
+        for was, now in (*counterparts(overlay), *_maybe_renamed(overlay)):
             if (former := _as_it_was(was, parts[now.name])) != parts[now.name]:
                 self._former[now.name] = former
         self._whole = Reliance(self._circuit)
@@ -132,6 +138,15 @@ def _waiting(part: Part, text: str) -> Weakening:
     return Weakening(
         kind="environment", name=part.name, text=text, location=part.location, blocks=True
     )
+
+
+def _maybe_renamed(overlay: Overlay) -> Iterator[tuple[Part, Part]]:
+    """A part that is gone, and a new one that differs from it only in what is looked at here."""
+    gone, fresh = without_counterparts(overlay)
+    for now in fresh:
+        alike = [replace(was, name=now.name) for was in gone if type(was) is type(now)]
+        if now not in alike:
+            yield from [(was, now) for was in alike if _as_it_was(was, now) == was][:1]
 
 
 def _as_it_was(was: Part, now: Part) -> Part:

@@ -62,6 +62,15 @@ def counterparts(overlay: Overlay) -> Iterator[tuple[Part, Part]]:
             yield device, new.devices[name]
 
 
+def without_counterparts(overlay: Overlay) -> tuple[list[Part], list[Part]]:
+    """Those that are gone, and those that are new."""
+    pairs = list(counterparts(overlay))
+    before, after = {was.name for was, _ in pairs}, {now.name for _, now in pairs}
+    gone = [it for name, it in figured_parts(overlay.old.circuit).items() if name not in before]
+    fresh = [it for name, it in figured_parts(overlay.new.circuit).items() if name not in after]
+    return gone, fresh
+
+
 class Tolerances:
     def __init__(self, overlay: Overlay) -> None:
         """The old circuit is in the new names."""
@@ -134,12 +143,8 @@ def _former_range(was: Part, now: Part) -> Range:
 
 def lost_tolerances(overlay: Overlay) -> Iterator[tuple[Part, list[str]]]:
     """Parts that are gone, with the new ones that may stand for them and ask less."""
-    pairs = list(counterparts(overlay))
-    before, after = {was.name for was, _ in pairs}, {now.name for _, now in pairs}
-    old, new = overlay.old.circuit, overlay.new.circuit
-    fresh = [it for name, it in figured_parts(new).items() if name not in after]
-    gone = [it for name, it in figured_parts(old).items() if name not in before]
-    is_settled_read = _reads_settled_anywhere(new)
+    gone, fresh = without_counterparts(overlay)
+    is_settled_read = _reads_settled_anywhere(overlay.new.circuit)
 
     def asks_less(was: Part, now: Part) -> bool:
         if is_settled_read and _is_not_awaited(was) and not _is_not_awaited(now):

@@ -81,6 +81,12 @@ HIDINGS = {
     "limits narrowed": (FED, DIMMED, ("12V..15V", "12V..13V"), ["X"]),
     "capacitor narrowed": (HELD, ("coil 2000ohm", "coil 1200ohm"), ("1500uF..", ""), ["C"]),
     "times narrowed": (RACE, ("A -- X -- [Y]", "A -- [Y]"), ("..100ms", "..20ms"), ["X"]),
+    "relay renamed and its times narrowed": (
+        edited(RACE, "A and Y and not X", "[L]"),
+        ("A -- X -- [Y]", "A -- [Y]"),
+        ("X pick 10ms..100ms", "W pick 10ms..20ms", "A -- [X]", "(A | A -- W) -- [W]", "!X", "!W"),
+        ["W"],
+    ),
     "transit removed": (GAP, (" | A | !A", " | A"), (" transit 5ms", ""), ["X"]),
     "start": (STICK, ("B -- A --", "B -- X --"), (" starts up", ""), ["X"]),
     "timer removed": (DELAYED, UNGUARDED, ("T timer", "T"), ["T"]),

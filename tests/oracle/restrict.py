@@ -130,16 +130,12 @@ def _narrower_times(rng, old):
 
 def _lost_attribute(rng, old):
     _wait_until_settled(old)
-    index = _replace_one(rng, old.relays, kinds=(), starts=(), throw=None)
-    if any(it.part == old.relays[index].name and it.position in "nr" for it in _contacts(old)):
+    index = rng.randrange(len(old.relays))
+    if old.relays[index].kinds:
         return None
     new = deepcopy(old)
     old.relays[index] = replace(old.relays[index], kinds=(rng.choice(["timer", "flasher"]),))
     return new
-
-
-def _contacts(sketch):
-    return [chain[index] for chain, index in contact_places(sketch)]
 
 
 def _other_start(rng, old):
