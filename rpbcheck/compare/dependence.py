@@ -52,7 +52,9 @@ class Dependence:
         self._former: dict[str, Part] = {}
         parts = figured_parts(self._circuit)
         for was, now in (*counterparts(overlay), *_maybe_renamed(overlay)):
-            if (former := _as_it_was(was, parts[now.name])) != parts[now.name]:
+            # A relay that has taken the name of an input gives it back for the old questions.
+            present = parts.get(now.name)
+            if present and (former := _as_it_was(was, present)) != present:
                 self._former[now.name] = former
         self._whole = Reliance(self._circuit)
         self._wired = Reliance(self._circuit, through_settled=False)
