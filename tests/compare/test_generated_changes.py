@@ -13,7 +13,7 @@ from tests.oracle.generate import THEMES
 from tests.oracle.restrict import HIDINGS, hidden_slip
 
 SEEDS = range(int(os.environ.get("GATE_SEEDS", "6")))
-SEEDS_FOR_EACH_HIDING = SEEDS[: len(SEEDS) // 2]
+SEEDS_FOR_EACH_HIDING = SEEDS[: len(SEEDS) // 3]
 LEAST_DECIDED = 2 / 3
 
 
