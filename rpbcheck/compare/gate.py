@@ -22,7 +22,7 @@ from rpbcheck.compare.outcome import PropertyDiff, Weakening
 from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.relations import Relations
 from rpbcheck.compare.renaming import Renaming, isomorphism, sure_pairs
-from rpbcheck.compare.tables import new_names, with_new_names
+from rpbcheck.compare.tables import new_names, newly_unchecked, with_new_names
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, properties_of
@@ -57,6 +57,7 @@ class Questions:
         changes = [*self._property_changes(self._old), *environment.weakenings]
         if Circuit() not in (self._old, self._new):
             changes += Continuity(overlay, changes).breaks()
+        changes += newly_unchecked(as_written, self._new)
         for was, now in (*self._renaming.changes(), *self.renamed_properties.items()):
             changes.append(
                 Weakening(

@@ -5,12 +5,16 @@ table that is only sorted, or has a name changed, asks the same under other name
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 
 from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.routes import INCOMPLETE_TABLE
+from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.meaning import Meanings
+from rpbcheck.compare.outcome import Weakening
+from rpbcheck.language import tr
 
 
 def table_properties(circuit: Circuit) -> dict[str, Property]:
@@ -40,6 +44,22 @@ def new_names(old: Circuit, new: Circuit, meanings: Meanings) -> dict[str, str]:
         for name in blocked:
             del names[name]
     return names
+
+
+def newly_unchecked(old: Circuit, new: Circuit) -> Iterator[Weakening]:
+    """What a table newly says and no property checks. A row that has only moved does not count."""
+    known = {_without_place(each) for each in old.warnings}
+    first_of_code: dict[str, Notice] = {}
+    for each in new.warnings:
+        if each.code in INCOMPLETE_TABLE and _without_place(each) not in known:
+            first_of_code.setdefault(each.code, each)
+    for code, notice in first_of_code.items():
+        text = tr("a route table is not checked in full: {warning}", warning=notice.message)
+        yield Weakening(kind="proof", name=code, text=text, location=notice.location, blocks=True)
+
+
+def _without_place(notice: Notice) -> tuple[str, str]:
+    return notice.code, notice.message.split(": ", 1)[-1]
 
 
 def _words(name: str) -> Hashable:

@@ -12,6 +12,7 @@ from rpbcheck.reports import diff_words as words
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
+from rpbcheck.reports.table_reading import show_tables
 from rpbcheck.reports.terminal import show_doubts, statement_text
 from rpbcheck.reports.text import shell_word
 
@@ -39,6 +40,7 @@ def show_circuit_changes(screen: Screen, comparison: Comparison) -> None:
         else tr("{old} (deleted)", old=old)
     )
     screen.line((heading, "bold"))
+    show_tables(screen, comparison.new)
     show_warnings(screen, comparison.new.warnings, indent=2)
     if old and new:
         _show_wiring(screen, comparison)

@@ -7,6 +7,7 @@ import pytest
 from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.netlist import load
+from tests.tables import test_principles as principles
 
 STATION = """supply P M
 input kA, kB, kC
@@ -83,3 +84,19 @@ def test_new_names_hide_no_section_that_has_left_the_table(compared, name):
     found = compared(rows, STATION.replace("r1 -- r2", "r1"))
     regressed = [each.name for each in found.properties if each.gate == "regressed"]
     assert (found.gate, regressed) == ("regressed", ["R1_vacant"])
+
+
+def test_a_new_entry_that_is_not_read_waits_to_be_accepted(compared):
+    comparison = compared([f"{ROWS[0]};r3", *ROWS[1:]])
+    assert comparison.gate == "undecided"
+    assert [each.name for each in comparison.weakenings if each.blocks] == ["table-unread"]
+
+
+def test_a_shorter_loss_of_shunt_does_not_hide_a_quicker_release(tmp_path):
+    sound = principles.STATION.replace("when A for 3s after", "when AP and A after")
+    sound += "supply P M\nrelay AP pick 3s..4s drop 0ms starts up\nP -- A -- [AP] -- M\n"
+    hidden = sound.replace("pick 3s", "pick 2s").replace("loss 3s", "loss 2s")
+    old, new = (principles.station(tmp_path, each) for each in (sound, hidden))
+    comparison = compare(Versions(old, new, "old", "new"), Settings(jobs=0, reach_timeout=0))
+    assert comparison.gate == "regressed"
+    assert [it.name for it in comparison.properties if it.change == "regressed"] == ["R_shunt_loss"]
