@@ -192,6 +192,7 @@ class Abstraction:
             elif system.kind.at[node] == TIMER:
                 self._count(system.timer_clock.at[node])
             if system.kind.at[node] >= SINCE:
+                self._show(system.carry.at[node] >> 1)
                 self._show(system.wait_carry.at[node] >> 1)
             for read in system.inputs.row(node):
                 if system.kind.at[read] != REST:
@@ -283,6 +284,10 @@ class Abstraction:
             self._inherit(rises, system.keeps.at[node])
             self._add_maker(falls, WAIT)
             self._add_every_move(falls)
+            # If only bounds on its operand are known, it may seem to change at any step.
+            if system.carry.at[node] != system.keeps.at[node] ^ 1:
+                self._add_maker(rises, WAIT)
+                self._add_every_move(rises)
 
     def _add_every_move(self, literal: int) -> None:
         self._add_maker(literal, IDLE)
