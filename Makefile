@@ -21,7 +21,7 @@ test-lowest: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --no-deps \
 		--target $(VENV)/lowest $$(sed -n 's/^dependencies = //p' pyproject.toml | tr -d '[]",' | sed 's/>=/==/g')
 	PYTHONPATH=$(abspath $(VENV)/lowest) $(BIN)/python -m pytest --numprocesses 2 $(ARGS) \
-		tests/netlist tests/cli/test_verify.py tests/cli/test_failures.py tests/reports \
+		tests/netlist tests/tables/test_tables.py tests/cli/test_verify.py tests/cli/test_failures.py tests/reports \
 		tests/verification/test_cases.py tests/compare/test_command.py
 
 lint: $(VENV)/.dev

@@ -41,6 +41,22 @@ def decided(text, options=QUICK):
     return {name: each.verdict for name, each in results(text, options).items()}
 
 
+def test_an_event_whose_operand_has_only_bounds():
+    """With a range, `settled` has only bounds, so the model lets it rise at any step."""
+    found = decided("""
+        supply B N 10V..24V
+        relay R drop 0ms pickup 20V release 16V
+        input X starts on hold 20ms
+        process P {
+          a -> b when rises (settled since P.b) after ..20ms
+          b -> a when [R] since P.b after 10ms
+        }
+        B -- !P.a -- !X -- [<R] -- N
+        never safe: (once X implies rises !X) since R
+    """)
+    assert found == {"safe": "proved", "short_circuit": "proved"}
+
+
 def string_of_coils(claims):
     return (BENCHMARKS / "series_string.net").read_text(encoding="utf-8") + claims
 

@@ -74,12 +74,10 @@ class Roles:
 
     def _settle_approach(self) -> None:
         """These columns are read only where the block gives them something to check."""
-        block = self._block
-        has_times = block.has("locked") and (
-            block.has("approach") or self._layout.with_role("time")
-        )
-        for column in self._layout.with_role("approach", "time"):
-            if not (has_times or (column.role == "approach" and block.has("ordered"))):
+        block, with_role = self._block, self._layout.with_role
+        has_times = block.has("approach") or with_role("time")
+        if not (block.has("locked") and has_times and with_role("approach")):
+            for column in with_role("approach", "time"):
                 column.role = ""
 
     def _settle_sections(self) -> None:

@@ -69,6 +69,8 @@ class Resolver:
         flank = [(lie, each) for each in entries["flank"] for lie in self._lies_of(each)]
         flank_points, flank_provisos = self._with_provisos("flank", flank)
         approach_ms = written.approach_ms or self._block.time("approach", is_shunting=is_shunting)
+        if entries["approach"] and approach_ms is None:
+            raise entries["approach"][0].word.error("bad-table", tr("this approach has no time."))
         return Route(
             name=name,
             signal=signal,
