@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from textwrap import shorten
 
 from rpbcheck import __version__
+from rpbcheck.circuit.routes import INCOMPLETE_TABLE
 from rpbcheck.circuit.whole import Circuit, checksum_of
 from rpbcheck.circuit.wording import counted, listed
 from rpbcheck.drawing.markup import Content, Markup, svg, tag
@@ -13,6 +14,7 @@ from rpbcheck.drawing.pages import PIXELS_IN_A_MM
 from rpbcheck.drawing.paper import Imprint
 from rpbcheck.language import tr
 from rpbcheck.reports.html.page import fold, page
+from rpbcheck.reports.table_reading import unchecked_in
 from rpbcheck.results.verdicts import FileResult
 
 _MOST_NAMES = 8
@@ -74,12 +76,21 @@ def left_open_in(results: Sequence[FileResult]) -> list[str]:
     unasked = [
         name for result in results for name in result.circuit.properties if name not in asked
     ]
+    circuits = [result.circuit for result in results]
+    unread = [it for each in circuits for it in each.warnings if it.code in INCOMPLETE_TABLE]
+    principles = [it for each in circuits for table in each.tables for it in unchecked_in(table)]
     return [
         *named_list(
             tr("Not decided"), [it.property.name for _, it in every if it.verdict == "unknown"]
         ),
         *named_list(tr("Proofs that may be empty"), doubted),
         *named_list(tr("Properties that were not checked"), unasked),
+        *named_list(
+            tr("The route table is not checked in full"), [str(it.location) for it in unread]
+        ),
+        *named_list(
+            tr("Principles that are not checked"), [f'"{it.principle}"' for it in principles]
+        ),
     ]
 
 

@@ -39,8 +39,8 @@ def _route_tables(circuit: Circuit) -> Iterator[Markup]:
             rows = table([tr("Column"), tr("Taken for"), tr("Heading")], column_rows(reading))
             yield fold(sheet_text(each, reading), rows, unfolded=True)
         if unchecked := unchecked_in(each):
-            lines = ([it.principle, tag("code", it.lines)] for it in unchecked)
-            yield fold(tr(UNCHECKED), table([tr("Principle"), tr("Lines")], lines), unfolded=True)
+            items = (tag("li", f"{it.principle}: ", tag("code", it.lines)) for it in unchecked)
+            yield fold(tr(UNCHECKED), tag("ul", items), unfolded=True)
 
 
 def listing(circuit: Circuit) -> Markup:
