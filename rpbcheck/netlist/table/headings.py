@@ -28,7 +28,7 @@ _WORDS = {
     "track": "путь пути удалени* track*",
     "route": "маршрут* route*",
     "name": "наименовани* названи* name",
-    "number": "№ # номер* no nr number sn sl id",
+    "number": "no nr number номер* № # sn sl id",
     "detail": "показани* указател* направлени* длин* скорост* кнопк* aspect* indicat* direction* "
     "length* speed* button*",
     "title": "табл* table* chart",
