@@ -36,7 +36,7 @@ def separated(text: str, path: str, separator: str) -> Grid:
 
 
 def _add_row(grid: Grid, row: int, written: list[str]) -> None:
-    cells = [" ".join(each.split()).removeprefix("'") for each in written]
+    cells = [it if it.isalnum() else " ".join(it.split()).removeprefix("'") for it in written]
     while cells and not cells[-1]:
         cells.pop()
     if cells:

@@ -1,6 +1,7 @@
 """Decides what each column is for, from its titles, its cells and the block."""
 
 import re
+from itertools import filterfalse
 
 from rpbcheck.circuit.source import InputError
 from rpbcheck.language import term, tr
@@ -61,7 +62,8 @@ class Roles:
             column.subject = number[1]
         elif not topics_of(title):
             values = set(self._layout.values(column))
-            sides = {with_plain_signs(it) for it in values if not it.isdigit() and side_in(it)}
+            words = filterfalse(str.isdigit, values)
+            sides = {with_plain_signs(each) for each in words if side_in(each)}
             if loose_form(title) in self._meanings.forms(POINTS):
                 is_point = bool(sides or column.role)
             elif column.role or re.search(r"\d", title):
