@@ -38,10 +38,14 @@ class _Suspects(NamedTuple):
     awaited: frozenset[str]
     """Relays that it may need only because they keep the circuit from being settled."""
 
+    @property
+    def has_both_kinds(self) -> bool:
+        return bool(self.altered and self.awaited)
+
     def choices(self) -> list["_Suspects"]:
         """Each kind alone and then both, as undoing one kind can make up for undoing the other."""
-        if not self.altered or not self.awaited:
-            return [self] if any(self) else []
+        if not self.has_both_kinds:
+            return [self] if self.altered or self.awaited else []
         return [self._replace(awaited=frozenset()), self._replace(altered=frozenset()), self]
 
 
@@ -75,8 +79,10 @@ class Dependence:
         altered: dict[str, list[str]] = defaultdict(list)
         awaited: dict[str, list[str]] = defaultdict(list)
         explained: set[str] = set()
-        for suspects in sorted(trials, key=all):
-            asked = [name for name in trials[suspects] if not (all(suspects) and name in explained)]
+        for suspects in sorted(trials, key=lambda each: each.has_both_kinds):
+            asked = trials[suspects]
+            if suspects.has_both_kinds:
+                asked = [name for name in asked if name not in explained]
             lost = self._unproved(suspects, asked, options) if asked else []
             explained.update(lost)
             for name in lost:

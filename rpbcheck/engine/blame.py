@@ -39,7 +39,7 @@ class Blame:
         refinement = self._system.kernel.Refinement(abstract, whole, starts)
         blame = self._weights(abstract, refinement)
         found = [max(sorted(blame), key=lambda each: self._guilt(each, blame))] if blame else []
-        if not self._is_timed and seconds > tuning.DEAR_ITERATION:
+        if not self._is_timed and seconds > tuning.LIKELY_CULPRITS_AFTER:
             found += [each for each in sorted(blame) if blame[each] >= _LIKELY]
         if self._is_timed and seconds > tuning.EXCLUSIVE_PAIRS_AFTER:
             found += self._of_exclusive_pair(abstract, whole, refinement)

@@ -106,7 +106,7 @@ NECESSITY_SAMPLES = 1000
 DROPPED_SHARE, MOST_DROPPED = 0.25, 12
 LOYAL_RESTARTS = 2
 """So many restarts keep all the parts of a proof that the search started from."""
-DEAR_ITERATION = 0.01
+LIKELY_CULPRITS_AFTER = 0.01
 """After a counterexample that took longer, all its likely culprits are taken in at once.
 
 Only without times: with them, a needless part costs more than the rounds that it may save.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import lcm
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from lark import Token
 
@@ -36,9 +36,10 @@ from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.relays import RelayTypes
 from rpbcheck.netlist.scope import Scope, Statement
 from rpbcheck.netlist.syntax import Node
-from rpbcheck.netlist.table.block import Block
-from rpbcheck.netlist.table.reader import ReadTable, read_table
 from rpbcheck.netlist.wiring import WiringBuilder
+
+if TYPE_CHECKING:
+    from rpbcheck.netlist.table.reader import ReadTable
 
 _Made = TypeVar("_Made")
 _Part = TypeVar("_Part", bound=Declared)
@@ -210,7 +211,11 @@ class Builder:
     def _with_tables(self, circuit: Circuit, files: Files) -> Circuit:
         defines = dict(circuit.defines)
 
-        def read(node: Node, scope: Scope) -> ReadTable:
+        def read(node: Node, scope: Scope) -> "ReadTable":
+            # Most netlists have no table, and need not wait for the reader to load.
+            from rpbcheck.netlist.table.block import Block
+            from rpbcheck.netlist.table.reader import read_table
+
             block = Block(node, scope)
             quote = partial(files.quote, block.location)
             made = read_table(block, files.grids(node), quote, self._directory, self._conditions)

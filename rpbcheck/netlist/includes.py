@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from hashlib import sha256
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.language import tr
@@ -11,8 +12,10 @@ from rpbcheck.netlist import limits
 from rpbcheck.netlist.decoding import decode, fetch, read_bytes
 from rpbcheck.netlist.names import resolve_name
 from rpbcheck.netlist.notices import Notices, error
-from rpbcheck.netlist.sheets import Grid, grids_of
 from rpbcheck.netlist.syntax import Node, parse_file
+
+if TYPE_CHECKING:
+    from rpbcheck.netlist.sheets import Grid
 
 _LIBRARY = Path(__file__).with_name("library")
 
@@ -59,12 +62,15 @@ class Files:
             yield statement, path
         del self._open[identity]
 
-    def grids(self, statement: Node) -> list[Grid]:
+    def grids(self, statement: Node) -> list["Grid"]:
         """Those of the file that a `routes` statement names."""
+        # Most netlists have no table, and need not wait for the XML and zip modules to load.
+        from rpbcheck.netlist.sheets import grids_of
+
         path, data = self.tables[statement]
         return list(grids_of(data, path, self._encoding))
 
-    def quote(self, place: Location, grids: Sequence[Grid]) -> None:
+    def quote(self, place: Location, grids: Sequence["Grid"]) -> None:
         """Among the sources, the sheets that are read stand as CSV, one below another."""
         path, text = grids[0].path, ""
         for grid in grids:

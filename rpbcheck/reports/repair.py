@@ -13,6 +13,7 @@ from rpbcheck.reports.documents import SCHEMA_VERSION, Json, location_json, noti
 from rpbcheck.reports.faults_words import fault_text
 from rpbcheck.reports.screen import Screen
 from rpbcheck.reports.terminal import proof_warnings, show_heading, summary_text
+from rpbcheck.verification.emptiness.probes import UNDECIDED
 
 CAVEAT = marked(
     "An engineer must judge each proposal: it is proved only for the "
@@ -56,9 +57,7 @@ def defect_names(found: Repair) -> list[str]:
     """The first look is brief. A proof that it had no time to probe is not known to be empty."""
     defects = defects_in(found.stated)
     certain = [
-        each
-        for each in defects
-        if {warning.code for warning in each.warnings} != {"vacuity-undecided"}
+        each for each in defects if {warning.code for warning in each.warnings} != {UNDECIDED}
     ]
     return [each.property.name for each in certain or defects]
 

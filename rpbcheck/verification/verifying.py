@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import takewhile
 from math import inf
 from time import monotonic
 
@@ -56,9 +55,8 @@ class Verification:
         self._subjects = subjects = _chosen(circuit, only)
         asked = with_helpers(circuit, subjects)
         numbers = {each.name: index for index, each in enumerate(asked)}
-        # Once the time is up nothing will be proved, so the rest need no probes.
-        probed = takewhile(lambda _: self._seconds_left() != 0, subjects)
-        self._review = Review(circuit, probed if options.vacuity else (), first=len(asked))
+        deadline = inf if options.timeout is None else self._began + options.timeout
+        self._review = Review(circuit, subjects if options.vacuity else (), len(asked), deadline)
         self._questions = [
             Question(
                 each.name,
@@ -76,11 +74,8 @@ class Verification:
         ]
         self._reached: set[int] = set()
         self._questions += self._review.questions
-        self._options = replace(options, timeout=self._seconds_left())
-
-    def _seconds_left(self) -> float | None:
-        timeout = self._options.timeout
-        return None if timeout is None else max(timeout - (monotonic() - self._began), 0)
+        if options.timeout is not None:
+            self._options = replace(options, timeout=max(deadline - monotonic(), 0))
 
     def run(
         self,

@@ -90,15 +90,20 @@ class CoverageWorker:
                 return Fate("noticed", name)
         # A run that no longer replays is the likeliest change, so the other proofs wait for it.
         lost = [name for name in names if isinstance(job.evidence[name], Run)][:_LOST_RUNS_FIRST]
-        for group, share in ((lost, 0.5), (names, 1)):
-            if asked := [name for name in group if name not in kept]:
-                seconds = share * max(ends - monotonic(), task.seconds / 2)
-                if changed := self._changed(circuit, asked, replace(task, seconds=seconds), kept):
-                    return Fate("noticed", changed)
+        seconds = max(ends - monotonic(), task.seconds / 2)
+        changed = self._changed(circuit, lost, replace(task, seconds=seconds / 2), kept)
+        if not changed:
+            seconds = max(ends - monotonic(), task.seconds / 2)
+            rest = [name for name in names if name not in kept]
+            changed = self._changed(circuit, rest, replace(task, seconds=seconds), kept)
+        if changed:
+            return Fate("noticed", changed)
         return Fate("unnoticed" if kept.issuperset(names) else "undecided")
 
     def _changed(self, circuit: Circuit, names: list[str], task: Try, kept: set[str]) -> str:
         """The first of the properties that is found to have another verdict, if any is."""
+        if not names:
+            return ""
         job = self._job
 
         def differs(result: PropertyResult) -> bool:

@@ -68,8 +68,9 @@ class Accounts:
 
     def check_sheet(self, layout: Layout, rows: RowReader) -> None:
         grid = layout.grid
+        captions = {each.row for each in rows.captions}
         for column in layout.columns:
-            self._check_column(layout, column, rows)
+            self._check_column(layout, column, captions, len(rows.routes))
         for row in range(layout.heading_rows.start):
             for index, text in enumerate(grid.rows[row]):
                 if text and (row, index) not in grid.copies:
@@ -91,8 +92,9 @@ class Accounts:
             self._warn(codes.UNREAD, grid, cell, cause, hint)
         return bool(names)
 
-    def _check_column(self, layout: Layout, column: Column, rows_read: RowReader) -> None:
-        captions, route_count = {each.row for each in rows_read.captions}, len(rows_read.routes)
+    def _check_column(
+        self, layout: Layout, column: Column, captions: set[int], route_count: int
+    ) -> None:
         cells: dict[int, str] = {}
         find = self._parts.in_list
         if column.is_foreign:

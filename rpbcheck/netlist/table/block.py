@@ -44,6 +44,7 @@ class Block:
         """The others, by the keyword and the one name that the line is for, if there is one."""
         for line in statement.children[1:]:
             self._add(line)
+        self._keywords = {keyword for keyword, _ in self.lines}
         self.brackets = "flank"
         if brackets := self.lines.get(("brackets", "")):
             self.brackets = self._choice(brackets, _BRACKETS, tr("meaning of brackets"))
@@ -82,7 +83,7 @@ class Block:
         return next((role for each, role in self.columns.items() if each.matches(title)), "")
 
     def has(self, keyword: str) -> bool:
-        return any(each == keyword for each, _ in self.lines)
+        return keyword in self._keywords
 
     def time(self, keyword: str, *, is_shunting: bool = False) -> Fraction | None:
         """A line may end in a second time, for shunting routes."""

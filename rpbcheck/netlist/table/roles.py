@@ -120,7 +120,8 @@ class Roles:
         exits = [it for it in self._layout.with_role("signal") if "exit" in topics_of(it.heading)]
         if len(exits) < len(self._layout.with_role("signal")):
             for column in exits:
-                column.role = column.role if column.is_stated else "exit"
+                if not column.is_stated:
+                    column.role = "exit"
         columns = self._unstated_rivals("signal")
         named = [each for each in columns if self._holds_signals(each)] or columns
         entries = [each for each in named if topics_of(each.heading) >= {"entry", "signal"}]

@@ -33,7 +33,6 @@ class Resolver:
         """By signal."""
         self.sections_of: dict[str, tuple[str, ...]] = {}
         """By the name of a set of points, the sections in which it lies."""
-        self._has = cache(block.has)
         self._lies_read: dict[tuple[str, str], list[Lie]] = {}
 
     def routes(self, rows: Sequence[WrittenRoute], withdrawn: Iterable[str]) -> list[Route]:
@@ -57,13 +56,15 @@ class Resolver:
 
     def _route(self, written: WrittenRoute) -> Route:
         entries, kind = written.entries, written.kind.lower()
-        is_shunting = self._has("shunt") and (kind.startswith(("ман", "shunt")) or kind == "м")
+        is_shunting = self._block.has("shunt") and (
+            kind.startswith(("ман", "shunt")) or kind == "м"
+        )
         signal, clear = self._meanings.of("shunt" if is_shunting else "clear", written.signal)
         name = _route_name(written.name.text, signal)
         self.clear[name] = clear
-        if self._has("request"):
+        if self._block.has("request"):
             self.requests[signal] = self._meanings.of("request", written.signal)[1]
-        sections = self._sections(entries["sections"], is_locked=self._has("locked"))
+        sections = self._sections(entries["sections"], is_locked=self._block.has("locked"))
         tracks = self._sections(entries["track"])
         overlap, provisos = self._with_provisos("overlap", self._beside(written, sections + tracks))
         flank = [(lie, each) for each in entries["flank"] for lie in self._lies_of(each)]
@@ -167,9 +168,9 @@ class Resolver:
         self.lies[lie] = condition
         if self._meanings.spelling(lie.opposite.side, name):
             self.lies[lie.opposite] = self._meanings.of(lie.opposite.side, word)[1]
-        if self._has("section"):
+        if self._block.has("section"):
             self.sections_of[name] = tuple(
-                self._section(each, is_locked=self._has("locked"))
+                self._section(each, is_locked=self._block.has("locked"))
                 for each in self._meanings.sections_of(word)
             )
         return lie

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from time import monotonic
 
 from rpbcheck.check.runs import Goal
 from rpbcheck.circuit import conditions as c
@@ -36,19 +37,23 @@ CONTRADICTION = "assumptions-contradict"
 
 
 class Review:
-    def __init__(self, circuit: Circuit, properties: Iterable[Property], first: int) -> None:
+    def __init__(
+        self, circuit: Circuit, subjects: Sequence[Property], first: int, deadline: float
+    ) -> None:
         """Its questions are numbered from `first`."""
         self._circuit = circuit
         self._own: dict[str, list[Probe]] = {}
-        subjects = []
-        for subject in properties:
-            subjects.append(subject)
+        for subject in subjects:
+            # Once the time is up nothing will be proved, so the rest need no probes.
+            if monotonic() >= deadline:
+                break
             if subject.kind != "possible":
                 self._own[subject.name] = probes_for(circuit, subject)
         self._faults = fault_probes(circuit) if subjects else []
         waits = surroundings_wait(circuit)
+        probed = [each for each in subjects if each.name in self._own]
         self._waiting = {
-            it.name for it in subjects if waits or reads_settled(circuit, [it.condition])
+            it.name for it in probed if waits or reads_settled(circuit, [it.condition])
         }
         self._stalls = list(self._stalls_of(circuit)) if self._own else []
         self._lifetime: list[c.Condition] = []
@@ -77,7 +82,7 @@ class Review:
             yield ZeroTimeLoop()
         for name in circuit.assumptions:
             yield from (Blocked(name, timed=True), Doomed(name))
-        if self._waiting & self._own.keys():
+        if self._waiting:
             yield Unrest()
             yield from (Blocked(name, timed=False) for name in circuit.assumptions)
 
