@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.wording import either
-from rpbcheck.compare.history import plain_path
+from rpbcheck.compare.git.history import plain_path
 from rpbcheck.compare.outcome import Comparison, Versions, Weakening
 from rpbcheck.language import tr
 from rpbcheck.netlist.decoding import tidy

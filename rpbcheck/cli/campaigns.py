@@ -7,12 +7,12 @@ from typing import Any, Protocol, TypeVar
 
 import click
 
-from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.options import Decorator
 from rpbcheck.cli.outputs import OUTPUT_FILE
 from rpbcheck.cli.progress import Progress
 from rpbcheck.files import is_stream
 from rpbcheck.language import tr
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.pool import Job, Pool, open_pool
 
 Outcome = TypeVar("Outcome", covariant=True)
@@ -60,7 +60,7 @@ def check_options(jobs: int | None, scheduler: str | None, resume: Path | None) 
 def carry_out(
     campaign: Campaign[Outcome],
     progress: Progress,
-    deadline: Deadline,
+    budget: TimeBudget,
     *,
     jobs: int | None,
     scheduler: str | None,
@@ -83,10 +83,10 @@ def carry_out(
     try:
         if scheduler is None:
             pool, size = open_pool(campaign.job, jobs)
-            return campaign.run_on(pool, lambda: size, deadline.share(), update)
+            return campaign.run_on(pool, lambda: size, budget.timeout, update)
         from rpbcheck.workers.cluster import ClusterPool
 
-        cluster = ClusterPool(scheduler, campaign.job, deadline.share())
+        cluster = ClusterPool(scheduler, campaign.job, budget.timeout)
 
         def workers() -> int:
             """With none, one task waits in the scheduler's queue for the first to join."""
@@ -94,6 +94,6 @@ def carry_out(
                 progress.activity = tr("waiting for a worker to join the cluster")
             return max(threads, 1)
 
-        return campaign.run_on(cluster, workers, deadline.share(), update)
+        return campaign.run_on(cluster, workers, budget.timeout, update)
     finally:
         campaign.save()

@@ -9,7 +9,7 @@ import click
 from rpbcheck.analysis.coverage import CoverageCampaign
 from rpbcheck.analysis.coverage.amended import amended_mutants
 from rpbcheck.cli import campaigns, console, options, proving
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_options
 from rpbcheck.cli.progress import Progress
@@ -58,25 +58,23 @@ def command(
     undecided.
     """
     campaigns.check_options(jobs, scheduler, resume)
-    deadline = Deadline(timeout)
+    budget = command_budget(timeout)
     with Progress(tr("Reading")) as progress:
-        (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
+        (task,) = read_tasks([file], property_names, encoding, overrides, budget)
         olds = read_tasks(
-            [against] if against else [], (), encoding, overrides, deadline, need_properties=False
+            [against] if against else [], (), encoding, overrides, budget, need_properties=False
         )
         is_read = not any(each.unread for each in (task, *olds))
         mutants = amended_mutants(olds[0].circuit, task.circuit) if olds and is_read else None
         progress.title = Path(file).name
-        search = Options(
-            timeout=deadline.share(), jobs=jobs, vacuity=False, seed=seed, proofs=proofs
-        )
+        search = Options(timeout=budget.timeout, jobs=jobs, vacuity=False, seed=seed, proofs=proofs)
         names = None if task.unread else [each.name for each in task.properties]
         campaign = CoverageCampaign(
             verify(task.circuit, search, only=names, listener=progress), seed, mutants
         )
         resume = resume if is_read else None
         found = campaigns.carry_out(
-            campaign, progress, deadline, jobs=jobs, scheduler=scheduler, resume=resume
+            campaign, progress, budget, jobs=jobs, scheduler=scheduler, resume=resume
         )
         found = replace(found, is_read=is_read)
         progress.title, progress.activity = tr("Writing the reports"), ""

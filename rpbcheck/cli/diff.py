@@ -14,7 +14,7 @@ from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.cli import console, options, proving
 from rpbcheck.cli.acceptance import Acceptance
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.evidence import write_waveforms
 from rpbcheck.cli.exits import ExitCode
 from rpbcheck.cli.imprint import imprint_on, paper_option
@@ -22,9 +22,9 @@ from rpbcheck.cli.outputs import Outputs, html_option, not_an_output, report_opt
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.stages import Stages
 from rpbcheck.compare.comparison import Settings, compare, renamed_properties
-from rpbcheck.compare.history import Repository
+from rpbcheck.compare.git.history import Repository
+from rpbcheck.compare.git.revision import Snapshot, has_tracked_files
 from rpbcheck.compare.outcome import Comparison, Gate, Versions, worst
-from rpbcheck.compare.revision import Snapshot, has_tracked_files
 from rpbcheck.files import write_whole
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
@@ -99,7 +99,7 @@ def command(
     """
     if staged and ref is None:
         raise click.UsageError(tr("--staged goes with --git REF."))
-    deadline, unguarded = Deadline(timeout), list[str]()
+    budget, unguarded = command_budget(timeout), list[str]()
     acceptance = Acceptance(tuple(accepted), accept_all)
     settings = Settings(
         jobs=jobs,
@@ -122,14 +122,19 @@ def command(
         pairs = _narrowed(pairs, property_names) if property_names else pairs
         comparisons = []
         for done, pair in enumerate(pairs):
-            share, accepts = deadline.share(len(pairs) - done), partial(acceptance.covers, pair)
+            share, accepts = (
+                budget.part(1 / (len(pairs) - done)).timeout,
+                partial(acceptance.covers, pair),
+            )
             if screen and done:
                 screen.line()
             commentary = _Commentary(progress, screen, pair)
             found = compare(pair, replace(settings, timeout=share, accepts=accepts), commentary)
             if not no_coverage:
                 commentary.stage_begun(tr("what holds the amended contacts"))
-                left = Options(timeout=deadline.share(len(pairs) - done), jobs=jobs, seed=seed)
+                left = Options(
+                    timeout=budget.part(1 / (len(pairs) - done)).timeout, jobs=jobs, seed=seed
+                )
                 found = with_unheld(found, left)
             comparisons.append(found)
             if screen:
@@ -140,7 +145,7 @@ def command(
     message = tr("This netlist has changed, but states no property, so nothing guards it.")
     console.warn(Notice("no-property", message, Location(path)) for path in unguarded)
     if screen and comparisons:
-        diff_terminal.show_summary(screen, comparisons, deadline.elapsed)
+        diff_terminal.show_summary(screen, comparisons, budget.elapsed)
     elif screen:
         screen.line(
             tr("No circuit with a property has changed since {ref}.", ref=ref)

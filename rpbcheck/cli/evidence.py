@@ -10,8 +10,8 @@ from rpbcheck.results.verdicts import FileResult
 
 
 def write_certificates(folder: Path, results: Sequence[FileResult]) -> None:
+    from rpbcheck.explain.saved import run_json
     from rpbcheck.reports.documents import json_text
-    from rpbcheck.simulator.saved import run_json
 
     make_folder(folder)
     pairs = [(result.circuit, each) for result in results for each in result.properties]

@@ -10,7 +10,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import counted
 from rpbcheck.cli import console, options
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.outputs import OUTPUT_FILE, not_an_output
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.export.aiger import WITHOUT_TIME, aiger_bytes
@@ -65,7 +65,7 @@ def command(
     form = form or _FORMAT_OF_SUFFIX.get(output.suffix.lower() if output else "", "smtlib")
     _check_usage(output, form, without_time)
     (task,) = read_tasks(
-        [file], property_names, encoding, overrides, Deadline(None), need_properties=False
+        [file], property_names, encoding, overrides, command_budget(None), need_properties=False
     )
     console.warn(task.circuit.warnings)
     subjects: Sequence[Property] = task.properties

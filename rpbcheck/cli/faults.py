@@ -9,7 +9,7 @@ import click
 from rpbcheck.analysis.faults import Analysis, Campaign
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.cli import campaigns, console, options, proving
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.imprint import imprint_on, paper_option
 from rpbcheck.cli.outputs import OUTPUT_FILE, html_option, not_an_output
@@ -72,9 +72,9 @@ def command(
     Exits with 0 if none does, 1 if one does, and 3 if none is found but some are undecided.
     """
     campaigns.check_options(jobs, scheduler, resume)
-    deadline = Deadline(timeout)
+    budget = command_budget(timeout)
     with Progress(tr("Reading")) as progress:
-        (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
+        (task,) = read_tasks([file], property_names, encoding, overrides, budget)
         if all(each.kind == "possible" for each in task.properties):
             message = tr("A fault that may never come cannot break a `possible` property.")
             hint = tr("Name a `never` or an `always`.")
@@ -86,7 +86,7 @@ def command(
         # With no time left nothing is tried, least of all on a file that was not read.
         resume = None if task.unread else resume
         analysis = campaigns.carry_out(
-            campaign, progress, deadline, jobs=jobs, scheduler=scheduler, resume=resume
+            campaign, progress, budget, jobs=jobs, scheduler=scheduler, resume=resume
         )
         progress.title, progress.activity = tr("Writing the reports"), ""
         table = partial(fmea_csv, analysis, ";" if semicolons else ",")

@@ -8,7 +8,7 @@ import click
 from rpbcheck.analysis.lint import RULES, LintResult, RuleStatus, lint
 from rpbcheck.analysis.lint.tally import OUT_OF_TIME
 from rpbcheck.cli import console, options, proving
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.outputs import Outputs, not_an_output, report_options
 from rpbcheck.cli.progress import Progress
@@ -65,13 +65,13 @@ def command(
     selected = [rule for rule in RULES if rule in (select or RULES) and rule not in ignore]
     if not selected:
         raise click.UsageError(tr("--ignore leaves no rule to check."))
-    deadline, results = Deadline(timeout), []
+    budget, results = command_budget(timeout), []
     with Progress(tr("Reading")) as progress:
-        tasks = read_tasks(files, (), encoding, overrides, deadline, need_properties=False)
+        tasks = read_tasks(files, (), encoding, overrides, budget, need_properties=False)
         progress.total = len(tasks) if tasks[1:] else 0
         for done, task in enumerate(tasks):
             progress.done, progress.title = done, Path(task.circuit.path).name
-            seconds = deadline.share(len(tasks) - done)
+            seconds = budget.part(1 / (len(tasks) - done)).timeout
             if task.unread:
                 late = (RuleStatus(rule, "undecided", tr(OUT_OF_TIME)) for rule in selected)
                 results.append(LintResult(task.circuit, (), tuple(late), 0))
@@ -89,6 +89,6 @@ def command(
             if outputs.is_text:
                 show_result(console.stdout(), results[-1])
     if outputs.is_text:
-        show_summary(console.stdout(), results, deadline.elapsed)
+        show_summary(console.stdout(), results, budget.elapsed)
     outputs.deliver(lambda: lint_report(results), lambda: lint_json(results))
     return exit_code_of(result.verdict for result in results)

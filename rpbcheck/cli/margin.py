@@ -10,7 +10,7 @@ from rpbcheck.analysis.margin import parameters_named, survey
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.wording import shown_unit, value_text
 from rpbcheck.cli import console, options, proving
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
@@ -58,13 +58,13 @@ def command(
     Exits with 0 if the margins are found, 1 if a property is violated as the netlist stands, and 3
     if something is left undecided.
     """
-    deadline = Deadline(timeout)
+    budget = command_budget(timeout)
     with Progress(tr("Reading")) as progress:
 
         def searching(done: int, total: int) -> None:
             progress.done, progress.total, progress.activity = done, total, tr("finding the ends")
 
-        (task,) = read_tasks([file], property_names, encoding, overrides, deadline)
+        (task,) = read_tasks([file], property_names, encoding, overrides, budget)
         circuit, named = task.circuit, None
         if name is not None:
             named = [] if task.unread else parameters_named(circuit, name, overrides)
@@ -72,7 +72,7 @@ def command(
         found = survey(
             circuit,
             named,
-            Options(timeout=deadline.share(), jobs=jobs, seed=seed, proofs=proofs),
+            Options(timeout=budget.timeout, jobs=jobs, seed=seed, proofs=proofs),
             only=None if task.unread else [each.name for each in task.properties],
             resolution=_step(resolution, named[0].unit if named else "ms"),
             listener=progress,

@@ -8,7 +8,7 @@ import click
 from rpbcheck.analysis.repair import Draft, Settings, repair
 from rpbcheck.analysis.repair.writing import netlist_text, patch_bytes
 from rpbcheck.cli import console, options, proving
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode
 from rpbcheck.cli.imprint import imprint_on, paper_option
 from rpbcheck.cli.outputs import OUTPUT_FILE, OUTPUT_NETLIST, html_option, not_an_output
@@ -91,7 +91,7 @@ def command(
     Exits with 0 if it has a proved amendment or none is needed, 1 if there is none within the size
     searched, and 3 if the time ran out.
     """
-    deadline = Deadline(timeout)
+    budget = command_budget(timeout)
     with Progress(tr("Reading")) as progress:
         draft, circuit = Draft.read(file, encoding, overrides)
         check_has_property(circuit)
@@ -106,7 +106,7 @@ def command(
             size=size,
             proposals=proposals,
             faults=not no_faults,
-            timeout=deadline.share(),
+            timeout=budget.timeout,
             jobs=jobs,
             seed=seed,
             proofs=proofs,

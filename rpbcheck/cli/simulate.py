@@ -23,6 +23,9 @@ from rpbcheck.cli.script import (
     read_script,
     undeclared_faults,
 )
+from rpbcheck.explain.bench import Bench, Finding, Refusal
+from rpbcheck.explain.readings import overview, readings
+from rpbcheck.explain.saved import SavedRun, read_run, run_json
 from rpbcheck.files import write_whole
 from rpbcheck.language import marked, tr
 from rpbcheck.netlist import load, read_text
@@ -32,11 +35,8 @@ from rpbcheck.reports import terminal
 from rpbcheck.reports.documents import json_text
 from rpbcheck.reports.notices import show_notices
 from rpbcheck.reports.simulation import JsonLog, TextLog
-from rpbcheck.simulator.bench import Bench, Finding, Refusal
 from rpbcheck.simulator.machine import IllegalRun, Unsimulable
 from rpbcheck.simulator.pace import Endless, Speed, schedule
-from rpbcheck.simulator.readings import overview, readings
-from rpbcheck.simulator.saved import SavedRun, read_run, run_json
 from rpbcheck.simulator.words import verb
 from rpbcheck.verification import properties_of
 

@@ -8,7 +8,7 @@ import click
 from rpbcheck.analysis.table import derive
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.cli import campaigns, console, options, proving
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.progress import Progress
 from rpbcheck.language import tr
@@ -41,14 +41,14 @@ def command(
     something is left undecided.
     """
     campaigns.check_options(jobs, scheduler, None)
-    deadline, circuit = Deadline(timeout), load(file, encoding=encoding, overrides=overrides)
+    budget, circuit = command_budget(timeout), load(file, encoding=encoding, overrides=overrides)
     if not circuit.tables:
         hint = tr('Add a block such as: routes "table.csv" { … }')
         raise InputError(
             Notice("no-table", tr("The file has no route table."), Location(file), hint=hint)
         )
     search = Options(
-        timeout=deadline.share(), jobs=jobs, seed=seed, proofs=proofs, scheduler=scheduler
+        timeout=budget.timeout, jobs=jobs, seed=seed, proofs=proofs, scheduler=scheduler
     )
     with Progress(Path(file).name) as progress:
         found = derive(circuit, search, progress)

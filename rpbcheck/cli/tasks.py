@@ -14,10 +14,10 @@ from functools import partial
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.cli.deadline import Deadline
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 from rpbcheck.verification import properties_of
+from rpbcheck.workers.budget import TimeBudget
 
 # Even the shortest timeout leaves time to name the properties, and to refuse a bad file.
 _LEAST_SECONDS_TO_READ = 3.0
@@ -36,17 +36,17 @@ def read_tasks(
     property_names: Sequence[str],
     encoding: str | None,
     overrides: Mapping[str, str],
-    deadline: Deadline,
+    budget: TimeBudget,
     *,
     need_properties: bool = True,
 ) -> list[FileTask]:
-    reading = deadline.at_least(_LEAST_SECONDS_TO_READ)
+    reading = budget.at_least(_LEAST_SECONDS_TO_READ)
     tasks: list[FileTask] = []
     errors: list[Notice] = []
     for path in paths:
         try:
             read = partial(_read, path, encoding, overrides, need_properties)
-            circuit = _within(reading.share(), read)
+            circuit = _within(reading.timeout, read)
         except InputError as failure:
             errors += failure.notices
             continue

@@ -7,11 +7,11 @@ second turn, for their undecided properties only, with whatever the others did n
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rpbcheck.cli.deadline import Deadline
 from rpbcheck.cli.tasks import FileTask
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Listener, Options, verify
+from rpbcheck.workers.budget import TimeBudget
 
 _SHORTEST_SECOND_TURN = 0.5
 _SHARE_USED_UP = 0.8
@@ -26,12 +26,12 @@ class Watcher(Listener):
 
 
 def verify_in_turns(
-    tasks: Sequence[FileTask], options: Options, deadline: Deadline, watcher: Watcher
+    tasks: Sequence[FileTask], options: Options, budget: TimeBudget, watcher: Watcher
 ) -> list[FileResult]:
     results: list[FileResult] = []
     waiting: list[int] = []
     for place, task in enumerate(tasks):
-        share = deadline.share(len(tasks) - place)
+        share = budget.part(1 / (len(tasks) - place)).timeout
         watcher.turn_begun(task, first=True)
         result = _attempt(task, replace(options, timeout=share), watcher)
         if share and place + 1 < len(tasks) and _ran_out(result, share):
@@ -39,7 +39,7 @@ def verify_in_turns(
         watcher.turn_ended(result, last=place not in waiting)
         results.append(result)
     for done, place in enumerate(waiting):
-        turn = replace(options, timeout=deadline.share(len(waiting) - done))
+        turn = replace(options, timeout=budget.part(1 / (len(waiting) - done)).timeout)
         results[place] = _second_turn(results[place], turn, watcher)
     return results
 

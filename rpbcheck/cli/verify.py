@@ -8,7 +8,7 @@ import click
 
 from rpbcheck.circuit.wording import counted
 from rpbcheck.cli import campaigns, console, options, proving
-from rpbcheck.cli.deadline import Deadline
+from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.evidence import write_certificates, write_waveforms
 from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.imprint import imprint_on, paper_option
@@ -96,15 +96,15 @@ def command(
     Exits with 0 if all are proved, 1 if one is violated, and 3 if one is left undecided.
     """
     campaigns.check_options(jobs, scheduler, None)
-    deadline = Deadline(timeout)
+    budget = command_budget(timeout)
     search = Options(jobs=jobs, seed=seed, engines=engines, proofs=proofs, scheduler=scheduler)
     screen = console.stdout() if outputs.is_text else None
     with Progress(tr("Reading")) as progress:
-        tasks = read_tasks(files, property_names, encoding, overrides, deadline)
+        tasks = read_tasks(files, property_names, encoding, overrides, budget)
         progress.total = sum(len(task.properties) for task in tasks)
         commentary = _Commentary(progress, screen, witnesses, stats)
         try:
-            results = verify_in_turns(tasks, search, deadline, commentary)
+            results = verify_in_turns(tasks, search, budget, commentary)
         except KeyboardInterrupt:
             commentary.interrupted()
             raise
@@ -113,7 +113,7 @@ def command(
         if xlsx:
             write_whole(xlsx, routes.workbook(results))
     if screen:
-        terminal.show_summary(screen, results, deadline.elapsed)
+        terminal.show_summary(screen, results, budget.elapsed)
     outputs.deliver(
         lambda: verify_report(results, strict=strict),
         lambda: verify_json(results, statistics=stats),

@@ -8,12 +8,12 @@ from pathlib import Path
 from rpbcheck.circuit.conditions import At, Current, walk
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.amendments import compare_wiring
-from rpbcheck.compare.gate import Questions, by_name
+from rpbcheck.compare.gate.evaluation import Questions, by_name
 from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import Comparison, Versions, Weakening
-from rpbcheck.compare.overlay import Overlay
 from rpbcheck.compare.reach import Reach
+from rpbcheck.compare.wiring.amendments import compare_wiring
+from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult
 from rpbcheck.verification import (

@@ -12,8 +12,8 @@ from rpbcheck.circuit.parts import Device, Relay
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
-from rpbcheck.compare.declarations import attribute_changes
 from rpbcheck.compare.outcome import Difference, LoadDiff
+from rpbcheck.compare.wiring.declarations import attribute_changes
 from rpbcheck.language import marked, term, tr
 from rpbcheck.logic.gates import Lit
 from rpbcheck.simulator.plan import plan_of

@@ -9,9 +9,9 @@ from rpbcheck.circuit.conditions import And, At
 from rpbcheck.circuit.parts import Property
 from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import LoadDiff
+from rpbcheck.explain import tell
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import PropertyResult
-from rpbcheck.simulator import tell
 from rpbcheck.verification import Answer, Question
 
 

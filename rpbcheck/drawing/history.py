@@ -7,7 +7,7 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.drawing.sheets import Branch, Sheet
-from rpbcheck.simulator import Frame, frames
+from rpbcheck.explain import Frame, frames
 
 
 @dataclass

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 from rpbcheck.engine import kernel, tuning
-from rpbcheck.engine.localisation import Localisation
+from rpbcheck.engine.cegar.localisation import Localisation
+from rpbcheck.engine.lanes.search import Search
 from rpbcheck.engine.problem import Problem
-from rpbcheck.engine.search import Search
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.engine.whole import Whole
 from rpbcheck.logic.gates import FALSE

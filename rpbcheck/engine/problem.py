@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
 
-from rpbcheck.engine.cases import cases_of
-from rpbcheck.engine.compiled import Program
-from rpbcheck.engine.parallel import Snapshot, first_state
+from rpbcheck.engine.cegar.cases import cases_of
+from rpbcheck.engine.lanes.compiled import Program
+from rpbcheck.engine.lanes.parallel import Snapshot, first_state
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.engine.whole import Whole

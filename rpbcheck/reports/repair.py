@@ -13,7 +13,7 @@ from rpbcheck.reports.documents import SCHEMA_VERSION, Json, location_json, noti
 from rpbcheck.reports.faults_words import fault_text
 from rpbcheck.reports.screen import Screen
 from rpbcheck.reports.terminal import proof_warnings, show_heading, summary_text
-from rpbcheck.verification.emptiness.probes import UNDECIDED
+from rpbcheck.verification.vacuity.probes import UNDECIDED
 
 CAVEAT = marked(
     "An engineer must judge each proposal: it is proved only for the "

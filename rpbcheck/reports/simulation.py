@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import counted, place_text, time_text
+from rpbcheck.explain.bench import Bench, Finding
+from rpbcheck.explain.readings import Reading
 from rpbcheck.language import marked, term, tr
 from rpbcheck.reports import documents
 from rpbcheck.reports.documents import Json, location_json, number_json
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.results.story import Event
-from rpbcheck.simulator.bench import Bench, Finding
-from rpbcheck.simulator.readings import Reading
 
 _TIME_WIDTH = 8
 _HEADLINES = {

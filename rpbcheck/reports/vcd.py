@@ -14,8 +14,8 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import winding_text
+from rpbcheck.explain import Frame, frames
 from rpbcheck.reports.text import fitted
-from rpbcheck.simulator import Frame, frames
 
 _TICKS_IN_A_MILLISECOND = 1000
 _SAMPLES = 200

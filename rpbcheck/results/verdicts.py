@@ -52,7 +52,7 @@ Hint = Run | NamedInvariant
 
 
 @dataclass(frozen=True, slots=True)
-class Headway:
+class ProofProgress:
     """How far the search for a proof has got."""
 
     parts: tuple[str, ...]
@@ -92,7 +92,7 @@ class PropertyResult:
     """The evidence came from an earlier result or another property, and was only checked again."""
     engine: str = ""
     """The one that found the evidence."""
-    headway: Headway | None = None
+    headway: ProofProgress | None = None
     """If the time ran out."""
 
 

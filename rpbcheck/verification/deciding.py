@@ -14,6 +14,7 @@ from rpbcheck.verification.inquiry import Inquiry
 from rpbcheck.verification.options import Options
 from rpbcheck.verification.proofs import ProofFolder
 from rpbcheck.verification.questions import Answer, DecisionJob, Question, Reply, Task
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import Pool, open_pool
 
@@ -69,7 +70,9 @@ def decide(
 
     with closing(pool):
         heard = began
-        for _, reply in dispatch(pool, joined, inquiry.task_for, deadline, waiting):
+        for _, reply in dispatch(
+            pool, joined, inquiry.task_for, TimeBudget(deadline, began=0), waiting
+        ):
             heard = monotonic() if (news := inquiry.record(reply)) else heard
             if sum(map(answered, news)) or not inquiry.scheduler or monotonic() > heard + lull:
                 break

@@ -11,13 +11,13 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine import kernel
 from rpbcheck.language import marked, tr
 from rpbcheck.results.named_invariant import NamedInvariant
-from rpbcheck.results.verdicts import Headway
+from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.analogy import shape_of
-from rpbcheck.verification.emptiness.stalls import Oscillation
 from rpbcheck.verification.options import Options
 from rpbcheck.verification.questions import Answer, Question, Reply, Task
 from rpbcheck.verification.scheduler import Prospect, Scheduler
 from rpbcheck.verification.statistics import Statistics
+from rpbcheck.verification.vacuity.stalls import Oscillation
 
 _PROBE_SECONDS = 5.0
 """Nominal time for one probe. All of them get thrice this, and twice what the others took."""
@@ -36,7 +36,7 @@ class Inquiry:
         self.statistics = Statistics()
         self._opened: set[int] = set()
         self._answers: dict[int, Answer] = {}
-        self._headway: dict[int, Headway] = {}
+        self._headway: dict[int, ProofProgress] = {}
         self._seconds: defaultdict[int, float] = defaultdict(float)
         self._effort: defaultdict[int, float] = defaultdict(float)
         self._probing_allowance = 3 * _PROBE_SECONDS

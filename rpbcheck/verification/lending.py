@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rpbcheck.circuit.conditions import Condition
-from rpbcheck.engine.naming import InvariantNamer
+from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.model.evidence import Invariant, united
 from rpbcheck.results.named_invariant import NamedInvariant

@@ -16,6 +16,7 @@ from typing import Any, get_args
 
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.explain.saved import exact_time, run_from, run_json
 from rpbcheck.files import make_folder, safe_file_name, write_whole
 from rpbcheck.results.named_invariant import (
     Atom,
@@ -26,7 +27,6 @@ from rpbcheck.results.named_invariant import (
     Statement,
 )
 from rpbcheck.results.verdicts import Hint
-from rpbcheck.simulator.saved import exact_time, run_from, run_json
 
 FORMAT = "rpbcheck-proofs"
 VERSION = 1

@@ -14,7 +14,7 @@ from rpbcheck.engine.tuning import EngineName
 from rpbcheck.language import tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
-from rpbcheck.results.verdicts import Doubt, Headway, Hint, Proof
+from rpbcheck.results.verdicts import Doubt, Hint, Proof, ProofProgress
 
 if TYPE_CHECKING:
     from rpbcheck.verification.refining import RefiningWorker
@@ -121,7 +121,7 @@ class Answer:
     seconds: float = 0
     """From a worker, those spent on it while another question was at hand; from `decide`, all."""
     engine: str = ""
-    headway: Headway | None = None
+    headway: ProofProgress | None = None
     """If the time ran out."""
 
 
@@ -134,6 +134,6 @@ class Reply:
     """Of those, for checking evidence and telling runs."""
     nominal_seconds: float = 0
     counts: Mapping[str, int] = field(default_factory=dict)
-    headway: Headway | None = None
+    headway: ProofProgress | None = None
     exhausted: bool = False
     """The engine can do no more for the question."""

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from rpbcheck.engine import kernel, tuning
 from rpbcheck.engine.tuning import EngineName, Share
-from rpbcheck.results.verdicts import Headway
+from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.analogy import Shape, form_of
 from rpbcheck.verification.questions import HINT, Method, Reply
 
@@ -144,7 +144,7 @@ class Scheduler:
             self._weights = self._weigh()
         return self._weights[question]
 
-    def _note_abstraction(self, question: int, headway: Headway) -> None:
+    def _note_abstraction(self, question: int, headway: ProofProgress) -> None:
         if headway.lemmas >= tuning.NOTABLE_LEMMAS:
             self._abstractions[question], self._weights = frozenset(headway.parts), None
 

@@ -12,9 +12,9 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
 from rpbcheck.verification.deciding import decide
-from rpbcheck.verification.emptiness.review import Review
 from rpbcheck.verification.options import Listener, Options
 from rpbcheck.verification.questions import Answer, Question, goal_of, properties_of, with_helpers
+from rpbcheck.verification.vacuity.review import Review
 
 
 def verify(

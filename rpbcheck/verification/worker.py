@@ -8,7 +8,7 @@ from itertools import compress
 from random import Random
 from time import perf_counter
 
-from rpbcheck import simulator
+from rpbcheck import explain
 from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.check.checker import Checker
 from rpbcheck.check.runs import Goal, check_run, met_along
@@ -18,21 +18,21 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
 from rpbcheck.electric.analogue import Precision
 from rpbcheck.engine.engines import Turn
-from rpbcheck.engine.naming import InvariantNamer
+from rpbcheck.engine.lanes.shrinking import shrink
 from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.engine.problem import Problem
-from rpbcheck.engine.shrinking import shrink
+from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.stuck import Stuck
+from rpbcheck.explain.rerun import without_needless_faults
 from rpbcheck.language import marked, tr
 from rpbcheck.model.evidence import Invariant, Path, run_of, united
 from rpbcheck.results.named_invariant import NamedInvariant
-from rpbcheck.results.verdicts import EvidenceError, Headway, Hint
-from rpbcheck.simulator.realising import realised
-from rpbcheck.simulator.rerun import without_needless_faults
-from rpbcheck.verification.emptiness.stalls import Oscillation, Stall
+from rpbcheck.results.verdicts import EvidenceError, Hint, ProofProgress
 from rpbcheck.verification.lending import Lender, Offer
 from rpbcheck.verification.modelling import Modeller
 from rpbcheck.verification.questions import HINT, Answer, DecisionJob, Reply, Task
+from rpbcheck.verification.realising import realised
+from rpbcheck.verification.vacuity.stalls import Oscillation, Stall
 
 _NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
 _RUNS_TRIED_ON_ALL = 3
@@ -152,14 +152,14 @@ class DecisionWorker:
                 unanswered.difference_update(met)
                 yield from (Answer(each, True) for each in met)
 
-    def _headway(self, index: int, turn: Turn) -> Headway | None:
+    def _headway(self, index: int, turn: Turn) -> ProofProgress | None:
         if not turn.parts:
             return None
         components = self._model.components
         layers = self._problem.dependencies.layers([self._model.goals[index]])
         nearest = [each for layer in layers for each in layer if each in turn.parts]
         names = (components[each].part for each in (*nearest, *turn.parts))
-        return Headway(tuple(dict.fromkeys(names)), turn.lemmas)
+        return ProofProgress(tuple(dict.fromkeys(names)), turn.lemmas)
 
     def _from_hints(self, index: int) -> Answer | None:
         question = self._job.questions[index]
@@ -277,7 +277,7 @@ class DecisionWorker:
         check_run(circuit, run, question.goal, self._title(index))
         story = None
         if self._job.stories and question.subject:
-            story = simulator.tell(circuit, run, question.subject)
+            story = explain.tell(circuit, run, question.subject)
         return Answer(index, True, run=run, story=story)
 
     def _excluded(self, index: int, found: Invariant) -> Answer:

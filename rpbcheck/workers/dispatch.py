@@ -1,9 +1,9 @@
 """The loop that keeps a pool busy, on this machine or on a cluster."""
 
 from collections.abc import Callable, Iterator
-from time import monotonic
 from typing import TypeVar
 
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.pool import Pool
 
 Task = TypeVar("Task")
@@ -17,7 +17,7 @@ def dispatch(
     pool: Pool[Task, Reply],
     workers: Callable[[], int],
     task_for: Callable[[int], Task | None],
-    deadline: float,
+    budget: TimeBudget,
     on_beat: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[int, Reply]]:
     """Each reply with its worker, until no worker has a task or the monotonic clock runs out.
@@ -25,7 +25,7 @@ def dispatch(
     `task_for` is asked only when a worker is free, and only after all earlier replies were taken.
     """
     busy: set[int] = set()
-    while (left := deadline - monotonic()) > 0:
+    while (left := budget.left) > 0:
         for worker in sorted(set(range(workers())) - busy):
             if (task := task_for(worker)) is not None:
                 pool.submit(worker, task)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from time import monotonic
 from typing import Generic, TypeVar
 
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import Job, open_pool
 
@@ -37,5 +38,7 @@ class Executor(Generic[Task, Reply]):
             indices[worker], task = drawn
             return task
 
-        replies = dispatch(self._pool, lambda: self._size, task_for, self._deadline)
+        replies = dispatch(
+            self._pool, lambda: self._size, task_for, TimeBudget(self._deadline, began=0)
+        )
         yield from ((indices[worker], reply) for worker, reply in replies)

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from rpbcheck.cli.deadline import Deadline
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import properties_of
+from rpbcheck.workers.budget import TimeBudget
 from tests.cli.running import rpbcheck
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -34,7 +34,7 @@ def engine(monkeypatch):
         return FileResult(circuit=circuit, properties=results, seconds=seconds)
 
     monkeypatch.setattr("rpbcheck.cli.turns.verify", verify)
-    monkeypatch.setattr(Deadline, "elapsed", property(lambda _: engine.now))
+    monkeypatch.setattr(TimeBudget, "elapsed", property(lambda _: engine.now))
     return engine
 
 

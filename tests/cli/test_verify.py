@@ -4,9 +4,9 @@ from importlib.metadata import version
 import pytest
 
 from rpbcheck.engine import kernel
+from rpbcheck.explain.saved import read_run
 from rpbcheck.netlist import load
 from rpbcheck.simulator import replay
-from rpbcheck.simulator.saved import read_run
 from tests.cli.netlists import LAMP, LATE
 from tests.cli.running import rpbcheck
 from tests.reports.validation import valid_junit, valid_sarif

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from rpbcheck.circuit.source import InputError
-from rpbcheck.compare.history import Repository
-from rpbcheck.compare.revision import Snapshot
+from rpbcheck.compare.git.history import Repository
+from rpbcheck.compare.git.revision import Snapshot
 from tests.cli.running import rpbcheck
 from tests.support import ROOT
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from rpbcheck.circuit.wiring import Wire
-from rpbcheck.compare.amendments import compare_wiring
-from rpbcheck.compare.overlay import Overlay
+from rpbcheck.compare.wiring.amendments import compare_wiring
+from rpbcheck.compare.wiring.overlay import Overlay
 from tests.compare.networks import PARTS, mutated, random_circuit, redrawn
 from tests.support import circuit_of
 

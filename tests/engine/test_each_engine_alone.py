@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from rpbcheck.engine.blame import Blame
-from rpbcheck.engine.localisation import Localisation
+from rpbcheck.engine.cegar.blame import Blame
+from rpbcheck.engine.cegar.localisation import Localisation
 from rpbcheck.netlist import load, loads
 from rpbcheck.verification import Options, properties_of, verify
 from tests.oracle.generate import THEMES, random_case

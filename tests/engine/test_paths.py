@@ -1,11 +1,11 @@
 """Runs are cut down to the choices that matter, and given their earliest times."""
 
 from rpbcheck.circuit.conditions import At
-from rpbcheck.engine.cases import cases_of
-from rpbcheck.engine.compiled import Program
-from rpbcheck.engine.parallel import first_state
+from rpbcheck.engine.cegar.cases import cases_of
+from rpbcheck.engine.lanes.compiled import Program
+from rpbcheck.engine.lanes.parallel import first_state
+from rpbcheck.engine.lanes.shrinking import shrink
 from rpbcheck.engine.scope import Dependencies
-from rpbcheck.engine.shrinking import shrink
 from rpbcheck.model.evidence import Path
 from rpbcheck.model.translate import translate
 from rpbcheck.netlist import parse_condition

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from rpbcheck.circuit.parts import SecondWinding, TimeRange
-from rpbcheck.compare.declarations import attribute_changes
+from rpbcheck.compare.wiring.declarations import attribute_changes
 from rpbcheck.netlist import loads
 from tests.cli.running import rpbcheck
 from tests.support import CASES

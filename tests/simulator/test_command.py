@@ -6,7 +6,7 @@ import pytest
 
 from rpbcheck.cli.script import PROMPT_COMMANDS
 from rpbcheck.cli.simulate import command
-from rpbcheck.simulator.saved import read_run
+from rpbcheck.explain.saved import read_run
 from tests.cli.running import rpbcheck
 from tests.simulator.runs import run_of
 from tests.support import CASES, ROOT

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rpbcheck.simulator import IllegalRun, Simulator, frames, replay
+from rpbcheck.explain import frames
+from rpbcheck.simulator import IllegalRun, Simulator, replay
 from rpbcheck.simulator.playback import played
 from tests.simulator.runs import case, holds, run_of
 from tests.support import circuit_of

@@ -3,9 +3,9 @@
 import pytest
 
 from rpbcheck import Options, Run, Step, load, verify
+from rpbcheck.explain import tell
+from rpbcheck.explain.rerun import Scenario, without_needless_faults
 from rpbcheck.reports.story import story_text
-from rpbcheck.simulator import tell
-from rpbcheck.simulator.rerun import Scenario, without_needless_faults
 from rpbcheck.verification import goal_of
 from tests.support import CIRCUITS, ROOT, circuit_of
 

@@ -1,8 +1,8 @@
 import pytest
 
+from rpbcheck.explain import parting
+from rpbcheck.explain.following import follow
 from rpbcheck.netlist import parse_condition
-from rpbcheck.simulator import parting
-from rpbcheck.simulator.following import follow
 from tests.simulator.runs import run_of
 from tests.support import circuit_of
 

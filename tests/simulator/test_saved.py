@@ -6,8 +6,8 @@ import pytest
 
 from rpbcheck.circuit.conditions import Not
 from rpbcheck.circuit.source import InputError
+from rpbcheck.explain.saved import read_run, run_json
 from rpbcheck.simulator import replay
-from rpbcheck.simulator.saved import read_run, run_json
 from tests.simulator.runs import case, run_of
 
 VERSION_1 = Path(__file__).parent / "data" / "version1.json"

@@ -4,10 +4,11 @@ from dataclasses import replace
 import pytest
 
 from rpbcheck.circuit.parts import Property
+from rpbcheck.explain import tell
+from rpbcheck.explain.telling import explain
 from rpbcheck.netlist import load, parse_condition
-from rpbcheck.simulator import IllegalRun, Simulator, tell
+from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import axis_of
-from rpbcheck.simulator.telling import explain
 from tests.simulator.runs import case, run_of
 from tests.support import CASES, circuit_of
 

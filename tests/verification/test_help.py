@@ -5,7 +5,7 @@ import re
 import pytest
 
 from rpbcheck.circuit.source import InputError
-from rpbcheck.engine.localisation import Localisation
+from rpbcheck.engine.cegar.localisation import Localisation
 from rpbcheck.verification import Listener, Options, Verification, verify
 from tests.cli.running import rpbcheck
 from tests.support import CIRCUITS, circuit_of

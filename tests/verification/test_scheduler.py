@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from rpbcheck.engine import tuning
-from rpbcheck.results.verdicts import Headway
+from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.questions import Reply, Task
 from rpbcheck.verification.scheduler import Prospect, Scheduler
 
@@ -22,7 +22,7 @@ def turns(scheduler, parts, lemmas):
     for _ in range(90):
         question, method, _ = scheduler.assign(0)
         task = Task(question, method, 0.1, frozenset())
-        headway = Headway(tuple(parts[question]), lemmas)
+        headway = ProofProgress(tuple(parts[question]), lemmas)
         scheduler.record(Reply(task=task, nominal_seconds=0.1, headway=headway))
         counts[question] += 1
     return counts

@@ -9,10 +9,10 @@ from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import element_text, listed
-from rpbcheck.compare.amendments import compare_wiring
-from rpbcheck.compare.network import FoldedWiring
 from rpbcheck.compare.outcome import Comparison, WiringDiff
-from rpbcheck.compare.overlay import Overlay
+from rpbcheck.compare.wiring.amendments import compare_wiring
+from rpbcheck.compare.wiring.network import FoldedWiring
+from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import tr
 from rpbcheck.verification import Options
 from rpbcheck.workers.pool import open_pool

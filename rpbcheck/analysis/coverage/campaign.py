@@ -23,6 +23,7 @@ from rpbcheck.analysis.resuming import Json, ResumeFile
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, hint_from
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import Pool
 
@@ -84,7 +85,7 @@ class CoverageCampaign:
 
         def work(tasks: deque[CoverageTask]) -> None:
             for _, reply in dispatch(
-                pool, workers, lambda _: self._next(tasks, deadline), deadline
+                pool, workers, lambda _: self._next(tasks, deadline), TimeBudget(deadline, began=0)
             ):
                 self._record(reply, tasks)
                 on_progress()

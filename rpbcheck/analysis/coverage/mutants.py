@@ -8,7 +8,7 @@ from rpbcheck.circuit.conditions import Truth
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
-from rpbcheck.compare.network import FoldedWiring
+from rpbcheck.compare.wiring.network import FoldedWiring
 from rpbcheck.language import marked
 
 Mutation = Literal["cut", "bridged", "swapped"]

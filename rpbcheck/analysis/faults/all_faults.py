@@ -7,8 +7,8 @@ from rpbcheck.check.checker import Checker
 from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.engine.naming import InvariantNamer
 from rpbcheck.engine.problem import SimulatedModel
+from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.model.translate import translate
 from rpbcheck.verification import goal_of

@@ -20,6 +20,7 @@ from rpbcheck.language import tr
 from rpbcheck.results.verdicts import Verdict
 from rpbcheck.verification import properties_of
 from rpbcheck.verification.proofs import ProofFolder
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import Pool, open_pool
 
@@ -90,7 +91,7 @@ class Campaign:
             return trial and replace(trial, seconds=min(trial.seconds, deadline - monotonic()))
 
         with closing(pool):
-            for _, result in dispatch(pool, workers, trial_for, deadline):
+            for _, result in dispatch(pool, workers, trial_for, TimeBudget(deadline, began=0)):
                 self._record(result)
                 on_progress()
         return self.outcome()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from rpbcheck import simulator
+from rpbcheck import explain
 from rpbcheck.analysis.faults.candidates import with_faults
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.runs import Run
@@ -96,4 +96,4 @@ class Analysis:
         return with_faults(self.circuit, cut.faults)
 
     def story_of(self, subject: Property, cut: CutSet) -> Story:
-        return simulator.tell(self.circuit_of(cut), cut.run, subject)
+        return explain.tell(self.circuit_of(cut), cut.run, subject)

@@ -5,7 +5,7 @@ from pathlib import Path
 from rpbcheck.analysis.faults.cut_sets import CutSetTable
 from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet
 from rpbcheck.analysis.resuming import Json, ResumeFile
-from rpbcheck.simulator.saved import run_from, run_json
+from rpbcheck.explain.saved import run_from, run_json
 
 
 class SavedResults:

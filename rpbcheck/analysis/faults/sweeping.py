@@ -16,10 +16,10 @@ from random import Random
 
 from rpbcheck.analysis.faults.all_faults import AllFaultsModel
 from rpbcheck.circuit.runs import Run
-from rpbcheck.engine.driving import Driver
-from rpbcheck.engine.following import Follower
-from rpbcheck.engine.parallel import ParallelSimulator
-from rpbcheck.engine.shrinking import shrink
+from rpbcheck.engine.lanes.driving import Driver
+from rpbcheck.engine.lanes.following import Follower
+from rpbcheck.engine.lanes.parallel import ParallelSimulator
+from rpbcheck.engine.lanes.shrinking import shrink
 from rpbcheck.model.evidence import Path, Ticks, run_of
 
 _LANES = 6000

@@ -13,8 +13,8 @@ from rpbcheck.analysis.faults.sweeping import Sweep
 from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet, Trial, TrialResult
 from rpbcheck.circuit.runs import Run
 from rpbcheck.results.verdicts import Proof
-from rpbcheck.simulator.realising import realised
 from rpbcheck.verification import Options, goal_of, verify
+from rpbcheck.verification.realising import realised
 
 _FEW_LEFT = 24
 """The last open sets have withstood other proofs, and one more seldom clears any of them."""

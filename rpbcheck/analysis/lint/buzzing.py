@@ -15,12 +15,13 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed, time_text
+from rpbcheck.explain import tell
+from rpbcheck.explain.telling import explain
 from rpbcheck.language import tr
 from rpbcheck.results.story import Story
-from rpbcheck.simulator import IllegalRun, Simulator, tell
+from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Move
 from rpbcheck.simulator.playback import played
-from rpbcheck.simulator.telling import explain
 
 _MOST_STEPS_CHECKED = 20_000
 _MOST_TOLD = 16

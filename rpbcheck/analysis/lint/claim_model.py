@@ -8,8 +8,8 @@ from rpbcheck.check.influence import Influence, influences
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
+from rpbcheck.engine.lanes.search import Search
 from rpbcheck.engine.problem import SimulatedModel
-from rpbcheck.engine.search import Search
 from rpbcheck.logic.gates import FALSE, Lit
 from rpbcheck.model.translate import translate
 from rpbcheck.simulator.moves import ARRIVAL

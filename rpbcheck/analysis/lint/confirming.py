@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 
 from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.analysis.lint.claims import Claim, Duty, Throw
-from rpbcheck.engine.parallel import ParallelSimulator, Sighting, lowest_lane
+from rpbcheck.engine.lanes.parallel import ParallelSimulator, Sighting, lowest_lane
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path, run_of
 from rpbcheck.model.states import States
-from rpbcheck.simulator.realising import followed
+from rpbcheck.verification.realising import followed
 
 _MOST_REPLAYS = 4
 """For one simulation. A long run bears out many claims."""

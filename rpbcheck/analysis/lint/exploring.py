@@ -22,9 +22,9 @@ from rpbcheck.analysis.lint.races import race_between
 from rpbcheck.circuit.graphs import source_components
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.engine.compiled import compile_conditions
-from rpbcheck.engine.pacing import Pacer
-from rpbcheck.engine.parallel import ParallelSimulator, Sighting, lowest_lane
+from rpbcheck.engine.lanes.compiled import compile_conditions
+from rpbcheck.engine.lanes.pacing import Pacer
+from rpbcheck.engine.lanes.parallel import ParallelSimulator, Sighting, lowest_lane
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import run_of
 from rpbcheck.simulator.plan import plan_of

@@ -12,8 +12,8 @@ from rpbcheck.analysis.lint.claims import Throw
 from rpbcheck.analysis.lint.confirming import borne_out_by, borne_out_in_lanes
 from rpbcheck.analysis.lint.coverage import RunCoverage
 from rpbcheck.analysis.lint.menus import menu_of, neighbourhood
-from rpbcheck.engine.pacing import Pacer
-from rpbcheck.engine.parallel import ParallelSimulator
+from rpbcheck.engine.lanes.pacing import Pacer
+from rpbcheck.engine.lanes.parallel import ParallelSimulator
 
 _WIDTH = 8192
 _TEAMS = 64

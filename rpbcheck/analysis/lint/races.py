@@ -11,12 +11,13 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
+from rpbcheck.explain import tell
+from rpbcheck.explain.telling import explain
 from rpbcheck.language import term, tr
 from rpbcheck.results.story import Story
-from rpbcheck.simulator import IllegalRun, Simulator, tell
+from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Axis
 from rpbcheck.simulator.playback import played
-from rpbcheck.simulator.telling import explain
 from rpbcheck.simulator.words import action
 
 _MOST_TOLD = 12

@@ -12,7 +12,7 @@ from time import monotonic
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.claim_model import ClaimModel
 from rpbcheck.circuit.graphs import strongly_connected_components
-from rpbcheck.engine.statespace import Leap, States, StateSpace, after, onward
+from rpbcheck.engine.lanes.statespace import Leap, States, StateSpace, after, onward
 from rpbcheck.logic.gates import negate
 
 _MOST_STATES = 1 << 18

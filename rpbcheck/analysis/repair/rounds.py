@@ -14,8 +14,9 @@ from rpbcheck.analysis.repair.ranking import Candidate, Ranking, shortfall, spre
 from rpbcheck.analysis.repair.sampling import goes_wrong, samples_of
 from rpbcheck.analysis.repair.states import Effect, States
 from rpbcheck.analysis.repair.worker import Finding, Lesson, RepairJob, Trial, doubts_in, hints_in
+from rpbcheck.explain.rerun import Scenario
 from rpbcheck.results.verdicts import FileResult, Hint
-from rpbcheck.simulator.rerun import Scenario
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import open_pool
 
@@ -127,7 +128,7 @@ class Round:
         pool, workers = open_pool(self._job, self._settings.jobs)
         with closing(pool):
             for _, finding in dispatch(
-                pool, lambda: workers, lambda _: self._next(deadline), deadline
+                pool, lambda: workers, lambda _: self._next(deadline), TimeBudget(deadline, began=0)
             ):
                 self._record(finding)
                 on_progress()

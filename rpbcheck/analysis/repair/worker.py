@@ -11,10 +11,10 @@ from rpbcheck.analysis.repair.outcome import is_sound
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Element
+from rpbcheck.explain.rerun import Scenario
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
-from rpbcheck.simulator.rerun import Scenario
 from rpbcheck.verification import Options, goal_of, properties_of, verify
-from rpbcheck.verification.emptiness.probes import UNDECIDED
+from rpbcheck.verification.vacuity.probes import UNDECIDED
 
 _PROVING_SHARE = 3
 """How much longer all the properties get than the one that is tried first."""

@@ -1,0 +1,1 @@
+"""Decides whether a change may pass, from the verdicts of the old and the new circuit."""

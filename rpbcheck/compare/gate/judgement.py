@@ -1,0 +1,162 @@
+"""What has become of each property, and whether the gate lets that pass."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import capitalised, listed
+from rpbcheck.compare.gate.meaning import Carrier, Gone
+from rpbcheck.compare.outcome import Change, Divergence, Gate, PropertyDiff, Weakening
+from rpbcheck.explain import parting
+from rpbcheck.language import term, tr
+from rpbcheck.results.verdicts import PropertyResult
+from rpbcheck.verification import goal_of
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Answers:
+    """All that is known of the property of one name."""
+
+    name: str
+    old: PropertyResult | None
+    new: PropertyResult | None
+    as_worded: PropertyResult | None = None
+    """The old question on the new circuit, if the new file asks another."""
+    lacking: str = ""
+    """A name for want of which the old question cannot be put to the new circuit."""
+    reworded: bool = False
+    accepted: bool = False
+    """Its removal or rewording is accepted."""
+    emptied: bool = False
+    """Its proof may have become empty, and that is not accepted."""
+
+
+@dataclass(frozen=True, slots=True)
+class Judge:
+    old: Circuit
+    new: Circuit
+    restored: Circuit
+    """The circuit to which the old questions were put."""
+    undone: Sequence[Weakening]
+    """The changes of the environment that `restored` is without."""
+
+    def judge(self, answers: Answers) -> PropertyDiff:
+        change, gate = _outcome(answers)
+        shown = answers.new or answers.old
+        assert shown is not None
+        diff = PropertyDiff(
+            name=answers.name,
+            change=change,
+            gate=gate,
+            old=answers.old,
+            new=answers.new,
+            as_worded=answers.as_worded,
+            notes=tuple(self._notes(answers)),
+            location=shown.property.location,
+        )
+        return self._with_witness(diff)
+
+    def _notes(self, answers: Answers) -> Iterator[str]:
+        old, new, as_worded = answers.old, answers.new, answers.as_worded
+        if old is None and new and new.verdict == "violated":
+            yield tr("It is new and does not hold. The gate lets it pass; verify does not.")
+        if old and new is None and old.verdict == "proved":
+            yield (
+                tr("It was proved and is removed, as accepted.")
+                if answers.accepted
+                else tr("It was proved and is removed.")
+            )
+        if answers.lacking:
+            yield tr(
+                "It cannot be asked as it was worded: the new circuit has no {lacking}.",
+                lacking=answers.lacking,
+            )
+        if old and as_worded and as_worded.verdict == "proved":
+            if new is None or answers.reworded:
+                yield tr("As it was worded, it holds on the new circuit.")
+            elif new.verdict == "violated":
+                yield tr("It holds without the change to {undone}.", undone=self._undone_text())
+        elif old and as_worded:
+            wording = [tr("as it was worded")] * (answers.reworded or new is None)
+            world = [tr("without the change to {undone}", undone=self._undone_text())] * bool(
+                self.undone
+            )
+            how = capitalised(listed(wording + world))
+            yield tr(
+                "{how}, it is {verdict} on the new circuit.",
+                how=how,
+                verdict=term(as_worded.verdict),
+            )
+        if old and answers.emptied:
+            yield tr("Its proof may be empty, as the old circuit's was not.")
+        results = (
+            (tr("old circuit"), old),
+            (tr("new circuit"), new),
+            (tr("old question"), as_worded),
+        )
+        for side, result in results:
+            if result and result.verdict == "unknown":
+                yield tr(
+                    "The {side} is undecided: {reason}.",
+                    side=side,
+                    reason=result.reason.rstrip("."),
+                )
+        known = {warning.code for warning in old.warnings} if old else set()
+        yield from (
+            each.message
+            for each in (new.warnings if new else ())
+            if each.code not in known and not each.run
+        )
+
+    def _undone_text(self) -> str:
+        return listed(list(dict.fromkeys(each.name for each in self.undone)))
+
+    def _with_witness(self, diff: PropertyDiff) -> PropertyDiff:
+        """The run is the old circuit's or the new one's, whichever verdict has one."""
+        later, circuit = diff.new, self.new
+        if diff.as_worded and diff.change == "regressed" and not (later and _fails(later)):
+            later, circuit = diff.as_worded, self.restored
+        if later is None:
+            return diff
+        if diff.old is None or diff.change not in ("fixed", "regressed"):
+            shown = later.run and _fails(later) and diff.change == "added"
+            return replace(diff, witness=later, witness_circuit=circuit) if shown else diff
+        if later.verdict in (diff.old.verdict, "unknown"):
+            return diff
+        for witness, maker, other in ((later, circuit, self.old), (diff.old, self.old, circuit)):
+            if witness.run:
+                where = _parting(witness, witness.run, maker, other)
+                return replace(diff, witness=witness, witness_circuit=maker, parting=where)
+        return diff
+
+
+def _parting(witness: PropertyResult, run: Run, maker: Circuit, other: Circuit) -> Divergence:
+    defines, goal = dict(other.defines), None
+    with suppress(Gone):
+        goal = Carrier(maker, other, defines).carry(goal_of(witness.property))
+    found = parting(replace(other, defines=defines), run, goal)
+    if found is None:
+        return Divergence(None, tr("it can make the same run"))
+    return Divergence(found.index, found.reason, found.time_ms)
+
+
+def _fails(result: PropertyResult) -> bool:
+    return result.verdict == "violated"
+
+
+def _outcome(answers: Answers) -> tuple[Change, Gate]:
+    old, new = answers.old, answers.new
+    later = [each.verdict for each in (new, answers.as_worded) if each]
+    holds = not answers.lacking and "violated" not in later
+    undecided = "unknown" in later or (old is not None and old.verdict == "unknown")
+    if old is None:
+        return "added", "undecided" if undecided else "passed"
+    if new is None and (answers.accepted or old.verdict == "violated"):
+        return "removed", "passed"
+    if old.verdict == "proved" and (new is None or not holds):
+        return "regressed", "regressed"
+    if undecided or (answers.emptied and holds):
+        return "unknown", "undecided"
+    return "fixed" if old.verdict == "violated" and holds else "same", "passed"

@@ -1,0 +1,1 @@
+"""Reads circuits from a git repository, and finds those that have changed."""

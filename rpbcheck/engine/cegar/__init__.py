@@ -1,0 +1,1 @@
+"""Counterexample-guided abstraction refinement (CEGAR) over the components of a model."""

@@ -1,0 +1,1 @@
+"""Bit-parallel simulation: many runs at once, one in each bit position (lane) of an integer."""

@@ -1,0 +1,358 @@
+"""The bit-parallel simulator: many runs at once on one time line, each in a lane of its own.
+
+A lane is one bit of an integer, so that one AND evaluates a gate in all of them.
+Work is driven by events: a move looks again only at what reads the variables that it changed.
+"""
+
+import heapq
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple
+
+from rpbcheck.engine.lanes.compiled import Program
+from rpbcheck.logic.gates import Lit
+from rpbcheck.model.evidence import Path, Ticks
+
+WIDTH = 512
+"""How many lanes a random simulation has."""
+
+
+_DEALS = 3
+"""A lane that cannot make the move it is dealt gets further tries."""
+
+Log = list[tuple[Ticks, int, int]]
+"""Times and moves, each with the lanes that made it."""
+
+
+class History(NamedTuple):
+    """What one lane did, in the first entries of a log that went on from an earlier history."""
+
+    earlier: "History | None"
+    log: Log
+    length: int
+    lane: int
+
+    def path(self, end: Ticks) -> Path:
+        parts = []
+        history: History | None = self
+        while history:
+            lane, log = history.lane, history.log[: history.length]
+            parts.append([(time, move) for time, move, lanes in log if lanes & lane])
+            history = history.earlier
+        return Path(tuple(entry for part in reversed(parts) for entry in part), end)
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """The state of one lane."""
+
+    true: frozenset[int]
+    """The nodes of the variables that are true."""
+    ages: Mapping[int, Ticks]
+    """The clocks that run."""
+    stirring: tuple[int, ...]
+    """Components not listed here have nothing to do."""
+    time: Ticks = 0
+    history: History | None = None
+
+
+def first_state(program: Program) -> Snapshot:
+    model = program.model
+    restless = [component.restless for component in model.components]
+    settled = not any(model.gates.evaluate(restless, lambda _: False))
+    drives = [program.drive_conditions(index) for index in range(len(model.components))]
+    roots = [*(clock.runs for clock in model.clocks), *(each for row in drives for each in row)]
+    values = model.gates.evaluate(roots, lambda node: settled and node == model.settled >> 1)
+    holds = dict(zip(roots, values, strict=True))
+    return Snapshot(
+        frozenset(),
+        {index: 0 for index, clock in enumerate(model.clocks) if holds[clock.runs]},
+        tuple(index for index, row in enumerate(drives) if any(holds[each] for each in row)),
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """Lanes that met a goal, after so many entries of the log."""
+
+    lanes: int
+    length: int
+    time: Ticks
+
+
+class Urge(NamedTuple):
+    """A move that the circuit drives, with the lanes in which each of three things is so."""
+
+    move: int
+    able: int
+    due: int
+    restless: int
+    """Its component keeps the circuit from being settled."""
+
+
+class ParallelSimulator:
+    def __init__(
+        self, program: Program, start: Snapshot, width: int, goals: Iterable[Lit] = ()
+    ) -> None:
+        self.program = program
+        self.model = model = program.model
+        self.all = self.alive = (1 << width) - 1
+        """A lane dies when it breaks an assumption, or is left behind."""
+        self.values = [0, self.all] * len(model.gates.inputs)
+        self.now = start.time
+        self.log: Log = []
+        self._touched = set(start.true)
+        self.sightings: dict[Lit, list[Sighting]] = {}
+        self._start = start
+        self._stale = set(start.stirring)
+        self._active: dict[int, tuple[int, ...]] = {}
+        self._running = [0] * len(model.clocks)
+        self._started: dict[int, dict[Ticks, int]] = {}
+        self._alarms: list[tuple[Ticks, int, int]] = []
+        self._forgetful: dict[int, int] = {}
+        self._unmet = dict.fromkeys(goals, self.all)
+        self._goal_readers: dict[int, list[Lit]] = {}
+        for goal in self._unmet:
+            for node in program.dependencies.support(goal):
+                self._goal_readers.setdefault(node, []).append(goal)
+        self._settled_goals = set(self._goal_readers.get(model.settled >> 1, ()))
+        self._load(start)
+
+    def _load(self, start: Snapshot) -> None:
+        model = self.model
+        for node in start.true:
+            self._flip(node, self.all)
+        for clock, age in start.ages.items():
+            self._running[clock] = self.all
+            self._start_clock(clock, self.all, self.now - age)
+        self._ring_alarms()
+        self._update_settled()
+        self._check(range(len(model.memories)), range(len(model.constraints)))
+        self._look_for(self._unmet)
+
+    def value(self, literal: Lit) -> int:
+        return self.program.functions[literal](self.values)[0] & self.alive
+
+    def stirring(self) -> list[int]:
+        """The components that may have something to do."""
+        return list(self._stale.union(self._active))
+
+    def drives(self, component: int) -> tuple[int, ...]:
+        """As `Program.drive_conditions`; empty when they are all false."""
+        if component in self._stale:
+            self._stale.remove(component)
+            masks = self.program.drives(component)(self.values)
+            if any(masks):
+                self._active[component] = masks
+            else:
+                self._active.pop(component, None)
+        return self._active.get(component, ())
+
+    def urged(self, component: int) -> list[Urge]:
+        """The moves that the circuit drives the component to make now, in some lane."""
+        urges = []
+        if masks := self.drives(component):
+            place = 1
+            for move in self.program.driven[component]:
+                if able := masks[place] & self.alive:
+                    urges.append(Urge(move, able, masks[place + 1], masks[0]))
+                place += 2
+        return urges
+
+    @staticmethod
+    def deal(
+        menu: Iterable[int], guards: Mapping[int, int], among: int, random: Random
+    ) -> dict[int, int]:
+        """For each of the lanes at most one of the moves, given the lanes in which each is open."""
+        moves = [move for move in menu if guards[move] & among]
+        dealt: dict[int, int] = {}
+        for _ in range(_DEALS):
+            random.shuffle(moves)
+            for move, share in zip(moves, _split(among, len(moves), random), strict=True):
+                if share := share & guards[move]:
+                    dealt[move] = dealt.get(move, 0) | share
+                    among ^= share
+        return dealt
+
+    def settled(self) -> int:
+        """The lanes at rest. `settled` has its right value in conditions only after this."""
+        if not self.program.needs_settled:
+            self._update_settled()
+            self._look_for(self._settled_goals)
+        return self.values[self.model.settled] & self.alive
+
+    def running_clocks(self) -> frozenset[int]:
+        return frozenset([clock for clock in self._started if self._running[clock]])
+
+    def due(self) -> int:
+        """The lanes in which time cannot pass."""
+        lanes = 0
+        for component in self.stirring():
+            for mask in self.drives(component)[2::2]:
+                lanes |= mask
+        return lanes & self.alive
+
+    def fire(self, move: int, lanes: int) -> None:
+        """Make a move, in lanes where its guard holds."""
+        self.log.append((self.now, move, lanes))
+        changed = [literal >> 1 for literal in self.model.moves[move].effect]
+        for node in changed:
+            self._flip(node, lanes)
+        for index, differs in self._forgetful.items():
+            if differs & lanes:
+                changed.append(self.model.memories[index].variable >> 1)
+                self._flip(changed[-1], differs & lanes)
+        self._touched.update(changed)
+        self._look_for(self._spread(changed))
+
+    def next_alarm(self) -> Ticks | None:
+        alarms = self._alarms
+        while alarms:
+            time, clock, ticks = alarms[0]
+            if self._started[clock].get(time - ticks, 0) & self.alive:
+                return time
+            heapq.heappop(alarms)
+        return None
+
+    def wait(self, until: Ticks) -> None:
+        """Let time pass, at most to the next alarm. Lanes with a move due are left behind."""
+        self.alive ^= self.due()
+        goals = self._leave_instant()
+        alarm = self.next_alarm()
+        self.now = until if alarm is None else min(until, alarm)
+        self._look_for(goals | self._spread(self._ring_alarms()))
+
+    def path_to(self, sighting: Sighting) -> Path:
+        lane = lowest_lane(sighting.lanes)
+        return History(self._start.history, self.log, sighting.length, lane).path(sighting.time)
+
+    def snapshot(self, lane: int) -> Snapshot:
+        """The state of the lane with this one bit."""
+        ages = {
+            clock: self.now - time
+            for clock, started in self._started.items()
+            for time, lanes in started.items()
+            if lanes & lane
+        }
+        true = frozenset([node for node in self._touched if self.values[2 * node] & lane])
+        history = History(self._start.history, self.log, len(self.log), lane)
+        return Snapshot(true, ages, tuple(self.stirring()), self.now, history)
+
+    def _flip(self, node: int, lanes: int) -> None:
+        self.values[2 * node] ^= lanes
+        self.values[2 * node + 1] ^= lanes
+
+    def _update_settled(self) -> bool:
+        restless = 0
+        for component in self.stirring():
+            if masks := self.drives(component):
+                restless |= masks[0]
+        differs = self.values[self.model.settled + 1] ^ restless
+        self._flip(self.model.settled >> 1, differs)
+        if differs:
+            self._stale.update(self.program.readers[self.model.settled >> 1].components)
+        return bool(differs)
+
+    def _spread(self, changed: list[int]) -> set[Lit]:
+        """Bring up to date what reads the variables. Returns the goals to look at."""
+        program = self.program
+        for node in changed:
+            self._stale.update(program.readers[node].components)
+        if program.needs_settled and self._update_settled():
+            changed.append(self.model.settled >> 1)
+        goals: set[Lit] = set()
+        for node in changed:
+            readers = program.readers[node]
+            for clock in readers.clocks:
+                self._update_clock(clock)
+            if readers.memories or readers.constraints:
+                self._check(readers.memories, readers.constraints)
+            if node in self._goal_readers:
+                goals.update(self._goal_readers[node])
+        return goals if program.needs_settled or not goals else goals - self._settled_goals
+
+    def _check(self, memories: Iterable[int], constraints: Iterable[int]) -> None:
+        functions, values = self.program.functions, self.values
+        for index in memories:
+            memory = self.model.memories[index]
+            if differs := functions[memory.after_move](values)[0] ^ values[memory.variable]:
+                self._forgetful[index] = differs
+            else:
+                self._forgetful.pop(index, None)
+        for index in constraints:
+            self.alive = self.value(self.model.constraints[index].holds)
+
+    def _look_for(self, goals: Iterable[Lit]) -> None:
+        for goal in goals:
+            if met := self.value(goal) & self._unmet[goal]:
+                self._unmet[goal] ^= met
+                self.sightings.setdefault(goal, []).append(Sighting(met, len(self.log), self.now))
+
+    def _update_clock(self, index: int) -> None:
+        clock, before = self.model.clocks[index], self._running[index]
+        running = self.program.functions[clock.runs](self.values)[0]
+        if running == before:
+            return
+        self._running[index] = running
+        kept = running & before
+        if stopped := before ^ kept:
+            started = self._started[index]
+            self._started[index] = {
+                t: left for t, lanes in started.items() if (left := lanes & kept)
+            }
+            for mark in clock.marks.values():
+                self._flip(mark >> 1, self.values[mark] & stopped)
+        if running != kept:
+            self._start_clock(index, running ^ kept, self.now)
+
+    def _start_clock(self, index: int, lanes: int, time: Ticks) -> None:
+        started = self._started.get(index, {})
+        if not started.get(time, 0) & self.alive:
+            for ticks in self.model.clocks[index].marks:
+                heapq.heappush(self._alarms, (time + ticks, index, ticks))
+        self._started[index] = {**started, time: started.get(time, 0) | lanes}
+
+    def _ring_alarms(self) -> list[int]:
+        changed = []
+        while self._alarms and self._alarms[0][0] <= self.now:
+            time, index, ticks = heapq.heappop(self._alarms)
+            marks, started = self.model.clocks[index].marks, self._started[index]
+            if lanes := started.get(time - ticks, 0) & self.values[marks[ticks] + 1]:
+                changed.append(marks[ticks] >> 1)
+                self._flip(changed[-1], lanes)
+        return changed
+
+    def _leave_instant(self) -> set[Lit]:
+        """Enter the open interval after this instant, where nothing rises or falls."""
+        if not self._forgetful:
+            return set()
+        functions, values = self.program.functions, self.values
+        flips = {
+            memory.variable >> 1: differs
+            for index, memory in enumerate(self.model.memories)
+            if index in self._forgetful or memory.after_wait != memory.after_move
+            if (differs := functions[memory.after_wait](values)[0] ^ values[memory.variable])
+        }
+        for node, differs in flips.items():
+            self._flip(node, differs)
+        self._touched.update(flips)
+        goals = self._spread(list(flips))
+        self.alive ^= self.due()
+        return goals
+
+
+def _split(lanes: int, parts: int, random: Random) -> list[int]:
+    if parts <= 1:
+        return [lanes] * parts
+    half = lanes & random.getrandbits(lanes.bit_length())
+    return _split(half, parts // 2, random) + _split(lanes ^ half, parts - parts // 2, random)
+
+
+def lowest_lane(lanes: int) -> int:
+    return lanes & -lanes
+
+
+def random_lane(lanes: int, random: Random) -> int:
+    shift = int(random.random() * lanes.bit_length())
+    return lowest_lane(lanes >> shift << shift)

@@ -1,0 +1,135 @@
+"""Words for what a step did to the feed of a coil or a lamp."""
+
+from collections.abc import Collection
+from fractions import Fraction
+
+from rpbcheck.circuit.parts import Relay
+from rpbcheck.circuit.source import Location
+from rpbcheck.explain.past import Past
+from rpbcheck.language import tr
+from rpbcheck.simulator.moves import Move, felt_volts
+from rpbcheck.simulator.network import Flow
+from rpbcheck.simulator.words import felt_text, subject, volts_text
+
+
+def feed_change(
+    after: Past, load: str, *, polar: bool = False, winding: int | None = None
+) -> tuple[str, Location | None]:
+    """What the step that led to `after` did to a load, and the contact by which it did it.
+
+    With `winding` it speaks of the current in that winding, else of what an armature feels.
+    """
+    before = Past(after.simulator, after.count - 1)
+    move = after.simulator.made[before.count]
+    old, new = before.windings(load), after.windings(load)
+    if winding is None:
+        relay = after.simulator.circuit.relays[load]
+        was, now = (felt_volts(relay, flows.values(), polar=polar) for flows in (old, new))
+    else:
+        old, new = {winding: old[winding]}, {winding: new[winding]}
+        was, now = (Fraction(flows[winding].carries) for flows in (old, new))
+    opened, closed = _switched(before, after, load, move)
+    if not now:
+        deed, by_closing = _loss(before, after, old, new, bool(opened))
+    elif not was:
+        deed, by_closing = _gain(before, after, old, new, bool(closed))
+    else:
+        deed, by_closing = _shift(was, now, [*old.values(), *new.values()]), bool(closed)
+    if not now and _is_broken_by(move, after, load):
+        deed = tr("broke its winding") if load in after.simulator.circuit.relays else tr("broke it")
+    actor = tr("its own contact") if move.name == load else subject(move)
+    if move.kind == "fault" and move.target == "absent":
+        actor = tr("the end of {actor}", actor=actor)
+    places = (closed if by_closing else opened) or closed or opened
+    return tr("{actor} {deed}", actor=actor, deed=deed), places[0] if places else None
+
+
+def _is_broken_by(move: Move, after: Past, load: str) -> bool:
+    fault = after.simulator.circuit.faults.get(move.name)
+    windings = after.simulator.plan.network.windings[load].values()
+    return bool(fault and move.target == "present" and set(fault.opens) & set(windings))
+
+
+def _loss(
+    before: Past, after: Past, old: dict[int, Flow], new: dict[int, Flow], opened: bool
+) -> tuple[str, bool]:
+    """The deed, and whether a contact did it by closing."""
+    if after.shorted() and not before.shorted():
+        return tr("shorted the supply"), True
+    if _carrying(new) > 1:
+        return tr("made its windings cancel"), not opened
+    if _carrying(new):
+        return tr("left it with alternating current alone"), not opened
+    if any(old[number].carries and new[number].shunted for number in new):
+        return tr("shunted it"), True
+    return (tr("opened its last feed"), False) if opened else (tr("took the voltage off it"), True)
+
+
+def _gain(
+    before: Past, after: Past, old: dict[int, Flow], new: dict[int, Flow], closed: bool
+) -> tuple[str, bool]:
+    if before.shorted() and not after.shorted():
+        return tr("cleared the short circuit"), False
+    if _carrying(old) > 1:
+        return tr("put its windings out of balance"), closed
+    if _carrying(old):
+        return tr("rectified its feed"), closed
+    if any(new[number].carries and old[number].shunted for number in new):
+        return tr("took the shunt off it"), False
+    if not closed:
+        return tr("put a voltage on it by opening"), False
+    fed = [number for number in new if new[number].carries]
+    return tr("closed its feed") if fed[0] == 1 else tr(
+        "closed the feed of its winding {fed}", fed=fed[0]
+    ), True
+
+
+def _shift(was: Fraction, now: Fraction, windings: Collection[Flow]) -> str:
+    if (was > 0) != (now > 0):
+        return tr("reversed its polarity")
+    old, new = volts_text(abs(was)), felt_text(abs(now), windings)
+    return (
+        tr("raised its voltage from {old} to {new}", old=old, new=new)
+        if abs(now) > abs(was)
+        else tr("lowered its voltage from {old} to {new}", old=old, new=new)
+    )
+
+
+def _carrying(windings: dict[int, Flow]) -> int:
+    return sum(flow.carries for flow in windings.values())
+
+
+def _switched(
+    before: Past, after: Past, load: str, move: Move
+) -> tuple[list[Location], list[Location]]:
+    """Where the step opened something near the load, and where it closed something."""
+    network = after.simulator.plan.network
+    opened: list[Location] = []
+    closed: list[Location] = []
+    home = [network.elements[index].location for index in network.windings[load].values()]
+    for section in after.sections(load):
+        if move.name in section.parts:
+            for index in section.members:
+                if (now := network.conducts(index, after)) != network.conducts(index, before):
+                    (closed if now else opened).append(network.elements[index].location)
+            if any(network.is_cut(s, after) != network.is_cut(s, before) for s in section.supplies):
+                fault = after.simulator.circuit.faults[move.name]
+                (opened if move.target == "present" else closed).append(fault.location)
+
+    def distance(place: Location) -> tuple[bool, int]:
+        return min((place.path != near.path, abs(place.line - near.line)) for near in home)
+
+    return sorted(opened, key=distance), sorted(closed, key=distance)
+
+
+def with_limits(text: str, relay: Relay, windings: Collection[Flow], *, polar: bool) -> str:
+    """Adds to a reason that the coil's voltage lets the relay do either, if it does."""
+    volts, limits = abs(felt_volts(relay, windings, polar=polar)), relay.thresholds
+    if limits is None or not limits.release < volts < limits.pickup:
+        return text
+    felt = felt_text(volts, windings)
+    if not text.endswith(f" {felt}"):
+        feeling = tr("it feels {volts}", volts=felt)
+        text = tr("{text}, and {feeling}", text=text, feeling=feeling) if text else feeling
+    low, high = volts_text(limits.release), volts_text(limits.pickup)
+    return tr("{text}, between its limits of {low} and {high}", text=text, low=low, high=high)
