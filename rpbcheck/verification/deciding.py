@@ -26,6 +26,8 @@ class Decisions(NamedTuple):
     answers: list[Answer]
     """One for each question. Its run has been replayed, or its proof checked."""
     statistics: tuple[EngineStatistics, ...]
+    work: float = 0
+    """The nominal seconds of work that the engines did."""
 
 
 def decide(
@@ -36,6 +38,7 @@ def decide(
     until: Callable[[Answer], bool] = lambda _: False,
     on_wait: Callable[[list[Question]], None] = lambda _: None,
     lull: float = inf,
+    max_work: float = inf,
 ) -> Decisions:
     """Works until all is answered, the time is up, or `until` is true of an answer.
 
@@ -76,8 +79,10 @@ def decide(
             heard = monotonic() if (news := inquiry.record(reply)) else heard
             if sum(map(answered, news)) or not inquiry.scheduler or monotonic() > heard + lull:
                 break
+            if inquiry.work >= max_work:
+                break
     answers = [inquiry.answer(index) for index in range(len(questions))]
-    return Decisions(answers, inquiry.statistics.table())
+    return Decisions(answers, inquiry.statistics.table(), inquiry.work)
 
 
 def _pool_for(job: DecisionJob, options: Options) -> tuple[Pool[Task, Reply], Callable[[], int]]:

@@ -34,6 +34,7 @@ class Inquiry:
         parts = sum(map(len, (circuit.relays, circuit.inputs, circuit.processes)))
         self.scheduler = Scheduler(timed=timed, moving_parts=parts, engines=options.engines)
         self.statistics = Statistics()
+        self.work = 0.0
         self._opened: set[int] = set()
         self._answers: dict[int, Answer] = {}
         self._headway: dict[int, ProofProgress] = {}
@@ -77,6 +78,7 @@ class Inquiry:
         self.scheduler.record(reply)
         index, method = reply.task.question, reply.task.method
         self._seconds[index] += reply.seconds
+        self.work += reply.nominal_seconds
         if reply.headway and method == "localised":
             self._headway[index] = reply.headway
         fresh = [each for each in reply.answers if each.question not in self._answers]

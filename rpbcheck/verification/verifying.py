@@ -72,6 +72,8 @@ class Verification:
             )
             for index, each in enumerate(asked)
         ]
+        self.work = 0.0
+        """The nominal seconds of work that the engines did in `run`."""
         self._reached: set[int] = set()
         self._questions += self._review.questions
         if options.timeout is not None:
@@ -84,6 +86,7 @@ class Verification:
         until: Callable[[PropertyResult], bool] = lambda _: False,
         also: Sequence[Question] = (),
         lull: float = inf,
+        max_work: float = inf,
     ) -> tuple[FileResult, list[Answer]]:
         """The answers are to the questions that are `also` put, on the same translation."""
 
@@ -112,8 +115,14 @@ class Verification:
 
         listener.started(self._subjects)
         questions = [*self._questions, *also]
-        answers, statistics = decide(
-            self._circuit, questions, self._options, until=decided, on_wait=waiting, lull=lull
+        answers, statistics, self.work = decide(
+            self._circuit,
+            questions,
+            self._options,
+            until=decided,
+            on_wait=waiting,
+            lull=lull,
+            max_work=max_work,
         )
         tell_held()
         results = list(map(self._result, answers[: len(self._subjects)]))
