@@ -1,7 +1,6 @@
-"""Workers for tasks that do not depend on each other, and the time that they have."""
+"""Runs tasks that do not depend on each other in a pool of workers, within one time budget."""
 
 from collections.abc import Iterable, Iterator
-from time import monotonic
 from typing import Generic, TypeVar
 
 from rpbcheck.workers.budget import TimeBudget
@@ -13,32 +12,34 @@ Reply = TypeVar("Reply")
 
 
 class Executor(Generic[Task, Reply]):
-    def __init__(self, job: Job[Task, Reply], jobs: int | None, deadline: float) -> None:
+    """A pool of local workers that serves several batches of tasks, until it is closed."""
+
+    def __init__(self, job: Job[Task, Reply], jobs: int | None, budget: TimeBudget | float) -> None:
         self._pool, self._size = open_pool(job, jobs)
-        self._deadline = deadline
+        self.budget = budget if isinstance(budget, TimeBudget) else TimeBudget(budget, began=0)
 
     def close(self) -> None:
         self._pool.close()
 
     def left(self, share: float = 1) -> float:
-        """So much of the seconds that are left."""
-        return max(self._deadline - monotonic(), 0) * share
+        return self.budget.left * share
 
     def work(self, tasks: Iterable[Task], share: float = 1) -> Iterator[tuple[int, Reply]]:
-        """Starts tasks for a share of the time left, and waits for them while any is left.
+        """Yields the index of each task with its reply, in the order in which they finish.
 
-        A task is drawn only when a worker is free for it. Each reply comes with its task's index.
+        New tasks are started only during `share` of the time that is left. A task that has been
+        started is waited for until the whole budget is spent. The next task is taken from `tasks`
+        only when a worker is free for it.
         """
-        until, waiting = monotonic() + self.left(share), enumerate(tasks)
+        starting, waiting = self.budget.part(share), enumerate(tasks)
         indices: dict[int, int] = {}
 
         def task_for(worker: int) -> Task | None:
-            if monotonic() >= until or (drawn := next(waiting, None)) is None:
+            numbered = None if starting.is_spent else next(waiting, None)
+            if numbered is None:
                 return None
-            indices[worker], task = drawn
+            indices[worker], task = numbered
             return task
 
-        replies = dispatch(
-            self._pool, lambda: self._size, task_for, TimeBudget(self._deadline, began=0)
-        )
-        yield from ((indices[worker], reply) for worker, reply in replies)
+        for worker, reply in dispatch(self._pool, lambda: self._size, task_for, self.budget):
+            yield indices[worker], reply
