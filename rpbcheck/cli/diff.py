@@ -101,15 +101,9 @@ def command(
         raise click.UsageError(tr("--staged goes with --git REF."))
     budget, unguarded = command_budget(timeout), list[str]()
     acceptance = Acceptance(tuple(accepted), accept_all)
-    settings = Settings(
-        jobs=jobs,
-        seed=seed,
-        proofs=proofs,
-        # A commit hook fails if it changes a file that git tracks.
-        saves_proofs=not (staged and proofs and has_tracked_files(proofs)),
-        properties=not no_properties,
-        reach_timeout=reach_timeout,
-    )
+    # A commit hook fails if it changes a file that git tracks.
+    saves_proofs = not (staged and proofs and has_tracked_files(proofs))
+    search = Options(jobs=jobs, seed=seed, proofs=proofs, saves_proofs=saves_proofs)
     screen = console.stdout() if outputs.is_text else None
     with Progress(tr("Reading")) as progress:
         if ref is None:
@@ -122,20 +116,21 @@ def command(
         pairs = _narrowed(pairs, property_names) if property_names else pairs
         comparisons = []
         for done, pair in enumerate(pairs):
-            share, accepts = (
-                budget.part(1 / (len(pairs) - done)).timeout,
-                partial(acceptance.covers, pair),
+            share = 1 / (len(pairs) - done)
+            settings = Settings(
+                options=replace(search, timeout=budget.part(share).seconds),
+                properties=not no_properties,
+                reach_timeout=reach_timeout,
+                accepts=partial(acceptance.covers, pair),
             )
             if screen and done:
                 screen.line()
             commentary = _Commentary(progress, screen, pair)
-            found = compare(pair, replace(settings, timeout=share, accepts=accepts), commentary)
+            found = compare(pair, settings, commentary)
             if not no_coverage:
                 commentary.stage_begun(tr("what holds the amended contacts"))
-                left = Options(
-                    timeout=budget.part(1 / (len(pairs) - done)).timeout, jobs=jobs, seed=seed
-                )
-                found = with_unheld(found, left)
+                rest = replace(search, timeout=budget.part(share).seconds, proofs=None)
+                found = with_unheld(found, rest)
             comparisons.append(found)
             if screen:
                 diff_terminal.show_property_changes(screen, found)

@@ -5,7 +5,6 @@ Short work shows nothing.
 
 import sys
 import threading
-import time
 from collections.abc import Sequence
 from contextvars import copy_context
 from typing import Self
@@ -17,6 +16,7 @@ from rpbcheck.reports.screen import is_styled
 from rpbcheck.reports.text import fitted, printable
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.verification.options import Listener
+from rpbcheck.workers.budget import TimeBudget
 
 _FIRST_FRAME_SECONDS = 0.5
 _FRAME_SECONDS = 0.15
@@ -32,7 +32,7 @@ class Progress(Listener):
         self.total = total
         self.done = 0
         self.activity = ""
-        self._began = time.monotonic()
+        self._clock = TimeBudget()
         self._ended = threading.Event()
         self._ticker = threading.Thread(target=copy_context().run, args=(self._tick,), daemon=True)
 
@@ -71,6 +71,6 @@ class Progress(Listener):
 
     def _status(self) -> str:
         count = f"{self.done}/{self.total}" if self.total else ""
-        elapsed = seconds_text(time.monotonic() - self._began, 0)
+        elapsed = seconds_text(self._clock.elapsed, 0)
         text = "  ".join(filter(None, (count, elapsed, self.title, self.activity)))
         return fitted(printable(text), sys.stderr.encoding or "utf-8")

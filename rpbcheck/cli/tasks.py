@@ -11,6 +11,7 @@ from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
 
+from rpbcheck import tuning
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.whole import Circuit
@@ -18,9 +19,6 @@ from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 from rpbcheck.verification import properties_of
 from rpbcheck.workers.budget import TimeBudget
-
-# Even the shortest timeout leaves time to name the properties, and to refuse a bad file.
-_LEAST_SECONDS_TO_READ = 3.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +38,7 @@ def read_tasks(
     *,
     need_properties: bool = True,
 ) -> list[FileTask]:
-    reading = budget.at_least(_LEAST_SECONDS_TO_READ)
+    reading = budget.at_least(tuning.CLI_MIN_READING_SECONDS)
     tasks: list[FileTask] = []
     errors: list[Notice] = []
     for path in paths:

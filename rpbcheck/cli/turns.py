@@ -7,14 +7,12 @@ second turn, for their undecided properties only, with whatever the others did n
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rpbcheck import tuning
 from rpbcheck.cli.tasks import FileTask
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Listener, Options, verify
 from rpbcheck.workers.budget import TimeBudget
-
-_SHORTEST_SECOND_TURN = 0.5
-_SHARE_USED_UP = 0.8
 
 
 class Watcher(Listener):
@@ -31,15 +29,16 @@ def verify_in_turns(
     results: list[FileResult] = []
     waiting: list[int] = []
     for place, task in enumerate(tasks):
-        share = budget.part(1 / (len(tasks) - place)).timeout
+        share = budget.part(1 / (len(tasks) - place)).seconds
         watcher.turn_begun(task, first=True)
         result = _attempt(task, replace(options, timeout=share), watcher)
-        if share and place + 1 < len(tasks) and _ran_out(result, share):
+        is_last_file = place + 1 == len(tasks)
+        if tuning.CLI_SECOND_TURNS and share and not is_last_file and _ran_out(result, share):
             waiting.append(place)
         watcher.turn_ended(result, last=place not in waiting)
         results.append(result)
     for done, place in enumerate(waiting):
-        turn = replace(options, timeout=budget.part(1 / (len(waiting) - done)).timeout)
+        turn = replace(options, timeout=budget.part(1 / (len(waiting) - done)).seconds)
         results[place] = _second_turn(results[place], turn, watcher)
     return results
 
@@ -62,14 +61,14 @@ def _attempt(task: FileTask, options: Options, listener: Listener) -> FileResult
 
 def _ran_out(result: FileResult, share: float) -> bool:
     undecided = any(each.verdict == "unknown" for each in result.properties)
-    return undecided and result.seconds >= share * _SHARE_USED_UP
+    return undecided and result.seconds >= share * tuning.CLI_TURN_USED_SHARE
 
 
 def _second_turn(first: FileResult, options: Options, watcher: Watcher) -> FileResult:
     undecided = tuple(each for each in first.properties if each.verdict == "unknown")
     task = FileTask(first.circuit, tuple(each.property for each in undecided))
     watcher.turn_begun(task, first=False)
-    if (options.timeout or 0) < _SHORTEST_SECOND_TURN:
+    if (options.timeout or 0) < tuning.CLI_MIN_SECOND_TURN_SECONDS:
         watcher.turn_ended(replace(first, properties=undecided, warnings=()), last=True)
         return first
     second = _attempt(task, options, watcher)

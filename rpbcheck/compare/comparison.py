@@ -1,10 +1,16 @@
-"""The whole comparison of two circuits, within one allowance of time."""
+"""Runs the stages that compare two circuits, and shares one time budget among them.
 
-import time
+The wiring is compared first, then the logic of each load. Then the properties are verified on the
+old circuit, on the new one and, if the environment has changed, on the new one in the old
+environment. Last, the gate looks for proofs that have become weaker.
+"""
+
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from math import inf
 from pathlib import Path
 
+from rpbcheck import tuning
 from rpbcheck.circuit.conditions import At, Current, walk
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
@@ -25,62 +31,77 @@ from rpbcheck.verification import (
     decide,
     properties_of,
 )
+from rpbcheck.workers.budget import TimeBudget
 
-# On a station, whether a run reaches a position can be harder than any of its properties.
-LARGE_STATION_RELAYS = 300
-REACH_SECONDS = 3.0
+REACH_SECONDS = tuning.COMPARE_REACH_SECONDS
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
+    options: Options = field(default_factory=Options)
+    """Its timeout covers the whole comparison. Vacuity checks and stories are always on."""
+    properties: bool = True
+    """If this is False, only the wiring and the logic are compared."""
+    reach_timeout: float | None = None
+    """The seconds for a separate stage that asks whether the logic differences are reachable.
+
+    Zero means that this is never asked, and None leaves the choice to `compare`.
+    """
+    accepts: Callable[[Weakening], bool] = lambda _change: False
+    """This function tells whether the user has accepted a weakening as intended."""
+    results: tuple[FileResult, FileResult] | None = None
+    """The results of the old and the new circuit, if the caller has just verified them.
+
+    They are reused only if no weakening is found and reachability is asked separately.
+    """
     timeout: float | None = None
     jobs: int | None = None
     seed: int = 0
     proofs: Path | None = None
-    saves_proofs: bool = True
-    properties: bool = True
-    """False compares the wiring and the logic alone."""
-    reach_timeout: float | None = None
-    """Seconds for the questions of reach alone, or 0 for none. See `compare`."""
-    accepts: Callable[[Weakening], bool] = lambda _change: False
-    """Whether a change to what is asked is meant."""
-    results: tuple[FileResult, FileResult] | None = None
-    """Of the two circuits, if they have just been verified. They serve if both ask the same."""
+
+    def __post_init__(self) -> None:
+        if (self.timeout, self.jobs, self.seed, self.proofs) != (None, None, 0, None):
+            old = Options(timeout=self.timeout, jobs=self.jobs, seed=self.seed, proofs=self.proofs)
+            object.__setattr__(self, "options", old)
 
 
 class Observer(Listener):
+    """Receives the progress of a comparison."""
+
     def logic_compared(self, comparison: Comparison) -> None:
-        """The wiring and the logic are final. The properties may be still to come."""
+        """This is called once the wiring and the logic are final, perhaps before the properties."""
 
     def stage_begun(self, stage: str) -> None:
-        """Such as "the old circuit"."""
+        """This is called with the title of each stage, such as "the old circuit"."""
 
 
 def compare(
     versions: Versions, settings: Settings | None = None, observer: Observer | None = None
 ) -> Comparison:
-    """The questions of reach go with the properties, so that one translation serves both.
+    """Compares the wiring, the logic and the properties of two versions of a circuit.
 
-    On a large station, or without the properties, they are asked first, for a short time.
+    Whether the logic differences are reachable is normally asked together with the new circuit's
+    properties, so that the model is built once. On a large station, or if the properties are not
+    compared, it is asked first and for a short time.
     """
-    return _Work(versions, settings or Settings(), observer or Observer()).run()
+    return _Comparer(versions, settings or Settings(), observer or Observer()).run()
 
 
 def renamed_properties(versions: Versions) -> dict[str, str]:
-    """The new names of the properties of route tables that go by another name."""
+    """Maps the old name of each renamed route-table property to its new name."""
     if not (versions.old.tables and versions.new.tables):
         return {}
     return Questions(Overlay(versions.old, versions.new), lambda _: False).renamed_properties
 
 
-class _Work:
+class _Comparer:
     def __init__(self, versions: Versions, settings: Settings, observer: Observer) -> None:
         self._settings, self._observer = settings, observer
-        self._began = time.monotonic()
-        self._deadline = None if settings.timeout is None else self._began + settings.timeout
+        self._budget = TimeBudget(settings.options.timeout)
         old, new = versions.old, versions.new
         observer.stage_begun(tr("the wiring and the logic"))
-        overlay, logic = Overlay(old, new), Logic(old, new, self._logic_deadline())
+        solving = self._budget.part(tuning.COMPARE_LOGIC_SHARE if settings.properties else 1)
+        overlay, logic = Overlay(old, new), Logic(old, new, solving)
         self._questions = Questions(overlay, settings.accepts)
         self._found = Comparison(
             old=self._questions.old,
@@ -88,37 +109,31 @@ class _Work:
             old_label=versions.old_label,
             new_label=versions.new_label,
             wiring=compare_wiring(overlay),
-            loads=tuple(logic.loads(self._deadline)),
+            loads=tuple(logic.loads(self._budget)),
             weakenings=self._questions.weakenings,
         )
         self._reach = Reach(logic, self._found.loads if settings.reach_timeout != 0 else ())
 
-    def _logic_deadline(self) -> float | None:
-        timeout = self._settings.timeout
-        return timeout and self._began + timeout / (2 if self._settings.properties else 1)
-
     def run(self) -> Comparison:
         settings = self._settings
-        small = len(self._found.new.relays) <= LARGE_STATION_RELAYS
-        together = small and settings.properties and settings.reach_timeout is None
-        together = together and bool(self._reach.questions)
-        if not together:
-            self._ask_reach_alone()
+        with_reach = (
+            bool(self._reach.questions)
+            and settings.properties
+            and settings.reach_timeout is None
+            and len(self._found.new.relays) <= tuning.COMPARE_LARGE_STATION_RELAYS
+        )
+        if not with_reach:
+            self._ask_reach_separately()
             self._observer.logic_compared(self._found)
         if settings.properties:
-            self._compare_properties(with_reach=together)
-        return replace(self._found, seconds=time.monotonic() - self._began)
+            self._compare_properties(with_reach=with_reach)
+        return replace(self._found, seconds=self._budget.elapsed)
 
-    def _options(self, share: float) -> Options:
-        left = None if self._deadline is None else max(self._deadline - time.monotonic(), 0)
-        timeout, settings = None if left is None else left * share, self._settings
-        return Options(
-            timeout=timeout,
-            jobs=settings.jobs,
-            seed=settings.seed,
-            proofs=settings.proofs,
-            saves_proofs=settings.saves_proofs,
-        )
+    def _options(self, share: float = 1, *, at_most: float = inf) -> Options:
+        """Returns the options for a stage that may take a share of the remaining time."""
+        timeout = self._budget.part(share, at_most=at_most).seconds
+        # The gate needs the vacuity warnings, so a caller must not be able to turn them off.
+        return replace(self._settings.options, timeout=timeout, vacuity=True, stories=True)
 
     def _verify(
         self,
@@ -130,37 +145,39 @@ class _Work:
         also: Sequence[Question] = (),
     ) -> tuple[FileResult, Sequence[Answer]]:
         self._observer.stage_begun(stage)
-        urgent = self._urgent(circuit, earlier)
+        urgent = self._urgent_properties(circuit, earlier)
         work = Verification(circuit, options, only=only, earlier=earlier, urgent=urgent)
         return work.run(self._observer, also=also)
 
-    def _urgent(self, circuit: Circuit, earlier: FileResult | None) -> set[str]:
-        """Those that were violated, or that name or rest on a load that is fed otherwise."""
-        changed, before = {each.name for each in self._found.loads}, by_name(earlier)
+    def _urgent_properties(self, circuit: Circuit, earlier: FileResult | None) -> set[str]:
+        """Returns the properties to try first, because their verdicts are likeliest to change.
+
+        They were violated before, or they or their old proofs mention a load that was compared.
+        """
+        loads, before = {load.name for load in self._found.loads}, by_name(earlier)
 
         def is_urgent(subject: Property) -> bool:
             read = list(walk(subject.condition, circuit.defines))
-            parts = {each.part for each in read if isinstance(each, At)}
-            parts |= {each.load for each in read if isinstance(each, Current)}
+            parts = {atom.part for atom in read if isinstance(atom, At)}
+            parts |= {atom.load for atom in read if isinstance(atom, Current)}
             was = before.get(subject.name)
             if was and was.proof:
                 parts |= {name.removesuffix(".polar") for name in was.proof.named.parts}
-            return bool(parts & changed or (was and was.verdict == "violated"))
+            return bool(parts & loads or (was and was.verdict == "violated"))
 
-        return {each.name for each in properties_of(circuit) if is_urgent(each)}
+        return {subject.name for subject in properties_of(circuit) if is_urgent(subject)}
 
-    def _ask_reach_alone(self) -> None:
+    def _ask_reach_separately(self) -> None:
         if not self._reach.questions:
             return
-        options = self._options(1 / 4 if self._settings.properties else 1)
-        seconds = self._settings.reach_timeout or REACH_SECONDS
-        if options.timeout is not None:
-            seconds = min(seconds, options.timeout)
+        options = self._options(
+            tuning.COMPARE_REACH_SHARE if self._settings.properties else 1,
+            at_most=self._settings.reach_timeout or tuning.COMPARE_REACH_SECONDS,
+        )
         self._observer.stage_begun(tr("runs to the differences"))
-        found = decide(self._found.new, self._reach.questions, replace(options, timeout=seconds))
-        self._note_reach(found.answers)
+        self._record_reach(decide(self._found.new, self._reach.questions, options).answers)
 
-    def _note_reach(self, answers: Sequence[Answer]) -> None:
+    def _record_reach(self, answers: Sequence[Answer]) -> None:
         loads = tuple(self._reach.answered(load, answers) for load in self._found.loads)
         self._found = replace(self._found, loads=loads)
 
@@ -170,33 +187,35 @@ class _Work:
         if self._settings.results and not with_reach and not questions.weakenings:
             old, new = self._settings.results
         if found.old_label and not old:
-            share = 1 / 2 if found.new_label else 1
+            share = tuning.COMPARE_OLD_CIRCUIT_SHARE if found.new_label else 1
             old, _ = self._verify(tr("the old circuit"), found.old, self._options(share))
         if found.new_label and not new:
             asked = questions.with_old_wordings(by_name(old))
-            options = self._options(2 / 3 if questions.needs_restoring else 1)
+            share = tuning.COMPARE_NEW_CIRCUIT_SHARE if questions.needs_restoring else 1
+            options = self._options(share)
             also = self._reach.questions if with_reach else ()
             new, answers = self._verify(tr("the new circuit"), asked, options, old, also=also)
             if with_reach:
-                self._note_reach(answers)
+                self._record_reach(answers)
                 self._observer.logic_compared(self._found)
         if questions.needs_restoring:
             circuit, names = questions.in_old_environment(by_name(old), by_name(new))
-            options = self._options(1)
             if names:
+                options = self._options()
                 restored, _ = self._verify(tr("the old questions"), circuit, options, old, names)
         if old and new:
             for later in filter(None, (new, restored)):
-                questions.note_empty_proofs(old, later, self._options(1))
+                questions.note_empty_proofs(old, later, self._options())
             if found.wiring.amendments:
                 self._observer.stage_begun(tr("what the assumptions cut off"))
-                questions.note_cuts(restored or new, self._options(1))
+                questions.note_cuts(restored or new, self._options())
                 self._observer.stage_begun(tr("what the proofs now depend on"))
-                questions.note_dependence(by_name(old), restored or new, self._options(1))
+                questions.note_dependence(by_name(old), restored or new, self._options())
         judged = tuple(questions.judged(by_name(old), by_name(new), by_name(restored)))
         if new:
-            own = {each.name for each in properties_of(found.new)}
-            results = tuple(each for each in new.properties if each.property.name in own)
+            # Leave out the old wordings, which were verified beside the new file's properties.
+            stated = {subject.name for subject in properties_of(found.new)}
+            results = tuple(result for result in new.properties if result.property.name in stated)
             new = replace(new, circuit=found.new, properties=results)
         self._found = replace(
             self._found,

@@ -1,6 +1,5 @@
 """How each coil and lamp is fed differently, in an engineer's words."""
 
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
@@ -18,6 +17,7 @@ from rpbcheck.language import marked, term, tr
 from rpbcheck.logic.gates import Lit
 from rpbcheck.simulator.plan import plan_of
 from rpbcheck.simulator.playback import played
+from rpbcheck.workers.budget import TimeBudget
 
 _STATES = ("up", "down", "on", "off", "rising", "falling", "present")
 _DRIVE_WORDS = {
@@ -41,11 +41,11 @@ _DRIVE_WORDS = {
 
 
 class Logic:
-    def __init__(self, old: Circuit, new: Circuit, deadline: float | None = None) -> None:
+    def __init__(self, old: Circuit, new: Circuit, budget: TimeBudget) -> None:
         self.old, self.new = old, new
         self._is_same = is_same_network(old, new)
         if not self._is_same:
-            self._miter = Equivalence(old, new, deadline)
+            self._miter = Equivalence(old, new, None if budget.seconds is None else budget.deadline)
 
     def goal(self, load: str, *, gained: bool) -> FedOtherwise:
         """For a load that is fed differently."""
@@ -55,8 +55,8 @@ class Logic:
         """Why that goal may leave out some of the positions in which it is."""
         return self._miter.doubt(load)
 
-    def loads(self, deadline: float | None = None) -> Iterator[LoadDiff]:
-        """Every relay and lamp. `deadline` is a moment of `time.monotonic`."""
+    def loads(self, budget: TimeBudget) -> Iterator[LoadDiff]:
+        """Compares every relay and lamp. A feed that is not compared in time is unknown."""
         before, after = _relays_and_lamps(self.old), _relays_and_lamps(self.new)
         for name, part in (before | after).items():
             kind: Literal["relay", "lamp"] = "relay" if isinstance(part, Relay) else "lamp"
@@ -64,16 +64,16 @@ class Logic:
             if name in before and name in after:
                 load = replace(load, attributes=attribute_changes(before[name], part))
                 try:
-                    yield self._compared(load, deadline)
+                    yield self._compared(load, budget)
                 except Undecided as reason:
                     yield replace(load, feed="unknown", reason=str(reason))
             else:
                 yield replace(load, feed="added" if name in after else "removed")
 
-    def _compared(self, load: LoadDiff, deadline: float | None) -> LoadDiff:
+    def _compared(self, load: LoadDiff, budget: TimeBudget) -> LoadDiff:
         if self._is_same or self._miter.is_untouched(load.name):
             return load
-        if deadline is not None and time.monotonic() > deadline:
+        if budget.is_spent:
             raise Undecided(tr("the time ran out"))
         if found := self._differing(replace(load, feed="different"), with_faults=False):
             return found

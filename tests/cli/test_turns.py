@@ -1,6 +1,7 @@
 """How one timeout is shared, on a clock that the test moves."""
 
 import os
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -34,7 +35,8 @@ def engine(monkeypatch):
         return FileResult(circuit=circuit, properties=results, seconds=seconds)
 
     monkeypatch.setattr("rpbcheck.cli.turns.verify", verify)
-    monkeypatch.setattr(TimeBudget, "elapsed", property(lambda _: engine.now))
+    monkeypatch.setattr("rpbcheck.workers.budget.monotonic", lambda: engine.now)
+    monkeypatch.setattr("rpbcheck.cli.verify.command_budget", partial(TimeBudget, began=0))
     return engine
 
 
@@ -61,7 +63,7 @@ def test_what_is_never_decided_is_told_once(engine):
 
 
 def test_reading_counts_against_the_timeout(folder, monkeypatch):
-    monkeypatch.setattr("rpbcheck.cli.tasks._LEAST_SECONDS_TO_READ", 0)
+    monkeypatch.setattr("rpbcheck.tuning.CLI_MIN_READING_SECONDS", 0)
 
     def endless(*_):
         os.read(reader, 1)

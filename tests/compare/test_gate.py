@@ -8,6 +8,7 @@ from rpbcheck.compare import comparison
 from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.reports.diff_words import acceptable, parting_text
+from rpbcheck.verification import Options
 from tests.support import circuit_of
 
 
@@ -17,7 +18,7 @@ def compared(old, new, accepted=()):
     def accepts(change):
         return any(label in accepted for label in change.labels)
 
-    return compare(versions, Settings(jobs=0, reach_timeout=0, accepts=accepts))
+    return compare(versions, Settings(options=Options(jobs=0), reach_timeout=0, accepts=accepts))
 
 
 def change_of(found, name="p"):

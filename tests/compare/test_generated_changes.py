@@ -8,6 +8,7 @@ import pytest
 from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.netlist import loads
+from rpbcheck.verification import Options
 from tests.oracle.disguise import broken, guarded_case, hidden, renamed, text_of
 from tests.oracle.generate import THEMES
 from tests.oracle.restrict import HIDINGS, hidden_slip
@@ -18,7 +19,7 @@ LEAST_DECIDED = 2 / 3
 
 
 def compared(old, new):
-    settings = Settings(jobs=0, reach_timeout=0, timeout=60)
+    settings = Settings(options=Options(jobs=0), reach_timeout=0)
     return compare(Versions(loads(old), loads(new), "old", "new"), settings)
 
 

@@ -12,6 +12,8 @@ from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.reports.diff_words import load_text
 from rpbcheck.simulator.playback import played
+from rpbcheck.verification import Options
+from rpbcheck.workers.budget import TimeBudget
 from tests.compare.networks import mutated, random_circuit, redrawn
 from tests.support import circuit_of
 
@@ -20,7 +22,7 @@ SUPPLY = "supply P M\ninput A, B\n"
 
 def compared(old, new, parts="", **settings):
     old, new = (circuit_of(f"{SUPPLY}{parts}\n{each}") for each in (old, new))
-    settings = {"properties": False, "reach_timeout": 0, "jobs": 0} | settings
+    settings = {"properties": False, "reach_timeout": 0, "options": Options(jobs=0)} | settings
     return compare(Versions(old, new, "old", "new"), Settings(**settings))
 
 
@@ -125,7 +127,8 @@ SHARED_FEED = """
 
 def fed_through_a_resistor(old, new):
     texts = (f"supply P M\ninput A, B, X\n{SHARED_FEED.format(each)}" for each in (old, new))
-    return {each.name: each for each in Logic(*map(circuit_of, texts)).loads()}
+    unlimited = TimeBudget()
+    return {load.name: load for load in Logic(*map(circuit_of, texts), unlimited).loads(unlimited)}
 
 
 @pytest.mark.usefixtures("no_exact_solve")

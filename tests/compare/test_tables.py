@@ -7,6 +7,7 @@ import pytest
 from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.netlist import load
+from rpbcheck.verification import Options
 from tests.tables import test_principles as principles
 
 STATION = """supply P M
@@ -40,7 +41,7 @@ def compared(tmp_path):
 
     def with_the_first(rows, text=STATION):
         versions = Versions(version("old", ROWS, STATION), version("new", rows, text), "old", "new")
-        return compare(versions, Settings(jobs=0, reach_timeout=0))
+        return compare(versions, Settings(options=Options(jobs=0), reach_timeout=0))
 
     return with_the_first
 
@@ -97,6 +98,8 @@ def test_a_shorter_loss_of_shunt_does_not_hide_a_quicker_release(tmp_path):
     sound += "supply P M\nrelay AP pick 3s..4s drop 0ms starts up\nP -- A -- [AP] -- M\n"
     hidden = sound.replace("pick 3s", "pick 2s").replace("loss 3s", "loss 2s")
     old, new = (principles.station(tmp_path, each) for each in (sound, hidden))
-    comparison = compare(Versions(old, new, "old", "new"), Settings(jobs=0, reach_timeout=0))
+    comparison = compare(
+        Versions(old, new, "old", "new"), Settings(options=Options(jobs=0), reach_timeout=0)
+    )
     assert comparison.gate == "regressed"
     assert [it.name for it in comparison.properties if it.change == "regressed"] == ["R_shunt_loss"]
