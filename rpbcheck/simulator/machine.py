@@ -186,15 +186,13 @@ class Simulator:
 
     def wait_until(self, time_ms: Fraction) -> None:
         """Lets time pass. If a move is due on the way, time stops there."""
-        if time_ms == self.now:
-            return
-        if time_ms < self.now:
-            raise IllegalRun(tr("time runs backwards from {time}", time=time_text(self.now)))
-        while self.now < time_ms:
+        while self.now != time_ms:
             self.pass_time(time_ms)
 
     def pass_time(self, limit_ms: Fraction) -> None:
         """Lets time pass up to the limit, or the next deadline, or until a `for` matures."""
+        if limit_ms < self.now:
+            raise IllegalRun(tr("time runs backwards from {time}", time=time_text(self.now)))
         self._check_deadlines()
         self._enter_state((), by_move=False)
         self._check_deadlines()

@@ -38,6 +38,11 @@ class Move:
         return self.axis[0]
 
     @property
+    def is_armature(self) -> bool:
+        """Whether a relay makes this move."""
+        return self.kind in ("coil", "transit")
+
+    @property
     def aim(self) -> str:
         """Where it ends, after any transit."""
         return ARRIVAL.get(self.target, self.target) if self.kind == "coil" else self.target
