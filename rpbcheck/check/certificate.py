@@ -1,4 +1,13 @@
-"""Writes an invariant as an SMT-LIB script, and has a fresh solver check it."""
+"""Writes an invariant as an SMT-LIB script, and has a fresh solver check it.
+
+The script asks for a counterexample to each of three claims: the invariant holds in the first
+state, every step preserves it, and no state that satisfies it meets the goal. If all three queries
+are unsatisfiable, then by induction on the number of steps no run of the model reaches the goal.
+
+The invariant chooses which parts of the model the script describes. That cannot help a false proof,
+because whatever is left out is unconstrained. The lemma that no clock passes its deadline is added
+to every invariant, and is checked like the others.
+"""
 
 from collections.abc import Callable, Container, Iterable
 from functools import partial
@@ -18,7 +27,8 @@ from rpbcheck.model.smtlib import Selection, StepText, all_of, comment, number
 from rpbcheck.model.system import Model
 from rpbcheck.results.verdicts import EvidenceError
 
-_QUICKER = "(set-option :smt.relevancy 0) (set-option :smt.arith.solver 2)\n"
+_Z3_OPTIONS = "(set-option :smt.relevancy 0) (set-option :smt.arith.solver 2)\n"
+"""These Z3 options affect only its speed."""
 _CLAIMS = {
     "It holds in the first state.": "(and start valid (not invariant))",
     "Every step keeps it.": "(and invariant valid step (not invariant_next))",
@@ -29,9 +39,13 @@ _CLAIMS = {
 def certificate(
     model: Model, goal: Lit, invariant: Invariant, title: str, known: Container[Cube] = ()
 ) -> str:
-    """Lemmas that are `known` to be kept by every step are assumed, and not shown again."""
+    """Returns the script. Raises `EvidenceError` if the invariant is malformed.
+
+    The `known` lemmas have been shown to be inductive before. The script assumes them in the
+    present state, and does not show again that a step preserves them.
+    """
     literals = literals_in(invariant.excluded)
-    if not _is_within(model, invariant, literals):
+    if not _has_valid_indices(model, invariant, literals):
         raise EvidenceError(f"the invariant for {title} names what the model lacks")
     selection = _selection(model, invariant, literals)
     deadlines = [(index, model.clocks[index].deadline) for index in sorted(selection.clocks)]
@@ -41,10 +55,10 @@ def certificate(
         if end is not None
     ]
     cubes += invariant.excluded
-    shown = [cube for cube in cubes if cube not in known]
+    to_prove = [cube for cube in cubes if cube not in known]
     try:
         text = StepText(model, selection, [goal, *literals])
-        next_gates = text.next_gates(literals_in(shown))
+        next_gates = text.next_gates(literals_in(to_prove))
     except ValueError as error:
         raise EvidenceError(f"the invariant for {title} is ill-formed: {error}") from error
     lines = [
@@ -54,16 +68,19 @@ def certificate(
         *text.lines,
         *next_gates,
         f"(define-fun goal () Bool {text.term(goal)})",
-        _outside("invariant", cubes, partial(_now, text)),
-        _outside("invariant_next", shown, partial(_next, text)),
+        _define_invariant("invariant", cubes, partial(_term_now, text)),
+        _define_invariant("invariant_next", to_prove, partial(_term_after_step, text)),
     ]
-    for claim, contrary in _CLAIMS.items():
-        lines += [comment(claim), f"(push 1) (assert {contrary}) (check-sat) (pop 1)"]
+    for claim, negation in _CLAIMS.items():
+        lines += [comment(claim), f"(push 1) (assert {negation}) (check-sat) (pop 1)"]
     return "\n".join(lines) + "\n"
 
 
-def _is_within(model: Model, invariant: Invariant, literals: list[Lit]) -> bool:
-    """A negative number would count from the end of a list, and mean something else there."""
+def _has_valid_indices(model: Model, invariant: Invariant, literals: list[Lit]) -> bool:
+    """Returns whether every index in the invariant is valid for the model.
+
+    A negative index would count from the end of a list, and so mean two different things.
+    """
     numbered = (
         (literals, 2 * len(model.gates.inputs)),
         (invariant.clocks, len(model.clocks)),
@@ -74,13 +91,14 @@ def _is_within(model: Model, invariant: Invariant, literals: list[Lit]) -> bool:
     return is_counted and all(0 <= each < end for numbers, end in numbered for each in numbers)
 
 
-def _outside(name: str, cubes: Iterable[Cube], term: Callable[[Fact], str]) -> str:
+def _define_invariant(name: str, cubes: Iterable[Cube], term: Callable[[Fact], str]) -> str:
+    """Returns the definition of a predicate that says the state is in none of the cubes."""
     lemmas = [f"(not {all_of(sorted(map(term, cube)))})" for cube in cubes]
     return "\n  ".join([f"(define-fun {name} () Bool (and true true", *lemmas]) + "))"
 
 
 def _selection(model: Model, invariant: Invariant, literals: list[Lit]) -> Selection:
-    """With all that the next values of the literals depend on."""
+    """Selects what the invariant names, and all that the next values of its literals depend on."""
     read = model.gates.support(literals)
     exact = model.settled >> 1 in read
     if exact:
@@ -94,39 +112,47 @@ def _selection(model: Model, invariant: Invariant, literals: list[Lit]) -> Selec
     )
 
 
-def components_behind(model: Model, invariant: Invariant) -> set[int]:
-    """Those of whose moves, deadlines or rest its certificate speaks. Any other is free in it."""
+def components_used(model: Model, invariant: Invariant) -> set[int]:
+    """Returns the components whose moves, deadlines or rest the certificate describes.
+
+    All other components are unconstrained in it, so the proof does not depend on their wiring.
+    """
     selection = _selection(model, invariant, literals_in(invariant.excluded))
     if selection.whole:
         return set(range(len(model.components)))
-    timed = {
-        move.component
-        for move in (model.moves if selection.clocks else ())
-        if move.deadline and move.deadline.clock in selection.clocks
-    }
+    timed = set()
+    if selection.clocks:
+        for move in model.moves:
+            if move.deadline and move.deadline.clock in selection.clocks:
+                timed.add(move.component)
     return model.owners(2 * node for node in selection.variables).union(timed, selection.calm)
 
 
-def accepted(script: str) -> bool:
-    return Context().run_script(_QUICKER + script).split() == ["unsat"] * len(_CLAIMS)
+def solver_accepts(script: str) -> bool:
+    """Returns whether a new Z3 context answers "unsat" to all three queries and prints nothing
+    else.
+    """
+    return Context().run_script(_Z3_OPTIONS + script).split() == ["unsat"] * len(_CLAIMS)
 
 
-def _now(text: StepText, fact: Fact) -> str:
+def _term_now(text: StepText, fact: Fact) -> str:
     if not isinstance(fact, DifferenceConstraint):
         return text.term(fact)
     first, second = ("0.0" if clock == ZERO else f"c{clock}" for clock in fact[:2])
-    return _within(fact, first, second)
+    return _difference_term(fact, first, second)
 
 
-def _next(text: StepText, fact: Fact) -> str:
+def _term_after_step(text: StepText, fact: Fact) -> str:
     if not isinstance(fact, DifferenceConstraint):
         return text.term(fact, "_next")
 
     def after(clock: int, claim: Callable[[str], str]) -> str:
         return claim("0.0") if clock == ZERO else text.after(clock, claim)
 
-    return after(fact.first, lambda first: after(fact.second, partial(_within, fact, first)))
+    return after(
+        fact.first, lambda first: after(fact.second, partial(_difference_term, fact, first))
+    )
 
 
-def _within(difference: DifferenceConstraint, first: str, second: str) -> str:
+def _difference_term(difference: DifferenceConstraint, first: str, second: str) -> str:
     return f"({'<=' if difference.closed else '<'} (- {first} {second}) {number(difference.ticks)})"

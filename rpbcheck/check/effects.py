@@ -1,4 +1,8 @@
-"""A circuit's effects as conditions on the contacts alone, for questions that take no run."""
+"""Gives a circuit's effects as conditions on the contacts alone, for questions that need no run.
+
+The conditions come from `electric`, and `check.wiring` does not prove them. Next to a capacitor or
+a range they are only bounds, which hold for every charge and every value.
+"""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -10,13 +14,16 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue import Precision
 from rpbcheck.electric.approximation import Approximation, At
-from rpbcheck.electric.drives import aims_of
+from rpbcheck.electric.drives import targets_of
 from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
 
 
 class Effects:
-    """All but the currents in diodes, which are expensive and matter only through other loads."""
+    """This covers every effect except the currents in diodes.
+
+    Those are expensive to solve, and matter only through their effect on other loads.
+    """
 
     def __init__(
         self,
@@ -32,10 +39,13 @@ class Effects:
         precision = Precision(has_bands=False, is_hasty=is_hasty)
         self._approximation = Approximation(circuit, gates, at, precision, skipped, deadline)
         self.unsolved = self._approximation.reasons()
-        self.by_load = {"": [SHORT]}
-        """A short circuit has the empty name."""
+        self.by_load = {SHORT.load: [SHORT]}
+        """This lists the effects of each load. A short circuit counts as a load with an empty name.
+        """
         for name, relay in circuit.relays.items():
-            drives = [Effect(kind, name, aim) for aim in aims_of(relay) for kind in ("must", "may")]
+            drives = [
+                Effect(kind, name, aim) for aim in targets_of(relay) for kind in ("must", "may")
+            ]
             self.by_load[name] = [Effect("current", name, 1), *drives]
         for name, device in circuit.devices.items():
             if device.kind != "diode":
@@ -48,6 +58,9 @@ class Effects:
         return {each: self._approximation.bounds(each) for each in self.by_load.get(load, ())}
 
     def is_exact(self, load: str) -> bool:
+        """Returns whether the contacts alone decide all the load's effects, and the result is
+        exact.
+        """
         if load in self.unsolved or self._approximation.is_in_region(load):
             return False
         if self._approximation.is_solved_exactly(load):
@@ -60,6 +73,7 @@ class Effects:
 
 
 def surely_differ(gates: Gates, one: Bounds, other: Bounds) -> Lit:
+    """Returns when one of two effects is surely present and the other absent."""
     if one == other:
         return FALSE
     return gates.either(

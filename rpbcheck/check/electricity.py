@@ -1,7 +1,8 @@
-"""Holds conditions from `electric` against the simulator, with which it shares no code.
+"""Spot-checks conditions from `electric` against the simulator, which shares no code with it.
 
-This is for what `check/wiring` does not prove. A few random positions show nothing about the rest,
-but a fault in the solve that is not rare will appear in some run, as an internal error.
+This is used for the conditions that `check.wiring` does not prove. It is a test and not a proof: a
+few random positions show nothing about the others. But a bug in the solver that is not rare will
+show up in some run, as an internal error.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -15,19 +16,23 @@ from rpbcheck.results.verdicts import EvidenceError
 from rpbcheck.simulator.moves import drive, positions_of
 from rpbcheck.simulator.plan import plan_of
 
-_ELEMENTS_SOLVED = 400
-_MOST_POSITIONS = 6
+_ELEMENT_BUDGET = 400
+_MAX_CONFIGURATIONS = 6
+"""A spot check tries one configuration, and more while about `_ELEMENT_BUDGET` elements of wiring
+are solved in all, up to this number.
+"""
 
-Standing = Collection[tuple[str, str]]
+Configuration = Collection[tuple[str, str]]
+"""A configuration gives the position of every part, as (part, position) pairs."""
 
 
 def simulated_effects(
-    circuit: Circuit, standing: Standing, *, in_diodes: bool = False
+    circuit: Circuit, configuration: Configuration, *, in_diodes: bool = False
 ) -> set[Effect]:
-    """Those that the simulator finds to be so. Currents in diodes count only if asked for."""
+    """Returns the effects that the simulator finds. Currents in diodes count only on request."""
     plan = plan_of(circuit)
     network = plan.network
-    flows = network.flows(network.sections, standing)
+    flows = network.flows(network.sections, configuration)
     diodes = {name for name, device in circuit.devices.items() if device.kind == "diode"}
     effects = {
         Effect("current", load.name, load.winding)
@@ -37,25 +42,31 @@ def simulated_effects(
     for relay, moves in plan.coil_moves.items():
         windings = [flows[index] for index in network.windings.get(relay, {}).values()]
         for move in moves:
-            felt = drive(circuit.relays[relay], move.aim, windings)
-            if felt.must:
+            coil_drive = drive(circuit.relays[relay], move.aim, windings)
+            if coil_drive.must:
                 effects.add(Effect("must", relay, move.aim))
-            if felt.may:
+            if coil_drive.may:
                 effects.add(Effect("may", relay, move.aim))
-    return effects | {SHORT} if network.shorted(network.sections, standing) else effects
+    return effects | {SHORT} if network.shorted(network.sections, configuration) else effects
 
 
 def compare_with_simulator(
     circuit: Circuit,
     gates: Gates,
     effects: Mapping[Effect, Bounds],
-    literals_of: Callable[[Standing], Collection[Lit]],
-    positions: Collection[Standing],
+    literals_of: Callable[[Configuration], Collection[Lit]],
+    configurations: Collection[Configuration],
 ) -> None:
-    """`literals_of` gives the variables that are true while the parts stand so."""
+    """Raises `EvidenceError` if the simulator contradicts a bound in one of the configurations.
+
+    `literals_of` gives the literals of the variables that are true in a configuration.
+    """
     roots = [literal for bounds in effects.values() for literal in bounds]
-    for standing in positions:
-        true, found = literals_of(standing), simulated_effects(circuit, standing, in_diodes=True)
+    for configuration in configurations:
+        true, found = (
+            literals_of(configuration),
+            simulated_effects(circuit, configuration, in_diodes=True),
+        )
         values = gates.evaluate(roots, lambda node: 2 * node in true)  # noqa: B023
         for effect, surely, possibly in zip(effects, values[::2], values[1::2], strict=True):
             if not surely <= (effect in found) <= possibly:
@@ -63,12 +74,19 @@ def compare_with_simulator(
                 raise EvidenceError(f"the electrical solve and the simulator differ on {subject}")
 
 
-def random_positions(circuit: Circuit, absent: Collection[str] = ()) -> Iterator[Standing]:
-    """With one fault at most, which is within any limit but 0, and none of the `absent` ones."""
+def random_configurations(
+    circuit: Circuit, absent: Collection[str] = ()
+) -> Iterator[Configuration]:
+    """Yields a few random configurations, which are the same on every call.
+
+    Each has at most one fault, or none if the circuit allows none. The `absent` faults never occur.
+    """
     random = Random(0)
     faults = [each for each in circuit.faults if each not in absent and circuit.fault_limit != 0]
     axes = [axis for axis in plan_of(circuit).start if axis[0] not in circuit.faults]
-    for _ in range(min(1 + _ELEMENTS_SOLVED // (len(circuit.wiring) + 1), _MOST_POSITIONS)):
+    for _ in range(min(1 + _ELEMENT_BUDGET // (len(circuit.wiring) + 1), _MAX_CONFIGURATIONS)):
         present = random.choice([*faults, *[None] * (len(faults) + 1)])
-        standing = {(axis[0], random.choice(positions_of(circuit, axis))) for axis in axes}
-        yield standing | {(it, "present" if it == present else "absent") for it in circuit.faults}
+        configuration = {(axis[0], random.choice(positions_of(circuit, axis))) for axis in axes}
+        yield configuration | {
+            (it, "present" if it == present else "absent") for it in circuit.faults
+        }

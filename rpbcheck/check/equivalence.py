@@ -1,22 +1,26 @@
-"""Combinational equivalence: whether two wirings feed a load alike in every position.
+"""Checks combinational equivalence: whether two wirings feed a load alike in every position.
 
-Both are solved into one graph of gates over the same positions, and each solve is held against the
-simulator. An untouched load then gets the same literal in both and costs nothing. For any other, a
-fresh solver is given the miter, which is true where the two differ. No engine takes part.
+Both wirings are solved into one graph of gates over the same position variables, and each result is
+spot-checked against the simulator. An unchanged load then gets the same literal in both and costs
+nothing. For any other load, a fresh solver is given the miter, the condition that is true where the
+two differ. If the miter is unsatisfiable, the feeds are equal. No engine takes part, but the result
+of `electric` is trusted.
 
-A load that has only bounds is fed alike if all that it can feel is unchanged. It is fed otherwise
-where the two circuits' bounds do not meet. In between, the answer is not known.
+A load that has only bounds is fed alike if all the wiring that can affect it is unchanged. It is
+fed differently where the bounds of the two circuits do not overlap. In between, the answer is
+unknown.
 """
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 
+from rpbcheck import tuning
 from rpbcheck.check.effects import Effects, surely_differ
 from rpbcheck.check.electricity import (
-    Standing,
+    Configuration,
     compare_with_simulator,
-    random_positions,
+    random_configurations,
     simulated_effects,
 )
 from rpbcheck.check.positions import SharedPositions, own_positions
@@ -33,14 +37,18 @@ from rpbcheck.simulator import Simulator
 from rpbcheck.simulator.plan import plan_of
 
 Pairs = dict[Effect, tuple[Bounds, Bounds]]
-"""The conditions of some effects, in the old circuit and in the new."""
+"""This maps each effect to its bounds in the old circuit and in the new one."""
 
 Skipped = tuple[Mapping[str, str], Mapping[str, str]]
-"""The loads of each circuit that are not to be solved exactly, with the reasons."""
+"""These are the loads of the old and the new circuit not to be solved exactly, with reasons."""
 
 
 def _pairs(was: Effects, now: Effects, load: str) -> Pairs:
-    """A winding that one circuit lacks carries no current. An armature it lacks is left out."""
+    """Pairs the load's effects in the two circuits.
+
+    A winding that one circuit lacks carries no current there. An armature that one circuit lacks is
+    left out.
+    """
     old, new, absent = was.of(load), now.of(load), exactly(FALSE)
     return {
         effect: (old.get(effect, absent), new.get(effect, absent))
@@ -58,12 +66,15 @@ def _miter_one_way(gates: Gates, pairs: Pairs, *, gained: bool) -> Lit:
 
 
 def is_gain(effect: Effect, *, is_present: bool) -> bool:
-    """Whether a load gains feed when an effect becomes present, or absent. To drop is a loss."""
+    """Returns whether it means more feed that an effect becomes present, or becomes absent.
+
+    A drive towards "down" means less feed, and any other effect means more.
+    """
     return is_present != (effect.detail == "down")
 
 
 def one_way(gates: Gates, effect: Effect, old: Bounds, new: Bounds, *, gained: bool) -> Lit:
-    """The effect surely differs, in the way of a load that has gained feed, or lost it."""
+    """Returns when the effect surely differs in the direction of more feed, or of less feed."""
     if old == new:
         return FALSE
     if is_gain(effect, is_present=True) == gained:
@@ -72,7 +83,7 @@ def one_way(gates: Gates, effect: Effect, old: Bounds, new: Bounds, *, gained: b
 
 
 def is_same_network(old: Circuit, new: Circuit) -> bool:
-    """Element for element, so that there is nothing to solve."""
+    """Returns whether the wirings are equal element for element, so that nothing needs solving."""
     was, now = (
         (it.wiring, it.supplies, it.relays, it.devices, it.faults, own_positions(it))
         for it in (old, new)
@@ -82,32 +93,39 @@ def is_same_network(old: Circuit, new: Circuit) -> bool:
 
 class Equivalence:
     def __init__(self, old: Circuit, new: Circuit, deadline: float | None = None) -> None:
+        """Solves both circuits. Loads unsolved at the monotonic time `deadline` get only bounds."""
         self.gates = gates = Gates()
         self._old, self._new, self._deadline = old, new, deadline
         self.positions = SharedPositions(gates, old, new)
         shared = [self.positions.at(new, it, "present") for it in new.faults if it in old.faults]
-        self._sound = gates.all_of(map(negate, shared))
+        self._no_faults = gates.all_of(map(negate, shared))
         limit = new.fault_limit
-        self._few_faults = TRUE if limit is None else negate(gates.at_least(limit + 1, shared))
+        self._within_fault_limit = (
+            TRUE if limit is None else negate(gates.at_least(limit + 1, shared))
+        )
         self._can_hold = cache(lambda literal: satisfy(gates, literal) is not None)
-        self._was, self._now = self._solve(old, new), self._solve(new, old)
-        if changed := {
-            it for it in self._was.unsolved | self._now.unsolved if not self._feels_alike(it)
-        }:
+        self._old_effects, self._new_effects = self._solve(old, new), self._solve(new, old)
+        unsolved = self._old_effects.unsolved | self._new_effects.unsolved
+        changed = {load for load in unsolved if not self._has_same_surroundings(load)}
+        if changed and tuning.EQUIVALENCE_RETRY_CHANGED_LOADS:
             # Only the hard pieces that have changed are worth a longer attempt.
-            self._was = self._solve(old, new, _without(self._was.unsolved, changed))
-            kept = _without(self._now.unsolved, changed - self._was.unsolved.keys())
-            self._now = self._solve(new, old, kept)
-        self._compare_with_simulator(old, new, self._was)
-        self._compare_with_simulator(new, old, self._now)
+            self._old_effects = self._solve(old, new, _without(self._old_effects.unsolved, changed))
+            kept = _without(self._new_effects.unsolved, changed - self._old_effects.unsolved.keys())
+            self._new_effects = self._solve(new, old, kept)
+        self._compare_with_simulator(old, new, self._old_effects)
+        self._compare_with_simulator(new, old, self._new_effects)
 
     @property
     def skipped(self) -> Skipped:
-        return self._was.unsolved, self._now.unsolved
+        return self._old_effects.unsolved, self._new_effects.unsolved
 
     def _solve(
         self, circuit: Circuit, other: Circuit, skipped: Mapping[str, str] | None = None
     ) -> Effects:
+        """Solves one circuit, with the faults that the other lacks held absent.
+
+        Without `skipped`, only the quick solve is tried.
+        """
         own = circuit.faults.keys() - other.faults.keys()
 
         def at(part: str, position: str) -> Lit:
@@ -121,33 +139,36 @@ class Equivalence:
         )
 
     def _compare_with_simulator(self, circuit: Circuit, other: Circuit, solved: Effects) -> None:
-        def literals_of(standing: Standing) -> set[Lit]:
-            values = self.positions.values(circuit, standing)
+        def literals_of(configuration: Configuration) -> set[Lit]:
+            values = self.positions.values(circuit, configuration)
             return {2 * node for node, value in values.items() if value}
 
         exact = filter(solved.is_exact, solved.by_load)
         effects = {effect: it for load in exact for effect, it in solved.of(load).items()}
-        positions = list(random_positions(circuit, circuit.faults.keys() - other.faults.keys()))
+        positions = list(
+            random_configurations(circuit, circuit.faults.keys() - other.faults.keys())
+        )
         compare_with_simulator(circuit, self.gates, effects, literals_of, positions)
 
     def effects(self, load: str) -> Pairs:
-        return _pairs(self._was, self._now, load)
+        return _pairs(self._old_effects, self._new_effects, load)
 
     def doubt(self, load: str) -> str:
-        """Why the load may be fed otherwise where the miter is false, if it may."""
-        if self._was.is_exact(load) and self._now.is_exact(load):
+        """Returns why a false miter does not show that the feeds are equal, or "" if it does."""
+        if self._old_effects.is_exact(load) and self._new_effects.is_exact(load):
             return ""
-        reason = self._now.unsolved.get(load) or self._was.unsolved.get(load)
+        reason = self._new_effects.unsolved.get(load) or self._old_effects.unsolved.get(load)
         return reason or tr("with a capacitor or a range, the contacts alone do not decide a feed")
 
     def is_untouched(self, load: str) -> bool:
+        """Returns True if the load is known to be fed alike without a counterexample search."""
         if not self.doubt(load):
             return _miter(self.gates, self.effects(load)) == FALSE
         old, new = self._old.relays.get(load), self._new.relays.get(load)
-        return _response(old) == _response(new) and self._feels_alike(load)
+        return _response(old) == _response(new) and self._has_same_surroundings(load)
 
-    def _feels_alike(self, load: str) -> bool:
-        was, now = self._was.surroundings.of(load), self._now.surroundings.of(load)
+    def _has_same_surroundings(self, load: str) -> bool:
+        was, now = self._old_effects.surroundings.of(load), self._new_effects.surroundings.of(load)
         if was.parts != now.parts:
             return False
         pairs = [
@@ -160,13 +181,13 @@ class Equivalence:
     def counterexample(
         self, load: str, *, gained: bool, with_faults: bool
     ) -> dict[int, bool] | None:
-        """Values of the variables with which the load gains feed, or loses it.
+        """Returns values of the variables for which the load gains feed, or loses it, if any exist.
 
-        Raises `Undecided`.
+        Raises `Undecided` if the solver gives up.
         """
-        if with_faults and self._sound == TRUE:
+        if with_faults and self._no_faults == TRUE:
             return None
-        allowed = self._few_faults if with_faults else self._sound
+        allowed = self._within_fault_limit if with_faults else self._no_faults
         differs = _miter_one_way(self.gates, self.effects(load), gained=gained)
         return satisfy(self.gates, self.gates.both(differs, allowed))
 
@@ -176,7 +197,7 @@ def _without(reasons: Mapping[str, str], loads: Collection[str]) -> dict[str, st
 
 
 def _response(relay: Relay | None) -> Hashable:
-    """What decides how it answers the voltages of its windings."""
+    """Returns the attributes that decide how a relay responds to the voltages on its windings."""
     if relay is None:
         return None
     return relay.thresholds, relay.second_winding, relay.biased, relay.ac
@@ -184,21 +205,22 @@ def _response(relay: Relay | None) -> Hashable:
 
 @dataclass(frozen=True, eq=False)
 class FedOtherwise(ModelGoal):
-    """The old wiring would feed the load otherwise. A part that is gone stands as it started.
+    """This goal holds in the states in which the old wiring would feed the load differently.
 
-    For a load that has only bounds, the goal is just the positions in which that is sure.
+    A part that has been removed counts as being in its starting position. For a load that has only
+    bounds, the goal holds only where the difference is certain.
     """
 
     old: Circuit
     load: str
     skipped: Skipped
     gained: bool
-    """The new wiring gives it more feed than the old, and not less."""
+    """True asks for more feed from the new wiring than from the old, and False for less."""
 
     def literal(self, translation: Translation) -> Lit:
         gates, new = translation.model.gates, translation.circuit
         if FedOtherwise not in translation.shared:
-            now, gone = dict(self._counterparts(new)), self._gone(new)
+            now, gone = dict(self._counterparts(new)), self._removed_positions(new)
 
             def at(part: str, position: str) -> Lit:
                 if (part, position) in now:
@@ -216,18 +238,19 @@ class FedOtherwise(ModelGoal):
         same = {
             was for was, now in self._counterparts(end.circuit) if (was[0], now) in end.standing
         }
-        before = simulated_effects(self.old, same | self._gone(end.circuit))
+        before = simulated_effects(self.old, same | self._removed_positions(end.circuit))
         after = simulated_effects(end.circuit, end.standing)
         changed = (effect for effect in before ^ after if effect.load == self.load)
         return any(is_gain(it, is_present=it in after) == self.gained for it in changed)
 
     def _counterparts(self, new: Circuit) -> Iterator[tuple[tuple[str, str], str]]:
-        """Old positions, each with its new name."""
+        """Yields each old position that still exists, with its name in the new circuit."""
         now = own_positions(new)
         for (part, common), position in own_positions(self.old).items():
             if (part, common) in now:
                 yield (part, position), now[part, common]
 
-    def _gone(self, new: Circuit) -> set[tuple[str, str]]:
+    def _removed_positions(self, new: Circuit) -> set[tuple[str, str]]:
+        """Returns the starting positions of the parts that the new circuit lacks."""
         kept = {part for part, _ in own_positions(new)}
         return {each for each in plan_of(self.old).standing if each[0] not in kept}

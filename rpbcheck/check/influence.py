@@ -1,8 +1,12 @@
-"""When each contact matters: the states in which a load would notice if it alone stood otherwise.
+"""Finds when each contact matters: the states in which flipping it alone would affect a load.
 
-The wiring is solved once more, with a variable of its own for each contact. A contact's condition
-is then the difference that flipping its variable makes, written in the model's own terms. Near
-a load that has only bounds, the condition is just where those bounds show a difference.
+The wiring is solved once more, with each contact freed from its relay and given a variable of its
+own. The contact matters where flipping that variable changes an effect (the Boolean difference).
+That condition is then rewritten in terms of the model's own variables.
+
+Near a load that has only bounds, the condition covers only the states in which the bounds show a
+difference. Such a result is marked as inexact, and cannot be used to prove that a contact never
+matters. The result of `electric` is trusted here.
 """
 
 from collections import ChainMap, defaultdict
@@ -10,10 +14,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from rpbcheck import tuning
 from rpbcheck.check.effects import Effects, surely_differ
 from rpbcheck.check.electricity import simulated_effects
-from rpbcheck.check.positions import movers_of
+from rpbcheck.check.positions import moving_parts
 from rpbcheck.check.runs import ModelGoal
+from rpbcheck.circuit.effects import SHORT
 from rpbcheck.circuit.parts import Input
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
@@ -25,23 +31,20 @@ from rpbcheck.logic.named import NamedGates
 from rpbcheck.model.translate import Translation
 from rpbcheck.simulator import Simulator
 
-_MOST_GATES = 1_500_000
-_MOST_HALVINGS = 3
-
 
 @dataclass(frozen=True, slots=True)
 class Influence:
     closed: Lit
     matters: Lit
     loads: tuple[str, ...]
-    """Those that it is wired to."""
+    """These are the loads whose conditions read the contact."""
     is_exact: bool
-    """Otherwise it may matter in other states too."""
+    """If this is false, the contact may also matter while `matters` is false."""
 
 
 @dataclass(frozen=True, slots=True)
 class Matters(ModelGoal):
-    """The contact is closed, or is open, and some load would notice if it alone stood otherwise."""
+    """This goal holds when the contact is closed (or open), and flipping it would affect a load."""
 
     contact: int
     closed: bool
@@ -71,9 +74,12 @@ class Matters(ModelGoal):
 def influences(
     circuit: Circuit, gates: Gates, at: At, contacts: Sequence[int]
 ) -> dict[int, Influence]:
-    """By index into the wiring. Left out are those that would take too many gates."""
-    unsolved = _LooseWiring(circuit, gates, at, (), None).unsolved
-    return dict(_influences(circuit, gates, at, contacts, unsolved, _MOST_HALVINGS))
+    """Returns the influence of each contact, by its index in the wiring.
+
+    Contacts are left out once the graph has too many gates.
+    """
+    unsolved = _FreedWiring(circuit, gates, at, (), None).unsolved
+    return dict(_influences(circuit, gates, at, contacts, unsolved, tuning.INFLUENCE_MAX_HALVINGS))
 
 
 def _influences(
@@ -84,26 +90,31 @@ def _influences(
     unsolved: Mapping[str, str],
     halvings: int,
 ) -> Iterator[tuple[int, Influence]]:
-    """`unsolved` are the loads that are too hard even with no contact loose."""
-    loose = _LooseWiring(circuit, gates, at, contacts, unsolved)
-    retried = loose.contacts_near(loose.unsolved.keys() - unsolved.keys()) if halvings else []
+    """Frees all the contacts at once, and retries in halves those that made a load too hard.
+
+    `unsolved` holds the loads that are too hard even with no contact freed.
+    """
+    freed = _FreedWiring(circuit, gates, at, contacts, unsolved)
+    retried = []
+    if halvings > 0:
+        retried = freed.contacts_near(freed.unsolved.keys() - unsolved.keys())
     for index in contacts:
-        if index not in retried and len(gates.inputs) < _MOST_GATES:
-            yield index, loose.influence(index)
-    # Loose contacts multiply the cases of their neighbours, so those go to different halves.
+        if index not in retried and len(gates.inputs) < tuning.INFLUENCE_MAX_GATES:
+            yield index, freed.influence(index)
+    # Freed contacts multiply the cases of their neighbours, so neighbours go to different halves.
     for half in filter(None, (retried[::2], retried[1::2])):
         yield from _influences(circuit, gates, at, half, unsolved, halvings - 1)
 
 
 def exactly_known(circuit: Circuit, contacts: Sequence[int]) -> set[int]:
-    """The contacts for which `Matters` can be asked."""
-    gates = NamedGates((part, positions) for part, _, positions in movers_of(circuit))
+    """Returns the contacts whose influence is exact, so that `Matters` can be asked about them."""
+    gates = NamedGates((part, positions) for part, _, positions in moving_parts(circuit))
     found = influences(circuit, gates, gates.at, contacts)
     return {index for index, influence in found.items() if influence.is_exact}
 
 
-class _LooseWiring:
-    """The wiring with some contacts freed from their relays."""
+class _FreedWiring:
+    """This is the solved wiring with some contacts freed from their relays."""
 
     def __init__(
         self,
@@ -113,31 +124,33 @@ class _LooseWiring:
         contacts: Sequence[int],
         skipped: Mapping[str, str] | None,
     ) -> None:
-        """Without `skipped`, it tries only what is quick."""
-        self._gates, self._own = gates, Gates()
-        self._meaning = {0: FALSE}
-        """For each node of the loose wiring, its literal in the model."""
+        """Without `skipped`, only the quick solve is tried."""
+        self._gates, self._private_gates = gates, Gates()
+        self._model_literals = {0: FALSE}
+        """This maps each node of the private graph to its literal in the model's graph."""
         self._variables: dict[tuple[str, str], Lit] = {}
         self._at = at
-        wiring, handles = list(circuit.wiring), dict(circuit.inputs)
+        wiring, inputs = list(circuit.wiring), dict(circuit.inputs)
         for index in contacts:
             contact, name = wiring[index], f"#{index}"
             assert isinstance(contact, Contact)
             closed = self._declare(at(contact.part, contact.position) ^ contact.negated)
             self._variables |= {(name, "on"): closed, (name, "off"): negate(closed)}
             wiring[index] = replace(contact, part=name, position="on", negated=False)
-            handles[name] = Input(name=name)
-        loose = replace(circuit, wiring=tuple(wiring), inputs=handles)
+            inputs[name] = Input(name=name)
+        freed = replace(circuit, wiring=tuple(wiring), inputs=inputs)
         self._contacts = contacts
         self._solved = Effects(
-            loose, self._own, self._variable, is_hasty=skipped is None, skipped=skipped
+            freed, self._private_gates, self._variable, is_hasty=skipped is None, skipped=skipped
         )
         self.unsolved = self._solved.unsolved
 
     def contacts_near(self, loads: Iterable[str]) -> list[int]:
-        """The loose ones that those loads can feel."""
+        """Returns the freed contacts that can affect those loads."""
         described = (self._solved.surroundings.of(load) for load in loads)
-        read = set(self._own.support(it for each in described for it in each.conditions.values()))
+        read = set(
+            self._private_gates.support(it for each in described for it in each.conditions.values())
+        )
         return [index for index in self._contacts if self._node_of(index) in read]
 
     def _node_of(self, contact: int) -> int:
@@ -145,14 +158,14 @@ class _LooseWiring:
 
     @cached_property
     def _inexact(self) -> set[int]:
-        if "" in self.unsolved:
+        if SHORT.load in self.unsolved:
             return set(self._contacts)
         loads = [load for load in self._solved.by_load if not self._solved.is_exact(load)]
         return set(self.contacts_near(loads))
 
     @cached_property
     def _effects(self) -> dict[int, list[tuple[str, Bounds]]]:
-        """For each node that bounds an effect, those bounds with their loads."""
+        """This maps each node that is a bound of an effect to those bounds and their loads."""
         found = defaultdict(list)
         for load in self._solved.by_load:
             for bounds in dict.fromkeys(self._solved.of(load).values()):
@@ -162,20 +175,20 @@ class _LooseWiring:
 
     @cached_property
     def _readers(self) -> dict[int, list[int]]:
-        """It also gives each gate its meaning."""
+        """This maps each node to its readers. Computing it also completes `_model_literals`."""
         readers = defaultdict(list)
-        for node in self._own.cone([2 * node for node in self._effects]):
-            if inputs := self._own.inputs[node]:
-                self._meaning[node] = self._gates.all_of(
-                    self._meaning[x >> 1] ^ x & 1 for x in inputs
+        for node in self._private_gates.cone([2 * node for node in self._effects]):
+            if inputs := self._private_gates.inputs[node]:
+                self._model_literals[node] = self._gates.all_of(
+                    self._model_literals[x >> 1] ^ x & 1 for x in inputs
                 )
                 for literal in inputs:
                     readers[literal >> 1].append(node)
         return readers
 
-    def _declare(self, meaning: Lit) -> Lit:
-        variable = self._own.variable()
-        self._meaning[variable >> 1] = meaning
+    def _declare(self, model_literals: Lit) -> Lit:
+        variable = self._private_gates.variable()
+        self._model_literals[variable >> 1] = model_literals
         return variable
 
     def _variable(self, part: str, position: str) -> Lit:
@@ -184,25 +197,26 @@ class _LooseWiring:
         return self._variables[part, position]
 
     def influence(self, index: int) -> Influence:
-        gates, meaning = self._gates, self._meaning
+        gates, model_literals = self._gates, self._model_literals
         variable = self._node_of(index)
-        flipped = {variable: negate(meaning[variable])}
-        for node in self._above(variable):
-            inputs = self._own.inputs[node]
+        flipped = {variable: negate(model_literals[variable])}
+        for node in self._dependents(variable):
+            inputs = self._private_gates.inputs[node]
             flipped[node] = gates.all_of(
-                flipped.get(x >> 1, meaning[x >> 1]) ^ x & 1 for x in inputs
+                flipped.get(x >> 1, model_literals[x >> 1]) ^ x & 1 for x in inputs
             )
-        after = ChainMap(flipped, meaning)
+        after = ChainMap(flipped, model_literals)
         effects = dict.fromkeys(it for node in flipped for it in self._effects.get(node, ()))
         differences = [
-            surely_differ(gates, _in_terms_of(meaning, bounds), _in_terms_of(after, bounds))
+            surely_differ(gates, _in_terms_of(model_literals, bounds), _in_terms_of(after, bounds))
             for _, bounds in effects
         ]
         loads = tuple(dict.fromkeys(load for load, _ in effects if load))
         matters = gates.any_of(differences)
-        return Influence(meaning[variable], matters, loads, index not in self._inexact)
+        return Influence(model_literals[variable], matters, loads, index not in self._inexact)
 
-    def _above(self, variable: int) -> list[int]:
+    def _dependents(self, variable: int) -> list[int]:
+        """Returns the gates that depend on the variable, in order of evaluation."""
         reached, pending = set(), [variable]
         while pending:
             fresh = [node for node in self._readers[pending.pop()] if node not in reached]
@@ -211,5 +225,5 @@ class _LooseWiring:
         return sorted(reached)
 
 
-def _in_terms_of(meaning: Mapping[int, Lit], bounds: Bounds) -> Bounds:
-    return Bounds(*(meaning[each >> 1] ^ each & 1 for each in bounds))
+def _in_terms_of(model_literals: Mapping[int, Lit], bounds: Bounds) -> Bounds:
+    return Bounds(*(model_literals[each >> 1] ^ each & 1 for each in bounds))

@@ -1,4 +1,8 @@
-"""The positions of the parts of two circuits, as variables that both share."""
+"""Encodes the positions of the parts of two circuits in variables that both share.
+
+The encoding has no invalid assignments and can express every combination of positions. So a
+condition on it is unsatisfiable exactly when no positions of the parts make it true.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -10,19 +14,20 @@ _AS_INPUT = {"up": "on", "down": "off"}
 
 
 def common_position(circuit: Circuit, part: str, position: str) -> str:
-    """`X` and `!X` are the same contacts whether X is a relay or an input.
+    """Returns a name for the position that stays the same if a relay is replaced by an input.
 
-    A relay has no `on` or `off` of its own, so no two positions of a part get one name.
+    `X` and `!X` are the same contacts in both cases. A relay has no `on` or `off` of its own, so no
+    two positions of a part get the same name.
     """
     return _AS_INPUT.get(position, position) if part in circuit.relays else position
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Mover:
-    """An armature, input, process or fault. It stands in one position at a time.
+    """This is an armature, input, process or fault, which is in one position at a time.
 
-    The first variable that is true chooses the position after its own number, and none chooses
-    the first, so every assignment is a real position.
+    If variable N is the first that is true, the part is in position N + 1. If none is true, it is
+    in position 0. So every assignment stands for a real position.
     """
 
     part: str
@@ -38,8 +43,8 @@ class Mover:
         return {each >> 1: name == position for each, name in chosen}
 
 
-def movers_of(circuit: Circuit) -> Iterator[tuple[str, bool, tuple[str, ...]]]:
-    """Each part, whether this is its polar armature, and its positions."""
+def moving_parts(circuit: Circuit) -> Iterator[tuple[str, bool, tuple[str, ...]]]:
+    """Yields (part, is the polar armature, positions) for everything that has positions."""
     for name, relay in circuit.relays.items():
         if relay.has_neutral:
             yield name, False, ("down", "up", *(("rising", "falling") if relay.transit else ()))
@@ -54,26 +59,26 @@ def movers_of(circuit: Circuit) -> Iterator[tuple[str, bool, tuple[str, ...]]]:
 
 
 def own_positions(circuit: Circuit) -> dict[tuple[str, str], str]:
-    """A circuit's own name for each position, by the part and the common name."""
+    """Maps (part, common name of a position) to the circuit's own name for that position."""
     return {
         (part, common_position(circuit, part, position)): position
-        for part, _, positions in movers_of(circuit)
+        for part, _, positions in moving_parts(circuit)
         for position in positions
     }
 
 
 class SharedPositions:
-    """A part may take any position that it has in either circuit. They go by their common names."""
+    """A part may take any position that it has in either circuit, under its common name."""
 
     def __init__(self, gates: Gates, old: Circuit, new: Circuit) -> None:
         self.mover_of: dict[int, Mover] = {}
-        """By the node of each variable."""
+        """This maps the node of each variable to the part that it encodes."""
         self.names = own_positions(old) | own_positions(new)
         self._literals: dict[tuple[str, str], Lit] = {}
         found: dict[tuple[str, bool], dict[str, None]] = {}
         axis_of: dict[tuple[str, str], bool] = {}
         for circuit in (new, old):
-            for part, polar, positions in movers_of(circuit):
+            for part, polar, positions in moving_parts(circuit):
                 for name in (common_position(circuit, part, each) for each in positions):
                     axis = part, axis_of.setdefault((part, name), polar)
                     found.setdefault(axis, {})[name] = None
@@ -89,9 +94,9 @@ class SharedPositions:
     def at(self, circuit: Circuit, part: str, position: str) -> Lit:
         return self._literals.get((part, common_position(circuit, part, position)), FALSE)
 
-    def values(self, circuit: Circuit, standing: Iterable[tuple[str, str]]) -> dict[int, bool]:
-        """Of all the variables, while a circuit's parts stand so."""
-        common = {(part, common_position(circuit, part, at)) for part, at in standing}
+    def values(self, circuit: Circuit, configuration: Iterable[tuple[str, str]]) -> dict[int, bool]:
+        """Returns the value of every variable for a configuration of one of the circuits."""
+        common = {(part, common_position(circuit, part, at)) for part, at in configuration}
         return {
             node: (mover.part, mover.position({node: True})) in common
             for node, mover in self.mover_of.items()

@@ -1,4 +1,9 @@
-"""Checks a run, on the simulator. Goals that only the model can state are defined here too."""
+"""Checks a run by replaying it on the simulator.
+
+The simulator works on the circuit itself, with exact voltages, and shares no code with the model or
+the engines. It rejects any move that the rules forbid and any wait past a deadline. So a run that
+it follows to the goal is a run of the circuit, whichever model it was found in.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -17,22 +22,22 @@ if TYPE_CHECKING:
 
 
 class ModelGoal(ABC):
-    """A set of states that the netlist's language has no words for."""
+    """This is a set of states that no condition in the netlist language can express."""
 
     @abstractmethod
     def literal(self, translation: "Translation") -> Lit:
-        """For the engines, and for a certificate."""
+        """Returns the goal as a literal of the model, for the engines and for a certificate."""
 
     @abstractmethod
     def is_met(self, end: Simulator) -> bool:
-        """The same for the simulator, worked out in its own way."""
+        """Returns whether the simulator's state meets the goal, without using the model."""
 
 
 Goal = Condition | ModelGoal
 
 
 def met_along(circuit: Circuit, run: Run, goals: Sequence[Condition]) -> list[bool]:
-    """Which of the goals hold in some state of a run that has been checked."""
+    """Returns, for each goal, whether it holds in some state of a run that has been checked."""
     return [bool(node.flips) for node in played(circuit, run, goals).watched]
 
 

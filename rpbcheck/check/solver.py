@@ -1,4 +1,8 @@
-"""A small interface to Z3, on its C bindings: the object API costs more than most queries do."""
+"""A small interface to Z3 through its C bindings, since its object API costs more than most
+queries.
+
+An answer of "unknown" from Z3 raises `Undecided`, so it cannot be mistaken for "unsatisfiable".
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -20,7 +24,7 @@ def _array(terms: Sequence[Term]) -> tuple[int, Any]:
 
 
 class Context:
-    """Owns terms and solvers, which live as long as it does."""
+    """A context owns terms and solvers, which live as long as it does."""
 
     def __init__(self) -> None:
         self._release = z3.Z3_del_context
@@ -42,7 +46,7 @@ class Context:
         return z3.Z3_mk_const(self.raw, z3.Z3_mk_int_symbol(self.raw, self._symbols), self._boolean)
 
     def named(self, name: str) -> Term:
-        """The Boolean constant that a script declares by this name."""
+        """Returns the Boolean constant that a script declares under this name."""
         return z3.Z3_mk_const(self.raw, z3.Z3_mk_string_symbol(self.raw, name), self._boolean)
 
     def truth(self, value: bool) -> Term:
@@ -64,19 +68,19 @@ class Context:
         return z3.Z3_mk_atmost(self.raw, *_array(terms), count) if terms else self.truth(True)
 
     def run_script(self, script: str) -> str:
-        """What an SMT-LIB script prints."""
+        """Runs an SMT-LIB script and returns what it prints."""
         return str(z3.Z3_eval_smtlib2_string(self.raw, script))
 
 
 class Terms:
-    """The term for each literal of a graph of gates, made on first use."""
+    """This gives the Z3 term for each literal of a graph of gates, and builds it on first use."""
 
     def __init__(self, context: Context, gates: Gates) -> None:
         self._context = context
         self._gates = gates
         self._terms = {FALSE: context.truth(False), TRUE: context.truth(True)}
         self.variables: list[int] = []
-        """The nodes of the variables met so far."""
+        """These are the nodes of the variables that have a term so far."""
 
     def __getitem__(self, literal: Lit) -> Term:
         terms = self._terms
@@ -93,7 +97,9 @@ class Terms:
 
 
 class SatSolver:
-    """Incremental. A `lightweight` one starts sooner, and is slower on a hard query."""
+    """This is an incremental solver. A `lightweight` one starts faster but is slower on hard
+    queries.
+    """
 
     def __init__(self, context: Context, *, lightweight: bool = False) -> None:
         self._context = context
@@ -122,16 +128,19 @@ class SatSolver:
         z3.Z3_solver_dec_ref(self._raw, self._solver)
 
     def add(self, *alternatives: Term) -> None:
-        """Assert that one of them is true."""
+        """Asserts that at least one of the terms is true."""
         clause = alternatives[0] if len(alternatives) == 1 else self._context.any_of(alternatives)
         z3.Z3_solver_assert(self._raw, self._solver, clause)
 
     def add_script(self, script: str) -> None:
-        """Declarations and assertions in SMT-LIB. Later scripts may use what it declares."""
+        """Adds declarations and assertions in SMT-LIB. Later scripts may use the declared names."""
         z3.Z3_solver_from_string(self._raw, self._solver, script)
 
     def limit(self, effort: int) -> None:
-        """Each query gives up after so many of Z3's own units of work, on any machine."""
+        """Limits each query to this many of Z3's units of work, or removes the limit if it is 0.
+
+        Unlike seconds, those units are the same on every machine.
+        """
         self._configure({"rlimit": effort})
 
     def satisfiable(self, assumptions: Sequence[Term] = ()) -> bool:
@@ -142,14 +151,14 @@ class SatSolver:
         return bool(answer > 0)
 
     def value(self, constant: Term) -> bool:
-        """A Boolean constant in the last solution; false where it does not matter."""
+        """Returns a Boolean constant's value in the last solution, or False if it is free."""
         raw = self._raw
         declaration = z3.Z3_get_app_decl(raw, constant)
         value = z3.Z3_model_get_const_interp(raw, self._solution(), declaration)
         return bool(value) and z3.Z3_get_bool_value(raw, value) > 0
 
     def core(self, assumptions: Iterable[Term]) -> list[bool]:
-        """Which of the assumptions the last refutation used."""
+        """Returns, for each assumption, whether it is in the last unsatisfiable core."""
         raw = self._raw
         core = z3.Z3_solver_get_unsat_core(raw, self._solver)
         z3.Z3_ast_vector_inc_ref(raw, core)
@@ -171,7 +180,7 @@ class SatSolver:
 
 
 def satisfy(gates: Gates, literal: Lit) -> dict[int, bool] | None:
-    """Values for the nodes of the literal's variables that make it true, if there are any."""
+    """Returns values of the variables that make the literal true, or None if there are none."""
     if literal in (FALSE, TRUE):
         return {} if literal == TRUE else None
     context = Context()

@@ -1,7 +1,7 @@
-"""Bounds on every effect of the wiring, each from the best method that can give them.
+"""Gives bounds on every effect of the wiring, each from the best method that can handle it.
 
-A load near a capacitor or a range gets them from `analogue`. Any other load is solved exactly. If
-the method for a load gives up, paths bound that load and the others near it, and no more.
+A load near a capacitor or a range gets its bounds from `analogue`. Any other load is solved
+exactly. If a method gives up, only that load and the others in its group fall back on `paths`.
 """
 
 from collections import defaultdict
@@ -19,13 +19,14 @@ from rpbcheck.electric.analogue.regions import Regions
 from rpbcheck.electric.analogue.solving import Precision, Solution
 from rpbcheck.electric.budget import TooComplex
 from rpbcheck.electric.drives import Drive
-from rpbcheck.electric.energised import Energised
+from rpbcheck.electric.energised import EnergisedWiring
 from rpbcheck.electric.exact import ExactSolve
 from rpbcheck.electric.paths import PathBounds
 from rpbcheck.logic.bounds import Bounds, exactly
 from rpbcheck.logic.gates import Gates, Lit, negate
 
 At = Callable[[str, str], Lit]
+"""This gives the literal that says a part is in a position."""
 
 
 class Approximation:
@@ -38,15 +39,18 @@ class Approximation:
         unsolved: Mapping[str, str] | None = None,
         deadline: float | None = None,
     ) -> None:
-        """Loads that are known to be `unsolved` are left to paths at once."""
+        """Solves the wiring. The loads in `unsolved` go straight to paths.
+
+        So does any load that is still unsolved at the monotonic time `deadline`.
+        """
         self._circuit, self._gates = circuit, gates
-        self._energised = Energised(circuit, gates, at)
+        self._energised = EnergisedWiring(circuit, gates, at)
         self._energised.budget.deadline = deadline
         self.cells = cells_of(circuit, precision.cells)
         self.unsolved = dict(unsolved or {})
-        """The loads that have only bounds from paths, each with the reason."""
+        """These loads have only bounds from paths. Each has a reason."""
         self.regions: list[list[Solution]] = []
-        """Each region's solution in each cell."""
+        """This has a row for each region, with the region's solution in each cell."""
         if is_analogue(circuit):
             self._solve_regions(precision)
         self._region_of = {name: row for row in self.regions for name in row[0].names.values()}
@@ -62,20 +66,19 @@ class Approximation:
         for outline in regions.outlines():
             names = [load.name for load in outline.loads.values()]
             try:
-                if self.unsolved.keys().isdisjoint(names):
-                    region = regions.region(outline)
-                    cells = [within(self._circuit, cell) for cell in self.cells]
-                    solutions = [Solution(each, region, precision) for each in cells]
-                    solutions[0].check_limits()
-                    self.regions.append(solutions)
-                else:
+                if not self.unsolved.keys().isdisjoint(names):
                     raise TooComplex(next(filter(None, map(self.unsolved.get, names))))
+                region = regions.region(outline)
+                cells = [within(self._circuit, cell) for cell in self.cells]
+                solutions = [Solution(each, region, precision) for each in cells]
+                solutions[0].check_limits()
+                self.regions.append(solutions)
             except TooComplex as error:
                 self.unsolved |= dict.fromkeys(names, error.reason)
 
     def is_solved_exactly(self, load: str) -> bool:
-        """By the exact solve, with no range or capacitor near. The empty name means a short."""
-        if not load:
+        """Returns whether the exact solve alone covers the load, with no range or capacitor."""
+        if load == SHORT.load:
             return not any(each.high for each in self._circuit.supplies.values())
         return not any(load in it for it in (self._region_of, self.unsolved, self._ranged_supplies))
 
@@ -83,8 +86,11 @@ class Approximation:
         return load in self._region_of
 
     def reasons(self) -> dict[str, str]:
-        """As `unsolved`. The empty name stands for a short."""
-        return self.unsolved | ({"": self._energised.doubt} if self._energised.doubt else {})
+        """Returns `unsolved`, with an entry for `SHORT.load` if shorts are not known exactly."""
+        reasons = dict(self.unsolved)
+        if self._energised.doubt:
+            reasons[SHORT.load] = self._energised.doubt
+        return reasons
 
     def bounds(
         self,
@@ -92,7 +98,11 @@ class Approximation:
         in_cell: Sequence[Lit] = (),
         in_place: Mapping[Solution, Sequence[Lit]] | None = None,
     ) -> Bounds:
-        """`in_place` has a literal for each of the places of a solution's capacitor."""
+        """Returns bounds on the condition under which the effect is present.
+
+        `in_cell` has a literal for each cell. `in_place` has, for each solution with a capacitor, a
+        literal for each range of voltage that the capacitor can be in.
+        """
         gates = self._gates
         if effect == SHORT:
             return self._energised.short
@@ -125,7 +135,11 @@ class Approximation:
             return self._paths.bounds(effect)
 
     def _drive(self, effect: Effect, cell: int) -> Bounds:
-        """Outside the regions, a higher supply does to a relay what lower limits would."""
+        """Bounds a drive outside the regions, where at most one supply has a range.
+
+        Raising that supply's voltage is the same as lowering the relay's limits in proportion, so
+        the exact solve is read once for each end of the range.
+        """
         relay = self._circuit.relays[effect.load]
         if (relay.name, cell) not in self._drives:
             relays = [relay]
@@ -143,7 +157,7 @@ class Approximation:
 
     @cached_property
     def _ranged_supplies(self) -> dict[str, str]:
-        """For each load whose one supply has a range, that supply."""
+        """This maps each load that is wired to a supply with a range to that supply."""
         circuit, ranges, found = self._circuit, ranges_of(self._circuit), dict[str, str]()
         supplies = [each for each in circuit.supplies.values() if each.name in ranges]
         if not supplies:
@@ -163,10 +177,12 @@ class Approximation:
 
 
 def capacitors_feeding(circuit: Circuit) -> dict[str, str]:
-    """For each load that a capacitor can feed, that capacitor, as far as can be worked out."""
+    """Maps each load that a capacitor can feed to that capacitor. It skips regions that are too
+    hard.
+    """
     gates, lowest, found = Gates(), pinned(circuit), dict[str, str]()
     variables: defaultdict[tuple[str, str], Lit] = defaultdict(gates.variable)
-    regions = Regions(lowest, Energised(lowest, gates, lambda *position: variables[position]))
+    regions = Regions(lowest, EnergisedWiring(lowest, gates, lambda *position: variables[position]))
     for outline in regions.outlines():
         with suppress(TooComplex):
             solution = Solution(lowest, regions.region(outline), Precision())

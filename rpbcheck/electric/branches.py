@@ -1,7 +1,8 @@
-"""Two-ended parts of a network: switches, loads, and these in series or in parallel.
+"""Two-terminal parts of a network: switches, loads, and their series and parallel combinations.
 
-In each direction a branch is at one of four levels. A forward diode is a level of its own, a
-resistance that is nothing beside a load's and yet more than a wire's.
+In each direction a branch is at one of four levels of resistance: WIRE, DIODE, LOAD or OPEN. A
+forward diode has a level of its own, because its resistance is negligible beside a load's and yet
+greater than a wire's.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,7 @@ WIRE, DIODE, LOAD, OPEN = range(4)
 FORWARD, BACKWARD = DIRECTIONS = (1, -1)
 
 Resistance = tuple[int, Fraction]
-"""A level, and a size within it: ohms for a load, a number of diodes in series for a diode."""
+"""A resistance is a level and a size: ohms for a load, or the number of diodes in series."""
 
 NO_RESISTANCE: Resistance = (WIRE, Fraction(0))
 ONE_DIODE: Resistance = (DIODE, Fraction(1))
@@ -31,13 +32,14 @@ class Kind(Enum):
 
 
 class Levels(NamedTuple):
-    """When a branch is at most at the level WIRE, DIODE and LOAD."""
+    """These literals say when a branch is at most at the level WIRE, DIODE and LOAD."""
 
     wired: Lit
     ideal: Lit
     conducts: Lit
 
     def can_be(self, level: int) -> bool:
+        """Returns False if the branch is certainly never at exactly this level."""
         return self[level] != (self[level - 1] if level else FALSE)
 
 
@@ -47,11 +49,12 @@ class Branch:
     forward: Levels
     backward: Levels
     loads: int = 0
-    """The loads inside it, a bit each."""
+    """This is the set of loads inside the branch, with one bit for each."""
     parts: tuple["Part", ...] = ()
     resistances: tuple[Resistance, Resistance] = (NO_PATH, NO_PATH)
-    """Forward and backward, if it is of the kind FIXED."""
+    """A FIXED branch has these resistances forward and backward."""
     switched: bool = False
+    """This is true if the branch contains a switch."""
     symmetric: bool = True
 
     def levels(self, direction: int) -> Levels:
@@ -59,18 +62,18 @@ class Branch:
 
 
 Part = tuple[Branch, int]
-"""A branch, and the direction in which it lies."""
+"""A part of a combination is a branch, and the direction in which it is connected."""
 
 
 class Edge(NamedTuple):
-    """A branch between two nodes. Forward is from start to end."""
+    """An edge is a branch between two nodes. Its forward direction is from start to end."""
 
     start: int
     end: int
     branch: Branch
 
     def ways(self) -> Iterator[tuple[int, int, int]]:
-        """Where current enters, where it leaves, and which direction that is."""
+        """Yields (entry node, exit node, direction) for both directions."""
         yield self.start, self.end, FORWARD
         yield self.end, self.start, BACKWARD
 
@@ -87,12 +90,13 @@ def fixed(forward: Resistance, backward: Resistance, loads: int) -> Branch:
 
 
 _CONSTANT_LEVELS = [
-    Levels(*(TRUE if level <= most else FALSE for most in range(OPEN))) for level in range(OPEN + 1)
+    Levels(*(TRUE if level <= highest else FALSE for highest in range(OPEN)))
+    for level in range(OPEN + 1)
 ]
 
 
 class Branches:
-    """Makes branches. Equal ones are one object, so that equal networks are recognised."""
+    """This factory returns one object for equal branches, so that equal networks are recognised."""
 
     def __init__(self, gates: Gates) -> None:
         self.gates = gates
@@ -108,23 +112,23 @@ class Branches:
         return branch
 
     def frozen(self, branch: Branch, forward: Resistance, backward: Resistance) -> Branch:
-        """What stands for a branch while its resistances are known."""
+        """Returns a fixed branch that stands in for this one while its resistances are known."""
         key = (branch, forward, backward)
         if key not in self._frozen:
             self._frozen[key] = fixed(forward, backward, branch.loads)
         return self._frozen[key]
 
     def join(self, kind: Kind, parts: Sequence[Part]) -> Part:
-        """The parts in series or in parallel, with all their switches as one."""
+        """Combines the parts in series or in parallel, and merges all their switches into one."""
         combine = self.gates.all_of if kind is Kind.SERIES else self.gates.any_of
         closed = combine([branch.forward.wired for branch, _ in parts if not branch.loads])
         kept = [part for part in parts if part[0].loads]
         if not kept:
             return self.switch(closed), FORWARD
-        # The first load sets the direction, from whichever end the parts were gathered.
+        # The lowest-numbered load sets the direction, so the order of the parts does not matter.
         kept.sort(key=lambda part: part[0].loads)
         direction = kept[0][1]
-        kept = [(branch, lies * direction) for branch, lies in kept]
+        kept = [(branch, orientation * direction) for branch, orientation in kept]
         if closed != combine(()):
             kept.append((self.switch(closed), FORWARD))
         if len(kept) == 1:
@@ -136,7 +140,7 @@ class Branches:
 
     def levels_of(self, kind: Kind, parts: Sequence[Part], direction: int) -> Levels:
         combine = self.gates.all_of if kind is Kind.SERIES else self.gates.any_of
-        each = [branch.levels(direction * lies) for branch, lies in parts]
+        each = [branch.levels(direction * orientation) for branch, orientation in parts]
         return each[0] if len(each) == 1 else Levels(*map(combine, zip(*each, strict=True)))
 
     def _composite(self, kind: Kind, parts: Sequence[Part]) -> Branch:

@@ -1,16 +1,19 @@
-"""A limit on work. It counts steps and not seconds, so every machine gives the same answer."""
+"""Limits the work of the electrical solve.
+
+It counts steps and not seconds, so that every machine gives the same answer. A step is a rough unit
+of cost: each caller of `spend` estimates how many its own loop takes.
+"""
 
 from collections.abc import Callable, Sequence
 from time import monotonic
 
+from rpbcheck import tuning
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import listed
 from rpbcheck.language import tr
 
-STEPS = 2_000_000
-_STEPS_FOR_A_PIECE, _STEPS_PER_ELEMENT = 20_000, 100
-
-Suspects = Sequence[tuple[str, Location]]
+NamedParts = Sequence[tuple[str, Location]]
+"""These are the names and source locations of the parts that a message is about."""
 
 
 class TooComplex(Exception):
@@ -21,26 +24,31 @@ class TooComplex(Exception):
         self.reason = reason
 
 
-class Budget:
-    def __init__(self, wiring_size: int, name_loads: Callable[[int], Suspects]) -> None:
-        # Work that is linear in the wiring never runs out, however large the station.
-        self._allowance = self._left = STEPS + 50 * wiring_size
+class WorkBudget:
+    def __init__(self, wiring_size: int, name_loads: Callable[[int], NamedParts]) -> None:
+        self._allowance = (
+            tuning.ELECTRIC_MAX_STEPS + tuning.ELECTRIC_STEPS_PER_ELEMENT * wiring_size
+        )
+        self._left = self._allowance
         self._name_loads = name_loads
         self.deadline: float | None = None
-        """A moment of the monotonic clock, for a caller that cannot be ended from outside."""
-        self._subject: int | Suspects = 0
+        """Work also stops at this monotonic time. It is for a caller that is not in a worker
+        process.
+        """
+        self._subject: int | NamedParts = 0
 
-    def turn_to(self, subject: int | Suspects) -> None:
-        """Notes what is being solved: a set of loads as bits, or names with their places."""
+    def set_subject(self, subject: int | NamedParts) -> None:
+        """Notes what is being solved, for the message on giving up. An int is a set of loads."""
         self._subject = subject or self._subject
 
     def renew(self) -> None:
         self._left = self._allowance
 
-    def allow_little(self, elements: int, *, keeps_rest: bool) -> None:
-        """Enough for an easy piece of so many elements, or what is left if that is to be kept."""
-        little = min(_STEPS_FOR_A_PIECE + _STEPS_PER_ELEMENT * elements, self._allowance)
-        self._left = max(self._left, little) if keeps_rest else little
+    def allow_quick_attempt(self, elements: int, *, keep_unused: bool) -> None:
+        """Allows enough steps for an easy piece. With `keep_unused`, a larger balance is kept."""
+        steps = tuning.ELECTRIC_QUICK_STEPS + tuning.ELECTRIC_QUICK_STEPS_PER_ELEMENT * elements
+        steps = min(steps, self._allowance)
+        self._left = max(self._left, steps) if keep_unused else steps
 
     def spend(self, steps: int) -> None:
         self._left -= steps

@@ -1,4 +1,4 @@
-"""What a relay's armatures make of the voltages across its windings."""
+"""Finds when a relay's armatures may and must move, from the voltages across its windings."""
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -16,7 +16,7 @@ _KINDS: tuple[Literal["may", "must"], ...] = ("may", "must")
 
 
 class Drive(NamedTuple):
-    """When the coil allows a move, and when it demands it."""
+    """`may` holds while the coil allows a move, and `must` while it forces the move."""
 
     may: Lit
     must: Lit
@@ -33,25 +33,25 @@ class Limit(NamedTuple):
 ANY_CURRENT = Limit(Fraction(0), False)
 
 
-class Test(NamedTuple):
-    """A relay's voltage passes the limit, with any of these signs."""
+class ThresholdTest(NamedTuple):
+    """The test passes if the relay's voltage, times one of `directions`, passes the limit."""
 
     limit: Limit
     directions: tuple[int, ...]
     is_averaged: bool
-    """The mean of the half-waves counts. Otherwise the stronger one does."""
+    """If true, the mean of the half-waves is tested. Otherwise the stronger half-wave is."""
     is_negated: bool
-    """The effect is that the test fails."""
+    """If true, the effect is present when the test fails."""
 
 
-def test_of(relay: Relay, effect: Effect) -> Test:
+def threshold_test(relay: Relay, effect: Effect) -> ThresholdTest:
     if effect.detail in ("n", "r"):
         directions: tuple[int, ...] = (1,) if effect.detail == "n" else (-1,)
     else:
         directions = (1,) if relay.biased else (1, -1)
     limit = _limit(relay.thresholds, effect) if relay.thresholds else ANY_CURRENT
     is_averaged = effect.detail in ("n", "r") or not relay.ac
-    return Test(limit, directions, is_averaged, is_negated=effect.detail == "down")
+    return ThresholdTest(limit, directions, is_averaged, is_negated=effect.detail == "down")
 
 
 def _limit(limits: Thresholds, effect: Effect) -> Limit:
@@ -63,8 +63,8 @@ def _limit(limits: Thresholds, effect: Effect) -> Limit:
     return lower if limits.least_pickup is None else Limit(limits.least_pickup, True)
 
 
-def aims_of(relay: Relay) -> list[str]:
-    """The positions to which its coil can drive it."""
+def targets_of(relay: Relay) -> list[str]:
+    """Returns the positions to which the relay's coil can drive it."""
     neutral = ["up", "down"] if relay.has_neutral else []
     return [*neutral, "r", "n"] if relay.has_polar else neutral
 
@@ -75,18 +75,18 @@ class Voltage(NamedTuple):
 
 
 HalfWaves = Sequence[Sequence[Voltage]]
-"""The voltage across each winding in each half-wave, or once if the half-waves do not differ."""
+"""This has each winding's voltage in each half-wave, or in just one if they do not differ."""
 
 
-class Felt(NamedTuple):
-    """A relay's voltage in each half-wave, and their sum."""
+class CoilVoltage(NamedTuple):
+    """This holds the sum of a relay's winding voltages in each half-wave, and over both."""
 
-    totals: Sequence[Voltage] = (Voltage(),)
-    whole: Voltage = Voltage()
+    by_half_wave: Sequence[Voltage] = (Voltage(),)
+    summed: Voltage = Voltage()
 
 
 def may_cancel(relay: Relay, half_waves: HalfWaves) -> bool:
-    """Whether voltages of both signs may be added, so that their sizes matter."""
+    """Returns whether voltages of opposite signs may be added, so that their sizes matter."""
     averaged = relay.has_polar or not relay.ac
     sums = [[it for half in half_waves for it in half]] if averaged else half_waves
     return any(map(_opposed, sums))
@@ -104,24 +104,28 @@ class Armatures:
         self._gates = tables.gates
         self._tables = tables
 
-    def felt(self, relay: Relay, half_waves: HalfWaves) -> Felt:
-        totals = [self._sum(half) for half in half_waves]
-        return Felt(totals, self._sum(totals) if relay.has_polar or not relay.ac else Voltage())
+    def coil_volts(self, relay: Relay, half_waves: HalfWaves) -> CoilVoltage:
+        by_half_wave = [self._sum(half) for half in half_waves]
+        return CoilVoltage(
+            by_half_wave, self._sum(by_half_wave) if relay.has_polar or not relay.ac else Voltage()
+        )
 
-    def drives(self, relay: Relay, felt: Felt) -> Iterable[tuple[str, Drive]]:
-        for aim in aims_of(relay):
-            may, must = (self._holds(relay, Effect(it, relay.name, aim), felt) for it in _KINDS)
-            yield aim, Drive(may, must)
+    def drives(self, relay: Relay, coil_volts: CoilVoltage) -> Iterable[tuple[str, Drive]]:
+        for target in targets_of(relay):
+            may, must = (
+                self._holds(relay, Effect(it, relay.name, target), coil_volts) for it in _KINDS
+            )
+            yield target, Drive(may, must)
 
-    def _holds(self, relay: Relay, effect: Effect, felt: Felt) -> Lit:
-        limit, directions, is_averaged, is_negated = test_of(relay, effect)
-        voltages = [felt.whole] if is_averaged else felt.totals
+    def _holds(self, relay: Relay, effect: Effect, coil_volts: CoilVoltage) -> Lit:
+        limit, directions, is_averaged, is_negated = threshold_test(relay, effect)
+        voltages = [coil_volts.summed] if is_averaged else coil_volts.by_half_wave
         flows = [it.positive if way > 0 else it.negative for it in voltages for way in directions]
         if relay.thresholds is None:
             return self._gates.any_of([flow.when for flow in flows]) ^ is_negated
         if is_averaged:
             # The mean is kept as a sum, so the limit is scaled instead.
-            limit = limit._replace(volts=limit.volts * len(felt.totals))
+            limit = limit._replace(volts=limit.volts * len(coil_volts.by_half_wave))
         return self._gates.any_of([self._where(flow, limit.passes) for flow in flows]) ^ is_negated
 
     def _where(self, flow: Flow, enough: Callable[[Fraction], bool]) -> Lit:
@@ -149,6 +153,7 @@ class Armatures:
         return Voltage(*map(Flow, whens, tables))
 
     def _signed(self, voltage: Voltage) -> dict[Fraction, Lit]:
+        """Returns the voltage as a table of signed values, which includes zero."""
         gates = self._gates
         entries = [
             (sign * volts, gates.both(flow.when, case))

@@ -1,26 +1,27 @@
-"""The exact solve, one group of loads at a time, so that a hard group holds up no other."""
+"""Solves the wiring exactly, one group of loads at a time, so that a hard group blocks no other."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.electric.branches import DIODE, DIRECTIONS, FORWARD, LOAD
 from rpbcheck.electric.budget import TooComplex
-from rpbcheck.electric.drives import Armatures, Drive, Felt, HalfWaves, Voltage, may_cancel
-from rpbcheck.electric.energised import Energised, Piece
-from rpbcheck.electric.flows import NO_FLOW, Flow, Flows, Question
+from rpbcheck.electric.drives import Armatures, CoilVoltage, Drive, HalfWaves, Voltage, may_cancel
+from rpbcheck.electric.energised import EnergisedWiring, Piece
+from rpbcheck.electric.flows import NO_FLOW, Flow, FlowQuery, Flows
 from rpbcheck.electric.wiring import Winding
 from rpbcheck.logic.gates import FALSE, Lit
 
-_GATES_FOR_A_GROUP, _GATES_PER_EDGE = 600, 30
-"""A larger result would slow the engines down more than bounds do."""
+_logger = logging.getLogger(__name__)
 
 
 class _Group(NamedTuple):
-    """Pieces that share a relay, with all their loads."""
+    """A group consists of the pieces that share a relay, with all their loads."""
 
     pieces: list[Piece]
     windings: list[Winding]
@@ -28,19 +29,20 @@ class _Group(NamedTuple):
 
 class ExactSolve:
     def __init__(
-        self, energised: Energised, *, is_hasty: bool = False, skipped: Collection[str] = ()
+        self, energised: EnergisedWiring, *, is_hasty: bool = False, skipped: Collection[str] = ()
     ) -> None:
-        """If `is_hasty`, it keeps only results that are quick to find and small.
+        """Solves all loads but the `skipped` ones. With `is_hasty`, only quick, small results
+        count.
 
-        They are right whenever no part stands in two positions and the faults are within their
-        limit. Nothing is said of the loads that are `skipped`.
+        The results are correct whenever no part is in two positions and the faults are within their
+        limit.
         """
         self._energised, self._is_hasty, self._skipped = energised, is_hasty, skipped
         self._gates, self._branches = energised.tables.gates, energised.wiring.loads
         self._relays, self._armatures = energised.circuit.relays, Armatures(energised.tables)
         self.unsolved: dict[str, str] = {}
-        """The loads for which it gave up, each with the reason."""
-        self._felt: dict[str, Felt] = {}
+        """These are the loads on which the solve gave up. Each has a reason."""
+        self._coil_volts: dict[str, CoilVoltage] = {}
         self._current: dict[Winding, Lit] = {}
         self._group_of_diode: dict[Winding, _Group] = {}
         for group in self._groups():
@@ -49,14 +51,19 @@ class ExactSolve:
                 if names:
                     self._solve(group)
             except TooComplex as error:
+                _logger.debug("the exact solve gave up on %s: %s", ", ".join(names), error.reason)
                 self.unsolved |= dict.fromkeys(names, error.reason)
 
     def drives(self, relay: Relay) -> dict[str, Drive]:
-        """By the position to reach. The relay may have other limits than those of the circuit."""
-        return dict(self._armatures.drives(relay, self._felt.get(relay.name, Felt())))
+        """Returns the drive to each position. The relay may have limits other than its own."""
+        return dict(self._armatures.drives(relay, self._coil_volts.get(relay.name, CoilVoltage())))
 
     def current(self, winding: Winding) -> Lit:
-        """A diode's is solved only now, since that can be hard. It can raise `TooComplex`."""
+        """Returns when the winding carries current.
+
+        A diode's current can be hard to find, so it is solved only on request. That can raise
+        `TooComplex`.
+        """
         if group := self._group_of_diode.get(winding):
             if winding not in self._current:
                 with suppress(TooComplex):
@@ -69,13 +76,13 @@ class ExactSolve:
         return bool(self._branches[winding].loads & self._energised.wiring.diodes)
 
     def _groups(self) -> list[_Group]:
-        """In the order of the netlist."""
+        """Returns the groups in the order of the netlist."""
         windings = list(self._branches)
         together: Classes[str] = Classes()
         members = {}
         for piece in self._energised.pieces():
             if piece.loads:
-                members[piece] = [windings[place] for place in _places_of(piece.loads)]
+                members[piece] = [windings[index] for index in _set_bits(piece.loads)]
                 for name, _ in members[piece]:
                     together.join(members[piece][0][0], name)
         groups: defaultdict[str, _Group] = defaultdict(lambda: _Group([], []))
@@ -90,23 +97,24 @@ class ExactSolve:
     def _bits(self, windings: Sequence[Winding]) -> int:
         return sum(self._branches[each].loads for each in windings)
 
-    def _allow(self, group: _Group) -> int:
+    def _set_budget(self, group: _Group) -> int:
+        """Sets the work budget for the group, and returns the group's size."""
         size = len(group.windings) + sum(len(piece.edges) for piece in group.pieces)
-        self._energised.budget.allow_little(size, keeps_rest=not self._is_hasty)
+        self._energised.budget.allow_quick_attempt(size, keep_unused=not self._is_hasty)
         return size
 
     def _solve(self, group: _Group) -> None:
-        size, budget = self._allow(group), self._energised.budget
+        size, budget = self._set_budget(group), self._energised.budget
         wanted = [it for it in group.windings if it[0] not in self._skipped]
         loads = [each for each in wanted if not self._is_diode(each)]
         coils: defaultdict[str, list[Winding]] = defaultdict(list)
         for winding in loads:
             if winding[0] in self._relays:
                 coils[winding[0]].append(winding)
-        # Volts cost far more than directions, so they are found only where they decide something.
+        # Voltages cost far more than directions, so they are found only where they matter.
         measured = [it for name in coils if self._relays[name].thresholds for it in coils[name]]
         flows = self._energised.flows(
-            group.pieces, Question(self._bits(loads), self._bits(measured))
+            group.pieces, FlowQuery(self._bits(loads), self._bits(measured))
         )
         voltages = {name: self._half_waves(flows, windings) for name, windings in coils.items()}
         balanced = [
@@ -116,33 +124,33 @@ class ExactSolve:
         ]
         if balanced:
             bits = self._bits([winding for name in balanced for winding in coils[name]])
-            exact = self._energised.flows(group.pieces, Question(bits, bits))
+            exact = self._energised.flows(group.pieces, FlowQuery(bits, bits))
             voltages |= {name: self._half_waves(exact, coils[name]) for name in balanced}
         for name in coils:
-            budget.turn_to(self._bits(coils[name]))
-            self._felt[name] = self._armatures.felt(self._relays[name], voltages[name])
+            budget.set_subject(self._bits(coils[name]))
+            self._coil_volts[name] = self._armatures.coil_volts(self._relays[name], voltages[name])
         for winding in loads:
             ways = [(self._branches[winding], direction, LOAD) for direction in DIRECTIONS]
             whens = [half.get(way, NO_FLOW).when for half in flows for way in ways]
             self._current[winding] = self._gates.any_of(whens)
         self._group_of_diode |= {each: group for each in wanted if self._is_diode(each)}
-        if self._is_hasty and size > 2 and self._is_large(coils, loads, size):
-            budget.turn_to(self._bits(group.windings))
+        may_discard = self._is_hasty and tuning.ELECTRIC_DISCARD_LARGE_RESULTS
+        # A group of size 2 is one load on one edge, for which bounds would be no smaller.
+        if may_discard and size > 2 and self._is_large(coils, loads, size):
+            budget.set_subject(self._bits(group.windings))
             raise TooComplex(budget.reason())
 
     def _is_large(self, relays: Collection[str], loads: Sequence[Winding], size: int) -> bool:
         drives = [each for name in relays for each in self.drives(self._relays[name]).values()]
         roots = [*(it for each in drives for it in each), *(self._current[it] for it in loads)]
         switches = {level >> 1 for winding in loads for level in self._branches[winding].forward}
-        return (
-            len(self._gates.cone(roots, switches.__contains__))
-            > _GATES_FOR_A_GROUP + _GATES_PER_EDGE * size
-        )
+        max_gates = tuning.ELECTRIC_LARGE_GATES + tuning.ELECTRIC_LARGE_GATES_PER_ELEMENT * size
+        return len(self._gates.cone(roots, switches.__contains__)) > max_gates
 
     def _solve_diodes(self, group: _Group, diodes: Sequence[Winding]) -> None:
         self._energised.budget.renew()
-        self._allow(group)
-        flows = self._energised.flows(group.pieces, Question(diodes=self._bits(diodes)))
+        self._set_budget(group)
+        flows = self._energised.flows(group.pieces, FlowQuery(diodes=self._bits(diodes)))
         for diode in diodes:
             ways = [half.get((self._branches[diode], FORWARD, DIODE), NO_FLOW) for half in flows]
             self._current[diode] = self._gates.any_of(each.when for each in ways)
@@ -160,7 +168,7 @@ class ExactSolve:
         return halves[:1] if halves[0] == halves[-1] else halves
 
 
-def _places_of(bits: int) -> Iterator[int]:
+def _set_bits(bits: int) -> Iterator[int]:
     while bits:
         lowest = bits & -bits
         yield lowest.bit_length() - 1

@@ -14,29 +14,29 @@ from math import lcm, prod
 from typing import NamedTuple
 
 from rpbcheck.electric.branches import DIODE, LOAD, OPEN, Resistance
-from rpbcheck.electric.budget import Budget
+from rpbcheck.electric.budget import WorkBudget
 from rpbcheck.electric.networks import Pole
 
 Conductor = tuple[int, int, Resistance, Resistance]
-"""Two nodes, and the resistance from the first to the second and back."""
+"""A conductor is two nodes, and the resistances from the first to the second and back."""
 
 _POWERS = {DIODE: 2, LOAD: 1, OPEN: 0}
 
 
 class _Link(NamedTuple):
-    """A conductor between groups of poles or plain nodes, with the poles' share of its voltage."""
+    """A link is a conductor between nodes or groups of poles. The poles add the voltage `emf`."""
 
     start: int
     end: int
-    push: int
+    emf: int
 
 
 def voltages(
-    conductors: Sequence[Conductor], poles: Mapping[int, Pole], budget: Budget
+    conductors: Sequence[Conductor], poles: Mapping[int, Pole], budget: WorkBudget
 ) -> Iterator[Fraction]:
-    """For each conductor that carries current, a figure with its direction as the sign; else 0.
+    """Yields a number for each conductor whose sign is the direction of its current, or 0 for none.
 
-    It is the voltage where the conductor is a load in that direction.
+    The number is the voltage if the conductor is a load in that direction.
     """
     per_volt = lcm(*(pole.potential.denominator for pole in poles.values()))
     links = [_link(start, end, poles, per_volt) for start, end, _, _ in conductors]
@@ -50,7 +50,7 @@ def voltages(
         for pair, each in zip(sizes, conductors, strict=True)
     ]
     for (_, _, forward, backward), drop in zip(
-        conductors, _settled(links, slopes, budget), strict=True
+        conductors, _consistent_drops(links, slopes, budget), strict=True
     ):
         level = (forward if drop > 0 else backward)[0]
         scale = large if level == DIODE else int(level == LOAD)
@@ -63,17 +63,22 @@ def _link(start: int, end: int, poles: Mapping[int, Pole], per_volt: int) -> _Li
 
 
 def _bound(links: Sequence[_Link], sizes: Sequence[Sequence[int]]) -> int:
+    """Returns the bound B of the module's docstring."""
     around: Counter[int] = Counter()
     for link, pair in zip(links, sizes, strict=True):
         around[link.start] += max(pair)
         around[link.end] += max(pair)
-    return prod(sorted(around.values())[:-1]) * (1 + sum(abs(link.push) for link in links))
+    return prod(sorted(around.values())[:-1]) * (1 + sum(abs(link.emf) for link in links))
 
 
-def _settled(
-    links: Sequence[_Link], slopes: Sequence[Sequence[int]], budget: Budget
+def _consistent_drops(
+    links: Sequence[_Link], slopes: Sequence[Sequence[int]], budget: WorkBudget
 ) -> list[Fraction]:
-    """Murty's rule: turn the first conductor that was guessed the wrong way. It always ends."""
+    """Returns the voltage drops once every conductor has the slope for its actual direction.
+
+    It uses Murty's rule, which always terminates: flip the first conductor that was guessed
+    wrongly.
+    """
     backward = [pair[0] < pair[1] for pair in slopes]
     while True:
         drops = _drops(links, [it[back] for it, back in zip(slopes, backward, strict=True)], budget)
@@ -85,17 +90,19 @@ def _settled(
             return drops
 
 
-def _drops(links: Sequence[_Link], conductances: Sequence[int], budget: Budget) -> list[Fraction]:
-    """Nodal analysis of a connected network, eliminating the node with fewest neighbours first."""
+def _drops(
+    links: Sequence[_Link], conductances: Sequence[int], budget: WorkBudget
+) -> list[Fraction]:
+    """Solves a connected network by nodal analysis. The node with fewest neighbours goes first."""
     around: defaultdict[int, defaultdict[int, Fraction]] = defaultdict(
         lambda: defaultdict(Fraction)
     )
     inflow: defaultdict[int, Fraction] = defaultdict(Fraction)
-    for (start, end, push), conductance in zip(links, conductances, strict=True):
+    for (start, end, emf), conductance in zip(links, conductances, strict=True):
         around[start][end] += conductance
         around[end][start] += conductance
-        inflow[start] -= conductance * push
-        inflow[end] += conductance * push
+        inflow[start] -= conductance * emf
+        inflow[end] += conductance * emf
     stars = []
     while len(around) > 1:
         node = min(around, key=lambda each: len(around[each]))
@@ -113,4 +120,4 @@ def _drops(links: Sequence[_Link], conductances: Sequence[int], budget: Budget) 
     potentials = dict.fromkeys(around, Fraction(0))
     for node, star, total in reversed(stars):
         potentials[node] = (inflow[node] + sum(star[it] * potentials[it] for it in star)) / total
-    return [potentials[start] - potentials[end] + push for start, end, push in links]
+    return [potentials[start] - potentials[end] + emf for start, end, emf in links]

@@ -1,4 +1,8 @@
-"""When one node reaches another, by star-mesh elimination: polynomial for any mesh of contacts."""
+"""Finds when one node reaches another, by star-mesh elimination.
+
+Eliminating a node joins each arc into it with each arc out of it, which keeps all the paths. The
+number of gates is polynomial for any mesh of contacts.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -6,7 +10,7 @@ from heapq import heapify, heappop, heappush
 
 from rpbcheck.circuit.graphs import blocks
 from rpbcheck.electric.branches import Edge
-from rpbcheck.electric.budget import Budget
+from rpbcheck.electric.budget import WorkBudget
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 
 Arc = tuple[int, int, Lit]
@@ -14,7 +18,7 @@ _Star = dict[int, Lit]
 
 
 def arcs_of(edges: Iterable[Edge], level: int) -> list[Arc]:
-    """The ways through the edges, each open to current while it is at most at the level."""
+    """Returns an arc for each direction of each edge, passable while it is at most at the level."""
     return [
         (start, end, passable)
         for edge in edges
@@ -24,7 +28,9 @@ def arcs_of(edges: Iterable[Edge], level: int) -> list[Arc]:
 
 
 def clusters(edges: Sequence[Edge], kept: Collection[int]) -> Iterator[tuple[list[Edge], set[int]]]:
-    """The sets of edges that meet only at kept nodes, each with the kept nodes that it touches."""
+    """Yields groups of edges that meet only at kept nodes, each with the kept nodes that it
+    touches.
+    """
     links = [(-1 if a in kept else a, -1 if b in kept else b) for a, b, _ in edges]
     for block in blocks(links):
         cluster = [edges[index] for index in block]
@@ -32,10 +38,10 @@ def clusters(edges: Sequence[Edge], kept: Collection[int]) -> Iterator[tuple[lis
 
 
 class Mesh:
-    """Paths that begin or end at a kept node, and pass through none."""
+    """A mesh describes the paths that begin or end at a kept node and pass through no kept node."""
 
     def __init__(
-        self, gates: Gates, budget: Budget, arcs: Iterable[Arc], kept: Collection[int]
+        self, gates: Gates, budget: WorkBudget, arcs: Iterable[Arc], kept: Collection[int]
     ) -> None:
         self._gates = gates
         self._budget = budget
@@ -64,6 +70,7 @@ class Mesh:
         return self._substitute(kept, side=1)
 
     def _substitute(self, kept: int, side: int) -> dict[int, Lit]:
+        """Finds the paths from the kept node (side 0) or to it (side 1) by back-substitution."""
         gates = self._gates
         joined = {kept: TRUE}
         for node, stars in reversed(self._stars.items()):

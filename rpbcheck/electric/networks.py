@@ -1,4 +1,4 @@
-"""A network with its live supplies, and how it falls into pieces that do not feel each other."""
+"""Represents a network with its working supplies, and splits it into independent pieces."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from rpbcheck.logic.gates import TRUE
 
 
 class Source(NamedTuple):
-    """A supply during one half-wave."""
+    """A source is a supply during one half-wave."""
 
     plus: int
     minus: int
@@ -19,17 +19,20 @@ class Source(NamedTuple):
 
 
 class Pole(NamedTuple):
-    """A node that supplies hold at a potential above another, which gives the group its number."""
+    """A pole is a node that supplies hold at a fixed potential above the node `group`."""
 
     group: int
     potential: Fraction
 
 
 class KnownFaults(NamedTuple):
-    """So many faults are present; any of them that is still in the network is a suspect."""
+    """At least `min_faults` faults are present. `candidates` has a bit for each possible one.
 
-    least: int = 0
-    suspects: int = 0
+    Faults that no longer occur in the network are dropped from the candidates.
+    """
+
+    min_faults: int = 0
+    candidates: int = 0
 
 
 NO_FAULTS = KnownFaults()
@@ -55,7 +58,7 @@ class Subnetwork:
 
 
 def poles_of(sources: Iterable[Source]) -> dict[int, Pole] | None:
-    """The nodes that the sources hold, or None if they disagree."""
+    """Returns the potentials at which the sources hold their nodes, or None if they conflict."""
     rises: dict[int, list[tuple[int, Fraction]]] = {}
     for plus, minus, volts in sources:
         rises.setdefault(minus, []).append((plus, volts))
@@ -74,7 +77,7 @@ def poles_of(sources: Iterable[Source]) -> dict[int, Pole] | None:
 
 
 def without_wires(network: Subnetwork) -> Subnetwork | None:
-    """The network with the ends of each wire as one node, or None if that shorts a supply."""
+    """Merges the two ends of each wire into one node. Returns None if that shorts a supply."""
     wires = neighbours(edge[:2] for edge in network.edges if edge.branch.forward.wired == TRUE)
     if not wires:
         return network
@@ -92,10 +95,10 @@ def without_wires(network: Subnetwork) -> Subnetwork | None:
 
 
 def pieces(network: Subnetwork, wanted: int) -> Iterator[Subnetwork]:
-    """The independent pieces that hold a wanted load and may carry current.
+    """Yields the independent pieces that contain a wanted load and may carry current.
 
-    No current passes a node that alone joins two pieces. A group of poles counts as one such node:
-    ideal supplies keep their voltage whatever is drawn from them.
+    No current passes through a node that is the only link between two pieces. A group of poles
+    counts as one such node, because ideal supplies keep their voltage whatever is drawn from them.
     """
     groups = network.groups()
     links = [(groups.get(start, start), groups.get(end, end)) for start, end, _ in network.edges]
@@ -108,7 +111,7 @@ def pieces(network: Subnetwork, wanted: int) -> Iterator[Subnetwork]:
 
 
 def _with_own_poles(edges: Sequence[Edge], whole: Subnetwork) -> Subnetwork:
-    """Poles of equal potential become one, and a group that is left with one is a plain node."""
+    """Builds a piece, merging poles of equal potential. A pole left alone becomes a plain node."""
     touched = sorted({node for edge in edges for node in edge[:2] if node in whole.poles})
     names: dict[int, int] = {}
     groups: dict[int, dict[Fraction, int]] = {}

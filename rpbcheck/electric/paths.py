@@ -1,8 +1,8 @@
-"""Bounds from paths, for loads that the exact solve has given up on.
+"""Gives coarse bounds from paths, for the loads on which the other methods have given up.
 
-A load can carry current only if some path of closed contacts and other loads joins it to both
-poles of a source. It has at least the voltage of a supply if contacts and diodes alone do. Most
-safety proofs need no more, since a fail-safe circuit stays safe when a relay fails to pick.
+A load can carry current only if some path of closed contacts and other loads joins it to both poles
+of a source. It has at least the voltage of a supply if contacts and diodes alone do so. Most safety
+proofs need no more, since a fail-safe circuit stays safe when a relay fails to pick.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,8 +16,8 @@ from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.electric.branches import DIODE, LOAD, Edge
 from rpbcheck.electric.budget import TooComplex
-from rpbcheck.electric.drives import ANY_CURRENT, Limit, Test, test_of
-from rpbcheck.electric.energised import Energised, split_at_poles
+from rpbcheck.electric.drives import ANY_CURRENT, Limit, ThresholdTest, threshold_test
+from rpbcheck.electric.energised import EnergisedWiring, split_at_poles
 from rpbcheck.electric.mesh import Arc, Mesh, arcs_of
 from rpbcheck.electric.wiring import Winding
 from rpbcheck.logic.bounds import UNKNOWN, Bounds
@@ -25,16 +25,16 @@ from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 
 
 class _Surroundings(NamedTuple):
-    """All that the loads of one piece can feel."""
+    """This is all the wiring that can affect the loads of one piece."""
 
     loads: dict[Winding, Edge]
     switches: list[Arc]
     supplies: list[str]
-    """All the supplies that are on a loop with it."""
+    """These are all the supplies that share a loop with the piece."""
 
 
 class PathBounds:
-    def __init__(self, energised: Energised) -> None:
+    def __init__(self, energised: EnergisedWiring) -> None:
         self._energised, self._circuit = energised, energised.circuit
         self._gates, self._budget = energised.tables.gates, energised.budget
         self._meshes: dict[tuple[Winding, frozenset[int], int], Mesh] = {}
@@ -44,16 +44,18 @@ class PathBounds:
         try:
             if effect.kind == "current":
                 assert isinstance(effect.detail, int)
-                test = Test(ANY_CURRENT, (1, -1), is_averaged=False, is_negated=False)
+                test = ThresholdTest(ANY_CURRENT, (1, -1), is_averaged=False, is_negated=False)
                 return self._passing([(effect.load, effect.detail)], test, None)
             relay = self._circuit.relays[effect.load]
-            test = test_of(relay, effect)
+            test = threshold_test(relay, effect)
             passing = self._passing([(relay.name, 1), (relay.name, 2)], test, relay)
         except TooComplex:
             return UNKNOWN
         return passing.negated() if test.is_negated else passing
 
-    def _passing(self, windings: Sequence[Winding], test: Test, relay: Relay | None) -> Bounds:
+    def _passing(
+        self, windings: Sequence[Winding], test: ThresholdTest, relay: Relay | None
+    ) -> Bounds:
         wired = [each for each in windings if each in self._surroundings]
         supplies = [name for each in wired for name in self._surroundings[each].supplies]
         halves = (0, 1) if any(self._circuit.supplies[name].ac for name in supplies) else (0,)
@@ -63,9 +65,10 @@ class PathBounds:
             for half in halves
             for direction in test.directions
         ]
+        sums = [halves] if test.is_averaged else [(half,) for half in halves]
         surely = [
             case
-            for summed in ([halves] if test.is_averaged else [(half,) for half in halves])
+            for summed in sums
             for direction in test.directions
             for case in self._surely(wired, summed, direction, test.limit, relay)
         ]
@@ -79,7 +82,7 @@ class PathBounds:
         limit: Limit,
         relay: Relay | None,
     ) -> Iterator[Lit]:
-        """One winding gets enough in one half-wave, and nothing can work against it."""
+        """Yields cases in which one winding alone passes the limit and nothing opposes it."""
         terms = [(winding, half) for winding in windings for half in halves]
         for winding, half in terms:
             share = relay.weight_of(winding[1]) if relay else Fraction(1)
@@ -123,7 +126,7 @@ class PathBounds:
         return self._gates.any_of(loops)
 
     def _poles(self, supply: str, half: int) -> tuple[int, int]:
-        """The higher one first."""
+        """Returns the supply's two nodes in that half-wave, the higher one first."""
         plus, minus, volts = self._energised.feeders[half][supply].source
         return (plus, minus) if volts > 0 else (minus, plus)
 
@@ -132,7 +135,7 @@ class PathBounds:
         return device.kind if device else "relay"
 
     def _loop(self, winding: Winding, poles: tuple[int, int], direction: int, level: int) -> Lit:
-        """When both ends of the load reach the poles, by ways that are at most at the level."""
+        """Returns when both ends of the load reach the poles by branches up to that level."""
         high, low = poles
         start, end, _ = self._surroundings[winding].loads[winding]
         entry, exit = (start, end) if direction > 0 else (end, start)

@@ -9,7 +9,7 @@ from rpbcheck.logic.gates import FALSE
 
 
 class _Pair(NamedTuple):
-    """A merge that is not built yet: a whole chain of them becomes one gate."""
+    """This is a merge that is not built yet, so that a chain of merges can become one gate."""
 
     kind: Kind
     first: "_Draft"
@@ -20,9 +20,9 @@ _Draft = tuple[Branch | _Pair, int]
 
 
 def reduced(branches: Branches, edges: Iterable[Edge], groups: Mapping[int, int]) -> list[Edge]:
-    """An equivalent network that keeps the poles, which `groups` has as its keys.
+    """Returns an equivalent network that keeps the poles, which are the keys of `groups`.
 
-    Edges between poles of one group stay apart, as each feels the supply and not the others.
+    Edges between poles of one group are not merged, because the supply alone sets their voltage.
     """
     finished: list[tuple[int, int, _Draft]] = series_parallel(
         ((start, end, (branch, FORWARD)) for start, end, branch in edges if start != end),
@@ -48,6 +48,7 @@ def _edge(start: int, end: int, part: Part) -> Edge:
 
 
 def _built(branches: Branches, draft: _Draft) -> Part:
+    """Builds the branch for a draft. It keeps its own stack, because a long chain nests deeply."""
     whole: list[Part] = []
     open_joins = [(Kind.FIXED, [draft], whole)]
     while True:
@@ -57,7 +58,9 @@ def _built(branches: Branches, draft: _Draft) -> Part:
             if isinstance(item, Branch):
                 parts.append((item, direction))
                 continue
-            halves = [(half, lies * direction) for half, lies in (item.first, item.second)]
+            halves = [
+                (half, orientation * direction) for half, orientation in (item.first, item.second)
+            ]
             if item.kind is kind:
                 waiting += halves
             else:

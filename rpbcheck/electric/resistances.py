@@ -1,4 +1,4 @@
-"""The resistance of a branch: all positions of its contacts that give one value are one case."""
+"""Finds a branch's resistance as a table, with one case for all positions that give one value."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -32,13 +32,13 @@ class Resistances:
         self._pairs: dict[Branch, dict[tuple[Resistance, Resistance], Lit]] = {}
 
     def of(self, branch: Branch, direction: int) -> Table:
-        root = _plain(branch, direction)
+        root = _canonical(branch, direction)
         pending = [root]
         while pending:
             whole, way = part = pending.pop()
             if part in self._known:
                 continue
-            parts = [_plain(inner, lies * way) for inner, lies in whole.parts]
+            parts = [_canonical(inner, orientation * way) for inner, orientation in whole.parts]
             if missing := [each for each in parts if each not in self._known]:
                 pending += [part, *missing]
             else:
@@ -46,6 +46,7 @@ class Resistances:
         return self._known[root]
 
     def both_ways(self, branch: Branch) -> dict[tuple[Resistance, Resistance], Lit]:
+        """Returns a table of the branch's resistances forward and backward."""
         if branch not in self._pairs:
             forward, backward = self.of(branch, FORWARD), self.of(branch, BACKWARD)
             pairs = self._tables.combined(forward, backward, lambda *pair: pair)
@@ -57,7 +58,7 @@ class Resistances:
         return self._pairs[branch]
 
     def joined(self, kind: Kind, parts: Sequence[Part]) -> Table:
-        # Equal parts side by side keep the running table short.
+        # Sorting puts equal parts next to each other, which keeps the running table short.
         total, *tables = sorted((self.of(*part) for part in parts), key=sorted)
         for table in tables:
             total = self._tables.combined(total, table, partial(self._join, kind))
@@ -67,8 +68,8 @@ class Resistances:
         if branch.kind is Kind.FIXED:
             return {branch.resistances[direction == BACKWARD]: TRUE}
         closed = branch.forward.wired
-        self._tables.demands.bit(closed)
-        self._tables.demands.bit(negate(closed))
+        self._tables.requirements.bit(closed)
+        self._tables.requirements.bit(negate(closed))
         return self._tables.of([(NO_RESISTANCE, closed), (NO_PATH, negate(closed))])
 
     def _join(self, kind: Kind, first: Resistance, second: Resistance) -> Resistance:
@@ -80,5 +81,5 @@ class Resistances:
         return level, one + other if kind is Kind.SERIES else one * other / (one + other)
 
 
-def _plain(branch: Branch, direction: int) -> Part:
+def _canonical(branch: Branch, direction: int) -> Part:
     return branch, FORWARD if branch.symmetric else direction

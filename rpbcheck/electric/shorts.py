@@ -1,6 +1,8 @@
-"""When a supply is dead: on a simple loop without a load, round which supplies drive current.
+"""Finds when a supply is shorted ("dead"), and so delivers nothing.
 
-Points that are wired together count as one, so a simple loop cannot pass through them twice.
+A supply is dead when it lies on a simple loop without a load, round which the supplies drive
+current. Points that are wired together count as one, so a simple loop cannot pass through them
+twice.
 """
 
 from collections import defaultdict
@@ -13,7 +15,7 @@ from typing import NamedTuple
 from rpbcheck.circuit.graphs import blocks
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.electric.branches import DIODE, WIRE, Edge
-from rpbcheck.electric.budget import Budget, TooComplex
+from rpbcheck.electric.budget import TooComplex, WorkBudget
 from rpbcheck.electric.mesh import Arc, Mesh, arcs_of, clusters
 from rpbcheck.electric.networks import Source
 from rpbcheck.electric.positions import Positions
@@ -23,13 +25,15 @@ from rpbcheck.logic.gates import FALSE, Gates, Lit, negate
 
 
 class Feeder(NamedTuple):
+    """A feeder is a supply in one half-wave."""
+
     supply: Supply
     source: Source
     cut: Lit
-    """A fault takes it out."""
+    """While this is true, a fault has disconnected the supply."""
 
     def rise(self, direction: int, is_highest: bool) -> Fraction:
-        """From minus to plus or the reverse, at one end of its range."""
+        """Returns the highest or lowest rise in potential from minus to plus (1), or back (-1)."""
         volts = direction * self.source.volts
         ends = volts, volts * (self.supply.high or self.supply.volts) / self.supply.volts
         return max(ends) if is_highest else min(ends)
@@ -38,12 +42,13 @@ class Feeder(NamedTuple):
 class Outage(NamedTuple):
     dead: Bounds
     poles_wired: Lit
+    """While this is true, wires and contacts alone join the supply's poles."""
     doubt: str = ""
-    """Why it is not known exactly when the supply is dead."""
+    """This says why `dead` is not exact. It is empty if `dead` is exact."""
 
 
 class _Step(NamedTuple):
-    """A way through a supply or through diodes."""
+    """A step of a loop passes through a supply or through diodes."""
 
     start: int
     end: int
@@ -53,16 +58,16 @@ class _Step(NamedTuple):
 
 
 _Wired = Callable[[int], Mapping[int, Lit]]
-"""When a node is joined to each other one by wires and contacts alone."""
+"""This gives the conditions under which wires and contacts alone join a node to each other node."""
 
 _Loop = tuple[Sequence[str], Sequence[Lit]]
-"""The supplies on a loop, and all that must hold for it to be closed."""
+"""A loop is the names of its supplies, and the literals that must all hold for it to be closed."""
 
 
 def fed_blocks(
     edges: Sequence[Edge], feeders: Sequence[Feeder]
 ) -> Iterator[tuple[list[Edge], list[Feeder]]]:
-    """The edges and supplies, grouped by the loops that they share."""
+    """Yields the edges and supplies of each biconnected component that contains a supply."""
     count = len(edges)
     for block in blocks([edge[:2] for edge in edges] + [each.source[:2] for each in feeders]):
         if block[-1] >= count:
@@ -71,7 +76,7 @@ def fed_blocks(
 
 
 class Shorts:
-    def __init__(self, gates: Gates, positions: Positions, budget: Budget) -> None:
+    def __init__(self, gates: Gates, positions: Positions, budget: WorkBudget) -> None:
         self._gates = gates
         self._positions = positions
         self._budget = budget
@@ -80,7 +85,7 @@ class Shorts:
         ideal = [edge for edge in edges if edge.branch.forward.ideal or edge.branch.backward.ideal]
         outages: dict[str, Outage] = {}
         for block, own in fed_blocks(ideal, feeders):
-            self._budget.turn_to(
+            self._budget.set_subject(
                 [(tr("supply {name}", name=it.supply.name), it.supply.location) for it in own]
             )
             self._budget.renew()
@@ -92,7 +97,7 @@ class Shorts:
         return outages
 
     def _outages_in(self, edges: Sequence[Edge], feeders: Sequence[Feeder]) -> dict[str, Outage]:
-        """Each loop is tried at the ends of the ranges that drive it most, and least."""
+        """Tries each loop at the ends of the ranges that drive it most, and that drive it least."""
         surely = possibly = self._dead(edges, feeders, is_highest=True)
         ranged = [each.supply.name for each in feeders if each.supply.high]
         if ranged and len(feeders) > 1:
@@ -147,7 +152,9 @@ class Shorts:
         wired: _Wired,
         is_highest: bool,
     ) -> Iterator[_Loop]:
-        """With a pole in common, a loop is one or two supplies and a single path."""
+        """Yields the loops when all supplies share a pole. Each has one or two supplies and one
+        path.
+        """
         arcs = arcs_of(edges, DIODE)
         outward, inward = [], []
         for feeder in feeders:
@@ -183,7 +190,7 @@ class Shorts:
     def _any_loops(
         self, edges: Sequence[Edge], feeders: Sequence[Feeder], wired: _Wired, is_highest: bool
     ) -> Iterator[_Loop]:
-        """Each loop is found once, from the first supply on it."""
+        """Yields the loops of any network. Each is found once, from the first supply on it."""
         supplies = []
         for feeder in feeders:
             name, (plus, minus, _), works = feeder.supply.name, feeder.source, negate(feeder.cut)
@@ -199,7 +206,8 @@ class Shorts:
         ways: defaultdict[tuple[int, int], list[Lit]] = defaultdict(list)
         for cluster, ends in clusters(edges, poles):
             arcs = _through_diodes(cluster)
-            # Nothing else can be wired to the inside of what hangs between two poles.
+            # A cluster between just two poles can be one step, as nothing else is wired to its
+            # inside.
             if arcs and len(ends) == 2:
                 inner = arcs_of(cluster, DIODE)
                 arcs = [(a, b, self._path(inner, a, b)) for a, b in permutations(sorted(ends))]

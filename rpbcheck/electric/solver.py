@@ -1,9 +1,16 @@
-"""The flows through a network with live supplies: reduce, split, and solve each piece."""
+"""Finds the flows through a network with working supplies, by recursion with memoisation.
+
+The network is reduced in series and in parallel, and split into independent pieces. A piece that
+gets no smaller is solved by connectivity if possible. Otherwise the solver splits into cases on one
+switch or on one branch's resistance, and solves the simpler network of each case. When no switch is
+left, Kirchhoff's laws give the voltages.
+"""
 
 from collections.abc import Generator, Hashable, Iterator
 from dataclasses import replace
 from itertools import combinations
 
+from rpbcheck import tuning
 from rpbcheck.electric.branches import (
     BACKWARD,
     FORWARD,
@@ -13,8 +20,8 @@ from rpbcheck.electric.branches import (
     Branches,
     Edge,
 )
-from rpbcheck.electric.connectivity import Connectivity, is_connectivity
-from rpbcheck.electric.flows import Divider, Flow, Flows, Question, merged
+from rpbcheck.electric.connectivity import Connectivity, can_solve_by_connectivity
+from rpbcheck.electric.flows import Divider, Flow, FlowQuery, Flows, merged
 from rpbcheck.electric.kirchhoff import voltages
 from rpbcheck.electric.mesh import Mesh, arcs_of, clusters
 from rpbcheck.electric.networks import Subnetwork, pieces, without_wires
@@ -25,7 +32,8 @@ from rpbcheck.electric.tables import Tables
 from rpbcheck.logic.gates import TRUE, Lit, negate
 
 _Task = Generator[Subnetwork, Flows, Flows]
-"""It yields each smaller network that it needs and is sent the flows, so nothing recurses."""
+"""A task yields each smaller network that it needs and is sent its flows, to avoid deep recursion.
+"""
 
 _STEPS_PER_NETWORK = 12
 _STEPS_PER_EDGE = 3
@@ -33,24 +41,24 @@ _STEPS_PER_EDGE = 3
 
 class FlowSolver:
     def __init__(
-        self, branches: Branches, switches: Switches, tables: Tables, question: Question
+        self, branches: Branches, switches: Switches, tables: Tables, query: FlowQuery
     ) -> None:
         self._branches = branches
         self._switches = switches
         self._tables = tables
         self._budget = tables.budget
-        self._question = question
-        self._resistances = Resistances(tables, count_diodes=bool(question.diodes))
+        self._query = query
+        self._resistances = Resistances(tables, count_diodes=bool(query.diodes))
         self._known: dict[Hashable, Flows] = {}
-        self.divider = Divider(branches, tables, self._resistances, question)
+        self.divider = Divider(branches, tables, self._resistances, query)
 
     def flows(self, network: Subnetwork) -> Flows:
-        """The flows through the edges of a network that has no wires."""
+        """Returns the flows through the edges of a network that has no plain wires."""
         tasks = [(network.key(), self._solve(network), network.loads())]
         answer: Flows | None = None
         while True:
             key, task, _ = tasks[-1]
-            self._budget.turn_to(tasks[min(1, len(tasks) - 1)][2])
+            self._budget.set_subject(tasks[min(1, len(tasks) - 1)][2])
             try:
                 smaller = next(task) if answer is None else task.send(answer)
             except StopIteration as finished:
@@ -73,7 +81,7 @@ class FlowSolver:
                 flows |= self._across_poles(edge, network)
             else:
                 inner.append(edge)
-        wanted = self._question.loads | self._question.diodes
+        wanted = self._query.loads | self._query.diodes
         for piece in pieces(replace(network, edges=inner), wanted):
             if len(piece.edges) == len(network.edges) and piece.nodes() == network.nodes():
                 flows |= yield from self._irreducible(piece)
@@ -84,20 +92,25 @@ class FlowSolver:
     def _across_poles(self, edge: Edge, network: Subnetwork) -> Flows:
         drop = network.poles[edge.start].potential - network.poles[edge.end].potential
         direction = FORWARD if drop > 0 else BACKWARD
-        if not drop or not self._question.asks(edge.branch, direction, LOAD):
+        if not drop or not self._query.asks(edge.branch, direction, LOAD):
             return {}
-        volts = {abs(drop): TRUE} if edge.branch.loads & self._question.measured else {}
+        volts = {abs(drop): TRUE} if edge.branch.loads & self._query.measured else {}
         return {(edge.branch, direction, LOAD): Flow(TRUE, volts)}
 
     def _irreducible(self, piece: Subnetwork) -> _Task:
-        if is_connectivity(piece, self._question, self._budget):
-            return Connectivity(self._tables, piece).flows(self._question)
-        if crossing := self._switches.crossing(piece):
-            return (yield from self._by_switch(piece, crossing))
-        edges = list(self._without_meshes(piece))
-        if len(edges) < len(piece.edges) or replace(piece, edges=edges).nodes() != piece.nodes():
-            smaller = without_wires(replace(piece, edges=edges))
-            return {} if smaller is None else (yield smaller)
+        if tuning.ELECTRIC_CONNECTIVITY and can_solve_by_connectivity(
+            piece, self._query, self._budget
+        ):
+            return Connectivity(self._tables, piece).flows(self._query)
+        if tuning.ELECTRIC_SPLIT_ON_FAULTS_FIRST:
+            closed_by_fault = self._switches.closed_by_fault(piece)
+            if closed_by_fault:
+                return (yield from self._by_switch(piece, closed_by_fault))
+        if tuning.ELECTRIC_COLLAPSE_MESHES:
+            collapsed = replace(piece, edges=list(self._without_meshes(piece)))
+            if len(collapsed.edges) < len(piece.edges) or collapsed.nodes() != piece.nodes():
+                smaller = without_wires(collapsed)
+                return {} if smaller is None else (yield smaller)
         edge = nearest_switched(piece)
         if edge is None:
             return self._by_kirchhoff(piece)
@@ -106,7 +119,9 @@ class FlowSolver:
         return (yield from self._by_switch(piece, self._switches.pivot(piece, edge)))
 
     def _without_meshes(self, piece: Subnetwork) -> Iterator[Edge]:
-        """Each mesh of switches as a switch between any two of its ends, unless that is more."""
+        """Replaces each mesh of switches by one switch per pair of its ends, unless that adds
+        edges.
+        """
         loaded = [edge for edge in piece.edges if edge.branch.loads]
         yield from loaded
         kept = {*piece.poles, *(node for edge in loaded for node in edge[:2])}
@@ -131,8 +146,8 @@ class FlowSolver:
         cases = []
         for (forward, backward), case in self._resistances.both_ways(edge.branch).items():
             frozen = self._branches.frozen(edge.branch, forward, backward)
-            standing = self._branches.switch(TRUE) if forward == NO_RESISTANCE else frozen
-            edges = [*others, edge._replace(branch=standing)]
+            stand_in = self._branches.switch(TRUE) if forward == NO_RESISTANCE else frozen
+            edges = [*others, edge._replace(branch=stand_in)]
             smaller = self._switches.given(replace(piece, edges=edges), case)
             if smaller is not None:
                 flows = yield smaller
@@ -154,7 +169,7 @@ class FlowSolver:
             direction, (level, _) = (
                 (FORWARD, conductor[2]) if drop > 0 else (BACKWARD, conductor[3])
             )
-            if drop and self._question.asks(branch, direction, level):
-                measured = level == LOAD and branch.loads & self._question.measured
+            if drop and self._query.asks(branch, direction, level):
+                measured = level == LOAD and branch.loads & self._query.measured
                 flows[branch, direction, level] = Flow(TRUE, {abs(drop): TRUE} if measured else {})
         return flows

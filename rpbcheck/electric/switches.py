@@ -1,8 +1,9 @@
-"""Case analysis on switches: which to decide next, and what deciding it says of the others."""
+"""Chooses the switch for the next case split, and simplifies a network under the chosen case."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.circuit.graphs import distances, neighbours
 from rpbcheck.electric.branches import Branch, Branches, Edge
 from rpbcheck.electric.mesh import clusters
@@ -13,15 +14,17 @@ from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 
 
 def nearest_switched(piece: Subnetwork) -> Edge | None:
-    """An edge with contacts, a plain switch if there is one, next to the pole with fewest edges.
+    """Returns the edge to split on next, or None if no edge has contacts.
 
-    It keeps to one cluster between the poles, which once decided usually comes away.
+    It prefers a plain switch, close to the pole with the fewest edges. It keeps to one cluster
+    between the poles, because a cluster whose switches are all decided usually separates from the
+    rest.
     """
     groups = [cluster for cluster, _ in clusters(piece.edges, piece.poles)]
     for wanted in (lambda it: not it.loads, lambda it: it.switched):
-        unsettled = [group for group in groups if any(wanted(edge.branch) for edge in group)]
-        if unsettled:
-            cluster = min(unsettled, key=lambda group: min(max(edge[:2]) for edge in group))
+        undecided = [group for group in groups if any(wanted(edge.branch) for edge in group)]
+        if undecided:
+            cluster = min(undecided, key=lambda group: min(max(edge[:2]) for edge in group))
             around = neighbours(edge[:2] for edge in cluster)
             pole = min(around.keys() & piece.poles, key=lambda it: (len(around[it]), it))
             far = distances([pole], around)
@@ -32,12 +35,14 @@ def nearest_switched(piece: Subnetwork) -> Edge | None:
     return None
 
 
-class _Makeup(NamedTuple):
+class _Summary(NamedTuple):
+    """This summarises the gates below a switch's condition."""
+
     literals: frozenset[Lit]
-    """Those of all its gates and variables, in both senses."""
+    """These are both literals of every gate and variable in the condition."""
     faults: frozenset[Lit]
-    sound: Lit
-    """What it comes to while there is no fault."""
+    without_faults: Lit
+    """This is the condition with every fault absent."""
 
 
 class Switches:
@@ -45,36 +50,46 @@ class Switches:
         self._branches = branches
         self._gates = branches.gates
         self._positions = positions
-        self._demands = tables.demands
+        self._requirements = tables.requirements
         self._budget = tables.budget
         self._inside: dict[Branch, int] = {}
-        self._makeups: dict[Lit, _Makeup] = {}
+        self._summaries: dict[Lit, _Summary] = {}
 
-    def crossing(self, piece: Subnetwork) -> Lit | None:
-        """A switch that only a fault closes: it often ties together what is otherwise apart."""
-        return next((it for it in _closings(piece) if self._demands.of(it).least), None)
+    def closed_by_fault(self, piece: Subnetwork) -> Lit | None:
+        """Returns a switch that only a fault closes. It often joins pieces that are otherwise
+        apart.
+        """
+        return next(
+            (it for it in _switch_conditions(piece) if self._requirements.of(it).min_faults), None
+        )
 
     def pivot(self, piece: Subnetwork, edge: Edge) -> Lit:
-        """What to decide for a switch: a contact in it whose opposite is in another, or itself."""
+        """Returns the literal on which to split for a switch.
+
+        That is one of its contacts whose opposite is in another switch, or else its whole
+        condition.
+        """
         closed = edge.branch.forward.wired
+        if not tuning.ELECTRIC_SPLIT_ON_CHANGEOVERS:
+            return closed
         factors = self._positions.factors
         others = {
             factor
-            for other in _closings(piece)
+            for other in _switch_conditions(piece)
             if other != closed
-            for factor in factors(self._makeup(other).sound)
+            for factor in factors(self._summary(other).without_faults)
         }
-        for factor in factors(self._makeup(closed).sound):
+        for factor in factors(self._summary(closed).without_faults):
             opposed = not others.isdisjoint(self._positions.excluded(factor))
-            if opposed and factor in self._makeup(closed).literals:
+            if opposed and factor in self._summary(closed).literals:
                 return factor
         return closed
 
     def given(self, piece: Subnetwork, fact: Lit) -> Subnetwork | None:
-        """The piece while a fact holds, or None if that cannot be with its supplies alive."""
+        """Returns the piece while the fact holds, or None if that rules out working supplies."""
         positions = self._positions
-        known = self._counted(piece.faults, fact)
-        if known.least > positions.fault_limit:
+        known = self._with_faults_of(piece.faults, fact)
+        if known.min_faults > positions.fault_limit:
             return None
         false = {negate(fact), *positions.excluded(fact)}
         edges = []
@@ -85,25 +100,30 @@ class Switches:
                 closed = self._restricted(closed, false | self._absent(closed, known))
                 edge = edge._replace(branch=self._branches.switch(closed))
             edges.append(edge)
-            if known.least:
+            if known.min_faults:
                 remaining |= self._faults_inside(edge.branch)
-        # Forgetting what no longer matters lets more networks be recognised.
-        known = KnownFaults(known.least, known.suspects & remaining) if remaining else NO_FAULTS
+        # Dropping the faults that no longer occur in the network gives more cache hits.
+        known = (
+            KnownFaults(known.min_faults, known.candidates & remaining) if remaining else NO_FAULTS
+        )
         return without_wires(Subnetwork(edges, piece.poles, known))
 
-    def _counted(self, known: KnownFaults, fact: Lit) -> KnownFaults:
-        """The faults that a fact needs are new, unless one already counted could explain it."""
-        least, blamed, *_ = self._demands.of(fact)
+    def _with_faults_of(self, known: KnownFaults, fact: Lit) -> KnownFaults:
+        """Adds the faults that the fact needs, unless a fault that is already counted could explain
+        it.
+        """
+        min_faults, fault_pool, *_ = self._requirements.of(fact)
         limited = self._positions.fault_limit < len(self._positions.faults)
-        if blamed & known.suspects or (blamed and not limited):
+        if fault_pool & known.candidates or (fault_pool and not limited):
             return known
-        return KnownFaults(known.least + least, known.suspects | blamed)
+        return KnownFaults(known.min_faults + min_faults, known.candidates | fault_pool)
 
     def _absent(self, closed: Lit, known: KnownFaults) -> set[Lit]:
-        if known.least < self._positions.fault_limit:
+        """Returns the switch's faults that must be absent because the fault limit is used up."""
+        if known.min_faults < self._positions.fault_limit:
             return set()
-        faults = self._makeup(closed).faults
-        return {fault for fault in faults if not self._demands.bit(fault) & known.suspects}
+        faults = self._summary(closed).faults
+        return {fault for fault in faults if not self._requirements.bit(fault) & known.candidates}
 
     def _faults_inside(self, whole: Branch) -> int:
         if whole not in self._inside:
@@ -112,23 +132,23 @@ class Switches:
             for branch in pending:
                 pending += [part for part, _ in branch.parts if part.switched]
                 if not branch.loads:
-                    faults |= self._makeup(branch.forward.wired).faults
+                    faults |= self._summary(branch.forward.wired).faults
             self._budget.spend(len(pending) // 4)
-            self._inside[whole] = sum(map(self._demands.bit, sorted(faults)))
+            self._inside[whole] = sum(map(self._requirements.bit, sorted(faults)))
         return self._inside[whole]
 
-    def _makeup(self, root: Lit) -> _Makeup:
-        if root not in self._makeups:
+    def _summary(self, root: Lit) -> _Summary:
+        if root not in self._summaries:
             nodes = self._gates.cone([root])
             self._budget.spend(len(nodes) // 4)
             literals = frozenset(2 * node + sense for node in nodes for sense in (0, 1))
             faults = literals & self._positions.faults
-            sound = self._rebuilt(root, faults.__contains__) if faults else root
-            self._makeups[root] = _Makeup(literals, faults, sound)
-        return self._makeups[root]
+            without_faults = self._rebuilt(root, faults.__contains__) if faults else root
+            self._summaries[root] = _Summary(literals, faults, without_faults)
+        return self._summaries[root]
 
     def _restricted(self, root: Lit, false: set[Lit]) -> Lit:
-        if self._makeup(root).literals.isdisjoint(false):
+        if self._summary(root).literals.isdisjoint(false):
             return root
         return self._rebuilt(root, false.__contains__)
 
@@ -147,5 +167,5 @@ class Switches:
         return rebuilt[root >> 1] ^ (root & 1)
 
 
-def _closings(piece: Subnetwork) -> list[Lit]:
+def _switch_conditions(piece: Subnetwork) -> list[Lit]:
     return [edge.branch.forward.wired for edge in piece.edges if not edge.branch.loads]

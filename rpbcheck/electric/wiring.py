@@ -1,4 +1,4 @@
-"""The circuit's elements and faults as edges between numbered nodes."""
+"""Converts the circuit's elements and faults to edges between numbered nodes."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,13 +7,14 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import element_text
 from rpbcheck.electric.branches import LOAD, NO_PATH, ONE_DIODE, Branch, Branches, Edge, fixed
-from rpbcheck.electric.budget import Suspects
+from rpbcheck.electric.budget import NamedParts
 from rpbcheck.electric.networks import Source
 from rpbcheck.electric.positions import Positions
 from rpbcheck.electric.reduction import reduced
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 
 Winding = tuple[str, int]
+"""A winding is the name of a load and a number, which is 2 only for a relay's second winding."""
 
 
 class Wiring:
@@ -21,7 +22,7 @@ class Wiring:
         self._circuit = circuit
         self._branches = branches
         self._positions = positions
-        # Poles come first: merged nodes take the lowest number.
+        # Poles are numbered first, because merged nodes take the lowest number.
         self._nodes: dict[str, int] = {}
         for supply in circuit.supplies.values():
             self._node(supply.plus)
@@ -48,7 +49,7 @@ class Wiring:
         faults = self._circuit.faults.values()
         return self._any_present(each.name for each in faults if supply in each.cuts_supplies)
 
-    def name_loads(self, loads: int) -> Suspects:
+    def name_loads(self, loads: int) -> NamedParts:
         return [
             (element_text(self._circuit, load).replace("<", ""), load.location)
             for index, load in enumerate(self._loads)
@@ -100,7 +101,7 @@ class Wiring:
         self._loads.append(load)
         device = self._circuit.devices.get(load.name)
         if device and device.kind == "capacitor":
-            # At rest it passes no current. What it does on the way there is for `analogue`.
+            # A capacitor passes no steady current. `analogue` handles its charging.
             branch = fixed(NO_PATH, NO_PATH, bit)
         elif device and device.kind == "diode":
             self.diodes |= bit

@@ -1,4 +1,4 @@
-"""A condition that is known only from both sides."""
+"""Lower and upper bounds on a condition that is not known exactly."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -21,6 +21,7 @@ class Bounds(NamedTuple):
 
 
 UNKNOWN = Bounds(FALSE, TRUE)
+"""These bounds are true of every condition."""
 
 
 def exactly(literal: Lit) -> Bounds:

@@ -1,7 +1,9 @@
-"""A graph of AND gates with any number of inputs, in which equal gates are one.
+"""An and-inverter graph whose AND gates have any number of inputs, with structural hashing.
 
-A literal is twice a node's number, plus one if negated. Node 0 is the constant. A gate's inputs
-always have lower numbers than the gate, so sorting nodes puts them in an order of evaluation.
+Structural hashing means that asking twice for a gate with the same inputs gives the same gate. A
+literal is twice a node's number, plus one if it is negated. Node 0 is the constant false. A gate's
+inputs always have lower numbers than the gate, so sorting nodes puts them in an order of
+evaluation.
 """
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
@@ -20,7 +22,7 @@ def negate(literal: Lit) -> Lit:
 class Gates:
     def __init__(self) -> None:
         self.inputs: list[tuple[Lit, ...]] = [()]
-        """Each node's inputs; a variable has none."""
+        """This lists the inputs of each node. A variable has none."""
         self._known: dict[tuple[Lit, ...], Lit] = {}
 
     def copy(self) -> "Gates":
@@ -29,7 +31,7 @@ class Gates:
         return other
 
     def read_only(self) -> "Gates":
-        """A copy to which no gate can be added."""
+        """Returns a copy to which no gate can be added."""
         other = self.copy()
         other.inputs = cast(list[tuple[Lit, ...]], tuple(self.inputs))
         return other
@@ -70,6 +72,7 @@ class Gates:
         return self.choose(first, second ^ 1, second)
 
     def at_least(self, count: int, literals: Iterable[Lit]) -> Lit:
+        """Returns a literal that is true when at least `count` of the literals are true."""
         candidates = list(literals)
         if count > len(candidates):
             return FALSE
@@ -80,22 +83,24 @@ class Gates:
         return reached[count]
 
     def conjuncts(self, root: Lit) -> list[Lit]:
-        """The literals, none of them an AND, that must all be true for the root to be."""
+        """Flattens nested ANDs: returns literals, none of them an AND, whose AND is the root."""
         seen, pending = {root: None}, [root]
         while pending:
             literal = pending.pop()
-            for each in () if literal & 1 else self.inputs[literal >> 1]:
+            if literal & 1:
+                continue
+            for each in self.inputs[literal >> 1]:
                 if each not in seen:
                     seen[each] = None
                     pending.append(each)
         return [each for each in seen if each & 1 or not self.inputs[each >> 1]]
 
     def given(self, root: Lit, true: Iterable[Lit]) -> Lit:
-        """What is left of a condition once some variables' literals are made true."""
+        """Returns the condition that remains when the given literals of variables are true."""
         return self.replaced(root, dict.fromkeys(true, TRUE))
 
     def replaced(self, root: Lit, replacements: Mapping[Lit, Lit]) -> Lit:
-        """A condition with others in the place of some variables' literals."""
+        """Returns the condition with other literals substituted for some literals of variables."""
         image = {FALSE: FALSE, TRUE: TRUE}
         for literal, replacement in replacements.items():
             image[literal], image[literal ^ 1] = replacement, replacement ^ 1
@@ -106,7 +111,10 @@ class Gates:
         return image[root]
 
     def cone(self, roots: Iterable[Lit], known: Callable[[int], bool] | None = None) -> list[int]:
-        """The nodes that the roots depend on, in order of evaluation, short of `known` ones."""
+        """Returns the roots' nodes and all that they depend on, in order of evaluation.
+
+        The walk stops at nodes for which `known` is true, and leaves them out.
+        """
         seen = {0}
         nodes = []
         pending = [root >> 1 for root in roots]
@@ -120,13 +128,15 @@ class Gates:
         return sorted(nodes)
 
     def support(self, roots: Iterable[Lit]) -> list[int]:
-        """The variables that the roots depend on, as nodes."""
+        """Returns the nodes of the variables that the roots depend on."""
         return [node for node in self.cone(roots) if not self.inputs[node]]
 
     def propagate(self, roots: Iterable[Lit], lanes: dict[Lit, int]) -> None:
-        """Ternary simulation, bit-parallel: fills in the lanes in which each literal may be true.
+        """Runs a three-valued simulation of many assignments at once, one per bit ("lane").
 
-        `lanes` has them for TRUE, FALSE and some variables. Any other variable may be either.
+        `lanes` maps a literal to the lanes in which it may be true. The caller fills it in for
+        TRUE, FALSE and both literals of some variables, and this adds every node below the roots. A
+        variable that is not given may have either value.
         """
         everywhere = lanes[TRUE]
         for node in self.cone(roots, lambda node: 2 * node in lanes):
@@ -137,7 +147,10 @@ class Gates:
             lanes[2 * node], lanes[2 * node + 1] = true, false
 
     def implied(self, roots: Iterable[Lit], true: Iterable[Lit]) -> set[Lit]:
-        """The literals below the roots that these variables' literals make true by themselves."""
+        """Returns the literals below the roots that the given literals of variables force true.
+
+        It uses three-valued simulation, so it can miss an implication that needs a case split.
+        """
         lanes = {FALSE: 0, TRUE: 1}
         for literal in true:
             lanes[literal], lanes[literal ^ 1] = 1, 0
@@ -145,13 +158,17 @@ class Gates:
         return {literal ^ 1 for literal, possible in lanes.items() if not possible}
 
     def evaluate(self, roots: Iterable[Lit], value_of: Callable[[int], bool]) -> list[bool]:
-        """The roots' values, given the value of each variable's node."""
+        """Returns the values of the roots, given the value of each variable's node."""
         wanted = list(roots)
         true = self.implied(wanted, [2 * n + (not value_of(n)) for n in self.support(wanted)])
         return [root in true for root in wanted]
 
     def justify(self, root: Lit, true: Container[Lit]) -> Iterator[int]:
-        """Variables that make a true literal so. A false gate needs only one false input."""
+        """Yields the nodes of variables whose values are enough to make the root true.
+
+        `true` holds the literals that are true in some assignment that satisfies the root. A false
+        gate is explained by one false input, preferably one that has been used already.
+        """
         seen, pending = {TRUE}, [root]
         while pending:
             literal = pending.pop()

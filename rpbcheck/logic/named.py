@@ -1,25 +1,30 @@
-"""Gates over named positions, which keep their meaning from one model of a circuit to the next."""
+"""Gates whose variables are named by part and position, and copying between graphs of gates.
+
+The names let a condition keep its meaning from one model of a circuit to the next.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 
 from rpbcheck.logic.gates import FALSE, Gates, Lit
 
 Position = tuple[str, str]
-"""A part, and a position in which it can stand."""
+"""This is the name of a part and the name of one of its positions, such as ("K", "up")."""
 
 
 class NamedGates(Gates):
-    """An AND of ANDs becomes one gate, so equal series-parallel conditions get one literal."""
+    """Nested ANDs are flattened, so equal series-parallel conditions get the same literal."""
 
-    def __init__(self, movers: Iterable[tuple[str, Sequence[str]]]) -> None:
-        """Each mover is a part with the positions of which it takes exactly one."""
+    def __init__(self, parts: Iterable[tuple[str, Sequence[str]]]) -> None:
+        """Declares the variables. Each part is always in exactly one of its listed positions."""
         super().__init__()
         self._literals: dict[Position, Lit] = {}
         self.position_of: dict[int, Position] = {}
-        """By the node of each variable."""
+        """This maps the node of each variable to the position in which the variable is true."""
         self.alternatives: dict[int, list[Lit]] = {}
-        """For the variables of a mover with more than two positions, all of its variables."""
-        for part, positions in movers:
+        """A part with more than two positions has a variable for each. This maps the node of each
+        such variable to all the variables of its part.
+        """
+        for part, positions in parts:
             if len(positions) == 2:
                 self._literals[part, positions[0]] = self._declare(part, positions[1]) ^ 1
             else:
@@ -41,7 +46,7 @@ class NamedGates(Gates):
         return super().all_of(flat)
 
     def factors(self, literal: Lit) -> Sequence[Lit]:
-        """The inputs of an AND, or else the literal itself."""
+        """Returns the inputs if the literal is an AND, and otherwise the literal itself."""
         if literal & 1 or not self.inputs[literal >> 1]:
             return (literal,)
         return self.inputs[literal >> 1]

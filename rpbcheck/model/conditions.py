@@ -1,8 +1,8 @@
-"""Conditions as gates, with the clocks and memories that the past-time operators need.
+"""Translates conditions to gates, with the clocks and memories that past-time operators need.
 
-An effect of the wiring may be known only within bounds. So a condition has two translations: an
-upper one, which is true whenever the condition is, and a lower one, which is true only then. `not`
-swaps the two. They are the same gates where all that the condition reads is exact.
+An effect of the wiring may be known only within bounds, so a condition has two translations. The
+upper one is true whenever the condition is true, and the lower one is true only when it is. `not`
+swaps the two. They are the same gates if everything that the condition reads is exact.
 """
 
 from collections.abc import Callable
@@ -19,16 +19,18 @@ from rpbcheck.model.wiring import ModelWiring
 
 
 class Value(NamedTuple):
-    """A condition now, and in the open interval of a wait that starts now."""
+    """A condition has one value at this instant, and another during a wait that starts now."""
 
     now: Lit
     on: Lit
+    """This is the value in the open interval of the wait."""
 
     def negated(self) -> "Value":
         return Value(negate(self.now), negate(self.on))
 
 
 def steady(literal: Lit) -> Value:
+    """Returns the value of a condition that the passing of time alone does not change."""
     return Value(literal, literal)
 
 
@@ -58,17 +60,17 @@ class ConditionTranslator:
         return self._value(condition, False)
 
     def _value(self, condition: c.Condition, is_upper: bool) -> Value:
-        # The condition is kept with its value, so that its id is not used again.
+        # The cache keeps the condition alive, so that no other object can get its id.
         key = id(condition), is_upper
         if key not in self._values:
             self._values[key] = condition, self._translated(condition, is_upper)
         return self._values[key][1]
 
     def _translated(self, condition: c.Condition, is_upper: bool) -> Value:
-        def same(operand: c.Condition) -> Value:
+        def translated(operand: c.Condition) -> Value:
             return self._value(operand, is_upper)
 
-        def contrary(operand: c.Condition) -> Value:
+        def negation(operand: c.Condition) -> Value:
             return self._value(operand, not is_upper).negated()
 
         bound = self._wiring.possibly if is_upper else self._wiring.surely
@@ -84,39 +86,42 @@ class ConditionTranslator:
             case c.Short():
                 return steady(bound(SHORT))
             case c.Named(name):
-                return same(self._circuit.defines[name])
+                return translated(self._circuit.defines[name])
             case c.Not(operand):
-                return contrary(operand)
+                return negation(operand)
             case c.And(operands):
-                return self.all_of(*[same(each) for each in operands])
+                return self.all_of(*[translated(each) for each in operands])
             case c.Or(operands):
-                return self._any_of(*[same(each) for each in operands])
+                return self._any_of(*[translated(each) for each in operands])
             case c.Implies(premise, conclusion):
-                return self._any_of(contrary(premise), same(conclusion))
+                return self._any_of(negation(premise), translated(conclusion))
             case c.For(operand, duration):
-                return self._held(same(operand), duration, self._text(operand))
+                return self._held_for(translated(operand), duration, self._text(operand))
             case c.Since(kept, trigger):
-                return self._since(same(kept), same(trigger), self._text(condition))
+                return self._since(translated(kept), translated(trigger), self._text(condition))
             case c.Once(operand):
-                return self._since(steady(TRUE), same(operand), self._text(condition))
+                return self._since(steady(TRUE), translated(operand), self._text(condition))
             case c.Rises(operand):
-                return self._change(contrary(operand), same(operand), self._text(condition))
+                return self._change(negation(operand), translated(operand), self._text(condition))
             case c.Falls(operand):
-                return self._change(same(operand), contrary(operand), self._text(condition))
+                return self._change(translated(operand), negation(operand), self._text(condition))
 
     def all_of(self, *values: Value) -> Value:
         now = self._gates.all_of([value.now for value in values])
         return Value(now, self._gates.all_of([value.on for value in values]))
 
     def limit(self, counted: Value, milliseconds: Fraction, name: str) -> Limit:
-        """A point on the clock of a condition. Equal conditions share a clock."""
+        """Returns a time on the clock that counts how long the condition has held.
+
+        Equal conditions share a clock.
+        """
         if counted not in self._clocks:
             self._clocks[counted] = len(self._model.clocks)
             self._model.clocks.append(Clock(name, counted.now, counted.on))
         return Limit(self._clocks[counted], int(milliseconds * self._model.ticks_per_ms))
 
     def reached(self, limit: Limit) -> Lit:
-        """The clock's condition holds, and has for at least so long."""
+        """Returns a literal that says the clock's condition has held for at least that time."""
         clock = self._model.clocks[limit.clock]
         if limit.ticks == 0:
             return clock.runs
@@ -131,7 +136,7 @@ class ConditionTranslator:
     def _text(self, condition: c.Condition) -> str:
         return condition_text(self._circuit, condition)
 
-    def _held(self, operand: Value, duration: Fraction, name: str) -> Value:
+    def _held_for(self, operand: Value, duration: Fraction, name: str) -> Value:
         if duration == 0:
             return operand
         limit = self.limit(operand, duration, f"for {name}")
@@ -153,7 +158,7 @@ class ConditionTranslator:
         return self._remembered[key]
 
     def _change(self, before: Value, after: Value, name: str) -> Value:
-        """True at an instant if one condition held in the last state and the other holds now."""
+        """Translates `rises` or `falls`: `before` held in the last state, and `after` holds now."""
         key = "change", before, after
         if key not in self._remembered:
             held_before = self._gates.variable()

@@ -1,4 +1,4 @@
-"""What engines answer with: a path to the goal, or an invariant that excludes it."""
+"""Defines an engine's evidence: a path to the goal, or an invariant that excludes it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,11 +12,14 @@ from rpbcheck.model.system import Model
 Ticks = int | Fraction
 
 ZERO = -1
-"""In a difference constraint, a clock that is always 0."""
+"""In a difference constraint, this number stands for a clock that is always 0."""
 
 
 class DifferenceConstraint(NamedTuple):
-    """clock `first` - clock `second` <= `ticks`, or < unless `closed`. Tighter ones sort first."""
+    """This says that clock `first` minus clock `second` is at most `ticks`.
+
+    The inequality is strict unless `closed` is true. Tighter constraints sort first.
+    """
 
     first: int
     second: int
@@ -29,7 +32,7 @@ class DifferenceConstraint(NamedTuple):
 
 Fact = Lit | DifferenceConstraint
 Cube = frozenset[Fact]
-"""The states in which all of its facts hold."""
+"""A cube is a conjunction of facts. It stands for the states in which all of them hold."""
 
 
 def literals_in(cubes: Iterable[Iterable[Fact]]) -> list[Lit]:
@@ -45,38 +48,43 @@ def clocks_in(cubes: Iterable[Iterable[Fact]]) -> set[int]:
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    """Moves of the model with their times, and the time of the last state."""
+    """A path lists moves of the model as (time, index), and gives the time of its last state."""
 
     moves: tuple[tuple[Ticks, int], ...] = ()
     end: Ticks = 0
 
 
 def run_of(model: Model, path: Path) -> Run:
-    moves = [(model.milliseconds(time), model.moves[move]) for time, move in path.moves]
-    parts = ((time, model.components[each.component], each.target) for time, each in moves)
-    steps = [Step(time, it.part, target) for time, it, target in parts if it.kind != "hidden"]
+    """Returns the path in the circuit's own terms, without the moves of hidden components."""
+    steps = []
+    for time, index in path.moves:
+        move = model.moves[index]
+        component = model.components[move.component]
+        if component.kind != "hidden":
+            steps.append(Step(model.milliseconds(time), component.part, move.target))
     return Run(tuple(steps), model.milliseconds(path.end))
 
 
 @dataclass(frozen=True, slots=True)
 class Invariant:
-    """No run enters any of the cubes, and every state that meets the goal lies in one.
+    """An invariant claims that no run enters an excluded cube, and that the cubes cover the goal.
 
-    The other fields say which facts of the model it takes to show that.
+    The other fields say which parts of the model are needed to show that.
     """
 
     excluded: tuple[Cube, ...] = ()
     constraints: frozenset[int] = frozenset()
     clocks: frozenset[int] = frozenset()
     calm: frozenset[int] = frozenset()
-    """Components of which it must be known that they rest when the circuit is settled."""
+    """The proof uses the fact that these components are at rest when the circuit is settled."""
     whole: bool = False
-    """It must be known that there are no other components."""
+    """This is true if the proof uses the fact that the model has no further components."""
     guarded: frozenset[int] = frozenset()
-    """The components whose guards it needs. This is only a hint for the next search."""
+    """The proof needs the guards of these components. This is only a hint for the next search."""
 
 
 def united(invariants: Iterable[Invariant]) -> Invariant:
+    """Returns the conjunction of the invariants."""
     parts = list(invariants)
     return Invariant(
         tuple(dict.fromkeys(cube for part in parts for cube in part.excluded)),

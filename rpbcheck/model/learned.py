@@ -1,4 +1,4 @@
-"""What has been found out about a circuit's wiring, and goes into each new model of it."""
+"""Facts that refinement has learned about a circuit's wiring, for use in each new model of it."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from rpbcheck.logic.named import NamedGates
 
 
 class WiringFact(NamedTuple):
-    """The claim is true whenever the condition holds and the figures are within the box."""
+    """The claim is true whenever `when` holds and the ranged values lie within the box."""
 
     claim: Claim
     when: Lit
@@ -20,7 +20,8 @@ class WiringFact(NamedTuple):
 @dataclass
 class Learned:
     gates: NamedGates = field(default_factory=lambda: NamedGates(()))
-    """Of the facts' conditions."""
+    """The conditions of the facts are literals of this graph."""
     facts: list[WiringFact] = field(default_factory=list)
     unsolved: dict[str, str] = field(default_factory=dict)
-    """The loads that are to be bounded by paths at once, each with the reason."""
+    """These loads get bounds from paths without another attempt at solving them. Each has a reason.
+    """

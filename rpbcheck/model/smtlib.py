@@ -1,7 +1,8 @@
-"""One step of the model as SMT-LIB text, for certificates and for export.
+"""Writes the model's transition relation as SMT-LIB text, for certificates and for export.
 
-What a proof trusts is here: the text follows the rules of `system` directly, and knows nothing of
-how the engines work. A part of the model may be left out; it is then free to do anything.
+Every proof trusts this module. The text follows the rules in `system` directly, and does not depend
+on how the engines work. Part of the model may be left out. That part is then unconstrained, which
+only adds runs, so a proof on the text still holds for the whole model.
 """
 
 from collections.abc import Callable, Collection, Iterable
@@ -13,16 +14,16 @@ from rpbcheck.model.system import Component, Model
 
 @dataclass(frozen=True, slots=True)
 class Selection:
-    """What the text speaks of."""
+    """A selection says which parts of the model the text describes."""
 
     variables: Collection[int]
-    """The nodes whose next value is defined."""
+    """The text defines the next value of these nodes."""
     clocks: Collection[int]
     constraints: Collection[int]
     calm: Collection[int]
-    """Components that rest when the circuit is settled."""
+    """The text says that these components are at rest when the circuit is settled."""
     whole: bool
-    """Every move is listed, and `settled` is exact."""
+    """If this is true, the text lists every move and defines `settled` exactly."""
 
 
 def everything(model: Model) -> Selection:
@@ -58,10 +59,14 @@ def comment(text: str) -> str:
 
 
 class StepText:
-    """Defines `start`, `valid` and `step`. The state is vN and cN, the next one vN_next."""
+    """The text defines the predicates `start`, `valid` and `step`.
+
+    Variable N is called vN, gate N is gN and clock N is cN. The suffix `_next` marks a value after
+    the step.
+    """
 
     def __init__(self, model: Model, selection: Selection, conditions: Iterable[Lit]) -> None:
-        """The conditions are those that the caller will speak of, by `term`."""
+        """`conditions` must include every literal that the caller will pass to `term`."""
         self._model = model
         self._selection = selection
         self._roots = list(conditions)
@@ -98,7 +103,10 @@ class StepText:
         return f"(not {name})" if literal & 1 else name
 
     def next_gates(self, conditions: Iterable[Lit]) -> list[str]:
-        """Definitions for the next value of conditions on the selected variables and clocks."""
+        """Returns definitions of the conditions' values after the step.
+
+        Raises `ValueError` if a condition reads a variable or clock that is not selected.
+        """
         model, lines, roots = self._model, [], list(conditions)
         nodes = model.gates.cone(roots)
         if self._selection.whole and model.settled >> 1 in nodes:
@@ -127,10 +135,11 @@ class StepText:
         return [*lines, _definition("advance", values)]
 
     def after(self, clock: int, claim: Callable[[str], str]) -> str:
-        """A claim about a clock's value after the step.
+        """Returns a formula that says `claim` is true of the clock's value after the step.
 
-        It is made of each value that the clock may then have, which a solver finds much easier than
-        a variable for the next value: most such claims are ones about the present state.
+        The formula is a case split over the values that the clock can take. A solver finds that
+        much easier than a variable for the next value, because most cases are then about the
+        present state.
         """
         runs, runs_on = self._model.clocks[clock].runs, self._model.clocks[clock].runs_on
         goes_on, stopped = claim(f"(+ c{clock} delay)"), claim("0.0")
@@ -140,6 +149,7 @@ class StepText:
         return f"(ite (and wait (not {self._use(runs_on)})) {stopped} {counting})"
 
     def _use(self, literal: Lit) -> str:
+        """Returns the literal's term, and notes that its gates must be declared."""
         self._roots.append(literal)
         return self.term(literal)
 
@@ -195,7 +205,7 @@ class StepText:
     def _step(self) -> list[str]:
         model, selection = self._model, self._selection
         facts = [any_of(["wait", *(f"m{i}" for i in self.moves)])] if selection.whole else []
-        # Of the moves that are true, none may have the wait or another move before it.
+        # At most one move or wait is chosen. `beforeN` holds if one earlier than move N is chosen.
         earlier = "wait"
         setters: dict[Lit, list[str]] = {}
         for index in self.moves:

@@ -1,4 +1,7 @@
-"""The positions of the parts in all the states of a run, with one bit for each state."""
+"""Evaluates conditions in all the states of a run at once.
+
+A set of states is an integer in which bit N stands for the state after N moves.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,21 +15,23 @@ from rpbcheck.model.system import Model
 
 class States:
     def __init__(self, model: Model, arrivals: Sequence[Position]) -> None:
-        """Each state after the first begins when a part arrives in a position."""
+        """`arrivals` gives the part that each move moves, and the position that it reaches."""
         self._gates = model.gates
         self.every = (1 << len(arrivals) + 1) - 1
+        """This is the set of all the states."""
         self.masks: defaultdict[Position, int] = defaultdict(int)
-        rivals: dict[Position, Iterable[str]] = {}
+        """This maps each position to the states in which the part is in it."""
+        positions_of_component: dict[Position, Iterable[str]] = {}
         literals = {}
         for component in model.components:
             for position, literal in component.positions.items():
                 literals[literal] = component.part, position
-                rivals[component.part, position] = component.positions
+                positions_of_component[component.part, position] = component.positions
                 # Every variable is false in the first state.
                 self.masks[component.part, position] = self.every if literal & 1 else 0
         for number, (part, target) in enumerate(arrivals, 1):
             later = self.every >> number << number
-            for position in rivals[part, target]:
+            for position in positions_of_component[part, target]:
                 self.masks[part, position] &= ~later
             self.masks[part, target] |= later
         self._lanes = self.lanes(literals)
@@ -41,7 +46,7 @@ class States:
         return States(model, [(model.components[it.component].part, it.target) for it in moves])
 
     def lanes(self, literals: Mapping[Lit, Position]) -> dict[Lit, int]:
-        """For `Gates.propagate`, given the literal of each position."""
+        """Returns the input for `Gates.propagate`, given the position of each literal."""
         lanes = {FALSE: 0, TRUE: self.every}
         for literal, position in literals.items():
             lanes[literal] = self.masks[position]
@@ -49,13 +54,15 @@ class States:
         return lanes
 
     def where(self, literal: Lit) -> int:
-        """The states in which a condition of the model on positions alone is true."""
+        """Returns the states in which a model literal is true. It may read only positions."""
         self._gates.propagate([literal], self._lanes)
         return self._lanes[literal]
 
     def standing(self, state: int) -> set[Position]:
+        """Returns the positions of all parts in one state, which is given as its bit."""
         return {position for position, mask in self.masks.items() if mask & state}
 
     def leaves(self, part: str, position: str) -> bool:
+        """Returns whether the part ever moves out of the position."""
         mask = self.masks[part, position]
         return bool(mask << 1 & self.every & ~mask)

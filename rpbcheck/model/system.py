@@ -18,15 +18,38 @@ from typing import Any, Literal, NamedTuple, cast
 from rpbcheck.circuit.effects import Claim
 from rpbcheck.circuit.figures import Box, Range
 from rpbcheck.electric import Drive
-from rpbcheck.electric.analogue import Store
+from rpbcheck.electric.analogue import CapacitorAbstraction
 from rpbcheck.logic.gates import FALSE, Gates, Lit
 
 Kind = Literal["armature", "input", "process", "fault", "hidden"]
+"""A hidden component is not in the netlist. It tracks a capacitor's voltage, or chooses a cell."""
+
+MoveKind = Literal[
+    "pick", "drop", "throw", "transit", "hold", "process", "onset", "lasts", "choice", "charge"
+]
+"""The first four move an armature, "hold" moves an input, and "process" moves a process. "onset"
+and "lasts" begin and end a fault. "choice" chooses a cell, and "charge" changes a band.
+"""
+
+_POLAR_SUFFIX = ".polar"
+
+
+def polar_component_name(relay: str) -> str:
+    """Returns the name of the component for a relay's polar armature. Stored proofs contain it."""
+    return relay + _POLAR_SUFFIX
+
+
+def part_of_component(name: str) -> str:
+    """Returns the name of the part to which the component with this name belongs."""
+    return name.removesuffix(_POLAR_SUFFIX)
 
 
 @dataclass(frozen=True, slots=True)
 class Component:
-    """An armature, input, process or fault. Two positions share a variable; more have one each."""
+    """A component is an armature, input, process, fault or hidden quantity, with its positions.
+
+    Two positions share one variable. If there are more, each has a variable of its own.
+    """
 
     name: str
     part: str
@@ -34,7 +57,7 @@ class Component:
     kind: Kind
     moves: list[int] = field(default_factory=list)
     restless: Lit = FALSE
-    """It keeps the circuit from being settled."""
+    """While this is true, the component keeps the circuit from being settled."""
 
     @property
     def is_armature(self) -> bool:
@@ -47,7 +70,7 @@ class Component:
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    """One end of a move's range, on the clock that counts towards it."""
+    """A limit is a time on one clock, such as the minimum or the maximum time of a move."""
 
     clock: int
     ticks: int
@@ -59,69 +82,75 @@ class Move:
     source: str
     target: str
     guard: Lit
-    """It can happen now."""
+    """The move can happen exactly when this is true."""
     condition: Lit
-    """The guard, but for the count that `earliest` asks for."""
+    """This is the guard without the requirement that the time `earliest` has been reached."""
     effect: tuple[Lit, ...]
-    """The literals that it makes true; each was false before."""
+    """The move makes these literals true. Each was false before."""
     earliest: Limit | None
     deadline: Limit | None
     due: Lit
-    """Its deadline has come, so time cannot pass."""
-    timing: str
-    """The attribute that gives its range."""
+    """This is true when the deadline has been reached, so that time cannot pass."""
+    kind: MoveKind
     urge: Lit
-    """It can happen now, and the circuit drives it: it is nobody's free choice."""
+    """This is true when the move can happen and the circuit drives it, so it is not a free choice.
+    """
     optional: bool
-    """There are states in which it may happen, or not, for ever."""
+    """This is true if there are states in which the move is possible but need never happen."""
+
+    @property
+    def timing(self) -> str:
+        """The name under which `Proof.timings` lists the move's time range."""
+        return f"{self.source} -> {self.target}" if self.kind == "process" else self.kind
 
 
 @dataclass(frozen=True, slots=True)
 class Clock:
-    """Counts how long a condition has held without a break."""
+    """A clock counts how long a condition has held without a break."""
 
     name: str
     runs: Lit
     runs_on: Lit
+    """This is the condition's value during a wait, and `runs` is its value now."""
     marks: dict[int, Lit] = field(default_factory=dict)
-    """For some numbers of ticks, a variable that says the count has reached it."""
+    """This maps some times, in ticks, to a variable that says the count has reached that time."""
     stops: set[int] = field(default_factory=set)
-    """The marks that a `for` reads. A wait ends at each, so that no state is skipped."""
+    """A `for` reads these marks. A wait must end at each, so that no change of state is skipped."""
     deadline: int | None = None
-    """No wait takes the count past this."""
+    """No wait can take the count past this time."""
 
 
 @dataclass(frozen=True, slots=True)
 class Memory:
-    """One bit of the past, for `once`, `since`, `rises` or `falls`."""
+    """A memory stores one bit about the past, for `once`, `since`, `rises` or `falls`."""
 
     name: str
     variable: Lit
     after_move: Lit
     after_wait: Lit
     value: Lit
-    """The condition that it serves: `sets`, or `keeps` and the variable."""
+    """This is the value of the operator: `sets` is true, or `keeps` and `variable` both are."""
     sets: Lit
     keeps: Lit
 
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """An assumption."""
+    """A constraint is an assumption of the netlist. Only runs in which it always holds count."""
 
     name: str
     holds: Lit
     holds_on: Lit
 
 
-class StoreModel(NamedTuple):
-    """A capacitor's hidden component, within one cell."""
+class CapacitorModel(NamedTuple):
+    """This links a capacitor's abstraction in one cell to the hidden component that tracks it."""
 
     component: int
     cell: int
-    store: Store
+    abstraction: CapacitorAbstraction
     volts: Mapping[str, Range]
-    """In each position."""
+    """This gives the range of the voltage in each position of the component."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,37 +158,51 @@ class Model:
     gates: Gates
     ticks_per_ms: int
     settled: Lit
-    """A variable, true exactly when no component is restless, so that a proof can use a part."""
+    """This variable is true exactly when no component is restless.
+
+    It is a variable and not a gate, so that a proof can use its definition for a few components
+    only.
+    """
     runs: Literal["exact", "more", "fewer"] = "exact"
-    """How they compare with the circuit's. With "fewer", it may have some others too."""
+    """This says how the model's runs compare with the circuit's.
+
+    "more" is an over-approximation. With "fewer", some of the circuit's runs may be missing, and
+    there may also be runs that the circuit lacks.
+    """
     omitted_faults: frozenset[str] = frozenset()
-    """They never occur in this model. `runs` speaks of the circuit without them."""
+    """These faults never occur in this model. `runs` compares it with the circuit without them."""
     cells: list[Box] = field(default_factory=list)
+    """The ranges of volts, ohms and farads are split into these boxes. A run stays in one of them.
+    """
     in_cell: list[Lit] = field(default_factory=list)
-    stores: list[StoreModel] = field(default_factory=list)
+    """For each cell, this literal says that the run has chosen it."""
+    stores: list[CapacitorModel] = field(default_factory=list)
     components: list[Component] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
     clocks: list[Clock] = field(default_factory=list)
     memories: list[Memory] = field(default_factory=list)
     constraints: list[Constraint] = field(default_factory=list)
     pulses: list[Lit] = field(default_factory=list)
-    """The conditions that last no longer than an instant."""
+    """These conditions last no longer than an instant."""
     goals: list[Lit] = field(default_factory=list)
-    """The conditions to be reached, or shown out of reach."""
+    """The engines must reach each of these conditions, or show that it is unreachable."""
     drives: dict[tuple[str, str], Drive] = field(default_factory=dict)
-    """By relay and the position to reach."""
+    """This says when a relay may and must move, by the relay's name and the position to reach."""
     claims: dict[Claim, Lit] = field(default_factory=dict)
-    """All that the model takes from the wiring: each claim is true whenever its condition is."""
+    """This is everything that the model assumes about the wiring.
+
+    Each claim is said to be true whenever its literal is true. `check.wiring` proves that.
+    """
     inexact: frozenset[Claim] = frozenset()
-    """The claims that may be true at other times too."""
+    """These claims may also be true while their literals are false."""
     solved_exactly: frozenset[str] = frozenset()
-    """The loads whose claims come from the exact solve alone. The empty name stands for a short."""
+    """The claims about these loads come from the exact solve alone. `SHORT.load` means a short."""
     unsolved: dict[str, str] = field(default_factory=dict)
-    """The loads that only paths and learned facts bound, each with the reason."""
+    """These loads are bounded only by paths and learned facts. Each has a reason."""
     wiring_conditions: set[int] = field(default_factory=set)
-    """The nodes that the electrical solve gave."""
+    """These are the nodes of the literals in `claims`."""
     component_of: dict[int, int] = field(default_factory=dict)
-    """This and the next two say what each variable's node belongs to."""
+    """This and the next two fields map a variable's node to what the variable belongs to."""
     memory_of: dict[int, int] = field(default_factory=dict)
     mark_of: dict[int, Limit] = field(default_factory=dict)
 
@@ -168,27 +211,30 @@ class Model:
         return self.runs == "exact"
 
     def read_only(self) -> "Model":
-        """A copy that shares nothing that can change, and cannot be changed itself."""
+        """Returns a copy that cannot be changed, and that changes to this model do not affect."""
         return cast(Model, _read_only(self))
 
     def milliseconds(self, ticks: int | Fraction) -> Fraction:
         return Fraction(ticks, self.ticks_per_ms)
 
     def reached(self, limit: Limit) -> Lit:
-        """The clock's condition holds, and has for at least so long. The mark must exist."""
+        """Returns a literal that says the clock's condition has held for at least that time.
+
+        The clock must already have a mark for the time.
+        """
         clock = self.clocks[limit.clock]
         return self.gates.both(clock.runs, clock.marks[limit.ticks])
 
-    def literals_of(self, standing: Container[tuple[str, str]]) -> set[Lit]:
-        """Of the positions' variables, those that are true while the parts stand so."""
+    def literals_of(self, configuration: Container[tuple[str, str]]) -> set[Lit]:
+        """Returns the literals of position variables that are true in the given positions."""
         return {
-            literal ^ ((each.part, position) not in standing)
+            literal ^ ((each.part, position) not in configuration)
             for each in self.components
             for position, literal in each.positions.items()
         }
 
     def owners(self, literals: Iterable[Lit]) -> set[int]:
-        """The components whose positions are among the literals."""
+        """Returns the components whose position variables occur among the literals."""
         return {self.component_of[each >> 1] for each in literals if each >> 1 in self.component_of}
 
     def clocks_of(self, components: Iterable[int]) -> set[int]:
@@ -196,7 +242,7 @@ class Model:
         return {limit.clock for move in moves for limit in (move.earliest, move.deadline) if limit}
 
     def moves_by_step(self) -> dict[tuple[str, str], list[int]]:
-        """For a part and a position, as a run's step names them, the moves that lead there."""
+        """Maps (part, position), as a step of a run names them, to the moves that lead there."""
         found: dict[tuple[str, str], list[int]] = {}
         for index, move in enumerate(self.moves):
             key = self.components[move.component].part, move.target
@@ -204,7 +250,7 @@ class Model:
         return found
 
     def variable_names(self) -> dict[int, str]:
-        """A name for each state variable that stays the same in another version of the circuit."""
+        """Returns names for the state variables that stay the same when the circuit is edited."""
         names = {memory.variable >> 1: memory.name for memory in self.memories}
         for component in self.components:
             for position, literal in component.positions.items():

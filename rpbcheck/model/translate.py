@@ -1,11 +1,17 @@
-"""From a circuit to its model: relays, inputs, processes and faults all become moves."""
+"""Builds the model of a circuit, in which relays, inputs, processes and faults all become moves.
+
+Where the wiring is known only within bounds, each bound is used in the direction that adds runs. A
+move is allowed if it possibly may happen, and forced only if it surely must. Assumptions and goals
+use their upper translation. So the model has every run of the circuit, unless `Precision.guard` is
+set. `Model.runs` records which is the case.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from math import lcm
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.effects import Effect
@@ -16,12 +22,22 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.analogue import Precision, Solution
 from rpbcheck.electric.analogue.bands import TICKS_PER_MS
 from rpbcheck.electric.approximation import Approximation
-from rpbcheck.electric.drives import Drive, aims_of
+from rpbcheck.electric.drives import Drive, targets_of
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model import hidden
 from rpbcheck.model.conditions import ConditionTranslator, Value, steady
 from rpbcheck.model.learned import Learned
-from rpbcheck.model.system import Component, Constraint, Kind, Limit, Model, Move, StoreModel
+from rpbcheck.model.system import (
+    CapacitorModel,
+    Component,
+    Constraint,
+    Kind,
+    Limit,
+    Model,
+    Move,
+    MoveKind,
+    polar_component_name,
+)
 from rpbcheck.model.wiring import ModelWiring
 
 _ALWAYS = steady(TRUE)
@@ -30,14 +46,18 @@ _IN_TRANSIT_TO = {"up": "rising", "down": "falling", "n": "to_n", "r": "to_r"}
 
 
 CELL = "the ranges"
+"""This names the hidden component that chooses a cell of the ranges at the start of a run."""
 COARSE = Precision(has_bands=False)
 
 
 def _throws_of(relay: Relay) -> list[tuple[str, str]]:
-    return [(_OPPOSITE[aim], aim) for aim in aims_of(relay)]
+    """Returns the (source, target) end positions of each move that the coil can drive."""
+    return [(_OPPOSITE[aim], aim) for aim in targets_of(relay)]
 
 
 class Translatable(Protocol):
+    """This is a goal that builds its own literal, because no `Condition` can express it."""
+
     def literal(self, translation: "Translation") -> Lit: ...
 
 
@@ -47,7 +67,7 @@ def translate(
     precision: Precision = COARSE,
     learned: Learned | None = None,
 ) -> Model:
-    """Only a goal that is no condition can raise `electric.TooComplex`."""
+    """Returns the model. A `Translatable` goal can raise `TooComplex`, but a condition cannot."""
     return Translation(circuit, goals, precision, learned or Learned()).model
 
 
@@ -61,14 +81,14 @@ class Translation:
     ) -> None:
         self.circuit, self.goals = circuit, goals
         self.shared: dict[type, Any] = {}
-        """What the goals of one type have worked out for all of them."""
+        """`Translatable` goals of one type can cache common work here, under their type."""
         solution = self._begin(precision, learned.unsolved)
         if solution.unsolved.keys() != learned.unsolved.keys():
-            # The attempts that failed have left many gates behind.
+            # Start again without the attempts that failed, because they left many unused gates.
             solution = self._begin(precision, solution.unsolved)
         model, gates = self.model, self._gates
         self._declare_cells(solution)
-        in_place = dict(self._declare_stores(solution))
+        in_place = dict(self._declare_capacitors(solution))
         self.wiring = wiring = ModelWiring(
             gates, self.at, solution, learned, model.in_cell, in_place
         )
@@ -91,11 +111,12 @@ class Translation:
                 model.goals.append(self._conditions.upper(goal).now)
             else:
                 model.goals.append(goal.literal(self))
-        # Until the cell is chosen, which takes no time, no state means anything.
-        model.goals[:] = [gates.both(each, self._chosen) for each in model.goals]
+        # The cell is chosen in zero time, and the states before that are not states of the circuit.
+        model.goals[:] = [gates.both(each, self._cell_is_chosen) for each in model.goals]
         self._finish(solution, precision)
 
     def _begin(self, precision: Precision, unsolved: Mapping[str, str]) -> Approximation:
+        """Starts a new model with the declared components, and solves the wiring over its gates."""
         circuit = self.circuit
         stated = [goal for goal in self.goals if isinstance(goal, Condition)]
         self._gates = gates = Gates()
@@ -109,39 +130,51 @@ class Translation:
     def _finish(self, solution: Approximation, precision: Precision) -> None:
         model, claims, inexact = self.model, self.wiring.claims, self.wiring.inexact()
         model.wiring_conditions.update(literal >> 1 for literal in claims.values())
-        effects = {each.effect.load: each.effect for each in claims}
+        loads = {claim.effect.load for claim in claims}
         has_hidden = any(each.kind == "hidden" for each in model.components)
+        runs: Literal["exact", "more", "fewer"] = "exact"
+        if precision.guard:
+            runs = "fewer"
+        elif inexact or has_hidden:
+            runs = "more"
         self.model = replace(
             model,
-            runs="fewer" if precision.guard else "more" if inexact or has_hidden else "exact",
+            runs=runs,
             claims=claims,
             inexact=inexact,
-            solved_exactly=frozenset(filter(solution.is_solved_exactly, effects)),
+            solved_exactly=frozenset(filter(solution.is_solved_exactly, loads)),
             unsolved=solution.reasons(),
         )
 
     def _declare_cells(self, solution: Approximation) -> None:
         self.model.cells.extend(solution.cells)
         if len(solution.cells) == 1:
-            self._chosen = TRUE
+            self._cell_is_chosen = TRUE
             self.model.in_cell.append(TRUE)
             return
         names = [str(number) for number in range(len(solution.cells))]
         self._declare("hidden", CELL, CELL, ["none", *names], "none")
-        self._chosen = negate(self.at(CELL, "none"))
+        self._cell_is_chosen = negate(self.at(CELL, "none"))
         self.model.in_cell.extend(self.at(CELL, name) for name in names)
 
-    def _declare_stores(self, solution: Approximation) -> Iterator[tuple[Solution, list[Lit]]]:
-        """For each capacitor in each cell, the literals of its places."""
+    def _declare_capacitors(self, solution: Approximation) -> Iterator[tuple[Solution, list[Lit]]]:
+        """Declares a component for each capacitor in each cell, and yields its places' literals."""
         for cell, each in (it for row in solution.regions for it in enumerate(row)):
-            if store := each.store:
-                # The spaces keep the name apart from that of any part.
-                name, rows = f"{store.capacitor} in cell {cell}", hidden.places_of(store)
+            if abstraction := each.abstraction:
+                # No part can have this name, because it contains spaces.
+                name, rows = (
+                    f"{abstraction.capacitor} in cell {cell}",
+                    hidden.places_of(abstraction),
+                )
                 volts = {
-                    it: ends for ends, row in zip(store.places, rows, strict=True) for it in row
+                    it: ends
+                    for ends, row in zip(abstraction.places, rows, strict=True)
+                    for it in row
                 }
-                self.model.stores.append(StoreModel(len(self.model.components), cell, store, volts))
-                self._declare("hidden", name, name, list(volts), hidden.start_of(store))
+                self.model.stores.append(
+                    CapacitorModel(len(self.model.components), cell, abstraction, volts)
+                )
+                self._declare("hidden", name, name, list(volts), hidden.start_of(abstraction))
                 yield each, [self._gates.any_of(self.at(name, it) for it in row) for row in rows]
 
     def _add_hidden(self) -> None:
@@ -149,16 +182,20 @@ class Translation:
         if len(model.cells) > 1:
             for number in range(len(model.cells)):
                 self._add_move(CELL, "none", str(number), "choice", TimeRange(high=Fraction(0)))
-        for component, cell, store, _ in model.stores:
+        for component, cell, abstraction, _ in model.stores:
             here, name = model.in_cell[cell], model.components[component].name
-            for move in hidden.moves_of(self._gates, store):
+            for move in hidden.moves_of(self._gates, abstraction):
                 allowed, must = (self._gates.both(here, it) for it in (move.allowed, move.must))
                 if allowed != FALSE or must != FALSE:
                     how = (move.times, steady(move.may), steady(must), allowed, move.among)
                     self._add_move(name, move.source, move.target, "charge", *how)
 
     def _surely_settled(self) -> Lit:
-        """The model is settled whenever the circuit is, and also while it is unsure of a drive."""
+        """Returns a lower bound on the circuit's being settled.
+
+        `Model.settled` is an upper bound: it is also true while it is uncertain whether a relay is
+        driven.
+        """
         restless = []
         for relay in self.circuit.relays.values():
             for source, target in _throws_of(relay):
@@ -175,7 +212,9 @@ class Translation:
             if relay.has_neutral:
                 self._declare_armature(name, relay, ("down", "up"), relay.starts_up)
             if relay.has_polar:
-                self._declare_armature(f"{name}.polar", relay, ("n", "r"), relay.starts_reversed)
+                self._declare_armature(
+                    polar_component_name(name), relay, ("n", "r"), relay.starts_reversed
+                )
         for name, handle in circuit.inputs.items():
             self._declare("input", name, name, handle.positions, handle.start)
         for name, process in circuit.processes.items():
@@ -192,6 +231,7 @@ class Translation:
     def _declare(
         self, kind: Kind, name: str, part: str, positions: Sequence[str], start: str
     ) -> None:
+        """Adds a component. The literal of `start` is negated, as all variables start false."""
         shared = self._gates.variable() if len(positions) == 2 else None
         literals = {
             position: (shared or self._gates.variable()) ^ (position == start)
@@ -204,12 +244,13 @@ class Translation:
             self.model.component_of[literal >> 1] = index
 
     def at(self, part: str, position: str) -> Lit:
+        """Returns the literal that says the part is in the position."""
         if position in _IN_TRANSIT_TO.values() and (part, position) not in self._owner:
             return FALSE
         return self.model.components[self._owner[part, position]].positions[position]
 
     def counted(self, limit: Limit) -> Lit:
-        """A clock has come so far, as a `for` would say it."""
+        """Returns a literal that says the clock has reached the limit, as a `for` would read it."""
         if limit.ticks:
             self.model.clocks[limit.clock].stops.add(limit.ticks)
         return self._conditions.reached(limit)
@@ -222,11 +263,15 @@ class Translation:
         name, wiring = relay.name, self.wiring
         may, must = (Effect("may", name, target), Effect("must", name, target))
         drive = self.model.drives[name, target] = Drive(wiring.possibly(may), wiring.surely(must))
-        timing, times = ("drop", relay.drop) if target == "down" else ("pick", relay.pick)
-        if target in ("n", "r") and relay.throw:
-            timing, times = "throw", relay.throw
+        kind: MoveKind
+        if target == "down":
+            kind, times = "drop", relay.drop
+        elif target in ("n", "r") and relay.throw:
+            kind, times = "throw", relay.throw
+        else:
+            kind, times = "pick", relay.pick
         first = _IN_TRANSIT_TO[target] if relay.transit else target
-        self._add_move(name, source, first, timing, times, steady(drive.may), steady(drive.must))
+        self._add_move(name, source, first, kind, times, steady(drive.may), steady(drive.must))
         components, index = self.model.components, self._owner[name, source]
         reasons = [components[index].restless]
         if not (relay.timer and target == "up"):
@@ -247,18 +292,17 @@ class Translation:
     def _add_process(self, process: Process) -> None:
         for move in process.moves:
             may, must = self._conditions.upper(move.when), self._conditions.lower(move.when)
-            timing = f"{move.source} -> {move.target}"
-            self._add_move(process.name, move.source, move.target, timing, move.after, may, must)
+            self._add_move(process.name, move.source, move.target, "process", move.after, may, must)
 
     def _add_faults(self) -> None:
         faults, limit = self.circuit.faults, self.circuit.fault_limit
         present = [self.at(name, "present") for name in faults]
-        has_room = TRUE if limit is None else negate(self._gates.at_least(limit, present))
+        below_fault_limit = TRUE if limit is None else negate(self._gates.at_least(limit, present))
         for fault in faults.values():
-            self._add_fault(fault, has_room)
+            self._add_fault(fault, below_fault_limit)
 
-    def _add_fault(self, fault: Fault, has_room: Lit) -> None:
-        allowed = self._gates.both(has_room, self._conditions.upper(fault.may_come()).now)
+    def _add_fault(self, fault: Fault, below_fault_limit: Lit) -> None:
+        allowed = self._gates.both(below_fault_limit, self._conditions.upper(fault.may_come()).now)
         self._add_move(fault.name, "absent", "present", "onset", ANY_TIME, allowed=allowed)
         if not fault.permanent:
             self._add_move(fault.name, "present", "absent", "lasts", fault.lasts)
@@ -268,21 +312,24 @@ class Translation:
         part: str,
         source: str,
         target: str,
-        timing: str,
+        kind: MoveKind,
         times: TimeRange,
         may: Value = _ALWAYS,
         must: Value = _ALWAYS,
         allowed: Lit = TRUE,
         among: Sequence[str] = (),
     ) -> None:
-        """`may` and `must` are counted; `allowed` need hold only at the moment of the move.
+        """Adds a move that can happen once `may` has held for `times.low`.
 
-        The count of `must` goes on through the positions `among`.
+        Time cannot pass once `must` has held for `times.high`, and that count goes on while the
+        part is in any of the positions `among`. `allowed` needs to hold only at the moment of the
+        move.
         """
         model, conditions = self.model, self._conditions
         owner = self._owner[part, source]
         here = self.at(part, source)
-        allowed = allowed if part == CELL else self._gates.both(allowed, self._chosen)
+        if kind != "choice":
+            allowed = self._gates.both(allowed, self._cell_is_chosen)
         name = f"{part}: {source} -> {target}"
         counted = conditions.all_of(steady(here), may)
         ready, earliest = counted.now, None
@@ -301,11 +348,17 @@ class Translation:
                 model.clocks[deadline.clock] = replace(clock, deadline=deadline.ticks)
         effect = tuple({negate(here), self.at(part, target)})
         guard = self._gates.both(ready, allowed)
-        driven = deadline is not None or model.components[owner].is_armature
-        urge = FALSE if not driven else guard if may == must else self._gates.both(guard, must.now)
+        if deadline is None and not model.components[owner].is_armature:
+            urge = FALSE
+        elif may == must:
+            urge = guard
+        else:
+            urge = self._gates.both(guard, must.now)
         relay = self.circuit.relays.get(part)
-        is_unhurried = relay is not None and (relay.flasher or (relay.timer and timing == "pick"))
-        optional = urge != guard or (is_unhurried and deadline is None)
+        may_wait_for_ever = relay is not None and (
+            relay.flasher or (relay.timer and kind == "pick")
+        )
+        optional = urge != guard or (may_wait_for_ever and deadline is None)
         model.components[owner].moves.append(len(model.moves))
         model.moves.append(
             Move(
@@ -318,7 +371,7 @@ class Translation:
                 earliest=earliest,
                 deadline=deadline,
                 due=due,
-                timing=timing,
+                kind=kind,
                 urge=urge,
                 optional=optional,
             )

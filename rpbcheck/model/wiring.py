@@ -1,4 +1,8 @@
-"""The wiring's part of a model: the best known condition for each claim about its effects."""
+"""Gives the translation the best known bounds on each effect of the wiring.
+
+The bounds from `electric` are tightened with the learned facts. Every bound that the model uses is
+recorded as a claim, so that the checker can prove it.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -31,7 +35,7 @@ class ModelWiring:
             self._facts[fact.claim].append(fact)
         self._bounds: dict[Effect, Bounds] = {}
         self.claims: dict[Claim, Lit] = {}
-        """All that the model has made use of."""
+        """These are the claims that the model has used so far, each with its condition."""
 
     def bounds(self, effect: Effect) -> Bounds:
         if effect not in self._bounds:
@@ -44,6 +48,7 @@ class ModelWiring:
         return self._bounds[effect]
 
     def _with_facts(self, when: Lit, claim: Claim) -> Lit:
+        """Widens the condition for a claim with each learned fact, in the cells that it covers."""
         gates, cases = self._gates, [when]
         for fact in self._facts.get(claim, ()):
             cells = zip(self._approximation.cells, self._in_cell, strict=True)

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.electric import TooComplex
-from rpbcheck.electric.energised import Energised
+from rpbcheck.electric.energised import EnergisedWiring
 from rpbcheck.electric.exact import ExactSolve
 from rpbcheck.logic.gates import Gates
 
@@ -22,7 +22,7 @@ class Currents(dict):
 
 
 def solve(circuit, gates, at):
-    energised = Energised(circuit, gates, at)
+    energised = EnergisedWiring(circuit, gates, at)
     exact = ExactSolve(energised)
     if exact.unsolved:
         raise TooComplex(next(iter(exact.unsolved.values())))

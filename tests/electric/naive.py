@@ -116,9 +116,9 @@ def expected(circuit, stands):
     for name, relay in circuit.relays.items():
         sums = [sum(half[key] for key in half if key[0] == name) for half, _ in halves]
         mean = Fraction(sum(sums), 2)
-        felt = max(it if relay.biased else abs(it) for it in (sums if relay.ac else [mean]))
+        coil_volts = max(it if relay.biased else abs(it) for it in (sums if relay.ac else [mean]))
         if relay.has_neutral:
-            may, must = drives[name, "up"] = may_and_must(relay, felt)
+            may, must = drives[name, "up"] = may_and_must(relay, coil_volts)
             drives[name, "down"] = not must, not may
         if relay.has_polar:
             drives[name, "n"] = may_and_must(relay, mean)

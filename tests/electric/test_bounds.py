@@ -21,7 +21,7 @@ from rpbcheck.circuit.figures import pinned, ranges_of
 from rpbcheck.circuit.parts import Device, Input, SecondWinding, Thresholds
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue import Precision
-from rpbcheck.electric.drives import aims_of
+from rpbcheck.electric.drives import targets_of
 from rpbcheck.model.learned import Learned
 from rpbcheck.model.translate import translate
 from rpbcheck.simulator.charging import Charged
@@ -91,7 +91,7 @@ def effects_of(circuit):
     loads = [each for each in circuit.wiring if isinstance(each, Load) and each.name != "C"]
     found = [Effect("current", each.name, each.winding) for each in loads]
     for name, relay in circuit.relays.items():
-        found += [Effect(kind, name, aim) for kind in ("may", "must") for aim in aims_of(relay)]
+        found += [Effect(kind, name, aim) for kind in ("may", "must") for aim in targets_of(relay)]
     return found
 
 
@@ -106,11 +106,13 @@ def model_of(circuit, precision, *, by_paths=False):
 def hold_against_simulator(circuit, model, random, tally):
     for standing in random.sample(all_positions(circuit), 12):
         hidden, charges = set(), {}
-        for component, _, store, volts in model.stores:
+        for component, _, abstraction, volts in model.stores:
             position = random.choice(sorted(volts))
             hidden.add((model.components[component].part, position))
             # The simulator's capacitor has a trace of resistance, which shows just at a limit.
-            charges[store.capacitor] = (sum(volts[position]) + inside(random, *volts[position])) / 3
+            charges[abstraction.capacitor] = (
+                sum(volts[position]) + inside(random, *volts[position])
+            ) / 3
         real = at_random_values(circuit, random)
         found = simulated_effects(real, Charged(standing, charges), in_diodes=True)
         true = model.gates.implied(model.claims.values(), model.literals_of(standing | hidden))
@@ -165,7 +167,7 @@ def test_the_checker_proves_no_false_claim_and_most_true_ones(layout):
             is_true = all((effect in each) == holds for found in alike for each in found)
             gates = prover.network.gates
             when = gates.all_of(gates.at(*each) for each in kept)
-            is_proved = prover.objection_to(claim, when, EFFORT, {}) is None
+            is_proved = prover.try_to_prove(claim, when, EFFORT, {}) is None
             assert is_true or not is_proved, (seed, claim, kept)
             follows = other.proved_by_intervals(claim, premises_of(other, effect, kept)) is not None
             assert is_true or not follows, (seed, claim, kept)
@@ -184,6 +186,6 @@ def premises_of(prover, effect, positions):
         conditions += [outages.any_out, *(it for each in outages.out.values() for it in each)]
     true = [network.gates.at(*each) for each in positions]
     for literal in list(true):
-        rivals = network.gates.alternatives.get(literal >> 1, [])
-        true += [each ^ 1 for each in rivals if each != literal]
+        other_positions = network.gates.alternatives.get(literal >> 1, [])
+        true += [each ^ 1 for each in other_positions if each != literal]
     return network.gates.implied(conditions, true)

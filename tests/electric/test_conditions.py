@@ -2,7 +2,8 @@
 
 import pytest
 
-from rpbcheck.electric import Drive, TooComplex, budget
+from rpbcheck import tuning
+from rpbcheck.electric import Drive, TooComplex
 from rpbcheck.logic.gates import FALSE, TRUE, negate
 from tests.electric.bench import Bench
 from tests.support import circuit_of
@@ -121,7 +122,7 @@ def test_long_chains_and_ladders_do_not_recurse():
 
 
 def test_past_the_budget_the_reason_names_the_loads_and_the_line(monkeypatch):
-    monkeypatch.setattr(budget, "STEPS", 10_000)
+    monkeypatch.setattr(tuning, "ELECTRIC_MAX_STEPS", 10_000)
     coils = "".join(
         f"@p -- X{i} -- [K{i}] -- N\ninput X{i}\nrelay K{i} coil {i + 9}ohm pickup 9V release 3V\n"
         for i in range(30)

@@ -147,7 +147,7 @@ WIRINGS = {
 }
 
 
-def random_positions(circuit, random):
+def random_configurations(circuit, random):
     on = random.choice([0.3, 0.6, 0.9])
     standing = {(name, "up" if random.random() < on else "down") for name in circuit.relays}
     for name, handle in circuit.inputs.items():
@@ -184,6 +184,6 @@ def test_agrees_with_the_naive_solver(wiring, faulty):
     bench = Bench(with_every_fault(circuit) if faulty else circuit)
     random = Random(1)
     for _ in range(8):
-        standing = random_positions(bench.circuit, random)
+        standing = random_configurations(bench.circuit, random)
         naive = expected(bench.circuit, lambda *pair, standing=standing: pair in standing)
         assert bench.observed(standing) == naive, standing

@@ -111,19 +111,19 @@ def _armature_move(slot, relay, at, waves):
     if at in _ARRIVES:
         return Move((slot, at), slot, _ARRIVES[at], relay.transit)
     target = _LEAVES[at] if relay.transit else _ARRIVES[_LEAVES[at]]
-    felt = _felt(relay, at, waves)
+    coil_volts = _coil_volts(relay, at, waves)
     if relay.limits:
         pickup, release = relay.limits
-        may_pick, must_pick = felt > release, felt >= pickup
+        may_pick, must_pick = coil_volts > release, coil_volts >= pickup
     else:
-        may_pick = must_pick = felt > 0
+        may_pick = must_pick = coil_volts > 0
     if at == "up":
         return Move((slot, at), slot, target, relay.drop, may=not must_pick, must=not may_pick)
     span = relay.throw if relay.throw and at != "down" else relay.pick
     return Move((slot, at), slot, target, span, may=may_pick, must=must_pick)
 
 
-def _felt(relay, at, waves):
+def _coil_volts(relay, at, waves):
     weight = Fraction(relay.limits[0], relay.second_pickup) if relay.second_pickup else 1
     halves = [
         readings.get((relay.name, 1), 0) + weight * readings.get((relay.name, 2), 0)

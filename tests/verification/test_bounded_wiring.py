@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.stated import expected_verdicts
-from rpbcheck import Options, load, verify
+from rpbcheck import Options, load, tuning, verify
 from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.check.checker import Checker
 from rpbcheck.check.wiring.checker import Provers, WiringChecker
@@ -118,7 +118,7 @@ def line_with_a_common_return(common):
     ("common", "harm"), [("5ohm..20ohm", "proved"), ("5ohm..2kohm", "violated")]
 )
 def test_the_resistance_of_a_common_return_decides(monkeypatch, common, harm):
-    monkeypatch.setattr(solving, "_MOST_HASTY_SOLVES", 0)
+    monkeypatch.setattr(tuning, "ELECTRIC_REGION_QUICK_SOLVES", 0)
     found = decided(line_with_a_common_return(common))
     assert (found["picks"], found["stray"]) == (harm, harm)
     assert (found["dark"], found["lights"], found["rests"]) == ("proved", "violated", "proved")
@@ -200,11 +200,11 @@ def test_a_false_learned_fact_gives_no_proof(monkeypatch):
 
 
 def test_corners_that_miss_the_extreme_give_way_to_bounds(monkeypatch):
-    def low_ends_only(forms, *arguments, honest=solving.Forms.__init__):
+    def low_ends_only(forms, *arguments, honest=solving.RegionSolver.__init__):
         honest(forms, *arguments)
         del forms._corners[1:]
 
-    monkeypatch.setattr(solving.Forms, "__init__", low_ends_only)
+    monkeypatch.setattr(solving.RegionSolver, "__init__", low_ends_only)
     text = SHUNTED.replace("pickup", "coil 10ohm..1000ohm pickup")
     assert results(text)["p"].verdict == "violated"
 
@@ -220,11 +220,11 @@ DELAY = """
 """
 
 
-def with_crossings(store, change):
+def with_crossings(abstraction, change):
     def changed(band):
         return replace(band, ways=tuple(tuple(map(change, way)) for way in band.ways))
 
-    return replace(store, bands=tuple(map(changed, store.bands)))
+    return replace(abstraction, bands=tuple(map(changed, abstraction.bands)))
 
 
 def scaled_times(low, high):
@@ -232,7 +232,7 @@ def scaled_times(low, high):
         times = crossing.times
         return crossing._replace(times=TimeRange(times.low * low, times.high and times.high * high))
 
-    return lambda store: with_crossings(store, change)
+    return lambda abstraction: with_crossings(abstraction, change)
 
 
 def scaled_speeds(name, share):
@@ -240,11 +240,11 @@ def scaled_speeds(name, share):
         speeds = getattr(crossing, name)
         return crossing._replace(**{name: speeds and tuple(share * each for each in speeds)})
 
-    return lambda store: with_crossings(store, change)
+    return lambda abstraction: with_crossings(abstraction, change)
 
 
 def with_rests(change):
-    return lambda store: replace(store, rests=tuple(map(change, store.rests)))
+    return lambda abstraction: replace(abstraction, rests=tuple(map(change, abstraction.rests)))
 
 
 MORE, LESS = Fraction(101, 100), Fraction(99, 100)
@@ -274,14 +274,14 @@ def test_a_false_claim_about_a_capacitor_is_not_confirmed(flaw):
     model = translate(circuit, [], Precision(4, has_bands=has_bands))
     (honest,) = model.stores
 
-    def unconfirmed(store):
+    def unconfirmed(abstraction):
         checker = WiringChecker(
-            Provers(circuit), replace(model, stores=[honest._replace(store=store)])
+            Provers(circuit), replace(model, stores=[honest._replace(abstraction=abstraction)])
         )
         return checker.check([], [honest.component]).unconfirmed
 
-    assert unconfirmed(honest.store) == []
-    assert unconfirmed(forge(honest.store)) == ["C"]
+    assert unconfirmed(honest.abstraction) == []
+    assert unconfirmed(forge(honest.abstraction)) == ["C"]
 
 
 NEVER = c.And((c.At("K", "on"), c.At("K", "off")))

@@ -1,12 +1,13 @@
-"""Checks where a model says that a capacitor's voltage starts and stays, and how fast it moves.
+"""Checks a model's claims about a capacitor: where its voltage starts and stays, and its speed.
 
-Kirchhoff's equations give the capacitor's current at each voltage. If the rate of change lies on
-one side of a straight line all along a stretch of voltage, then the time to cross that stretch lies
-on the other side of the line's own time, which is a logarithm.
+Kirchhoff's equations give the capacitor's current at each voltage. If the rate of change stays on
+one side of a straight line over an interval of voltage, then the time to cross that interval is
+bounded by the time along the line, which is a logarithm. The model supplies the lines as evidence.
+Z3 checks the rate against each line, and the logarithm is computed to 60 digits.
 
-The ends of a stretch are left out, because the equations leave the current open where a supply
-holds the capacitor at just its own voltage. That loses nothing: the rate never rises as the voltage
-does, so what holds next to an end bounds what happens at it.
+The ends of an interval are left out, because the equations do not determine the current where a
+supply holds the capacitor at exactly its own voltage. That loses nothing: the rate never rises as
+the voltage rises, so what holds next to an end bounds what happens at the end.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -18,39 +19,47 @@ from rpbcheck.check.wiring.equations import Equations, real, total
 from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import DRIED_SHARE
-from rpbcheck.electric.analogue import Band, Leg, Rest, Speeds, Store
+from rpbcheck.electric.analogue import Band, CapacitorAbstraction, RestingRange, Segment, Speeds
 from rpbcheck.logic.gates import TRUE, Lit, negate
 from rpbcheck.model.smtlib import all_of, any_of
 
 _DIGITS = Context(prec=60)
 _LOGARITHM_ERROR = Fraction(1, 10**20)
-_STILL: Speeds = (Fraction(0), Fraction(0))
+_ZERO_SPEED: Speeds = (Fraction(0), Fraction(0))
 
 
 class ChargingCheck:
     def __init__(
-        self, prover: WiringProver, store: Store, copied: Callable[[Lit], Lit], effort: int
+        self,
+        prover: WiringProver,
+        abstraction: CapacitorAbstraction,
+        copied: Callable[[Lit], Lit],
+        effort: int,
     ) -> None:
-        """`copied` gives the prover's literal for each of the store's."""
-        self._prover, self._store, self._copied, self._effort = prover, store, copied, effort
+        """`copied` converts a literal of the model to the prover's graph of gates."""
+        self._prover, self._store, self._copied, self._effort = prover, abstraction, copied, effort
         self._network, self._gates = prover.network, prover.network.gates
-        (self._branch,) = self._network.windings[store.capacitor]
-        (self._bank,) = (it for it in banks_of(self._network.circuit) if it.name == store.capacitor)
-        self._span = store.bands[0].low, store.bands[-1].high
+        (self._branch,) = self._network.windings[abstraction.capacitor]
+        (self._bank,) = (
+            it for it in banks_of(self._network.circuit) if it.name == abstraction.capacitor
+        )
+        self._span = abstraction.bands[0].low, abstraction.bands[-1].high
 
     def holds(self) -> bool:
-        store, bands = self._store, self._store.bands
+        abstraction, bands = self._store, self._store.bands
         if any(lower.high != upper.low for lower, upper in pairwise(bands)):
             return False
         if len(self._network.piece_of[self._branch].half_waves) > 1:
             return False
-        if not self._span[0] <= store.start[0] <= store.start[1] <= self._span[1]:
+        if not self._span[0] <= abstraction.start[0] <= abstraction.start[1] <= self._span[1]:
             return False
         return (
             self._starts_within()
-            and all(check for band in bands for check in self._crossings(band))
-            and (not store.rests or self._never_jumps())
-            and all(check for rest in store.rests for check in self._resting(rest))
+            and all(check for band in bands for check in self._check_crossings(band))
+            and (not abstraction.rests or self._never_jumps())
+            and all(
+                check for rest in abstraction.rests for check in self._check_resting_range(rest)
+            )
         )
 
     def _capacitances(self, name: str) -> tuple[Fraction, Fraction]:
@@ -58,7 +67,11 @@ class ChargingCheck:
         return device.capacitance, device.high or device.capacitance
 
     def _starts_within(self) -> bool:
-        """The shared voltage is below a level if the members hold less charge than at it."""
+        """Checks that the voltage after a bank has shared its charge lies in the claimed range.
+
+        That voltage is below a level if the capacitors hold less charge than they would at that
+        level.
+        """
         for level, side in zip(self._store.start, (-1, 1), strict=True):
             excess = (
                 max(side * (volts - level) * each for each in self._capacitances(name))
@@ -68,68 +81,84 @@ class ChargingCheck:
                 return False
         return True
 
-    def _crossings(self, band: Band) -> Iterator[bool]:
+    def _check_crossings(self, band: Band) -> Iterator[bool]:
+        """Yields the result of each check on a band, in both directions.
+
+        The voltage must not leave unless a speed class applies, and each class must keep to its
+        minimum and maximum time.
+        """
         ends = ((band.low, band.high), (band.high, band.low))
         for (entry, exit), crossings in zip(ends, band.ways, strict=True):
             whens = [self._copied(each.when) for each in crossings]
             yield self._stops_at(exit, 1 if exit > entry else -1, negate(self._gates.any_of(whens)))
             for number, crossing in enumerate(crossings):
-                least, most = crossing.times.low, crossing.times.high
-                if least:
+                min_ms, max_time = crossing.times.low, crossing.times.high
+                if min_ms:
                     no_faster = negate(self._gates.any_of(whens[:number]))
                     time = _time_along(entry, exit, crossing.fastest)
-                    yield time is not None and least <= time * (1 - _LOGARITHM_ERROR)
-                    yield self._keeps_to(no_faster, entry, exit, crossing.fastest, side=1)
-                if most is not None:
-                    leg = Leg(entry, exit, crossing.slowest or _STILL, most)
-                    yield self._is_crossed(leg, self._copied(crossing.sure))
+                    yield time is not None and min_ms <= time * (1 - _LOGARITHM_ERROR)
+                    yield self._speed_is_bounded(no_faster, entry, exit, crossing.fastest, side=1)
+                if max_time is not None:
+                    segment = Segment(entry, exit, crossing.slowest or _ZERO_SPEED, max_time)
+                    yield self._is_crossed(segment, self._copied(crossing.sure))
 
-    def _resting(self, rest: Rest) -> Iterator[bool]:
+    def _check_resting_range(self, rest: RestingRange) -> Iterator[bool]:
+        """Yields the results of checking that a resting range is reached in time and not left."""
         when = self._copied(rest.when)
         kept = self._gates.either(when, self._copied(rest.stays))
         targets = (rest.low, rest.high)
-        for start, target, legs, way in zip(
+        for start, target, segments, way in zip(
             self._span, targets, rest.approaches, (1, -1), strict=True
         ):
-            yield _leads(legs, start, target) and sum(it.most_ms for it in legs) <= rest.after_ms
-            yield from (self._is_crossed(leg, when) for leg in legs)
+            yield (
+                _connects(segments, start, target)
+                and sum(it.max_ms for it in segments) <= rest.after_ms
+            )
+            yield from (self._is_crossed(segment, when) for segment in segments)
             yield self._stops_at(target, -way, kept)
 
-    def _is_crossed(self, leg: Leg, when: Lit) -> bool:
-        """Within its time, from anywhere on it, if the condition holds for so long."""
-        entry, exit, slowest, most_ms = leg
-        if not most_ms:
+    def _is_crossed(self, segment: Segment, when: Lit) -> bool:
+        """Checks that the voltage gets from anywhere in the segment to its exit in time, given
+        `when`.
+        """
+        entry, exit, slowest, max_ms = segment
+        if not max_ms:
             way = real(Fraction(1 if exit > entry else -1))
             return self._never(when, entry, exit, lambda it: f"(<= (* {way} {self._jump(it)}) 0.0)")
         time = _time_along(entry, exit, slowest)
-        if time is None or time * (1 + _LOGARITHM_ERROR) > most_ms:
+        if time is None or time * (1 + _LOGARITHM_ERROR) > max_ms:
             return False
-        return self._keeps_to(when, entry, exit, slowest, side=-1)
+        return self._speed_is_bounded(when, entry, exit, slowest, side=-1)
 
     def _stops_at(self, level: Fraction, way: int, when: Lit) -> bool:
-        """Just beyond this voltage it does not move that way, so it never passes it."""
+        """Checks that just beyond the level the voltage does not move in that direction.
+
+        It then cannot pass the level.
+        """
         return self._never(
-            when, level, level + way, lambda it: self._beyond(it, way, "0.0", side=1)
+            when, level, level + way, lambda it: self._speed_differs(it, way, "0.0", side=1)
         )
 
     def _never_jumps(self) -> bool:
         return self._never(TRUE, *self._span, lambda it: f"(distinct {self._jump(it)} 0.0)")
 
-    def _keeps_to(
+    def _speed_is_bounded(
         self, when: Lit, entry: Fraction, exit: Fraction, line: Speeds, side: int
     ) -> bool:
-        """The speed from entry to exit is never above the line (side 1), or below it (side -1)."""
+        """Checks that the speed to the exit is never above the line (side 1) or below it (-1)."""
         slope = (line[1] - line[0]) / (exit - entry)
 
-        def strays(equations: Equations) -> str:
+        def exceeds_line(equations: Equations) -> str:
             charge = equations.charge(self._branch)
             speed = f"(+ {real(line[0] - slope * entry)} (* {real(slope)} {charge}))"
-            return self._beyond(equations, 1 if exit > entry else -1, speed, side)
+            return self._speed_differs(equations, 1 if exit > entry else -1, speed, side)
 
-        return self._never(when, entry, exit, strays)
+        return self._never(when, entry, exit, exceeds_line)
 
-    def _beyond(self, equations: Equations, way: int, speed: str, side: int) -> str:
-        """It moves that way at more than the speed (side 1), or at less (side -1)."""
+    def _speed_differs(self, equations: Equations, way: int, speed: str, side: int) -> str:
+        """Returns a formula: the voltage moves that way faster than `speed` (side 1), or slower
+        (-1).
+        """
         sign, jump = real(Fraction(way * side)), self._jump(equations)
         current = f"(* {sign} {equations.current(self._branch)})"
         needed = [
@@ -139,7 +168,7 @@ class ChargingCheck:
         return f"(or (> (* {sign} {jump}) 0.0) (and (>= (* {sign} {jump}) 0.0) {any_of(needed)}))"
 
     def _current_at(self, equations: Equations, speed: str, end: int) -> str:
-        """What that speed takes, at one end of the range of the capacitance."""
+        """Returns the current for that speed, at the lowest (0) or highest (1) capacitance."""
         terms = []
         for index, (name, _) in zip(self._bank.members, self._bank.starts, strict=True):
             whole = self._capacitances(name)[end]
@@ -155,20 +184,26 @@ class ChargingCheck:
     def _never(
         self, when: Lit, one: Fraction, other: Fraction, formula: Callable[[Equations], str]
     ) -> bool:
+        """Checks that the formula is false while `when` holds, strictly between two voltages."""
+
         def in_range(equations: Equations) -> str:
             low, high = map(real, sorted((one, other)))
             volts = f"(< {low} {equations.charge(self._branch)} {high})"
             return all_of([volts, formula(equations)])
 
-        return self._prover.objection([self._branch], when, in_range, self._effort) is None
+        return self._prover.try_to_refute([self._branch], when, in_range, self._effort) is None
 
 
-def _leads(legs: Sequence[Leg], start: Fraction, target: Fraction) -> bool:
-    return [start, *(each.exit for each in legs)] == [*(each.entry for each in legs), target]
+def _connects(segments: Sequence[Segment], start: Fraction, target: Fraction) -> bool:
+    """Returns whether the segments join up without a gap from the start to the target."""
+    return [start, *(each.exit for each in segments)] == [
+        *(each.entry for each in segments),
+        target,
+    ]
 
 
 def _time_along(entry: Fraction, exit: Fraction, speeds: Speeds) -> Fraction | None:
-    """None unless the speed is above zero all the way."""
+    """Returns the time from entry to exit, or None unless the speed is positive all the way."""
     (first, last), length = speeds, abs(exit - entry)
     if min(speeds) <= 0:
         return None

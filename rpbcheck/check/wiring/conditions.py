@@ -1,9 +1,13 @@
-"""Conditions on the positions of a circuit's parts, and whether the parts can meet them."""
+"""Decides whether a condition on the positions of a circuit's parts can hold.
+
+The solver is told only that each part is in exactly one position and that the limit on faults is
+kept. Both are true in every state of the circuit, so an unsatisfiable condition never holds.
+"""
 
 from collections import defaultdict
 from functools import cached_property
 
-from rpbcheck.check.positions import movers_of
+from rpbcheck.check.positions import moving_parts
 from rpbcheck.check.solver import Context, SatSolver, Term, Terms
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
@@ -12,8 +16,8 @@ from rpbcheck.logic.named import NamedGates, Position
 
 class Conditions:
     def __init__(self, circuit: Circuit) -> None:
-        self._movers = [(part, positions) for part, _, positions in movers_of(circuit)]
-        self.gates = NamedGates(self._movers)
+        self._parts = [(part, positions) for part, _, positions in moving_parts(circuit)]
+        self.gates = NamedGates(self._parts)
         self._faults = {self.gates.at(name, "present") >> 1 for name in circuit.faults}
         self._fault_limit = circuit.fault_limit
         self._answers = {FALSE: False, TRUE: True}
@@ -27,13 +31,13 @@ class Conditions:
         return Terms(self.context, self.gates)
 
     def term(self, literal: Lit, solver: SatSolver) -> Term:
-        """The solver also learns that each part has one position, and the limit on faults."""
+        """Returns the literal's term, and asserts the module's two rules for its variables."""
         terms, variables = self._terms, self.gates.support([literal])
-        by_mover: defaultdict[Lit, list[Term]] = defaultdict(list)
+        by_part: defaultdict[Lit, list[Term]] = defaultdict(list)
         for node in variables:
             if alternatives := self.gates.alternatives.get(node):
-                by_mover[alternatives[0]] = [terms[each] for each in alternatives]
-        for positions in by_mover.values():
+                by_part[alternatives[0]] = [terms[each] for each in alternatives]
+        for positions in by_part.values():
             solver.add(*positions)
             solver.add(self.context.at_most(1, positions))
         faults = [terms[2 * node] for node in variables if node in self._faults]
@@ -45,11 +49,11 @@ class Conditions:
         if self._fault_limit is not None:
             self.term(self.gates.any_of(2 * node for node in self._faults), solver)
 
-    def standing(self, solver: SatSolver) -> frozenset[Position]:
-        """Where the parts stand in the solver's solution. One that it leaves open is anywhere."""
+    def configuration(self, solver: SatSolver) -> frozenset[Position]:
+        """Returns the positions in the solver's solution. An unconstrained part gets any one."""
         true = {node for node in self._terms.variables if solver.value(self._terms[2 * node])}
         found = []
-        for part, positions in self._movers:
+        for part, positions in self._parts:
             literals = {position: self.gates.at(part, position) for position in positions}
             chosen = (
                 it for it, literal in literals.items() if (literal >> 1 in true) != literal & 1

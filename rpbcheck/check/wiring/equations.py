@@ -1,11 +1,12 @@
-"""Kirchhoff's laws for some pieces of the wiring, as a problem in linear arithmetic for Z3.
+"""States Kirchhoff's laws for some pieces of the wiring as linear arithmetic for Z3.
 
-Every real state of the pieces is a solution, for every value of every range. A supply's voltage is
-a variable. A resistance with a range is the set of pairs of voltage and current that it allows,
-which is exact unless two windings share the range. So what has no solution cannot happen.
+Every real state of the pieces is a solution, for every value of every range. So a situation for
+which the equations have no solution cannot happen. A supply's voltage is a variable. A resistance
+with a range becomes the set of pairs of voltage and current that it allows, which is exact unless
+two windings share the range.
 
 A capacitor is a source of its present voltage. If a loop without resistance holds its ends at
-another voltage, it is being charged at once, by an impulse that flows round that loop.
+another voltage, it charges in zero time, by an impulse that flows round that loop.
 """
 
 from collections import defaultdict
@@ -41,15 +42,15 @@ def between(low: Fraction, term: str, high: Fraction) -> str:
 
 
 def _equal(first: str, second: str = "0.0") -> str:
-    """As two inequalities, which the solver need not split into cases where they are false."""
+    """Returns an equation as two inequalities, so that the solver need not split its negation."""
     return f"(and (<= {first} {second}) (>= {first} {second}))"
 
 
-class Objection(NamedTuple):
-    """Why something is not proved."""
+class ProofFailure(NamedTuple):
+    """This records that a claim could not be proved."""
 
-    standing: frozenset[Position] | None = None
-    """Positions in which the equations allow the contrary. None if the solver gave up."""
+    configuration: frozenset[Position] | None = None
+    """The equations allow a counterexample in these positions. It is None if none was found."""
 
 
 class Equations:
@@ -60,7 +61,9 @@ class Equations:
         pieces: Sequence[Piece],
         outages: Sequence[Outages],
     ) -> None:
-        """Without `outages`, all supplies work. With them, the pieces must be whole systems."""
+        """Without `outages`, all supplies are taken to work. With them, pieces must be whole
+        systems.
+        """
         self._network, self._conditions = network, conditions
         self._solver = SatSolver(conditions.context, lightweight=True)
         conditions.limit_faults(self._solver)
@@ -77,22 +80,23 @@ class Equations:
         self._solver.add_script("".join([*self._declarations, f"(assert {formula})"]))
         self._declarations.clear()
 
-    def objection(self, when: Lit, formula: str, effort: int) -> Objection | None:
-        """None if the solver shows that the formula is false whenever the condition holds."""
+    def try_to_refute(self, when: Lit, formula: str, effort: int) -> ProofFailure | None:
+        """Returns None if the solver shows that the formula is false whenever `when` holds."""
         asked = self._variable(object(), "Bool")
         self.add(f"(=> {asked} {all_of([self.condition(when), formula])})")
         try:
             self._solver.limit(effort)
             if self._solver.satisfiable([self._conditions.context.named(asked)]):
-                return Objection(self._conditions.standing(self._solver))
+                return ProofFailure(self._conditions.configuration(self._solver))
         except Undecided:
-            return Objection()
+            return ProofFailure()
         finally:
             self._solver.limit(0)
             self.add(f"(not {asked})")
         return None
 
     def condition(self, literal: Lit) -> str:
+        """Returns the name of a Boolean constant that equals the literal."""
         if literal in (FALSE, TRUE):
             return "true" if literal == TRUE else "false"
         if literal not in self._names:
@@ -101,10 +105,13 @@ class Equations:
         return self._names[literal]
 
     def passes(self, test: Threshold) -> str:
+        """Returns a formula that says the test passes."""
         halves = self._network.half_waves(test.weights)
         if devices := [each for each in test.weights if each.kind != "resistor"]:
             return any_of(self._conducts(devices[0], half) for half in halves)
-        sums = [total(self._felt(test, it, half) for it in test.weights) for half in halves]
+        sums = [
+            total(self._weighted_volts(test, it, half) for it in test.weights) for half in halves
+        ]
         if test.is_averaged:
             sums = [f"(/ {total(sums)} {len(sums)}.0)"]
         relation = ">=" if test.is_included else ">"
@@ -115,7 +122,7 @@ class Equations:
         )
 
     def charge(self, capacitor: Branch) -> str:
-        """Its voltage."""
+        """Returns the variable for the capacitor's voltage."""
         return self._variable(("charge", capacitor))
 
     def current(self, branch: Branch, half: int = 1) -> str:
@@ -134,7 +141,8 @@ class Equations:
             flows.append(self.impulse(device, half))
         return f"(not {all_of(map(_equal, flows))})"
 
-    def _felt(self, test: Threshold, branch: Branch, half: int) -> str:
+    def _weighted_volts(self, test: Threshold, branch: Branch, half: int) -> str:
+        """Returns one winding's contribution to the sum that the test compares."""
         weight = test.weights[branch]
         if test.in_amperes:
             return (
@@ -158,6 +166,7 @@ class Equations:
         return f"(- {first} {second})"
 
     def _laws(self, piece: Piece, half: int) -> Iterable[str]:
+        """Yields the law of each element, and Kirchhoff's current law at each node."""
         kinds = [_CURRENT, _IMPULSE] if piece.capacitors else [_CURRENT]
         inflows: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
 
@@ -197,9 +206,11 @@ class Equations:
         return self._variable(("works", supply.name, half), "Bool")
 
     def _diode_laws(self, piece: Piece, half: int) -> Iterable[str]:
-        """Diodes share a current as if each had the same tiny resistance, and contacts had none.
+        """Yields the laws that say how parallel diodes share a current.
 
-        The tiny voltages form a second set of potentials. Only a diode's own current needs them.
+        They share it as if each had the same tiny resistance and contacts had none. The tiny
+        voltages form a second set of potentials. Only a claim about a diode's own current needs
+        these laws.
         """
         for kind in [_CURRENT, _IMPULSE] if piece.capacitors else [_CURRENT]:
             ties = [(self.condition(it.closed), it.start, it.end) for it in piece.switches]

@@ -1,11 +1,12 @@
-"""The voltages that a load can have while some switches are known and the others are free.
+"""Bounds the voltage across a load while some switches are known and the others are free.
 
-Closed switches merge their nodes. All nodes but the poles and the ends of the load are then
-eliminated, each group of poles becomes one node with the supplies as EMFs, and those are eliminated
-too. What is left is the Thévenin equivalent that the load sees. No supply may be shorted.
+Closed switches merge their nodes. All nodes except the poles and the ends of the load are then
+eliminated (see `elimination`). Each group of poles becomes one node, with the supplies as EMFs, and
+those nodes are eliminated too. What remains bounds the Thévenin equivalent that the load sees. The
+caller must make sure that no supply is shorted.
 
-A diode counts as a free switch, unless the voltage that it would have if it were taken out is sure
-of its sign. Then it is a closed switch or an open one.
+A diode counts as a free switch, unless the voltage across its place, with the diode removed, has a
+certain sign. It is then a closed switch or an open one.
 """
 
 from collections import defaultdict
@@ -33,9 +34,9 @@ class Source(NamedTuple):
 
 class _Pole(NamedTuple):
     group: str
-    least: Number
-    most: Number
-    """Its potential above the node that names the group."""
+    lowest: Number
+    highest: Number
+    """`lowest` and `highest` bound the pole's potential above the node that names the group."""
 
 
 def _product(one: Interval, other: Interval) -> Interval:
@@ -70,34 +71,36 @@ class Intervals:
             self._scale = (low, high) if high > 0 else (-high, -low)
 
     def volts(self, load: Branch, *, from_current: bool = False) -> Interval:
-        """`from_current` gives its current times its lowest resistance."""
+        """Bounds the load's voltage, or with `from_current` its current times its lowest
+        resistance.
+        """
         self._decide_diodes(load)
         thevenin = self._thevenin(load)
         if thevenin is None:
             return _ZERO
         low, high = self._ohms[load]
-        least_siemens, most_siemens, *emf = thevenin
+        min_siemens, max_siemens, *emf = thevenin
 
         def share(siemens: Number, ohms: Number) -> Number:
             whole = 1 if siemens == inf else siemens * ohms / (1 + siemens * ohms)
             return whole * low / ohms if from_current else whole
 
         if from_current:
-            shares = share(least_siemens, high), share(most_siemens, low)
+            shares = share(min_siemens, high), share(max_siemens, low)
         else:
-            shares = share(least_siemens, low), share(most_siemens, high)
+            shares = share(min_siemens, low), share(max_siemens, high)
         return _product(_product((emf[0], emf[1]), shares), self._scale)
 
     def _decide_diodes(self, load: Branch) -> None:
-        """Only those that can be on a loop with the load matter."""
+        """Replaces diodes by open or closed switches where it can. It looks only near the load."""
         while self._diodes:
             near = {branch for branch, _, _ in self._block_of(load)}
             undecided = len(self._diodes)
             for diode in [each for each in self._diodes if each in near]:
                 thevenin = self._thevenin(diode)
-                if thevenin is None or thevenin.most_emf <= 0:
+                if thevenin is None or thevenin.max_emf <= 0:
                     self._diodes.remove(diode)
-                elif thevenin.least_emf >= 0:
+                elif thevenin.min_emf >= 0:
                     self._diodes.remove(diode)
                     self._nodes.join(diode.start, diode.end)
             if len(self._diodes) == undecided:
@@ -113,14 +116,16 @@ class Intervals:
         # The pole that most supplies share names the group, so that few ranges are added up.
         for group in sorted(rises, key=lambda node: -len(rises[node])):
             pending: list[tuple[str, Number, Number]] = [(group, 0, 0)]
-            for node, least, most in pending:
+            for node, lowest, highest in pending:
                 if node not in poles:
-                    poles[node] = _Pole(group, least, most)
-                    pending += [(to, least + low, most + high) for to, low, high in rises[node]]
+                    poles[node] = _Pole(group, lowest, highest)
+                    pending += [(to, lowest + low, highest + high) for to, low, high in rises[node]]
         return poles
 
     def _block_of(self, load: Branch) -> list[tuple[Branch | None, str, str]]:
-        """The branches and free switches that can be on a loop with it, with their merged nodes."""
+        """Returns the branches and free switches that can share a loop with the load, the load
+        first.
+        """
         find, poles = self._nodes.find, self._poles()
         edges: list[tuple[Branch | None, str, str]] = [(load, find(load.start), find(load.end))]
         edges += [(None, find(start), find(end)) for start, end in self._free]
@@ -135,7 +140,7 @@ class Intervals:
         return [edges[index] for index in block]
 
     def _thevenin(self, load: Branch) -> Edge | None:
-        """What the load sees: the EMF is its voltage if it is taken out. None if it is cut off."""
+        """Returns the Thévenin equivalent that the load sees, or None if it is cut off."""
         (_, start, end), *others = self._block_of(load)
         if start == end:
             return None
@@ -148,8 +153,8 @@ class Intervals:
 
         def between_groups(one: str, other: str, edge: Edge) -> tuple[str, str, Edge]:
             first, second = pole_at(one), pole_at(other)
-            emf = first.least - second.most, first.most - second.least
-            return first.group, second.group, Edge(edge.least_siemens, edge.most_siemens, *emf)
+            emf = first.lowest - second.highest, first.highest - second.lowest
+            return first.group, second.group, Edge(edge.min_siemens, edge.max_siemens, *emf)
 
         entry, exit, own = between_groups(start, end, Edge(inf, inf))
         if entry == exit:
@@ -163,8 +168,8 @@ class Intervals:
         active.keep_only({entry, exit})
         if (rest := active.around[exit].get(entry)) is None:
             return None
-        emf = own.least_emf + rest.least_emf, own.most_emf + rest.most_emf
-        return Edge(rest.least_siemens, rest.most_siemens, *emf)
+        emf = own.min_emf + rest.min_emf, own.max_emf + rest.max_emf
+        return Edge(rest.min_siemens, rest.max_siemens, *emf)
 
     def _edge(self, branch: Branch | None) -> Edge:
         if branch is None or branch.kind == "diode":

@@ -1,4 +1,7 @@
-"""What each effect means in volts. This follows the tables of `docs/semantics.md`."""
+"""Defines each effect as a test on voltages, following the tables in `docs/semantics.md`.
+
+`electric.drives` has its own version on purpose, so that a mistake in one is caught by the other.
+"""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,25 +14,25 @@ _BOTH_WAYS = (1, -1)
 
 
 class Threshold(NamedTuple):
-    """A test of the weighted sum of the voltages across some windings."""
+    """A threshold is a test on the weighted sum of the voltages across some windings."""
 
     weights: dict[Branch, Fraction]
     directions: tuple[int, ...]
-    """The sum passes if it does so with any of these signs."""
+    """The test passes if it passes for the sum multiplied by any of these signs."""
     is_averaged: bool
-    """The mean of the half-waves is tested. Otherwise it is enough that one half-wave passes."""
+    """If true, the mean of the half-waves is tested. Otherwise one passing half-wave is enough."""
     volts: Fraction = Fraction(0)
     is_included: bool = False
-    """A sum that equals `volts` passes."""
+    """If true, a sum that equals `volts` passes."""
     in_amperes: bool = False
-    """Each voltage is reckoned from the current, at the lowest resistance of the winding."""
+    """If true, each voltage is taken as the current times the winding's lowest resistance."""
 
     def passes(self, volts: Fraction | float) -> bool:
         return volts >= self.volts if self.is_included else volts > self.volts
 
 
 def threshold_of(network: Network, effect: Effect) -> tuple[Threshold, bool]:
-    """A test, and whether the effect holds when it passes or when it fails."""
+    """Returns a test, and True if the effect holds when it passes or False if when it fails."""
     windings = network.windings[effect.load]
     if effect.kind == "current":
         weights = {each: Fraction(1) for each in windings if each.winding == effect.detail}
@@ -48,6 +51,7 @@ def threshold_of(network: Network, effect: Effect) -> tuple[Threshold, bool]:
 
 
 def _limit(relay: Relay, effect: Effect) -> tuple[Fraction, bool]:
+    """Returns the voltage at which the effect changes, and whether that voltage itself passes."""
     limits = relay.thresholds
     assert limits
     if effect.detail == "down":

@@ -1,9 +1,9 @@
-"""The wiring as the checker sees it: switches, branches and supplies, cut into pieces.
+"""Represents the wiring for the checker as switches, branches and supplies, cut into pieces.
 
-Current flows only round loops, so each biconnected component of the graph is a system by itself.
-While all the supplies of a system work, they hold their poles at fixed voltages whatever is drawn
-from them. The components that are left when each group of poles counts as one node are then
-independent too. Those are the pieces.
+Current flows only round loops, so each biconnected component of the graph is independent of the
+others. It is called a system. While all the supplies of a system work, they hold their poles at
+fixed voltages whatever is drawn from them. So the biconnected components that remain when each
+group of poles counts as one node are independent too. Those are called pieces.
 """
 
 from collections import defaultdict
@@ -13,6 +13,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import Literal, NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.check.wiring.reachability import Arc, Reachability, both_ways
 from rpbcheck.circuit.figures import Range, banks_of
 from rpbcheck.circuit.graphs import Classes, blocks, connected
@@ -22,8 +23,6 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 
-_MOST_TERMINALS = 12
-
 
 class Switch(NamedTuple):
     start: str
@@ -32,7 +31,7 @@ class Switch(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """A winding or a device. Forward is from start to end."""
+    """A branch is a winding or a device. Its forward direction is from start to end."""
 
     start: str
     end: str
@@ -43,7 +42,7 @@ class Branch(NamedTuple):
 
 @dataclass(eq=False)
 class Piece:
-    """Some of the wiring, with the supplies that it touches."""
+    """This is a piece or a whole system, with the supplies that it touches."""
 
     gates: Gates
     elements: list[Switch | Branch]
@@ -59,18 +58,18 @@ class Piece:
 
     @cached_property
     def half_waves(self) -> tuple[int, ...]:
-        """The sign of the AC supplies in each."""
+        """This gives the sign of the AC supplies in each half-wave. Without AC there is one."""
         return (1, -1) if any(supply.ac for supply in self.supplies) else (1,)
 
     @cached_property
     def terminals(self) -> set[str]:
-        """The poles, and the ends of the branches."""
+        """The terminals are the poles and the ends of the branches."""
         poles = {pole for each in self.supplies for pole in (each.plus, each.minus)}
         return poles | {node for each in self.branches for node in each[:2]}
 
     @cached_property
     def switches(self) -> list[Switch]:
-        """With those in series or in parallel as one."""
+        """These are the switches, with those in series or in parallel merged into one."""
         merged = series_parallel(
             (each for each in self.elements if isinstance(each, Switch) and each.start != each.end),
             self.terminals,
@@ -82,16 +81,17 @@ class Piece:
 
     @cached_property
     def links(self) -> list[Switch]:
-        """The same network, with a mesh of switches as one switch for each pair of its terminals.
+        """These are the switches, with each mesh replaced by one switch per pair of its terminals.
 
-        A fact about those holds for every way through the mesh. A large mesh stays as it is.
+        A fact about such a switch holds for every path through the mesh. A mesh with many terminals
+        is left as it is.
         """
         inner = [switch[:2] for switch in self.switches]
         found = []
         for members in connected(dict(enumerate(inner)), self.terminals):
             mesh = [self.switches[index] for index in members]
             ends = sorted({node for each in mesh for node in each[:2]} & self.terminals)
-            if len(mesh) == 1 or len(ends) > _MOST_TERMINALS:
+            if len(mesh) == 1 or len(ends) > tuning.CHECK_MAX_MESH_TERMINALS:
                 found += mesh
                 continue
             paths = Reachability(self.gates, both_ways(mesh), ends)
@@ -99,16 +99,16 @@ class Piece:
         return [each for each in found if each.closed != FALSE]
 
     def ideal_arcs(self) -> Iterator[Arc]:
-        """The ways on which current meets no resistance."""
+        """Yields the arcs on which current meets no resistance: switches and forward diodes."""
         yield from both_ways(self.switches)
         yield from ((it.start, it.end, TRUE) for it in self.branches if it.kind == "diode")
 
-    def conducting_arcs(self, but: Branch) -> Iterator[Arc]:
-        """All the ways on which current can flow, except through one branch."""
+    def conducting_arcs(self, excluded: Branch) -> Iterator[Arc]:
+        """Yields all the arcs on which current can flow, except those through one branch."""
         yield from both_ways(self.switches)
         yield from both_ways((each.plus, each.minus, TRUE) for each in self.supplies)
         for branch in self.branches:
-            if branch != but:
+            if branch != excluded:
                 yield branch.start, branch.end, TRUE
                 if branch.kind != "diode":
                     yield branch.end, branch.start, TRUE
@@ -121,7 +121,7 @@ class Network:
         self.system_of: dict[Branch, Piece] = {}
         self.piece_of: dict[Branch, Piece] = {}
         self.windings: defaultdict[str, list[Branch]] = defaultdict(list)
-        """By the name of each load."""
+        """This maps the name of each load to its branches."""
         elements, supplies = list(self._elements()), list(circuit.supplies.values())
         links = [each[:2] for each in elements] + [(it.plus, it.minus) for it in supplies]
         for block in blocks(links):
@@ -145,7 +145,7 @@ class Network:
             self.piece_of.update((branch, piece) for branch in piece.branches)
 
     def half_waves(self, branches: Iterable[Branch]) -> tuple[int, ...]:
-        """Both, if an AC supply can reach one of the branches."""
+        """Returns both half-waves if an AC supply can reach one of the branches, or else one."""
         return max((self.system_of[each].half_waves for each in branches), key=len, default=(1,))
 
     def ohms(self, branch: Branch) -> Range:
@@ -159,12 +159,12 @@ class Network:
         return self.gates.any_of(self._at(name, "present") for name in faults)
 
     def cut(self, supply: Supply) -> Lit:
-        """When a fault takes the supply out."""
+        """Returns the condition under which a fault disconnects the supply."""
         faults = self.circuit.faults.values()
         return self._any_present([it.name for it in faults if supply.name in it.cuts_supplies])
 
     def dried(self, capacitor: int) -> Lit:
-        """When a fault dries out the capacitor at this place in the wiring."""
+        """Returns when the capacitor at this index of the wiring is dried out."""
         faults = self.circuit.faults.values()
         return self._any_present([it.name for it in faults if capacitor in it.dries])
 

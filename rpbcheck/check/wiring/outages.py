@@ -1,7 +1,8 @@
-"""When the supplies of a system give nothing, because a fault cuts them or they are shorted.
+"""Bounds when each supply of a system is out, because a fault cuts it or it is shorted.
 
 A supply is shorted when it lies on a simple loop of supplies, diodes and closed contacts round
-which the supplies drive current. The loops are listed here on the graph of the poles.
+which the supplies drive current. This module lists all such loops on the graph of the poles. If
+there are too many, it gives the trivial bounds, which are always true.
 """
 
 from collections import defaultdict
@@ -18,28 +19,34 @@ from rpbcheck.circuit.parts import Supply
 from rpbcheck.logic.bounds import UNKNOWN, Bounds, any_of, exactly
 from rpbcheck.logic.gates import FALSE, Lit, negate
 
-_MOST_STEPS = 20_000
+_MAX_STEPS = 20_000
+"""The search for loops gives up after this many steps.
+
+It is not a tuning entry, because a lower value would make more loads trusted without a proof.
+"""
 
 
 def volts_of(supply: Supply, half_wave: int) -> Range:
-    """The least and the greatest voltage of its plus pole above its minus pole."""
+    """Returns the lowest and the highest voltage of the plus pole above the minus pole."""
     low, high = supply.volts, supply.high or supply.volts
     return (-high, -low) if supply.ac and half_wave < 0 else (low, high)
 
 
 class _Step(NamedTuple):
+    """A step leads to another pole, either through a supply or through contacts and diodes."""
+
     end: str
     passable: Lit
     supply: str = ""
-    least_rise: Fraction = Fraction(0)
-    most_rise: Fraction = Fraction(0)
+    min_rise: Fraction = Fraction(0)
+    max_rise: Fraction = Fraction(0)
 
 
 class _Loop(NamedTuple):
     supplies: frozenset[str]
     closed: Lit
     is_surely_driven: bool
-    """Otherwise it is driven only at some voltages within the ranges."""
+    """If this is false, current flows round the loop only at some voltages within the ranges."""
 
 
 class _TooManyLoops(Exception):
@@ -51,7 +58,7 @@ class Outages:
         self._network, self._gates = network, network.gates
         self._wired = cache(self._find_wired)
         self.out: dict[tuple[str, int], Bounds] = {}
-        """By supply and half-wave."""
+        """This says when a supply is out, by its name and the half-wave."""
         shorts = []
         for piece in _ideal_pieces(system):
             for half_wave in system.half_waves:
@@ -60,6 +67,7 @@ class Outages:
         self.any_out = self._gates.any_of(each.possibly for each in self.out.values())
 
     def _add(self, piece: Piece, half_wave: int) -> Bounds:
+        """Records when the piece's supplies are out, and returns when it has a short circuit."""
         gates = self._gates
         try:
             loops = list(self._loops(piece, half_wave))
@@ -67,14 +75,18 @@ class Outages:
             self.out.update(((each.name, half_wave), UNKNOWN) for each in piece.supplies)
             return UNKNOWN
         for supply in piece.supplies:
-            own = (self._kills(each, loops) for each in loops if supply.name in each.supplies)
+            own = (self._shorted_by(each, loops) for each in loops if supply.name in each.supplies)
             cut = exactly(self._network.cut(supply))
             self.out[supply.name, half_wave] = any_of(gates, [cut, *own])
         surely = gates.any_of(each.closed for each in loops if each.is_surely_driven)
         return Bounds(surely, gates.any_of(each.closed for each in loops))
 
-    def _kills(self, loop: _Loop, loops: list[_Loop]) -> Bounds:
-        """A loop that contacts join to itself is not simple. Then a smaller one is driven."""
+    def _shorted_by(self, loop: _Loop, loops: list[_Loop]) -> Bounds:
+        """Bounds when the loop shorts its supplies.
+
+        Closed contacts may join two points of the loop, so that it is not simple. A loop with fewer
+        supplies is then closed too, so the lower bound requires that none is.
+        """
         if not loop.is_surely_driven:
             return Bounds(FALSE, loop.closed)
         smaller = self._gates.any_of(it.closed for it in loops if it.supplies < loop.supplies)
@@ -94,32 +106,34 @@ class Outages:
         return steps
 
     def _loops(self, piece: Piece, half_wave: int) -> Iterator[_Loop]:
-        """Each is found from the first of its poles."""
+        """Yields each loop that may be driven. Each is found once, from its first pole."""
         steps, work = self._steps(piece, half_wave), 0
-        for home in steps:
-            pending: list[list[_Step]] = [[step] for step in steps[home] if step.end > home]
+        for origin in steps:
+            pending: list[list[_Step]] = [[step] for step in steps[origin] if step.end > origin]
             while pending:
                 path = pending.pop()
-                if (work := work + 1) > _MOST_STEPS:
+                if (work := work + 1) > _MAX_STEPS:
                     raise _TooManyLoops
                 for step in steps[path[-1].end]:
                     if step.supply and any(step.supply == each.supply for each in path):
                         continue
                     longer = [*path, step]
-                    if step.end > home and all(step.end != each.end for each in path):
+                    if step.end > origin and all(step.end != each.end for each in path):
                         pending.append(longer)
-                    elif step.end == home and sum(each.most_rise for each in longer) > 0:
+                    elif step.end == origin and sum(each.max_rise for each in longer) > 0:
                         yield self._loop(piece, longer)
 
     def _loop(self, piece: Piece, steps: list[_Step]) -> _Loop:
-        """A supply whose poles are wired together is on no simple loop with another."""
+        """Builds a loop. A supply whose poles are wired together shares no simple loop with
+        another.
+        """
         supplies = frozenset(each.supply for each in steps if each.supply)
         needs = [each.passable for each in steps]
         if len(supplies) > 1:
             needs += [
                 negate(self._wired(piece, it)) for it in piece.supplies if it.name in supplies
             ]
-        return _Loop(supplies, self._gates.all_of(needs), sum(it.least_rise for it in steps) > 0)
+        return _Loop(supplies, self._gates.all_of(needs), sum(it.min_rise for it in steps) > 0)
 
     def _find_wired(self, piece: Piece, supply: Supply) -> Lit:
         poles = supply.plus, supply.minus
@@ -127,7 +141,7 @@ class Outages:
 
 
 def _ideal_pieces(system: Piece) -> Iterator[Piece]:
-    """Each supply with the switches, diodes and other supplies that can be on a loop with it."""
+    """Yields the groups of supplies, switches and diodes that can share a loop without a load."""
     ideal = [it for it in system.elements if isinstance(it, Switch) or it.kind == "diode"]
     links = [each[:2] for each in ideal] + [(it.plus, it.minus) for it in system.supplies]
     for block in blocks(links):

@@ -1,9 +1,10 @@
-"""What the paths through the wiring show by themselves, whatever the figures are.
+"""Bounds the effects from the paths through the wiring alone, without solving for any voltage.
 
-Two facts are used. The currents of a network are a sum of currents round simple loops, and since
-each load takes energy, each of those loops passes a source in the direction in which it drives. So
-a load with no such loop has no current. And a load that contacts and forward diodes join to both
-poles of a working supply has at least that supply's voltage.
+Two facts are used. First, the currents in a network are a sum of currents round simple loops. Each
+load consumes energy, so each of those loops passes through a source in the direction in which the
+source drives. A load that is on no such loop therefore carries no current. Second, a load that
+contacts and forward diodes join to both poles of a working supply has at least that supply's
+voltage.
 """
 
 from collections.abc import Iterator
@@ -26,7 +27,7 @@ class Paths:
         self._through_contacts = cache(self._find_ideal_paths)
 
     def bounds(self, test: Threshold) -> Bounds:
-        """When the test passes."""
+        """Returns bounds on the condition under which the test passes."""
         halves = self._network.half_waves(test.weights)
         possibly = [
             self._can_flow(branch, half, direction)
@@ -38,15 +39,16 @@ class Paths:
         return Bounds(self._gates.any_of(surely), self._gates.any_of(possibly))
 
     def _passing(self, test: Threshold, halves: tuple[int, ...], direction: int) -> Iterator[Lit]:
-        """One winding gets enough by itself, and nothing can work against it."""
-        for summed in [halves] if test.is_averaged else [(half,) for half in halves]:
+        """Yields cases in which one winding alone passes the test and nothing opposes it."""
+        sums = [halves] if test.is_averaged else [(half,) for half in halves]
+        for summed in sums:
             terms = [(branch, half) for branch in test.weights for half in summed]
             for branch, half in terms:
                 if branch.kind != "resistor":
                     continue
                 others = [each for each in terms if each != (branch, half)]
                 opposed = self._gates.any_of(self._can_flow(*it, -direction) for it in others)
-                share = test.weights[branch] * self._least_share(test, branch)
+                share = test.weights[branch] * self._min_share(test, branch)
                 for volts, joined in self._direct_feeds(branch, half, direction):
                     if test.passes(share * volts / len(summed)):
                         yield self._gates.both(joined, negate(opposed))
@@ -55,7 +57,7 @@ class Paths:
                             if test.passes(share * (volts + other_volts) / 2):
                                 yield self._gates.all_of([joined, other, negate(opposed)])
 
-    def _least_share(self, test: Threshold, branch: Branch) -> Fraction:
+    def _min_share(self, test: Threshold, branch: Branch) -> Fraction:
         if not test.in_amperes:
             return Fraction(1)
         low, high = self._network.ohms(branch)
@@ -64,6 +66,7 @@ class Paths:
     def _direct_feeds(
         self, branch: Branch, half: int, direction: int
     ) -> Iterator[tuple[Fraction, Lit]]:
+        """Yields each supply's lowest voltage, and when it feeds the branch directly."""
         piece = self._network.piece_of[branch]
         for supply in piece.supplies:
             low, high = volts_of(supply, half)
@@ -79,6 +82,9 @@ class Paths:
         return self.outages(system).out[supply, half if half in system.half_waves else 1]
 
     def _can_flow(self, branch: Branch, half: int, direction: int) -> Lit:
+        """Returns a condition that holds whenever current flows through the branch in that
+        direction.
+        """
         if branch.kind == "diode" and direction < 0:
             return FALSE
         if branch.kind == "capacitor":
@@ -116,6 +122,7 @@ class Paths:
     def _loop(
         self, paths: Reachability, poles: tuple[str, str], branch: Branch, direction: int
     ) -> Lit:
+        """Returns when paths lead from the higher pole through the branch to the lower pole."""
         high, low = poles
         entry, exit = branch[:2] if direction > 0 else (branch.end, branch.start)
         if entry == low or exit == high:
@@ -123,7 +130,7 @@ class Paths:
         return self._gates.both(paths.between(high, entry), paths.between(exit, low))
 
     def _find_all_paths(self, piece: Piece, branch: Branch, poles: frozenset[str]) -> Reachability:
-        arcs = piece.conducting_arcs(but=branch)
+        arcs = piece.conducting_arcs(excluded=branch)
         return Reachability(self._gates, arcs, {*poles, branch.start, branch.end})
 
     def _find_ideal_paths(

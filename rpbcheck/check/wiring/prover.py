@@ -1,7 +1,11 @@
 """Proves claims of the form "whenever this condition holds, the wiring has this effect".
 
-There are three methods, from the cheapest: the paths through the wiring, intervals of voltage, and
-Kirchhoff's equations. Each covers every value of every range. What has been proved is kept.
+There are three methods, from the cheapest to the most expensive: the paths through the wiring,
+intervals of voltage, and Kirchhoff's equations. Each covers every value of every range. The part of
+a condition that paths and earlier proofs do not cover goes to the equations.
+
+Proved cases are cached. Refinement adds to that cache only through `proved_by_intervals`, which
+proves the case itself in exact fractions.
 """
 
 from collections import defaultdict
@@ -11,7 +15,7 @@ from functools import cache
 
 from rpbcheck.check.wiring.conditions import Conditions
 from rpbcheck.check.wiring.elimination import Number
-from rpbcheck.check.wiring.equations import Equations, Objection, between
+from rpbcheck.check.wiring.equations import Equations, ProofFailure, between
 from rpbcheck.check.wiring.intervals import Interval, Intervals, Source
 from rpbcheck.check.wiring.meaning import Threshold, threshold_of
 from rpbcheck.check.wiring.network import Branch, Network, Piece
@@ -30,7 +34,7 @@ class WiringProver:
     def __init__(
         self, circuit: Circuit, conditions: Conditions, wider: "WiringProver | None" = None
     ) -> None:
-        """What has been proved over `wider` ranges of the same circuit holds for this one too."""
+        """`wider` is a prover for wider ranges of this circuit, so its results hold here too."""
         self.network = Network(circuit, conditions.gates, conditions.gates.at)
         self.paths = Paths(self.network)
         self._conditions, self._gates, self._wider = conditions, conditions.gates, wider
@@ -39,6 +43,7 @@ class WiringProver:
         self._equations = cache(self._make_equations)
 
     def by_paths(self, claim: Claim) -> Lit:
+        """Returns the condition under which paths alone prove the claim."""
         surely, possibly = self._by_paths(claim.effect)
         return surely if claim.holds else negate(possibly)
 
@@ -53,33 +58,40 @@ class WiringProver:
     def _known(self, claim: Claim) -> set[Lit]:
         return self._proved[claim] | (self._wider._known(claim) if self._wider else set())
 
-    def objection_to(
+    def try_to_prove(
         self, claim: Claim, when: Lit, effort: int, charges: Mapping[str, Sequence[Range]]
-    ) -> Objection | None:
-        """None if the claim is proved. `charges` are the voltages that capacitors can have."""
+    ) -> ProofFailure | None:
+        """Returns None if the claim is proved to hold whenever `when` does.
+
+        `charges` gives the ranges of voltage that the capacitors are assumed to be in.
+        """
         gates, known = self._gates, self._known(claim)
         cases = self._alternatives(when) - known
         if not cases or when == self.by_paths(claim):
             return None
-        left = gates.both(gates.any_of(cases), negate(gates.any_of([self.by_paths(claim), *known])))
-        if self._conditions.can_hold(left):
+        unproved = gates.both(
+            gates.any_of(cases), negate(gates.any_of([self.by_paths(claim), *known]))
+        )
+        if self._conditions.can_hold(unproved):
             if claim.effect == SHORT:
-                return Objection()
-            if (objection := self._by_equations(claim, left, effort, charges)) is not None:
-                return objection
+                return ProofFailure()
+            if (failure := self._by_equations(claim, unproved, effort, charges)) is not None:
+                return failure
+        # A proof that assumed capacitor voltages does not hold in general, so it is not cached.
         if not charges:
             self._proved[claim] |= cases
         return None
 
     def _alternatives(self, when: Lit) -> set[Lit]:
+        """Returns the operands if the condition is an OR, and otherwise the condition itself."""
         return {negate(each) for each in self._gates.factors(negate(when))} - {FALSE}
 
     def _by_equations(
         self, claim: Claim, when: Lit, effort: int, charges: Mapping[str, Sequence[Range]]
-    ) -> Objection | None:
+    ) -> ProofFailure | None:
         test, is_passing = threshold_of(self.network, claim.effect)
 
-        def contrary(equations: Equations) -> str:
+        def negation(equations: Equations) -> str:
             passes = equations.passes(test)
             facts = [f"(not {passes})" if is_passing == claim.holds else passes]
             for name, ranges in charges.items():
@@ -87,16 +99,20 @@ class WiringProver:
                 facts.append(any_of(between(low, volts, high) for low, high in ranges))
             return all_of(facts)
 
-        return self.objection(list(test.weights), when, contrary, effort)
+        return self.try_to_refute(list(test.weights), when, negation, effort)
 
-    def objection(
+    def try_to_refute(
         self,
         branches: Sequence[Branch],
         when: Lit,
         formula: Callable[[Equations], str],
         effort: int,
-    ) -> Objection | None:
-        """None if a formula about some branches is shown to be false while a condition holds."""
+    ) -> ProofFailure | None:
+        """Returns None if a formula about the branches is shown to be false whenever `when` holds.
+
+        While every supply works, the branches' own pieces are enough. During an outage, the
+        equations must cover their whole systems.
+        """
         gates, network = self._gates, self.network
         systems = tuple(dict.fromkeys(network.system_of[each] for each in branches))
         pieces = tuple(dict.fromkeys(network.piece_of[each] for each in branches))
@@ -107,12 +123,12 @@ class WiringProver:
         for scope, with_outages, case in cases:
             if case != FALSE:
                 equations = self._equations(scope, with_outages)
-                if (found := equations.objection(case, formula(equations), effort)) is not None:
+                if (found := equations.try_to_refute(case, formula(equations), effort)) is not None:
                     return found
         return None
 
     def capacitors_near(self, load: str) -> set[str]:
-        """Those that can affect it."""
+        """Returns the capacitors that can affect the load."""
         found = set()
         for branch in self.network.windings[load]:
             scope = self.network.system_of[branch]
@@ -128,7 +144,7 @@ class WiringProver:
         return Equations(self.network, self._conditions, pieces, outages)
 
     def proved_by_intervals(self, claim: Claim, premises: Collection[Lit]) -> Lit | None:
-        """The AND of the premises, if the claim follows from them. It is then kept as proved."""
+        """Returns the AND of the premises if the claim follows from them, and caches the proof."""
         if not self.follows(claim, premises, Fraction):
             return None
         when = self._gates.all_of(premises)
@@ -138,19 +154,22 @@ class WiringProver:
     def follows(
         self, claim: Claim, premises: Collection[Lit], number: Callable[[Fraction], Number]
     ) -> bool:
-        """Whether intervals show the claim while the premises hold. Floats give only a forecast."""
+        """Returns whether intervals show the claim under the premises.
+
+        With `number=float`, the answer is only an estimate.
+        """
         test, is_passing = threshold_of(self.network, claim.effect)
         sums: list[Interval] = []
         for half in self.network.half_waves(test.weights):
-            least: Number = 0
-            most: Number = 0
+            lowest: Number = 0
+            highest: Number = 0
             for branch, weight in test.weights.items():
                 intervals = self._intervals(branch, half, premises, number)
                 if intervals is None:
                     return False
                 low, high = intervals.volts(branch, from_current=test.in_amperes)
-                least, most = least + number(weight) * low, most + number(weight) * high
-            sums.append((least, most))
+                lowest, highest = lowest + number(weight) * low, highest + number(weight) * high
+            sums.append((lowest, highest))
         return _decided(test, sums) == (is_passing == claim.holds)
 
     def _intervals(
@@ -160,6 +179,7 @@ class WiringProver:
         premises: Collection[Lit],
         number: Callable[[Fraction], Number],
     ) -> Intervals | None:
+        """Returns the branch's network under the premises, or None if intervals do not apply."""
         network, system = self.network, self.network.system_of[branch]
         outages = self.paths.outages(system)
 
@@ -190,10 +210,10 @@ class WiringProver:
 
 
 def _decided(test: Threshold, sums: Sequence[Interval]) -> bool | None:
-    """Whether the test passes, if it is the same for all voltages in each half-wave's interval."""
+    """Returns whether the test passes, or None if the intervals allow both answers."""
     if test.is_averaged and len(sums) == 2:
         sums = [((sums[0][0] + sums[1][0]) / 2, (sums[0][1] + sums[1][1]) / 2)]
-    pulls = [sorted((way * low, way * high)) for low, high in sums for way in test.directions]
-    if any(test.passes(least) for least, _ in pulls):
+    signed = [sorted((way * low, way * high)) for low, high in sums for way in test.directions]
+    if any(test.passes(lowest) for lowest, _ in signed):
         return True
-    return None if any(test.passes(most) for _, most in pulls) else False
+    return None if any(test.passes(highest) for _, highest in signed) else False

@@ -1,4 +1,4 @@
-"""When one node is joined to another, as a condition on the switches."""
+"""Finds when a path joins one node to another, as a condition on the switches."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -16,9 +16,10 @@ def both_ways(arcs: Iterable[Arc]) -> Iterator[Arc]:
 
 
 class Reachability:
-    """The paths from one kept node to another that pass through none.
+    """This describes the paths between kept nodes that pass through no other kept node.
 
-    Every other node is eliminated in turn: each way in and each way out become one arc.
+    Every other node is eliminated in turn. Each pair of an arc into it and an arc out of it becomes
+    one arc, so exactly the same paths remain.
     """
 
     def __init__(self, gates: Gates, arcs: Iterable[Arc], kept: Collection[str]) -> None:

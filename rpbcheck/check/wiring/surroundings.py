@@ -1,4 +1,9 @@
-"""All that a load can feel, in a form that can be compared with another circuit's."""
+"""Describes all the wiring that can affect a load, so that two circuits can be compared.
+
+A load's voltage depends only on the branches and supplies of its piece, on which of their terminals
+are joined, and on which supplies are out. If those agree in two circuits, the load is fed alike in
+both, even if its voltage is too hard to solve.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -15,11 +20,11 @@ from rpbcheck.logic.gates import FALSE, Lit
 
 
 class Description(NamedTuple):
-    """Two loads are fed alike if the parts are equal, and the conditions are equivalent."""
+    """Two loads are fed alike if their parts are equal and their conditions are equivalent."""
 
     parts: frozenset[Hashable]
     conditions: dict[Hashable, Lit]
-    """When each two terminals are joined, when each supply is out, and when a capacitor dries."""
+    """These say when two terminals are joined, when a supply is out and when a capacitor is dry."""
 
 
 class Surroundings:
@@ -43,7 +48,7 @@ class Surroundings:
         return Description(frozenset(parts), conditions)
 
     def _describe(self, piece: Piece) -> Description:
-        """A terminal goes by what ends at it, as junctions have no lasting names."""
+        """Describes a piece. A terminal is named by what ends at it, as node names can change."""
         ends: defaultdict[str, set[Hashable]] = defaultdict(set)
         parts: set[Hashable] = set(piece.supplies)
         conditions: dict[Hashable, Lit] = {}
@@ -52,7 +57,7 @@ class Surroundings:
         for branch in piece.branches:
             ends[branch.start].add((branch.name, branch.winding, "start"))
             ends[branch.end].add((branch.name, branch.winding, "end"))
-            parts.add(self._figures(branch))
+            parts.add(self._electrical_values(branch))
         for capacitor in piece.capacitors:
             conditions |= self._drying(capacitor)
         names = {node: frozenset(own) for node, own in ends.items()}
@@ -66,7 +71,7 @@ class Surroundings:
                 conditions[key] = piece.gates.either(conditions.get(key, FALSE), joined)
         return Description(frozenset({*parts, *names.values()}), conditions)
 
-    def _figures(self, branch: Branch) -> Hashable:
+    def _electrical_values(self, branch: Branch) -> Hashable:
         circuit = self._network.circuit
         if branch.kind == "capacitor":
             (bank,) = (each for each in banks_of(circuit) if each.name == branch.name)

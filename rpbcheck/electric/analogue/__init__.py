@@ -1,18 +1,28 @@
-"""Wiring whose voltages the contacts alone do not decide: capacitors, and figures with ranges.
+"""Bounds the voltages that the contacts alone do not decide, near capacitors and ranged values.
 
-The result allows all that the real circuit can do, and some more, so a proof on it stands, and a
-run on it is only a candidate.
+The result is an over-approximation: it allows everything that the real circuit can do, and some
+more. So a proof on it holds for the circuit, but a run on it is only a candidate.
 
-    regions     the wiring that such a part can affect, and the ways in which contacts can join it
-    partitions  those ways, as conditions on the contacts
-    forms       each voltage there as a linear function of the capacitor's
-    bands       that voltage cut into bands, with bounds on the time that it takes to cross each
-    rests       a coarser view: where that voltage ends up, and how long that can take
-    solving     the whole, as conditions on the contacts and on the bands
+- `regions` finds the wiring that such a part can affect, and its modes: the different ways in which
+  contacts can connect it.
+- `partitions` gives the modes as conditions on the contacts.
+- `forms` gives each voltage in a mode as a linear function of the capacitor's voltage.
+- `bands` cuts the capacitor's voltage into bands, and bounds the time to cross each.
+- `rests` is a coarser alternative: where the voltage ends up, and how long that can take.
+- `solving` combines these into conditions on the contacts and on the bands.
 """
 
 from rpbcheck.electric.analogue.bands import Band, Crossing, Speeds
-from rpbcheck.electric.analogue.rests import Leg, Rest
-from rpbcheck.electric.analogue.solving import Precision, Solution, Store
+from rpbcheck.electric.analogue.rests import RestingRange, Segment
+from rpbcheck.electric.analogue.solving import CapacitorAbstraction, Precision, Solution
 
-__all__ = ["Band", "Crossing", "Leg", "Precision", "Rest", "Solution", "Speeds", "Store"]
+__all__ = [
+    "Band",
+    "CapacitorAbstraction",
+    "Crossing",
+    "Precision",
+    "RestingRange",
+    "Segment",
+    "Solution",
+    "Speeds",
+]

@@ -1,7 +1,8 @@
-"""A capacitor's voltage cut into bands, with bounds on the time that it takes to cross each.
+"""Cuts a capacitor's voltage into bands, and bounds the time that it takes to cross each.
 
 Within a band the rate of change lies between two straight lines, and along a straight line the time
-is a logarithm. Every time is rounded outwards, to a microsecond.
+is a logarithm. Every time is rounded outwards to a microsecond. The lines are kept as evidence for
+`check.wiring.charging`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,39 +12,41 @@ from itertools import pairwise
 from math import ceil, floor, log1p
 from typing import NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.circuit.figures import Range
 from rpbcheck.circuit.parts import TimeRange
-from rpbcheck.electric.analogue.forms import ZERO, Form, Solved, State
+from rpbcheck.electric.analogue.forms import ZERO, CornerSolution, DiodeState, LinearForm
 from rpbcheck.electric.analogue.partitions import Union
 from rpbcheck.electric.budget import TooComplex
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import Lit
 
 TICKS_PER_MS = 1000
-_ROUNDING, _WIDENING = 1e-9, 1e-12
-_LONGEST_MS = 10**7
-_AT_ONCE_MS = 1e-9
-_ALIKE = 1.1
-_MOST_SPEEDS = 3
-_NEARLY = (Fraction(1, 10), Fraction(1, 100), Fraction(1, 1000))
-_MOST_NATURAL_LEVELS = 40
-HAIR = Fraction(1, 10**6)
+# Times and speeds are computed in floats, so they are moved outwards by these relative margins.
+_TIME_MARGIN, _SPEED_MARGIN = 1e-9, 1e-12
+_MAX_MS = 10**7
+"""A longer maximum time counts as unbounded, and a longer minimum time is cut down to this."""
+_INSTANT_MS = 1e-9
+"""A shorter maximum time counts as zero."""
+EPSILON_VOLTS = Fraction(1, 10**6)
+"""This is the step by which a voltage is "just beyond" a level."""
 
 
 Speeds = tuple[Fraction, Fraction]
-"""In V/ms, where a stretch of voltage is entered and where it is left. Between, it is linear."""
+"""These are the speeds in V/ms at the entry and the exit of an interval. It is linear in between.
+"""
 
 
 class Crossing(NamedTuple):
-    """One class of speeds at which a band can be crossed in one direction."""
+    """A crossing describes one class of speeds at which a band can be crossed in one direction."""
 
     when: Lit
-    """The contacts give a speed of this class."""
+    """While this is true, the contacts give a speed of this class."""
     times: TimeRange
-    """At least so long if nothing faster is met; at most so long while `sure` holds."""
+    """The minimum applies unless a faster class occurs. The maximum applies while `sure` holds."""
     sure: Lit
     fastest: Speeds
-    """This and `slowest` are the evidence for the times. No class from this one on is faster."""
+    """This and `slowest` are the evidence for the times. No later class is faster than this."""
     slowest: Speeds | None
 
 
@@ -52,46 +55,55 @@ class Band:
     low: Fraction
     high: Fraction
     ways: tuple[tuple[Crossing, ...], tuple[Crossing, ...]]
-    """Upwards and downwards, the fastest first."""
+    """These are the crossings upwards and downwards, each with the fastest class first."""
 
 
-def fitting(states: Sequence[State], low: Fraction, high: Fraction) -> list[Solved]:
-    """All corners of each state of the diodes that is right somewhere in the band."""
+def consistent_solutions(
+    states: Sequence[DiodeState], low: Fraction, high: Fraction
+) -> list[CornerSolution]:
+    """Returns the solutions of every diode state that is consistent somewhere in the band."""
 
-    def is_right(state: State) -> bool:
+    def is_consistent(state: DiodeState) -> bool:
         return all(
             any(it.at(low) > 0 or it.at(high) > 0 for it in margin) or not any(map(any, margin))
             for margin in zip(*(each.margins for each in state), strict=True)
         )
 
-    return [each for state in list(filter(is_right, states)) or states for each in state]
+    return [each for state in list(filter(is_consistent, states)) or states for each in state]
 
 
-def roots(forms: Iterable[Form]) -> set[Fraction]:
+def roots(forms: Iterable[LinearForm]) -> set[Fraction]:
+    """Returns the voltages at which the forms are zero."""
     return {each.reaching(ZERO) for each in forms if each.slope}
 
 
-def span(modes: Sequence[Sequence[State]], start: Range) -> Range:
-    """Two voltages that the capacitor never gets past."""
+def span(modes: Sequence[Sequence[DiodeState]], start: Range) -> Range:
+    """Returns a lower and an upper voltage that the capacitor can never pass."""
     solved = [each for states in modes for state in states for each in state]
     stops = sorted({*start, *roots(it for each in solved for it in (each.rate, *each.margins))})
 
     def holds(volts: Fraction, way: int) -> bool:
-        ends = sorted((volts, volts + way * HAIR))
-        rates = (it.rate.at(volts) for states in modes for it in fitting(states, *ends))
+        ends = sorted((volts, volts + way * EPSILON_VOLTS))
+        rates = (
+            it.rate.at(volts) for states in modes for it in consistent_solutions(states, *ends)
+        )
         return all(rate * way <= 0 for rate in rates)
 
     high = next((each for each in stops if each >= start[1] and holds(each, 1)), None)
     low = next((each for each in reversed(stops) if each <= start[0] and holds(each, -1)), None)
     if low is None or high is None:
         raise TooComplex(tr("no bound was found for a capacitor's voltage"))
-    return low, max(high, low + HAIR)
+    return low, max(high, low + EPSILON_VOLTS)
 
 
 def levels(
-    modes: Sequence[Sequence[State]], start: Range, limits: Iterable[Fraction], count: int
+    modes: Sequence[Sequence[DiodeState]], start: Range, limits: Iterable[Fraction], count: int
 ) -> list[Fraction]:
-    """The voltages at which something happens, some near each end value, and `count` more."""
+    """Returns the voltages at which to cut the span into bands.
+
+    The natural cuts are at the relays' limits, at the bends where a diode changes state, and at and
+    near the end values that the voltage tends to. Up to `count` evenly spaced cuts are added.
+    """
     low, high = span(modes, start)
     ends: set[Fraction] = set()
     bends: set[Fraction] = set()
@@ -99,12 +111,15 @@ def levels(
         ends |= _extremes(roots(each.rate for each in state))
         for margin in zip(*(each.margins for each in state), strict=True):
             bends |= _extremes(roots(margin))
-    near = [it + way * (high - low) * share for share in _NEARLY for it in ends for way in (1, -1)]
+    shares = [Fraction(1, 10 ** (n + 1)) for n in range(tuning.ELECTRIC_LEVELS_NEAR_END_VALUES)]
+    near = [it + way * (high - low) * share for share in shares for it in ends for way in (1, -1)]
     natural = dict.fromkeys(it for it in (*limits, *bends, *ends, *near) if low < it < high)
-    chosen = {low, high, *start, *list(natural)[: _MOST_NATURAL_LEVELS + count]}
+    chosen = {low, high, *start, *list(natural)[: tuning.ELECTRIC_MAX_NATURAL_LEVELS + count]}
     step = (high - low) / (count + 1)
     even = (low + number * step for number in range(1, count + 1))
-    return sorted(chosen.union([it for it in even if all(abs(it - e) > step / 4 for e in chosen)]))
+    gap = step * Fraction(tuning.ELECTRIC_MIN_LEVEL_GAP)
+    spaced = [level for level in even if all(abs(level - other) > gap for other in chosen)]
+    return sorted(chosen.union(spaced))
 
 
 def _extremes(values: set[Fraction]) -> set[Fraction]:
@@ -112,7 +127,7 @@ def _extremes(values: set[Fraction]) -> set[Fraction]:
 
 
 def bands(
-    union: Union, modes: Sequence[tuple[Lit, Sequence[State]]], cuts: Sequence[Fraction]
+    union: Union, modes: Sequence[tuple[Lit, Sequence[DiodeState]]], cuts: Sequence[Fraction]
 ) -> Iterator[Band]:
     def way(entry: Fraction, exit: Fraction) -> tuple[Crossing, ...]:
         if exit in (cuts[0], cuts[-1]):
@@ -124,21 +139,22 @@ def bands(
         yield Band(low, high, (way(low, high), way(high, low)))
 
 
-def _rates(states: Sequence[State], entry: Fraction, exit: Fraction) -> list[Form]:
-    """A diode can bring the voltage to the exit at once and stop conducting there.
+def _rates(states: Sequence[DiodeState], entry: Fraction, exit: Fraction) -> list[LinearForm]:
+    """Returns the rates of change that can apply between the entry and the exit.
 
-    The rate just beyond the exit then decides whether the voltage leaves the band.
+    A diode can bring the voltage to the exit at once and stop conducting there. The rate just
+    beyond the exit then decides whether the voltage leaves the band.
     """
     way = 1 if exit > entry else -1
-    rates = [it.rate for it in fitting(states, *sorted((entry, exit)))]
-    if states[1:] and all(way * each.at(exit) <= 0 for each in rates):
-        beyond = fitting(states, *sorted((exit, exit + way * HAIR)))
+    rates = [it.rate for it in consistent_solutions(states, *sorted((entry, exit)))]
+    if len(states) > 1 and all(way * each.at(exit) <= 0 for each in rates):
+        beyond = consistent_solutions(states, *sorted((exit, exit + way * EPSILON_VOLTS)))
         rates += [it.rate for it in beyond if way * it.rate.at(exit) > 0]
     return rates
 
 
 class _Speeds(NamedTuple):
-    """The greatest and the least, where a band is entered and where it is left."""
+    """These are one mode's highest and lowest speeds at the entry and the exit, in bands per ms."""
 
     fastest: tuple[float, float]
     slowest: tuple[float, float]
@@ -146,9 +162,11 @@ class _Speeds(NamedTuple):
 
 
 def crossings(
-    union: Union, rates: Sequence[tuple[Lit, Sequence[Form]]], entry: Fraction, exit: Fraction
+    union: Union, rates: Sequence[tuple[Lit, Sequence[LinearForm]]], entry: Fraction, exit: Fraction
 ) -> tuple[Crossing, ...]:
-    def speeds_of(when: Lit, forms: Sequence[Form]) -> _Speeds:
+    """Groups the modes that can take the voltage to the exit into speed classes, fastest first."""
+
+    def speeds_of(when: Lit, forms: Sequence[LinearForm]) -> _Speeds:
         first, last = (
             [float(it.at(end) / (exit - entry)) for it in forms] for end in (entry, exit)
         )
@@ -161,37 +179,42 @@ def crossings(
     every = [speeds_of(*each) for each in rates]
     crossing = sorted((it for it in every if it.fastest[1] > 0), key=lambda it: _time(*it.fastest))
     classes: list[list[_Speeds]] = []
+    ratio, max_classes = tuning.ELECTRIC_SPEED_CLASS_RATIO, tuning.ELECTRIC_MAX_SPEED_CLASSES
     for each in crossing:
-        is_alike = classes and _time(*each.fastest) <= _ALIKE * _time(*classes[-1][0].fastest)
-        if is_alike or len(classes) == _MOST_SPEEDS:
+        is_alike = classes and _time(*each.fastest) <= ratio * _time(*classes[-1][0].fastest)
+        if is_alike or len(classes) == max_classes:
             classes[-1].append(each)
         else:
             classes.append([each])
     # Contacts that cannot take the voltage across may still bring it part of the way quickly.
-    helpers = [it for it in every if it.fastest[0] > 0 >= it.fastest[1]]
+    partial = [it for it in every if it.fastest[0] > 0 >= it.fastest[1]]
     found = []
     for number, own in enumerate(classes):
-        slower = [each for later in classes[number:] for each in later] + helpers
+        slower = [each for later in classes[number:] for each in later] + partial
         first, last = (max(it.fastest[end] for it in slower) for end in (0, 1))
         fastest = (first if first > 0 else last), last
         sure = [it for faster in classes[: number + 1] for it in faster if min(it.slowest) > 0]
         slowest = [min(it.slowest[end] for it in sure) for end in (0, 1)] if sure else None
-        times = _outwards(_time(*fastest), _time(*slowest) if slowest else None)
+        times = _rounded_outwards(_time(*fastest), _time(*slowest) if slowest else None)
         when, surely = (union(it.when for it in each) for each in (own, sure))
-        lines = in_volts(fastest, 1 + _WIDENING), slowest and in_volts(slowest, 1 - _WIDENING)
+        lines = (
+            in_volts(fastest, 1 + _SPEED_MARGIN),
+            slowest and in_volts(slowest, 1 - _SPEED_MARGIN),
+        )
         found.append(Crossing(when, times, surely, lines[0], lines[1] or None))
     return tuple(found)
 
 
 def _time(first: float, last: float) -> float:
-    """To go from 0 to 1 at a speed that changes evenly on the way."""
+    """Returns the time to go from 0 to 1 at a speed that changes linearly with the distance."""
     first = max(first, last) if first <= 0 else first
     return 1 / last if first == last else log1p((first - last) / last) / (first - last)
 
 
-def _outwards(least: float, most: float | None) -> TimeRange:
-    low = Fraction(floor(min(least * (1 - _ROUNDING), _LONGEST_MS) * TICKS_PER_MS), TICKS_PER_MS)
-    if most is None or most > _LONGEST_MS:
+def _rounded_outwards(shortest: float, longest: float | None) -> TimeRange:
+    """Returns the range of times, rounded outwards to whole ticks."""
+    low = Fraction(floor(min(shortest * (1 - _TIME_MARGIN), _MAX_MS) * TICKS_PER_MS), TICKS_PER_MS)
+    if longest is None or longest > _MAX_MS:
         return TimeRange(low)
-    ticks = 0 if most < _AT_ONCE_MS else ceil(most * (1 + _ROUNDING) * TICKS_PER_MS)
+    ticks = 0 if longest < _INSTANT_MS else ceil(longest * (1 + _TIME_MARGIN) * TICKS_PER_MS)
     return TimeRange(low, Fraction(ticks, TICKS_PER_MS))

@@ -1,9 +1,10 @@
-"""Each voltage of a region as a linear function of the capacitor's, by nodal analysis.
+"""Finds each voltage in a region as a linear function of the capacitor's voltage.
 
-Whatever is ideal is given a resistance or a leak of next to nothing, whose trace is then rounded
-off. With the diodes held in one state, each voltage and current moves one way only as any one
-element's figure grows. So over a box of figures it is greatest and least at corners. Two windings
-that share a range are two elements, and vary apart. `check` confirms all that is concluded here.
+The method is nodal analysis in exact fractions. Each ideal element is given a tiny resistance or a
+tiny leak, and the resulting error is then rounded off. With the diodes held in one state, each
+voltage and current is monotonic in the value of any one element. So over a box of values, its
+extremes are at the corners. Two windings that share a range count as two elements and vary
+independently. `check.wiring` proves everything that is concluded here.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -21,13 +22,13 @@ from rpbcheck.electric.budget import TooComplex
 from rpbcheck.language import tr
 
 _HUGE = Fraction(10**50)
-_TRACE = Fraction(1, 10**36)
-_LONGEST_DENOMINATOR = 10**17
+_NEGLIGIBLE = Fraction(1, 10**36)
+_MAX_DENOMINATOR = 10**17
 ZERO = Fraction(0)
 
 
-class Form(NamedTuple):
-    """constant + slope * the capacitor's voltage."""
+class LinearForm(NamedTuple):
+    """This is the linear function `constant + slope * volts` of the capacitor's voltage."""
 
     constant: Fraction = ZERO
     slope: Fraction = ZERO
@@ -36,38 +37,43 @@ class Form(NamedTuple):
         return self.constant + self.slope * volts if self.slope else self.constant
 
     def reaching(self, value: Fraction) -> Fraction:
+        """Returns the capacitor voltage at which the function has this value."""
         return (value - self.constant) / self.slope
 
 
-class Solved(NamedTuple):
-    """One mode, at one corner, with the diodes in one state."""
+class CornerSolution(NamedTuple):
+    """This is the solution for one mode, one corner of the ranges and one state of the diodes."""
 
-    felt: Mapping[str, Form]
-    """By load, summed over a relay's windings, as for the lowest resistance of its coil."""
-    flows: Mapping[int, Form]
-    """By place in the wiring, something that has the sign of the current."""
-    rate: Form
-    """Of the capacitor's voltage, in V/ms."""
-    margins: tuple[Form, ...]
-    """For each diode, what is positive while it is rightly in that state."""
+    coil_volts: Mapping[str, LinearForm]
+    """This is each load's voltage. For a relay it is the weighted sum over the windings.
+
+    If the relay's limits are currents, it is the current times the coil's lowest resistance.
+    """
+    flows: Mapping[int, LinearForm]
+    """This has, for each load's index in the wiring, a quantity with the sign of its current."""
+    rate: LinearForm
+    """This is the rate of change of the capacitor's voltage, in V/ms."""
+    margins: tuple[LinearForm, ...]
+    """This has, for each diode, a quantity that is positive while its assumed state is consistent.
+    """
 
 
-State = list[Solved]
-"""At each corner."""
+DiodeState = list[CornerSolution]
+"""This lists the solutions at all corners, for one state of the diodes."""
 
 _Corner = Mapping[int | str, Fraction]
-"""The figure of each load, by its place in the wiring, and of each supply, by its name."""
+"""A corner gives the value of each load by its index in the wiring, and of each supply by name."""
 
 
 def _rounded(value: Fraction) -> Fraction:
-    if abs(value) < _TRACE:
+    if abs(value) < _NEGLIGIBLE:
         return ZERO
-    simple = value.limit_denominator(_LONGEST_DENOMINATOR)
-    return simple if abs(simple - value) < _TRACE else round(value / _TRACE) * _TRACE
+    simple = value.limit_denominator(_MAX_DENOMINATOR)
+    return simple if abs(simple - value) < _NEGLIGIBLE else round(value / _NEGLIGIBLE) * _NEGLIGIBLE
 
 
-class Forms:
-    def __init__(self, circuit: Circuit, region: Region, most_solves: int) -> None:
+class RegionSolver:
+    def __init__(self, circuit: Circuit, region: Region, max_solves: int) -> None:
         self._circuit, self._region = circuit, region
         loads = {i: it for i in region.loads if isinstance(it := circuit.wiring[i], Load)}
         self.names = {index: load.name for index, load in loads.items()}
@@ -81,7 +87,7 @@ class Forms:
             choices[index] = ranges.get(name) or [figure]
         for name in region.supplies:
             choices[name] = ranges.get(name) or [circuit.supplies[name].volts]
-        if prod(map(len, choices.values())) * len(region.modes) << len(self.diodes) > most_solves:
+        if prod(map(len, choices.values())) * len(region.modes) << len(self.diodes) > max_solves:
             name = region.bank.name if region.bank else next(iter(self.names.values()))
             raise TooComplex(
                 tr("the wiring around {name} has too many ranges, diodes and contacts", name=name)
@@ -91,73 +97,82 @@ class Forms:
     def _kind(self, name: str) -> str:
         return self._circuit.devices[name].kind if name in self._circuit.devices else "relay"
 
-    def states(self, mode: Mode, sign: int = 1) -> Iterator[State]:
-        """`sign` is that of the half-wave."""
+    def states(self, mode: Mode, sign: int = 1) -> Iterator[DiodeState]:
+        """Yields the solutions for each state of the diodes. `sign` selects the half-wave."""
         ends = self._region.loads
         free = [i for i in self.diodes if mode.joined[ends[i][0]] != mode.joined[ends[i][1]]]
         for pattern in product((False, True), repeat=len(free)):
             conducting = dict(zip(free, pattern, strict=True))
             yield [self._solved(corner, mode, conducting, sign) for corner in self._corners]
 
-    def _solved(self, corner: _Corner, mode: Mode, diodes: Mapping[int, bool], sign: int) -> Solved:
+    def _solved(
+        self, corner: _Corner, mode: Mode, diodes: Mapping[int, bool], sign: int
+    ) -> CornerSolution:
         region, bank = self._region, self._region.bank
         ends = {i: (mode.joined[a], mode.joined[b]) for i, (a, b) in region.loads.items()}
         nodal = _Nodal()
         for name, (supply, plus) in region.supplies.items():
             volts = corner[name] * (sign if supply.ac else 1)
-            nodal.add(mode.joined[plus], mode.joined[supply.minus], _HUGE**2, Form(volts))
+            nodal.add(mode.joined[plus], mode.joined[supply.minus], _HUGE**2, LinearForm(volts))
         for index, name in self.names.items():
             if index in diodes:
                 nodal.add(*ends[index], _HUGE**2 if diodes[index] else 1 / _HUGE)
             elif self._kind(name) not in ("diode", "capacitor"):
                 nodal.add(*ends[index], 1 / corner[index])
         if bank:
-            nodal.add(*ends[bank.members[0]], _HUGE, Form(ZERO, Fraction(1)))
+            nodal.add(*ends[bank.members[0]], _HUGE, LinearForm(ZERO, Fraction(1)))
         across = nodal.solve()
-        windings = {index: _tidy(across(*ends[index])) for index in self.names}
-        felt: dict[str, Form] = {}
+        windings = {index: _cleaned(across(*ends[index])) for index in self.names}
+        coil_volts: dict[str, LinearForm] = {}
         for index, name in self.names.items():
             relay, scale = self._circuit.relays.get(name), Fraction(1)
             if relay and relay.thresholds and relay.thresholds.in_amperes:
                 scale = relay.ohms_of(self.windings[index]) / corner[index]
             if relay:
                 scale *= relay.weight_of(self.windings[index])
-            known = felt.get(name, Form())
-            felt[name] = Form(*(a + scale * b for a, b in zip(known, windings[index], strict=True)))
+            known = coil_volts.get(name, LinearForm())
+            coil_volts[name] = LinearForm(
+                *(a + scale * b for a, b in zip(known, windings[index], strict=True))
+            )
         margins = tuple(
-            _tidy(across(*ends[index]), _HUGE**2 if conducts else Fraction(-1))
+            _cleaned(across(*ends[index]), _HUGE**2 if conducts else Fraction(-1))
             for index, conducts in diodes.items()
         )
-        rate = Form()
+        rate = LinearForm()
         if bank:
             shares = ((i, DRIED_SHARE if i in mode.dried else 1) for i in bank.members)
             total = sum(share * corner[i] for i, share in shares)
             constant, slope = across(*ends[bank.members[0]])
-            rate = _tidy(Form(constant, slope - 1), _HUGE / total)
-        flows = windings | {index: Form() for index in self.diodes}
+            rate = _cleaned(LinearForm(constant, slope - 1), _HUGE / total)
+        flows = windings | {index: LinearForm() for index in self.diodes}
         flows |= {index: it for index, it in zip(diodes, margins, strict=True) if diodes[index]}
-        flows |= dict.fromkeys(bank.members if bank else (), rate)
-        return Solved(felt, flows, rate, margins)
+        if bank:
+            flows |= dict.fromkeys(bank.members, rate)
+        return CornerSolution(coil_volts, flows, rate, margins)
 
 
-def _tidy(form: Form, factor: Fraction = Fraction(1)) -> Form:
-    """Scaled, and without the trace. It keeps the voltage at which it is zero exact."""
+def _cleaned(form: LinearForm, factor: Fraction = Fraction(1)) -> LinearForm:
+    """Scales the form and rounds off the error of the ideal elements, keeping its root exact."""
     constant, slope = form.constant * factor, form.slope * factor
-    if abs(slope) < _TRACE:
-        return Form(_rounded(constant))
+    if abs(slope) < _NEGLIGIBLE:
+        return LinearForm(_rounded(constant))
     root, slope = _rounded(-constant / slope), _rounded(slope)
-    return Form(-root * slope, slope)
+    return LinearForm(-root * slope, slope)
 
 
 class _Nodal:
-    """Conductances, each with a source in series."""
+    """This is a network of conductances, each of which may have a source in series."""
 
     def __init__(self) -> None:
         self._rows: dict[str, dict[str, Fraction]] = {}
         self._inflow: dict[str, list[Fraction]] = {}
 
-    def add(self, start: str, end: str, siemens: Fraction, source: Form | None = None) -> None:
-        for node, other, sign in ((start, end, 1), (end, start, -1)) if start != end else ():
+    def add(
+        self, start: str, end: str, siemens: Fraction, source: LinearForm | None = None
+    ) -> None:
+        if start == end:
+            return
+        for node, other, sign in ((start, end, 1), (end, start, -1)):
             row, inflow = (
                 self._rows.setdefault(node, {}),
                 self._inflow.setdefault(node, [ZERO, ZERO]),
@@ -166,8 +181,8 @@ class _Nodal:
             for place, volts in enumerate(source or ()):
                 inflow[place] += sign * siemens * volts
 
-    def solve(self) -> Callable[[str, str], Form]:
-        """The voltage between two nodes. Each connected piece has a zero of its own."""
+    def solve(self) -> Callable[[str, str], LinearForm]:
+        """Returns a function that gives the voltage between two nodes of one connected piece."""
         rows, inflow, stars = self._rows, self._inflow, []
         for node in sorted(rows, key=lambda each: len(rows[each])):
             star = rows.pop(node)
@@ -179,19 +194,23 @@ class _Nodal:
                 ]
                 for far in star.keys() - {near}:
                     rows[near][far] = rows[near].get(far, ZERO) + siemens * star[far] / total
-        level: dict[str, Form] = {}
+        potentials: dict[str, LinearForm] = {}
         for node, star, total in reversed(stars):
-            pulls = (
-                sum((g * level[near][i] for near, g in star.items()), inflow[node][i])
+            currents = (
+                sum((g * potentials[near][i] for near, g in star.items()), inflow[node][i])
                 for i in (0, 1)
             )
-            level[node] = Form(*(each / total for each in pulls)) if star else Form()
+            potentials[node] = (
+                LinearForm(*(each / total for each in currents)) if star else LinearForm()
+            )
 
-        def across(start: str, end: str) -> Form:
+        def across(start: str, end: str) -> LinearForm:
             return (
-                Form(*(a - b for a, b in zip(level[start], level[end], strict=True)))
+                LinearForm(
+                    *(a - b for a, b in zip(potentials[start], potentials[end], strict=True))
+                )
                 if start != end
-                else Form()
+                else LinearForm()
             )
 
         return across

@@ -1,19 +1,19 @@
-"""The ways in which switches can join some nodes, and the condition for any set of those ways.
+"""Lists the ways in which switches can join some nodes, and gives the condition for any set of
+them.
 
-A condition is built as a reduced ordered decision diagram over the switches, so that it reads no
-switch that makes no difference. The engines' lemmas are then as short.
+A condition is built as a reduced ordered decision diagram over the switches, so it reads no switch
+that makes no difference. That keeps the engines' lemmas short.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 
+from rpbcheck import tuning
 from rpbcheck.electric.budget import TooComplex
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 
-_MOST_CASES = 1500
-
 Partition = tuple[int, ...]
-"""For each node, the first that it is joined to."""
+"""A partition gives, for each node, the lowest node that it is joined to."""
 Union = Callable[[Iterable[Lit]], Lit]
 
 
@@ -23,7 +23,9 @@ class Partitions:
         self._members: dict[Lit, frozenset[Partition]] = {}
         self._conditions: dict[frozenset[Partition], Lit] = {}
         self._layers: list[tuple[Lit, list[tuple[int, int]]]] = []
-        """For each switch, where each partition so far leads if it is open, and if it is closed."""
+        """Each switch has a layer, which maps a partition to the next one if it is open, and if
+        closed.
+        """
         self.all = [tuple(range(nodes))]
         for start, end, closed in switches:
             places: dict[Partition, int] = {}
@@ -34,7 +36,7 @@ class Partitions:
                 ends = (merged if closed == TRUE else roots, roots if closed == FALSE else merged)
                 if_open, if_closed = (places.setdefault(each, len(places)) for each in ends)
                 edges.append((if_open, if_closed))
-            if len(places) > _MOST_CASES:
+            if len(places) > tuning.ELECTRIC_REGION_MAX_CASES:
                 raise TooComplex(tr("too many electrical cases"))
             self._layers.append((closed, edges))
             self.all = list(places)
@@ -48,7 +50,7 @@ class Partitions:
         return self._conditions[chosen]
 
     def union(self, conditions: Iterable[Lit]) -> Lit:
-        """Of conditions that were made here."""
+        """Returns the OR of conditions that `condition` returned, again as a decision diagram."""
         return self.condition(it for each in conditions for it in self._members[each])
 
     def _choice(self, closed: Lit, if_open: Lit, if_closed: Lit) -> Lit:

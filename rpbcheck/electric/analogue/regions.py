@@ -1,27 +1,29 @@
-"""The wiring that a capacitor or a range can affect, and the ways in which contacts can join it."""
+"""Finds the regions of wiring that a capacitor or a range can affect, and their modes."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from rpbcheck.circuit.figures import Bank, banks_of, ranges_of
 from rpbcheck.circuit.graphs import Classes
-from rpbcheck.circuit.parts import Supply
+from rpbcheck.circuit.parts import Fault, Supply
 from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.circuit.wording import listed
 from rpbcheck.electric.analogue.partitions import Partitions, Union
 from rpbcheck.electric.budget import TooComplex
-from rpbcheck.electric.energised import Energised
+from rpbcheck.electric.energised import EnergisedWiring
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 
 
 class Mode(NamedTuple):
+    """A mode is one way in which contacts and faults can connect a region."""
+
     joined: Mapping[str, str]
-    """For each pole and each end of a load, the first such node that it is wired to."""
+    """This maps each pole and each end of a load to the first such node that it is wired to."""
     dried: frozenset[int]
     when: Lit
 
@@ -29,20 +31,23 @@ class Mode(NamedTuple):
 @dataclass(frozen=True)
 class Region:
     loads: Mapping[int, tuple[str, str]]
-    """By their places in the wiring, with the nodes where forward current enters and leaves."""
+    """This maps each load's index in the wiring to the nodes where forward current enters and
+    leaves.
+    """
     supplies: Mapping[str, tuple[Supply, str]]
-    """Each with its own plus terminal, which a switch parts from the pole while it is out."""
+    """Each supply has a plus terminal of its own, which is cut off from the pole while it is out.
+    """
     bank: Bank | None
     modes: tuple[Mode, ...]
     union: Union
-    """Of some modes' conditions."""
+    """This returns the OR of the conditions of some modes."""
 
 
 class Outline(NamedTuple):
-    """The extent of a region, before any work on it."""
+    """An outline says what belongs to a region, before its modes are found."""
 
     members: list[int]
-    """Places in the wiring, and after those the bridges that faults lay."""
+    """These are indices into the wiring. Higher numbers stand for the bridges that faults add."""
     loads: Mapping[int, Load]
     supplies: list[Supply]
     banks: list[Bank]
@@ -55,13 +60,13 @@ class _Switch(NamedTuple):
 
 
 class Regions:
-    def __init__(self, circuit: Circuit, energised: Energised) -> None:
+    def __init__(self, circuit: Circuit, energised: EnergisedWiring) -> None:
         self._circuit, self._energised = circuit, energised
         self._gates, self._at = energised.tables.gates, energised.positions.at
         supplies = circuit.supplies.values()
         self._poles = {pole for each in supplies for pole in (each.plus, each.minus)}
         self._batteries: Classes[str] = Classes()
-        """Poles of supplies that share one."""
+        """Supplies that share a pole form a battery. This groups the poles by battery."""
         for supply in supplies:
             self._batteries.join(supply.plus, supply.minus)
         self._links = [(each.left, each.right) for each in circuit.wiring]
@@ -75,7 +80,9 @@ class Regions:
             poles = {node for index in members for node in self._links[index]} & self._poles
             batteries = set(map(self._batteries.find, poles))
             supplies = [
-                e for e in circuit.supplies.values() if self._batteries.find(e.plus) in batteries
+                each
+                for each in circuit.supplies.values()
+                if self._batteries.find(each.plus) in batteries
             ]
             loads = {
                 i: it
@@ -83,16 +90,16 @@ class Regions:
                 if i < len(circuit.wiring) and isinstance(it := circuit.wiring[i], Load)
             }
             own = [each for each in banks if each.members[0] in loads]
-            # One supply's range only scales all its voltages, which needs no region.
+            # The range of a single supply only scales all the voltages, which needs no region.
             varies = any(it.name in ranges for it in loads.values())
             varies |= len(supplies) > 1 and any(it.name in ranges for it in supplies)
             if own or (varies and loads):
                 yield Outline(members, loads, supplies, own)
 
     def region(self, outline: Outline) -> Region:
-        """Raises `TooComplex`."""
+        """Finds the modes of a region. Raises `TooComplex` if the region cannot be handled."""
         members, loads, supplies, banks = outline
-        if banks[1:]:
+        if len(banks) > 1:
             names = listed([each.name for each in banks])
             raise TooComplex(
                 tr("the capacitors {names} can pass charge to each other", names=names)
@@ -108,7 +115,9 @@ class Regions:
         return self._region(members, loads, supplies, banks[0] if banks else None)
 
     def _groups(self) -> list[list[int]]:
-        """Links that can feel each other. A working supply keeps those on its poles apart."""
+        """Groups the links that can affect each other. A working supply separates those on its
+        poles.
+        """
         together: Classes[int | str] = Classes()
         for index, ends in enumerate(self._links):
             for node in (each for each in ends if each not in self._poles):
@@ -116,15 +125,16 @@ class Regions:
         touched: defaultdict[int | str, set[str]] = defaultdict(set)
         for index, ends in enumerate(self._links):
             touched[together.find(index)] |= {
-                self._batteries.find(e) for e in ends if e in self._poles
+                self._batteries.find(each) for each in ends if each in self._poles
             }
-        loose = {
+        floating = {
             self._batteries.find(it.plus)
             for it in self._circuit.supplies.values()
             if self._can_float(it)
         }
         for island, batteries in touched.items():
-            for battery in batteries if len(batteries) > 1 else batteries & loose:
+            coupled = batteries if len(batteries) > 1 else batteries & floating
+            for battery in coupled:
                 together.join(battery, island)
         for index, each in enumerate(self._circuit.wiring):
             if isinstance(each, Load):
@@ -135,14 +145,19 @@ class Regions:
         return list(groups.values())
 
     def _out(self, supply: Supply) -> tuple[Lit, Lit]:
-        """When it gives nothing, and when contacts then join its poles."""
+        """Returns when the supply delivers nothing, and when contacts join its poles."""
         outages = [it[supply.name] for it in self._energised.outages if supply.name in it]
         dead = self._gates.any_of(each.dead.possibly for each in outages)
         wired = self._gates.any_of(each.poles_wired for each in outages)
         return self._gates.either(dead, self._energised.wiring.cut(supply.name)), wired
 
     def _can_float(self, supply: Supply) -> bool:
-        """Its poles may be left to the loads, or be wired by way of another pole."""
+        """Returns whether the supply can be out in a way that lets the wiring on its poles
+        interact.
+
+        That is so if its poles can be left floating, or can be wired together by way of another
+        pole.
+        """
         out, wired = self._out(supply)
         battery = self._batteries.find(supply.plus)
         is_alone = sum(self._batteries.find(pole) == battery for pole in self._poles) == 2
@@ -150,10 +165,11 @@ class Regions:
             self._gates.both(out, negate(wired) if is_alone else TRUE)
         )
 
-    def _faulty(self, index: int, kind: str) -> Lit:
+    def _faulty(self, index: int, affected: Callable[[Fault], Collection[int]]) -> Lit:
+        """Returns when a fault is present that has this element among its `affected` ones."""
         faults = self._circuit.faults.items()
         return self._gates.any_of(
-            self._at(n, "present") for n, it in faults if index in getattr(it, kind)
+            self._at(name, "present") for name, fault in faults if index in affected(fault)
         )
 
     def _region(
@@ -170,16 +186,19 @@ class Regions:
                 present = self._at(self._bridges[index - len(wiring)][0], "present")
                 switches.append(_Switch(start, end, present))
                 continue
-            element, sound = wiring[index], negate(self._faulty(index, "opens"))
-            switches.append(_Switch(start, end, self._faulty(index, "closes")))
+            element, conducts = (
+                wiring[index],
+                negate(self._faulty(index, lambda fault: fault.opens)),
+            )
+            switches.append(_Switch(start, end, self._faulty(index, lambda fault: fault.closes)))
             if isinstance(element, Load):
                 ends[index] = f"inside {index}", element.ends[1]
                 start, end = element.ends[0], f"inside {index}"
             elif isinstance(element, Contact):
-                sound = self._gates.both(
-                    sound, self._at(element.part, element.position) ^ element.negated
+                conducts = self._gates.both(
+                    conducts, self._at(element.part, element.position) ^ element.negated
                 )
-            switches.append(_Switch(start, end, sound))
+            switches.append(_Switch(start, end, conducts))
         sources = {each.name: (each, f"inside {each.name}") for each in supplies}
         for supply, terminal in sources.values():
             out, wired = self._out(supply)
@@ -195,7 +214,9 @@ class Regions:
         terminals += [
             node for supply, inside in sources.values() for node in (inside, supply.minus)
         ]
-        drying = {index: self._faulty(index, "dries") for index in (bank.members if bank else ())}
+        drying = {}
+        if bank:
+            drying = {i: self._faulty(i, lambda fault: fault.dries) for i in bank.members}
         name = bank.name if bank else next(iter(loads.values())).name
         return Region(
             ends, sources, bank, *self._modes(switches, dict.fromkeys(terminals), drying, name)
@@ -216,7 +237,7 @@ class Regions:
             in_parallel=gates.either,
             prune=True,
         )
-        # A capacitor that has dried out is noted as a node of its own, joined to "dry".
+        # A dried-out capacitor is encoded as an extra node that is joined to the node "dry".
         reduced += [("dry", f"dry {index}", literal) for index, literal in drying.items()]
         nodes = list(dict.fromkeys([*terminals, *(node for each in reduced for node in each[:2])]))
         place = {node: number for number, node in enumerate(nodes)}
