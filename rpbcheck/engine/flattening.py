@@ -1,12 +1,14 @@
-"""Lays a model out for the kernel, and keeps the way back from its numbers to the model's.
+"""Converts a model to the kernel's `Layout`, and maps literals in both directions.
 
-In the kernel `settled` is a gate, and each `since`, `rises` and `for` is one node that stands for
-the whole condition. The variables inside them are never named.
+In the kernel, `settled` is a gate and not a variable. Each `since`, `rises` and `for` becomes one
+monitor node that stands for the whole condition, so lemmas never mention the variables inside it.
+`kernel/system.py` defines these terms.
 """
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from rpbcheck import tuning
 from rpbcheck.engine.covers import Cover, two_level
 from rpbcheck.engine.kernel.system import (
     FIRST_MOVE,
@@ -22,17 +24,16 @@ from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.system import Limit, Memory, Model, Move
 
-_GATES_A_VARIABLE = 1.5
-"""A condition with more is not series-parallel wiring, and may have a better two-level form."""
-
 
 class Flattening:
     def __init__(self, model: Model, conditions: Iterable[Lit]) -> None:
-        """The conditions are all that will be asked for, beside the model's own."""
+        """`conditions` must include every literal outside the model that the kernel will be asked
+        about.
+        """
         self.model = model
         self.layout = layout = Layout()
         self.literals: dict[Lit, Lit] = {}
-        """The kernel's literal for each of the model's that it has."""
+        """This maps the model's literals to the kernel's, and `originals` maps them back."""
         self.originals: dict[Lit, Lit] = {}
         self._memories = {each.value >> 1: each for each in model.memories if self._is_read(each)}
         self._timers = {
@@ -41,7 +42,7 @@ class Flattening:
             for ticks in clock.stops
             if clock.runs != FALSE
         }
-        self._counted = {clock.runs >> 1 for clock in model.clocks}
+        self._clock_conditions = {clock.runs >> 1 for clock in model.clocks}
         self._covers: dict[int, tuple[Cover, Cover]] = {}
         self._carries: list[tuple[int, Lit, Lit]] = []
         self._add(GATE, FALSE)
@@ -60,6 +61,7 @@ class Flattening:
             layout.carry[node], layout.wait_carry[node] = map(self.literal, (carry, wait_carry))
 
     def literal(self, root: Lit) -> Lit:
+        """Returns the kernel's literal for one of the model's, adding any nodes that it needs."""
         pending = [root >> 1]
         while pending:
             node = pending[-1]
@@ -72,9 +74,11 @@ class Flattening:
         return self.literals[root]
 
     def _is_read(self, memory: Memory) -> bool:
+        """Returns whether a memory's value depends on its variable, so that it needs a monitor."""
         return memory.variable >> 1 in self.model.gates.support([memory.value])
 
     def _reads(self, node: int) -> Sequence[Lit]:
+        """Returns the model's literals that must be added before a node can be."""
         model = self.model
         if node in self._memories:
             return self._memories[node].sets, self._memories[node].keeps
@@ -88,15 +92,19 @@ class Flattening:
 
     def _cover(self, node: int) -> tuple[Cover, Cover]:
         model, inputs = self.model, self.model.gates.inputs[node]
-        if node in self._worth_minimising and (
-            found := two_level(model, node, model.gates.cone([2 * node]))
-        ):
-            return found
+        if tuning.KERNEL_TWO_LEVEL_COVERS and node in self._nodes_to_minimise:
+            found = two_level(model, node, model.gates.cone([2 * node]))
+            if found:
+                return found
         return [list(inputs)], [[each ^ 1] for each in inputs]
 
     @cached_property
-    def _worth_minimising(self) -> set[int]:
-        """The conditions on positions alone that clocks count, and that are not series-parallel."""
+    def _nodes_to_minimise(self) -> set[int]:
+        """Returns the wiring conditions that may have a better two-level form.
+
+        They are those with many gates for each variable, which series-parallel wiring does not
+        have. Only what clocks, memories and the goals of a timed model read is considered.
+        """
         model, gates = self.model, self.model.gates
         found: set[int] = set()
         roots = [*(each.runs for each in model.clocks), *model.goals] if model.clocks else []
@@ -112,7 +120,7 @@ class Flattening:
             below = [each >> 1 for each in gates.inputs[node]]
             cone = gates.cone([2 * node])
             variables = [each for each in cone if not gates.inputs[each]]
-            if len(cone) - len(variables) <= _GATES_A_VARIABLE * len(variables):
+            if len(cone) - len(variables) <= tuning.KERNEL_MIN_GATES_PER_VARIABLE * len(variables):
                 continue
             if node in model.wiring_conditions:
                 found.add(node)
@@ -124,17 +132,17 @@ class Flattening:
         model, layout = self.model, self.layout
         if memory := self._memories.get(node):
             is_pulse = memory.value in model.pulses
-            own = self._add(PULSE if is_pulse else SINCE, memory.value, reads=self._reads(node))
-            layout.sets[own], layout.keeps[own] = (
+            added = self._add(PULSE if is_pulse else SINCE, memory.value, reads=self._reads(node))
+            layout.sets[added], layout.keeps[added] = (
                 self.literals[each] for each in self._reads(node)
             )
-            self._carries.append((own, memory.after_move, memory.after_wait))
+            self._carries.append((added, memory.after_move, memory.after_wait))
         elif timer := self._timers.get(node):
             clock = model.clocks[timer.clock]
-            own = self._add(TIMER, 2 * node, reads=[clock.runs])
-            layout.keeps[own] = self.literals[clock.runs]
-            layout.timer_clock[own], layout.timer_ticks[own] = timer.clock + 1, timer.ticks
-            self._carries.append((own, 2 * node, clock.runs_on))
+            added = self._add(TIMER, 2 * node, reads=[clock.runs])
+            layout.keeps[added] = self.literals[clock.runs]
+            layout.timer_clock[added], layout.timer_ticks[added] = timer.clock + 1, timer.ticks
+            self._carries.append((added, 2 * node, clock.runs_on))
         elif node == model.settled >> 1:
             self._add_settled()
         else:
@@ -154,32 +162,39 @@ class Flattening:
                 layout.rest.append(2 * self._add_gate(REST, None, [[restless ^ 1]], [[restless]]))
                 layout.owner[-1] = index
         rests = [each for each in layout.rest if each != TRUE]
-        calm = 2 * self._add_gate(GATE, None, [rests], [[each ^ 1] for each in rests])
-        layout.settled = own = self._add_gate(GATE, self.model.settled, [[calm]], [[calm ^ 1]])
-        layout.is_atom[own], layout.denies_settled[2 * own + 1] = 1, 1
-        layout.keeps[own], layout.carry[own], layout.wait_carry[own] = calm, TRUE, 2 * own
+        all_rest = 2 * self._add_gate(GATE, None, [rests], [[each ^ 1] for each in rests])
+        layout.settled = added = self._add_gate(
+            GATE, self.model.settled, [[all_rest]], [[all_rest ^ 1]]
+        )
+        layout.is_atom[added], layout.negates_settled[2 * added + 1] = 1, 1
+        layout.keeps[added], layout.carry[added], layout.wait_carry[added] = (
+            all_rest,
+            TRUE,
+            2 * added,
+        )
         reasons = [each.restless for each in self.model.components]
         layout.starts_settled = not any(self.model.gates.evaluate(reasons, lambda _: False))
 
     def _add_gate(self, kind: int, original: Lit | None, true: Cover, false: Cover) -> int:
         layout = self.layout
-        own = self._add(kind, original)
-        for literal, cover in ((2 * own, true), (2 * own + 1, false)):
+        added = self._add(kind, original)
+        for literal, cover in ((2 * added, true), (2 * added + 1, false)):
             layout.covers[literal] += range(len(layout.products), len(layout.products) + len(cover))
             layout.products += cover
             factors = [each for product in cover for each in product]
-            layout.denies_settled[literal] = any(layout.denies_settled[each] for each in factors)
-        self._link(own, (each for product in (*true, *false) for each in product))
-        return own
+            layout.negates_settled[literal] = any(layout.negates_settled[each] for each in factors)
+        self._link(added, (each for product in (*true, *false) for each in product))
+        return added
 
     def _add(
         self, kind: int, original: Lit | None, owner: int = -1, reads: Sequence[Lit] = ()
     ) -> int:
-        layout, own = self.layout, len(self.layout.kind)
+        """Appends a node with default entries, and returns its number."""
+        layout, added = self.layout, len(self.layout.kind)
         layout.kind.append(kind)
         layout.owner.append(owner)
-        is_counted = original is not None and original >> 1 in self._counted
-        layout.is_atom.append(own > 0 and (kind not in (GATE, REST) or is_counted))
+        is_clock_condition = original is not None and original >> 1 in self._clock_conditions
+        layout.is_atom.append(added > 0 and (kind not in (GATE, REST) or is_clock_condition))
         for column in (layout.sets, layout.keeps, layout.carry, layout.wait_carry):
             column.append(FALSE)
         for column in (layout.timer_clock, layout.timer_ticks):
@@ -187,14 +202,14 @@ class Flattening:
         for rows in (layout.inputs, layout.readers, layout.covers, layout.covers):
             rows.append([])
         inputs = [self.literals[each] for each in reads]
-        remembers = any(layout.denies_settled[each ^ sign] for each in inputs for sign in (0, 1))
-        layout.denies_settled += [remembers, remembers]
-        self._link(own, inputs)
-        for sign in () if original is None else (0, 1):
-            assert original is not None
-            self.literals[original ^ sign] = 2 * own + sign
-            self.originals[2 * own + sign] = original ^ sign
-        return own
+        remembers = any(layout.negates_settled[each ^ sign] for each in inputs for sign in (0, 1))
+        layout.negates_settled += [remembers, remembers]
+        self._link(added, inputs)
+        if original is not None:
+            for sign in (0, 1):
+                self.literals[original ^ sign] = 2 * added + sign
+                self.originals[2 * added + sign] = original ^ sign
+        return added
 
     def _link(self, node: int, inputs: Iterable[Lit]) -> None:
         for read in sorted({each >> 1 for each in inputs} - {0}):

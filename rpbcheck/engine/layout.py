@@ -1,62 +1,75 @@
-"""A model as the lists of numbers that the kernel reads."""
+"""A model as the lists of numbers that the kernel reads. `kernel/system.py` defines the terms."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass(slots=True)
 class Layout:
-    """Nodes are in an order of evaluation. A literal is twice a node, plus one if negated."""
+    """Each node comes after the nodes that it reads. A literal is 2 * node, plus 1 if negated."""
 
     settled: int = 0
-    """The node."""
+    """This node is true when every component is at rest."""
     starts_settled: bool = False
 
-    # For each node. An atom is one that a cube may name.
+    # Indexed by node.
     kind: list[int] = field(default_factory=list)
     is_atom: list[int] = field(default_factory=list)
     owner: list[int] = field(default_factory=list)
+    """A position or a rest gate belongs to this component. Other nodes have -1."""
     inputs: list[list[int]] = field(default_factory=list)
     readers: list[list[int]] = field(default_factory=list)
     sets: list[int] = field(default_factory=list)
     keeps: list[int] = field(default_factory=list)
     carry: list[int] = field(default_factory=list)
     wait_carry: list[int] = field(default_factory=list)
+    """A monitor's next value is `sets or (keeps and carry)`. A wait uses `wait_carry` for
+    `carry`.
+    """
     timer_clock: list[int] = field(default_factory=list)
     timer_ticks: list[int] = field(default_factory=list)
 
-    # For each literal: the products that make it true, and whether `settled` can hinder that.
+    # Indexed by literal.
     covers: list[list[int]] = field(default_factory=list)
-    denies_settled: list[int] = field(default_factory=list)
+    """A gate's literal is true if one of these products is. They are indices into `products`."""
+    negates_settled: list[int] = field(default_factory=list)
+    """The literal reads `settled` under a negation or through a monitor."""
     products: list[list[int]] = field(default_factory=list)
+    """Each product is a conjunction of literals. This list is indexed by product."""
 
-    # For each component.
+    # Indexed by component.
     positions: list[list[int]] = field(default_factory=list)
     moves_of: list[list[int]] = field(default_factory=list)
     rest: list[int] = field(default_factory=list)
+    """This literal says that the component is at rest."""
 
-    # For each clock. A deadline of -1 is none.
+    # Indexed by clock.
     runs: list[int] = field(default_factory=list)
     runs_on: list[int] = field(default_factory=list)
+    """The clock runs now if `runs` holds, and during a wait that starts now if `runs_on` does."""
     deadline: list[int] = field(default_factory=list)
+    """No wait takes the clock past this many ticks. It is -1 if there is no limit."""
 
-    # For each step. A guard leaves out the count that `earliest_ticks` asks for.
+    # Indexed by step. A clock of 0 means that the step has no such limit.
     mover: list[int] = field(default_factory=list)
     source: list[int] = field(default_factory=list)
     target: list[int] = field(default_factory=list)
     guard: list[int] = field(default_factory=list)
     earliest_clock: list[int] = field(default_factory=list)
     earliest_ticks: list[int] = field(default_factory=list)
+    """Besides its guard, the move needs `earliest_clock` to have reached this many ticks."""
     deadline_clock: list[int] = field(default_factory=list)
     is_driven: list[int] = field(default_factory=list)
+    """The circuit drives the move, so it is not a free choice."""
 
-    # For each assumption.
+    # Indexed by assumption.
     holds: list[int] = field(default_factory=list)
     holds_on: list[int] = field(default_factory=list)
     constrained: list[list[int]] = field(default_factory=list)
+    """The assumption depends on these components."""
 
     @property
     def first_clock(self) -> int:
-        """Premises are numbered: the steps' guards, the clocks, the assumptions, and the rests."""
+        """Premises are numbered in this order: guards of steps, clocks, assumptions, rests."""
         return len(self.mover)
 
     @property

@@ -1,4 +1,8 @@
-"""A model in the kernel: its premises, and evidence in the kernel's numbers and in the model's."""
+"""The interface between a model and the kernel.
+
+It loads the model into the kernel, translates cubes in both directions, and turns the kernel's
+results into evidence: an `Invariant` or a `Path`. `kernel/system.py` defines the terms.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -17,10 +21,12 @@ if TYPE_CHECKING:
     from rpbcheck.engine.kernel.interpreted import Abstraction, Explorer, Trimming
 
 Facts = list[int]
-"""A cube, in the kernel's numbers."""
+"""This is a cube in the kernel's numbering."""
 
-_LONGEST_CHAIN = 256
-"""No lemma from elsewhere is taken that speaks of more than so many of the longest time."""
+_MAX_BOUND_FACTOR = 256
+"""A lemma from elsewhere is ignored if a bound in it exceeds this multiple of the model's longest
+time. That keeps the kernel's sums within 64 bits.
+"""
 
 
 class TimedSystem:
@@ -30,7 +36,7 @@ class TimedSystem:
         self.layout = layout = flattening.layout
         self._literals = flattening.literals
         longest = max([*layout.deadline, *layout.earliest_ticks, *layout.timer_ticks])
-        self._longest_lead = _LONGEST_CHAIN * longest
+        self._max_bound = _MAX_BOUND_FACTOR * longest
         compiled = kernel.compiled() if longest <= tuning.LONGEST_COMPILED_TICKS else None
         if TYPE_CHECKING or compiled is None:
             import rpbcheck.engine.kernel.interpreted as classes
@@ -41,11 +47,11 @@ class TimedSystem:
         self._system = classes.System(layout, self.effort)
         self._proved: dict[Cube, list[Facts]] = {}
         self.notable_proofs: list[frozenset[int]] = []
-        """The components of each proof that brought many new lemmas."""
+        """This lists the components of each proof that contributed many new lemmas."""
 
     @cached_property
     def parts(self) -> list[list[int]]:
-        """The premises of each component: its guards, its clocks, and its rest when settled."""
+        """Returns the premises of each component: its guards, its clocks and its rest premise."""
         model, layout = self.model, self.layout
         return [
             [
@@ -58,7 +64,7 @@ class TimedSystem:
 
     @cached_property
     def owners(self) -> dict[int, int]:
-        """The component of each premise that has one."""
+        """Returns the component of each premise that belongs to one."""
         return {premise: index for index, row in enumerate(self.parts) for premise in row}
 
     @cached_property
@@ -69,7 +75,7 @@ class TimedSystem:
         return self.layout.first_clock + clock + 1
 
     def parts_of(self, invariant: Invariant) -> list[int]:
-        """The components whose guards or clocks it needs."""
+        """Returns the components whose guards or clocks an invariant needs."""
         timed = (self.owners.get(self.clock_premise(clock)) for clock in invariant.clocks)
         return sorted(invariant.guarded.union(each for each in timed if each is not None))
 
@@ -91,7 +97,7 @@ class TimedSystem:
         return self.kernel.Abstraction(self._system, literals, list(premises), list(shown))
 
     def facts(self, cubes: Iterable[Cube]) -> list[Facts]:
-        """Of those cubes that the kernel has words for."""
+        """Returns cubes in the kernel's numbering, without those that it cannot express."""
         known, difference = self._literals, self._system.difference
 
         def number(fact: Fact) -> int:
@@ -99,26 +105,34 @@ class TimedSystem:
                 return difference(fact.first + 1, fact.second + 1, 2 * fact.ticks + fact.closed)
             return known[fact]
 
-        def is_sayable(fact: Fact) -> bool:
+        def is_expressible(fact: Fact) -> bool:
             return (
-                abs(fact.ticks) <= self._longest_lead
+                abs(fact.ticks) <= self._max_bound
                 if isinstance(fact, DifferenceConstraint)
                 else fact in known
             )
 
-        sayable = (cube for cube in cubes if all(map(is_sayable, cube)))
-        return [sorted(map(number, sorted(cube, key=repr)), reverse=True) for cube in sayable]
+        expressible = (cube for cube in cubes if all(map(is_expressible, cube)))
+        return [sorted(map(number, sorted(cube, key=repr)), reverse=True) for cube in expressible]
 
     def remember(self, invariant: Invariant) -> None:
-        """It is proved. Without times a lemma is found again sooner than it is looked up."""
+        """Keeps the lemmas of a proved invariant for other goals.
+
+        That is done only for timed models. In others, finding a lemma again is quicker than reusing
+        it.
+        """
+        if not self.model.clocks:
+            return
         known = len(self._proved)
-        for cube in invariant.excluded if self.model.clocks else ():
+        for cube in invariant.excluded:
             self._proved[cube] = self._proved.pop(cube, []) or self.facts([cube])
         if len(self._proved) - known >= tuning.NOTABLE_LEMMAS:
             self.notable_proofs.append(frozenset(self.parts_of(invariant)))
 
     def proved_lemmas(self) -> list[Facts]:
-        """Those of the latest proofs. They hold of the system, if not of every abstraction."""
+        """Returns the latest proved lemmas. They hold in the system, but not in every
+        abstraction.
+        """
         latest = islice(reversed(self._proved.values()), tuning.MOST_SHARED_LEMMAS)
         return [facts for each in latest for facts in each]
 
@@ -138,7 +152,7 @@ class TimedSystem:
     def invariant(
         self, goal: Lit, cubes: Sequence[Facts], premises: Iterable[int], *, minimal: bool = True
     ) -> Invariant | None:
-        """The part of the cubes that is inductive and excludes the goal, if they have one."""
+        """Returns a subset of the lemmas that is inductive and excludes the goal, or None."""
         abstraction = self._abstraction_for(goal, cubes, premises)
         trimming = self.kernel.Trimming(self.kernel.Samples(abstraction), list(cubes))
         if not trimming.confirm(0):
@@ -149,23 +163,33 @@ class TimedSystem:
     def screen(
         self, goal: Lit, hint: Invariant, faults: Iterable[Lit], suspects: Iterable[Lit], most: int
     ) -> tuple[Invariant, set[Lit], set[Lit]] | None:
-        """An invariant among the hint's lemmas, the faults that it reads, and those that spoil it.
+        """Finds the faults under which the lemmas of an earlier proof still exclude the goal.
 
-        It must hold while `most` of the faults that are not suspects are present at a time.
+        Returns an invariant among the hint's lemmas, the faults that it depends on, and the
+        suspects that break it. The invariant holds while at most `most` of the other faults are
+        present at a time. Returns None if there is no such invariant even with every suspect
+        absent.
         """
         cubes = self.facts(hint.excluded)
         abstraction = self._abstraction_for(goal, cubes, self.premises_of(hint))
-        near = {self._literals[e]: e for e in faults if abstraction.shows(self._literals[e])}
-        doubted = [each for each in map(self._literals.__getitem__, suspects) if each in near]
-        samples, banned = self.kernel.Samples(abstraction), doubted
-        # First with no suspect at all. Then those that spoil it alone go, so none for its company.
+        visible = {self._literals[f]: f for f in faults if abstraction.shows(self._literals[f])}
+        visible_suspects = [
+            each for each in map(self._literals.__getitem__, suspects) if each in visible
+        ]
+        samples, banned = self.kernel.Samples(abstraction), visible_suspects
+        # The first round bans every suspect, to find the invariant. Later rounds allow 1, 2, ...
+        # faults at a time, so that no fault is banned for coinciding with one that suffices alone.
         for together in range(most + 1):
             trimming = self.kernel.Trimming(samples, cubes)
-            trimming.limit_faults(list(near), banned, doubted, together or most)
+            trimming.limit_faults(list(visible), banned, visible_suspects, together or most)
             if not trimming.confirm(0):
                 return None
             cubes, banned = trimming.cubes(), trimming.banned() if together else []
-        return self._confirmed(trimming, abstraction), {*near.values()}, {near[e] for e in banned}
+        return (
+            self._confirmed(trimming, abstraction),
+            {*visible.values()},
+            {visible[f] for f in banned},
+        )
 
     def _abstraction_for(
         self, goal: Lit, cubes: Sequence[Facts], premises: Iterable[int]
@@ -176,7 +200,8 @@ class TimedSystem:
         return self.abstraction([goal], premises, (fact for fact in facts if fact >= 0))
 
     def _confirmed(self, trimming: "Trimming", abstraction: "Abstraction") -> Invariant:
-        whole = abstraction.knows_settled() or not trimming.withstands_idling()
+        """Returns the invariant that trimming has confirmed, with the premises that it uses."""
+        whole = abstraction.uses_exact_settled() or not trimming.survives_hidden_moves()
         layout, used = self.layout, trimming.premises()
         cubes = tuple(map(self.cube, trimming.cubes()))
 
@@ -192,16 +217,16 @@ class TimedSystem:
             guarded=frozenset(layout.mover[step] for step in among(0, layout.first_clock)),
         )
 
-    def path(self, whole: "Explorer", goal: int, seconds: float) -> Path | None:
-        """To the first sample of the whole system that met a goal, at its earliest times.
+    def path(self, concrete: "Explorer", goal: int, seconds: float) -> Path | None:
+        """Returns the path to the first concrete sample that met a goal, at its earliest times.
 
-        So many nominal seconds go to making it shorter.
+        Up to `seconds` nominal seconds are spent on shortening it.
         """
         work = int(seconds * tuning.WORK_A_SECOND) // kernel.slowdown()
-        shortening = self.kernel.Shortening(whole.store(), goal, work)
+        shortening = self.kernel.Shortening(concrete.store(), goal, work)
         shortening.shorten()
         layout, states = self.layout, shortening.states()
-        abstraction = whole.explored()
+        abstraction = concrete.explored()
         monitors, premises = abstraction.visible_monitors(), set(abstraction.premises())
         clocks = [i for i in range(len(self.model.clocks)) if self.clock_premise(i) in premises]
         timers = {
@@ -211,7 +236,7 @@ class TimedSystem:
         }
         pulses = [node for node in monitors if layout.kind[node] == PULSE]
 
-        def moment(step: int, true: set[int]) -> ScheduledState:
+        def scheduled_state(step: int, true: set[int]) -> ScheduledState:
             def counting(conditions: list[int]) -> frozenset[int]:
                 literals = ((clock, conditions[clock + 1]) for clock in clocks)
                 return frozenset(i for i, each in literals if (each >> 1 in true) != each & 1)
@@ -224,6 +249,6 @@ class TimedSystem:
                 step - FIRST_MOVE if step >= FIRST_MOVE else None,
             )
 
-        moments = [moment(step, set(true)) for step, true in states]
-        timed = schedule(self.model, moments, timers.values())
+        scheduled = [scheduled_state(step, set(true)) for step, true in states]
+        timed = schedule(self.model, scheduled, timers.values())
         return timed if isinstance(timed, Path) else None

@@ -1,10 +1,11 @@
-"""The kernel's solver against Z3, and the compiled kernel against the interpreted one."""
+"""Compares the kernel's solver with Z3, and the compiled kernel with the interpreted one."""
 
 from random import Random
 
 import pytest
 import z3
 
+from rpbcheck import tuning
 from rpbcheck.engine import kernel
 from rpbcheck.engine.covers import two_level
 from rpbcheck.engine.engines import Localised
@@ -20,14 +21,14 @@ needs_compiled = pytest.mark.skipif(not kernel.compiled(), reason="the kernel is
 VARIABLES, POINTS, FRAMES = 9, 5, 3
 
 
-class Twin:
-    """The same clauses in the kernel and in Z3. Clause i has the tag i + 1."""
+class PairedSolvers:
+    """Gives the same random clauses to the kernel's solver and to Z3. Clause i has tag i + 1."""
 
     def __init__(self, solver_class, effort_class, random):
         self.random = random
         self.solver = solver_class(VARIABLES + 1, POINTS, effort_class())
         for variable in range(1, VARIABLES + 1):
-            self.solver.decides(variable)
+            self.solver.add_decision_variable(variable)
         self.clauses = []
 
     def literal(self):
@@ -37,9 +38,9 @@ class Twin:
             return 2 * variable + negated, z3.Bool(f"v{variable}") != bool(negated)
         first, second = random.randrange(POINTS), random.randrange(POINTS)
         ticks, closed = random.randint(-3, 2), random.getrandbits(1)
-        lead = z3.Real(f"c{first}") - z3.Real(f"c{second}")
+        difference = z3.Real(f"c{first}") - z3.Real(f"c{second}")
         atom = self.solver.atom(first, second, 2 * ticks + closed)
-        return atom, lead <= ticks if closed else lead < ticks
+        return atom, difference <= ticks if closed else difference < ticks
 
     def add(self, frame, sizes):
         literals = [self.literal() for _ in range(self.random.choice(sizes))]
@@ -55,17 +56,17 @@ class Twin:
             self.solver.move_to(entry[0], entry[1])
 
     def query(self):
-        lasting, frame = len(self.clauses), self.random.randrange(FRAMES)
+        permanent, frame = len(self.clauses), self.random.randrange(FRAMES)
         self.solver.begin()
         for _ in range(self.random.randint(2, 14)):
             self.add(EVERY_FRAME, (1, 1, 2, 2, 3))
         answer = self.solver.solve(frame)
         seen = {tag: term for tag, (_, at, term) in enumerate(self.clauses, 1) if at >= frame}
-        judge = z3.SimpleSolver()
-        judge.add(*(seen.values() if answer else (seen[tag] for tag in self.solver.core())))
-        assert judge.check() == (z3.sat if answer else z3.unsat)
+        reference = z3.SimpleSolver()
+        reference.add(*(seen.values() if answer else (seen[tag] for tag in self.solver.core())))
+        assert reference.check() == (z3.sat if answer else z3.unsat)
         self.solver.end()
-        del self.clauses[lasting:]
+        del self.clauses[permanent:]
         return answer
 
 
@@ -77,12 +78,12 @@ def test_answers_and_cores_agree_with_z3(form):
     )
     answers = []
     for seed in range(12):
-        twin = Twin(*classes, Random(seed))
+        solvers = PairedSolvers(*classes, Random(seed))
         for _ in range(40):
-            twin.add(twin.random.randrange(FRAMES), (2, 3, 3, 4))
-            if twin.random.random() < 0.3:
-                twin.move()
-            answers.append(twin.query())
+            solvers.add(solvers.random.randrange(FRAMES), (2, 3, 3, 4))
+            if solvers.random.random() < 0.3:
+                solvers.move()
+            answers.append(solvers.query())
     assert min(answers.count(True), answers.count(False)) > 100
 
 
@@ -90,7 +91,8 @@ def test_answers_and_cores_agree_with_z3(form):
 @pytest.mark.parametrize(
     "path", [CASES / "slow_release.net", CASES / "transit.net", CASES / "when_settled.net"]
 )
-def test_the_compiled_kernel_does_exactly_what_its_source_says(path, monkeypatch):
+@pytest.mark.parametrize("heuristics", ["on", "off"])
+def test_the_compiled_kernel_does_exactly_what_its_source_says(path, heuristics, monkeypatch):
     def work():
         circuit = load(path)
         model = translate(circuit, list(map(goal_of, circuit.properties.values())))
@@ -98,6 +100,12 @@ def test_the_compiled_kernel_does_exactly_what_its_source_says(path, monkeypatch
         found = [Localised(problem).advance(goal, 0.01).evidence for goal in sorted(problem.open)]
         return found, problem.system.effort.counts(), problem.system.effort.spent()
 
+    if heuristics == "off":
+        with_heuristics = work()
+        for name, value in vars(tuning).copy().items():
+            if name.startswith("KERNEL_") and value is True:
+                monkeypatch.setattr(tuning, name, False)
+        assert work() != with_heuristics
     compiled = work()
     monkeypatch.setattr(kernel, "compiled", lambda: None)
     assert work() == compiled

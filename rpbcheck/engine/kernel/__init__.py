@@ -1,7 +1,14 @@
-"""The kernel: the solver, the zone sampler, and the inner loops of the engines that call them.
+"""The kernel: a SAT solver, a sampler of reachable states, and the provers built on them.
 
-It is plain Python, which `build.py` compiles where there is a C compiler. It is never trusted: all
-that it finds is checked by Z3 or by the simulator.
+It is plain Python, which `build.py` compiles where there is a C compiler. It is never trusted: Z3
+or the simulator checks everything that it finds.
+
+Start with `system.py`, which defines the terms, and `abstraction.py`. After that:
+
+- `solver.py` answers the queries that `transition.py` encodes, and `lifting.py` widens its answers.
+- `stepper.py` simulates on zones, `explorer.py` walks at random, and `samples.py` keeps the states.
+- `inference.py` and `ic3.py` are the provers, and `trimming.py` makes their invariants small.
+- `refinement.py` analyses a counterexample of an abstraction, and `shortening.py` a real one.
 """
 
 import os
@@ -12,11 +19,12 @@ from types import ModuleType
 from rpbcheck.engine.kernel.sources import checksum
 
 INTERPRETED_SLOWDOWN = 60
+"""The interpreted kernel is about this many times slower than the compiled one."""
 
 
 @cache
 def compiled() -> ModuleType | None:
-    """None if it was not built, or was built from other sources, or is switched off."""
+    """Returns the compiled kernel, or None if it is not built, out of date or switched off."""
     if _is_switched_off():
         return None
     try:
@@ -27,6 +35,7 @@ def compiled() -> ModuleType | None:
 
 
 def is_missing() -> bool:
+    """Returns whether the compiled kernel is wanted but cannot be used."""
     return compiled() is None and not _is_switched_off()
 
 
@@ -35,5 +44,5 @@ def _is_switched_off() -> bool:
 
 
 def slowdown() -> int:
-    """About how many seconds a nominal one takes."""
+    """Returns roughly how many real seconds one nominal second of work takes."""
     return 1 if compiled() else INTERPRETED_SLOWDOWN

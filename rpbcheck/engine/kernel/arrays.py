@@ -1,4 +1,4 @@
-"""Tables, sets and random numbers on plain arrays of integers."""
+"""Tables, sets and random numbers, built on plain arrays of integers."""
 
 from rpbcheck.engine.kernel.primitives import Ints
 
@@ -10,11 +10,11 @@ def ints_of(values: list[int]) -> Ints:
     return found
 
 
-def listed(values: Ints) -> list[int]:
-    return [values.at[place] for place in range(values.size)]
+def to_list(values: Ints) -> list[int]:
+    return [values.at[index] for index in range(values.size)]
 
 
-def copied(values: Ints) -> Ints:
+def copy_of(values: Ints) -> Ints:
     found = Ints()
     for value in values.each():
         found.push(value)
@@ -32,10 +32,10 @@ def pop(values: Ints) -> int:
 
 
 def contains(values: Ints, wanted: int) -> bool:
-    place = 0
-    while place < values.size and values.at[place] != wanted:
-        place += 1
-    return place < values.size
+    index = 0
+    while index < values.size and values.at[index] != wanted:
+        index += 1
+    return index < values.size
 
 
 def add_once(values: Ints, value: int) -> None:
@@ -44,13 +44,13 @@ def add_once(values: Ints, value: int) -> None:
 
 
 def sort_by(values: Ints, keys: Ints) -> None:
-    """A stable insertion sort of both arrays, for the short ones that cubes are."""
+    """Sorts both arrays by the keys. It is a stable insertion sort, because cubes are short."""
     for last in range(1, values.size):
-        value, key, place = values.at[last], keys.at[last], last
-        while place and keys.at[place - 1] > key:
-            values.at[place], keys.at[place] = values.at[place - 1], keys.at[place - 1]
-            place -= 1
-        values.at[place], keys.at[place] = value, key
+        value, key, index = values.at[last], keys.at[last], last
+        while index and keys.at[index - 1] > key:
+            values.at[index], keys.at[index] = values.at[index - 1], keys.at[index - 1]
+            index -= 1
+        values.at[index], keys.at[index] = value, key
 
 
 class Rows:
@@ -67,12 +67,12 @@ class Rows:
             self.start.push(self.items.size)
 
     def row(self, index: int) -> list[int]:
-        """Only for the head of a `for` loop."""
+        """Returns one row. Call it only in the head of a `for` loop."""
         return self.items.at[self.start.at[index] : self.start.at[index + 1]]
 
 
-class Marks:
-    """A set of small numbers that is emptied in constant time."""
+class StampSet:
+    """A set of small integers that can be cleared in constant time, by changing a time stamp."""
 
     stamps: Ints
     stamp: int
@@ -87,15 +87,15 @@ class Marks:
         return self.stamps.at[member] == self.stamp
 
     def add(self, member: int) -> bool:
-        """True if it is new."""
+        """Adds a member, and returns whether it is new."""
         if self.stamps.at[member] == self.stamp:
             return False
         self.stamps.at[member] = self.stamp
         return True
 
 
-class Dice:
-    """Lehmer's generator, which gives the same numbers compiled and interpreted."""
+class RandomSource:
+    """A Lehmer random number generator, which gives the same numbers compiled and interpreted."""
 
     state: int
 

@@ -1,69 +1,76 @@
-"""Which step to take next, so as to make a literal true: the backtrace of test generation.
+"""Chooses the next step towards making a literal true, like the backtrace of test generation.
 
-The way is chosen by the additive heuristic of planning, which supposes that what is true stays so.
+It goes back from the literal through gates and guards, until it comes to a step whose guard holds.
+Among alternatives it takes the cheapest by the additive heuristic of planning, which sums the costs
+of subgoals as if nothing true ever became false.
 """
 
 from typing import Final
 
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
-from rpbcheck.engine.kernel.arrays import Marks
+from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.primitives import Ints, mix
 from rpbcheck.engine.kernel.stepper import Stepper
 from rpbcheck.engine.kernel.system import POSITION, SINCE, TIMER, WAIT, System
 
 NO_WAY: Final = 1 << 30
-_FREE_MOVE: Final = 4
-_GUARDED_MOVE: Final = 16
-_HARM: Final = 400
-_DEEPEST: Final = 150
 
 
 class Backtrace:
     step: int
-    lead: int
-    """After `towards`: the move that is wanted; or WAIT, and the timer that is to mature."""
+    """After `towards`, this is the step to take next."""
+    due_timer: int
+    """If that step is a wait, this is the timer that should expire, or 0."""
     _system: System
     _abstraction: Abstraction
     _stepper: Stepper
     _kept: Ints
     _salt: int
-    _costed: Marks
+    _costed: StampSet
     _cost: Ints
     _needs: Ints
-    """For each literal: the false one to work on first, or else the complement of a step."""
+    """For each costed literal, this is the false literal to achieve first, or the complement (~) of
+    the step that achieves it.
+    """
 
     def __init__(self, stepper: Stepper) -> None:
-        self._system, self._abstraction, self._stepper = (
-            stepper.system,
-            stepper.abstraction,
-            stepper,
-        )
+        self._system, self._abstraction = stepper.system, stepper.abstraction
+        self._stepper = stepper
         literals = 2 * self._system.nodes
-        self._costed, self._cost, self._needs = Marks(literals), Ints(literals), Ints(literals)
+        self._costed, self._cost, self._needs = StampSet(literals), Ints(literals), Ints(literals)
         self._kept, self._salt = Ints(), 0
 
     def begin(self, kept: Ints, salt: int) -> None:
-        """It spares the facts `kept`. Another salt may choose another way."""
+        """Sets the facts that should stay true, and a salt that varies the costs at random."""
         self._kept, self._salt = kept, salt
 
     def towards(self, literal: int) -> bool:
-        """The literal is false in the stepper's state. False if no way is seen."""
+        """Chooses a step towards a literal that is false now. Returns False if it finds none."""
         self._costed.clear()
         if self._cost_of(literal, 0) >= NO_WAY:
             return False
         while self._needs.at[literal] >= 0:
             literal = self._needs.at[literal]
         self.step = ~self._needs.at[literal]
-        self.lead = literal >> 1 if self._system.kind.at[literal >> 1] == TIMER else 0
+        self.due_timer = literal >> 1 if self._system.kind.at[literal >> 1] == TIMER else 0
         return True
 
-    def harm(self, step: int) -> int:
-        """To the facts that are kept. A move is sure to undo a position, but not a condition."""
-        harm = 0
+    def undo_penalty(self, step: int) -> int:
+        """Returns the penalty of a step for the kept facts that it may undo.
+
+        A position costs more than a gate, because the step is certain to undo it.
+        """
+        if not tuning.KERNEL_PENALISE_UNDOING:
+            return 0
+        penalty = 0
         for fact in self._kept.each():
-            if fact >= 0 and self._abstraction.may_make(step, fact ^ 1):
-                harm += _HARM if self._system.kind.at[fact >> 1] == POSITION else _GUARDED_MOVE
-        return harm
+            if fact >= 0 and self._abstraction.may_achieve(step, fact ^ 1):
+                if self._system.kind.at[fact >> 1] == POSITION:
+                    penalty += tuning.KERNEL_UNDO_PENALTY
+                else:
+                    penalty += tuning.KERNEL_GUARDED_MOVE_COST
+        return penalty
 
     def _cost_of(self, literal: int, depth: int) -> int:
         if self._stepper.value.at[literal]:
@@ -71,45 +78,54 @@ class Backtrace:
         if self._costed.add(literal):
             self._cost.at[literal] = NO_WAY
             self._system.effort.work += 25
-            if self._abstraction.is_visible.at[literal >> 1] and depth < _DEEPEST:
-                self._cost.at[literal] = self._cheapest(literal, depth + 1)
+            if (
+                self._abstraction.is_visible.at[literal >> 1]
+                and depth < tuning.KERNEL_MAX_BACKTRACE_DEPTH
+            ):
+                self._cost.at[literal] = self._compute_cost(literal, depth + 1)
         return self._cost.at[literal]
 
-    def _cheapest(self, literal: int, depth: int) -> int:
+    def _compute_cost(self, literal: int, depth: int) -> int:
         kind = self._abstraction.kind.at[literal >> 1]
         if kind == POSITION:
-            return self._by_move(literal, depth)
-        return self._by_monitor(literal, depth) if kind >= SINCE else self._by_cover(literal, depth)
+            return self._position_cost(literal, depth)
+        return (
+            self._monitor_cost(literal, depth) if kind >= SINCE else self._gate_cost(literal, depth)
+        )
 
-    def _by_move(self, literal: int, depth: int) -> int:
-        system, abstraction, least = self._system, self._abstraction, NO_WAY
+    def _position_cost(self, literal: int, depth: int) -> int:
+        system, abstraction, lowest = self._system, self._abstraction, NO_WAY
         for step in system.moves_of.row(system.owner.at[literal >> 1]):
-            if abstraction.may_make(step, literal):
+            if abstraction.may_achieve(step, literal):
                 guard = abstraction.guard.at[step]
                 before = self._cost_of(guard, depth)
-                own = _GUARDED_MOVE if abstraction.has.at[step] else _FREE_MOVE
-                cost = before + own + mix(self._salt, step) % (2 * own) + self.harm(step)
-                if cost < least:
-                    least, self._needs.at[literal] = cost, guard if before else ~step
-        return least
+                own = tuning.KERNEL_FREE_MOVE_COST
+                if abstraction.has_premise.at[step]:
+                    own = tuning.KERNEL_GUARDED_MOVE_COST
+                cost = before + own + mix(self._salt, step) % (2 * own) + self.undo_penalty(step)
+                if cost < lowest:
+                    lowest, self._needs.at[literal] = cost, guard if before else ~step
+        return lowest
 
-    def _by_cover(self, literal: int, depth: int) -> int:
-        """Of the cheapest product, the dearest factor comes first."""
-        system, least = self._system, NO_WAY
+    def _gate_cost(self, literal: int, depth: int) -> int:
+        """Returns the cost of the cheapest product, whose most expensive factor is tackled
+        first.
+        """
+        system, lowest = self._system, NO_WAY
         for product in system.covers.row(literal):
-            total, most, dearest = 0, 0, 0
+            total, highest, costliest = 0, 0, 0
             for factor in system.products.row(product):
                 cost = self._cost_of(factor, depth)
                 total += cost
-                if total >= least:
+                if total >= lowest:
                     break
-                if cost > most:
-                    most, dearest = cost, factor
-            if 0 < total < least:
-                least, self._needs.at[literal] = total, dearest
-        return least
+                if cost > highest:
+                    highest, costliest = cost, factor
+            if 0 < total < lowest:
+                lowest, self._needs.at[literal] = total, costliest
+        return lowest
 
-    def _by_monitor(self, literal: int, depth: int) -> int:
+    def _monitor_cost(self, literal: int, depth: int) -> int:
         system, value, node = self._system, self._stepper.value.at, literal >> 1
         sets, keeps, carry = system.sets.at[node], system.keeps.at[node], system.carry.at[node]
         if literal & 1:
@@ -121,4 +137,4 @@ class Backtrace:
         else:
             wanted = keeps if value[carry] else carry
         self._needs.at[literal] = ~WAIT if value[wanted] else wanted
-        return min(self._cost_of(wanted, depth) + _GUARDED_MOVE, NO_WAY)
+        return min(self._cost_of(wanted, depth) + tuning.KERNEL_GUARDED_MOVE_COST, NO_WAY)

@@ -1,8 +1,9 @@
-"""Compiles the kernel: its modules become one Cython module, so that calls between them are C's.
+"""Compiles the kernel into one Cython module, so that calls between its files are C calls.
 
-The source is plain typed Python, and this step gives the annotations their meaning in C: an `int`
-has 64 bits, a class is a final extension type, and a function is a C function unless it is
-`exported`. The build hook runs this file on its own, before the package can be imported.
+The source is plain typed Python, and this step rewrites it for Cython: an `int` has 64 bits, a
+class is a final extension type, a function is a C function unless it is `exported`, a `Final`
+constant is inlined, and `tuning.NAME` is a C variable. The build hook runs this file on its own,
+before the package can be imported.
 """
 
 import ast
@@ -21,7 +22,9 @@ _FAILURES = {
     "cython.bint": "exceptval(-1, check=False)",
     "cython.int": "exceptval(-1, check=False)",
 }
-"""What a function returns when it raises. Unless told, Cython asks Python after every call."""
+"""A C function returns these values when it raises. Without them, Cython would check for an
+exception after every call.
+"""
 _DIRECTIVES = {"language_level": 3, "infer_types": True, "cdivision": True, "auto_pickle": False}
 
 
@@ -37,8 +40,11 @@ def _c_type(annotation: ast.expr) -> ast.expr:
 
 
 class _Typing(ast.NodeTransformer):
+    """Rewrites the syntax tree of each module, with Cython's types and decorators."""
+
     def __init__(self) -> None:
         self.constants: dict[str, ast.expr] = {}
+        self.tuning_names: set[str] = set()
         self._returns_nothing = False
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
@@ -50,6 +56,12 @@ class _Typing(ast.NodeTransformer):
     def visit_Name(self, node: ast.Name) -> ast.AST:
         return self.constants.get(node.id, node)
 
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        if ast.unparse(node.value) != "tuning" or not node.attr.isupper():
+            return self.generic_visit(node)
+        self.tuning_names.add(node.attr)
+        return ast.Name(node.attr)
+
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
         if ast.unparse(node.annotation) == "Final" and node.value:
             name = ast.unparse(node.target)
@@ -60,7 +72,9 @@ class _Typing(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
-        """Written out, it needs no counted reference to the array. No target here has effects."""
+        """Expands `a += b`, which saves Cython a reference count on the array. That is safe because
+        no target in the kernel has side effects.
+        """
         value = ast.BinOp(_expression(ast.unparse(node.target)), node.op, node.value)
         return self.generic_visit(ast.Assign([node.target], value, lineno=node.lineno))
 
@@ -81,7 +95,7 @@ class _Typing(ast.NodeTransformer):
         returns_none = node.returns is not None and ast.unparse(node.returns) == "None"
         self._returns_nothing = returns_none and not is_exported and node.name != "__init__"
         if self._returns_nothing:
-            # A status to return is cheaper than None, and lets an exception through.
+            # Returning a status is cheaper than returning None, and still reports exceptions.
             node.returns = _expression("cython.int")
         elif node.returns:
             node.returns = None if returns_none else _c_type(node.returns)
@@ -96,7 +110,7 @@ class _Typing(ast.NodeTransformer):
         return ast.Return(ast.Constant(0)) if self._returns_nothing else self.generic_visit(node)
 
     def visit_For(self, node: ast.For) -> ast.AST:
-        """A loop over `each()` or `row(i)` becomes one over a slice of the C array."""
+        """Turns a loop over `each()` or `row(i)` into a loop over a slice of the C array."""
         match node.iter:
             case ast.Call(ast.Attribute(owner, "each")):
                 node.iter = _expression("{0}.at[:{0}.size]".format(ast.unparse(owner)))
@@ -106,16 +120,31 @@ class _Typing(ast.NodeTransformer):
         return self.generic_visit(node)
 
 
+def _tuning_source(names: list[str]) -> list[str]:
+    """Returns lines that declare a C variable for each tuning entry, and define `read_tuning`."""
+    return [
+        "from rpbcheck import tuning",
+        *(f"cdef long long {name}" for name in names),
+        "def read_tuning():",
+        f"    global {', '.join(names)}",
+        *(f"    {name} = tuning.{name}" for name in names),
+        "read_tuning()",
+    ]
+
+
 def cython_source() -> str:
     sources, typing = runpy.run_path(str(_FOLDER / "sources.py")), _Typing()
     parts = ["cimport cython", "from typing import Optional", sources["PRELUDE"].read_text("utf-8")]
-    for path in sources["MODULES"]:
-        parts.append(ast.unparse(typing.visit(ast.parse(path.read_text("utf-8")))))
+    trees = [typing.visit(ast.parse(path.read_text("utf-8"))) for path in sources["MODULES"]]
+    parts += _tuning_source(sorted(typing.tuning_names))
+    parts += map(ast.unparse, trees)
     return "\n".join([*parts, f"CHECKSUM = {sources['checksum']()}\n"])
 
 
 def build(destination: Path) -> Path:
-    """The extension module, in a folder. Raises whatever the compiler's absence causes."""
+    """Builds the extension module in a folder, and returns its path. Raises an exception if there
+    is no C compiler.
+    """
     from Cython.Build import cythonize
     from setuptools import Distribution, Extension
 
@@ -130,7 +159,7 @@ def build(destination: Path) -> Path:
         command.ensure_finalized()
         command.run()
         built = Path(command.get_outputs()[0])
-        # A process that has the old module loaded must keep its file.
+        # Overwriting the file in place would crash any process that has it loaded.
         (destination / built.name).unlink(missing_ok=True)
         return Path(shutil.copy(built, destination))
 

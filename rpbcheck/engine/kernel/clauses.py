@@ -1,6 +1,7 @@
-"""The clause database, with two watched literals a clause.
+"""The solver's clause database, with two watched literals for each clause.
 
-A clause is its place in one array: size, frame, tag, and then the literals, the watched ones first.
+All clauses are stored in one array, and a clause is identified by its offset there. It consists of
+its size, its frame, its tag and its literals, with the two watched literals first.
 """
 
 from typing import Final
@@ -10,15 +11,20 @@ from rpbcheck.engine.kernel.primitives import Ints
 FRAME: Final = 1
 TAG: Final = 2
 BODY: Final = 3
+"""FRAME, TAG and BODY are offsets from the start of a clause."""
 
 EVERY_FRAME: Final = 1_000_000
 DELETED: Final = -1
+"""A query sees the clauses of its own frame and above, so no query sees this frame."""
 
 
 class Clauses:
     memory: Ints
     watches: Ints
-    """Pairs of another literal of a clause, which often shows it satisfied, and the clause."""
+    """The watch list of a literal runs from `start[literal]` to `end[literal]` in this array. Each
+    entry is a blocking literal, whose truth shows that the clause is satisfied, and then the
+    clause.
+    """
     start: Ints
     end: Ints
     _limit: Ints
@@ -28,7 +34,7 @@ class Clauses:
         self.start, self.end, self._limit = Ints(), Ints(), Ints()
 
     def make_room(self) -> None:
-        """For one more variable."""
+        """Makes room for one more variable."""
         for _ in range(2):
             self.start.push(0)
             self.end.push(0)
@@ -51,25 +57,25 @@ class Clauses:
     def watch(self, literal: int, other: int, clause: int) -> None:
         if self.end.at[literal] == self._limit.at[literal]:
             self._move(literal)
-        place = self.end.at[literal]
-        self.watches.at[place], self.watches.at[place + 1] = other, clause
-        self.end.at[literal] = place + 2
+        index = self.end.at[literal]
+        self.watches.at[index], self.watches.at[index + 1] = other, clause
+        self.end.at[literal] = index + 2
 
     def detach(self, clause: int) -> None:
         watches = self.watches.at
         for literal in self.memory.at[clause + BODY : clause + BODY + 2]:
-            last = place = self.end.at[literal] - 2
-            while watches[place + 1] != clause:
-                place -= 2
-            watches[place], watches[place + 1] = watches[last], watches[last + 1]
+            last = index = self.end.at[literal] - 2
+            while watches[index + 1] != clause:
+                index -= 2
+            watches[index], watches[index + 1] = watches[last], watches[last + 1]
             self.end.at[literal] = last
 
     def _move(self, literal: int) -> None:
-        """Give a full list of watches twice the room, at the end of the array."""
+        """Moves a full watch list to the end of the array, with twice the capacity."""
         old, new = self.start.at[literal], self.watches.size
         size = self.end.at[literal] - old
         self.watches.reserve(new + 2 * size + 8)
         self.watches.size = self._limit.at[literal] = new + 2 * size + 8
-        for place in range(size):
-            self.watches.at[new + place] = self.watches.at[old + place]
+        for index in range(size):
+            self.watches.at[new + index] = self.watches.at[old + index]
         self.start.at[literal], self.end.at[literal] = new, new + size

@@ -1,8 +1,8 @@
 """Difference logic: can constraints of the form a - b <= w all hold?
 
 They can unless the graph with an edge from b to a for each has a cycle of negative weight. A
-solution is kept all the time, and a new edge lowers only the values that it must (incremental
-Bellman-Ford). Taking edges away leaves a solution a solution, so backtracking costs nothing.
+solution is kept at all times, and a new edge lowers only the values that it must (incremental
+Bellman-Ford). A solution stays valid when edges are removed, so backtracking costs nothing.
 """
 
 from typing import Final
@@ -10,22 +10,26 @@ from typing import Final
 from rpbcheck.engine.kernel.arrays import pop
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints
 
-EPSILONS_A_TICK: Final = 4096
-"""A strict bound is one ε short. That is exact while no cycle has this many strict edges."""
+EPSILONS_PER_TICK: Final = 4096
+"""A strict bound a - b < w is stored as a - b <= w - ε. That is exact as long as no cycle has this
+many strict edges.
+"""
 
 
 def weight_of(bound: int) -> int:
-    """A bound is twice its ticks, plus one unless it is strict."""
-    return (bound >> 1) * EPSILONS_A_TICK + (bound & 1) - 1
+    """Returns the weight in ε of a bound, which is encoded as `system.py` describes."""
+    return (bound >> 1) * EPSILONS_PER_TICK + (bound & 1) - 1
 
 
 class Differences:
-    """Edges go by the solver's variables. A variable that is no edge has the source -1."""
+    """The constraint graph. An edge has the number of the solver variable that stands for it."""
 
     source: Ints
+    """The source of each edge is stored here, or -1 for a variable that is not an edge."""
     target: Ints
     weight: Ints
     value: Ints
+    """The current solution gives each vertex this value."""
     cycle: Ints
     _first: Ints
     _next: Ints
@@ -41,6 +45,7 @@ class Differences:
         self._lowest = 0
 
     def make_room(self) -> None:
+        """Makes room for one more solver variable."""
         self.source.push(-1)
         self.target.push(0)
         self.weight.push(0)
@@ -51,7 +56,7 @@ class Differences:
         return value[self.target.at[edge]] <= value[self.source.at[edge]] + self.weight.at[edge]
 
     def add(self, edge: int) -> bool:
-        """False if it closes a negative cycle, which is then in `cycle`."""
+        """Adds an edge. Returns False if that closes a negative cycle, which is then in `cycle`."""
         if not self.holds(edge) and not self._relax(edge):
             return False
         source = self.source.at[edge]
@@ -60,11 +65,11 @@ class Differences:
         return True
 
     def remove(self, edge: int) -> None:
-        """The latest edge goes first."""
+        """Removes an edge. Edges must be removed in the reverse order of their addition."""
         self._first.at[self.source.at[edge]] = self._next.at[edge]
 
     def recentre(self) -> None:
-        """Values only ever fall. Call this whenever there are no edges."""
+        """Resets the values before they overflow, since they only fall. There must be no edges."""
         if self._lowest < -(INFINITY >> 10):
             self.value, self._lowest = Ints(self.value.size), 0
 
@@ -93,6 +98,7 @@ class Differences:
         self._cause.at[target], self._lowest = edge, min(self._lowest, self.value.at[target])
 
     def _explain(self, edge: int, added: int) -> None:
+        """Records the negative cycle, and restores the values that `_relax` has lowered."""
         self.cycle.size = 0
         self.cycle.push(edge)
         while edge != added:

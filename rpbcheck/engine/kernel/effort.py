@@ -1,14 +1,19 @@
-"""What the engines have done. Work is counted and not timed, so that a run can be repeated."""
+"""Counts what the engines have done.
+
+Engines are scheduled by counted work and not by the clock, so that a seed repeats a run. The
+amounts added to `work` throughout the kernel are estimates of what each loop costs.
+"""
 
 from rpbcheck.engine.kernel.primitives import exported
 
 
 class Effort:
     work: int
-    """In units of about two nanoseconds of the compiled kernel."""
+    """One unit of work takes the compiled kernel about two nanoseconds."""
     queries: int
     lemmas: int
     refuted: int
+    """This many candidate lemmas were refuted by a sample."""
     samples: int
 
     def __init__(self) -> None:
@@ -20,7 +25,7 @@ class Effort:
 
     @exported
     def charge(self, work: int) -> None:
-        """For what is done outside the kernel."""
+        """Adds work that was done outside the kernel."""
         self.work += work
 
     @exported

@@ -1,55 +1,57 @@
-"""Fills a store of samples by random walks on the zone graph.
+"""Collects samples by random walks on the zone graph.
 
-Each walk gives the components eagerness of its own (swarm testing), so that no one of them spoils
-every walk. Walks start most often from a sample in which two atoms first took their values together
-(novelty search).
+Each walk draws a new random weight for each component (swarm testing), so that no one component
+disturbs every walk. Most walks start from a landmark. That is a sample in which an atom, or a pair
+of atoms, took its values for the first time (novelty search), or a pinned sample. A sample is
+pinned if a directed search found it, since random walks are unlikely to find it again.
 """
 
-from typing import Final
-
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
-from rpbcheck.engine.kernel.arrays import Dice, Marks, add_once, copied, grow
+from rpbcheck.engine.kernel.arrays import RandomSource, StampSet, add_once, copy_of, grow
 from rpbcheck.engine.kernel.primitives import Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.stepper import EAGER, RELUCTANT
-from rpbcheck.engine.kernel.system import IDLE, WAIT, System
+from rpbcheck.engine.kernel.stepper import EAGER, LAZY
+from rpbcheck.engine.kernel.system import HIDDEN_MOVE, WAIT, System
 from rpbcheck.engine.kernel.zones import Zone
-
-_WALK: Final = 40
-_DRIVEN_WEIGHT: Final = 8192
-_MOST_PAIRED_ATOMS: Final = 4096
-_WAIT_ATTEMPTS: Final = 12
-_WIDEST_FRONT: Final = 16
 
 
 class Explorer:
     system: System
     abstraction: Abstraction
     samples: Samples
-    dice: Dice
+    random: RandomSource
     latest_step: int
     _landmarks: Ints
-    _firsts: Ints
-    """The samples in which an atom first took a value."""
-    _taken: Ints
-    _is_dear: Ints
-    """It was sought out, and so may be hard to come by again."""
+    _new_value_samples: Ints
+    """In each of these samples, some atom took a value for the first time."""
+    _was_true: Ints
+    """Each literal has 1 here once it has been true in a sample."""
+    _is_pinned: Ints
     _together: Ints
-    """For each value of each atom, the atoms seen true with it and those seen false."""
+    """Each value of each atom has two bit sets here: the atoms that have been true at the same
+    time, and those that have been false.
+    """
     _weight: Ints
-    _weighed: Marks
-    _pace: int
+    _has_weight: StampSet
+    _free_move_halvings: int
+    """In this walk, the weight of a free move is halved this many times."""
     _latest_landmark: int
 
     def __init__(self, abstraction: Abstraction, seed: int) -> None:
         self.abstraction, self.system = abstraction, abstraction.system
-        self.samples, self.dice = Samples(abstraction), Dice(seed)
-        self._latest_landmark, self._firsts = 0, Ints(1)
-        self._taken = copied(self.samples.stepper.value)
-        self._landmarks, self._is_dear = Ints(1), Ints()
-        atoms = abstraction.atoms.size if abstraction.atoms.size <= _MOST_PAIRED_ATOMS else 0
+        self.samples, self.random = Samples(abstraction), RandomSource(seed)
+        self._latest_landmark, self._new_value_samples = 0, Ints(1)
+        self._was_true = copy_of(self.samples.stepper.value)
+        self._landmarks, self._is_pinned = Ints(1), Ints()
+        atoms = abstraction.atoms.size
+        if atoms > tuning.KERNEL_MAX_PAIRED_ATOMS or not tuning.KERNEL_PAIR_NOVELTY:
+            atoms = 0
         self._together = Ints(4 * atoms * self.samples.row_words)
-        self._weight, self._weighed = Ints(self.system.rest.size), Marks(self.system.rest.size)
+        self._weight, self._has_weight = (
+            Ints(self.system.rest.size),
+            StampSet(self.system.rest.size),
+        )
 
     @exported
     def store(self) -> Samples:
@@ -61,43 +63,53 @@ class Explorer:
 
     @exported
     def size(self) -> int:
-        """Its memory, in words."""
+        """Returns roughly how many words of memory the samples take."""
         return self.samples.zones.size + 3 * self.samples.rows.size + 6 * self.samples.count
 
     @exported
     def explore(self, work: int, keep_all: bool) -> None:
-        """Unless it keeps all, a walk is kept only as far as it finds something new."""
-        until, dice = self.system.effort.work + work, self.dice
+        """Walks for the given work. Without `keep_all`, each walk is cut after its last
+        landmark.
+        """
+        until = self.system.effort.work + work
         while self.system.effort.work < until:
-            start, kind = dice.below(self.samples.count), dice.below(6)
-            if kind == 1:
-                start = self._firsts.at[
-                    self._firsts.size - 1 - dice.below(min(self._firsts.size, 2 << dice.below(8)))
-                ]
-            elif kind:
-                start = self._landmarks.at[dice.below(self._landmarks.size)]
+            start = self._choose_start()
             count = self.samples.count
-            self.walk(start, _WALK)
+            self.walk(start, tuning.KERNEL_WALK_LENGTH)
             if not keep_all:
                 self.forget_from(count)
 
-    @exported
-    def adopt(self, finer: "Explorer", most: int) -> None:
-        """Take over samples of a finer abstraction: its landmarks, and some others."""
-        zone = Zone()
-        for place in range(min(most, finer._landmarks.size)):
-            self._adopt(finer.samples, finer._landmarks.at[place], zone)
-        for _ in range(min(most, finer.samples.count) - finer._landmarks.size):
-            self._adopt(finer.samples, self.dice.below(finer.samples.count), zone)
+    def _choose_start(self) -> int:
+        """Returns any sample, or one where an atom recently took a new value, or a landmark."""
+        random, firsts = self.random, self._new_value_samples
+        start, kind = random.below(self.samples.count), random.below(tuning.KERNEL_START_ODDS)
+        if kind == 1 and tuning.KERNEL_START_AT_NEW_VALUES:
+            recent = min(firsts.size, 2 << random.below(tuning.KERNEL_NEW_VALUE_WINDOW_BITS))
+            return firsts.at[firsts.size - 1 - random.below(recent)]
+        if kind and tuning.KERNEL_START_AT_LANDMARKS:
+            return self._landmarks.at[random.below(self._landmarks.size)]
+        return start
 
     @exported
-    def retrace(self, other: "Explorer", whole: "Explorer", only_dear: bool) -> None:
-        """Take again the steps to another abstraction's landmarks, as far as they can be taken."""
+    def adopt(self, finer: "Explorer", limit: int) -> None:
+        """Copies up to `limit` samples of a finer abstraction: its landmarks, then random ones."""
+        zone = Zone()
+        for index in range(min(limit, finer._landmarks.size)):
+            self._adopt(finer.samples, finer._landmarks.at[index], zone)
+        for _ in range(min(limit, finer.samples.count) - finer._landmarks.size):
+            self._adopt(finer.samples, self.random.below(finer.samples.count), zone)
+
+    @exported
+    def retrace(self, other: "Explorer", concrete: "Explorer", only_pinned: bool) -> None:
+        """Repeats the steps to the landmarks of another abstraction, skipping any not enabled here.
+
+        `concrete` explores the whole system, from which the other abstraction copied samples.
+        """
         samples, old = self.samples, other.samples
         image, zone = Ints(old.count, -1), Zone()
-        grow(other._is_dear, old.count, 0)
+        grow(other._is_pinned, old.count, 0)
         for landmark in other._landmarks.each():
-            if only_dear and not other._is_dear.at[landmark]:
+            if only_pinned and not other._is_pinned.at[landmark]:
                 continue
             while landmark >= 0 and image.at[landmark] < 0:
                 image.at[landmark], landmark = 0, old.parent.at[landmark]
@@ -106,125 +118,140 @@ class Explorer:
             if image.at[sample] < 0:
                 continue
             if parent < 0:
-                image.at[sample] = self._adopt(whole.samples, ~parent, zone)
+                image.at[sample] = self._adopt(concrete.samples, ~parent, zone)
                 continue
             found = -1
-            if step <= IDLE or self.abstraction.is_visible.at[self.system.source.at[step] >> 1]:
-                lead = old.incline_as_in(sample, samples.stepper)
-                found = self.reach(image.at[parent], step, lead, False)
-            if found == count and other._is_dear.at[sample]:
-                self.treasure(found)
+            if (
+                step <= HIDDEN_MOVE
+                or self.abstraction.is_visible.at[self.system.source.at[step] >> 1]
+            ):
+                due_timer = old.copy_preferences(sample, samples.stepper)
+                found = self.reach(image.at[parent], step, due_timer, False)
+            if found == count and other._is_pinned.at[sample]:
+                self.pin(found)
             image.at[sample] = found if found >= 0 else image.at[parent]
 
     @exported
     def replay(self, moves: list[list[int]]) -> None:
-        """Keep the states of a run at any times. Each of its moves is given by its alternatives."""
-        front = Ints(1)
-        for alternatives in [*moves, []]:
-            self._let_time_pass(front)
-            following = Ints()
-            for sample in front.each():
-                for step in alternatives:
-                    self._gather(following, sample, step, 0)
-            front = following if following.size else front
+        """Follows a sequence of moves, with any timing, and pins the states on the way.
 
-    def _let_time_pass(self, front: Ints) -> None:
-        samples, place = self.samples, 0
-        while place < min(front.size, _WIDEST_FRONT):
-            sample = front.at[place]
-            place += 1
+        Each move is given as a list of alternative steps, and is skipped if none is enabled.
+        """
+        frontier = Ints(1)
+        for alternatives in [*moves, []]:
+            self._let_time_pass(frontier)
+            following = Ints()
+            for sample in frontier.each():
+                for step in alternatives:
+                    self._extend_frontier(following, sample, step, 0)
+            frontier = following if following.size else frontier
+
+    def _let_time_pass(self, frontier: Ints) -> None:
+        """Adds to a set of samples those that waits lead to, up to a limit on its size."""
+        samples, index = self.samples, 0
+        while index < min(frontier.size, tuning.KERNEL_MAX_REPLAY_FRONTIER):
+            sample = frontier.at[index]
+            index += 1
             samples.load(sample)
-            samples.stepper.incline_for(Ints(), None)
-            if samples.stepper.is_instant:
-                self._gather(front, sample, WAIT, 0)
+            samples.stepper.prefer_cube(Ints(), None)
+            if samples.stepper.has_pulse:
+                self._extend_frontier(frontier, sample, WAIT, 0)
             for timer in self.abstraction.timers.each():
                 samples.load(sample)
-                if samples.stepper.can_mature(timer):
-                    self._gather(front, sample, WAIT, timer)
-        front.size = place
+                if samples.stepper.can_expire(timer):
+                    self._extend_frontier(frontier, sample, WAIT, timer)
+        frontier.size = index
 
-    def _gather(self, front: Ints, sample: int, step: int, lead: int) -> None:
-        found = self.reach(sample, step, lead, True)
+    def _extend_frontier(self, frontier: Ints, sample: int, step: int, due_timer: int) -> None:
+        found = self.reach(sample, step, due_timer, True)
         if found >= 0:
-            self.treasure(found)
-            add_once(front, found)
+            self.pin(found)
+            add_once(frontier, found)
 
-    def reach(self, sample: int, step: int, lead: int, insist: bool) -> int:
+    def reach(self, sample: int, step: int, due_timer: int, exactly: bool) -> int:
+        """Takes a step as `Samples.after` does, and checks whether the new sample is a landmark."""
         count = self.samples.count
-        found = self.samples.after(sample, step, lead, insist)
+        found = self.samples.after(sample, step, due_timer, exactly)
         if found == count:
-            self._note(found)
+            self._check_novelty(found)
         return found
 
-    def treasure(self, sample: int) -> None:
-        self._mark(sample)
-        grow(self._is_dear, sample + 1, 0)
-        self._is_dear.at[sample] = 1
+    def pin(self, sample: int) -> None:
+        """Makes a sample a landmark that is kept even when memory is short."""
+        self._add_landmark(sample)
+        grow(self._is_pinned, sample + 1, 0)
+        self._is_pinned.at[sample] = 1
 
     def walk(self, start: int, length: int) -> None:
-        """It goes on for as long as atoms take values that they never had."""
-        self.reweigh()
+        """Walks at random. The count of steps restarts whenever an atom takes a new value."""
+        self.reset_weights()
         left = length
         while left and start >= 0:
-            firsts = self._firsts.size
+            firsts = self._new_value_samples.size
             start = self.step_from(start)
-            left = length if self._firsts.size > firsts else left - 1
+            left -= 1
+            if self._new_value_samples.size > firsts and tuning.KERNEL_EXTEND_NOVEL_WALKS:
+                left = length
 
     def forget_from(self, count: int) -> None:
+        """Removes the samples from number `count` on, but none up to the latest landmark."""
         self.samples.forget_from(max(count, self._latest_landmark + 1))
 
-    def _mark(self, sample: int) -> None:
+    def _add_landmark(self, sample: int) -> None:
         self._landmarks.push(sample)
         self._latest_landmark = max(self._latest_landmark, sample)
 
-    def reweigh(self) -> None:
-        self._weighed.clear()
-        self._pace = self.dice.below(7)
+    def reset_weights(self) -> None:
+        """Discards the weights of the components, so that new ones are drawn."""
+        self._has_weight.clear()
+        self._free_move_halvings = self.random.below(tuning.KERNEL_FREE_MOVE_LEVELS)
 
     def step_from(self, sample: int) -> int:
-        """A random successor, or -1."""
-        samples, stepper, dice = self.samples, self.samples.stepper, self.dice
+        """Takes a random step from a sample. Returns the sample reached, or -1 at a dead end."""
+        samples, stepper, random = self.samples, self.samples.stepper, self.random
         samples.load(sample)
         self.system.effort.work += 20 + 3 * self.abstraction.steps.size
-        chosen, lead, total = -1, 0, 0
-        if stepper.is_instant:
-            chosen, total = WAIT, 8 * _DRIVEN_WEIGHT
+        chosen, due_timer, total = -1, 0, 0
+        if stepper.has_pulse:
+            chosen, total = WAIT, tuning.KERNEL_PULSE_WAIT_WEIGHT
         for step in self.abstraction.steps.each():
-            if stepper.can_take(step) and (step != IDLE or stepper.is_instant):
+            if stepper.can_take(step) and (step != HIDDEN_MOVE or stepper.has_pulse):
                 weight = self._weight_of(step)
                 total += weight
-                chosen = step if dice.below(total) < weight else chosen
+                chosen = step if random.below(total) < weight else chosen
         for timer in self.abstraction.timers.each():
-            if stepper.can_mature(timer):
-                total += _DRIVEN_WEIGHT
-                if dice.below(total) < _DRIVEN_WEIGHT:
-                    chosen, lead = WAIT, timer
+            if stepper.can_expire(timer):
+                total += tuning.KERNEL_DRIVEN_MOVE_WEIGHT
+                if random.below(total) < tuning.KERNEL_DRIVEN_MOVE_WEIGHT:
+                    chosen, due_timer = WAIT, timer
         if chosen < 0 or not stepper.is_valid:
             return -1
         self.latest_step = chosen
-        if chosen == WAIT or self.abstraction.settles_freely():
-            stepper.incline_at_random(dice)
-        found = self.reach(sample, chosen, lead, False)
+        if chosen == WAIT or self.abstraction.approximates_settled():
+            stepper.prefer_at_random(random)
+        found = self.reach(sample, chosen, due_timer, False)
         return found if found >= 0 else sample
 
     def follow(self, sample: int, step: int, cube: Ints) -> int:
-        """A sample in the cube that the step leads to, or -1."""
+        """Returns a sample in the cube, which is the given one or its successor by the step,
+        or -1.
+        """
         samples, timers = self.samples, self.abstraction.timers
         if samples.meets(sample, cube):
             return sample
-        attempts = 2 if self.abstraction.settles_freely() else 1
+        attempts = 2 if self.abstraction.approximates_settled() else 1
         if step == WAIT and timers.size:
-            attempts = 1 + timers.size + _WAIT_ATTEMPTS
+            attempts = 1 + timers.size + tuning.KERNEL_RANDOM_WAIT_ATTEMPTS
         for attempt in range(attempts):
             samples.load(sample)
-            samples.stepper.inclination.at[self.system.settled] = RELUCTANT if attempt else EAGER
-            lead = timers.at[attempt - 1] if step == WAIT and 0 < attempt <= timers.size else 0
-            if lead and not samples.stepper.can_mature(lead):
+            samples.stepper.preference.at[self.system.settled] = LAZY if attempt else EAGER
+            due_timer = timers.at[attempt - 1] if step == WAIT and 0 < attempt <= timers.size else 0
+            if due_timer and not samples.stepper.can_expire(due_timer):
                 continue
-            samples.stepper.incline_for(cube, self.dice if attempt > timers.size else None)
-            found = self.reach(sample, step, lead, True)
+            samples.stepper.prefer_cube(cube, self.random if attempt > timers.size else None)
+            found = self.reach(sample, step, due_timer, True)
             if found >= 0 and samples.meets(found, cube):
-                self.treasure(found)
+                self.pin(found)
                 return found
         return -1
 
@@ -236,30 +263,31 @@ class Explorer:
         count = samples.count
         found = samples.keep(~sample, WAIT, False)
         if found == count:
-            self._note(count)
+            self._check_novelty(count)
         return found
 
     def _weight_of(self, step: int) -> int:
+        """Returns the weight of a step. A move that the circuit drives outweighs a free one."""
         system = self.system
-        if step == IDLE:
-            return _DRIVEN_WEIGHT
+        if step == HIDDEN_MOVE or not tuning.KERNEL_SWARM_WEIGHTS:
+            return tuning.KERNEL_DRIVEN_MOVE_WEIGHT
         mover = system.mover.at[step]
-        if self._weighed.add(mover):
-            self._weight.at[mover] = self.dice.below(5)
-        weight = _DRIVEN_WEIGHT << self._weight.at[mover] >> 2
-        if system.is_driven.at[step] and self.abstraction.has.at[step]:
+        if self._has_weight.add(mover):
+            self._weight.at[mover] = self.random.below(tuning.KERNEL_COMPONENT_WEIGHT_LEVELS)
+        weight = tuning.KERNEL_DRIVEN_MOVE_WEIGHT << self._weight.at[mover] >> 2
+        if system.is_driven.at[step] and self.abstraction.has_premise.at[step]:
             return weight
-        return 1 if self._weight.at[mover] == 0 else weight >> self._pace
+        return 1 if self._weight.at[mover] == 0 else weight >> self._free_move_halvings
 
-    def _note(self, sample: int) -> None:
-        """The stepper has just reached it."""
+    def _check_novelty(self, sample: int) -> None:
+        """Makes a new sample a landmark if it is novel. The stepper must have just reached it."""
         samples, together, words = self.samples, self._together.at, self.samples.row_words
         is_novel = is_first = False
         for node in samples.stepper.changed.each():
             slot = samples.slot.at[node]
             literal = 2 * node + samples.stepper.value.at[2 * node + 1]
-            if slot >= 0 and not self._taken.at[literal]:
-                self._taken.at[literal], is_first = 1, True
+            if slot >= 0 and not self._was_true.at[literal]:
+                self._was_true.at[literal], is_first = 1, True
             if slot < 0 or not self._together.size:
                 continue
             seen = (2 * slot + samples.stepper.value.at[2 * node]) * 2 * words
@@ -270,6 +298,6 @@ class Explorer:
                     together[seen + words + word] |= ~true
                     is_novel = True
         if is_first:
-            self._firsts.push(sample)
+            self._new_value_samples.push(sample)
         if is_novel or is_first:
-            self._mark(sample)
+            self._add_landmark(sample)

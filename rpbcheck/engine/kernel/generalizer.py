@@ -1,15 +1,15 @@
-"""From a cube that holds no sample to a much wider one that holds none either."""
+"""Generalisation: widens a cube that no sample meets to a much larger one that none meets either.
 
-from typing import Final
+It drops facts and loosens bounds on clocks. Only samples are consulted, so the result is merely a
+candidate lemma, which the prover still has to show inductive.
+"""
 
-from rpbcheck.engine.kernel.arrays import copied, sort_by
+from rpbcheck import tuning
+from rpbcheck.engine.kernel.arrays import copy_of, sort_by
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, mix
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.kernel.system import ZERO, System
 from rpbcheck.engine.tuning import Style
-
-_RECURRENCES: Final = 2
-"""After so many lemmas that differ only in their times, the next reaches to the nearest sample."""
 
 
 class Generalizer:
@@ -18,11 +18,14 @@ class Generalizer:
     _prefers_active: bool
     _widest_bounds: bool
     _activity: Ints
+    """Each atom has been mentioned by this many lemmas."""
     _shapes: dict[int, int]
+    """This counts the cubes seen so far, by a hash that ignores their bounds."""
 
     def __init__(self, samples: Samples, style: Style) -> None:
         self._samples, self._system = samples, samples.system
-        self._prefers_active, self._widest_bounds = style.prefers_active, style.widest_bounds
+        self._prefers_active = style.prefers_active and tuning.KERNEL_ATOM_ACTIVITY
+        self._widest_bounds = style.widest_bounds
         self._activity, self._shapes = Ints(self._system.nodes), {}
 
     def note_lemma(self, cube: Ints) -> None:
@@ -31,38 +34,38 @@ class Generalizer:
                 self._activity.at[fact >> 1] += 1
 
     def cost(self, literal: int) -> int:
-        """An atom that other lemmas name is cheap: less is likely to be left to show of it.
+        """Returns a cost that is lower for an atom that many lemmas mention.
 
-        Only the order of magnitude counts, so that a few atoms do not get into every lemma.
+        Less is likely to remain to be proved about such an atom. The cost is logarithmic, so that a
+        few atoms do not get into every lemma.
         """
         activity, cost = self._activity.at[literal >> 1], 0
         while activity:
-            activity, cost = activity >> 2, cost - 1
+            activity, cost = activity >> tuning.KERNEL_ACTIVITY_BITS, cost - 1
         return cost
 
     def rank(self, cube: Ints) -> None:
-        """Put first the facts that a lemma had best keep."""
+        """Sorts a cube so that the facts that a lemma should preferably keep come first."""
         system, runs, keys = self._system, self._system.runs.at, Ints()
         for fact in cube.each():
             if fact >= 0:
                 keys.push(self.cost(fact))
             else:
-                first, second = (
-                    self.cost(runs[system.first(fact)]),
-                    self.cost(runs[system.second(fact)]),
-                )
+                first = self.cost(runs[system.first(fact)])
+                second = self.cost(runs[system.second(fact)])
                 keys.push(max(first, second) + self._prefers_active)
         sort_by(cube, keys)
 
-    def fewest(self, kept: Ints, facts: Ints) -> Ints:
-        """Those kept, and a minimal set of the facts that prefers the early ones.
+    def minimal_cube(self, kept: Ints, facts: Ints) -> Ints:
+        """Returns `kept` plus a minimal subset of `facts` that no sample meets, preferring early
+        facts.
 
-        The shortest prefix that excludes every sample ends in a fact that cannot be spared. That
-        one is kept, and the search goes on among those before it.
+        The shortest prefix that excludes every sample ends in a fact that is necessary. That fact
+        is kept, and the search continues among those before it.
         """
-        samples, chosen, limit = self._samples, copied(kept), facts.size
+        samples, chosen, limit = self._samples, copy_of(kept), facts.size
         while True:
-            trial, length = copied(chosen), 0
+            trial, length = copy_of(chosen), 0
             sample = samples.find(trial, 0)
             while sample >= 0 and length < limit:
                 self._system.add_fact(trial, facts.at[length])
@@ -75,15 +78,23 @@ class Generalizer:
             self._system.add_fact(chosen, facts.at[limit])
 
     def with_looser_bounds(self, cube: Ints) -> Ints:
-        """Often all that matters of two clocks is which started first."""
+        """Returns the cube with its clock bounds loosened, so that still no sample meets it.
+
+        Often it only matters which of two clocks started first, so a bound is first tried at 0. If
+        cubes keep recurring with other bounds, each bound is moved right up to the nearest sample.
+        """
+        if not tuning.KERNEL_LOOSEN_BOUNDS:
+            return cube
         system = self._system
-        goes_far: bool = self._widest_bounds or self._count_shape(cube) > _RECURRENCES
-        for place in range(cube.size):
-            fact = cube.at[place]
-            if fact < 0 and goes_far:
-                cube = self._up_to_samples(cube, place)
+        up_to_samples: bool = self._widest_bounds
+        if not up_to_samples and tuning.KERNEL_WIDEN_RECURRING_BOUNDS:
+            up_to_samples = self._count_shape(cube) > tuning.KERNEL_MAX_RECURRENCES
+        for index in range(cube.size):
+            fact = cube.at[index]
+            if fact < 0 and up_to_samples:
+                cube = self._up_to_samples(cube, index)
             elif fact < 0 and system.bound(fact) < 0 and system.first(fact) != ZERO:
-                looser = system.rebound(cube, place, 0)
+                looser = system.with_bound(cube, index, 0)
                 cube = looser if self._samples.find(looser, 0) < 0 else cube
         return cube
 
@@ -98,14 +109,17 @@ class Generalizer:
         self._shapes[shape] = count + 1
         return count + 1
 
-    def _up_to_samples(self, cube: Ints, place: int) -> Ints:
+    def _up_to_samples(self, cube: Ints, index: int) -> Ints:
+        """Returns the cube with one bound loosened as far as the samples allow."""
         system, samples = self._system, self._samples
-        fact = cube.at[place]
+        fact = cube.at[index]
         rest, bound = system.without(cube, fact), INFINITY
         sample = samples.find(rest, 0)
         while sample >= 0:
-            bound = 1 - samples.cut(sample, rest).lead(system.second(fact), system.first(fact))
+            bound = 1 - samples.cut(sample, rest).bound_between(
+                system.second(fact), system.first(fact)
+            )
             if bound <= system.bound(fact):
                 return cube
-            sample = samples.find(system.rebound(cube, place, bound), sample + 1)
-        return cube if bound == INFINITY else system.rebound(cube, place, bound)
+            sample = samples.find(system.with_bound(cube, index, bound), sample + 1)
+        return cube if bound == INFINITY else system.with_bound(cube, index, bound)

@@ -1,4 +1,4 @@
-"""Builds the compiled kernel with the package. Where that fails, the package is made without it."""
+"""The Hatch build hook that compiles the kernel. If that fails, the package is built without it."""
 
 import os
 import runpy

@@ -1,11 +1,15 @@
 """IC3 (Bradley's algorithm, in the form known as PDR) over atoms and clock differences.
 
-Frame k holds lemmas that are true of every state within k - 1 steps of a sample. Proof obligations
-are cubes that lead to the goal. One that is blocked is widened to a lemma; one that holds a sample
-is followed forwards. When a frame is left empty, the later ones are an inductive invariant.
+The samples play the part of the initial states: frame k holds lemmas that are true in every state
+within k - 1 steps of a sample. A proof obligation is a cube from which the goal can be reached. If
+no step enters it from the previous frame, it is blocked, and is generalised to a lemma. If a sample
+meets it, the chain of obligations is followed forwards from that sample to the goal. Lemmas are
+propagated to later frames, and when that leaves a frame empty, the lemmas of the later frames are
+an inductive invariant.
 """
 
-from rpbcheck.engine.kernel.arrays import contains, copied, listed, pop
+from rpbcheck import tuning
+from rpbcheck.engine.kernel.arrays import contains, copy_of, pop, to_list
 from rpbcheck.engine.kernel.clauses import DELETED
 from rpbcheck.engine.kernel.explorer import Explorer
 from rpbcheck.engine.kernel.generalizer import Generalizer
@@ -19,6 +23,8 @@ from rpbcheck.engine.tuning import Style
 
 
 class Obligation:
+    """A cube from which `step` leads to the `following` obligation. The last one is in the goal."""
+
     cube: Ints
     step: int
     following: "Obligation | None"
@@ -39,19 +45,18 @@ class IC3:
     _clause: Ints
     _live: Ints
     _obligations: list[list[Obligation]]
-    """By frame."""
+    """Each frame has its own list of obligations."""
     _unpushed: Ints
     _pushing: int
+    """Lemmas are being propagated from this frame. It is 0 while obligations are being blocked."""
     _latest_step: int
     _core: Ints
 
     def __init__(self, explorer: Explorer, style: Style) -> None:
         self._explorer, self._samples, self._system = explorer, explorer.samples, explorer.system
         self._transition = Transition(explorer.abstraction)
-        self._lifter, self._generalizer = (
-            Lifter(self._transition),
-            Generalizer(self._samples, style),
-        )
+        self._lifter = Lifter(self._transition)
+        self._generalizer = Generalizer(self._samples, style)
         self._cubes, self._frame, self._clause, self._live = [], Ints(), Ints(), Ints()
         self._obligations = [[], []]
         self._unpushed, self._pushing = Ints(), 0
@@ -59,15 +64,21 @@ class IC3:
 
     @exported
     def suggest(self, facts: list[int]) -> None:
+        """Adds a lemma from elsewhere, unless a sample refutes it or it mentions something
+        hidden.
+        """
         cube = Ints()
         for fact in facts:
             self._system.add_fact(cube, fact)
-        if self._explorer.abstraction.can_name(cube) and self._samples.find(cube, 0) < 0:
+        if self._explorer.abstraction.can_express(cube) and self._samples.find(cube, 0) < 0:
             self._exclude(cube, 1)
 
     @exported
     def advance(self, goal: int, work: int) -> bool:
-        """True once the goal is excluded. It also stops when a sample meets the goal."""
+        """Works on a goal, and returns True once it is proved unreachable.
+
+        Returns False when the work is used up or a sample meets the goal.
+        """
         effort, literal = self._system.effort, self._explorer.abstraction.goals.at[goal]
         until = effort.work + work
         while effort.work < until and self._samples.at_goal.at[goal] < 0:
@@ -76,23 +87,25 @@ class IC3:
                 if self._propagate():
                     return True
             elif not self._block():
-                self._transition.pose_goal(literal)
+                self._transition.encode_goal(literal)
                 if self._transition.solver.solve(top):
                     cube = self._lifter.goal_cube(literal)
                     self._obligations[top].append(Obligation(cube, 0, None))
                 else:
                     self._obligations.append([])
-                    self._line_up(1)
+                    self._queue_frame(1)
         return False
 
     @exported
     def cubes(self, only_needed: bool) -> list[list[int]]:
         above = self._pushing if only_needed else 0
-        lemmas = [each for each in listed(self._live) if self._frame.at[each] > above]
-        return [listed(self._cubes[each]) for each in lemmas]
+        lemmas = [lemma for lemma in to_list(self._live) if self._frame.at[lemma] > above]
+        return [to_list(self._cubes[lemma]) for lemma in lemmas]
 
     def _block(self) -> bool:
-        """Work on the obligation in the lowest frame. False if there is none."""
+        """Handles one obligation of the lowest frame that has any. Returns False if there is
+        none.
+        """
         frame, top = 1, len(self._obligations) - 1
         while frame <= top and not self._obligations[frame]:
             frame += 1
@@ -107,7 +120,7 @@ class IC3:
         if blocked_in < frame:
             self._generalizer.rank(cube)
             if frame == 1:
-                blocked_in = self._learn(self._generalizer.fewest(Ints(), cube), 1)
+                blocked_in = self._learn(self._generalizer.minimal_cube(Ints(), cube), 1)
             elif self._is_blocked(cube, frame - 1):
                 blocked_in = self._learn(self._generalised(cube, frame - 1), frame)
             else:
@@ -117,7 +130,7 @@ class IC3:
                     Obligation(before, self._transition.step, obligation)
                 )
                 return True
-        if blocked_in < top:
+        if blocked_in < top and tuning.KERNEL_IC3_REQUEUE_OBLIGATIONS:
             self._obligations[blocked_in + 1].append(obligation)
         return True
 
@@ -132,6 +145,7 @@ class IC3:
             raise Stuck
 
     def _blocked_in(self, cube: Ints) -> int:
+        """Returns the highest frame in which a lemma subsumes the cube, or 0."""
         highest = 0
         self._system.effort.work += 8 * self._live.size
         for lemma in self._live.each():
@@ -140,13 +154,17 @@ class IC3:
         return highest
 
     def _is_blocked(self, cube: Ints, frame: int) -> bool:
-        """If so, `_core` has the facts that it took. If not, the solver holds a step into it."""
+        """Returns whether no step enters the cube from a frame.
+
+        If none does, `_core` holds the facts that the proof used. Otherwise the solver holds such a
+        step.
+        """
         transition, used = self._transition, Ints(cube.size)
         steps = transition.steps_into(cube)
-        # The step that entered last is the likeliest to enter again.
-        for place in range(steps.size):
-            if steps.at[place] == self._latest_step:
-                steps.at[place], steps.at[0] = steps.at[0], steps.at[place]
+        if tuning.KERNEL_IC3_LATEST_STEP_FIRST:
+            for index in range(steps.size):
+                if steps.at[index] == self._latest_step:
+                    steps.at[index], steps.at[0] = steps.at[0], steps.at[index]
         for step in steps.each():
             if transition.enters(cube, step, frame):
                 self._latest_step = step
@@ -155,30 +173,39 @@ class IC3:
                 if transition.first_fact_tag <= tag < transition.first_lemma_tag:
                     used.at[tag - transition.first_fact_tag] = 1
         self._core = Ints()
-        for place in range(cube.size):
-            if used.at[place]:
-                self._system.add_fact(self._core, cube.at[place])
+        for index in range(cube.size):
+            if used.at[index]:
+                self._system.add_fact(self._core, cube.at[index])
         return True
 
     def _generalised(self, cube: Ints, frame: int) -> Ints:
-        """After `_is_blocked`: drop each fact in turn, if the cube stays blocked and unsampled."""
-        cube = self._generalizer.fewest(self._core, cube)
+        """Drops each fact in turn, if the cube stays blocked and no sample meets it.
+
+        `_is_blocked` must have just succeeded for this cube.
+        """
+        cube = self._generalizer.minimal_cube(self._core, cube)
+        if not tuning.KERNEL_IC3_DROP_FACTS:
+            return cube
         self._generalizer.rank(cube)
-        untried = copied(cube)
+        untried = copy_of(cube)
         while untried.size:
             fact = pop(untried)
             wider = self._system.without(cube, fact)
             if contains(cube, fact) and self._samples.find(wider, 0) < 0:
                 if self._is_blocked(wider, frame):
-                    cube = self._generalizer.fewest(self._core, wider)
+                    cube = self._generalizer.minimal_cube(self._core, wider)
         return cube
 
     def _learn(self, cube: Ints, frame: int) -> int:
+        """Adds a blocked cube as a lemma in the highest frame where it holds. Returns that
+        frame.
+        """
         wider = self._generalizer.with_looser_bounds(cube)
         if wider is not cube and (frame == 1 or self._is_blocked(wider, frame - 1)):
             cube = wider
-        while frame + 1 < len(self._obligations) and self._is_blocked(cube, frame):
-            frame += 1
+        if tuning.KERNEL_IC3_PUSH_NEW_LEMMAS:
+            while frame + 1 < len(self._obligations) and self._is_blocked(cube, frame):
+                frame += 1
         self._exclude(cube, frame)
         return frame
 
@@ -203,22 +230,23 @@ class IC3:
         self._frame.at[lemma] = frame
         self._transition.solver.move_to(self._clause.at[lemma], frame)
 
-    def _line_up(self, frame: int) -> None:
+    def _queue_frame(self, frame: int) -> None:
+        """Queues the lemmas of a frame for propagation."""
         self._pushing, self._unpushed.size = frame, 0
         for lemma in self._live.each():
             if self._frame.at[lemma] == frame:
                 self._unpushed.push(lemma)
 
     def _propagate(self) -> bool:
-        """Try to move one lemma on. True if that leaves its frame empty."""
+        """Tries to push one lemma to the next frame. Returns True once a frame is left empty."""
         frame = self._pushing
         if self._unpushed.size:
             lemma = pop(self._unpushed)
             if self._is_blocked(self._cubes[lemma], frame):
                 self._move(lemma, frame + 1)
             return False
-        self._line_up(frame)
+        self._queue_frame(frame)
         if not self._unpushed.size:
             return True
-        self._line_up(frame + 1 if frame + 2 < len(self._obligations) else 0)
+        self._queue_frame(frame + 1 if frame + 2 < len(self._obligations) else 0)
         return False

@@ -1,4 +1,4 @@
-"""What the rest of the engine uses of the kernel. The compiled module has the same names."""
+"""The kernel's classes that the engines use. The compiled module exports the same names."""
 
 from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.effort import Effort

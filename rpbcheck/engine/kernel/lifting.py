@@ -1,47 +1,58 @@
-"""Cube lifting: from the solver's one state to all those from which its step does the same.
+"""Lifting: widens the solver's one state to a cube of states from which the step does the same.
 
-It justifies the guard and the target's facts through the covers, and needs no second query. For a
-wait, LATER is eliminated by pairing each of its lower bounds with each upper one (Fourier-Motzkin).
-The facts come out in order of relevance: the target's, the guard's, and then what lets time pass.
+The step's guard and the target's facts are justified: each true gate is replaced by one true
+product of its cover, down to atoms. That needs no second query. For a wait, its length is
+eliminated by pairing each lower bound on it with each upper bound (Fourier-Motzkin elimination).
+
+The facts come out in order of relevance: first those that the target needs, then those of the
+guard, and last those that let time pass and keep the assumptions true.
 """
 
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
-from rpbcheck.engine.kernel.arrays import Marks
+from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints
 from rpbcheck.engine.kernel.solver import Solver
-from rpbcheck.engine.kernel.system import SINCE, TIMER, WAIT, ZERO, System, sum_of
+from rpbcheck.engine.kernel.system import SINCE, TIMER, WAIT, ZERO, System, add_bounds
 from rpbcheck.engine.kernel.transition import Transition
 
 
 class Lifter:
-    essential: int
-    """So many of the last cube's facts come before those that only let the step happen."""
+    essential_size: int
+    """This many facts at the start of the latest cube come from the target and the guard."""
     _transition: Transition
     _system: System
     _abstraction: Abstraction
     _solver: Solver
     _cube: Ints
-    _justified: Marks
-    _justified_next: Marks
+    _justified: StampSet
+    _justified_next: StampSet
     at_least: Ints
     _at_most: Ints
-    """Pairs of a clock and a bound: the wait lasts at least, or at most, until it gets there."""
+    """`at_least` and `_at_most` hold the lower and upper bounds on the length of the wait, each as
+    a clock followed by a bound on its difference with `wait_end`.
+    """
 
     def __init__(self, transition: Transition) -> None:
         self._transition = transition
         self._system, self._abstraction = transition.system, transition.abstraction
         self._solver = transition.solver
-        self._justified, self._justified_next = Marks(self._system.nodes), Marks(self._system.nodes)
+        self._justified, self._justified_next = (
+            StampSet(self._system.nodes),
+            StampSet(self._system.nodes),
+        )
         self.at_least, self._at_most = Ints(), Ints()
 
     def goal_cube(self, goal: int) -> Ints:
+        """Returns a cube around the solver's state, in which the goal holds."""
         self._begin()
         self._justify(goal)
-        self.essential = self._cube.size
+        self.essential_size = self._cube.size
         self._justify_assumptions()
         return self._cube
 
     def predecessors(self, target: Ints) -> Ints:
+        """Returns a cube around the solver's state, from which its step leads into the target."""
         system, step = self._system, self._transition.step
         self._begin()
         for fact in target.each():
@@ -57,7 +68,7 @@ class Lifter:
         if clock:
             self._constrain(ZERO, clock, 1 - 2 * system.earliest_ticks.at[step])
         self._eliminate(0)
-        self.essential = self._cube.size
+        self.essential_size = self._cube.size
         if step == WAIT:
             self._justify_wait()
         self._justify_assumptions()
@@ -74,7 +85,7 @@ class Lifter:
         return self._solver.value.at[literal] > 0
 
     def _read(self, literal: int) -> bool:
-        """Its value, which the cube then fixes."""
+        """Returns a literal's value in the solver's state, and fixes that value in the cube."""
         self._justify(literal if self._holds(literal) else literal ^ 1)
         return self._holds(literal)
 
@@ -85,10 +96,13 @@ class Lifter:
                 self._justify(self._system.holds_on.at[index])
 
     def _justify(self, literal: int) -> None:
+        """Adds facts to the cube that make a literal true. It must be true in the solver's
+        state.
+        """
         system, node = self._system, literal >> 1
         if not self._abstraction.is_visible.at[node] or not self._justified.add(node):
             return
-        if self._abstraction.is_named(node):
+        if self._abstraction.is_atom(node):
             self._cube.push(literal)
             return
         product = self._cheapest_product(literal, False)
@@ -96,6 +110,7 @@ class Lifter:
             self._justify(factor)
 
     def _justify_next(self, literal: int) -> None:
+        """Adds facts to the cube that make a literal true after the step."""
         system, transition, node = self._system, self._transition, literal >> 1
         after = transition.next(literal)
         if after < 2 * system.nodes:
@@ -124,7 +139,7 @@ class Lifter:
         self._justify_carry(node)
 
     def _justify_carry(self, node: int) -> None:
-        system, later = self._system, self._transition.later
+        system, wait_end = self._system, self._transition.wait_end
         if self._transition.step != WAIT:
             self._read(system.carry.at[node])
         elif system.kind.at[node] != TIMER:
@@ -134,44 +149,50 @@ class Lifter:
             self._read(system.wait_carry.at[node])
         else:
             origin, ticks = self._origin(system.timer_clock.at[node]), system.timer_ticks.at[node]
-            if origin == later:
+            if origin == wait_end:
                 return
-            if self._holds(self._transition.matures.at[node]):
-                self._constrain(later, origin, 1 - 2 * ticks)
+            if self._holds(self._transition.expires.at[node]):
+                self._constrain(wait_end, origin, 1 - 2 * ticks)
             else:
-                self._constrain(origin, later, 2 * ticks)
+                self._constrain(origin, wait_end, 2 * ticks)
 
     def _cheapest_product(self, literal: int, after: bool) -> int:
-        """Of the true ones, that which adds the fewest facts."""
+        """Returns the true product of a literal's cover that seems to add the fewest facts."""
         system = self._system
-        best, least = -1, INFINITY
+        best, lowest = -1, INFINITY
         for product in system.covers.row(literal):
             cost = 0
             for factor in system.products.row(product):
                 now = self._transition.next(factor) if after else factor
-                if now < 2 * system.nodes and self._abstraction.is_pinned(now >> 1):
+                if now < 2 * system.nodes and self._abstraction.is_assumed_true(now >> 1):
                     cost += INFINITY if now & 1 else 0
                 elif not self._holds(now):
                     cost = INFINITY
                 elif now >= 2 * system.nodes:
-                    cost += 3
+                    cost += tuning.KERNEL_LIFTING_GATE_COST
                 elif now > 1 and not self._justified.has(now >> 1):
-                    cost += 2 if system.is_atom.at[now >> 1] else 3
-                if cost >= least:
+                    if system.is_atom.at[now >> 1]:
+                        cost += tuning.KERNEL_LIFTING_ATOM_COST
+                    else:
+                        cost += tuning.KERNEL_LIFTING_GATE_COST
+                if cost >= lowest:
                     break
-            if cost < least:
-                best, least = product, cost
+            if cost < lowest:
+                best, lowest = product, cost
+                if not tuning.KERNEL_CHEAPEST_LIFTING:
+                    break
         return best
 
     def _origin(self, clock: int) -> int:
         system = self._system
         runs_on: bool = self._transition.step == WAIT and self._read(system.runs_on.at[clock])
         if self._transition.step == WAIT and not runs_on:
-            return self._transition.later
+            return self._transition.wait_end
         return self._transition.origin(clock, self._read(system.runs.at[clock]), runs_on)
 
     def _justify_wait(self) -> None:
-        system, abstraction, later = self._system, self._abstraction, self._transition.later
+        """Adds the facts which ensure that no timer or deadline ends the wait too early."""
+        system, abstraction, wait_end = self._system, self._abstraction, self._transition.wait_end
         for node in abstraction.timers.each():
             if not self._read(2 * node):
                 origin = self._origin(system.timer_clock.at[node])
@@ -181,42 +202,47 @@ class Lifter:
             if deadline >= 0:
                 origin = self._origin(clock)
                 self._limit_wait(origin, 2 * deadline + 1)
-                if origin == later and self._read(system.runs.at[clock]):
+                if origin == wait_end and self._read(system.runs.at[clock]):
                     self._constrain(clock, ZERO, 2 * deadline)
 
     def _limit_wait(self, origin: int, bound: int) -> None:
         known = self._at_most.size
-        self._constrain(origin, self._transition.later, bound)
+        self._constrain(origin, self._transition.wait_end, bound)
         self._eliminate(known)
 
     def _eliminate(self, known: int) -> None:
-        """Pair the upper bounds from a place on with each lower one, and with length > 0."""
+        """Pairs each upper bound from index `known` on with each lower bound, and with length
+        > 0.
+        """
         at_least, at_most = self.at_least, self._at_most
         for upper in range(known, at_most.size, 2):
             clock, bound = at_most.at[upper], at_most.at[upper + 1]
             for lower in range(0, at_least.size, 2):
-                self._constrain(clock, at_least.at[lower], sum_of(bound, at_least.at[lower + 1]))
-            self._constrain(clock, ZERO, sum_of(bound, 0))
+                self._constrain(
+                    clock, at_least.at[lower], add_bounds(bound, at_least.at[lower + 1])
+                )
+            self._constrain(clock, ZERO, add_bounds(bound, 0))
 
     def _constrain(self, first: int, second: int, bound: int) -> None:
+        """Adds a bound on first - second to the cube, or to the bounds on the wait's length."""
         system, cube = self._system, self._cube
-        if first == second or (first == ZERO and second != self._transition.later and bound > 0):
+        if first == second or (first == ZERO and second != self._transition.wait_end and bound > 0):
             return
-        if first == self._transition.later:
+        if first == self._transition.wait_end:
             self.at_least.push(second)
             self.at_least.push(bound)
             return
-        if second == self._transition.later:
+        if second == self._transition.wait_end:
             self._at_most.push(first)
             self._at_most.push(bound)
             return
         if 0 <= system.deadline.at[first] < (bound + 1) >> 1:
             return
-        for place in range(cube.size):
-            fact = cube.at[place]
+        for index in range(cube.size):
+            fact = cube.at[index]
             if fact < 0 and system.first(fact) == first and system.second(fact) == second:
                 if bound < system.bound(fact):
-                    cube.at[place] = system.difference(first, second, bound)
+                    cube.at[index] = system.difference(first, second, bound)
                 return
         self._justify(system.runs.at[first])
         self._justify(system.runs.at[second])

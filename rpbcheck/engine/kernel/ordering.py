@@ -1,10 +1,15 @@
-"""Which variable the solver decides next: variable move-to-front, with saved phases."""
+"""The solver's decision heuristic: variable move-to-front (VMTF) with phase saving.
 
+A variable that takes part in a conflict moves to the front of a queue. The solver decides the
+unassigned variable that is nearest to the front, and gives it the value that it last had.
+"""
+
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.primitives import Ints
 
 
 class Ordering:
-    """A doubly linked queue. Variable 0 ends it, and a variable outside it has the stamp 0."""
+    """A doubly linked queue. Variable 0 marks its end, and a variable not in it has the stamp 0."""
 
     _older: Ints
     _newer: Ints
@@ -12,7 +17,7 @@ class Ordering:
     _phase: Ints
     _front: int
     _search: int
-    """Every variable that is newer than this one has a value."""
+    """Every variable that is nearer to the front than this one is assigned."""
 
     def __init__(self, variables: int) -> None:
         self._older, self._newer = Ints(variables), Ints(variables)
@@ -24,7 +29,7 @@ class Ordering:
         self._search = variable
 
     def bump(self, variable: int) -> None:
-        """It must have a value."""
+        """Moves a variable to the front. It must be assigned."""
         if variable >= self._stamp.size or not self._stamp.at[variable] or variable == self._front:
             return
         older, newer = self._older.at[variable], self._newer.at[variable]
@@ -32,14 +37,16 @@ class Ordering:
         self._to_front(variable)
 
     def release(self, literal: int) -> None:
+        """Notes that a literal has been unassigned."""
         variable = literal >> 1
         if variable < self._stamp.size:
-            self._phase.at[variable] = literal & 1
+            if tuning.KERNEL_PHASE_SAVING:
+                self._phase.at[variable] = literal & 1
             if self._stamp.at[variable] > self._stamp.at[self._search]:
                 self._search = variable
 
     def pick(self, value: Ints) -> int:
-        """A literal to decide, or -1."""
+        """Returns the literal to decide next, or -1 if every variable in the queue is assigned."""
         variable = self._search
         while variable and value.at[2 * variable]:
             variable = self._older.at[variable]

@@ -1,6 +1,6 @@
 """The few things that differ between the interpreted kernel and the compiled one.
 
-`primitives.pyx.in` gives the same names their meaning in C.
+`primitives.pyx.in` defines the same names in C, except for those that `build.py` handles itself.
 """
 
 from collections.abc import Callable
@@ -12,25 +12,32 @@ INFINITY = 1 << 4000
 
 
 def exported(function: _Function) -> _Function:
-    """Marks what Python may call. All else becomes a plain C function."""
+    """Marks a function that Python code may call. Any other becomes a plain C function."""
     return function
 
 
-def bit(place: int) -> int:
-    return 1 << place
+def read_tuning() -> None:
+    """Does nothing here. The compiled kernel copies the tuning table into C variables."""
+
+
+def bit(index: int) -> int:
+    return 1 << index
 
 
 def lowest_bit(word: int) -> int:
+    """Returns the index of the lowest bit that is set."""
     return (word & -word).bit_length() - 1
 
 
 def mix(code: int, word: int) -> int:
-    """One round of a hash. The result is not negative."""
+    """Returns a hash code updated with one more word. The result is never negative."""
     return (((code ^ word) * 0x9E3779B97F4A7C15 + code) & 0xFFFFFFFFFFFFFFFF) >> 20
 
 
 class Ints:
-    """A growing array. `at` may move when it grows, and means nothing from `size` on."""
+    """A growable array of integers. Only the first `size` entries of `at` are valid, and `at` may
+    be reallocated when the array grows.
+    """
 
     __slots__ = ("at", "size")
 
@@ -49,5 +56,7 @@ class Ints:
         self.at += [0] * (size - len(self.at))
 
     def each(self) -> list[int]:
-        """Only for the head of a `for` loop, whose body must not make the array grow."""
+        """Returns the entries. Call it only in the head of a `for` loop that does not grow the
+        array.
+        """
         return self.at[: self.size]

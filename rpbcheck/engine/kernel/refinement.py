@@ -1,15 +1,15 @@
-"""Spurious-counterexample analysis: which premise an abstraction lacks.
+"""Analyses a counterexample of an abstraction, to find the premises that the abstraction lacks.
 
-An abstract run takes many short cuts, and most lead where the circuit can go too. So the run is
-read backwards, as cubes of just what the rest of it needs, up to the last one that a sample of the
-whole system meets. From there it is followed on the whole system. Either that reaches the goal, or
-some step cannot be taken from any such sample, and what stands in its way is blamed.
+An abstract run takes many short cuts, but most of them lead to states that the concrete system can
+reach in another way. So the run is lifted backwards from the goal, to cubes of only what the rest
+of the run needs, until a concrete sample meets one of them. From there the run is followed on the
+concrete system. If that reaches the goal, the counterexample is real. Otherwise some step cannot be
+taken, and the premises that prevent it are blamed.
 """
 
-from typing import Final
-
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
-from rpbcheck.engine.kernel.arrays import Marks
+from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.clauses import EVERY_FRAME
 from rpbcheck.engine.kernel.explorer import Explorer
 from rpbcheck.engine.kernel.lifting import Lifter
@@ -17,53 +17,52 @@ from rpbcheck.engine.kernel.primitives import INFINITY, Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.kernel.solver import NO, UNTAGGED
 from rpbcheck.engine.kernel.stepper import Stepper
-from rpbcheck.engine.kernel.system import FIRST_MOVE, IDLE, POSITION, WAIT, System
+from rpbcheck.engine.kernel.system import FIRST_MOVE, HIDDEN_MOVE, POSITION, WAIT, System
 from rpbcheck.engine.kernel.transition import Transition
-
-_STRAY_STEPS: Final = 16
-_SURE: Final = 100
-_LIKELY: Final = 30
-_POSSIBLE: Final = 1
 
 
 class Refinement:
     _system: System
     _abstraction: Abstraction
     _samples: Samples
-    _whole: Explorer
+    _concrete: Explorer
     _transition: Transition
     _lifter: Lifter
     _cubes: list[Ints]
-    """From the goal backwards."""
+    """These are the cubes of the run, from the goal backwards."""
     _steps: Ints
-    """Step i leads into cube i."""
+    """Step i leads from cube i + 1 into cube i. A step is removed once it has been followed."""
     _blame: dict[int, int]
     _reached: int
     _starts: int
-    _judged: Marks
+    _is_forced_known: StampSet
     _forced: Ints
 
-    def __init__(self, abstract: Explorer, whole: Explorer, starts: int) -> None:
-        """Each step is tried from so many samples."""
+    def __init__(self, abstract: Explorer, concrete: Explorer, starts: int) -> None:
+        """Each step is tried from up to `starts` samples of the concrete system."""
         self._starts = starts
         self._system, self._abstraction = abstract.system, abstract.abstraction
-        self._samples, self._whole = abstract.samples, whole
+        self._samples, self._concrete = abstract.samples, concrete
         self._transition = Transition(abstract.abstraction)
         self._lifter = Lifter(self._transition)
         self._cubes, self._steps, self._blame = [], Ints(), {}
-        self._judged, self._forced = Marks(self._system.nodes), Ints(self._system.nodes)
+        self._is_forced_known, self._forced = StampSet(self._system.nodes), Ints(self._system.nodes)
 
     @exported
     def blame(self, goal: int) -> dict[int, int]:
-        """Premises, each with its weight. The whole system may have met the goal meanwhile."""
+        """Returns a weight for each missing premise that prevents the abstract run to a goal.
+
+        The concrete system may reach the goal during this call, so the caller must check for that.
+        """
         self._reached = -1
         literal, sample = self._abstraction.goals.at[goal], self._samples.at_goal.at[goal]
-        self._transition.pose_goal(literal)
+        self._transition.encode_goal(literal)
         if self._holds_in(sample) and self._follow(self._lifter.goal_cube(literal), sample):
             self._blame_goal()
         return self._blame
 
     def _follow(self, cube: Ints, sample: int) -> bool:
+        """Returns whether the concrete system can follow the run to the goal's cube."""
         if not self._trace_back(cube, sample):
             self._steps.size = 0
             return False
@@ -73,28 +72,33 @@ class Refinement:
 
     @exported
     def breaches(self) -> dict[int, int]:
-        """After `blame`: the premises that the rest of the run breaks, if all else stands still."""
-        system, whole = self._system, self._whole.samples
+        """Returns a weight for each missing premise that the rest of the run violates.
+
+        Call `blame` first. The remaining steps are forced, while no hidden component moves.
+        """
+        system, concrete = self._system, self._concrete.samples
         self._blame = {}
         if not self._steps.size:
             return self._blame
-        stepper = Stepper(whole.abstraction)
-        whole.copy_positions(whole.find(self._cubes[self._steps.size], 0), stepper)
-        for place in range(self._steps.size - 1, -1, -1):
-            step = self._steps.at[place]
-            self._judged.clear()
+        stepper = Stepper(concrete.abstraction)
+        concrete.copy_positions(concrete.find(self._cubes[self._steps.size], 0), stepper)
+        for index in range(self._steps.size - 1, -1, -1):
+            step = self._steps.at[index]
+            self._is_forced_known.clear()
             if step == WAIT or self._abstraction.earliest_clock.at[step]:
                 for other in self._abstraction.steps.each():
                     clock = system.deadline_clock.at[other]
                     if (
                         clock
                         and stepper.value.at[system.runs.at[clock]]
-                        and self._matters(other, self._cubes[place + 1])
+                        and self._may_undo(other, self._cubes[index + 1])
                     ):
-                        self._breach(system.first_clock + clock, system.runs.at[clock], stepper)
+                        self._blame_violation(
+                            system.first_clock + clock, system.runs.at[clock], stepper
+                        )
             if step >= FIRST_MOVE:
                 if not stepper.value.at[system.guard.at[step]]:
-                    self._breach(step, system.guard.at[step] ^ 1, stepper)
+                    self._blame_violation(step, system.guard.at[step] ^ 1, stepper)
                 stepper.set(system.source.at[step] ^ 1)
                 stepper.set(system.target.at[step])
                 stepper.resume()
@@ -102,33 +106,35 @@ class Refinement:
 
     @exported
     def positions_needed(self) -> list[list[int]]:
-        """After `blame`: for each state of the run, the positions that the rest of it needs."""
+        """Returns the position literals in each cube of the run. Call `blame` first."""
         found: list[list[int]] = []
-        for place in range(len(self._cubes)):
-            cube: Ints = self._cubes[place]
+        for index in range(len(self._cubes)):
+            cube: Ints = self._cubes[index]
             found.append([])
             for fact in cube.each():
                 if fact >= 0 and self._system.kind.at[fact >> 1] == POSITION:
-                    found[place].append(fact)
+                    found[index].append(fact)
         return found
 
-    def _matters(self, move: int, cube: Ints) -> bool:
+    def _may_undo(self, move: int, cube: Ints) -> bool:
+        """Returns whether a move may undo a fact of the cube."""
         for fact in cube.each():
-            if fact >= 0 and self._abstraction.may_make(move, fact ^ 1):
+            if fact >= 0 and self._abstraction.may_achieve(move, fact ^ 1):
                 return True
         return False
 
-    def _breach(self, premise: int, literal: int, stepper: Stepper) -> None:
-        if not self._abstraction.has.at[premise]:
-            weight = _SURE if self._is_forced(literal, stepper) else _LIKELY
+    def _blame_violation(self, premise: int, literal: int, stepper: Stepper) -> None:
+        if not self._abstraction.has_premise.at[premise]:
+            is_certain = self._is_forced(literal, stepper)
+            weight = tuning.KERNEL_BLAME_CERTAIN if is_certain else tuning.KERNEL_BLAME_LIKELY
             self._blame[premise] = max(weight, self._blame.get(premise, 0))
 
     def _is_forced(self, literal: int, stepper: Stepper) -> bool:
-        """It is true, whatever the components that are out of sight do."""
+        """Returns whether a literal is true whatever the hidden components do."""
         node = literal >> 1
         if not stepper.value.at[literal] or self._abstraction.is_visible.at[node]:
             return stepper.value.at[literal] == 1
-        if self._judged.add(node):
+        if self._is_forced_known.add(node):
             self._forced.at[node] = 0
             for product in self._system.covers.row(literal):
                 for factor in self._system.products.row(product):
@@ -139,17 +145,20 @@ class Refinement:
         return self._forced.at[node] == 1
 
     def _trace_back(self, cube: Ints, sample: int) -> bool:
+        """Lifts the run backwards until a concrete sample meets a cube. Returns False on
+        failure.
+        """
         samples, transition = self._samples, self._transition
         self._cubes.append(cube)
         has_waited = False
-        while self._whole.samples.find(cube, 0) < 0:
+        while self._concrete.samples.find(cube, 0) < 0:
             parent, step = samples.parent.at[sample], samples.step.at[sample]
             if parent >= 0 and samples.meets(parent, cube):
                 sample, has_waited = parent, False
                 continue
-            if parent >= 0 and transition.pose_step(cube, step) and self._holds_in(parent):
+            if parent >= 0 and transition.encode_step(cube, step) and self._holds_in(parent):
                 sample, has_waited = parent, False
-            elif not has_waited and transition.pose_step(cube, WAIT) and self._holds_in(sample):
+            elif not has_waited and transition.encode_step(cube, WAIT) and self._holds_in(sample):
                 has_waited = True
             else:
                 return False
@@ -159,7 +168,7 @@ class Refinement:
         return True
 
     def _holds_in(self, sample: int) -> bool:
-        """Solve the query that is posed, in the states of a sample."""
+        """Returns whether the query that has been encoded has a solution within a sample."""
         self._samples.load(sample)
         solver, zone = self._transition.solver, self._samples.stepper.zone
         for node in self._abstraction.atoms.each():
@@ -174,90 +183,103 @@ class Refinement:
         return solver.solve(EVERY_FRAME)
 
     def _follow_step(self) -> bool:
-        whole, step = self._whole, self._steps.at[self._steps.size - 1]
+        concrete, step = self._concrete, self._steps.at[self._steps.size - 1]
         before: Ints = self._cubes[self._steps.size]
         after: Ints = self._cubes[self._steps.size - 1]
         for attempt in range(self._starts):
             sample = self._reached
             if attempt or sample < 0:
-                sample = whole.samples.find(before, whole.dice.below(whole.samples.count))
+                sample = concrete.samples.find(
+                    before, concrete.random.below(concrete.samples.count)
+                )
             if sample < 0:
-                sample = whole.samples.find(before, 0)
-            if self._tries_from(sample, before, step, after):
+                sample = concrete.samples.find(before, 0)
+            if self._try_step_from(sample, before, step, after):
                 self._steps.size -= 1
                 return True
         return False
 
-    def _tries_from(self, sample: int, before: Ints, step: int, after: Ints) -> bool:
-        """Take the step, if need be after moves that keep the state in the cube before it."""
-        whole, samples = self._whole, self._whole.samples
-        whole.reweigh()
+    def _try_step_from(self, sample: int, before: Ints, step: int, after: Ints) -> bool:
+        """Tries to take a step from a concrete sample, and returns whether it reached `after`.
+
+        If it cannot at once, it makes random moves that stay within the cubes, and tries again.
+        """
+        concrete, samples = self._concrete, self._concrete.samples
+        concrete.reset_weights()
         is_new = True
-        for _ in range(_STRAY_STEPS):
+        for _ in range(tuning.KERNEL_MAX_DETOUR_STEPS):
             if is_new:
-                self._reached = whole.follow(sample, step, after)
+                self._reached = concrete.follow(sample, step, after)
                 if self._reached >= 0:
                     return True
-            is_late = self._blame_obstacles(sample, step)
-            following = whole.step_from(sample)
+            is_timing = self._blame_obstacles(sample, step)
+            if not tuning.KERNEL_REFINEMENT_DETOURS:
+                break
+            following = concrete.step_from(sample)
             if following < 0:
                 break
             is_new = samples.meets(following, before) or samples.meets(following, after)
             if is_new:
                 sample = following
-            elif is_late:
-                self._accuse_clock(self._system.deadline_clock.at[whole.latest_step], _LIKELY)
+            elif is_timing:
+                clock = self._system.deadline_clock.at[concrete.latest_step]
+                self._blame_clock(clock, tuning.KERNEL_BLAME_LIKELY)
         return False
 
     def _blame_obstacles(self, sample: int, step: int) -> bool:
-        """True if only time is in the step's way."""
-        system, stepper = self._system, self._whole.samples.stepper
-        self._whole.samples.load(sample)
+        """Blames the premises that prevent a step. Returns True if only timing may prevent it."""
+        system, stepper = self._system, self._concrete.samples.stepper
+        self._concrete.samples.load(sample)
         for index in range(system.holds.size):
-            if (
-                not stepper.value.at[system.holds.at[index]]
-                & stepper.value.at[system.holds_on.at[index]]
-            ):
-                self._accuse(system.first_constraint + index, _SURE)
+            holds, holds_on = system.holds.at[index], system.holds_on.at[index]
+            if not (stepper.value.at[holds] and stepper.value.at[holds_on]):
+                self._blame_premise(system.first_constraint + index, tuning.KERNEL_BLAME_CERTAIN)
         if step >= FIRST_MOVE and not stepper.value.at[system.guard.at[step]]:
-            if not self._accuse(step, _SURE):
-                self._blame_unrest()
+            if not self._blame_premise(step, tuning.KERNEL_BLAME_CERTAIN):
+                self._blame_restless()
             return False
         if step >= FIRST_MOVE and not stepper.can_take(step):
-            if self._accuse_clock(system.earliest_clock.at[step], _SURE):
+            if self._blame_clock(system.earliest_clock.at[step], tuning.KERNEL_BLAME_CERTAIN):
                 return False
-        if self._abstraction.settles_freely():
-            self._blame_unrest()
+        if self._abstraction.approximates_settled():
+            self._blame_restless()
         for clock in stepper.zone.clocks.each():
             if system.deadline.at[clock] >= 0:
-                self._accuse_clock(clock, _POSSIBLE)
+                self._blame_clock(clock, tuning.KERNEL_BLAME_POSSIBLE)
         return True
 
     def _blame_goal(self) -> None:
-        """A sample meets the goal's cube. Only an assumption or `settled` can be in the way."""
-        whole, cube = self._whole, self._cubes[0]
-        sample = whole.samples.find(cube, 0)
-        for _ in range(_STRAY_STEPS * self._starts):
-            self._blame_obstacles(sample, IDLE)
-            self._blame_unrest()
-            following = whole.step_from(sample)
-            if following >= 0 and whole.samples.meets(following, cube):
+        """Blames an assumption or `settled`, when a concrete sample meets the goal's cube.
+
+        Nothing else can then keep that sample from meeting the goal.
+        """
+        concrete, cube = self._concrete, self._cubes[0]
+        sample = concrete.samples.find(cube, 0)
+        for _ in range(tuning.KERNEL_MAX_DETOUR_STEPS * self._starts):
+            self._blame_obstacles(sample, HIDDEN_MOVE)
+            self._blame_restless()
+            if not tuning.KERNEL_REFINEMENT_DETOURS:
+                break
+            following = concrete.step_from(sample)
+            if following >= 0 and concrete.samples.meets(following, cube):
                 sample = following
 
-    def _blame_unrest(self) -> None:
+    def _blame_restless(self) -> None:
+        """Blames the rest premise of each component that is not at rest."""
         system = self._system
         for component in range(system.rest.size):
-            if not self._whole.samples.stepper.value.at[system.rest.at[component]]:
-                is_near = self._abstraction.is_visible.at[
-                    system.positions.items.at[system.positions.start.at[component]] >> 1
-                ]
-                self._accuse(system.first_rest + component, _SURE if is_near else _POSSIBLE)
+            if not self._concrete.samples.stepper.value.at[system.rest.at[component]]:
+                position = system.positions.items.at[system.positions.start.at[component]]
+                is_visible = self._abstraction.is_visible.at[position >> 1]
+                weight = tuning.KERNEL_BLAME_CERTAIN if is_visible else tuning.KERNEL_BLAME_POSSIBLE
+                self._blame_premise(system.first_rest + component, weight)
 
-    def _accuse_clock(self, clock: int, weight: int) -> bool:
-        return clock > 0 and self._accuse(self._system.first_clock + clock, weight)
+    def _blame_clock(self, clock: int, weight: int) -> bool:
+        return clock > 0 and self._blame_premise(self._system.first_clock + clock, weight)
 
-    def _accuse(self, premise: int, weight: int) -> bool:
-        if self._abstraction.has.at[premise]:
+    def _blame_premise(self, premise: int, weight: int) -> bool:
+        """Adds to the blame of a premise. Returns False if the abstraction already has it."""
+        if self._abstraction.has_premise.at[premise]:
             return False
         self._blame[premise] = self._blame.get(premise, 0) + weight
         return True

@@ -1,19 +1,20 @@
-"""Reachable states of an abstraction, kept so that one that meets a cube is found quickly.
+"""Stores samples, and quickly finds one that meets (intersects) a cube.
 
-Each atom has a column with a bit for each sample, so 64 samples are tested at once. Only those
-that pass have their zones looked at.
+A sample is a reachable symbolic state of an abstraction: a value for each atom, and a zone. Samples
+are numbered from 0, which is the initial state. The provers use them to reject false lemmas.
+
+The atoms' values are stored twice. Each sample has a row of bits, which is hashed to find
+duplicates. Each atom has a column of bits, so that a search tests 64 samples at once, and looks
+only at the zones of those that pass.
 """
 
-from typing import Final
-
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import grow
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, bit, exported, lowest_bit, mix
-from rpbcheck.engine.kernel.stepper import EAGER, RELUCTANT, Stepper
-from rpbcheck.engine.kernel.system import GATE, REST, WAIT, System, sum_of
+from rpbcheck.engine.kernel.stepper import EAGER, LAZY, Stepper
+from rpbcheck.engine.kernel.system import GATE, REST, WAIT, System, add_bounds
 from rpbcheck.engine.kernel.zones import Zone
-
-_MOST_COMPARED: Final = 24
 
 
 class Samples:
@@ -22,13 +23,16 @@ class Samples:
     stepper: Stepper
     count: int
     parent: Ints
-    """Or else, complemented, the sample of the whole system that it stands for."""
+    """Each sample was reached from this one, by its entry in `step`. A sample that was copied from
+    a finer abstraction has the complement (~) of its number there.
+    """
     step: Ints
     at_goal: Ints
-    """For each of the abstraction's goals, the first sample that meets it, or -1."""
+    """For each of the abstraction's goals, this is the first sample that meets it, or -1."""
     row_words: int
     rows: Ints
     slot: Ints
+    """Each visible atom has this bit in a row. Other nodes have -1."""
     zones: Ints
     _zone_at: Ints
     _columns: Ints
@@ -49,14 +53,15 @@ class Samples:
         self.at_goal = Ints(abstraction.goals.size, -1)
         self.row_words = (abstraction.atoms.size >> 6) + 1
         self.slot = Ints(self.system.nodes, -1)
-        for place in range(abstraction.atoms.size):
-            self.slot.at[abstraction.atoms.at[place]] = place
+        for index in range(abstraction.atoms.size):
+            self.slot.at[abstraction.atoms.at[index]] = index
         self._column_words, self._columns = 1, Ints(abstraction.atoms.size)
         self._buckets, self._scratch = Ints(64, -1), Zone()
         self.keep(-1, WAIT, True)
 
     @exported
     def sighting(self, goal: int) -> int:
+        """Returns the first sample that meets a goal, or -1."""
         return self.at_goal.at[goal]
 
     def holds(self, sample: int, literal: int) -> bool:
@@ -65,7 +70,7 @@ class Samples:
         return (word & bit(slot & 63) == 0) == (literal & 1 == 1)
 
     def load(self, sample: int) -> None:
-        """Put the stepper in its state."""
+        """Puts the stepper in the state of a sample."""
         if sample != self._loaded:
             self.copy_positions(sample, self.stepper)
             self.read_zone(sample, self.stepper.zone)
@@ -83,32 +88,39 @@ class Samples:
     def read_zone(self, sample: int, zone: Zone) -> None:
         zone.read(self.zones, self._zone_at.at[sample])
 
-    def incline_as_in(self, sample: int, stepper: Stepper) -> int:
-        """Incline a stepper as in the step to a sample. Returns a timer that matured, or 0."""
-        lead, before, settled = 0, self.parent.at[sample], self.system.settled
-        if self.slot.at[settled] >= 0:
-            stepper.inclination.at[settled] = (
-                EAGER if self.holds(sample, 2 * settled) else RELUCTANT
-            )
-        for timer in stepper.abstraction.timers.each():
-            stepper.inclination.at[timer] = RELUCTANT
-            if self.slot.at[timer] >= 0 and self.holds(sample, 2 * timer) > self.holds(
-                before, 2 * timer
-            ):
-                stepper.inclination.at[timer], lead = EAGER, timer
-        return lead
+    def copy_preferences(self, sample: int, stepper: Stepper) -> int:
+        """Sets a stepper's preferences so that it repeats the step that led to a sample.
 
-    def after(self, sample: int, step: int, lead: int, insist: bool) -> int:
-        """The sample that a step leads to, or -1. `lead` is as for `Stepper.wait`."""
+        Returns a timer that expired in that step, or 0.
+        """
+        due_timer, before, settled = 0, self.parent.at[sample], self.system.settled
+        if self.slot.at[settled] >= 0:
+            stepper.preference.at[settled] = EAGER if self.holds(sample, 2 * settled) else LAZY
+        for timer in stepper.abstraction.timers.each():
+            stepper.preference.at[timer] = LAZY
+            if self.slot.at[timer] < 0:
+                continue
+            if self.holds(sample, 2 * timer) and not self.holds(before, 2 * timer):
+                stepper.preference.at[timer], due_timer = EAGER, timer
+        return due_timer
+
+    def after(self, sample: int, step: int, due_timer: int, exactly: bool) -> int:
+        """Takes a step from a sample, and returns the sample reached, or -1 if it is not enabled.
+
+        `due_timer` is passed to `Stepper.wait`, and `exactly` to `keep`.
+        """
         self.load(sample)
         if step == WAIT:
             self._loaded = -1
-        if not (self.stepper.wait(lead) if step == WAIT else self.stepper.take(step)):
+        if not (self.stepper.wait(due_timer) if step == WAIT else self.stepper.take(step)):
             return -1
-        return self.keep(sample, step, insist)
+        return self.keep(sample, step, exactly)
 
-    def keep(self, parent: int, step: int, insist: bool) -> int:
-        """The stepper's state. Unless it insists, a sample that is as good stands for it."""
+    def keep(self, parent: int, step: int, exactly: bool) -> int:
+        """Stores the stepper's state, unless a known sample includes it. Returns the sample.
+
+        See `_includes` for the meaning of `exactly`.
+        """
         sample, atoms, value = self.count, self.abstraction.atoms, self.stepper.value.at
         self._loaded = -1
         self.rows.size = sample * self.row_words
@@ -117,7 +129,7 @@ class Samples:
             if value[2 * atoms.at[slot]]:
                 self.rows.at[sample * self.row_words + (slot >> 6)] |= bit(slot & 63)
         self.system.effort.work += 40 + 2 * atoms.size
-        known = self._as_good(sample, insist)
+        known = self._find_including(sample, exactly or not tuning.KERNEL_LOOSE_ZONE_INCLUSION)
         if known >= 0:
             return known
         self.count += 1
@@ -129,21 +141,20 @@ class Samples:
         self.stepper.zone.write(self.zones)
         self._chain.push(-1)
         if sample == 64 * self._column_words:
-            self._widen()
-        self._index(sample)
+            self._grow()
+        self._add_to_hash_table(sample)
         for slot in range(atoms.size):
             if value[2 * atoms.at[slot]]:
                 self._columns.at[slot * self._column_words + (sample >> 6)] |= bit(sample & 63)
         for goal in range(self.at_goal.size):
             if value[self.abstraction.goals.at[goal]] and self.stepper.is_valid:
-                self.at_goal.at[goal] = (
-                    sample if self.at_goal.at[goal] < 0 else self.at_goal.at[goal]
-                )
+                if self.at_goal.at[goal] < 0:
+                    self.at_goal.at[goal] = sample
         self._loaded = sample
         return sample
 
     def forget_from(self, count: int) -> None:
-        """Take back the latest samples, but for one that meets a goal and those before it."""
+        """Removes the samples from number `count` on, but none up to the first at any goal."""
         for sample in self.at_goal.each():
             count = max(count, sample + 1)
         while self.count > count:
@@ -161,18 +172,18 @@ class Samples:
             self._loaded = -1
 
     def find(self, cube: Ints, since: int) -> int:
-        """The first sample from `since` on that meets the cube, or -1."""
+        """Returns the first sample from number `since` on that meets the cube, or -1."""
         if since >= self.count:
             return -1
         self._prepare(cube)
         columns, tests, last = self._columns.at, self._tests.at, (self.count - 1) >> 6
         for word in range(since >> 6, last + 1):
             passing = -bit(since & 63) if word == since >> 6 else -1
-            place = 0
-            while passing and place < self._tests.size:
-                passing &= columns[tests[place] + word] ^ tests[place + 1]
-                place += 2
-            self.system.effort.work += 1 + place
+            index = 0
+            while passing and index < self._tests.size:
+                passing &= columns[tests[index] + word] ^ tests[index + 1]
+                index += 2
+            self.system.effort.work += 1 + index
             while passing:
                 sample = 64 * word + lowest_bit(passing)
                 if sample >= min(self.count, 64 * word + 64):
@@ -184,13 +195,17 @@ class Samples:
 
     @exported
     def has_both(self, one: int, other: int) -> bool:
+        """Returns whether some sample has both literals true."""
         both = Ints(2, one)
         both.at[1] = other
         return self.find(both, 0) >= 0
 
     @exported
     def blocks_with(self, literal: int) -> int:
-        """In how many blocks of 64 samples it is ever true. Neighbouring samples are much alike."""
+        """Returns the number of blocks of 64 samples in which a literal is ever true.
+
+        Blocks are counted because consecutive samples are much alike.
+        """
         start, words = self.slot.at[literal >> 1] * self._column_words, self.count >> 6
         found = 0
         for word in range(start, start + words):
@@ -207,12 +222,15 @@ class Samples:
         return self._zone_meets(sample)
 
     def cut(self, sample: int, cube: Ints) -> Zone:
-        """The part of its zone that meets a cube. It lasts until the next search."""
+        """Returns the intersection of a sample's zone with a cube. The next search overwrites
+        it.
+        """
         self._prepare(cube)
         self._cut(sample)
         return self._scratch
 
     def _prepare(self, cube: Ints) -> None:
+        """Splits a cube into tests on columns and difference constraints."""
         system = self.system
         self._tests.size = self._differences.size = 0
         system.effort.work += 10 + 4 * cube.size
@@ -224,18 +242,20 @@ class Samples:
                 self._differences.push(fact)
 
     def _zone_meets(self, sample: int) -> bool:
+        """Returns whether a sample's zone meets the prepared difference constraints.
+
+        Each is first tested alone, which is exact unless two or more of them cut the zone.
+        """
         system, zones, start = self.system, self.zones.at, self._zone_at.at[sample]
         size, cutting = 0, 0
         for fact in self._differences.each():
             system.effort.work += 12
             size = zones[start]
-            first, second = (
-                self._place(start, system.first(fact)),
-                self._place(start, system.second(fact)),
-            )
+            first = self._index_in_zone(start, system.first(fact))
+            second = self._index_in_zone(start, system.second(fact))
             if first >= 0 and second >= 0:
                 back = zones[start + 1 + size + second * size + first]
-                if back != INFINITY and sum_of(system.bound(fact), back) <= 0:
+                if back != INFINITY and add_bounds(system.bound(fact), back) <= 0:
                     return False
                 if system.bound(fact) < zones[start + 1 + size + first * size + second]:
                     cutting += 1
@@ -244,21 +264,23 @@ class Samples:
         return self._cut(sample)
 
     def _cut(self, sample: int) -> bool:
-        """Leaves in `_scratch` the part of its zone that meets the differences."""
+        """Intersects a sample's zone with the prepared constraints, in `_scratch`. Returns False if
+        the result is empty.
+        """
         system, zone = self.system, self._scratch
         self.read_zone(sample, zone)
         system.effort.work += 3 * zone.cells.size
         for fact in self._differences.each():
-            first, second = zone.place_of(system.first(fact)), zone.place_of(system.second(fact))
+            first, second = zone.index_of(system.first(fact)), zone.index_of(system.second(fact))
             if min(first, second) >= 0 and not zone.constrain(first, second, system.bound(fact)):
                 return False
         return True
 
-    def _place(self, start: int, clock: int) -> int:
+    def _index_in_zone(self, start: int, clock: int) -> int:
         zones = self.zones.at
-        for place in range(zones[start]):
-            if zones[start + 1 + place] >= clock:
-                return place if zones[start + 1 + place] == clock else -1
+        for index in range(zones[start]):
+            if zones[start + 1 + index] >= clock:
+                return index if zones[start + 1 + index] == clock else -1
         return -1
 
     def _bucket(self, sample: int) -> int:
@@ -267,14 +289,14 @@ class Samples:
             code = mix(mix(code, word), word >> 32 & 0x7FFFFFFF)
         return code & (self._buckets.size - 1)
 
-    def _index(self, sample: int) -> None:
+    def _add_to_hash_table(self, sample: int) -> None:
         bucket = self._bucket(sample)
         self._chain.at[sample], self._buckets.at[bucket] = self._buckets.at[bucket], sample
 
-    def _as_good(self, sample: int, exactly: bool) -> int:
-        """Of the latest with the same atoms, one whose zone includes the stepper's."""
+    def _find_including(self, sample: int, exactly: bool) -> int:
+        """Returns a recent sample with the same atoms whose zone includes the stepper's, or -1."""
         other = self._buckets.at[self._bucket(sample)]
-        for _ in range(_MOST_COMPARED):
+        for _ in range(tuning.KERNEL_MAX_ZONES_COMPARED):
             if other < 0:
                 break
             self.system.effort.work += 25
@@ -291,23 +313,27 @@ class Samples:
         return True
 
     def _includes(self, sample: int, exactly: bool) -> bool:
-        """Unless exactly, it does not count how small a clock may be that only holds moves back."""
+        """Returns whether a sample's zone includes the stepper's.
+
+        Unless `exactly` is set, it ignores the lower bounds of the clocks that only delay moves.
+        """
         zone, zones, start = self.stepper.zone, self.zones.at, self._zone_at.at[sample]
-        size, places = zones[start], self._tests
-        places.size = 0
+        size, indices = zones[start], self._tests
+        indices.size = 0
         for clock in zones[start + 1 : start + 1 + size]:
-            places.push(zone.place_of(clock))
-            if places.at[places.size - 1] < 0:
+            indices.push(zone.index_of(clock))
+            if indices.at[indices.size - 1] < 0:
                 return False
         for column in range(size):
             if exactly or self.stepper.is_capped.at[zones[start + 1 + column]]:
                 for row in range(size):
                     cell = zones[start + 1 + size + row * size + column]
-                    if zone.cell(places.at[row], places.at[column]) > cell:
+                    if zone.cell(indices.at[row], indices.at[column]) > cell:
                         return False
         return True
 
-    def _widen(self) -> None:
+    def _grow(self) -> None:
+        """Doubles the length of the columns and the size of the hash table."""
         old, words = self._columns, self._column_words
         self._columns, self._column_words = Ints(2 * old.size), 2 * words
         for slot in range(self.abstraction.atoms.size):
@@ -315,4 +341,4 @@ class Samples:
                 self._columns.at[2 * slot * words + word] = old.at[slot * words + word]
         self._buckets = Ints(128 * words, -1)
         for sample in range(self.count - 1):
-            self._index(sample)
+            self._add_to_hash_table(sample)

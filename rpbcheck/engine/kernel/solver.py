@@ -1,18 +1,20 @@
-"""A CDCL solver with difference logic, made for very many small queries on one set of clauses.
+"""A CDCL SAT solver with difference logic, made for many small queries on one set of clauses.
 
-A query is the clauses added since `begin`. They go when the next one begins, and so does all that
-was learnt from them, which is why a clause may be deleted or moved to another frame at no cost. A
-query in frame k sees the clauses of frames k and up. Each clause has a tag, and a refutation lists
-the tags that it used: that is both the unsatisfiable core and the record of which lemma needs
-which.
+A query consists of the clauses added since `begin`. They are removed when it ends, together with
+every learnt clause. Because nothing learnt is kept, a permanent clause can be deleted, or moved to
+another frame, at no cost.
 
-A difference atom only ever stands unnegated, and asserts its edge when true. It is decided only
-when a clause has no other way to hold. Variables are decided most recently conflicting first.
+- A frame is a number on each clause. A query in frame k sees the clauses of frames k and above.
+- A tag is a number that the caller gives a clause. A refutation lists the tags that it used. That
+  is the unsatisfiable core, and it also records which lemma depends on which.
+- A difference atom is a variable that asserts a - b <= w when it is true. It occurs only positively
+  in the caller's clauses, and is decided only when a clause cannot be satisfied in another way.
 """
 
 from typing import Final
 
-from rpbcheck.engine.kernel.arrays import Marks, grow, listed, pop
+from rpbcheck import tuning
+from rpbcheck.engine.kernel.arrays import StampSet, grow, pop, to_list
 from rpbcheck.engine.kernel.clauses import BODY, DELETED, EVERY_FRAME, FRAME, TAG, Clauses
 from rpbcheck.engine.kernel.differences import Differences, weight_of
 from rpbcheck.engine.kernel.effort import Effort
@@ -22,55 +24,59 @@ from rpbcheck.engine.stuck import Stuck
 
 NO: Final = 0
 YES: Final = 1
-"""The two literals of variable 0, the constant."""
+"""NO and YES are the constants false and true: the two literals of variable 0."""
 UNTAGGED: Final = 0
-
-_MOST_CONFLICTS: Final = 50_000
 
 
 class Solver:
     value: Ints
-    """Of each literal: 1, -1, or 0 while it has none."""
+    """Each literal is 1 if it is true, -1 if it is false, and 0 if it is unassigned."""
     used: Ints
+    """After an unsatisfiable query, this holds the tags of the unsatisfiable core."""
     _ordering: Ordering
     _effort: Effort
     _clauses: Clauses
     _differences: Differences
     _variables: int
-    _lasting_variables: int
-    _lasting_memory: int
+    _permanent_variables: int
+    _permanent_memory: int
     _is_query: bool
     _frame: int
     _draft: Ints
+    """`put` collects the literals of the next clause here."""
     _is_satisfied: bool
     _units: Ints
     _query_units: Ints
     _query_clauses: Ints
     _query_choices: Ints
     _disjunctions: Ints
-    """The clauses with several atoms, which propagation alone does not make hold."""
-    _lasting_disjunctions: int
-    _unmet: Ints
+    """These clauses have several difference atoms, so unit propagation may leave them
+    unsatisfied.
+    """
+    _permanent_disjunctions: int
+    _unsatisfied: Ints
     _level: Ints
     _reason: Ints
     _trail: Ints
     _decisions: Ints
     _propagated: int
     _asserted: int
-    _seen: Marks
-    _traced: Marks
-    _tags: Marks
+    """The difference atoms in the trail before this index are in the constraint graph."""
+    _seen: StampSet
+    _traced: StampSet
+    _tags: StampSet
     _pending: Ints
 
     def __init__(self, variables: int, points: int, effort: Effort) -> None:
+        """`points` is the number of real-valued variables that difference atoms may compare."""
         self._effort = effort
         self._clauses, self._differences = Clauses(), Differences(points)
         self._ordering = Ordering(variables)
         self.value, self.used, self._level, self._reason = Ints(), Ints(), Ints(), Ints()
-        self._draft, self._units, self._unmet, self._pending = Ints(), Ints(), Ints(), Ints()
+        self._draft, self._units, self._unsatisfied, self._pending = Ints(), Ints(), Ints(), Ints()
         self._query_units, self._query_clauses, self._query_choices = Ints(), Ints(), Ints()
         self._disjunctions, self._trail, self._decisions = Ints(), Ints(), Ints()
-        self._seen, self._traced, self._tags = Marks(0), Marks(0), Marks(1)
+        self._seen, self._traced, self._tags = StampSet(0), StampSet(0), StampSet(1)
         self._variables = self._propagated = self._asserted = self._frame = 0
         self._is_query = self._is_satisfied = False
         for _ in range(variables):
@@ -78,7 +84,7 @@ class Solver:
         self.value.at[YES], self.value.at[NO] = 1, -1
 
     def variable(self) -> int:
-        """Its positive literal. It is never decided, unless through `decides` or `choice`."""
+        """Returns the positive literal of a new variable, which only propagation assigns."""
         if self._variables == self._level.size:
             self._clauses.make_room()
             self._differences.make_room()
@@ -94,23 +100,23 @@ class Solver:
         return 2 * self._variables - 2
 
     @exported
-    def decides(self, variable: int) -> None:
-        """One of the first variables. The latest named is decided first."""
+    def add_decision_variable(self, variable: int) -> None:
+        """Makes one of the initial variables a decision variable, ahead of all earlier ones."""
         self._ordering.enqueue(variable)
 
     @exported
     def core(self) -> list[int]:
-        return listed(self.used)
+        return to_list(self.used)
 
     def choice(self) -> int:
-        """A variable of the query that nothing else determines."""
+        """Returns the positive literal of a new decision variable, which lasts for this query."""
         literal = self.variable()
         self._query_choices.push(literal)
         return literal
 
     @exported
     def atom(self, first: int, second: int, bound: int) -> int:
-        """A literal which implies that first - second is within the bound."""
+        """Returns a literal which implies that first - second is within the bound."""
         if first == second:
             return YES if bound > 0 else NO
         literal = self.variable()
@@ -121,7 +127,7 @@ class Solver:
 
     @exported
     def put(self, literal: int) -> None:
-        """Add a literal to the clause that `add` will end."""
+        """Adds a literal to the clause that the next call of `add` completes."""
         if literal == NO:
             return
         for other in self._draft.each():
@@ -134,19 +140,20 @@ class Solver:
 
     @exported
     def add(self, tag: int, frame: int) -> int:
-        """The clause, or -1 if it is always true."""
+        """Stores the clause that `put` has collected. Returns it, or -1 if it is a tautology."""
         clause = -1
         if not self._is_satisfied:
             if not self._draft.size:
                 self._draft.push(NO)
             grow(self._tags.stamps, tag + 1, 0)
             clause = self._clauses.store(self._draft, frame, tag)
-            self._enter(clause)
+            self._register(clause)
         self._draft.size = 0
         self._is_satisfied = False
         return clause
 
     def require(self, first: int, second: int, third: int, tag: int) -> int:
+        """Adds a clause of up to three literals to every frame. Pass NO for a missing literal."""
         self.put(first)
         self.put(second)
         self.put(third)
@@ -161,12 +168,15 @@ class Solver:
     def begin(self) -> None:
         self.end()
         self._is_query = True
-        self._lasting_variables, self._lasting_memory = self._variables, self._clauses.memory.size
-        self._lasting_disjunctions = self._disjunctions.size
+        self._permanent_variables, self._permanent_memory = (
+            self._variables,
+            self._clauses.memory.size,
+        )
+        self._permanent_disjunctions = self._disjunctions.size
 
     @exported
     def end(self) -> None:
-        """Forget the query and its solution. Clauses added from now on last."""
+        """Discards the query and its solution. Clauses added from now on are permanent."""
         if not self._is_query:
             return
         self._is_query = False
@@ -174,14 +184,17 @@ class Solver:
         while self._query_clauses.size:
             self._clauses.detach(pop(self._query_clauses))
         self._decisions.size = self._query_units.size = self._query_choices.size = 0
-        self._variables, self._clauses.memory.size = self._lasting_variables, self._lasting_memory
-        self._disjunctions.size = self._lasting_disjunctions
+        self._variables, self._clauses.memory.size = (
+            self._permanent_variables,
+            self._permanent_memory,
+        )
+        self._disjunctions.size = self._permanent_disjunctions
         self._differences.recentre()
-        if self._effort.queries & 63 == 0:
-            self._sweep(self._disjunctions)
-            self._sweep(self._units)
+        if self._effort.queries % tuning.KERNEL_QUERIES_PER_CLEANUP == 0:
+            self._remove_deleted(self._disjunctions)
+            self._remove_deleted(self._units)
 
-    def _sweep(self, clauses: Ints) -> None:
+    def _remove_deleted(self, clauses: Ints) -> None:
         kept = 0
         for clause in clauses.each():
             if self._clauses.memory.at[clause + FRAME] != DELETED:
@@ -191,9 +204,12 @@ class Solver:
 
     @exported
     def solve(self, frame: int) -> bool:
-        """Once for a query. It leaves a solution in `value`, or else the tags in `used`."""
+        """Returns whether the query is satisfiable. Call it only once for each query.
+
+        The solution is left in `value`, or the unsatisfiable core in `used`.
+        """
         self._effort.queries += 1
-        self._effort.work += 60 + 4 * (self._clauses.memory.size - self._lasting_memory)
+        self._effort.work += 60 + 4 * (self._clauses.memory.size - self._permanent_memory)
         self._frame = frame
         self.used.size = 0
         self._tags.clear()
@@ -206,10 +222,10 @@ class Solver:
             conflict = self._propagate()
             if conflict >= 0:
                 if not self._decisions.size:
-                    self._trace(conflict)
+                    self._add_to_core(conflict)
                     return False
                 conflicts += 1
-                if conflicts > _MOST_CONFLICTS:
+                if conflicts > tuning.KERNEL_MAX_CONFLICTS:
                     raise Stuck
                 self._learn(conflict)
                 is_collected = False
@@ -217,7 +233,7 @@ class Solver:
             literal = self._next_choice()
             if literal < 0:
                 if not is_collected:
-                    self._collect_unmet()
+                    self._collect_unsatisfied()
                     is_collected = True
                 literal = self._needed_atom()
                 if literal < 0:
@@ -225,7 +241,7 @@ class Solver:
             self._decisions.push(self._trail.size)
             self._assign(literal, -1)
 
-    def _enter(self, clause: int) -> None:
+    def _register(self, clause: int) -> None:
         if self._draft.size == 1:
             if self._is_query:
                 self._query_units.push(clause)
@@ -242,8 +258,11 @@ class Solver:
         if atoms > 1:
             self._disjunctions.push(clause)
 
-    def _assume(self, units: Ints, in_turn: bool) -> bool:
-        """In turn, the earlier ones are the likelier to be in the core."""
+    def _assume(self, units: Ints, propagate_each: bool) -> bool:
+        """Assigns the unit clauses, and returns False on a conflict.
+
+        Propagating after each one makes the core prefer the earlier ones.
+        """
         for clause in units.each():
             if self._clauses.memory.at[clause + FRAME] < self._frame:
                 continue
@@ -251,10 +270,10 @@ class Solver:
             conflict = clause if self.value.at[literal] < 0 else -1
             if self.value.at[literal] == 0:
                 self._assign(literal, clause)
-                if in_turn:
+                if propagate_each and tuning.KERNEL_ORDERED_CORES:
                     conflict = self._propagate()
             if conflict >= 0:
-                self._trace(conflict)
+                self._add_to_core(conflict)
                 return False
         return True
 
@@ -277,7 +296,7 @@ class Solver:
         self._asserted = min(self._asserted, length)
 
     def _propagate(self) -> int:
-        """The clause that has become false, or -1."""
+        """Propagates clauses and then difference atoms. Returns a conflicting clause, or -1."""
         while self._propagated < self._trail.size:
             self._propagated += 1
             conflict = self._visit(self._trail.at[self._propagated - 1] ^ 1)
@@ -295,43 +314,46 @@ class Solver:
             self._asserted += 1
         return -1
 
-    def _visit(self, false: int) -> int:
+    def _visit(self, false_literal: int) -> int:
+        """Visits the clauses that watch a newly false literal. Returns a conflicting clause,
+        or -1.
+        """
         clauses = self._clauses
         value, memory, watches = self.value.at, clauses.memory.at, clauses.watches.at
-        place, end = clauses.start.at[false], clauses.end.at[false]
-        self._effort.work += 12 + 2 * (end - place)
+        index, end = clauses.start.at[false_literal], clauses.end.at[false_literal]
+        self._effort.work += 12 + 2 * (end - index)
         conflict = -1
-        while place < end:
-            if value[watches[place]] > 0:
-                place += 2
+        while index < end:
+            if value[watches[index]] > 0:
+                index += 2
                 continue
-            clause = watches[place + 1]
+            clause = watches[index + 1]
             body = clause + BODY
-            leaves: bool = memory[clause + FRAME] == DELETED
+            drops_watch: bool = memory[clause + FRAME] == DELETED
             if memory[clause + FRAME] >= self._frame:
-                other = memory[body] ^ memory[body + 1] ^ false
-                watches[place] = other
+                other = memory[body] ^ memory[body + 1] ^ false_literal
+                watches[index] = other
                 if value[other] <= 0:
-                    spare, last = body + 2, body + memory[clause]
-                    while spare < last and value[memory[spare]] < 0:
-                        spare += 1
-                    if spare < last:
-                        memory[body], memory[body + 1] = other, memory[spare]
-                        memory[spare] = false
+                    candidate, last = body + 2, body + memory[clause]
+                    while candidate < last and value[memory[candidate]] < 0:
+                        candidate += 1
+                    if candidate < last:
+                        memory[body], memory[body + 1] = other, memory[candidate]
+                        memory[candidate] = false_literal
                         clauses.watch(memory[body + 1], other, clause)
                         watches = clauses.watches.at
-                        leaves = True
+                        drops_watch = True
                     elif value[other] == 0:
                         self._assign(other, clause)
                     else:
                         conflict = clause
                         break
-            if leaves:
+            if drops_watch:
                 end -= 2
-                watches[place], watches[place + 1] = watches[end], watches[end + 1]
+                watches[index], watches[index + 1] = watches[end], watches[end + 1]
             else:
-                place += 2
-        clauses.end.at[false] = end
+                index += 2
+        clauses.end.at[false_literal] = end
         return conflict
 
     def _next_choice(self) -> int:
@@ -340,9 +362,9 @@ class Solver:
                 return literal ^ 1
         return self._ordering.pick(self.value)
 
-    def _collect_unmet(self) -> None:
+    def _collect_unsatisfied(self) -> None:
         memory, value = self._clauses.memory.at, self.value.at
-        self._unmet.size = 0
+        self._unsatisfied.size = 0
         self._effort.work += 6 * self._disjunctions.size
         for clause in self._disjunctions.each():
             if memory[clause + FRAME] >= self._frame:
@@ -350,12 +372,12 @@ class Solver:
                     if value[literal] > 0:
                         break
                 else:
-                    self._unmet.push(clause)
+                    self._unsatisfied.push(clause)
 
     def _needed_atom(self) -> int:
-        """An atom of a clause that the present values of the clocks break, or -1."""
+        """Returns an atom of a clause that the current clock values do not satisfy, or -1."""
         memory, value = self._clauses.memory.at, self.value.at
-        for clause in self._unmet.each():
+        for clause in self._unsatisfied.each():
             needed = -1
             for literal in memory[clause + BODY : clause + BODY + memory[clause]]:
                 if value[literal] == 0:
@@ -369,40 +391,41 @@ class Solver:
         return -1
 
     def _learn(self, conflict: int) -> None:
-        """Resolve to the first unique implication point, and jump back."""
+        """Learns the clause at the first unique implication point, and backjumps."""
         memory, level, learnt = self._clauses.memory.at, self._level.at, self._draft
         self._seen.clear()
         self._effort.work += 300
         learnt.push(NO)
-        place, clause, unresolved = self._trail.size, conflict, 0
+        index, clause, unresolved = self._trail.size, conflict, 0
         while True:
-            self._use(memory[clause + TAG])
+            self._add_tag(memory[clause + TAG])
             for literal in memory[clause + BODY : clause + BODY + memory[clause]]:
                 if not self._seen.add(literal >> 1):
                     continue
                 if level[literal >> 1] == 0:
-                    self._trace(self._untraced_reason(literal >> 1))
+                    self._add_to_core(self._untraced_reason(literal >> 1))
                     continue
-                self._ordering.bump(literal >> 1)
+                if tuning.KERNEL_MOVE_TO_FRONT:
+                    self._ordering.bump(literal >> 1)
                 if level[literal >> 1] == self._decisions.size:
                     unresolved += 1
                 else:
                     learnt.push(literal)
-            place -= 1
-            while not self._seen.has(self._trail.at[place] >> 1):
-                place -= 1
+            index -= 1
+            while not self._seen.has(self._trail.at[index] >> 1):
+                index -= 1
             unresolved -= 1
             if not unresolved:
                 break
-            clause = self._reason.at[self._trail.at[place] >> 1]
-        learnt.at[0] = self._trail.at[place] ^ 1
-        back = 0
-        for place in range(1, learnt.size):
-            if level[learnt.at[place] >> 1] > back:
-                back = level[learnt.at[place] >> 1]
-                learnt.at[1], learnt.at[place] = learnt.at[place], learnt.at[1]
-        self._unassign(self._decisions.at[back])
-        self._decisions.size = back
+            clause = self._reason.at[self._trail.at[index] >> 1]
+        learnt.at[0] = self._trail.at[index] ^ 1
+        jump_level = 0
+        for index in range(1, learnt.size):
+            if level[learnt.at[index] >> 1] > jump_level:
+                jump_level = level[learnt.at[index] >> 1]
+                learnt.at[1], learnt.at[index] = learnt.at[index], learnt.at[1]
+        self._unassign(self._decisions.at[jump_level])
+        self._decisions.size = jump_level
         clause = self._clauses.store(learnt, EVERY_FRAME, UNTAGGED)
         if learnt.size > 1:
             self._clauses.attach(clause)
@@ -413,17 +436,19 @@ class Solver:
     def _untraced_reason(self, variable: int) -> int:
         return self._reason.at[variable] if self._traced.add(variable) else -1
 
-    def _trace(self, clause: int) -> None:
-        """Note the tags of a clause, and of all that set its literals before any decision."""
+    def _add_to_core(self, clause: int) -> None:
+        """Adds to the core the tag of a clause, and the tags behind its literals at decision level
+        0.
+        """
         memory = self._clauses.memory.at
         self._pending.push(clause)
         while self._pending.size:
             clause = pop(self._pending)
             if clause >= 0:
-                self._use(memory[clause + TAG])
+                self._add_tag(memory[clause + TAG])
                 for literal in memory[clause + BODY : clause + BODY + memory[clause]]:
                     self._pending.push(self._untraced_reason(literal >> 1))
 
-    def _use(self, tag: int) -> None:
+    def _add_tag(self, tag: int) -> None:
         if tag != UNTAGGED and self._tags.add(tag):
             self.used.push(tag)

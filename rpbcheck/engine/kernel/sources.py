@@ -1,6 +1,6 @@
-"""The kernel's source files, for the build and for telling whether a compiled kernel is theirs.
+"""Lists the kernel's source files, and gives the checksum that detects an out-of-date build.
 
-The build runs this file on its own, so it imports nothing of the package.
+The build runs this file on its own, so it imports nothing from the package.
 """
 
 from pathlib import Path
@@ -13,8 +13,8 @@ MODULES = [
     for name in (
         *("arrays", "effort", "differences", "clauses", "ordering", "solver", "system"),
         *("abstraction", "transition", "lifting", "zones", "stepper", "samples", "explorer"),
-        *("backtrace", "seeker"),
-        *("generalizer", "obstacles", "lemmas", "inference", "screening", "trimming"),
+        *("backtrace", "directed_walks"),
+        *("generalizer", "deadline_filter", "lemmas", "inference", "screening", "trimming"),
         *("ic3", "refinement", "shortening"),
     )
 ]

@@ -1,77 +1,89 @@
-"""One symbolic state of an abstraction, and the steps from it: the zone graph, a node at a time.
+"""A symbolic simulator: it holds one state of an abstraction's zone graph, and takes steps from it.
 
-A state is the value of each node and a zone. Unless a pulse is on, the zone takes in every wait
-that changes no node. A wait at whose end a timer matures is a step of its own.
+A state is a value for each node and a zone of clock values. Unless a pulse is true, the zone
+already includes every wait that changes no node. So the only waits that are explicit steps are
+those that end a pulse, or at whose end a timer expires. Evaluation is event-driven: after a step,
+only the readers of changed nodes are evaluated again.
 """
 
 from typing import Final
 
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
-from rpbcheck.engine.kernel.arrays import Dice, contains, listed
+from rpbcheck.engine.kernel.arrays import RandomSource, contains, to_list
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, bit, lowest_bit
 from rpbcheck.engine.kernel.solver import YES
 from rpbcheck.engine.kernel.system import (
-    IDLE,
+    HIDDEN_MOVE,
     POSITION,
     PULSE,
     SINCE,
     TIMER,
     ZERO,
     System,
-    sum_of,
+    add_bounds,
 )
 from rpbcheck.engine.kernel.zones import Zone
 
-RELUCTANT: Final = 0
+LAZY: Final = 0
 EAGER: Final = 1
-"""Where there is a choice, whether a timer matures as a wait ends, or `settled` comes true."""
+"""Where both are possible, EAGER makes a timer expire at the end of a wait, or an approximated
+`settled` become true, and LAZY does not.
+"""
 
 
 class Stepper:
     system: System
     abstraction: Abstraction
     value: Ints
-    """1 or 0 for each literal."""
+    """Each literal is 1 if it is true and 0 if it is false."""
     zone: Zone
     changed: Ints
-    """The nodes that the last step changed."""
-    inclination: Ints
+    """The latest step changed these nodes."""
+    preference: Ints
+    """Each timer, and `settled`, is EAGER or LAZY in the next step."""
     is_valid: bool
-    """The assumptions hold. No step leaves a state in which they do not."""
-    is_instant: bool
-    _spare: Zone
+    """The assumptions hold in this state. If they do not, no step leaves it."""
+    has_pulse: bool
+    """Some pulse is true, so the state changes as soon as time passes."""
+    _scratch: Zone
     _stale: Ints
+    """This bit set holds the nodes that must be evaluated again."""
     _witness: Ints
+    """For each literal of a gate, this product of its cover was the last to be found true."""
     _carried: Ints
-    _ran: Ints
-    _longest: Ints
-    """For each clock, the most that a move waits for."""
+    _was_running: Ints
+    _longest_delay: Ints
+    """For each clock, this is the largest value that some move must wait for."""
     is_capped: Ints
+    """A clock has 1 here if it limits how long a wait can be, by a deadline or a timer."""
     _clocks: Ints
-    _places: Ints
+    _indices: Ints
 
     def __init__(self, abstraction: Abstraction) -> None:
         self.abstraction = abstraction
         self.system = system = abstraction.system
         self.value, self.changed = Ints(2 * system.nodes), Ints()
-        self.zone, self._spare = Zone(), Zone()
+        self.zone, self._scratch = Zone(), Zone()
         self._stale = Ints((system.nodes + 63) >> 6)
         self._witness = Ints(2 * system.nodes, -1)
-        self._carried, self.inclination = Ints(system.nodes), Ints(system.nodes, RELUCTANT)
-        self._ran, self._longest = Ints(system.clocks), Ints(system.clocks)
-        self.is_capped, self._clocks, self._places = Ints(system.clocks), Ints(), Ints()
+        self._carried, self.preference = Ints(system.nodes), Ints(system.nodes, LAZY)
+        self._was_running, self._longest_delay = Ints(system.clocks), Ints(system.clocks)
+        self.is_capped, self._clocks, self._indices = Ints(system.clocks), Ints(), Ints()
         for step in abstraction.steps.each():
             clock = abstraction.earliest_clock.at[step]
-            self._longest.at[clock] = max(self._longest.at[clock], system.earliest_ticks.at[step])
+            self._longest_delay.at[clock] = max(
+                self._longest_delay.at[clock], system.earliest_ticks.at[step]
+            )
         self.value.at[YES] = 1
         for node in range(1, system.nodes):
-            self.value.at[2 * node + (not abstraction.is_pinned(node))] = 1
+            self.value.at[2 * node + (not abstraction.is_assumed_true(node))] = 1
         for node in abstraction.nodes.each():
             if system.kind.at[node] != POSITION:
                 self._stale.at[node >> 6] |= bit(node & 63)
         self._carried.at[system.settled] = system.starts_settled
         self._evaluate(True)
-        self._arrive()
+        self._finish_step()
 
     def set(self, literal: int) -> None:
         node = literal >> 1
@@ -84,61 +96,66 @@ class Stepper:
                 self._stale.at[reader >> 6] |= bit(reader & 63)
 
     def resume(self) -> None:
-        """After `set` on positions and monitors has put it in another state."""
+        """Brings the gates up to date, after `set` has changed positions and monitors."""
         self._evaluate(False)
-        self._classify()
+        self._update_flags()
 
     def adopt(self, zone: Zone) -> None:
-        """After `resume`: the zone of a finer abstraction, as far as this one counts its clocks."""
-        self._clocks.size = self._places.size = 0
-        for place in range(zone.clocks.size):
-            if place == 0 or self.abstraction.counts(zone.clocks.at[place]):
-                self._keep(zone.clocks.at[place], place)
-        self.zone.select(zone, self._clocks, self._places)
+        """Takes over the zone of a finer abstraction, projected on the kept clocks. Call `resume`
+        first.
+        """
+        self._clocks.size = self._indices.size = 0
+        for index in range(zone.clocks.size):
+            if index == 0 or self.abstraction.has_clock(zone.clocks.at[index]):
+                self._keep(zone.clocks.at[index], index)
+        self.zone.select(zone, self._clocks, self._indices)
         for clock in self.abstraction.clocks.each():
-            self._ran.at[clock] = 1
-        self._arrive()
+            self._was_running.at[clock] = 1
+        self._finish_step()
 
     def true_nodes(self) -> list[int]:
-        return [node for node in listed(self.abstraction.nodes) if self.value.at[2 * node]]
+        return [node for node in to_list(self.abstraction.nodes) if self.value.at[2 * node]]
 
     def can_take(self, step: int) -> bool:
         if not self.value.at[self.abstraction.guard.at[step]]:
             return False
-        place = self.zone.place_of(self.abstraction.earliest_clock.at[step])
-        return place <= 0 or self.zone.allows(
-            ZERO, place, 1 - 2 * self.system.earliest_ticks.at[step]
+        index = self.zone.index_of(self.abstraction.earliest_clock.at[step])
+        return index <= 0 or self.zone.allows(
+            ZERO, index, 1 - 2 * self.system.earliest_ticks.at[step]
         )
 
     def take(self, step: int) -> bool:
-        """A move or IDLE. False, with no change, if it cannot be taken."""
+        """Takes a step other than a wait. Returns False, and changes nothing, if it is not
+        enabled.
+        """
         system = self.system
         if not self.is_valid or not self.can_take(step):
             return False
-        place = self.zone.place_of(self.abstraction.earliest_clock.at[step])
-        if place > 0:
-            self.zone.constrain(ZERO, place, 1 - 2 * system.earliest_ticks.at[step])
+        index = self.zone.index_of(self.abstraction.earliest_clock.at[step])
+        if index > 0:
+            self.zone.constrain(ZERO, index, 1 - 2 * system.earliest_ticks.at[step])
         self.changed.size = 0
         for clock in self.abstraction.clocks.each():
-            self._ran.at[clock] = self.value.at[system.runs.at[clock]]
+            self._was_running.at[clock] = self.value.at[system.runs.at[clock]]
         for node in self.abstraction.monitors.each():
-            is_withheld: bool = node == system.settled and self.inclination.at[node] == RELUCTANT
-            self._carry(node, 0 if is_withheld else self.value.at[system.carry.at[node]])
-        if step != IDLE:
+            stays_false: bool = node == system.settled and self.preference.at[node] == LAZY
+            self._carry(node, 0 if stays_false else self.value.at[system.carry.at[node]])
+        if step != HIDDEN_MOVE:
             self.set(system.source.at[step] ^ 1)
             self.set(system.target.at[step])
         self._evaluate(True)
-        self._arrive()
+        self._finish_step()
         return True
 
     def is_counting(self, timer: int) -> bool:
+        """Returns whether a timer has not expired yet, and keeps running during a wait."""
         system = self.system
         return self.value.at[2 * timer + 1] & self.value.at[system.wait_carry.at[timer]] == 1
 
-    def wait(self, lead: int) -> bool:
-        """For a positive time, until the timer `lead` matures unless that is 0.
+    def wait(self, due_timer: int) -> bool:
+        """Waits for a positive time, until `due_timer` expires unless that is 0.
 
-        After False the state is spoilt.
+        Returns False if that is impossible, and then leaves the state undefined.
         """
         system, abstraction = self.system, self.abstraction
         if not self.is_valid or not self._leave_instant():
@@ -147,70 +164,78 @@ class Stepper:
         if not self._cap(system.runs_on, 1):
             return False
         self.changed.size = 0
-        if lead and not (self.is_counting(lead) and self._mature(lead)):
+        if due_timer and not (self.is_counting(due_timer) and self._expire(due_timer)):
             return False
         for turn in range(2):
             for node in abstraction.timers.each():
-                is_due: bool = self.inclination.at[node] == EAGER
+                is_due: bool = self.preference.at[node] == EAGER
                 if is_due == (turn == 0) and self.is_counting(node):
-                    self._carry(node, self._ends_mature(node, is_due))
+                    self._carry(node, self._ends_expired(node, is_due))
         for node in abstraction.monitors.each():
             if system.kind.at[node] != TIMER or not self.is_counting(node):
                 self._carry(node, self.value.at[system.wait_carry.at[node]])
         for clock in abstraction.clocks.each():
-            self._ran.at[clock] = self.value.at[system.runs_on.at[clock]]
+            self._was_running.at[clock] = self.value.at[system.runs_on.at[clock]]
         self._evaluate(True)
-        self._arrive()
+        self._finish_step()
         return True
 
-    def can_mature(self, timer: int) -> bool:
-        """Whether a wait may be worth trying."""
-        if self.is_instant or not self.is_counting(timer):
+    def can_expire(self, timer: int) -> bool:
+        """Returns whether a wait until the timer expires may be possible. It is a quick check."""
+        if self.has_pulse or not self.is_counting(timer):
             return self.is_counting(timer)
-        place = self.zone.place_of(self.system.timer_clock.at[timer])
-        return self.zone.cell(place, ZERO) == 2 * self.system.timer_ticks.at[timer]
+        index = self.zone.index_of(self.system.timer_clock.at[timer])
+        return self.zone.cell(index, ZERO) == 2 * self.system.timer_ticks.at[timer]
 
-    def incline_for(self, cube: Ints, dice: Dice | None) -> None:
-        """As the cube wants the timers that it names; the others reluctant, or at random."""
+    def prefer_cube(self, cube: Ints, random: RandomSource | None) -> None:
+        """Prefers the values that a cube gives its timers.
+
+        The other timers are lazy, or are chosen at random if a generator is given.
+        """
         for node in self.abstraction.timers.each():
             is_random: bool = (
-                dice is not None and dice.below(2) == 0 and not contains(cube, 2 * node + 1)
+                random is not None and random.below(2) == 0 and not contains(cube, 2 * node + 1)
             )
-            self.inclination.at[node] = (
-                EAGER if is_random or contains(cube, 2 * node) else RELUCTANT
-            )
+            self.preference.at[node] = EAGER if is_random or contains(cube, 2 * node) else LAZY
 
-    def incline_at_random(self, dice: Dice) -> None:
-        self.inclination.at[self.system.settled] = EAGER if dice.below(2) else RELUCTANT
+    def prefer_at_random(self, random: RandomSource) -> None:
+        self.preference.at[self.system.settled] = EAGER if random.below(2) else LAZY
         for node in self.abstraction.timers.each():
-            self.inclination.at[node] = EAGER if dice.below(4) == 0 else RELUCTANT
+            self.preference.at[node] = (
+                EAGER if random.below(tuning.KERNEL_EAGER_TIMER_ODDS) == 0 else LAZY
+            )
 
     def _leave_instant(self) -> bool:
-        """Start and stop the clocks whose conditions change as soon as time passes."""
+        """Starts and stops the clocks whose conditions change as soon as time passes.
+
+        Returns False if an assumption or a deadline does not let time pass.
+        """
         system = self.system
-        if not self.is_instant:
+        if not self.has_pulse:
             return True
         for index in self.abstraction.constraints.each():
             if not self.value.at[system.holds_on.at[index]]:
                 return False
         for clock in self.abstraction.clocks.each():
-            self._ran.at[clock] = self.value.at[system.runs.at[clock]]
+            self._was_running.at[clock] = self.value.at[system.runs.at[clock]]
             deadline = system.deadline.at[clock]
-            if self._ran.at[clock] and deadline >= 0:
-                if not self.zone.constrain(self.zone.place_of(clock), ZERO, 2 * deadline):
+            if self._was_running.at[clock] and deadline >= 0:
+                if not self.zone.constrain(self.zone.index_of(clock), ZERO, 2 * deadline):
                     return False
         self._restart_clocks(system.runs_on)
         return True
 
-    def _mature(self, timer: int) -> bool:
-        place = self.zone.place_of(self.system.timer_clock.at[timer])
-        return self.zone.constrain(ZERO, place, 1 - 2 * self.system.timer_ticks.at[timer])
+    def _expire(self, timer: int) -> bool:
+        """Restricts the zone to where a timer has expired. Returns False if it has nowhere."""
+        index = self.zone.index_of(self.system.timer_clock.at[timer])
+        return self.zone.constrain(ZERO, index, 1 - 2 * self.system.timer_ticks.at[timer])
 
-    def _ends_mature(self, timer: int, is_eager: bool) -> bool:
-        if is_eager and self._mature(timer):
+    def _ends_expired(self, timer: int, is_eager: bool) -> bool:
+        """Decides whether a timer has expired after the wait, and restricts the zone to match."""
+        if is_eager and self._expire(timer):
             return True
-        place = self.zone.place_of(self.system.timer_clock.at[timer])
-        return not self.zone.constrain(place, ZERO, 2 * self.system.timer_ticks.at[timer])
+        index = self.zone.index_of(self.system.timer_clock.at[timer])
+        return not self.zone.constrain(index, ZERO, 2 * self.system.timer_ticks.at[timer])
 
     def _carry(self, node: int, carried: int) -> None:
         self._carried.at[node] = carried
@@ -225,13 +250,13 @@ class Stepper:
                 self._stale.at[word] ^= bit(node & 63)
                 system.effort.work += 12
                 if self.abstraction.kind.at[node] < SINCE:
-                    self._reconsider(node)
+                    self._update_gate(node)
                 elif with_monitors:
                     kept = value[system.keeps.at[node]] & self._carried.at[node]
                     self.set(2 * node + 1 - (value[system.sets.at[node]] | kept))
 
-    def _reconsider(self, gate: int) -> None:
-        """Both values have covers. The product that last showed the present one often stands."""
+    def _update_gate(self, gate: int) -> None:
+        """Flips a gate unless some product in the cover of its current value is still true."""
         holding = 2 * gate + self.value.at[2 * gate + 1]
         witness = self._witness.at[holding]
         if witness >= 0 and self._is_true(witness):
@@ -249,76 +274,89 @@ class Stepper:
                 return False
         return True
 
-    def _classify(self) -> None:
-        self.is_valid, self.is_instant = True, False
+    def _update_flags(self) -> None:
+        self.is_valid, self.has_pulse = True, False
         for index in self.abstraction.constraints.each():
             self.is_valid &= self.value.at[self.system.holds.at[index]] == 1
         for node in self.abstraction.monitors.each():
-            self.is_instant |= self.system.kind.at[node] == PULSE and self.value.at[2 * node] == 1
+            self.has_pulse |= self.system.kind.at[node] == PULSE and self.value.at[2 * node] == 1
 
-    def _arrive(self) -> None:
-        self._classify()
+    def _finish_step(self) -> None:
+        """Completes a step: restarts clocks, and extends the zone by the waits that change no
+        node.
+        """
+        self._update_flags()
         self._restart_clocks(self.system.runs)
-        if self.is_valid and not self.is_instant:
+        if self.is_valid and not self.has_pulse:
             self.zone.elapse(False)
             self._cap(self.system.runs, 0)
-        self._forget_clocks()
+        self._drop_expired_clocks()
         size = self.zone.clocks.size
         self.system.effort.work += 40 + 2 * self.abstraction.clocks.size + 3 * size * size
 
     def _restart_clocks(self, conditions: Ints) -> None:
-        self._clocks.size = self._places.size = 0
+        self._clocks.size = self._indices.size = 0
         self._keep(ZERO, ZERO)
         for clock in self.abstraction.clocks.each():
             if self.value.at[conditions.at[clock]]:
-                place = self.zone.place_of(clock) if self._ran.at[clock] else ZERO
-                if place >= 0:
-                    self._keep(clock, place)
+                index = self.zone.index_of(clock) if self._was_running.at[clock] else ZERO
+                if index >= 0:
+                    self._keep(clock, index)
         self._reshape()
 
     def _cap(self, conditions: Ints, closed: int) -> bool:
-        """No clock passes its deadline or a timer's time. It reaches that only if `closed`."""
+        """Restricts the zone so that no clock passes its deadline or the time of a timer.
+
+        A clock may equal a timer's time only if `closed` is 1. Returns False if the zone becomes
+        empty.
+        """
         system, zone = self.system, self.zone
-        for place in range(1, zone.clocks.size):
-            deadline = system.deadline.at[zone.clocks.at[place]]
-            if deadline >= 0 and not zone.constrain(place, ZERO, 2 * deadline + 1):
+        for index in range(1, zone.clocks.size):
+            deadline = system.deadline.at[zone.clocks.at[index]]
+            if deadline >= 0 and not zone.constrain(index, ZERO, 2 * deadline + 1):
                 return False
         for node in self.abstraction.timers.each():
             clock = system.timer_clock.at[node]
             if self.value.at[2 * node + 1] and self.value.at[conditions.at[clock]]:
                 bound = 2 * system.timer_ticks.at[node] + closed
-                if not zone.constrain(zone.place_of(clock), ZERO, bound):
+                if not zone.constrain(zone.index_of(clock), ZERO, bound):
                     return False
         return True
 
-    def _forget_clocks(self) -> None:
-        """Leave out each clock that only holds moves back, once it may as well have run out."""
+    def _drop_expired_clocks(self) -> None:
+        """Drops each clock that only delays moves, once it can no longer delay any.
+
+        This keeps zones small, in the manner of extrapolation by lower and upper bounds.
+        """
         system, zone, is_capped = self.system, self.zone, self.is_capped
         for clock in zone.clocks.each():
             is_capped.at[clock] = clock == ZERO or system.deadline.at[clock] >= 0
         for node in self.abstraction.timers.each():
             is_capped.at[system.timer_clock.at[node]] |= self.value.at[2 * node + 1]
-        self._clocks.size = self._places.size = 0
-        for place in range(zone.clocks.size):
-            if is_capped.at[zone.clocks.at[place]] or not self._may_have_run_out(place):
-                self._keep(zone.clocks.at[place], place)
+        if not tuning.KERNEL_DROP_EXPIRED_CLOCKS:
+            return
+        self._clocks.size = self._indices.size = 0
+        for index in range(zone.clocks.size):
+            if is_capped.at[zone.clocks.at[index]] or not self._may_have_run_out(index):
+                self._keep(zone.clocks.at[index], index)
         if self._clocks.size < zone.clocks.size:
             self._reshape()
 
-    def _may_have_run_out(self, place: int) -> bool:
+    def _may_have_run_out(self, index: int) -> bool:
+        """Returns whether a clock can be past all its delays, whatever the capped clocks are."""
         zone = self.zone
-        run_out = 1 - 2 * self._longest.at[zone.clocks.at[place]]
+        run_out = 1 - 2 * self._longest_delay.at[zone.clocks.at[index]]
         for other in range(zone.clocks.size):
-            lead = zone.cell(place, other)
-            if self.is_capped.at[zone.clocks.at[other]] and lead != INFINITY:
-                if sum_of(run_out, lead) < zone.cell(ZERO, other):
+            bound = zone.cell(index, other)
+            if self.is_capped.at[zone.clocks.at[other]] and bound != INFINITY:
+                if add_bounds(run_out, bound) < zone.cell(ZERO, other):
                     return False
         return True
 
-    def _keep(self, clock: int, place: int) -> None:
+    def _keep(self, clock: int, index: int) -> None:
         self._clocks.push(clock)
-        self._places.push(place)
+        self._indices.push(index)
 
     def _reshape(self) -> None:
-        self._spare.select(self.zone, self._clocks, self._places)
-        self.zone, self._spare = self._spare, self.zone
+        self._scratch.select(self.zone, self._clocks, self._indices)
+        self.zone, self._scratch = self._scratch, self.zone

@@ -1,35 +1,53 @@
-"""The model in flat arrays, as `engine/flattening.py` lays it out, and the facts about its states.
+"""The model as flat arrays, and the terms that the whole kernel uses.
 
-A fact is a literal, or a negative number that stands for a difference constraint between two
-clocks. A cube is an array of facts, and is the set of states in which they all hold. A clock means
-something only while it runs, so a cube that names one also holds the clock's condition.
+`engine/flattening.py` produces the arrays, and `engine/layout.py` describes each of them.
+
+- A node is a Boolean signal: a position of a component, a gate or a monitor. Its literals are 2 *
+  node and, negated, 2 * node + 1.
+- A monitor is a node with memory. It stands for a `since`, a pulse (`rises` or `falls`, true for
+  one instant) or a timer (`for`, which expires when its clock reaches a given time).
+- An atom is a node that a lemma may mention: a position, a monitor, a clock's condition or
+  `settled`.
+- A step is a move of one component, which takes no time, or a wait, in which time passes.
+- A bound encodes "<= t" as 2 * t + 1 and "< t" as 2 * t, so that a smaller bound is a tighter one.
+- A fact is a literal, or a negative number that stands for a difference constraint on two clocks.
+- A cube is an array of facts, and stands for the states in which they all hold. A clock has a value
+  only while its condition holds, so a cube that mentions a clock also contains that condition.
+- A lemma says that no state of some cube is reachable, and is stored as that cube.
+- A premise is a part of the model that an abstraction may leave out: the guard of a move, a clock,
+  an assumption, or the fact that one component is at rest whenever `settled` is true.
 """
 
 from typing import Final
 
-from rpbcheck.engine.kernel.arrays import Rows, add_once, contains, copied, ints_of
+from rpbcheck.engine.kernel.arrays import Rows, add_once, contains, copy_of, ints_of
 from rpbcheck.engine.kernel.effort import Effort
-from rpbcheck.engine.kernel.primitives import Ints, bit, exported, mix
+from rpbcheck.engine.kernel.primitives import Ints, bit, exported, mix, read_tuning
 from rpbcheck.engine.kernel.solver import YES
 from rpbcheck.engine.layout import Layout
 
 POSITION: Final = 0
 GATE: Final = 1
 REST: Final = 2
-"""A gate that says that one component is at rest. An abstraction may take it to be true."""
+"""This kind of gate says that one component is at rest. An abstraction may assume that it is
+true.
+"""
 SINCE: Final = 3
 PULSE: Final = 4
 TIMER: Final = 5
 SETTLED: Final = 6
-"""These four are monitors: the next value is `sets` or (`keeps` and a carry from this state)."""
+"""The kinds from SINCE on are monitors. A monitor's next value is `sets or (keeps and carry)`,
+where `sets` and `keeps` are read after the step and `carry` before it.
+"""
 
 WAIT: Final = 0
-IDLE: Final = 1
-"""The steps: to wait, a move of a component that is out of sight, and then the model's moves."""
+HIDDEN_MOVE: Final = 1
+"""This step stands for any move of a component that the abstraction does not show."""
 FIRST_MOVE: Final = 2
+"""Move i of the model is step FIRST_MOVE + i."""
 
 ZERO: Final = 0
-"""The clock that is always 0. The model's clocks count from 1."""
+"""This reference clock is always 0. The model's clocks are numbered from 1."""
 
 
 class System:
@@ -52,7 +70,7 @@ class System:
     wait_carry: Ints
     timer_clock: Ints
     timer_ticks: Ints
-    denies_settled: Ints
+    negates_settled: Ints
     positions: Rows
     moves_of: Rows
     rest: Ints
@@ -74,14 +92,15 @@ class System:
     first_constraint: int
     first_rest: int
     premises: int
-    """A premise is a move's guard, a clock, an assumption or a component's rest, in that order."""
+    """This is the number of premises. Guards come first, then clocks, assumptions and rests."""
     _differences: Ints
     _known: dict[tuple[int, int, int], int]
 
     def __init__(self, layout: Layout, effort: Effort) -> None:
+        read_tuning()
         self.effort = effort
         self.kind, self.is_atom = ints_of(layout.kind), ints_of(layout.is_atom)
-        self.owner, self.denies_settled = ints_of(layout.owner), ints_of(layout.denies_settled)
+        self.owner, self.negates_settled = ints_of(layout.owner), ints_of(layout.negates_settled)
         self.covers, self.products = Rows(layout.covers), Rows(layout.products)
         self.inputs, self.readers = Rows(layout.inputs), Rows(layout.readers)
         self.sets, self.keeps = ints_of(layout.sets), ints_of(layout.keeps)
@@ -107,7 +126,7 @@ class System:
 
     @exported
     def difference(self, first: int, second: int, bound: int) -> int:
-        """first - second <= ticks, where the bound is 2 * ticks + 1; or <, without the 1."""
+        """Returns the fact that clock `first` minus clock `second` is within the bound."""
         fact: int = self._known.setdefault((first, second, bound), ~self._differences.size)
         if fact == ~self._differences.size:
             self._differences.push(first)
@@ -128,7 +147,7 @@ class System:
         return self._differences.at[~fact + 2]
 
     def add_fact(self, cube: Ints, fact: int) -> None:
-        """With the conditions of its clocks."""
+        """Adds a fact to a cube, together with the conditions of the clocks that it mentions."""
         if fact < 0:
             self.add_fact(cube, self.runs.at[self.first(fact)])
             self.add_fact(cube, self.runs.at[self.second(fact)])
@@ -136,21 +155,28 @@ class System:
             add_once(cube, fact)
 
     def without(self, cube: Ints, dropped: int) -> Ints:
-        """A clock's condition takes the constraints on that clock with it."""
+        """Returns a cube without one fact. Dropping a clock's condition also drops its
+        constraints.
+        """
         rest = Ints()
         for fact in cube.each():
-            if fact != dropped and (fact >= 0 or not self._is_counted_by(fact, dropped)):
+            if fact != dropped and (fact >= 0 or not self._has_clock_condition(fact, dropped)):
                 rest.push(fact)
         return rest
 
-    def rebound(self, cube: Ints, place: int, bound: int) -> Ints:
-        """With another bound in the difference constraint at a place."""
-        other, fact = copied(cube), cube.at[place]
-        other.at[place] = self.difference(self.first(fact), self.second(fact), bound)
+    def with_bound(self, cube: Ints, index: int, bound: int) -> Ints:
+        """Returns a copy of a cube in which the difference constraint at an index has another
+        bound.
+        """
+        other, fact = copy_of(cube), cube.at[index]
+        other.at[index] = self.difference(self.first(fact), self.second(fact), bound)
         return other
 
     def signature(self, cube: Ints) -> int:
-        """A cube subsumes another only if the other's has all the bits of its own."""
+        """Returns a bit mask of a cube's literals, for a quick check of subsumption.
+
+        A cube can subsume another only if its bits are a subset of the other's.
+        """
         signature = 0
         for fact in cube.each():
             if fact >= 0:
@@ -158,26 +184,29 @@ class System:
         return signature
 
     def subsumes(self, wide: Ints, narrow: Ints) -> bool:
+        """Returns whether each fact of `wide` follows from one fact of `narrow`."""
         if wide.size > narrow.size:
             return False
         for fact in wide.each():
-            if not (contains(narrow, fact) if fact >= 0 else self._tightens(narrow, fact)):
+            if not (
+                contains(narrow, fact) if fact >= 0 else self._implies_difference(narrow, fact)
+            ):
                 return False
         return True
 
-    def _tightens(self, cube: Ints, loose: int) -> bool:
+    def _implies_difference(self, cube: Ints, loose: int) -> bool:
         for fact in cube.each():
             if fact < 0 and self.first(fact) == self.first(loose):
                 if self.second(fact) == self.second(loose):
                     return self.bound(fact) <= self.bound(loose)
         return False
 
-    def _is_counted_by(self, fact: int, literal: int) -> bool:
+    def _has_clock_condition(self, fact: int, literal: int) -> bool:
         return (
             self.runs.at[self.first(fact)] == literal or self.runs.at[self.second(fact)] == literal
         )
 
 
-def sum_of(bound: int, other: int) -> int:
-    """Of two finite bounds."""
+def add_bounds(bound: int, other: int) -> int:
+    """Returns the sum of two finite bounds, which is strict if either of them is."""
     return bound + other - ((bound | other) & 1)

@@ -1,20 +1,20 @@
-"""The query of both provers: can one step lead into a cube from a state that the lemmas allow?
+"""Encodes the query of both provers: can one step enter a cube from a state that the lemmas allow?
 
-Moves interleave, so each query is about one step, and only the steps that can make one of the
-cube's facts true are asked about. The solver holds the present state alone. The few conditions that
-the step changes get a copy that lasts for one query.
+Only one component moves at a time, so each query is about a single step, and only the steps that
+can make one of the cube's facts true need a query. The solver permanently holds the current state
+alone. The few nodes that the step can change get next-state variables, which last for one query.
 
-A wait ends at LATER, a clock that stands at minus the wait's length. So a clock's next value is a
-difference of two present ones, and every constraint on time is in difference logic.
+A wait of length d is encoded with an extra clock, `wait_end`, whose value is -d. The next value of
+a running clock x is then x - wait_end, so every constraint on time stays within difference logic.
 """
 
 from rpbcheck.engine.kernel.abstraction import Abstraction
-from rpbcheck.engine.kernel.arrays import Marks
+from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.clauses import EVERY_FRAME
 from rpbcheck.engine.kernel.primitives import Ints, bit, lowest_bit
 from rpbcheck.engine.kernel.solver import NO, UNTAGGED, YES, Solver
 from rpbcheck.engine.kernel.system import (
-    IDLE,
+    HIDDEN_MOVE,
     POSITION,
     REST,
     SINCE,
@@ -26,95 +26,108 @@ from rpbcheck.engine.kernel.system import (
 
 
 class Transition:
-    """Tags are the premises, then the places of the cube's facts, and then the lemmas."""
+    """Owns a solver, whose tags number the premises, then the cube's facts, then the lemmas."""
 
     system: System
     abstraction: Abstraction
     solver: Solver
-    later: int
+    wait_end: int
     first_fact_tag: int
     first_lemma_tag: int
     step: int
-    matures: Ints
-    """For each timer that the wait may change, the literal that says its time has come."""
-    provisos: Ints
-    """For each step, one more literal that it needs."""
+    """The latest query is about this step."""
+    expires: Ints
+    """For each timer that the wait may change, this literal says that it expires."""
+    extra_guards: Ints
+    """Each move also requires its literal here. Fault screening uses that to forbid faults."""
     _waiting: int
     _next: Ints
-    _copied: Marks
+    _has_next: StampSet
     _origins: Ints
-    _assumed: Ints
+    _assumption_clauses: Ints
 
     def __init__(self, abstraction: Abstraction) -> None:
         self.abstraction = abstraction
         self.system = system = abstraction.system
-        self.later = system.clocks
+        self.wait_end = system.clocks
         self.solver = Solver(system.nodes, system.clocks + 1, system.effort)
         self.first_fact_tag = system.premises
         self.first_lemma_tag = system.premises + abstraction.atoms.size + 8 * system.clocks
-        self._next, self.matures = Ints(system.nodes), Ints(system.nodes)
-        self._copied, self._origins = Marks(system.nodes), Ints()
-        self.provisos = Ints(system.steps, YES)
-        self._waiting, self._assumed = self.solver.variable(), Ints(2 * system.holds.size, -1)
-        for place in range(abstraction.nodes.size):
-            node = abstraction.nodes.at[abstraction.nodes.size - 1 - place]
-            self.solver.decides(node)
+        self._next, self.expires = Ints(system.nodes), Ints(system.nodes)
+        self._has_next, self._origins = StampSet(system.nodes), Ints()
+        self.extra_guards = Ints(system.steps, YES)
+        self._waiting, self._assumption_clauses = (
+            self.solver.variable(),
+            Ints(2 * system.holds.size, -1),
+        )
+        for offset in range(abstraction.nodes.size):
+            node = abstraction.nodes.at[abstraction.nodes.size - 1 - offset]
+            self.solver.add_decision_variable(node)
             self._define(node)
         for component in abstraction.components.each():
-            self._place(component)
+            self._require_one_position(component)
         for clock in abstraction.clocks.each():
-            self._limit(clock)
+            self._add_clock_invariant(clock)
         for index in abstraction.constraints.each():
             tag = system.first_constraint + index
             now = self.solver.require(system.holds.at[index], NO, NO, tag)
             onwards = self.solver.require(self._waiting ^ 1, system.holds_on.at[index], NO, tag)
-            self._assumed.at[2 * index], self._assumed.at[2 * index + 1] = now, onwards
+            self._assumption_clauses.at[2 * index], self._assumption_clauses.at[2 * index + 1] = (
+                now,
+                onwards,
+            )
         system.effort.work += 30 * system.nodes + 300 * abstraction.nodes.size
 
     def exclude(self, cube: Ints, lemma: int, frame: int) -> int:
-        """Add a lemma, and return its clause."""
+        """Adds the lemma that excludes a cube, and returns its clause."""
         self.solver.end()
-        self._put_outside(cube)
+        self._put_negation(cube)
         return self.solver.add(self.first_lemma_tag + lemma, frame)
 
     def move_constraint(self, index: int, frame: int) -> None:
-        self.solver.move_to(self._assumed.at[2 * index], frame)
-        self.solver.move_to(self._assumed.at[2 * index + 1], frame)
+        """Moves the clauses of an assumption to a frame."""
+        self.solver.move_to(self._assumption_clauses.at[2 * index], frame)
+        self.solver.move_to(self._assumption_clauses.at[2 * index + 1], frame)
 
     def steps_into(self, cube: Ints) -> Ints:
+        """Returns the steps that may make some fact of a cube true."""
         abstraction, steps = self.abstraction, Ints()
         for word in range(abstraction.step_words):
-            makers = 0
+            achievers = 0
             for fact in cube.each():
                 if fact >= 0:
-                    makers |= abstraction.makers.at[abstraction.makers_at.at[fact] + word]
+                    achievers |= abstraction.achievers.at[abstraction.achievers_at.at[fact] + word]
                 elif word == 0 and self._changes_in_time(fact):
-                    makers |= bit(WAIT)
-            while makers:
-                step = 64 * word + lowest_bit(makers)
-                makers ^= bit(step & 63)
-                if step != IDLE or abstraction.idles:
+                    achievers |= bit(WAIT)
+            while achievers:
+                step = 64 * word + lowest_bit(achievers)
+                achievers ^= bit(step & 63)
+                if step != HIDDEN_MOVE or abstraction.has_hidden_moves:
                     steps.push(step)
         return steps
 
-    def pose_goal(self, goal: int) -> None:
-        self._begin(IDLE)
+    def encode_goal(self, goal: int) -> None:
+        """Starts a query for a state in which the goal holds."""
+        self._begin(HIDDEN_MOVE)
         self.solver.require(goal, NO, NO, UNTAGGED)
 
-    def pose_step(self, cube: Ints, step: int) -> bool:
-        """False if the step plainly cannot end in the cube. `solver.used` then tells why."""
+    def encode_step(self, cube: Ints, step: int) -> bool:
+        """Starts a query for a state from which the step ends in the cube.
+
+        Returns False if that is impossible without any search. `solver.used` then holds the core.
+        """
         system, solver = self.system, self.solver
         self._begin(step)
         clock = self.abstraction.earliest_clock.at[step]
         solver.require(system.source.at[step], NO, NO, UNTAGGED)
-        if step > IDLE:
-            solver.require(self.provisos.at[step], NO, NO, UNTAGGED)
+        if step > HIDDEN_MOVE:
+            solver.require(self.extra_guards.at[step], NO, NO, UNTAGGED)
             solver.require(self.abstraction.guard.at[step], NO, NO, step)
         if clock:
             reached = solver.atom(ZERO, clock, 1 - 2 * system.earliest_ticks.at[step])
             solver.require(reached, NO, NO, system.first_clock + clock)
-        for place in range(cube.size):
-            fact, tag = cube.at[place], self.first_fact_tag + place
+        for index in range(cube.size):
+            fact, tag = cube.at[index], self.first_fact_tag + index
             if fact < 0:
                 self._require_next(fact, tag)
             elif self.next(fact) == NO:
@@ -126,49 +139,55 @@ class Transition:
         return True
 
     def enters(self, cube: Ints, step: int, frame: int) -> bool:
-        """Whether the step can lead into the cube from outside it, in a frame."""
-        if not self.pose_step(cube, step):
+        """Returns whether the step can enter the cube from outside (relative induction)."""
+        if not self.encode_step(cube, step):
             return False
         if step == WAIT:
-            self._put_outside(cube)
+            self._put_negation(cube)
         else:
-            # A move changes no clock that runs before and after it.
+            # A move changes no running clock, so it can only enter by making a literal true.
             for fact in cube.each():
-                if fact >= 0 and self.abstraction.may_make(step, fact):
+                if fact >= 0 and self.abstraction.may_achieve(step, fact):
                     self.solver.put(fact ^ 1)
         self.solver.add(UNTAGGED, EVERY_FRAME)
         return self.solver.solve(frame)
 
-    def idling_may_enter(self, cube: Ints) -> bool:
+    def hidden_move_may_enter(self, cube: Ints) -> bool:
         for fact in cube.each():
-            if fact >= 0 and self.abstraction.may_make(IDLE, fact):
+            if fact >= 0 and self.abstraction.may_achieve(HIDDEN_MOVE, fact):
                 return True
         return False
 
     def next(self, literal: int) -> int:
-        """The solver's literal for its value after the step."""
+        """Returns the solver's literal for the value that a literal has after the step."""
         node = literal >> 1
-        if self._copied.add(node):
-            self._next.at[node] = self._copy(node)
+        if self._has_next.add(node):
+            self._next.at[node] = self._encode_next(node)
         return self._next.at[node] ^ (literal & 1)
 
     def origin(self, clock: int, runs: bool, runs_on: bool) -> int:
-        """The clock whose present value, less LATER's, is this one's next."""
+        """Returns the current clock from which a clock's next value is measured.
+
+        That is the clock itself if it keeps running, and ZERO if it starts now. After a wait, the
+        next value is the origin minus `wait_end`, so a clock that stays at 0 has the origin
+        `wait_end`.
+        """
         if self.step != WAIT:
             return clock if runs else ZERO
         if clock == ZERO or not runs_on:
-            return self.later
+            return self.wait_end
         return clock if runs else ZERO
 
     def _begin(self, step: int) -> None:
         self.solver.begin()
         self.step = step
-        self._copied.clear()
+        self._has_next.clear()
         self.solver.require(self._waiting ^ (step != WAIT), NO, NO, UNTAGGED)
         if step == WAIT:
-            self.solver.require(self.solver.atom(self.later, ZERO, 0), NO, NO, UNTAGGED)
+            self.solver.require(self.solver.atom(self.wait_end, ZERO, 0), NO, NO, UNTAGGED)
 
-    def _put_outside(self, cube: Ints) -> None:
+    def _put_negation(self, cube: Ints) -> None:
+        """Puts the negation of each fact into the clause that the solver is collecting."""
         system = self.system
         for fact in cube.each():
             if fact >= 0:
@@ -180,9 +199,10 @@ class Transition:
     def _changes_in_time(self, fact: int) -> bool:
         system = self.system
         first, second = system.first(fact), system.second(fact)
-        return first == ZERO or self._is_fleeting(first) or self._is_fleeting(second)
+        return first == ZERO or self._depends_on_pulse(first) or self._depends_on_pulse(second)
 
-    def _is_fleeting(self, clock: int) -> bool:
+    def _depends_on_pulse(self, clock: int) -> bool:
+        """Returns whether a clock can start or stop merely because time begins to pass."""
         return self.system.runs.at[clock] != self.system.runs_on.at[clock]
 
     def _define(self, node: int) -> None:
@@ -201,7 +221,7 @@ class Transition:
                 solver.put(literal)
                 for factor in system.products.row(product):
                     solver.put(
-                        factor & 1 if self.abstraction.is_pinned(factor >> 1) else factor ^ 1
+                        factor & 1 if self.abstraction.is_assumed_true(factor >> 1) else factor ^ 1
                     )
                 solver.add(tag, EVERY_FRAME)
 
@@ -213,9 +233,9 @@ class Transition:
         solver.require(
             2 * node, system.runs.at[clock] ^ 1, solver.atom(clock, ZERO, 2 * ticks), tag
         )
-        self._stop_waits(clock, ticks, 2 * node)
+        self._limit_waits(clock, ticks, 2 * node)
 
-    def _place(self, component: int) -> None:
+    def _require_one_position(self, component: int) -> None:
         positions = self.system.positions
         for one in positions.row(component):
             for other in positions.row(component):
@@ -225,30 +245,33 @@ class Transition:
             self.solver.put(one)
         self.solver.add(UNTAGGED, EVERY_FRAME)
 
-    def _limit(self, clock: int) -> None:
+    def _add_clock_invariant(self, clock: int) -> None:
+        """Adds the invariant of a clock: while it runs, it is between 0 and its deadline."""
         system, solver = self.system, self.solver
-        stands, deadline = system.runs.at[clock] ^ 1, system.deadline.at[clock]
+        is_stopped, deadline = system.runs.at[clock] ^ 1, system.deadline.at[clock]
         tag = system.first_clock + clock
-        solver.require(stands, solver.atom(ZERO, clock, 1), NO, UNTAGGED)
+        solver.require(is_stopped, solver.atom(ZERO, clock, 1), NO, UNTAGGED)
         if deadline >= 0:
-            solver.require(stands, solver.atom(clock, ZERO, 2 * deadline + 1), NO, tag)
-            self._stop_waits(clock, deadline, NO)
-            if self._is_fleeting(clock):
+            solver.require(is_stopped, solver.atom(clock, ZERO, 2 * deadline + 1), NO, tag)
+            self._limit_waits(clock, deadline, NO)
+            if self._depends_on_pulse(clock):
                 solver.require(
-                    self._waiting ^ 1, stands, solver.atom(clock, ZERO, 2 * deadline), tag
+                    self._waiting ^ 1, is_stopped, solver.atom(clock, ZERO, 2 * deadline), tag
                 )
 
-    def _stop_waits(self, clock: int, ticks: int, unless: int) -> None:
+    def _limit_waits(self, clock: int, ticks: int, unless: int) -> None:
+        """Forbids a wait to take a clock past `ticks`, except where the literal `unless` holds."""
         system, solver = self.system, self.solver
-        for stands in range(2 if self._is_fleeting(clock) else 1):
+        for restarts in range(2 if self._depends_on_pulse(clock) else 1):
             solver.put(unless)
             solver.put(self._waiting ^ 1)
             solver.put(system.runs_on.at[clock] ^ 1)
-            solver.put(system.runs.at[clock] ^ stands ^ 1)
-            solver.put(solver.atom(ZERO if stands else clock, self.later, 2 * ticks + 1))
+            solver.put(system.runs.at[clock] ^ restarts ^ 1)
+            solver.put(solver.atom(ZERO if restarts else clock, self.wait_end, 2 * ticks + 1))
             solver.add(system.first_clock + clock, EVERY_FRAME)
 
     def _require_next(self, fact: int, tag: int) -> None:
+        """Requires a difference constraint to hold after the step, whichever clocks restart."""
         system, solver, origins = self.system, self.solver, self._origins
         origins.size = 0
         self._list_origins(system.first(fact))
@@ -256,20 +279,23 @@ class Transition:
         self._list_origins(system.second(fact))
         for one in range(0, middle, 3):
             for other in range(middle, origins.size, 3):
-                for place in range(1, 3):
-                    solver.put(origins.at[one + place])
-                    solver.put(origins.at[other + place])
+                for index in range(1, 3):
+                    solver.put(origins.at[one + index])
+                    solver.put(origins.at[other + index])
                 solver.put(solver.atom(origins.at[one], origins.at[other], system.bound(fact)))
                 solver.add(tag, EVERY_FRAME)
 
     def _list_origins(self, clock: int) -> None:
-        """Each with two literals, either of which rules it out. The clock runs after the step."""
+        """Lists the possible origins of a clock that runs after the step.
+
+        Each origin is followed by two literals, either of which rules it out.
+        """
         runs, runs_on = self.system.runs.at[clock], self.system.runs_on.at[clock]
-        if self.step == WAIT and self._is_fleeting(clock):
+        if self.step == WAIT and self._depends_on_pulse(clock):
             self._add_origin(self.origin(clock, True, True), runs ^ 1, runs_on ^ 1)
             self._add_origin(self.origin(clock, False, True), runs, runs_on ^ 1)
             self._add_origin(self.origin(clock, False, False), runs_on, NO)
-        elif self.abstraction.may_make(self.step, runs):
+        elif self.abstraction.may_achieve(self.step, runs):
             self._add_origin(self.origin(clock, True, True), runs ^ 1, NO)
             self._add_origin(self.origin(clock, False, False), runs, NO)
         else:
@@ -280,19 +306,20 @@ class Transition:
         self._origins.push(unless)
         self._origins.push(or_unless)
 
-    def _copy(self, node: int) -> int:
+    def _encode_next(self, node: int) -> int:
+        """Encodes a node's value after the step, and returns its literal."""
         system, abstraction, step, true = self.system, self.abstraction, self.step, 2 * node
-        if not (abstraction.may_make(step, true) or abstraction.may_make(step, true + 1)):
+        if not (abstraction.may_achieve(step, true) or abstraction.may_achieve(step, true + 1)):
             return true
         if system.kind.at[node] == POSITION:
-            return YES if abstraction.may_make(step, true) else NO
+            return YES if abstraction.may_achieve(step, true) else NO
         if abstraction.kind.at[node] >= SINCE:
             carried = self._both(self.next(system.keeps.at[node]), self._carry(node))
             return self._both(self.next(system.sets.at[node]) ^ 1, carried ^ 1) ^ 1
         for read in system.inputs.row(node):
             self.next(2 * read)
         for literal in range(true, true + 2):
-            same = self._only_factor(literal)
+            same = self._simplified_cover(literal)
             if same >= 0:
                 return same ^ (literal & 1)
         copy = self.solver.variable()
@@ -304,8 +331,8 @@ class Transition:
                 self.solver.add(UNTAGGED, EVERY_FRAME)
         return copy
 
-    def _only_factor(self, literal: int) -> int:
-        """The constant or single literal that the step leaves of its cover, or -1."""
+    def _simplified_cover(self, literal: int) -> int:
+        """Returns the constant or literal to which a cover simplifies after the step, or -1."""
         found = NO
         for product in self.system.covers.row(literal):
             left = YES
@@ -329,16 +356,17 @@ class Transition:
         if system.kind.at[node] != TIMER:
             return system.wait_carry.at[node]
         clock, ticks = system.timer_clock.at[node], system.timer_ticks.at[node]
-        self.matures.at[node] = matures = solver.choice()
-        for stands in range(2 if self._is_fleeting(clock) else 1):
-            origin, unless = ZERO if stands else clock, system.runs.at[clock] ^ stands ^ 1
+        self.expires.at[node] = expires = solver.choice()
+        for restarts in range(2 if self._depends_on_pulse(clock) else 1):
+            origin, unless = ZERO if restarts else clock, system.runs.at[clock] ^ restarts ^ 1
             solver.require(
-                unless, matures ^ 1, solver.atom(self.later, origin, 1 - 2 * ticks), UNTAGGED
+                unless, expires ^ 1, solver.atom(self.wait_end, origin, 1 - 2 * ticks), UNTAGGED
             )
-            solver.require(unless, matures, solver.atom(origin, self.later, 2 * ticks), UNTAGGED)
-        return self._both(system.runs_on.at[clock], matures)
+            solver.require(unless, expires, solver.atom(origin, self.wait_end, 2 * ticks), UNTAGGED)
+        return self._both(system.runs_on.at[clock], expires)
 
     def _both(self, first: int, second: int) -> int:
+        """Returns a literal for the conjunction of two literals."""
         if first == NO or second == NO or first == second ^ 1:
             return NO
         if first == YES or first == second:

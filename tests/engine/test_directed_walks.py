@@ -1,9 +1,9 @@
-"""Directed walks, on the interpreted kernel."""
+"""Tests directed walks, on the interpreted kernel because their class is not exported."""
 
 import pytest
 
 from rpbcheck.engine.kernel.arrays import ints_of
-from rpbcheck.engine.kernel.seeker import Seeker
+from rpbcheck.engine.kernel.directed_walks import DirectedWalks
 from rpbcheck.engine.problem import Problem
 from rpbcheck.model.translate import translate
 from rpbcheck.netlist import loads
@@ -22,7 +22,7 @@ never early: Late and not once Slow
 
 
 @pytest.mark.parametrize(("goal", "is_reachable"), [(0, True), (1, False)])
-def test_a_walk_opens_a_combination_lock_and_invents_nothing(goal, is_reachable, monkeypatch):
+def test_a_walk_opens_a_combination_lock_and_reaches_no_unreachable_state(goal, is_reachable, monkeypatch):
     monkeypatch.setattr("rpbcheck.engine.kernel.compiled", lambda: None)
     circuit = loads(LOCK)
     model = translate(circuit, [goal_of(each) for each in circuit.properties.values()])
@@ -30,5 +30,5 @@ def test_a_walk_opens_a_combination_lock_and_invents_nothing(goal, is_reachable,
     literal, whole = model.goals[goal], problem.whole_for(goal)
     atoms = model.gates.inputs[literal >> 1] or [literal]
     (cube,) = problem.system.facts([frozenset(atoms)])
-    assert (Seeker(whole.explorer).seek(ints_of(cube), 3, 30) >= 0) == is_reachable
+    assert (DirectedWalks(whole.explorer).seek(ints_of(cube), 3, 30) >= 0) == is_reachable
     assert whole.has_met(literal) == is_reachable

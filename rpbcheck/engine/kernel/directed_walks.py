@@ -1,0 +1,147 @@
+"""Directed walks: tries to reach a given cube, starting from a sample that nearly meets it.
+
+Random walks seldom find two distant components in rare states at the same time, so many false
+candidate lemmas agree with all samples. A walk towards such a lemma's cube refutes it far sooner
+than the prover would by working backwards from it.
+"""
+
+from rpbcheck import tuning
+from rpbcheck.engine.kernel.arrays import copy_of
+from rpbcheck.engine.kernel.backtrace import Backtrace
+from rpbcheck.engine.kernel.explorer import Explorer
+from rpbcheck.engine.kernel.primitives import Ints
+from rpbcheck.engine.kernel.samples import Samples
+from rpbcheck.engine.kernel.system import WAIT, System
+
+
+class DirectedWalks:
+    _system: System
+    _explorer: Explorer
+    _samples: Samples
+    _backtrace: Backtrace
+
+    def __init__(self, explorer: Explorer) -> None:
+        self._system, self._explorer, self._samples = explorer.system, explorer, explorer.samples
+        self._backtrace = Backtrace(self._samples.stepper)
+
+    def seek(self, cube: Ints, attempts: int, length: int) -> int:
+        """Returns a new sample in a cube that no sample meets yet, or -1 if all attempts fail."""
+        explorer, samples = self._explorer, self._samples
+        if not cube.size:
+            return -1
+        for _ in range(attempts):
+            count, order = samples.count, self._shuffled(cube)
+            self._backtrace.begin(cube, explorer.random.below(1 << 20))
+            found = self._walk(self._nearest(order), order, length)
+            if found >= 0:
+                explorer.pin(found)
+                return found
+            explorer.forget_from(count)
+        return -1
+
+    def _shuffled(self, cube: Ints) -> Ints:
+        order = copy_of(cube)
+        for index in range(1, order.size):
+            other = self._explorer.random.below(index + 1)
+            order.at[index], order.at[other] = order.at[other], order.at[index]
+        return order
+
+    def _nearest(self, order: Ints) -> int:
+        """Returns a random sample that meets the cube without as few of its last literals as
+        possible.
+        """
+        if not tuning.KERNEL_WALK_FROM_NEAREST:
+            return self._explorer.random.below(self._samples.count)
+        samples, system, rest = self._samples, self._system, order
+        for index in range(order.size - 1, -1, -1):
+            if order.at[index] >= 0:
+                rest = system.without(rest, order.at[index])
+                sample = samples.find(rest, self._explorer.random.below(samples.count))
+                sample = sample if sample >= 0 else samples.find(rest, 0)
+                if sample >= 0:
+                    return sample
+        return 0
+
+    def _walk(self, sample: int, cube: Ints, length: int) -> int:
+        samples = self._samples
+        for _ in range(length):
+            wanted = -1
+            for fact in cube.each():
+                if fact >= 0 and wanted < 0 and not samples.holds(sample, fact):
+                    wanted = fact
+            if wanted < 0:
+                return sample if samples.meets(sample, cube) else -1
+            sample = self._step(sample, wanted, cube)
+            if sample < 0:
+                break
+        return -1
+
+    def _step(self, sample: int, wanted: int, cube: Ints) -> int:
+        stepper, backtrace = self._samples.stepper, self._backtrace
+        self._samples.load(sample)
+        if not stepper.is_valid or not backtrace.towards(wanted):
+            return -1
+        step, due_timer = backtrace.step, backtrace.due_timer
+        if not self._is_ready(step, due_timer):
+            if stepper.has_pulse:
+                step = WAIT
+            else:
+                self._choose_earlier_step(step, due_timer)
+                step, due_timer = backtrace.step, backtrace.due_timer
+        if step < 0:
+            return -1
+        stepper.prefer_cube(cube, None)
+        if step != WAIT or stepper.has_pulse:
+            due_timer = 0
+        return self._explorer.reach(sample, step, due_timer, False)
+
+    def _is_ready(self, step: int, due_timer: int) -> bool:
+        stepper = self._samples.stepper
+        return (
+            (due_timer > 0 and stepper.can_expire(due_timer))
+            if step == WAIT
+            else stepper.can_take(step)
+        )
+
+    def _choose_earlier_step(self, wanted: int, timer: int) -> None:
+        """Chooses a step that must come before the wanted one, which is not enabled yet.
+
+        The choice is left in the backtrace. If that step would undo a fact of the cube, a step that
+        stops its clock may be chosen instead.
+        """
+        system, stepper, backtrace = self._system, self._samples.stepper, self._backtrace
+        abstraction, random = stepper.abstraction, self._explorer.random
+        own, ticks = abstraction.earliest_clock.at[wanted], system.earliest_ticks.at[wanted]
+        if timer:
+            own, ticks = system.timer_clock.at[timer], system.timer_ticks.at[timer]
+        index, chosen, due_timer, total = stepper.zone.index_of(own), -1, 0, 0
+        system.effort.work += 3 * abstraction.steps.size
+        for step in abstraction.steps.each():
+            clock = system.deadline_clock.at[step]
+            if clock and abstraction.has_clock(clock) and stepper.can_take(step):
+                other, slack = stepper.zone.index_of(clock), system.deadline.at[clock] - ticks
+                blocks: bool = min(index, other) > 0 and not stepper.zone.allows(
+                    other, index, 2 * slack + 1
+                )
+                weight = tuning.KERNEL_BLOCKING_STEP_WEIGHT if blocks else 1
+                total += weight
+                chosen = step if random.below(total) < weight else chosen
+        for node in abstraction.timers.each():
+            if stepper.can_expire(node):
+                total += tuning.KERNEL_BLOCKING_STEP_WEIGHT
+                if random.below(total) < tuning.KERNEL_BLOCKING_STEP_WEIGHT:
+                    chosen, due_timer = WAIT, node
+        if (
+            tuning.KERNEL_PREVENT_UNDOING
+            and chosen > WAIT
+            and backtrace.undo_penalty(chosen)
+            and random.below(2)
+        ):
+            runs = system.runs.at[system.deadline_clock.at[chosen]]
+            if (
+                stepper.value.at[runs]
+                and backtrace.towards(runs ^ 1)
+                and self._is_ready(backtrace.step, backtrace.due_timer)
+            ):
+                return
+        backtrace.step, backtrace.due_timer = chosen, due_timer
