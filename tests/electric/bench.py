@@ -1,4 +1,4 @@
-"""A solved circuit whose contacts a test can set."""
+"""A test bench: solves a circuit exactly, and evaluates the result for chosen contact positions."""
 
 from collections import defaultdict
 from itertools import product
@@ -40,7 +40,7 @@ def solve(circuit, gates, at):
 
 
 class Bench:
-    """Each position of each part has a variable of its own, as for a relay with a transit."""
+    """Each position of each part gets its own variable, as for a relay with a transit time."""
 
     def __init__(self, circuit):
         self.circuit = circuit
@@ -51,16 +51,16 @@ class Bench:
     def at(self, part, position="on"):
         return self.literals[part, position]
 
-    def values(self, literals, standing):
-        true = {self.at(*pair) >> 1 for pair in standing}
+    def values(self, literals, configuration):
+        true = {self.at(*pair) >> 1 for pair in configuration}
         return self.gates.evaluate(literals, true.__contains__)
 
     def mentioned(self, literal):
         support = self.gates.support([literal])
         return {part for (part, _), it in self.literals.items() if it >> 1 in support}
 
-    def observed(self, standing):
-        """The loads that carry current, `short`, and each drive as (may, must)."""
+    def observed(self, configuration):
+        """Returns the loads that carry current, whether there is a short, and each (may, must)."""
         current, drives = (
             {it: self.feeds.current[it] for it in self.feeds.windings},
             self.feeds.drives,
@@ -70,7 +70,7 @@ class Bench:
             self.feeds.short,
             *(it for pair in drives.values() for it in pair),
         ]
-        value = dict(zip(roots, self.values(roots, standing), strict=True))
+        value = dict(zip(roots, self.values(roots, configuration), strict=True))
         return (
             {key for key, literal in current.items() if value[literal]},
             value[self.feeds.short],
@@ -78,7 +78,7 @@ class Bench:
         )
 
     def all_positions(self):
-        """Each set of positions that contacts tell apart, within the limit on faults."""
+        """Yields every configuration that the contacts can tell apart, within the fault limit."""
         used = defaultdict(dict, {name: {"present": None} for name in self.circuit.faults})
         for element in self.circuit.wiring:
             if isinstance(element, Contact):

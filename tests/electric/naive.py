@@ -1,18 +1,19 @@
-"""The electrical rules for one position of the contacts, by the dullest means that are exact."""
+"""A reference solver: applies the electrical rules to one configuration, as simply as possible."""
 
 from fractions import Fraction
 from itertools import product
 
 from rpbcheck.circuit.wiring import Contact, Load
 
-# Each is so far from the next that rounding to ROUNDING gives the limit, for the tests' figures.
+# These conductances are so far apart that rounding to a denominator of ROUNDING gives the ideal
+# limit, for the values that the tests use.
 LEAK, DIODE, SUPPLY = Fraction(1, 10**40), Fraction(10**40), Fraction(10**80)
 ROUNDING = 10**15
 
 
-def conducting(circuit, stands):
-    """The wires, the loads and the supplies that the positions and faults leave."""
-    faults = [fault for name, fault in circuit.faults.items() if stands(name, "present")]
+def conducting(circuit, is_at):
+    """Returns the wires, loads and supplies that remain connected in a configuration."""
+    faults = [fault for name, fault in circuit.faults.items() if is_at(name, "present")]
     wires = [pair for fault in faults for pair in fault.bridges]
     loads = []
     for index, element in enumerate(circuit.wiring):
@@ -23,7 +24,7 @@ def conducting(circuit, stands):
         if isinstance(element, Load):
             loads.append(element)
         elif not isinstance(element, Contact) or (
-            stands(element.part, element.position) != element.negated
+            is_at(element.part, element.position) != element.negated
         ):
             wires.append((element.left, element.right))
     cut = {name for fault in faults for name in fault.cuts_supplies}
@@ -58,14 +59,14 @@ def dead_supplies(joined, diodes, supplies, sign):
 
 
 def potentials(conductors):
-    """Gaussian elimination. A conductor is two nodes, a conductance and the volts that it adds."""
+    """Solves by Gaussian elimination. A conductor is two nodes, a conductance and an EMF."""
     nodes = sorted({node for conductor in conductors for node in conductor[:2]})
     rows = {node: {**dict.fromkeys([*nodes, None], Fraction(0)), node: LEAK} for node in nodes}
     for start, end, conductance, volts in conductors:
-        for near, far, push in ((start, end, -volts), (end, start, volts)):
+        for near, far, signed_volts in ((start, end, -volts), (end, start, volts)):
             rows[near][near] += conductance
             rows[near][far] -= conductance
-            rows[near][None] += conductance * push
+            rows[near][None] += conductance * signed_volts
     for pivot, node in product(nodes, nodes):
         if node != pivot and rows[node][pivot]:
             factor = rows[node][pivot] / rows[pivot][pivot]
@@ -73,9 +74,9 @@ def potentials(conductors):
     return {node: rows[node][None] / rows[node][node] for node in nodes}
 
 
-def half_wave(circuit, stands, sign):
-    """Each load's voltage or each diode's current, and whether a supply is dead."""
-    wires, loads, supplies = conducting(circuit, stands)
+def half_wave(circuit, is_at, sign):
+    """Returns each load's voltage (or a diode's current), and whether a supply is shorted."""
+    wires, loads, supplies = conducting(circuit, is_at)
     diodes = [load for load in loads if is_diode(circuit, load)]
     merged = {}
 
@@ -107,11 +108,11 @@ def may_and_must(relay, volts):
     return volts > relay.thresholds.release, volts >= relay.thresholds.pickup
 
 
-def expected(circuit, stands):
-    """The loads that carry current, `short`, and each drive as (may, must)."""
-    first = half_wave(circuit, stands, 1)
+def expected(circuit, is_at):
+    """Returns the loads that carry current, whether there is a short, and each (may, must)."""
+    first = half_wave(circuit, is_at, 1)
     alternating = any(supply.ac for supply in circuit.supplies.values())
-    halves = [first, half_wave(circuit, stands, -1) if alternating else first]
+    halves = [first, half_wave(circuit, is_at, -1) if alternating else first]
     drives = {}
     for name, relay in circuit.relays.items():
         sums = [sum(half[key] for key in half if key[0] == name) for half, _ in halves]

@@ -1,7 +1,7 @@
-"""Bounds and the checker's methods against the simulator, also inside the ranges.
+"""Compares the model's bounds and the checker's methods with the simulator, also inside ranges.
 
 The networks have several supplies, diodes, opposed windings, faults and a capacitor. Each test also
-counts what was decided, since a method that says nothing is never wrong.
+counts how much was decided, since a method that decides nothing is never wrong.
 """
 
 import os
@@ -13,6 +13,7 @@ from random import Random
 
 import pytest
 
+from rpbcheck import tuning
 from rpbcheck.check.electricity import simulated_effects
 from rpbcheck.check.wiring.checker import Provers, WiringChecker
 from rpbcheck.circuit import conditions as c
@@ -91,66 +92,94 @@ def effects_of(circuit):
     loads = [each for each in circuit.wiring if isinstance(each, Load) and each.name != "C"]
     found = [Effect("current", each.name, each.winding) for each in loads]
     for name, relay in circuit.relays.items():
-        found += [Effect(kind, name, aim) for kind in ("may", "must") for aim in targets_of(relay)]
+        found += [
+            Effect(kind, name, target) for kind in ("may", "must") for target in targets_of(relay)
+        ]
     return found
 
 
 def model_of(circuit, precision, *, by_paths=False):
-    """One that makes every kind of claim."""
+    """Returns a model whose goals make it use every kind of claim."""
     atoms = [c.Current(it.load, it.detail) for it in effects_of(circuit) if it.kind == "current"]
     goals = [each for atom in (*atoms, c.Short(), c.Settled()) for each in (atom, c.Not(atom))]
     unsolved = dict.fromkeys([*circuit.relays, *circuit.devices], "for a test") if by_paths else {}
     return translate(circuit, goals, precision, Learned(unsolved=unsolved))
 
 
-def hold_against_simulator(circuit, model, random, tally):
-    for standing in random.sample(all_positions(circuit), 12):
+def compare_with_simulator(circuit, model, random, counts):
+    for configuration in random.sample(all_positions(circuit), 12):
         hidden, charges = set(), {}
         for component, _, abstraction, volts in model.stores:
             position = random.choice(sorted(volts))
             hidden.add((model.components[component].part, position))
-            # The simulator's capacitor has a trace of resistance, which shows just at a limit.
+            # The simulator's capacitor has a tiny resistance, so stay away from the band's ends.
             charges[abstraction.capacitor] = (
                 sum(volts[position]) + inside(random, *volts[position])
             ) / 3
         real = at_random_values(circuit, random)
-        found = simulated_effects(real, Charged(standing, charges), in_diodes=True)
-        true = model.gates.implied(model.claims.values(), model.literals_of(standing | hidden))
+        found = simulated_effects(real, Charged(configuration, charges), in_diodes=True)
+        true = model.gates.implied(model.claims.values(), model.literals_of(configuration | hidden))
         for claim, when in model.claims.items():
             is_true = (claim.effect in found) == claim.holds
-            assert is_true or when not in true, (claim, standing, real.values, charges)
-            tally["true"] += is_true
-            tally["claimed"] += when in true
+            assert is_true or when not in true, (claim, configuration, real.values, charges)
+            counts["true"] += is_true
+            counts["claimed"] += when in true
 
 
-def confirm(circuit, model, tally):
+def confirm(circuit, model, counts):
     findings = WiringChecker(Provers(circuit), model).check(
         model.claims, range(len(model.components))
     )
-    tally["loads"] += len({claim.effect.load for claim in model.claims})
-    tally["unconfirmed"] += len(findings.unconfirmed) + len(findings.trusted)
+    counts["loads"] += len({claim.effect.load for claim in model.claims})
+    counts["unconfirmed"] += len(findings.unconfirmed) + len(findings.trusted)
 
 
 @pytest.mark.parametrize("layout", SUPPLIES)
 @pytest.mark.parametrize("method", ["exact", "paths", "rests", "bands"])
 def test_a_model_claims_only_what_is_true_and_the_checker_confirms_it(layout, method):
-    tally = Counter()
+    counts = Counter()
     for seed in SEEDS:
         random = Random(f"{layout} {method} {seed}")
         circuit = network(random, layout, with_capacitor=method in ("rests", "bands"))
         model = model_of(
             circuit, Precision(has_bands=method == "bands"), by_paths=method == "paths"
         )
-        hold_against_simulator(circuit, model, random, tally)
-        confirm(circuit, model, tally)
-    assert tally["claimed"] > (0.5 if method == "exact" else 0.3) * tally["true"]
-    # A capacitor that cannot be confirmed takes all the loads of its network with it.
-    assert tally["unconfirmed"] <= (0.25 if "C" in circuit.devices else 0.05) * tally["loads"]
+        compare_with_simulator(circuit, model, random, counts)
+        confirm(circuit, model, counts)
+    assert counts["claimed"] > (0.5 if method == "exact" else 0.3) * counts["true"]
+    # If a capacitor cannot be confirmed, neither can any load of its network.
+    assert counts["unconfirmed"] <= (0.25 if "C" in circuit.devices else 0.05) * counts["loads"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("ELECTRIC_MAX_STEPS", 0),
+        ("ELECTRIC_QUICK_STEPS", 0),
+        ("ELECTRIC_FEASIBILITY_Z3_WORK", 1),
+        ("ELECTRIC_REGION_MAX_CASES", 1),
+        ("ELECTRIC_MAX_SPEED_CLASSES", 1),
+        ("ELECTRIC_SPEED_CLASS_RATIO", 1000.0),
+        ("ELECTRIC_LEVELS_NEAR_END_VALUES", 0),
+        ("ELECTRIC_MAX_NATURAL_LEVELS", 0),
+        ("ELECTRIC_RESTING_RANGES", False),
+    ],
+)
+def test_a_model_claims_only_what_is_true_with_extreme_tuning(monkeypatch, name, value):
+    monkeypatch.setattr(tuning, name, value)
+    counts = Counter()
+    for layout in ("one", "sharing a pole"):
+        for with_capacitor, has_bands in ((False, False), (True, False), (True, True)):
+            random = Random(f"{layout} {has_bands}")
+            circuit = network(random, layout, with_capacitor=with_capacitor)
+            model = model_of(circuit, Precision(has_bands=has_bands))
+            compare_with_simulator(circuit, model, random, counts)
+    assert counts["claimed"] > 0.3 * counts["true"]
 
 
 @pytest.mark.parametrize("layout", SUPPLIES)
 def test_the_checker_proves_no_false_claim_and_most_true_ones(layout):
-    tally = Counter()
+    counts = Counter()
     for seed in SEEDS:
         random = Random(f"{layout} {seed}")
         circuit = network(random, layout)
@@ -161,8 +190,8 @@ def test_the_checker_proves_no_false_claim_and_most_true_ones(layout):
         ]
         prover, other = Provers(circuit).within({}), Provers(circuit).within({})
         for effect, holds in product(effects_of(circuit), (True, False)):
-            claim, standing = Claim(effect, holds), random.choice(positions)
-            kept = {each for each in sorted(standing) if random.random() < 0.8}
+            claim, configuration = Claim(effect, holds), random.choice(positions)
+            kept = {each for each in sorted(configuration) if random.random() < 0.8}
             alike = [found for each, found in zip(positions, truth, strict=True) if kept <= each]
             is_true = all((effect in each) == holds for found in alike for each in found)
             gates = prover.network.gates
@@ -171,13 +200,13 @@ def test_the_checker_proves_no_false_claim_and_most_true_ones(layout):
             assert is_true or not is_proved, (seed, claim, kept)
             follows = other.proved_by_intervals(claim, premises_of(other, effect, kept)) is not None
             assert is_true or not follows, (seed, claim, kept)
-            tally.update({"true": is_true, "equations": is_proved, "intervals": follows})
-    assert tally["equations"] > 0.8 * tally["true"]
-    assert tally["intervals"] > 0.4 * tally["true"]
+            counts.update({"true": is_true, "equations": is_proved, "intervals": follows})
+    assert counts["equations"] > 0.8 * counts["true"]
+    assert counts["intervals"] > 0.4 * counts["true"]
 
 
 def premises_of(prover, effect, positions):
-    """The conditions of the switches and supplies that the positions decide."""
+    """Returns the conditions of the switches and supplies that the positions imply."""
     network, conditions = prover.network, []
     for branch in network.windings[effect.load]:
         system = network.system_of[branch]

@@ -1,4 +1,4 @@
-"""The simulator's curves against ngspice, and the proofs' bounds against the simulator."""
+"""Compares the simulator's charging curves with ngspice, and proved bounds with the simulator."""
 
 import os
 import re
@@ -11,15 +11,17 @@ from random import Random
 import pytest
 
 from rpbcheck import Options, verify
+from rpbcheck.check.checker import Checker
 from rpbcheck.circuit.figures import ranges_of
 from rpbcheck.simulator import Simulator
 from rpbcheck.simulator.pace import advance
+from rpbcheck.verification import Listener, Verification
 from tests.support import circuit_of
 
 SWITCHINGS = ((0, "on"), (300, "off"), (450, "on"), (600, "off"))
 TIMES = (50, 299, 350, 449, 500, 700, 1500)
 
-# Each as a netlist's wiring, and for ngspice with the capacitor from node c to earth.
+# Each circuit is given as netlist wiring, and as ngspice elements for a capacitor from c to earth.
 TRANSIENTS = {
     "across a coil": ("П -- К -- ([Р] | [R] -- [C]) -- М", "Rp a 0 2000\nR1 a c 500"),
     "behind a resistor": ("П -- К -- [R] -- ([Р] | [C]) -- М", "R1 a c 500\nRp c 0 2000"),
@@ -89,24 +91,27 @@ WIRINGS = (
 
 
 def random_netlist(random):
-    def figure(value, unit):
+    def value_or_range(value, unit):
         return f"{value}{unit}" + random.choice(["", f"..{value * 11 // 10}{unit}"])
 
     return f"""
-        supply П М {figure(24, "V")}
+        supply П М {value_or_range(24, "V")}
         input К hold {random.choice([100, 300, 1000])}ms
         type T coil 2000ohm release 4V..5V pick 5ms..20ms drop 5ms..20ms
         relay Р : T pickup {random.choice(["12V", "10V..12V"])}
         resistor R {random.choice([50, 400, 1500])}ohm
         resistor Q {random.choice([100, 600])}ohm
         diode D
-        capacitor C {figure(random.choice([50, 200]), "uF")}
+        capacitor C {value_or_range(random.choice([50, 200]), "uF")}
         {random.choice(WIRINGS)}
     """
 
 
 def release_times(circuit, random):
-    """After some random pulses, at the ends of the ranges, for the relay fast and slow."""
+    """Yields the relay's release time after some random pulses.
+
+    It tries every corner of the ranges, with the relay at its fastest and at its slowest.
+    """
     ranges, hold = ranges_of(circuit), circuit.inputs["К"].hold_ms
     for ends, speed, _ in product(product(*ranges.values()), ("fast", "slow"), range(3)):
         simulator = Simulator(circuit, values=tuple(zip(ranges, ends, strict=True)))
@@ -119,20 +124,39 @@ def release_times(circuit, random):
             yield simulator.steps[-1].time_ms - began
 
 
+def record_models(monkeypatch):
+    """Returns a list to which each model is added when a search on it starts."""
+    models = []
+
+    def start(checker, circuit, model, *rest, original=Checker.__init__):
+        models.append(model)
+        original(checker, circuit, model, *rest)
+
+    monkeypatch.setattr(Checker, "__init__", start)
+    return models
+
+
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RC_SEEDS", "8"))))
-def test_no_bound_is_proved_that_a_simulated_run_breaks(seed):
+def test_no_bound_is_proved_that_a_simulated_run_breaks(monkeypatch, seed):
     random = Random(seed)
     text = random_netlist(random)
     times = list(release_times(circuit_of(text), random))
-    least, most = float(min(times)), float(max(times))
+    shortest, longest = float(min(times)), float(max(times))
     circuit = circuit_of(f"""{text}
-        never soon: falls Р and not (not К for {least + 0.01:.3f}ms)
-        never late: Р and (not К for {most - 0.01:.3f}ms)
-        never much_later: Р and (not К for {most * 1.6:.3f}ms)
+        never soon: falls Р and not (not К for {shortest + 0.01:.3f}ms)
+        never late: Р and (not К for {longest - 0.01:.3f}ms)
+        never much_later: Р and (not К for {longest * 1.6:.3f}ms)
     """)
-    # So near the truth, refinement may go on for long without an answer.
-    near = verify(circuit, Options(jobs=0, timeout=2, vacuity=False), only=["soon", "late"])
-    assert "proved" not in [each.verdict for each in near.properties]
+    models = record_models(monkeypatch)
+    for name in ("soon", "late"):
+        models.clear()
+        verification = Verification(circuit, Options(jobs=0, vacuity=False), only=[name])
+        (result,) = verification.run(Listener(), max_work=0.3)[0].properties
+        if result.verdict != "violated":
+            # This close to the true bound, no real run may be found. But a model is replaced only
+            # after a search has ended on it, so a model with bands must have been replaced.
+            assert result.verdict == "unknown"
+            assert any(len(model.stores[0].abstraction.bands) > 1 for model in models[:-1])
     far = verify(circuit, Options(jobs=0, vacuity=False), only=["much_later"])
     assert far.properties[0].verdict == "proved"
 

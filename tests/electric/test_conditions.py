@@ -1,4 +1,4 @@
-"""The form of the conditions, and the readings of the rules that are easy to get wrong."""
+"""Tests the form of the solved conditions, and the electrical rules that are easy to get wrong."""
 
 import pytest
 
@@ -42,7 +42,7 @@ def test_the_ends_of_the_thresholds(volts, may, must):
     assert Bench(circuit_of(text)).feeds.drives["K", "up"] == Drive(may, must)
 
 
-def test_unwired_loads_feel_nothing():
+def test_unwired_loads_carry_no_current():
     feeds = solved("relay K combined\nlamp L\ndiode D").feeds
     assert [feeds.current[name, 1] for name in "KLD"] == [FALSE] * 3
     assert {to for (_, to), drive in feeds.drives.items() if drive != (FALSE, FALSE)} == {"down"}

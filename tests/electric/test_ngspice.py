@@ -1,4 +1,4 @@
-"""The solved conditions against ngspice, a circuit simulator that owes nothing to this project."""
+"""Compares the solved conditions with ngspice, an independent circuit simulator."""
 
 import re
 import shutil
@@ -17,9 +17,9 @@ pytestmark = pytest.mark.skipif(
     shutil.which("ngspice") is None, reason="ngspice is not installed (Debian package ngspice)"
 )
 
-# ngspice's diodes and contacts are nearly ideal, and this allows for the rest.
-VOLTS_ALLOWED = Fraction(1, 50)
-LEAST_AMPERES = 1e-4
+# ngspice's diodes and contacts are only nearly ideal, so a small error is allowed.
+VOLTS_TOLERANCE = Fraction(1, 50)
+MIN_AMPERES = 1e-4
 
 NETLISTS = {
     "bridge of resistors": """
@@ -88,9 +88,9 @@ NETLISTS = {
 }
 
 
-def spice_currents(circuit, standing, sign):
-    """The amperes through each load in one half-wave."""
-    wires, loads, supplies = conducting(circuit, lambda *pair: pair in standing)
+def spice_currents(circuit, configuration, sign):
+    """Returns the amperes through each load in one half-wave."""
+    wires, loads, supplies = conducting(circuit, lambda *pair: pair in configuration)
     nodes = {}
 
     def between(*ends):
@@ -119,7 +119,7 @@ def spice_currents(circuit, standing, sign):
     return {load: float(amperes[str(index)]) for index, load in enumerate(loads)}
 
 
-def felt_volts(relay, halves):
+def coil_volts(relay, halves):
     sums = [
         sum(Fraction(half[load]) * relay.ohms for load in half if load.name == relay.name)
         for half in halves
@@ -127,11 +127,14 @@ def felt_volts(relay, halves):
     return max(map(abs, sums)) if relay.ac else sum(sums) / 2
 
 
-def drive_between(circuit, relay, to, standing, volts):
-    """A relay whose limits lie just either side of its voltage may move, but need not."""
-    limits = Thresholds(volts + VOLTS_ALLOWED, volts - VOLTS_ALLOWED)
+def drive_between(circuit, relay, to, configuration, volts):
+    """Returns the drive with the relay's limits set just either side of the given voltage.
+
+    If that voltage is right, the relay may move but need not.
+    """
+    limits = Thresholds(volts + VOLTS_TOLERANCE, volts - VOLTS_TOLERANCE)
     relays = {**circuit.relays, relay.name: replace(relay, thresholds=limits)}
-    return Bench(replace(circuit, relays=relays)).observed(standing)[2][relay.name, to]
+    return Bench(replace(circuit, relays=relays)).observed(configuration)[2][relay.name, to]
 
 
 @pytest.mark.parametrize("name", NETLISTS)
@@ -139,22 +142,22 @@ def test_currents_and_voltages_agree(name):
     circuit = circuit_of(NETLISTS[name])
     bench = Bench(circuit)
     measured = 0
-    for standing in bench.all_positions():
-        halves = [spice_currents(circuit, standing, sign) for sign in (1, -1)]
-        live, short, drives = bench.observed(standing)
+    for configuration in bench.all_positions():
+        halves = [spice_currents(circuit, configuration, sign) for sign in (1, -1)]
+        live, short, drives = bench.observed(configuration)
         assert not short
         assert live == {
             (load.name, load.winding)
             for half in halves
             for load in half
-            if abs(half[load]) > LEAST_AMPERES
+            if abs(half[load]) > MIN_AMPERES
         }
         for relay in circuit.relays.values():
-            volts = felt_volts(relay, halves)
-            fed = abs(volts) > VOLTS_ALLOWED
+            volts = coil_volts(relay, halves)
+            fed = abs(volts) > VOLTS_TOLERANCE
             assert drives[relay.name, "up"] == (fed, fed)
             if fed:
                 to = ("n" if volts > 0 else "r") if relay.has_polar else "up"
-                assert drive_between(circuit, relay, to, standing, abs(volts)) == (True, False)
+                assert drive_between(circuit, relay, to, configuration, abs(volts)) == (True, False)
                 measured += 1
     assert measured

@@ -1,4 +1,4 @@
-"""Random networks against the naive solver, in every position of their contacts and faults."""
+"""Compares the exact solve with the naive solver on random networks, in every configuration."""
 
 from fractions import Fraction
 
@@ -97,7 +97,7 @@ def random_circuit(random, layout):
 
 
 def random_diode_matrix(random):
-    """Rows at the poles and columns at the loads, with the diodes all one way or all the other."""
+    """Returns a matrix with rows at the poles, columns at the loads, and all diodes one way."""
     towards, rows, columns = random.choice(["", "<"]), ["@r", "@s", "B"], ["@c", "@d", "@e"]
     contacts = ["X.a", "X.b", "Y.a", "!Y.a", "Z.a"]
     volts = random.choice([12, 24])
@@ -114,9 +114,9 @@ def random_diode_matrix(random):
 
 def compare(circuit):
     bench = Bench(circuit)
-    for standing in bench.all_positions():
-        naive = expected(circuit, lambda *pair, standing=standing: pair in standing)
-        assert bench.observed(standing) == naive, standing
+    for configuration in bench.all_positions():
+        naive = expected(circuit, lambda *pair, configuration=configuration: pair in configuration)
+        assert bench.observed(configuration) == naive, configuration
 
 
 @pytest.mark.parametrize("layout", SUPPLIES)

@@ -1,4 +1,4 @@
-"""Unsafe changes to random sketches, and ways to hide them: new names, and other surroundings."""
+"""Makes unsafe changes to random sketches, and hides them by renaming or by other changes."""
 
 import re
 from contextlib import suppress
@@ -13,7 +13,7 @@ _FAMILIES = (r"X\d", r"R\d", r"[LD]\d", r"P\d", r"f\d", r"[abc]", r"[pqs]")
 
 
 def guarded_case(rng, theme):
-    """A sketch, and a goal that it cannot reach."""
+    """Returns a random sketch, and a goal that it cannot reach."""
     while True:
         case = random_case(rng, theme, 1000)
         for name, (kind, goal) in case.properties.items():
@@ -22,19 +22,19 @@ def guarded_case(rng, theme):
 
 
 def reaches(sketch, goal):
-    """None if the sketch is too large to tell."""
+    """Returns whether the sketch can reach the goal, or None if it has too many states to tell."""
     with suppress(TooManyStates):
         return (True,) in reachable_truths(sketch, [goal], 3000)
     return None
 
 
 def broken(rng, sketch, goal):
-    """The sketch with one slip that lets it reach the goal, if a few tries find one."""
+    """Returns the sketch with one mistake that reaches the goal, or None after a few tries."""
     for _ in range(12):
-        slipped = deepcopy(sketch)
-        _slip(rng, slipped)
-        if reaches(slipped, goal):
-            return slipped
+        changed = deepcopy(sketch)
+        _make_mistake(rng, changed)
+        if reaches(changed, goal):
+            return changed
     return None
 
 
@@ -47,7 +47,7 @@ def _chains(chains):
 
 
 def contact_places(sketch):
-    """Each contact that no fault names, as its chain and its place there."""
+    """Returns (chain, index) for each contact that no fault refers to."""
     faulted = [fault.target for fault in sketch.faults]
     return [
         (chain, index)
@@ -57,7 +57,7 @@ def contact_places(sketch):
     ]
 
 
-def _slip(rng, sketch):
+def _make_mistake(rng, sketch):
     places = contact_places(sketch)
     if sketch.relays and (not places or rng.random() < 0.2):
         index = rng.randrange(len(sketch.relays))
@@ -75,7 +75,7 @@ def miswire(rng, places):
 
 
 def hidden(rng, sketch, goal):
-    """Other surroundings in which the goal is out of reach again, if a few tries find any."""
+    """Edits other parts so that the goal is unreachable again. Returns None after a few tries."""
     for _ in range(25):
         edited = deepcopy(sketch)
         for _ in range(rng.choice([1, 1, 2])):
@@ -114,7 +114,7 @@ def _edit_surroundings(rng, sketch, goal):
 
 
 def renamed(rng, text):
-    """Some names are replaced by new ones, and some change places."""
+    """Returns the text with some names replaced by new ones, and some names swapped."""
     names = {}
     for family in _FAMILIES:
         found = sorted(set(re.findall(rf"(?<![@\w]){family}\b", text)))

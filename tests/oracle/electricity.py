@@ -1,7 +1,7 @@
-"""Naive electricity: one position of the contacts at a time, by nodal analysis.
+"""The brute-force checker's electricity: nodal analysis of one configuration at a time.
 
-A diode is a resistance of TINY forwards and 1/TINY backwards. The figures of a sketch are so
-small that rounding the exact solution to a modest denominator gives the ideal limit.
+A diode is a resistance of TINY forwards and 1/TINY backwards. A sketch's values are such small
+integers that rounding the exact solution to a modest denominator gives the ideal limit.
 """
 
 from fractions import Fraction
@@ -17,7 +17,7 @@ def _limit(value):
 
 
 def elements(lines):
-    """(one end, other end, contact or load or None for a wire) for all the wiring."""
+    """Returns (one end, other end, element) for all the wiring. The element of a wire is None."""
     junctions = count()
 
     def lay(chain, start):
@@ -44,12 +44,12 @@ class Network:
         self.diodes = {device.name for device in sketch.devices if device.kind == "diode"}
         self.solved = {}
 
-    def half_waves(self, standing):
-        """(short, {(load, winding): volts, or a diode's amperes}) for each half-wave.
+    def half_waves(self, configuration):
+        """Returns (short, {(load, winding): volts, or a diode's amperes}) for each half-wave.
 
-        `standing` holds a (part, position) for every armature, input, process and fault.
+        `configuration` holds a (part, position) for every armature, input, process and fault.
         """
-        faults = [fault for fault in self.sketch.faults if (fault.name, "present") in standing]
+        faults = [fault for fault in self.sketch.faults if (fault.name, "present") in configuration]
         opened = [fault.target for fault in faults if fault.kind == "open"]
         closed = [fault.target for fault in faults if fault.kind in ("closed", "welded")]
         welded = [fault.target.part for fault in faults if fault.kind == "welded"]
@@ -62,7 +62,7 @@ class Network:
                 continue
             elif isinstance(element, Load):
                 loads.append((right, left, element) if element.turned else (left, right, element))
-            elif is_closed(element, standing) and not (
+            elif is_closed(element, configuration) and not (
                 element.position == "up" and element.part in welded
             ):
                 wires.append((left, right))
@@ -108,8 +108,8 @@ class Network:
         raise AssertionError("a network of resistances and diodes always has a solution")
 
 
-def is_closed(contact: Contact, standing):
-    return ((contact.part, contact.position) in standing) != contact.negated
+def is_closed(contact: Contact, configuration):
+    return ((contact.part, contact.position) in configuration) != contact.negated
 
 
 def _joined(wires):
@@ -128,7 +128,7 @@ def _joined(wires):
 
 
 def _dead(sources, diodes):
-    """The sources on any simple loop that gains voltage all the way round."""
+    """Returns the indices of the sources on any simple loop whose voltages have a positive sum."""
     arcs = [(a, b, 0, None) for a, b in diodes]
     for index, (minus, plus, volts) in enumerate(sources):
         arcs += [(minus, plus, volts, index), (plus, minus, -volts, index)]
@@ -144,9 +144,9 @@ def _dead(sources, diodes):
 
 
 def _potentials(conductances, sources):
-    """Kirchhoff's equations, with an unknown for each node's potential and each source's current.
+    """Solves Kirchhoff's equations for each node's potential and each source's current.
 
-    An unknown that they leave free (a floating level, a share of current) is taken as 0.
+    An unknown that they leave free, such as a floating potential, is taken as 0.
     """
     nodes = list(dict.fromkeys(end for edge in (*conductances, *sources) for end in edge[:2]))
     size = len(nodes) + len(sources)

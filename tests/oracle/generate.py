@@ -1,8 +1,8 @@
-"""Random sketches, and properties that lie on the very edge of what each can reach.
+"""Generates random sketches, with properties at the boundary of what each can reach.
 
-A random property is nearly always violated at once. So the checker goes first, and notes which
-combinations of a few random conditions, the probes, it reaches. The properties then ask for the
-combinations that it reached last, and for those that it only just cannot reach.
+A random property is nearly always violated at once. So the brute-force checker runs first, and
+notes which combinations of a few random conditions, the probes, it reaches. The properties then ask
+for the combinations that it reached last, and for the smallest ones that it cannot reach.
 """
 
 from contextlib import suppress
@@ -28,7 +28,7 @@ from tests.oracle.sketch import (
 )
 
 THEMES = ("timing", "logic", "electricity", "faults")
-_FEWEST_COMBINATIONS = 7
+_MIN_COMBINATIONS = 7
 _SPANS = [(1, 1), (1, 2), (2, 2), (2, 3), (0, 1), (0, 2), (3, 3), (0, 0), (1, None), (2, None)]
 _KINDS = [
     "biased",
@@ -42,7 +42,7 @@ _KINDS = [
     "polar ac",
 ]
 _KINDS += ["combined biased", "combined timer"]
-# Loads in series divide 24 V into these very figures, so the limits are often met exactly.
+# Loads in series divide 24 V into these same values, so the limits are often met exactly.
 _LIMITS = [(12, 6), (16, 8), (24, 12), (18, 12), (8, 4), (12, 0), (30, 16)]
 
 
@@ -57,28 +57,28 @@ class Case:
 
 
 def cases(theme):
-    # Hypothesis's own choices lean to the simplest, which here means circuits that do nothing.
+    # Hypothesis prefers the simplest choices, which here would give circuits that do nothing.
     return st.randoms(use_true_random=True).map(lambda rng: random_case(rng, theme, 1000))
 
 
 def random_sketch(rng, theme):
-    """With a few conditions on it."""
-    maker = _Maker(rng, theme)
-    return maker.sketch(), maker.probes()
+    """Returns a sketch and its probes."""
+    generator = _SketchGenerator(rng, theme)
+    return generator.sketch(), generator.probes()
 
 
-def random_case(rng, theme, most_states):
-    """Draws again until the sketch does something, and is small enough to walk."""
+def random_case(rng, theme, max_states):
+    """Draws sketches until one does something and is small enough to explore."""
     reached = []
-    while len(reached) < _FEWEST_COMBINATIONS:
+    while len(reached) < _MIN_COMBINATIONS:
         sketch, probes = random_sketch(rng, theme)
         with suppress(TooManyStates):
-            reached = reachable_truths(sketch, [*probes, "short"], most_states)
+            reached = reachable_truths(sketch, [*probes, "short"], max_states)
     case = Case(sketch, {}, {"short_circuit": _never(any(row[-1] for row in reached))})
     rows = list(dict.fromkeys(row[:-1] for row in reached))
     for number, (goal, is_reached) in enumerate(_goals(rng, probes, rows)):
         kind = rng.choice(["never", "always", "possible"])
-        case.properties[f"p{number}"] = kind, _denial(goal) if kind == "always" else goal
+        case.properties[f"p{number}"] = kind, _negation(goal) if kind == "always" else goal
         case.verdicts[f"p{number}"] = _never(is_reached != (kind == "possible"))
     return case
 
@@ -87,7 +87,7 @@ def _never(is_reached):
     return "violated" if is_reached else "proved"
 
 
-def _denial(goal):
+def _negation(goal):
     match goal:
         case ("and", first, second, *rest):
             premise = ("and", second, *rest) if rest else second
@@ -96,9 +96,9 @@ def _denial(goal):
 
 
 def _goals(rng, probes, rows):
-    """Conditions, each with whether it is reached."""
+    """Yields goals, each with whether it is reachable."""
 
-    def wording(cube):
+    def condition_of(cube):
         terms = [probes[index] if value else ("not", probes[index]) for index, value in cube]
         return ("and", *terms) if len(terms) > 1 else terms[0]
 
@@ -113,14 +113,14 @@ def _goals(rng, probes, rows):
                 elif not any(set(smaller) < set(cube) for smaller in missed):
                     missed.append(cube)
     for cube in sorted(missed, key=lambda cube: -len(cube) * rng.random())[:2]:
-        yield wording(cube), False
-    yield wording(max(first_seen, key=first_seen.get)), True
+        yield condition_of(cube), False
+    yield condition_of(max(first_seen, key=first_seen.get)), True
     for row in dict.fromkeys([rows[-1], rng.choice(rows)]):
-        yield wording(enumerate(row)), True
-    yield ("and", "true", *(("not", wording(enumerate(row))) for row in rows)), False
+        yield condition_of(enumerate(row)), True
+    yield ("and", "true", *(("not", condition_of(enumerate(row))) for row in rows)), False
 
 
-class _Maker:
+class _SketchGenerator:
     def __init__(self, rng, theme):
         self.rng = rng
         self.theme = theme
@@ -170,7 +170,7 @@ class _Maker:
 
     def input(self, name):
         positions = ("p", "q", "s") if self.chance(0.2) else ("off", "on")
-        self.offer(name, positions)
+        self.add_contacts(name, positions)
         hold = self.rng.choice([0, 1, 2, 3]) if self.chance(self.timed) else 0
         return Input(name, positions, self.rng.choice(positions), hold, self.chance(0.3))
 
@@ -178,9 +178,11 @@ class _Maker:
         special = self.chance(0.6 if self.electric else 0.2)
         relay = Relay(name, tuple(self.rng.choice(_KINDS).split()) if special else ())
         starts = []
-        for positions in [("down", "up")] * relay.neutral + [("n", "r")] * relay.polar:
-            self.offer(name, positions)
-            starts += [positions[1]] * self.chance(0.3)
+        for exists, positions in ((relay.neutral, ("down", "up")), (relay.polar, ("n", "r"))):
+            if exists:
+                self.add_contacts(name, positions)
+                if self.chance(0.3):
+                    starts.append(positions[1])
         relay = replace(
             relay,
             starts=tuple(starts),
@@ -205,8 +207,8 @@ class _Maker:
             return Device(name, "diode")
         return Device(name, self.rng.choice(["lamp", "resistor"]), self.rng.choice([1000, 500]))
 
-    def offer(self, name, positions):
-        """Make a part's contacts available to the wiring and to conditions."""
+    def add_contacts(self, name, positions):
+        """Makes a part's contacts available to the wiring and to conditions."""
         for position in positions:
             negatable = position not in ("up", "down", "on", "off")
             self.contacts.append(Contact(name, position, negatable and self.chance(0.3)))
@@ -215,7 +217,7 @@ class _Maker:
         route = self.rng.choice(
             ["ab ba", "ab", "ab bc", "ab bc ca", "ab ac ba", "ab ab ba"]
         ).split()
-        self.offer(name, sorted(set("".join(route))))
+        self.add_contacts(name, sorted(set("".join(route))))
         return route
 
     def process(self, name, route):
@@ -231,7 +233,7 @@ class _Maker:
         return replace(self.rng.choice(self.contacts), group=next(self.numbers))
 
     def switching(self):
-        """A chain of contacts, or of none."""
+        """Returns a random chain of contacts, which may be empty."""
         shape = self.rng.choice(["one", "one", "one", "series", "parallel", "both", "none"])
         one = self.contact
         return {
@@ -271,7 +273,7 @@ class _Maker:
             sketch.lines.append([start, self.contact(), self.contact(), end])
 
     def branch(self, loads):
-        """One load, or two in series or in parallel; one of them may be shunted."""
+        """Returns one load, or two in series or in parallel. One of them may be shunted."""
         load = loads.pop()
         shape = self.rng.choice(["alone"] * (2 if self.electric else 6) + ["shunt", "two", "two"])
         if shape == "alone" or not loads:
@@ -295,7 +297,7 @@ class _Maker:
         return Fault(name, *self.rng.choice(options), self.span(), permanent)
 
     def assumption(self):
-        """Mostly one that leaves some runs."""
+        """Returns a random assumption, usually one that leaves some runs possible."""
         if self.chance(0.25):
             return self.condition(2)
         if self.chance(0.5):

@@ -1,4 +1,4 @@
-"""What can move in each position of a sketch's parts, as the language reference words it."""
+"""Lists the moves in each configuration of a sketch, directly from the language reference."""
 
 from fractions import Fraction
 from itertools import pairwise
@@ -10,28 +10,28 @@ from tests.oracle.sketch import ANY_TIME
 
 class Move(NamedTuple):
     name: tuple
-    """The same for as long as the move's counts go on."""
+    """This identifies the move's timers, which keep running while the name stays the same."""
     slot: int
     target: str
     span: tuple = ANY_TIME
     may: object = True
     must: object = True
-    """`may` and `must` are truth values, but a process has its condition in both."""
+    """`may` and `must` are truth values, except that a process has its condition in both."""
     allowed: bool = True
-    """What is checked only at the moment of the move."""
+    """This needs to hold only at the moment of the move."""
 
 
-class Scene(NamedTuple):
-    """All that follows from the positions alone."""
+class Snapshot(NamedTuple):
+    """This holds everything that follows from the positions alone."""
 
-    standing: frozenset
+    configuration: frozenset
     carrying: frozenset
     words: frozenset
     moves: list
 
 
 class Mechanism:
-    """Positions are a tuple, with a slot for each armature, input, process and fault."""
+    """Positions are kept as a tuple, with a slot for each armature, input, process and fault."""
 
     def __init__(self, sketch):
         self.sketch = sketch
@@ -43,17 +43,17 @@ class Mechanism:
         slots += [(process, process.moves[0][0]) for process in sketch.processes]
         slots += [(fault, "absent") for fault in sketch.faults]
         self.parts, self.start = zip(*slots, strict=True)
-        self.scenes = {}
+        self.snapshots = {}
 
-    def scene(self, positions):
-        if positions not in self.scenes:
-            self.scenes[positions] = self._scene(positions)
-        return self.scenes[positions]
+    def snapshot(self, positions):
+        if positions not in self.snapshots:
+            self.snapshots[positions] = self._snapshot(positions)
+        return self.snapshots[positions]
 
-    def _scene(self, positions):
+    def _snapshot(self, positions):
         slots = list(enumerate(zip(self.parts, positions, strict=True)))
-        standing = frozenset((part.name, at) for _, (part, at) in slots)
-        waves = self.network.half_waves(standing)
+        configuration = frozenset((part.name, at) for _, (part, at) in slots)
+        waves = self.network.half_waves(configuration)
         moves = [
             _armature_move(slot, relay, at, waves) for slot, (relay, at) in slots[: self.armatures]
         ]
@@ -69,19 +69,19 @@ class Mechanism:
             elif part in self.sketch.processes:
                 moves += _process_moves(slot, part, at)
             else:
-                moves += self._fault_moves(slot, part, positions, standing)
-        words = {"true", *(name for name, at in standing if at == "present")}
+                moves += self._fault_moves(slot, part, positions, configuration)
+        words = {"true", *(name for name, at in configuration if at == "present")}
         words |= {"settled"} if settled else set()
         words |= {"short" for short, _ in waves if short}
         carrying = {load for _, readings in waves for load, value in readings.items() if value}
-        return Scene(standing, frozenset(carrying), frozenset(words), moves)
+        return Snapshot(configuration, frozenset(carrying), frozenset(words), moves)
 
-    def _fault_moves(self, slot, fault, positions, standing):
+    def _fault_moves(self, slot, fault, positions, configuration):
         if positions[slot] == "present":
             return [] if fault.permanent else [Move((slot, "present"), slot, "absent", fault.lasts)]
         limit = self.sketch.fault_limit
         room = limit is None or positions.count("present") < limit
-        can_begin = fault.kind != "welded" or (fault.target.part, "down") in standing
+        can_begin = fault.kind != "welded" or (fault.target.part, "down") in configuration
         return [Move((slot, "absent"), slot, "present", allowed=room and can_begin)]
 
 

@@ -1,9 +1,9 @@
-"""Every state of a sketch, exactly for continuous time, by the regions of Alur and Dill.
+"""Explores every state of a sketch in continuous time, by the region graph of Alur and Dill.
 
-All bounds are whole ticks. So two states have the same futures if their counts agree in the whole
-ticks, in which fractions of a tick are zero, and in the order of the fractions. A count is thus
-(whole ticks, rank of its fraction), with rank 0 for no fraction. It exists only while its
-condition holds, and one that has reached its lower bound is just RIPE.
+All time bounds are whole ticks. So two states have the same futures if their timers agree in the
+whole ticks, in which fractions of a tick are zero, and in the order of the fractions. A timer's
+count is therefore (whole ticks, rank of its fraction), with rank 0 for no fraction. A count exists
+only while its condition holds. One that has reached its lower bound is replaced by ELAPSED.
 """
 
 from collections import deque
@@ -13,8 +13,8 @@ from tests.oracle.electricity import is_closed
 from tests.oracle.moves import Mechanism
 from tests.oracle.sketch import Contact, Load, subconditions
 
-RIPE = (float("inf"), 0)
-FRESH = (0, 0)
+ELAPSED = (float("inf"), 0)
+JUST_STARTED = (0, 0)
 
 
 class TooManyStates(Exception):
@@ -24,18 +24,18 @@ class TooManyStates(Exception):
 class State(NamedTuple):
     positions: tuple
     truths: tuple
-    """Of every condition in `Explorer.conditions`."""
+    """This has the value of every condition in `Explorer.conditions`."""
     counts: frozenset
-    """((kind, owner, bound), count)."""
-    flowing: bool
-    """It stands for an open interval of time, not for an instant."""
+    """Each member is ((kind, owner, bound), count)."""
+    is_interval: bool
+    """This is true if the state stands for an open interval of time, and not for an instant."""
 
 
-def reachable_truths(sketch, probes, most_states):
-    """Each combination of the probes' truth values that some run reaches, the nearest first."""
+def reachable_truths(sketch, probes, max_states):
+    """Returns each combination of the probes' values that some run reaches, the nearest first."""
     explorer = Explorer(sketch, probes)
     places = [explorer.place[probe] for probe in probes]
-    seen = (tuple(state.truths[place] for place in places) for state in explorer.walk(most_states))
+    seen = (tuple(state.truths[place] for place in places) for state in explorer.walk(max_states))
     return list(dict.fromkeys(seen))
 
 
@@ -50,7 +50,7 @@ class Explorer:
         self.rules = [self._rule(condition) for condition in self.conditions]
 
     def _rule(self, condition):
-        """The condition with its operands replaced by their places."""
+        """Returns the condition with its operands replaced by their indices."""
         match condition:
             case ("for", operand, ticks):
                 return "for", self.place[operand], ticks
@@ -60,15 +60,15 @@ class Explorer:
                 return operator, *(self.place[operand] for operand in operands)
         return "atom", condition
 
-    def walk(self, most_states):
-        pending = deque([self._enter(self.mechanism.start, None, {}, flowing=False)])
+    def walk(self, max_states):
+        pending = deque([self._enter(self.mechanism.start, None, {}, is_interval=False)])
         seen = set()
         while pending:
             state = pending.popleft()
             if state is None or state in seen:
                 continue
             seen.add(state)
-            if len(seen) > most_states:
+            if len(seen) > max_states:
                 raise TooManyStates
             yield state
             pending.extend(self._after_moves(state))
@@ -76,53 +76,53 @@ class Explorer:
 
     def _after_moves(self, state):
         counts = dict(state.counts)
-        for move in self.mechanism.scene(state.positions).moves:
+        for move in self.mechanism.snapshot(state.positions).moves:
             low = move.span[0]
-            waited = low == 0 or counts.get(("may", move.name, low)) == RIPE
+            waited = low == 0 or counts.get(("may", move.name, low)) == ELAPSED
             if move.allowed and waited and self._holds(move.may, state.truths):
                 positions = list(state.positions)
                 positions[move.slot] = move.target
-                yield self._enter(tuple(positions), state.truths, counts, flowing=False)
+                yield self._enter(tuple(positions), state.truths, counts, is_interval=False)
 
     def _later(self, state):
         counts = dict(state.counts)
-        if state.flowing:
-            return self._enter(state.positions, state.truths, _next_tick(counts), flowing=False)
+        if state.is_interval:
+            return self._enter(state.positions, state.truths, _next_tick(counts), is_interval=False)
         if _is_due(counts):
             return None
-        return self._enter(state.positions, state.truths, counts, flowing=True)
+        return self._enter(state.positions, state.truths, counts, is_interval=True)
 
-    def _enter(self, positions, before, old_counts, flowing):
-        """The next state, or None if the rules or the assumptions forbid it."""
-        scene = self.mechanism.scene(positions)
+    def _enter(self, positions, before, old_counts, is_interval):
+        """Returns the next state, or None if the rules or the assumptions forbid it."""
+        snapshot = self.mechanism.snapshot(positions)
         counts = {}
-        truths = self._truths(scene, before, old_counts, counts, flowing)
+        truths = self._truths(snapshot, before, old_counts, counts, is_interval)
         if not all(truths[place] for place in self.assumed):
             return None
-        for move in scene.moves:
+        for move in snapshot.moves:
             low, high = move.span
             if low and self._holds(move.may, truths):
-                _go_on(("may", move.name, low), old_counts, counts)
+                _carry_count(("may", move.name, low), old_counts, counts)
             if high is not None and self._holds(move.must, truths):
-                _go_on(("must", move.name, high), old_counts, counts)
-        if flowing:
+                _carry_count(("must", move.name, high), old_counts, counts)
+        if is_interval:
             # A count that begins with the open interval is counted from the instant before it.
             if _is_due(counts):
                 return None
-            counts = {key: c if c == RIPE else (c[0], c[1] + 1) for key, c in counts.items()}
-        return State(positions, tuple(truths), _ranked(counts), flowing)
+            counts = {key: c if c == ELAPSED else (c[0], c[1] + 1) for key, c in counts.items()}
+        return State(positions, tuple(truths), _ranked(counts), is_interval)
 
     def _holds(self, condition, truths):
         return condition if isinstance(condition, bool) else truths[self.place[condition]]
 
-    def _truths(self, scene, before, old_counts, counts, flowing):
+    def _truths(self, snapshot, before, old_counts, counts, is_interval):
         now = []
-        moved = before is not None and not flowing
+        moved = before is not None and not is_interval
         for place, (operator, first, *rest) in enumerate(self.rules):
             held = before is not None and before[place]
             match operator:
                 case "atom":
-                    value = _atom(first, scene)
+                    value = _atom(first, snapshot)
                 case "not":
                     value = not now[first]
                 case "and":
@@ -141,23 +141,23 @@ class Explorer:
                     value = moved and before[first] and not now[first]
                 case "for":
                     key = ("for", place, rest[0])
-                    value = now[first] and _go_on(key, old_counts, counts) == RIPE
+                    value = now[first] and _carry_count(key, old_counts, counts) == ELAPSED
             now.append(value)
         return now
 
 
-def _atom(atom, scene):
+def _atom(atom, snapshot):
     if isinstance(atom, Contact):
-        return is_closed(atom, scene.standing)
+        return is_closed(atom, snapshot.configuration)
     if isinstance(atom, Load):
-        return (atom.name, atom.winding) in scene.carrying
-    return atom in scene.words
+        return (atom.name, atom.winding) in snapshot.carrying
+    return atom in snapshot.words
 
 
-def _go_on(key, old_counts, counts):
+def _carry_count(key, old_counts, counts):
     kind, _, bound = key
-    count = old_counts.get(key, FRESH)
-    counts[key] = RIPE if kind != "must" and count[0] >= bound else count
+    count = old_counts.get(key, JUST_STARTED)
+    counts[key] = ELAPSED if kind != "must" and count[0] >= bound else count
     return counts[key]
 
 
@@ -166,7 +166,7 @@ def _is_due(counts):
 
 
 def _next_tick(counts):
-    """The counts with the largest fraction reach a whole tick."""
+    """Lets time pass until the counts with the largest fraction reach a whole tick."""
     top = max((rank for _, rank in counts.values()), default=0)
     return {
         key: (whole + 1, 0) if rank == top else (whole, rank)

@@ -1,7 +1,8 @@
-"""Wiring slips that are hidden by a change to a process, to a range or to an attribute.
+"""Generates wiring mistakes that a change to a process, a range or an attribute hides.
 
-Each way of hiding gives a sketch as it was and the same with fewer runs. Both get one slip. The
-property is then chosen to be one that only the slip breaks, and only without the hiding.
+Each way of hiding takes a sketch and returns a version with fewer runs. Both get the same mistake.
+The property is then chosen so that only the mistake breaks it, and only in the version with more
+runs.
 """
 
 from contextlib import suppress
@@ -15,8 +16,8 @@ from tests.oracle.generate import random_sketch
 from tests.oracle.regions import TooManyStates, reachable_truths
 from tests.oracle.sketch import ANY_TIME, Contact, Device, Load, Process, Relay
 
-_MOST_STATES = 120
-_SLIPS = 4
+_MAX_STATES = 120
+_MISTAKES_PER_SKETCH = 4
 
 
 def _replace_one(rng, parts, **changes):
@@ -50,7 +51,7 @@ def _other_move(rng, old):
 
 
 def _pulses(rng, old):
-    """A process of both versions comes to keep two new relays from settling."""
+    """Adds two relays that a pulsing process, which both versions have, keeps from settling."""
     _wait_until_settled(old)
     old.processes.append(Process("P9", (("a", "b", "true", (1, 1)), ("b", "a", "true", (1, 1)))))
     new, switch = deepcopy(old), Contact(old.inputs[0].name, rng.choice(old.inputs[0].positions))
@@ -61,7 +62,7 @@ def _pulses(rng, old):
 
 
 def _loop_in_no_time(rng, old):
-    """It goes on for as long as some other part stays where it is."""
+    """Adds a relay that oscillates in zero time while some other part stays where it is."""
     if not contact_places(old):
         return None
     new, (chain, index) = deepcopy(old), rng.choice(contact_places(old))
@@ -81,8 +82,8 @@ def _with_limits(rng, sketch):
 def _narrower_supply(rng, old):
     _with_limits(rng, old)
     new, (hiding, showing) = deepcopy(old), rng.sample([10, 15, 19, 24, 36], 2)
-    struck = [fault.target for fault in old.faults]
-    if old.supplies[0] in struck:
+    faulted = [fault.target for fault in old.faults]
+    if old.supplies[0] in faulted:
         return None
     old.supplies[0] = replace(old.supplies[0], volts=showing, other_end=hiding)
     new.supplies[0] = replace(new.supplies[0], volts=hiding)
@@ -154,7 +155,7 @@ def _lost_transit(rng, old):
 
 
 def _slow_relay(rng, old):
-    """It has no contacts, but the inputs wait for it."""
+    """Adds a slow relay that has no contacts, but that the inputs must wait for."""
     _wait_until_settled(old)
     new, switch = deepcopy(old), Contact(old.inputs[0].name, rng.choice(old.inputs[0].positions))
     new.relays.append(Relay("R9", pick=(4, 4), drop=(4, 4)))
@@ -162,7 +163,8 @@ def _slow_relay(rng, old):
     return new
 
 
-# Each may alter the sketch that it is given, and returns the one with fewer runs if it can.
+# Each function may alter the sketch that it is given. It returns the version with fewer runs, or
+# None if it does not apply.
 HIDINGS = {
     "process: move": ("logic", _other_move),
     "process: pulses": ("logic", _pulses),
@@ -179,23 +181,23 @@ HIDINGS = {
 
 
 def hidden_slip(rng, hiding):
-    """The texts of a sketch that has its property, and of one that only seems to."""
+    """Returns the text of a sketch that is safe, and of a changed one that only seems safe."""
     theme, hide = HIDINGS[hiding]
     while True:
         old, probes = random_sketch(rng, theme)
         if not old.relays or not contact_places(old) or not (fewer := hide(rng, old)):
             continue
         with suppress(TooManyStates):
-            if found := _with_a_slip(rng, old, fewer, probes):
+            if found := _with_a_mistake(rng, old, fewer, probes):
                 return found
 
 
-def _with_a_slip(rng, old, fewer, probes):
+def _with_a_mistake(rng, old, fewer, probes):
     def rows(sketch):
-        return set(reachable_truths(sketch, probes, _MOST_STATES))
+        return set(reachable_truths(sketch, probes, _MAX_STATES))
 
     before = rows(old)
-    for _ in range(_SLIPS):
+    for _ in range(_MISTAKES_PER_SKETCH):
         unsafe, disguised, seed = deepcopy(old), deepcopy(fewer), rng.random()
         count = len(contact_places(old))
         for sketch in (unsafe, disguised):
@@ -216,7 +218,7 @@ def _at_other_ends(old, fewer):
 
 
 def _goal(rng, probes, wanted, unwanted):
-    """A few probes with their values, which one wanted row has and no unwanted one."""
+    """Returns a conjunction of a few probes that a wanted row meets and no unwanted row does."""
     for size in (1, 2, 3):
         cubes = [
             [(place, row[place]) for place in places]

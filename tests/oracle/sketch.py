@@ -1,9 +1,9 @@
-"""A small circuit as the brute-force checker sees it, and its netlist text.
+"""Defines a sketch, which is a small circuit for the brute-force checker, and writes its netlist.
 
-Nothing in this folder but the tests imports rpbcheck: the product gets only the text.
-Times are whole ticks, and a range is `(low, high)` with `None` for no upper end.
-A condition is a `Contact`, a `Load`, a word (`settled`, `short`, `true`, a fault's name),
-or a tuple: an operator and its operands, `("for", E, ticks)` or `("define", name, E)`.
+In this folder only the tests import rpbcheck, and they give it only the text. Times are whole
+ticks, and a range is `(low, high)` with `None` for no upper end. A condition is a `Contact`, a
+`Load`, a word (`settled`, `short`, `true`, a fault's name), or a tuple: an operator and its
+operands, `("for", E, ticks)` or `("define", name, E)`.
 """
 
 from dataclasses import dataclass, field
@@ -19,10 +19,12 @@ class Contact:
     group: int | None = None
 
     def __str__(self):
-        if self.position in ("up", "on", "down", "off"):
-            name = "!" * (self.position in ("down", "off")) + self.part
+        if self.position in ("up", "on"):
+            name = self.part
+        elif self.position in ("down", "off"):
+            name = f"!{self.part}"
         else:
-            name = "!" * self.negated + f"{self.part}.{self.position}"
+            name = f"{'!' if self.negated else ''}{self.part}.{self.position}"
         return name + (f":{self.group}" if self.group else "")
 
 
@@ -33,7 +35,7 @@ class Load:
     turned: bool = False
 
     def __str__(self):
-        return f"[{'<' * self.turned}{self.name}{'.2' * (self.winding == 2)}]"
+        return f"[{'<' if self.turned else ''}{self.name}{'.2' if self.winding == 2 else ''}]"
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Supply:
     volts: int = 24
     ac: bool = False
     other_end: int | None = None
-    """Of a range. It is only written: the checker takes the one value beside it."""
+    """This makes the value a range in the netlist. The brute-force checker ignores it."""
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,11 @@ class Relay:
     transit: tuple | None = None
     ohms: int = 1000
     limits: tuple | None = None
-    """Pickup and release, in volts."""
+    """These are the pickup and release voltages."""
     throw: tuple | None = None
     second_ohms: int | None = None
     second_pickup: int | None = None
-    """The volts at which the second winding alone must pick the relay."""
+    """At this voltage the second winding alone must pick the relay."""
     other_end: int | None = None
 
     @property
@@ -93,7 +95,7 @@ class Input:
 class Process:
     name: str
     moves: tuple
-    """Each is (source, target, condition, range)."""
+    """Each move is (source, target, condition, time range)."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ class Fault:
     name: str
     kind: str
     target: object
-    """A contact, a load, a supply, or the two points of a bridge."""
+    """The target is a contact, a load, a supply, or the two points of a bridge."""
     lasts: tuple = ANY_TIME
     permanent: bool = False
 
@@ -117,12 +119,12 @@ class Sketch:
     faults: list = field(default_factory=list)
     fault_limit: int | None = None
     lines: list = field(default_factory=list)
-    """Chains of points (strings), contacts, loads, and lists of chains in parallel."""
+    """Each line is a chain of points (strings), contacts, loads, and lists of parallel chains."""
     assumptions: dict = field(default_factory=dict)
 
 
 def subconditions(condition):
-    """A condition and all within it, the inner ones first."""
+    """Yields the condition and all conditions within it, the inner ones first."""
     match condition:
         case ("for", operand, _) | ("define", _, operand):
             yield from subconditions(operand)
@@ -133,7 +135,7 @@ def subconditions(condition):
 
 
 def netlist(sketch, properties):
-    """The text of a sketch with properties, given as {name: (kind, condition)}."""
+    """Returns the text of a sketch with properties, given as {name: (kind, condition)}."""
     writer = _Writer(sketch.tick_ms)
     lines = [
         *map(_supply, sketch.supplies),
@@ -151,18 +153,18 @@ def netlist(sketch, properties):
     return "\n".join(lines) + "\n"
 
 
-def _figure(value, other_end, unit):
+def _value_or_range(value, other_end, unit):
     return "..".join(f"{each}{unit}" for each in sorted({value, other_end or value}))
 
 
 def _supply(supply):
-    volts = _figure(supply.volts, supply.other_end, "V")
-    return f"supply {supply.plus} {supply.minus} {volts}" + " ac" * supply.ac
+    volts = _value_or_range(supply.volts, supply.other_end, "V")
+    return f"supply {supply.plus} {supply.minus} {volts}" + (" ac" if supply.ac else "")
 
 
 def _device(device):
-    ohms = _figure(device.ohms, device.other_end, "ohm")
-    return f"{device.kind} {device.name}" + f" {ohms}" * (ohms != "1000ohm")
+    ohms = _value_or_range(device.ohms, device.other_end, "ohm")
+    return f"{device.kind} {device.name}" + ("" if ohms == "1000ohm" else f" {ohms}")
 
 
 def _chain(chain):
@@ -200,24 +202,28 @@ class _Writer:
         text += self.span("throw", relay.throw) if relay.throw else ""
         text += f" coil.2 {relay.second_ohms}ohm" if relay.second_ohms else ""
         text += f" pickup.2 {relay.second_pickup}V" if relay.second_pickup else ""
-        ohms = _figure(relay.ohms, relay.other_end, "ohm")
-        text += f" coil {ohms}" * (ohms != "1000ohm")
+        ohms = _value_or_range(relay.ohms, relay.other_end, "ohm")
+        if ohms != "1000ohm":
+            text += f" coil {ohms}"
         return text + (" pickup {}V release {}V".format(*relay.limits) if relay.limits else "")
 
     def input(self, part):
         text = f"input {part.name}"
-        text += f" positions {' '.join(part.positions)}" * ("on" not in part.positions)
-        text += f" starts {part.start}" * (part.start != part.positions[0])
-        text += f" hold {self.time(part.hold)}" * (part.hold > 0)
-        return text + " when settled" * part.when_settled
+        if "on" not in part.positions:
+            text += f" positions {' '.join(part.positions)}"
+        if part.start != part.positions[0]:
+            text += f" starts {part.start}"
+        if part.hold:
+            text += f" hold {self.time(part.hold)}"
+        if part.when_settled:
+            text += " when settled"
+        return text
 
     def process(self, process):
-        moves = [
-            f"  {source} -> {target}"
-            + f" when {self.condition(when)}" * (when != "true")
-            + self.span("after", after)
-            for source, target, when, after in process.moves
-        ]
+        moves = []
+        for source, target, when, after in process.moves:
+            condition = "" if when == "true" else f" when {self.condition(when)}"
+            moves.append(f"  {source} -> {target}{condition}{self.span('after', after)}")
         return "\n".join([f"process {process.name} {{", *moves, "}"])
 
     def fault(self, fault):
@@ -234,7 +240,9 @@ class _Writer:
         return f"fault {fault.name}: {fault.kind} {target}{ending}"
 
     def condition(self, condition, within=-1):
-        """Only the brackets that precedence needs, so that it is tested too."""
+        """Writes only the brackets that precedence needs, so that the parser's precedence is
+        tested.
+        """
         if not isinstance(condition, tuple):
             return str(condition)
         operator, *operands = condition

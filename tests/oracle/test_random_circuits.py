@@ -12,7 +12,7 @@ from rpbcheck.verification import Options, verify
 from tests.oracle.generate import THEMES, cases, random_case
 from tests.oracle.regions import reachable_truths
 
-CASES_A_THEME = 16
+CASES_PER_THEME = 16
 SEEDS_FOR_BOUNDS = 30
 
 
@@ -24,7 +24,7 @@ def goal_of(kind, condition):
 def test_verdicts_agree(theme):
     evidence = Counter()
 
-    @settings(max_examples=CASES_A_THEME, phases=[Phase.generate])
+    @settings(max_examples=CASES_PER_THEME, phases=[Phase.generate])
     @given(cases(theme))
     def agree(case):
         result = verify(loads(repr(case)), Options(jobs=0, vacuity=False))
@@ -37,9 +37,9 @@ def test_verdicts_agree(theme):
                 check_rests_only_on(case, each.property.name, each.assumptions)
 
     agree()
-    assert min(evidence["proof"], evidence["run"]) >= 2 * CASES_A_THEME
-    assert evidence["long run"] >= CASES_A_THEME / 2
-    assert evidence["timed proof"] >= (CASES_A_THEME / 4 if theme == "timing" else 0)
+    assert min(evidence["proof"], evidence["run"]) >= 2 * CASES_PER_THEME
+    assert evidence["long run"] >= CASES_PER_THEME / 2
+    assert evidence["timed proof"] >= (CASES_PER_THEME / 4 if theme == "timing" else 0)
 
 
 @pytest.mark.usefixtures("no_exact_solve")

@@ -1,8 +1,8 @@
-"""The SMT-LIB step that proofs are checked against leaves out no run.
+"""Tests that the SMT-LIB transition relation, against which proofs are checked, omits no run.
 
-A step that allowed too little would pass every honest proof, so verdicts cannot show it. Here it
-is unrolled with no engine at all, and must reach all that the brute-force checker reaches, both
-as a whole and with any of its parts left out.
+A relation that allowed too little would accept every correct proof, so verdicts cannot reveal that
+fault. Here the relation is unrolled without any engine. It must reach every goal that the
+brute-force checker reaches, both as a whole and with parts left out.
 """
 
 from dataclasses import replace
@@ -12,6 +12,7 @@ import pytest
 import z3
 from hypothesis import Phase, given, settings
 
+from rpbcheck.circuit.conditions import Not
 from rpbcheck.model.smtlib import Selection, StepText, everything
 from rpbcheck.model.translate import translate
 from rpbcheck.netlist import load, loads
@@ -20,7 +21,7 @@ from tests.oracle.generate import THEMES, cases
 from tests.support import expected_verdicts
 from tests.verification.asking import CORNERS
 
-MOST_STEPS = 25
+MAX_STEPS = 25
 
 
 def some_of(model, rng):
@@ -49,7 +50,7 @@ def missed_goals(model, selection):
 
     solver = z3.SimpleSolver()
     solver.add(at(0, start))
-    for depth in range(MOST_STEPS):
+    for depth in range(MAX_STEPS):
         solver.add(at(depth, valid))
         goals = [goal for goal in goals if solver.check(at(depth, goal)) != z3.sat]
         if not goals:
@@ -64,6 +65,9 @@ def check(circuit, verdicts):
         for each in properties_of(circuit)
         if (verdicts[each.name] == "proved") == (each.kind == "possible")
     ]
+    if not reached:
+        # No goal ever holds, so the negation of each must be reachable.
+        reached = [Not(goal_of(each)) for each in properties_of(circuit)]
     model = translate(circuit, reached)
     whole = everything(model)
     no_parts = replace(whole, variables=list(model.memory_of), whole=False)

@@ -1,5 +1,6 @@
-"""Wiring that is not solved exactly: refinement, what stays unknown, and false bounds."""
+"""Tests wiring that is not solved exactly: refinement, what stays unknown, and false bounds."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -92,7 +93,7 @@ def test_many_loads_starve_a_relay_on_their_bus():
 
 
 def line_with_a_common_return(common):
-    """Two line circuits in opposite directions, and a relay that is wired across the return."""
+    """Returns two line circuits in opposite directions, with a relay across their common return."""
     return f"""
         supply B1 C1 10V
         supply B2 C2 9V..11V
@@ -196,7 +197,9 @@ def test_a_false_learned_fact_gives_no_proof(monkeypatch):
         learner.facts.append(WiringFact(Claim(Effect("may", "X", "up"), False), TRUE, {}))
 
     monkeypatch.setattr(Learner, "__init__", start)
-    assert results(SHUNTED)["p"].verdict == "unknown"
+    found = results(SHUNTED)["p"]
+    assert found.verdict == "unknown"
+    assert found.reason == "the electrical bounds for X could not be confirmed"
 
 
 def test_corners_that_miss_the_extreme_give_way_to_bounds(monkeypatch):
@@ -248,9 +251,9 @@ def with_rests(change):
 
 
 MORE, LESS = Fraction(101, 100), Fraction(99, 100)
-FALSE_STORES = {
-    "a least time too long": (True, scaled_times(MORE, 1)),
-    "a most time too short": (True, scaled_times(1, LESS)),
+FALSE_ABSTRACTIONS = {
+    "a minimum time too long": (True, scaled_times(MORE, 1)),
+    "a maximum time too short": (True, scaled_times(1, LESS)),
     "a fastest speed too slow": (True, scaled_speeds("fastest", LESS)),
     "a slowest speed too fast": (True, scaled_speeds("slowest", MORE)),
     "a crossing left out": (
@@ -267,9 +270,9 @@ FALSE_STORES = {
 }
 
 
-@pytest.mark.parametrize("flaw", FALSE_STORES)
+@pytest.mark.parametrize("flaw", FALSE_ABSTRACTIONS)
 def test_a_false_claim_about_a_capacitor_is_not_confirmed(flaw):
-    has_bands, forge = FALSE_STORES[flaw]
+    has_bands, forge = FALSE_ABSTRACTIONS[flaw]
     circuit = circuit_of(DELAY)
     model = translate(circuit, [], Precision(4, has_bands=has_bands))
     (honest,) = model.stores
@@ -308,7 +311,7 @@ def test_a_model_records_how_its_runs_compare_with_the_circuits():
 
 def test_only_the_checker_makes_a_proof():
     package = HERE.parents[1] / "rpbcheck"
-    makers = [it for it in package.rglob("*.py") if " Proof(" in it.read_text(encoding="utf-8")]
+    makers = [it for it in package.rglob("*.py") if re.search(r"\bProof\(", it.read_text("utf-8"))]
     assert makers == [package / "check" / "checker.py"]
 
 

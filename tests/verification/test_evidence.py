@@ -29,7 +29,7 @@ CIRCUIT = """
 
 @pytest.fixture
 def answering(monkeypatch):
-    """Verifies `never condition` with an engine whose evidence is `forge(model)`."""
+    """Returns a function that verifies `never condition` with the evidence `forge(model)`."""
 
     def verify_with(condition, forge):
         def forged(portfolio, goal, *_):
@@ -123,8 +123,8 @@ def test_a_false_run_is_refused(answering, flaw):
 
 @pytest.fixture
 def _faulty_solve(monkeypatch):
-    def drives(solve, relay, honest=ExactSolve.drives):
-        return honest(solve, relay) | {"up": Drive(FALSE, FALSE)}
+    def drives(solve, relay, original=ExactSolve.drives):
+        return original(solve, relay) | {"up": Drive(FALSE, FALSE)}
 
     monkeypatch.setattr(ExactSolve, "drives", drives)
 
@@ -136,7 +136,7 @@ def test_a_fault_in_the_electrical_solve_gives_no_false_proof():
 
 
 @pytest.mark.usefixtures("_faulty_solve")
-def test_nor_does_it_make_two_circuits_alike():
+def test_a_fault_in_the_electrical_solve_gives_no_false_equivalence():
     with pytest.raises(EvidenceError, match="differ on K"):
         Equivalence(circuit_of(CIRCUIT), circuit_of(CIRCUIT.replace("-- X --", "--")))
 

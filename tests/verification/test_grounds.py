@@ -1,4 +1,4 @@
-"""What a verdict is said to rest on, and when there is none."""
+"""Tests which assumptions, times and faults a verdict is said to depend on, and timeouts."""
 
 import pytest
 
@@ -38,6 +38,11 @@ def test_a_proof_names_only_the_times_that_it_needs():
     assert found["by_wiring"].proof.timings == ()
     assert ("A", "pick") in found["by_timing"].proof.timings
     assert "FAR" not in dict(found["by_timing"].proof.timings)
+
+
+def test_a_proof_names_the_time_of_a_process_by_its_move():
+    text = "process P {\n a -> b after ..1s\n}\nnever late: P.a for 2s"
+    assert results(text)["late"].proof.timings == (("P", "a -> b"),)
 
 
 def test_a_proof_covers_every_fault_and_a_run_names_its_own():
@@ -82,7 +87,7 @@ def test_a_long_timer_costs_no_more_than_a_short_one():
 
 
 def counter(bits):
-    """A binary counter of processes, whose top bit takes 2 ** bits moves to reach."""
+    """Returns a binary counter of processes, whose top bit takes about 2 ** bits moves to set."""
     lines = ["process C0 {\n lo -> hi after 1s \n hi -> lo after 1s \n}"]
     for bit in range(1, bits):
         carry = f"when falls C{bit - 1}.hi after 0s"
