@@ -1,4 +1,4 @@
-"""Writing files safely, and finding the data that ships with the package."""
+"""Writes files safely, and finds the data that ships with the package."""
 
 import hashlib
 import os
@@ -13,21 +13,24 @@ from pathlib import Path
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.language import tr
 
-_LONGEST_NAME_BYTES = 100
+_MAX_NAME_BYTES = 100
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 before_reading: ContextVar[Callable[[str], object]] = ContextVar("before_reading", default=str)
-"""Is told of each input file, and may refuse it by raising."""
+"""This hook is called with the path of each input file, and may refuse the file by raising."""
 
 
 def packaged(name: str) -> Path:
-    """The folder "grammars" or "circuits": in the package in a wheel, beside it in a checkout."""
+    """Returns the folder "grammars" or "circuits".
+
+    It is inside the package in a wheel, and beside the package in a checkout.
+    """
     package = Path(__file__).resolve().parent
     return package / name if (package / name).is_dir() else package.parent / name
 
 
 def write_whole(path: str | os.PathLike[str], data: str | bytes) -> None:
-    """Write a file completely or leave it as it was. Text is UTF-8; missing folders are made."""
+    """Writes a file atomically, creating any missing folders. Text is written as UTF-8."""
     payload = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     with _writing(path):
         if is_stream(path):
@@ -38,7 +41,7 @@ def write_whole(path: str | os.PathLike[str], data: str | bytes) -> None:
 
 
 def relative_path(path: str, start: str = os.curdir) -> str:
-    """Absolute where there is no way from the one to the other, as between two drives."""
+    """Returns the path relative to `start`, or absolute if that is impossible (across drives)."""
     try:
         return os.path.relpath(path, start)
     except ValueError:
@@ -64,7 +67,7 @@ def _writing(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def is_stream(path: str | os.PathLike[str]) -> bool:
-    """A pipe, a device or an open descriptor, which must be written to and never replaced."""
+    """Returns whether the path is a pipe, a device or a descriptor, which must not be replaced."""
     if os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/")):
         return True
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
@@ -72,15 +75,15 @@ def is_stream(path: str | os.PathLike[str]) -> bool:
 
 def _replace(target: Path, payload: bytes) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.parent / f".rpbcheck-{os.urandom(6).hex()}.tmp"
+    temporary = target.parent / f".rpbcheck-{os.urandom(6).hex()}.tmp"
     try:
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             file.write(payload)
         if target.is_file():
-            draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        draft.replace(target)
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def cannot_write(path: str | os.PathLike[str], cause: str) -> InputError:
@@ -89,20 +92,20 @@ def cannot_write(path: str | os.PathLike[str], cause: str) -> InputError:
 
 
 def safe_file_name(text: str) -> str:
-    """One harmless path component, with no dot. Different texts give different names.
+    """Turns any text into one harmless path component with no dot.
 
-    A text that had to be changed gets a digest of itself. Names may still differ only by case:
-    use `distinct_file_names` for a set of them.
+    If the text had to be changed, its hash is appended, so different texts give different names.
+    Those may still differ only by case: use `distinct_file_names` for a set of them.
     """
     name = re.sub(r"[^\w-]", "_", unicodedata.normalize("NFC", text))
-    name = name.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore").lstrip("-")
+    name = name.encode()[:_MAX_NAME_BYTES].decode(errors="ignore").lstrip("-")
     if name and name == text and not _WINDOWS_DEVICE.fullmatch(name):
         return name
     return f"{name}~{hashlib.sha256(text.encode('utf-8', 'backslashreplace')).hexdigest()[:8]}"
 
 
 def distinct_file_names(texts: Iterable[str]) -> list[str]:
-    """A safe name for each text, all different even where the file system ignores case."""
+    """Returns a safe name for each text. They differ even if the file system ignores case."""
     names: list[str] = []
     taken: set[str] = set()
     for text in texts:

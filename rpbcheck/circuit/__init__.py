@@ -1,1 +1,1 @@
-"""The circuit as plain frozen data. Every later stage starts from it."""
+"""Defines a circuit as plain immutable data, from which every later stage starts."""

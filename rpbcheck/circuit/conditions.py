@@ -1,4 +1,7 @@
-"""The conditions of properties, assumptions and processes. Equal wording compares equal."""
+"""Defines the syntax tree of the conditions in properties, assumptions and processes.
+
+The nodes compare by structure, so two conditions that are written alike are equal.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,10 +16,11 @@ class Truth:
 
 @dataclass(frozen=True, slots=True)
 class At:
-    """A part stands in a position.
+    """`X`, `!X` or `X.pos`: a part is in the given position.
 
     `X` is `At(X, "up")` for a relay, `At(X, "on")` for an input and `At(X, "present")` for a fault.
-    `!X` is `At(X, "down")` for a relay, which in transit differs from `Not(At(X, "up"))`.
+    `!X` is `At(X, "down")` for a relay. That differs from `Not(At(X, "up"))`, because a relay in
+    transit is neither up nor down.
     """
 
     part: str
@@ -33,19 +37,23 @@ class Current:
 
 @dataclass(frozen=True, slots=True)
 class Named:
-    """A use of a `define`. Walkers remember each name, as definitions may share parts."""
+    """This refers to a `define` by name.
+
+    Many conditions can share one definition, so code that traverses conditions should visit each
+    name only once.
+    """
 
     name: str
 
 
 @dataclass(frozen=True, slots=True)
 class Settled:
-    pass
+    """`settled`: the circuit is at rest, with no relay waiting to move. Flashers do not count."""
 
 
 @dataclass(frozen=True, slots=True)
 class Short:
-    pass
+    """`short`: a supply is short-circuited."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,28 +79,38 @@ class Implies:
 
 @dataclass(frozen=True, slots=True)
 class For:
+    """`E for d`: the operand has been true without a break for at least the duration."""
+
     operand: "Condition"
     duration_ms: Fraction
 
 
 @dataclass(frozen=True, slots=True)
 class Since:
+    """`kept since trigger`: the trigger was true in some state, and `kept` in all later ones."""
+
     kept: "Condition"
     trigger: "Condition"
 
 
 @dataclass(frozen=True, slots=True)
 class Once:
+    """`once E`: the operand is true now, or was true earlier in the run."""
+
     operand: "Condition"
 
 
 @dataclass(frozen=True, slots=True)
 class Rises:
+    """`rises E`: the last move made the operand true, and no time has passed since."""
+
     operand: "Condition"
 
 
 @dataclass(frozen=True, slots=True)
 class Falls:
+    """`falls E`: the last move made the operand false, and no time has passed since."""
+
     operand: "Condition"
 
 
@@ -103,23 +121,27 @@ TRUE = Truth(True)
 
 
 class Response(NamedTuple):
-    """`cause leads to effect within T`."""
+    """This is a bounded response property: `cause leads to effect within T`."""
 
     cause: Condition
     effect: Condition
     within_ms: Fraction
 
     def condition(self, spare_ms: Fraction) -> Condition:
-        """No wait for the effect lasts T and a little more.
+        """Returns the condition that no wait for the effect lasts `within_ms + spare_ms`.
 
-        The longest wait is a whole number of the circuit's units of time, so this is exact if
-        what is spared is less than one of them.
+        `For` can only say "at least", but a wait of exactly `within_ms` is allowed, so a small
+        margin is added. The longest wait is a whole number of the circuit's time units, so the
+        result is exact if `spare_ms` is less than one unit.
         """
         waiting = Since(Not(self.effect), And((self.cause, Not(self.effect))))
         return Not(For(waiting, self.within_ms + spare_ms))
 
     def reworded(self, condition: Condition) -> "Response":
-        """The same, read from its condition after that has been put in other names."""
+        """Returns this response with the cause and effect that `condition` has.
+
+        This keeps the response in step with its condition after parts have been renamed.
+        """
         match condition:
             case Not(For(Since(Not(effect), And((cause, _))))):
                 return Response(cause, effect, self.within_ms)
@@ -138,7 +160,7 @@ def operands_of(condition: Condition) -> tuple[Condition, ...]:
 
 
 def with_operands(condition: Condition, operands: Iterable[Condition]) -> Condition:
-    """The same form over other operands."""
+    """Returns a condition with the same operator and the given operands."""
     match condition:
         case And() | Or():
             return type(condition)(tuple(operands))
@@ -150,7 +172,7 @@ def with_operands(condition: Condition, operands: Iterable[Condition]) -> Condit
 
 
 def walk(condition: Condition, defines: Mapping[str, Condition]) -> Iterator[Condition]:
-    """Every part of a condition from left to right, entering each `define` once."""
+    """Yields every subcondition from left to right, entering each `define` only once."""
     pending = [condition]
     entered: set[str] = set()
     while pending:

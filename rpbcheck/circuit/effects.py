@@ -1,22 +1,26 @@
-"""The questions that the wiring answers in each position of the contacts."""
+"""Defines the electrical effects that the wiring can have for given contact positions."""
 
 from typing import Literal, NamedTuple
 
 
 class Effect(NamedTuple):
-    """Current flows in a load, a relay may or must move, or a supply is short-circuited."""
+    """An effect is a current in a load, a drive on a relay, or a short circuit.
+
+    The kind "must" means that the relay is driven hard enough that it has to move, and "may" that
+    it is allowed to move.
+    """
 
     kind: Literal["current", "must", "may", "short"]
     load: str = ""
     detail: int | str = ""
-    """The winding that carries the current, or the position that the relay is to reach."""
+    """This is the winding that carries the current, or the position the relay is driven to."""
 
 
 SHORT = Effect("short")
 
 
 class Claim(NamedTuple):
-    """That an effect is present, or that it is absent."""
+    """A claim states that an effect is present, or that it is absent."""
 
     effect: Effect
     holds: bool

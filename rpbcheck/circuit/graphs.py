@@ -1,4 +1,4 @@
-"""Plain graph searches, none of them recursive."""
+"""Provides general graph algorithms. None is recursive, so any depth of graph is safe."""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -8,55 +8,61 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 def blocks(links: Sequence[tuple[Node, Node]]) -> list[list[int]]:
-    """The indices of the links, grouped so that any two of a group lie on one simple loop."""
+    """Returns the biconnected components of an undirected graph, as lists of link indices.
+
+    Any two links of one component lie on a common simple cycle.
+    """
     found: list[list[int]] = []
-    around: defaultdict[Node, list[tuple[Node, int]]] = defaultdict(list)
+    adjacent: defaultdict[Node, list[tuple[Node, int]]] = defaultdict(list)
     for index, (start, end) in enumerate(links):
         if start == end:
             found.append([index])
         else:
-            around[start].append((end, index))
-            around[end].append((start, index))
+            adjacent[start].append((end, index))
+            adjacent[end].append((start, index))
     depth: dict[Node, int] = {}
-    for root in around:
+    for root in adjacent:
         if root not in depth:
-            found += _blocks_from(root, around, depth)
+            found += _blocks_from(root, adjacent, depth)
     return found
 
 
 def _blocks_from(
-    root: Node, around: Mapping[Node, list[tuple[Node, int]]], depth: dict[Node, int]
+    root: Node, adjacent: Mapping[Node, list[tuple[Node, int]]], depth: dict[Node, int]
 ) -> Iterable[list[int]]:
-    """Hopcroft and Tarjan's search."""
+    """Yields the biconnected components reachable from `root` (Hopcroft and Tarjan's algorithm)."""
     depth[root] = 0
     low = {root: 0}
-    met: list[int] = []
-    path = [(root, -1, 0, iter(around[root]))]
+    link_stack: list[int] = []
+    path = [(root, -1, 0, iter(adjacent[root]))]
     while path:
-        node, entry, mark, onward = path[-1]
-        for other, index in onward:
+        node, entry_link, stack_start, unexplored = path[-1]
+        for other, index in unexplored:
             if other not in depth:
                 depth[other] = low[other] = len(path)
-                path.append((other, index, len(met), iter(around[other])))
-                met.append(index)
+                path.append((other, index, len(link_stack), iter(adjacent[other])))
+                link_stack.append(index)
                 break
-            if index != entry and depth[other] < depth[node]:
+            if index != entry_link and depth[other] < depth[node]:
                 low[node] = min(low[node], depth[other])
-                met.append(index)
+                link_stack.append(index)
         else:
             path.pop()
             if path:
                 parent = path[-1][0]
                 low[parent] = min(low[parent], low[node])
                 if low[node] >= depth[parent]:
-                    yield sorted(met[mark:])
-                    del met[mark:]
+                    yield sorted(link_stack[stack_start:])
+                    del link_stack[stack_start:]
 
 
 def distances(
     starts: Iterable[Node], onward: Mapping[Node, Iterable[Node]], barred: Container[Node] = ()
 ) -> dict[Node, int]:
-    """The nodes that can be reached without entering a barred one, nearest first."""
+    """Returns the distance of each node that is reachable without entering a `barred` one.
+
+    The search is breadth first, so the nearest nodes come first.
+    """
     found = dict.fromkeys(starts, 0)
     queue = list(found)
     for node in queue:
@@ -68,7 +74,11 @@ def distances(
 
 
 def strongly_connected_components(causes: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
-    """The keys in groups that cause one another, in the order given (Kosaraju's algorithm)."""
+    """Groups the keys into strongly connected components, by Kosaraju's algorithm.
+
+    `causes` maps each node to its predecessors. The groups and their members keep the order of its
+    keys.
+    """
     inner = {node: [each for each in causes[node] if each in causes] for node in causes}
     effects = successors((cause, node) for node in inner for cause in inner[node])
     finished: list[Node | None] = []
@@ -92,14 +102,19 @@ def strongly_connected_components(causes: Mapping[Node, Iterable[Node]]) -> list
 def source_components(
     nodes: Iterable[Node], causes: Callable[[Node], Iterable[Node]]
 ) -> list[list[Node]]:
-    """The strongly connected components among the nodes that no other of them causes."""
+    """Returns the strongly connected components that have no cause among the other `nodes`."""
     among = dict.fromkeys(nodes)
     inner = {node: [each for each in causes(node) if each in among] for node in among}
     groups = strongly_connected_components(inner)
-    return [each for each in groups if {*each}.issuperset(c for n in each for c in inner[n])]
+    return [
+        group
+        for group in groups
+        if set(group).issuperset(cause for node in group for cause in inner[node])
+    ]
 
 
 def successors(arcs: Iterable[tuple[Node, Node]]) -> dict[Node, list[Node]]:
+    """Returns the adjacency lists of a directed graph."""
     onward: dict[Node, list[Node]] = {}
     for start, end in arcs:
         onward.setdefault(start, []).append(end)
@@ -107,27 +122,33 @@ def successors(arcs: Iterable[tuple[Node, Node]]) -> dict[Node, list[Node]]:
 
 
 def neighbours(links: Iterable[tuple[Node, Node]]) -> dict[Node, list[Node]]:
+    """Returns the adjacency lists of an undirected graph."""
     return successors(arc for start, end in links for arc in ((start, end), (end, start)))
 
 
 class Classes(Generic[Node]):
-    """Disjoint sets."""
+    """This is a union-find structure (disjoint sets). Each node starts in a set of its own."""
 
     def __init__(self) -> None:
-        self._above: dict[Node, Node] = {}
+        self._parent: dict[Node, Node] = {}
 
     def find(self, node: Node) -> Node:
-        while (above := self._above.get(node, node)) != node:
-            self._above[node] = self._above.get(above, above)
-            node = above
+        """Returns the representative of the node's set."""
+        while (parent := self._parent.get(node, node)) != node:
+            self._parent[node] = self._parent.get(parent, parent)
+            node = parent
         return node
 
     def join(self, kept: Node, other: Node) -> None:
-        self._above[self.find(other)] = self.find(kept)
+        """Merges two sets. The representative of `kept` represents the result."""
+        self._parent[self.find(other)] = self.find(kept)
 
 
 def connected(links: Mapping[int, Iterable[Node]], cuts: Container[Node]) -> list[list[int]]:
-    """The links, each given with its ends, in groups that meet at nodes other than the cuts."""
+    """Groups links that are connected through nodes other than `cuts`.
+
+    `links` maps each link to the nodes at its ends.
+    """
     classes: Classes[int] = Classes()
     first_at: dict[Node, int] = {}
     for link, ends in links.items():

@@ -1,4 +1,4 @@
-"""What a netlist declares. Times are milliseconds, and every figure is an exact fraction."""
+"""Defines what a netlist can declare. Times are in milliseconds, and values are exact fractions."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,11 +9,12 @@ from rpbcheck.circuit.source import NOWHERE, Location
 
 DEFAULT_OHMS = Fraction(1000)
 DRIED_SHARE = Fraction(1, 2)
+"""A dried-out capacitor keeps this share of its capacitance."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Declared:
-    """A named thing. Where it was written takes no part in comparisons."""
+    """This is the base class of everything that has a name. Comparisons ignore the location."""
 
     name: str
     location: Location = field(default=NOWHERE, compare=False)
@@ -21,7 +22,7 @@ class Declared:
 
 @dataclass(frozen=True, slots=True)
 class TimeRange:
-    """Both ends belong to it. Without an upper end the move may never happen."""
+    """A time range includes both its ends. With no upper end, the move may never happen."""
 
     low: Fraction = Fraction(0)
     high: Fraction | None = None
@@ -32,28 +33,32 @@ ANY_TIME = TimeRange()
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Supply(Declared):
-    """Its name is "PLUS/MINUS" and its poles are nodes. Supplies may share a pole."""
+    """A supply is named "PLUS/MINUS" after its poles, which are nodes.
+
+    Supplies may share a pole.
+    """
 
     plus: str
     minus: str
     volts: Fraction = Fraction(24)
     high: Fraction | None = None
-    """The upper end, if `volts` is the lower end of a range."""
+    """If the voltage is a range, this is its upper end and `volts` is its lower end."""
     ac: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Thresholds:
-    """It must pick from `pickup` up, and must drop from `release` down. Both are in volts."""
+    """A relay must pick at `pickup` volts or more, and must drop at `release` volts or less."""
 
     pickup: Fraction
     release: Fraction
     least_pickup: Fraction | None = None
-    """Where a range is stated, it cannot pick below this; otherwise it may, above `release`."""
+    """The relay cannot pick below this. If it is None, the relay may pick above `release`."""
     most_release: Fraction | None = None
-    """Where a range is stated, it cannot drop above this; otherwise it may, below `pickup`."""
+    """The relay cannot drop above this. If it is None, the relay may drop below `pickup`."""
     in_amperes: bool = False
-    """They were stated as currents, and are here multiplied by the coil's `ohms`."""
+    """The netlist gave the thresholds as currents, and they were multiplied by the coil's `ohms`.
+    """
 
     def scaled(self, factor: Fraction) -> "Thresholds":
         least, most = self.least_pickup, self.most_release
@@ -68,7 +73,10 @@ class Thresholds:
 
 @dataclass(frozen=True, slots=True)
 class SecondWinding:
-    """A second winding that differs from the first. Neither resistance is then a range."""
+    """This describes a second winding that differs from the first.
+
+    Neither resistance is a range.
+    """
 
     ohms: Fraction
     weight: Fraction = Fraction(1)
@@ -77,10 +85,10 @@ class SecondWinding:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Relay(Declared):
-    """A relay, with its type's attributes filled in.
+    """This is a relay, with the attributes that it inherits from its type filled in.
 
-    The neutral armature stands `down` or `up`, and in transit `rising` or `falling`.
-    The polar one stands `n` or `r`, and in transit `to_n` or `to_r`.
+    The neutral armature rests `down` or `up`, and is `rising` or `falling` in transit.
+    The polar armature rests at `n` or `r`, and is `to_n` or `to_r` in transit.
     """
 
     type_name: str | None = None
@@ -91,7 +99,7 @@ class Relay(Declared):
     starts_reversed: bool = False
     ohms: Fraction = DEFAULT_OHMS
     high: Fraction | None = None
-    """The upper end, if `ohms` is the lower end of a range."""
+    """If the resistance is a range, this is its upper end and `ohms` is its lower end."""
     thresholds: Thresholds | None = None
     has_neutral: bool = True
     has_polar: bool = False
@@ -99,11 +107,11 @@ class Relay(Declared):
     ac: bool = False
     timer: bool = False
     flasher: bool = False
-    """Its moves never keep the circuit from being settled."""
+    """A flasher's pending moves do not keep the circuit from being settled."""
     contact_groups: int | None = None
     second_winding: SecondWinding | None = None
     throw: TimeRange | None = None
-    """The time of the polar armature, if it is not that of a pick."""
+    """This is the time that the polar armature takes to move. If it is None, `pick` applies."""
 
     @property
     def polar_time(self) -> TimeRange:
@@ -126,30 +134,34 @@ class Relay(Declared):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Device(Declared):
-    """A part that does not move. Only a lamp and a resistor have `ohms`."""
+    """A device is a part that does not move. `ohms` applies only to lamps and resistors."""
 
     kind: Literal["lamp", "resistor", "diode", "capacitor", "fuse"]
     ohms: Fraction = DEFAULT_OHMS
     capacitance: Fraction = Fraction(0)
-    """In ms/ohm, a thousandth of a farad, so that it gives a time in ms."""
+    """The unit is ms/ohm (millifarads), so that multiplying by ohms gives a time in ms."""
     high: Fraction | None = None
-    """The upper end, if `ohms` or `capacitance` is the lower end of a range."""
+    """If `ohms` or `capacitance` is the lower end of a range, this is the upper end."""
     starts_volts: Fraction = Fraction(0)
     amperes: Fraction | None = None
-    """A fuse's rating, which is only drawn."""
+    """This is a fuse's rating. It appears in drawings, and has no effect on behaviour."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Input(Declared):
+    """An input is a switch that the environment moves freely, such as a button or a handle."""
+
     positions: tuple[str, ...] = ("off", "on")
     start: str = "off"
     hold_ms: Fraction = Fraction(0)
+    """The input stays in each position for at least this long."""
     when_settled: bool = False
+    """The input moves only while the circuit is settled."""
 
 
 @dataclass(frozen=True, slots=True)
 class ProcessMove:
-    """Its two states differ."""
+    """This is a transition of a process from one state to a different one."""
 
     source: str
     target: str
@@ -160,7 +172,7 @@ class ProcessMove:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Process(Declared):
-    """It starts in its first state."""
+    """A process is a state machine that models the environment. It starts in its first state."""
 
     states: tuple[str, ...]
     moves: tuple[ProcessMove, ...]
@@ -168,28 +180,30 @@ class Process(Declared):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Fault(Declared):
-    """A fault stands `absent` or `present`. Elements are indices into `Circuit.wiring`.
+    """A fault is a failure that is either `absent` or `present`.
 
-    An element that is both opened and closed conducts: closing lays a wire across it.
+    `opens`, `closes` and `dries` hold indices into `Circuit.wiring`. An element that is both opened
+    and closed conducts, because closing it puts a wire across it.
     """
 
     opens: tuple[int, ...] = ()
     closes: tuple[int, ...] = ()
     bridges: tuple[tuple[str, str], ...] = ()
     cuts_supplies: tuple[str, ...] = ()
-    """Supplies taken out of the network while it is present."""
+    """These supplies are removed from the network while the fault is present."""
     onset: Condition = TRUE
-    """It can come only in a state where this holds."""
+    """The fault can appear only in a state where this holds."""
     lasts: TimeRange = ANY_TIME
     permanent: bool = False
     apart_ms: Fraction = Fraction(0)
-    """The least time between two spells."""
+    """This is the minimum time from the end of one occurrence to the start of the next."""
     dries: tuple[int, ...] = ()
-    """Capacitors that keep only `DRIED_SHARE` of their capacitance while it is present."""
+    """These capacitors keep only `DRIED_SHARE` of their capacitance while the fault is present."""
     text: str = field(default="", compare=False)
-    """What fails, as the netlist words it: "open !СЧ:1"."""
+    """This describes the failure in netlist syntax, such as `open !СЧ:1`."""
 
     def may_come(self) -> Condition:
+        """Returns the condition under which the fault can appear, including `apart_ms`."""
         if not self.apart_ms:
             return self.onset
         present = At(self.name, "present")
@@ -198,18 +212,18 @@ class Fault(Declared):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Cable(Declared):
-    """Nodes that run in one cable, and so may cross."""
+    """A cable lists nodes that run side by side, and so could be shorted to each other."""
 
     nodes: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Constant(Declared):
-    """A named figure, after `--set`."""
+    """A constant is a named value, with any `--set` override applied."""
 
     value: Fraction
     unit: str
-    """"ms", "V", "ohm", "m", "m/ms", another product of these, or "" for a plain number."""
+    """The unit is "ms", "V", "ohm", "m", a product such as "m/ms", or "" for a plain number."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -227,10 +241,12 @@ class Property(Declared):
     text: str = field(default="", compare=False)
     concern: Literal["safety", "availability"] | None = field(default=None, compare=False)
     response: Response | None = field(default=None, compare=False)
-    """As it was written, if the condition was made from one."""
+    """If the property was written with `leads to`, this is that form of `condition`."""
     first_parts: tuple[str, ...] = field(default=(), compare=False)
+    """A `hint` statement names these as the parts that the search should look at first."""
     helpers: tuple[str, ...] = field(default=(), compare=False)
-    """From `hint`: the parts to look at first, and the properties whose proofs to start from."""
+    """A `hint` statement names these as the properties whose proofs the search should start from.
+    """
 
     def __post_init__(self) -> None:
         if self.response:

@@ -1,4 +1,8 @@
-"""Which parts each load and each condition can feel, by the wiring alone."""
+"""Finds which parts can influence each load and condition (the cone of influence).
+
+The analysis is structural: it looks at what is connected and solves no voltages. So it may report a
+part that has no real effect.
+"""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -14,26 +18,35 @@ def reads_settled(circuit: Circuit, conditions: Iterable[c.Condition]) -> bool:
 
 
 def surroundings_wait(circuit: Circuit) -> bool:
-    """An input, a process or an assumption depends on whether the circuit is settled."""
+    """Returns whether an input, a process or an assumption depends on `settled`."""
     rules = [each.condition for each in circuit.assumptions.values()]
     rules += [move.when for each in circuit.processes.values() for move in each.moves]
-    return any(it.when_settled for it in circuit.inputs.values()) or reads_settled(circuit, rules)
+    return any(handle.when_settled for handle in circuit.inputs.values()) or reads_settled(
+        circuit, rules
+    )
 
 
 class Reliance:
+    """This is the dependency graph of a circuit's parts."""
+
     def __init__(self, circuit: Circuit, *, through_settled: bool = True) -> None:
-        """Every relay bears on `settled`. That is left out unless `through_settled`."""
+        """Every relay influences `settled`. With `through_settled=False`, that is ignored."""
         self._circuit, self._through_settled = circuit, through_settled
-        self._poles = {pole for it in circuit.supplies.values() for pole in (it.plus, it.minus)}
+        self._poles = {
+            pole for supply in circuit.supplies.values() for pole in (supply.plus, supply.minus)
+        }
         links = {index: (each.left, each.right) for index, each in enumerate(circuit.wiring)}
         self.islands = connected(links, self._poles)
-        """Elements that are connected other than through a pole."""
+        """An island is a group of wiring elements that are connected other than through a pole."""
         self.switches: dict[str, list[str]] = {}
-        """For each wired load, the parts with a contact in its island, and the faults there."""
+        """This maps each wired load to the parts with a contact in its islands, and their faults.
+        """
         for island in self.islands:
             parts = self._switches_in(island)
-            for load in (it.name for i in island if isinstance(it := circuit.wiring[i], Load)):
-                self.switches[load] = list(dict.fromkeys([*self.switches.get(load, ()), *parts]))
+            for index in island:
+                if isinstance(load := circuit.wiring[index], Load):
+                    known = self.switches.get(load.name, ())
+                    self.switches[load.name] = list(dict.fromkeys([*known, *parts]))
 
     def _switches_in(self, island: list[int]) -> list[str]:
         elements = [self._circuit.wiring[index] for index in island]
@@ -47,11 +60,15 @@ class Reliance:
         ]
 
     @cached_property
-    def _shorting(self) -> list[str]:
-        """The switches of islands in which wires, diodes and faults alone might join two poles."""
+    def _short_circuit_causes(self) -> list[str]:
+        """Returns the parts and faults in every island that might short-circuit a supply.
+
+        That takes a path between two poles that passes through no load other than a diode or one
+        that a fault closes.
+        """
         circuit, found = self._circuit, []
-        bridged = {index for fault in circuit.faults.values() for index in fault.closes}
-        bridged |= {
+        may_conduct = {index for fault in circuit.faults.values() for index in fault.closes}
+        may_conduct |= {
             index
             for index, each in enumerate(circuit.wiring)
             if not isinstance(each, Load)
@@ -60,48 +77,55 @@ class Reliance:
         bridges = [each for fault in circuit.faults.values() for each in fault.bridges]
         for island in self.islands:
             ends = [
-                (circuit.wiring[i].left, circuit.wiring[i].right) for i in island if i in bridged
+                (circuit.wiring[i].left, circuit.wiring[i].right)
+                for i in island
+                if i in may_conduct
             ]
             onward = neighbours([*ends, *bridges])
-            if any(len(self._poles & distances([it], onward).keys()) > 1 for it in self._poles):
+            if any(len(self._poles & distances([pole], onward).keys()) > 1 for pole in self._poles):
                 found += self._switches_in(island)
         return found
 
     def read_by(self, conditions: Iterable[c.Condition]) -> list[str]:
-        """The parts whose moves can change the conditions at once."""
+        """Returns the parts whose moves can change the conditions directly."""
         parts: list[str] = []
-        for atom in (it for each in conditions for it in c.walk(each, self._circuit.defines)):
+        for atom in (
+            part for condition in conditions for part in c.walk(condition, self._circuit.defines)
+        ):
             match atom:
                 case c.At(part):
                     parts.append(part)
                 case c.Current(load):
-                    parts += [*self.switches.get(load, ()), *self._shorting]
+                    parts += [*self.switches.get(load, ()), *self._short_circuit_causes]
                 case c.Short():
-                    parts += self._shorting
+                    parts += self._short_circuit_causes
                 case c.Settled() if self._through_settled:
                     relays = self._circuit.relays
-                    parts += [*relays, *(it for r in relays for it in self.switches.get(r, ()))]
+                    parts += relays
+                    parts += (part for relay in relays for part in self.switches.get(relay, ()))
         return list(dict.fromkeys(parts))
 
     def cone(self, conditions: Iterable[c.Condition]) -> set[str]:
-        """The parts whose moves can change the conditions in the end."""
+        """Returns the parts that influence the conditions or the assumptions, even indirectly."""
         assumed = [each.condition for each in self._circuit.assumptions.values()]
         return set(self.depths([*conditions, *assumed]))
 
     def depths(self, conditions: Iterable[c.Condition]) -> dict[str, int]:
-        """Through how many others each part bears on the conditions."""
-        return distances(self.read_by(conditions), self._behind)
+        """Maps each part that influences the conditions to the number of parts in between."""
+        return distances(self.read_by(conditions), self._direct_causes)
 
     def driven_by(self, parts: Iterable[str]) -> set[str]:
-        """These parts, and all on which they bear in the end."""
-        ahead = successors((it, part) for part, causes in self._behind.items() for it in causes)
-        return set(distances(parts, ahead))
+        """Returns these parts and every part that they influence, directly or indirectly."""
+        influenced = successors(
+            (cause, part) for part, causes in self._direct_causes.items() for cause in causes
+        )
+        return set(distances(parts, influenced))
 
     @cached_property
-    def _behind(self) -> dict[str, list[str]]:
-        circuit, behind = self._circuit, dict(self.switches)
+    def _direct_causes(self) -> dict[str, list[str]]:
+        circuit, causes = self._circuit, dict(self.switches)
         for name, process in circuit.processes.items():
-            behind[name] = self.read_by(move.when for move in process.moves)
-        waiting = [name for name, each in circuit.inputs.items() if each.when_settled]
-        behind |= dict.fromkeys(waiting, self.read_by([c.Settled()]) if waiting else [])
-        return behind
+            causes[name] = self.read_by(move.when for move in process.moves)
+        if waiting := [name for name, handle in circuit.inputs.items() if handle.when_settled]:
+            causes |= dict.fromkeys(waiting, self.read_by([c.Settled()]))
+        return causes

@@ -1,10 +1,10 @@
-"""A run: what moved, and when."""
+"""Defines a run of a circuit: which parts moved, and when."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 
 Values = tuple[tuple[str, Fraction], ...]
-"""For each supply or part whose figure is a range, the one value that a run uses."""
+"""These are the values that a run uses for the supplies and parts that have a range."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,9 +18,10 @@ class Step:
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """Every move from the start, in order. After the last one, time passes until `end_ms`.
+    """A run lists every move from the initial state, in order.
 
-    The state that the run is meant to show is its last.
+    After the last move, time passes until `end_ms`. The state that the run demonstrates, such as a
+    violation, is its final state.
     """
 
     steps: tuple[Step, ...]

@@ -1,4 +1,7 @@
-"""Series-parallel reduction of a network, in linear time. The caller says what an edge is."""
+"""Reduces a network by merging edges in series and in parallel, in linear time.
+
+The caller supplies the type of an edge and the rules for merging two of them.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable
@@ -19,38 +22,39 @@ def series_parallel(
     stays_apart: Callable[[Node, Node], bool] = lambda _start, _end: False,
     prune: bool = False,
 ) -> list[tuple[Node, Node, Edge]]:
-    """Merges edges until no node has just two neighbours, but for those that are `kept`.
+    """Merges edges until no node has exactly two neighbours, except for the nodes in `kept`.
 
-    No edge may be a loop. One between nodes that `stays_apart` is true of is merged no further.
-    `prune` drops dead ends.
+    No edge may join a node to itself. `turned` reverses the direction of an edge. An edge is not
+    merged any further if `stays_apart` is true of its two ends. With `prune`, dead ends are
+    removed.
     """
-    around: defaultdict[Node, dict[Node, Edge]] = defaultdict(dict)
+    adjacent: defaultdict[Node, dict[Node, Edge]] = defaultdict(dict)
     finished: list[tuple[Node, Node, Edge]] = []
 
-    def lay(start: Node, end: Node, edge: Edge) -> None:
+    def add_edge(start: Node, end: Node, edge: Edge) -> None:
         if stays_apart(start, end):
             finished.append((start, end, edge))
             return
-        if end in around[start]:
-            edge = in_parallel(around[start][end], edge)
-        around[start][end], around[end][start] = edge, turned(edge)
+        if end in adjacent[start]:
+            edge = in_parallel(adjacent[start][end], edge)
+        adjacent[start][end], adjacent[end][start] = edge, turned(edge)
 
     for each in edges:
-        lay(*each)
-    pending = list(reversed(around))
+        add_edge(*each)
+    pending = list(reversed(adjacent))
     while pending:
         node = pending.pop()
-        degree = len(around.get(node, ()))
+        degree = len(adjacent.get(node, ()))
         if node in kept or not (degree == 2 or (prune and degree == 1)):
             continue
-        onward = around.pop(node)
-        inward = [around[other].pop(node) for other in onward]
+        onward = adjacent.pop(node)
+        inward = [adjacent[other].pop(node) for other in onward]
         pending += reversed(onward)
         if len(onward) == 2:
             start, end = onward
-            lay(start, end, in_series(inward[0], node, onward[end]))
-    for start, onward in around.items():
+            add_edge(start, end, in_series(inward[0], node, onward[end]))
+    for start, onward in adjacent.items():
         finished += [(start, end, edge) for end, edge in onward.items()]
         for end in onward:
-            del around[end][start]
+            del adjacent[end][start]
     return finished

@@ -1,4 +1,4 @@
-"""Where a part of a circuit was written, and the messages that point there."""
+"""Defines source locations, and the warnings and errors that refer to them."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from rpbcheck.language import tr
 
 @dataclass(frozen=True, slots=True)
 class Instance:
-    """One use of a module: its label, and where it was asked for."""
+    """An instance is one use of a module or one iteration of a repeat, and where it is written."""
 
     label: str
     location: "Location"
@@ -15,7 +15,7 @@ class Instance:
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """A place in a netlist. Lines and columns count from 1; line 0 means the file as a whole."""
+    """This is a place in a netlist. Lines and columns count from 1; line 0 means the whole file."""
 
     path: str
     line: int = 0
@@ -36,10 +36,10 @@ NOWHERE = Location("")
 
 @dataclass(frozen=True, slots=True)
 class Notice:
-    """Something to tell the engineer: a warning, or the cause of an error."""
+    """A notice is a message for the user: a warning, or the cause of an error."""
 
     code: str
-    """A stable identifier in kebab case, for programs."""
+    """The code is a stable identifier in kebab case, for programs to read."""
     message: str
     location: Location = NOWHERE
     line_text: str = ""
@@ -51,7 +51,7 @@ class Notice:
 
 
 class InputError(Exception):
-    """The user's input is at fault: a netlist, a script, a saved run or an option."""
+    """The user's input is wrong: a netlist, a script, a saved run or an option."""
 
     def __init__(self, *notices: Notice) -> None:
         super().__init__(*notices)

@@ -1,4 +1,7 @@
-"""Terminals that the wiring puts on two different nodes, although each is one point on the rack."""
+"""Finds terminals that the netlist connects to two different nodes.
+
+A terminal is a single point on the relay rack, so wiring it that way would join the two nodes.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,19 +15,21 @@ from rpbcheck.circuit.wording import element_text, place_text, terminals_text, w
 from rpbcheck.language import tr
 
 TERMINAL_CONFLICT = "terminal-conflict"
-_FIXED_SPRINGS = {"up": 2, "on": 2, "n": 2, "down": 3, "off": 3, "r": 3}
-"""The last digit of a contact's own terminal. That of the common terminal is 1."""
+_LAST_DIGITS = {"up": 2, "on": 2, "n": 2, "down": 3, "off": 3, "r": 3}
+"""This is the last digit of a contact's own terminal. The common terminal ends in 1."""
 
 
 class Conflict(NamedTuple):
     part: str
     terminals: list[int]
-    """Those that the two elements have in common."""
+    """These are the terminals that the two elements share."""
     first: Contact | Load
     second: Contact | Load
 
     def notice(self, circuit: Circuit) -> Notice:
-        first, second = (_text(circuit, each) for each in (self.first, self.second))
+        first, second = (
+            _element_with_terminals(circuit, each) for each in (self.first, self.second)
+        )
         place = place_text(self.first.location, self.second.location.path)
         if len(self.terminals) == 1:
             message = tr(
@@ -49,12 +54,16 @@ class Conflict(NamedTuple):
 
 
 def terminal_conflicts(circuit: Circuit) -> Iterator[Conflict]:
-    """At most one for each element. Two contacts that have only group numbers never conflict."""
+    """Yields at most one conflict for each element.
+
+    Two contacts never conflict if both have only a group number and no terminal numbers.
+    """
     nodes: Classes[str] = Classes()
     for wire in circuit.wiring:
         if isinstance(wire, Wire):
             nodes.join(wire.left, wire.right)
-    # For each part, the first element on each pair of terminals, with numbers written and without.
+    # For each part, this keeps the first element on each pair of terminals. Elements whose terminal
+    # numbers are written out are kept separately from those whose numbers are implied.
     earlier: dict[str, dict[tuple[frozenset[int], bool], Contact | Load]] = defaultdict(dict)
     for element in circuit.wiring:
         if not isinstance(element, Contact | Load):
@@ -65,43 +74,43 @@ def terminal_conflicts(circuit: Circuit) -> Iterator[Conflict]:
         for (others, _), other in earlier[part].items():
             shared = sorted(others.intersection(terminals))
             is_stated = element.terminals or other.terminals
-            if shared and is_stated and not _meet(circuit, element, other, shared, nodes):
+            if shared and is_stated and not _agree_on_nodes(circuit, element, other, shared, nodes):
                 yield Conflict(part, shared, other, element)
                 break
         earlier[part].setdefault((frozenset(terminals), bool(element.terminals)), element)
 
 
 def _terminals(circuit: Circuit, element: Contact | Load) -> Terminals | None:
-    """As written, or else as they follow from a contact's group."""
+    """Returns the terminals as written, or else as implied by a contact's group number."""
     if element.terminals or isinstance(element, Load):
         return element.terminals
     if element.group is None or not 1 <= element.group <= 9 or element.negated:
         return None
     is_polar = element.position in ("n", "r")
-    if element.position not in _FIXED_SPRINGS or (is_polar and element.part not in circuit.relays):
+    if element.position not in _LAST_DIGITS or (is_polar and element.part not in circuit.relays):
         return None
     base = 10 * element.group + (100 if is_polar else 0)
-    return base + 1, base + _FIXED_SPRINGS[element.position]
+    return base + 1, base + _LAST_DIGITS[element.position]
 
 
-def _meet(
+def _agree_on_nodes(
     circuit: Circuit,
     one: Contact | Load,
     other: Contact | Load,
     shared: list[int],
     nodes: Classes[str],
 ) -> bool:
-    def placings(element: Contact | Load) -> set[tuple[str, ...]]:
-        """The nodes of the shared terminals. A contact may be written either way round."""
+    def possible_nodes(element: Contact | Load) -> set[tuple[str, ...]]:
+        """Returns the nodes that the shared terminals can be on. A contact can face either way."""
         terminals = _terminals(circuit, element) or ()
         ends = [nodes.find(element.left), nodes.find(element.right)]
         orders = [ends, ends[::-1]] if isinstance(element, Contact) else [ends]
         return {tuple(order[terminals.index(each)] for each in shared) for order in orders}
 
-    return not placings(one).isdisjoint(placings(other))
+    return not possible_nodes(one).isdisjoint(possible_nodes(other))
 
 
-def _text(circuit: Circuit, element: Contact | Load) -> str:
+def _element_with_terminals(circuit: Circuit, element: Contact | Load) -> str:
     if element.terminals is None:
         return element_text(circuit, element)
     numbers = terminals_text(element.terminals)

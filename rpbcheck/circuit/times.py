@@ -1,4 +1,4 @@
-"""The times that a circuit names."""
+"""Lists the time constants of a circuit."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -9,7 +9,7 @@ from rpbcheck.circuit.whole import Circuit
 
 
 def times_in(circuit: Circuit, goals: Sequence[Condition] = ()) -> Iterator[Fraction]:
-    """Every time that the circuit's behaviour or the goals depend on."""
+    """Yields every time that the circuit's behaviour or the goals depend on."""
     steps = [move for process in circuit.processes.values() for move in process.moves]
     ranges = [move.after for move in steps] + [fault.lasts for fault in circuit.faults.values()]
     for relay in circuit.relays.values():

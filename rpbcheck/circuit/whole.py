@@ -1,4 +1,4 @@
-"""A whole circuit: plain data, with every name resolved and every module expanded."""
+"""Defines `Circuit`, a netlist with every name resolved and every module expanded."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -25,7 +25,10 @@ from rpbcheck.circuit.wiring import Element
 
 @dataclass(frozen=True, kw_only=True)
 class Circuit:
-    """Mappings are keyed by name, in the order written. Vary one with `dataclasses.replace`."""
+    """A circuit is immutable. Use `dataclasses.replace` to make a variant.
+
+    Its mappings are keyed by name, in the order of declaration.
+    """
 
     path: str = ""
     title: str = ""
@@ -42,25 +45,25 @@ class Circuit:
     defines: Mapping[str, Condition] = field(default_factory=dict)
     assumptions: Mapping[str, Assumption] = field(default_factory=dict)
     properties: Mapping[str, Property] = field(default_factory=dict)
-    """Those that the netlist states; verification adds `short_circuit`."""
+    """These are the properties that the netlist states. Verification adds `short_circuit`."""
     tables: tuple[RouteTable, ...] = field(default=(), compare=False)
-    """For reports. All that they ask is among the properties."""
+    """The tables are kept for reports. Everything that they require is also in `properties`."""
     values: Values = ()
-    """The ranges that have been narrowed to one value, for a run."""
+    """These are the ranges that have been fixed at one value in order to simulate a run."""
     warnings: tuple[Notice, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict)
-    """The decoded text of the file and of all that it includes, by `Location.path`."""
+    """This is the decoded text of the file and its includes, keyed by `Location.path`."""
     checksums: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """The SHA-256 of each of those files, as it was read."""
+    """This is the SHA-256 of each of those files, as it was read."""
 
 
 def checksum_of(circuits: Iterable[Circuit]) -> str:
-    """A short mark of all their files together, for a title block."""
+    """Returns one short checksum of all the circuits' files, for the title block of a document."""
     sums = "".join(each for circuit in circuits for each in circuit.checksums.values())
     return sha256(sums.encode()).hexdigest()[:16]
 
 
 def declaration_of(circuit: Circuit, part: str) -> Location:
-    """Of a part that moves."""
+    """Returns where a relay, input, process or fault is declared."""
     tables = (circuit.relays, circuit.inputs, circuit.processes, circuit.faults)
     return next((each[part].location for each in tables if part in each), Location(part))

@@ -1,6 +1,7 @@
-"""The wiring as a network: two-ended elements between nodes.
+"""Defines the wiring as a network of two-ended elements between nodes.
 
-A node is a pole's name, "@name", or "#12" for a junction that has no name in the netlist.
+A node is named after a supply pole, or "@name", or like "#12" for a junction that has no name in
+the netlist.
 """
 
 from dataclasses import dataclass, field
@@ -12,26 +13,29 @@ Terminals = tuple[int, int]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class TwoEnded:
-    """`left` and `right` are its nodes in the order written."""
+    """This is the base class of all elements.
+
+    `left` and `right` are nodes, in the order written.
+    """
 
     left: str
     right: str
     location: Location = field(default=NOWHERE, compare=False)
     terminals: Terminals | None = field(default=None, compare=False, repr=False)
-    """The numbers on the drawing, in the order written. What they mean is in the other fields."""
+    """These are the terminal numbers, in the order written. Other fields hold what they imply."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Wire(TwoEnded):
-    """Two named points joined directly."""
+    """A wire joins two nodes directly."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Contact(TwoEnded):
-    """Closed while `part` stands in `position`, or, if `negated`, while it does not.
+    """A contact is closed while `part` is in `position`, or, if `negated`, while it is not.
 
-    A relay's front and back contacts are positions "up" and "down"; neither is negated.
-    An on/off input's `X` and `!X` are positions "on" and "off". Only `!X.pos` is negated.
+    A relay's front and back contacts have the positions "up" and "down"; neither is negated.
+    An on/off input's `X` and `!X` have the positions "on" and "off". Only `!X.pos` is negated.
     """
 
     part: str
@@ -42,7 +46,7 @@ class Contact(TwoEnded):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Load(TwoEnded):
-    """A relay's winding or a device. Forward is from left to right unless it is `turned`."""
+    """A load is a relay winding or a device. Forward is left to right, unless it is `turned`."""
 
     name: str
     winding: int = 1
@@ -50,13 +54,13 @@ class Load(TwoEnded):
 
     @property
     def ends(self) -> tuple[str, str]:
-        """Where forward current enters, and where it leaves."""
+        """Returns the node where forward current enters, and the node where it leaves."""
         return (self.right, self.left) if self.turned else (self.left, self.right)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Fuse(TwoEnded):
-    """A wire that has a name."""
+    """A fuse conducts like a wire, but has a name."""
 
     name: str
 

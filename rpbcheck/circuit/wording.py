@@ -1,4 +1,4 @@
-"""The wording that all messages share, and parts of a circuit written back as netlist text."""
+"""Formats lists, values and places for messages, and circuit elements as netlist text."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -13,45 +13,45 @@ from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Terminals
 from rpbcheck.language import catalogue, joined, term, tr, tr_plural
 
 _IMPLIES, _OR, _AND, _SINCE, _FOR, _PREFIX = range(6)
-_SHOWN = {
+"""These are the precedence levels of conditions, from the loosest to the tightest."""
+_DISPLAY_UNITS = {
     "m/ms": (Fraction(1, 3600), "km/h"),
     "ms/ohm": (Fraction(1, 1000), "uF"),
     "V/ohm": (Fraction(1), "A"),
     "V*V/ohm": (Fraction(1), "W"),
 }
+"""This maps a base unit to the size and name of the unit in which its values are displayed."""
 
 
 def listed(items: Sequence[str], most: int = 6, conjunction: str = "and") -> str:
-    """Such as "A, B and C". A long list ends with a count."""
+    """Returns text such as "A, B and C". Beyond `most` items, it ends like "and 4 more"."""
     if len(items) > most:
         items = [*items[: most - 1], tr("{number} more", number=len(items) - most + 1)]
     if len(items) < 2:
         return joined("", items)
     first, last = joined(", ", items[:-1]), items[-1]
-    return (
-        tr("{first} and {last}", first=first, last=last)
-        if conjunction == "and"
-        else tr("{first} or {last}", first=first, last=last)
-    )
+    if conjunction == "and":
+        return tr("{first} and {last}", first=first, last=last)
+    return tr("{first} or {last}", first=first, last=last)
 
 
 def either(choices: Sequence[str]) -> str:
-    """Such as "A, B or C", with none left out."""
+    """Returns text such as "A, B or C", with no item left out."""
     return listed(choices, len(choices), "or")
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
-    """Such as "1 move" or "3 moves"."""
+    """Returns text such as "1 move" or "3 moves"."""
     return tr_plural("{count} " + singular, "{count} " + (plural or singular + "s"), count)
 
 
 def part_text(kind: str, name: str) -> str:
-    """Such as "lamp Зел"."""
+    """Returns text such as "lamp Зел"."""
     return tr("{kind} {name}", kind=term(kind), name=name)
 
 
 def tallied(count: int, what: str) -> str:
-    """Such as "3 proved"."""
+    """Returns text such as "3 proved"."""
     return tr("{count} {what}", count=count, what=what)
 
 
@@ -60,20 +60,18 @@ def capitalised(text: str) -> str:
 
 
 def place_text(location: Location, home_path: str) -> str:
-    """Such as "line 41", or "throat.net line 7 in Ч"."""
+    """Returns text such as "line 41", or "throat.net line 7 in Ч" outside `home_path`."""
     place = tr("line {line}", line=location.line)
     if location.path != home_path:
         file = PurePath(location.path).name
         place = tr("{file} {line}", file=file, line=place)
-    return (
-        tr("{place} in {label}", place=place, label=location.instance.label)
-        if location.instance
-        else place
-    )
+    if location.instance:
+        return tr("{place} in {label}", place=place, label=location.instance.label)
+    return place
 
 
 def number_text(value: Fraction) -> str:
-    """A decimal of at most six places."""
+    """Returns the value as a decimal with at most six places."""
     whole, millionths = divmod(round(abs(value) * 10**6), 10**6)
     return f"{'-' if value < 0 else ''}{whole}.{millionths:06d}".rstrip("0").rstrip(".")
 
@@ -83,43 +81,43 @@ def time_text(milliseconds: Fraction) -> str:
 
 
 def shown_unit(unit: str) -> Fraction:
-    """The unit in which an engineer reads such values, in base units."""
-    return _SHOWN.get(unit, (Fraction(1), unit))[0]
+    """Returns the size, in base units, of the unit in which such values are displayed."""
+    return _DISPLAY_UNITS.get(unit, (Fraction(1), unit))[0]
 
 
 def value_text(value: Fraction, unit: str) -> str:
-    """Such as "1.5s", "187m" or "20km/h", from a value in base units."""
-    number, shown = _in_shown_unit(value, unit)
+    """Formats a value in base units for the current language, as in "1.5s" or "20km/h"."""
+    number, shown = _in_display_unit(value, unit)
     number = number.replace(".", catalogue().pgettext("decimal sign", "."))
     return tr("{number}{unit}", number=number, unit=term(shown)) if shown else number
 
 
 def written_value(value: Fraction, unit: str) -> str:
-    """The same as a netlist has it, whatever the language."""
-    return "".join(_in_shown_unit(value, unit))
+    """Formats a value in base units as netlist text, which is the same in every language."""
+    return "".join(_in_display_unit(value, unit))
 
 
-def _in_shown_unit(value: Fraction, unit: str) -> tuple[str, str]:
-    scale, shown = _SHOWN.get(unit, (Fraction(1), unit))
+def _in_display_unit(value: Fraction, unit: str) -> tuple[str, str]:
+    scale, shown = _DISPLAY_UNITS.get(unit, (Fraction(1), unit))
     if unit == "ms" and value >= 1000:
         scale, shown = Fraction(1000), "s"
     return number_text(value / scale), shown
 
 
 def seconds_text(seconds: float, places: int = 1) -> str:
-    """How long some work took."""
+    """Formats the time that some work took."""
     number = f"{seconds:.{places}f}".replace(".", catalogue().pgettext("decimal sign", "."))
     return tr("{number}{unit}", number=number, unit=term("s"))
 
 
 def figure_text(part: Supply | Relay | Device) -> str:
-    """Such as "400ohm" or "21.6V..26.4V"."""
+    """Returns a part's value or range, such as "400ohm" or "21.6V..26.4V"."""
     low, unit = figure_of(part)
     return "..".join(value_text(each, unit) for each in (low, part.high) if each is not None)
 
 
 def values_text(circuit: Circuit) -> str:
-    """Of a circuit whose ranges are narrowed for a run: "П/М at 21.6V and К1 at 800uF"."""
+    """Lists the values at which a run fixes the ranges: "П/М at 21.6V and К1 at 800uF"."""
     parts = figured_parts(circuit)
     return listed(
         [
@@ -136,7 +134,7 @@ def range_text(times: TimeRange) -> str:
 
 
 def position_text(circuit: Circuit, part: str, position: str) -> str:
-    """`X`, `!X` or `X.pos`."""
+    """Returns `X`, `!X` or `X.pos`."""
     switch = part in circuit.inputs and circuit.inputs[part].positions == ("off", "on")
     if part in circuit.relays or part in circuit.faults or switch:
         if position in ("up", "on", "present"):
@@ -160,17 +158,17 @@ def element_text(circuit: Circuit, element: Element) -> str:
 
 
 def winding_text(name: str, winding: int) -> str:
-    """`X` or `X.2`."""
+    """Returns `X` for a first winding and `X.2` for a second."""
     return name if winding == 1 else f"{name}.{winding}"
 
 
 def terminals_text(terminals: Terminals) -> str:
-    """Such as "11-12"."""
+    """Returns text such as "11-12"."""
     return f"{terminals[0]}-{terminals[1]}"
 
 
 def condition_text(circuit: Circuit, condition: c.Condition, context: int = _IMPLIES) -> str:
-    """The condition, in brackets if it binds more loosely than its context."""
+    """Returns the condition as netlist text, bracketed if it binds more loosely than `context`."""
 
     def inner(operand: c.Condition, level: int) -> str:
         return condition_text(circuit, operand, level)

@@ -1,1 +1,1 @@
-"""The model in the formats of other model checkers: Horn clauses in SMT-LIB, and AIGER."""
+"""Exports the model for other model checkers, as Horn clauses in SMT-LIB or as AIGER."""

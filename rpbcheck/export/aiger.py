@@ -1,4 +1,4 @@
-"""The model as AIGER, in the plain form that every checker reads: each output is a bad state."""
+"""Writes the model as AIGER, in the basic form that all checkers read: outputs are bad states."""
 
 from collections.abc import Iterator
 
@@ -17,9 +17,9 @@ WITHOUT_TIME = (
 
 
 def aiger_bytes(problem: ExportedGoal, *, binary: bool) -> bytes:
-    """For a timed problem the file says that it means no more than `WITHOUT_TIME`."""
+    """Returns the AIGER file. For a timed problem, its comments include `WITHOUT_TIME`."""
     machine = machine_of(problem)
-    graph = _Graph(machine)
+    graph = _AigerGraph(machine)
     inputs, latches = len(machine.inputs), len(machine.latches)
     counts = (graph.last, inputs, latches, len(machine.outputs), len(graph.ands))
     lines = [" ".join(["aig" if binary else "aag", *map(str, counts)])]
@@ -31,22 +31,26 @@ def aiger_bytes(problem: ExportedGoal, *, binary: bool) -> bytes:
     lines += [str(graph.literal(each)) for each in machine.outputs.values()]
     if binary:
         ands = b"".join(
-            _packed(gate - high) + _packed(high - low) for gate, high, low in graph.ands
+            _variable_length(gate - high) + _variable_length(high - low)
+            for gate, high, low in graph.ands
         )
     else:
         ands = _text([f"{gate} {high} {low}" for gate, high, low in graph.ands])
     return _text(lines) + ands + _text([*_symbols(machine), "c", *_comments(problem, machine)])
 
 
-class _Graph:
-    """AIGER's numbering: inputs, latches, then gates of two inputs, each after its own inputs."""
+class _AigerGraph:
+    """This is the machine's logic as two-input AND gates, numbered as AIGER requires.
+
+    The inputs come first, then the latches, then the gates, each after its own inputs.
+    """
 
     def __init__(self, machine: Machine) -> None:
         variables = [FALSE, *machine.inputs.values(), *(latch.now for latch in machine.latches)]
         self._numbers = {variable >> 1: 2 * index for index, variable in enumerate(variables)}
         self.last = len(variables) - 1
         self.ands: list[tuple[int, int, int]] = []
-        self._known: dict[tuple[int, int], int] = {}
+        self._gate_for_pair: dict[tuple[int, int], int] = {}
         roots = [*(latch.next for latch in machine.latches), *machine.outputs.values()]
         for node in machine.gates.cone(roots, self._numbers.__contains__):
             inputs = sorted(map(self.literal, machine.gates.inputs[node]))
@@ -60,15 +64,15 @@ class _Graph:
             return inputs[0]
         half = len(inputs) // 2
         low, high = sorted((self._all_of(inputs[:half]), self._all_of(inputs[half:])))
-        if (high, low) not in self._known:
+        if (high, low) not in self._gate_for_pair:
             self.last += 1
-            self._known[high, low] = 2 * self.last
+            self._gate_for_pair[high, low] = 2 * self.last
             self.ands.append((2 * self.last, high, low))
-        return self._known[high, low]
+        return self._gate_for_pair[high, low]
 
 
-def _packed(number: int) -> bytes:
-    """Seven bits a byte, lowest first; the eighth says that more follow."""
+def _variable_length(number: int) -> bytes:
+    """Encodes a number with seven bits per byte, lowest first. The top bit means more follow."""
     packed = bytearray()
     while number >= 0x80:
         packed.append(number & 0x7F | 0x80)
@@ -95,5 +99,5 @@ def _comments(problem: ExportedGoal, machine: Machine) -> Iterator[str]:
 
 
 def _text(lines: list[str]) -> bytes:
-    plain = ("".join(each if each.isprintable() else " " for each in line) for line in lines)
+    plain = ("".join(char if char.isprintable() else " " for char in line) for line in lines)
     return "".join(f"{line}\n" for line in plain).encode()

@@ -1,7 +1,8 @@
-"""The model as linear Horn clauses over Booleans and reals, with exact time.
+"""Writes the model as linear Horn clauses over Booleans and reals, with exact time.
 
-The step is the very text that certificates hold. A clause can use no outside definition, so each
-one binds the names that it needs, and states their definitions as equations.
+The transition relation is the same SMT-LIB text that certificates contain. A Horn clause cannot
+refer to outside definitions, so each clause binds the names that it needs and states their
+definitions as equations.
 """
 
 import re
@@ -63,7 +64,7 @@ def _reachable(state: Sequence[str]) -> str:
 
 def _clause(symbols: dict[str, _Symbol], premises: Sequence[str], conclusion: str) -> str:
     needed = set(_NAME.findall(" ".join([*premises, conclusion])))
-    # A definition uses only earlier names, so one pass from the end finds them all.
+    # A definition uses only earlier names, so one backward pass finds all that are needed.
     for name in reversed(symbols):
         if name in needed:
             needed.update(_NAME.findall(symbols[name].body))

@@ -1,4 +1,4 @@
-"""What is exported: a model, and a goal for each property."""
+"""Builds the problem to export: a model, and a goal for each property."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,6 +29,8 @@ class Goal:
 
 @dataclass(frozen=True, slots=True)
 class ExportedGoal:
+    """This is everything that an export contains: the model, and the goals of all properties."""
+
     circuit: Circuit
     model: Model
     goals: Sequence[Goal]
@@ -41,11 +43,12 @@ class ExportedGoal:
 
     @property
     def is_timed(self) -> bool:
-        """Some count is compared with a time above zero."""
+        """Returns whether the model compares any clock with a time above zero."""
         return bool(self.model.mark_of)
 
 
 def problem_of(circuit: Circuit, subjects: Sequence[Property]) -> ExportedGoal:
+    """Translates the circuit exactly, or raises `InputError` if no exact model exists."""
     goals = [goal_of(subject) for subject in subjects]
     model = translate(circuit, goals, Precision(has_bands=False, is_hasty=False))
     bounded = {claim.effect.load for claim in model.inexact}

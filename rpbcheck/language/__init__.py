@@ -1,4 +1,4 @@
-"""The language of all that people read. Each other than English is a gettext catalogue here."""
+"""Translates user-facing text. Each language other than English has a gettext catalogue here."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -26,6 +26,7 @@ def catalogue() -> Catalogue:
 
 @contextmanager
 def speaking(language: str) -> Iterator[None]:
+    """Makes `language` the current language for the duration of a `with` block."""
     token = _current.set(catalogue_of(language))
     try:
         yield
@@ -34,29 +35,29 @@ def speaking(language: str) -> Iterator[None]:
 
 
 def tr(message: str, /, **values: object) -> str:
-    """The message in the present language, with the values put in its {places}."""
+    """Translates a message into the current language, and fills in its {placeholders}."""
     words = catalogue()
     return words.filled(words.gettext(message), values)
 
 
 def tr_plural(singular: str, plural: str, count: int, /, **values: object) -> str:
-    """The number stands in {count}."""
+    """Translates a message in the plural form for `count`, which fills the placeholder {count}."""
     words = catalogue()
     return words.filled(words.ngettext(singular, plural, count), {"count": count, **values})
 
 
 def marked(message: str) -> str:
-    """For the catalogues. It is translated where it is used."""
+    """Marks a message for extraction into the catalogues. It is translated where it is used."""
     return message
 
 
 def term(word: str) -> str:
-    """One of `TERMS` as people read it. In JSON it stays as it is."""
+    """Translates one of the words in `TERMS` for display. JSON keeps the English word."""
     words = catalogue()
     translated = words.pgettext("term", word)
     return word if translated == word else words.filled(translated, {})
 
 
 def joined(separator: str, items: Sequence[str]) -> str:
-    """Like `str.join`, but the whole can still be put in any grammatical case."""
+    """Works like `str.join`, but the result can still be put in any grammatical case."""
     return catalogue().joined(separator, items)

@@ -1,8 +1,8 @@
-"""A gettext catalogue whose messages can be declined.
+"""Implements a gettext catalogue whose messages can be declined for grammatical case.
 
-The header `X-Cases` names the language's grammatical cases. In a translation, `[a|b|…]` gives a
-piece in each of them, `{name:gen}` asks for a value in one, and `{name:*}` for it in whichever
-case the whole message is put.
+The header `X-Cases` names the language's cases. In a translation, `[a|b|…]` gives a piece of text
+in each case, `{name:gen}` asks for a value in the named case, and `{name:*}` asks for it in
+whichever case the whole message is put.
 """
 
 import io
@@ -18,7 +18,7 @@ _CASE_ASKED = re.compile(r"\{(\w+):([a-z]{3,}|\*)\}")
 
 
 class Phrase(str):
-    """Text in the first case, which knows the others."""
+    """A phrase is a string in the first grammatical case that also carries its other forms."""
 
     forms: Sequence[str]
 
@@ -31,14 +31,15 @@ class Catalogue:
         self.cases = translations.info().get("x-cases", "").split()
 
     def filled(self, template: str, values: Mapping[str, object]) -> str:
-        """Without values, braces are ordinary text."""
+        """Fills in the template's placeholders. If there are no values, braces are plain text."""
         if not self.cases:
             return template.format_map(values) if values else template
         return _phrase([self._in_case(template, values, case) for case in range(len(self.cases))])
 
     def joined(self, separator: str, items: Sequence[str]) -> str:
         cases = range(len(self.cases) or 1)
-        return _phrase([separator.join(str(_form(it, case)) for it in items) for case in cases])
+        forms = [separator.join(str(_form(item, case)) for item in items) for case in cases]
+        return _phrase(forms)
 
     def _in_case(self, template: str, values: Mapping[str, object], case: int) -> str:
         declined = dict(values)
@@ -48,11 +49,10 @@ class Catalogue:
             return choices[case] if len(choices) == len(self.cases) else match[0]
 
         def place(match: re.Match[str]) -> str:
-            asked, key = (
-                case if match[2] == "*" else self.cases.index(match[2]),
-                match.expand(r"\1 \2"),
-            )
-            declined[key] = _form(values[match[1]], asked)
+            name, case_name = match.groups()
+            asked = case if case_name == "*" else self.cases.index(case_name)
+            key = f"{name} {case_name}"
+            declined[key] = _form(values[name], asked)
             return f"{{{key}}}"
 
         template = _ENDINGS.sub(ending, template)
@@ -82,6 +82,7 @@ def languages() -> list[str]:
 def catalogue_of(language: str) -> Catalogue:
     if language == ENGLISH.language:
         return ENGLISH
+    # English needs no catalogue, so polib is imported here to save start-up time.
     import polib
 
     compiled = polib.pofile(str(FOLDER / f"{language}.po")).to_binary()

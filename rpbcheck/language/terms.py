@@ -1,4 +1,4 @@
-"""The words that are both values in the program and words for people. `term` translates them."""
+"""Lists the words that are both values in the program and shown to users, through `term`."""
 
 TERMS = {
     "verdicts": "proved violated unknown possible invalid",

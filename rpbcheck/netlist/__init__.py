@@ -1,6 +1,7 @@
 """Reads a netlist into a `Circuit`.
 
-bytes -> decoding -> lexer, syntax -> includes -> expansion -> builder
+`decoding` turns bytes into text, `lexer` and `syntax` parse it, `includes` adds the included
+files, `expansion` expands modules and repeats, and `builder` makes the circuit.
 """
 
 import gc
@@ -38,10 +39,10 @@ def load(
     overrides: Mapping[str, str] | None = None,
     read: Callable[[str], bytes] | None = None,
 ) -> Circuit:
-    """Read a netlist file, or raise `InputError`.
+    """Reads a netlist file, or raises `InputError`.
 
-    `overrides` gives constants other values, as text. `read` fetches the file and those that it
-    includes in place of the file system, and raises `OSError` for one that is missing.
+    `overrides` gives new values for constants, as text. If `read` is given, it fetches the file and
+    its includes in place of the file system, and must raise `OSError` for a missing file.
     """
     files = Files(encoding, read)
     return _assemble(files, str(path), files.text_of(str(path), Location(str(path))), overrides)
@@ -50,23 +51,26 @@ def load(
 def loads(
     text: str, path: str = "<text>", *, overrides: Mapping[str, str] | None = None
 ) -> Circuit:
-    """Read a netlist from text. Its includes are found beside `path`."""
+    """Reads a netlist from text. Its includes are looked up relative to `path`."""
     return _assemble(Files(None, None), path, tidy(text), overrides)
 
 
 def parse_quantity(text: str, circuit: Circuit | None = None) -> tuple[Fraction, str]:
-    """The value and base unit of "1,5 s", or of "2 * T" with a circuit's constants."""
+    """Returns the value and base unit of text such as "1,5 s".
+
+    If a circuit is given, the text can use its constants, as in "2 * T".
+    """
     text = tidy(text).strip()
-    with _quoting({"": text}):
+    with _adding_source_lines({"": text}):
         quantity = _scope_of(circuit or Circuit()).quantity(parse(text, "", "sum"))
     return quantity.value, quantity.unit
 
 
 def parse_condition(circuit: Circuit, text: str) -> Condition:
-    """A condition on a circuit that is already loaded."""
+    """Parses a condition about a circuit that is already loaded."""
     text = tidy(text).strip()
     wired = {(each.name, each.winding) for each in circuit.wiring if isinstance(each, Load)}
-    with _quoting({"": text}):
+    with _adding_source_lines({"": text}):
         reader = ConditionReader(Directory.of(circuit), wired)
         return reader.read(parse(text, "", "condition"), _scope_of(circuit))
 
@@ -74,14 +78,14 @@ def parse_condition(circuit: Circuit, text: str) -> Condition:
 def unrolled(
     files: Files, path: str, text: str, overrides: Mapping[str, str]
 ) -> tuple[list[Statement], Constants]:
-    """Each statement once for each use of its module."""
+    """Returns the statements with includes, modules and repeats expanded, and the constants."""
     constants = Constants(files.notices, overrides)
     written = [(node, Scope(file, constants.value)) for node, file in files.statements(path, text)]
     return expand(written, constants, files.notices), constants
 
 
 def _assemble(files: Files, path: str, text: str, overrides: Mapping[str, str] | None) -> Circuit:
-    with _quoting(files.sources), _without_garbage_collection():
+    with _adding_source_lines(files.sources), _without_garbage_collection():
         statements, constants = unrolled(files, path, text, overrides or {})
         circuit = Builder(statements, constants, files.notices).build(path, files)
     warnings = with_line_texts(files.notices.warnings, files.sources)
@@ -98,7 +102,7 @@ def _scope_of(circuit: Circuit) -> Scope:
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """Reading makes millions of objects that stay, and the collector would scan them many times."""
+    """Pauses the garbage collector, which would repeatedly scan millions of long-lived objects."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -109,13 +113,13 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 @contextmanager
-def _quoting(sources: Mapping[str, str]) -> Iterator[None]:
-    """Give each error the line that it points at."""
+def _adding_source_lines(sources: Mapping[str, str]) -> Iterator[None]:
+    """Adds to each error the text of the line that it points at."""
     try:
         yield
     except InputError as failure:
         raise InputError(*with_line_texts(failure.notices, sources)) from None
     except RecursionError:
-        # Each kind of nesting has its limit, but several kinds together can still be too much.
+        # Each kind of nesting has its own limit, but several kinds together can still overflow.
         place = Location(next(iter(sources), ""))
         raise error("limit-exceeded", tr("The netlist is nested too deeply."), place) from None

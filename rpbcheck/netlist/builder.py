@@ -1,4 +1,8 @@
-"""Statements to a circuit, in stages: the names, the parts, the wiring, then what speaks of it."""
+"""Builds a circuit from expanded statements.
+
+The stages are the names, the parts, the wiring, and then everything that refers to the wiring:
+faults, conditions and route tables. Several errors are collected before the build stops.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -31,7 +35,7 @@ from rpbcheck.netlist.constants import Constants
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.faults import FaultReader
 from rpbcheck.netlist.includes import Files
-from rpbcheck.netlist.names import Namespace, second_place, shape_of
+from rpbcheck.netlist.names import Namespace, first_place_text, in_latin
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.relays import RelayTypes
 from rpbcheck.netlist.scope import Scope, Statement
@@ -39,9 +43,9 @@ from rpbcheck.netlist.syntax import Node
 from rpbcheck.netlist.wiring import WiringBuilder
 
 if TYPE_CHECKING:
-    from rpbcheck.netlist.table.reader import ReadTable
+    from rpbcheck.netlist.table.reader import ParsedTable
 
-_Made = TypeVar("_Made")
+_Result = TypeVar("_Result")
 _Part = TypeVar("_Part", bound=Declared)
 
 
@@ -64,7 +68,7 @@ class Builder:
         self._declare_names()
         circuit = self._with_parts(circuit)
         self._notices.stop_on_errors()
-        self._each("wiring", self._network.add_line)
+        self._read_each("wiring", self._network.add_line)
         self._notices.stop_on_errors()
         circuit = replace(circuit, wiring=tuple(self._network.elements))
         circuit = self._with_conditions(self._with_faults(circuit))
@@ -73,18 +77,23 @@ class Builder:
         for notice in (each.notice(circuit) for each in terminal_conflicts(circuit)):
             self._notices.warn(notice.code, notice.message, notice.location, notice.hint)
         self._notices.stop_on_errors()
-        circuit = _with_responses(circuit, _common_denominator(circuit))
+        circuit = _with_response_margins(circuit, _common_denominator(circuit))
         self._check_capacitors(circuit)
         return circuit
 
     def _check_capacitors(self, circuit: Circuit) -> None:
-        """A current that dies away never quite ends, so only a limit can tell it from none."""
+        """Checks the loads that a capacitor can feed.
+
+        A decaying current never reaches zero, so only a threshold can tell when it has ended. Such
+        a relay must therefore have thresholds, and no condition may ask for the current itself.
+        """
         if not any(each.kind == "capacitor" for each in circuit.devices.values()):
             return
+        # The electrical solver is imported here to save start-up time when there is no capacitor.
         from rpbcheck.electric.approximation import capacitors_feeding
 
         for load, capacitor in capacitors_feeding(circuit).items():
-            with self._notices.gathering():
+            with self._notices.collecting_errors():
                 if load in self._conditions.currents:
                     message = tr(
                         "{capacitor} can feed {load}, so a condition cannot ask for its current.",
@@ -103,18 +112,19 @@ class Builder:
                     raise error("bad-thresholds", message, relay.location, hint)
         self._notices.stop_on_errors()
 
-    def _each(self, rule: str, read: Callable[[Node, Scope], _Made]) -> list[_Made]:
-        made = []
+    def _read_each(self, rule: str, read: Callable[[Node, Scope], _Result]) -> list[_Result]:
+        """Applies `read` to every statement of one grammar rule, collecting any errors."""
+        results = []
         for statement, scope in self._statements.get(rule, ()):
-            with self._notices.gathering():
-                made.append(read(statement, scope))
-        return made
+            with self._notices.collecting_errors():
+                results.append(read(statement, scope))
+        return results
 
-    def _distinct(self, parts: Iterable[_Part]) -> dict[str, _Part]:
-        """For the sorts of thing that have names of their own."""
+    def _by_unique_name(self, parts: Iterable[_Part]) -> dict[str, _Part]:
+        """Indexes items that have a namespace of their own, and reports any duplicate name."""
         names, by_name = Namespace("", self._notices), {}
         for part in parts:
-            with self._notices.gathering():
+            with self._notices.collecting_errors():
                 names.declare(part.name, part.location)
                 by_name[part.name] = part
         return by_name
@@ -122,41 +132,41 @@ class Builder:
     def _declare_names(self) -> None:
         for statement, scope in self._in_order:
             for kind, token in _declared_by(statement):
-                with self._notices.gathering():
+                with self._notices.collecting_errors():
                     self._directory.declare(kind, token, scope)
 
     def _with_parts(self, circuit: Circuit) -> Circuit:
         constants, notices, directory = self._constants, self._notices, self._directory
         types = RelayTypes(self._statements.get("type", ()), notices)
         notices.stop_on_errors()
-        devices = self._each("device", partial(declarations.devices, constants=constants))
-        inputs = self._each(
+        devices = self._read_each("device", partial(declarations.devices, constants=constants))
+        inputs = self._read_each(
             "input", partial(declarations.inputs, constants=constants, notices=notices)
         )
         circuit = replace(
             circuit,
             title=self._title(circuit.path),
-            supplies=self._distinct(self._each("supply", declarations.supply)),
-            relays=_by_name(self._each("relay", types.relays)),
+            supplies=self._by_unique_name(self._read_each("supply", declarations.supply)),
+            relays=_by_name(self._read_each("relay", types.relays)),
             devices=_by_name(devices),
             inputs=_by_name(inputs),
         )
         directory.relays = circuit.relays
         directory.positions = {name: each.positions for name, each in circuit.inputs.items()}
-        self._each("process", self._note_states)
+        self._read_each("process", self._record_states)
         return circuit
 
-    def _note_states(self, statement: Node, scope: Scope) -> None:
+    def _record_states(self, statement: Node, scope: Scope) -> None:
         states = declarations.process_states(statement, scope, self._notices)
         self._directory.positions[scope.name(statement.children[0])] = states
 
     def _title(self, path: str) -> str:
-        """The file's own title, or else the first of those that it includes."""
+        """Returns the file's own title, or else the first title in the files that it includes."""
         titles: dict[str, Statement] = {}
         for statement, scope in self._statements.get("title", ()):
             first, home = titles.setdefault(scope.path, (statement, scope))
             if first is not statement:
-                where = second_place(home.locate(first), scope.locate(statement))
+                where = first_place_text(home.locate(first), scope.locate(statement))
                 message = tr("The file already has a title {where}.", where=where)
                 raise error("repeated-statement", message, scope.locate(statement))
         if not titles:
@@ -165,9 +175,11 @@ class Builder:
         return scope.text(statement.children[0])
 
     def _with_faults(self, circuit: Circuit) -> Circuit:
-        faults = self._each("fault", FaultReader(circuit, self._directory, self._network).fault)
-        cables = self._distinct(self._each("cable", self._cable))
-        # A node's second mention may be in a fault that has just been refused.
+        faults = self._read_each(
+            "fault", FaultReader(circuit, self._directory, self._network).fault
+        )
+        cables = self._by_unique_name(self._read_each("cable", self._cable))
+        # A rejected fault may hold a node's second mention, so the check would be misleading.
         if len(faults) == len(self._statements.get("fault", ())):
             self._network.check_nodes()
         limit = self._fault_limit()
@@ -183,7 +195,7 @@ class Builder:
         )
 
     def _fault_limit(self) -> int | None:
-        stated = self._each(
+        stated = self._read_each(
             "fault_limit", lambda node, scope: (scope.count(node.children[0]), scope.locate(node))
         )
         for limit, place in stated[1:]:
@@ -191,47 +203,50 @@ class Builder:
                 message = tr(
                     "Faults are limited to {stated} {where}.",
                     stated=stated[0][0],
-                    where=second_place(stated[0][1], place),
+                    where=first_place_text(stated[0][1], place),
                 )
                 raise error("repeated-statement", message, place, tr("State the limit once."))
         return stated[0][0] if stated else None
 
     def _with_conditions(self, circuit: Circuit) -> Circuit:
-        defines = dict(self._each("define", self._define))
-        with self._notices.gathering():
+        defines = dict(self._read_each("define", self._define))
+        with self._notices.collecting_errors():
             self._conditions.check_defines(defines)
         return replace(
             circuit,
             defines=defines,
-            processes=_by_name([self._each("process", self._process)]),
-            assumptions=self._distinct(self._each("assume", self._assumption)),
-            properties=self._distinct(self._each("property", self._property)),
+            processes=_by_name([self._read_each("process", self._process)]),
+            assumptions=self._by_unique_name(self._read_each("assume", self._assumption)),
+            properties=self._by_unique_name(self._read_each("property", self._property)),
         )
 
     def _with_tables(self, circuit: Circuit, files: Files) -> Circuit:
         defines = dict(circuit.defines)
 
-        def read(node: Node, scope: Scope) -> "ReadTable":
-            # Most netlists have no table, and need not wait for the reader to load.
+        def read(node: Node, scope: Scope) -> "ParsedTable":
+            # These imports are here to save start-up time, since most netlists have no route table.
             from rpbcheck.netlist.table.block import Block
             from rpbcheck.netlist.table.reader import read_table
 
             block = Block(node, scope)
             quote = partial(files.quote, block.location)
-            made = read_table(block, files.grids(node), quote, self._directory, self._conditions)
-            for name, condition in made.defines.items():
+            result = read_table(block, files.grids(node), quote, self._directory, self._conditions)
+            for name, condition in result.defines.items():
                 self._directory.names.declare(name, block.location)
                 defines[name] = condition
-            return made
+            return result
 
-        found = self._each("routes", read)
-        every = [*circuit.properties.values(), *(it for each in found for it in each.properties)]
-        properties = self._distinct(every) if found else dict(circuit.properties)
-        # A hint may name a property that has just been refused.
+        found = self._read_each("routes", read)
+        all_properties = [
+            *circuit.properties.values(),
+            *(prop for parsed in found for prop in parsed.properties),
+        ]
+        properties = self._by_unique_name(all_properties) if found else dict(circuit.properties)
+        # A hint may name a rejected property, so hints are read only if there was no such error.
         stated = (len(self._statements.get(rule, ())) for rule in ("property", "routes"))
         if len(circuit.properties) + len(found) == sum(stated):
-            self._each("hint", partial(self._hint, properties))
-        tables = tuple(each.table for each in found)
+            self._read_each("hint", partial(self._hint, properties))
+        tables = tuple(parsed.table for parsed in found)
         return replace(circuit, properties=properties, defines=defines, tables=tables)
 
     def _hint(self, properties: dict[str, Property], statement: Node, scope: Scope) -> None:
@@ -266,9 +281,9 @@ class Builder:
 
     def _move(self, move: Node, scope: Scope) -> ProcessMove:
         source, target, *written = move.children
-        provisos = declarations.clauses(written, scope)
-        when = self._conditions.read(provisos["when"][0], scope) if "when" in provisos else TRUE
-        after = scope.time_range(provisos["after"][0]) if "after" in provisos else ANY_TIME
+        clauses = declarations.clauses(written, scope)
+        when = self._conditions.read(clauses["when"][0], scope) if "when" in clauses else TRUE
+        after = scope.time_range(clauses["after"][0]) if "after" in clauses else ANY_TIME
         return ProcessMove(scope.name(source), scope.name(target), when, after, scope.locate(move))
 
     def _assumption(self, statement: Node, scope: Scope) -> Assumption:
@@ -281,7 +296,7 @@ class Builder:
 
     def _property(self, statement: Node, scope: Scope) -> Property:
         kind, concern, token, text, condition = statement.children
-        if shape_of(scope.name(token)) == "short_circuit":
+        if in_latin(scope.name(token)) == "short_circuit":
             message = tr("Every file is checked for short_circuit already.")
             raise error("reserved-name", message, scope.locate(token), tr("Choose another name."))
         response = None
@@ -306,20 +321,25 @@ class Builder:
         )
 
 
-def _with_responses(circuit: Circuit, denominator: int) -> Circuit:
-    """A capacitor's times, and those that `margin` tries, are whole microseconds."""
+def _with_response_margins(circuit: Circuit, denominator: int) -> Circuit:
+    """Rebuilds each `leads to` condition with a margin of half the circuit's time unit.
+
+    The unit is made to divide a microsecond, because the times derived from capacitors and those
+    that `margin` tries are whole microseconds. See `Response.condition`.
+    """
     spare = Fraction(1, 2 * lcm(denominator, 1000))
     properties = {
-        name: replace(it, condition=it.response.condition(spare)) if it.response else it
-        for name, it in circuit.properties.items()
+        name: replace(prop, condition=prop.response.condition(spare)) if prop.response else prop
+        for name, prop in circuit.properties.items()
     }
     return replace(circuit, properties=properties)
 
 
 def _common_denominator(circuit: Circuit) -> int:
-    denominator, most = 1, 10**limits.COMMON_TIME_DIGITS
+    """Returns the lowest common denominator of all the circuit's times in milliseconds."""
+    denominator, max_denominator = 1, 10**limits.COMMON_TIME_DIGITS
     for time in times_in(circuit, [each.condition for each in circuit.properties.values()]):
-        if (denominator := lcm(denominator, time.denominator)) > most:
+        if (denominator := lcm(denominator, time.denominator)) > max_denominator:
             what = tr("The times are such odd fractions that their common denominator is too large")
             limit = counted(limits.COMMON_TIME_DIGITS, "digit")
             raise limits.exceeded(what, limit, Location(circuit.path))
@@ -327,7 +347,7 @@ def _common_denominator(circuit: Circuit) -> int:
 
 
 def _declared_by(statement: Node) -> list[tuple[str, Token]]:
-    """The names that a statement adds to the directory, each with its kind."""
+    """Returns the kind and the token of each name that a statement adds to the directory."""
     children = statement.children
     match statement.rule:
         case "supply":

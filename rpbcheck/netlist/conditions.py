@@ -1,4 +1,4 @@
-"""The conditions of defines, assumptions, properties and processes."""
+"""Converts the parsed conditions of defines, assumptions, properties and processes."""
 
 import graphlib
 from collections.abc import Callable, Container, Iterable, Mapping
@@ -37,7 +37,7 @@ class ConditionReader:
         self._wired = wired
         self._define_depths: dict[str, int] = {}
         self.currents: dict[str, Location] = {}
-        """Where a condition first asks for the current in each load."""
+        """This maps each load to the place where a condition first asks for its current."""
 
     def read(self, node: Node, scope: Scope) -> c.Condition:
         condition = self._condition(node, scope)
@@ -45,9 +45,9 @@ class ConditionReader:
         return condition
 
     def check_defines(self, defines: Mapping[str, c.Condition]) -> None:
-        """Refuse cycles, and note how deep each define goes, for the conditions that use it."""
+        """Rejects cyclic defines, and records each one's depth for the conditions that use it."""
         uses = {
-            name: [part.name for part, _ in _parts(condition) if isinstance(part, c.Named)]
+            name: [part.name for part, _ in _subconditions(condition) if isinstance(part, c.Named)]
             for name, condition in defines.items()
         }
         try:
@@ -65,7 +65,7 @@ class ConditionReader:
     def _depth(self, condition: c.Condition, place: Location) -> int:
         depth = max(
             level + (self._define_depths.get(part.name, 0) if isinstance(part, c.Named) else 0)
-            for part, level in _parts(condition)
+            for part, level in _subconditions(condition)
         )
         if depth > limits.CONDITION_DEPTH:
             raise limits.exceeded(
@@ -123,7 +123,11 @@ class ConditionReader:
         return c.Not(c.At(name, where)) if negated else c.At(name, where)
 
     def _is_built_in(self, word: str, place: Location) -> bool:
-        """A part spelt exactly so wins over the keyword. Either way, the engineer is told."""
+        """Returns whether the word is a built-in condition, such as `settled`.
+
+        A part with exactly that spelling takes priority. Any part with a similar name gets a
+        warning.
+        """
         if word.lower() not in _BUILT_IN:
             return False
         is_part = word in self._directory.kinds
@@ -167,7 +171,7 @@ class ConditionReader:
 
 
 def _duration(node: Node | Token, scope: Scope) -> Fraction:
-    """A time, or `R.min`: the lower end of a range that a module is given."""
+    """Reads a time, or `R.min`, which is the lower end of a range passed to a module."""
     if isinstance(node, Token) or node.rule != "least":
         return scope.amount(node, "ms")
     times, end = node.children
@@ -188,8 +192,8 @@ def _combine(rule: str, operands: list[c.Condition]) -> c.Condition:
     return reduce(lambda conclusion, premise: c.Implies(premise, conclusion), reversed(operands))
 
 
-def _parts(condition: c.Condition) -> Iterable[tuple[c.Condition, int]]:
-    """Each part with its depth, without entering defines."""
+def _subconditions(condition: c.Condition) -> Iterable[tuple[c.Condition, int]]:
+    """Yields each subcondition with its depth, without entering defines."""
     pending = [(condition, 1)]
     while pending:
         part, level = pending.pop()

@@ -1,4 +1,4 @@
-"""Named constants, worked out when first needed so that their order does not matter."""
+"""Evaluates named constants lazily, so that they can be declared in any order."""
 
 import re
 from collections.abc import Mapping
@@ -16,11 +16,11 @@ from rpbcheck.netlist.quantities import UNITS_HINT, Quantity, can_be_a_name
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, parse
 
-# After `2s..` these would be read as the next attribute, and the range as having no upper end.
+# After `2s..`, a constant with one of these names would be read as the next attribute.
 _BARE_ATTRIBUTES = ("ac", "biased", "combined", "permanent", "polar", "timer")
 
 
-def check_usable_as_figure(name: str, location: Location) -> None:
+def check_constant_name(name: str, location: Location) -> None:
     if name.lower() in _BARE_ATTRIBUTES or not can_be_a_name(name):
         message = tr(
             "{name} cannot name a constant or a parameter: it has a meaning beside figures.",
@@ -30,6 +30,7 @@ def check_usable_as_figure(name: str, location: Location) -> None:
 
 
 def _advice(word: str) -> str:
+    """Returns a hint for a word that is not a constant, but may be a mistyped quantity."""
     if re.fullmatch(r"[0-9].*[^\W\d]-[0-9].*", word):
         return tr("A range is written 50ms..200ms, and a difference (200ms - 50ms).")
     if "-" in word or "/" in word:
@@ -46,13 +47,13 @@ class Constants:
         self._overrides = {tidy(name).strip(): text for name, text in overrides.items()}
         self._formulas: dict[str, tuple[Node | Token, Scope]] = {}
         self._values: dict[str, Quantity] = {}
-        self._under_way: list[str] = []
-        self._replaced: dict[str, str] = {}
+        self._being_evaluated: list[str] = []
+        self._overridden_names: dict[str, str] = {}
 
     def declare(self, statement: Node, scope: Scope) -> None:
         token, formula = statement.children
         name = scope.name(token)
-        check_usable_as_figure(name, scope.locate(token))
+        check_constant_name(name, scope.locate(token))
         self._names.declare(name, scope.locate(token))
         self._formulas[name] = (formula, scope)
 
@@ -60,28 +61,28 @@ class Constants:
         name = self._names.resolve(word, location, _advice(word))
         if name in self._values:
             return self._values[name]
-        if name in self._under_way:
-            cycle = " -> ".join([*self._under_way[self._under_way.index(name) :], name])
+        if name in self._being_evaluated:
+            cycle = " -> ".join([*self._being_evaluated[self._being_evaluated.index(name) :], name])
             raise error(
                 "cycle",
                 tr("The constant {name} depends on itself: {cycle}.", name=name, cycle=cycle),
                 location,
             )
-        if len(self._under_way) >= limits.REFERENCE_DEPTH:
+        if len(self._being_evaluated) >= limits.REFERENCE_DEPTH:
             what = tr("Too many constants wait for later ones")
             raise limits.exceeded(what, limits.REFERENCE_DEPTH, location)
-        self._under_way.append(name)
+        self._being_evaluated.append(name)
         try:
             formula, scope = self._formulas[name]
-            self._values[name] = self._overridden(name, scope.quantity(formula))
+            self._values[name] = self._apply_override(name, scope.quantity(formula))
         finally:
-            self._under_way.pop()
+            self._being_evaluated.pop()
         return self._values[name]
 
     def __contains__(self, name: object) -> bool:
         return bool(self._names.similar(str(name)))
 
-    def _overridden(self, name: str, stated: Quantity) -> Quantity:
+    def _apply_override(self, name: str, stated: Quantity) -> Quantity:
         keys = [
             key
             for key in self._overrides
@@ -90,7 +91,7 @@ class Constants:
         if not keys:
             return stated
         key = keys[-1]
-        self._replaced.update(dict.fromkeys(keys, name))
+        self._overridden_names.update(dict.fromkeys(keys, name))
         try:
             given = Scope("", self.value).quantity(parse(tidy(self._overrides[key]), "", "sum"))
             return Quantity(given.measured_in(stated.unit, NOWHERE), stated.powers)
@@ -108,10 +109,13 @@ class Constants:
         return error("bad-override", message, location, cause.hint)
 
     def all(self, path: str) -> dict[str, Constant]:
-        """Every constant's value. An override that names none of them is an error."""
+        """Returns every constant with its value.
+
+        An override that names none of them is an error.
+        """
         constants = {}
         for name, place in self._names.places.items():
-            with self._notices.gathering():
+            with self._notices.collecting_errors():
                 value = self.value(name, place)
                 constants[name] = Constant(
                     name=name, value=value.value, unit=value.unit, location=place
@@ -120,7 +124,7 @@ class Constants:
         for key in self._overrides:
             try:
                 known = Namespace(tr("a constant of this file"), Notices(), constants)
-                if known.resolve(key, NOWHERE) != self._replaced.get(key):
+                if known.resolve(key, NOWHERE) != self._overridden_names.get(key):
                     raise error("ambiguous-name", tr("Spell the name exactly."), NOWHERE)
             except InputError as failure:
                 raise self._bad_override(key, failure, Location(path)) from None

@@ -1,4 +1,4 @@
-"""Supplies, devices, inputs and the states of processes."""
+"""Reads the declarations of supplies, devices and inputs, and the states of processes."""
 
 from collections.abc import Container, Sequence
 from fractions import Fraction
@@ -16,7 +16,7 @@ from rpbcheck.netlist.syntax import Node
 
 
 def clauses(written: Sequence[Node], scope: Scope) -> dict[str, list[Any]]:
-    """What follows each keyword of a statement whose clauses come in any order, once each."""
+    """Maps each clause's keyword to what follows it. Clauses come in any order, once each."""
     found: dict[str, list[Any]] = {}
     for clause in written:
         keyword, *rest = clause.children
@@ -58,22 +58,21 @@ def devices(statement: Node, scope: Scope, constants: Container[str]) -> list[De
         raise error(
             "bad-attribute", tr("A diode has no resistance."), scope.locate(resistance), hint
         )
-    fields = _figures(keyword, resistance, more[-1], scope)
+    fields = _device_values(keyword, resistance, more[-1], scope)
     return [
         Device(name=scope.name(token), kind=keyword.value, location=scope.locate(token), **fields)
         for token in names.children
     ]
 
 
-def _figures(kind: str, first: Any, second: Any, scope: Scope) -> dict[str, Any]:
+def _device_values(kind: str, first: Any, second: Any, scope: Scope) -> dict[str, Any]:
     if kind == "capacitor":
         low, high = scope.figure(first, "ms/ohm")
         volts = scope.quantity(second).measured_in("V", scope.locate(second)) if second else 0
         return {"capacitance": low, "high": high, "starts_volts": Fraction(volts)}
     if second and kind == "lamp":
-        rated, watts = (
-            scope.amount(*it, above_zero=True) for it in ((first, "V"), (second, "V*V/ohm"))
-        )
+        rated = scope.amount(first, "V", above_zero=True)
+        watts = scope.amount(second, "V*V/ohm", above_zero=True)
         return {"ohms": rated**2 / watts}
     if second:
         raise error(
@@ -81,42 +80,48 @@ def _figures(kind: str, first: Any, second: Any, scope: Scope) -> dict[str, Any]
         )
     if first and kind == "fuse":
         return {"amperes": scope.amount(first, "V/ohm", above_zero=True)}
-    return dict(zip(("ohms", "high"), scope.figure(first, "ohm"), strict=True)) if first else {}
+    if not first:
+        return {}
+    low, high = scope.figure(first, "ohm")
+    return {"ohms": low, "high": high}
 
 
 def inputs(
     statement: Node, scope: Scope, constants: Container[str], notices: Notices
 ) -> list[Input]:
     names, *written = statement.children
-    habits = clauses(written, scope)
+    options = clauses(written, scope)
     owner = tr("a position of {name}", name=scope.name(names.children[0]))
-    positions = Namespace(owner, notices, () if "positions" in habits else ("off", "on"))
-    if "positions" in habits:
-        _split_off_hold(habits, scope, constants)
-        _declare_positions(habits["positions"], scope, positions, notices)
+    positions = Namespace(owner, notices, () if "positions" in options else ("off", "on"))
+    if "positions" in options:
+        _split_off_hold(options, scope, constants)
+        _declare_positions(options["positions"], scope, positions, notices)
     fields: dict[str, Any] = {
         "positions": tuple(positions.places),
         "start": next(iter(positions.places)),
-        "when_settled": "when" in habits,
+        "when_settled": "when" in options,
     }
-    if "starts" in habits:
-        (token,) = habits["starts"]
+    if "starts" in options:
+        (token,) = options["starts"]
         fields["start"] = positions.resolve(scope.name(token), scope.locate(token))
-    if "hold" in habits:
-        fields["hold_ms"] = scope.amount(habits["hold"][0], "ms")
+    if "hold" in options:
+        fields["hold_ms"] = scope.amount(options["hold"][0], "ms")
     return [
         Input(name=scope.name(token), location=scope.locate(token), **fields)
         for token in names.children
     ]
 
 
-def _split_off_hold(habits: dict[str, list[Any]], scope: Scope, constants: Container[str]) -> None:
-    """`positions a b hold T` ends in a hold only if T is a figure, which the parser cannot know."""
-    tokens = habits["positions"]
-    if len(tokens) > 2 and tokens[-2].lower() == "hold" and "hold" not in habits:
+def _split_off_hold(options: dict[str, list[Any]], scope: Scope, constants: Container[str]) -> None:
+    """Moves a trailing `hold T` out of the list of positions if T is a number or a constant.
+
+    The parser cannot do this, because it does not know which names are constants.
+    """
+    tokens = options["positions"]
+    if len(tokens) > 2 and tokens[-2].lower() == "hold" and "hold" not in options:
         word = scope.word(tokens[-1])
         if word in constants or LITERAL.fullmatch(word):
-            habits["positions"], habits["hold"] = tokens[:-2], tokens[-1:]
+            options["positions"], options["hold"] = tokens[:-2], tokens[-1:]
 
 
 def _declare_positions(

@@ -1,4 +1,4 @@
-"""From bytes as an editor saved them to clean text."""
+"""Detects the encoding of a file, and decodes it to normalised text."""
 
 import codecs
 import math
@@ -15,7 +15,7 @@ from rpbcheck.netlist import limits
 from rpbcheck.netlist.notices import Notices, error
 
 # The UTF-32 mark begins with the UTF-16 one, so it is tried first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -28,22 +28,24 @@ _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]|\x1a\\Z")
 _ODD_SPACE = re.compile("[\f\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _COMMENT = re.compile(r'^((?:[^"#\n]|"[^"\n]*")*)#.*', re.MULTILINE)
 _CYRILLIC = re.compile("[а-яё]", re.IGNORECASE)
-_FOREIGN_RUN = re.compile(r"[^\x00-\x7f]+")
+_NON_ASCII_RUN = re.compile(r"[^\x00-\x7f]+")
 
-_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
+_LETTERS_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
 _TYPOGRAPHY = "\u00a0\u00ad«»„“”‘’–—…№°·±§"
-_ABBREVIATION = 3
-_DECISIVE = 3.0
-"""One code page must be this much likelier than the next, as a natural logarithm."""
+_MAX_ABBREVIATION_LENGTH = 3
+_MIN_SCORE_LEAD = 3.0
+"""A code page is chosen outright only if its log-likelihood leads the next by this much."""
 
 
 def read_bytes(path: str) -> bytes:
+    """Reads at most one byte more than the size limit, which is enough to detect an excess."""
     before_reading.get()(path)
     with open(path, "rb") as file:
         return file.read(limits.FILE_BYTES + 1)
 
 
 def fetch(path: str, read: Callable[[str], bytes], asked_at: Location) -> bytes:
+    """Reads a file with `read`, and reports a failure or an excessive size at `asked_at`."""
     try:
         data = read(path)
     except (OSError, ValueError) as failure:
@@ -61,19 +63,23 @@ def fetch(path: str, read: Callable[[str], bytes], asked_at: Location) -> bytes:
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
-    """A text file of the user's, in whichever encoding it was saved."""
+    """Reads a user's text file, in whichever encoding it was saved."""
     name = str(path)
     return decode(fetch(name, read_bytes, Location(name)), name, encoding, Notices())
 
 
 def tidy(text: str) -> str:
-    """Composed letters, one kind of space and of line end, and nothing invisible."""
+    """Normalises text: composes letters, unifies spaces and line ends, drops invisible marks."""
     text = _LINE_END.sub("\n", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
     return unicodedata.normalize("NFC", text)
 
 
 def decode(data: bytes, path: str, encoding: str | None, notices: Notices) -> str:
-    """A file that shows its own encoding is read in it, so one option serves mixed files."""
+    """Decodes a file to normalised text.
+
+    `encoding` applies only if the bytes do not show their own encoding, so that one option can
+    serve a project whose files differ.
+    """
     if encoding is not None:
         _check_known(encoding)
     chosen = _evident_encoding(data) or encoding
@@ -106,7 +112,7 @@ def _check_known(encoding: str) -> None:
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     if b"\0" in data:
@@ -122,17 +128,21 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """A few spoilt bytes must not make all the rest read as a code page."""
+    """Returns whether the data is UTF-8, allowing for a few corrupt bytes."""
     text = data.decode("utf-8", "replace")
     return text.count("\ufffd") <= len(_CYRILLIC.findall(text))
 
 
 def _likeliest_code_page(data: bytes, path: str, notices: Notices) -> str:
+    """Guesses the Cyrillic code page, or raises an error if the guess is not safe.
+
+    A close contest is accepted only if the candidates differ in nothing but comments.
+    """
     texts = {page: data.decode(page, "replace") for page in _CODE_PAGES}
     scores = {page: _plausibility(text) for page, text in texts.items()}
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
-    rivals = [page for page in ranked if scores[ranked[0]] - scores[page] < _DECISIVE]
-    if len({_COMMENT.sub(r"\1", texts[page]) for page in rivals}) == 1:
+    candidates = [page for page in ranked if scores[ranked[0]] - scores[page] < _MIN_SCORE_LEAD]
+    if len({_COMMENT.sub(r"\1", texts[page]) for page in candidates}) == 1:
         message = tr("The file is not UTF-8, and is read as {ranked}.", ranked=ranked[0])
         hint = tr("If its names look wrong, use --encoding.")
         notices.warn("guessed-encoding", message, Location(path), hint)
@@ -140,40 +150,44 @@ def _likeliest_code_page(data: bytes, path: str, notices: Notices) -> str:
     offset = next(index for index, byte in enumerate(data) if byte > 0x7F)
     end = offset + len(data[offset : offset + 20].split()[0])
     readings = [
-        tr('"{texts}" in {page}', texts=texts[page][offset:end], page=page) for page in rivals
+        tr('"{texts}" in {page}', texts=texts[page][offset:end], page=page) for page in candidates
     ]
     place = Location(path, data.count(b"\n", 0, offset) + 1, offset - data.rfind(b"\n", 0, offset))
     message = tr(
         "The file's encoding is ambiguous: this may be {choices}.", choices=either(readings)
     )
-    hint = tr("Say which, as in --encoding {rivals}, or save the file as UTF-8.", rivals=rivals[0])
-    line = texts[rivals[0]].split("\n")[place.line - 1].rstrip()
+    hint = tr(
+        "Say which, as in --encoding {rivals}, or save the file as UTF-8.", rivals=candidates[0]
+    )
+    line = texts[candidates[0]].split("\n")[place.line - 1].rstrip()
     raise InputError(Notice("ambiguous-encoding", message, place, line, hint))
 
 
 def _plausibility(text: str) -> float:
-    """Roughly the log-likelihood that a Russian engineer wrote these words.
+    """Returns roughly the log-likelihood that this text is a netlist written in Russian.
 
-    Each distinct word counts once, or a name used often would outvote the rest.
+    Each distinct word counts once, so that one frequent name cannot outweigh the rest.
     """
-    in_code = set(_FOREIGN_RUN.findall(_COMMENT.sub(r"\1", text)))
+    in_code = set(_NON_ASCII_RUN.findall(_COMMENT.sub(r"\1", text)))
     score = 0.0
-    for word in set(_FOREIGN_RUN.findall(text)):
+    for word in set(_NON_ASCII_RUN.findall(text)):
         score += sum(map(_letter_score, word))
         letters = "".join(_CYRILLIC.findall(word))
         if letters[:1].islower() and not letters.islower():
             score -= 6
-        elif len(letters) > _ABBREVIATION:
-            score -= 2 * letters.isupper()
+        elif len(letters) > _MAX_ABBREVIATION_LENGTH:
+            if letters.isupper():
+                score -= 2
         elif letters.islower() and word in in_code:
-            # cp1251 and KOI8-R swap the cases, and short names are mostly capitals.
+            # Mistaking cp1251 for KOI8-R swaps the letter case, and short names are mostly
+            # capitals.
             score -= 2
     return score
 
 
 def _letter_score(letter: str) -> float:
-    rank = _BY_FREQUENCY.find(letter.lower())
+    rank = _LETTERS_BY_FREQUENCY.find(letter.lower())
     if rank < 0:
         return -5 if letter in _TYPOGRAPHY else -12
-    # Abbreviations do not follow the frequencies of prose closely, so these are flattened.
+    # Abbreviations do not follow the letter frequencies of prose, so the scale is flattened.
     return -math.log(12 + 2 * rank)

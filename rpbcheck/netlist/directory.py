@@ -1,4 +1,4 @@
-"""The names that wiring and conditions refer to, and what each can be used as."""
+"""Implements the symbol table of the names that wiring and conditions can refer to."""
 
 from collections.abc import Mapping, Sequence
 
@@ -27,7 +27,7 @@ class Directory:
         self.kinds: dict[str, str] = {}
         self.relays: Mapping[str, Relay] = {}
         self.positions: dict[str, Sequence[str]] = {}
-        """Of inputs and processes."""
+        """This maps each input to its positions, and each process to its states."""
 
     @staticmethod
     def of(circuit: Circuit) -> "Directory":
@@ -49,11 +49,13 @@ class Directory:
 
     def declare(self, kind: str, token: Token, scope: Scope) -> None:
         name = scope.name(token)
-        if not (kind == "pole" == self.kinds.get(name)):
+        is_shared_pole = kind == "pole" and self.kinds.get(name) == "pole"
+        if not is_shared_pole:
             self.names.declare(name, scope.locate(token))
             self.kinds[name] = kind
 
     def find(self, token: Token, scope: Scope) -> str:
+        """Returns the declared name that a token refers to, or raises an error."""
         name = scope.name(token)
         if name in self.kinds:
             return name
@@ -67,6 +69,7 @@ class Directory:
         return self.names.resolve(name, scope.locate(token))
 
     def describe(self, name: str) -> str:
+        """Returns the start of a message, such as "X is a relay"."""
         kind = self.kinds[name]
         return (
             tr("{name} is an input", name=name)
@@ -75,7 +78,7 @@ class Directory:
         )
 
     def position(self, part: str, contact: Node, scope: Scope) -> tuple[str, bool]:
-        """The position that a contact of `part` speaks of, and whether it is negated."""
+        """Returns the position that a contact of `part` refers to, and whether it is negated."""
         back, _, token, _ = contact.children
         if self.kinds[part] not in ("relay", "input", "process", "fault"):
             hint = tr("Write [{part}].", part=part) if self.kinds[part] in _LOADS else ""
@@ -101,6 +104,7 @@ class Directory:
         return self.positions.get(part, ())
 
     def _plain_position(self, part: str, back: bool, contact: Node, scope: Scope) -> str:
+        """Returns the position that `X` or `!X` refers to."""
         kind = self.kinds[part]
         if kind in _FRONT_AND_BACK:
             position = _FRONT_AND_BACK[kind][back]
@@ -125,7 +129,7 @@ class Directory:
         )
 
     def load(self, load: Node, scope: Scope) -> tuple[str, int]:
-        """The name and the winding."""
+        """Returns the name and the winding that a load such as `[X.2]` refers to."""
         _, _, token, number, _ = load.children
         name = self.find(token, scope)
         if self.kinds[name] not in _LOADS:

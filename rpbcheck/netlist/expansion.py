@@ -1,4 +1,4 @@
-"""Modules and repeats unrolled: each statement comes out with the scope that it is read in."""
+"""Expands modules and repeats, pairing each statement with the scope of its arguments."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,7 +10,7 @@ from lark import Token
 from rpbcheck.circuit.source import Instance, Location
 from rpbcheck.language import tr
 from rpbcheck.netlist import limits
-from rpbcheck.netlist.constants import Constants, check_usable_as_figure
+from rpbcheck.netlist.constants import Constants, check_constant_name
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.scope import Argument, Listed, Scope, Span, Statement, argument_text
@@ -20,11 +20,11 @@ from rpbcheck.netlist.syntax import Node
 def expand(
     statements: Sequence[Statement], constants: Constants, notices: Notices
 ) -> list[Statement]:
-    """The statements that remain, in the order written."""
+    """Returns the statements that remain after expansion, in the order written."""
     expander = _Expander(constants, notices)
     for statement, scope in statements:
         if statement.rule == "module":
-            with notices.gathering():
+            with notices.collecting_errors():
                 expander.declare_module(statement, scope)
     notices.stop_on_errors()
     expander.unroll([each for each in statements if each[0].rule != "module"], ())
@@ -48,11 +48,11 @@ class _Expander:
         self._modules[scope.name(token)] = (statement, scope)
         distinct = Namespace(tr("a parameter"), self._notices)
         for parameter in parameters.children:
-            check_usable_as_figure(parameter, scope.locate(parameter))
+            check_constant_name(parameter, scope.locate(parameter))
             distinct.declare(scope.name(parameter), scope.locate(parameter))
 
     def unroll(self, statements: Sequence[Statement], within: tuple[str, ...]) -> None:
-        """`within` names the modules being unrolled, with an empty name for each repeat."""
+        """Expands the statements. `within` names the enclosing modules, with "" for each repeat."""
         for statement, scope in statements:
             if statement.rule == "const":
                 self._constants.declare(statement, scope)
@@ -106,14 +106,14 @@ class _Expander:
             instance=Instance(label, place),
             private_suffix=f".{name}.{self._uses[name]}",
         )
-        self._charge(block, 1, within, place)
+        self._count_expansion(block, 1, within, place)
         self.unroll([(each, inner) for each in block.children], (*within, name))
 
     def _repeat(self, statement: Node, scope: Scope, within: tuple[str, ...]) -> None:
         first, second, *written, block = statement.children
         place, inner_names = scope.locate(first), list[str]()
         for variable in filter(None, (first, second)):
-            check_usable_as_figure(variable, scope.locate(variable))
+            check_constant_name(variable, scope.locate(variable))
             if variable in scope.arguments or variable in inner_names:
                 message = tr("{variable} is already a parameter here.", variable=variable)
                 hint = tr("Give the repeat another letter.")
@@ -121,11 +121,12 @@ class _Expander:
             inner_names.append(str(variable))
         values: list[Argument] = []
         for item in written:
-            self._charge(block, len(more := _values(item, scope)), within, place)
-            values += _as_arguments(more)
-        for turn in pairwise(values) if second else zip(values):
-            given = dict(zip(inner_names, turn, strict=True))
-            label = ", ".join(f"{name} = {argument_text(it)}" for name, it in given.items())
+            item_values = _values(item, scope)
+            self._count_expansion(block, len(item_values), within, place)
+            values += _as_arguments(item_values)
+        for iteration in pairwise(values) if second else zip(values):
+            given = dict(zip(inner_names, iteration, strict=True))
+            label = ", ".join(f"{name} = {argument_text(value)}" for name, value in given.items())
             inner = replace(
                 scope,
                 arguments={**scope.arguments, **given},
@@ -135,8 +136,10 @@ class _Expander:
             )
             self.unroll([(each, inner) for each in block.children], (*within, ""))
 
-    def _charge(self, block: Node, times: int, within: tuple[str, ...], place: Location) -> None:
-        """Refuse an outsize expansion before making it."""
+    def _count_expansion(
+        self, block: Node, times: int, within: tuple[str, ...], place: Location
+    ) -> None:
+        """Counts `times` copies of a block against the limits, before any copy is made."""
         if len(within) >= limits.REFERENCE_DEPTH:
             what = tr("Modules and repeats are nested too deeply")
             raise limits.exceeded(what, limits.REFERENCE_DEPTH, place)
@@ -153,7 +156,11 @@ class _Expander:
 
 
 def _values(item: Node | Token, scope: Scope) -> range | list[Argument]:
-    """A range of plain numbers counts; anything else is one value."""
+    """Returns the values that one item of a repeat stands for.
+
+    A list gives its members, and a range of plain numbers gives each whole number in it. Anything
+    else is a single value.
+    """
     value = scope.argument(item)
     if isinstance(value, Listed):
         return list(value.items)
@@ -162,7 +169,7 @@ def _values(item: Node | Token, scope: Scope) -> range | list[Argument]:
     if value.low is None or value.high is None:
         raise error("bad-range", tr("A repeat needs both ends of its range."), scope.locate(item))
     first, last = scope.count(item, value.low), scope.count(item, value.high)
-    # 1..0 is the empty case of 1..N.
+    # 1..0 is allowed, as the empty case of 1..N.
     if last < first - 1:
         raise error(
             "reversed-range",

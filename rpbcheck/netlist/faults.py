@@ -1,4 +1,4 @@
-"""Declared faults, tied to the elements of the wiring that they strike."""
+"""Reads fault declarations, and finds the elements of the wiring that each one affects."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -18,11 +18,11 @@ from rpbcheck.netlist.syntax import Node
 from rpbcheck.netlist.terminals import read_load
 from rpbcheck.netlist.wiring import WiringBuilder
 
-_LISTED = 6
+_MAX_CONTACTS_LISTED = 6
 
 
 def welded(circuit: Circuit, index: int, fault: Fault) -> Fault:
-    """The fault as a weld of this back contact, which keeps the relay's fronts from closing."""
+    """Returns the fault as a weld of this back contact, which holds the front contacts open."""
     contact = circuit.wiring[index]
     assert isinstance(contact, Contact)
     fronts = tuple(
@@ -34,7 +34,7 @@ def welded(circuit: Circuit, index: int, fault: Fault) -> Fault:
 
 
 class FaultReader:
-    """`circuit` has its parts and wiring already."""
+    """This reads `fault` statements for a circuit whose parts and wiring are complete."""
 
     def __init__(self, circuit: Circuit, directory: Directory, network: WiringBuilder) -> None:
         self._circuit = circuit
@@ -139,7 +139,7 @@ class FaultReader:
                 element=element_text(self._circuit, each),
                 line=each.location.line,
             )
-            for each in list((matches or candidates).values())[:_LISTED]
+            for each in list((matches or candidates).values())[:_MAX_CONTACTS_LISTED]
         ]
         if matches:
             message = tr(

@@ -1,4 +1,4 @@
-"""A file and all that it includes, as one list of statements."""
+"""Reads a file and everything that it includes as one list of statements."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -21,19 +21,22 @@ _LIBRARY = Path(__file__).with_name("library")
 
 
 class Files:
-    """`read` replaces the file system, as when the files come from a git revision."""
+    """This reads the files of one netlist, and records their texts and checksums.
+
+    If `read` is given, it replaces the file system, as when the files come from a git revision.
+    """
 
     def __init__(self, encoding: str | None, read: Callable[[str], bytes] | None) -> None:
         self.notices = Notices()
         self.sources: dict[str, str] = {}
         self.checksums: dict[str, str] = {}
         self.tables: dict[Node, tuple[str, bytes]] = {}
-        """For each `routes` statement, its file."""
+        """This maps each `routes` statement to the path and contents of its spreadsheet."""
         self._encoding = encoding
         self._fetch = read or read_bytes
         self._identity: Callable[[str], str] = os.path.normpath if read else os.path.realpath
         self._seen: set[str] = set()
-        self._open: dict[str, str] = {}
+        self._being_included: dict[str, str] = {}
 
     def _read(self, path: str) -> bytes:
         data = self._fetch(path)
@@ -44,12 +47,12 @@ class Files:
         return decode(fetch(path, self._read, asked_at), path, self._encoding, self.notices)
 
     def statements(self, path: str, text: str) -> Iterator[tuple[Node, str]]:
-        """Each statement with its file, an included file's where it is first included."""
+        """Yields each statement with its file's path. A file is expanded at its first `include`."""
         identity = self._identity(path)
         self.sources[path] = text
         self.checksums.setdefault(path, sha256(text.encode(errors="replace")).hexdigest())
         self._seen.add(identity)
-        self._open[identity] = path
+        self._being_included[identity] = path
         for statement in parse_file(text, path).children:
             if statement.rule == "include":
                 yield from self._include(statement, path)
@@ -57,21 +60,22 @@ class Files:
             if statement.rule == "routes":
                 token = statement.children[0]
                 place = Location(path, token.line, token.column)
-                name = self._beside(path, token[1:-1], place)
+                name = self._resolve_path(path, token[1:-1], place)
                 self.tables[statement] = name, fetch(name, self._read, place)
             yield statement, path
-        del self._open[identity]
+        del self._being_included[identity]
 
     def grids(self, statement: Node) -> list["Grid"]:
-        """Those of the file that a `routes` statement names."""
-        # Most netlists have no table, and need not wait for the XML and zip modules to load.
+        """Returns the sheets of the file that a `routes` statement names."""
+        # This import is here to save start-up time, since it loads the XML and zip modules and most
+        # netlists have no route table.
         from rpbcheck.netlist.sheets import grids_of
 
         path, data = self.tables[statement]
         return list(grids_of(data, path, self._encoding))
 
     def quote(self, place: Location, grids: Sequence["Grid"]) -> None:
-        """Among the sources, the sheets that are read stand as CSV, one below another."""
+        """Adds the sheets to `sources` as CSV, one below another, for messages to quote."""
         path, text = grids[0].path, ""
         for grid in grids:
             grid.lines_before = text.count("\n")
@@ -91,10 +95,12 @@ class Files:
                 text = (_LIBRARY / f"{name}.net").read_text(encoding="utf-8")
                 yield from self.statements(f"<{name}>", text)
             return
-        path = self._beside(includer, token[1:-1], place)
+        path = self._resolve_path(includer, token[1:-1], place)
         identity = self._identity(path)
-        if identity in self._open:
-            chain = list(self._open.values())[list(self._open).index(identity) :]
+        if identity in self._being_included:
+            chain = list(self._being_included.values())[
+                list(self._being_included).index(identity) :
+            ]
             message = tr(
                 "These files include each other in a cycle: {names}.",
                 names=" -> ".join([*chain, path]),
@@ -102,7 +108,7 @@ class Files:
             raise error("include-cycle", message, place)
         if identity in self._seen:
             return
-        if len(self._open) >= limits.REFERENCE_DEPTH:
+        if len(self._being_included) >= limits.REFERENCE_DEPTH:
             raise limits.exceeded(
                 tr("Includes are nested too deeply"), limits.REFERENCE_DEPTH, place
             )
@@ -110,10 +116,10 @@ class Files:
             raise limits.exceeded(tr("Too many files are included"), limits.FILES, place)
         yield from self.statements(path, self.text_of(path, place))
 
-    def _beside(self, includer: str, name: str, place: Location) -> str:
+    def _resolve_path(self, includer: str, name: str, place: Location) -> str:
         if not name.strip() or "\0" in name:
             raise error("unreadable-file", tr("This is not the name of a file."), place)
         path = os.path.join(os.path.dirname(includer), name.replace("\\", "/"))
-        # Shortening a/../b changes its meaning when a is a symbolic link.
+        # Normalising a/../b changes its meaning if a is a symbolic link.
         short = os.path.normpath(path)
         return short if self._identity(short) == self._identity(path) else path

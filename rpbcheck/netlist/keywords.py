@@ -1,6 +1,7 @@
-"""Russian keywords, for a file whose first statement asks for them.
+"""Supports Russian keywords, in a file whose first statement is `язык русский`.
 
-The lexer reads the text with each of them put into English, and places are mapped back.
+The keywords are translated to English before the lexer sees the text, and token positions are
+mapped back to the original.
 """
 
 import re
@@ -46,11 +47,11 @@ def asks_for_russian(text: str) -> bool:
     return bool(_OPENING.match(text))
 
 
-class Reading:
-    """A text as the lexer is to see it."""
+class TranslatedText:
+    """This is a text with its Russian keywords translated, if the text asks for them."""
 
     def __init__(self, written: str, words: re.Pattern[str]) -> None:
-        """`words` finds each word as its group "word", and passes over comments and strings."""
+        """`words` must match each word as its group "word", and skip comments and strings."""
         self.text = written
         self._ends, self._shifts = [0], [0]
         self._spellings: dict[int, str] = {}
@@ -70,8 +71,9 @@ class Reading:
         return match[0].removesuffix(word) + english
 
     def written_position(self, position: int) -> int:
+        """Maps a position in the translated text back to the original."""
         return position + self._shifts[bisect_right(self._ends, position) - 1]
 
-    def as_a_name(self, position: int, word: str) -> str:
-        """A keyword that turns out to be a name keeps its spelling."""
+    def original_spelling(self, position: int, word: str) -> str:
+        """Returns the original spelling of a translated word that turns out to be a name."""
         return self._spellings.get(position, word)

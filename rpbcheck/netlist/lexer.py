@@ -1,4 +1,8 @@
-"""Text to tokens. No word is reserved, so the lexer asks the parser what may come next."""
+"""Splits netlist text into tokens.
+
+No word is reserved, so the lexer asks the parser which tokens it can accept next. Where both a
+keyword and a name would fit, it looks ahead in the text to decide.
+"""
 
 import re
 from collections.abc import Callable, Container, Iterator, Mapping
@@ -8,13 +12,14 @@ from lark import Token
 from rpbcheck.circuit.source import Location
 from rpbcheck.language import tr
 from rpbcheck.netlist import limits
-from rpbcheck.netlist.keywords import Reading
+from rpbcheck.netlist.keywords import TranslatedText
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.quantities import LITERAL
 
 # \w leaves out the accents and vowel signs that have no composed form.
 _LETTER = r"[\w\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0981-\u0df3\u0e31-\u0e4e]"
 SPLICE = re.compile(r"\{ *(\w+(?: *[-+*/] *\w+)*) *\}")
+"""A splice, such as `{i+1}`, inserts a parameter or a computed number into a name or a text."""
 _PIECE = rf"(?:{_LETTER}|\{{[ ]*\w+(?:[ ]*[-+*/][ ]*\w+)*[ ]*\}})+"
 _HYPHENS = "\u2010\u2011\u2012\u2013\u2212"
 _DASHES = f"{_HYPHENS}\u2014\u2015"
@@ -41,42 +46,46 @@ _TOKEN = re.compile(
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
-def _following(pattern: str) -> re.Pattern[str]:
+def _lookahead(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"[^\S\n]*(?:{pattern})", re.IGNORECASE)
 
 
-_END = r"(?:[#}\n]|\Z)"
-_WHOLE = rf"(?![-/]?{_LETTER})"
-_LINK = _following(rf"--|[{_DASHES}]")
-_INFIX = rf"(?:and|or|implies|since|for|after){_WHOLE}[^\S\n]*+(?=[\w!(\[{{])"
-# `once and X` speaks of a part named once; `once or and X` of one named or.
-_NO_OPERAND = _following(rf"(?:\s|#.*+)*+(?:[.)]|\Z|{_INFIX}(?!{_INFIX}))")
-_LINE_OVER = _following(_END)
-# Where a name may stand as well, these words are keywords only before the text given here.
+_STATEMENT_END = r"(?:[#}\n]|\Z)"
+_WORD_END = rf"(?![-/]?{_LETTER})"
+_WIRE_FOLLOWS = _lookahead(rf"--|[{_DASHES}]")
+_INFIX = rf"(?:and|or|implies|since|for|after){_WORD_END}[^\S\n]*+(?=[\w!(\[{{])"
+# In `once and X`, once is the name of a part. In `once or and X`, the part is named or.
+_NO_OPERAND = _lookahead(rf"(?:\s|#.*+)*+(?:[.)]|\Z|{_INFIX}(?!{_INFIX}))")
+_AT_STATEMENT_END = _lookahead(_STATEMENT_END)
+# Where a name would also fit, these words are keywords only if the given text follows.
 _KEYWORD_AMONG_POSITIONS = {
-    "starts": _following(rf"(?>{WORD.pattern})[^\S\n]*(?:{_END}|(?:hold|when){_WHOLE})"),
-    "hold": _following(r"[0-9(]"),
-    "when": _following(rf"settled{_WHOLE}"),
+    "starts": _lookahead(
+        rf"(?>{WORD.pattern})[^\S\n]*(?:{_STATEMENT_END}|(?:hold|when){_WORD_END})"
+    ),
+    "hold": _lookahead(r"[0-9(]"),
+    "when": _lookahead(rf"settled{_WORD_END}"),
 }
 _KEYWORD_BEFORE = {
-    "safety": _following(WORD.pattern),
-    "availability": _following(WORD.pattern),
-    "supply": _following(rf"(?!lasts{_WHOLE}|permanent{_WHOLE}|apart[^\S\n]+[0-9(]){WORD.pattern}"),
+    "safety": _lookahead(WORD.pattern),
+    "availability": _lookahead(WORD.pattern),
+    "supply": _lookahead(
+        rf"(?!lasts{_WORD_END}|permanent{_WORD_END}|apart[^\S\n]+[0-9(]){WORD.pattern}"
+    ),
 }
 _RELAY_CLAUSES = "pick|drop|transit|coil|pickup|release|contacts|starts"
 _RELAY_KINDS = "biased|polar|combined|timer|flasher|ac"
 _TAKES_VALUE = re.compile(rf"{_RELAY_CLAUSES}|when|after|apart")
 # `10ms..Release` ends in a constant; in `10ms.. release 2V` the range has no upper end.
-_NO_VALUE = _following(
-    rf"{_END}|(?:(?:{_RELAY_KINDS}){_WHOLE}[^\S\n]*)+{_END}"
-    rf"|(?:(?:{_RELAY_KINDS}){_WHOLE}[^\S\n]*)*(?:{_RELAY_CLAUSES}|when|after|apart){_WHOLE}"
-    rf"[^\S\n]*+(?!{_END}|(?:{_RELAY_CLAUSES}){_WHOLE}[^\S\n]*+(?!{_END}))"
+_NO_VALUE = _lookahead(
+    rf"{_STATEMENT_END}|(?:(?:{_RELAY_KINDS}){_WORD_END}[^\S\n]*)+{_STATEMENT_END}"
+    rf"|(?:(?:{_RELAY_KINDS}){_WORD_END}[^\S\n]*)*(?:{_RELAY_CLAUSES}|when|after|apart){_WORD_END}"
+    rf"[^\S\n]*+(?!{_STATEMENT_END}|(?:{_RELAY_CLAUSES}){_WORD_END}[^\S\n]*+(?!{_STATEMENT_END}))"
 )
-_NEXT_ATTRIBUTE = _following(rf"{_END}|(?:{_RELAY_CLAUSES}|{_RELAY_KINDS}){_WHOLE}")
-# A type is named as its plate reads: АОШ2-180/0,45.
+_NEXT_ATTRIBUTE = _lookahead(rf"{_STATEMENT_END}|(?:{_RELAY_CLAUSES}|{_RELAY_KINDS}){_WORD_END}")
+# A relay type is named as on its nameplate, which may have a decimal comma: АОШ2-180/0,45.
 _DECIMALS = re.compile(rf"(?<=[0-9])(?:,[0-9]{_LETTER}*(?:[-/]{_LETTER}+)*)+")
 _PREFIXES = ("not", "once", "rises", "falls")
-_OF_A_CONDITION = re.compile(
+_CONDITION_SYNTAX = re.compile(
     r"[!\[]|(?<![.\w])\w*[^\W\d]\w*\.[\w{]|(?<![.\w])\d+\.[^\W\d]|\}\.[\w{]"
     r"|(?:(?<![\w/-])(?:not|once|rises|falls)|[\w)}]\s+(?:and|or|implies|since|for))(?:\s+[\w{]|\s*\()",
     re.IGNORECASE,
@@ -84,8 +93,12 @@ _OF_A_CONDITION = re.compile(
 _IN_ARGUMENT = re.compile(rf"#.*|{'|'.join(_STRINGS)}|\d,\d+[^\S\n]*[^\W\d]+|[(),]")
 
 
-def _marker(text: str, start: int) -> tuple[str, str] | None:
-    """Whether the argument that begins here is a list or a condition, with its text."""
+def _argument_marker(text: str, start: int) -> tuple[str, str] | None:
+    """Classifies the module argument that begins at `start`.
+
+    Returns the token type LIST or PHRASE (a condition) with the argument's text, or None for any
+    other argument.
+    """
     depth, pieces, position, is_list = 0, [], start, False
     for match in _IN_ARGUMENT.finditer(text, start, start + 2 * limits.ARGUMENT_LENGTH):
         pieces.append(text[position : match.start()])
@@ -94,41 +107,43 @@ def _marker(text: str, start: int) -> tuple[str, str] | None:
         if depth < 0 or (mark == "," and not depth):
             break
         is_list |= mark == "," and text[start] == "("
-        pieces += [mark] * (mark[0] in "()," or mark[0].isdigit())
+        if mark[0] in "()," or mark[0].isdigit():
+            pieces.append(mark)
     words = " ".join("".join(pieces).split())
     if is_list:
         return "LIST", words
-    return ("PHRASE", words) if _OF_A_CONDITION.search(words) else None
+    return ("PHRASE", words) if _CONDITION_SYNTAX.search(words) else None
 
 
 class Lexer:
-    """`terminals` maps the grammar's keywords and signs to the types of their tokens."""
+    """This tokenises one text. `terminals` maps the grammar's keywords and signs to token types."""
 
     def __init__(self, text: str, path: str, terminals: Mapping[str, str]) -> None:
         self.open_brackets: list[Token] = []
-        self._reading = Reading(text, _TOKEN)
-        self._text = self._reading.text
+        self._translation = TranslatedText(text, _TOKEN)
+        self._text = self._translation.text
         self._path = path
         self._terminals = terminals
         self._statement = ""
-        """The type of the current statement's first token; empty before it."""
+        """This is the type of the current statement's first token, or "" between statements."""
         self._among_positions = self._names_a_type = self._begins_argument = False
 
     def tokens(self, expected: Callable[[], Container[str]]) -> Iterator[Token]:
+        """Yields the tokens. `expected` returns the token types that the parser can accept next."""
         position, line, line_start = 0, 1, 0
         while (match := _TOKEN.match(self._text, position)) and match.lastgroup != "end":
             group = match.lastgroup or ""
             start, position = match.span(group)
             may_mark = self._begins_argument and group != "newline" and "PHRASE" in expected()
-            if may_mark and (marker := _marker(self._text, start)):
+            if may_mark and (marker := _argument_marker(self._text, start)):
                 yield self._token(*marker, start, start, line, line_start)
             if group == "word":
                 kind, value = self._word(match[group], start, expected())
                 position = start + len(value)
             else:
-                kind, value = self._mark(group, match[group], expected())
+                kind, value = self._punctuation(group, match[group], expected())
             if kind == "NAME":
-                value = self._reading.as_a_name(start, value)
+                value = self._translation.original_spelling(start, value)
             token = self._token(kind, value, start, position, line, line_start)
             if group == "newline":
                 line, line_start = line + 1, position
@@ -140,13 +155,13 @@ class Lexer:
     def _token(
         self, kind: str, value: str, start: int, end: int, line: int, line_start: int
     ) -> Token:
-        start, end, line_start = map(self._reading.written_position, (start, end, line_start))
+        start, end, line_start = map(self._translation.written_position, (start, end, line_start))
         return Token(kind, value, start, line, start - line_start + 1, end_pos=end)
 
     def _inside_brackets(self) -> bool:
         return bool(self.open_brackets) and self.open_brackets[-1].value != "{"
 
-    def _mark(self, group: str, text: str, expected: Container[str]) -> tuple[str, str]:
+    def _punctuation(self, group: str, text: str, expected: Container[str]) -> tuple[str, str]:
         if group == "newline":
             return "_NL", text
         if group == "string":
@@ -159,7 +174,7 @@ class Lexer:
 
     def _word(self, word: str, start: int, expected: Container[str]) -> tuple[str, str]:
         if "NUMBER" in expected and (number := LITERAL.match(self._text, start)):
-            # Among arguments, 1,2 is two of them.
+            # In a list of arguments, 1,2 is two numbers and not a decimal.
             listed = self._statement in ("USE", "REPEAT") and not number["unit"]
             if len(number[0]) >= len(word) and not (listed and "," in number[0]):
                 return "NUMBER", number[0]
@@ -168,13 +183,13 @@ class Lexer:
         lowered = word.lower()
         keyword = self._terminals.get(lowered, "")
         end = start + len(word)
-        may_be_figure = "NUMBER" in expected and self._is_figure(lowered, start, end)
+        may_be_figure = "NUMBER" in expected and self._names_constant(lowered, start, end)
         if keyword in expected and not may_be_figure and not self._is_name(lowered, end):
             return keyword, lowered
         return "NAME", word if word.isalnum() else word.translate(_TO_HYPHEN)
 
-    def _is_figure(self, word: str, start: int, end: int) -> bool:
-        """Whether a keyword that stands where a figure may is the name of a constant."""
+    def _names_constant(self, word: str, start: int, end: int) -> bool:
+        """Returns whether a keyword in the place of a value is really the name of a constant."""
         if word == "flasher":
             return self._text[start - 2 : start] == ".."
         if word == "throw":
@@ -183,18 +198,19 @@ class Lexer:
         return bool(_TAKES_VALUE.fullmatch(word) and _NO_VALUE.match(self._text, end))
 
     def _is_name(self, word: str, end: int) -> bool:
-        """Whether a word that could be a keyword here is a name, judged by what follows it."""
+        """Returns whether a word that could be a keyword here is a name, judged by what follows."""
         if word in _PREFIXES:
-            cut_off = not self._inside_brackets() and _LINE_OVER.match(self._text, end)
+            cut_off = not self._inside_brackets() and _AT_STATEMENT_END.match(self._text, end)
             return bool(cut_off or _NO_OPERAND.match(self._text, end))
         if not self._statement:
-            return bool(_LINK.match(self._text, end))
+            return bool(_WIRE_FOLLOWS.match(self._text, end))
         if self._among_positions:
-            sequel = _KEYWORD_AMONG_POSITIONS.get(word)
-            return sequel is None or not sequel.match(self._text, end)
+            lookahead = _KEYWORD_AMONG_POSITIONS.get(word)
+            return lookahead is None or not lookahead.match(self._text, end)
         return word in _KEYWORD_BEFORE and not _KEYWORD_BEFORE[word].match(self._text, end)
 
     def _track(self, token: Token) -> None:
+        """Updates the lexer's record of the current statement and its open brackets."""
         kind = token.type
         self._statement = "" if kind in ("_NL", "LBRACE") else self._statement or kind
         self._names_a_type = self._statement in ("RELAY", "TYPE") and kind in ("TYPE", "COLON")

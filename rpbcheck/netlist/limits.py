@@ -1,4 +1,4 @@
-"""Limits on a netlist, all far above real use. docs/language.md states them."""
+"""Sets the limits on the size of a netlist, all far above real use. See docs/language.md."""
 
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.language import tr
@@ -9,22 +9,22 @@ NAME_LENGTH = 200
 BRACKET_DEPTH = 100
 CONDITION_DEPTH = 200
 REFERENCE_DEPTH = 50
-"""Of includes in includes, uses and repeats in one another, and types built on types."""
+"""This limits the nesting of includes, of modules and repeats, of types and of constants."""
 ARGUMENT_LENGTH = 2_000
 EXPANDED_WORDS = 2_000_000
 WORDS_PER_BLOCK = 40
-"""What each use or turn costs beside its text, so that empty ones are bounded too."""
+"""Each module use or iteration counts as this many extra words, so empty ones are limited too."""
 MAGNITUDE = 10**15
-"""Of the numerator and the denominator of a figure in ms, V, ohm or m."""
+"""This limits the numerator and the denominator of a value in ms, V, ohm or m."""
 UNIT_POWER = 8
 ERRORS_SHOWN = 20
 COMMON_TIME_DIGITS = 3000
-"""Of the lowest common denominator of all the times, in milliseconds."""
+"""This limits the lowest common denominator of all the times, in milliseconds."""
 TABLE_ROWS = 2_000
 TABLE_COLUMNS = 500
 TABLE_PAIRS = 50_000
 ROUTE_SECTIONS = 60
-"""Of one route through which a train is followed."""
+"""This limits the sections of one route, where the properties follow a train through it."""
 UNPACKED_BYTES = 20 * 2**20
 
 

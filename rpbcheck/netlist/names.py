@@ -1,4 +1,4 @@
-"""Finding the name that was meant: exactly, up to case and look-alikes, or by a suggestion."""
+"""Resolves names: exactly, or ignoring case and look-alike letters, or with a suggestion."""
 
 import difflib
 from collections.abc import Collection, Iterable
@@ -10,25 +10,26 @@ from rpbcheck.netlist.notices import Notices, error
 
 _TO_LATIN = str.maketrans("АВЕКМНОРСТУХІЈЅаекорсухіјѕ", "ABEKMHOPCTYXIJSaekopcyxijs")
 _TO_CYRILLIC = str.maketrans("ABEKMHOPCTYXaekopcyx", "АВЕКМНОРСТУХаекорсух")
-_SHORT_LIST = 8
+_MAX_CHOICES_LISTED = 8
 
 
-def shape_of(name: str) -> str:
-    """Equal for names that differ only by Cyrillic and Latin look-alikes."""
+def in_latin(name: str) -> str:
+    """Replaces each Cyrillic letter that looks like a Latin one with that Latin letter."""
     return name.translate(_TO_LATIN)
 
 
 def in_cyrillic(name: str) -> str:
+    """Replaces each Latin letter that looks like a Cyrillic one with that Cyrillic letter."""
     return name.translate(_TO_CYRILLIC)
 
 
 def loose_form(name: str) -> str:
-    """Equal for names that differ only by case and look-alikes."""
-    return shape_of(name.upper())
+    """Returns a key that is equal for names that differ only by case and look-alike letters."""
+    return in_latin(name.upper())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A "Did you mean" sentence, or nothing when no known name is close."""
+    """Returns a "Did you mean" sentence, or "" if no known name is close."""
     by_form = {loose_form(each): each for each in known}
     close = difflib.get_close_matches(loose_form(name), by_form, n=3, cutoff=0.6)
     return (
@@ -47,15 +48,18 @@ def _alphabet_difference(name: str, other: str) -> str:
     return ""
 
 
-def second_place(first: Location, second: Location) -> str:
-    """Where something was first written, for a message that stands at its second place."""
+def first_place_text(first: Location, second: Location) -> str:
+    """Says where something was first written, for a message that points at its second place."""
     if first.path == second.path and first.instance is None:
         return tr("on line {line}", line=first.line)
     return tr("at {first}", first=first)
 
 
 class Namespace:
-    """The names of one sort, such as properties or the positions of one input."""
+    """A namespace holds the names of one kind, such as properties or the positions of an input.
+
+    `what` completes the error message "X is not ...".
+    """
 
     def __init__(self, what: str, notices: Notices, names: Iterable[str] = ()) -> None:
         self.places: dict[str, Location] = {}
@@ -73,18 +77,19 @@ class Namespace:
         self._by_loose_form.setdefault(loose_form(name), []).append(name)
 
     def similar(self, name: str) -> list[str]:
+        """Returns the declared names that equal this one, ignoring case and look-alike letters."""
         return self._by_loose_form.get(loose_form(name), [])
 
     def declare(self, name: str, location: Location) -> None:
         for other in self.similar(name):
-            where = second_place(self.places[other], location)
+            where = first_place_text(self.places[other], location)
             if other == name:
                 raise error(
                     "duplicate-name",
                     tr("{name} is already declared {where}.", name=name, where=where),
                     location,
                 )
-            if shape_of(other) == shape_of(name):
+            if in_latin(other) == in_latin(name):
                 message = tr(
                     "{name} differs only by look-alike letters from {other} {where}.",
                     name=name,
@@ -97,7 +102,7 @@ class Namespace:
         self._add(name, location)
 
     def resolve(self, name: str, location: Location, advice: str = "") -> str:
-        """The declared spelling. `advice` is the hint when no declared name is close."""
+        """Returns the declared spelling of a name. `advice` is the hint if no name is close."""
         if name in self.places:
             return name
         matches = self.similar(name)
@@ -114,7 +119,7 @@ class Namespace:
             message = tr("{name} could be {choices}.", name=name, choices=either(matches))
             raise error("ambiguous-name", message, location, tr("Spell it exactly."))
         hint = suggestion(name, self.places) or advice
-        if not hint and 0 < len(self.places) <= _SHORT_LIST:
+        if not hint and 0 < len(self.places) <= _MAX_CHOICES_LISTED:
             hint = tr("Choose from {choices}.", choices=either(list(self.places)))
         raise error(
             "unknown-name", tr("{name} is not {what}.", name=name, what=self._what), location, hint
@@ -128,9 +133,9 @@ def resolve_name(
     location: Location = NOWHERE,
     advice: str = "",
 ) -> str:
-    """The one of `known` that `name` stands for, or an InputError with "did you mean".
+    """Returns the member of `known` that `name` refers to, or raises an error with a suggestion.
 
-    `what` is the sort of thing sought, such as "property" or "relay or input".
+    `what` is the kind of thing sought, such as "property" or "relay or input".
     """
     return Namespace(tr("a known {what}", what=what or tr("name")), Notices(), known).resolve(
         name, location, advice

@@ -1,4 +1,4 @@
-"""Errors and warnings, gathered while a netlist is read."""
+"""Collects errors and warnings while a netlist is read."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ def error(code: str, message: str, location: Location, hint: str = "") -> InputE
 
 
 def with_line_texts(notices: Iterable[Notice], sources: Mapping[str, str]) -> tuple[Notice, ...]:
-    """The notices in the order of the text, each with the line that it points at."""
+    """Sorts the notices into source order, and adds to each the text of the line it points at."""
     lines = {path: text.split("\n") for path, text in sources.items()}
     rank = {path: index for index, path in enumerate(sources)}
 
@@ -28,7 +28,7 @@ def with_line_texts(notices: Iterable[Notice], sources: Mapping[str, str]) -> tu
 
 
 class Notices:
-    """A slip in a module is told once, however often the module is used."""
+    """This collects notices. A mistake in a module is reported once, however often it is used."""
 
     def __init__(self) -> None:
         self._warnings: dict[tuple[str, Location], Notice] = {}
@@ -43,8 +43,8 @@ class Notices:
         self._warnings.setdefault((message, replace(location, instance=None)), notice)
 
     @contextmanager
-    def gathering(self) -> Iterator[None]:
-        """Note an error and go on, so that the engineer sees several at once."""
+    def collecting_errors(self) -> Iterator[None]:
+        """Records an error from the `with` block and continues, so that several are shown."""
         try:
             yield
         except InputError as failure:
@@ -55,6 +55,6 @@ class Notices:
                 self.stop_on_errors()
 
     def stop_on_errors(self) -> None:
-        """End a stage: what follows it would only report the consequences of its errors."""
+        """Raises the errors so far, since later stages would only report their consequences."""
         if self._errors:
             raise InputError(*self._errors.values()) from None

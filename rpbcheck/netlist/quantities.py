@@ -1,4 +1,4 @@
-"""Exact figures with units."""
+"""Parses and calculates with exact quantities that have units."""
 
 import re
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ _EXAMPLES = {
     "V*V/ohm": "15W",
 }
 
-# Latin c and B stand for the Cyrillic letters that they cannot be told from.
+# Latin c and B are accepted for the Cyrillic letters that look the same.
 _SPELLINGS = (
     ("ms мс мc", Fraction(1), "ms"),
     ("s с c сек", Fraction(1000), "ms"),
@@ -48,8 +48,8 @@ _SPELLINGS = (
     ("m/s м/с м/c", Fraction(1, 1000), "m/ms"),
     ("km/h км/ч", Fraction(1, 3600), "m/ms"),
 )
-# A constant may be named like a figure in one of these, such as 1A, and then wins.
-_YIELDING = (
+# A constant may have a name such as 1A, and then takes priority over a value in these units.
+_SPELLINGS_ALLOWED_AS_NAMES = (
     ("f ф", Fraction(1000), "ms/ohm"),
     ("uf µf μf мкф", Fraction(1, 1000), "ms/ohm"),
     ("a а", Fraction(1), "V/ohm"),
@@ -58,7 +58,7 @@ _YIELDING = (
 )
 _UNITS = {
     word: (scale, unit)
-    for words, scale, unit in (*_SPELLINGS, *_YIELDING)
+    for words, scale, unit in (*_SPELLINGS, *_SPELLINGS_ALLOWED_AS_NAMES)
     for word in words.split()
 }
 UNITS_HINT = marked(
@@ -75,7 +75,7 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 class Quantity:
     value: Fraction
     powers: tuple[int, ...] = (0, 0, 0, 0)
-    """Of each base unit."""
+    """These are the exponents of the base units ms, V, ohm and m."""
 
     @staticmethod
     def of(value: Fraction, unit: str) -> "Quantity":
@@ -95,7 +95,7 @@ class Quantity:
         return _kind_of(self.unit)
 
     def measured_in(self, unit: str, location: Location) -> Fraction:
-        """The value, if it is of the kind that is needed. Zero needs no unit."""
+        """Returns the value, or raises an error if it is not in `unit`. Zero needs no unit."""
         if self.unit == unit or (self.value == 0 and not self.unit):
             return self.value
         example = (
@@ -114,13 +114,14 @@ def _kind_of(unit: str) -> str:
 
 
 def can_be_a_name(text: str) -> bool:
+    """Returns whether a constant may have this name without being mistaken for a quantity."""
     match = LITERAL.fullmatch(text)
     unit = (match["unit"] or "").casefold() if match else ""
-    return not match or any(unit in words.split() for words, _, _ in _YIELDING)
+    return not match or any(unit in words.split() for words, _, _ in _SPELLINGS_ALLOWED_AS_NAMES)
 
 
 def literal(text: str, location: Location) -> Quantity | None:
-    """The quantity that a word such as `1,5 с` spells, if it spells one."""
+    """Returns the quantity that a word such as `1,5 с` spells, or None if it spells none."""
     match = LITERAL.fullmatch(text)
     if match is None:
         return None
@@ -138,7 +139,7 @@ def literal(text: str, location: Location) -> Quantity | None:
         message = tr("The comma in {digits} may mark thousands or decimals.", digits=digits)
         raise error("ambiguous-number", message, location, hint)
     scale, unit = _UNITS.get((match["unit"] or "").casefold(), (Fraction(1), ""))
-    return _bounded(Quantity.of(Fraction(digits.replace(",", ".")) * scale, unit), location)
+    return _within_limits(Quantity.of(Fraction(digits.replace(",", ".")) * scale, unit), location)
 
 
 def calculate(left: Quantity, operator: str, right: Quantity, location: Location) -> Quantity:
@@ -151,15 +152,15 @@ def calculate(left: Quantity, operator: str, right: Quantity, location: Location
             )
             raise error("wrong-unit", message, location)
         value = left.value + right.value if operator == "+" else left.value - right.value
-        return _bounded(Quantity(value, left.powers), location)
+        return _within_limits(Quantity(value, left.powers), location)
     if operator == "/" and right.value == 0:
         raise error("division-by-zero", tr("This divides by zero."), location)
     sign = 1 if operator == "*" else -1
     powers = tuple(a + sign * b for a, b in zip(left.powers, right.powers, strict=True))
-    return _bounded(Quantity(left.value * right.value**sign, powers), location)
+    return _within_limits(Quantity(left.value * right.value**sign, powers), location)
 
 
-def _bounded(quantity: Quantity, location: Location) -> Quantity:
+def _within_limits(quantity: Quantity, location: Location) -> Quantity:
     if max(abs(quantity.value.numerator), quantity.value.denominator) > limits.MAGNITUDE:
         raise limits.exceeded(
             tr("This figure is too large or too fine"), counted(15, "digit"), location

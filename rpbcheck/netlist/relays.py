@@ -1,4 +1,4 @@
-"""Relays and their types."""
+"""Reads relay declarations, and the types from which they inherit attributes."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,7 +15,7 @@ from rpbcheck.netlist.scope import Scope, Span, Statement
 from rpbcheck.netlist.syntax import Node
 
 _Attributes = dict[str, Any]
-"""Fields of `Relay`, and the attributes that become its thresholds and its second winding."""
+"""This holds fields of `Relay`, and attributes that become its thresholds and second winding."""
 
 _LIBRARY = "<relays>"
 _STARTS = {
@@ -26,7 +26,7 @@ _STARTS = {
 }
 
 
-class _Limit(NamedTuple):
+class _Threshold(NamedTuple):
     low: Fraction
     high: Fraction
     unit: str
@@ -42,14 +42,14 @@ class RelayTypes:
         for statement, scope in statements:
             if scope.path == _LIBRARY and scope.name(statement.children[0]) in replaced:
                 continue
-            with notices.gathering():
+            with notices.collecting_errors():
                 token = statement.children[0]
                 self._names.declare(scope.name(token), scope.locate(token))
                 self._statements[scope.name(token)] = (statement, scope)
         for name, (statement, scope) in self._statements.items():
-            # The library's own are known to be sound, unless they are now built on the file's.
+            # The library's types are known to be valid, unless the file has replaced one of them.
             if scope.path != _LIBRARY or len(self._statements) < len(statements):
-                with notices.gathering():
+                with notices.collecting_errors():
                     self._attributes(statement, scope, (name,))
 
     def relays(self, statement: Node, scope: Scope) -> list[Relay]:
@@ -58,14 +58,17 @@ class RelayTypes:
         fields = self._attributes(statement, scope, ())
         fields["thresholds"] = _thresholds(fields, place)
         fields["second_winding"] = _second_winding(fields, place)
-        self._fit_armatures(fields, _own_attributes(written, scope), place)
+        self._check_armatures(fields, _own_attributes(written, scope), place)
         return [
             Relay(name=scope.name(token), location=scope.locate(token), **fields)
             for token in names.children
         ]
 
-    def _attributes(self, statement: Node, scope: Scope, heirs: tuple[str, ...]) -> _Attributes:
-        """A relay's or a type's own attributes, over those of its type."""
+    def _attributes(self, statement: Node, scope: Scope, derived: tuple[str, ...]) -> _Attributes:
+        """Returns the attributes of a relay or type, merged over those that it inherits.
+
+        `derived` names the types already on the inheritance chain, in order to detect a cycle.
+        """
         _, base, *written = statement.children
         own = _own_attributes(written, scope)
         if base is None:
@@ -73,18 +76,18 @@ class RelayTypes:
         place = scope.locate(base)
         advice = "" if self._statements else tr("The packaged types come with: include <relays>")
         name = self._names.resolve(scope.name(base), place, advice)
-        if name in heirs:
+        if name in derived:
             raise error("cycle", tr("The type {name} is built on itself.", name=name), place)
-        if len(heirs) >= limits.REFERENCE_DEPTH:
+        if len(derived) >= limits.REFERENCE_DEPTH:
             raise limits.exceeded(tr("Types are nested too deeply"), limits.REFERENCE_DEPTH, place)
         return {
-            **self._attributes(*self._statements[name], (*heirs, name)),
+            **self._attributes(*self._statements[name], (*derived, name)),
             **own,
             "type_name": name,
         }
 
-    def _fit_armatures(self, fields: _Attributes, own: _Attributes, place: Location) -> None:
-        """Refuse an attribute of an armature that is not there, unless it came with the type."""
+    def _check_armatures(self, fields: _Attributes, own: _Attributes, place: Location) -> None:
+        """Rejects attributes of an armature that the relay lacks. Inherited ones are dropped."""
         if not fields.get("has_polar"):
             if "starts_reversed" in own:
                 message = tr("Only a polar or combined relay starts in n or r.")
@@ -110,10 +113,11 @@ class RelayTypes:
 
 
 def _replaced_types(statements: Sequence[Statement]) -> set[str]:
-    """The library may grow, so a file's own type takes the place of a packaged one.
+    """Returns the names of the library types that the file's own types replace.
 
-    So does one that differs only in case or look-alike letters, unless the file builds on the
-    packaged one.
+    A file's type replaces a library type of the same name, so that additions to the library cannot
+    break the file. It also replaces one that differs only in case or look-alike letters, unless the
+    file derives a type from that one.
     """
     packaged, own, bases = set(), set(), set()
     for statement, scope in statements:
@@ -132,7 +136,7 @@ def _own_attributes(written: Sequence[Node], scope: Scope) -> _Attributes:
     attributes: _Attributes = {}
     for attribute in written:
         keyword, value = attribute.children[0], attribute.children[-1]
-        word = _with_winding(attribute, scope)
+        word = _keyword_with_winding(attribute, scope)
         fields = _fields(word, value, scope)
         if fields.keys() & attributes.keys():
             message = tr('"{keyword}" repeats or contradicts an earlier attribute.', keyword=word)
@@ -141,8 +145,8 @@ def _own_attributes(written: Sequence[Node], scope: Scope) -> _Attributes:
     return attributes
 
 
-def _with_winding(attribute: Node, scope: Scope) -> str:
-    """The attribute's keyword, with ".2" if it speaks of the second winding."""
+def _keyword_with_winding(attribute: Node, scope: Scope) -> str:
+    """Returns the attribute's keyword, with ".2" added if it refers to the second winding."""
     keyword, *rest = attribute.children
     if rest[:1] != ["."] or scope.name(rest[1]) == "1":
         return str(keyword)
@@ -164,23 +168,23 @@ def _fields(word: str, value: Any, scope: Scope) -> _Attributes:
         case "coil":
             return dict(zip(("ohms", "high"), scope.figure(value, "ohm"), strict=True))
         case "pickup" | "release":
-            unit = _unit_of_limit(value, scope)
+            unit = _threshold_unit(value, scope)
             low, high = scope.figure(value, unit, above_zero=False)
             is_range = isinstance(scope.argument(value), Span)
-            return {word: _Limit(low, high or low, unit, is_range)}
+            return {word: _Threshold(low, high or low, unit, is_range)}
         case "coil.2":
             ohms, high = scope.figure(value, "ohm")
             if high is not None:
-                raise _range_of_ohms(scope.locate(value))
+                raise _resistance_range_error(scope.locate(value))
             return {word: ohms}
         case "pickup.2":
-            unit = _unit_of_limit(value, scope)
+            unit = _threshold_unit(value, scope)
             low, high = scope.figure(value, unit)
             if high is not None:
                 message = tr("pickup.2 is one figure: that at which the relay must pick.")
                 hint = tr("A range of pickup applies to the second winding in proportion.")
                 raise error("bad-thresholds", message, scope.locate(value), hint)
-            return {word: _Limit(low, low, unit, is_range=False)}
+            return {word: _Threshold(low, low, unit, is_range=False)}
         case "contacts":
             return {"contact_groups": scope.count(value)}
         case "starts":
@@ -194,7 +198,7 @@ def _fields(word: str, value: Any, scope: Scope) -> _Attributes:
     return {word: True}
 
 
-def _unit_of_limit(value: Any, scope: Scope) -> str:
+def _threshold_unit(value: Any, scope: Scope) -> str:
     return "V/ohm" if scope.ends(value)[1].unit == "V/ohm" else "V"
 
 
@@ -217,23 +221,28 @@ def _thresholds(fields: _Attributes, place: Location) -> Thresholds | None:
             tr("Release ({below}) must be below pickup ({above}).", below=below, above=above),
             place,
         )
-    limits = Thresholds(
+    thresholds = Thresholds(
         pickup.high,
         release.low,
         pickup.low if pickup.is_range else None,
         release.high if release.is_range else None,
         in_amperes=pickup.unit != "V",
     )
-    return limits.scaled(fields.get("ohms", DEFAULT_OHMS)) if limits.in_amperes else limits
+    return (
+        thresholds.scaled(fields.get("ohms", DEFAULT_OHMS)) if thresholds.in_amperes else thresholds
+    )
 
 
 def _second_winding(fields: _Attributes, place: Location) -> SecondWinding | None:
-    """None if it is like the first. Its figures stay as stated when those of the first change."""
+    """Returns the second winding, or None if it is the same as the first.
+
+    Its declared values stay fixed when those of the first winding are overridden.
+    """
     stated_ohms, pickup = fields.pop("coil.2", None), fields.pop("pickup.2", None)
     if stated_ohms is None and pickup is None:
         return None
     if fields.get("high") is not None:
-        raise _range_of_ohms(place)
+        raise _resistance_range_error(place)
     first_ohms, thresholds = fields.get("ohms", DEFAULT_OHMS), fields["thresholds"]
     if pickup and not thresholds:
         message = tr("A relay with pickup.2 needs pickup and release for its first winding.")
@@ -250,6 +259,6 @@ def _second_winding(fields: _Attributes, place: Location) -> SecondWinding | Non
     return None if ohms == first_ohms and weight == 1 else SecondWinding(ohms, weight)
 
 
-def _range_of_ohms(place: Location) -> InputError:
+def _resistance_range_error(place: Location) -> InputError:
     message = tr("A relay with coil.2 or pickup.2 cannot have a range of resistance.")
     return error("bad-range", message, place, tr("Give each winding one value."))

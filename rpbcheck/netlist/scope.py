@@ -1,4 +1,4 @@
-"""What the words of a statement stand for, given the constants and a module's arguments."""
+"""Evaluates the names and values in a statement, given the constants and module arguments."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -24,13 +24,15 @@ from rpbcheck.netlist.syntax import Node, first_token, parse
 
 @dataclass(frozen=True, slots=True)
 class Span:
+    """A span is a range such as `1s..2s`. Either end may be missing."""
+
     low: Quantity | None
     high: Quantity | None
 
 
 @dataclass(frozen=True, slots=True)
 class Phrase:
-    """A contact or a whole condition, which is read in the scope where it was written."""
+    """This argument is a contact or a condition. It is read in the scope where it was written."""
 
     node: Node
     scope: "Scope"
@@ -39,11 +41,13 @@ class Phrase:
 
 @dataclass(frozen=True, slots=True)
 class Listed:
+    """This argument is a list in brackets."""
+
     items: tuple["Argument", ...]
 
 
 Argument = str | Quantity | Span | Phrase | Listed
-"""A word stays as written until it is used: `2s` may be a name as well as a time."""
+"""A word stays a string until it is used, because `2s` may be a name as well as a time."""
 
 _SPLICE_TERMS = re.compile(r"\w+")
 
@@ -69,19 +73,21 @@ def _splice_sum(text: str) -> Any:
 
 @dataclass(frozen=True, slots=True)
 class Scope:
+    """A scope holds the file and the module arguments with which a statement is read."""
+
     path: str
     constant: Callable[[str, Location], Quantity]
     arguments: Mapping[str, Argument] = field(default_factory=dict)
     instance: Instance | None = None
     private_suffix: str = ""
-    """Makes the `@_nodes` of one use of a module its own."""
+    """This is appended to `@_private` nodes, so that each use of a module has its own."""
 
     def locate(self, node: Node | Token) -> Location:
         token = first_token(node)
         return Location(self.path, token.line or 0, token.column or 0, self.instance)
 
     def word(self, token: Token) -> str:
-        """The word with the arguments put in. It may be a node, or the text of a quantity."""
+        """Returns the word with the arguments substituted: a name, a node or a quantity's text."""
         if token in self.arguments:
             return argument_text(self.arguments[token])
         if "{" in token:
@@ -89,6 +95,7 @@ class Scope:
         return str(token.value)
 
     def name(self, token: Token) -> str:
+        """Returns the word with the arguments substituted, and checks that it is a valid name."""
         name = self.word(token)
         if len(name) > limits.NAME_LENGTH:
             limit = counted(limits.NAME_LENGTH, "character")
@@ -101,7 +108,7 @@ class Scope:
         return name
 
     def node(self, point: Node | Token) -> str | None:
-        """The node that `@a`, or a parameter, stands for; None for any other word."""
+        """Returns the node that `@a` or a parameter stands for, or None for any other word."""
         token = first_token(point)
         argument = self.arguments.get(token)
         if isinstance(argument, str) and argument.startswith("@"):
@@ -111,7 +118,7 @@ class Scope:
         return f"@{self.name(token)}{self.private_suffix if token.startswith('_') else ''}"
 
     def text(self, token: Token | None) -> str:
-        """What stands between the quotes. Braces that name no parameter are ordinary text."""
+        """Returns a string's contents with parameters substituted. Other braces are left alone."""
 
         def fill(splice: re.Match[str]) -> str:
             terms = [splice[1], *_SPLICE_TERMS.findall(splice[1])]
@@ -135,28 +142,31 @@ class Scope:
             raise error("bad-splice", message, self.locate(token), hint) from None
 
     def argument(self, node: Node | Token) -> Argument:
+        """Evaluates an argument of a `use` or a `repeat`."""
         if isinstance(node, Token):
             if node.type == "STRING":
                 return self.text(node)
             return self.arguments[node] if node in self.arguments else self.word(node)
         if node.rule == "listed":
-            return Listed(tuple(self.argument(it) for it in node.children[1:] if it != "("))
+            return Listed(tuple(self.argument(item) for item in node.children[1:] if item != "("))
         if node.rule == "phrase":
             marker, condition = node.children
-            return Phrase(condition, self, WORD.sub(self._written_out, marker))
+            return Phrase(condition, self, WORD.sub(self._substitute_word, marker))
         if node.rule == "span":
             low, _, high = node.children
             return Span(low and self.quantity(low), high and self.quantity(high))
-        return (node.rule == "node" and self.node(node)) or self.quantity(node)
+        if node.rule == "node" and (name := self.node(node)):
+            return name
+        return self.quantity(node)
 
-    def _written_out(self, word: re.Match[str]) -> str:
+    def _substitute_word(self, word: re.Match[str]) -> str:
         argument = self.arguments.get(word[0])
         if isinstance(argument, Phrase) and " " in argument.text:
             return f"({argument.text})"
         return self.word(Token("NAME", word[0]))
 
     def phrase(self, contact: Node) -> Phrase | None:
-        """The contact or condition that a parameter, written by itself, stands for."""
+        """Returns the contact or condition that a bare parameter stands for, if it is one."""
         back, token, position, group = contact.children
         found = self.arguments.get(token)
         return found if isinstance(found, Phrase) and not (back or position or group) else None
@@ -171,10 +181,10 @@ class Scope:
                 raise error("bad-argument", message, place)
             if isinstance(value, Quantity):
                 return value
-            if (spelt := literal(value, place)) and can_be_a_name(value):
+            if (number := literal(value, place)) and can_be_a_name(value):
                 with suppress(InputError):
                     return self.constant(value, place)
-            return spelt or self.constant(value, place)
+            return number or self.constant(value, place)
         if node.rule == "signed":
             positive = self.quantity(node.children[1])
             return Quantity(-positive.value, positive.powers)
@@ -184,9 +194,10 @@ class Scope:
         return total
 
     def amount(self, node: Node | Token, unit: str, *, above_zero: bool = False) -> Fraction:
-        return self._checked(self.quantity(node), unit, node, above_zero)
+        """Returns a non-negative value, which must be in `unit`."""
+        return self._checked_value(self.quantity(node), unit, node, above_zero)
 
-    def _checked(
+    def _checked_value(
         self, quantity: Quantity, unit: str, node: Node | Token, above_zero: bool = False
     ) -> Fraction:
         value = quantity.measured_in(unit, self.locate(node))
@@ -201,8 +212,11 @@ class Scope:
         return value
 
     def count(self, node: Node | Token, quantity: Quantity | None = None) -> int:
-        """A whole number: the node's value, or `quantity`, which the node is blamed for."""
-        value = self._checked(quantity or self.quantity(node), "", node)
+        """Returns the whole number that `quantity`, or else the node, is.
+
+        Errors point at the node.
+        """
+        value = self._checked_value(quantity or self.quantity(node), "", node)
         if value.denominator != 1:
             message = tr(
                 "This is {number}, but a whole number is needed.", number=number_text(value)
@@ -211,7 +225,7 @@ class Scope:
         return int(value)
 
     def ends(self, node: Node | Token) -> tuple[Quantity, Quantity]:
-        """Of a figure that may be a range."""
+        """Returns the two ends of a range. A single value is both ends."""
         span = self.argument(node)
         if not isinstance(span, Span):
             return (self.quantity(node),) * 2
@@ -225,8 +239,8 @@ class Scope:
     def figure(
         self, node: Node | Token, unit: str, *, above_zero: bool = True
     ) -> tuple[Fraction, Fraction | None]:
-        """Its value and None, or the two ends of its range."""
-        low, high = (self._checked(each, unit, node, above_zero) for each in self.ends(node))
+        """Returns a single value and None, or the two ends of a range."""
+        low, high = (self._checked_value(each, unit, node, above_zero) for each in self.ends(node))
         return low, None if low == high else high
 
     def time_range(self, node: Node | Token) -> TimeRange:
@@ -236,8 +250,8 @@ class Scope:
             return TimeRange(exactly, exactly)
         if span.low is None and span.high is None:
             raise error("bad-range", tr("This range has no ends."), self.locate(node))
-        low = Fraction(0) if span.low is None else self._checked(span.low, "ms", node)
-        high = None if span.high is None else self._checked(span.high, "ms", node)
+        low = Fraction(0) if span.low is None else self._checked_value(span.low, "ms", node)
+        high = None if span.high is None else self._checked_value(span.high, "ms", node)
         if high is not None and low > high:
             message = tr(
                 "The range {time}..{other} is reversed.", time=time_text(low), other=time_text(high)

@@ -1,4 +1,4 @@
-"""Text to a syntax tree, with slips told in the engineer's words."""
+"""Parses text into a syntax tree, and explains syntax errors in the user's terms."""
 
 import re
 import unicodedata
@@ -17,15 +17,15 @@ from rpbcheck.netlist.names import suggestion
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.quantities import UNITS_HINT
 
-_SMALL_FILE = 100_000
-_CLASSES = {
+_MAX_CACHED_LENGTH = 100_000
+_TOKEN_DESCRIPTIONS = {
     "NUMBER": marked("a quantity"),
     "NAME": marked("a name"),
     "STRING": marked("a text in quotes"),
     "_NL": marked("the end of the line"),
     "$END": marked("the end of the line"),
 }
-_HABITS = {
+_SYMBOL_HINTS = {
     "&": marked('Write "and" in a condition, and -- in the wiring.'),
     "|": marked('In a condition write "or". In the wiring, parallel branches stand in brackets.'),
     "~": marked('Write "not" in a condition, and ! for a back contact.'),
@@ -37,7 +37,7 @@ _HABITS = {
     "--": marked("A statement goes on to the next line only while a bracket is open."),
 }
 
-_FORMS = {
+_FOREIGN_OPERATOR_HINTS = {
     "eventually": marked("Give it a time limit: always NAME: A leads to B within 2s."),
     "finally": marked("Give it a time limit: always NAME: A leads to B within 2s."),
     "iff": marked("Write (A implies B) and (B implies A)."),
@@ -52,11 +52,14 @@ _FORMS = {
     "then": marked("Write A implies B."),
     "during": marked("Write A for 2s."),
 }
-"""For the words of other logics."""
+"""These hints are for operators of other temporal logics, which this language lacks."""
 
 
 class Node:
-    """A rule of grammars/netlist.lark. Its children are nodes, tokens, and None where absent."""
+    """A node matches one rule of grammars/netlist.lark.
+
+    Its children are nodes and tokens, with None for an optional part that is absent.
+    """
 
     __slots__ = ("children", "rule")
 
@@ -81,7 +84,7 @@ def _terminals() -> Mapping[str, str]:
 
 
 def _start(rule: str) -> Any:
-    """A parser that waits to be fed tokens."""
+    """Returns a parser to which tokens can be fed one at a time."""
     return _parser().parse_interactive("", start=rule)
 
 
@@ -92,7 +95,7 @@ def _statement_words() -> list[str]:
 
 
 def parse(text: str, path: str, start: Literal["file", "condition", "sum"] = "file") -> Any:
-    """A `Node`; a lone word or number parsed as a sum is a `Token`."""
+    """Returns a `Node`, or a `Token` if a sum consists of a single word or number."""
     parser = _start(start)
     lexer = Lexer(text, path, _terminals())
     line: list[Token] = []
@@ -107,20 +110,20 @@ def parse(text: str, path: str, start: Literal["file", "condition", "sum"] = "fi
         token = Token("$END", "", len(text), text.count("\n") + 1, len(last) + 1)
         return parser.feed_token(token)
     except UnexpectedToken:
-        opener = _left_open(token, line, lexer, text)
+        opener = _unclosed_bracket(token, line, lexer, text)
         if opener is not None:
             message = tr("This {opener} is never closed.", opener=opener)
             raise error("unclosed-bracket", message, place_of(opener, path)) from None
-        raise _explain(token, line, parser.accepts(), path) from None
+        raise _syntax_error(token, line, parser.accepts(), path) from None
 
 
 def parse_file(text: str, path: str) -> Node:
-    """`repair` reads the same few files many times over, so the small ones are remembered."""
-    tree: Node = (_remembered if len(text) < _SMALL_FILE else parse)(text, path)
+    """Parses a file. Small ones are cached, because `repair` reads the same few many times."""
+    tree: Node = (_cached_parse if len(text) < _MAX_CACHED_LENGTH else parse)(text, path)
     return tree
 
 
-_remembered = lru_cache(maxsize=16)(parse)
+_cached_parse = lru_cache(maxsize=16)(parse)
 
 
 def first_token(node: Node | Token) -> Token:
@@ -129,19 +132,19 @@ def first_token(node: Node | Token) -> Token:
     return node
 
 
-def _left_open(token: Token, line: list[Token], lexer: Lexer, text: str) -> Token | None:
-    """The bracket to blame when the parser stumbles over what is really the next statement."""
+def _unclosed_bracket(token: Token, line: list[Token], lexer: Lexer, text: str) -> Token | None:
+    """Returns the open bracket to blame if the unexpected token is really in the next statement."""
     brackets = [bracket for bracket in lexer.open_brackets if bracket is not token]
+    if not brackets:
+        return None
     if token.type == "$END":
-        return brackets[-1] if brackets else None
+        return brackets[-1]
+    if token.type != "NAME" or not line:
+        return None
     if len(line) == 1 and line[0].type == "NAME" and line[0].lower() in _statement_words():
-        return brackets[-1] if brackets and token.type == "NAME" else None
-    begins_line = bool(line) and line[-1].line != token.line and token.type == "NAME"
-    return (
-        brackets[-1]
-        if brackets and begins_line and _never_closed(text[token.start_pos :])
-        else None
-    )
+        return brackets[-1]
+    begins_line = line[-1].line != token.line
+    return brackets[-1] if begins_line and _never_closed(text[token.start_pos :]) else None
 
 
 def _never_closed(rest: str) -> bool:
@@ -153,11 +156,13 @@ def _never_closed(rest: str) -> bool:
     return True
 
 
-def _explain(token: Token, line: list[Token], accepted: Collection[str], path: str) -> InputError:
+def _syntax_error(
+    token: Token, line: list[Token], accepted: Collection[str], path: str
+) -> InputError:
     place = place_of(token, path)
     spelling = {name: text for text, name in _terminals().items()}
     if token.type == "UNKNOWN":
-        return _strange_character(token, place)
+        return _unexpected_character(token, place)
     if (
         len(line) == 1
         and line[0].type == "NAME"
@@ -169,7 +174,9 @@ def _explain(token: Token, line: list[Token], accepted: Collection[str], path: s
         hint = hint or tr("If it is a pole, put -- after it. A comment starts with #.")
         return error("unknown-statement", message, place_of(line[0], path), hint)
     literals = sorted(spelling[name] for name in accepted if name in spelling)
-    classes = list(dict.fromkeys(tr(words) for name, words in _CLASSES.items() if name in accepted))
+    classes = list(
+        dict.fromkeys(tr(words) for name, words in _TOKEN_DESCRIPTIONS.items() if name in accepted)
+    )
     wanted = either([f'"{text}"' for text in literals] + classes) if line else tr("a statement")
     found = (
         tr("the line ends")
@@ -179,7 +186,9 @@ def _explain(token: Token, line: list[Token], accepted: Collection[str], path: s
     is_condition = any(
         each.type in ("ALWAYS", "NEVER", "POSSIBLE", "DEFINE", "ASSUME") for each in line[:1]
     )
-    forms = (_FORMS.get(each.lower()) for each in (token, *line[-1:]) if is_condition)
+    forms = (
+        _FOREIGN_OPERATOR_HINTS.get(each.lower()) for each in (token, *line[-1:]) if is_condition
+    )
     hint = next((tr(each) for each in forms if each), "") or _advice(token, line, literals)
     return error(
         "syntax", tr("Expected {wanted}, but {found}.", wanted=wanted, found=found), place, hint
@@ -188,16 +197,18 @@ def _explain(token: Token, line: list[Token], accepted: Collection[str], path: s
 
 def _advice(token: Token, line: list[Token], literals: list[str]) -> str:
     if token.type != "NAME":
-        return "" if token == "--" and line else _habit(token)
+        return "" if token == "--" and line else _symbol_hint(token)
     if line and line[-1].type == "NUMBER" and line[-1][-1].isdigit():
         return tr(UNITS_HINT)
     close = suggestion(token, filter(str.isalpha, literals))
     commas = tr("Names are separated by commas.") if _in_list_of_names(line) else ""
-    return (close if len(token) > 2 else "") or commas or close
+    if close and len(token) > 2:
+        return close
+    return commas or close
 
 
-def _habit(token: Token) -> str:
-    return tr(_HABITS[token]) if token in _HABITS else ""
+def _symbol_hint(token: Token) -> str:
+    return tr(_SYMBOL_HINTS[token]) if token in _SYMBOL_HINTS else ""
 
 
 def _in_list_of_names(line: list[Token]) -> bool:
@@ -206,7 +217,7 @@ def _in_list_of_names(line: list[Token]) -> bool:
     return bool(kinds) and kinds[0] in listing_words and {*kinds[1:]} <= {"NAME", "COMMA"}
 
 
-def _strange_character(token: Token, place: Location) -> InputError:
+def _unexpected_character(token: Token, place: Location) -> InputError:
     if token in '"“”„«':
         return error("syntax", tr("This text has no closing quote on its line."), place)
     shown = f'"{token}"'
@@ -214,5 +225,8 @@ def _strange_character(token: Token, place: Location) -> InputError:
         name = unicodedata.name(token, "").lower() or tr("a control character")
         shown = f"U+{ord(token):04X} ({name})"
     return error(
-        "syntax", tr("The character {shown} cannot stand here.", shown=shown), place, _habit(token)
+        "syntax",
+        tr("The character {shown} cannot stand here.", shown=shown),
+        place,
+        _symbol_hint(token),
     )

@@ -1,4 +1,4 @@
-"""The terminal numbers of a coil or a device, as in [X:1-4], and what they say of it."""
+"""Reads the terminal numbers of a coil or device, as in [X:1-4], and what they imply."""
 
 import re
 
@@ -21,7 +21,7 @@ def is_whole_coil(terminals: Terminals | None) -> bool:
 
 
 def read_load(load: Node, scope: Scope, directory: Directory) -> tuple[str, int, Terminals | None]:
-    """Its name, its winding, and its terminals in the order written."""
+    """Returns a load's name, its winding, and its terminals in the order written."""
     name, winding = directory.load(load, scope)
     _, turned, _, stated_winding, token = load.children
     if token is None:

@@ -1,4 +1,4 @@
-"""Wiring lines to a network of two-ended elements."""
+"""Converts wiring lines to a network of two-ended elements."""
 
 import itertools
 import re
@@ -13,7 +13,7 @@ from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Wire
 from rpbcheck.circuit.wording import winding_text
 from rpbcheck.language import term, tr
 from rpbcheck.netlist.directory import Directory
-from rpbcheck.netlist.names import Namespace, second_place, suggestion
+from rpbcheck.netlist.names import Namespace, first_place_text, suggestion
 from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node, first_token
@@ -26,7 +26,7 @@ class WiringBuilder:
     def __init__(self, directory: Directory) -> None:
         self.elements: list[Element] = []
         self.loads: dict[tuple[str, int], int] = {}
-        """The index of each wired winding or device."""
+        """This maps the name and winding of each wired load to its index in `elements`."""
         self._directory = directory
         self._notices = directory.notices
         self._junctions = itertools.count(1)
@@ -37,7 +37,7 @@ class WiringBuilder:
         self._series(line, None, None, scope)
 
     def _point(self, item: Node, scope: Scope) -> str | None:
-        """The node or pole that an item of a chain is, if it is one."""
+        """Returns the node or pole that an item of a chain names, or None if it is an element."""
         if item.rule != "contact":
             return self._mention(scope.node(item), item, scope) if item.rule == "node" else None
         back, token, position, group = item.children
@@ -56,7 +56,11 @@ class WiringBuilder:
         return node
 
     def _series(self, chain: Node, left: str | None, right: str | None, scope: Scope) -> None:
-        """An end is None where the line itself begins or ends, so a point must stand there."""
+        """Adds a chain of items between the nodes `left` and `right`.
+
+        Either is None where the wiring line itself ends, so the chain must name a pole or node
+        there.
+        """
         items = chain.children
         points = [self._point(item, scope) for item in items]
         hint = ""
@@ -68,18 +72,18 @@ class WiringBuilder:
         if not (right or points[-1] or items[-1].rule == "parallel"):
             message = tr("A wiring line must end at a pole or a @node.")
             raise error("open-end", message, scope.locate(items[-1]), hint)
-        here = left
+        current = left
         for index, (item, point) in enumerate(zip(items, points, strict=True)):
             if point is not None:
-                self._join(here, point, item, scope)
-                here = point
+                self._join(current, point, item, scope)
+                current = point
                 continue
-            beyond = right
+            following = right
             if index + 1 < len(items):
-                beyond = points[index + 1] or f"#{next(self._junctions)}"
-            self._element(item, here, beyond, scope)
-            here = beyond
-        self._join(here, right, items[-1], scope)
+                following = points[index + 1] or f"#{next(self._junctions)}"
+            self._element(item, current, following, scope)
+            current = following
+        self._join(current, right, items[-1], scope)
 
     def _join(self, left: str | None, right: str | None, item: Node, scope: Scope) -> None:
         if left and right and left != right:
@@ -144,21 +148,25 @@ class WiringBuilder:
     def _by_terminals(
         self, part: str, item: Node, terminals: re.Match[str], scope: Scope
     ) -> tuple[str, int]:
-        """11-12 is the front of group 1 and 11-13 its back; 111-112 and 111-113 are polar."""
+        """Returns the position and group of the contact that has these terminal numbers.
+
+        11-12 is the front contact of group 1, and 11-13 is its back contact. 111-112 and 111-113
+        are polar contacts.
+        """
         back, token, named, number = item.children
-        heel, spring = sorted(terminals.groups())
-        if heel[:-1] != spring[:-1] or heel[-1] != "1" or spring[-1] == "1":
+        common, own = sorted(terminals.groups())
+        if common[:-1] != own[:-1] or common[-1] != "1" or own[-1] == "1":
             hint = tr("A contact joins terminal 1 of a group to its 2 or 3, as in 11-12 or 21-23.")
             message = tr(
                 "The terminals {terminals} are not those of one contact.", terminals=terminals[0]
             )
             raise error("bad-terminals", message, scope.locate(number), hint)
-        is_back, relay = spring[-1] == "3", self._directory.relays.get(part)
-        if len(heel) == 3 and not (relay and relay.has_polar):
+        is_back, relay = own[-1] == "3", self._directory.relays.get(part)
+        if len(common) == 3 and not (relay and relay.has_polar):
             message = tr("{what} with no polar contacts.", what=self._directory.describe(part))
             raise error("bad-terminals", message, scope.locate(number))
         position = "nr"[is_back]
-        if len(heel) == 2:
+        if len(common) == 2:
             plain = Node("contact", [token if is_back else None, token, None, None])
             position, _ = self._directory.position(part, plain, scope)
         if (back or named) and self._directory.position(part, item, scope) != (position, False):
@@ -173,13 +181,13 @@ class WiringBuilder:
                 scope.locate(item),
                 tr("Write {part}:{terminals}.", part=part, terminals=terminals[0]),
             )
-        return position, int(heel[-2])
+        return position, int(common[-2])
 
     def _add_load(self, item: Node, left: str, right: str, scope: Scope) -> None:
         name, winding, terminals = read_load(item, scope, self._directory)
         key, place = (name, winding), scope.locate(item)
         if key in self.loads:
-            first = second_place(self.elements[self.loads[key]].location, place)
+            first = first_place_text(self.elements[self.loads[key]].location, place)
             hint = tr("Join the two places with a @node.")
             if name in self._directory.relays and winding == 1:
                 hint += tr(" A second winding is [{name}.2].", name=name)
@@ -197,7 +205,7 @@ class WiringBuilder:
                     "The second winding of {name} is wired twice, as 1-4 is the whole coil: "
                     "also {first}.",
                     name=name,
-                    first=second_place(other.location, place),
+                    first=first_place_text(other.location, place),
                 )
                 raise error("wired-twice", message, place, tr("Wire them apart, as 1-3 and 2-4."))
         self.loads[key] = len(self.elements)
@@ -210,7 +218,7 @@ class WiringBuilder:
         self.elements.append(replace(element, location=place, terminals=terminals))
 
     def refer_to(self, point: Node | Token, scope: Scope) -> str:
-        """A point of the finished wiring, as a fault or a cable names it."""
+        """Returns the pole or existing node that a fault or a cable refers to."""
         place = scope.locate(point)
         if node := scope.node(point):
             node = self._nodes.resolve(node, place)
@@ -223,8 +231,9 @@ class WiringBuilder:
         return name
 
     def check_nodes(self) -> None:
+        """Rejects a node that is mentioned only once, and warns of suspicious node names."""
         for node, places in self._mentions.items():
-            with self._notices.gathering():
+            with self._notices.collecting_errors():
                 if len(places) == 1:
                     hint = suggestion(node, (other for other in self._mentions if other != node))
                     message = tr(
@@ -254,7 +263,10 @@ class WiringBuilder:
 
 
 def _joins_copies_by_accident(places: Sequence[Location]) -> bool:
-    """Every copy of a block writes the node more than once, and nothing else writes it."""
+    """Returns whether a node seems to be shared by mistake between the copies of a block.
+
+    That is assumed if every copy mentions it more than once, and nothing else mentions it.
+    """
     copies: defaultdict[object, list[tuple[int, int]]] = defaultdict(list)
     for place in places:
         copies[place.instance].append((place.line, place.column))

@@ -1,8 +1,8 @@
-"""A route table's verdicts as grids, in the terminal and as a workbook."""
+"""Shows the verdicts for a route table as grids, in the terminal and in a workbook."""
 
 import io
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rpbcheck.circuit.routes import CHECKS, POINT_CHECKS, TRAIN_CHECKS, RouteTable
 from rpbcheck.circuit.whole import Circuit
@@ -16,78 +16,93 @@ from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict
 MARKS: dict[Verdict, str] = {"proved": "+", "violated": "X", "unknown": "?"}
 KEY = marked("+ proved, X violated, ? unknown; what is not checked is blank")
 _FILLS: dict[Verdict, str] = {"proved": "DCF2E1", "violated": "F4B6B2", "unknown": "FFE7A8"}
-_CONFLICTS = marked("Conflicts")
-_LARGEST_MATRIX = 200
-"""In routes. A larger one could not be read, and its violations are listed anyway."""
+_MAX_MATRIX_ROUTES = 200
+"""A larger conflict matrix would be unreadable, and its violations are listed anyway."""
+
+GridKind = Literal["routes", "trains", "points", "conflicts"]
+_TITLES: dict[GridKind, str] = {
+    "routes": marked("Routes"),
+    "trains": marked("Trains"),
+    "points": marked("Points"),
+    "conflicts": marked("Conflicts"),
+}
 
 
 class VerdictGrid(NamedTuple):
-    title: str
+    """Each row is a route or a set of points, and each column is a check or another route."""
+
+    kind: GridKind
     headings: Sequence[str]
     rows: Sequence[tuple[str, Sequence[PropertyResult | None]]]
 
+    @property
+    def title(self) -> str:
+        return tr(_TITLES[self.kind])
+
 
 def grids_of(result: FileResult) -> Iterator[VerdictGrid]:
-    """Those that hold a verdict."""
+    """Yields the grids that contain at least one verdict."""
     for table in result.circuit.tables:
         for grid in _grids(table, result):
-            if rows := [each for each in grid.rows if any(each[1])]:
-                # The matrix numbers its columns by its rows, so it keeps them all.
-                yield grid if grid.title == tr(_CONFLICTS) else grid._replace(rows=rows)
+            if rows := [(name, cells) for name, cells in grid.rows if any(cells)]:
+                # The conflict matrix labels its columns with row numbers, so it keeps every row.
+                yield grid if grid.kind == "conflicts" else grid._replace(rows=rows)
 
 
 def _grids(table: RouteTable, result: FileResult) -> Iterator[VerdictGrid]:
     found = {each.property.name: each for each in result.properties}
     names = [route.name for route in table.routes]
 
-    def grid(title: str, subjects: Sequence[str], every_check: Sequence[str]) -> VerdictGrid:
-        checks = [it for it in every_check if any((name, it) in table.cells for name in subjects)]
+    def grid(kind: GridKind, subjects: Sequence[str], all_checks: Sequence[str]) -> VerdictGrid:
+        checks = [
+            check for check in all_checks if any((name, check) in table.cells for name in subjects)
+        ]
         rows = [
-            (name, [found.get(table.cells.get((name, each), "")) for each in checks])
+            (name, [found.get(table.cells.get((name, check), "")) for check in checks])
             for name in subjects
         ]
-        return VerdictGrid(title, [term(each) for each in checks], rows)
+        return VerdictGrid(kind, [term(check) for check in checks], rows)
 
-    title, headings, rows = grid(tr("Routes"), names, CHECKS)
+    kind, headings, rows = grid("routes", names, CHECKS)
     by_table = [found.get(route.signal_property) for route in table.routes]
     rows = [(name, [*row, last]) for (name, row), last in zip(rows, by_table, strict=True)]
-    yield VerdictGrid(title, [*headings, tr("by table")], rows)
-    yield grid(tr("Trains"), names, TRAIN_CHECKS)
-    yield grid(tr("Points"), list(dict.fromkeys(each.points for each in table.lies)), POINT_CHECKS)
-    if len(names) > _LARGEST_MATRIX:
+    yield VerdictGrid(kind, [*headings, tr("by table")], rows)
+    yield grid("trains", names, TRAIN_CHECKS)
+    yield grid("points", list(dict.fromkeys(lie.points for lie in table.lies)), POINT_CHECKS)
+    if len(names) > _MAX_MATRIX_ROUTES:
         return
     pairs = [(a, [found.get(table.pairs.get((a, b), "")) for b in names]) for a in names]
-    yield VerdictGrid(tr(_CONFLICTS), names, pairs)
+    yield VerdictGrid("conflicts", names, pairs)
 
 
 def names_in_grids(circuit: Circuit) -> set[str]:
-    """Of the properties whose verdicts the grids show."""
+    """Returns the names of the properties whose verdicts the grids show."""
     checks, names = {*CHECKS, *TRAIN_CHECKS, *POINT_CHECKS}, set[str]()
     for table in circuit.tables:
         names |= {name for (_, check), name in table.cells.items() if check in checks}
-        names |= {*table.pairs.values(), *(each.signal_property for each in table.routes)}
+        names |= {*table.pairs.values(), *(route.signal_property for route in table.routes)}
     return names
 
 
 def show_grids(screen: Screen, result: FileResult) -> None:
     for grid in grids_of(result):
         screen.line()
-        if grid.title == tr(_CONFLICTS):
+        if grid.kind == "conflicts":
             _show_matrix(screen, grid)
             continue
-        rows: list[list[Cell]] = [[(grid.title, "bold"), *((it, "dim") for it in grid.headings)]]
+        rows: list[list[Cell]] = [
+            [(grid.title, "bold"), *((heading, "dim") for heading in grid.headings)]
+        ]
         for name, row in grid.rows:
-            rows.append(
-                [
-                    name,
-                    *((term(it.verdict), VERDICT_STYLES[it.verdict]) if it else "" for it in row),
-                ]
-            )
+            cells: list[Cell] = [
+                (term(each.verdict), VERDICT_STYLES[each.verdict]) if each else "" for each in row
+            ]
+            rows.append([name, *cells])
         screen.table(rows, indent=2)
 
 
 def _show_matrix(screen: Screen, grid: VerdictGrid) -> None:
-    """Columns go by the rows' numbers, in as many blocks as the screen needs."""
+    """Shows the conflict matrix with numbered columns, split into blocks that fit the screen."""
     digits = len(str(len(grid.rows)))
     labels = [f"{number:>{digits}} {name}" for number, (name, _) in enumerate(grid.rows, 1)]
     margin = max(map(screen.measure, [grid.title, *labels]))
@@ -99,10 +114,10 @@ def _show_matrix(screen: Screen, grid: VerdictGrid) -> None:
         for label, (_, row) in zip(labels, grid.rows, strict=True):
             cells = row[start : start + count]
             marks = (
-                (MARKS[it.verdict].rjust(digits + 1), VERDICT_STYLES[it.verdict])
-                if it
+                (MARKS[cell.verdict].rjust(digits + 1), VERDICT_STYLES[cell.verdict])
+                if cell
                 else " " * (digits + 1)
-                for it in cells
+                for cell in cells
             )
             if any(cells):
                 padding = " " * (margin - screen.measure(label))
@@ -111,7 +126,8 @@ def _show_matrix(screen: Screen, grid: VerdictGrid) -> None:
 
 
 def workbook(results: Sequence[FileResult]) -> bytes:
-    """A sheet for each grid, and one that lists every property."""
+    """Returns an xlsx file with a sheet for each grid, and one that lists every property."""
+    # openpyxl is imported here to save start-up time.
     from openpyxl import Workbook
     from openpyxl.styles import Font, PatternFill
 
@@ -136,7 +152,7 @@ def workbook(results: Sequence[FileResult]) -> bytes:
 
     for result in results:
         for grid in grids_of(result):
-            corner = grid.title if grid.title == tr("Points") else tr("Route")
+            corner = grid.title if grid.kind == "points" else tr("Route")
             add(
                 grid.title,
                 [[corner, *grid.headings], *([name, *row] for name, row in grid.rows)],
@@ -144,9 +160,9 @@ def workbook(results: Sequence[FileResult]) -> bytes:
         if reading := list(_reading_rows(result.circuit)):
             add(tr("Reading"), reading)
     listing: list[list[str | PropertyResult]] = [
-        [it.property.name, it, it.property.text, str(it.property.location), it.reason]
+        [each.property.name, each, each.property.text, str(each.property.location), each.reason]
         for result in results
-        for it in result.properties
+        for each in result.properties
     ]
     add(
         tr("Properties"),

@@ -1,9 +1,9 @@
-"""How a route table was read, and which principles of signalling its block leaves unchecked."""
+"""Reports how a route table was read, and which principles of signalling are not checked."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from rpbcheck.circuit.routes import ColumnReading, Principle, RouteTable, SheetReading
+from rpbcheck.circuit.routes import ColumnReading, ColumnRole, Principle, RouteTable, SheetReading
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import marked, tr
 from rpbcheck.reports.screen import Screen
@@ -24,7 +24,7 @@ _LINES = {
     "request": "request S = CONDITION",
     "loss": "loss TIME",
 }
-_ROLES = {
+ROLE_DESCRIPTIONS: dict[ColumnRole, str] = {
     "route": marked("route"),
     "number": marked("other name of the route"),
     "signal": marked("signal"),
@@ -59,7 +59,7 @@ def sheet_text(table: RouteTable, reading: SheetReading) -> str:
 
 
 def column_rows(reading: SheetReading) -> Iterator[list[str]]:
-    """Neighbouring columns with one role share a row, as those for single points do."""
+    """Yields a row of letters, role and headings for each run of columns with the same role."""
     runs: list[list[ColumnReading]] = []
     for column in reading.columns:
         if runs and runs[-1][0].role == column.role:
@@ -68,7 +68,11 @@ def column_rows(reading: SheetReading) -> Iterator[list[str]]:
             runs.append([column])
     for run in runs:
         letters = run[0].letters if len(run) == 1 else f"{run[0].letters}-{run[-1].letters}"
-        yield [letters, tr(_ROLES[run[0].role]), ", ".join(f'"{each.heading}"' for each in run)]
+        yield [
+            letters,
+            tr(ROLE_DESCRIPTIONS[run[0].role]),
+            ", ".join(f'"{each.heading}"' for each in run),
+        ]
 
 
 def unchecked_in(table: RouteTable) -> list[Unchecked]:
@@ -83,14 +87,16 @@ def show_tables(screen: Screen, circuit: Circuit) -> None:
         for reading in table.sheets:
             screen.line(f"{sheet_text(table, reading)}:", indent=2)
             rows = column_rows(reading)
-            screen.table(([(at, "dim"), role, (text, "dim")] for at, role, text in rows), indent=4)
+            screen.table(
+                ([(letters, "dim"), role, (text, "dim")] for letters, role, text in rows), indent=4
+            )
         if unchecked := unchecked_in(table):
             screen.line((f"{tr(UNCHECKED)}:", "yellow"), indent=2)
-            screen.table(([it.principle, (it.lines, "dim")] for it in unchecked), indent=4)
+            screen.table(([each.principle, (each.lines, "dim")] for each in unchecked), indent=4)
 
 
 def tables_json(circuit: Circuit) -> dict[str, Any]:
-    """The key is left out for a netlist with no route table."""
+    """Returns the JSON key "tables", or nothing if the netlist has no route table."""
     tables = [
         {
             "path": table.path,

@@ -1,1 +1,1 @@
-"""What verification answers. Every report renders these types."""
+"""Defines the results of verification, which every report renders."""

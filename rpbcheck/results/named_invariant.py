@@ -1,4 +1,8 @@
-"""An invariant by the names of the circuit's parts. It is only ever a hint, to be checked again."""
+"""Defines an invariant that is expressed in the names of the circuit's parts.
+
+Names stay meaningful when the circuit changes, so this form can be stored and reused. It is only a
+hint: it is always checked again before it proves anything.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,21 +12,30 @@ AtomKind = Literal["at", "holds", "counted", "runs"]
 
 
 class Atom(NamedTuple):
-    """A component is `at` a position; a memory `holds`; a clock `runs`, or has `counted`."""
+    """An atom is a Boolean fact about one named element of the model.
+
+    A component is `at` a position, a memory of a past condition `holds`, and a clock `runs` or has
+    `counted` up to some time.
+    """
 
     kind: AtomKind
     name: str
     detail: str = ""
-    """The position, or the milliseconds."""
+    """This is the position for "at", and the time in milliseconds for "counted"."""
 
 
 class Statement(NamedTuple):
+    """A statement says that an atom is true, or that it is false."""
+
     atom: Atom
     holds: bool
 
 
 class NamedDifference(NamedTuple):
-    """Clock `first` - clock `second` <= `ms`, or < unless `closed`. The clock "" is always 0."""
+    """This states that clock `first` - clock `second` <= `ms`, or < `ms` if it is not `closed`.
+
+    The clock named "" is always 0.
+    """
 
     first: str
     second: str
@@ -36,10 +49,13 @@ NamedFact = Statement | NamedDifference
 @dataclass(frozen=True, slots=True, kw_only=True)
 class NamedInvariant:
     lemmas: tuple[tuple[NamedFact, ...], ...] = ()
-    """Each is a set of facts that never hold together."""
+    """Each lemma is a set of facts that never all hold at once."""
     parts: frozenset[str] = frozenset()
-    """The components whose wiring or rules it rests on."""
+    """The invariant depends on the wiring or rules of these components."""
     clocks: frozenset[str] = frozenset()
     calm: frozenset[str] = frozenset()
+    """The invariant needs the fact that these components are at rest when the circuit is settled.
+    """
     whole: bool = False
+    """The invariant needs the fact that the circuit has no other components."""
     assumptions: frozenset[str] = frozenset()

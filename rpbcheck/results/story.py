@@ -1,4 +1,4 @@
-"""A run as an engineer reads it."""
+"""Defines a story, which is the explanation of a run for an engineer to read."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -11,34 +11,37 @@ from rpbcheck.circuit.source import Location
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """A move that matters."""
+    """An event is a move that is relevant to the verdict."""
 
     index: int
-    """Its place in `Run.steps`."""
+    """This is the index of the move in `Run.steps`."""
     step: Step
     action: str
-    """Such as "НПМ drops"."""
+    """The action says what happened, such as "НПМ drops"."""
     reason: str = ""
-    """Such as "Ч2М opened its last feed"; empty for a free choice."""
+    """The reason says why, such as "Ч2М opened its last feed". It is empty for a free choice."""
     location: Location | None = None
-    """The contact or line that the reason speaks of."""
+    """This is the location of the contact or line that the reason refers to."""
 
 
 @dataclass(frozen=True, slots=True)
 class Track:
-    """One row of a timing diagram: a part, or the current in a load ("[L]": "off", "on")."""
+    """A track is one row of a timing diagram.
+
+    It shows the position of a part, or whether a load such as "[L]" has current ("off" or "on").
+    """
 
     name: str
     positions: tuple[str, ...]
-    """All that it can take, from low to high."""
+    """These are all the possible positions, from the bottom of the row to the top."""
     start: str
     changes: tuple[tuple[int, str], ...]
-    """Indices into `Run.steps`, each with the position after that step."""
+    """Each change is an index into `Run.steps`, and the position after that step."""
 
 
 @dataclass(frozen=True, slots=True)
 class Hindrance:
-    """Why a relay or a lamp stays as it is, such as "З is down: its feed is open at 1М"."""
+    """This says why a relay or lamp does not change, as in "З is down: its feed is open at 1М"."""
 
     text: str
     location: Location | None = None
@@ -49,16 +52,16 @@ class Story:
     events: tuple[Event, ...]
     tracks: tuple[Track, ...]
     ending: str
-    """How the last state shows the verdict, in a sentence."""
+    """This sentence says how the final state demonstrates the verdict."""
     end_ms: Fraction
     omitted: int
-    """How many moves of the run are left out."""
+    """This is the number of moves of the run that the story leaves out."""
     hindrances: tuple[Hindrance, ...] = ()
-    """For what has failed to happen, each leading back from the one before."""
+    """These explain something that failed to happen. Each gives the cause of the one before."""
 
 
 def stretches(positions: Iterable[str]) -> Iterator[tuple[str, int, int]]:
-    """Each position along a track's columns, with its first column and the one after its last."""
+    """Yields each run of equal positions, with its first index and the index after its last."""
     first = 0
     for position, same in groupby(positions):
         end = first + len(list(same))

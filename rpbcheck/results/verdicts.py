@@ -1,4 +1,4 @@
-"""Verdicts, with the evidence for them."""
+"""Defines verdicts and the evidence that supports them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -17,46 +17,46 @@ Verdict = Literal["proved", "violated", "unknown"]
 
 
 class EvidenceError(Exception):
-    """A proof or a run failed its independent check: a fault in rpbcheck, never a verdict."""
+    """A proof or a run failed its independent check. That is a bug in rpbcheck, not a verdict."""
 
 
 @dataclass(frozen=True, slots=True)
 class Proof:
-    """A checked inductive invariant which shows that no run reaches a condition."""
+    """A proof is a checked inductive invariant, which shows that no run reaches a condition."""
 
     certificate: str
-    """The SMT-LIB script that a fresh solver accepted."""
+    """This is the SMT-LIB script that a fresh solver accepted."""
     assumptions: tuple[str, ...]
-    """Those that the proof uses; it stands without the others."""
+    """The proof uses these assumptions, and holds without the others."""
     timings: tuple[tuple[str, str], ...]
-    """Times that it uses: a part, and an attribute such as "pick" or "hold", or "a -> b"."""
+    """The proof uses these times. Each is a part and an attribute: "pick", "hold", "a -> b"."""
     named: NamedInvariant = field(default_factory=NamedInvariant, compare=False, repr=False)
     trusted_loads: tuple[str, ...] = field(default=(), compare=False)
-    """Those for which it believes the exact electrical solve, as the checker's solver gave up."""
+    """For these loads the checker's solver gave up, so the proof trusts the electrical solver."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Doubt(Notice):
-    """Why a proof may be empty."""
+    """This is a vacuity warning: a reason why a proof may hold only trivially."""
 
     subject: str = ""
-    """The part or assumption that it is about. With the code, it tells one doubt from another."""
+    """This names the part or assumption concerned. With the code, it identifies the warning."""
     assumptions: tuple[str, ...] = field(default=(), compare=False)
-    """Those without which it would not arise."""
+    """Without these assumptions, the warning would not arise."""
     run: Run | None = field(default=None, compare=False)
     story: Story | None = field(default=None, compare=False)
 
 
 Hint = Run | NamedInvariant
-"""Evidence to be tried on a goal. It is checked like any other, so it cannot change a verdict."""
+"""A hint is evidence to try on a goal. It is checked as usual, so it cannot falsify a verdict."""
 
 
 @dataclass(frozen=True, slots=True)
 class ProofProgress:
-    """How far the search for a proof has got."""
+    """This records how far an unfinished search for a proof has got."""
 
     parts: tuple[str, ...]
-    """Those that it has had to take in, the nearest to the property first."""
+    """The search has had to include these parts. Those nearest to the property come first."""
     lemmas: int
 
 
@@ -73,7 +73,7 @@ class EngineStatistics:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PropertyResult:
-    """A decided property has a run or a proof. An unknown one has a reason."""
+    """A decided property has a run or a proof, and an unknown one has a reason."""
 
     property: Property
     verdict: Verdict
@@ -83,17 +83,17 @@ class PropertyResult:
     proof: Proof | None = None
     reason: str = ""
     assumptions: tuple[str, ...] = ()
-    """The assumptions that the verdict rests on."""
+    """The verdict depends on these assumptions."""
     faults: tuple[str, ...] = ()
-    """For a proof, the declared faults that can occur; for a run, those that occur in it."""
+    """These are the declared faults that can occur, for a proof, or that do occur, for a run."""
     warnings: tuple[Doubt, ...] = ()
-    """Why the proof may be empty."""
+    """These are the reasons why the proof may be vacuous."""
     reused: bool = False
     """The evidence came from an earlier result or another property, and was only checked again."""
     engine: str = ""
-    """The one that found the evidence."""
+    """This names the engine that found the evidence."""
     headway: ProofProgress | None = None
-    """If the time ran out."""
+    """If the time ran out, this says how far the search got."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,15 +102,16 @@ class FileResult:
     properties: tuple[PropertyResult, ...]
     seconds: float
     warnings: tuple[Doubt, ...] = ()
-    """Those that bear on all its proofs, such as that time can stop."""
+    """These vacuity warnings apply to every proof in the file, such as that time can stop."""
     statistics: tuple[EngineStatistics, ...] = ()
 
 
 STRICT_WARNINGS = frozenset({TERMINAL_CONFLICT, *INCOMPLETE_TABLE})
-"""Warnings about the netlist that put its proofs in doubt, so that `--strict` exits with 3."""
+"""These netlist warnings put the proofs in doubt, so they make `--strict` exit with code 3."""
 
 
 def has_doubts(result: FileResult) -> bool:
+    """Returns whether the result has any warning that fails a `--strict` run."""
     if any(each.code in STRICT_WARNINGS for each in result.circuit.warnings):
         return True
     return bool(result.warnings) or any(each.warnings for each in result.properties)
@@ -121,6 +122,8 @@ def hint_from(result: PropertyResult) -> Hint | None:
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:
-    """The worst of the verdicts."""
+    """Returns the worst verdict: "violated", then "unknown", then "proved"."""
     found = set(verdicts)
-    return "violated" if "violated" in found else "unknown" if "unknown" in found else "proved"
+    if "violated" in found:
+        return "violated"
+    return "unknown" if "unknown" in found else "proved"

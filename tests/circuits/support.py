@@ -1,4 +1,4 @@
-"""Load the shipped circuits with pieces of their text replaced, and verify them."""
+"""Loads the shipped circuits with pieces of their text replaced, and verifies them."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,14 +7,14 @@ from rpbcheck.netlist import load
 from rpbcheck.verification import Options, verify
 from tests.support import CIRCUITS
 
-# Only a guard against a hang: a property that runs out of time is unknown and fails its test.
+# This only guards against a hang. A property that runs out of time is unknown, and fails its test.
 TIMEOUT_SECONDS = 600
 
 
 def variant(file_name, *replacements, **overrides):
-    """The circuit in `circuits/`, with constants overridden and (old, new) texts replaced.
+    """Loads a file in `circuits/`, with constants overridden and (old, new) texts replaced.
 
-    Each old text must stand exactly once in the file and all that it includes.
+    Each old text must occur exactly once in the file and its includes.
     """
     found = {}
 
@@ -35,7 +35,7 @@ def variant(file_name, *replacements, **overrides):
 
 
 def checked(circuit, *only, vacuity=False):
-    """The result for the named properties, or for all of them."""
+    """Verifies the named properties, or all of them."""
     options = Options(jobs=0, timeout=TIMEOUT_SECONDS, vacuity=vacuity)
     return verify(circuit, options, only=only or None)
 
@@ -45,7 +45,8 @@ def verdicts(circuit, *only):
 
 
 def unproved(file_result):
-    """The verdict of each property that is not proved."""
+    """Returns the verdict of each property that is not proved."""
+    assert any(result.property.name != "short_circuit" for result in file_result.properties)
     return {
         result.property.name: result.verdict
         for result in file_result.properties
@@ -54,18 +55,18 @@ def unproved(file_result):
 
 
 def warnings_of(file_result):
-    """Every warning: on the text, on the whole file and on each proof."""
+    """Returns every warning: about the netlist text, the whole file, and each proof."""
     on_proofs = [warning for result in file_result.properties for warning in result.warnings]
     return [*file_result.circuit.warnings, *file_result.warnings, *on_proofs]
 
 
 def violation(circuit, name):
-    """The run that breaks a `never` or `always` property."""
+    """Returns the run that violates a `never` or `always` property."""
     (result,) = checked(circuit, name).properties
     assert result.verdict == "violated", f"{name} is {result.verdict}"
     return result.run
 
 
 def moves(run):
-    """The run as (part, position reached) pairs."""
+    """Returns the run as (part, position reached) pairs."""
     return [(step.name, step.to) for step in run.steps]

@@ -1,4 +1,4 @@
-"""The АБТЦ-2000 cable-core check before and after its amendments."""
+"""Tests the АБТЦ-2000 cable-core check before and after its amendments."""
 
 import pytest
 
@@ -17,7 +17,7 @@ OVERLAP, SHUNT = "no_code_relay_overlap", "no_check_relay_shunted"
 WAITS = "waits_for_previous"
 SURVIVES, CUTS = "trc_power_survives_restart", "lasting_fault_cuts_power"
 
-# Each takes one thing out of the circuit.
+# Each of these replacements removes one thing from the circuit.
 NO_CHECK_OF_PREVIOUS = (
     ("!Ч2КВ -- [Ч4КВ]", "[Ч4КВ]"),
     ("!Ч4КВ -- [Ч6-8КВ]", "[Ч6-8КВ]"),

@@ -1,4 +1,4 @@
-"""Bulletin 1247/1393: level crossings at a station on automatic working."""
+"""Tests bulletin 1247/1393, on level crossings at a station under automatic working."""
 
 import pytest
 
@@ -14,7 +14,8 @@ from tests.circuits.support import (
 
 BY_ORDER, EARLY_OPENING = "warning_by_order", "no_early_opening"
 
-# The slowest way from a wheel on the rails to the lights: the track relay, then 60 ms a relay.
+# This is the longest delay from a wheel on the rails to the lights: the track relay, then 60 ms for
+# each further relay.
 RESPONSE_MS = {"station": 300 + 60, "line": 300 + 3 * 60}
 
 both_places = pytest.mark.parametrize("place", ["station", "line"])

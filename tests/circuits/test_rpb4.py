@@ -1,4 +1,4 @@
-"""Bulletin 1247/692: the РПБ-4 station before and after its amendments."""
+"""Tests bulletin 1247/692: the РПБ-4 station before and after its amendments."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from tests.circuits.support import (
 ORIGINAL, AMENDED = "rpb4_original.net", "rpb4_amended.net"
 BAD_CONTACT, BUTTON = "no_closure_from_bad_counter_contact", "no_closure_from_counter_button"
 
-# Each amendment as (original text, amended text), and the properties that it mends.
+# Each amendment is (original text, amended text), with the properties that it fixes.
 FAR_ROUTE = """ -- (
               !{Д}ПМ | {Д}ПМ -- ({С}1М -- !{С}2М -- {Д}2М | {С}2М -- !{С}1М -- {Д}1М))
 """
@@ -36,11 +36,11 @@ AMENDMENTS = {
         {BAD_CONTACT, BUTTON},
     ),
 }
-DEFECTS = sorted(name for _, mended in AMENDMENTS.values() for name in mended)
+DEFECTS = sorted(name for _, fixed in AMENDMENTS.values() for name in fixed)
 
 
 def last_falls(run):
-    """The relays that drop, without the letter of their throat or station, latest last."""
+    """Returns the relays that drop, in order, without the letter of their throat or station."""
     return [name[1:] for name, to in moves(run) if to == "down"]
 
 
@@ -65,10 +65,10 @@ def test_the_original_has_the_bulletins_defects_and_no_others(original):
 
 
 def test_the_files_differ_by_the_amendments_alone():
-    mended = variant(ORIGINAL, *(change for change, _ in AMENDMENTS.values()))
+    fixed = variant(ORIGINAL, *(change for change, _ in AMENDMENTS.values()))
     amended = variant(AMENDED)
     assert (
-        replace(mended, path=amended.path, title=amended.title, sources=amended.sources) == amended
+        replace(fixed, path=amended.path, title=amended.title, sources=amended.sources) == amended
     )
 
 
@@ -81,7 +81,7 @@ def test_the_home_signal_closes_with_both_routes_set_and_none_released():
     assert verdicts(variant(AMENDED, asked), "both_set") == {"both_set": "proved"}
 
 
-def test_the_shunt_across_the_departure_relays_contact_is_held():
+def test_the_shunt_across_the_departure_relays_contact_is_covered():
     narrowed = variant(AMENDED, ("!{С}ОМ:1 -- (\n", "!{С}ОМ:1 -- ({С}ПМ |\n"), (STICK, ""))
     steps = moves(violation(narrowed, "home_signal_holds"))
     assert any(name.endswith("bad_departure_contact") for name, _ in steps)
@@ -113,18 +113,18 @@ def test_with_sound_parts_only_the_race_and_the_button_remain():
 
 
 @pytest.mark.parametrize("amendment", AMENDMENTS)
-def test_an_amendment_alone_mends_its_own_properties_and_no_other(amendment):
-    change, mended = AMENDMENTS[amendment]
+def test_an_amendment_alone_fixes_its_own_properties_and_no_other(amendment):
+    change, fixed = AMENDMENTS[amendment]
     assert verdicts(variant(ORIGINAL, change), *DEFECTS) == {
-        name: "proved" if name in mended else "violated" for name in DEFECTS
+        name: "proved" if name in fixed else "violated" for name in DEFECTS
     }
 
 
 @pytest.mark.parametrize("amendment", AMENDMENTS)
 def test_each_amendment_is_needed(amendment):
-    (before, after), mended = AMENDMENTS[amendment]
+    (before, after), fixed = AMENDMENTS[amendment]
     without = variant(AMENDED, (after, before))
-    assert verdicts(without, *mended) == dict.fromkeys(mended, "violated")
+    assert verdicts(without, *fixed) == dict.fromkeys(fixed, "violated")
 
 
 @pytest.mark.parametrize(

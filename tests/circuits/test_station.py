@@ -1,4 +1,4 @@
-"""The example station, and the slip that its tutorial makes."""
+"""Tests the example station, and the mistake that its tutorial makes."""
 
 from tests.circuits.support import checked, unproved, variant, verdicts, warnings_of
 
@@ -9,8 +9,8 @@ def test_the_station_keeps_its_table():
 
 
 def test_points_under_the_wrong_lock_move_beneath_a_departure():
-    slip = variant("station.net", ("Стрелка(3, 3СП, НПЗ, ЧОЗ)", "Стрелка(3, 3СП, НПЗ, НОЗ)"))
-    assert verdicts(slip, "Ч1_Л_points", "Ч2_Л_points") == {
+    mistaken = variant("station.net", ("Стрелка(3, 3СП, НПЗ, ЧОЗ)", "Стрелка(3, 3СП, НПЗ, НОЗ)"))
+    assert verdicts(mistaken, "Ч1_Л_points", "Ч2_Л_points") == {
         "Ч1_Л_points": "violated",
         "Ч2_Л_points": "proved",
     }

@@ -1,4 +1,4 @@
-"""Bulletin И-287-02: the dummy for a Р65М-1/22 turnout."""
+"""Tests bulletin И-287-02, on the dummy for a Р65М-1/22 turnout."""
 
 import pytest
 

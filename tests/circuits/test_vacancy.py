@@ -1,4 +1,4 @@
-"""Bulletin 1247/1263: the test of track vacancy, by a shunt and by switching the feed."""
+"""Tests bulletin 1247/1263, which tests track vacancy with a shunt or by switching the feed."""
 
 import pytest
 
@@ -105,5 +105,7 @@ def test_under_a_train_the_two_shunts_add_up_and_pass_the_test():
     [(SHUNT, "sound_track_passes", 114.5), (SHUNT, OCCUPIED, 136.1), (FEED, OCCUPIED, 136.1)],
 )
 def test_the_strongest_feed(file_name, name, most):
-    found = [verdicts(variant(file_name, FEED=f"{it:.1f}V"), name) for it in (most, most + 0.1)]
+    found = [
+        verdicts(variant(file_name, FEED=f"{volts:.1f}V"), name) for volts in (most, most + 0.1)
+    ]
     assert found == [{name: "proved"}, {name: "violated"}]

@@ -1,4 +1,4 @@
-"""Outside checkers, each answering whether a run reaches a goal."""
+"""Runs independent checkers on an export. Each answers whether a run reaches a goal."""
 
 import re
 import shutil
@@ -20,7 +20,7 @@ def spacer_reaches(text):
 
 
 def abc_reaches(path):
-    """For each output of a binary file, in order."""
+    """Returns whether each output of a binary AIGER file can be true, in order."""
     count = int(path.read_bytes().split()[4])
     command = ["berkeley-abc", "-c", f"read {path.name}; pdr -a"]
     said = subprocess.run(
@@ -32,7 +32,7 @@ def abc_reaches(path):
 
 
 def walk_reaches(text):
-    """For each output of an ASCII file, by its name: a walk of every state with every input."""
+    """Returns whether each output of an ASCII AIGER file can be true, by exhaustive search."""
     header, *lines = text.split("\nc\n")[0].splitlines()
     rows = iter(lines)
     inputs, latches, outputs, ands = (

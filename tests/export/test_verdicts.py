@@ -1,4 +1,4 @@
-"""Other checkers find in an export what the netlist's comments state."""
+"""Other checkers must find in an export the verdicts that the netlist's comments state."""
 
 import pytest
 
@@ -60,7 +60,7 @@ TIMELESS = {
 
 @pytest.fixture(params=[*sorted(path.stem for path in CASES.glob("*.net")), *TIMELESS])
 def case(request, tmp_path):
-    """A circuit, and for each property whether a run reaches its goal."""
+    """Returns a circuit, and for each property whether a run reaches its goal."""
     path = CASES / f"{request.param}.net"
     if request.param in TIMELESS:
         path = tmp_path / "case.net"

@@ -1,4 +1,4 @@
-"""Lists, contacts and conditions as arguments, and the packaged modules that take them."""
+"""Tests lists, contacts and conditions as arguments, and the library modules that take them."""
 
 import pytest
 
@@ -126,7 +126,7 @@ possible again: rises T_S1.on and once T_S3.behind
         ("use NotBefore(p, X, A, (A, B))", "one figure is needed"),
     ],
 )
-def test_a_slip_gets_a_hint(text, words):
+def test_a_mistake_gets_a_hint(text, words):
     with pytest.raises(InputError, match=words):
         circuit_of(HEAD + text)
 

@@ -37,7 +37,7 @@ KEYWORDS = sorted(
 
 
 class NoLexer(Lexer):
-    """Lark's own lexer, which the product does not use, needs another package to be strict."""
+    """This stands in for Lark's own lexer, which needs another package to run in strict mode."""
 
     def __init__(self, settings):
         self.settings = settings

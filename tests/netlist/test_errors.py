@@ -1,4 +1,4 @@
-"""Bad netlists are refused at the right place, in the engineer's words."""
+"""Bad netlists are rejected at the right place, with a message that an engineer understands."""
 
 import re
 
@@ -20,7 +20,7 @@ def refusal(text):
 
 
 # ^ marks the place that the error must point at.
-SLIPS = [
+MISTAKES = [
     ("^rely A", "No statement begins with rely. Did you mean relay?"),
     ("relay A ^D", "Names are separated by commas."),
     ("lamp A ^C", "Names are separated by commas."),
@@ -129,8 +129,8 @@ SLIPS = [
 ]
 
 
-@pytest.mark.parametrize(("marked", "words"), SLIPS, ids=[text for text, _ in SLIPS])
-def test_a_slip_is_explained_where_it_stands(marked, words):
+@pytest.mark.parametrize(("marked", "words"), MISTAKES, ids=[text for text, _ in MISTAKES])
+def test_a_mistake_is_explained_where_it_stands(marked, words):
     lines_before = (HEAD + marked.partition("^")[0]).split("\n")
     text = HEAD + marked.replace("^", "")
     notice = refusal(text)[0]
@@ -140,12 +140,12 @@ def test_a_slip_is_explained_where_it_stands(marked, words):
     assert notice.line_text == text.split("\n")[len(lines_before) - 1]
 
 
-def test_several_slips_are_told_at_once():
+def test_several_mistakes_are_reported_at_once():
     notices = refusal(HEAD + "B -- Q -- N\nB -- [X] -- N\nB -- L -- N")
     assert [notice.location.line for notice in notices] == [5, 6, 7]
 
 
-OUTSIZE = {
+TOO_LARGE = {
     "brackets": f"never p: {'(' * 5000}K{')' * 5000}",
     "prefixes": f"never p: {'not ' * 5000}K",
     "implies": f"never p: {'K implies ' * 5000}K",
@@ -162,9 +162,9 @@ OUTSIZE = {
 }
 
 
-@pytest.mark.parametrize("name", OUTSIZE)
+@pytest.mark.parametrize("name", TOO_LARGE)
 def test_what_is_past_a_limit_is_refused(name):
-    assert refusal(HEAD + OUTSIZE[name])[0].code == "limit-exceeded"
+    assert refusal(HEAD + TOO_LARGE[name])[0].code == "limit-exceeded"
 
 
 EXTENDED = """const T = 2s + 1m / 3km/h

@@ -1,4 +1,4 @@
-"""Files as engineers save them, and files that include others."""
+"""Tests the encodings and typography in which engineers save files, and includes."""
 
 import unicodedata
 from dataclasses import replace
@@ -18,6 +18,7 @@ process Поезд { далеко -> близко }
 never p "текст": Ч6-8КВ
 """
 RUSSIAN_CASES = [path for path in sorted(CASES.glob("*.net")) if not path.read_bytes().isascii()]
+assert RUSSIAN_CASES
 
 
 def meaning(circuit):

@@ -1,4 +1,4 @@
-"""Constants, modules, repeats and the relay library."""
+"""Tests constants, modules, repeats and the relay library."""
 
 import re
 from fractions import Fraction
@@ -139,6 +139,7 @@ def test_every_type_of_the_library_makes_a_relay_with_the_resistance_in_its_name
 def test_the_types_of_the_first_release_keep_their_meaning():
     released = (ROOT / "rpbcheck/netlist/library/first_release/relays.net").read_text("utf-8")
     names = re.findall(r"^type (\S+)", released, re.MULTILINE)
+    assert len(names) > 20
     relays = "".join(f"relay R{number} : {name}\n" for number, name in enumerate(names))
     assert loads(f"include <relays>\n{relays}").relays == loads(released + relays).relays
 

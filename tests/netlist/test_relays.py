@@ -1,4 +1,4 @@
-"""Unequal windings, and the time of a polar armature."""
+"""Tests relays with unequal windings, and the throw time of a polar armature."""
 
 from fractions import Fraction
 

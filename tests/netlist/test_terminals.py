@@ -1,4 +1,4 @@
-"""Terminal numbers, and lines whose branches have their own ends."""
+"""Tests terminal numbers, and wiring lines whose branches end at different nodes."""
 
 import pytest
 

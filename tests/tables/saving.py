@@ -13,7 +13,7 @@ from openpyxl.cell.text import InlineFont
 
 @dataclass
 class Struck:
-    """A cell whose text is `live`, followed by some that is struck out."""
+    """This is a cell with the text `live`, followed by text that is struck out."""
 
     live: str
     struck: str
@@ -24,7 +24,7 @@ class Sheet:
     rows: list
     name: str = "Routes"
     merged: list = field(default_factory=list)
-    """Each is the first row and column, and the last, counted from 0."""
+    """Each merged range is (top, left, bottom, right), counted from 0."""
     hidden_rows: tuple = ()
     hidden_columns: tuple = ()
     is_hidden: bool = False

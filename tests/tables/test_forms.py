@@ -1,12 +1,15 @@
-"""The layouts and notations of route tables, and the warnings about what is not read."""
+"""Tests the layouts and notations of route tables, and the warnings about what is not read."""
 
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from rpbcheck import InputError, load
+from rpbcheck.circuit.routes import ColumnRole
 from rpbcheck.cli import main
 from rpbcheck.netlist.sheets import grids_of
+from rpbcheck.reports.table_reading import ROLE_DESCRIPTIONS
 from tests.reports.validation import valid_json
 from tests.tables.saving import Sheet, Struck, as_ods, as_xlsx
 from tests.tables.test_tables import verdicts
@@ -238,7 +241,14 @@ def test_what_is_not_checked_is_reported_and_fails_a_strict_run(table, more, cod
     ((found, message),) = warnings(table, more)
     assert found == code
     assert words in message
-    assert main(["verify", "s.net", "-p", "B_clears", "-j", "1", "--strict"]) == 3
+    command = ["verify", "s.net", "-p", "B_clears", "-j", "1"]
+    # An unknown verdict also gives exit code 3, so first show that the property is proved.
+    assert main(command) == 0
+    assert main([*command, "--strict"]) == 3
+
+
+def test_every_column_role_has_a_description():
+    assert set(ROLE_DESCRIPTIONS) == set(get_args(ColumnRole))
 
 
 @WORKBOOKS

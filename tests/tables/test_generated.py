@@ -1,4 +1,4 @@
-"""A section that the circuit ignores never passes `--strict`, wherever a table puts it."""
+"""A section that the circuit ignores never passes `--strict`, wherever the table lists it."""
 
 import os
 from collections import Counter
@@ -26,7 +26,7 @@ PLACES_IN_WORKBOOKS = ["struck", "hidden row", "hidden column"]
 
 
 class Station:
-    """Each route has its own signal and points, and one section is in no circuit."""
+    """In this station each route has its own signal and points, and one section is not wired."""
 
     def __init__(self, random):
         self.random, self.count = random, random.randint(1, 4)
@@ -44,8 +44,8 @@ class Station:
         block = "clear S = [S]\nplus X = W{X}.plus\noccupied T = not r{T}\nwithin 1s"
         return "\n".join([*lines, f'routes "table" {{\n{block}\n}}\n'])
 
-    def table(self, *, has_slip):
-        """The same layout is drawn with the ignored section and without it."""
+    def table(self, *, has_mistake):
+        """Returns a random table. A seed gives the same layout with and without the mistake."""
         random = self.random
         save = random.choice([as_csv, as_xlsx, as_ods])
         place = random.choice(PLACES + PLACES_IN_WORKBOOKS * (save is not as_csv))
@@ -62,13 +62,13 @@ class Station:
             cells = {"route": f"R{n}", "signal": f"S{n}", "points": points.format(n)}
             rows.append([{**cells, "sections": sections, "remarks": ""}[each] for each in roles])
         sheets = [Sheet([heading, *rows])]
-        if has_slip:
-            self._add_slip(sheets, place, roles.index("sections"))
+        if has_mistake:
+            self._add_mistake(sheets, place, roles.index("sections"))
         if random.random() < 0.3 and not sheets[0].hidden_rows:
             sheets[0].rows[:0] = [["Route table of a small station"], [""]]
         return save(sheets)
 
-    def _add_slip(self, sheets, place, column):
+    def _add_mistake(self, sheets, place, column):
         random, name, sheet = self.random, self.ignored, sheets[0]
         rows, row = sheet.rows, random.randint(1, self.count)
         alone = [name if each == column else "" for each in range(len(rows[0]))]
@@ -99,9 +99,9 @@ class Station:
                 cells.insert(at, {0: title, row: text}.get(number, ""))
 
 
-def outcome(folder, seed, *, has_slip):
+def outcome(folder, seed, *, has_mistake):
     station = Station(Random(seed))
-    (folder / "table").write_bytes(station.table(has_slip=has_slip))
+    (folder / "table").write_bytes(station.table(has_mistake=has_mistake))
     (folder / "s.net").write_text(station.netlist(), encoding="utf-8")
     try:
         result = verify(load(folder / "s.net"), Options(jobs=0, vacuity=False, stories=False))
@@ -115,8 +115,8 @@ def outcome(folder, seed, *, has_slip):
 def test_an_ignored_section_never_passes_a_strict_run(tmp_path):
     count = Counter()
     for seed in range(SEEDS):
-        assert outcome(tmp_path, seed, has_slip=False) == "passed", seed
-        found = outcome(tmp_path, seed, has_slip=True)
+        assert outcome(tmp_path, seed, has_mistake=False) == "passed", seed
+        found = outcome(tmp_path, seed, has_mistake=True)
         assert found != "passed", seed
         count[found] += 1
     assert min(count["violated"], count["warned"]) >= SEEDS / 5

@@ -1,4 +1,4 @@
-"""Each principle of signalling holds in a sound station, and is broken by the slip against it."""
+"""Each principle of signalling holds in a correct station, and a matching mistake breaks it."""
 
 import shutil
 
@@ -47,7 +47,9 @@ routes "table.csv" {
 }
 """
 TABLE = "route;signal;points;sections;conflicts\nR;S;+1;A B;O"
-NEW = "1_under_train 1_while_locked R_held R_order R_holds_points R_excludes R_stays_closed"
+PRINCIPLE_CHECKS = (
+    "1_under_train 1_while_locked R_held R_order R_holds_points R_excludes R_stays_closed"
+)
 
 
 def station(folder, text):
@@ -59,7 +61,7 @@ def station(folder, text):
 def test_a_sound_station_keeps_every_principle(tmp_path):
     circuit = station(tmp_path, STATION)
     found = verdicts(circuit)
-    assert found.keys() >= {*NEW.split(), "R_passes", "R_shunt_loss"}
+    assert found.keys() >= {*PRINCIPLE_CHECKS.split(), "R_passes", "R_shunt_loss"}
     assert set(found.values()) == {"proved"}
     assert (circuit.tables[0].unchecked, circuit.warnings) == ({}, ())
 
@@ -80,10 +82,10 @@ def test_a_sound_station_keeps_every_principle(tmp_path):
         ),
     ],
 )
-def test_a_slip_breaks_the_principles_that_it_should(tmp_path, old, new, broken):
+def test_a_mistake_breaks_the_principles_that_it_should(tmp_path, old, new, broken):
     assert old in STATION
     found = verdicts(station(tmp_path, STATION.replace(old, new)))
-    principles = [*NEW.split(), "R_shunt_loss"]
+    principles = [*PRINCIPLE_CHECKS.split(), "R_shunt_loss"]
     assert [each for each in principles if found[each] != "proved"] == broken.split()
     assert "unknown" not in found.values()
 
@@ -93,7 +95,7 @@ def test_a_route_that_no_train_can_pass_is_not_proved_in_silence(tmp_path):
     assert verdicts(station(tmp_path, text))["R_passes"] == "violated"
 
 
-def test_a_block_without_the_new_lines_keeps_its_properties(tmp_path):
+def test_a_block_without_lines_for_the_principles_has_the_basic_properties(tmp_path):
     circuit = station(tmp_path, STATION[: STATION.index("  ordered")] + "}")
     checks = ["clears", "vacant", "points", "locked", "vs_O"]
     assert list(circuit.properties) == [*(f"R_{each}" for each in checks), "S_by_table"]

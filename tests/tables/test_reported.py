@@ -1,4 +1,4 @@
-"""Tables that were once refused, or read in part."""
+"""Tests real-world forms of table that are easy to reject, or to read only in part."""
 
 from pathlib import Path
 
@@ -38,9 +38,16 @@ def test_a_standard_russian_table_has_a_column_for_each_point():
     assert routes_of("ru_standard") == {"На_I_путь": "+1", "На_3_путь": "-1"}
 
 
-@pytest.mark.parametrize("name", ["other_sheet", "row_merge", "hyperlink"])
-def test_a_large_range_or_sheet_beside_the_table_does_no_harm(name):
-    assert routes_of(name)
+@pytest.mark.parametrize(
+    ("name", "routes"),
+    [
+        ("other_sheet", {"А_1": "А", "Б_1": "Б"}),
+        ("row_merge", {"А_1": "А", "Б_1": "Б"}),
+        ("hyperlink", {"A": "+1 1"}),
+    ],
+)
+def test_a_large_range_or_sheet_beside_the_table_does_no_harm(name, routes):
+    assert routes_of(name) == routes
     assert codes(load(FOLDER / f"{name}.net")) == []
 
 

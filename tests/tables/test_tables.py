@@ -1,4 +1,4 @@
-"""Route tables as people save them, what they claim, and the commands that read them."""
+"""Tests route tables as people save them, their properties, and the commands that read them."""
 
 import datetime
 import json
@@ -74,8 +74,8 @@ def test_the_properties_are_those_of_the_contract():
     assert list(circuit.properties) == [*names, "Н_1_vs_Ч_1", "Н_by_table", "Ч_by_table"]
     assert circuit.warnings == ()
     # Nothing locks the points, and signal Н is fed in both their positions.
-    broken = [name for name, verdict in verdicts(circuit).items() if verdict != "proved"]
-    assert broken == ["Н_1_points", "Н_2_points"]
+    unproved = {name: verdict for name, verdict in verdicts(circuit).items() if verdict != "proved"}
+    assert unproved == {"Н_1_points": "violated", "Н_2_points": "violated"}
 
 
 PER_POINT = """маршрут;сигнал;стрелки;;секции;путь;враждебные
@@ -138,7 +138,7 @@ def test_a_cell_that_the_spreadsheet_converted_is_named(value, kind):
     ],
     ids=range(10),
 )
-def test_a_slip_in_the_table_is_told_with_its_cell(table, words):
+def test_a_mistake_in_the_table_is_reported_with_its_cell(table, words):
     with pytest.raises(InputError, match=words):
         loaded(table)
 

@@ -1,4 +1,4 @@
-"""The zip file of XML documents that xlsx and ods both are."""
+"""Opens the zip archive of XML documents in which both xlsx and ods are stored."""
 
 import io
 import zipfile
@@ -13,7 +13,7 @@ from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.notices import error
 
-_DAMAGE = (
+_CORRUPTION_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
     ElementTree.ParseError,
@@ -41,17 +41,18 @@ class Archive:
             raise limits.exceeded(tr("The workbook is too large"), limit, Location(self.path))
         data = self._files.read(name)
         if b"<!ENTITY" in data:
+            # Entity declarations can expand without limit, and no spreadsheet program writes them.
             raise ValueError(name)
         return ElementTree.fromstring(data)
 
 
 @contextmanager
 def opened(data: bytes, path: str) -> Iterator[Archive]:
-    """Any sign of damage while the archive is open becomes one clear error."""
+    """Opens the archive. Any sign of corruption in the `with` block becomes one clear error."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as files:
             yield Archive(files, path)
-    except _DAMAGE:
+    except _CORRUPTION_ERRORS:
         message = tr("This cannot be read as an xlsx or ods workbook.")
         hint = tr("Save it again, as xlsx, ods or CSV.")
         raise error("bad-table", message, Location(path), hint) from None

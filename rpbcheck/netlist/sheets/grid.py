@@ -1,4 +1,4 @@
-"""The cells of one sheet, as text."""
+"""Defines `Grid`, which holds the cells of one sheet as text."""
 
 import csv
 import io
@@ -13,11 +13,11 @@ from rpbcheck.netlist.decoding import tidy
 from rpbcheck.netlist.notices import error
 
 Cell = tuple[int, int]
-"""A row and a column, counted from 0."""
+"""A cell is a row and a column, counted from 0."""
 
 DATE, FORMULA = marked("a date"), marked("a formula")
 NUMBER, WHOLE_NUMBER = marked("a number"), marked("a whole number")
-_MOST_CELLS = limits.TABLE_ROWS * limits.TABLE_COLUMNS
+_MAX_CELLS = limits.TABLE_ROWS * limits.TABLE_COLUMNS
 
 
 class Span(NamedTuple):
@@ -31,26 +31,26 @@ class Grid:
     sheet: str = ""
     rows: list[list[str]] = field(default_factory=list)
     converted: dict[Cell, str] = field(default_factory=dict)
-    """What each cell holds that is not text: a date, a formula or a number."""
+    """This gives the type of each cell that is not stored as text: date, formula or number."""
     struck: dict[Cell, str] = field(default_factory=dict)
-    """Text that is struck out. It is not in `rows`."""
+    """This is the text that is struck out. It is not in `rows`."""
     covered: dict[Cell, str] = field(default_factory=dict)
-    """Text that a merged cell hides. It is not in `rows` either."""
+    """This is the text that merged cells hide. It is not in `rows`."""
     copies: dict[Cell, Cell] = field(default_factory=dict)
-    """For the rest of each merged cell, the corner whose text it repeats."""
-    beyond: dict[Cell, str] = field(default_factory=dict)
-    """Text outside the limits on a table's size."""
+    """This maps each further cell of a merged range to the corner cell whose text it repeats."""
+    out_of_range: dict[Cell, str] = field(default_factory=dict)
+    """This is the text that lies outside the limits on a table's size."""
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     is_hidden: bool = False
     failure: InputError | None = None
-    """It is raised only if this turns out to be the grid to read."""
+    """This error is raised only if the grid turns out to be the one to read."""
     lines_before: int = 0
-    """In the text that messages quote, where several sheets stand one below another."""
+    """This is the sheet's line offset in the text that messages quote, which may hold several."""
 
     def put(self, row: int, column: int, text: str) -> None:
         if row >= limits.TABLE_ROWS or column >= limits.TABLE_COLUMNS:
-            self.beyond[row, column] = text
+            self.out_of_range[row, column] = text
             return
         while len(self.rows) <= row:
             self.rows.append([])
@@ -66,15 +66,15 @@ class Grid:
         self.struck[row, column] = text
 
     def merge(self, spans: Iterable[Span]) -> None:
-        """Repeats each merged cell's text, as far as the sheet has any text."""
+        """Copies each merged cell's text over its range, within the used area of the sheet."""
         height, width, total = len(self.rows), self.width, 0
         for corner, (last_row, last_column) in spans:
             rows = range(corner[0], min(last_row + 1, height))
             columns = range(corner[1], min(last_column + 1, width))
             total += len(rows) * len(columns)
-            if total > _MOST_CELLS:
+            if total > _MAX_CELLS:
                 what = tr("Too many cells are merged")
-                raise limits.exceeded(what, f"{_MOST_CELLS:,}", Location(self.path))
+                raise limits.exceeded(what, f"{_MAX_CELLS:,}", Location(self.path))
             for cell in ((row, column) for row in rows for column in columns):
                 if cell != corner:
                     self._copy(corner, cell)
@@ -90,10 +90,10 @@ class Grid:
                 notes[cell] = notes[corner]
 
     def check(self) -> None:
-        """Refuses a sheet that could not be read whole."""
+        """Raises an error if the sheet could not be read completely."""
         if self.failure:
             raise self.failure
-        if self.beyond:
+        if self.out_of_range:
             limit = tr(
                 "{table_rows:,} rows and {table_columns} columns",
                 table_rows=limits.TABLE_ROWS,
@@ -115,11 +115,11 @@ class Grid:
     def filled(self) -> Iterator[tuple[Cell, str]]:
         for row, cells in enumerate(self.rows):
             yield from (((row, column), text) for column, text in enumerate(cells) if text)
-        yield from self.beyond.items()
+        yield from self.out_of_range.items()
 
     @property
     def text(self) -> str:
-        """As CSV with a line for each row, for messages to quote."""
+        """Returns the sheet as CSV with one line per row, for messages to quote."""
         return "".join(f"{_line(cells)}\n" for cells in self.rows)
 
     def locate(self, row: int, column: int) -> Location:
@@ -148,17 +148,19 @@ def _line(cells: Iterable[str]) -> str:
 
 
 def letters_of(column: int) -> str:
+    """Returns the spreadsheet name of a column: A for 0, AA for 26."""
     rest, digit = divmod(column, 26)
     return (letters_of(rest - 1) if rest else "") + chr(ord("A") + digit)
 
 
 def clean(text: str) -> str:
+    """Normalises a cell's text, and removes the apostrophe that marks it as text."""
     if text.isalnum() and text.isascii():
         return text
     return " ".join(tidy(text).split()).removeprefix("'")
 
 
 def number_in(value: str) -> tuple[str, str]:
-    """A stored number as text, and whether it is a `WHOLE_NUMBER` or another `NUMBER`."""
+    """Returns a stored number as text, and its type: `WHOLE_NUMBER` or `NUMBER`."""
     number = float(value)
     return (str(int(number)), WHOLE_NUMBER) if number.is_integer() else (str(number), NUMBER)

@@ -1,4 +1,4 @@
-"""The sheets of an OpenDocument spreadsheet."""
+"""Reads the sheets of an OpenDocument spreadsheet."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -18,7 +18,7 @@ _COLUMN_SPAN, _ROW_SPAN = f"{_TABLE}number-columns-spanned", f"{_TABLE}number-ro
 _PARAGRAPH, _TEXT_STYLE = f"{_TEXT}p", f"{_TEXT}style-name"
 _SPACES = {f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"}
 _LINE_THROUGH = (f"{_STYLE}text-line-through-style", f"{_STYLE}text-line-through-type")
-"""LibreOffice may write either one alone."""
+"""LibreOffice may write either of these attributes without the other."""
 _FORMULA, _VALUE_TYPE = f"{_TABLE}formula", f"{_OFFICE}value-type"
 
 
@@ -43,7 +43,7 @@ class _Styles:
         self.value = cache(self._value)
 
     def _value(self, name: str | None, attribute: str) -> str | None:
-        """From the style, or from the nearest one that it is based on."""
+        """Returns an attribute of the style, or of its nearest ancestor that has it."""
         if name is None or name not in self._by_name:
             return None
         style = self._by_name[name]
@@ -68,7 +68,10 @@ def _is_hidden(line: Element) -> bool:
 
 
 def _repeated(first: int, count: int, limit: int) -> range:
-    """One place beyond the limit is enough to show that the sheet is too large."""
+    """Returns the indices of a repeated row or column.
+
+    The range is cut one past the limit, which is enough to show that the sheet is too large.
+    """
     return range(first, min(first + count, max(limit, first) + 1))
 
 
@@ -110,7 +113,7 @@ class _SheetReader:
 
     def _read_cell(self, cell: Element, rows: range, column: int, is_struck: bool) -> None:
         pieces: tuple[list[str], list[str]] = [], []
-        # A note on the cell has paragraphs too, but not as the cell's own children.
+        # A comment on the cell has paragraphs too, but they are not the cell's direct children.
         for paragraph in cell.findall(_PARAGRAPH):
             self._gather(paragraph, is_struck, pieces)
             for each in pieces:
@@ -132,7 +135,7 @@ class _SheetReader:
                 self._grid.strike(row, column, clean(struck))
 
     def _gather(self, text: Element, is_struck: bool, pieces: tuple[list[str], list[str]]) -> None:
-        """Adds the live text to the first list, and what is struck out to the second."""
+        """Adds the normal text to the first list, and the struck-out text to the second."""
         is_struck = self._styles.is_struck(text.get(_TEXT_STYLE), is_struck)
         pieces[is_struck].append(" " if text.tag in _SPACES else text.text or "")
         for each in text:

@@ -1,4 +1,4 @@
-"""The sheets of an Office Open XML workbook, transitional or strict."""
+"""Reads the sheets of an Office Open XML workbook, in its transitional or strict form."""
 
 import posixpath
 import re
@@ -25,7 +25,7 @@ class _Style(NamedTuple):
 
 
 _Runs = list[tuple[str, bool | None]]
-"""Pieces of text, each struck out or not. None leaves that to the cell's style."""
+"""Each run is a piece of text and whether it is struck out. None defers to the cell's style."""
 
 
 def xlsx_sheets(archive: Archive) -> Iterator[Grid]:
@@ -43,7 +43,7 @@ def xlsx_sheets(archive: Archive) -> Iterator[Grid]:
 
 
 def _related(archive: Archive, source: str) -> dict[str, tuple[str, str]]:
-    """The kind and the name of each document that one refers to, by its identity."""
+    """Maps the id of each document that `source` refers to, to that document's type and path."""
     folder, name = posixpath.split(source)
     found = {}
     for each in archive.document(posixpath.join(folder, "_rels", f"{name}.rels")):
@@ -83,6 +83,7 @@ def _runs_of(text: Element) -> _Runs:
 
 
 def _live_and_struck(runs: _Runs, is_cell_struck: bool) -> tuple[str, str]:
+    """Returns the normal text and the struck-out text of a cell."""
     live = struck = ""
     for text, is_struck in runs:
         if is_struck or (is_struck is None and is_cell_struck):
@@ -176,6 +177,7 @@ class _SheetReader:
 
 
 def _value_text(kind: str, value: str, style: _Style) -> tuple[str, str]:
+    """Returns a stored value as text, and its type for `Grid.converted` if it has one."""
     if not value or kind in ("str", "e"):
         return value, ""
     if kind == "b":

@@ -1,10 +1,10 @@
-"""The lines of a `routes` statement."""
+"""Parses the block of a `routes` statement, whose lines say how to interpret the table."""
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
-from rpbcheck.circuit.routes import Side
+from rpbcheck.circuit.routes import ColumnRole, Side
 from rpbcheck.circuit.source import Location
 from rpbcheck.language import tr
 from rpbcheck.netlist.names import loose_form, resolve_name
@@ -12,20 +12,24 @@ from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node
 
+_Choice = TypeVar("_Choice", bound=str)
+
 _TEMPLATES = ("clear", "shunt", "plus", "minus", "occupied", "locked", "request", "section")
-_ROLES = {
+"""These lines give a meaning to one quoted name, or to any name through a parameter."""
+_COLUMN_WORDS: dict[ColumnRole | Literal["fouling"], str] = {
     "route": "маршрут", "number": "номер", "signal": "сигнал", "exit": "конец", "kind": "вид",
     "points": "стрелки", "normal": "плюс", "reverse": "минус", "position": "положение",
     "flank": "охранные", "sections": "секции", "track": "путь", "overlap": "защитные",
     "fouling": "негабаритные", "approach": "приближение", "time": "выдержка",
     "conflicts": "враждебные",
 }  # fmt: skip
+"""A `column` line accepts these words, in English or Russian. "fouling" means "overlap"."""
 _BRACKETS = {"flank": "охранные", "normal": "плюс", "reverse": "минус"}
 SIDES: dict[str, Side] = {"normal": "plus", "reverse": "minus"}
 
 
 class Quoted(NamedTuple):
-    """A heading or a sheet that the block names."""
+    """This is the name of a heading or a sheet, as quoted in the block."""
 
     text: str
     location: Location
@@ -38,10 +42,10 @@ class Block:
     def __init__(self, statement: Node, scope: Scope) -> None:
         self.scope, self.location = scope, scope.locate(statement)
         self.sheets: list[Quoted] = []
-        self.columns: dict[Quoted, str] = {}
-        """The role that the block gives each heading. That of an ignored one is "ignored"."""
+        self.columns: dict[Quoted, ColumnRole] = {}
+        """This is the role that the block gives each heading, with "ignored" for `ignore`."""
         self.lines: dict[tuple[str, str], Node] = {}
-        """The others, by the keyword and the one name that the line is for, if there is one."""
+        """These are all other lines, keyed by keyword and quoted name ("" if it has none)."""
         for line in statement.children[1:]:
             self._add(line)
         self._keywords = {keyword for keyword, _ in self.lines}
@@ -56,8 +60,9 @@ class Block:
         elif keyword == "ignore":
             self.columns |= dict.fromkeys(self._quoted(line), "ignored")
         elif keyword == "column":
-            role = self._choice(line, _ROLES, tr("role of a column"))
-            self.columns |= dict.fromkeys(self._quoted(line), role.replace("fouling", "overlap"))
+            word = self._choice(line, _COLUMN_WORDS, tr("role of a column"))
+            role: ColumnRole = "overlap" if word == "fouling" else word
+            self.columns |= dict.fromkeys(self._quoted(line), role)
         else:
             is_for_one = keyword in _TEMPLATES and line.children[1].type == "STRING"
             key = keyword, loose_form(line.children[1][1:-1]) if is_for_one else ""
@@ -70,23 +75,24 @@ class Block:
             if token.type == "STRING":
                 yield Quoted(" ".join(self.scope.text(token).split()), self.scope.locate(token))
 
-    def _choice(self, line: Node, choices: dict[str, str], what: str) -> str:
-        """The line's second word, in English or in Russian."""
+    def _choice(self, line: Node, choices: dict[_Choice, str], what: str) -> _Choice:
+        """Returns the English form of the line's second word, which may be in Russian."""
         word = line.children[1]
         for english, russian in choices.items():
             if word.lower() == russian:
                 return english
-        return resolve_name(word.lower(), choices, what, self.scope.locate(word))
+        name = resolve_name(word.lower(), choices, what, self.scope.locate(word))
+        return next(english for english in choices if english == name)
 
-    def role_of(self, title: str) -> str:
-        """The role that the block gives a heading or a sheet, if it gives one."""
-        return next((role for each, role in self.columns.items() if each.matches(title)), "")
+    def role_of(self, title: str) -> ColumnRole | None:
+        """Returns the role that the block gives a heading or a sheet, if it gives one."""
+        return next((role for quoted, role in self.columns.items() if quoted.matches(title)), None)
 
     def has(self, keyword: str) -> bool:
         return keyword in self._keywords
 
     def time(self, keyword: str, *, is_shunting: bool = False) -> Fraction | None:
-        """A line may end in a second time, for shunting routes."""
+        """Returns the time on a line, if there is one. A second time applies to shunting routes."""
         if not (line := self.lines.get((keyword, ""))):
             return None
         return self.scope.amount(line.children[-1 if is_shunting else 1], "ms")

@@ -1,4 +1,4 @@
-"""The properties that every route table makes."""
+"""Builds the properties that every route table implies."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -15,12 +15,15 @@ from rpbcheck.netlist.table.conflicts import where_in_conflict
 
 
 class Claim(NamedTuple):
+    """A claim is a property that has no name yet. `check` becomes the end of the name."""
+
     check: str
     kind: PropertyKind
     condition: c.Condition
     text: str
 
     def about(self, subject: str, location: Location) -> Property:
+        """Returns the claim as a property of the named route, signal or set of points."""
         return Property(
             name=f"{subject}_{self.check}",
             kind=self.kind,
@@ -52,16 +55,17 @@ def route_claims(
             name=name,
             names=" ".join(map(str, route.flank)),
         )
-        yield Claim("flank", "never", c.And((is_set, _unguarded(table, route))), text)
+        yield Claim("flank", "never", c.And((is_set, _flank_unprotected(table, route))), text)
     if locked and route.sections:
-        yield from _locking(table, route, locked, block)
+        yield from _locking_claims(table, route, locked, block)
     for signal in route.conflicting_signals:
         is_clear = route.where_applicable("signals", signal, table.other_signals[signal])
         text = tr("{name} is never set while {signal} is clear", name=name, signal=signal)
         yield Claim(f"vs_{signal}", "never", c.And((is_set, is_clear)), text)
 
 
-def _unguarded(table: RouteTable, route: Route) -> c.Condition:
+def _flank_unprotected(table: RouteTable, route: Route) -> c.Condition:
+    """Returns the condition that some flank points are not in their required position."""
     conditional = {each.entry for each in route.provisos if each.role == "flank"}
     always = [table.lies[each] for each in route.flank if each not in conditional]
     breaches: list[c.Condition] = [c.Not(all_of(always))] if always else []
@@ -71,7 +75,7 @@ def _unguarded(table: RouteTable, route: Route) -> c.Condition:
     return any_of(breaches)
 
 
-def _locking(
+def _locking_claims(
     table: RouteTable, route: Route, locked: Mapping[str, c.Condition], block: Block
 ) -> Iterator[Claim]:
     name, is_set = route.name, table.is_set(route)
@@ -79,17 +83,17 @@ def _locking(
     text = tr("{name} is set only with its sections locked", name=name)
     yield Claim("locked", "never", c.And((is_set, c.Not(all_of(locks)))), text)
 
-    free = c.Not(any_of([table.occupied[each] for each in route.sections]))
-    opens = any_of([c.Falls(each) for each in locks])
+    vacant = c.Not(any_of([table.occupied[each] for each in route.sections]))
+    unlocks = any_of([c.Falls(each) for each in locks])
     if (time := block.time("release", is_shunting=route.is_shunting)) is not None:
-        unused = c.Since(free, c.And((is_set, free)))
-        early = c.And((opens, unused, c.Not(c.For(c.Not(is_set), time))))
+        never_entered = c.Since(vacant, c.And((is_set, vacant)))
+        early = c.And((unlocks, never_entered, c.Not(c.For(c.Not(is_set), time))))
         text = tr("Cancelled, {name} stays locked for {time}", name=name, time=time_text(time))
         yield Claim("release", "never", early, text)
     if (time := route.approach_ms) is not None and route.approach:
-        near = any_of([table.occupied[each] for each in route.approach])
-        unused = c.Since(free, c.And((is_set, free, near)))
-        early = c.And((opens, unused, c.Not(c.For(c.Not(is_set), time))))
+        approach_occupied = any_of([table.occupied[each] for each in route.approach])
+        never_entered = c.Since(vacant, c.And((is_set, vacant, approach_occupied)))
+        early = c.And((unlocks, never_entered, c.Not(c.For(c.Not(is_set), time))))
         text = tr(
             "Cancelled with a train on its approach, {name} stays locked for {time}",
             name=name,
@@ -105,12 +109,15 @@ def pair_claim(one: Route, other: Route, is_set: Mapping[str, c.Condition]) -> C
 
 
 def signal_properties(table: RouteTable) -> Iterator[Property]:
+    """Yields, for each signal aspect, the property that it is shown only for a listed route."""
     aspects = defaultdict(list)
     for route in table.routes:
         aspects[route.signal_property, route.signal].append(route)
     for (name, signal), routes in aspects.items():
         first = routes[0]
-        some = c.Implies(table.clear[first.name], any_of(list(map(table.is_set, routes))))
+        only_for_a_route = c.Implies(
+            table.clear[first.name], any_of(list(map(table.is_set, routes)))
+        )
         text = tr("{signal} clears only for a route of the table", signal=signal)
-        claim = Claim(name.removeprefix(f"{signal}_"), "always", some, text)
+        claim = Claim(name.removeprefix(f"{signal}_"), "always", only_for_a_route, text)
         yield claim.about(signal, first.location)

@@ -1,12 +1,12 @@
-"""What the words of a heading say about its column."""
+"""Guesses a column's role from the words of its heading, in English or Russian."""
 
 import re
 from functools import lru_cache
 
-from rpbcheck.circuit.routes import Side
+from rpbcheck.circuit.routes import ColumnRole, Side
 from rpbcheck.netlist.names import loose_form
 
-# A word that ends in * may go on with any letters.
+# These words indicate each topic. A final * matches any ending.
 _WORDS = {
     "remark": "примечан* коммент* замечан* note notes remark* comment*",
     "conflicts": "враждебн* несовместим* conflict* opposing hostile incompatible",
@@ -54,12 +54,12 @@ def topics_of(heading: str) -> frozenset[str]:
 
 
 def may_name_signal(text: str) -> bool:
-    """A quick test, for searching a long sheet."""
+    """Returns False if the text cannot head a signal column. It is a quick test for long sheets."""
     return bool(_SIGNAL_HINT.search(loose_form(text)))
 
 
 def side_of(heading: str) -> Side | None:
-    """Of the points in a column that is headed so."""
+    """Returns the position that a heading gives to all the points in its column, if any."""
     topics = topics_of(heading)
     if ("plus" in topics) != ("minus" in topics):
         return "plus" if "plus" in topics else "minus"
@@ -69,13 +69,13 @@ def side_of(heading: str) -> Side | None:
 
 
 def _is_remark(heading: str) -> bool:
-    """As "Note on points" and "Signal notes" are, and "Points (see note)" is not."""
+    """Returns True for "Note on points" and "Signal notes", but not for "Points (see note)"."""
     words = _WORD.findall(loose_form(re.sub(r"\(.*?\)", "", heading)))
     return any(map(_PATTERNS["remark"].fullmatch, words[:1] + words[-1:]))
 
 
-def role_of(heading: str) -> str:
-    """Empty if the words do not tell. A heading of several rows is read as one phrase."""
+def role_of(heading: str) -> ColumnRole:
+    """Returns the role that a heading suggests, or "unread" if it suggests none."""
     topics = topics_of(heading)
     if _is_remark(heading):
         return "remark"
@@ -93,14 +93,22 @@ def role_of(heading: str) -> str:
         return "points"
     if "sections" in topics:
         return "sections"
-    return "" if topics & {"detail", "time"} and "stretch" not in topics else _plain_role(topics)
+    if topics & {"detail", "time"} and "stretch" not in topics:
+        return "unread"
+    return _general_role(topics)
 
 
-def _plain_role(topics: frozenset[str]) -> str:
-    """For words that also appear in the headings of other columns, as in "conflicting routes"."""
-    for role in ("kind", "signal", "track"):
-        if role in topics:
-            return role
+def _general_role(topics: frozenset[str]) -> ColumnRole:
+    """Returns the role for general words, which are tried last because other headings use them.
+
+    For example, "conflicting routes" does not head the column of route names.
+    """
+    if "kind" in topics:
+        return "kind"
+    if "signal" in topics:
+        return "signal"
+    if "track" in topics:
+        return "track"
     if "stretch" in topics:
         return "sections"
     if topics - {"route"} in ({"plus"}, {"minus"}):
@@ -111,4 +119,4 @@ def _plain_role(topics: frozenset[str]) -> str:
         return "number"
     if "route" in topics or topics == {"name"}:
         return "route"
-    return "position" if topics == {"position"} else ""
+    return "position" if topics == {"position"} else "unread"

@@ -9,26 +9,32 @@ from rpbcheck.netlist.notices import error
 from rpbcheck.netlist.sheets import Grid
 from rpbcheck.netlist.table.block import Block, Quoted
 from rpbcheck.netlist.table.headings import may_name_signal, topics_of
-from rpbcheck.netlist.table.layout import LISTS, role_in
+from rpbcheck.netlist.table.layout import LIST_ROLES, stated_or_guessed_role
 
 
 def _heading_row(grid: Grid, block: Block, *, names_routes: bool) -> int | None:
-    """The first row that has a column for the signal, and one for the route if that is asked."""
+    """Returns the first row that can be the heading.
+
+    It must have a signal column. It must also have a route column if `names_routes`, and otherwise
+    a column of lists.
+    """
     is_stated = "signal" in block.columns.values()
     for row, cells in enumerate(grid.rows):
         if is_stated or may_name_signal(" ".join(cells)):
-            titles = [it for it in set(cells) if it and "title" not in topics_of(it)]
-            roles = {role_in(block, each) for each in titles}
+            titles = [title for title in set(cells) if title and "title" not in topics_of(title)]
+            roles = {stated_or_guessed_role(block, title) for title in titles}
             has_route = "route" in roles or any(
-                topics_of(each) >= {"route", "number"} for each in titles
+                topics_of(title) >= {"route", "number"} for title in titles
             )
-            if "signal" in roles and (has_route if names_routes else roles.intersection(LISTS)):
+            if "signal" in roles and (
+                has_route if names_routes else roles.intersection(LIST_ROLES)
+            ):
                 return row
     return None
 
 
 def tables_in(grids: Sequence[Grid], block: Block) -> list[tuple[Grid, int]]:
-    """The grids to read, each with the row of its heading."""
+    """Returns the grids to read, each with the main row of its heading."""
     if not (block.sheets and grids and grids[0].sheet):
         return [_only_table(grids, block, Quoted("", block.location))]
     found = []
@@ -43,6 +49,7 @@ def tables_in(grids: Sequence[Grid], block: Block) -> list[tuple[Grid, int]]:
 
 
 def _only_table(grids: Sequence[Grid], block: Block, sheet: Quoted) -> tuple[Grid, int]:
+    """Returns the one grid that holds a table, preferring visible sheets and named routes."""
     path = grids[0].path if grids else ""
     wanted = [each for each in grids if block.role_of(each.sheet) != "ignored"]
     for is_hidden, names_routes in ((False, True), (True, True), (False, False), (True, False)):

@@ -1,4 +1,4 @@
-"""The entries of one cell, in the notations that railways use."""
+"""Parses the entries of one cell, in the notations that railways use."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from rpbcheck.netlist.sheets import Grid
 _DASHES = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-") | {"＋": "+"}
 )
-_NOTHING = ("", "-", "нет", "none", "nil", "n/a")
+_BLANKS = ("", "-", "нет", "none", "nil", "n/a")
 _MARKS = ("+", "x", "х", "×", "•", "*", "✓", "да", "yes")
 _SIDE_WORDS: dict[str, Side] = {
     "+": "plus", "n": "plus", "normal": "plus", "плюс": "plus",
@@ -44,7 +44,7 @@ _CONDITIONAL = re.compile(
 
 
 class Word(NamedTuple):
-    """Some text, with the cell that it stands in."""
+    """A word is some text from the table, with the cell that it came from."""
 
     text: str
     grid: Grid
@@ -56,7 +56,7 @@ class Word(NamedTuple):
 
 
 class Condition(NamedTuple):
-    """Some points all lie as given, or they do not."""
+    """This is the condition of an entry: the points all lie as given or, unless `holds`, not."""
 
     lies: tuple[Lie, ...]
     holds: bool
@@ -66,17 +66,17 @@ def with_plain_signs(text: str) -> str:
     return text if text.isascii() else text.translate(_DASHES)
 
 
-def is_nothing(text: str) -> bool:
-    return text.lower() in _NOTHING
+def is_blank(text: str) -> bool:
+    return text.lower() in _BLANKS
 
 
 def is_mark(text: str) -> bool:
-    """As in a column that stands for one section or one route."""
+    """Returns whether the text is a tick, as used in a column for one section or one route."""
     return text.lower() in _MARKS
 
 
 def side_in(text: str) -> Side | None:
-    """Of a cell that holds only a position."""
+    """Returns the position of points, if that is all that the cell holds."""
     return _SIDE_WORDS.get(with_plain_signs(text).strip("()").lower())
 
 
@@ -85,7 +85,7 @@ def has_signed_points(text: str) -> bool:
 
 
 def split_conditions(text: str) -> Iterator[tuple[str, Condition | None]]:
-    """Each conditional entry, such as `T4 when -3`, and then all the rest of the cell."""
+    """Yields each conditional entry, such as `T4 when -3`, and then the rest of the cell."""
     if _HAS_KEYWORD.search(text):
         for match in _CONDITIONAL.finditer(text):
             lies = tuple(map(_lie_in, re.split(_AND, match["lies"], flags=re.IGNORECASE)))
@@ -101,10 +101,10 @@ def _lie_in(text: str) -> Lie:
 
 
 def lies_in(word: Word, side: Side | None, bracketed: Side | None) -> Iterator[tuple[Lie, bool]]:
-    """Each set of points in a cell, and whether brackets mark it as flank protection.
+    """Yields each set of points in a cell, and whether brackets mark it as flank protection.
 
-    `side` is what the column says of all its points. `bracketed` is the position that brackets
-    stand for, on a railway that writes no signs.
+    `side` is the position that the column gives to all its points. `bracketed` is the position that
+    brackets stand for, on a railway that writes no signs.
     """
     text = word.text
     pattern = _BARE if side else _pattern_for(text, has_signs=not bracketed)

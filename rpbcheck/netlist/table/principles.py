@@ -1,8 +1,9 @@
-"""The principles of signalling, as properties of points and of a route that a train has entered.
+"""Builds properties for the general principles of signalling, about points and entered routes.
 
-The train is followed by occupation alone, so the netlist needs no model of it. It is on the first
-section once that becomes occupied while the route is set. It is on a later section once that is
-occupied while it is on the one before. It stays on each for as long as that is occupied.
+A train is tracked by the occupation of sections alone, so the netlist needs no model of it. The
+train is on the first section once that becomes occupied while the route is set. It is on a later
+section once that is occupied while the train is on the previous one. It stays on each section for
+as long as that is occupied.
 """
 
 from collections import defaultdict
@@ -30,16 +31,21 @@ _LINES_NEEDED: dict[Principle, tuple[str, ...]] = {
 
 
 def unchecked_principles(block: Block, *, has_points: bool) -> dict[Principle, tuple[str, ...]]:
+    """Maps each principle that is not checked to the keywords that the block lacks for it."""
     found = {}
     for principle, keywords in _LINES_NEEDED.items():
-        lacking = tuple(each for each in keywords if not block.has(each))
-        if lacking and (has_points or "section" not in keywords):
-            found[principle] = lacking
+        missing = tuple(each for each in keywords if not block.has(each))
+        if missing and (has_points or "section" not in keywords):
+            found[principle] = missing
     return found
 
 
 def point_claims(table: RouteTable, points: str, names: Resolver) -> Iterator[Claim]:
-    """A throw that began just before the section was occupied or locked may still start."""
+    """Yields the claims that points do not start to move while occupied or locked.
+
+    A throw that was ordered just before may still start, so the claims allow the table's `within`
+    time.
+    """
     sections, time = names.sections_of[points], table.within_ms
     ends = [condition for lie, condition in table.lies.items() if lie.points == points]
     starts = any_of([c.Falls(each) for each in ends])
@@ -65,27 +71,31 @@ def point_claims(table: RouteTable, points: str, names: Resolver) -> Iterator[Cl
 
 
 class Passage:
-    """One route's properties from the moment when a train enters it."""
+    """This builds the claims about one route from the moment that a train enters it.
+
+    Several methods return breaches, each paired with the index of a section. A breach is forbidden
+    until the train has left that section.
+    """
 
     def __init__(
-        self, table: RouteTable, route: Route, rivals: Sequence[Route], names: Resolver
+        self, table: RouteTable, route: Route, conflicting: Sequence[Route], names: Resolver
     ) -> None:
-        self._table, self._route, self._rivals, self._names = table, route, rivals, names
+        self._table, self._route, self._conflicting, self._names = table, route, conflicting, names
         self.defines: dict[str, c.Condition] = {}
-        """The terms that its properties are written in, so that a story can name them."""
+        """The claims use these named conditions, so that an explanation can refer to them."""
         self._locks = [names.locked[each] for each in route.sections if names.locked]
-        self._entered = self._define("entered", self._entry())
-        self._on = self._followed("on", None)
+        self._entered = self._define("entered", self._entry_condition())
+        self._on = self._train_on_sections("on", None)
 
     def _define(self, suffix: str, condition: c.Condition) -> c.Condition:
         name = f"{self._route.name}_{suffix}"
         self.defines[name] = condition
         return c.Named(name)
 
-    def _entry(self) -> c.Condition:
+    def _entry_condition(self) -> c.Condition:
         table, route = self._table, self._route
         is_set = table.is_set(route)
-        # A lamp that is fed through the track contact itself goes out in the same move.
+        # A lamp fed through the track contact goes out in the very move that occupies the section.
         parts: list[c.Condition] = [
             c.Rises(table.occupied[route.sections[0]]),
             c.Or((is_set, c.Falls(is_set))),
@@ -95,8 +105,11 @@ class Passage:
             return c.And((*parts, c.For(approach, table.within_ms)))
         return c.And(tuple(parts))
 
-    def _followed(self, word: str, loss_ms: Fraction | None) -> list[c.Condition]:
-        """For each section, that the train is on it. A shorter loss of shunt does not end that."""
+    def _train_on_sections(self, word: str, loss_ms: Fraction | None) -> list[c.Condition]:
+        """Returns, for each section, the condition that the train is on it.
+
+        If `loss_ms` is given, the train stays on a section through any shorter loss of shunt.
+        """
         found: list[c.Condition] = []
         for section in self._route.sections:
             occupied = self._table.occupied[section]
@@ -109,7 +122,7 @@ class Passage:
         name, on = self._route.name, self._on
         text = tr("A train can enter {name} and reach its last section", name=name)
         yield Claim("passes", "possible", on[-1], text)
-        unlocked, moved, rival_set = self._unlocked(), self._moved(), self._rival_set()
+        unlocked, moved, conflict_set = self._unlocked(), self._moved(), self._conflict_set()
         if unlocked:
             text = tr("{name} stays locked ahead of its train and under it", name=name)
             yield Claim("held", "never", _before_leaving(on, unlocked), text)
@@ -119,35 +132,42 @@ class Passage:
         if moved:
             text = tr("No points of {name} move ahead of its train or under it", name=name)
             yield Claim("holds_points", "never", _before_leaving(on, moved), text)
-        if rival_set:
+        if conflict_set:
             text = tr("No conflicting route is set while {name} is held for its train", name=name)
-            yield Claim("excludes", "never", _before_leaving(on, rival_set), text)
+            yield Claim("excludes", "never", _before_leaving(on, conflict_set), text)
         request = self._names.requests.get(self._route.signal)
         if request is not None and request != c.TRUE:
             unasked = c.Since(c.Not(request), c.And((self._entered, c.Not(request))))
             clears = c.Rises(self._table.clear[name])
             text = tr("Behind a train on {name}, its signal clears only if asked again", name=name)
             yield Claim("stays_closed", "never", c.And((clears, unasked)), text)
-        if loss_ms is not None and (breaches := unlocked + moved + rival_set):
+        if loss_ms is not None and (breaches := unlocked + moved + conflict_set):
             text = tr(
                 "A loss of shunt of less than {time} releases nothing of {name}",
                 name=name,
                 time=time_text(loss_ms),
             )
-            lately_on = self._followed("lately_on", loss_ms)
+            lately_on = self._train_on_sections("lately_on", loss_ms)
             yield Claim("shunt_loss", "never", _before_leaving(lately_on, breaches), text)
 
-    def _last_of(self, sections: Sequence[str]) -> int:
-        """What lies beside the route is held while the train is on its first section."""
+    def _last_index(self, sections: Sequence[str]) -> int:
+        """Returns the index of the last of these sections on the route.
+
+        If none is on it, the index is 0, so the breach is forbidden while the train is on the first
+        section.
+        """
         own = self._route.sections
         return max((own.index(each) for each in sections if each in own), default=0)
 
     def _unlocked(self) -> list[tuple[int, c.Condition]]:
-        last_places = {lock: place for place, lock in enumerate(self._locks)}
-        return [(place, c.Not(lock)) for lock, place in last_places.items()]
+        last_indices = {lock: index for index, lock in enumerate(self._locks)}
+        return [(index, c.Not(lock)) for lock, index in last_indices.items()]
 
     def _out_of_order(self) -> list[c.Condition]:
-        """Sections that are released together may be so in any order, within the block's time."""
+        """Returns the conditions that a section is released before the one behind it.
+
+        Sections that are released together may go in any order, within the table's `within` time.
+        """
         return [
             c.And((c.Since(rear, self._entered), c.For(c.Not(front), self._table.within_ms)))
             for rear, front in pairwise(self._locks)
@@ -156,22 +176,24 @@ class Passage:
 
     def _moved(self) -> list[tuple[int, c.Condition]]:
         route, sections_of = self._route, self._names.sections_of
+        if not sections_of:
+            return []
         found = []
-        for lie in dict.fromkeys(route.points + route.flank if sections_of else ()):
+        for lie in dict.fromkeys(route.points + route.flank):
             moves: c.Condition = c.Falls(self._table.lies[lie])
             if lie not in route.points:
                 moves = route.where_applicable("flank", lie, moves)
-            found.append((self._last_of(sections_of[lie.points]), moves))
+            found.append((self._last_index(sections_of[lie.points]), moves))
         return found
 
-    def _rival_set(self) -> list[tuple[int, c.Condition]]:
+    def _conflict_set(self) -> list[tuple[int, c.Condition]]:
         table, route = self._table, self._route
         found = []
-        for rival in self._rivals:
-            shared = shared_by(route, rival)
+        for other in self._conflicting:
+            shared = shared_by(route, other)
             shares_track = any(each in route.tracks for each in shared)
-            place = len(route.sections) - 1 if shares_track else self._last_of(shared)
-            found.append((place, where_in_conflict(route, rival, table.is_set(rival))))
+            index = len(route.sections) - 1 if shares_track else self._last_index(shared)
+            found.append((index, where_in_conflict(route, other, table.is_set(other))))
         for signal in route.conflicting_signals:
             found.append(
                 (0, route.where_applicable("signals", signal, table.other_signals[signal]))
@@ -182,13 +204,13 @@ class Passage:
 def _before_leaving(
     on: Sequence[c.Condition], breaches: Sequence[tuple[int, c.Condition]]
 ) -> c.Condition:
-    """Some breach happens before the train has left the section whose place it comes with."""
-    by_place = defaultdict[int, list[c.Condition]](list)
-    for place, breach in breaches:
-        by_place[place].append(breach)
+    """Returns the condition that some breach happens before the train has left its section."""
+    by_index = defaultdict[int, list[c.Condition]](list)
+    for index, breach in breaches:
+        by_index[index].append(breach)
     return any_of(
         [
-            c.And((any_of(list(on[: place + 1])), any_of(by_place[place])))
-            for place in sorted(by_place)
+            c.And((any_of(list(on[: index + 1])), any_of(by_index[index])))
+            for index in sorted(by_index)
         ]
     )

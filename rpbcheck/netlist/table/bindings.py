@@ -1,4 +1,7 @@
-"""The conditions that a table's names stand for, by the lines of its block."""
+"""Binds the names in a table to conditions on the circuit, using the lines of its block.
+
+For example, the line `occupied T = not r{T}` binds the section 1 to the condition `not r1`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,28 +16,29 @@ from rpbcheck.circuit.source import InputError
 from rpbcheck.language import term, tr
 from rpbcheck.netlist.conditions import ConditionReader
 from rpbcheck.netlist.directory import Directory
-from rpbcheck.netlist.names import in_cyrillic, loose_form, shape_of
+from rpbcheck.netlist.names import in_cyrillic, in_latin, loose_form
 from rpbcheck.netlist.scope import Scope
 from rpbcheck.netlist.syntax import Node
 from rpbcheck.netlist.table.block import Block
 from rpbcheck.netlist.table.notation import Word
 
 SIGNALS, POINTS, SECTIONS = ("clear", "shunt"), ("plus", "minus"), ("occupied", "locked")
-"""The keywords of the lines that speak of each."""
+"""These are the keywords of the lines that describe signals, points and sections."""
 _PLACEHOLDER = "\0"
 
 
-class Meanings:
+class Bindings:
     def __init__(self, block: Block, directory: Directory, reader: ConditionReader) -> None:
         self._block, self._directory, self._reader = block, directory, reader
         self._parts = [name for name, kind in directory.kinds.items() if kind != "pole"]
-        self._read: dict[tuple[str, str], tuple[str, Condition]] = {}
+        self._cache: dict[tuple[str, str], tuple[str, Condition]] = {}
         self.used: set[Node] = set()
-        """The lines of the block that have been applied to some name."""
+        """These lines of the block have been applied to some name."""
         self.spelling = cache(self._spelling)
         self.forms = cache(self._forms)
 
     def _template(self, keyword: str, name: str) -> tuple[Node, Scope] | None:
+        """Returns the line that applies to a name, and the scope in which to read it."""
         lines, scope = self._block.lines, self._block.scope
         if line := lines.get((keyword, loose_form(name))):
             return line, scope
@@ -43,34 +47,39 @@ class Meanings:
         return None
 
     def _spelling(self, keyword: str, name: str) -> str:
-        """As the netlist has it, whichever look-alike letters were typed. Empty if unknown."""
-        for each in (name, in_cyrillic(name), shape_of(name), in_cyrillic(name.upper())):
-            if own := self._block.lines.get((keyword, loose_form(each))):
+        """Returns the name as the netlist spells it, whichever look-alike letters were typed.
+
+        The result is "" if the line with this keyword does not apply to the name.
+        """
+        for candidate in (name, in_cyrillic(name), in_latin(name), in_cyrillic(name.upper())):
+            if own := self._block.lines.get((keyword, loose_form(candidate))):
                 return str(own.children[1][1:-1])
-            if found := self._template(keyword, each):
+            if found := self._template(keyword, candidate):
                 line, scope = found
                 with suppress(InputError):
                     words = [scope.word(token) for token in _parts_in(line.children[3])]
-                    if all(it in self._directory.kinds or it in ("true", "false") for it in words):
-                        return each
+                    if all(
+                        word in self._directory.kinds or word in ("true", "false") for word in words
+                    ):
+                        return candidate
         return ""
 
     def is_known(self, keywords: tuple[str, ...], name: str) -> bool:
         return any(self.spelling(keyword, name) for keyword in keywords)
 
     def _forms(self, keywords: tuple[str, ...]) -> frozenset[str]:
-        """Every name that these lines can be applied to, in its loose form."""
+        """Returns the loose form of every name to which lines with these keywords apply."""
         found = set()
-        for (keyword, own), line in self._block.lines.items():
-            if keyword in keywords and own:
-                found.add(own)
+        for (keyword, quoted_name), line in self._block.lines.items():
+            if keyword in keywords and quoted_name:
+                found.add(quoted_name)
             elif keyword in keywords:
                 names = self._names_that_fit(line)
-                found |= {loose_form(it) for it in names if self.spelling(keyword, it)}
+                found |= {loose_form(name) for name in names if self.spelling(keyword, name)}
         return frozenset(found)
 
     def _names_that_fit(self, line: Node) -> Iterator[str]:
-        """`not r{T}` fits the name 1, if the netlist has a part r1."""
+        """Yields the names that fit a line: `not r{T}` fits 1 if the netlist has a part r1."""
         scope = replace(self._block.scope, arguments={line.children[1]: _PLACEHOLDER})
         for token in _parts_in(line.children[3]):
             with suppress(InputError):
@@ -82,16 +91,16 @@ class Meanings:
 
     @property
     def part_forms(self) -> set[str]:
-        """The loose form of every name that speaks of the circuit, but for its poles."""
+        """Returns the loose form of every name that refers to the circuit, except for poles."""
         return set(map(loose_form, self._parts)) | self.forms(SIGNALS + POINTS + SECTIONS)
 
     def of(self, keyword: str, word: Word) -> tuple[str, Condition]:
-        """The name as the netlist spells it, and its condition."""
-        if (keyword, word.text) not in self._read:
+        """Returns the name as the netlist spells it, and its condition."""
+        if (keyword, word.text) not in self._cache:
             name = self.spelling(keyword, word.text) or word.text
-            line, scope = self._applied(keyword, name, word)
+            line, scope = self._use_line(keyword, name, word)
             try:
-                self._read[keyword, word.text] = name, self._reader.read(line.children[3], scope)
+                self._cache[keyword, word.text] = name, self._reader.read(line.children[3], scope)
             except InputError as failure:
                 first = failure.notices[0]
                 cause = tr(
@@ -102,11 +111,11 @@ class Meanings:
                     line=first.location.line,
                 )
                 raise word.error("unknown-name", cause + first.message, first.hint) from None
-        return self._read[keyword, word.text]
+        return self._cache[keyword, word.text]
 
     def sections_of(self, points: Word) -> list[Word]:
-        """Those in which the `section` line says that the points lie."""
-        line, scope = self._applied("section", points.text, points)
+        """Returns the sections in which the points lie, according to the `section` line."""
+        line, scope = self._use_line("section", points.text, points)
         names = [scope.word(token) for token in line.children[3].children]
         for name in names:
             if not self.spelling("occupied", name):
@@ -120,7 +129,7 @@ class Meanings:
                 raise points.error("unknown-name", cause, hint)
         return [points._replace(text=name) for name in names]
 
-    def _applied(self, keyword: str, name: str, word: Word) -> tuple[Node, Scope]:
+    def _use_line(self, keyword: str, name: str, word: Word) -> tuple[Node, Scope]:
         if not (found := self._template(keyword, name)):
             cause = tr(
                 'the block has no "{keyword}" line for the {noun} {name}.',
@@ -143,6 +152,6 @@ def _parts_in(node: Node) -> Iterator[Token]:
     if node.rule in ("contact", "load"):
         yield node.children[1 if node.rule == "contact" else 2]
     else:
-        yield from (
-            it for each in node.children if isinstance(each, Node) for it in _parts_in(each)
-        )
+        for child in node.children:
+            if isinstance(child, Node):
+                yield from _parts_in(child)

@@ -1,21 +1,25 @@
-"""Warnings about all that a table or its block says and the properties do not check."""
+"""Warns about anything in a table or its block that the generated properties do not check.
+
+A requirement that was silently dropped would make a proof misleading. So any text that is not read
+is searched for the names of the circuit's parts, and a match gives a warning.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from rpbcheck.circuit import routes as codes
-from rpbcheck.circuit.routes import Route
+from rpbcheck.circuit.routes import ColumnRole, Route
 from rpbcheck.circuit.wording import listed
 from rpbcheck.language import term, tr
 from rpbcheck.netlist.names import loose_form
 from rpbcheck.netlist.notices import Notices
 from rpbcheck.netlist.sheets import Grid
 from rpbcheck.netlist.sheets.grid import Cell, letters_of
+from rpbcheck.netlist.table.bindings import SECTIONS, Bindings
 from rpbcheck.netlist.table.block import Block
 from rpbcheck.netlist.table.headings import role_of, topics_of
-from rpbcheck.netlist.table.layout import LISTS, Column, Layout
-from rpbcheck.netlist.table.meanings import SECTIONS, Meanings
+from rpbcheck.netlist.table.layout import LIST_ROLES, UNCHECKED_ROLES, Column, Layout
 from rpbcheck.netlist.table.notation import has_signed_points
 from rpbcheck.netlist.table.rows import RowReader
 
@@ -23,8 +27,8 @@ _TOKEN = re.compile(r"\w+(?:[-/]\w+)*")
 _ABOUT_SECTIONS = frozenset({"sections", "stretch", "overlap", "circuits"})
 
 
-class Mentions:
-    """Finds the names of the circuit's parts in text that is not otherwise read."""
+class MentionFinder:
+    """This finds the names of the circuit's parts in text that is not otherwise read."""
 
     def __init__(self, forms: set[str]) -> None:
         self._forms = forms | {form + side for form in forms if form.isdigit() for side in "NR"}
@@ -37,14 +41,20 @@ class Mentions:
         return found or ([text] if has_signed_points(text) else [])
 
     def in_prose(self, text: str) -> list[str]:
-        """A number or a single letter is more likely a part of the sentence."""
+        """Returns the names in a sentence.
+
+        A number or a single letter is probably not a name, unless the sentence is about sections.
+        """
         found = self.in_list(text)
         if found and topics_of(text) & _ABOUT_SECTIONS:
             return found
-        return [it for it in found if not it.isdigit() and (len(it) > 1 or it == text)]
+        return [name for name in found if not name.isdigit() and (len(name) > 1 or name == text)]
 
     def may_be_in(self, texts: Iterable[str]) -> bool:
-        """A quick test of many cells at once."""
+        """Returns False if none of the texts can mention a name.
+
+        This is a quick test of many cells.
+        """
         whole = " ".join(set(texts)).upper()
         whole = whole if whole.isascii() else loose_form(whole)
         tokens = _TOKEN.findall(whole)
@@ -53,15 +63,19 @@ class Mentions:
         return "+" in whole or not self._forms.isdisjoint(tokens)
 
 
-class Accounts:
+class CompletenessCheck:
+    """This issues the warnings about one table. Each `check_` method covers one aspect of it."""
+
     def __init__(
-        self, block: Block, meanings: Meanings, routes: Sequence[Route], notices: Notices
+        self, block: Block, bindings: Bindings, routes: Sequence[Route], notices: Notices
     ) -> None:
-        self._block, self._meanings, self._routes, self._notices = block, meanings, routes, notices
-        listed_names = [it for each in routes for it in (each.name, each.signal, *each.vacant)]
-        listed_names += [it.points for each in routes for it in each.points]
-        self._parts = Mentions(meanings.part_forms | set(map(loose_form, set(listed_names))))
-        self._sections = Mentions(set(meanings.forms(SECTIONS)))
+        self._block, self._bindings, self._routes, self._notices = block, bindings, routes, notices
+        listed_names = []
+        for route in routes:
+            listed_names += [route.name, route.signal, *route.vacant]
+            listed_names += [lie.points for lie in route.points]
+        self._parts = MentionFinder(bindings.part_forms | set(map(loose_form, set(listed_names))))
+        self._sections = MentionFinder(set(bindings.forms(SECTIONS)))
 
     def _warn(self, code: str, grid: Grid, cell: Cell, cause: str, hint: str = "") -> None:
         self._notices.warn(code, f"{grid.name(*cell)}: {cause}", grid.locate(*cell), hint)
@@ -84,9 +98,10 @@ class Accounts:
         self._check_hidden(layout)
 
     def _check_prose(self, grid: Grid, cell: Cell, text: str) -> bool:
+        """Warns if text outside the routes' rows names a part, and returns whether it does."""
         if names := self._parts.in_prose(text):
             cause = tr(
-                "this row is not read as a route, but names {names}.", names=listed(_once(names))
+                "this row is not read as a route, but names {names}.", names=listed(_unique(names))
             )
             hint = tr("Move the entry into a route's row, or into a column of remarks.")
             self._warn(codes.UNREAD, grid, cell, cause, hint)
@@ -97,7 +112,7 @@ class Accounts:
     ) -> None:
         cells: dict[int, str] = {}
         find = self._parts.in_list
-        if column.is_foreign:
+        if column.names_no_section:
             title = column.last_title
             cause = tr(
                 'the column "{heading}" names no known section, and is not checked.', heading=title
@@ -107,30 +122,31 @@ class Accounts:
                 heading=title,
             )
             self._warn(codes.UNREAD, layout.grid, (max(column.titles), column.index), cause, hint)
-        elif column.role in LISTS:
-            # A subheading that is not understood may be a row of the table that lacks its signal.
+        elif column.role in LIST_ROLES:
+            # An unrecognised subheading may really be a row of the table that lacks its signal.
             if not column.subject and not column.side and len(column.titles) > 1:
-                cells = _strange_titles(column)
-        elif column.role in ("", "exit", "kind", "number"):
+                cells = _unrecognised_titles(column)
+        elif column.role in ("unread", "exit", "kind", "number"):
             texts = layout.cells(column)
             if not self._parts.may_be_in([*column.titles.values(), *texts]):
                 return
             rows = zip(layout.body_rows, texts, strict=False)
             cells = {row: text for row, text in rows if text and row not in captions}
-            if _numbers_the_routes(column, list(cells.values()), route_count):
+            if _holds_route_numbers(column, list(cells.values()), route_count):
                 return
-            if column.role:
-                # These columns only describe the route, so a section in them would be lost.
+            if column.is_read:
+                # These columns only describe the route, so a section listed in one would go
+                # unchecked.
                 find = self._sections.in_list
             else:
-                cells = _strange_titles(column) | cells
+                cells = _unrecognised_titles(column) | cells
         if found := {row: names for row, text in cells.items() if (names := find(text))}:
             self._warn_unread(layout, column, found)
 
     def _warn_unread(self, layout: Layout, column: Column, found: dict[int, list[str]]) -> None:
-        names = listed(_once(name for names in found.values() for name in names))
+        names = listed(_unique(name for names in found.values() for name in names))
         title, cell = column.last_title, (min(found), column.index)
-        if column.role in LISTS:
+        if column.role in LIST_ROLES:
             cause = tr("this is taken for a heading, but names {names}.", names=names)
             hint = ""
         elif title:
@@ -155,18 +171,20 @@ class Accounts:
 
     def _check_struck(self, layout: Layout, rows: RowReader) -> None:
         grid = layout.grid
-        cells = sorted(it for it in grid.struck if it not in grid.copies and _matters(layout, it))
+        cells = sorted(
+            cell for cell in grid.struck if cell not in grid.copies and _is_relevant(layout, cell)
+        )
         for row, in_row in groupby(cells, key=lambda cell: cell[0]):
-            own = list(in_row)
+            struck_cells = list(in_row)
             if row in rows.withdrawn:
                 cause = tr(
                     "the route {name} is struck out, and is left out.", name=rows.withdrawn[row]
                 )
             else:
-                texts = listed([f'"{grid.struck[each]}"' for each in own])
+                texts = listed([f'"{grid.struck[each]}"' for each in struck_cells])
                 cause = tr("struck-out text is left out: {texts}.", texts=texts)
             hint = tr("Delete what is withdrawn, or take the line off it.")
-            self._warn(codes.STRUCK_OUT, grid, own[0], cause, hint)
+            self._warn(codes.STRUCK_OUT, grid, struck_cells[0], cause, hint)
 
     def _check_hidden(self, layout: Layout) -> None:
         grid, top = layout.grid, layout.heading_rows.start
@@ -179,48 +197,50 @@ class Accounts:
             cause = tr("hidden rows are read like the others: {numbers}.", numbers=numbers)
             self._warn(codes.HIDDEN, grid, (rows[0], 0), cause, hint)
         columns = [
-            each.index
-            for each in layout.columns
-            if each.index in grid.hidden_columns and each.role not in ("", "remark", "ignored")
+            column.index
+            for column in layout.columns
+            if column.index in grid.hidden_columns and column.role not in UNCHECKED_ROLES
         ]
         if columns:
             letters = listed(list(map(letters_of, columns)))
             cause = tr("hidden columns are read like the others: {letters}.", letters=letters)
             self._warn(codes.HIDDEN, grid, (top, columns[0]), cause, hint)
         for cell, text in grid.covered.items():
-            if _matters(layout, cell):
+            if _is_relevant(layout, cell):
                 cause = tr('a merged cell hides "{text}", which is left out.', text=text)
                 self._warn(codes.HIDDEN, grid, cell, cause, hint)
 
     def check_other_sheet(self, grid: Grid) -> None:
+        """Warns if a sheet that is not read names a part of the circuit."""
         if self._block.role_of(grid.sheet) == "ignored":
             return
         cells = dict(grid.filled())
         if not self._parts.may_be_in(cells.values()):
             return
-        is_table = any(role_of(text) in LISTS for (row, _), text in cells.items() if row < 10)
+        is_table = any(role_of(text) in LIST_ROLES for (row, _), text in cells.items() if row < 10)
         find = self._parts.in_list if is_table else self._parts.in_prose
         for cell, text in cells.items():
             if names := find(text):
                 message = tr(
                     "{place}: this sheet is not read, but names {names}.",
                     place=grid.name(*cell),
-                    names=listed(_once(names)),
+                    names=listed(_unique(names)),
                 )
                 hint = tr('Add the line sheet "{sheet}", or ignore "{sheet}".', sheet=grid.sheet)
                 self._notices.warn(codes.UNREAD, message, self._block.location, hint)
                 return
 
     def check_routes(self, layouts: Sequence[Layout]) -> None:
+        """Warns about a column that is missing or empty, and about routes with no section."""
         first, routes = layouts[0], self._routes
         heading = first.grid.locate(first.heading_rows.start, 0)
-        is_filled = {
-            "points": any(each.points for each in routes),
-            "sections": any(each.sections for each in routes),
+        is_filled: dict[ColumnRole, bool] = {
+            "points": any(route.points for route in routes),
+            "sections": any(route.sections for route in routes),
             "conflicts": True,
         }
         for role, has_entries in is_filled.items():
-            if not any(each.with_role(role) for each in layouts):
+            if not any(layout.with_role(role) for layout in layouts):
                 message = tr(
                     "The table has no column for the {key}, so none are checked from it.",
                     key=term(role),
@@ -231,17 +251,18 @@ class Accounts:
                     "The column for the {key} is empty, so none are checked.", key=term(role)
                 )
                 self._notices.warn("table-column", message, heading)
-        bare = [each for each in routes if each.points and not each.sections]
-        if bare:
+        without_sections = [route for route in routes if route.points and not route.sections]
+        if without_sections:
             message = tr(
                 "These routes have points but no section, and are read so: {names}.",
-                names=listed([each.name for each in bare]),
+                names=listed([route.name for route in without_sections]),
             )
             hint = tr("CSV keeps a merged cell's value in its first row alone: fill the others in.")
             hint = hint if is_filled["sections"] and not first.grid.sheet else ""
-            self._notices.warn(codes.NO_SECTION, message, bare[0].location, hint)
+            self._notices.warn(codes.NO_SECTION, message, without_sections[0].location, hint)
 
     def check_block(self, layouts: Sequence[Layout], sheets: Sequence[str]) -> None:
+        """Warns about lines of the block that apply to nothing in the table."""
         block, routes = self._block, self._routes
         has_sections = any(each.sections for each in routes)
         applies = {
@@ -253,7 +274,7 @@ class Accounts:
         for (keyword, _), line in block.lines.items():
             is_for_shunting = keyword in ("release", "approach") and len(line.children) > 2
             lacks_shunting = is_for_shunting and not any(each.is_shunting for each in routes)
-            if lacks_shunting or not applies.get(keyword, line in self._meanings.used):
+            if lacks_shunting or not applies.get(keyword, line in self._bindings.used):
                 message = tr(
                     'The table has nothing that this "{keyword}" line applies to.', keyword=keyword
                 )
@@ -261,23 +282,23 @@ class Accounts:
                 self._notices.warn(codes.UNUSED_LINE, message, block.scope.locate(line), hint)
         matched = {each for layout in layouts for each in layout.matched}
         names = set(map(loose_form, sheets))
-        idle = [it for it in block.columns if it not in matched] + block.sheets
-        for each in idle:
+        unmatched = [quoted for quoted in block.columns if quoted not in matched] + block.sheets
+        for each in unmatched:
             if loose_form(each.text) not in names:
                 message = tr('The table has no column or sheet "{name}".', name=each.text)
                 self._notices.warn(codes.UNUSED_LINE, message, each.location)
 
 
-def _once(names: Iterable[str]) -> list[str]:
+def _unique(names: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _strange_titles(column: Column) -> dict[int, str]:
+def _unrecognised_titles(column: Column) -> dict[int, str]:
     return {row: text for row, text in column.titles.items() if not topics_of(text)}
 
 
-def _numbers_the_routes(column: Column, texts: Sequence[str], routes: int) -> bool:
-    """Such numbers may be the names of points or sections only by chance."""
+def _holds_route_numbers(column: Column, texts: Sequence[str], routes: int) -> bool:
+    """Returns whether the column just numbers the routes, so any match with a name is chance."""
     if column.role == "number" and "route" in topics_of(column.heading):
         return True
     if not all(each.isdecimal() and len(each) < 9 for each in texts):
@@ -289,7 +310,8 @@ def _numbers_the_routes(column: Column, texts: Sequence[str], routes: int) -> bo
     return is_serial and column.index == 0 and bool(numbers)
 
 
-def _matters(layout: Layout, cell: Cell) -> bool:
+def _is_relevant(layout: Layout, cell: Cell) -> bool:
+    """Returns whether a cell is in the table proper, and not in a remark or an ignored column."""
     row, column = cell
     is_aside = column < len(layout.columns) and layout.columns[column].role in ("remark", "ignored")
     return row >= layout.heading_rows.start and not is_aside

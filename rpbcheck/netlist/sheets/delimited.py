@@ -1,4 +1,4 @@
-"""CSV, with any one separator."""
+"""Reads CSV text with a given separator."""
 
 import csv
 import io
@@ -8,14 +8,17 @@ from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.sheets.grid import Grid
 
-_END = "end"
+_SENTINEL = "end"
 
 
-def separated(text: str, path: str, separator: str) -> Grid:
-    """The strict mode of `csv` would also refuse harmless quotes, as in `"A" to B`."""
+def delimited_grid(text: str, path: str, separator: str) -> Grid:
+    """Returns the text as a grid, whose `failure` is set if a quote is left open.
+
+    The strict mode of `csv` is not used, because it also rejects harmless quotes, as in `"A" to B`.
+    """
     grid, rows = Grid(path), list[list[str]]()
-    # Only a quote that is left open can keep the added line from being a row of its own.
-    lines = io.StringIO(f"{text}\n{_END}")
+    # The sentinel comes back as a row of its own unless an open quote swallows it.
+    lines = io.StringIO(f"{text}\n{_SENTINEL}")
     try:
         rows.extend(csv.reader(lines, delimiter=separator, skipinitialspace=True))
     except csv.Error:
@@ -23,9 +26,9 @@ def separated(text: str, path: str, separator: str) -> Grid:
     last = rows.pop()
     for row, cells in enumerate(rows):
         _add_row(grid, row, cells)
-    swallowing = _swallowing_row(rows, separator) if '"' in text else None
-    if swallowing is not None or last != [_END]:
-        row = len(rows) if swallowing is None else swallowing
+    runaway = _row_with_runaway_quote(rows, separator) if '"' in text else None
+    if runaway is not None or last != [_SENTINEL]:
+        row = len(rows) if runaway is None else runaway
         message = tr("Row {number}: a quotation mark is not closed in this row.", number=row + 1)
         hint = tr("Close it or take it out. The rows after it would be read as part of the cell.")
         line = 1 + row + sum(cell.count("\n") for cells in rows[:row] for cell in cells)
@@ -36,7 +39,9 @@ def separated(text: str, path: str, separator: str) -> Grid:
 
 
 def _add_row(grid: Grid, row: int, written: list[str]) -> None:
-    cells = [it if it.isalnum() else " ".join(it.split()).removeprefix("'") for it in written]
+    cells = [
+        cell if cell.isalnum() else " ".join(cell.split()).removeprefix("'") for cell in written
+    ]
     while cells and not cells[-1]:
         cells.pop()
     if cells:
@@ -46,8 +51,11 @@ def _add_row(grid: Grid, row: int, written: list[str]) -> None:
             grid.rows[row] = cells[: limits.TABLE_COLUMNS]
 
 
-def _swallowing_row(rows: list[list[str]], separator: str) -> int | None:
-    """One with a quote that a later row closes, so that the cell holds lines like whole rows."""
+def _row_with_runaway_quote(rows: list[list[str]], separator: str) -> int | None:
+    """Returns the first row with a quoted cell whose further lines look like whole rows.
+
+    That happens when a quote is left open, and a stray quote in a later row closes it.
+    """
     for row, cells in enumerate(rows):
         for cell in cells:
             _, *later_lines = cell.split("\n")
