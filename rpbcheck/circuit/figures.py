@@ -118,8 +118,7 @@ class Bank(NamedTuple):
     starts_volts: Fraction
     """This is the initial voltage of the bank, in the forward direction of its first member."""
     starts: tuple[tuple[str, Fraction], ...]
-    """These are the members' names and initial voltages in that direction, before charge sharing.
-    """
+    """These are the members' names and voltages in that direction, before they share charge."""
 
 
 def banks_of(circuit: Circuit) -> list[Bank]:

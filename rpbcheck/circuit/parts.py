@@ -57,8 +57,7 @@ class Thresholds:
     most_release: Fraction | None = None
     """The relay cannot drop above this. If it is None, the relay may drop below `pickup`."""
     in_amperes: bool = False
-    """The netlist gave the thresholds as currents, and they were multiplied by the coil's `ohms`.
-    """
+    """The netlist gave the thresholds as currents, which were multiplied by the coil's `ohms`."""
 
     def scaled(self, factor: Fraction) -> "Thresholds":
         least, most = self.least_pickup, self.most_release
@@ -245,8 +244,7 @@ class Property(Declared):
     first_parts: tuple[str, ...] = field(default=(), compare=False)
     """A `hint` statement names these as the parts that the search should look at first."""
     helpers: tuple[str, ...] = field(default=(), compare=False)
-    """A `hint` statement names these as the properties whose proofs the search should start from.
-    """
+    """A `hint` statement names these as the properties whose proofs the search starts from."""
 
     def __post_init__(self) -> None:
         if self.response:

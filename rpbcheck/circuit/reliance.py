@@ -39,8 +39,7 @@ class Reliance:
         self.islands = connected(links, self._poles)
         """An island is a group of wiring elements that are connected other than through a pole."""
         self.switches: dict[str, list[str]] = {}
-        """This maps each wired load to the parts with a contact in its islands, and their faults.
-        """
+        """This maps each wired load to the contacts' parts and the faults in its islands."""
         for island in self.islands:
             parts = self._switches_in(island)
             for index in island:

@@ -54,8 +54,7 @@ class NamedInvariant:
     """The invariant depends on the wiring or rules of these components."""
     clocks: frozenset[str] = frozenset()
     calm: frozenset[str] = frozenset()
-    """The invariant needs the fact that these components are at rest when the circuit is settled.
-    """
+    """The invariant relies on these components being at rest when the circuit is settled."""
     whole: bool = False
     """The invariant needs the fact that the circuit has no other components."""
     assumptions: frozenset[str] = frozenset()
