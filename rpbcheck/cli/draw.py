@@ -1,4 +1,4 @@
-"""`rpbcheck draw`."""
+"""Defines the command `rpbcheck draw`."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -17,8 +17,8 @@ from rpbcheck.files import distinct_file_names, write_whole
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 
-_PAGES_OF_A_SMALL_CIRCUIT = 2
-"""One of schematics, and its index."""
+_MAX_UNPAGED_PAGES = 2
+"""A circuit that fits on one page and an index page is drawn with no page frames by default."""
 
 
 @click.command()
@@ -58,16 +58,16 @@ def command(
     """
     circuit = load(file, encoding=encoding, overrides=overrides)
     console.warn(circuit.warnings)
-    sheets = _chosen(sheets_of(circuit), only)
+    sheets = _select_sheets(sheets_of(circuit), only)
     if not sheets:
         raise InputError(Notice("no-wiring", tr("There is no wiring to draw."), Location(file)))
     title = circuit.title or Path(file).name
     imprint = imprint_on(paper or "A3")
     booklet = Booklet(circuit, sheets, title, imprint)
     pages, size = booklet.pages(), (booklet.width, booklet.height)
-    is_paged = bool(paper) or len(pages) > _PAGES_OF_A_SMALL_CIRCUIT
+    is_paged = bool(paper) or len(pages) > _MAX_UNPAGED_PAGES
 
-    def whole() -> str:
+    def single_file() -> str:
         return pages_file(title, pages, *size) if is_paged else svg_file(title, sheets)
 
     if folder and paper:
@@ -78,8 +78,9 @@ def command(
         for name, sheet in zip(names, sheets, strict=True):
             write_whole(folder / f"{name}.svg", svg_file(f"{title}: {sheet.title}", [sheet]))
     if output:
-        write_whole(output, whole())
+        write_whole(output, single_file())
     if html:
+        # The HTML reports take time to import, and only this option needs them.
         from rpbcheck.reports.html.document import booklet_page
 
         write_whole(html, booklet_page(title, pages, imprint))
@@ -88,14 +89,16 @@ def command(
             drawn = counted(len(pages if on_paper else sheets), "sheet")
             console.stderr().line(tr("Drew {sheets} in {target}.", sheets=drawn, target=target))
     if not (folder or output or html):
-        console.print_document(whole())
+        console.print_document(single_file())
 
 
-def _chosen(sheets: list[Sheet], only: Sequence[str]) -> list[Sheet]:
+def _select_sheets(sheets: list[Sheet], only: Sequence[str]) -> list[Sheet]:
     if not only:
         return sheets
     fed = dict.fromkeys(name for sheet in sheets for name in sheet.loads)
     known = fed | dict.fromkeys(name for sheet in sheets for name in sheet.contacts)
     names = {resolve_name(name, known, tr("part of the wiring")) for name in only}
-    coilless = names - fed.keys()
-    return [s for s in sheets if names.intersection(s.loads) or coilless.intersection(s.contacts)]
+    without_coil = names - fed.keys()
+    return [
+        s for s in sheets if names.intersection(s.loads) or without_coil.intersection(s.contacts)
+    ]

@@ -1,4 +1,4 @@
-"""Reads the commands of `rpbcheck simulate`, one a line."""
+"""Parses the commands of `rpbcheck simulate`, which are written one to a line."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -35,25 +35,25 @@ PROMPT_COMMANDS = SCRIPT_COMMANDS | {
     "quit": ("", marked("Leave.")),
 }
 
-_POSITION_MEANT = {"press": "on", "release": "off", "inject": "present", "clear": "absent"}
-_MOST_ERRORS = 10
+_TARGET_POSITIONS = {"press": "on", "release": "off", "inject": "present", "clear": "absent"}
+_MAX_ERRORS = 10
 _UNDECLARED_FAULT = re.compile(
-    r"\s*(?:inject|clear)\s+(?P<name>(?P<deed>open|welded|shorted|bridge)\s+[^#\s][^#]*(?:#\d+)?)",
+    r"\s*(?:inject|clear)\s+(?P<name>(?P<kind>open|welded|shorted|bridge)\s+[^#\s][^#]*(?:#\d+)?)",
     re.IGNORECASE,
 )
-"""As `rpbcheck faults` names it. In `open X #2` the sign begins no comment."""
+"""Matches a fault as `rpbcheck faults` names it. The `#` in `open X #2` begins no comment."""
 
 
 @dataclass(frozen=True, slots=True)
 class Command:
-    """Which of the arguments are set depends on the verb."""
+    """A parsed command. The verb decides which of the other fields are set."""
 
     verb: str
     location: Location
     line: str
     names: tuple[str, ...] = ()
     word: str = ""
-    """A position, a speed or a file's name."""
+    """A position, a speed or a file name."""
     duration_ms: Fraction = Fraction(0)
     condition: Condition = TRUE
     undeclared: tuple[Fault, ...] = ()
@@ -68,14 +68,15 @@ class Command:
 
 
 def undeclared_faults(circuit: Circuit) -> dict[str, Fault]:
-    """Those that `rpbcheck faults` tries, by the names that it gives them."""
+    """Returns the faults that `rpbcheck faults` tries, by the names that it gives them."""
+    # Most scripts do not need the fault analysis, and importing it would slow their start.
     from rpbcheck.analysis.faults.candidates import candidates_of
 
     return {fault.name: fault for fault in candidates_of(replace(circuit, faults={}))}
 
 
 def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
-    """Reads all of it first, so that a slip on the last line is told before anything runs."""
+    """Parses the whole script, so that a mistake on any line is reported before anything runs."""
     commands, errors = [], list[Notice]()
     for number, line in enumerate(text.split("\n"), 1):
         try:
@@ -83,7 +84,7 @@ def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
                 commands.append(command)
         except InputError as error:
             errors += error.notices
-            if len(errors) >= _MOST_ERRORS:
+            if len(errors) >= _MAX_ERRORS:
                 break
     if errors:
         raise InputError(*errors)
@@ -95,19 +96,19 @@ def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
 def read_command(
     circuit: Circuit, line: str, location: Location, verbs: dict[str, tuple[str, str]]
 ) -> Command | None:
-    """None for a blank line or a comment."""
+    """Parses one line. Returns None for a blank line or a comment."""
     words = list(re.finditer(r"[^\s,]+", line.partition("#")[0]))
     if not words:
         return None
     command = Command("", replace(location, column=words[0].start() + 1), line)
-    with _pointing(command, words[0]):
+    with _errors_located_at(command, words[0]):
         advice = tr("Choose from {choices}.", choices=either(list(verbs)))
         verb = resolve_name(words[0][0].lower(), verbs, tr("command"), advice=advice)
     command = replace(command, verb=verb)
     usage, arguments = verbs[command.verb][0], words[1:]
-    fewest = sum(not word.startswith("[") for word in usage.split())
+    required = sum(not word.startswith("[") for word in usage.split())
     open_ended = "..." in usage or usage in ("TIME", "CONDITION", "FILE")
-    if len(arguments) < fewest or (len(arguments) > len(usage.split()) and not open_ended):
+    if len(arguments) < required or (len(arguments) > len(usage.split()) and not open_ended):
         raise command.error(
             "bad-command",
             tr("Write it as: {verb} {usage}", verb=command.verb, usage=usage).rstrip(),
@@ -117,7 +118,7 @@ def read_command(
 
 def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str]]) -> Command:
     def one_of(word: re.Match[str], known: Collection[str], what: str, advice: str = "") -> str:
-        with _pointing(command, word):
+        with _errors_located_at(command, word):
             return resolve_name(word[0], known, what, advice=advice)
 
     def position(name: str, word: re.Match[str]) -> str:
@@ -128,15 +129,15 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
     match command.verb:
         case "press" | "release":
             names = tuple(one_of(word, circuit.inputs, tr("input")) for word in words)
-            return _switching(circuit, replace(command, names=names))
+            return _with_target_position(circuit, replace(command, names=names))
         case "inject" | "clear":
             match = _UNDECLARED_FAULT.match(command.line)
-            if match and match["deed"] not in circuit.faults:
-                with _pointing(command, words[0]):
+            if match and match["kind"] not in circuit.faults:
+                with _errors_located_at(command, words[0]):
                     return _with_undeclared_fault(circuit, command, match["name"])
             advice = tr("Declare it, or say what fails, as in: inject open [X]")
             names = tuple(one_of(word, circuit.faults, tr("fault"), advice) for word in words)
-            return _switching(circuit, replace(command, names=names))
+            return _with_target_position(circuit, replace(command, names=names))
         case "set":
             name = one_of(words[0], parts, tr("input, process, fault or relay"))
             return replace(command, names=(name,), word=position(name, words[1]))
@@ -150,10 +151,10 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
         case "speed":
             return replace(command, word=one_of(words[0], ("fast", "slow"), tr("speed")))
         case "wait":
-            with _pointing(command, words[0]):
+            with _errors_located_at(command, words[0]):
                 return replace(command, duration_ms=_duration(circuit, rest))
         case "expect":
-            with _pointing(command, words[0]):
+            with _errors_located_at(command, words[0]):
                 return replace(command, condition=parse_condition(circuit, rest))
     return replace(command, word=rest)
 
@@ -161,12 +162,12 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
 def _with_undeclared_fault(circuit: Circuit, command: Command, text: str) -> Command:
     known = undeclared_faults(circuit)
     name = resolve_name(" ".join(text.split()), known, tr("fault"))
-    position = _POSITION_MEANT[command.verb]
+    position = _TARGET_POSITIONS[command.verb]
     return replace(command, names=(name,), word=position, undeclared=(known[name],))
 
 
-def _switching(circuit: Circuit, command: Command) -> Command:
-    position = _POSITION_MEANT[command.verb]
+def _with_target_position(circuit: Circuit, command: Command) -> Command:
+    position = _TARGET_POSITIONS[command.verb]
     for name in command.names:
         if position not in (positions := _positions(circuit, name)):
             hint = tr("Write: set {name} {names}", name=name, names="|".join(positions))
@@ -180,9 +181,11 @@ def _switching(circuit: Circuit, command: Command) -> Command:
 
 def _positions(circuit: Circuit, name: str) -> list[str]:
     relay = circuit.relays.get(name)
-    kinds = ["main"] * (not relay or relay.has_neutral) + ["polar"] * bool(
-        relay and relay.has_polar
-    )
+    kinds = []
+    if relay is None or relay.has_neutral:
+        kinds.append("main")
+    if relay and relay.has_polar:
+        kinds.append("polar")
     return [position for kind in kinds for position in positions_of(circuit, (name, kind))]
 
 
@@ -196,8 +199,8 @@ def _duration(circuit: Circuit, text: str) -> Fraction:
 
 
 @contextmanager
-def _pointing(command: Command, word: re.Match[str]) -> Iterator[None]:
-    """Makes an error in the text that begins at `word` point into the script."""
+def _errors_located_at(command: Command, word: re.Match[str]) -> Iterator[None]:
+    """Gives an error in the text that begins at `word` its location in the script."""
     try:
         yield
     except InputError as error:

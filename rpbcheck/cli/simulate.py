@@ -1,4 +1,4 @@
-"""`rpbcheck simulate`."""
+"""Defines the command `rpbcheck simulate`."""
 
 import sys
 from collections.abc import Iterator, Mapping
@@ -23,7 +23,7 @@ from rpbcheck.cli.script import (
     read_script,
     undeclared_faults,
 )
-from rpbcheck.explain.bench import Bench, Finding, Refusal
+from rpbcheck.explain.interactive import Endless, Finding, Refusal, Simulation
 from rpbcheck.explain.readings import overview, readings
 from rpbcheck.explain.saved import SavedRun, read_run, run_json
 from rpbcheck.files import write_whole
@@ -36,7 +36,7 @@ from rpbcheck.reports.documents import json_text
 from rpbcheck.reports.notices import show_notices
 from rpbcheck.reports.simulation import JsonLog, TextLog
 from rpbcheck.simulator.machine import IllegalRun, Unsimulable
-from rpbcheck.simulator.pace import Endless, Speed, schedule
+from rpbcheck.simulator.stepping import Speed, schedule
 from rpbcheck.simulator.words import verb
 from rpbcheck.verification import properties_of
 
@@ -46,7 +46,7 @@ _EXIT_CODES = {"passed": ExitCode.OK, "failed": ExitCode.VIOLATED, "undecided": 
 _STANDARD_INPUT = marked("standard input")
 
 
-class _WithCommands(click.Command):
+class _CommandWithEpilog(click.Command):
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section(tr("Commands")):
             formatter.write_dl(_command_list())
@@ -56,7 +56,7 @@ def _command_list() -> list[tuple[str, str]]:
     return [(f"{name} {usage}", tr(text)) for name, (usage, text) in PROMPT_COMMANDS.items()]
 
 
-@click.command(cls=_WithCommands)
+@click.command(cls=_CommandWithEpilog)
 @click.argument("file", callback=not_an_output)
 @click.option("--script", metavar="FILE", help="Run these commands; - is standard input.")
 @click.option(
@@ -109,48 +109,49 @@ def command(
             tr("--property and --run choose the run to replay: give --replay too.")
         )
     from_input = script == "-" or (script is None and replay is None)
-    by_hand = from_input and sys.stdin is not None and sys.stdin.isatty()
-    if by_hand and output_format == "json":
+    is_interactive = from_input and sys.stdin is not None and sys.stdin.isatty()
+    if is_interactive and output_format == "json":
         raise click.UsageError(tr("--format json needs a script or a run to replay."))
     circuit = load(file, encoding=encoding, overrides=overrides)
     saved = None
     if replay is not None:
         saved = read_run(replay, property=property_name, circuit=file, number=run_number or 0)
     commands = []
-    if from_input and not by_hand:
+    if from_input and not is_interactive:
         commands = read_script(circuit, _standard_input(encoding), tr(_STANDARD_INPUT))
-    elif script is not None and not by_hand:
+    elif script is not None and not is_interactive:
         commands = read_script(circuit, read_text(script, encoding), script)
 
     log = JsonLog() if output_format == "json" else TextLog(console.stdout(), circuit.path)
     if isinstance(log, TextLog):
         terminal.show_heading(console.stdout(), circuit)
     try:
-        bench = Bench(
+        simulation = Simulation(
             circuit, properties_of(circuit), log.add, speed, saved.run.values if saved else ()
         )
     except IllegalRun as error:
         message = tr("The run cannot begin: {error}.", error=error)
         raise InputError(Notice("bad-run", message, Location(circuit.path))) from None
-    if bench.simulator.circuit.values:
+    if simulation.simulator.circuit.values:
         log.remark(
-            bench.simulator.now, tr("with {values}", values=values_text(bench.simulator.circuit))
+            simulation.simulator.now,
+            tr("with {values}", values=values_text(simulation.simulator.circuit)),
         )
-    with Progress(tr("Simulating"), len(commands)) as progress, _unless_endless(bench):
-        _begin(bench, log, saved)
+    with Progress(tr("Simulating"), len(commands)) as progress, _reporting_stops(simulation):
+        _begin(simulation, log, saved)
         for each in commands:
             log.command(each.text)
-            _carry_out(bench, log, each)
+            _execute(simulation, log, each)
             progress.done += 1
-    if by_hand:
-        _Prompt(bench, log).serve()
+    if is_interactive:
+        _Prompt(simulation, log).serve()
     if save:
-        _save(save, bench)
+        _save(save, simulation)
     if isinstance(log, JsonLog):
-        console.print_json(log.document(bench))
+        console.print_json(log.document(simulation))
     else:
-        log.finish(bench)
-    return _EXIT_CODES[bench.outcome]
+        log.finish(simulation)
+    return _EXIT_CODES[simulation.outcome]
 
 
 def _standard_input(encoding: str | None) -> str:
@@ -159,66 +160,74 @@ def _standard_input(encoding: str | None) -> str:
 
 
 @contextmanager
-def _unless_endless(bench: Bench) -> Iterator[None]:
+def _reporting_stops(simulation: Simulation) -> Iterator[None]:
+    """Reports it as a finding if the circuit cannot be simulated any further."""
     try:
         yield
     except (Endless, Unsimulable) as endless:
-        bench.note("stopped", "", str(endless), None)
+        simulation.note("stopped", "", str(endless), None)
 
 
-def _begin(bench: Bench, log: Log, saved: SavedRun | None) -> None:
+def _begin(simulation: Simulation, log: Log, saved: SavedRun | None) -> None:
     if saved is None:
-        bench.react()
+        simulation.react()
         return
     named = {step.name for step in saved.run.steps if step.to == "present"}
-    if not named <= bench.circuit.faults.keys():
-        bench.declare(it for name, it in undeclared_faults(bench.circuit).items() if name in named)
-    shows = next((each for each in bench.properties if each.name == saved.property), None)
-    if bench.replay(saved.run, shows) is None:
+    if not named <= simulation.circuit.faults.keys():
+        candidates = undeclared_faults(simulation.circuit)
+        simulation.declare(fault for name, fault in candidates.items() if name in named)
+    shows = next((each for each in simulation.properties if each.name == saved.property), None)
+    if simulation.replay(saved.run, shows) is None:
         steps = counted(len(saved.run.steps), "step")
         log.remark(
-            bench.simulator.now, tr("the circuit has followed the whole run ({steps})", steps=steps)
+            simulation.simulator.now,
+            tr("the circuit has followed the whole run ({steps})", steps=steps),
         )
 
 
-def _carry_out(bench: Bench, log: Log, command: Command) -> None:
+def _execute(simulation: Simulation, log: Log, command: Command) -> None:
     match command.verb:
         case "wait":
-            bench.wait(command.duration_ms)
+            simulation.wait(command.duration_ms)
         case "settle":
-            bench.settle()
+            simulation.settle()
         case "speed":
-            bench.speed = "slow" if command.word == "slow" else "fast"
+            simulation.speed = "slow" if command.word == "slow" else "fast"
         case "expect":
-            bench.expect(command.condition, command.location)
+            simulation.expect(command.condition, command.location)
         case "show":
-            names = command.names or overview(bench.simulator)
-            log.readings(bench.simulator.now, list(readings(bench.simulator, names, bench.speed)))
+            names = command.names or overview(simulation.simulator)
+            log.readings(
+                simulation.simulator.now,
+                list(readings(simulation.simulator, names, simulation.speed)),
+            )
         case _:
-            _move(bench, command)
+            _move(simulation, command)
 
 
-def _move(bench: Bench, command: Command) -> None:
-    bench.declare(command.undeclared)
+def _move(simulation: Simulation, command: Command) -> None:
+    simulation.declare(command.undeclared)
     try:
         for name in command.names:
-            bench.put(name, command.word or bench.next_state(name))
+            simulation.put(name, command.word or simulation.next_state(name))
     except Refusal as refusal:
         hint = tr("See {location}.", location=refusal.location) if refusal.location else ""
         raise command.error("refused", f"{refusal.text}.", hint) from None
-    bench.react()
+    simulation.react()
 
 
-def _save(path: Path, bench: Bench) -> None:
-    write_whole(path, json_text(run_json(bench.simulator.run, circuit=bench.circuit.path)))
+def _save(path: Path, simulation: Simulation) -> None:
+    write_whole(
+        path, json_text(run_json(simulation.simulator.run, circuit=simulation.circuit.path))
+    )
 
 
 class _Prompt:
-    """Commands typed one by one. A slip is told, and the work goes on."""
+    """Reads typed commands one by one. A mistake is reported, and does not end the simulation."""
 
-    def __init__(self, bench: Bench, log: Log) -> None:
-        self._bench, self._log = bench, log
-        self._earlier: list[tuple[Run, list[Finding]]] = []
+    def __init__(self, simulation: Simulation, log: Log) -> None:
+        self._bench, self._log = simulation, log
+        self._undo_stack: list[tuple[Run, list[Finding]]] = []
 
     def serve(self) -> None:
         _offer_completion(self._bench.circuit)
@@ -231,7 +240,7 @@ class _Prompt:
                 if command and command.verb == "quit":
                     return
                 if command:
-                    self._obey(command)
+                    self._dispatch(command)
             except EOFError:
                 return
             except UnicodeDecodeError:
@@ -240,34 +249,34 @@ class _Prompt:
                 notices = [replace(notice, line_text="") for notice in error.notices]
                 show_notices(console.stderr(), notices, "error")
 
-    def _obey(self, command: Command) -> None:
-        bench = self._bench
+    def _dispatch(self, command: Command) -> None:
+        simulation = self._bench
         if command.verb == "help":
             rows = _command_list()
             console.stdout().table(rows, indent=2)
         elif command.verb == "save":
             try:
-                _save(OUTPUT_FILE.convert(command.word, None, None), bench)
+                _save(OUTPUT_FILE.convert(command.word, None, None), simulation)
             except click.BadParameter as error:
                 raise command.error("cannot-write", error.message) from None
-            self._log.remark(bench.simulator.now, tr("saved to {word}", word=command.word))
+            self._log.remark(simulation.simulator.now, tr("saved to {word}", word=command.word))
         elif command.verb == "undo":
-            if not self._earlier:
+            if not self._undo_stack:
                 raise command.error("refused", tr("There is nothing to undo."))
-            bench.rewind(*self._earlier.pop())
-            self._log.remark(bench.simulator.now, tr("the last command is taken back"))
+            simulation.rewind(*self._undo_stack.pop())
+            self._log.remark(simulation.simulator.now, tr("the last command is taken back"))
         else:
-            self._work(command)
+            self._execute_with_undo(command)
 
-    def _work(self, command: Command) -> None:
-        bench = self._bench
-        run, findings = bench.simulator.run, list(bench.findings)
+    def _execute_with_undo(self, command: Command) -> None:
+        simulation = self._bench
+        run, findings = simulation.simulator.run, list(simulation.findings)
         try:
-            with _unless_endless(bench):
-                _carry_out(bench, self._log, command)
+            with _reporting_stops(simulation):
+                _execute(simulation, self._log, command)
         finally:
-            if bench.simulator.run != run:
-                self._earlier.append((run, findings))
+            if simulation.simulator.run != run:
+                self._undo_stack.append((run, findings))
                 self._show_pending()
 
     def _show_pending(self) -> None:
@@ -286,15 +295,15 @@ class _Prompt:
 
 
 def _offer_completion(circuit: Circuit) -> None:
-    """Line editing, and names on Tab, where Python has readline."""
+    """Enables line editing, and completion of names on Tab, if Python has readline."""
     with suppress(ImportError):
-        import readline
+        import readline  # It is optional, and Windows lacks it.
 
         parts = (circuit.inputs, circuit.processes, circuit.faults, circuit.relays, circuit.devices)
         words = [word for kind in (PROMPT_COMMANDS, *parts) for word in kind]
 
-        def complete(begun: str, index: int) -> str | None:
-            matches = [word for word in words if word.casefold().startswith(begun.casefold())]
+        def complete(prefix: str, index: int) -> str | None:
+            matches = [word for word in words if word.casefold().startswith(prefix.casefold())]
             return matches[index] if index < len(matches) else None
 
         readline.set_completer(complete)

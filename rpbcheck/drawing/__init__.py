@@ -1,5 +1,11 @@
-"""Schematics and timing diagrams as SVG.
+"""Draws schematics and timing diagrams as SVG.
 
-circuit -> sheets (split at the poles) -> blocks (series and parallel) -> arrangement (of what
-is left: bridges and shared nodes) -> layout (coordinates) -> schematic (SVG)
+A schematic is made in these stages:
+
+    sheets        splits the wiring at the supply poles into parts that can be drawn alone
+    blocks        reduces a sheet to blocks in series and in parallel
+    arrangement   orders what cannot be reduced, such as bridges and shared nodes
+    layout        gives coordinates to the symbols and the wires
+    schematic     writes the SVG
+    pages         packs the sheets onto numbered pages of paper, with an index
 """

@@ -1,7 +1,8 @@
-"""The order of a sheet's nodes from left to right, and of its spans from top to bottom.
+"""Orders a sheet's nodes from left to right, and its spans from top to bottom.
 
-Each node becomes an upright wire and each span a level run between two of them. Any order can be
-drawn, because a run may cross an upright; a search looks for one with few crossings.
+Each node is drawn as a vertical wire, and each span as a horizontal row between two of them. Any
+order can be drawn, because a row may cross a vertical wire. A local search looks for an order with
+few crossings.
 """
 
 from collections import defaultdict
@@ -12,25 +13,21 @@ from itertools import accumulate
 from operator import or_
 from typing import TypeVar
 
+from rpbcheck import tuning
 from rpbcheck.drawing.blocks import Span, name_cell, series
-
-_CROSSING, _SHUT_IN_POLE = 40, 8
-"""What each costs, against 1 for an upright that passes a row."""
-_SEARCH_EFFORT = 300_000
-"""Rows looked at for one sheet, so that a huge mesh still takes a fraction of a second."""
 
 _Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """Every span runs from an earlier node to a later one. Poles are not among `nodes`."""
+    """An order in which each span runs from an earlier node to a later one. Poles are not nodes."""
 
     nodes: Sequence[str]
     spans: Sequence[Span]
 
-    def uprights(self) -> list[int]:
-        """For each span, the nodes whose upright reaches its row: a bit for each of `nodes`."""
+    def verticals(self) -> list[int]:
+        """Returns for each span a bit mask of the `nodes` whose vertical wire reaches its row."""
         bit = {node: 1 << rank for rank, node in enumerate(self.nodes)}
         ends = [bit.get(span.left, 0) | bit.get(span.right, 0) for span in self.spans]
         below = list(accumulate(reversed(ends), or_))
@@ -38,25 +35,28 @@ class Arrangement:
 
     def cost(self) -> int:
         rank = {node: rank for rank, node in enumerate(self.nodes)}
+        crossing, enclosed_pole = tuning.DRAWING_CROSSING_COST, tuning.DRAWING_ENCLOSED_POLE_COST
         total = 0
-        for span, uprights in zip(self.spans, self.uprights(), strict=True):
+        for span, verticals in zip(self.spans, self.verticals(), strict=True):
             left, right = rank.get(span.left, -1), rank.get(span.right, len(rank))
-            passed = (uprights & ((1 << right) - 1)) >> (left + 1)
-            # A pole is drawn anew for each span, so it can stop short of an upright.
-            price = _CROSSING if span.left in rank and span.right in rank else _SHUT_IN_POLE
-            total += price * passed.bit_count() + uprights.bit_count()
+            passed = (verticals & ((1 << right) - 1)) >> (left + 1)
+            # Each span has its own copy of a pole, which can stand before a vertical wire.
+            penalty = crossing if span.left in rank and span.right in rank else enclosed_pole
+            total += penalty * passed.bit_count() + verticals.bit_count()
         return total
 
 
 def arrange(spans: Sequence[Span], poles: Container[str]) -> Arrangement:
     nodes = _left_to_right(spans, poles)
     spans = _spread_poles(_oriented(spans, nodes), nodes)
-    best = _improved(Arrangement(nodes, spans))
+    best = Arrangement(nodes, spans)
+    if tuning.DRAWING_REDUCE_CROSSINGS:
+        best = _improved(best)
     return replace(best, spans=_with_names(best))
 
 
 def _left_to_right(spans: Sequence[Span], poles: Container[str]) -> list[str]:
-    """As the netlist runs; where it runs in a circle, the node written first goes first."""
+    """Sorts the nodes topologically. In a cycle, the node that is written first goes first."""
     nodes = list(dict.fromkeys(n for s in spans for n in (s.left, s.right) if n not in poles))
     place = {node: index for index, node in enumerate(nodes)}
     waiting = [0] * len(nodes)
@@ -79,20 +79,20 @@ def _left_to_right(spans: Sequence[Span], poles: Container[str]) -> list[str]:
 
 
 def _oriented(spans: Sequence[Span], nodes: Sequence[str]) -> list[Span]:
-    """Branches in parallel between two nodes are parted again, to share the nodes' uprights."""
+    """Points spans rightwards, and splits parallel ones so that they share vertical wires."""
     rank = {node: rank for rank, node in enumerate(nodes)}
     oriented = []
     for span in spans:
         if span.left in rank and span.right in rank:
             forward = span.starting_at(min(span.left, span.right, key=rank.__getitem__))
-            oriented += [replace(forward, strands=(strand,)) for strand in forward.strands]
+            oriented += [replace(forward, paths=(path,)) for path in forward.paths]
         else:
             oriented.append(span)
     return sorted(oriented, key=lambda span: span.place)
 
 
 def _spread_poles(spans: Sequence[Span], nodes: Sequence[str]) -> list[Span]:
-    """Turn the feeds of a node that has nothing on one side to that side, as in a pole changer."""
+    """Moves a node's feeds to the side on which it has nothing else, as in a pole changer."""
     inner = set(nodes)
     links = [span for span in spans if span.left in inner and span.right in inner]
     last = {span.right for span in links} - {span.left for span in spans}
@@ -107,15 +107,16 @@ def _spread_poles(spans: Sequence[Span], nodes: Sequence[str]) -> list[Span]:
 
 
 def _improved(best: Arrangement) -> Arrangement:
-    least = best.cost()
-    trials = _SEARCH_EFFORT // len(best.spans)
+    """Takes the first cheaper neighbour repeatedly, until there is none or the effort is spent."""
+    best_cost = best.cost()
+    trials = tuning.DRAWING_SEARCH_ROWS // len(best.spans)
     while True:
         for trial in _neighbours(best):
             trials -= 1
             if trials < 0:
                 return best
-            if (cost := trial.cost()) < least:
-                best, least = trial, cost
+            if (cost := trial.cost()) < best_cost:
+                best, best_cost = trial, cost
                 break
         else:
             return best
@@ -123,18 +124,19 @@ def _improved(best: Arrangement) -> Arrangement:
 
 def _neighbours(arrangement: Arrangement) -> Iterator[Arrangement]:
     nodes, spans = arrangement.nodes, arrangement.spans
-    for order in _moves(spans):
+    for order in _reorderings(spans):
         yield Arrangement(nodes, order)
-    for ranks in _moves(nodes):
+    for ranks in _reorderings(nodes):
         rank = {node: rank for rank, node in enumerate(ranks)}
         if all(rank.get(span.left, -1) < rank.get(span.right, len(rank)) for span in spans):
             yield Arrangement(ranks, spans)
         else:
+            # An invalid order is charged as a trial too, so that the effort stays bounded.
             yield arrangement
 
 
-def _moves(items: Sequence[_Item]) -> Iterator[list[_Item]]:
-    """Each order in which two neighbouring runs of items change places, the nearest first."""
+def _reorderings(items: Sequence[_Item]) -> Iterator[list[_Item]]:
+    """Yields the orders in which two adjacent groups of items swap, the smallest change first."""
     for reach in range(2, len(items) + 1):
         for start in range(len(items) - reach + 1):
             end = start + reach
@@ -143,7 +145,7 @@ def _moves(items: Sequence[_Item]) -> Iterator[list[_Item]]:
 
 
 def _with_names(arrangement: Arrangement) -> list[Span]:
-    """Write each node's name on the first span that leaves it, or else on the first to reach it."""
+    """Puts each node's name on the first span that leaves it, or else on the first to reach it."""
     spans = list(arrangement.spans)
     leaving = {span.left: row for row, span in reversed(list(enumerate(spans)))}
     reaching = {span.right: row for row, span in reversed(list(enumerate(spans)))}
@@ -152,5 +154,5 @@ def _with_names(arrangement: Arrangement) -> list[Span]:
             row = leaving[node] if node in leaving else reaching[node]
             block = spans[row].block
             named = series(*name, block) if node in leaving else series(block, *name)
-            spans[row] = replace(spans[row], strands=((spans[row].place, named),))
+            spans[row] = replace(spans[row], paths=((spans[row].place, named),))
     return spans

@@ -1,7 +1,8 @@
-"""Which stretches of wire share in what the symbols do: carry current, or belong to a version.
+"""Finds which wire segments carry current, or belong to the old or the new version.
 
-The wires of one node form a tree. A stretch carries current when a live symbol lies on each side
-of it. Sets of frames, or of versions, are the bits of an integer, so that all are found at once.
+The wires of one node form a tree. A segment carries current when a live symbol lies on each side of
+it. A set of frames, or of versions, is held as the bits of an integer, so that all are computed at
+once.
 """
 
 from collections import defaultdict
@@ -10,6 +11,7 @@ from collections.abc import Iterable, Mapping
 from rpbcheck.drawing.layout import Point, Segment
 
 ALWAYS = -1
+"""The bit mask with every bit set."""
 
 
 def neighbours_of(wires: Iterable[Segment]) -> dict[Point, list[Point]]:
@@ -21,7 +23,7 @@ def neighbours_of(wires: Iterable[Segment]) -> dict[Point, list[Point]]:
 
 
 def carried(wires: Iterable[Segment], pins: Mapping[Point, int]) -> dict[Segment, int]:
-    """For each wire, the bits that are set at some pin on each side of it."""
+    """Returns for each wire the bits that are set at some pin on each side of it."""
     neighbours = neighbours_of(wires)
     found = {}
     seen: set[Point] = set()

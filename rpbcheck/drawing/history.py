@@ -1,4 +1,4 @@
-"""What a run does to the drawing, at each of the frames that can be stepped to."""
+"""Records how each symbol of a drawing looks in each frame that a reader can step to."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ class BranchHistory:
     """Each field is a set of frames, as the bits of an integer."""
 
     closed: int = 0
-    """A contact is closed; a coil's relay is up."""
+    """The frames in which a contact is closed, or in which a coil's relay is up."""
     live: int = 0
     faulty: int = 0
 
@@ -29,9 +29,9 @@ class History:
         return bool(bits >> (self.length - 1) & 1)
 
     def flips(self, bits: int) -> str | None:
-        """The frames at which a class comes or goes, for the page's script; None if it never does.
+        """Lists the frames at which a CSS class is added or removed, for the page's script.
 
-        The drawing itself shows the last frame.
+        It returns None if the class never changes. The drawing itself shows the last frame.
         """
         changes = bits ^ (bits << 1)
         flips = [frame for frame in range(self.length) if changes >> frame & 1]
@@ -41,7 +41,7 @@ class History:
 def history_of(
     circuit: Circuit, run: Run, steps_taken: Sequence[int], sheets: Iterable[Sheet]
 ) -> History:
-    """A frame for each of `steps_taken`, which counts the steps of the run made by then."""
+    """Records one frame for each entry of `steps_taken`, which is a number of steps of the run."""
     masks = dict.fromkeys(steps_taken, 0)
     for number, taken in enumerate(steps_taken):
         masks[taken] |= 1 << number
@@ -61,6 +61,9 @@ def _record(history: BranchHistory, branch: Branch, frame: Frame, mask: int) -> 
         closed = branch.index in frame.closed
     is_bridge = branch.index is None
     live = branch.faults[0].name in frame.live_faults if is_bridge else branch.index in frame.live
-    history.closed |= mask * closed
-    history.live |= mask * live
-    history.faulty |= mask * bool(present)
+    if closed:
+        history.closed |= mask
+    if live:
+        history.live |= mask
+    if present:
+        history.faulty |= mask

@@ -1,4 +1,4 @@
-"""Where each relay's coil and contacts are drawn, and which of its groups are spare."""
+"""Lists where each relay's coil and contacts are drawn, and which contact groups are spare."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,28 +13,29 @@ from rpbcheck.language import tr
 
 
 def index_rows(circuit: Circuit, placed: Sequence[tuple[Sheet, int]]) -> Iterator[list[str]]:
-    """A name, a type, the coil's pages, the contacts with theirs, and the spare groups.
+    """Yields for each relay its name, type, coil pages, contacts with their pages, and spare
+    groups.
 
-    After the relays come the wires that run from one page to another.
+    After the relays come the named wires that run from one page to another.
     """
-    homes, wires = defaultdict[str, set[int]](set), defaultdict[str, set[int]](set)
+    coil_pages, wires = defaultdict[str, set[int]](set), defaultdict[str, set[int]](set)
     contacts = defaultdict[str, Counter[str]](Counter)
     for sheet, page in placed:
         for element in (branch.element for branch in sheet.branches):
             if isinstance(element, Load):
-                homes[element.name].add(page)
+                coil_pages[element.name].add(page)
             elif isinstance(element, Contact):
                 contacts[element.part][f"{element_text(circuit, element)}/{page}"] += 1
             for node in (element.left, element.right):
                 wires[node].add(page)
     wired = contacts_by_part(circuit)
-    for name in sorted(circuit.relays.keys() & {*homes, *contacts}):
+    for name in sorted(circuit.relays.keys() & {*coil_pages, *contacts}):
         relay = circuit.relays[name]
         used = (f"{text}×{count}" if count > 1 else text for text, count in contacts[name].items())
         yield [
             name,
             relay.type_name or "",
-            _pages(homes[name]),
+            _pages(coil_pages[name]),
             ", ".join(used),
             _spare(relay, wired[name]),
         ]
@@ -53,9 +54,7 @@ def _spare(relay: Relay, contacts: Sequence[Contact]) -> str:
     spare, groups = relay.contact_groups - groups_needed(contacts), relay.contact_groups
     if spare < 0:
         return tr("{value} too few", value=-spare)
-    text, taken = (
-        tr("{spare} of {groups}", spare=spare, groups=groups),
-        {each.group for each in contacts},
-    )
+    text = tr("{spare} of {groups}", spare=spare, groups=groups)
+    taken = {contact.group for contact in contacts}
     free = [str(each) for each in range(1, groups + 1) if each not in taken]
     return f"{text}: {' '.join(free)}" if contacts and spare and None not in taken else text

@@ -1,7 +1,8 @@
-"""Coordinates for the symbols and the wires of a sheet.
+"""Gives coordinates to the symbols and the wires of a sheet.
 
-Every symbol has a cell of its own that holds its texts, so nothing can overlap. Wires are level or
-upright, and join only at their ends: two that pass through each other are not connected.
+Every symbol has a cell of its own that holds its texts, so nothing can overlap. Wires are
+horizontal or vertical, and join only at their ends: two that pass through each other are not
+connected.
 """
 
 from collections import defaultdict
@@ -15,9 +16,9 @@ from rpbcheck.drawing.sheets import Sheet
 from rpbcheck.drawing.symbols import PIN
 
 SHEET_WIDTH = 800
-"""Narrower sheets are stretched to it, so that the coils of a page stand in one column."""
-ROW = 58
-_FOLD_BEYOND = SHEET_WIDTH * 5 // 4
+"""Narrower sheets are stretched to this width, so that the coils of a page line up."""
+_LINE_HEIGHT = 58
+_MAX_UNFOLDED_WIDTH = SHEET_WIDTH * 5 // 4
 _FOLD_GAP = 14
 _CLEARANCE = 12
 _POLE_PIN = 4
@@ -31,7 +32,7 @@ class Placed:
     cell: Cell
     centre: Point
     pins: tuple[Point, ...]
-    """From left to right. A pole has one, and the name of a node has none."""
+    """The ends of the symbol, from left to right. A pole has one, and a node's name has none."""
 
 
 @dataclass
@@ -46,21 +47,21 @@ class Layout:
 
 
 @dataclass
-class _Run:
-    """A span on its way to coordinates. Its ends are columns: a node's, or its own pole's."""
+class _Row:
+    """A span that is being positioned. Each end is the column of a node, or of its own pole."""
 
     span: Span
     lines: list[Block]
-    """More than one if it is folded."""
+    """There is more than one line if the span is too wide and has been folded."""
     columns: list[int]
-    """All that reach its row."""
+    """All the columns that reach this row."""
     stops: list[int]
-    """The columns of its two ends and of the uprights that it crosses between them."""
+    """The columns of the row's two ends, and of the vertical wires that it crosses between them."""
     y: int = 0
 
     @property
     def slot(self) -> tuple[int, int]:
-        """The two stops between which its symbols stand."""
+        """The two stops between which the row's symbols are drawn."""
         first = len(self.stops) - 2 if self.span.block.has_output else 0
         return self.stops[first], self.stops[first + 1]
 
@@ -70,67 +71,73 @@ class _Run:
 
     @property
     def height(self) -> int:
-        return sum(line.rows * ROW + _FOLD_GAP for line in self.lines) - _FOLD_GAP
+        return sum(line.rows * _LINE_HEIGHT + _FOLD_GAP for line in self.lines) - _FOLD_GAP
 
 
 def lay_out(sheet: Sheet) -> Layout:
-    runs = list(_runs(sheet, arrange(spans_of(sheet), sheet.poles)))
-    x, width = _spread(runs, sheet.poles)
-    _stack(runs, x)
-    layout = Layout(width, max(run.y + run.height for run in runs) - ROW // 2)
+    rows = list(_rows(sheet, arrange(spans_of(sheet), sheet.poles)))
+    x, width = _position_columns(rows, sheet.poles)
+    _position_rows(rows, x)
+    layout = Layout(width, max(row.y + row.height for row in rows) - _LINE_HEIGHT // 2)
     taps = defaultdict(set)
-    for run in runs:
-        exit_y = _place_run(layout, run, x)
-        taps[run.stops[0]].add(run.y)
-        taps[run.stops[-1]].add(exit_y)
+    for row in rows:
+        exit_y = _place_row(layout, row, x)
+        taps[row.stops[0]].add(row.y)
+        taps[row.stops[-1]].add(exit_y)
     for column, levels in taps.items():
         layout.add_wire(*((x[column], y) for y in sorted(levels)))
     return layout
 
 
-def _runs(sheet: Sheet, arrangement: Arrangement) -> Iterator[_Run]:
-    """Columns are numbered from left to right, with room beside each node for its runs' poles."""
+def _rows(sheet: Sheet, arrangement: Arrangement) -> Iterator[_Row]:
+    """Yields the rows. Columns are numbered from the left, with room beside each node for poles."""
     pitch = 2 * len(arrangement.spans) + 2
     column_of = {node: rank * pitch for rank, node in enumerate(arrangement.nodes)}
-    for row, (span, bits) in enumerate(zip(arrangement.spans, arrangement.uprights(), strict=True)):
-        left = column_of.get(span.left, column_of.get(span.right, 0) - row - 1)
-        right = column_of.get(span.right, column_of.get(span.left, 0) + row + 1)
-        uprights = (rank * pitch for rank in range(bits.bit_length()) if bits >> rank & 1)
-        columns = sorted({left, right, *uprights})
+    for index, (span, bits) in enumerate(
+        zip(arrangement.spans, arrangement.verticals(), strict=True)
+    ):
+        left = column_of.get(span.left, column_of.get(span.right, 0) - index - 1)
+        right = column_of.get(span.right, column_of.get(span.left, 0) + index + 1)
+        verticals = (rank * pitch for rank in range(bits.bit_length()) if bits >> rank & 1)
+        columns = sorted({left, right, *verticals})
         before = [Cell(sheet.poles[span.left])] if span.left in sheet.poles else []
         after = [Cell(sheet.poles[span.right], flipped=True)] if span.right in sheet.poles else []
         stops = [column for column in columns if left <= column <= right]
-        yield _Run(span, _folded(series(*before, span.block, *after)), columns, stops)
+        yield _Row(span, _folded(series(*before, span.block, *after)), columns, stops)
 
 
-def _spread(runs: list[_Run], poles: Container[str]) -> tuple[dict[int, int], int]:
-    """The x of each column, and the width. Columns keep left, but keep right once past a coil."""
-    gaps: dict[int, dict[int, int]] = {column: {} for run in runs for column in run.stops}
+def _position_columns(rows: list[_Row], poles: Container[str]) -> tuple[dict[int, int], int]:
+    """Returns the x of each column, and the width of the sheet.
+
+    Columns are pushed to the left, except that those after a coil or a lamp are pushed to the
+    right.
+    """
+    gaps: dict[int, dict[int, int]] = {column: {} for row in rows for column in row.stops}
     x = dict.fromkeys(sorted(gaps), 0)
     margins: dict[int, int] = {}
-    late = set()
-    for run in runs:
-        for near, far in pairwise(run.columns):
-            gap = run.width if (near, far) == run.slot else _CLEARANCE
+    right_aligned = set()
+    for row in rows:
+        for near, far in pairwise(row.columns):
+            gap = row.width if (near, far) == row.slot else _CLEARANCE
             gaps[near][far] = max(gap, gaps[near].get(far, 0))
-        for node, column in ((run.span.left, run.stops[0]), (run.span.right, run.stops[-1])):
+        for node, column in ((row.span.left, row.stops[0]), (row.span.right, row.stops[-1])):
             x[column] = margins[column] = 0 if node in poles else _CLEARANCE
-        if run.span.block.has_output or run.span.right in poles:
-            late.add(run.stops[-1])
+        if row.span.block.has_output or row.span.right in poles:
+            right_aligned.add(row.stops[-1])
     for near in x:
         for far, gap in gaps[near].items():
             x[far] = max(x[far], x[near] + gap)
-            if near in late:
-                late.add(far)
+            if near in right_aligned:
+                right_aligned.add(far)
     width = max(SHEET_WIDTH, *(x[column] + margins[column] for column in x))
-    for near in sorted(late, reverse=True):
+    for near in sorted(right_aligned, reverse=True):
         x[near] = min([width - margins[near], *(x[far] - gap for far, gap in gaps[near].items())])
     return x, width
 
 
 def _folded(block: Block) -> list[Block]:
-    """A long chain, broken like a paragraph."""
-    if block.width <= _FOLD_BEYOND:
+    """Breaks a long series chain into lines, like a paragraph."""
+    if block.width <= _MAX_UNFOLDED_WIDTH:
         return [block]
     room = SHEET_WIDTH - 4 * FORK
     lines: list[list[Block]] = []
@@ -146,47 +153,47 @@ def _folded(block: Block) -> list[Block]:
     return [series(*reversed(line)) for line in reversed(lines)]
 
 
-def _stack(runs: list[_Run], x: dict[int, int]) -> None:
-    """Raise each run until it meets an earlier one, but not above the tops of its uprights.
+def _position_rows(rows: list[_Row], x: dict[int, int]) -> None:
+    """Moves each row up until it meets an earlier one, or the top of one of its vertical wires.
 
-    What was written as one line stays on one level if it can.
+    What was written as one line of the netlist stays at one height if it can.
     """
     tops: dict[int, int] = {}
-    for row, run in enumerate(runs):
-        left, right = run.stops[0], run.stops[-1]
-        run.y = max(tops.get(left, ROW // 2), tops.get(right, 0))
-        for other in runs[:row]:
+    for index, row in enumerate(rows):
+        left, right = row.stops[0], row.stops[-1]
+        row.y = max(tops.get(left, _LINE_HEIGHT // 2), tops.get(right, 0))
+        for other in rows[:index]:
             start, end = other.stops[0], other.stops[-1]
             apart = x[end] + _CLEARANCE <= x[left] or x[right] + _CLEARANCE <= x[start]
             if not apart and end != left and start != right:
-                run.y = max(run.y, other.y + other.height)
-            elif end == left and other.span.place + other.span.size == run.span.place:
-                run.y = max(run.y, other.y)
-        tops.setdefault(left, run.y)
-        tops.setdefault(right, run.y)
+                row.y = max(row.y, other.y + other.height)
+            elif end == left and other.span.place + other.span.size == row.span.place:
+                row.y = max(row.y, other.y)
+        tops.setdefault(left, row.y)
+        tops.setdefault(right, row.y)
 
 
-def _place_run(layout: Layout, run: _Run, x: dict[int, int]) -> int:
-    """The result is the level at which it reaches its right end."""
-    start, end = (x[column] for column in run.slot)
-    y = run.y
-    layout.add_wire((x[run.stops[0]], y), (start, y))
-    for number, line in enumerate(run.lines):
-        folds = number < len(run.lines) - 1
+def _place_row(layout: Layout, row: _Row, x: dict[int, int]) -> int:
+    """Places a row, and returns the y at which it reaches its right end."""
+    start, end = (x[column] for column in row.slot)
+    y = row.y
+    layout.add_wire((x[row.stops[0]], y), (start, y))
+    for number, line in enumerate(row.lines):
+        folds = number < len(row.lines) - 1
         left, right = start + (2 * FORK if number else 0), end - (2 * FORK if folds else 0)
         _place(layout, line, left, right, y)
         if folds:
-            below = y + line.rows * ROW + _FOLD_GAP
-            back = below - (ROW + _FOLD_GAP) // 2
+            below = y + line.rows * _LINE_HEIGHT + _FOLD_GAP
+            back = below - (_LINE_HEIGHT + _FOLD_GAP) // 2
             corners = (end - FORK, y), (end - FORK, back), (start + FORK, back)
             layout.add_wire((right, y), *corners, (start + FORK, below), (start + 2 * FORK, below))
             y = below
-    layout.add_wire((end, y), (x[run.stops[-1]], y))
+    layout.add_wire((end, y), (x[row.stops[-1]], y))
     return y
 
 
 def _place(layout: Layout, block: Block, left: int, right: int, y: int) -> None:
-    """Contacts keep to the left, and coils and lamps to the right."""
+    """Places a block, with contacts aligned to the left, and coils and lamps to the right."""
     if isinstance(block, Cell):
         _place_cell(layout, block, left, right, y)
     elif block.kind == "series":
@@ -207,7 +214,7 @@ def _place(layout: Layout, block: Block, left: int, right: int, y: int) -> None:
         for part in block.parts:
             _place(layout, part, left + FORK, right - FORK, y)
             levels.append(y)
-            y += part.rows * ROW
+            y += part.rows * _LINE_HEIGHT
         for edge, fork in ((left, left + FORK), (right, right - FORK)):
             layout.add_wire((edge, levels[0]), *((fork, level) for level in levels))
 

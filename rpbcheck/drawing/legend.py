@@ -1,4 +1,4 @@
-"""What the symbols mean. A page explains only those that it uses."""
+"""Builds the legend of a page, which explains only the symbols that the page uses."""
 
 from collections.abc import Iterable, Iterator
 
@@ -36,17 +36,13 @@ _MARKS = {
 
 
 def legend(sheets: Iterable[Sheet]) -> Iterator[tuple[Markup, str]]:
-    """Small pictures, each with its meaning."""
+    """Yields a small picture of each symbol, with its meaning."""
     branches = [branch for sheet in sheets for branch in sheet.branches]
     used = {name for branch in branches for name in (branch.symbol.shape, *branch.symbol.marks)}
     for shape, meaning in _SHAPES.items():
         if shape in used:
-            yield (
-                _sample(
-                    Symbol(shape, marks=("button",) * (shape == "break")), faulty=shape == "bridge"
-                ),
-                tr(meaning),
-            )
+            marks = ("button",) if shape == "break" else ()
+            yield _sample(Symbol(shape, marks=marks), faulty=shape == "bridge"), tr(meaning)
     for mark, (shape, meaning) in _MARKS.items():
         if mark in used:
             yield (

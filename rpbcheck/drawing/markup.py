@@ -1,4 +1,4 @@
-"""SVG and HTML built from tags. Every plain string is escaped, so users' text stays text."""
+"""Builds SVG and HTML from tags. Every plain string is escaped, so a user's text stays text."""
 
 import html
 import re
@@ -32,7 +32,10 @@ def join(content: Content) -> Markup:
 
 
 def tag(name: str, /, *content: Content, **attributes: str | float | None) -> Markup:
-    """`class_` is written `class` and `data_x` is `data-x`; None and False leave it out."""
+    """Builds an element. `class_` is written as `class`, and `data_x` as `data-x`.
+
+    An attribute whose value is None or False is left out.
+    """
     opening = name + "".join(
         f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else join(str(value))}"'
         for key, value in attributes.items()
@@ -42,7 +45,7 @@ def tag(name: str, /, *content: Content, **attributes: str | float | None) -> Ma
 
 
 def classes(*names: str | bool | None) -> str | None:
-    """The value of a `class` attribute, from names such as `lit and "live"`."""
+    """Builds a `class` attribute from names such as `lit and "live"`, skipping the false ones."""
     return " ".join(name for name in names if isinstance(name, str) and name) or None
 
 
@@ -61,11 +64,11 @@ def svg(width: int, height: int, label: str, *content: Content, kind: str) -> Ma
 
 
 def text_width(text: str, font_size: int) -> int:
-    """An upper bound in pixels. Drawings use a monospaced font, so that it can be known."""
+    """Returns an upper bound on the width in pixels. Drawings use a monospaced font for this."""
     cells = sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
     return int(cells * font_size * _MONOSPACE_ADVANCE) + 1
 
 
 def resource(package: str, name: str) -> Markup:
-    """A style sheet or a script that ships with the package."""
+    """Reads a style sheet or a script that ships with the package."""
     return Markup(files(package).joinpath(name).read_text(encoding="utf-8"))

@@ -1,4 +1,4 @@
-"""A circuit's sheets on numbered pages of paper, with references between them and an index."""
+"""Packs a circuit's sheets onto numbered pages of paper, with cross-references and an index."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -18,14 +18,14 @@ from rpbcheck.drawing.sheets import Branch, Sheet
 from rpbcheck.language import tr
 
 PIXELS_IN_A_MM = 4
-_BINDING, _MARGIN, _BLOCK, _GAP = 80, 20, 60, 16
-_LEAST_SCALE = 0.8
-"""A circuit is shrunk so far, if two columns then fit."""
+_BINDING, _MARGIN, _TITLE_BLOCK, _GAP = 80, 20, 60, 16
+_MIN_SCALE = 0.8
+"""A sheet is shrunk down to this scale if that lets two columns fit on the page."""
 _FONT, _LINE = 12, 16
-_INDEX_SHARES = (0.14, 0.16, 0.08, 0.48, 0.14)
+_INDEX_COLUMN_SHARES = (0.14, 0.16, 0.08, 0.48, 0.14)
 
 
-class _Spot(NamedTuple):
+class _Placement(NamedTuple):
     page: int
     x: int
     y: int
@@ -40,50 +40,58 @@ class Booklet:
         self.width, self.height = (PIXELS_IN_A_MM * each for each in imprint.paper)
         self._room = (
             self.width - _BINDING - _MARGIN - 2 * _GAP,
-            self.height - 2 * _MARGIN - _BLOCK - 2 * _GAP,
+            self.height - 2 * _MARGIN - _TITLE_BLOCK - 2 * _GAP,
         )
-        # A reference takes room before its number is known.
+        # Page references need room before their numbers are known, so the widest is assumed.
         widest = {name: 10 ** len(str(len(sheets))) - 1 for each in sheets for name in each.loads}
-        self._spots = list(self._packed([_with_references(each, widest, 0) for each in sheets]))
+        self._placements = list(
+            self._packed([_with_references(each, widest, 0) for each in sheets])
+        )
 
     def pages(self) -> list[Markup]:
-        """What is drawn on each, the index last."""
-        placed = list(zip(self._sheets, self._spots, strict=True))
-        homes = {name: spot.page for sheet, spot in reversed(placed) for name in sheet.loads}
+        """Returns the drawing of each page. The pages of the index come last."""
+        placed = list(zip(self._sheets, self._placements, strict=True))
+        coil_pages = {
+            name: placement.page for sheet, placement in reversed(placed) for name in sheet.loads
+        }
         drawn: dict[int, list[Markup]] = {}
         for sheet, (page, x, y, scale) in placed:
-            noted = _with_references(sheet, homes, page)
+            noted = _with_references(sheet, coil_pages, page)
             where = f"translate({x} {y}) scale({scale:.3g})"
             drawn.setdefault(page, []).append(
                 tag("g", drawing_of(noted, lay_out(noted)), transform=where)
             )
-        rows = list(index_rows(self._circuit, [(sheet, spot.page) for sheet, spot in placed]))
+        rows = list(
+            index_rows(self._circuit, [(sheet, placement.page) for sheet, placement in placed])
+        )
         bodies = [
-            (tr("Schematics. After / stands the sheet of a contact's coil."), join(it))
-            for it in drawn.values()
+            (tr("Schematics. After / stands the sheet of a contact's coil."), join(drawings))
+            for drawings in drawn.values()
         ]
         bodies += [(tr("Index of coils and contacts"), each) for each in self._index(rows)]
         return [self._framed(*each, number, len(bodies)) for number, each in enumerate(bodies, 1)]
 
-    def _packed(self, sheets: Sequence[Sheet]) -> Iterator[_Spot]:
-        """In the order written: down a column, and then across."""
+    def _packed(self, sheets: Sequence[Sheet]) -> Iterator[_Placement]:
+        """Places the sheets in the order written, down one column and then down the next."""
         (width, height), page, x, y, column = self._room, 1, 0, 0, 0
         for layout in map(lay_out, sheets):
             half = (width - _GAP) // 2
-            room = half if layout.width * _LEAST_SCALE <= half else width
+            room = half if layout.width * _MIN_SCALE <= half else width
             scale = min(1, room / layout.width, height / layout.height)
             wide, tall = int(layout.width * scale), int(layout.height * scale)
             if y + tall > height:
                 x, y, column = x + column + _GAP, 0, 0
             if x + wide > width:
                 page, x, y, column = page + 1, 0, 0, 0
-            yield _Spot(page, x, y, scale)
+            yield _Placement(page, x, y, scale)
             y, column = y + tall + _GAP, max(column, wide)
 
     def _index(self, rows: Sequence[Sequence[str]]) -> Iterator[Markup]:
         width, height = self._room
-        lefts = [int(width * sum(_INDEX_SHARES[:at])) for at in range(len(_INDEX_SHARES))]
-        letters = [_letters_in(int(width * share) - 8) for share in _INDEX_SHARES]
+        lefts = [
+            int(width * sum(_INDEX_COLUMN_SHARES[:at])) for at in range(len(_INDEX_COLUMN_SHARES))
+        ]
+        letters = [_letters_in(int(width * share) - 8) for share in _INDEX_COLUMN_SHARES]
 
         def lines_of(row: Sequence[str], style: str) -> list[tuple[str, tuple[str, ...]]]:
             cells = (
@@ -105,24 +113,19 @@ class Booklet:
         lines = [line for row in rows for line in lines_of(row, "cell")]
         room = height // _LINE - len(heading)
         for start in range(0, len(lines), room):
-            yield join(
-                [
-                    tag("path", d=f"M0 {y - _LINE + 4}h{width}", class_="rule")
-                    if cells[0] and style == "cell"
-                    else None,
-                    [
-                        tag("text", it, x=x, y=y, class_=style)
-                        for x, it in zip(lefts, cells, strict=True)
-                        if it
-                    ],
-                ]
-                for number, (style, cells) in enumerate([*heading, *lines[start : start + room]], 1)
-                for y in [number * _LINE]
-            )
+            content = []
+            for number, (style, cells) in enumerate([*heading, *lines[start : start + room]], 1):
+                y = number * _LINE
+                if cells[0] and style == "cell":
+                    content.append(tag("path", d=f"M0 {y - _LINE + 4}h{width}", class_="rule"))
+                for x, text in zip(lefts, cells, strict=True):
+                    if text:
+                        content.append(tag("text", text, x=x, y=y, class_=style))
+            yield join(content)
 
     def _framed(self, subject: str, body: Markup, number: int, count: int) -> Markup:
         right, bottom = self.width - _MARGIN, self.height - _MARGIN
-        top, rules = bottom - _BLOCK, (right - 330, right - 130)
+        top, rules = bottom - _TITLE_BLOCK, (right - 330, right - 130)
         frame = f"M{_BINDING} {_MARGIN}H{right}V{bottom}H{_BINDING}zM{_BINDING} {top}H{right}"
         frame += "".join(f"M{x} {top}V{bottom}" for x in rules)
         letters = _letters_in(rules[0] - _BINDING - 16)
@@ -148,11 +151,16 @@ def _letters_in(width: int) -> int:
     return 100 * width // text_width("m" * 100, _FONT)
 
 
-def _with_references(sheet: Sheet, homes: Mapping[str, int], page: int) -> Sheet:
+def _with_references(sheet: Sheet, coil_pages: Mapping[str, int], page: int) -> Sheet:
+    """Notes under each contact the page of its coil, if that is not this page."""
+
     def noted(branch: Branch) -> Branch:
-        if not isinstance(branch.element, Contact) or homes.get(branch.element.part, page) == page:
+        if (
+            not isinstance(branch.element, Contact)
+            or coil_pages.get(branch.element.part, page) == page
+        ):
             return branch
-        note = f"{branch.symbol.note} /{homes[branch.element.part]}".strip()
+        note = f"{branch.symbol.note} /{coil_pages[branch.element.part]}".strip()
         return replace(branch, symbol=replace(branch.symbol, note=note))
 
     return replace(sheet, branches=tuple(map(noted, sheet.branches)))

@@ -1,4 +1,4 @@
-"""The sizes of paper, and what the title block of every printed sheet says."""
+"""Defines the sizes of paper, and the details in the title block of every printed sheet."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,7 +14,7 @@ PAPERS = {"A4": Paper(210, 297), "A3": Paper(420, 297)}
 
 @dataclass(frozen=True, slots=True)
 class Imprint:
-    """How a document came to be."""
+    """The date and the command by which a document was made, and the paper that it is for."""
 
     date: str = ""
     command: str = ""

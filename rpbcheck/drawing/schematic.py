@@ -1,4 +1,4 @@
-"""A sheet as SVG: at rest, amended in the bulletins' convention, or in the course of a run."""
+"""Writes a sheet as SVG: in its starting state, with its amendments marked, or during a run."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from rpbcheck.language import tr
 
 _OLD, _NEW = 1, 2
 _VERSIONS = {"removed": _OLD, "added": _NEW, "kept": _OLD | _NEW}
-_FATES = {_OLD: "removed", _NEW: "added"}
+_CHANGE_CLASSES = {_OLD: "removed", _NEW: "added"}
 _CROSS_SPACING = 90
 _MARGIN, _HEADING_SIZE, _HEADING_HEIGHT = 16, 14, 30
 
@@ -32,7 +32,7 @@ def sheet_svg(sheet: Sheet, layout: Layout, history: History | None = None) -> M
 
 
 def svg_file(title: str, sheets: Sequence[Sheet]) -> str:
-    """A file that stands alone, with the sheets one under another."""
+    """Returns a standalone SVG file with the sheets one under another."""
     content = [tag("text", title, x=_MARGIN, y=_HEADING_HEIGHT, class_="heading")]
     width, y = text_width(title, _HEADING_SIZE), _HEADING_HEIGHT + _MARGIN
     for sheet in sheets:
@@ -43,7 +43,7 @@ def svg_file(title: str, sheets: Sequence[Sheet]) -> str:
 
 
 def pages_file(title: str, pages: Sequence[Markup], width: int, height: int) -> str:
-    """A file that stands alone, with the pages side by side in rows."""
+    """Returns a standalone SVG file with the pages side by side in rows."""
     across = ceil(sqrt(len(pages)))
     content = [
         tag("g", page, transform=f"translate({at % across * width} {at // across * height})")
@@ -72,7 +72,7 @@ def drawing_of(sheet: Sheet, layout: Layout, history: History | None = None) -> 
 
 
 def _wires(layout: Layout, bits: Mapping[Branch, int], history: History | None) -> Iterator[Markup]:
-    """One path for all the wires that look alike at all times, then the junction dots."""
+    """Yields one path for each group of wires that always look alike, then the junction dots."""
     pins = {
         pin: bits[placed.cell.branch] if placed.cell.branch else ALWAYS
         for placed in layout.cells
@@ -90,7 +90,7 @@ def _wires(layout: Layout, bits: Mapping[Branch, int], history: History | None) 
             style = classes("wires", history.at_end(shared) and "live")
             yield tag("path", d=path, class_=style, data_live=history.flips(shared))
         else:
-            yield tag("path", d=path, class_=classes("wires", _FATES.get(shared)))
+            yield tag("path", d=path, class_=classes("wires", _CHANGE_CLASSES.get(shared)))
             if shared == _OLD and (crosses := _crosses(lines)):
                 yield tag("path", d=crosses, class_="cross")
     for (x, y), neighbours in neighbours_of(layout.wires).items():
@@ -99,7 +99,7 @@ def _wires(layout: Layout, bits: Mapping[Branch, int], history: History | None) 
 
 
 def _straightened(wires: Iterable[Segment]) -> list[Segment]:
-    """Wires that continue each other, as one. Each runs rightwards or downwards."""
+    """Merges the wires that continue each other. Each must run rightwards or downwards."""
     starts: dict[tuple[Point, bool], Point] = {}
     for start, end in sorted(wires):
         level = start[1] == end[1]
@@ -108,6 +108,7 @@ def _straightened(wires: Iterable[Segment]) -> list[Segment]:
 
 
 def _crosses(lines: Iterable[Segment]) -> str:
+    """Returns the path of the crosses that mark wires as removed."""
     path = ""
     for (x, y), (to_x, to_y) in lines:
         count = (to_x - x + _CROSS_SPACING // 2) // _CROSS_SPACING
@@ -125,17 +126,17 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
         return tag("g", outline(symbol), class_=symbol.shape, transform=position)
     if history is None:
         history = History(1, {branch: BranchHistory(closed=branch.closed)})
-    course = history.branches[branch]
-    closed = history.at_end(course.closed)
+    branch_history = history.branches[branch]
+    closed = history.at_end(branch_history.closed)
     element = branch.element
     mirrored = isinstance(element, Fuse) and placed.cell.flipped
     if isinstance(element, Load):
         mirrored = element.turned != placed.cell.flipped
     content = [outline(symbol, closed=closed, mirrored=mirrored)]
     if branch.faults:
-        style = classes("bolt", history.at_end(course.faulty) and "faulty")
+        style = classes("bolt", history.at_end(branch_history.faulty) and "faulty")
         names = tag("title", tr("Fault: "), ", ".join(fault.name for fault in branch.faults))
-        flips = history.flips(course.faulty)
+        flips = history.flips(branch_history.faulty)
         content.append(tag("path", names, d=bolt(symbol), class_=style, data_faulty=flips))
     if branch.mark:
         style, meaning = branch.mark
@@ -151,11 +152,11 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
         class_=classes(
             symbol.shape,
             closed and "closed",
-            history.at_end(course.live) and "live",
+            history.at_end(branch_history.live) and "live",
             branch.fate != "kept" and branch.fate,
             branch.altered and "altered",
         ),
         transform=position,
-        data_closed=history.flips(course.closed),
-        data_live=history.flips(course.live),
+        data_closed=history.flips(branch_history.closed),
+        data_live=history.flips(branch_history.live),
     )

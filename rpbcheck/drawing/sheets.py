@@ -1,4 +1,4 @@
-"""The wiring cut at its poles into sheets: parts that can be drawn alone."""
+"""Splits the wiring at its poles into sheets, which are parts that can be drawn alone."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,25 +15,25 @@ from rpbcheck.language import tr
 from rpbcheck.simulator.moves import starting_positions
 
 BUSBAR_BRANCHES = 16
-"""A named node with more branches than this is a feed to many sheets, and is drawn as a pole."""
+"""A named node with more branches than this feeds many sheets, and is drawn as a pole."""
 
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """An element, or the wire that a bridge fault would lay, with its symbol."""
+    """An element, or the wire that a bridge fault would add, with its symbol."""
 
     element: Element
     symbol: Symbol
     index: int | None = None
-    """Its place in `Circuit.wiring`."""
+    """The element's index in `Circuit.wiring`. The wire of a bridge fault has none."""
     closed: bool = False
-    """In the starting state, in which schematics are drawn."""
+    """Whether the contact is closed in the starting state, in which schematics are drawn."""
     fate: Fate = "kept"
     altered: bool = False
-    """A load that is kept, but with another type, time or value."""
+    """Whether this is a load that is kept, but with another type, time or value."""
     faults: tuple[Fault, ...] = ()
     mark: tuple[str, str] | None = None
-    """The style of a frame round it, and what that means."""
+    """The CSS class of a frame around the symbol, and the text that explains the frame."""
 
     @property
     def ends(self) -> tuple[str, str]:
@@ -46,20 +46,20 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Branches in the order written. `poles` has the nodes at which the wiring was cut."""
+    """A group of branches in the order written. `poles` has the nodes where the wiring was cut."""
 
     branches: tuple[Branch, ...]
     poles: Mapping[str, Symbol]
 
     @cached_property
     def loads(self) -> tuple[str, ...]:
-        """Relays and lamps first."""
+        """The names of the loads, with relays and lamps first."""
         branches = sorted(self.branches, key=lambda branch: not branch.is_output)
         return _distinct(b.element.name for b in branches if isinstance(b.element, Load))
 
     @cached_property
     def contacts(self) -> tuple[str, ...]:
-        """The parts whose contacts stand here."""
+        """The names of the parts that have contacts on this sheet."""
         return _distinct(b.element.part for b in self.branches if isinstance(b.element, Contact))
 
     @cached_property
@@ -85,7 +85,7 @@ def sheets_of(circuit: Circuit) -> list[Sheet]:
 
 
 def amended_sheets(comparison: Comparison) -> list[Sheet]:
-    """Both versions on one drawing. Faults are left out: they are no part of an amendment."""
+    """Returns sheets that show both versions at once. Faults are not drawn on them."""
     old, new = _branches(comparison.old), _branches(comparison.new)
     branches = []
     for stroke in comparison.wiring.sheet:
@@ -116,7 +116,7 @@ def _with_alterations(comparison: Comparison, old: Branch, new: Branch) -> Branc
 
 
 def _branches(circuit: Circuit) -> list[Branch]:
-    standing = {(part, position) for (part, _), position in starting_positions(circuit).items()}
+    start = {(part, position) for (part, _), position in starting_positions(circuit).items()}
     faults = defaultdict(list)
     for fault in circuit.faults.values():
         for index in {*fault.opens, *fault.closes, *fault.dries}:
@@ -127,7 +127,7 @@ def _branches(circuit: Circuit) -> list[Branch]:
             symbol_of(circuit, element),
             index,
             closed=isinstance(element, Contact)
-            and ((element.part, element.position) in standing) != element.negated,
+            and ((element.part, element.position) in start) != element.negated,
             faults=tuple(faults.get(index, ())),
         )
         for index, element in enumerate(circuit.wiring)

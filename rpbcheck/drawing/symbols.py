@@ -1,4 +1,4 @@
-"""Railway relay symbols: which one stands for an element, and its outline.
+"""Chooses the railway relay symbol for each element, and draws its outline.
 
 A symbol is centred on the origin, and its wires leave at `PIN` to the left and to the right.
 """
@@ -24,7 +24,7 @@ from rpbcheck.language import term, tr
 PIN = 16
 LABEL_SIZE, NOTE_SIZE = 12, 10
 SLOW_DROP_MS, SLOW_PICK_MS = 150, 300
-_NARROWEST = {"name": 0, "pole": 48}
+_MIN_WIDTHS = {"name": 0, "pole": 48}
 _USUAL_WIDTH, _NUMBERED_WIDTH = 56, 72
 _TERMINAL_X, _TERMINAL_BASELINE = 23, 11
 _BASELINES = {"name": (-6, 0), "pole": (-9, 16), "make": (-18, 16), "break": (-16, 22)}
@@ -54,7 +54,10 @@ _MOVEMENTS = {
     "make": ("translate(0 -7)", "translate(0 -3)"),
     "break": ("translate(0 9)", "translate(0 3)"),
 }
-"""Open, then closed. A relay's blade points down while it is down. The page's CSS agrees."""
+"""The transform of the moving part when open, and when closed. The page's CSS repeats these.
+
+A relay's blade points down while the relay is down.
+"""
 _BLADE = "M24 0H0a.8.8 0 1 0-1.6 0a.8.8 0 1 0 1.6 0"
 _PLUNGERS = {
     "button": "M-11 0h22M0 0v-6M-4-4v-2h8v2",
@@ -77,7 +80,7 @@ _BOLTS = {"bridge": "M2-9l-4 9h4l-4 9m-1-5l1 5l4-3", "": "M21-13l-4 6h4l-4 6"}
 
 @dataclass(frozen=True)
 class Symbol:
-    """`label` stands above it and `note` below. A "name" is a label on a plain wire."""
+    """A shape with `label` above it and `note` below. The shape "name" labels a plain wire."""
 
     shape: str
     label: str = ""
@@ -85,13 +88,13 @@ class Symbol:
     marks: tuple[str, ...] = ()
     tip: str = ""
     terminals: tuple[int, ...] = ()
-    """The numbers at its left and right ends, unless it is mirrored."""
+    """The terminal numbers at the left and right ends. They change places if it is mirrored."""
 
     @cached_property
     def width(self) -> int:
         text = max(text_width(self.label, LABEL_SIZE), text_width(self.note, NOTE_SIZE))
-        narrowest = _NUMBERED_WIDTH if self.terminals else _NARROWEST.get(self.shape, _USUAL_WIDTH)
-        return max(narrowest, (text + 15) // 4 * 4)
+        min_width = _NUMBERED_WIDTH if self.terminals else _MIN_WIDTHS.get(self.shape, _USUAL_WIDTH)
+        return max(min_width, (text + 15) // 4 * 4)
 
     @property
     def is_contact(self) -> bool:
@@ -114,12 +117,12 @@ def symbol_of(circuit: Circuit, element: Element) -> Symbol:
     device = circuit.devices[element.name]
     note = value_text(device.amperes, "V/ohm") if device.amperes else ""
     if device.kind in ("resistor", "capacitor"):
-        note = _with_sign(figure_text(device))
+        note = _with_unit_symbols(figure_text(device))
     return Symbol(device.kind, device.name, note, tip=tip, terminals=terminals)
 
 
-def _with_sign(figure: str) -> str:
-    """Such as "400 Ω" or "800..1200 µF"."""
+def _with_unit_symbols(figure: str) -> str:
+    """Rewrites a value with unit symbols, as in "400 Ω" or "800..1200 µF"."""
     return (
         figure.replace("ohm..", "..")
         .replace("uF..", "..")
@@ -138,13 +141,12 @@ def _contact(circuit: Circuit, contact: Contact, tip: str) -> Symbol:
     else:
         plain, marks = False, ("moved",)
     back = contact.negated != (plain and contact.position in ("down", "off"))
-    position = (
-        ""
-        if plain
-        else tr("not {position}", position=contact.position)
-        if contact.negated
-        else contact.position
-    )
+    if plain:
+        position = ""
+    elif contact.negated:
+        position = tr("not {position}", position=contact.position)
+    else:
+        position = contact.position
     note = position if contact.group is None else f"{position}:{contact.group}"
     if contact.terminals:
         note = f"{position} {terminals_text(contact.terminals)}".lstrip()
@@ -169,13 +171,13 @@ def _coil(relay: Relay, winding: Load, tip: str) -> Symbol:
     label = winding_text(relay.name, winding.winding)
     note = range_text(relay.pick) if relay.timer else relay.type_name or ""
     if relay.second_winding:
-        ohms = _with_sign(value_text(relay.ohms_of(winding.winding), "ohm"))
+        ohms = _with_unit_symbols(value_text(relay.ohms_of(winding.winding), "ohm"))
         note = f"{note}, {ohms}" if note else ohms
     return Symbol("coil", label, note, tuple(mark for mark in kinds if kinds[mark]), tip)
 
 
 def pole_symbols(supplies: Mapping[str, Supply]) -> dict[str, Symbol]:
-    """A pole that several supplies share is noted as the first one's."""
+    """Returns a symbol for each pole. One that several supplies share shows the first's voltage."""
     poles: dict[str, Symbol] = {}
     for supply in supplies.values():
         volts = figure_text(supply).replace(f"{term('V')}..", "..").replace(" ..", "..")
@@ -186,7 +188,7 @@ def pole_symbols(supplies: Mapping[str, Supply]) -> dict[str, Symbol]:
 
 
 def outline(symbol: Symbol, *, closed: bool = False, mirrored: bool = False) -> Markup:
-    """The symbol with its texts. A `mirrored` load conducts forward from right to left."""
+    """Draws the symbol with its texts. A `mirrored` load conducts forward from right to left."""
     shapes = [tag("path", d=_OUTLINES[symbol.shape])] if symbol.shape in _OUTLINES else []
     for kind, path in (_MARKS[mark] for mark in symbol.marks if mark in _MARKS):
         shapes.append(tag("path", d=path, class_=kind or None))
@@ -214,5 +216,5 @@ def _blade(symbol: Symbol, closed: bool) -> Markup:
 
 
 def bolt(symbol: Symbol) -> str:
-    """The path of the lightning that marks a declared fault."""
+    """Returns the path of the lightning bolt that marks a declared fault."""
     return _BOLTS.get(symbol.shape, _BOLTS[""])

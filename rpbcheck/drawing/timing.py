@@ -1,6 +1,7 @@
-"""The timing diagram of a run.
+"""Draws the timing diagram of a run as SVG.
 
-It has a column for each move rather than a scale, so that 10 ms and 180 s can stand side by side.
+It has a column for each move rather than a time scale, so that 10 ms and 180 s can be seen side by
+side.
 """
 
 from bisect import bisect_right
@@ -16,15 +17,15 @@ from rpbcheck.language import term, tr
 from rpbcheck.results.story import Event, Story, Track, stretches
 
 _BAND_WIDTH = 1080
-_FONT, _ROW, _SWING, _HEAD, _FOOT, _PADDING = 11, 22, 13, 20, 20, 8
-_NARROWEST, _WIDEST = 26, 110
+_FONT, _ROW, _WAVE_HEIGHT, _HEADER, _FOOTER, _PADDING = 11, 22, 13, 20, 20, 8
+_MIN_COLUMN_WIDTH, _MAX_COLUMN_WIDTH = 26, 110
 _LEVELS = {"down": 0, "off": 0, "absent": 0, "up": 2, "on": 2, "present": 2}
 _LEVELS |= {"rising": 1, "falling": 1}
 
 
 @dataclass(frozen=True)
 class Moment:
-    """A state that can be stepped to: the start, one after a move that matters, or the end."""
+    """A state that a reader can step to: the start, the state after a story's event, or the end."""
 
     steps_taken: int
     time_ms: Fraction
@@ -45,14 +46,14 @@ def moments_of(run: Run, story: Story) -> list[Moment]:
 class _Column:
     moment: Moment
     frame: int | None
-    """Its place among the moments; None if only a track changes here."""
+    """The index among the moments, or None if the story leaves out this column's move."""
     positions: tuple[str, ...]
     time: str
-    """Empty if no time has passed since the column before."""
+    """The label, which is empty if no time has passed since the column before."""
 
 
 def timing_svgs(run: Run, story: Story) -> list[Markup]:
-    """One picture for each band of columns that fits a page."""
+    """Returns one picture for each band of columns that fits the width of a page."""
     if not story.tracks:
         return []
     columns = _columns(run, story)
@@ -60,7 +61,9 @@ def timing_svgs(run: Run, story: Story) -> list[Markup]:
     widths = _widths(story.tracks, columns)
     room = max(_BAND_WIDTH - left, _BAND_WIDTH // 2)
     if sum(widths) < room:
-        widths = [max(width, min(_WIDEST, width * room // sum(widths))) for width in widths]
+        widths = [
+            max(width, min(_MAX_COLUMN_WIDTH, width * room // sum(widths))) for width in widths
+        ]
     bands, first = [], 0
     while first < len(columns):
         edges = list(accumulate(widths[first:], initial=left))
@@ -71,13 +74,13 @@ def timing_svgs(run: Run, story: Story) -> list[Markup]:
 
 
 def _columns(run: Run, story: Story) -> list[_Column]:
-    told = moments_of(run, story)
-    untold = {index + 1 for track in story.tracks for index, _ in track.changes}
-    untold -= {moment.steps_taken for moment in told if moment.event}
+    in_story = moments_of(run, story)
+    not_in_story = {index + 1 for track in story.tracks for index, _ in track.changes}
+    not_in_story -= {moment.steps_taken for moment in in_story if moment.event}
     moments: list[tuple[Moment, int | None]] = [
-        (Moment(taken, run.steps[taken - 1].time_ms, ""), None) for taken in untold
+        (Moment(taken, run.steps[taken - 1].time_ms, ""), None) for taken in not_in_story
     ]
-    moments += [(moment, frame) for frame, moment in enumerate(told)]
+    moments += [(moment, frame) for frame, moment in enumerate(in_story)]
     moments.sort(key=lambda pair: pair[0].steps_taken)
     changes = [dict(track.changes) for track in story.tracks]
     positions = tuple(track.start for track in story.tracks)
@@ -86,19 +89,23 @@ def _columns(run: Run, story: Story) -> list[_Column]:
         step = moment.steps_taken - 1
         positions = tuple(new.get(step, old) for new, old in zip(changes, positions, strict=True))
         later = not columns or columns[-1].moment.time_ms < moment.time_ms
-        columns.append(_Column(moment, frame, positions, time_text(moment.time_ms) * later))
+        time = time_text(moment.time_ms) if later else ""
+        columns.append(_Column(moment, frame, positions, time))
     return columns
 
 
 def _is_wave(track: Track) -> bool:
-    """Two levels say all; other tracks have their positions written out."""
+    """Returns whether the track is drawn as low and high, rather than with its positions named."""
     levels = [_LEVELS.get(position) for position in track.positions]
     return None not in levels and levels.count(0) == levels.count(2) == 1
 
 
 def _widths(tracks: Sequence[Track], columns: Sequence[_Column]) -> list[int]:
     widths = [
-        max(_NARROWEST, text_width(max(c.time, term(c.moment.label), key=len), _FONT) + _PADDING)
+        max(
+            _MIN_COLUMN_WIDTH,
+            text_width(max(c.time, term(c.moment.label), key=len), _FONT) + _PADDING,
+        )
         for c in columns
     ]
     for row, track in enumerate(tracks):
@@ -110,31 +117,31 @@ def _widths(tracks: Sequence[Track], columns: Sequence[_Column]) -> list[int]:
 
 
 def _band(tracks: Sequence[Track], columns: Sequence[_Column], edges: Sequence[int]) -> Markup:
-    bottom = _HEAD + len(tracks) * _ROW
+    bottom = _HEADER + len(tracks) * _ROW
     content = []
     for column, x, end in zip(columns, edges, edges[1:], strict=False):
         time = time_text(column.moment.time_ms) if x == edges[0] else column.time
         fits = text_width(time, _FONT) < end - x
         rule = classes("rule", not column.time and "instant")
         shapes = [
-            tag("rect", x=x, width=end - x, height=bottom + _FOOT),
-            tag("path", d=f"M{x} 2V{bottom + _FOOT - 4}", class_=rule),
+            tag("rect", x=x, width=end - x, height=bottom + _FOOTER),
+            tag("path", d=f"M{x} 2V{bottom + _FOOTER - 4}", class_=rule),
             tag("text", term(column.moment.label), x=x + 4, y=13, class_="number"),
             tag("text", time, x=x + 4, y=bottom + 14) if time and fits else None,
         ]
         content.append(tag("g", shapes, class_="column", data_frame=column.frame))
     for row, track in enumerate(tracks):
-        base = _HEAD + (row + 1) * _ROW - 4
+        base = _HEADER + (row + 1) * _ROW - 4
         taken = stretches(column.positions[row] for column in columns)
         spans = [(position, edges[first], edges[end]) for position, first, end in taken]
         name = tag("text", track.name, x=edges[0] - _PADDING, y=base - 2, class_="name")
         shapes_of = _wave if _is_wave(track) else _boxes
         content.append(tag("g", name, shapes_of(spans, base), class_="track"))
-    return svg(edges[-1] + 1, bottom + _FOOT, tr("Timing diagram"), content, kind="timing")
+    return svg(edges[-1] + 1, bottom + _FOOTER, tr("Timing diagram"), content, kind="timing")
 
 
 def _wave(spans: Sequence[tuple[str, int, int]], base: int) -> Iterator[Markup]:
-    levels = [(base - _LEVELS[position] * _SWING // 2, end) for position, _, end in spans]
+    levels = [(base - _LEVELS[position] * _WAVE_HEIGHT // 2, end) for position, _, end in spans]
     start = f"M{spans[0][1]} {levels[0][0]}"
     line = start + "".join(f"V{y}H{end}" for y, end in levels)
     yield tag("path", d=f"{line}V{base}H{spans[0][1]}z", class_="area")

@@ -1,4 +1,4 @@
-"""How the parts of a circuit stand at present, and what holds them there."""
+"""Reports the present position of each part, and what holds it there, for the command `show`."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,33 +7,34 @@ from fractions import Fraction
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Fuse
 from rpbcheck.circuit.wording import time_text
-from rpbcheck.explain.obstacles import obstacle
-from rpbcheck.explain.past import Past
+from rpbcheck.explain.blocking_contacts import coil_obstacle
+from rpbcheck.explain.phrases import effective_volts_text, volts_text
+from rpbcheck.explain.snapshot import Snapshot
 from rpbcheck.language import term, tr
 from rpbcheck.simulator.machine import Simulator
-from rpbcheck.simulator.moves import Axis, felt_volts
-from rpbcheck.simulator.pace import Speed, schedule
-from rpbcheck.simulator.words import felt_text, verb, volts_text
+from rpbcheck.simulator.moves import Axis, effective_volts
+from rpbcheck.simulator.stepping import Speed, schedule
+from rpbcheck.simulator.words import verb
 
-_MOST_TO_LIST = 40
+_MAX_PARTS_LISTED = 40
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
     name: str
     position: str
-    """For a lamp, resistor or diode, "on" while current flows in it and otherwise "off"."""
+    """For a lamp, resistor or diode this is "on" while it carries current, and otherwise "off"."""
     remark: str = ""
     location: Location | None = None
 
 
 def overview(simulator: Simulator) -> list[str]:
-    """Every part and lamp; in a large circuit, only those that have changed or are about to."""
+    """Returns every part and lamp or, in a large circuit, those that changed or are about to."""
     circuit, plan = simulator.circuit, simulator.plan
     lamps = [name for name, device in circuit.devices.items() if device.kind == "lamp"]
     names = [*circuit.inputs, *circuit.processes, *circuit.faults, *circuit.relays, *lamps]
-    names += simulator.charging.courses
-    if len(names) <= _MOST_TO_LIST:
+    names += simulator.charging.curves
+    if len(names) <= _MAX_PARTS_LISTED:
         return names
     changed = {name for name, _ in simulator.standing - plan.standing}
     changed |= {move.name for move in simulator.must_since if move.name in circuit.relays}
@@ -59,33 +60,37 @@ def _part_reading(simulator: Simulator, axis: Axis) -> Reading:
     name, position = axis[0], simulator.positions[axis]
     if name not in simulator.circuit.relays:
         return Reading(name, position)
-    past = Past(simulator, len(simulator.steps))
-    [move] = past.moves_from(axis)
+    snapshot = Snapshot.latest(simulator)
+    [move] = snapshot.moves_from(axis)
     if move in simulator.may_since:
         relay, windings = simulator.circuit.relays[name], simulator.windings(name)
-        felt = felt_text(felt_volts(relay, windings, polar=axis[1] == "polar"), windings)
-        remark = tr("at {volts} it may {verb}, but need not", volts=felt, verb=verb(move))
+        effective = effective_volts_text(
+            effective_volts(relay, windings, polar=axis[1] == "polar"), windings
+        )
+        remark = tr("at {volts} it may {verb}, but need not", volts=effective, verb=verb(move))
         return Reading(name, position, remark)
-    why = obstacle(past, move)
-    return Reading(name, position, why.text.replace("still fed", "fed"), why.location)
+    why = coil_obstacle(snapshot, move, say_still=False)
+    return Reading(name, position, why.text, why.location)
 
 
 def _device_reading(simulator: Simulator, name: str) -> Reading:
     kind = simulator.circuit.devices[name].kind
     if kind == "fuse":
         wiring = enumerate(simulator.circuit.wiring)
-        places = [index for index, it in wiring if isinstance(it, Fuse) and it.name == name]
-        is_whole = all(simulator.plan.network.is_closed(it, simulator.standing) for it in places)
+        places = [i for i, element in wiring if isinstance(element, Fuse) and element.name == name]
+        is_whole = all(simulator.plan.network.is_closed(i, simulator.standing) for i in places)
         return Reading(name, "whole" if is_whole else "open")
     if kind == "capacitor":
         banks = simulator.plan.network.banks.values()
         loads, charges = simulator.plan.network.loads, simulator.charging.volts(simulator.now)
-        own = (it.name for it in banks if any(loads[index].name == name for index in it.members))
+        own = (bank.name for bank in banks if any(loads[i].name == name for i in bank.members))
         return Reading(name, volts_text(charges.get(next(own, name), Fraction(0))))
     flows = [flow for flow in simulator.windings(name) if flow.carries]
     if not flows:
         return Reading(name, "off")
     first, second = flows[0].volts
     volts = max(abs(first), abs(second))
-    remark = " ".join([volts_text(volts), *[term("ac")] * (first != second)])
+    remark = volts_text(volts)
+    if first != second:
+        remark += " " + term("ac")
     return Reading(name, "on", remark if volts else "")

@@ -1,4 +1,4 @@
-"""The saved-run format: versioned JSON in which times stay exact."""
+"""Reads and writes the saved-run format, which is versioned JSON with exact times."""
 
 import json
 import os
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import InputError, Location, Notice
@@ -18,8 +18,8 @@ FORMAT = "rpbcheck-run"
 VERSION = 1
 
 _Number = int | float | Fraction
-_LARGEST_FILE = 256 * 2**20
-_LATEST_MS = 10**18
+_MAX_FILE_BYTES = 256 * 2**20
+_MAX_TIME_MS = 10**18
 _FRACTION = re.compile(r"[0-9]{1,200}/[1-9][0-9]{0,199}")
 
 
@@ -27,9 +27,18 @@ _FRACTION = re.compile(r"[0-9]{1,200}/[1-9][0-9]{0,199}")
 class SavedRun:
     run: Run
     circuit: str = ""
-    """The path of the netlist that it was made on."""
+    """The path of the netlist on which the run was made."""
     property: str = ""
-    """The property whose verdict it shows, if any."""
+    """The property whose verdict the run shows, if any."""
+
+
+class _FoundRun(NamedTuple):
+    """A run in a JSON document, not yet parsed. Its steps are `holder[steps_key]`."""
+
+    circuit: str
+    name: str
+    holder: dict[str, Any]
+    steps_key: str
 
 
 class _Unreadable(ValueError):
@@ -39,14 +48,16 @@ class _Unreadable(ValueError):
 def run_json(run: Run, *, circuit: str = "", property: str = "") -> dict[str, Any]:
     steps = [{"time_ms": exact_time(s.time_ms), "name": s.name, "to": s.to} for s in run.steps]
     about = {"circuit": circuit, "property": property}
-    return {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         **{key: value for key, value in about.items() if value},
         "steps": steps,
         "end_ms": exact_time(run.end_ms),
-        **({"values": {name: exact_time(it) for name, it in run.values}} if run.values else {}),
     }
+    if run.values:
+        document["values"] = {name: exact_time(value) for name, value in run.values}
+    return document
 
 
 def exact_time(time_ms: Fraction) -> int | str:
@@ -58,15 +69,15 @@ def read_run(
 ) -> SavedRun:
     """Reads a saved run, or a run out of a command's JSON output.
 
-    Where that holds several, `property` chooses, then the name of the netlist `circuit`, and then
-    `number`, which counts from 1.
+    If the file holds several runs, they are narrowed down by `property`, then by the file name of
+    the netlist `circuit`, and then by `number`, which counts from 1.
     """
     location = Location(os.fspath(path))
     try:
         with Path(path).open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-        if len(data) > _LARGEST_FILE:
-            raise _Unreadable(tr("It is larger than {number} MB.", number=_LARGEST_FILE // 2**20))
+            data = file.read(_MAX_FILE_BYTES + 1)
+        if len(data) > _MAX_FILE_BYTES:
+            raise _Unreadable(tr("It is larger than {number} MB.", number=_MAX_FILE_BYTES // 2**20))
         return _choose(json.loads(data), property, circuit, number)
     except OSError as error:
         cause = f"{error.strerror or error}."
@@ -95,25 +106,27 @@ def _choose(document: object, property: str, circuit: str, number: int) -> Saved
                     other=VERSION,
                 )
             )
-        found = [(_text(document, "circuit"), _text(document, "property"), document, "steps")]
+        found = [
+            _FoundRun(_text(document, "circuit"), _text(document, "property"), document, "steps")
+        ]
     else:
-        found = [(*each, "trace") for each in _traces(document, "", "")]
+        found = list(_traces(document, "", ""))
     if not found:
         raise _Unreadable(tr("It holds none. Give a saved run, or JSON output that shows one."))
-    names = listed([name for name in dict.fromkeys(name for _, name, _, _ in found) if name], 12)
-    found = [each for each in found if property in ("", each[1])]
+    names = listed(list(dict.fromkeys(run.name for run in found if run.name)), 12)
+    found = [run for run in found if property in ("", run.name)]
     if not found:
         raise _Unreadable(
             tr("It has no run for {property}, only for {names}.", property=property, names=names)
             if names
             else tr("It has no run for {property}.", property=property)
         )
-    if len({name for _, name, _, _ in found}) > 1:
+    if len({run.name for run in found}) > 1:
         raise _Unreadable(tr("It has runs for {names}: choose one with --property.", names=names))
-    same_file = [each for each in found if PurePath(each[0]).name == PurePath(circuit).name]
+    same_file = [run for run in found if PurePath(run.circuit).name == PurePath(circuit).name]
     found = same_file or found
     if number > len(found) or (found[1:] and not number):
-        runs, name = counted(len(found), "run"), found[0][1]
+        runs, name = counted(len(found), "run"), found[0].name
         runs = tr("{runs} for {name}", runs=runs, name=name) if name else runs
         raise _Unreadable(tr("It has {runs}: choose one by its number with --run.", runs=runs))
     path, name, holder, key = found[max(number - 1, 0)]
@@ -122,12 +135,12 @@ def _choose(document: object, property: str, circuit: str, number: int) -> Saved
     )
 
 
-def _traces(value: object, path: str, name: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Each object with a trace, with the netlist's path and the name of what it stands under."""
+def _traces(value: object, path: str, name: str) -> Iterator[_FoundRun]:
+    """Yields each object that has a trace, with the nearest netlist path and name around it."""
     if isinstance(value, dict):
         name = _text(value, "name") or name
         if value.get("trace") is not None:
-            yield path, name, value
+            yield _FoundRun(path, name, value, "trace")
         else:
             yield from _traces(list(value.values()), _text(value, "path") or path, name)
     elif isinstance(value, list):
@@ -141,7 +154,7 @@ def _text(holder: dict[str, Any], key: str) -> str:
 
 
 def run_from(entries: object, end: object, values: object = None) -> Run:
-    """From the steps and the end of a saved run. Raises `ValueError` if they are none."""
+    """Parses the steps, the end time and the values of a saved run, or raises `ValueError`."""
     if not isinstance(entries, list):
         raise _Unreadable(tr("It has no list of steps."))
     steps: list[Step] = []
@@ -153,14 +166,16 @@ def run_from(entries: object, end: object, values: object = None) -> Run:
         steps.append(Step(now, entry["name"], entry["to"]))
     if not isinstance(figures := values or {}, dict):
         raise _Unreadable(tr('"values" must give a number for each part.'))
-    chosen = tuple((str(name), _time(it, Fraction(0), str(name))) for name, it in figures.items())
+    chosen = tuple(
+        (str(name), _time(value, Fraction(0), str(name))) for name, value in figures.items()
+    )
     return Run(tuple(steps), now if end is None else _time(end, now, tr("the end")), chosen)
 
 
 def _time(value: object, earliest: Fraction, what: str) -> Fraction:
     if isinstance(value, str) and _FRACTION.fullmatch(value):
         value = Fraction(value)
-    if isinstance(value, bool) or not isinstance(value, _Number) or not 0 <= value <= _LATEST_MS:
+    if isinstance(value, bool) or not isinstance(value, _Number) or not 0 <= value <= _MAX_TIME_MS:
         raise _Unreadable(
             tr('The time of {what} must be milliseconds, such as 250 or "1000/3".', what=what)
         )
@@ -171,6 +186,6 @@ def _time(value: object, earliest: Fraction, what: str) -> Fraction:
 
 
 def _simplest(value: float) -> Fraction:
-    """The plain fraction that was written as this float: 1/3 for 0.3333333333333333."""
+    """Returns the simple fraction that was written as this float: 1/3 for 0.3333333333333333."""
     nearest = (Fraction(value).limit_denominator(10**digits) for digits in range(13))
     return next((each for each in nearest if float(each) == value), Fraction(value))

@@ -1,4 +1,9 @@
-"""Cuts a run down to a story: a causal slice backwards from its last state."""
+"""Reduces a run to a story, which shows only the steps that matter, each with its reason.
+
+The method is a causal slice. It starts from the steps that gave the property its value in the last
+state, and follows their causes backwards. If that gives too many steps, those nearest in the causal
+graph are kept.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
@@ -9,50 +14,55 @@ from functools import cached_property, partial
 from heapq import heapify, heappop, heappush
 from operator import attrgetter
 
+from rpbcheck import tuning
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.figures import Bank
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import capitalised, condition_text, time_text, values_text
-from rpbcheck.explain.causes import (
+from rpbcheck.explain.blocking_chain import BlockingChains, trace_blocking_chains
+from rpbcheck.explain.condition_causes import atoms_behind, causes_of
+from rpbcheck.explain.condition_wording import describe_briefly, describe_condition
+from rpbcheck.explain.phrases import volts_text, with_race
+from rpbcheck.explain.rerun import Scenario
+from rpbcheck.explain.snapshot import Snapshot
+from rpbcheck.explain.step_causes import (
     Cause,
+    Explanation,
     Link,
-    Why,
     add_race,
+    supporting_cause,
     time_of,
     why_armature_moved,
 )
-from rpbcheck.explain.evidence import atoms_behind, causes_of
-from rpbcheck.explain.facts import brief_sentence, sentence
-from rpbcheck.explain.hindrances import Account, what_hinders
-from rpbcheck.explain.past import Past
-from rpbcheck.explain.rerun import Scenario
 from rpbcheck.language import tr
 from rpbcheck.results.story import Event, Story, Track
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of, positions_of
 from rpbcheck.simulator.playback import played
-from rpbcheck.simulator.words import action, ahead_of, volts_text
+from rpbcheck.simulator.words import action
 
-_LONGEST_WHOLE_SLICE = 32
-_MOST_EVENTS = 24
-"""A longer slice is cut down to about so many: its outside moves, and those nearest to the end."""
-_MOST_OUTSIDE_MOVES = 14
-_MOST_TRACKS = 10
-_MOST_NAMED_TRACKS = 5
+_MAX_UNCUT_EVENTS = 32
+_MAX_EVENTS = 24
+"""A slice that is too long is cut to about this many: external moves, and the nearest steps."""
+_MAX_EXTERNAL_MOVES = 14
+_MAX_TRACKS = 10
+_MAX_NAMED_TRACKS = 5
 
 _Row = Axis | c.Current
 
 
 def tell(circuit: Circuit, run: Run, property: Property) -> Story:
-    """The story of a run that violates a property, or that proves a `possible` one."""
+    """Builds the story of a run that violates a property, or that proves a `possible` one."""
     simulator = played(circuit, run, [property.condition])
     goal = simulator.watched[0]
     causes = causes_of(simulator, goal, len(simulator.moments) - 1)
-    account = Account() if property.kind == "possible" else what_hinders(simulator, goal)
-    causes += [*account.causes, *_needed_faults(simulator, goal)]
+    chains = (
+        BlockingChains() if property.kind == "possible" else trace_blocking_chains(simulator, goal)
+    )
+    causes += [*chains.causes, *_needed_faults(simulator, goal)]
     is_reached = c.Not(goal.condition) if property.kind == "always" else goal.condition
     causal = _Slice(simulator, causes, is_reached)
     shown = causal.shown()
@@ -62,21 +72,21 @@ def tell(circuit: Circuit, run: Run, property: Property) -> Story:
         ending=_ending(simulator, goal, property.response),
         end_ms=run.end_ms,
         omitted=len(run.steps) - len(shown),
-        hindrances=tuple(account.hindrances),
+        hindrances=tuple(chains.hindrances),
     )
 
 
 def explain(simulator: Simulator, index: int) -> Event:
-    """One step, with its reason."""
+    """Returns one step with its reason."""
     why = _why(simulator, index)
     add_race(why, simulator, index, lambda _: True)
     return _event(simulator, index, why)
 
 
 def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
-    """The last coming of each fault without which the run could not go as it does.
+    """Yields the last appearance of each fault without which the run could not go as it does.
 
-    A fault that only keeps a relay from moving sets no step off, so no other cause leads to it.
+    A fault that only keeps a relay from moving triggers no step, so no other cause leads to it.
     """
     run = simulator.run
     onsets = {step.name: index for index, step in enumerate(run.steps) if step.to == "present"}
@@ -91,7 +101,7 @@ def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
 
 
 def _ending(simulator: Simulator, goal: Node, response: c.Response | None) -> str:
-    text = sentence(simulator, goal)
+    text = describe_condition(simulator, goal)
     if response:
         cause, effect = (condition_text(simulator.circuit, each) for each in response[:2])
         text = tr(
@@ -100,88 +110,86 @@ def _ending(simulator: Simulator, goal: Node, response: c.Response | None) -> st
             cause=cause,
             effect=effect,
         )
-    # A part's name keeps its spelling.
+    # The sentence is not capitalised if it begins with the name of a part.
     circuit, first = simulator.circuit, text.split(" ", 1)[0].rstrip(",:")
     is_name = first in circuit.devices or any(first == part for part, _ in simulator.positions)
     values = tr(" This is with {values}.", values=values_text(circuit)) if circuit.values else ""
     return f"{text if is_name else capitalised(text)}.{values}"
 
 
-def _event(simulator: Simulator, index: int, why: Why) -> Event:
+def _event(simulator: Simulator, index: int, why: Explanation) -> Event:
     move = simulator.made[index]
     return Event(
-        index, simulator.steps[index], ahead_of(action(move), why.late), why.text, why.location
+        index, simulator.steps[index], with_race(action(move), why.late), why.text, why.location
     )
 
 
-def _why(simulator: Simulator, index: int) -> Why:
+def _why(simulator: Simulator, index: int) -> Explanation:
     move = simulator.made[index]
-    if move.kind in ("coil", "transit"):
+    if move.is_armature:
         why = why_armature_moved(simulator, index)
     elif move.kind == "process":
-        why = _why_stepped(simulator, index)
+        why = _why_process_moved(simulator, index)
     elif move.kind == "fault" and move.target == "present":
         fault = simulator.circuit.faults[move.name]
-        why = Why("" if fault.name.startswith(fault.text) else fault.text, fault.location)
+        why = Explanation("" if fault.name.startswith(fault.text) else fault.text, fault.location)
     else:
-        why = Why()
-    previous = Past(simulator, index).last_step(move.axis)
+        why = Explanation()
+    previous = Snapshot(simulator, index).last_step(move.axis)
     if previous is not None and move.source != simulator.plan.start[move.axis]:
         why.causes.append(Cause(previous, Link.PREVIOUS))
     return why
 
 
 def _needed_by_assumptions(simulator: Simulator, index: int) -> dict[Cause, str]:
-    """The earlier steps without which an assumption would forbid this one, with its name."""
+    """Maps the earlier steps without which an assumption would forbid this one to its name."""
     state = bisect_left(simulator.moments, index + 1, key=attrgetter("step_count"))
-    moved, start, needed = simulator.made[index], simulator.plan.start, {}
+    moved, needed = simulator.made[index], {}
     for name, node in simulator.assumed.items():
         atoms = c.walk(node.condition, simulator.circuit.defines)
         if any(isinstance(atom, c.At) and atom.part == moved.name for atom in atoms):
             for step, _ in causes_of(simulator, node, state):
-                made = simulator.made[step]
-                if made.axis != moved.axis:
-                    is_back = made.target == start[made.axis]
-                    needed[Cause(step, Link.RETURN if is_back else Link.SUPPORT)] = name
+                if simulator.made[step].axis != moved.axis:
+                    needed[supporting_cause(simulator, step)] = name
     return needed
 
 
-def _why_stepped(simulator: Simulator, index: int) -> Why:
+def _why_process_moved(simulator: Simulator, index: int) -> Explanation:
     move = simulator.made[index]
     guard = simulator.guards[move]
     state = bisect_right(simulator.moments, index, key=attrgetter("step_count")) - 1
-    arrived = time_of(simulator, Past(simulator, index).last_step(move.axis))
+    arrived = time_of(simulator, Snapshot(simulator, index).last_step(move.axis))
     began = max(arrived, simulator.moments[guard.unchanged_since(state)].time_ms)
     waited = time_text(time_of(simulator, index) - began)
-    text = brief_sentence(simulator, guard, state)
+    text = describe_briefly(simulator, guard, state)
     if move.times.low or (move.times.high and not text):
         text = (
             tr("{text}, now for {waited}", text=text, waited=waited)
             if text
             else tr("after {waited} in {source}", waited=waited, source=move.source)
         )
-    return Why(text, move.location if text else None, causes_of(simulator, guard, state))
+    return Explanation(text, move.location if text else None, causes_of(simulator, guard, state))
 
 
 class _Slice:
-    """The steps that lead to some causes, each with how far it is from them."""
+    """The steps that lead to the given causes, each with its distance in the causal graph."""
 
     def __init__(self, simulator: Simulator, causes: list[Cause], goal: c.Condition) -> None:
         self._simulator, self._goal = simulator, goal
         self._assumed: dict[int, str] = {}
-        """The steps that an assumption needs, with its name."""
+        """Maps each step that an assumption needs to the name of that assumption."""
         self._causes = causes
-        self._whys: dict[int, Why] = {}
+        self._explanations: dict[int, Explanation] = {}
         self._distances: dict[int, int] = {}
         seeds = [(link, -step) for step, link in causes if link is not Link.RETURN]
         self._follow(seeds, ignored={Link.RETURN})
         while gaps := self._gaps(self._distances.keys()):
             farthest = max(self._distances.values())
-            # A gap is told only to join up the story, so its own part's past adds nothing.
+            # A gap is filled only for continuity, so the earlier moves of its part are not needed.
             self._follow([(farthest + 1, -step) for step in gaps], {Link.RETURN, Link.PREVIOUS})
 
     def _follow(self, seeds: Iterable[tuple[int, int]], ignored: set[Link]) -> None:
-        """Dijkstra's search. Steps are negated, so that of equally near ones the later wins."""
+        """Runs Dijkstra's search. Step numbers are negated, so that the later step wins a tie."""
         queue = list(seeds)
         heapify(queue)
         while queue:
@@ -192,43 +200,49 @@ class _Slice:
                     if link not in ignored:
                         heappush(queue, (distance + link, -step))
 
-    def _why(self, index: int) -> Why:
-        if index not in self._whys:
-            simulator, near = self._simulator, len(self._whys) < _LONGEST_WHOLE_SLICE
-            self._whys[index] = why = _why(simulator, index)
+    def _why(self, index: int) -> Explanation:
+        if index not in self._explanations:
+            simulator = self._simulator
+            is_near_end = len(self._explanations) < tuning.STORY_MAX_STEPS_SEARCHED_FOR_RACES
+            self._explanations[index] = why = _why(simulator, index)
             needed = _needed_by_assumptions(simulator, index)
             why.causes += needed
             self._assumed |= {cause.step: name for cause, name in needed.items()}
-            # Looking for a race is dear, and far from the end it adds nothing to the story.
-            if near:
-                add_race(why, simulator, index, partial(self._is_contested, index))
-        return self._whys[index]
+            # Looking for a race is expensive, and far from the end it adds nothing to the story.
+            if is_near_end:
+                add_race(why, simulator, index, partial(self._is_real_race, index))
+        return self._explanations[index]
 
-    def _is_contested(self, index: int, rival: int | None) -> bool:
-        """It is no race if two outside moves merely came close together, and need not have."""
-        return self._origin(index) == self._origin(rival) or not self._is_reached_calmly
+    def _is_real_race(self, index: int, rival: int | None) -> bool:
+        """Rejects a race between external moves that came close together but did not need to."""
+        return self._origin(index) == self._origin(rival) or not self._is_reached_with_settling
 
     def _origin(self, index: int | None) -> int | None:
-        """The outside move that set a step off, through however many relays."""
-        while index is not None and self._simulator.made[index].kind in ("coil", "transit"):
+        """Returns the external move that triggered a step, through any number of relays."""
+        while index is not None and self._simulator.made[index].is_armature:
             index = why_armature_moved(self._simulator, index).trigger
         return index
 
     @cached_property
-    def _is_reached_calmly(self) -> bool:
+    def _is_reached_with_settling(self) -> bool:
         circuit = self._simulator.circuit
         return (
             Scenario(circuit, self._simulator.run).rerun(circuit, self._goal, calm=True) is not None
         )
 
     def _gaps(self, steps: Iterable[int]) -> set[int]:
-        """Further steps without which a reader would take a part to stand where it does not."""
-        simulator, told = self._simulator, set(steps)
+        """Returns the further steps that are needed so that no part seems to jump between
+        positions.
+        """
+        simulator, included = self._simulator, set(steps)
         seen = dict(simulator.plan.start)
-        causes = [*self._causes, *(cause for index in told for cause in self._why(index).causes)]
-        returns = {step for step, link in causes if link is Link.RETURN} - told
+        causes = [
+            *self._causes,
+            *(cause for index in included for cause in self._why(index).causes),
+        ]
+        returns = {step for step, link in causes if link is Link.RETURN} - included
         gaps = set()
-        for index in sorted(told | returns):
+        for index in sorted(included | returns):
             move = simulator.made[index]
             if index in returns:
                 if seen[move.axis] == move.target:
@@ -236,7 +250,7 @@ class _Slice:
                 gaps.add(index)
             earlier = index
             while simulator.made[earlier].source != seen[move.axis]:
-                earlier = Past(simulator, earlier).last_step(move.axis) or 0
+                earlier = Snapshot(simulator, earlier).last_step(move.axis) or 0
                 gaps.add(earlier)
             seen[move.axis] = move.target
         return gaps
@@ -246,19 +260,21 @@ class _Slice:
 
     def shown(self) -> set[int]:
         nearest = sorted(self._distances, key=self.distance_of)
-        if len(nearest) <= _LONGEST_WHOLE_SLICE:
+        if len(nearest) <= _MAX_UNCUT_EVENTS:
             return set(nearest)
         made = self._simulator.made
-        outside = [index for index in nearest if made[index].kind not in ("coil", "transit")]
-        shown = {*outside[:_MOST_OUTSIDE_MOVES], *nearest[: _MOST_EVENTS - _MOST_OUTSIDE_MOVES]}
+        external = [index for index in nearest if not made[index].is_armature]
+        shown = {*external[:_MAX_EXTERNAL_MOVES], *nearest[: _MAX_EVENTS - _MAX_EXTERNAL_MOVES]}
         for index in nearest:
             shown |= {index} | self._gaps(shown | {index})
-            if len(shown) >= _MOST_EVENTS:
+            if len(shown) >= _MAX_EVENTS:
                 break
         return shown
 
     def event(self, index: int, shown: set[int]) -> Event:
-        """Where the trigger is left out, the reason leads back to a step that is shown."""
+        """Returns the event for a step. If its trigger is not shown, it names a shown step behind
+        it.
+        """
         why = self._why(index)
         origin = why.trigger
         while origin is not None and origin not in shown:
@@ -276,36 +292,41 @@ class _Slice:
         if index in self._assumed and not why.text:
             name = self._assumed[index]
             place = self._simulator.circuit.assumptions[name].location
-            why = Why(tr("the assumption {name} needs it", name=name), place)
+            why = Explanation(tr("the assumption {name} needs it", name=name), place)
         return _event(self._simulator, index, why)
 
 
 def _tracks(simulator: Simulator, goal: Node, nearest: list[int]) -> tuple[Track, ...]:
-    """What the property names, then the story's outside moves and its nearest relays."""
+    """Chooses the rows of the timing diagram.
+
+    They are the parts that the property names, then the story's external moves and its nearest
+    relays, and last the capacitors in their circuits.
+    """
     circuit, network = simulator.circuit, simulator.plan.network
     named = _rows(circuit, c.walk(goal.condition, circuit.defines))
-    if len(named) > _MOST_NAMED_TRACKS:
+    if len(named) > _MAX_NAMED_TRACKS:
         atoms = sorted(
             (atom for atom, _ in atoms_behind(goal, len(simulator.moments) - 1)),
             key=lambda atom: not any(atom.flips),
         )
-        named = _rows(circuit, (atom.condition for atom in atoms))[:_MOST_NAMED_TRACKS]
+        named = _rows(circuit, (atom.condition for atom in atoms))[:_MAX_NAMED_TRACKS]
     moved = dict.fromkeys(simulator.made[index].axis for index in nearest)
     causes = [axis for axis in moved if axis not in named]
-    outside = [axis for axis in causes if axis[0] not in circuit.relays]
-    room = _MOST_TRACKS - len(named)
-    chosen = list(dict.fromkeys([*outside[: (room + 1) // 2], *causes]))[:room]
+    external = [axis for axis in causes if axis[0] not in circuit.relays]
+    room = _MAX_TRACKS - len(named)
+    chosen = list(dict.fromkeys([*external[: (room + 1) // 2], *causes]))[:room]
     first_step = {simulator.made[index].axis: index for index in sorted(nearest, reverse=True)}
     chosen.sort(key=first_step.__getitem__)
     tracks = tuple(_track(simulator, row) for row in [*named, *chosen])
-    sections = [it for axis in moved for it in Past(simulator, 0).sections(axis[0], nearby=True)]
-    sections += [it for part, _ in moved for it in network.touched_by.get(part, ())]
+    start = Snapshot(simulator, 0)
+    sections = [section for part, _ in moved for section in start.sections(part, nearby=True)]
+    sections += [section for part, _ in moved for section in network.touched_by.get(part, ())]
     banks = dict.fromkeys(bank for section in sections for bank in section.banks.values())
     return (*tracks, *(_voltage_track(simulator, bank) for bank in banks))
 
 
 def _voltage_track(simulator: Simulator, bank: Bank) -> Track:
-    """As it is at each step."""
+    """Returns a row that gives a capacitor's voltage at each step."""
     levels = [bank.starts_volts, *(each[bank.name] for each in simulator.charges_before)]
     start, *texts = (volts_text(Fraction(round(each * 10), 10)) for each in levels)
     positions = tuple(

@@ -1,17 +1,18 @@
-"""What `rpbcheck simulate` shows: a running log in the terminal, or one JSON object."""
+"""Writes the output of `rpbcheck simulate`, as a running log or as one JSON object."""
 
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wording import counted, place_text, time_text
-from rpbcheck.explain.bench import Bench, Finding
+from rpbcheck.circuit.wording import counted, time_text
+from rpbcheck.explain.interactive import Finding, Simulation
 from rpbcheck.explain.readings import Reading
 from rpbcheck.language import marked, term, tr
 from rpbcheck.reports import documents
 from rpbcheck.reports.documents import Json, location_json, number_json
 from rpbcheck.reports.screen import Cell, Screen, Span
+from rpbcheck.reports.story import event_spans, place_spans
 from rpbcheck.results.story import Event
 
 _TIME_WIDTH = 8
@@ -39,8 +40,7 @@ class TextLog:
 
     def add(self, entry: Event | Finding) -> None:
         if isinstance(entry, Event):
-            reason = [f": {entry.reason}", *self._place(entry.location)] if entry.reason else []
-            self._row(entry.step.time_ms, [entry.action, *reason])
+            self._row(entry.step.time_ms, event_spans(entry, self._home_path))
         else:
             headline, style = _HEADLINES[entry.kind]
             place = self._place(entry.location) if entry.kind in ("parted", "skipped") else []
@@ -59,10 +59,10 @@ class TextLog:
     def remark(self, time_ms: Fraction, text: str) -> None:
         self._row(time_ms, [(text, "dim")])
 
-    def finish(self, bench: Bench) -> None:
-        simulator = bench.simulator
-        kinds = Counter(finding.kind for finding in bench.findings)
-        violated = [finding.name for finding in bench.findings if finding.kind == "violated"]
+    def finish(self, simulation: Simulation) -> None:
+        simulator = simulation.simulator
+        kinds = Counter(finding.kind for finding in simulation.findings)
+        violated = [finding.name for finding in simulation.findings if finding.kind == "violated"]
         spans: list[Span] = [
             tr(
                 "{moves} in {time}.",
@@ -92,9 +92,7 @@ class TextLog:
         self._screen.row([time_text(time_ms).rjust(_TIME_WIDTH), spans], [_TIME_WIDTH])
 
     def _place(self, location: Location | None) -> list[Span]:
-        if location is None or not location.line:
-            return []
-        return [(f", {place_text(location, self._home_path)}", "dim")]
+        return place_spans(location, self._home_path)
 
 
 class JsonLog:
@@ -125,20 +123,22 @@ class JsonLog:
     def remark(self, time_ms: Fraction, text: str) -> None:
         self._entries.append({"kind": "remark", "time_ms": number_json(time_ms), "text": text})
 
-    def document(self, bench: Bench) -> Json:
+    def document(self, simulation: Simulation) -> Json:
         met = {
-            each.name: each.kind for each in bench.findings if each.kind in ("violated", "reached")
+            each.name: each.kind
+            for each in simulation.findings
+            if each.kind in ("violated", "reached")
         }
         return {
             "schema": documents.SCHEMA_VERSION,
-            "path": bench.circuit.path,
-            "outcome": bench.outcome,
-            "warnings": list(map(documents.notice_json, bench.circuit.warnings)),
+            "path": simulation.circuit.path,
+            "outcome": simulation.outcome,
+            "warnings": list(map(documents.notice_json, simulation.circuit.warnings)),
             "properties": [
                 {"name": each.name, "kind": each.kind, "outcome": met.get(each.name, "not seen")}
-                for each in bench.properties
+                for each in simulation.properties
             ],
             "log": self._entries,
-            "trace": documents.trace_json(bench.simulator.run),
-            "end_ms": number_json(bench.simulator.now),
+            "trace": documents.trace_json(simulation.simulator.run),
+            "end_ms": number_json(simulation.simulator.now),
         }

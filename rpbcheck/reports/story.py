@@ -1,4 +1,4 @@
-"""A run told in text: when, what moved and why, and a timing diagram."""
+"""Shows a story as text: when each part moved and why, followed by a timing diagram."""
 
 from rpbcheck.circuit.source import NOWHERE, Location
 from rpbcheck.circuit.wording import counted, place_text, time_text
@@ -9,14 +9,20 @@ from rpbcheck.results.story import Event, Story
 
 
 def show_story(screen: Screen, story: Story, home_path: str, *, indent: int = 0) -> None:
-    """`home_path` is the netlist whose lines need no file name."""
+    """Prints the story. Locations in the netlist `home_path` are given without a file name."""
     digits = len(str(len(story.events)))
     rows: list[list[Cell]] = [
-        [(f"{number:>{digits}}", "dim"), time_text(event.step.time_ms), _told(event, home_path)]
+        [
+            (f"{number:>{digits}}", "dim"),
+            time_text(event.step.time_ms),
+            event_spans(event, home_path),
+        ]
         for number, event in enumerate(story.events, 1)
     ]
     rows.append(["", time_text(story.end_ms), (story.ending, "bold")])
-    rows += [["", "", [it.text, *_place(it.location, home_path)]] for it in story.hindrances]
+    rows += [
+        ["", "", [line.text, *place_spans(line.location, home_path)]] for line in story.hindrances
+    ]
     screen.table(rows, indent=indent)
     if story.omitted:
         left_out = counted(story.omitted, "other move")
@@ -33,19 +39,20 @@ def story_text(story: Story, home_path: str) -> str:
 
 
 def story_steps(story: Story) -> tuple[tuple[Location, str], ...]:
-    """The story as `Check.steps`."""
+    """Returns the story in the form of `Check.steps`."""
     steps = []
     for event in story.events:
-        told = ": ".join(filter(None, (time_text(event.step.time_ms), event.action, event.reason)))
-        steps.append((event.location or NOWHERE, told))
+        text = ": ".join(filter(None, (time_text(event.step.time_ms), event.action, event.reason)))
+        steps.append((event.location or NOWHERE, text))
     steps.append((NOWHERE, f"{time_text(story.end_ms)}: {story.ending}"))
     return (*steps, *((each.location or NOWHERE, each.text) for each in story.hindrances))
 
 
-def _told(event: Event, home_path: str) -> list[Span]:
-    reason = [f": {event.reason}", *_place(event.location, home_path)]
-    return [event.action, *(reason if event.reason else ())]
+def event_spans(event: Event, home_path: str) -> list[Span]:
+    if not event.reason:
+        return [event.action]
+    return [event.action, f": {event.reason}", *place_spans(event.location, home_path)]
 
 
-def _place(location: Location | None, home_path: str) -> list[Span]:
+def place_spans(location: Location | None, home_path: str) -> list[Span]:
     return [(f", {place_text(location, home_path)}", "dim")] if location and location.line else []

@@ -1,6 +1,6 @@
-"""A run as a Value Change Dump (IEEE 1364), for waveform viewers.
+"""Writes a run as a Value Change Dump (IEEE 1364), for waveform viewers.
 
-The whole file is ASCII, as strict readers demand even in comments.
+The whole file is ASCII, which strict readers require even in comments.
 """
 
 import json
@@ -17,7 +17,7 @@ from rpbcheck.circuit.wording import winding_text
 from rpbcheck.explain import Frame, frames
 from rpbcheck.reports.text import fitted
 
-_TICKS_IN_A_MILLISECOND = 1000
+_TICKS_PER_MS = 1000
 _SAMPLES = 200
 _PREAMBLE = """$version rpbcheck $end
 $comment Moves made at one instant stand 1 us apart, so that their order can be seen. $end
@@ -27,7 +27,11 @@ _CODE_LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 @dataclass(frozen=True)
 class _Signal:
-    """A capacitor's volts, or one bit: a part's position, an element's current, or else a short."""
+    """One signal of the dump.
+
+    It is a capacitor's voltage if `is_real` is set. Otherwise it is one bit: whether `axis` is at
+    `position`, or whether `element` carries current, or, with neither, whether there is a short.
+    """
 
     name: str
     axis: tuple[str, str] | None = None
@@ -64,24 +68,28 @@ def vcd_text(circuit: Circuit, run: Run) -> str:
 
 
 def _scopes(circuit: Circuit) -> dict[str, list[_Signal]]:
-    def each_of(name: str, axis: str, positions: tuple[str, ...]) -> list[_Signal]:
+    def position_signals(name: str, axis: str, positions: tuple[str, ...]) -> list[_Signal]:
         if positions == ("off", "on"):
             return [_Signal(name, (name, axis), "on")]
         return [_Signal(f"{name}.{position}", (name, axis), position) for position in positions]
 
     relays = []
     for name, relay in circuit.relays.items():
-        relays += [_Signal(name, (name, "main"), "up", has_transit=True)] * relay.has_neutral
-        relays += each_of(name, "polar", ("n", "r") if relay.has_polar else ())
+        if relay.has_neutral:
+            relays.append(_Signal(name, (name, "main"), "up", has_transit=True))
+        if relay.has_polar:
+            relays += position_signals(name, "polar", ("n", "r"))
     currents = [
         _Signal(winding_text(load.name, load.winding), element=index)
         for index, load in enumerate(circuit.wiring)
         if isinstance(load, Load)
     ]
     return {
-        "inputs": [s for n, i in circuit.inputs.items() for s in each_of(n, "main", i.positions)],
+        "inputs": [
+            s for n, i in circuit.inputs.items() for s in position_signals(n, "main", i.positions)
+        ],
         "processes": [
-            s for n, p in circuit.processes.items() for s in each_of(n, "main", p.states)
+            s for n, p in circuit.processes.items() for s in position_signals(n, "main", p.states)
         ],
         "faults": [_Signal(name, (name, "main"), "present") for name in circuit.faults],
         "relays": relays,
@@ -98,21 +106,23 @@ def _changes(circuit: Circuit, run: Run, codes: Mapping[str, _Signal]) -> Iterat
     yield from ("#0", "$dumpvars", *(value + code for code, value in values.items()), "$end")
     tick = 0
     for frame in states:
-        tick = max(tick + 1, round(frame.time_ms * _TICKS_IN_A_MILLISECOND))
+        tick = max(tick + 1, round(frame.time_ms * _TICKS_PER_MS))
         yield f"#{tick}"
         for code, signal in codes.items():
             if (value := signal.value(frame)) != values[code]:
                 values[code] = value
                 yield value + code
     # A viewer stops at the last time stamp, and would not show a state that began there.
-    yield f"#{max(round(run.end_ms * _TICKS_IN_A_MILLISECOND), tick + 1 + tick // 20)}"
+    yield f"#{max(round(run.end_ms * _TICKS_PER_MS), tick + 1 + tick // 20)}"
 
 
 def _identifiers(names: list[str]) -> Iterator[str]:
-    """Verilog names, all different. One that is already such a name stays as it is."""
-    spelt = [re.sub(r"\W|^(?=\d|$)", "_", fitted(name, "ascii").replace("'", "")) for name in names]
-    taken = {name for name, plain in zip(names, spelt, strict=True) if name == plain}
-    for name, plain in zip(names, spelt, strict=True):
+    """Yields a distinct Verilog identifier for each name. A name that is one already is kept."""
+    sanitised = [
+        re.sub(r"\W|^(?=\d|$)", "_", fitted(name, "ascii").replace("'", "")) for name in names
+    ]
+    taken = {name for name, plain in zip(names, sanitised, strict=True) if name == plain}
+    for name, plain in zip(names, sanitised, strict=True):
         if name != plain:
             if plain in taken:
                 plain = next(f"{plain}_{n}" for n in count(2) if f"{plain}_{n}" not in taken)
@@ -126,5 +136,5 @@ def _code(number: int) -> str:
 
 
 def _quoted(text: str) -> str:
-    """A JSON string with no dollar sign, which would end the comment."""
+    """Returns a JSON string with no dollar sign in it, as that would end the comment."""
     return json.dumps(text).replace("$", "\\u0024")

@@ -1,4 +1,4 @@
-"""A small timing diagram in text: a column for each move of a story, so not to scale."""
+"""Draws a small timing diagram in text. It has a column for each move, so it is not to scale."""
 
 from bisect import bisect_right
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ from rpbcheck.results.story import Story, Track, stretches
 
 _HIGH = {"up": "cyan", "on": "cyan", "present": "red"}
 _FLAT = {"down": "_", "off": "_", "absent": "_", "rising": "/", "falling": "\\"}
-_NARROWEST_COLUMN = 3
-_MOST_ROWS = 16
+_MIN_COLUMN_WIDTH = 3
+_MAX_ROWS = 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,11 +22,13 @@ class _Column:
     number: str
     time_ms: Fraction
     positions: tuple[str, ...]
-    """Of each track, once the column's move is made."""
+    """The position of each track after the column's move."""
 
 
 def show_waves(screen: Screen, story: Story, *, indent: int = 0) -> None:
-    """Where a story is too long or too broad, its end is shown, since that is where it matters."""
+    """Prints the diagram. If it does not fit, the last moves and the parts that moved last are
+    kept.
+    """
     tracks = _latest_tracks(story)
     if not tracks or not story.events:
         return
@@ -57,7 +59,7 @@ def show_waves(screen: Screen, story: Story, *, indent: int = 0) -> None:
 
 def _latest_tracks(story: Story) -> list[Track]:
     by_last_move = sorted(story.tracks, key=lambda each: max(each.changes, default=(-1,))[0])
-    kept = {track.name for track in by_last_move[-_MOST_ROWS:]}
+    kept = {track.name for track in by_last_move[-_MAX_ROWS:]}
     return [track for track in story.tracks if track.name in kept]
 
 
@@ -81,22 +83,25 @@ def _position(track: Track, index: float) -> str:
 def _layout(
     screen: Screen, tracks: list[Track], columns: list[_Column], room: int
 ) -> tuple[int, list[int]]:
-    """The first column shown, and the widths from there on. Labels of time give way first."""
-    first = max(min(len(columns) - room // _NARROWEST_COLUMN, len(columns) - 2), 0)
+    """Returns the first column to show, and the widths from there on.
+
+    If room is short, the labels of time are dropped before any column is.
+    """
+    first = max(min(len(columns) - room // _MIN_COLUMN_WIDTH, len(columns) - 2), 0)
     while True:
         widths = _widths(screen, tracks, columns[first:])
         times = _times(columns[first:])
-        roomy = [max(width, len(time) + 1) for width, time in zip(widths, times, strict=True)]
-        if sum(roomy) <= room:
-            return first, roomy
-        widths[-1] = roomy[-1]
+        padded = [max(width, len(time) + 1) for width, time in zip(widths, times, strict=True)]
+        if sum(padded) <= room:
+            return first, padded
+        widths[-1] = padded[-1]
         if sum(widths) <= room or first == len(columns) - 2:
             return first, widths
         first += 1
 
 
 def _times(columns: list[_Column]) -> list[str]:
-    """A label wherever time has passed."""
+    """Returns a label for each column, which is empty if no time has passed since the last."""
     instants = groupby(column.time_ms for column in columns)
     return [
         "" if place else time_text(time) for time, same in instants for place, _ in enumerate(same)
@@ -104,7 +109,7 @@ def _times(columns: list[_Column]) -> list[str]:
 
 
 def _scale(labels: list[str], widths: list[int]) -> Span:
-    """Each label at its column, unless it would touch a later one or pass the end."""
+    """Puts each label at its column, unless it would touch a later one or overrun the line."""
     line = ""
     for label, width in reversed(list(zip(labels, widths, strict=True))):
         line = " " * width + line
@@ -114,7 +119,7 @@ def _scale(labels: list[str], widths: list[int]) -> Span:
 
 
 def _widths(screen: Screen, tracks: list[Track], columns: list[_Column]) -> list[int]:
-    widths = [max(_NARROWEST_COLUMN, len(column.number) + 1) for column in columns]
+    widths = [max(_MIN_COLUMN_WIDTH, len(column.number) + 1) for column in columns]
     for place, track in enumerate(tracks):
         if not _has_levels(track):
             for position, start, end in stretches(each.positions[place] for each in columns):
@@ -128,7 +133,7 @@ def _label(position: str, start: int) -> str:
 
 
 def _has_levels(track: Track) -> bool:
-    """It is drawn low and high. Any other track has its positions written out."""
+    """Returns whether the track is drawn as low and high, rather than with its positions named."""
     highs = sum(position in _HIGH for position in track.positions)
     return highs == 1 and all(each in _HIGH or each in _FLAT for each in track.positions)
 

@@ -1,4 +1,9 @@
-"""Kirchhoff's laws in exact arithmetic, on nodes that closed contacts have already merged."""
+"""Solves a network of sources, resistors and ideal diodes in exact arithmetic.
+
+The caller has already merged the nodes that closed contacts join. Shorted sources are removed
+first, then the conducting diodes are found by pivoting, and last the node potentials are found by
+nodal analysis, in which the nodes that sources tie together count as one.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,7 +16,7 @@ ZERO = Fraction(0)
 # Ideal diodes are the limit of a tiny forward resistance and a tiny backward leak. These finite
 # figures only decide which diodes conduct; voltages are then solved with those diodes as wires.
 _TINY = Fraction(1, 10**60)
-_LEAST_AMPERES = Fraction(1, 10**30)
+_MIN_AMPERES = Fraction(1, 10**30)
 
 
 class Source(NamedTuple):
@@ -29,33 +34,33 @@ class Branch(NamedTuple):
 
 
 class HalfWave(NamedTuple):
-    """Each branch's voltage and whether current flows in it, and the sources that are dead."""
+    """Holds each branch's voltage and whether it carries current, and the shorted sources."""
 
     volts: tuple[Fraction, ...]
     carries: tuple[bool, ...]
-    dead: frozenset[int]
+    shorted: frozenset[int]
 
 
 def solve(sources: Sequence[Source], branches: Sequence[Branch]) -> HalfWave:
-    """Piece by piece, as a move leaves most pieces as they were."""
+    """Solves each connected piece separately, as a move leaves most pieces in the cache."""
     live = _not_dangling(sources, branches)
     links = [Source(one, other, ZERO) for one, other, _ in (*sources, *live.values())]
     piece_of = {
-        node: anchor for node, (anchor, _) in _tie(links, (e.plus for e in sources)).items()
+        node: anchor for node, (anchor, _) in _supernodes(links, (e.plus for e in sources)).items()
     }
-    volts, carries, dead = [ZERO] * len(branches), [False] * len(branches), set[int]()
+    volts, carries, shorted = [ZERO] * len(branches), [False] * len(branches), set[int]()
     for piece in set(piece_of.values()):
         fed = [index for index, each in enumerate(sources) if piece_of[each.plus] == piece]
         loads = [index for index, each in live.items() if piece_of.get(each.entry) == piece]
         found = _solve_piece(tuple(sources[i] for i in fed), tuple(branches[i] for i in loads))
         for index, across, has_current in zip(loads, found.volts, found.carries, strict=True):
             volts[index], carries[index] = across, has_current
-        dead.update(fed[each] for each in found.dead)
-    return HalfWave(tuple(volts), tuple(carries), frozenset(dead))
+        shorted.update(fed[each] for each in found.shorted)
+    return HalfWave(tuple(volts), tuple(carries), frozenset(shorted))
 
 
 def _not_dangling(sources: Sequence[Source], branches: Sequence[Branch]) -> dict[int, Branch]:
-    """No current flows to a node that is no pole and has only one neighbour."""
+    """Drops dead-end branches: no current flows to a node that is no pole and has one neighbour."""
     poles = {pole for each in sources for pole in (each.plus, each.minus)}
     around: dict[int, set[int]] = defaultdict(set)
     for entry, exit, _ in branches:
@@ -74,49 +79,49 @@ def _not_dangling(sources: Sequence[Source], branches: Sequence[Branch]) -> dict
 def _solve_piece(sources: tuple[Source, ...], branches: tuple[Branch, ...]) -> HalfWave:
     diodes = [each for each in branches if each.ohms is None]
     resistors = [(entry, exit, 1 / ohms) for entry, exit, ohms in branches if ohms is not None]
-    dead = _dead_sources(sources, diodes)
-    alive = [source for index, source in enumerate(sources) if index not in dead]
-    amperes = _forward_currents(alive, resistors, diodes) if diodes else {}
+    shorted = _shorted_sources(sources, diodes)
+    working = [source for index, source in enumerate(sources) if index not in shorted]
+    amperes = _forward_currents(working, resistors, diodes) if diodes else {}
     wires = [Source(diode.entry, diode.exit, ZERO) for diode in amperes]
-    level = _potentials(alive + wires, resistors)
+    level = _potentials(working + wires, resistors)
     volts = tuple(
         ZERO if ohms is None else level[entry] - level[exit] for entry, exit, ohms in branches
     )
     carries = tuple(
-        across != 0 or amperes.get(branch, ZERO) > _LEAST_AMPERES
+        across != 0 or amperes.get(branch, ZERO) > _MIN_AMPERES
         for branch, across in zip(branches, volts, strict=True)
     )
-    return HalfWave(volts, carries, dead)
+    return HalfWave(volts, carries, shorted)
 
 
-def _dead_sources(sources: Sequence[Source], diodes: Sequence[Branch]) -> frozenset[int]:
-    """Those on a simple loop of sources and forward diodes that drives current round itself."""
-    onward: dict[int, list[tuple[int, Fraction, int | None]]] = defaultdict(list)
+def _shorted_sources(sources: Sequence[Source], diodes: Sequence[Branch]) -> frozenset[int]:
+    """Returns the sources on any simple loop of sources and forward diodes that drives current."""
+    outgoing: dict[int, list[tuple[int, Fraction, int | None]]] = defaultdict(list)
     for index, (plus, minus, volts) in enumerate(sources):
-        onward[minus].append((plus, volts, index))
-        onward[plus].append((minus, -volts, index))
+        outgoing[minus].append((plus, volts, index))
+        outgoing[plus].append((minus, -volts, index))
     for entry, exit, _ in set(diodes):
-        onward[entry].append((exit, ZERO, None))
-    arcs = [(node, to, gain) for node, ways in onward.items() for to, gain, _ in ways]
+        outgoing[entry].append((exit, ZERO, None))
+    arcs = [(node, to, gain) for node, ways in outgoing.items() for to, gain, _ in ways]
     if not _has_driven_loop(arcs):
         return frozenset()
     if len(sources) == 1:
         return frozenset([0])
-    dead: set[int | None] = set()
+    shorted: set[int | None] = set()
     for home in {pole for source in sources for pole in (source.plus, source.minus)}:
         paths = [(home, ZERO, frozenset([home]), frozenset[int | None]())]
         while paths:
             node, total, visited, used = paths.pop()
-            for to, gain, source in onward[node]:
+            for to, gain, source in outgoing[node]:
                 if to == home and total + gain > 0:
-                    dead |= used | {source}
+                    shorted |= used | {source}
                 elif to not in visited:
                     paths.append((to, total + gain, visited | {to}, used | {source}))
-    return frozenset(index for index in dead if index is not None)
+    return frozenset(index for index in shorted if index is not None)
 
 
 def _has_driven_loop(arcs: Sequence[tuple[int, int, Fraction]]) -> bool:
-    """Bellman and Ford: only such a loop keeps raising the potentials."""
+    """Returns whether a loop has a positive total voltage, by the Bellman-Ford algorithm."""
     level: dict[int, Fraction] = defaultdict(Fraction)
     for _ in range(len(arcs) + 1):
         raised = False
@@ -133,10 +138,11 @@ def _forward_currents(
     resistors: list[tuple[int, int, Fraction]],
     diodes: Sequence[Branch],
 ) -> dict[Branch, Fraction]:
-    """The diodes that conduct, each with its current.
+    """Returns the diodes that conduct, each with its current.
 
-    Every diode on the wrong side is switched over. Should that go round in a circle, only the
-    first one is from then on: Murty's rule, which always ends.
+    In each round, every diode whose state contradicts its voltage is switched. If a set of states
+    comes up again, only the first such diode is switched from then on. That is Murty's rule, which
+    always terminates.
     """
     conducting: frozenset[Branch] = frozenset()
     tried = set()
@@ -156,8 +162,8 @@ def _forward_currents(
 def _potentials(
     sources: Sequence[Source], conductances: Sequence[tuple[int, int, Fraction]]
 ) -> dict[int, Fraction]:
-    """Each node's potential, above an arbitrary zero in each connected piece."""
-    tied = _tie(sources, (node for entry, exit, _ in conductances for node in (entry, exit)))
+    """Returns each node's potential, relative to an arbitrary zero in each connected piece."""
+    tied = _supernodes(sources, (node for entry, exit, _ in conductances for node in (entry, exit)))
     links: dict[int, dict[int, Fraction]] = {anchor: {} for anchor, _ in tied.values()}
     inflow = dict.fromkeys(links, ZERO)
     for entry, exit, siemens in conductances:
@@ -171,12 +177,12 @@ def _potentials(
     return {node: level[anchor] + rise for node, (anchor, rise) in tied.items()}
 
 
-def _tie(sources: Sequence[Source], nodes: Iterable[int]) -> dict[int, tuple[int, Fraction]]:
-    """For each node, one that sources tie it to, and how far above that one it stands."""
-    onward = defaultdict(list)
+def _supernodes(sources: Sequence[Source], nodes: Iterable[int]) -> dict[int, tuple[int, Fraction]]:
+    """Maps each node to a representative that sources tie it to, and to its voltage above that."""
+    outgoing = defaultdict(list)
     for plus, minus, volts in sources:
-        onward[minus].append((plus, volts))
-        onward[plus].append((minus, -volts))
+        outgoing[minus].append((plus, volts))
+        outgoing[plus].append((minus, -volts))
     tied: dict[int, tuple[int, Fraction]] = {}
     for anchor in nodes:
         pending = [(anchor, ZERO)]
@@ -184,14 +190,14 @@ def _tie(sources: Sequence[Source], nodes: Iterable[int]) -> dict[int, tuple[int
             node, rise = pending.pop()
             if node not in tied:
                 tied[node] = (anchor, rise)
-                pending += [(to, rise + gain) for to, gain in onward[node]]
+                pending += [(to, rise + gain) for to, gain in outgoing[node]]
     return tied
 
 
 def _eliminate(
     links: dict[int, dict[int, Fraction]], inflow: dict[int, Fraction]
 ) -> dict[int, Fraction]:
-    """Gauss's elimination as star-mesh steps, the least connected nodes first."""
+    """Solves by Gaussian elimination as star-mesh transforms, the least connected nodes first."""
     stars = []
     for node in sorted(links, key=lambda each: len(links[each])):
         star = links.pop(node)

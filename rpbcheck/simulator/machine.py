@@ -1,4 +1,10 @@
-"""The circuit at work: one state, and the rules by which it may change."""
+"""Holds the state of a circuit, and enforces the rules by which that state may change.
+
+Each move has a time range and two timers. The first runs while the move is allowed, and the move
+can be made once it reaches the lower end of the range. The second runs while the move is required,
+and time cannot pass beyond the upper end until the move is made. The two differ for a relay whose
+voltage is between its thresholds.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
@@ -22,7 +28,7 @@ _NEVER = Drive(may=False, must=False)
 
 
 class IllegalRun(Exception):
-    """The circuit does not allow a run. `move` is the move at issue, if there is one."""
+    """The circuit does not allow a run. `move` is the move concerned, if there is one."""
 
     def __init__(self, reason: str, move: Move | None = None) -> None:
         super().__init__(reason)
@@ -34,22 +40,26 @@ class Overdue(IllegalRun):
 
 
 class BrokenAssumption(IllegalRun):
-    """The simulator has entered a state that does not count, and is of no further use."""
+    """The simulator has entered a state that breaks an assumption, and must not be used further."""
 
 
 class Unsimulable(IllegalRun):
-    """The simulator has no law for what the circuit now does, and is of no further use."""
+    """The simulator cannot compute what the circuit does next, and must not be used further."""
 
 
 class Moment(NamedTuple):
-    """When a state began: the time, and how many steps had been made."""
+    """The time at which a state began, and the number of steps that had been made by then."""
 
     time_ms: Fraction
     step_count: int
 
 
 class Simulator:
-    """Makes the moves that it is told to, and refuses those that the circuit does not allow."""
+    """Makes the moves that it is asked to make, and refuses those that the circuit does not allow.
+
+    The conditions in `watch` are evaluated in every state, and their nodes are in `watched`.
+    `values` chooses a value for each quantity that the netlist gives as a range.
+    """
 
     def __init__(
         self, circuit: Circuit, watch: Iterable[c.Condition] = (), values: Values = ()
@@ -62,28 +72,42 @@ class Simulator:
         self.now = ZERO
         self.steps: list[Step] = []
         self.made: list[Move] = []
-        """The move behind each step."""
+        """The move that each of `steps` made."""
         self.steps_of: dict[Axis, list[int]] = {}
+        """For each axis that has moved, the indices of its steps."""
         self.moved: set[str] = set()
         self.moments: list[Moment] = []
+        """One entry for each state. Moves and the passing of time both begin new states."""
         self.positions = dict(plan.start)
         self.standing = Charged(plan.standing, {})
+        """The same as `positions`, as the set of (part, position) pairs that the network reads."""
         self.flows = dict(plan.flows)
         self.charging = Charging(circuit, plan.network, self.flows)
         self.charges_before: list[Mapping[str, Fraction]] = []
         """The capacitors' voltages before each step, if there are capacitors."""
         self.driven_since: dict[int, tuple[Fraction, Mapping[str, Fraction]]] = {}
-        """For steps in such a circuit, when their counts began, and the voltages then."""
-        self._charges_at_count: dict[Move, Mapping[str, Fraction]] = {}
+        """If there are capacitors, this gives when each step's timer started, and their voltages
+        then.
+        """
+        self._charges_at_timer_start: dict[Move, Mapping[str, Fraction]] = {}
         self._solutions = dict(plan.solutions)
-        self.troubled = {each for each, solution in plan.solutions.items() if solution.troubled}
-        self.ever_troubled = dict.fromkeys(each for each in plan.solutions if each in self.troubled)
+        self.failed_sections = {
+            section for section, solution in plan.solutions.items() if solution.supply_failed
+        }
+        """The sections in which a supply is shorted or cut."""
+        self.ever_failed_sections = dict.fromkeys(
+            section for section in plan.solutions if section in self.failed_sections
+        )
         self.may_since: dict[Move, Fraction] = {}
+        """For each move that its coil or guard now allows, the time since which that has been so.
+        """
         self.must_since: dict[Move, Fraction] = {}
-        """Like `may_since`, but only for moves that the circuit makes by itself."""
+        """The same for the moves that the circuit must make by itself. An input never has to move.
+        """
         self.deadlines: dict[Move, Fraction] = {}
+        """The latest time for each move of `must_since` whose range has an upper end."""
         self.restless: dict[Move, None] = {}
-        """The moves that keep the circuit from being settled."""
+        """The required moves that keep the circuit unsettled. Flashers and timer delays do not."""
         self._faults_present = 0
 
         self._monitor = Monitor(circuit.defines, self._read)
@@ -100,8 +124,8 @@ class Simulator:
             self._guarded_by.setdefault(node, []).append(move)
 
         for move in plan.starting_moves:
-            self._count(move)
-        self._recount(self._charge(plan.network.sections))
+            self._update_timers(move)
+        self._update_coil_timers(self._update_capacitors(plan.network.sections))
         self._enter_state((), by_move=False)
 
     @property
@@ -110,23 +134,25 @@ class Simulator:
 
     @property
     def short(self) -> bool:
-        return self.plan.network.shorted(self.troubled, self.standing) is not None
+        return self.plan.network.shorted(self.failed_sections, self.standing) is not None
 
     @property
     def run(self) -> Run:
         return Run(tuple(self.steps), self.now, self.circuit.values)
 
     def earliest(self, move: Move) -> Fraction:
-        """When a move whose count is running can first be made."""
+        """Returns the first time at which a move in `may_since` can be made."""
         return max(self.now, self.may_since[move] + move.times.low)
 
-    def next_maturity(self) -> Fraction | None:
-        """When a `for` matures, or a capacitor passes a limit, unless something moves first."""
-        times = (self._monitor.next_maturity(), self.charging.next_stop())
+    def next_timed_change(self) -> Fraction | None:
+        """Returns when a `for` next becomes true or a capacitor crosses a threshold, if nothing
+        moves.
+        """
+        times = (self._monitor.next_timed_change(), self.charging.next_stop())
         return min((each for each in times if each is not None), default=None)
 
     def node_of(self, part: c.Condition) -> Node:
-        """The history of a part of a watched condition."""
+        """Returns the node, with its history, for a subexpression of a watched condition."""
         return self._monitor.watch(part)
 
     def windings(self, load: str) -> list[Flow]:
@@ -135,9 +161,12 @@ class Simulator:
     def move(self, name: str, to: str) -> None:
         """Makes a move now. If it is not allowed, nothing changes."""
         move = self.choose(name, to)
-        if self.charging.courses:
+        if self.charging.curves:
             self.charges_before.append(self.standing.charges)
-            self.driven_since[len(self.steps)] = self.may_since[move], self._charges_at_count[move]
+            self.driven_since[len(self.steps)] = (
+                self.may_since[move],
+                self._charges_at_timer_start[move],
+            )
         self.steps_of.setdefault(move.axis, []).append(len(self.steps))
         self.steps.append(Step(self.now, name, to))
         self.made.append(move)
@@ -147,36 +176,41 @@ class Simulator:
         self.standing.add((name, to))
         if move.kind == "fault":
             self._faults_present += 1 if to == "present" else -1
-        sections, was_troubled = self.plan.network.touched_by.get(name, ()), bool(self.troubled)
+        sections, had_failure = (
+            self.plan.network.touched_by.get(name, ()),
+            bool(self.failed_sections),
+        )
         loads = self._solve(sections)
-        loads += self._charge(
-            self.plan.network.sections if was_troubled or self.troubled else sections
+        loads += self._update_capacitors(
+            self.plan.network.sections if had_failure or self.failed_sections else sections
         )
         for other in self.plan.leaving[name, move.source]:
-            self._set_counts(other, _NEVER)
+            self._set_timers(other, _NEVER)
         for other in self.plan.leaving.get((name, to), ()):
-            self._count(other)
-        self._recount(loads)
+            self._update_timers(other)
+        self._update_coil_timers(loads)
         self._enter_state((name, *loads), by_move=True)
 
-    def _recount(self, loads: Iterable[str]) -> None:
+    def _update_coil_timers(self, loads: Iterable[str]) -> None:
         for load in loads:
             for move in self.plan.coil_moves.get(load, ()):
                 if self.positions[move.axis] == move.source:
-                    self._count(move)
+                    self._update_timers(move)
 
-    def _charge(self, changed: Collection[Section]) -> list[str]:
-        """Brings the capacitors up to now, and names the loads that get something else."""
+    def _update_capacitors(self, changed: Collection[Section]) -> list[str]:
+        """Brings the capacitors up to date, and returns the loads whose flow changed."""
         charging, network = self.charging, self.plan.network
-        if not charging.courses:
+        if not charging.curves:
             return []
         loads = {network.loads[index].name for section in changed for index in section.loads}
         for bank in network.banks.values():
-            section, stop = network.section_of[bank.members[0]], charging.courses[bank.name].stop
-            is_felt = not loads.isdisjoint(network.loads[index].name for index in section.loads)
-            if is_felt or (stop and stop[0] <= self.now):
+            section, stop = network.section_of[bank.members[0]], charging.curves[bank.name].stop
+            is_affected = not loads.isdisjoint(network.loads[index].name for index in section.loads)
+            if is_affected or (stop and stop[0] <= self.now):
                 try:
-                    charging.restart(bank, self.now, self.standing, whole=bool(self.troubled))
+                    charging.restart(
+                        bank, self.now, self.standing, whole=bool(self.failed_sections)
+                    )
                 except Unsolvable as error:
                     raise Unsimulable(
                         tr("{error}, which cannot be simulated", error=error)
@@ -185,21 +219,21 @@ class Simulator:
         return self._solve(list(dict.fromkeys(network.section_of[each] for each in network.banks)))
 
     def wait_until(self, time_ms: Fraction) -> None:
-        """Lets time pass. If a move is due on the way, time stops there."""
+        """Lets time pass. If a deadline comes first, time stops there and `Overdue` is raised."""
         while self.now != time_ms:
             self.pass_time(time_ms)
 
     def pass_time(self, limit_ms: Fraction) -> None:
-        """Lets time pass up to the limit, or the next deadline, or until a `for` matures."""
+        """Lets time pass up to the limit, the next deadline or the next timed change."""
         if limit_ms < self.now:
             raise IllegalRun(tr("time runs backwards from {time}", time=time_text(self.now)))
         self._check_deadlines()
         self._enter_state((), by_move=False)
         self._check_deadlines()
-        maturity = self.next_maturity()
-        self.now = min(limit_ms, maturity or limit_ms, *self.deadlines.values())
-        self._recount(loads := self._charge(()))
-        if self.now == maturity:
+        timed_change = self.next_timed_change()
+        self.now = min(limit_ms, timed_change or limit_ms, *self.deadlines.values())
+        self._update_coil_timers(loads := self._update_capacitors(()))
+        if self.now == timed_change:
             self._enter_state(loads, by_move=True)
 
     def _check_deadlines(self) -> None:
@@ -216,7 +250,7 @@ class Simulator:
                 )
 
     def choose(self, name: str, to: str) -> Move:
-        """The move that takes a part to a position now, if the circuit allows one."""
+        """Returns the move that takes a part to a position now, or raises `IllegalRun`."""
         source = self.positions.get(axis_of(self.circuit, name, to))
         if source is None:
             raise IllegalRun(
@@ -233,13 +267,13 @@ class Simulator:
             if self.objection(move) is None:
                 return move
         move = max(moves, key=self.may_since.__contains__)
-        against = self.objection(move)
+        reason = self.objection(move)
         raise IllegalRun(
-            tr("{name} cannot {verb}: {against}", name=name, verb=verb(move), against=against), move
+            tr("{name} cannot {verb}: {against}", name=name, verb=verb(move), against=reason), move
         )
 
     def objection(self, move: Move) -> str | None:
-        """Why a move out of a present position cannot be made now."""
+        """Returns why a move out of a present position cannot be made now, or None if it can."""
         if move not in self.may_since:
             if move.when is not None:
                 return tr(
@@ -273,36 +307,36 @@ class Simulator:
         return None
 
     def _solve(self, sections: Iterable[Section]) -> list[str]:
-        """Solves these sections again, and names the loads that now get something else."""
-        network, was_troubled = self.plan.network, bool(self.troubled)
+        """Solves these sections again, and returns the names of the loads whose flow changed."""
+        network, had_failure = self.plan.network, bool(self.failed_sections)
         flows: dict[int, Flow] = {}
         for section in sections:
             solution = section.solve(self.standing)
             if solution is not self._solutions[section]:
                 self._solutions[section] = solution
                 flows.update(zip(section.loads, solution.flows, strict=True))
-                self.troubled.discard(section)
-                if solution.troubled:
-                    self.troubled.add(section)
-                    self.ever_troubled[section] = None
-        if sections and (was_troubled or self.troubled):
+                self.failed_sections.discard(section)
+                if solution.supply_failed:
+                    self.failed_sections.add(section)
+                    self.ever_failed_sections[section] = None
+        if sections and (had_failure or self.failed_sections):
             flows = network.flows([network.whole], self.standing)
         changed = [index for index, flow in flows.items() if flow != self.flows[index]]
         self.flows.update(flows)
         return [network.loads[index].name for index in changed]
 
-    def _count(self, move: Move) -> None:
-        """Starts or breaks the counts of a move out of a present position."""
+    def _update_timers(self, move: Move) -> None:
+        """Starts or resets the timers of a move out of a present position."""
         if move.kind == "coil":
             relay = self.circuit.relays[move.name]
-            self._set_counts(move, drive(relay, move.aim, self.windings(move.name)))
+            self._set_timers(move, drive(relay, move.aim, self.windings(move.name)))
         else:
             allowed = move not in self.guards or self.guards[move].value
-            self._set_counts(move, _ALWAYS if allowed else _NEVER)
+            self._set_timers(move, _ALWAYS if allowed else _NEVER)
 
-    def _set_counts(self, move: Move, driven: Drive) -> None:
-        if driven.may and self.charging.courses and move not in self.may_since:
-            self._charges_at_count[move] = self.standing.charges
+    def _set_timers(self, move: Move, driven: Drive) -> None:
+        if driven.may and self.charging.curves and move not in self.may_since:
+            self._charges_at_timer_start[move] = self.standing.charges
         if driven.may:
             self.may_since.setdefault(move, self.now)
         else:
@@ -320,7 +354,7 @@ class Simulator:
                 self.restless[move] = None
 
     def is_timing(self, move: Move) -> bool:
-        """Whether this is the wait of a timer relay."""
+        """Returns whether the move is the delayed pick of a timer relay."""
         return move.kind == "coil" and move.aim == "up" and self.circuit.relays[move.name].timer
 
     def _enter_state(self, changed: Iterable[str], *, by_move: bool) -> None:
@@ -328,7 +362,7 @@ class Simulator:
         for node in self._monitor.enter(self.now, changed, by_move=by_move):
             for move in self._guarded_by.get(node, ()):
                 if self.positions[move.axis] == move.source:
-                    self._count(move)
+                    self._update_timers(move)
         for name, node in self.assumed.items():
             if not node.value:
                 raise BrokenAssumption(tr("the assumption {name} does not hold", name=name))

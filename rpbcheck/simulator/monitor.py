@@ -1,4 +1,8 @@
-"""Follows the truth of conditions from state to state, and remembers when each changed."""
+"""Evaluates past-time conditions from state to state, and records when each changed.
+
+The subexpressions form a graph. In a new state, only those whose operands have changed or whose
+time has come are evaluated again, operands first.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping
@@ -11,10 +15,10 @@ from rpbcheck.circuit import conditions as c
 
 @dataclass(eq=False, slots=True)
 class Node:
-    """One part of a condition. States are numbered from 0."""
+    """One subexpression of a condition, with its history. States are numbered from 0."""
 
     rank: int
-    """Higher than that of its operands."""
+    """Its place in the order of evaluation, which is after all of its operands."""
     condition: c.Condition
     operands: list["Node"]
     users: list["Node"] = field(default_factory=list)
@@ -26,13 +30,13 @@ class Node:
         return bisect_right(self.flips, state) % 2 == 1
 
     def unchanged_since(self, state: int) -> int:
-        """The first state of the stretch in which it has the value that it has in `state`."""
+        """Returns the state in which the node last took the value that it has in `state`."""
         count = bisect_right(self.flips, state)
         return self.flips[count - 1] if count else 0
 
 
 class Monitor:
-    """Watch every condition first; then `enter` each state in turn."""
+    """Evaluates conditions. Call `watch` for all of them first, and then `enter` for each state."""
 
     def __init__(
         self, defines: Mapping[str, c.Condition], read: Callable[[c.Condition], bool]
@@ -43,6 +47,7 @@ class Monitor:
         self._atoms: dict[str | None, list[Node]] = {}
         self._true_edges: list[Node] = []
         self._counting: dict[Node, Fraction] = {}
+        """For each `for` whose operand holds, the time at which it will become true."""
         self.state = -1
 
     def watch(self, condition: c.Condition) -> Node:
@@ -72,14 +77,16 @@ class Monitor:
             case c.Settled() | c.Short():
                 self._atoms.setdefault(None, []).append(node)
 
-    def next_maturity(self) -> Fraction | None:
-        """When the next `for` comes true, unless its operand breaks first."""
+    def next_timed_change(self) -> Fraction | None:
+        """Returns when the next `for` becomes true, unless its operand becomes false first."""
         return min(self._counting.values(), default=None)
 
     def enter(self, now: Fraction, changed: Iterable[str], *, by_move: bool) -> list[Node]:
-        """Goes on to the next state, and returns the nodes whose value it changes.
+        """Goes on to the next state, and returns the nodes whose value has changed.
 
-        `changed` names the parts and loads that may differ from the state before.
+        `changed` names the parts and loads that may differ from the state before. `rises` and
+        `falls` can be true only if `by_move` is, which means that a move or a timed change began
+        the state.
         """
         self.state += 1
         stale = [node for name in (None, *changed) for node in self._atoms.get(name, ())]
@@ -105,7 +112,9 @@ class Monitor:
         return flipped
 
     def _evaluate(self, node: Node, now: Fraction, by_move: bool) -> bool:
-        """Its value in the new state. Its operands have theirs already, and it has its old one."""
+        """Returns the node's new value. Its operands are up to date, and it still has its old
+        value.
+        """
         values = [operand.value for operand in node.operands]
         match node.condition:
             case c.Truth(value):

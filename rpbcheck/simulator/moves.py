@@ -1,4 +1,4 @@
-"""The moves that each part can make, and when a coil drives them."""
+"""Lists the moves that each part can make, and decides when a coil drives an armature."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -14,17 +14,23 @@ from rpbcheck.simulator.kirchhoff import ZERO
 from rpbcheck.simulator.network import Flow
 
 Axis = tuple[str, str]
-"""Something with one position at a time: (part, "main"), or (relay, "polar")."""
+"""Something that has one position at a time: (part, "main"), or (relay, "polar")."""
 
 NEUTRAL_POSITIONS = ("down", "rising", "falling", "up")
 POLAR_POSITIONS = ("n", "to_r", "to_n", "r")
 ARRIVAL = {"rising": "up", "falling": "down", "to_n": "n", "to_r": "r"}
-"""Where an armature in transit is bound for."""
+"""Maps each position of an armature in transit to the position at which it will arrive."""
 _TRANSIT = {end: midway for midway, end in ARRIVAL.items()}
 
 
 @dataclass(eq=False, slots=True)
 class Move:
+    """A change of one axis from `source` to `target`.
+
+    A "coil" move takes an armature away from rest. If the relay has a transit time, a "transit"
+    move then completes it. `when` is the guard of a process's move.
+    """
+
     kind: Literal["coil", "transit", "input", "process", "fault"]
     axis: Axis
     source: str
@@ -44,11 +50,13 @@ class Move:
 
     @property
     def aim(self) -> str:
-        """Where it ends, after any transit."""
+        """The position at which the move ends, after any transit."""
         return ARRIVAL.get(self.target, self.target) if self.kind == "coil" else self.target
 
 
 class Drive(NamedTuple):
+    """Whether a move is allowed, and whether it is required."""
+
     may: bool
     must: bool
 
@@ -58,7 +66,7 @@ def axis_of(circuit: Circuit, part: str, position: str) -> Axis:
 
 
 def positions_of(circuit: Circuit, axis: Axis) -> tuple[str, ...]:
-    """All that it can take, from low to high."""
+    """Returns all the positions that an axis can take, from low to high."""
     name, kind = axis
     if name in circuit.relays:
         positions = POLAR_POSITIONS if kind == "polar" else NEUTRAL_POSITIONS
@@ -94,8 +102,16 @@ def all_moves(circuit: Circuit) -> Iterator[Move]:
             yield Move("input", (name, "main"), upper, lower, TimeRange(switch.hold_ms))
     for name, process in circuit.processes.items():
         axis = (name, "main")
-        for way in process.moves:
-            yield Move("process", axis, way.source, way.target, way.after, way.when, way.location)
+        for transition in process.moves:
+            yield Move(
+                "process",
+                axis,
+                transition.source,
+                transition.target,
+                transition.after,
+                transition.when,
+                transition.location,
+            )
     for name, fault in circuit.faults.items():
         yield Move("fault", (name, "main"), "absent", "present")
         if not fault.permanent:
@@ -112,8 +128,8 @@ def _armature_moves(
         yield Move("transit", axis, _TRANSIT[target], target, relay.transit)
 
 
-def felt_volts(relay: Relay, windings: Collection[Flow], *, polar: bool = False) -> Fraction:
-    """The voltage that moves an armature, with its sign, referred to the first winding."""
+def effective_volts(relay: Relay, windings: Collection[Flow], *, polar: bool = False) -> Fraction:
+    """Returns the signed voltage that acts on an armature, referred to the first winding."""
     halves = [_weighted(flow) for flow in windings if flow.carries]
     first, second = halves.pop() if halves else (ZERO, ZERO)
     for other_first, other_second in halves:
@@ -132,8 +148,8 @@ def _weighted(flow: Flow) -> tuple[Fraction, Fraction]:
 
 
 def drive(relay: Relay, aim: str, windings: Collection[Flow]) -> Drive:
-    """Whether the coil may, and must, move an armature towards up, down, n or r."""
-    volts = felt_volts(relay, windings, polar=aim in POLAR_POSITIONS)
+    """Returns whether the coil may, and must, move an armature towards up, down, n or r."""
+    volts = effective_volts(relay, windings, polar=aim in POLAR_POSITIONS)
     if aim in POLAR_POSITIONS:
         pull = max(volts if aim == "n" else -volts, ZERO)
     else:

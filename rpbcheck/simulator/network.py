@@ -1,7 +1,8 @@
-"""The wiring, cut at the poles into sections that can be solved one by one.
+"""Splits the wiring at the supply poles into sections that can be solved one by one.
 
 A working supply holds its poles apart by a fixed voltage, so sections that meet only there do not
-feel each other. While any supply is shorted or cut that fails, and the wiring is solved as a whole.
+affect each other. That is not true while any supply is shorted or cut, so the wiring is then solved
+as a whole.
 """
 
 from collections import defaultdict
@@ -17,47 +18,51 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.simulator import kirchhoff
 
-Standing = Container[tuple[str, str]]
-"""Holds (part, position) for each position in which a part stands.
+PositionSet = Container[tuple[str, str]]
+"""Contains (part, position) for each position that a part is in.
 
-If it has `charges`, those are the capacitors' voltages; otherwise they are as at the start.
+If it has an attribute `charges`, that gives the capacitors' voltages. Otherwise they have their
+starting values.
 """
 
 INNER_OHMS = Fraction(1, 10**15)
+"""The internal resistance that is given to a capacitor, so that its current can be read."""
 
 
 class Flow(NamedTuple):
-    """What a load gets."""
+    """The voltage across a load, and whether it carries current."""
 
     volts: tuple[Fraction, Fraction]
-    """In each half-wave. For a capacitor it is the current, times `INNER_OHMS`."""
+    """The voltage in each half-wave. For a capacitor it is the current times `INNER_OHMS`."""
     carries: bool
     shunted: bool
-    """Closed contacts join its two ends."""
+    """Whether closed contacts join the load's two ends."""
     weight: Fraction | None = None
-    """For a second winding that differs from the first, what a volt across it counts for."""
+    """For a second winding that differs from the first, the factor that refers its voltage to it.
+    """
 
 
 class Solution(NamedTuple):
     flows: tuple[Flow, ...]
-    """In the order of `Section.loads`."""
+    """They are in the order of `Section.loads`."""
     short: bool
-    troubled: bool
-    """A supply is shorted or cut."""
+    supply_failed: bool
+    """Whether a supply is shorted or cut."""
 
 
 class Network:
-    """All that is known of the wiring before anything moves."""
+    """Holds everything about the wiring that does not depend on the positions of the parts."""
 
     def __init__(self, circuit: Circuit) -> None:
         self.elements: list[Element] = list(circuit.wiring)
-        """The wiring, then the wires that faults lay, each as a contact of its fault."""
+        """The wiring, followed by the wires that faults add, each as a contact of its fault."""
         self.opened_by: dict[int, list[str]] = {}
         self.dried_by: dict[int, list[str]] = {}
         self.cut_by: dict[str, list[str]] = {}
-        self.laid_by: dict[int, str] = {}
+        self.added_by: dict[int, str] = {}
+        """For each wire that a fault adds, the name of that fault."""
         self.welds: dict[int, int] = {}
-        """For each wire that a fault lays across a contact, that contact."""
+        """For each wire that a fault adds across a contact, the index of that contact."""
         self._add_faults(circuit)
         self.ohms: dict[str, Fraction | None] = {r.name: r.ohms for r in circuit.relays.values()}
         for device in circuit.devices.values():
@@ -68,9 +73,9 @@ class Network:
             if isinstance(load, Load) and load.winding == 2
             if (second := circuit.relays[load.name].second_winding)
         }
-        """The elements that differ from the first winding of their relay."""
+        """The second windings that differ from the first winding of their relay, by element."""
         self.banks = {bank.members[0]: bank for bank in banks_of(circuit)}
-        """By the first member of each. The others are left out of the network."""
+        """The banks of capacitors, by their first member. That member stands for the whole bank."""
         self.capacitors = {index for bank in self.banks.values() for index in bank.members}
         self.solved_by_shape: dict[Hashable, dict[Hashable, Solution]] = {}
         self._supplies = list(circuit.supplies.values())
@@ -87,6 +92,7 @@ class Network:
         for index, load in self.loads.items():
             self.windings.setdefault(load.name, {})[load.winding] = index
         self.touched_by: dict[str, list[Section]] = {}
+        """For each part, the sections that its moves can change."""
         for section in self.sections:
             for part in section.parts:
                 self.touched_by.setdefault(part, []).append(section)
@@ -98,9 +104,9 @@ class Network:
                     self.welds[wire] = index
             across = [(self.elements[at].left, self.elements[at].right) for at in fault.closes]
             for left, right in (*across, *fault.bridges):
-                self.laid_by[len(self.elements)] = name
-                laid = Contact(left=left, right=right, part=name, position="present")
-                self.elements.append(replace(laid, location=fault.location))
+                self.added_by[len(self.elements)] = name
+                added = Contact(left=left, right=right, part=name, position="present")
+                self.elements.append(replace(added, location=fault.location))
             for index in fault.opens:
                 self.opened_by.setdefault(index, []).append(name)
             for index in fault.dries:
@@ -119,45 +125,48 @@ class Network:
             return self.second_windings[index].ohms
         return self.ohms[load.name]
 
-    def is_broken(self, index: int, standing: Standing) -> bool:
-        return any((fault, "present") in standing for fault in self.opened_by.get(index, ()))
+    def is_broken(self, index: int, positions: PositionSet) -> bool:
+        return any((fault, "present") in positions for fault in self.opened_by.get(index, ()))
 
-    def is_cut(self, supply: Supply, standing: Standing) -> bool:
-        return any((fault, "present") in standing for fault in self.cut_by.get(supply.name, ()))
+    def is_cut(self, supply: Supply, positions: PositionSet) -> bool:
+        return any((fault, "present") in positions for fault in self.cut_by.get(supply.name, ()))
 
-    def is_closed(self, index: int, standing: Standing) -> bool:
-        """Whether the element is a wire or a contact that conducts."""
-        return index not in self.loads and self.conducts(index, standing)
+    def is_closed(self, index: int, positions: PositionSet) -> bool:
+        """Returns whether the element is a wire or a contact that conducts."""
+        return index not in self.loads and self.conducts(index, positions)
 
-    def conducts(self, index: int, standing: Standing) -> bool:
+    def conducts(self, index: int, positions: PositionSet) -> bool:
         element = self.elements[index]
-        if self.is_broken(index, standing):
+        if self.is_broken(index, positions):
             return False
         if isinstance(element, Contact):
-            return ((element.part, element.position) in standing) != element.negated
+            return ((element.part, element.position) in positions) != element.negated
         return True
 
-    def flows(self, sections: Collection["Section"], standing: Standing) -> dict[int, Flow]:
-        """What their loads get. `sections` must include one that is troubled, if any is."""
-        solved = [(section, section.solve(standing)) for section in sections]
-        if any(solution.troubled for _, solution in solved):
-            solved = [(self.whole, self.whole.solve(standing))]
+    def flows(self, sections: Collection["Section"], positions: PositionSet) -> dict[int, Flow]:
+        """Returns the flows of the sections' loads, by element.
+
+        If a supply has failed anywhere, `sections` must include a section in which one has.
+        """
+        solved = [(section, section.solve(positions)) for section in sections]
+        if any(solution.supply_failed for _, solution in solved):
+            solved = [(self.whole, self.whole.solve(positions))]
         return {
             index: flow
             for section, solution in solved
             for index, flow in zip(section.loads, solution.flows, strict=True)
         }
 
-    def shorted(self, sections: Iterable["Section"], standing: Standing) -> "Section | None":
-        """Where a short is. `sections` must include all that are troubled."""
-        troubled = [section for section in sections if section.solve(standing).troubled]
+    def shorted(self, sections: Iterable["Section"], positions: PositionSet) -> "Section | None":
+        """Returns a section with a short. `sections` must include all with a failed supply."""
+        failed = [section for section in sections if section.solve(positions).supply_failed]
         # A short can pass through the pole of a cut supply, from one section into another.
-        places = [*troubled, self.whole] if troubled else []
-        return next((section for section in places if section.solve(standing).short), None)
+        places = [*failed, self.whole] if failed else []
+        return next((section for section in places if section.solve(positions).short), None)
 
 
 class Section:
-    """Some elements of the wiring, with the supplies that they can reach."""
+    """A group of elements of the wiring, with the supplies that they can reach."""
 
     def __init__(self, network: Network, members: Sequence[int], supplies: list[Supply]) -> None:
         self._network, self.members, self.supplies = network, members, supplies
@@ -165,9 +174,11 @@ class Section:
         loads = {index: load for index in members if isinstance(load := elements[index], Load)}
         self.loads = tuple(loads)
 
-        # Poles and the ends of loads get the lowest numbers, so like sections share solutions.
+        # Poles and the ends of loads get the lowest numbers, so that sections with the same
+        # shape can share their cached solutions.
         number: dict[str, int] = defaultdict(lambda: len(number))
         self._poles = tuple((number[each.plus], number[each.minus]) for each in supplies)
+        # Only the first capacitor of a bank is connected. The others join a node to itself.
         self._branches = tuple(
             kirchhoff.Branch(
                 number[load.ends[0]],
@@ -191,34 +202,38 @@ class Section:
             if not isinstance(each := elements[index], Load)
         ]
         self._node_count = len(number)
-        self._fragile = [index for index in members if index in network.opened_by]
+        self._breakable = [index for index in members if index in network.opened_by]
         self._cuttable = [supply for supply in supplies if supply.name in network.cut_by]
         self.parts = dict.fromkeys(
             [part for _, (part, _), _, _, _ in self._links if part]
-            + [fault for index in self._fragile for fault in network.opened_by[index]]
+            + [fault for index in self._breakable for fault in network.opened_by[index]]
             + [fault for index in members for fault in network.dried_by.get(index, ())]
             + [fault for supply in self._cuttable for fault in network.cut_by[supply.name]]
         )
-        """The parts whose moves can change it."""
+        """The parts whose moves can change the section's solution."""
 
-    def solve(self, standing: Standing) -> Solution:
-        broken = [index for index in self._fragile if self._network.is_broken(index, standing)]
-        cut = tuple(each.name for each in self._cuttable if self._network.is_cut(each, standing))
+    def solve(self, positions: PositionSet) -> Solution:
+        broken = [index for index in self._breakable if self._network.is_broken(index, positions)]
+        cut = tuple(each.name for each in self._cuttable if self._network.is_cut(each, positions))
         open_loads = tuple(self.loads.index(index) for index in broken if index in self.loads)
-        key = (self._merge_nodes(standing, broken), open_loads, cut)
+        key = (self._merge_nodes(positions, broken), open_loads, cut)
         if self.banks:
-            charges = getattr(standing, "charges", {})
-            volts = {at: charges.get(it.name, it.starts_volts) for at, it in self.banks.items()}
+            charges = getattr(positions, "charges", {})
+            volts = {
+                at: charges.get(bank.name, bank.starts_volts) for at, bank in self.banks.items()
+            }
             return self._apply_kirchhoff(*key, volts)
         if key not in self._solved:
             self._solved[key] = self._apply_kirchhoff(*key, {})
         return self._solved[key]
 
-    def _merge_nodes(self, standing: Standing, broken: Container[int]) -> tuple[int, ...]:
-        """For each pole and each end of a load, the lowest node that is joined to it."""
+    def _merge_nodes(self, positions: PositionSet, broken: Container[int]) -> tuple[int, ...]:
+        """Returns the lowest node that is joined to each pole and each end of a load, by
+        union-find.
+        """
         lower = list(range(self._node_count))
         for index, position, negated, left, right in self._links:
-            if (position in standing) != negated and index not in broken:
+            if (position in positions) != negated and index not in broken:
                 while lower[left] != left:
                     left = lower[left]
                 while lower[right] != right:
@@ -243,9 +258,11 @@ class Section:
             for place, (entry, exit, ohms) in enumerate(self._branches)
         ]
 
-        # A capacitor is a source of its present voltage, behind a resistance of next to nothing.
+        # A capacitor is a source of its present voltage, in series with a negligible resistance.
         charged = []
-        for place, volts in (each for each in charges.items() if each[0] not in open_loads):
+        for place, volts in charges.items():
+            if place in open_loads:
+                continue
             inside = self._node_count + place
             charged.append(kirchhoff.Source(inside, branches[place].exit, volts))
             branches[place] = branches[place]._replace(exit=inside)
@@ -269,12 +286,15 @@ class Section:
             )
             for place, (entry, exit, _) in enumerate(self._branches)
         )
-        short = bool(first.dead or second.dead)
-        return Solution(flows, short, troubled=short or bool(cut))
+        short = bool(first.shorted or second.shorted)
+        return Solution(flows, short, supply_failed=short or bool(cut))
 
 
 def _closed_by(element: Element) -> tuple[tuple[str, str], bool]:
-    """A contact's position and whether it is negated. A wire is the negation of no position."""
+    """Returns a contact's position and whether it is negated.
+
+    A wire is treated as a negated contact of a position that never holds.
+    """
     if isinstance(element, Contact):
         return (element.part, element.position), element.negated
     return ("", ""), True
@@ -283,18 +303,21 @@ def _closed_by(element: Element) -> tuple[tuple[str, str], bool]:
 def _partition(
     elements: Sequence[Element], supplies: Sequence[Supply]
 ) -> list[tuple[list[int], list[Supply]]]:
-    """The members and supplies of each section.
+    """Returns the members and the supplies of each section.
 
     Supplies that share poles form a bank. Pieces of wiring that join one bank to another can pass
-    current through each other, so those make a single section.
+    current through each other, so they make a single section.
     """
-    bank_of = _components((supply.plus, supply.minus) for supply in supplies)
+    group_of_pole = _components((supply.plus, supply.minus) for supply in supplies)
     pieces = [
-        (members, {bank_of[node] for node in _nodes(elements, members) & bank_of.keys()})
-        for members in _pieces(elements, bank_of)
+        (
+            members,
+            {group_of_pole[node] for node in _nodes(elements, members) & group_of_pole.keys()},
+        )
+        for members in _pieces(elements, group_of_pole)
     ]
-    # A bank is a section by itself too, since its supplies may fight with no wiring at all.
-    pieces += [([], {bank}) for bank in dict.fromkeys(bank_of.values())]
+    # A bank is a section by itself too, as its supplies may short each other with no wiring.
+    pieces += [([], {bank}) for bank in dict.fromkeys(group_of_pole.values())]
     found = [(members, banks) for members, banks in pieces if len(banks) < 2]
     joining = [(members, banks) for members, banks in pieces if len(banks) >= 2]
     group_of = _components((min(banks), bank) for _, banks in joining for bank in banks)
@@ -304,7 +327,7 @@ def _partition(
         all_members += members
         all_banks |= banks
     return [
-        (members, [supply for supply in supplies if bank_of[supply.plus] in banks])
+        (members, [supply for supply in supplies if group_of_pole[supply.plus] in banks])
         for members, banks in (*found, *groups.values())
     ]
 
@@ -314,7 +337,7 @@ def _nodes(elements: Sequence[Element], members: Iterable[int]) -> set[str]:
 
 
 def _pieces(elements: Sequence[Element], poles: Mapping[str, str]) -> Iterable[list[int]]:
-    """Elements that are connected other than through a pole."""
+    """Groups the elements that are connected other than through a pole."""
     piece_of = _components(
         (each.left, each.right)
         for each in elements
@@ -328,7 +351,7 @@ def _pieces(elements: Sequence[Element], poles: Mapping[str, str]) -> Iterable[l
 
 
 def _components(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """For each node of the pairs, the first node that is connected with it."""
+    """Maps each node of the pairs to the first node of its connected component."""
     neighbours = defaultdict(list)
     for left, right in pairs:
         neighbours[left].append(right)

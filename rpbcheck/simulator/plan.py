@@ -1,4 +1,4 @@
-"""What depends on the circuit alone, worked out once for all of its runs."""
+"""Precomputes what depends on the circuit alone, so that all of its runs can share it."""
 
 from collections import deque
 from operator import is_
@@ -12,6 +12,8 @@ from rpbcheck.simulator.network import Network
 
 
 class Plan:
+    """Holds a circuit's network, its moves and its solved starting state."""
+
     def __init__(self, circuit: Circuit) -> None:
         self.network = network = Network(circuit)
         moves = list(all_moves(circuit))
@@ -41,11 +43,11 @@ class Plan:
         return any(drive(circuit.relays[move.name], move.aim, [self.flows[i] for i in windings]))
 
 
-_recent: deque[tuple[tuple[object, ...], Plan]] = deque(maxlen=4)
+_recent_plans: deque[tuple[tuple[object, ...], Plan]] = deque(maxlen=4)
 
 
 def plan_of(circuit: Circuit) -> Plan:
-    """Circuits that differ only in the questions asked of them share a plan."""
+    """Returns a cached plan. Circuits that differ only in their properties share one."""
     hardware = (
         circuit.wiring,
         circuit.supplies,
@@ -55,20 +57,24 @@ def plan_of(circuit: Circuit) -> Plan:
         circuit.processes,
         circuit.faults,
     )
-    for known, plan in tuple(_recent):
+    for known, plan in tuple(_recent_plans):
         if all(map(is_, known, hardware)):
             return plan
     plan = Plan(circuit)
-    _recent.appendleft((hardware, plan))
+    _recent_plans.appendleft((hardware, plan))
     return plan
 
 
-_pinned: deque[tuple[Circuit, Values, Circuit]] = deque(maxlen=8)
+_recent_circuits: deque[tuple[Circuit, Values, Circuit]] = deque(maxlen=8)
 
 
 def at_values(circuit: Circuit, values: Values) -> Circuit:
-    """The same object for the same values, so that it keeps its plan. Raises `ValueError`."""
-    for whole, known, narrowed in tuple(_pinned):
+    """Returns the circuit with each range fixed at a value, or raises `ValueError` if one is
+    outside.
+
+    The same values give the same object, so that its plan stays in the cache.
+    """
+    for whole, known, narrowed in tuple(_recent_circuits):
         if whole is circuit and known == values:
             return narrowed
     if not (ranges := ranges_of(circuit)):
@@ -76,5 +82,5 @@ def at_values(circuit: Circuit, values: Values) -> Circuit:
     for name, value in values:
         if name in ranges and not ranges[name][0] <= value <= ranges[name][1]:
             raise ValueError(tr("the value of {name} is outside its range", name=name))
-    _pinned.appendleft((circuit, values, narrowed := pinned(circuit, values)))
+    _recent_circuits.appendleft((circuit, values, narrowed := pinned(circuit, values)))
     return narrowed

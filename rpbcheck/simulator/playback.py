@@ -20,7 +20,7 @@ def replay(circuit: Circuit, run: Run, goal: Condition | None = None) -> None:
 
 
 def played(circuit: Circuit, run: Run, watch: Iterable[Condition] = ()) -> Simulator:
-    """A simulator at the end of the run."""
+    """Returns a simulator at the end of the run, or raises `IllegalRun`."""
     simulator = Simulator(circuit, watch, run.values)
     try:
         for step in run.steps:

@@ -19,8 +19,8 @@ from rpbcheck.simulator.moves import Move
 Action = Move | Fraction | None
 """A move to make now, or a time to wait for, or None if the policy has nothing planned.
 
-A wait ends early at a deadline, when a `for` matures and when a capacitor passes a limit, so a
-policy must look at the simulator's clock afterwards.
+A wait ends early at a deadline, when a `for` becomes true and when a capacitor crosses a
+threshold, so a policy must look at the simulator's clock afterwards.
 """
 
 StopReason = Literal[
@@ -126,7 +126,7 @@ class RepeatDetector:
     """Detects an oscillation: a move leaves the circuit in a state that an earlier move left it in.
 
     With `fixed_speed`, the state also includes what else decides the next move of `at_speed`: the
-    order of the pending moves, the next `for` to mature, and the capacitors' voltages. With
+    order of the pending moves, the next timed change, and the capacitors' voltages. With
     `same_instant`, only a cycle that takes no time counts. `accept` may reject a cycle, and is
     given what `cycle_start` would be.
     """
@@ -178,10 +178,10 @@ class RepeatDetector:
         simulator = self._simulator
         if not self._fixed_speed:
             return state_of(simulator)
-        maturity = simulator.next_maturity()
+        timed_change = simulator.next_timed_change()
         return (
             state_of(simulator),
             tuple(move for _, move in schedule(simulator, "slow")),
-            None if maturity is None else maturity - simulator.now,
+            None if timed_change is None else timed_change - simulator.now,
             tuple(round(volts, 6) for volts in simulator.standing.charges.values()),
         )

@@ -1,175 +1,190 @@
-"""Looks for a real run like a candidate from a model whose times are only near the truth."""
+"""Turns a candidate run from an approximate model into a run that the real circuit allows.
+
+A model of capacitors or of value ranges has only approximate times, so its runs may be illegal as
+they are. The simulator makes the candidate's moves in order, waits for those that are not yet
+allowed, and makes any move that a deadline forces. Whatever comes out is a legal run, but a failure
+proves nothing.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import chain, cycle, pairwise, product
 from math import ceil, floor
 from random import Random
 
+from rpbcheck import tuning
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.figures import Box
 from rpbcheck.circuit.runs import Run, Step, Values
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.moves import axis_of
+from rpbcheck.simulator.stepping import Action, StopReason, run_until
 
-_ATTEMPTS = 24
-_MOST_CORNERS = 8
-_MOST_EVENTS = 40
-_STRETCHES = tuple(Fraction(n, 20) for n in (20, 20, 20, 21, 24, 40, 100, 19, 16, 10))
-_PAUSES = tuple(Fraction(n, 100) for n in (0, 0, 1, 10, 30))
-_GRID = 1000
+_MICROSECONDS_PER_MS = 1000
 
-Sought = Condition | Callable[[Simulator], bool]
+Goal = Condition | Callable[[Simulator], bool]
+"""A condition, or a test of the simulator's state."""
 
 
 def realised(
-    circuit: Circuit, candidate: Run, goal: Sought, box: Box, *, at_other_paces: bool
+    circuit: Circuit, candidate: Run, goal: Goal, box: Box, *, at_other_paces: bool
 ) -> Run | None:
-    """Its moves are made as soon as they can be, at the ends of the ranges and in their middle."""
+    """Returns a legal run that resembles the candidate and reaches the goal, or None.
+
+    The values in `box` are tried at the ends of their ranges and in the middle. With
+    `at_other_paces`, random variations of the candidate's timing are tried too.
+    """
     random = Random(0)
     corners = list(_corners(box, random))
-    gaps = _gaps_of(candidate)
-    outside = {*circuit.inputs, *circuit.faults}
-    free = [place for place, each in enumerate(candidate.steps) if each.name in outside]
-    other_paces = _ATTEMPTS if free else _ATTEMPTS // 6
-    for number in range(len(corners) + (other_paces if at_other_paces else 0)):
-        values = corners[number % len(corners)]
-        paced = gaps if number < len(corners) else [it * random.choice(_STRETCHES) for it in gaps]
-        if number >= len(corners) and number % 2:
-            # In the model, the briefest break of a contact starts a capacitor's count anew.
-            for place in (each for each in free if not gaps[each]):
-                paced[place] = candidate.end_ms * random.choice(_PAUSES)
+    timings = [_gaps_of(candidate)] * len(corners)
+    varied: Iterable[list[Fraction]] = ()
+    if at_other_paces and tuning.CONCRETISE_VARY_TIMING:
+        varied = _random_timings(circuit, candidate, random, first_number=len(corners))
+    for values, gaps in zip(cycle(corners), chain(timings, varied)):
         with suppress(IllegalRun):
-            if run := _Attempt(circuit, goal, values).follow(candidate, paced):
-                return run
+            attempt = _Attempt(circuit, goal, values)
+            if attempt.follow(candidate, gaps) == "goal met":
+                return attempt.simulator.run
     return None
 
 
 def followed(circuit: Circuit, candidate: Run) -> Run:
-    """A real run with as many of the candidate's moves as can be made, at the ranges' low ends."""
+    """Returns a legal run with as many of the candidate's moves as the circuit allows.
+
+    Each value that is given as a range takes its lower end.
+    """
     try:
         attempt = _Attempt(circuit, lambda _: False, ())
     except IllegalRun:
         return Run((), Fraction(0))
-    try:
-        attempt.follow(candidate, _gaps_of(candidate))
-    except IllegalRun:
-        # The last step may be the one that was refused.
-        steps = attempt.simulator.run.steps[:-1]
-        return Run(steps, steps[-1].time_ms if steps else Fraction(0))
-    return attempt.simulator.run
+    with suppress(IllegalRun):
+        if attempt.follow(candidate, _gaps_of(candidate)) != "move limit":
+            return attempt.simulator.run
+    # The last step may be the one that broke an assumption or exceeded the limit.
+    steps = attempt.simulator.run.steps[:-1]
+    return Run(steps, steps[-1].time_ms if steps else Fraction(0))
+
+
+def _random_timings(
+    circuit: Circuit, candidate: Run, random: Random, first_number: int
+) -> Iterator[list[Fraction]]:
+    """Yields random variations of the gaps between the candidate's moves."""
+    gaps, external = _gaps_of(candidate), {*circuit.inputs, *circuit.faults}
+    external_steps = [index for index, step in enumerate(candidate.steps) if step.name in external]
+    attempts = tuning.CONCRETISE_TIMING_ATTEMPTS
+    if not external_steps:
+        attempts = tuning.CONCRETISE_TIMING_ATTEMPTS_WITHOUT_INPUTS
+    for number in range(first_number, first_number + attempts):
+        varied = [gap * random.choice(tuning.CONCRETISE_GAP_PERCENTS) / 100 for gap in gaps]
+        if number % 2 and tuning.CONCRETISE_INSERT_PAUSES:
+            # In the model, the briefest break of a contact restarts a capacitor's delay. A real
+            # capacitor needs time for that.
+            for index in external_steps:
+                if not gaps[index]:
+                    share = Fraction(random.choice(tuning.CONCRETISE_PAUSE_PERCENTS), 100)
+                    varied[index] = candidate.end_ms * share
+        yield varied
 
 
 def _gaps_of(run: Run) -> list[Fraction]:
+    """Returns the time before each step of the run, and then the time after the last."""
     times = [Fraction(0), *(each.time_ms for each in run.steps), run.end_ms]
     return [later - earlier for earlier, later in pairwise(times)]
 
 
 def _corners(box: Box, random: Random) -> Iterator[Values]:
-    if 2 ** len(box) <= _MOST_CORNERS:
+    """Yields all or some combinations of the ends of the ranges, and then their midpoints."""
+    if 2 ** len(box) <= tuning.CONCRETISE_MAX_CORNERS:
         yield from (tuple(zip(box, ends, strict=True)) for ends in product(*box.values()))
     else:
-        for _ in range(2 * _MOST_CORNERS):
+        for _ in range(tuning.CONCRETISE_RANDOM_CORNERS):
             yield tuple((name, random.choice(ends)) for name, ends in box.items())
     if box:
         yield tuple((name, (low + high) / 2) for name, (low, high) in box.items())
 
 
-class _Met(Exception):
-    pass
-
-
 class _Attempt:
-    def __init__(self, circuit: Circuit, goal: Sought, values: Values) -> None:
+    """One attempt to make the candidate's moves, with one choice of values and of timing."""
+
+    def __init__(self, circuit: Circuit, goal: Goal, values: Values) -> None:
         self.simulator = Simulator(circuit, [goal] if isinstance(goal, Condition) else [], values)
-        self._goal, self._most_steps = goal, 0
-        self._early: Counter[tuple[str, str]] = Counter()
-        """Moves that came due before their turn."""
+        self._goal = goal
+        self._made_early: Counter[tuple[str, str]] = Counter()
+        """Counts the moves that a deadline forced before their turn in the candidate."""
 
-    def follow(self, candidate: Run, gaps: Iterable[Fraction]) -> Run | None:
-        simulator, planned = self.simulator, Fraction(0)
+    def follow(self, candidate: Run, gaps: Iterable[Fraction]) -> StopReason:
         # The candidate may leave out the moves of relays that its model did not know to be driven.
-        self._most_steps = len(candidate.steps) * 3 // 2 + _MOST_EVENTS // 4
-        self._most_steps += len(simulator.circuit.relays)
-        try:
-            self._look()
-            for step, gap in zip((*candidate.steps, None), gaps, strict=True):
-                planned += gap
-                self._wait_until(planned, step)
-                # An outside move that has had to wait holds up all that follow.
-                if step and self._make(step) and step.name not in simulator.circuit.relays:
+        allowed = int(len(candidate.steps) * tuning.CONCRETISE_MOVES_PER_STEP)
+        allowed += len(self.simulator.circuit.relays) + tuning.CONCRETISE_EXTRA_MOVES
+        policy = self._actions(candidate, gaps)
+        return run_until(self.simulator, policy, goal=self._is_goal_met, max_moves=allowed + 1)
+
+    def _is_goal_met(self, simulator: Simulator) -> bool:
+        if isinstance(self._goal, Condition):
+            return simulator.watched[0].value
+        return self._goal(simulator)
+
+    def _actions(self, candidate: Run, gaps: Iterable[Fraction]) -> Iterator[Action]:
+        simulator, planned = self.simulator, Fraction(0)
+        for step, gap in zip((*candidate.steps, None), gaps, strict=True):
+            planned += gap
+            yield from self._wait_until(planned, step)
+            if step:
+                was_made = yield from self._make(step)
+                # An external move that has had to wait delays all the moves after it.
+                if was_made and step.name not in simulator.circuit.relays:
                     planned = max(planned, simulator.now)
-            self._wait_until(2 * simulator.now + 1, None)
-        except _Met:
-            return simulator.run
-        return None
+        # The goal may come a little later than it did in the model.
+        yield from self._wait_until(2 * simulator.now + 1, None)
 
-    def _look(self) -> None:
-        simulator, goal = self.simulator, self._goal
-        if simulator.watched[0].value if isinstance(goal, Condition) else goal(simulator):
-            raise _Met
-        if len(simulator.steps) > self._most_steps:
-            raise IllegalRun("it has strayed from the candidate")
-
-    def _move(self, name: str, to: str) -> None:
-        self.simulator.move(name, to)
-        self._look()
-
-    def _wait_until(self, time: Fraction, step: Step | None) -> None:
+    def _wait_until(self, time: Fraction, step: Step | None) -> Iterator[Action]:
+        """Waits, making the moves that deadlines force. Ends early if `step` is one of them."""
         simulator = self.simulator
-        for _ in range(50 * _MOST_EVENTS):
-            if simulator.now >= time or (step and self._early[step.name, step.to]):
+        for _ in range(tuning.CONCRETISE_MAX_ACTIONS_PER_WAIT):
+            if simulator.now >= time or (step and self._made_early[step.name, step.to]):
                 return
             due = {
-                it: max(_below(at), simulator.earliest(it))
-                for it, at in simulator.deadlines.items()
+                move: max(_rounded(deadline, floor), simulator.earliest(move))
+                for move, deadline in simulator.deadlines.items()
             }
-            if move := next((it for it, at in due.items() if at <= simulator.now), None):
-                self._early[move.name, move.target] += 1
-                self._move(move.name, move.target)
+            if forced := next((move for move, at in due.items() if at <= simulator.now), None):
+                self._made_early[forced.name, forced.target] += 1
+                yield forced
             else:
-                simulator.pass_time(min([time, *due.values()]))
-                self._look()
+                yield min([time, *due.values()])
 
-    def _make(self, step: Step) -> bool:
-        """False if its chance does not come."""
+    def _make(self, step: Step) -> Generator[Action, None, bool]:
+        """Makes the step as soon as it is allowed, and returns whether it was made."""
         simulator, key = self.simulator, (step.name, step.to)
         axis = axis_of(simulator.circuit, *key)
-        for _ in range(_MOST_EVENTS):
-            if self._early[key]:
-                self._early[key] -= 1
+        for _ in range(tuning.CONCRETISE_MAX_WAITS_PER_STEP):
+            if self._made_early[key]:
+                self._made_early[key] -= 1
                 return True
             if simulator.positions[axis] == step.to:
                 return False
-            ways = [it for it in simulator.may_since if (it.name, it.target) == key]
-            if any(simulator.objection(each) is None for each in ways):
-                self._wait_until(
-                    _above(simulator.now) if _is_odd(simulator.now) else simulator.now, step
-                )
-                if not self._early[key]:
-                    self._move(*key)
+            moves = [move for move in simulator.may_since if (move.name, move.target) == key]
+            if any(simulator.objection(move) is None for move in moves):
+                yield from self._wait_until(_rounded(simulator.now, ceil), step)
+                if not self._made_early[key]:
+                    yield simulator.choose(*key)
                     return True
                 continue
-            events = [*map(simulator.earliest, ways), *simulator.deadlines.values()]
-            events += filter(None, [simulator.next_maturity()])
+            events = [*map(simulator.earliest, moves), *simulator.deadlines.values()]
+            events += filter(None, [simulator.next_timed_change()])
             if not events:
                 return False
-            later = [each for each in events if each > simulator.now]
-            self._wait_until(min(later, default=simulator.now + Fraction(1, _GRID)), step)
+            later = [time for time in events if time > simulator.now]
+            soon = simulator.now + Fraction(1, _MICROSECONDS_PER_MS)
+            yield from self._wait_until(min(later, default=soon), step)
         return False
 
 
-def _is_odd(time: Fraction) -> bool:
-    """It comes of a logarithm, and a run reads better in whole microseconds."""
-    return time.denominator > 10**8
-
-
-def _above(time: Fraction) -> Fraction:
-    return Fraction(ceil(time * _GRID), _GRID)
-
-
-def _below(time: Fraction) -> Fraction:
-    return Fraction(floor(time * _GRID), _GRID) if _is_odd(time) else time
+def _rounded(time: Fraction, to_integer: Callable[[Fraction], int]) -> Fraction:
+    """Rounds a time that came from a logarithm to whole microseconds, which are easier to read."""
+    if time.denominator <= 10**8:
+        return time
+    return Fraction(to_integer(time * _MICROSECONDS_PER_MS), _MICROSECONDS_PER_MS)

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import shutil
 
 import pytest
@@ -65,7 +66,7 @@ def browser():
 @pytest.fixture
 def visit(browser, tmp_path):
     def open_page(page):
-        path = tmp_path / "report.html"
+        path = tmp_path / f"report{len(list(tmp_path.iterdir()))}.html"
         path.write_text(page, encoding="utf-8")
         browser.get(path.as_uri())
         return browser
@@ -132,6 +133,7 @@ def test_the_style_sheet_puts_each_blade_where_it_is_drawn(visit):
             never both: Up and [L] and On and not Down and not Off
         """)])
     )  # fmt: skip
+    assert len(page.find_elements(By.CSS_SELECTOR, ".player .blade")) >= 8
     assert page.execute_script(MISPLACED_BLADES) == 0
 
 
@@ -142,12 +144,12 @@ def test_a_link_unfolds_its_run(visit, stick_page):
     assert folded.is_displayed()
 
 
-def test_the_page_reads_without_a_script(browser, visit, stick_page):
-    browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
-    try:
-        page = visit(stick_page)
-    finally:
-        browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
+def test_the_page_reads_without_a_script(visit, stick_page):
+    assert find(visit(stick_page), ".controls").is_displayed()
+    # The script is removed, because disabling scripts in Chromium is not reliable.
+    without_script, count = re.subn(r"<script>.*?</script>", "", stick_page, flags=re.DOTALL)
+    assert count == 1
+    page = visit(without_script)
     assert not find(page, ".controls").is_displayed()
     assert "С picks" in find(page, ".story").text
     assert labels(find(page, ".player"), ".lamp.live") == ["Л"]
@@ -176,6 +178,7 @@ def test_no_label_overlaps_another_in_a_real_font(visit):
     results.append(verified((CASES / "polar.net").read_text(encoding="utf-8")))
     page = visit(verify_page(results))
     page.execute_script("for (const each of document.querySelectorAll('details')) each.open = true")
+    assert len(page.find_elements(By.CSS_SELECTOR, "figure svg")) > len(results)
     assert page.execute_script(OVERLAPS) == []
 
 

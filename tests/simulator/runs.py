@@ -1,4 +1,4 @@
-"""Runs written briefly."""
+"""Builds runs from a short notation."""
 
 from fractions import Fraction
 
@@ -13,7 +13,7 @@ def case(name):
 
 
 def run_of(text):
-    """From "X on, 100 K up, 250": a step may begin with its time, and a bare time is the end."""
+    """Parses "X on, 100 K up, 250". A step may begin with its time, and a bare time is the end."""
     now, steps = Fraction(0), []
     for item in filter(None, map(str.split, text.split(","))):
         if len(item) % 2:

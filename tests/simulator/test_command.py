@@ -87,8 +87,8 @@ def test_exit_codes_and_findings(netlist, script, code, words):
     assert words in ran.out
 
 
-def test_a_command_ends_after_so_many_moves(monkeypatch):
-    monkeypatch.setattr("rpbcheck.simulator.pace.MOST_MOVES", 30)
+def test_a_command_ends_at_the_move_limit(monkeypatch):
+    monkeypatch.setattr("rpbcheck.explain.interactive.MAX_MOVES_PER_COMMAND", 30)
     ran = simulate(BUZZER.format("pick 10ms drop 20ms"), "wait 1000s")
     assert ran.code == 3
     assert "still moving after 30 moves" in ran.out
@@ -181,7 +181,7 @@ def test_each_run_of_a_failure_analysis_can_be_replayed():
         assert all(f"fault {name} appears" in ran.out for name in each["faults"])
 
 
-def test_after_a_parting_the_outside_moves_go_on():
+def test_after_a_divergence_the_external_moves_go_on():
     simulate("stick", "press PB; release PB; wait 1s; press STOP", "--save", "run.json")
     new = write("new.net", "supply B N\ninput PB\nrelay S\nB -- !PB -- [S] -- N")
     ran = rpbcheck("simulate", new, "--replay", "run.json")
@@ -195,7 +195,7 @@ class Keyboard(io.StringIO):
         return True
 
 
-def test_the_prompt_forgives_slips_and_can_undo(monkeypatch):
+def test_the_prompt_survives_mistakes_and_can_undo(monkeypatch):
     typed = (
         "help\nundo\npres PB\npress PB\npress STOP\nundo\nsave own.net\nsave r.json\nquit\nshow\n"
     )

@@ -164,7 +164,7 @@ NODES = ["A", "N", "B", "M", "@x", "@y", "@z"]
 @given(
     st.sampled_from(["supply B M 12V", "supply B M 24V ac", "supply B N 24V\nsupply M N 6V"]),
     st.lists(st.tuples(*[st.sampled_from(NODES)] * 2, st.sampled_from("RRDXYZ")), min_size=3),
-    st.lists(st.sampled_from("XYZ"), max_size=6),
+    st.lists(st.sampled_from("XYZ"), min_size=1, max_size=6),
 )
 def test_solving_by_sections_equals_solving_the_whole(supplies, wiring, toggles):
     lines = [

@@ -1,4 +1,4 @@
-"""A story tells the reason, and nothing that is not one."""
+"""Checks that a story gives the real reasons for a verdict, and no others."""
 
 import pytest
 

@@ -1,10 +1,15 @@
-"""Has the simulator go on from the end of a run, in many random ways, to look for a way out."""
+"""Looks for a way out of a suspected stall, by random walks of the simulator from a run's end.
+
+A walk that gets out refutes the stall. If none does, that is the result of a search and no proof.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from fractions import Fraction
+from itertools import islice
 from random import Random
 
+from rpbcheck import tuning
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.explain.telling import explain
@@ -12,10 +17,9 @@ from rpbcheck.results.story import Story
 from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Move
 from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.stepping import Action, run_until
 
-_FEWEST_TRIES, _MOST_TRIES, _STEPS_IN_ALL = 5, 40, 5000
-_FEWEST_STEPS = 120
-_MOST_TOLD = 24
+_MAX_STORY_EVENTS = 24
 
 
 def dead_end(
@@ -27,58 +31,61 @@ def dead_end(
     helpers: Collection[str] = (),
     only_due: bool = False,
 ) -> list[str] | None:
-    """None if some way on gets out. Otherwise the parts that moved on the way, the busiest first.
+    """Returns None if a walk reaches `is_out`, and otherwise the parts that moved, busiest first.
 
-    The circuit makes its own moves, and `helpers` make any. No time passes beyond the horizon.
-    With `only_due`, a move is made only when it can wait no longer.
+    The circuit makes its own moves, and the parts in `helpers` may make any move. `horizon_ms` is a
+    time that a walk may wait for even if nothing else is pending. With `only_due`, a move is made
+    only at its deadline.
     """
     random, moved = Random(0), Counter[str]()
-    steps = _FEWEST_STEPS + 2 * len(circuit.relays)
-    for _ in range(min(max(_STEPS_IN_ALL // steps, _FEWEST_TRIES), _MOST_TRIES)):
-        simulator, haste = played(circuit, run), random.random()
+    length = tuning.ESCAPE_ACTIONS_PER_WALK + tuning.ESCAPE_ACTIONS_PER_RELAY * len(circuit.relays)
+    walks = max(tuning.ESCAPE_TOTAL_ACTIONS // length, tuning.ESCAPE_MIN_WALKS)
+    for _ in range(min(walks, tuning.ESCAPE_MAX_WALKS)):
+        simulator = played(circuit, run)
+        walk = _random_walk(simulator, random, helpers, horizon_ms, only_due)
         try:
-            for _ in range(steps):
-                if is_out(simulator):
-                    return None
-                if not _step(simulator, random, haste, helpers, horizon_ms, only_due):
-                    break
+            if run_until(simulator, islice(walk, length), goal=is_out) == "goal met":
+                return None
         except IllegalRun:
             continue
+        # In the first half of a walk, some parts are only on their way to rest.
         later = simulator.steps[len(run.steps) :]
         moved.update(step.name for step in later[len(later) // 2 :])
     return [name for name, _ in moved.most_common()]
 
 
-def _step(
+def _random_walk(
     simulator: Simulator,
     random: Random,
-    haste: float,
     helpers: Collection[str],
     horizon_ms: Fraction | None,
     only_due: bool,
-) -> bool:
+) -> Iterator[Action]:
+    """Yields a random allowed move, or a wait for the next event, for as long as there is one."""
+
     def is_offered(move: Move) -> bool:
         if only_due:
             return simulator.deadlines.get(move) == simulator.now
-        is_own = move.kind in ("coil", "transit") or move in simulator.deadlines
-        return is_own or move.name in helpers
+        return move.is_armature or move in simulator.deadlines or move.name in helpers
 
-    offered = list(filter(is_offered, simulator.may_since))
-    ready = [move for move in offered if simulator.objection(move) is None]
-    events = [*map(simulator.earliest, offered), *simulator.deadlines.values()]
-    events += filter(None, (simulator.next_maturity(), horizon_ms))
-    later = [time for time in events if time > simulator.now]
-    can_wait = later and simulator.now not in simulator.deadlines.values()
-    if ready and (not can_wait or random.random() < haste):
-        move = random.choice(ready)
-        simulator.move(move.name, move.target)
-    elif can_wait:
-        simulator.pass_time(min(later))
-    return bool(ready or can_wait)
+    move_probability = random.random()
+    while True:
+        offered = list(filter(is_offered, simulator.may_since))
+        ready = [move for move in offered if simulator.objection(move) is None]
+        events = [*map(simulator.earliest, offered), *simulator.deadlines.values()]
+        events += filter(None, (simulator.next_timed_change(), horizon_ms))
+        later = [time for time in events if time > simulator.now]
+        can_wait = later and simulator.now not in simulator.deadlines.values()
+        if ready and (not can_wait or random.random() < move_probability):
+            yield random.choice(ready)
+        elif can_wait:
+            yield min(later)
+        else:
+            return
 
 
 def story_of(circuit: Circuit, run: Run, ending: str) -> Story:
-    """Its last moves, each with its reason. The run has been cut down already."""
-    end, first = played(circuit, run), max(len(run.steps) - _MOST_TOLD, 0)
+    """Returns the last moves of a run, each with its reason. The run has been shortened already."""
+    end, first = played(circuit, run), max(len(run.steps) - _MAX_STORY_EVENTS, 0)
     events = tuple(explain(end, index) for index in range(first, len(run.steps)))
     return Story(events, (), ending, run.end_ms, first)

@@ -1,93 +1,103 @@
-"""Words for what a step did to the feed of a coil or a lamp."""
+"""Describes in words what a step did to the feed of a coil or a lamp."""
 
 from collections.abc import Collection
 from fractions import Fraction
 
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.source import Location
-from rpbcheck.explain.past import Past
+from rpbcheck.explain.phrases import effective_volts_text, volts_text
+from rpbcheck.explain.snapshot import Snapshot
 from rpbcheck.language import tr
-from rpbcheck.simulator.moves import Move, felt_volts
+from rpbcheck.simulator.moves import Move, effective_volts
 from rpbcheck.simulator.network import Flow
-from rpbcheck.simulator.words import felt_text, subject, volts_text
+from rpbcheck.simulator.words import subject
 
 
-def feed_change(
-    after: Past, load: str, *, polar: bool = False, winding: int | None = None
+def describe_feed_change(
+    after: Snapshot, load: str, *, polar: bool = False, winding: int | None = None
 ) -> tuple[str, Location | None]:
-    """What the step that led to `after` did to a load, and the contact by which it did it.
+    """Describes what the step before `after` did to a load, and locates the contact that did it.
 
-    With `winding` it speaks of the current in that winding, else of what an armature feels.
+    With `winding` it describes the current in that winding, and otherwise the voltage that acts on
+    the armature.
     """
-    before = Past(after.simulator, after.count - 1)
-    move = after.simulator.made[before.count]
+    before = Snapshot(after.simulator, after.step_count - 1)
+    move = after.simulator.made[before.step_count]
     old, new = before.windings(load), after.windings(load)
     if winding is None:
         relay = after.simulator.circuit.relays[load]
-        was, now = (felt_volts(relay, flows.values(), polar=polar) for flows in (old, new))
+        was, now = (effective_volts(relay, flows.values(), polar=polar) for flows in (old, new))
     else:
         old, new = {winding: old[winding]}, {winding: new[winding]}
         was, now = (Fraction(flows[winding].carries) for flows in (old, new))
-    opened, closed = _switched(before, after, load, move)
+    opened, closed = _switched_locations(before, after, load, move)
     if not now:
-        deed, by_closing = _loss(before, after, old, new, bool(opened))
+        effect, by_closing = _describe_loss(before, after, old, new, bool(opened))
     elif not was:
-        deed, by_closing = _gain(before, after, old, new, bool(closed))
+        effect, by_closing = _describe_gain(before, after, old, new, bool(closed))
     else:
-        deed, by_closing = _shift(was, now, [*old.values(), *new.values()]), bool(closed)
+        effect, by_closing = (
+            _describe_voltage_change(was, now, [*old.values(), *new.values()]),
+            bool(closed),
+        )
     if not now and _is_broken_by(move, after, load):
-        deed = tr("broke its winding") if load in after.simulator.circuit.relays else tr("broke it")
+        effect = (
+            tr("broke its winding") if load in after.simulator.circuit.relays else tr("broke it")
+        )
     actor = tr("its own contact") if move.name == load else subject(move)
     if move.kind == "fault" and move.target == "absent":
         actor = tr("the end of {actor}", actor=actor)
     places = (closed if by_closing else opened) or closed or opened
-    return tr("{actor} {deed}", actor=actor, deed=deed), places[0] if places else None
+    return tr("{actor} {deed}", actor=actor, deed=effect), places[0] if places else None
 
 
-def _is_broken_by(move: Move, after: Past, load: str) -> bool:
+def _is_broken_by(move: Move, after: Snapshot, load: str) -> bool:
     fault = after.simulator.circuit.faults.get(move.name)
     windings = after.simulator.plan.network.windings[load].values()
     return bool(fault and move.target == "present" and set(fault.opens) & set(windings))
 
 
-def _loss(
-    before: Past, after: Past, old: dict[int, Flow], new: dict[int, Flow], opened: bool
+def _describe_loss(
+    before: Snapshot, after: Snapshot, old: dict[int, Flow], new: dict[int, Flow], opened: bool
 ) -> tuple[str, bool]:
-    """The deed, and whether a contact did it by closing."""
+    """Describes how a load lost its feed, and returns whether a contact did that by closing."""
     if after.shorted() and not before.shorted():
         return tr("shorted the supply"), True
-    if _carrying(new) > 1:
+    if _count_carrying(new) > 1:
         return tr("made its windings cancel"), not opened
-    if _carrying(new):
+    if _count_carrying(new):
         return tr("left it with alternating current alone"), not opened
     if any(old[number].carries and new[number].shunted for number in new):
         return tr("shunted it"), True
-    return (tr("opened its last feed"), False) if opened else (tr("took the voltage off it"), True)
+    if opened:
+        return tr("opened its last feed"), False
+    return tr("took the voltage off it"), True
 
 
-def _gain(
-    before: Past, after: Past, old: dict[int, Flow], new: dict[int, Flow], closed: bool
+def _describe_gain(
+    before: Snapshot, after: Snapshot, old: dict[int, Flow], new: dict[int, Flow], closed: bool
 ) -> tuple[str, bool]:
+    """Describes how a load gained its feed, and returns whether a contact did that by closing."""
     if before.shorted() and not after.shorted():
         return tr("cleared the short circuit"), False
-    if _carrying(old) > 1:
+    if _count_carrying(old) > 1:
         return tr("put its windings out of balance"), closed
-    if _carrying(old):
+    if _count_carrying(old):
         return tr("rectified its feed"), closed
     if any(new[number].carries and old[number].shunted for number in new):
         return tr("took the shunt off it"), False
     if not closed:
         return tr("put a voltage on it by opening"), False
     fed = [number for number in new if new[number].carries]
-    return tr("closed its feed") if fed[0] == 1 else tr(
-        "closed the feed of its winding {fed}", fed=fed[0]
-    ), True
+    if fed[0] == 1:
+        return tr("closed its feed"), True
+    return tr("closed the feed of its winding {fed}", fed=fed[0]), True
 
 
-def _shift(was: Fraction, now: Fraction, windings: Collection[Flow]) -> str:
+def _describe_voltage_change(was: Fraction, now: Fraction, windings: Collection[Flow]) -> str:
     if (was > 0) != (now > 0):
         return tr("reversed its polarity")
-    old, new = volts_text(abs(was)), felt_text(abs(now), windings)
+    old, new = volts_text(abs(was)), effective_volts_text(abs(now), windings)
     return (
         tr("raised its voltage from {old} to {new}", old=old, new=new)
         if abs(now) > abs(was)
@@ -95,14 +105,14 @@ def _shift(was: Fraction, now: Fraction, windings: Collection[Flow]) -> str:
     )
 
 
-def _carrying(windings: dict[int, Flow]) -> int:
+def _count_carrying(windings: dict[int, Flow]) -> int:
     return sum(flow.carries for flow in windings.values())
 
 
-def _switched(
-    before: Past, after: Past, load: str, move: Move
+def _switched_locations(
+    before: Snapshot, after: Snapshot, load: str, move: Move
 ) -> tuple[list[Location], list[Location]]:
-    """Where the step opened something near the load, and where it closed something."""
+    """Returns where the step opened elements and where it closed them, the nearest first."""
     network = after.simulator.plan.network
     opened: list[Location] = []
     closed: list[Location] = []
@@ -122,14 +132,14 @@ def _switched(
     return sorted(opened, key=distance), sorted(closed, key=distance)
 
 
-def with_limits(text: str, relay: Relay, windings: Collection[Flow], *, polar: bool) -> str:
-    """Adds to a reason that the coil's voltage lets the relay do either, if it does."""
-    volts, limits = abs(felt_volts(relay, windings, polar=polar)), relay.thresholds
+def with_thresholds(text: str, relay: Relay, windings: Collection[Flow], *, polar: bool) -> str:
+    """Adds to a reason that the coil's voltage is between the relay's thresholds, if it is."""
+    volts, limits = abs(effective_volts(relay, windings, polar=polar)), relay.thresholds
     if limits is None or not limits.release < volts < limits.pickup:
         return text
-    felt = felt_text(volts, windings)
-    if not text.endswith(f" {felt}"):
-        feeling = tr("it feels {volts}", volts=felt)
+    effective = effective_volts_text(volts, windings)
+    if not text.endswith(f" {effective}"):
+        feeling = tr("it feels {volts}", volts=effective)
         text = tr("{text}, and {feeling}", text=text, feeling=feeling) if text else feeling
     low, high = volts_text(limits.release), volts_text(limits.pickup)
     return tr("{text}, between its limits of {low} and {high}", text=text, low=low, high=high)

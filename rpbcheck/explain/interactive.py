@@ -1,4 +1,4 @@
-"""A circuit on the bench: worked from outside, running by itself, with its properties watched."""
+"""Carries out the commands of `rpbcheck simulate`, and checks the properties in every state."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -10,18 +10,20 @@ from rpbcheck.circuit.parts import Declared, Fault, Property
 from rpbcheck.circuit.runs import Run, Values
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.circuit.wording import condition_text, listed
-from rpbcheck.explain.facts import sentence
-from rpbcheck.explain.following import Parting, follow, is_relay_step
-from rpbcheck.explain.obstacles import why_refused
+from rpbcheck.circuit.wording import condition_text, listed, time_text
+from rpbcheck.explain.blocking_contacts import why_refused
+from rpbcheck.explain.condition_wording import describe_condition
+from rpbcheck.explain.divergence import DivergencePoint, follow, is_relay_step
 from rpbcheck.explain.telling import explain
 from rpbcheck.language import tr
 from rpbcheck.results.story import Event
-from rpbcheck.simulator.machine import IllegalRun, Simulator, Unsimulable
+from rpbcheck.simulator.machine import IllegalRun, Overdue, Simulator, Unsimulable
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import ARRIVAL
-from rpbcheck.simulator.pace import Speed, advance
 from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.stepping import RepeatDetector, Speed, at_speed, replaying, run_until
+
+MAX_MOVES_PER_COMMAND = 5_000
 
 FindingKind = Literal[
     "violated", "reached", "assumption", "held", "failed", "parted", "skipped", "stopped"
@@ -30,12 +32,12 @@ FindingKind = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """Something noticed on the way, about the property, assumption or condition `name`."""
+    """Something that happened to the property, assumption or condition `name` during the run."""
 
     kind: FindingKind
     time_ms: Fraction
     step_count: int
-    """How many steps had been made by then."""
+    """The number of steps that had been made by then."""
     name: str
     text: str
     location: Location | None = None
@@ -49,8 +51,15 @@ class Refusal(Exception):
         self.text, self.location = text, location
 
 
-class Bench:
-    """Reports each move and each finding as it comes. Its methods may raise `pace.Endless`."""
+class Endless(Exception):
+    """The circuit oscillates, exceeds the limit on moves, or does not let time pass."""
+
+
+class Simulation:
+    """Runs a circuit under a user's commands, and passes each move and finding to `report`.
+
+    Any method that lets the circuit run may raise `Endless`.
+    """
 
     def __init__(
         self,
@@ -63,13 +72,13 @@ class Bench:
         self.circuit, self.properties, self.speed = circuit, properties, speed
         self.findings: list[Finding] = []
         self._report = report
-        # A run may leave the assumptions: it is then shown all the same, but no longer judged.
-        self._free_circuit = replace(circuit, assumptions={})
+        # A run may break an assumption. It then goes on, but its properties are no longer checked.
+        self._unconstrained = replace(circuit, assumptions={})
         self._watch = [each.condition for each in circuit.assumptions.values()]
         self._watch += [each.condition for each in properties]
-        self.simulator = Simulator(self._free_circuit, self._watch, values)
-        self._steps_told = self._states_judged = 0
-        self._catch_up()
+        self.simulator = Simulator(self._unconstrained, self._watch, values)
+        self._steps_reported = self._states_checked = 0
+        self._report_changes()
 
     @property
     def outcome(self) -> Literal["passed", "failed", "undecided"]:
@@ -79,7 +88,7 @@ class Bench:
         return "undecided" if kinds & {"assumption", "stopped"} else "passed"
 
     def react(self) -> None:
-        """Makes the moves that take no time. Slow relays leave those until time is to pass."""
+        """Makes the moves that take no time. At slow speed they are left until time has to pass."""
         if self.speed == "fast":
             self.wait(Fraction(0))
 
@@ -94,8 +103,8 @@ class Bench:
         if name in self.circuit.inputs:
             positions = self.circuit.inputs[name].positions
             here, there = positions.index(self.position(name)), positions.index(to)
-            way = 1 if there > here else -1
-            for between in range(here + way, there, way):
+            direction = 1 if there > here else -1
+            for between in range(here + direction, there, direction):
                 self._put_next(name, positions[between])
                 self.react()
         elif name in self.circuit.relays and self.circuit.relays[name].transit:
@@ -108,7 +117,9 @@ class Bench:
         return self.simulator.positions[name, "main"]
 
     def next_state(self, process: str) -> str:
-        """Where a process goes next, if that is clear."""
+        """Returns the state to which a process goes next. Raises `Refusal` unless there is just
+        one.
+        """
         simulator, here = self.simulator, self.position(process)
         moves = simulator.plan.leaving.get((process, here), [])
         open_moves = [move for move in moves if move in simulator.may_since] or moves
@@ -127,18 +138,18 @@ class Bench:
         return targets[0]
 
     def _put_next(self, name: str, to: str) -> None:
+        """Makes one move. If it is only too early, the circuit runs until it is allowed."""
         simulator = self.simulator
         while True:
             try:
                 simulator.move(name, to)
-                return self._catch_up()
+                return self._report_changes()
             except Unsimulable:
                 raise
             except IllegalRun as refusal:
                 move = refusal.move
                 if move in simulator.may_since and simulator.earliest(move) > simulator.now:
-                    ripe = simulator.earliest(move)
-                    self._advance(ripe, self._has_reached(ripe))
+                    self._advance_to(simulator.earliest(move))
                 elif move and move.kind == "input" and not simulator.settled:
                     self.settle()
                 else:
@@ -146,37 +157,36 @@ class Bench:
                     raise Refusal(why.text, why.location) from None
 
     def expect(self, condition: c.Condition, location: Location | None = None) -> None:
-        # A condition may look back, so it is followed from the start.
-        again = played(self._free_circuit, self.simulator.run, [condition])
+        # A condition may refer to the past, so the run is replayed from the start.
+        again = played(self._unconstrained, self.simulator.run, [condition])
         node = again.watched[0]
         name = condition_text(self.circuit, condition)
-        self.note("held" if node.value else "failed", name, sentence(again, node), location)
+        self.note(
+            "held" if node.value else "failed", name, describe_condition(again, node), location
+        )
 
-    def replay(self, run: Run, shows: Property | None = None) -> Parting | None:
-        """Follows a run. Once the circuit parts from it, only its outside moves are made.
+    def replay(self, run: Run, shows: Property | None = None) -> DivergencePoint | None:
+        """Replays a run. After the circuit diverges from it, only its external moves are made.
 
         `shows` is the property whose verdict the run's last state is meant to show.
         """
         goal = None if shows is None else shows.condition
         if shows is not None and shows.kind == "always":
             goal = c.Not(shows.condition)
-        own, parting = follow(self.circuit, run, goal)
-        for step in own.steps:
-            self._pass_time(step.time_ms)
-            self.simulator.move(step.name, step.to)
-            self._catch_up()
-        self._pass_time(own.end_ms)
-        if parting is None:
+        own, divergence = follow(self.circuit, run, goal)
+        policy = replaying(self.simulator, own.steps)
+        run_until(self.simulator, policy, time_ms=own.end_ms, on_change=self._report_changes)
+        if divergence is None:
             return None
         where = (
-            tr("step {number}", number=parting.index + 1)
-            if parting.index < len(run.steps)
+            tr("step {number}", number=divergence.index + 1)
+            if divergence.index < len(run.steps)
             else tr("its end")
         )
-        self.note("parted", where, parting.reason, parting.location)
-        for number, step in enumerate(run.steps[parting.index :], parting.index + 1):
+        self.note("parted", where, divergence.reason, divergence.location)
+        for number, step in enumerate(run.steps[divergence.index :], divergence.index + 1):
             if not is_relay_step(self.circuit, step):
-                self._advance(step.time_ms, self._has_reached(step.time_ms))
+                self._advance_to(step.time_ms)
                 try:
                     self._put_next(step.name, step.to)
                 except Refusal as refusal:
@@ -187,21 +197,22 @@ class Bench:
                         refusal.location,
                     )
         self._advance(run.end_ms)
-        return parting
+        return divergence
 
     def declare(self, faults: Iterable[Fault]) -> None:
         """Adds faults to those of the netlist, and lifts its limit on how many may be present."""
-        if fresh := {each.name: each for each in faults if each.name not in self.circuit.faults}:
-            faults_now = {**self.circuit.faults, **fresh}
+        added = {fault.name: fault for fault in faults if fault.name not in self.circuit.faults}
+        if added:
+            faults_now = {**self.circuit.faults, **added}
             self.circuit = replace(self.circuit, faults=faults_now, fault_limit=None)
-            self._free_circuit = replace(self.circuit, assumptions={})
+            self._unconstrained = replace(self.circuit, assumptions={})
             self.rewind(self.simulator.run, self.findings)
 
     def rewind(self, run: Run, findings: list[Finding]) -> None:
-        """Goes back to an earlier point."""
-        self.simulator = played(self._free_circuit, run, self._watch)
+        """Restores the state at the end of an earlier run, with the findings of that time."""
+        self.simulator = played(self._unconstrained, run, self._watch)
         self.findings = findings
-        self._steps_told, self._states_judged = len(run.steps), len(self.simulator.moments)
+        self._steps_reported, self._states_checked = len(run.steps), len(self.simulator.moments)
 
     def note(self, kind: FindingKind, name: str, text: str, location: Location | None) -> None:
         simulator = self.simulator
@@ -211,27 +222,63 @@ class Bench:
         self.findings.append(finding)
         self._report(finding)
 
-    def _has_reached(self, time_ms: Fraction) -> Callable[[], bool]:
-        return lambda: self.simulator.now >= time_ms
+    def _advance_to(self, time_ms: Fraction) -> None:
+        """Runs up to a time, but does not yet make the moves that are due at that time."""
+        self._advance(time_ms, goal=lambda simulator: simulator.now >= time_ms)
 
-    def _advance(self, until_ms: Fraction | None, done: Callable[[], bool] = bool) -> None:
-        for _ in advance(self.simulator, self.speed, until_ms, done):
-            self._catch_up()
-
-    def _pass_time(self, until_ms: Fraction) -> None:
-        self.simulator.wait_until(until_ms)
-        self._catch_up()
-
-    def _catch_up(self) -> None:
+    def _advance(
+        self, until_ms: Fraction | None, goal: Callable[[Simulator], bool] | None = None
+    ) -> None:
+        """Lets the circuit run by itself up to a time or, with no time, until it settles."""
         simulator = self.simulator
-        for index in range(self._steps_told, len(simulator.steps)):
-            self._report(explain(simulator, index))
-        for state in range(self._states_judged, len(simulator.moments)):
-            self._judge(state)
-        self._steps_told, self._states_judged = len(simulator.steps), len(simulator.moments)
+        # A cycle that takes time, such as a flasher's, does not keep a wait from ending.
+        repeat = RepeatDetector(simulator, fixed_speed=True, same_instant=until_ms is not None)
+        try:
+            reason = run_until(
+                simulator,
+                at_speed(simulator, self.speed),
+                goal=goal,
+                time_ms=until_ms,
+                settled=until_ms is None,
+                repeat=repeat,
+                max_moves=MAX_MOVES_PER_COMMAND,
+                on_change=self._report_changes,
+            )
+        except Overdue as stop:
+            # The move becomes due as soon as time starts to pass, so no run leaves this instant.
+            raise Endless(
+                tr("time cannot pass: {reason} once it does", reason=stop.reason)
+            ) from None
+        if reason == "move limit":
+            raise Endless(
+                tr(
+                    "the circuit is still moving after {most_moves} moves",
+                    most_moves=MAX_MOVES_PER_COMMAND,
+                )
+            )
+        if reason == "state repeated":
+            names = list(dict.fromkeys(step.name for step in simulator.steps[repeat.cycle_start :]))
+            period = tr("while no time passes")
+            if repeat.period_ms:
+                period = tr("every {time}", time=time_text(repeat.period_ms))
+            raise Endless(
+                tr(
+                    "the circuit buzzes for ever: the moves of {names} repeat {pace}",
+                    names=listed(names),
+                    pace=period,
+                )
+            )
 
-    def _judge(self, state: int) -> None:
-        """Notes each property the first time that a state shows its verdict."""
+    def _report_changes(self) -> None:
+        simulator = self.simulator
+        for index in range(self._steps_reported, len(simulator.steps)):
+            self._report(explain(simulator, index))
+        for state in range(self._states_checked, len(simulator.moments)):
+            self._check_properties(state)
+        self._steps_reported, self._states_checked = len(simulator.steps), len(simulator.moments)
+
+    def _check_properties(self, state: int) -> None:
+        """Reports each property the first time that a state violates or reaches it."""
         if any(finding.kind == "assumption" for finding in self.findings):
             return
         nodes = iter(self.simulator.watched)
@@ -247,5 +294,5 @@ class Bench:
 
     def _note_state(self, kind: FindingKind, about: Declared, node: Node, state: int) -> None:
         time_ms, step_count = self.simulator.moments[state]
-        text = sentence(self.simulator, node, state)
+        text = describe_condition(self.simulator, node, state)
         self._add(Finding(kind, time_ms, step_count, about.name, text, about.location))

@@ -1,7 +1,7 @@
 import pytest
 
 from rpbcheck.explain import parting
-from rpbcheck.explain.following import follow
+from rpbcheck.explain.divergence import follow
 from rpbcheck.netlist import parse_condition
 from tests.simulator.runs import run_of
 from tests.support import circuit_of
@@ -55,7 +55,7 @@ def test_the_same_circuit_follows_to_the_end():
         ),
     ],
 )
-def test_where_and_why_a_version_parts(circuit, index, time_ms, reason):
+def test_where_and_why_a_version_diverges(circuit, index, time_ms, reason):
     found = parting(circuit, RUN)
     assert (found.index, found.time_ms, found.reason) == (index, time_ms, reason)
 

@@ -168,8 +168,8 @@ def test_a_long_chain_is_cut_down_to_its_start_and_its_end():
     assert story.events[-1].step.name == "R300"
 
 
-def wander(circuit, seed):
-    """A simulator at the end of a random run."""
+def random_run(circuit, seed):
+    """Returns a simulator at the end of a random run."""
     choices = random.Random(seed)
     simulator = Simulator(replace(circuit, assumptions={}))
     for _ in range(25):
@@ -186,10 +186,10 @@ def wander(circuit, seed):
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.net")), ids=lambda path: path.stem)
 def test_any_run_gives_a_story_in_which_each_part_moves_on_from_where_it_was_last_seen(path):
     for seed in range(3):
-        simulator = wander(load(path), seed)
+        simulator = random_run(load(path), seed)
         circuit = simulator.circuit
         for index, move in enumerate(simulator.made):
-            assert explain(simulator, index).reason or move.kind not in ("coil", "transit")
+            assert explain(simulator, index).reason or not move.is_armature
         for each in circuit.properties.values():
             seen = dict(simulator.plan.start)
             for event in tell(circuit, simulator.run, each).events:

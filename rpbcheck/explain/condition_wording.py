@@ -1,4 +1,4 @@
-"""Words for why a condition has its value in a state."""
+"""Describes in words why a condition has its value in a state."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -8,19 +8,26 @@ from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import condition_text, listed, place_text, time_text
-from rpbcheck.explain.causes import Link, buzzing, pending_move, supports, why_pending
-from rpbcheck.explain.evidence import deciding, holding, past_of
-from rpbcheck.explain.feeds import feed_change
-from rpbcheck.explain.past import Past
+from rpbcheck.explain.condition_causes import deciding_parts, holding_causes, snapshot_of
+from rpbcheck.explain.feed_wording import describe_feed_change
+from rpbcheck.explain.phrases import not_yet
+from rpbcheck.explain.snapshot import Snapshot
+from rpbcheck.explain.step_causes import (
+    Link,
+    oscillating_steps,
+    pending_move,
+    supporting_causes,
+    why_pending,
+)
 from rpbcheck.language import catalogue, marked, term, tr
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import ARRIVAL, Axis, axis_of
-from rpbcheck.simulator.words import not_yet, subject, verb
+from rpbcheck.simulator.words import subject, verb
 
 _PLAIN_POSITIONS = {"up", "down", "on", "off", "present", "absent"}
-_LONGEST_QUOTE = 30
-_MOST_FACTS = 6
+_MAX_QUOTE_LENGTH = 30
+_MAX_FACTS = 6
 _ARRIVALS = {
     "up": marked("picked"),
     "down": marked("dropped"),
@@ -31,8 +38,8 @@ _ARRIVALS = {
 }
 
 
-class _State(NamedTuple):
-    """Such as "Путь", "off" and "gone off"."""
+class _Description(NamedTuple):
+    """The words for a thing, its state and its change to that state: "Путь", "off", "gone off"."""
 
     thing: str
     quality: str
@@ -42,14 +49,16 @@ class _State(NamedTuple):
         return tr("{thing} is {quality}", thing=self.thing, quality=self.quality)
 
 
-def sentence(simulator: Simulator, node: Node, state: int | None = None) -> str:
-    """What gives the node its value in a state since the last move; by default the present one."""
+def describe_condition(simulator: Simulator, node: Node, state: int | None = None) -> str:
+    """Describes what gives the node its value in a state, by default the present one.
+
+    The state must not be earlier than the last move. `describe_briefly` accepts any state.
+    """
     state = len(simulator.moments) - 1 if state is None else state
     value = node.value_in(state)
     halves = node.operands if isinstance(node.condition, c.Implies) and not value else [node]
-    clauses = [
-        listed(facts, _MOST_FACTS) for it in halves if (facts := _facts(simulator, it, state))
-    ]
+    fact_lists = [_facts(simulator, half, state) for half in halves]
+    clauses = [listed(facts, _MAX_FACTS) for facts in fact_lists if facts]
     if len(clauses) == 2:
         premise, conclusion = clauses
         return tr("{premise}, but {conclusion}", premise=premise, conclusion=conclusion)
@@ -59,13 +68,17 @@ def sentence(simulator: Simulator, node: Node, state: int | None = None) -> str:
 
 
 def _facts(simulator: Simulator, node: Node, state: int) -> list[str]:
-    """Absent faults are told together. Of too many facts, the newest come first."""
-    parts = list(deciding(node, state))
-    if len(parts) > _MOST_FACTS:
+    """Returns the facts that decide the node.
+
+    Absent faults are combined into one fact. If there are too many facts, the newest come first.
+    """
+    parts = list(deciding_parts(node, state))
+    if len(parts) > _MAX_FACTS:
         parts.sort(key=lambda part: -part.unchanged_since(state))
     facts = list(dict.fromkeys(_fact(simulator, part, state) for part in parts))
     absent = {
-        it: _standing(simulator.circuit, it, "absent").text() for it in simulator.circuit.faults
+        name: _describe_position(simulator.circuit, name, "absent").text()
+        for name in simulator.circuit.faults
     }
     absent = {name: fact for name, fact in absent.items() if fact in facts}
     if len(absent) < 2:
@@ -77,27 +90,31 @@ def _facts(simulator: Simulator, node: Node, state: int) -> list[str]:
 
 
 def _fact(simulator: Simulator, node: Node, state: int) -> str:
-    past, value = past_of(simulator, state), node.value_in(state)
+    snapshot, value = snapshot_of(simulator, state), node.value_in(state)
     match node.condition:
         case c.At(part, position):
-            return _position_fact(past, axis_of(simulator.circuit, part, position))
+            return _position_fact(snapshot, axis_of(simulator.circuit, part, position))
         case c.Current(load, winding):
-            return _described(simulator, node, state).text() + _feed_note(past, load, winding)
+            return _describe_value(simulator, node, state).text() + _feed_note(
+                snapshot, load, winding
+            )
         case c.Short() if value:
-            return _short_fact(past)
+            return _short_fact(snapshot)
         case c.Settled() if not value:
             return tr(
                 "the circuit is not settled ({buzz_fact})",
-                buzz_fact=_buzz_fact(simulator) or not_yet(next(iter(simulator.restless))),
+                buzz_fact=_oscillation_fact(simulator) or not_yet(next(iter(simulator.restless))),
             )
         case c.Settled() | c.Short():
-            return _described(simulator, node, state).text()
+            return _describe_value(simulator, node, state).text()
     return _history_fact(simulator, node, state)
 
 
-def _buzz_fact(simulator: Simulator, part: str | None = None) -> str:
-    """If relays buzz, and `part` is among them."""
-    names = list(dict.fromkeys(simulator.steps[index].name for index in buzzing(simulator)))
+def _oscillation_fact(simulator: Simulator, part: str | None = None) -> str:
+    """Says which relays oscillate. It is empty if none do, or if `part` is not among them."""
+    names = list(
+        dict.fromkeys(simulator.steps[index].name for index in oscillating_steps(simulator))
+    )
     if not names or part not in (None, *names):
         return ""
     return (
@@ -107,45 +124,44 @@ def _buzz_fact(simulator: Simulator, part: str | None = None) -> str:
     )
 
 
-def brief_sentence(simulator: Simulator, node: Node, state: int) -> str:
-    """Like `sentence`, for any state, and with no remarks on how things came to be so."""
-    facts = (_bare_fact(simulator, part, state) for part in deciding(node, state))
+def describe_briefly(simulator: Simulator, node: Node, state: int) -> str:
+    """Describes what gives the node its value in any state, with no remarks on the causes."""
+    facts = (_brief_fact(simulator, part, state) for part in deciding_parts(node, state))
     return listed(list(dict.fromkeys(facts)), most=4)
 
 
-def _bare_fact(simulator: Simulator, node: Node, state: int) -> str:
+def _brief_fact(simulator: Simulator, node: Node, state: int) -> str:
     if node.operands:
         return _history_fact(simulator, node, state)
-    return _bare_state(simulator, node, state).text()
+    return _describe_atom(simulator, node, state).text()
 
 
-def _bare_state(simulator: Simulator, node: Node, state: int) -> _State:
+def _describe_atom(simulator: Simulator, node: Node, state: int) -> _Description:
     if isinstance(atom := node.condition, c.At):
         axis = axis_of(simulator.circuit, atom.part, atom.position)
-        return _standing(simulator.circuit, atom.part, past_of(simulator, state).position(axis))
-    return _described(simulator, node, state)
+        return _describe_position(
+            simulator.circuit, atom.part, snapshot_of(simulator, state).position(axis)
+        )
+    return _describe_value(simulator, node, state)
 
 
 def _history_fact(simulator: Simulator, node: Node, state: int) -> str:
+    """Describes a past-time condition: `for`, `rises`, `falls`, `once` or `since`."""
     operand, value = node.operands[0], node.value_in(state)
-    thing, quality, change = _described(simulator, operand, state)
+    thing, quality, change = _describe_value(simulator, operand, state)
 
     def time_of(state: int) -> Fraction:
         return simulator.moments[state].time_ms
 
     def as_it_was(state: int) -> str:
-        states = (
-            _bare_state(simulator, it, state) for it in [*deciding(operand, state)] or [operand]
+        parts = [*deciding_parts(operand, state)] or [operand]
+        descriptions = (_describe_atom(simulator, part, state) for part in parts)
+        facts = dict.fromkeys(
+            tr("{thing} was {quality}", thing=thing, quality=quality)
+            for thing, quality, _ in descriptions
         )
-        facts = listed(
-            list(
-                dict.fromkeys(
-                    tr("{thing} was {quality}", thing=it.thing, quality=it.quality) for it in states
-                )
-            ),
-            most=4,
-        )
-        return tr("at {time} {facts}", time=time_text(time_of(state)), facts=facts)
+        time = time_text(time_of(state))
+        return tr("at {time} {facts}", time=time, facts=listed(list(facts), most=4))
 
     match node.condition:
         case c.For(c.Truth(True), duration):
@@ -180,12 +196,12 @@ def _history_fact(simulator: Simulator, node: Node, state: int) -> str:
                 else tr("{thing} has just become {quality}", thing=thing, quality=quality)
             )
         case c.Once() | c.Since() if not value and not node.unchanged_since(state):
-            thing, quality, _ = _described(simulator, node.operands[-1], state)
+            thing, quality, _ = _describe_value(simulator, node.operands[-1], state)
             return tr("{thing} has been {quality} all along", thing=thing, quality=quality)
         case c.Since() if value and not (trigger := node.operands[1]).value_in(state):
             began = time_of(trigger.unchanged_since(state) - 1)
             start = condition_text(simulator.circuit, trigger.condition)
-            if len(start) > _LONGEST_QUOTE:
+            if len(start) > _MAX_QUOTE_LENGTH:
                 return tr(
                     "{thing} has been {quality} at least since {time}",
                     thing=thing,
@@ -200,33 +216,33 @@ def _history_fact(simulator: Simulator, node: Node, state: int) -> str:
                 time=time_text(began),
             )
         case c.Since() if value:
-            return brief_sentence(simulator, node.operands[1], state)
+            return describe_briefly(simulator, node.operands[1], state)
         case c.Once() | c.Since():
             return as_it_was(node.unchanged_since(state))
-    return _described(simulator, node, state).text()
+    return _describe_value(simulator, node, state).text()
 
 
-def _described(simulator: Simulator, node: Node, state: int) -> _State:
-    """A thing and how it is, to say what value the node has."""
+def _describe_value(simulator: Simulator, node: Node, state: int) -> _Description:
+    """Describes the node's value as a thing and its state."""
     while isinstance(node.condition, c.Not) or _names_an_atom(node):
         node = node.operands[0]
     circuit, value = simulator.circuit, node.value_in(state)
     match node.condition:
         case c.At(part, position):
-            actual = past_of(simulator, state).position(axis_of(circuit, part, position))
+            actual = snapshot_of(simulator, state).position(axis_of(circuit, part, position))
             if value or {position, actual} <= _PLAIN_POSITIONS:
-                return _standing(circuit, part, actual)
-            thing, quality, _ = _standing(circuit, part, position)
-            return _State(
+                return _describe_position(circuit, part, actual)
+            thing, quality, _ = _describe_position(circuit, part, position)
+            return _Description(
                 thing,
                 tr("not {quality}", quality=quality),
                 tr("left {position}", position=position),
             )
         case c.Current(load) if load in circuit.devices and circuit.devices[load].kind == "lamp":
             return (
-                _State(load, tr("lit"), tr("lit up"))
+                _Description(load, tr("lit"), tr("lit up"))
                 if value
-                else _State(load, tr("dark"), tr("gone dark"))
+                else _Description(load, tr("dark"), tr("gone dark"))
             )
         case c.Current(load, winding):
             coil = (
@@ -234,101 +250,117 @@ def _described(simulator: Simulator, node: Node, state: int) -> _State:
                 if winding == 1
                 else tr("winding {winding} of {load}", winding=winding, load=load)
             )
-            return _State(
+            return _Description(
                 coil if load in circuit.relays else load,
                 tr("fed") if value else tr("without current"),
             )
         case c.Settled() if value:
-            return _State(
+            return _Description(
                 tr("the circuit"), tr("settled"), catalogue().pgettext("change", "settled")
             )
         case c.Settled():
-            return _State(tr("the circuit"), tr("not settled"))
+            return _Description(tr("the circuit"), tr("not settled"))
         case c.Short():
-            return _State(tr("a supply") if value else tr("no supply"), tr("shorted"))
+            return _Description(tr("a supply") if value else tr("no supply"), tr("shorted"))
     quoted = tr('"{condition}"', condition=condition_text(circuit, node.condition))
-    return _State(quoted, tr("true") if value else tr("false"))
+    return _Description(quoted, tr("true") if value else tr("false"))
 
 
 def _names_an_atom(node: Node) -> bool:
     return isinstance(node.condition, c.Named) and not node.operands[0].operands
 
 
-def _standing(circuit: Circuit, part: str, position: str) -> _State:
+def _describe_position(circuit: Circuit, part: str, position: str) -> _Description:
     thing = tr("fault {part}", part=part) if part in circuit.faults else part
     if part in circuit.processes:
-        return _State(
+        return _Description(
             thing,
             tr("in {position}", position=position),
             tr("gone into {position}", position=position),
         )
     if part in circuit.relays and position in ARRIVAL:
-        return _State(thing, tr("in transit"), tr("gone into transit"))
+        return _Description(thing, tr("in transit"), tr("gone into transit"))
     if position in _PLAIN_POSITIONS:
-        return _State(thing, term(position), tr(_ARRIVALS[position]))
-    return _State(
+        return _Description(thing, term(position), tr(_ARRIVALS[position]))
+    return _Description(
         thing, tr("at {position}", position=position), tr("gone to {position}", position=position)
     )
 
 
-def standing_text(past: Past, axis: Axis) -> str:
-    return _standing(past.simulator.circuit, axis[0], past.position(axis)).text()
+def position_text(snapshot: Snapshot, axis: Axis) -> str:
+    return _describe_position(snapshot.simulator.circuit, axis[0], snapshot.position(axis)).text()
 
 
-def _position_fact(past: Past, axis: Axis) -> str:
-    """Where a part stands. For a relay, also whether it lags or a fault holds it."""
-    simulator, part = past.simulator, axis[0]
-    fact = standing_text(past, axis)
-    if past.count == len(simulator.steps) and (buzz := _buzz_fact(simulator, part)):
+def _position_fact(snapshot: Snapshot, axis: Axis) -> str:
+    """Says where a part is and, for a relay, whether it lags or a fault holds it there."""
+    simulator, part = snapshot.simulator, axis[0]
+    fact = position_text(snapshot, axis)
+    if snapshot.step_count == len(simulator.steps) and (buzz := _oscillation_fact(simulator, part)):
         return f"{fact} ({buzz})"
-    if part not in simulator.circuit.relays or past.last_step(axis) == past.count - 1:
+    if part not in simulator.circuit.relays or snapshot.last_step(axis) == snapshot.step_count - 1:
         return fact
-    if move := pending_move(past, axis):
-        why = why_pending(past, move)
-        return not_yet(move) + _note(past, why.text, why.location) if why.text else fact
-    if past.count and (move := pending_move(Past(simulator, past.count - 1), axis)):
+    if move := pending_move(snapshot, axis):
+        why = why_pending(snapshot, move)
+        return not_yet(move) + _note(snapshot, why.text, why.location) if why.text else fact
+    if snapshot.step_count and (
+        move := pending_move(Snapshot(simulator, snapshot.step_count - 1), axis)
+    ):
         return tr("{fact} (it had no time to {verb})", fact=fact, verb=verb(move))
-    moves = (simulator.made[step] for step, link in holding(past, axis) if link is Link.SUPPORT)
+    moves = (
+        simulator.made[step]
+        for step, link in holding_causes(snapshot, axis)
+        if link is Link.SUPPORT
+    )
     faults = [subject(move) for move in moves if move.kind == "fault"]
     return tr("{fact} (kept so by {names})", fact=fact, names=listed(faults)) if faults else fact
 
 
-def _feed_note(past: Past, load: str, winding: int) -> str:
-    if winding not in (flows := past.windings(load)):
+def _feed_note(snapshot: Snapshot, load: str, winding: int) -> str:
+    """Returns a remark in brackets on what switched a load's current, or what keeps it so."""
+    if winding not in (flows := snapshot.windings(load)):
         return tr(" (it is not wired)")
 
-    def as_now(other: Past) -> bool:
+    def is_unchanged(other: Snapshot) -> bool:
         return other.windings(load)[winding].carries == flows[winding].carries
 
-    trigger = past.trigger(past.axes(load), as_now)
-    causes = supports(past, load, as_now)
-    keepers = [past.simulator.made[step] for step, link in causes if link is Link.SUPPORT]
-    if keepers and all(step != trigger for step, _ in causes):
+    trigger = snapshot.trigger(snapshot.axes(load), is_unchanged)
+    causes = supporting_causes(snapshot, load, is_unchanged)
+    supporting_moves = [
+        snapshot.simulator.made[step] for step, link in causes if link is Link.SUPPORT
+    ]
+    if supporting_moves and all(step != trigger for step, _ in causes):
         return tr(
-            " (kept so by {names})", names=listed([subject(move) for move in keepers], most=3)
+            " (kept so by {names})",
+            names=listed([subject(move) for move in supporting_moves], most=3),
         )
     if trigger is None:
         return ""
-    return _note(past, *feed_change(Past(past.simulator, trigger + 1), load, winding=winding))
+    return _note(
+        snapshot,
+        *describe_feed_change(Snapshot(snapshot.simulator, trigger + 1), load, winding=winding),
+    )
 
 
-def _note(past: Past, text: str, location: Location | None) -> str:
-    place = f", {place_text(location, past.simulator.circuit.path)}" if location else ""
+def _note(snapshot: Snapshot, text: str, location: Location | None) -> str:
+    place = f", {place_text(location, snapshot.simulator.circuit.path)}" if location else ""
     return f" ({text}{place})" if text else ""
 
 
-def _short_fact(past: Past) -> str:
-    """Names the contacts whose opening would end the short."""
-    simulator = past.simulator
+def _short_fact(snapshot: Snapshot) -> str:
+    """Describes a short circuit, and names the contacts whose opening would end it."""
+    simulator = snapshot.simulator
     network = simulator.plan.network
-    section = network.shorted(simulator.ever_troubled, past) or network.whole
-    needed = {simulator.steps[step].name for step, _ in supports(past, None, Past.shorted)}
+    section = network.shorted(simulator.ever_failed_sections, snapshot) or network.whole
+    needed = {
+        simulator.steps[step].name
+        for step, _ in supporting_causes(snapshot, None, Snapshot.shorted)
+    }
     contacts = {
         element.part: element.location
         for index in section.members
         if isinstance(element := network.elements[index], Contact)
         and element.part in needed
-        and network.is_closed(index, past)
+        and network.is_closed(index, snapshot)
     }
     supplies = listed([supply.name for supply in section.supplies])
     shorted = (

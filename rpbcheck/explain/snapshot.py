@@ -1,0 +1,140 @@
+"""Evaluates the circuit in an earlier state of a run, as it was or as it might have been.
+
+Explanations rest on counterfactual tests: a step counts as a cause of something if that would not
+be so with the step undone.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from rpbcheck.circuit.source import Location
+from rpbcheck.simulator.machine import Simulator
+from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of, drive
+from rpbcheck.simulator.network import Flow, Section
+
+Predicate = Callable[["Snapshot"], bool]
+"""An electrical fact about a state, such as "this coil is fed"."""
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """The positions after the first `step_count` steps, except for those in `overrides`.
+
+    It is a container of (part, position) pairs, so the network can be solved for it directly.
+    """
+
+    simulator: Simulator
+    step_count: int
+    overrides: Mapping[Axis, str] = field(default_factory=dict)
+    _drives: dict[tuple[str, str], Drive] = field(default_factory=dict, init=False, compare=False)
+    """A cache, as the search for a race asks about the same coils many times."""
+
+    @classmethod
+    def latest(cls, simulator: Simulator) -> "Snapshot":
+        return cls(simulator, len(simulator.steps))
+
+    def __contains__(self, item: object) -> bool:
+        assert isinstance(item, tuple)
+        part, position = item
+        simulator = self.simulator
+        # Most parts of a large circuit never move in one run.
+        if not self.overrides and part not in simulator.moved:
+            return item in simulator.plan.standing
+        return bool(part) and self.position(axis_of(simulator.circuit, part, position)) == position
+
+    @property
+    def charges(self) -> Mapping[str, Fraction]:
+        """The capacitors' voltages at the time of the next step."""
+        before = self.simulator.charges_before
+        return (
+            before[self.step_count]
+            if self.step_count < len(before)
+            else self.simulator.standing.charges
+        )
+
+    def position(self, axis: Axis) -> str:
+        if axis in self.overrides:
+            return self.overrides[axis]
+        index = self.last_step(axis)
+        return self.simulator.plan.start[axis] if index is None else self.simulator.steps[index].to
+
+    def last_step(self, axis: Axis) -> int | None:
+        indices = self.simulator.steps_of.get(axis, ())
+        earlier = bisect_left(indices, self.step_count)
+        return indices[earlier - 1] if earlier else None
+
+    def with_positions(self, positions: Mapping[Axis, str]) -> "Snapshot":
+        return replace(self, overrides={**self.overrides, **positions})
+
+    def moves_from(self, axis: Axis) -> list[Move]:
+        return self.simulator.plan.leaving.get((axis[0], self.position(axis)), [])
+
+    def sections(self, load: str | None, *, nearby: bool = False) -> list[Section]:
+        """Returns the sections that can affect a load or, with no load, the presence of a short.
+
+        These are the load's own, and any in which a supply fails during the run. `nearby` leaves
+        out the latter.
+        """
+        network = self.simulator.plan.network
+        own = (network.section_of[index] for index in network.windings.get(load or "", {}).values())
+        if nearby:
+            return list(dict.fromkeys(own))
+        return list(dict.fromkeys((*own, *self.simulator.ever_failed_sections)))
+
+    def location_of(self, load: str) -> Location:
+        """Returns where a load is first wired in the netlist."""
+        network = self.simulator.plan.network
+        return network.elements[min(network.windings[load].values())].location
+
+    def axes(self, load: str | None, *, nearby: bool = False) -> list[Axis]:
+        """Returns the axes of all the parts that can change those sections."""
+        sections = self.sections(load, nearby=nearby)
+        parts = dict.fromkeys(part for section in sections for part in section.parts)
+        both = ((part, kind) for part in parts for kind in ("main", "polar"))
+        return [axis for axis in both if axis in self.simulator.positions]
+
+    def windings(self, load: str) -> dict[int, Flow]:
+        network = self.simulator.plan.network
+        flows = network.flows(self.sections(load), self)
+        return {number: flows[index] for number, index in network.windings.get(load, {}).items()}
+
+    def drive(self, move: Move) -> Drive:
+        if (key := (move.name, move.aim)) not in self._drives:
+            relay = self.simulator.circuit.relays[move.name]
+            self._drives[key] = drive(relay, move.aim, self.windings(move.name).values())
+        return self._drives[key]
+
+    def shorted(self) -> bool:
+        return (
+            self.simulator.plan.network.shorted(self.simulator.ever_failed_sections, self)
+            is not None
+        )
+
+    def trigger(self, axes: Collection[Axis], predicate: Predicate) -> int | None:
+        """Returns the step since which the predicate has held, or None if it has from the start."""
+        snapshot = self
+        while steps := [index for axis in axes if (index := snapshot.last_step(axis)) is not None]:
+            snapshot = Snapshot(self.simulator, max(steps))
+            if not predicate(snapshot):
+                return snapshot.step_count
+        return None
+
+    def necessary_steps(self, axes: Iterable[Axis], predicate: Predicate) -> list[int]:
+        """Returns the last step of each axis without whose moves the predicate would fail."""
+        start, made = self.simulator.plan.start, self.simulator.made
+        undone: dict[int, dict[Axis, str]] = {}
+        for axis in axes:
+            if (index := self.last_step(axis)) is not None:
+                returned = made[index].target == start[axis]
+                undone[index] = {axis: made[index].source if returned else start[axis]}
+        needed = [index for index in undone if not predicate(self.with_positions(undone[index]))]
+        # If any one of several steps would be enough, the oldest is kept.
+        without = self
+        for index in sorted(undone.keys() - set(needed), reverse=True):
+            if predicate(without.with_positions(undone[index])):
+                without = without.with_positions(undone[index])
+            else:
+                needed.append(index)
+        return needed
