@@ -92,6 +92,12 @@ def flush_results() -> None:
         pass
 
 
+def flush_messages() -> None:
+    """Flushes standard error. If it is broken, what is left in its buffer is discarded."""
+    with _writing_messages():
+        sys.stderr.flush()
+
+
 @contextmanager
 def _writing_results() -> Iterator[None]:
     try:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from rpbcheck.cli.verbose import verbose_option
 from rpbcheck.language import tr
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -127,5 +128,6 @@ set_option: Decorator = click.option(
 
 
 def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """`--set`, `--encoding`, `--timeout` and `--jobs`: what every command that proves takes."""
-    return set_option(encoding_option(timeout_option(jobs_option(command))))
+    """Adds the options of every command that proves: `--set`, `--encoding`, `--timeout`, `--jobs`
+    and `--verbose`."""
+    return set_option(encoding_option(timeout_option(jobs_option(verbose_option(command)))))

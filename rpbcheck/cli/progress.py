@@ -12,6 +12,7 @@ from typing import Self
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.wording import seconds_text
 from rpbcheck.cli import status_line
+from rpbcheck.cli.verbose import is_verbose
 from rpbcheck.reports.screen import is_styled
 from rpbcheck.reports.text import fitted, printable
 from rpbcheck.results.verdicts import PropertyResult
@@ -56,7 +57,8 @@ class Progress(Listener):
         self.activity = activity
 
     def _tick(self) -> None:
-        moving = is_styled(sys.stderr)
+        # Workers write their log lines directly, so they could not clear an animated line first.
+        moving = is_styled(sys.stderr) and not is_verbose()
         pause = _FIRST_FRAME_SECONDS if moving else _LOG_SECONDS
         while not self._ended.wait(pause):
             if moving:

@@ -4,6 +4,7 @@ Each file in turn gets an even share of the time that is left. Those that ran ou
 second turn, for their undecided properties only, with whatever the others did not use.
 """
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,6 +14,8 @@ from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Listener, Options, verify
 from rpbcheck.workers.budget import TimeBudget
+
+_log = logging.getLogger(__name__)
 
 
 class Watcher(Listener):
@@ -56,6 +59,8 @@ def _attempt(task: FileTask, options: Options, listener: Listener) -> FileResult
         )
         return FileResult(circuit=task.circuit, properties=tuple(unknown), seconds=0)
     names = [each.name for each in task.properties]
+    limit = "no time limit" if options.timeout is None else f"{options.timeout:.1f} s"
+    _log.debug("verifying %d properties of %s with %s", len(names), task.circuit.path, limit)
     return verify(task.circuit, options, only=names, listener=listener)
 
 

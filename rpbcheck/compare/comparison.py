@@ -5,6 +5,7 @@ old circuit, on the new one and, if the environment has changed, on the new one 
 environment. Last, the gate looks for proofs that have become weaker.
 """
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
@@ -32,6 +33,8 @@ from rpbcheck.verification import (
     properties_of,
 )
 from rpbcheck.workers.budget import TimeBudget
+
+_log = logging.getLogger(__name__)
 
 REACH_SECONDS = tuning.COMPARE_REACH_SECONDS
 
@@ -99,7 +102,7 @@ class _Comparer:
         self._settings, self._observer = settings, observer
         self._budget = TimeBudget(settings.options.timeout)
         old, new = versions.old, versions.new
-        observer.stage_begun(tr("the wiring and the logic"))
+        self._begin_stage(tr("the wiring and the logic"))
         solving = self._budget.part(tuning.COMPARE_LOGIC_SHARE if settings.properties else 1)
         overlay, logic = Overlay(old, new), Logic(old, new, solving)
         self._questions = Questions(overlay, settings.accepts)
@@ -129,6 +132,10 @@ class _Comparer:
             self._compare_properties(with_reach=with_reach)
         return replace(self._found, seconds=self._budget.elapsed)
 
+    def _begin_stage(self, title: str) -> None:
+        _log.debug("stage: %s", title)
+        self._observer.stage_begun(title)
+
     def _options(self, share: float = 1, *, at_most: float = inf) -> Options:
         """Returns the options for a stage that may take a share of the remaining time."""
         timeout = self._budget.part(share, at_most=at_most).seconds
@@ -144,7 +151,7 @@ class _Comparer:
         only: Sequence[str] | None = None,
         also: Sequence[Question] = (),
     ) -> tuple[FileResult, Sequence[Answer]]:
-        self._observer.stage_begun(stage)
+        self._begin_stage(stage)
         urgent = self._urgent_properties(circuit, earlier)
         work = Verification(circuit, options, only=only, earlier=earlier, urgent=urgent)
         return work.run(self._observer, also=also)
@@ -174,7 +181,7 @@ class _Comparer:
             tuning.COMPARE_REACH_SHARE if self._settings.properties else 1,
             at_most=self._settings.reach_timeout or tuning.COMPARE_REACH_SECONDS,
         )
-        self._observer.stage_begun(tr("runs to the differences"))
+        self._begin_stage(tr("runs to the differences"))
         self._record_reach(decide(self._found.new, self._reach.questions, options).answers)
 
     def _record_reach(self, answers: Sequence[Answer]) -> None:
@@ -207,9 +214,9 @@ class _Comparer:
             for later in filter(None, (new, restored)):
                 questions.note_empty_proofs(old, later, self._options())
             if found.wiring.amendments:
-                self._observer.stage_begun(tr("what the assumptions cut off"))
+                self._begin_stage(tr("what the assumptions cut off"))
                 questions.note_cuts(restored or new, self._options())
-                self._observer.stage_begun(tr("what the proofs now depend on"))
+                self._begin_stage(tr("what the proofs now depend on"))
                 questions.note_dependence(by_name(old), restored or new, self._options())
         judged = tuple(questions.judged(by_name(old), by_name(new), by_name(restored)))
         if new:

@@ -34,6 +34,10 @@ COMPARE_RENAMING_MAX_NEIGHBOURS = 30
 """When renamed parts are matched, an element is described by at most this many of the loads that
 it switches, and this many of the elements in series or in parallel with it."""
 
+COMPARE_MATCHING_MAX_PAIRS = 2500
+"""If the circuit of one load has more candidate pairs of equal contacts than this, the old and the
+new ones are matched in the order in which they are written, and not by their neighbours."""
+
 CLI_MIN_READING_SECONDS = 3.0
 """Reading the netlists may take this long even under a shorter timeout, so that the report can
 still name the properties and a bad file is still refused."""

@@ -61,6 +61,8 @@ def test_no_sentence_stands_outside_the_catalogues():
         silent += [
             it for it in nodes if getattr(getattr(it, "func", None), "id", "") in _UNTRANSLATED
         ]
+        # Log lines are for developers, and are not translated.
+        silent += [it for it in nodes if getattr(getattr(it, "func", None), "attr", "") == "debug"]
         passed = {each for node in silent for each in ast.walk(node)}
         texts = (it.value for it in nodes if isinstance(it, ast.Constant) and it not in passed)
         if not NOT_FOR_PEOPLE.search(path.relative_to(PACKAGE).as_posix()):

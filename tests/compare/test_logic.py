@@ -160,11 +160,11 @@ def test_the_simulator_agrees_in_every_position():
         [name for name, on in zip("ABCD", bits, strict=True) if on]
         for bits in product((0, 1), repeat=4)
     ]
-    outcomes = set()
+    outcomes, unlimited = set(), TimeBudget()
     for _ in range(25):
         old = random_circuit(chance)
         new = redrawn(mutated(old, chance), chance)
-        lamp = next(each for each in Logic(old, new).loads() if each.name == "L")
+        lamp = next(each for each in Logic(old, new, unlimited).loads(unlimited) if each.name == "L")
         differing = [on for on in every if lit(old, on) != lit(new, on)]
         assert bool(differing) == (lamp.feed == "different")
         outcomes.add(lamp.feed)
