@@ -1,8 +1,8 @@
 """The command line.
 
-Each command is `command` in the module of its name, loaded only when it is asked for. It returns
-an `ExitCode`, and raises `InputError` for bad input. This file imports next to nothing, so that
-even a broken installation ends with the right code.
+Each command is the object `command` in the module of the same name, which is imported only when it
+is used. It returns an `ExitCode`, and raises `InputError` for bad input. This file imports almost
+nothing, so that even a broken installation exits with the right code.
 """
 
 import sys
@@ -28,14 +28,15 @@ COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit code."""
+    """Runs a command and returns its exit code."""
     began = time.monotonic()
     try:
+        # Imported here, so that a missing dependency is caught below.
         from rpbcheck.cli.program import run
     except KeyboardInterrupt:
         return 130
     except Exception as error:
-        # Left to Python, this would exit with 1, which means "violated".
+        # Python would exit with 1 here, which means "violated".
         print(f"error: rpbcheck is not installed properly: {error!a}", file=sys.stderr)
         return 4
     return run(sys.argv[1:] if arguments is None else arguments, began)

@@ -1,4 +1,4 @@
-"""What `--accept` covers. One name accepts one change."""
+"""Decides which weakenings `--accept` covers. One name accepts only one change."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,35 +15,45 @@ from rpbcheck.netlist.decoding import tidy
 class Acceptance:
     names: tuple[str, ...]
     everything: bool
-    _spent: dict[str, str] = field(default_factory=dict)
-    """The change that each name has accepted. An include makes the same one in several files."""
+    _used: dict[str, str] = field(default_factory=dict)
+    """This maps each name to the text of the change that it has accepted.
+
+    The name accepts the same text again, because an include makes the same change in several files.
+    """
 
     def covers_file(self, path: str) -> bool:
         return self.everything or any(_is_path(name, path) for name in self.names)
 
     def covers(self, pair: Versions, change: Weakening) -> bool:
-        fitting = (it for it in self.names if any(_names(it, pair, x) for x in change.labels))
-        is_named = any(self._spent.setdefault(it, change.text) == change.text for it in fitting)
+        matching = (
+            name
+            for name in self.names
+            if any(_refers_to(name, pair, label) for label in change.labels)
+        )
+        is_named = any(self._used.setdefault(name, change.text) == change.text for name in matching)
         return is_named or self.covers_file(pair.path)
 
     def unused(self, comparisons: Sequence[Comparison]) -> Iterator[Notice]:
+        """Yields a warning for each name that accepted nothing."""
         for name in self.names:
-            if name in self._spent or any(_is_path(name, each.path) for each in comparisons):
+            if name in self._used or any(
+                _is_path(name, comparison.path) for comparison in comparisons
+            ):
                 continue
-            alike = [
+            choices = [
                 change.labels[0]
-                for each in comparisons
-                for change in each.weakenings
-                if change.is_ambiguous and _names(name, each, change.name)
+                for comparison in comparisons
+                for change in comparison.weakenings
+                if change.is_ambiguous and _refers_to(name, comparison, change.name)
             ]
-            if alike:
+            if choices:
                 message = tr(
                     "--accept {name} would cover several changes, and so accepts none.", name=name
                 )
                 yield Notice(
                     "ambiguous-acceptance",
                     message,
-                    hint=tr("Give {choices}.", choices=either(alike)),
+                    hint=tr("Give {choices}.", choices=either(choices)),
                 )
             else:
                 yield Notice(
@@ -51,8 +61,8 @@ class Acceptance:
                 )
 
 
-def _names(given: str, pair: Versions, label: str) -> bool:
-    """LABEL, or PATH:LABEL."""
+def _refers_to(given: str, pair: Versions, label: str) -> bool:
+    """Tells whether the user's text is LABEL or PATH:LABEL."""
     given = tidy(given)
     return given == label or (
         given.endswith(f":{label}") and _is_path(given.removesuffix(f":{label}"), pair.path)

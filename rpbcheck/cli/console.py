@@ -1,4 +1,4 @@
-"""Standard output and standard error. Results go to the first, all else to the second."""
+"""Writes results to standard output, and everything else to standard error."""
 
 import errno
 import io
@@ -15,25 +15,25 @@ from rpbcheck.language import tr
 from rpbcheck.reports.documents import Json, json_text
 from rpbcheck.reports.notices import show_notices
 from rpbcheck.reports.screen import Screen
-from rpbcheck.reports.text import STAND_INS
+from rpbcheck.reports.text import TRANSLITERATE
 
 _document_begun = _has_other_outputs = False
 
 
 def prepare_streams() -> None:
-    """A letter that the console lacks must not end the program."""
+    """Resets this module, and makes the streams replace letters that their encoding lacks."""
     global _document_begun, _has_other_outputs
     _document_begun = _has_other_outputs = False
     sys.stderr = sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=STAND_INS)
+            stream.reconfigure(errors=TRANSLITERATE)
     if sys.stdout is None:
         raise cannot_write(tr("standard output"), tr("it is closed"))
 
 
-def outlive_reader() -> None:
-    """A file is to be written too, so the work goes on if standard output is closed."""
+def survive_closed_stdout() -> None:
+    """Lets the work go on if standard output is closed, because a file is to be written too."""
     global _has_other_outputs
     _has_other_outputs = True
 
@@ -51,30 +51,32 @@ def warn(notices: Iterable[Notice]) -> None:
 
 
 def print_json(document: Json) -> None:
-    """Letters are escaped unless the console is UTF-8, so that any reader decodes them alike."""
+    """Prints JSON. Unless the console is UTF-8, it is escaped to ASCII, which any reader
+    decodes.
+    """
     is_utf8 = (sys.stdout.encoding or "utf-8").lower().replace("-", "") == "utf8"
     print_document(json_text(document, ascii_only=not is_utf8))
 
 
 def print_document(data: str | bytes) -> None:
-    """Write what a program will read: always UTF-8, whatever the console's encoding."""
+    """Prints output that a program will read. It is UTF-8, whatever the console's encoding."""
     global _document_begun
     _document_begun = True
     with _writing_results():
         _write_utf8(sys.stdout, data)
 
 
-def print_annotations(text: str, *, aside: bool) -> None:
-    """Lines for a CI runner, on standard error if `aside`."""
-    with _writing_messages() if aside else _writing_results():
-        _write_utf8(sys.stderr if aside else sys.stdout, text)
+def print_annotations(text: str, *, to_stderr: bool) -> None:
+    """Prints lines for a CI runner, on standard error if `to_stderr` is set."""
+    with _writing_messages() if to_stderr else _writing_results():
+        _write_utf8(sys.stderr if to_stderr else sys.stdout, text)
 
 
 def _write_utf8(stream: TextIO, data: str | bytes) -> None:
     payload = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     if hasattr(stream, "buffer"):
         stream.flush()
-        # An unbuffered stream may take only a part, and fails only when given the rest.
+        # An unbuffered stream may accept only a part, and report an error only on the next write.
         while payload:
             payload = payload[stream.buffer.write(payload) :]
         stream.flush()
@@ -83,7 +85,7 @@ def _write_utf8(stream: TextIO, data: str | bytes) -> None:
 
 
 def document_begun() -> bool:
-    """Whether a second document would now spoil standard output."""
+    """Tells whether a document has been started on standard output, so that no other may follow."""
     return _document_begun
 
 
@@ -106,11 +108,11 @@ def _writing_results() -> Iterator[None]:
             sys.stdout.flush()
     except OSError as error:
         _discard(sys.stdout)
-        # Windows tells of a closed pipe by EINVAL.
+        # Windows reports a closed pipe as EINVAL.
         if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
             raise cannot_write(tr("standard output"), error.strerror or str(error)) from error
         if not _has_other_outputs:
-            raise ReaderGone from error
+            raise StdoutClosed from error
 
 
 @contextmanager
@@ -122,12 +124,14 @@ def _writing_messages() -> Iterator[None]:
         _discard(sys.stderr)
 
 
-class ReaderGone(KeyboardInterrupt):
+class StdoutClosed(KeyboardInterrupt):
     """Standard output was closed by its reader, as `head` does. The work ends as on Ctrl-C."""
 
 
 def _discard(stream: TextIO) -> None:
-    """Lead a broken stream nowhere, or Python's last flush would change the exit code."""
+    """Redirects a broken stream to the null device, or the final flush would change the
+    exit code.
+    """
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, stream.fileno())
     os.close(nowhere)

@@ -6,7 +6,7 @@ from rpbcheck.workers.budget import TimeBudget
 
 
 def command_budget(timeout: float | None) -> TimeBudget:
-    """The budget starts with the program, so that loading the command's modules counts too."""
+    """Returns a budget that starts with the program, so that the time for imports counts too."""
     context = click.get_current_context(silent=True)
     if context and context.obj:
         return TimeBudget(timeout, began=float(context.obj))

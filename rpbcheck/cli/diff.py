@@ -1,4 +1,4 @@
-"""`rpbcheck diff`."""
+"""Implements `rpbcheck diff`."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -112,8 +112,8 @@ def command(
             old = Snapshot.of_revision(ref)
             new = Snapshot.of_index() if staged else Snapshot.of_work_tree()
             history = Repository(old, new, ref, encoding, overrides, acceptance.covers_file)
-            pairs, unguarded = history.changed_circuits(paths), history.passed_over
-        pairs = _narrowed(pairs, property_names) if property_names else pairs
+            pairs, unguarded = history.changed_circuits(paths), history.unguarded
+        pairs = _only_properties(pairs, property_names) if property_names else pairs
         comparisons = []
         for done, pair in enumerate(pairs):
             share = 1 / (len(pairs) - done)
@@ -125,10 +125,10 @@ def command(
             )
             if screen and done:
                 screen.line()
-            commentary = _Commentary(progress, screen, pair)
-            found = compare(pair, settings, commentary)
+            live_output = _LiveOutput(progress, screen, pair)
+            found = compare(pair, settings, live_output)
             if not no_coverage:
-                commentary.stage_begun(tr("what holds the amended contacts"))
+                live_output.stage_begun(tr("what holds the amended contacts"))
                 rest = replace(search, timeout=budget.part(share).seconds, proofs=None)
                 found = with_unheld(found, rest)
             comparisons.append(found)
@@ -151,24 +151,26 @@ def command(
         lambda: diff_report(comparisons),
         lambda: diff_json(comparisons[0]) if ref is None else history_json(comparisons),
     )
-    return _EXIT_CODES[worst(each.gate for each in comparisons)]
+    return _EXIT_CODES[worst(comparison.gate for comparison in comparisons)]
 
 
-def _narrowed(pairs: Sequence[Versions], names: Sequence[str]) -> list[Versions]:
-    """With only the properties named, their helpers, and `short_circuit`, which every file has."""
+def _only_properties(pairs: Sequence[Versions], names: Sequence[str]) -> list[Versions]:
+    """Keeps only the named properties and their helpers. `short_circuit` is always checked."""
     circuits = [circuit for pair in pairs for circuit in (pair.old, pair.new)]
-    known = dict.fromkeys(each.name for circuit in circuits for each in properties_of(circuit))
+    known = dict.fromkeys(
+        subject.name for circuit in circuits for subject in properties_of(circuit)
+    )
     wanted = {resolve_name(name, known, tr("property")) for name in names if pairs}
     for pair in pairs:
         for was, now in renamed_properties(pair).items():
             if was in wanted or now in wanted:
                 wanted.update((was, now))
     for circuit in circuits:
-        named = [each for name, each in circuit.properties.items() if name in wanted]
-        wanted.update(each.name for each in with_helpers(circuit, named))
+        named = [subject for name, subject in circuit.properties.items() if name in wanted]
+        wanted.update(subject.name for subject in with_helpers(circuit, named))
 
     def narrow(circuit: Circuit) -> Circuit:
-        kept = {name: each for name, each in circuit.properties.items() if name in wanted}
+        kept = {name: subject for name, subject in circuit.properties.items() if name in wanted}
         return replace(circuit, properties=kept)
 
     return [replace(pair, old=narrow(pair.old), new=narrow(pair.new)) for pair in pairs]
@@ -189,12 +191,12 @@ def _read_pair(
         try:
             # Git names the null device for the version of a file that does not exist.
             absent = path == os.devnull
-            circuits += [
+            circuits.append(
                 Circuit() if absent else load(path, encoding=encoding, overrides=overrides)
-            ]
+            )
         except InputError as failure:
             errors += failure.notices
-    if not errors and needs_property and not any(each.properties for each in circuits):
+    if not errors and needs_property and not any(circuit.properties for circuit in circuits):
         message = tr("Neither file states a property, so there is nothing to guard.")
         hint = tr("To compare the wiring and the logic alone, add --no-properties.")
         errors.append(Notice("no-property", message, Location(paths[1]), hint=hint))
@@ -204,8 +206,8 @@ def _read_pair(
     return Versions(old, new, old.path, new.path)
 
 
-class _Commentary(Stages):
-    """Moves the progress line and, given a screen, prints the wiring and logic once known."""
+class _LiveOutput(Stages):
+    """Updates the progress line and, if it has a screen, prints the wiring and the logic early."""
 
     def __init__(self, progress: Progress, screen: Screen | None, pair: Versions) -> None:
         super().__init__(progress, pair.path)
@@ -220,18 +222,22 @@ def _write_evidence(
     comparisons: Sequence[Comparison], html: Path | None, paper: str | None, vcd: Path | None
 ) -> None:
     if vcd:
-        write_waveforms(vcd, [run for each in comparisons for run in _runs(each)])
+        write_waveforms(vcd, [run for comparison in comparisons for run in _runs(comparison)])
     if html:
+        # Imported here, as the drawing code is slow to load.
         from rpbcheck.reports.html.diff import diff_page
 
         write_whole(html, diff_page(comparisons, imprint_on(paper)))
 
 
 def _runs(comparison: Comparison) -> Iterator[tuple[Circuit, str, Run | None]]:
-    """All under the name of the new file, so that no run outlives the change that it showed."""
-    for each in comparison.properties:
-        circuit = replace(each.witness_circuit or comparison.new, path=comparison.path)
-        yield circuit, each.name, each.witness.run if each.witness else None
-    for fed in comparison.loads:
-        if evidence := fed.nearest.evidence:
-            yield comparison.new, f"feed-{fed.name}", evidence.run
+    """Yields each run with its circuit and its name, or None for a property that has no run.
+
+    All are filed under the new file's path, so that a later comparison replaces or removes them.
+    """
+    for diff in comparison.properties:
+        circuit = replace(diff.witness_circuit or comparison.new, path=comparison.path)
+        yield circuit, diff.name, diff.witness.run if diff.witness else None
+    for load_diff in comparison.loads:
+        if evidence := load_diff.nearest.evidence:
+            yield comparison.new, f"feed-{load_diff.name}", evidence.run

@@ -1,4 +1,4 @@
-"""Proofs and runs written out for other tools: each as FOLDER/NETLIST.PROPERTY.SUFFIX."""
+"""Writes proofs and runs for other tools, each as FOLDER/NETLIST.PROPERTY.SUFFIX."""
 
 from collections.abc import Sequence
 from pathlib import Path, PurePath
@@ -6,35 +6,39 @@ from pathlib import Path, PurePath
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.files import distinct_file_names, make_folder, remove, write_whole
+from rpbcheck.reports.documents import json_text
 from rpbcheck.results.verdicts import FileResult
 
 
 def write_certificates(folder: Path, results: Sequence[FileResult]) -> None:
+    # Imported here to keep start-up short.
     from rpbcheck.explain.saved import run_json
-    from rpbcheck.reports.documents import json_text
 
     make_folder(folder)
-    pairs = [(result.circuit, each) for result in results for each in result.properties]
-    stems = _stems([(circuit.path, each.property.name) for circuit, each in pairs])
-    for stem, (circuit, each) in zip(stems, pairs, strict=True):
-        about = {"circuit": circuit.path, "property": each.property.name}
-        saved = json_text(run_json(each.run, **about)) if each.run else None
-        _renew(folder / f"{stem}.json", saved)
-        _renew(folder / f"{stem}.smt2", each.proof.certificate if each.proof else None)
+    pairs = [(result.circuit, decided) for result in results for decided in result.properties]
+    stems = _stems([(circuit.path, decided.property.name) for circuit, decided in pairs])
+    for stem, (circuit, decided) in zip(stems, pairs, strict=True):
+        about = {"circuit": circuit.path, "property": decided.property.name}
+        saved = json_text(run_json(decided.run, **about)) if decided.run else None
+        _write_or_remove(folder / f"{stem}.json", saved)
+        _write_or_remove(
+            folder / f"{stem}.smt2", decided.proof.certificate if decided.proof else None
+        )
 
 
 def write_waveforms(folder: Path, runs: Sequence[tuple[Circuit, str, Run | None]]) -> None:
-    """Each run comes with its name, as a rule that of its property."""
+    """Writes each run as a VCD file. Its name is usually that of its property."""
+    # Imported here to keep start-up short.
     from rpbcheck.reports.vcd import vcd_text
 
     make_folder(folder)
     stems = _stems([(circuit.path, name) for circuit, name, _ in runs])
     for stem, (circuit, _, run) in zip(stems, runs, strict=True):
-        _renew(folder / f"{stem}.vcd", vcd_text(circuit, run) if run else None)
+        _write_or_remove(folder / f"{stem}.vcd", vcd_text(circuit, run) if run else None)
 
 
 def _stems(pairs: Sequence[tuple[str, str]]) -> list[str]:
-    """A different file name for each pair of a netlist's path and a name within it."""
+    """Returns a distinct file name for each pair of a netlist's path and a name in that netlist."""
     names: dict[str, list[str]] = {}
     for path, name in pairs:
         names.setdefault(path, []).append(name)
@@ -46,8 +50,8 @@ def _stems(pairs: Sequence[tuple[str, str]]) -> list[str]:
     return [stems[path].pop() for path, _ in pairs]
 
 
-def _renew(path: Path, text: str | None) -> None:
-    """Evidence from an earlier run must not outlive its verdict."""
+def _write_or_remove(path: Path, text: str | None) -> None:
+    """Writes the file, or removes it if there is no text, so that no stale evidence is left."""
     if text is None:
         remove(path)
     else:

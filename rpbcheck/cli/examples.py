@@ -1,4 +1,4 @@
-"""`rpbcheck examples`."""
+"""Implements `rpbcheck examples`."""
 
 from pathlib import Path
 
@@ -26,14 +26,14 @@ def command(folder: Path, force: bool) -> None:
         for path in sorted(source.rglob("*"))
         if path.is_file()
     }
-    wanted = [path for path, content in examples.items() if not _holds(path, content)]
-    in_the_way = [path for path in wanted if path.exists() or path.is_symlink()]
-    if in_the_way and not force:
-        raise InputError(*map(_refusal, in_the_way))
+    wanted = [path for path, content in examples.items() if not _has_content(path, content)]
+    conflicts = [path for path in wanted if path.exists() or path.is_symlink()]
+    if conflicts and not force:
+        raise InputError(*map(_overwrite_error, conflicts))
     screen = console.stdout()
     for path in wanted:
         write_whole(path, examples[path])
-        screen.line(str(path), (" (replaced)" if path in in_the_way else "", "yellow"), indent=2)
+        screen.line(str(path), (" (replaced)" if path in conflicts else "", "yellow"), indent=2)
     same = len(examples) - len(wanted)
     rest = tr("; {same} already there", same=same) if same else ""
     screen.line(
@@ -46,14 +46,14 @@ def command(folder: Path, force: bool) -> None:
     )
 
 
-def _holds(path: Path, content: bytes) -> bool:
+def _has_content(path: Path, content: bytes) -> bool:
     try:
         return path.is_file() and path.read_bytes() == content
     except OSError:
         return False
 
 
-def _refusal(path: Path) -> Notice:
+def _overwrite_error(path: Path) -> Notice:
     return Notice(
         "would-overwrite",
         tr("This differs from the example of the same name, so nothing was copied."),

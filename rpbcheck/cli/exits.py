@@ -1,4 +1,4 @@
-"""Exit codes, and the one that each way of failing gets. No failure may look like a verdict."""
+"""Defines the exit codes, and maps each kind of failure to one that is not a verdict's."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ def exit_code_of(verdicts: Iterable[Verdict]) -> ExitCode:
 
 @dataclass(frozen=True, slots=True)
 class Failure:
-    """Why a command ended without a result."""
+    """Says why a command ended without a result."""
 
     code: ExitCode
     kind: str

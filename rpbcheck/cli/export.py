@@ -1,4 +1,4 @@
-"""`rpbcheck export`."""
+"""Implements `rpbcheck export`."""
 
 import sys
 from collections.abc import Mapping, Sequence
@@ -27,7 +27,7 @@ _FORMAT_OF_SUFFIX = {".smt2": "smtlib", ".aig": "aiger", ".aag": "aiger-ascii"}
 @click.option("--output", "-o", type=OUTPUT_FILE, help="Write here, not to standard output.")
 @click.option(
     "--format",
-    "form",
+    "export_format",
     type=click.Choice(list(_FORMAT_OF_SUFFIX.values())),
     metavar="FORMAT",
     help="smtlib, aiger or aiger-ascii. By default the output's suffix tells "
@@ -51,7 +51,7 @@ _FORMAT_OF_SUFFIX = {".smt2": "smtlib", ".aig": "aiger", ".aag": "aiger-ascii"}
 def command(
     file: str,
     output: Path | None,
-    form: str | None,
+    export_format: str | None,
     property_names: Sequence[str],
     without_time: bool,
     overrides: Mapping[str, str],
@@ -62,54 +62,61 @@ def command(
     SMT-LIB keeps time exactly. AIGER has no time, so a circuit with times is refused, unless
     --without-time is given.
     """
-    form = form or _FORMAT_OF_SUFFIX.get(output.suffix.lower() if output else "", "smtlib")
-    _check_usage(output, form, without_time)
+    export_format = export_format or _FORMAT_OF_SUFFIX.get(
+        output.suffix.lower() if output else "", "smtlib"
+    )
+    _check_usage(output, export_format, without_time)
     (task,) = read_tasks(
         [file], property_names, encoding, overrides, command_budget(None), need_properties=False
     )
     console.warn(task.circuit.warnings)
     subjects: Sequence[Property] = task.properties
-    if form == "smtlib" and not property_names:
+    if export_format == "smtlib" and not property_names:
         subjects = _without_possible(subjects)
     problem = problem_of(task.circuit, subjects)
-    if form == "smtlib":
-        data, reading = horn_text(problem).encode(), _horn_reading(subjects)
+    if export_format == "smtlib":
+        data, explanation = horn_text(problem).encode(), _horn_explanation(subjects)
     else:
-        reading = _aiger_reading(problem, without_time)
-        data = aiger_bytes(problem, binary=form == "aiger")
+        explanation = _aiger_explanation(problem, without_time)
+        data = aiger_bytes(problem, binary=export_format == "aiger")
     if output:
         write_whole(output, data)
         written = counted(len(subjects), "property", "properties")
-        reading = [
+        explanation = [
             tr("Wrote the model with {written} to {output}.", written=written, output=output),
-            *reading,
+            *explanation,
         ]
     else:
         console.print_document(data)
-    for line in reading:
+    for line in explanation:
         console.stderr().line(line)
 
 
-def _check_usage(output: Path | None, form: str, without_time: bool) -> None:
-    if without_time and form == "smtlib":
+def _check_usage(output: Path | None, export_format: str, without_time: bool) -> None:
+    if without_time and export_format == "smtlib":
         raise click.UsageError(tr("--without-time is for AIGER. SMT-LIB keeps time exactly."))
-    if form == "aiger" and not output and sys.stdout.isatty():
+    if export_format == "aiger" and not output and sys.stdout.isatty():
         raise click.UsageError(tr("Binary AIGER is not for a terminal. Name a file with --output."))
 
 
 def _without_possible(subjects: Sequence[Property]) -> list[Property]:
-    """A Horn solver gives one answer for all the goals, so one that is to be reached hides them."""
-    if names := [each.name for each in subjects if each.kind == "possible"]:
+    """Leaves out the `possible` properties, with a warning.
+
+    A Horn solver gives one answer for all the goals, so a goal that is meant to be reachable would
+    hide the others.
+    """
+    if names := [subject.name for subject in subjects if subject.kind == "possible"]:
         message = tr(
             "Left out, as a `possible` needs an answer of its own: {names}.", names=", ".join(names)
         )
         hint = tr("Export each by itself, with --property NAME.")
         console.warn([Notice("possible-left-out", message, hint=hint)])
-    return [each for each in subjects if each.kind != "possible"]
+    return [subject for subject in subjects if subject.kind != "possible"]
 
 
-def _horn_reading(subjects: Sequence[Property]) -> list[str]:
-    is_possible = any(each.kind == "possible" for each in subjects)
+def _horn_explanation(subjects: Sequence[Property]) -> list[str]:
+    """Returns the sentences that tell the user how to interpret a Horn solver's answer."""
+    is_possible = any(subject.kind == "possible" for subject in subjects)
     if len(subjects) == 1:
         holds, fails = ("unsat", "sat") if is_possible else ("sat", "unsat")
         return [
@@ -125,7 +132,8 @@ def _horn_reading(subjects: Sequence[Property]) -> list[str]:
     return [tr("A Horn solver answers sat if all the properties hold, and unsat if one does not.")]
 
 
-def _aiger_reading(problem: ExportedGoal, without_time: bool) -> list[str]:
+def _aiger_explanation(problem: ExportedGoal, without_time: bool) -> list[str]:
+    """Returns the sentences that tell the user how to interpret an AIGER model, or refuses it."""
     if not problem.is_timed:
         return [
             tr(

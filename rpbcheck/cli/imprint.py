@@ -1,4 +1,4 @@
-"""`--paper`, and what a printed document says of how it was made."""
+"""Defines `--paper`, and collects the date, the command and the paper size for a printed report."""
 
 import os
 from datetime import UTC, date, datetime
@@ -18,10 +18,13 @@ paper_option: Decorator = click.option(
 
 
 def imprint_on(paper: str | None) -> Imprint:
-    """The command leaves out --html, so that checking again does not write over the document."""
+    """Returns the details that a printed report shows about how it was made.
+
+    The command is shown without `--html`, so that running it again does not overwrite the report.
+    """
     words = click.get_current_context().meta.get(ARGUMENTS, [])
     pairs = zip(["", *words], words, strict=False)
-    kept = [it for before, it in pairs if "--html" not in (before, it.partition("=")[0])]
+    kept = [word for before, word in pairs if "--html" not in (before, word.partition("=")[0])]
     epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
     is_fixed = epoch.isdecimal() and len(epoch) <= 11
     day = datetime.fromtimestamp(int(epoch), UTC).date() if is_fixed else date.today()

@@ -1,4 +1,4 @@
-"""Options that several commands share, so that each is spelt and checked in one way."""
+"""Defines the options that several commands share, so that each is spelt and checked in one way."""
 
 import codecs
 import math
@@ -13,13 +13,15 @@ from rpbcheck.language import tr
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 ARGUMENTS = "rpbcheck.arguments"
-"""The key of the whole command line in a context's `meta`."""
+"""A click context's `meta` holds the whole command line under this key."""
 
-_LONGEST_TIMEOUT = 1_000_000
+_MAX_TIMEOUT = 1_000_000
 
 
 def format_option(*formats: str) -> Decorator:
-    """`--format`, passed as `output_format`: "text", "json" or one of `formats`."""
+    """Returns `--format`, which is passed as `output_format`: "text", "json" or one of
+    `formats`.
+    """
     return click.option(
         "--format",
         "output_format",
@@ -29,18 +31,20 @@ def format_option(*formats: str) -> Decorator:
     )
 
 
-def _seconds(_context: click.Context, _option: click.Parameter, text: str | None) -> float | None:
+def _parse_timeout(
+    _context: click.Context, _option: click.Parameter, text: str | None
+) -> float | None:
     if text is None:
         return None
     try:
         seconds = float(text.replace(",", ".").removesuffix("s"))
     except ValueError:
         seconds = math.nan
-    if not 0 < seconds <= _LONGEST_TIMEOUT:
+    if not 0 < seconds <= _MAX_TIMEOUT:
         raise click.BadParameter(
             tr(
                 "give a number of seconds above 0 and up to {longest_timeout}, not '{text}'.",
-                longest_timeout=_LONGEST_TIMEOUT,
+                longest_timeout=_MAX_TIMEOUT,
                 text=text,
             )
         )
@@ -50,7 +54,7 @@ def _seconds(_context: click.Context, _option: click.Parameter, text: str | None
 timeout_option: Decorator = click.option(
     "--timeout",
     metavar="SECONDS",
-    callback=_seconds,
+    callback=_parse_timeout,
     help="Bound the whole run. What is undecided by then is unknown.",
 )
 
@@ -73,7 +77,9 @@ property_option: Decorator = click.option(
 )
 
 
-def _encoding(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
+def _check_encoding(
+    _context: click.Context, _option: click.Parameter, name: str | None
+) -> str | None:
     if name is not None:
         try:
             "".encode(codecs.lookup(name).name)
@@ -90,12 +96,12 @@ def _encoding(_context: click.Context, _option: click.Parameter, name: str | Non
 encoding_option: Decorator = click.option(
     "--encoding",
     metavar="NAME",
-    callback=_encoding,
+    callback=_check_encoding,
     help="The netlists' encoding, such as cp1251, where it cannot be told from the text.",
 )
 
 
-def _overrides(
+def _parse_overrides(
     _context: click.Context, _option: click.Parameter, settings: tuple[str, ...]
 ) -> dict[str, str]:
     overrides: dict[str, str] = {}
@@ -122,12 +128,14 @@ set_option: Decorator = click.option(
     "overrides",
     metavar="NAME=VALUE",
     multiple=True,
-    callback=_overrides,
+    callback=_parse_overrides,
     help="Give a constant another value. May be repeated.",
 )
 
 
 def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Adds the options of every command that proves: `--set`, `--encoding`, `--timeout`, `--jobs`
-    and `--verbose`."""
+    """Adds the options of every command that proves.
+
+    They are `--set`, `--encoding`, `--timeout`, `--jobs` and `--verbose`.
+    """
     return set_option(encoding_option(timeout_option(jobs_option(verbose_option(command)))))

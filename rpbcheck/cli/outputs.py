@@ -1,4 +1,4 @@
-"""Where reports go. Paths are checked while the command line is read, before any long work."""
+"""Defines the options that write reports. Their paths are checked before any long work begins."""
 
 import functools
 import os
@@ -22,11 +22,11 @@ from rpbcheck.reports.documents import Json
 
 CI_FORMATS = ("junit", "sarif", "github", "markdown")
 
-_CLAIMS = "rpbcheck.outputs"
+_OUTPUT_FILES = "rpbcheck.outputs"
 
 
 class OutputPath(click.Path):
-    """A file or folder that can be written, is no netlist, and is not named for two outputs."""
+    """A path that must be writable, must not look like a netlist, and must not be used twice."""
 
     def __init__(self, *, folder: bool, is_netlist: bool = False) -> None:
         self._is_netlist = is_netlist
@@ -39,8 +39,8 @@ class OutputPath(click.Path):
         except (OSError, ValueError) as error:
             obstacle = (getattr(error, "strerror", None) or str(error)).lower()
         if not obstacle and ctx and self.file_okay and not is_stream(text):
-            claims = _claims(ctx)
-            if claims.setdefault(os.path.realpath(text), param) is not param:
+            output_files = _output_files(ctx)
+            if output_files.setdefault(os.path.realpath(text), param) is not param:
                 obstacle = tr("another option writes there too")
         if obstacle:
             self.fail(
@@ -48,16 +48,15 @@ class OutputPath(click.Path):
                 param,
                 ctx,
             )
-        console.outlive_reader()
+        console.survive_closed_stdout()
         return Path(text)
 
     def _obstacle(self, text: str) -> str:
+        """Returns the reason why the path cannot be written, or "" if it can."""
         if not text or text.startswith("-"):
-            return (
-                tr("a file's name is needed")
-                if self.file_okay
-                else tr("a directory's name is needed")
-            )
+            if self.file_okay:
+                return tr("a file's name is needed")
+            return tr("a directory's name is needed")
         if self.file_okay and is_stream(text):
             return "" if os.access(text, os.W_OK) else tr("permission is denied")
         path = Path(os.path.realpath(text))
@@ -80,22 +79,27 @@ class OutputPath(click.Path):
         return ""
 
 
-def _claims(context: click.Context) -> dict[str, click.Parameter | None]:
-    """The option that writes each file. Included files are known only as they are read."""
-    if _CLAIMS not in context.meta:
+def _output_files(context: click.Context) -> dict[str, click.Parameter | None]:
+    """Returns the map from each output file to the option that writes it.
+
+    The first call also installs a hook that checks every file as it is read, because included files
+    are not known any earlier.
+    """
+    if _OUTPUT_FILES not in context.meta:
         token = before_reading.set(functools.partial(not_an_output, context, None))
         context.find_root().call_on_close(lambda: before_reading.reset(token))
-    claims: dict[str, click.Parameter | None] = context.meta.setdefault(_CLAIMS, {})
-    return claims
+    output_files: dict[str, click.Parameter | None] = context.meta.setdefault(_OUTPUT_FILES, {})
+    return output_files
 
 
 def not_an_output(context: click.Context, _argument: click.Parameter | None, given: Any) -> Any:
-    """For the arguments that name inputs, which click reads after the options.
+    """Refuses an input path that is also an output. It is a callback for click's arguments.
 
-    The claim is withdrawn, so that not even the report of this failure is written there.
+    Click reads those after the options. The output is also dropped, so that not even the report of
+    this failure is written over the input.
     """
     for path in given if isinstance(given, tuple) else [given]:
-        if path and (option := _claims(context).pop(os.path.realpath(path), None)):
+        if path and (option := _output_files(context).pop(os.path.realpath(path), None)):
             message = tr("cannot write to '{path}': it is also an input.", path=path)
             raise click.BadParameter(message, context, option)
     return given
@@ -122,7 +126,7 @@ def render(ci_format: str, report: Report) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Outputs:
-    """What `report_options` asked for."""
+    """Holds the values of the options that `report_options` adds."""
 
     format: str
     files: Mapping[str, Path]
@@ -130,11 +134,13 @@ class Outputs:
 
     @property
     def is_text(self) -> bool:
-        """The command is to write its own text on `console.stdout()`."""
+        """Whether the command should write its own text to `console.stdout()`."""
         return self.format == "text"
 
     def deliver(self, report: Callable[[], Report], document: Callable[[], Json]) -> None:
-        """Write all but the text. Call it last, so that any failure before it can still be told."""
+        """Writes every output but the text. Call it last, so that an earlier failure can be
+        reported.
+        """
         made = functools.cache(report)
         self.write_files(made)
         if self.format == "json":
@@ -147,13 +153,14 @@ class Outputs:
             write_whole(path, render(ci_format, report()))
         if self.annotate and self.format != "github":
             # The runner reads both streams, and standard output may be taken by a document.
-            console.print_annotations(render("github", report()), aside=not self.is_text)
+            console.print_annotations(render("github", report()), to_stderr=not self.is_text)
 
 
 def report_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """`--format`, `--junit`, `--sarif`, `--markdown` and `--github`, passed as `outputs`.
+    """Adds `--format`, `--junit`, `--sarif`, `--markdown` and `--github`, passed as `outputs`.
 
-    If the command fails, the reports say so: one from an earlier run must not stay green.
+    If the command fails, the reports are written with the failure, so that a passing report from an
+    earlier run is not left in place.
     """
 
     @format_option(*CI_FORMATS)
@@ -173,14 +180,14 @@ def report_options(command: Callable[..., Any]) -> Callable[..., Any]:
             raise
         except BaseException as error:
             report = failure_report(context.info_name or "", failure_of(error).notices)
-            claims = _claims(context)
-            free = {
+            output_files = _output_files(context)
+            writable = {
                 name: path
                 for name, path in files.items()
-                if is_stream(path) or os.path.realpath(path) in claims
+                if is_stream(path) or os.path.realpath(path) in output_files
             }
             with suppress(InputError):
-                Outputs(output_format, free, github).write_files(lambda: report)
+                Outputs(output_format, writable, github).write_files(lambda: report)
             raise
 
     return with_outputs

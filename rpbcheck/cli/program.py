@@ -1,4 +1,4 @@
-"""Choosing the command, and turning every way in which it can end into an exit code."""
+"""Dispatches to a command, and turns every way in which it can end into an exit code."""
 
 import glob
 import os
@@ -52,6 +52,7 @@ class _LazyGroup(click.Group):
 
 def _show_version(context: click.Context, _option: click.Parameter, is_asked: bool) -> None:
     if is_asked:
+        # Imported here, so that --help starts quickly.
         from rpbcheck.engine import kernel
 
         # Programs read the first line, which is the version alone.
@@ -85,7 +86,9 @@ def program() -> None:
 
 
 def run(arguments: Sequence[str], began: float) -> int:
-    """Commands find `began`, the start by the monotonic clock, in their context's `obj`."""
+    """Runs a command. It finds `began`, the start time on the monotonic clock, in its context's
+    `obj`.
+    """
     with _signals_as_interrupts(), ExitStack() as stack:
         try:
             stack.enter_context(language_chosen(_value_of("--lang", arguments)))
@@ -98,7 +101,7 @@ def run(arguments: Sequence[str], began: float) -> int:
 
 
 def _dispatch(arguments: Sequence[str], began: float) -> int:
-    # Not `program.main`: it exits with 1, "violated", on a broken pipe or Ctrl-C.
+    # `program.main` is not used, as it exits with 1 ("violated") on a broken pipe or Ctrl-C.
     try:
         group = translated(program, reads_environment=False)
         with group.make_context("rpbcheck", _expanded(arguments), obj=began) as context:
@@ -110,24 +113,24 @@ def _dispatch(arguments: Sequence[str], began: float) -> int:
         empty.show()
         return ExitCode.BAD_INPUT
     except OSError:
-        # click writes its help itself. If standard output is at fault, this raises in turn.
+        # click writes its help itself. If standard output is broken, this raises the right error.
         console.flush_results()
         raise
 
 
 def _expanded(arguments: Sequence[str]) -> list[str]:
-    """The shells of Windows leave `*.net` and `~` to the program."""
+    """Expands `*.net` and `~` on Windows, whose shells leave that to the program."""
     if os.name != "nt":
         return list(arguments)
     words = map(os.path.expanduser, arguments)
-    return [each for word in words for each in sorted(glob.glob(word)) or [word]]
+    return [path for word in words for path in sorted(glob.glob(word)) or [word]]
 
 
 def _report_failure(error: BaseException, arguments: Sequence[str]) -> ExitCode:
     failure = failure_of(error)
-    if isinstance(error, console.ReaderGone):
+    if isinstance(error, console.StdoutClosed):
         return failure.code
-    # Whatever goes wrong while a failure is told, its exit code must stand.
+    # A second error while the failure is reported must not change the exit code.
     with suppress(Exception, KeyboardInterrupt):
         if os.environ.get("RPBCHECK_DEBUG") and not isinstance(error, InputError):
             traceback.print_exception(error)
@@ -141,7 +144,7 @@ def _report_failure(error: BaseException, arguments: Sequence[str]) -> ExitCode:
 
 
 def _value_of(option: str, arguments: Sequence[str]) -> str | None:
-    """Read without the parser, since it may be the parser that failed."""
+    """Returns an option's value without using the parser, since the parser may be what failed."""
     asked = None
     for word, following in zip(arguments, [*arguments[1:], ""], strict=False):
         if word == "--":
@@ -155,7 +158,9 @@ def _value_of(option: str, arguments: Sequence[str]) -> str | None:
 
 @contextmanager
 def _signals_as_interrupts() -> Iterator[None]:
-    """A request to end unwinds like Ctrl-C, so that workers are ended and drafts removed."""
+    """Treats termination signals like Ctrl-C, so that workers and temporary files are
+    cleaned up.
+    """
     names = ("SIGTERM", "SIGHUP", "SIGBREAK")
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]

@@ -1,6 +1,6 @@
-"""Progress on standard error: a moving line on a terminal, and a plain line now and then in a log.
+"""Shows progress on standard error: an animated line on a terminal, and otherwise periodic lines.
 
-Short work shows nothing.
+Nothing is shown for work that ends quickly.
 """
 
 import sys
@@ -26,7 +26,9 @@ _BAR_CELLS = 16
 
 
 class Progress(Listener):
-    """Use it in a `with`. Pass it to `verify` as the listener, or set its attributes by hand."""
+    """A context manager that shows progress. Use it as a listener, or set its attributes
+    directly.
+    """
 
     def __init__(self, title: str, total: int = 0) -> None:
         self.title = title
@@ -58,10 +60,10 @@ class Progress(Listener):
 
     def _tick(self) -> None:
         # Workers write their log lines directly, so they could not clear an animated line first.
-        moving = is_styled(sys.stderr) and not is_verbose()
-        pause = _FIRST_FRAME_SECONDS if moving else _LOG_SECONDS
+        is_animated = is_styled(sys.stderr) and not is_verbose()
+        pause = _FIRST_FRAME_SECONDS if is_animated else _LOG_SECONDS
         while not self._ended.wait(pause):
-            if moving:
+            if is_animated:
                 status_line.draw(self._bar() + self._status())
                 pause = _FRAME_SECONDS
             else:

@@ -1,4 +1,4 @@
-"""The options of every command that proves."""
+"""Defines `--seed` and `--proofs`, which every command that proves takes."""
 
 import click
 
@@ -10,8 +10,11 @@ from rpbcheck.engine import kernel
 from rpbcheck.language import tr
 
 
-def _seed(_context: click.Context, _option: click.Parameter, seed: int) -> int:
-    """Every command that proves has a seed, so here it is said once if proving will be slow."""
+def _warn_if_kernel_missing(_context: click.Context, _option: click.Parameter, seed: int) -> int:
+    """Warns if the kernel is not compiled.
+
+    This is the callback of `--seed` because that runs exactly once for every command that proves.
+    """
     if kernel.is_missing():
         message = tr(
             "The compiled kernel is missing or out of date, so proofs will be much slower."
@@ -26,7 +29,7 @@ seed_option: Decorator = click.option(
     type=click.IntRange(0, 2**20),
     default=0,
     metavar="N",
-    callback=_seed,
+    callback=_warn_if_kernel_missing,
     help="Make other random choices in the search; 0 by default.",
 )
 

@@ -1,4 +1,4 @@
-"""`--lang`: choosing the language, and click's help and errors in it."""
+"""Implements `--lang`: selects the language, and translates click's help and errors too."""
 
 import os
 from collections.abc import Iterator
@@ -24,11 +24,11 @@ _CLICK_MODULES = (
 
 
 def _code(name: str) -> str:
-    """ru_RU.UTF-8 is ru."""
+    """Returns the language code of a locale's name, such as "ru" for "ru_RU.UTF-8"."""
     return name.lower().replace("-", "_").partition("_")[0].partition(".")[0]
 
 
-def _known(_context: click.Context, _option: click.Parameter, name: str | None) -> None:
+def _check_language(_context: click.Context, _option: click.Parameter, name: str | None) -> None:
     if name and _code(name) not in languages():
         choices = either(languages())
         raise click.BadParameter(
@@ -38,40 +38,41 @@ def _known(_context: click.Context, _option: click.Parameter, name: str | None) 
 
 @contextmanager
 def language_chosen(asked: str | None) -> Iterator[None]:
-    """One that is not known is told as a usage error, in English."""
+    """Selects a language for the block. If it is unknown, English is used to report the error."""
     code = _code(asked or os.environ.get("RPBCHECK_LANG", ""))
     with speaking(code if code in languages() else "en"):
-        # click can be given a catalogue only through the locale of the whole process.
-        words = {"_": catalogue().gettext, "ngettext": catalogue().ngettext}
-        kept = [
-            (vars(it), key, vars(it)[key])
-            for it in _CLICK_MODULES
-            for key in words
-            if key in vars(it)
+        # click takes its catalogue from the locale of the whole process, so its gettext functions
+        # are replaced here instead.
+        functions = {"_": catalogue().gettext, "ngettext": catalogue().ngettext}
+        originals = [
+            (module, name, getattr(module, name))
+            for module in _CLICK_MODULES
+            for name in functions
+            if hasattr(module, name)
         ]
-        for names, key, _ in kept:
-            names[key] = words[key]
+        for module, name, _ in originals:
+            setattr(module, name, functions[name])
         try:
             yield
         finally:
-            for names, key, own in kept:
-                names[key] = own
+            for module, name, original in originals:
+                setattr(module, name, original)
 
 
 def translated(command: _Command, *, reads_environment: bool = True) -> _Command:
-    """With `--lang` among its options."""
+    """Returns a copy of the command with its help translated and with `--lang` added."""
     language = click.Option(
         ["--lang"],
         metavar="CODE",
         envvar="RPBCHECK_LANG" if reads_environment else None,
         expose_value=False,
-        callback=_known,
+        callback=_check_language,
         help="The language of all that people read, such as ru. RPBCHECK_LANG sets it too.",
     )
     command = copy(command)
     command.help = tr(cleandoc(command.help or ""))
     command.params = [*map(copy, command.params), language]
-    for each in command.params:
-        if isinstance(each, click.Option) and each.help:
-            each.help = tr(each.help)
+    for parameter in command.params:
+        if isinstance(parameter, click.Option) and parameter.help:
+            parameter.help = tr(parameter.help)
     return command

@@ -1,4 +1,4 @@
-"""The progress line for work that goes through several verifications."""
+"""Updates the progress line for work that consists of several verifications."""
 
 from collections.abc import Sequence
 from pathlib import Path

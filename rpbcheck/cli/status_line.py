@@ -1,4 +1,4 @@
-"""The line at the foot of a terminal that is drawn over and over, and cleared for other output."""
+"""Draws the status line at the bottom of a terminal, and clears it before other output."""
 
 import shutil
 import sys
@@ -20,13 +20,14 @@ def draw(text: str) -> None:
 
 
 def log(text: str) -> None:
-    """A line that stays, for streams on which nothing can be drawn over."""
+    """Writes a permanent line, for streams on which a line cannot be redrawn."""
     with _lock:
         _write(f"{text}\n")
 
 
 @contextmanager
 def line_cleared() -> Iterator[None]:
+    """Erases the status line, and keeps it from being redrawn during the block."""
     global _columns_drawn
     with _lock:
         if _columns_drawn:

@@ -1,6 +1,6 @@
-"""From the files and names on the command line to the properties to be decided.
+"""Turns the files and the property names on the command line into the properties to verify.
 
-Every file is read before any is verified, so that all the errors come at once, and early.
+Every file is read before any is verified, so that all the errors are reported early and together.
 """
 
 import os
@@ -26,7 +26,7 @@ class FileTask:
     circuit: Circuit
     properties: tuple[Property, ...]
     unread: bool = False
-    """The time ran out while the file was read, and `circuit` has nothing but its path."""
+    """The time ran out while the file was being read, so `circuit` has only its path."""
 
 
 def read_tasks(
@@ -44,15 +44,19 @@ def read_tasks(
     for path in paths:
         try:
             read = partial(_read, path, encoding, overrides, need_properties)
-            circuit = _within(reading.timeout, read)
+            circuit = _read_within(reading.timeout, read)
         except InputError as failure:
             errors += failure.notices
             continue
-        stand_in = circuit or Circuit(path=path)
-        tasks.append(FileTask(stand_in, tuple(properties_of(stand_in)), unread=circuit is None))
+        circuit_or_empty = circuit or Circuit(path=path)
+        tasks.append(
+            FileTask(
+                circuit_or_empty, tuple(properties_of(circuit_or_empty)), unread=circuit is None
+            )
+        )
     if errors:
         raise InputError(*dict.fromkeys(errors))
-    return _chosen(tasks, property_names) if property_names else tasks
+    return _only_properties(tasks, property_names) if property_names else tasks
 
 
 def _read(
@@ -76,8 +80,11 @@ def check_has_property(circuit: Circuit) -> None:
         raise InputError(Notice("no-property", message, Location(circuit.path), hint=hint))
 
 
-def _within(seconds: float | None, read: Callable[[], Circuit]) -> Circuit | None:
-    """Reading cannot be stopped from outside, so it is left behind in a thread if it is late."""
+def _read_within(seconds: float | None, read: Callable[[], Circuit]) -> Circuit | None:
+    """Returns the circuit, or None if reading takes too long.
+
+    Reading cannot be interrupted, so it runs in a daemon thread that is abandoned if it is late.
+    """
     if seconds is None:
         return read()
     outcome: Future[Circuit] = Future()
@@ -95,16 +102,21 @@ def _within(seconds: float | None, read: Callable[[], Circuit]) -> Circuit | Non
     return outcome.result() if outcome.done() else None
 
 
-def _chosen(tasks: Sequence[FileTask], names: Sequence[str]) -> list[FileTask]:
-    """A name need stand in only one of the files. A file with none of the names is left out."""
-    known = dict.fromkeys(each.name for task in tasks for each in task.properties)
+def _only_properties(tasks: Sequence[FileTask], names: Sequence[str]) -> list[FileTask]:
+    """Keeps only the named properties, and the files that have one of them.
+
+    A name needs to exist in only one of the files.
+    """
+    known = dict.fromkeys(subject.name for task in tasks for subject in task.properties)
     if any(task.unread for task in tasks):
         known |= dict.fromkeys(names)
     wanted = {resolve_name(name, known, tr("property")) for name in names}
     narrowed = (
         task
         if task.unread
-        else FileTask(task.circuit, tuple(each for each in task.properties if each.name in wanted))
+        else FileTask(
+            task.circuit, tuple(subject for subject in task.properties if subject.name in wanted)
+        )
         for task in tasks
     )
     return [task for task in narrowed if task.properties]

@@ -1,7 +1,7 @@
-"""One timeout shared by several netlists, so that a hard property cannot starve a later file.
+"""Shares one timeout among several netlists, so that a hard property cannot starve a later file.
 
-Each file in turn gets an even share of the time that is left. Those that ran out of it get a
-second turn, for their undecided properties only, with whatever the others did not use.
+Each file in turn gets an equal share of the remaining time. The files that run out of time then get
+a second turn for their undecided properties, with whatever time the others did not use.
 """
 
 import logging
@@ -20,10 +20,10 @@ _log = logging.getLogger(__name__)
 
 class Watcher(Listener):
     def turn_begun(self, task: FileTask, *, first: bool) -> None:
-        """Work on a file begins."""
+        """This is called when a turn of a file begins."""
 
     def turn_ended(self, result: FileResult, *, last: bool) -> None:
-        """Unless it was the file's last turn, what is unknown will be heard of again."""
+        """This is called when a turn ends. Unless it is the last, unknown results are not final."""
 
 
 def verify_in_turns(
@@ -31,18 +31,18 @@ def verify_in_turns(
 ) -> list[FileResult]:
     results: list[FileResult] = []
     waiting: list[int] = []
-    for place, task in enumerate(tasks):
-        share = budget.part(1 / (len(tasks) - place)).seconds
+    for index, task in enumerate(tasks):
+        share = budget.part(1 / (len(tasks) - index)).seconds
         watcher.turn_begun(task, first=True)
         result = _attempt(task, replace(options, timeout=share), watcher)
-        is_last_file = place + 1 == len(tasks)
+        is_last_file = index + 1 == len(tasks)
         if tuning.CLI_SECOND_TURNS and share and not is_last_file and _ran_out(result, share):
-            waiting.append(place)
-        watcher.turn_ended(result, last=place not in waiting)
+            waiting.append(index)
+        watcher.turn_ended(result, last=index not in waiting)
         results.append(result)
-    for done, place in enumerate(waiting):
+    for done, index in enumerate(waiting):
         turn = replace(options, timeout=budget.part(1 / (len(waiting) - done)).seconds)
-        results[place] = _second_turn(results[place], turn, watcher)
+        results[index] = _second_turn(results[index], turn, watcher)
     return results
 
 
@@ -54,34 +54,34 @@ def _attempt(task: FileTask, options: Options, listener: Listener) -> FileResult
             else tr("the time ran out before it was tried")
         )
         unknown = (
-            PropertyResult(property=each, verdict="unknown", seconds=0, reason=reason)
-            for each in task.properties
+            PropertyResult(property=subject, verdict="unknown", seconds=0, reason=reason)
+            for subject in task.properties
         )
         return FileResult(circuit=task.circuit, properties=tuple(unknown), seconds=0)
-    names = [each.name for each in task.properties]
+    names = [subject.name for subject in task.properties]
     limit = "no time limit" if options.timeout is None else f"{options.timeout:.1f} s"
     _log.debug("verifying %d properties of %s with %s", len(names), task.circuit.path, limit)
     return verify(task.circuit, options, only=names, listener=listener)
 
 
 def _ran_out(result: FileResult, share: float) -> bool:
-    undecided = any(each.verdict == "unknown" for each in result.properties)
+    undecided = any(decided.verdict == "unknown" for decided in result.properties)
     return undecided and result.seconds >= share * tuning.CLI_TURN_USED_SHARE
 
 
 def _second_turn(first: FileResult, options: Options, watcher: Watcher) -> FileResult:
-    undecided = tuple(each for each in first.properties if each.verdict == "unknown")
-    task = FileTask(first.circuit, tuple(each.property for each in undecided))
+    undecided = tuple(result for result in first.properties if result.verdict == "unknown")
+    task = FileTask(first.circuit, tuple(result.property for result in undecided))
     watcher.turn_begun(task, first=False)
     if (options.timeout or 0) < tuning.CLI_MIN_SECOND_TURN_SECONDS:
         watcher.turn_ended(replace(first, properties=undecided, warnings=()), last=True)
         return first
     second = _attempt(task, options, watcher)
     watcher.turn_ended(second, last=True)
-    later = {each.property.name: each for each in second.properties}
+    later = {result.property.name: result for result in second.properties}
     return FileResult(
         circuit=first.circuit,
-        properties=tuple(later.get(each.property.name, each) for each in first.properties),
+        properties=tuple(later.get(result.property.name, result) for result in first.properties),
         seconds=first.seconds + second.seconds,
         warnings=tuple(dict.fromkeys(first.warnings + second.warnings)),
         statistics=first.statistics + second.statistics,

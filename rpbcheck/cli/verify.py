@@ -1,4 +1,4 @@
-"""`rpbcheck verify`."""
+"""Implements `rpbcheck verify`."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -34,8 +34,8 @@ from rpbcheck.reports.verify_checks import verify_report
 from rpbcheck.results.verdicts import FileResult, PropertyResult, has_doubts
 from rpbcheck.verification import Options
 
-_MOST_UNKNOWN_ROWS = 30
-"""Of a route table's properties, whose grids show the rest."""
+_MAX_UNKNOWN_ROWS = 30
+"""At most this many unknown properties of a route table get a row. Its grids show the rest."""
 
 
 @click.command()
@@ -102,11 +102,11 @@ def command(
     with Progress(tr("Reading")) as progress:
         tasks = read_tasks(files, property_names, encoding, overrides, budget)
         progress.total = sum(len(task.properties) for task in tasks)
-        commentary = _Commentary(progress, screen, witnesses, stats)
+        live_output = _LiveOutput(progress, screen, witnesses, stats)
         try:
-            results = verify_in_turns(tasks, search, budget, commentary)
+            results = verify_in_turns(tasks, search, budget, live_output)
         except KeyboardInterrupt:
-            commentary.interrupted()
+            live_output.interrupted()
             raise
         progress.title, progress.activity = tr("Writing the reports"), ""
         _write_evidence(results, html, paper, vcd, certificate)
@@ -118,7 +118,7 @@ def command(
         lambda: verify_report(results, strict=strict),
         lambda: verify_json(results, statistics=stats),
     )
-    verdicts = [each.verdict for result in results for each in result.properties]
+    verdicts = [outcome.verdict for result in results for outcome in result.properties]
     if strict and any(map(has_doubts, results)):
         verdicts.append("unknown")
     return exit_code_of(verdicts)
@@ -134,16 +134,21 @@ def _write_evidence(
     if certificate:
         write_certificates(certificate, results)
     if vcd:
-        pairs = [(result.circuit, each) for result in results for each in result.properties]
-        write_waveforms(vcd, [(circuit, each.property.name, each.run) for circuit, each in pairs])
+        pairs = [(result.circuit, outcome) for result in results for outcome in result.properties]
+        write_waveforms(
+            vcd, [(circuit, outcome.property.name, outcome.run) for circuit, outcome in pairs]
+        )
     if html:
+        # Imported here, as the drawing code is slow to load.
         from rpbcheck.reports.html.verify import verify_page
 
         write_whole(html, verify_page(results, imprint_on(paper)))
 
 
-class _Commentary(Watcher):
-    """Moves the progress line and, given a screen, prints each verdict as soon as it is known."""
+class _LiveOutput(Watcher):
+    """Updates the progress line and, if it has a screen, prints each verdict as soon as it is
+    known.
+    """
 
     def __init__(
         self, progress: Progress, screen: Screen | None, witnesses: bool, stats: bool
@@ -153,12 +158,12 @@ class _Commentary(Watcher):
         self._witnesses, self._stats = witnesses, stats
         self._begun = False
         self._task: FileTask | None = None
-        self._told: dict[str, PropertyResult] = {}
+        self._reported: dict[str, PropertyResult] = {}
         self._in_grids: set[str] = set()
         self._name_width = 0
 
     def turn_begun(self, task: FileTask, *, first: bool) -> None:
-        self._task, self._told = task, {}
+        self._task, self._reported = task, {}
         self._in_grids = routes.names_in_grids(task.circuit)
         self._progress.title, self._progress.activity = Path(task.circuit.path).name, ""
         if self._screen:
@@ -177,20 +182,24 @@ class _Commentary(Watcher):
 
     def decided(self, result: PropertyResult) -> None:
         if result.verdict != "unknown":
-            self._tell(result)
+            self._report(result)
 
     def turn_ended(self, result: FileResult, *, last: bool) -> None:
-        final = tuple(each for each in result.properties if last or each.verdict != "unknown")
+        final = tuple(
+            outcome for outcome in result.properties if last or outcome.verdict != "unknown"
+        )
         unknown = [
-            it for it in final if it.verdict == "unknown" and it.property.name in self._in_grids
+            outcome
+            for outcome in final
+            if outcome.verdict == "unknown" and outcome.property.name in self._in_grids
         ]
-        unlisted = unknown[_MOST_UNKNOWN_ROWS:]
-        self._told |= {each.property.name: each for each in unlisted}
-        for each in final:
-            self._tell(each)
+        unlisted = unknown[_MAX_UNKNOWN_ROWS:]
+        self._reported |= {outcome.property.name: outcome for outcome in unlisted}
+        for outcome in final:
+            self._report(outcome)
         self._task = None
         if self._screen:
-            for reason, count in Counter(each.reason for each in unlisted).items():
+            for reason, count in Counter(outcome.reason for outcome in unlisted).items():
                 more = tr("{count} more of the route table: {reason}", count=count, reason=reason)
                 self._screen.line((term("unknown"), "bold yellow"), f"   {more}", indent=2)
             if not last:
@@ -206,17 +215,18 @@ class _Commentary(Watcher):
                 effort.show_statistics(self._screen, result)
 
     def interrupted(self) -> None:
-        """The stories that are already known are worth telling."""
+        """Prints the counterexamples that were found before the interruption."""
         if self._screen and self._task:
-            known = tuple(self._told.values())
+            known = tuple(self._reported.values())
             so_far = FileResult(circuit=self._task.circuit, properties=known, seconds=0)
             terminal.show_details(self._screen, so_far)
 
-    def _tell(self, result: PropertyResult) -> None:
-        if self._task and result.property.name not in self._told:
-            self._told[result.property.name] = result
+    def _report(self, result: PropertyResult) -> None:
+        if self._task and result.property.name not in self._reported:
+            self._reported[result.property.name] = result
             self._progress.decided(result)
-            # The grids tell of what is proved of a table's routes.
+            # A route table's proved properties appear in its grids, and need a row only to name
+            # their assumptions.
             is_in_grid = result.verdict == "proved" and result.property.name in self._in_grids
-            if self._screen and not (is_in_grid and not result.assumptions):
+            if self._screen and (result.assumptions or not is_in_grid):
                 terminal.show_verdict(self._screen, result, self._name_width)

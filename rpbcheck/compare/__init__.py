@@ -1,1 +1,1 @@
-"""What an amendment changes: the wiring, the logic and the properties of two circuits."""
+"""Finds what an amendment changes in the wiring, the logic and the properties of a circuit."""

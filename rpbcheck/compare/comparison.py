@@ -15,7 +15,7 @@ from rpbcheck import tuning
 from rpbcheck.circuit.conditions import At, Current, walk
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.gate.evaluation import Questions, by_name
+from rpbcheck.compare.gate.questions import Questions, by_name
 from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import Comparison, Versions, Weakening
 from rpbcheck.compare.reach import Reach
@@ -212,13 +212,13 @@ class _Comparer:
                 restored, _ = self._verify(tr("the old questions"), circuit, options, old, names)
         if old and new:
             for later in filter(None, (new, restored)):
-                questions.note_empty_proofs(old, later, self._options())
+                questions.check_vacuity(old, later, self._options())
             if found.wiring.amendments:
                 self._begin_stage(tr("what the assumptions cut off"))
-                questions.note_cuts(restored or new, self._options())
+                questions.check_assumptions(restored or new, self._options())
                 self._begin_stage(tr("what the proofs now depend on"))
-                questions.note_dependence(by_name(old), restored or new, self._options())
-        judged = tuple(questions.judged(by_name(old), by_name(new), by_name(restored)))
+                questions.check_dependencies(by_name(old), restored or new, self._options())
+        classify = tuple(questions.classify(by_name(old), by_name(new), by_name(restored)))
         if new:
             # Leave out the old wordings, which were verified beside the new file's properties.
             stated = {subject.name for subject in properties_of(found.new)}
@@ -226,7 +226,7 @@ class _Comparer:
             new = replace(new, circuit=found.new, properties=results)
         self._found = replace(
             self._found,
-            properties=judged,
+            properties=classify,
             weakenings=questions.weakenings,
             old_result=old,
             new_result=new,

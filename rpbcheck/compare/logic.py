@@ -1,4 +1,8 @@
-"""How each coil and lamp is fed differently, in an engineer's words."""
+"""Compares the logic of two circuits: under which positions of the contacts each load is fed.
+
+This is combinational equivalence checking, by a miter of the two wirings (`check/equivalence.py`).
+A counterexample is cut down to the parts that decide the difference, and put into words.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -38,21 +42,27 @@ _DRIVE_WORDS = {
         (marked("unable to go to r"), marked("able to go to r")),
     ),
 }
+"""For each position of a relay, the first pair of phrases is for a move that it must make, and the
+second for one that it may make. Each pair has the negative first.
+"""
 
 
 class Logic:
     def __init__(self, old: Circuit, new: Circuit, budget: TimeBudget) -> None:
+        """`budget` limits the time for solving the two wirings."""
         self.old, self.new = old, new
         self._is_same = is_same_network(old, new)
         if not self._is_same:
             self._miter = Equivalence(old, new, None if budget.seconds is None else budget.deadline)
 
     def goal(self, load: str, *, gained: bool) -> FedOtherwise:
-        """For a load that is fed differently."""
+        """Returns the goal that a load, which is known to differ, gains or loses feed."""
         return FedOtherwise(self.old, load, self._miter.skipped, gained)
 
     def doubt(self, load: str) -> str:
-        """Why that goal may leave out some of the positions in which it is."""
+        """Returns why that goal may miss some positions in which the load differs, or "" if it
+        cannot.
+        """
         return self._miter.doubt(load)
 
     def loads(self, budget: TimeBudget) -> Iterator[LoadDiff]:
@@ -64,25 +74,28 @@ class Logic:
             if name in before and name in after:
                 load = replace(load, attributes=attribute_changes(before[name], part))
                 try:
-                    yield self._compared(load, budget)
+                    yield self._compare_feed(load, budget)
                 except Undecided as reason:
                     yield replace(load, feed="unknown", reason=str(reason))
             else:
                 yield replace(load, feed="added" if name in after else "removed")
 
-    def _compared(self, load: LoadDiff, budget: TimeBudget) -> LoadDiff:
+    def _compare_feed(self, load: LoadDiff, budget: TimeBudget) -> LoadDiff:
         if self._is_same or self._miter.is_untouched(load.name):
             return load
         if budget.is_spent:
             raise Undecided(tr("the time ran out"))
-        if found := self._differing(replace(load, feed="different"), with_faults=False):
+        if found := self._with_differences(replace(load, feed="different"), with_faults=False):
             return found
         if reason := self._miter.doubt(load.name):
             raise Undecided(reason)
-        return self._differing(load, with_faults=True) or load
+        return self._with_differences(load, with_faults=True) or load
 
-    def _differing(self, load: LoadDiff, *, with_faults: bool) -> LoadDiff | None:
-        """With a position in which it gains feed and one in which it loses it, where they exist."""
+    def _with_differences(self, load: LoadDiff, *, with_faults: bool) -> LoadDiff | None:
+        """Adds a position in which the load gains feed and one in which it loses feed.
+
+        Either may be missing. It returns None if there is neither.
+        """
         found = []
         for gained in (True, False):
             values = self._miter.counterexample(load.name, gained=gained, with_faults=with_faults)
@@ -94,27 +107,30 @@ class Logic:
         return found[0] if found else None
 
     def difference_after(self, name: str, run: Run, *, gained: bool) -> Difference:
-        """At the end of a run of the new circuit in which the load is fed differently."""
+        """Describes the difference at the end of a run of the new circuit that reaches one."""
         positions, end = self._miter.positions, played(self.new, run)
         kept = {part for part, _ in end.standing}
-        gone = [each for each in plan_of(self.old).standing if each[0] not in kept]
+        gone = [position for position in plan_of(self.old).standing if position[0] not in kept]
         now, then = positions.values(self.new, end.standing), positions.values(self.old, gone)
         return self._explain(name, {node: now[node] or then[node] for node in now}, gained=gained)
 
     def _explain(self, name: str, values: Mapping[int, bool], *, gained: bool) -> Difference:
-        """The few positions, out of those given, that make the difference."""
+        """Describes a counterexample by the few positions that cause the difference."""
         gates, effects = self._miter.gates, self._miter.effects(name)
-        for effect in sorted(effects, key=lambda each: each.kind != "current"):
+        for effect in sorted(effects, key=lambda effect: effect.kind != "current"):
             differs = one_way(gates, effect, *effects[effect], gained=gained)
             if all(gates.evaluate([differs], lambda node: values.get(node, False))):
                 break
         is_present = is_gain(effect, is_present=True) == gained
-        movers = self._deciding(differs, values)
+        movers = self._deciding_parts(differs, values)
         names = self._miter.positions.names
-        standing = [(each.part, names[each.part, each.position(values)]) for each in movers]
-        standing = [it for it in standing if it[1] != "absent" or it[0] not in self.new.faults]
+        standing = [(mover.part, names[mover.part, mover.position(values)]) for mover in movers]
+        # A fault is worth naming only if it is present.
+        standing = [
+            (part, at) for part, at in standing if at != "absent" or part not in self.new.faults
+        ]
         if effect.kind == "current":
-            has_several = sum(each.kind == "current" for each in effects) > 1
+            has_several = sum(effect.kind == "current" for effect in effects) > 1
             where = tr(" in winding {detail}", detail=effect.detail) if has_several else ""
             words = tr("not fed") + where, tr("fed") + where
         else:
@@ -128,33 +144,35 @@ class Logic:
             gained=gained,
         )
 
-    def _in_words(self, standing: Iterable[tuple[str, str]]) -> str:
+    def _in_words(self, positions: Iterable[tuple[str, str]]) -> str:
         parts: dict[str, list[str]] = {}
-        for part, position in standing:
+        for part, position in positions:
             name = tr("fault {part}", part=part) if part in self.new.faults else part
-            parts.setdefault(
-                term(position) if position in _STATES else tr("in {position}", position=position),
-                [],
-            ).append(name)
+            at = term(position) if position in _STATES else tr("in {position}", position=position)
+            parts.setdefault(at, []).append(name)
         return ", ".join(f"{listed(names, len(names))} {at}" for at, names in parts.items())
 
-    def _deciding(self, literal: Lit, values: Mapping[int, bool]) -> list[Mover]:
-        """Parts whose positions make a literal true by themselves; none of them can be spared."""
+    def _deciding_parts(self, literal: Lit, values: Mapping[int, bool]) -> list[Mover]:
+        """Returns an irredundant set of parts whose positions alone make the literal true."""
         gates, mover_of = self._miter.gates, self._miter.positions.mover_of
-        everyone = list(dict.fromkeys(mover_of[node] for node in gates.support([literal])))
+        support = list(dict.fromkeys(mover_of[node] for node in gates.support([literal])))
 
         def implied(movers: Iterable[Mover]) -> set[Lit]:
-            chosen = (it for each in movers for it in each.values(each.position(values)).items())
+            chosen = (
+                assignment
+                for mover in movers
+                for assignment in mover.values(mover.position(values)).items()
+            )
             return gates.implied([literal], (2 * node + (not value) for node, value in chosen))
 
-        reasons = {mover_of[node] for node in gates.justify(literal, implied(everyone))}
-        needed = [mover for mover in everyone if mover in reasons]
+        reasons = {mover_of[node] for node in gates.justify(literal, implied(support))}
+        needed = [mover for mover in support if mover in reasons]
         for mover in list(needed):
-            if literal in implied(each for each in needed if each is not mover):
+            if literal in implied(other for other in needed if other is not mover):
                 needed.remove(mover)
         return needed
 
 
 def _relays_and_lamps(circuit: Circuit) -> dict[str, Relay | Device]:
-    lamps = {name: each for name, each in circuit.devices.items() if each.kind == "lamp"}
+    lamps = {name: device for name, device in circuit.devices.items() if device.kind == "lamp"}
     return {**circuit.relays, **lamps}

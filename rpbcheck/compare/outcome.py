@@ -1,4 +1,4 @@
-"""What a comparison answers. Every report of a diff renders these types."""
+"""Defines the results of a comparison, which all the reports of `diff` render."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -19,10 +19,11 @@ Gate = Literal["passed", "regressed", "undecided"]
 
 @dataclass(frozen=True, slots=True)
 class Stroke:
-    """An element of the sheet on which both circuits are drawn, between nodes of that sheet.
+    """An element of the combined network in which both circuits are drawn.
 
-    `old` and `new` index the two `Circuit.wiring`s. A stroke with neither is a bare wire: removed
-    where a new element is cut into the line, added where the gap left by an old one is closed.
+    `old` and `new` are its indices in the two `Circuit.wiring`s. A stroke with neither is a bare
+    wire. Such a wire is removed where a new element is inserted, and added where it closes the gap
+    that a removed element leaves.
     """
 
     element: Element
@@ -33,76 +34,88 @@ class Stroke:
 
 @dataclass(frozen=True, slots=True)
 class Amendment:
-    """One change in a bulletin's words: "front contact of НПМ now shunts ЧПМ and НОМ"."""
+    """One change, worded as in an amendment bulletin.
+
+    An example is "front contact of НПМ now shunts ЧПМ and НОМ".
+    """
 
     kind: AmendmentKind
     text: str
     location: Location = NOWHERE
-    """In the new circuit, or in the old one if `kind` is "removed"."""
+    """This is in the new circuit, or in the old one if `kind` is "removed"."""
     loads: tuple[str, ...] = ()
-    """The coils and lamps in whose circuit it lies."""
+    """The change lies in the circuit of these coils and lamps."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class WiringDiff:
     amendments: tuple[Amendment, ...] = ()
-    """To the wiring, then to the declarations. Empty if the circuit is only redrawn."""
-    sheet: tuple[Stroke, ...] = ()
-    """Both circuits as one network.
+    """The changes to the wiring come first, then those to the declarations.
 
-    Without the removed strokes it is the new circuit. Without the added ones it is the old
-    circuit, up to the order of series members. A moved contact is one stroke of each.
+    There are none if the circuit is only redrawn.
+    """
+    sheet: tuple[Stroke, ...] = ()
+    """This is both circuits as one network.
+
+    Without the removed strokes it is the new circuit. Without the added ones it is the old circuit,
+    up to the order of series members. A moved contact is one removed and one added stroke.
     """
     old_nodes: Mapping[str, str] = field(default_factory=dict)
-    """A node of the sheet for each named node of the old circuit. New nodes keep their names."""
+    """This maps each named node of the old circuit to a node of `sheet`. New nodes keep their
+    names.
+    """
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Difference:
-    """Positions in which a load is fed differently, whatever all other parts do."""
+    """A set of positions in which a load is fed differently, whatever the other parts do."""
 
     positions: tuple[tuple[str, str], ...]
-    """Parts, each with its position."""
+    """Each item is a part and its position."""
     when: str
-    """The same in words: "НПМ and Н1М up, ЧПМ down"."""
+    """This is `positions` in words, such as "НПМ and Н1М up, ЧПМ down"."""
     old: str
-    """What the load gets there in the old circuit, such as "not fed"."""
+    """This says how the load is fed there in the old circuit, such as "not fed"."""
     new: str
     gained: bool
-    """It gets more feed there than it did, and not less."""
+    """This is True if the load gains feed there, and False if it loses feed."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LoadDiff:
-    """The logic of one relay or lamp."""
+    """Says how the logic of one relay or lamp has changed."""
 
     name: str
     kind: Literal["relay", "lamp"]
     feed: Literal["same", "different", "added", "removed", "unknown"]
-    """"same" is proved for every position of the contacts, while no fault is present."""
+    """The value "same" is proved for every position of the contacts while no fault is present."""
     attributes: tuple[str, ...] = ()
-    """Those that differ, each in words: "drop 10ms..60ms is now 2s..3s"."""
+    """Each item describes a changed attribute, such as "drop is now 2s..3s, not 10ms..60ms"."""
     difference: Difference | None = None
-    """Beside a `feed` that is the same, one that only a fault of both circuits brings out."""
+    """If `feed` is "same", this is a difference that needs a fault which both circuits declare."""
     reach: Literal["reached", "unreachable", "unknown"] | None = None
-    """Whether a run of the new circuit comes to a difference of that direction, if it was asked."""
+    """This says whether a run of the new circuit reaches such a gain or loss. None is not asked."""
     evidence: PropertyResult | None = None
-    """The run of the new circuit that reaches `difference`."""
+    """This holds the run of the new circuit that reaches `difference`."""
     reason: str = ""
-    """Why `feed` or `reach` is unknown."""
+    """This says why `feed` or `reach` is unknown, or qualifies an "unreachable"."""
     location: Location = NOWHERE
     opposite: "LoadDiff | None" = None
-    """Where it has lost feed, if `difference` is a gain and there is a loss too."""
+    """If the load both gains and loses feed, `difference` is the gain and this is the loss."""
 
     @property
     def directions(self) -> tuple["LoadDiff", ...]:
-        """One for each direction in which it differs, the gain first."""
+        """The entries for the gain and for the loss of feed, or this entry if there are not
+        both.
+        """
         return (self, self.opposite) if self.opposite else (self,)
 
     @property
     def nearest(self) -> "LoadDiff":
-        """The first direction that a run reaches, or else that one may reach."""
-        return min(self.directions, key=lambda it: (it.reach != "reached", it.reach != "unknown"))
+        """The first direction that a run reaches, or else the first that a run may reach."""
+        return min(
+            self.directions, key=lambda load: (load.reach != "reached", load.reach != "unknown")
+        )
 
     @property
     def changed(self) -> bool:
@@ -112,13 +125,16 @@ class LoadDiff:
 
 @dataclass(frozen=True, slots=True)
 class Divergence:
-    """Where one circuit ceases to follow a run of the other."""
+    """The point at which one circuit can no longer follow a run of the other."""
 
     index: int | None
-    """The first of `Run.steps` that it cannot take; their number if it takes them all but cannot
-    wait until the end; None if it follows the whole run."""
+    """This is the index in `Run.steps` of the first step that the circuit cannot take.
+
+    It is the number of steps if the circuit takes them all but cannot wait until the end of the
+    run, and None if it follows the whole run.
+    """
     text: str
-    """What it does instead, such as "НПМ cannot drop: it is fed"."""
+    """This gives the reason, such as "НПМ cannot drop: it is fed"."""
     time_ms: Fraction | None = None
 
 
@@ -128,25 +144,25 @@ class PropertyDiff:
     change: Change
     gate: Gate
     old: PropertyResult | None = None
-    """The old file's property on the old circuit."""
+    """This is the result of the old file's property on the old circuit."""
     new: PropertyResult | None = None
-    """The new file's property on the new circuit."""
+    """This is the result of the new file's property on the new circuit."""
     as_worded: PropertyResult | None = None
-    """The old file's question put to the new circuit, if the new file asks another one."""
+    """This is the result of the old question on the new circuit, if the new file asks another."""
     notes: tuple[str, ...] = ()
-    """Sentences that explain `change`."""
+    """These sentences explain `change`."""
     witness: PropertyResult | None = None
-    """The one of the three results whose run shows the change."""
+    """This is whichever of the three results has the run that shows the change."""
     witness_circuit: Circuit | None = None
-    """The circuit that makes that run."""
-    parting: Divergence | None = None
-    """Where the other circuit parts from that run."""
+    """That run belongs to this circuit."""
+    divergence: Divergence | None = None
+    """The other circuit stops following that run here."""
     location: Location = NOWHERE
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Weakening:
-    """A change that may make proofs easier: it asks less, or leaves runs out."""
+    """A change that may make proofs easier, because it asks less or alters which runs count."""
 
     kind: WeakeningKind
     name: str
@@ -154,17 +170,19 @@ class Weakening:
     accepted: bool = False
     location: Location = NOWHERE
     blocks: bool = False
-    """No proof can show it harmless, so the gate is undecided until it is accepted."""
+    """No proof can show that the change is harmless, so the gate is undecided until it is accepted.
+    """
     is_ambiguous: bool = False
     """A change of another kind has the same name."""
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """What `--accept` takes for it, the shortest first."""
-        return (self.name, f"{self.kind}:{self.name}")[self.is_ambiguous :]
+        """The names by which `--accept` can refer to this change, the shortest first."""
+        qualified = f"{self.kind}:{self.name}"
+        return (qualified,) if self.is_ambiguous else (self.name, qualified)
 
     @property
-    def is_in_the_way(self) -> bool:
+    def is_blocking(self) -> bool:
         return self.blocks and not self.accepted
 
 
@@ -175,9 +193,9 @@ class Versions:
     old: Circuit
     new: Circuit
     old_label: str
-    """A path, or "REVISION:PATH"; empty if the file is new."""
+    """This is a path or "REVISION:PATH". It is empty if the file is new."""
     new_label: str
-    """A path; empty if the file is deleted."""
+    """This is a path. It is empty if the file is deleted."""
 
     @property
     def path(self) -> str:
@@ -188,19 +206,19 @@ class Versions:
 class Comparison(Versions):
     wiring: WiringDiff
     loads: tuple[LoadDiff, ...]
-    """Every relay and lamp of either circuit."""
+    """There is an entry for every relay and lamp of either circuit."""
     properties: tuple[PropertyDiff, ...] = ()
     weakenings: tuple[Weakening, ...] = ()
     old_result: FileResult | None = None
-    """None if the file is new, or if the properties were not compared."""
+    """This is None if the file is new, or if the properties were not compared."""
     new_result: FileResult | None = None
     unheld: tuple[Notice, ...] = ()
-    """About amended contacts that no property holds."""
+    """These are warnings about amended contacts that no property covers."""
     seconds: float = 0.0
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """All about the new circuit."""
+        """All the warnings about the new circuit."""
         doubts = self.new_result.warnings if self.new_result else ()
         return *self.new.warnings, *doubts, *self.unheld
 
@@ -210,18 +228,18 @@ class Comparison(Versions):
 
     @property
     def changed(self) -> tuple[str, ...]:
-        """The relays and lamps that are added, removed, declared otherwise or fed otherwise."""
+        """The relays and lamps that are added, removed, or declared or fed differently."""
         return tuple(sorted(load.name for load in self.loads if load.changed))
 
     @property
     def gate(self) -> Gate:
-        """Without the properties, no change can be known to be harmless."""
+        """The gate's decision. If the properties were not compared, any change is undecided."""
         if self.old_result is None and self.new_result is None:
             differs = self.wiring.amendments or self.changed or self.weakenings
             return "undecided" if differs else "passed"
-        is_blocked = any(each.is_in_the_way for each in self.weakenings)
+        is_blocked = any(change.is_blocking for change in self.weakenings)
         return worst(
-            [*(it.gate for it in self.properties), "undecided" if is_blocked else "passed"]
+            [*(diff.gate for diff in self.properties), "undecided" if is_blocked else "passed"]
         )
 
 

@@ -1,4 +1,4 @@
-"""Whether a run of the new circuit comes to a position in which a load is fed differently."""
+"""Asks whether a run of the new circuit reaches a position in which a load is fed differently."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,13 +16,20 @@ from rpbcheck.verification import Answer, Question
 
 
 class Reach:
-    """One question for each direction in which a load differs. It covers every such position."""
+    """Holds one question for each load that gains feed, and one for each load that loses feed.
+
+    A question covers all the positions with that difference, not only the example that is reported.
+    """
 
     def __init__(self, logic: Logic, loads: Sequence[LoadDiff]) -> None:
         self._logic = logic
-        self._own = {(part, name) for (part, _), name in own_positions(logic.new).items()}
-        directions = (each for load in loads for each in load.directions)
-        self._asked = [(it.name, it.difference.gained) for it in directions if it.difference]
+        self._new_positions = {(part, name) for (part, _), name in own_positions(logic.new).items()}
+        directions = (direction for load in loads for direction in load.directions)
+        self._asked = [
+            (direction.name, direction.difference.gained)
+            for direction in directions
+            if direction.difference
+        ]
         self.questions = [
             Question(
                 f"{name} gains feed" if gained else f"{name} loses feed",
@@ -33,6 +40,7 @@ class Reach:
         ]
 
     def answered(self, load: LoadDiff, answers: Sequence[Answer]) -> LoadDiff:
+        """Returns the load's entry with the answers to its questions filled in."""
         if load.difference is None or (load.name, load.difference.gained) not in self._asked:
             return load
         gained, positions = load.difference.gained, load.difference.positions
@@ -44,13 +52,19 @@ class Reach:
         if answer.run is None and (doubt := self._logic.doubt(load.name)):
             return replace(load, reach="unknown", reason=doubt)
         if answer.run is None:
-            is_partial = not self._own.issuperset(positions)
+            is_partial = not self._new_positions.issuperset(positions)
             reason = tr("what is gone was taken to stand as it started") if is_partial else ""
             return replace(load, reach="unreachable", reason=reason)
         difference = self._logic.difference_after(load.name, answer.run, gained=gained)
-        standing = And(tuple(At(*each) for each in difference.positions if each in self._own))
+        condition = And(
+            tuple(
+                At(*position)
+                for position in difference.positions
+                if position in self._new_positions
+            )
+        )
         name = f"{load.name} is fed differently"
-        shown = Property(name=name, kind="possible", condition=standing, location=load.location)
+        shown = Property(name=name, kind="possible", condition=condition, location=load.location)
         story = tell(self._logic.new, answer.run, shown)
         evidence = PropertyResult(
             property=shown,

@@ -1,1 +1,1 @@
-"""Results rendered for people and programs, one file a format."""
+"""Renders results for people and for programs. Each format has its own file."""

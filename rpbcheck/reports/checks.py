@@ -1,4 +1,4 @@
-"""What every CI format is made from. Each command turns its own results into a `Report`."""
+"""Defines `Report`, from which every CI format is rendered. Each command builds its own."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,27 +9,27 @@ from rpbcheck.circuit.source import NOWHERE, Location, Notice
 from rpbcheck.language import term, tr
 
 Outcome = Literal["passed", "note", "warning", "undecided", "failed", "error"]
-"""The last three turn a build red. An "error" means that the check could not be made."""
+"""The last three outcomes fail a build. "error" means that the check could not be made."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Check:
-    """A property's verdict, or a finding."""
+    """One entry of a report: a property's verdict, or a finding."""
 
     name: str
-    """What was checked: a property, a relay."""
+    """This names what was checked, such as a property or a relay."""
     rule: str
-    """The kind of check, as a stable identifier in kebab case."""
+    """This is the kind of check, as a stable identifier in kebab case."""
     outcome: Outcome
     label: str = ""
-    """The command's own word for the outcome, such as "proved" or "regressed"."""
+    """This is the command's own word for the outcome, such as "proved" or "regressed"."""
     message: str
-    """A sentence or two that can be read alone."""
+    """This is a sentence or two that can be read without the other fields."""
     location: Location = NOWHERE
     detail: str = ""
-    """Lines for a fixed-width font, such as a story."""
+    """These are lines for a fixed-width font, such as the story of a counterexample."""
     steps: tuple[tuple[Location, str], ...] = ()
-    """The way to the outcome through the source, for viewers that can step along it."""
+    """These are the steps of the run with their source lines, for viewers that can follow them."""
     seconds: float = 0.0
 
     @property
@@ -47,7 +47,7 @@ class Check:
 
 @dataclass(frozen=True, slots=True)
 class Suite:
-    """The checks of one netlist."""
+    """Holds the checks of one netlist."""
 
     path: str
     checks: tuple[Check, ...]
@@ -57,20 +57,22 @@ class Suite:
 @dataclass(frozen=True, slots=True)
 class Report:
     command: str
-    """Such as "verify"."""
+    """This is the command's name, such as "verify"."""
     summary: str
-    """The result in one line."""
+    """This gives the result in one line."""
     suites: tuple[Suite, ...]
 
     def placed_checks(self) -> Iterator[tuple[Check, Location]]:
-        """Each check with its location, or else that of its netlist."""
+        """Yields each check with its location, or with that of its netlist if it has none."""
         for suite in self.suites:
             for check in suite.checks:
                 yield check, in_a_file(check.location, Location(suite.path))
 
 
 def in_a_file(location: Location, otherwise: Location) -> Location:
-    """A place that a viewer can open. A line of the library, in "<relays>", is none."""
+    """Returns the location if a viewer can open it, which it cannot for a library like
+    "<relays>".
+    """
     return location if location.path and not location.path.startswith("<") else otherwise
 
 
@@ -86,7 +88,7 @@ def notice_check(notice: Notice, outcome: Outcome = "warning") -> Check:
 
 
 def failure_report(command: str, notices: Iterable[Notice]) -> Report:
-    """For a command that ended without a result, so that no report of it can look green."""
+    """Returns a failing report for a command that ended without a result."""
     by_path: dict[str, list[Check]] = {}
     for notice in notices:
         by_path.setdefault(notice.location.path, []).append(notice_check(notice, "error"))
@@ -95,6 +97,6 @@ def failure_report(command: str, notices: Iterable[Notice]) -> Report:
 
 
 def project_path(path: str) -> Path:
-    """The path from the working folder, as CI services want it; absolute if it lies outside."""
+    """Returns the path relative to the working folder, as CI services want, if it is inside it."""
     whole, here = Path(path).resolve(), Path.cwd().resolve()
     return whole.relative_to(here) if whole.is_relative_to(here) else whole

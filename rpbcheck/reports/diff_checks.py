@@ -1,4 +1,4 @@
-"""The results of `diff`, for the CI formats."""
+"""Builds the report of `diff` for the CI formats."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,7 +12,10 @@ from rpbcheck.reports.story import story_steps, story_text
 
 def diff_report(comparisons: Sequence[Comparison]) -> Report:
     summary = words.summary_text(*comparisons) if comparisons else tr("No circuit has changed.")
-    suites = (Suite(each.path, tuple(_checks(each)), each.seconds) for each in comparisons)
+    suites = (
+        Suite(comparison.path, tuple(_checks(comparison)), comparison.seconds)
+        for comparison in comparisons
+    )
     return Report("diff", summary, tuple(suites))
 
 
@@ -20,7 +23,9 @@ def _checks(comparison: Comparison) -> Iterator[Check]:
     whole_file = Location(comparison.path)
 
     def placed(location: Location, *, of_old: bool) -> Location:
-        """A line of the old version is not a line of the pull request."""
+        """Returns the whole file for a line of the old version, which a pull request cannot
+        annotate.
+        """
         return whole_file if of_old else location
 
     for diff in comparison.properties:
@@ -30,11 +35,13 @@ def _checks(comparison: Comparison) -> Iterator[Check]:
         yield Check(name="properties", rule="not-compared", outcome="undecided", message=message)
     stated = _stated_places(comparison)
     for change in comparison.weakenings:
-        is_harmless = change.accepted or change.kind == "renaming"
+        outcome: Outcome = "undecided" if change.blocks else "warning"
+        if change.accepted or change.kind == "renaming":
+            outcome = "note"
         yield Check(
             name=change.name,
             rule=f"{change.kind}-changed",
-            outcome="note" if is_harmless else "undecided" if change.blocks else "warning",
+            outcome=outcome,
             label="accepted" if change.accepted else "changed",
             message=f"{change.text}.",
             location=placed(change.location, of_old=(change.name, change.location) not in stated),
@@ -64,6 +71,9 @@ def _checks(comparison: Comparison) -> Iterator[Check]:
 
 
 def _stated_places(comparison: Comparison) -> set[tuple[str, Location]]:
+    """Returns the name and the location of each declaration of the new file that can be
+    weakened.
+    """
     new = comparison.new
     kinds = (new.properties, new.assumptions, new.faults, new.inputs, new.processes, new.relays)
     return {(name, part.location) for kind in kinds for name, part in kind.items()}
@@ -81,10 +91,10 @@ def _property_check(comparison: Comparison, diff: PropertyDiff, location: Locati
     story = diff.witness.story if diff.witness else None
     detail, steps = "", None
     if story and diff.witness_circuit:
-        whose, _ = words.sides(comparison, diff)
-        told = story_text(story, diff.witness_circuit.path)
-        parting = words.parting_text(comparison, diff)
-        detail = f"{words.run_heading(comparison, diff)}:\n{told}\n\n{parting}".rstrip()
+        whose, _ = words.run_sides(comparison, diff)
+        story_lines = story_text(story, diff.witness_circuit.path)
+        divergence = words.divergence_text(comparison, diff)
+        detail = f"{words.run_heading(comparison, diff)}:\n{story_lines}\n\n{divergence}".rstrip()
         steps = story_steps(story) if whose == "new" else None
     sentence = f"{diff.name}: {term(diff.change)} ({words.verdicts_text(diff)})."
     return Check(
@@ -96,5 +106,5 @@ def _property_check(comparison: Comparison, diff: PropertyDiff, location: Locati
         location=location,
         detail=detail,
         steps=steps or (),
-        seconds=sum(each.seconds for each in (diff.old, diff.new, diff.as_worded) if each),
+        seconds=sum(result.seconds for result in (diff.old, diff.new, diff.as_worded) if result),
     )

@@ -1,9 +1,9 @@
-"""A comparison as JSON."""
+"""Renders a comparison as JSON."""
 
 from collections.abc import Sequence
 
 from rpbcheck.compare.outcome import Amendment, Comparison, LoadDiff, PropertyDiff, Weakening, worst
-from rpbcheck.reports.diff_words import sides
+from rpbcheck.reports.diff_words import run_sides
 from rpbcheck.reports.documents import (
     SCHEMA_VERSION,
     Json,
@@ -21,13 +21,19 @@ def diff_json(comparison: Comparison) -> Json:
 
 
 def history_json(comparisons: Sequence[Comparison]) -> Json:
-    """`changed` and `properties` run over all the files, for readers of the two-file document."""
+    """Returns the document for `--git`.
+
+    `changed` and `properties` cover all the files, so that a reader of the two-file document can
+    read this one too.
+    """
     return {
         "schema": SCHEMA_VERSION,
-        "gate": worst(each.gate for each in comparisons),
-        "changed": sorted({name for each in comparisons for name in each.changed}),
+        "gate": worst(comparison.gate for comparison in comparisons),
+        "changed": sorted({name for comparison in comparisons for name in comparison.changed}),
         "properties": [
-            {"path": each.path, **_change(diff)} for each in comparisons for diff in each.properties
+            {"path": comparison.path, **_change(diff)}
+            for comparison in comparisons
+            for diff in comparison.properties
         ],
         "files": list(map(_comparison, comparisons)),
     }
@@ -40,7 +46,7 @@ def _comparison(comparison: Comparison) -> Json:
         "gate": comparison.gate,
         "seconds": round(comparison.seconds, 3),
         "changed": list(comparison.changed),
-        "properties": [_property(comparison, each) for each in comparison.properties],
+        "properties": [_property(comparison, diff) for diff in comparison.properties],
         "weakenings": list(map(_weakening, comparison.weakenings)),
         "wiring": list(map(_amendment, comparison.wiring.amendments)),
         "logic": list(map(_load, comparison.loads)),
@@ -72,10 +78,14 @@ def _property(comparison: Comparison, diff: PropertyDiff) -> Json:
     if diff.witness:
         run = property_json(diff.witness)
         document |= {key: run[key] for key in ("trace", "end_ms", "values", "story") if key in run}
-        document["run_of"], _ = sides(comparison, diff)
-    if parting := diff.parting:
-        time_ms = None if parting.time_ms is None else number_json(parting.time_ms)
-        document["parting"] = {"step": parting.index, "time_ms": time_ms, "reason": parting.text}
+        document["run_of"], _ = run_sides(comparison, diff)
+    if divergence := diff.divergence:
+        time_ms = None if divergence.time_ms is None else number_json(divergence.time_ms)
+        document["parting"] = {
+            "step": divergence.index,
+            "time_ms": time_ms,
+            "reason": divergence.text,
+        }
     return document
 
 

@@ -1,4 +1,4 @@
-"""A comparison in text: the wiring, the logic, then the properties with their runs."""
+"""Prints a comparison as text: the wiring, the logic, and then the properties with their runs."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,10 +13,10 @@ from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
 from rpbcheck.reports.table_reading import show_tables
-from rpbcheck.reports.terminal import show_doubts, statement_text
+from rpbcheck.reports.terminal import show_vacuity_warnings, statement_text
 from rpbcheck.reports.text import shell_word
 
-_MOST_NAMES = 6
+_MAX_NAMES = 6
 _CHANGE_STYLES: dict[Change, str] = {"fixed": "bold green", "same": "dim", "added": "cyan"}
 _GATE_STYLES: dict[Gate, str] = {
     "passed": "bold green",
@@ -32,13 +32,12 @@ _GATE_WORDS: dict[Gate, str] = {
 
 def show_circuit_changes(screen: Screen, comparison: Comparison) -> None:
     old, new = comparison.old_label, comparison.new_label
-    heading = (
-        f"{old} -> {new}"
-        if old and new
-        else tr("{new} (added)", new=new)
-        if new
-        else tr("{old} (deleted)", old=old)
-    )
+    if old and new:
+        heading = f"{old} -> {new}"
+    elif new:
+        heading = tr("{new} (added)", new=new)
+    else:
+        heading = tr("{old} (deleted)", old=old)
     screen.line((heading, "bold"))
     show_tables(screen, comparison.new)
     show_warnings(screen, comparison.new.warnings, indent=2)
@@ -62,17 +61,19 @@ def _show_wiring(screen: Screen, comparison: Comparison) -> None:
     _section(screen, tr("Wiring"))
     wired: list[list[Cell]] = []
     declared: list[list[Span]] = []
-    for each in comparison.wiring.amendments:
-        place = _place(each.location, comparison.new)
-        if each.kind == "removed":
-            place = _place(each.location, comparison.old, is_old=True)
-        if each.loads:
-            wired.append([(listed(each.loads, most=3), "bold"), [each.text, place]])
+    for amendment in comparison.wiring.amendments:
+        place = _place(amendment.location, comparison.new)
+        if amendment.kind == "removed":
+            place = _place(amendment.location, comparison.old, is_old=True)
+        if amendment.loads:
+            wired.append([(listed(amendment.loads, most=3), "bold"), [amendment.text, place]])
         else:
-            declared.append([each.text, place])
+            declared.append([amendment.text, place])
     screen.table(wired, indent=2)
-    for spans in declared or ([] if wired else [[tr("No change.")]]):
+    for spans in declared:
         screen.line(*spans, indent=2)
+    if not wired and not declared:
+        screen.line(tr("No change."), indent=2)
 
 
 def _show_logic(screen: Screen, comparison: Comparison) -> None:
@@ -80,10 +81,12 @@ def _show_logic(screen: Screen, comparison: Comparison) -> None:
     rows: list[list[Cell]] = []
     for load in comparison.loads:
         if load.feed != "same" or load.difference:
-            for each in load.directions:
-                rows.append([(load.name, "bold") if each is load else "", words.feed_text(each)])
-                if each.reach:
-                    rows.append(["", (words.reach_text(each), "dim")])
+            for direction in load.directions:
+                rows.append(
+                    [(load.name, "bold") if direction is load else "", words.feed_text(direction)]
+                )
+                if direction.reach:
+                    rows.append(["", (words.reach_text(direction), "dim")])
     screen.table(rows, indent=2)
     same = [load.name for load in comparison.loads if load.feed == "same" and not load.difference]
     if same:
@@ -93,7 +96,7 @@ def _show_logic(screen: Screen, comparison: Comparison) -> None:
             if rows
             else tr("all {count} relays and lamps", count=count)
         )
-        names = listed(same) if len(same) <= _MOST_NAMES else many
+        names = listed(same) if len(same) <= _MAX_NAMES else many
         screen.line(tr("Proved to be fed as before: {names}.", names=names), indent=2)
 
 
@@ -101,22 +104,23 @@ def show_property_changes(screen: Screen, comparison: Comparison) -> None:
     if comparison.weakenings:
         _section(screen, tr("Changes to what is asked"))
     for change in comparison.weakenings:
-        screen.line((words.weakening_text(change), "yellow" * change.is_in_the_way), indent=2)
+        style = "yellow" if change.is_blocking else ""
+        screen.line((words.weakening_text(change), style), indent=2)
     if not comparison.properties:
         return
     _section(screen, tr("Properties"))
     rows: list[list[Cell]] = [
-        [(term(each.change), _style(each)), each.name, words.verdicts_text(each)]
-        for each in comparison.properties
+        [(term(diff.change), _style(diff)), diff.name, words.verdicts_text(diff)]
+        for diff in comparison.properties
     ]
     screen.table(rows, indent=2)
-    for each in comparison.properties:
-        if each.notes or each.change in ("fixed", "regressed"):
+    for diff in comparison.properties:
+        if diff.notes or diff.change in ("fixed", "regressed"):
             screen.line()
-            _show_account(screen, comparison, each)
+            _show_property_details(screen, comparison, diff)
     if comparison.new_result and comparison.new_result.warnings:
         screen.line()
-        show_doubts(screen, comparison.new_result.warnings, comparison.new)
+        show_vacuity_warnings(screen, comparison.new_result.warnings, comparison.new)
     if comparison.unheld:
         screen.line()
         show_warnings(screen, comparison.unheld, indent=2)
@@ -126,7 +130,7 @@ def _style(diff: PropertyDiff) -> str:
     return _CHANGE_STYLES.get(diff.change, "") if diff.gate == "passed" else _GATE_STYLES[diff.gate]
 
 
-def _show_account(screen: Screen, comparison: Comparison, diff: PropertyDiff) -> None:
+def _show_property_details(screen: Screen, comparison: Comparison, diff: PropertyDiff) -> None:
     result = diff.witness or diff.new or diff.old
     assert result is not None
     circuit = diff.witness_circuit or (comparison.new if diff.new else comparison.old)
@@ -140,31 +144,39 @@ def _show_account(screen: Screen, comparison: Comparison, diff: PropertyDiff) ->
         screen.line()
         screen.line(f"{words.run_heading(comparison, diff)}:", indent=4)
         show_story(screen, diff.witness.story, circuit.path, indent=4)
-    if parting := words.parting_text(comparison, diff):
+    if divergence := words.divergence_text(comparison, diff):
         screen.line()
-        screen.line((parting, "bold"), indent=4)
+        screen.line((divergence, "bold"), indent=4)
 
 
 def show_summary(screen: Screen, comparisons: Sequence[Comparison], seconds: float) -> None:
     screen.line()
     if len(comparisons) > 1:
         rows: list[list[Cell]] = [
-            [(term(each.gate), _GATE_STYLES[each.gate]), each.label, words.summary_text(each)]
-            for each in comparisons
+            [
+                (term(comparison.gate), _GATE_STYLES[comparison.gate]),
+                comparison.label,
+                words.summary_text(comparison),
+            ]
+            for comparison in comparisons
         ]
         screen.table(rows, indent=2)
         screen.line()
-    gate = worst(each.gate for each in comparisons)
+    gate = worst(comparison.gate for comparison in comparisons)
     screen.line(
         (tr(_GATE_WORDS[gate]), _GATE_STYLES[gate]),
         f": {words.summary_text(*comparisons)}",
         (f" ({seconds_text(seconds)})", "dim"),
     )
-    uses = Counter(name for each in comparisons for name in {it.name for it in each.weakenings})
+    uses = Counter(
+        name
+        for comparison in comparisons
+        for name in {change.name for change in comparison.weakenings}
+    )
     names = (
-        f"{each.path}:{name}" if uses[name] > 1 else name
-        for each in comparisons
-        for name in words.acceptable(each)
+        f"{comparison.path}:{name}" if uses[name] > 1 else name
+        for comparison in comparisons
+        for name in words.names_to_accept(comparison)
     )
     if options := " ".join(f"--accept {shell_word(name)}" for name in dict.fromkeys(names)):
         screen.line(

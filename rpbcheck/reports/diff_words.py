@@ -1,4 +1,4 @@
-"""The sentences that every report of a comparison shares."""
+"""Builds the sentences that all the reports of a comparison share."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,8 +18,12 @@ _WORST_FIRST: tuple[Change, ...] = ("regressed", "unknown", "fixed", "added", "r
 
 
 def load_text(load: LoadDiff) -> str:
-    """What is known of a load's logic, to follow its name."""
-    texts = [text for each in load.directions for text in (feed_text(each), reach_text(each))]
+    """Describes how a load's logic has changed. The text is meant to follow the load's name."""
+    texts = [
+        text
+        for direction in load.directions
+        for text in (feed_text(direction), reach_text(direction))
+    ]
     return "; ".join(filter(None, (*texts, *load.attributes)))
 
 
@@ -57,8 +61,10 @@ def reach_text(load: LoadDiff) -> str:
 
 
 def verdicts_text(diff: PropertyDiff) -> str:
-    """Such as "violated -> proved"."""
-    before, after = (term(each.verdict) if each else tr("absent") for each in (diff.old, diff.new))
+    """Returns the old and the new verdict, as in "violated -> proved"."""
+    before, after = (
+        term(result.verdict) if result else tr("absent") for result in (diff.old, diff.new)
+    )
     if diff.as_worded and term(diff.as_worded.verdict) != after:
         return tr(
             "{before} -> {after}, but {verdict} as it was asked",
@@ -69,8 +75,8 @@ def verdicts_text(diff: PropertyDiff) -> str:
     return before if before == after else f"{before} -> {after}"
 
 
-def sides(comparison: Comparison, diff: PropertyDiff) -> tuple[str, str]:
-    """The circuit that makes a property's run, and the other: "old" and "new"."""
+def run_sides(comparison: Comparison, diff: PropertyDiff) -> tuple[str, str]:
+    """Returns "old" and "new", starting with the circuit that a property's run belongs to."""
     return ("old", "new") if diff.witness_circuit is comparison.old else ("new", "old")
 
 
@@ -79,44 +85,44 @@ def run_heading(comparison: Comparison, diff: PropertyDiff) -> str:
     return tr("A run of the old circuit") if is_old else tr("A run of the new circuit")
 
 
-def parting_text(comparison: Comparison, diff: PropertyDiff) -> str:
-    """Steps go by their numbers in the story, where the story has them."""
-    parting, witness = diff.parting, diff.witness
-    if parting is None or witness is None or witness.run is None:
+def divergence_text(comparison: Comparison, diff: PropertyDiff) -> str:
+    """Says where the other circuit stops following the run, by the step numbers of the story."""
+    divergence, witness = diff.divergence, diff.witness
+    if divergence is None or witness is None or witness.run is None:
         return ""
     other = (
         tr("The new circuit") if diff.witness_circuit is comparison.old else tr("The old circuit")
     )
-    if parting.index is None:
+    if divergence.index is None:
         return tr("{other} can make the same run.", other=other)
-    told = [event.index for event in witness.story.events] if witness.story else []
-    earlier = sum(index < parting.index for index in told)
+    shown_steps = [event.index for event in witness.story.events] if witness.story else []
+    earlier = sum(index < divergence.index for index in shown_steps)
     step = (
         tr("at step {number}", number=earlier + 1)
-        if parting.index in told
+        if divergence.index in shown_steps
         else tr("after step {earlier}", earlier=earlier)
     )
-    if parting.index not in told and not earlier:
+    if divergence.index not in shown_steps and not earlier:
         step = tr("at the start")
-    when = "" if parting.time_ms is None else f" ({time_text(parting.time_ms)})"
+    when = "" if divergence.time_ms is None else f" ({time_text(divergence.time_ms)})"
     return tr(
         "{other} parts from this run {step}{when}: {text}.",
         other=other,
         step=step,
         when=when,
-        text=parting.text.rstrip("."),
+        text=divergence.text.rstrip("."),
     )
 
 
-def acceptable(comparison: Comparison) -> list[str]:
-    """The changes to what is asked that may be all that keeps the gate shut."""
+def names_to_accept(comparison: Comparison) -> list[str]:
+    """Returns the `--accept` names of the weakenings that may be all that fails the gate."""
     weakened = {
-        each.name
-        for each in comparison.properties
-        if each.gate == "regressed" and not (each.new and each.new.verdict == "violated")
+        diff.name
+        for diff in comparison.properties
+        if diff.gate == "regressed" and not (diff.new and diff.new.verdict == "violated")
     }
     in_doubt = any(
-        each.name in weakened and each.new and each.as_worded for each in comparison.properties
+        diff.name in weakened and diff.new and diff.as_worded for diff in comparison.properties
     )
 
     def is_wanted(change: Weakening) -> bool:
@@ -124,18 +130,25 @@ def acceptable(comparison: Comparison) -> list[str]:
             return change.blocks or change.name in weakened
         return change.blocks or (in_doubt and change.kind != "renaming")
 
-    return [it.labels[0] for it in comparison.weakenings if not it.accepted and is_wanted(it)]
+    return [
+        change.labels[0]
+        for change in comparison.weakenings
+        if not change.accepted and is_wanted(change)
+    ]
 
 
 def weakening_text(change: Weakening) -> str:
-    remark = " (accepted)" if change.accepted else tr(" (undecided until accepted)") * change.blocks
-    return change.text + remark
+    if change.accepted:
+        return change.text + " (accepted)"
+    if change.blocks:
+        return change.text + tr(" (undecided until accepted)")
+    return change.text
 
 
 def summary_text(*comparisons: Comparison) -> str:
-    """Such as "2 fixed, 9 same; 4 amendments, 3 relays and lamps changed"."""
-    amendments = sum(len(each.wiring.amendments) for each in comparisons)
-    changed = sum(len(each.changed) for each in comparisons)
+    """Returns a line such as "2 fixed, 9 same; 4 amendments, 3 relays and lamps changed"."""
+    amendments = sum(len(comparison.wiring.amendments) for comparison in comparisons)
+    changed = sum(len(comparison.changed) for comparison in comparisons)
     circuit = tr("the circuit is unchanged")
     if amendments or changed:
         loads = counted(changed, "relay or lamp", "relays and lamps")
@@ -144,14 +157,15 @@ def summary_text(*comparisons: Comparison) -> str:
             amendments=counted(amendments, "amendment"),
             loads=loads,
         )
-    return f"{_tally([diff for each in comparisons for diff in each.properties])}; {circuit}"
+    diffs = [diff for comparison in comparisons for diff in comparison.properties]
+    return f"{_tally(diffs)}; {circuit}"
 
 
 def _tally(properties: Sequence[PropertyDiff]) -> str:
-    counts = Counter(each.change for each in properties)
+    counts = Counter(diff.change for diff in properties)
     failing = sum(
-        each.change == "added" and each.new is not None and each.new.verdict != "proved"
-        for each in properties
+        diff.change == "added" and diff.new is not None and diff.new.verdict != "proved"
+        for diff in properties
     )
     words = {
         change: tallied(counts[change], term(change)) for change in _WORST_FIRST if counts[change]
@@ -162,7 +176,7 @@ def _tally(properties: Sequence[PropertyDiff]) -> str:
 
 
 def amendment_text(amendment: Amendment) -> str:
-    """As a sentence of a bulletin."""
+    """Returns an amendment as a full sentence."""
     text, loads = amendment.text, listed(amendment.loads, most=3)
     return (
         tr("In the circuit of {loads}, {text}.", loads=loads, text=text)

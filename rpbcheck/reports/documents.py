@@ -1,4 +1,7 @@
-"""JSON documents, and the pieces that all commands share. `schema.json` describes them."""
+"""Builds the JSON document of `verify`, and the parts that all commands share.
+
+`schema.json` describes them.
+"""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -25,12 +28,13 @@ def json_text(document: Json, *, ascii_only: bool = False) -> str:
 
 def verify_json(results: Sequence[FileResult], *, statistics: bool = False) -> Json:
     files = list(map(file_json, results))
-    for document, result in zip(files if statistics else (), results, strict=False):
-        rows = map(asdict, result.statistics)
-        document["statistics"] = [row | {"seconds": round(row["seconds"], 3)} for row in rows]
+    if statistics:
+        for document, result in zip(files, results, strict=True):
+            rows = map(asdict, result.statistics)
+            document["statistics"] = [row | {"seconds": round(row["seconds"], 3)} for row in rows]
     return {
         "schema": SCHEMA_VERSION,
-        "verdict": overall(each.verdict for result in results for each in result.properties),
+        "verdict": overall(outcome.verdict for result in results for outcome in result.properties),
         "files": files,
     }
 
@@ -43,7 +47,7 @@ def file_json(result: FileResult) -> Json:
     return {
         "path": result.circuit.path,
         "title": result.circuit.title,
-        "verdict": overall(each.verdict for each in result.properties),
+        "verdict": overall(outcome.verdict for outcome in result.properties),
         "seconds": round(result.seconds, 3),
         "warnings": list(map(notice_json, result.circuit.warnings + result.warnings)),
         **tables_json(result.circuit),
@@ -90,8 +94,12 @@ def number_json(value: Fraction) -> int | float:
 
 
 def values_json(run: Run) -> Json:
-    """Beside a trace, for a circuit with ranges."""
-    return {"values": {name: number_json(it) for name, it in run.values}} if run.values else {}
+    """Returns the `values` key, with the values that a run chose from the circuit's ranges,
+    if any.
+    """
+    return (
+        {"values": {name: number_json(value) for name, value in run.values}} if run.values else {}
+    )
 
 
 def trace_json(run: Run) -> list[Json]:
@@ -106,7 +114,8 @@ def story_json(story: Story) -> Json:
     events = list(map(event_json, story.events))
     document = {"events": events, "ending": story.ending, "omitted": story.omitted}
     hindrances = [
-        {"text": it.text, "location": location_json(it.location)} for it in story.hindrances
+        {"text": hindrance.text, "location": location_json(hindrance.location)}
+        for hindrance in story.hindrances
     ]
     return document | {"hindrances": hindrances} if hindrances else document
 
@@ -142,9 +151,7 @@ def notice_json(notice: Notice) -> Json:
         "line_text": notice.line_text,
     }
     if isinstance(notice, Doubt) and notice.run and notice.story:
-        document["trace"], document["end_ms"] = (
-            trace_json(notice.run),
-            number_json(notice.run.end_ms),
-        )
+        document["trace"] = trace_json(notice.run)
+        document["end_ms"] = number_json(notice.run.end_ms)
         document |= {"story": story_json(notice.story), **values_json(notice.run)}
     return document

@@ -1,16 +1,16 @@
-"""What the search came to: advice on an unknown property, and the engines' figures."""
+"""Prints advice on the properties that stayed unknown, and the engines' statistics."""
 
 from rpbcheck.circuit.wording import counted, listed, seconds_text
 from rpbcheck.language import term, tr
 from rpbcheck.reports.screen import Screen
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 
-_MOST_PARTS = 12
+_MAX_PARTS = 12
 _HEADINGS = ("engine", "seconds", "decided", "queries", "lemmas", "refuted", "samples")
 
 
 def advice_on(result: PropertyResult) -> list[str]:
-    """For a property that the time ran out on, a few sentences."""
+    """Returns a few sentences of advice for a property on which the time ran out."""
     if result.headway is None:
         return []
     name, parts, lemmas = result.property.name, result.headway.parts, result.headway.lemmas
@@ -24,7 +24,7 @@ def advice_on(result: PropertyResult) -> list[str]:
             parts=counted(len(parts), "part"),
             lemmas=counted(lemmas, "unfinished lemma"),
         ),
-        tr("It seems to hang on {names}.", names=listed(parts, _MOST_PARTS)),
+        tr("It seems to hang on {names}.", names=listed(parts, _MAX_PARTS)),
         tr(
             "What may help: more time for it alone (-p {name} --timeout ...); another "
             "--seed; or a line `hint {name}: ...` that names the parts that matter, or "
@@ -35,21 +35,28 @@ def advice_on(result: PropertyResult) -> list[str]:
 
 
 def show_advice(screen: Screen, result: FileResult) -> None:
-    """The last sentence is the same for all, so it is said once."""
-    advised = [(each, advice_on(each)) for each in result.properties if each.headway]
-    for each, sentences in advised:
+    """Prints the advice. Its last sentence is alike for all the properties, so it is
+    printed once.
+    """
+    advised = [(unknown, advice_on(unknown)) for unknown in result.properties if unknown.headway]
+    for unknown, sentences in advised:
         screen.line()
-        screen.line((tr("{name} is unknown", name=each.property.name), "bold yellow"), indent=2)
-        for sentence in sentences if each is advised[-1][0] else sentences[:-1]:
+        screen.line((tr("{name} is unknown", name=unknown.property.name), "bold yellow"), indent=2)
+        is_last = unknown is advised[-1][0]
+        for sentence in sentences if is_last else sentences[:-1]:
             screen.line(sentence, indent=4)
 
 
 def show_statistics(screen: Screen, result: FileResult) -> None:
     rows = [
-        [each.engine, f"{each.seconds:.2f}", *(f"{getattr(each, key):,}" for key in _HEADINGS[2:])]
-        for each in result.statistics
+        [
+            figures.engine,
+            f"{figures.seconds:.2f}",
+            *(f"{getattr(figures, key):,}" for key in _HEADINGS[2:]),
+        ]
+        for figures in result.statistics
     ]
-    rows.insert(0, [term(each) for each in _HEADINGS])
+    rows.insert(0, [term(heading) for heading in _HEADINGS])
     widths = [max(len(row[place]) for row in rows) for place in range(len(_HEADINGS))]
     screen.line()
     for name, *figures in rows:

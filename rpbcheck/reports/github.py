@@ -1,13 +1,14 @@
-"""GitHub Actions workflow commands, which annotate the lines of a pull request."""
+"""Renders a report as GitHub Actions workflow commands, which annotate a pull request's lines."""
 
 from rpbcheck.circuit.source import Location
 from rpbcheck.reports.checks import Check, Report, project_path
 from rpbcheck.reports.text import printable_lines
 
-_IN_MESSAGE = str.maketrans({"%": "%25", "\n": "%0A"})
-_LONGEST_MESSAGE = 4096
-"""The runner cuts the rest off, and the end of a story is what matters most."""
-_IN_FIELD = _IN_MESSAGE | str.maketrans({":": "%3A", ",": "%2C"})
+_MESSAGE_ESCAPES = str.maketrans({"%": "%25", "\n": "%0A"})
+_MAX_MESSAGE_LENGTH = 4096
+"""The runner truncates longer messages. We cut the middle instead, as a story's end matters most.
+"""
+_FIELD_ESCAPES = _MESSAGE_ESCAPES | str.maketrans({":": "%3A", ",": "%2C"})
 
 
 def render(report: Report) -> str:
@@ -27,12 +28,12 @@ def _annotation(check: Check, location: Location) -> str:
         "title": check.title,
     }
     listed = ",".join(
-        f"{key}={printable_lines(str(value)).translate(_IN_FIELD)}"
+        f"{key}={printable_lines(str(value)).translate(_FIELD_ESCAPES)}"
         for key, value in fields.items()
         if value
     )
     message = printable_lines(f"{check.message}\n{check.detail}").rstrip()
-    if len(message) > _LONGEST_MESSAGE:
-        half = _LONGEST_MESSAGE // 2 - 10
+    if len(message) > _MAX_MESSAGE_LENGTH:
+        half = _MAX_MESSAGE_LENGTH // 2 - 10
         message = f"{message[:half]}\n[...]\n{message[-half:]}"
-    return f"::{level} {listed}::{message.translate(_IN_MESSAGE)}\n"
+    return f"::{level} {listed}::{message.translate(_MESSAGE_ESCAPES)}\n"

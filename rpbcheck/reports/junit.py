@@ -1,4 +1,4 @@
-"""JUnit XML: a suite for each netlist, a case for each check."""
+"""Renders a report as JUnit XML, with a suite for each netlist and a case for each check."""
 
 from collections import Counter
 from collections.abc import Sequence

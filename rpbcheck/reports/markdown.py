@@ -1,4 +1,7 @@
-"""Markdown for a pull request or a job summary: what needs attention first, the rest folded."""
+"""Renders a report as Markdown for a pull request or a job summary.
+
+What needs attention comes first, and the rest is collapsed.
+"""
 
 import html
 import re
@@ -18,21 +21,23 @@ _MARKS = {
     "failed": "❌",
     "error": "❌",
 }
-_LONGEST_COMMENT = 60_000
+_MAX_COMMENT_LENGTH = 60_000
 _MARKUP = re.compile(r"[\\`*\[\]<>|~&$#!]|(?<![^\W_])_|_(?![^\W_])")
-# A forge makes links of these even when they are escaped; only a code span stops it.
+# GitHub and GitLab turn these into links even if they are escaped. Only a code span stops that.
 _LINKED = re.compile(r"(@[\w/-]+|(?:\w+://|www\.)[^\s`|\\]+|#\d+)")
 
 
 def render(report: Report) -> str:
     blocks = [f"## rpbcheck {report.command}", f"**{_escaped(report.summary)}**"]
     blocks += [block for suite in report.suites for block in _suite(suite)]
-    return "\n\n".join(_within_a_comment(blocks)) + "\n"
+    return "\n\n".join(_fit_in_comment(blocks)) + "\n"
 
 
-def _within_a_comment(blocks: list[str]) -> list[str]:
-    """Drop folded parts, the longest first, until a forge will take the text."""
-    excess = sum(len(block) + 2 for block in blocks) - _LONGEST_COMMENT
+def _fit_in_comment(blocks: list[str]) -> list[str]:
+    """Drops collapsed sections, the longest first, until the text fits in a pull request
+    comment.
+    """
+    excess = sum(len(block) + 2 for block in blocks) - _MAX_COMMENT_LENGTH
     dropped = set()
     for block in sorted(blocks, key=len, reverse=True):
         if excess > 0 and block.startswith("<details>"):

@@ -1,4 +1,4 @@
-"""Errors and warnings on a screen: the place, the cause, and the line itself."""
+"""Prints errors and warnings, each with its location, its cause and the source line."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -10,8 +10,8 @@ from rpbcheck.reports.screen import Screen
 Severity = Literal["error", "warning", "note"]
 
 _STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}
-_SHORTEST_EXCERPT = 40
-_FIRST_FEW = 4
+_MIN_EXCERPT_WIDTH = 40
+_WARNINGS_SHOWN_IN_FULL = 4
 
 
 def show_notices(
@@ -22,15 +22,17 @@ def show_notices(
 
 
 def show_warnings(screen: Screen, warnings: Iterable[Notice], *, indent: int = 0) -> None:
-    """The first few of each kind in full, and only the lines of the rest."""
-    alike: dict[tuple[str, str], list[Notice]] = {}
+    """Prints warnings. Of many of one kind, it prints a few in full and the line numbers of the
+    rest.
+    """
+    by_kind: dict[tuple[str, str], list[Notice]] = {}
     for warning in warnings:
-        alike.setdefault((warning.code, warning.location.path), []).append(warning)
-    for group in alike.values():
-        shown = len(group) if len(group) <= 2 * _FIRST_FEW else _FIRST_FEW
+        by_kind.setdefault((warning.code, warning.location.path), []).append(warning)
+    for group in by_kind.values():
+        shown = len(group) if len(group) <= 2 * _WARNINGS_SHOWN_IN_FULL else _WARNINGS_SHOWN_IN_FULL
         show_notices(screen, group[:shown], "warning", indent=indent)
         if rest := group[shown:]:
-            lines = ", ".join(map(str, sorted({each.location.line for each in rest})))
+            lines = ", ".join(map(str, sorted({notice.location.line for notice in rest})))
             more = tr(
                 "and {count} more like this, which --format json gives in full: line {lines}",
                 count=len(rest),
@@ -58,9 +60,11 @@ def _show_notice(screen: Screen, notice: Notice, severity: Severity, indent: int
 
 
 def _show_source(screen: Screen, notice: Notice, indent: int) -> None:
-    """The line, or as much of it round the column as fits, with a mark under the column."""
+    """Prints the source line, or the part around the column that fits, and a caret under the
+    column.
+    """
     number, column = str(notice.location.line), max(notice.location.column - 1, 0)
-    room = max(screen.width - indent - len(number) - len(" | ......"), _SHORTEST_EXCERPT)
+    room = max(screen.width - indent - len(number) - len(" | ......"), _MIN_EXCERPT_WIDTH)
     text = notice.line_text.rstrip()
     start = max(min(column - room // 2, len(text) - room), 0)
     before = ("..." if start else "") + text[start:column]

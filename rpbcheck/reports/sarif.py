@@ -1,6 +1,6 @@
-"""SARIF 2.1.0, for code scanning and editors.
+"""Renders a report as SARIF 2.1.0, for code scanning and for editors.
 
-Passed checks are left out: not every viewer honours `kind`, and would show them as alerts.
+Passed checks are left out, because a viewer that ignores `kind` would show them as alerts.
 """
 
 import hashlib
@@ -20,7 +20,7 @@ _SCHEMA = (
 
 
 _FINGERPRINTS = ("check/v1", "primaryLocationLineHash")
-"""GitHub reads only the second."""
+"""The fingerprint is given under both keys, because GitHub reads only the second."""
 
 
 def render(report: Report) -> str:
@@ -67,7 +67,7 @@ def _result(check: Check, location: Location, seen: Counter[str]) -> Json:
     # GitHub refuses a result with no location, as a usage error would be.
     location = location if location.path else Location(os.curdir)
     result["locations"] = [_location(location)]
-    # Without the line, so that an alert outlives edits above it.
+    # The line number is left out, so that an alert keeps its identity when lines above it change.
     identity = f"{_uri(location.path)} {check.rule} {check.name!a}"
     seen[identity] += 1
     fingerprint = f"{hashlib.sha256(identity.encode()).hexdigest()[:16]}:{seen[identity]}"

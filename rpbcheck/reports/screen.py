@@ -1,7 +1,8 @@
-"""A terminal, a pipe or a string that text reports are written to.
+"""Writes text reports to a terminal, a pipe or a string.
 
-Everything written is text, never markup, and fits the stream's encoding. Only a real terminal
-gets colour and wrapped lines, so that a path or a name is never split in a log.
+Nothing that is written is interpreted as markup, and all of it is made to fit the stream's
+encoding. Only a real terminal gets colour and wrapped lines, so that a path or a name is never
+split in a log.
 """
 
 import io
@@ -16,16 +17,16 @@ from rich.text import Text
 from rpbcheck.reports.text import fitted, printable
 
 Span = str | tuple[str, str]
-"""Text, perhaps with a style of rich's, such as ("proved", "green")."""
+"""A span is text, perhaps with a style of the `rich` library, such as ("proved", "green")."""
 
 Cell = Span | list[Span]
 
-_WIDTH_OF_A_LOG = 100
-_NARROWEST_COLUMN = 20
+_LOG_WIDTH = 100
+_MIN_WRAP_WIDTH = 20
 
 
 def is_styled(stream: TextIO) -> bool:
-    """Whether colour and a moving progress line are welcome there."""
+    """Tells whether the stream may get colour and an animated progress line."""
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
@@ -53,7 +54,7 @@ class Screen:
             force_terminal=styled,
             force_jupyter=False,
             color_system="auto" if styled else None,
-            width=width if self._wraps else _WIDTH_OF_A_LOG,
+            width=width if self._wraps else _LOG_WIDTH,
         )
         self.width = self._console.width
 
@@ -61,14 +62,16 @@ class Screen:
         return fitted(characters, self._encoding) == characters
 
     def measure(self, *spans: Span) -> int:
-        """How many columns the spans take."""
+        """Returns the width of the spans in columns."""
         return self._text(list(spans)).cell_len
 
     def line(self, *spans: Span, indent: int = 0, wrap: bool = True) -> None:
         self._write(Text(" " * indent), self._text(list(spans)), wrap)
 
     def row(self, cells: Sequence[Cell], widths: Sequence[int], *, indent: int = 0) -> None:
-        """A row of a table. Every cell but the last is padded; the last wraps in its column."""
+        """Writes a row of a table. Every cell but the last is padded, and the last wraps in its
+        column.
+        """
         lead = Text(" " * indent)
         for cell, width in zip(cells[:-1], widths, strict=False):
             text = self._text(cell)
@@ -76,7 +79,7 @@ class Screen:
         self._write(lead, self._text(cells[-1]), True)
 
     def table(self, rows: Iterable[Sequence[Cell]], *, indent: int = 0) -> None:
-        """Rows of equal length, in aligned columns."""
+        """Writes rows with equal numbers of cells, in aligned columns."""
         rows = list(rows)
         columns = zip(*rows, strict=True)
         widths = [max(self._text(cell).cell_len for cell in column) for column in columns]
@@ -93,7 +96,7 @@ class Screen:
     def _write(self, lead: Text, body: Text, wrap: bool) -> None:
         room = self.width - lead.cell_len
         lines = [body]
-        if wrap and self._wraps and body.cell_len > room >= _NARROWEST_COLUMN:
+        if wrap and self._wraps and body.cell_len > room >= _MIN_WRAP_WIDTH:
             lines = list(body.wrap(self._console, room))
         with self._guard():
             for line in lines:
@@ -104,7 +107,7 @@ class Screen:
 
 
 def plain_text(write: Callable[[Screen], object]) -> str:
-    """What `write` puts on a screen, as a string."""
+    """Returns what `write` prints on a screen, as a string."""
     stream = io.StringIO()
     write(Screen(stream))
     return stream.getvalue().rstrip("\n")

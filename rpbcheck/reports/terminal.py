@@ -1,4 +1,4 @@
-"""Verdicts in text: a line for each as it comes, then the stories, the warnings and a summary."""
+"""Prints the results of `verify`: a line for each verdict, then stories, warnings and a summary."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -27,8 +27,8 @@ VERDICT_STYLES: dict[Verdict, str] = {
     "unknown": "bold yellow",
 }
 
-_WIDEST_NAME_COLUMN = 40
-_FAULTS_IN_A_ROW = 2
+_MAX_NAME_WIDTH = 40
+_MAX_FAULTS_PER_ROW = 2
 
 
 def show_heading(screen: Screen, circuit: Circuit) -> None:
@@ -38,9 +38,9 @@ def show_heading(screen: Screen, circuit: Circuit) -> None:
 
 
 def show_faults(screen: Screen, circuit: Circuit) -> None:
-    """The faults that proofs cover, where the line of a verdict has no room to say it all."""
+    """Lists the declared faults once, if they are limited or too many for a verdict's line."""
     limited = circuit.fault_limit is not None and circuit.fault_limit < len(circuit.faults)
-    if limited or len(circuit.faults) > _FAULTS_IN_A_ROW:
+    if limited or len(circuit.faults) > _MAX_FAULTS_PER_ROW:
         label = (
             tr("faults, at most {fault_limit} at a time", fault_limit=circuit.fault_limit)
             if limited
@@ -51,26 +51,29 @@ def show_faults(screen: Screen, circuit: Circuit) -> None:
 
 def width_of_names(screen: Screen, properties: Iterable[Property]) -> int:
     return min(
-        max((screen.measure(each.name) for each in properties), default=0), _WIDEST_NAME_COLUMN
+        max((screen.measure(subject.name) for subject in properties), default=0), _MAX_NAME_WIDTH
     )
 
 
-def show_verdict(screen: Screen, result: PropertyResult, names: int) -> None:
-    """One row of a table whose column of names is so wide."""
-    verdicts, times = max(len(term(each)) for each in VERDICT_STYLES), len(seconds_text(10, 2))
+def show_verdict(screen: Screen, result: PropertyResult, name_width: int) -> None:
+    """Prints one row of the table of verdicts. `name_width` is the width of the names' column."""
+    verdict_width, time_width = (
+        max(len(term(verdict)) for verdict in VERDICT_STYLES),
+        len(seconds_text(10, 2)),
+    )
     cells: list[Cell] = [
         (term(result.verdict), VERDICT_STYLES[result.verdict]),
         result.property.name,
-        (seconds_text(result.seconds, 2).rjust(times), "dim"),
-        (grounds_text(result, brief=True), "" if result.verdict == "unknown" else "dim"),
+        (seconds_text(result.seconds, 2).rjust(time_width), "dim"),
+        (evidence_text(result, brief=True), "" if result.verdict == "unknown" else "dim"),
     ]
-    screen.row(cells, [verdicts, names, times], indent=2)
+    screen.row(cells, [verdict_width, name_width, time_width], indent=2)
 
 
-def grounds_text(result: PropertyResult, *, brief: bool = False) -> str:
-    """What shows the verdict and what it rests on, or why there is none.
+def evidence_text(result: PropertyResult, *, brief: bool = False) -> str:
+    """Describes the evidence for a verdict and what it assumes, or why there is no verdict.
 
-    The `brief` form only counts the faults that `show_faults` has named.
+    The `brief` form only counts the faults if `show_faults` has already listed them.
     """
     if result.verdict == "unknown":
         return result.reason
@@ -87,13 +90,13 @@ def grounds_text(result: PropertyResult, *, brief: bool = False) -> str:
         grounds.append(tr("no run reaches it"))
     if result.assumptions:
         grounds.append(tr("assuming {names}", names=", ".join(result.assumptions)))
-    if brief and result.proof and len(result.faults) > _FAULTS_IN_A_ROW:
+    if brief and result.proof and len(result.faults) > _MAX_FAULTS_PER_ROW:
         grounds.append(tr("despite the {count} faults", count=len(result.faults)))
     elif result.faults:
         names = ", ".join(result.faults)
         faults = (
             tr("faults {names}", names=names)
-            if result.faults[1:]
+            if len(result.faults) > 1
             else tr("fault {names}", names=names)
         )
         grounds.append(
@@ -106,54 +109,56 @@ def grounds_text(result: PropertyResult, *, brief: bool = False) -> str:
 
 def statement_text(circuit: Circuit, asked: Property) -> str:
     if asked.response:
-        cause, effect = (condition_text(circuit, each) for each in asked.response[:2])
+        cause, effect = (condition_text(circuit, condition) for condition in asked.response[:2])
         within = written_value(asked.response.within_ms, "ms")
         return f"always: {cause} leads to {effect} within {within}"
     return f"{asked.kind}: {condition_text(circuit, asked.condition)}"
 
 
 def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False) -> None:
-    """The story of each violation, or with `witnesses` of every run; then the warnings."""
-    for each in result.properties:
-        if each.verdict == "violated" or (witnesses and each.story):
+    """Prints the story of each violation, or with `witnesses` of every run, and then the
+    warnings.
+    """
+    for outcome in result.properties:
+        if outcome.verdict == "violated" or (witnesses and outcome.story):
             screen.line()
-            _show_account(screen, result.circuit, each)
+            _show_property_details(screen, result.circuit, outcome)
     if warnings := proof_warnings(result):
         screen.line()
-        show_doubts(screen, warnings, result.circuit)
+        show_vacuity_warnings(screen, warnings, result.circuit)
 
 
-def show_doubts(screen: Screen, doubts: Sequence[Doubt], circuit: Circuit) -> None:
-    """Those that have a run come last, each with its story."""
-    show_warnings(screen, [each for each in doubts if not each.story], indent=2)
-    for each in doubts:
-        if each.story:
-            show_warnings(screen, [each], indent=2)
+def show_vacuity_warnings(screen: Screen, doubts: Sequence[Doubt], circuit: Circuit) -> None:
+    """Prints vacuity warnings. Those that have a run come last, each with its story."""
+    show_warnings(screen, [warning for warning in doubts if not warning.story], indent=2)
+    for warning in doubts:
+        if warning.story:
+            show_warnings(screen, [warning], indent=2)
             screen.line()
-            show_story(screen, each.story, circuit.path, indent=4)
+            show_story(screen, warning.story, circuit.path, indent=4)
 
 
 def proof_warnings(result: FileResult) -> list[Doubt]:
-    """Those about the whole file once, and each of the others under its property's name."""
+    """Returns the warnings about the whole file, and then the others with their property's name."""
     named = [
-        replace(warning, message=f"{each.property.name}: {warning.message}")
-        for each in result.properties
-        for warning in each.warnings
+        replace(warning, message=f"{outcome.property.name}: {warning.message}")
+        for outcome in result.properties
+        for warning in outcome.warnings
         if warning not in result.warnings
     ]
     return [*result.warnings, *named]
 
 
-def _show_account(screen: Screen, circuit: Circuit, result: PropertyResult) -> None:
+def _show_property_details(screen: Screen, circuit: Circuit, result: PropertyResult) -> None:
     asked = result.property
     name = asked.name
-    title = (
-        tr("{name} is violated", name=name)
-        if result.verdict == "violated"
-        else tr("{name} is possible", name=name),
-        VERDICT_STYLES[result.verdict],
+    if result.verdict == "violated":
+        title = tr("{name} is violated", name=name)
+    else:
+        title = tr("{name} is possible", name=name)
+    screen.line(
+        (title, VERDICT_STYLES[result.verdict]), f": {asked.text}" if asked.text else "", indent=2
     )
-    screen.line(title, f": {asked.text}" if asked.text else "", indent=2)
     place = f"  ({place_text(asked.location, circuit.path)})" if asked.location.line else ""
     screen.line(statement_text(circuit, asked), (place, "dim"), indent=4)
     if result.story:
@@ -181,9 +186,9 @@ def summary_text(results: Sequence[FileResult]) -> str:
 
 
 def _tally(results: Sequence[FileResult]) -> list[Span]:
-    every = [each for result in results for each in result.properties]
-    counts = Counter(each.verdict for each in every)
-    doubtful = sum(bool(each.warnings) for each in every)
+    decided = [outcome for result in results for outcome in result.properties]
+    counts = Counter(outcome.verdict for outcome in decided)
+    doubtful = sum(bool(outcome.warnings) for outcome in decided)
     warnings = sum(len(result.circuit.warnings + result.warnings) for result in results)
     spans: list[Span] = []
     for verdict, style in VERDICT_STYLES.items():

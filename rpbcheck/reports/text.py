@@ -1,14 +1,17 @@
-"""Users' text made harmless to show, and fitted to a console that lacks some of its letters."""
+"""Escapes users' text so that it is safe to show, and transliterates what a console cannot
+encode.
+"""
 
 import codecs
 import re
 import shlex
 import unicodedata
 
-STAND_INS = "rpbcheck-stand-ins"
-"""A codec error handler which writes what an encoding lacks in plain ASCII."""
+TRANSLITERATE = "rpbcheck-stand-ins"
+"""This names a codec error handler that replaces what an encoding lacks with plain ASCII."""
 
-# Controls, line separators, marks that reorder text, lone surrogates and non-characters.
+# This matches control characters, line separators, bidirectional marks, lone surrogates and
+# non-characters.
 UNPRINTABLE = re.compile(
     r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069"
     r"\ud800-\udfff\ufffe\uffff]"
@@ -27,38 +30,40 @@ _ASCII = {
 
 
 def printable(text: str) -> str:
-    """One line, in which whatever could steer a terminal or break a document is spelt out."""
-    return UNPRINTABLE.sub(_spelt_out, text).replace("\n", "\\n")
+    """Returns the text as one line, with all that could control a terminal or break a file
+    escaped.
+    """
+    return UNPRINTABLE.sub(_escape, text).replace("\n", "\\n")
 
 
 def printable_lines(text: str) -> str:
-    """As `printable`, but line breaks stay."""
-    return UNPRINTABLE.sub(_spelt_out, text)
+    """Escapes the text as `printable` does, but keeps its line breaks."""
+    return UNPRINTABLE.sub(_escape, text)
 
 
-def _spelt_out(match: re.Match[str]) -> str:
+def _escape(match: re.Match[str]) -> str:
     return " " if match[0] == "\t" else ascii(match[0])[1:-1]
 
 
 def fitted(text: str, encoding: str) -> str:
-    """The text as a console with this encoding will show it."""
-    return text.encode(encoding, STAND_INS).decode(encoding)
+    """Returns the text as a console with this encoding will show it."""
+    return text.encode(encoding, TRANSLITERATE).decode(encoding)
 
 
-def _stand_in(letter: str) -> str:
+def _transliterate(letter: str) -> str:
     bare = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
     return _ASCII.get(letter) or bare or ascii(letter)[1:-1]
 
 
-def _write_stand_ins(error: UnicodeError) -> tuple[str, int]:
+def _handle_encoding_error(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return "".join(map(_stand_in, error.object[error.start : error.end])), error.end
+    return "".join(map(_transliterate, error.object[error.start : error.end])), error.end
 
 
-codecs.register_error(STAND_INS, _write_stand_ins)
+codecs.register_error(TRANSLITERATE, _handle_encoding_error)
 
 
 def shell_word(text: str) -> str:
-    """As one argument of a command. Letters of any script need no quotes."""
+    """Quotes the text as one shell argument. Letters of any script need no quotes."""
     return text if re.fullmatch(r"[\w./:-]+", text) else shlex.quote(text)

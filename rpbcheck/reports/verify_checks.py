@@ -1,4 +1,4 @@
-"""The results of `verify`, for the CI formats."""
+"""Builds the report of `verify` for the CI formats."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import term, tr
 from rpbcheck.reports.checks import Check, Outcome, Report, Suite, notice_check
 from rpbcheck.reports.story import story_steps, story_text
-from rpbcheck.reports.terminal import grounds_text, proof_warnings, statement_text, summary_text
+from rpbcheck.reports.terminal import evidence_text, proof_warnings, statement_text, summary_text
 from rpbcheck.results.verdicts import STRICT_WARNINGS, FileResult, PropertyResult, Verdict
 
 _OUTCOMES: dict[Verdict, Outcome] = {
@@ -18,29 +18,31 @@ _OUTCOMES: dict[Verdict, Outcome] = {
 
 
 def verify_report(results: Sequence[FileResult], *, strict: bool = False) -> Report:
-    return Report("verify", summary_text(results), tuple(_suite(it, strict) for it in results))
+    return Report(
+        "verify", summary_text(results), tuple(_suite(result, strict) for result in results)
+    )
 
 
 def _suite(result: FileResult, strict: bool) -> Suite:
-    checks = [_check(result.circuit, each) for each in result.properties]
+    checks = [_check(result.circuit, outcome) for outcome in result.properties]
     for notice in result.circuit.warnings:
         is_undecided = strict and notice.code in STRICT_WARNINGS
         checks.append(notice_check(notice, "undecided" if is_undecided else "warning"))
-    for doubt in proof_warnings(result):
-        check = notice_check(doubt, "undecided" if strict else "warning")
-        if story := doubt.story:
-            told = story_text(story, result.circuit.path)
-            check = replace(check, detail=told, steps=story_steps(story))
+    for warning in proof_warnings(result):
+        check = notice_check(warning, "undecided" if strict else "warning")
+        if story := warning.story:
+            story_lines = story_text(story, result.circuit.path)
+            check = replace(check, detail=story_lines, steps=story_steps(story))
         checks.append(check)
     return Suite(result.circuit.path, tuple(checks), result.seconds)
 
 
 def _check(circuit: Circuit, result: PropertyResult) -> Check:
     asked = result.property
-    grounds = grounds_text(result)
-    message = tr(
-        "{name} is {verdict}", name=asked.name, verdict=term(result.verdict)
-    ) + f" ({grounds})" * bool(grounds)
+    grounds = evidence_text(result)
+    message = tr("{name} is {verdict}", name=asked.name, verdict=term(result.verdict))
+    if grounds:
+        message += f" ({grounds})"
     detail = "" if result.verdict == "proved" else statement_text(circuit, asked)
     story = result.story if result.verdict == "violated" else None
     return Check(

@@ -1,4 +1,4 @@
-"""The command line as a user runs it: in this process, which is quick, or in one of its own."""
+"""Runs the command line in the test's process, which is quick, or in a process of its own."""
 
 import io
 import os
@@ -21,7 +21,9 @@ class Ran:
 
     @property
     def json(self):
-        """Standard output, held to the schema: so every test that reads it tests that too."""
+        """The parsed standard output. It is checked against the schema, so every such test checks
+        that.
+        """
         return valid_json(self.out)
 
 

@@ -70,9 +70,12 @@ def test_the_json_examples_follow_the_schema():
     assert [valid_json(example)["schema"] for example in examples] == [1, 1]
 
 
-def lasting_part(page):
-    """Without what may differ between runs: the seconds taken, the order of the verdicts, and
-    the moments that a story picks from its ranges, with the widths that follow from them."""
+def stable_part(page):
+    """Removes what may differ between runs.
+
+    That is the seconds taken, the order of the verdicts, and the times that a story picks from its
+    ranges, with the column widths that follow from them.
+    """
     page = re.sub(r"^    (time|время) .*\n", "", page, flags=re.MULTILINE)
     page = re.sub(r"^(    [\d ]  )[\d.,]+(m?s| м?с) ", r"\1", page, flags=re.MULTILINE)
     page = re.sub(r"([_▆ ])\1+", r"\1", page)
@@ -86,4 +89,4 @@ def lasting_part(page):
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_the_page_shows_real_output(path):
     page = text_of(path)
-    assert lasting_part(followed(page)) == lasting_part(page), "python -m tests.cli.tutorial"
+    assert stable_part(followed(page)) == stable_part(page), "python -m tests.cli.tutorial"

@@ -51,7 +51,9 @@ def test_a_run_names_its_values_shows_the_voltage_and_replays(asked):
     ]
     assert 22 <= soon["values"]["П/М"] <= 26
     assert "$var real 64" in Path("b.soon.vcd").read_text()
-    assert "parted" not in json.dumps(asked(1, "simulate", "b.net", "--replay", "b.soon.json"))
+    replayed = asked(1, "simulate", "b.net", "--replay", "b.soon.json")
+    assert "parted" not in json.dumps(replayed)
+    assert replayed["trace"] == soon["trace"]
 
 
 def test_diff_tells_the_change_and_claims_no_more_than_it_knows(capsys):

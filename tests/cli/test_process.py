@@ -1,4 +1,4 @@
-"""The program as a process: signals, broken streams and a real terminal."""
+"""Tests the program as a process, with signals, broken streams and a real terminal."""
 
 import json
 import os
@@ -18,7 +18,8 @@ pytestmark = [
     pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="processes are seen in /proc"),
 ]
 
-PATIENCE = 60
+HANG_SECONDS = 300
+"""A test that waits this many seconds has hung. No test depends on how long it really takes."""
 
 
 def workers_of(process):
@@ -31,7 +32,7 @@ def workers_of(process):
 
 
 def status(path):
-    """The fields after the name: the state, the parent, and so on."""
+    """Returns the fields of /proc/PID/stat after the name: the state, the parent, and so on."""
     return path.read_text().rpartition(")")[2].split()
 
 
@@ -52,13 +53,15 @@ def running(*arguments, **options):
 
 @contextmanager
 def at_work():
-    """The program with one verdict told and one to go. It must leave no process behind."""
-    with running("hard.net", "--timeout", PATIENCE, preexec_fn=default_interrupt) as process:
+    """Yields the program after its first verdict, and then checks that it leaves no worker
+    behind.
+    """
+    with running("hard.net", "--timeout", HANG_SECONDS, preexec_fn=default_interrupt) as process:
         assert any(line.split()[:2] == [b"violated", b"shallow"] for line in process.stdout)
         workers = workers_of(process)
         assert workers
         yield process
-        limit = time.monotonic() + PATIENCE
+        limit = time.monotonic() + HANG_SECONDS
         while any(map(is_alive, workers)) and time.monotonic() < limit:
             time.sleep(0.02)
         assert not any(map(is_alive, workers))
@@ -75,7 +78,7 @@ def default_interrupt():
 def test_a_verdict_comes_at_once_and_an_interrupt_keeps_its_story(send, number):
     with at_work() as process:
         send(process.pid, number)
-        out, err = process.communicate(timeout=PATIENCE)
+        out, err = process.communicate(timeout=HANG_SECONDS)
     assert process.returncode == 130
     assert b"shallow is violated" in out
     assert b"Interrupted" in err
@@ -86,7 +89,7 @@ def test_a_worker_that_dies_gives_no_verdict():
     with at_work() as process:
         for worker in workers_of(process):
             os.kill(worker, signal.SIGKILL)
-        _, err = process.communicate(timeout=PATIENCE)
+        _, err = process.communicate(timeout=HANG_SECONDS)
     assert process.returncode == 4
     assert b"Internal error" in err
 
@@ -94,19 +97,19 @@ def test_a_worker_that_dies_gives_no_verdict():
 def test_workers_end_with_a_program_that_is_killed():
     with at_work() as process:
         process.kill()
-        assert process.wait(PATIENCE) == -signal.SIGKILL
+        assert process.wait(HANG_SECONDS) == -signal.SIGKILL
 
 
 def test_help_starts_without_the_heavy_libraries():
     with start("--help", env={"PYTHONPROFILEIMPORTTIME": "1"}) as process:
-        _, imports = process.communicate(timeout=PATIENCE)
+        _, imports = process.communicate(timeout=HANG_SECONDS)
     modules = {line.split()[-1] for line in imports.decode().splitlines()}
     assert modules & {"click", "lark", "z3", "rpbcheck.verification"} == {"click"}
 
 
 def test_a_timeout_is_undecided():
     with running("hard.net", "-p", "deep", "--timeout", 1.5, "--format", "json") as process:
-        out, _ = process.communicate(timeout=PATIENCE)
+        out, _ = process.communicate(timeout=HANG_SECONDS)
     assert (process.returncode, json.loads(out)["verdict"]) == (3, "unknown")
 
 
@@ -116,27 +119,27 @@ def test_a_reader_that_goes_away(arguments):
     os.close(reader)
     with running(*arguments, stdout=writer) as process:
         os.close(writer)
-        _, err = process.communicate(timeout=PATIENCE)
+        _, err = process.communicate(timeout=HANG_SECONDS)
     assert (process.returncode, err) == (130, b"")
 
 
 def test_a_full_disk():
     with open("/dev/full", "w") as full, running("lamp.net", stdout=full) as process:
-        _, err = process.communicate(timeout=PATIENCE)
+        _, err = process.communicate(timeout=HANG_SECONDS)
     assert process.returncode == 2
     assert b"no space left" in err
 
 
 def test_a_closed_standard_output():
     with running("lamp.net", preexec_fn=lambda: os.close(1)) as process:
-        _, err = process.communicate(timeout=PATIENCE)
+        _, err = process.communicate(timeout=HANG_SECONDS)
     assert process.returncode == 2
     assert b"it is closed" in err
 
 
 def test_an_error_that_cannot_be_told_keeps_its_code():
     with open("/dev/full", "w") as full, running("missing.net", stderr=full) as process:
-        assert process.wait(PATIENCE) == 2
+        assert process.wait(HANG_SECONDS) == 2
 
 
 def test_a_terminal_gets_colour_and_progress():
@@ -144,7 +147,7 @@ def test_a_terminal_gets_colour_and_progress():
     options = {"stdout": device, "stderr": device, "env": {"TERM": "xterm", "NO_COLOR": ""}}
     seen, bar = b"", re.compile(rb"\r\[#+\.+\] 1/2 ")
     with running(
-        "hard.net", "-p", "deep", "-p", "shallow", "--timeout", PATIENCE, **options
+        "hard.net", "-p", "deep", "-p", "shallow", "--timeout", HANG_SECONDS, **options
     ) as process:
         os.close(device)
         while not bar.search(seen):

@@ -1,4 +1,4 @@
-"""How one timeout is shared, on a clock that the test moves."""
+"""Tests how one timeout is shared among files, on a fake clock."""
 
 import os
 from functools import partial
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("folder")
 
 @pytest.fixture
 def engine(monkeypatch):
-    """It spends on each property the seconds in `needs`, and notes the turns that it gets."""
+    """Fakes verification, which takes the seconds in `needs` and records each turn that it gets."""
     engine = SimpleNamespace(now=0, needs={}, turns=[])
 
     def verify(circuit, options, *, only, listener):
@@ -54,6 +54,13 @@ def test_a_hard_file_waits_for_what_the_others_leave(engine):
     assert "hard.net: continued\n  proved    deep" in ran.out
 
 
+def test_second_turns_can_be_switched_off(engine, monkeypatch):
+    monkeypatch.setattr("rpbcheck.tuning.CLI_SECOND_TURNS", False)
+    engine.needs = {"deep": 20}
+    assert rpbcheck("verify", "hard.net", "lamp.net", "--timeout", 30).code == 3
+    assert [path for path, _, _ in engine.turns] == ["hard.net", "lamp.net"]
+
+
 def test_what_is_never_decided_is_told_once(engine):
     engine.needs = {"deep": 99, "lights": 99}
     ran = rpbcheck("verify", "hard.net", "lamp.net", "--timeout", 30)
@@ -77,7 +84,9 @@ def test_reading_counts_against_the_timeout(folder, monkeypatch):
     assert only["reason"] == "the time ran out before the file was read"
 
 
-def test_the_shortest_timeout_still_names_every_property():
+def test_the_shortest_timeout_still_names_every_property(monkeypatch):
+    # Reading gets a minimum of time, which a busy machine must not use up.
+    monkeypatch.setattr("rpbcheck.tuning.CLI_MIN_READING_SECONDS", 3600)
     ran = rpbcheck("verify", "late.net", "--timeout", 1e-9, "--format", "json")
     assert ran.code == 3
     properties = ran.json["files"][0]["properties"]

@@ -61,7 +61,9 @@ def test_control_characters_are_escaped(folder):
     assert all(line.isprintable() for line in log.split("\n"))
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is always full")
+@pytest.mark.skipif(
+    not os.path.exists("/dev/full"), reason="there is no device that is always full"
+)
 def test_a_log_that_cannot_be_written_does_not_change_the_exit_code():
     arguments = ("diff", "lamp.net", "lamp.net", "--no-properties", "--verbose")
     with open("/dev/full", "w") as full, start(*arguments, stderr=full) as process:

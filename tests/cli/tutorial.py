@@ -13,7 +13,9 @@ PAGES = sorted([*ROOT.glob("README*.md"), *(ROOT / "docs").glob("tutorial*.md")]
 
 
 def followed(page):
-    """The page with real output: each text block joins signal.net, and each session is run."""
+    """Returns the page with real output. Text blocks are added to signal.net, and sessions
+    are run.
+    """
 
     def follow(block):
         language, body = block.groups()

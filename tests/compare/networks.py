@@ -1,4 +1,4 @@
-"""Random wiring, and ways to redraw and to amend it."""
+"""Generates random wiring, and redraws or amends it at random."""
 
 from dataclasses import replace
 
@@ -10,36 +10,40 @@ PARTS = "supply P M\ninput A, B, C, D, E\nrelay X, Y\nrelay Z polar\nlamp L\ndio
 _BARE = circuit_of(PARTS + "P -- [L] -- M")
 
 
-def _contact(chance, left, right):
-    part, position = chance.choice("ABCD"), chance.choice(["on", "off"])
+def _contact(rng, left, right):
+    part, position = rng.choice("ABCD"), rng.choice(["on", "off"])
     return Contact(left=left, right=right, part=part, position=position)
 
 
-def random_circuit(chance):
-    """Three loads, each grown by contacts in series and in parallel, and now and then a bridge."""
+def random_circuit(rng):
+    """Returns three loads with random contacts in series and in parallel, and sometimes a
+    bridge.
+    """
     wiring = []
     for name in "XZL":
-        own = [_contact(chance, "P", f"#{name}"), Load(left=f"#{name}", right="M", name=name)]
-        for number in range(chance.randrange(6)):
-            at = chance.randrange(len(own))
+        own = [_contact(rng, "P", f"#{name}"), Load(left=f"#{name}", right="M", name=name)]
+        for number in range(rng.randrange(6)):
+            at = rng.randrange(len(own))
             left, right, node = own[at].left, own[at].right, f"#{name}{number}"
-            if chance.random() < 0.5 or isinstance(own[at], Load):
+            if rng.random() < 0.5 or isinstance(own[at], Load):
                 own[at] = replace(own[at], left=node)
-                own.append(_contact(chance, left, node))
+                own.append(_contact(rng, left, node))
             else:
-                own.append(_contact(chance, left, right))
+                own.append(_contact(rng, left, right))
         wiring += own
     inner = sorted({each.right for each in wiring} - {"M"})
-    wiring += [_contact(chance, *chance.sample(inner, 2)) for _ in range(chance.randrange(3))]
+    wiring += [_contact(rng, *rng.sample(inner, 2)) for _ in range(rng.randrange(3))]
     return replace(_BARE, wiring=tuple(wiring))
 
 
-def redrawn(circuit, chance):
-    """Series neighbours swapped, elements written backwards and shuffled, and nodes renamed."""
+def redrawn(circuit, rng):
+    """Returns the same circuit with series members swapped, elements reordered and nodes
+    renamed.
+    """
     wiring = list(circuit.wiring)
     for node in sorted({each.right for each in wiring} - {"P", "M"}):
         meeting = [at for at, each in enumerate(wiring) if node in (each.left, each.right)]
-        if len(meeting) == 2 and chance.random() < 0.5:
+        if len(meeting) == 2 and rng.random() < 0.5:
             first, second = sorted(meeting, key=lambda at: wiring[at].left == node)
             one, other = wiring[first], wiring[second]
             if one.right == node == other.left and node not in (one.left, other.right):
@@ -48,31 +52,31 @@ def redrawn(circuit, chance):
 
     def rewritten(element):
         left, right = (node.replace("#", "@n") for node in (element.left, element.right))
-        if chance.random() < 0.5:
+        if rng.random() < 0.5:
             return replace(element, left=left, right=right)
         turn = {"turned": not element.turned} if isinstance(element, Load) else {}
         return replace(element, left=right, right=left, **turn)
 
-    chance.shuffle(wiring)
+    rng.shuffle(wiring)
     return replace(circuit, wiring=tuple(map(rewritten, wiring)))
 
 
-def mutated(circuit, chance):
+def mutated(circuit, rng):
     wiring = list(circuit.wiring)
     nodes = sorted({node for each in wiring for node in (each.left, each.right)})
-    for number in range(chance.randint(1, 2)):
-        at = chance.choice([at for at, each in enumerate(wiring) if isinstance(each, Contact)])
+    for number in range(rng.randint(1, 2)):
+        at = rng.choice([at for at, each in enumerate(wiring) if isinstance(each, Contact)])
         contact = wiring[at]
         left, right, node = contact.left, contact.right, f"#new{number}"
-        wiring[at : at + 1] = chance.choice(
+        wiring[at : at + 1] = rng.choice(
             [
                 [],
                 [Wire(left=left, right=right)],
-                [_contact(chance, left, right)],
-                [contact, _contact(chance, left, right)],
-                [contact, _contact(chance, *chance.sample(nodes, 2))],
-                [replace(contact, right=node), _contact(chance, node, right)],
-                [replace(contact, right=chance.choice(nodes))],
+                [_contact(rng, left, right)],
+                [contact, _contact(rng, left, right)],
+                [contact, _contact(rng, *rng.sample(nodes, 2))],
+                [replace(contact, right=node), _contact(rng, node, right)],
+                [replace(contact, right=rng.choice(nodes))],
             ]
         )
     return replace(circuit, wiring=tuple(wiring))

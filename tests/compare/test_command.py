@@ -91,7 +91,7 @@ def test_without_the_properties_a_change_is_undecided(diff):
 
 
 def test_a_timeout_is_never_green(diff):
-    ran = diff(GOOD, GOOD, "--timeout=0.001", "--format=json")
+    ran = diff(GOOD, GOOD, "--timeout=1e-9", "--format=json")
     assert (ran.code, ran.json["properties"][0]["change"]) == (3, "unknown")
 
 

@@ -1,4 +1,4 @@
-"""The properties, and every way to weaken the question that we know of."""
+"""Tests the classification of properties, and every known way to weaken the question."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pytest
 from rpbcheck.compare import comparison
 from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.outcome import Versions
-from rpbcheck.reports.diff_words import acceptable, parting_text
+from rpbcheck.reports.diff_words import divergence_text, names_to_accept
 from rpbcheck.verification import Options
 from tests.support import circuit_of
 
@@ -203,7 +203,7 @@ def test_a_weakening_does_not_pass(name):
     found = compared(old, new)
     assert {each.verdict for each in found.new_result.properties} == {"proved"}
     assert (found.gate, change_of(found).change) == ("regressed", "regressed")
-    assert acceptable(found) == accepted
+    assert names_to_accept(found) == accepted
     assert compared(old, new, accepted).gate == "passed"
 
 
@@ -274,8 +274,8 @@ def test_a_circuit_that_comes_to_stop_time_is_not_green(wiring):
     old, new = shared + "P -- A -- !A -- [X] -- M", edited(shared, *UNLOCK, "", wiring)
     found = compared(old, new)
     assert (change_of(found).new.verdict, found.gate) == ("proved", "undecided")
-    assert "time-stops" in acceptable(found)
-    assert compared(old, new, acceptable(found)).gate == "passed"
+    assert "time-stops" in names_to_accept(found)
+    assert compared(old, new, names_to_accept(found)).gate == "passed"
 
 
 def test_a_new_short_circuit_is_a_regression():
@@ -287,8 +287,8 @@ def test_a_fix_shows_the_old_run_and_where_the_new_circuit_parts():
     found = compared(edited(SLOW, *QUICKER), SLOW)
     fixed = change_of(found)
     assert (fixed.change, fixed.witness, fixed.witness_circuit) == ("fixed", fixed.old, found.old)
-    assert fixed.witness.run.steps[fixed.parting.index].name == "X"
-    assert parting_text(found, fixed).startswith("The new circuit parts from this run at step 2")
+    assert fixed.witness.run.steps[fixed.divergence.index].name == "X"
+    assert divergence_text(found, fixed).startswith("The new circuit parts from this run at step 2")
 
 
 @pytest.mark.parametrize("edits", [("", "assume a: not B"), ("p: bad", "p: bad and not A")])
@@ -354,7 +354,7 @@ def test_a_harmless_change_with_new_names_passes(old, new):
 )
 def test_what_cannot_be_carried_over_waits_to_be_accepted(old, edits, name):
     found = compared(old, edited(old, *edits))
-    assert (found.gate, acceptable(found)) == ("undecided", [name])
+    assert (found.gate, names_to_accept(found)) == ("undecided", [name])
     assert compared(old, edited(old, *edits), [name]).gate == "passed"
 
 
@@ -371,7 +371,7 @@ def test_an_old_loop_hides_no_new_one():
     )
     new = edited(old, *UNLOCK, "", "relay G\nP -- A -- B -- !G -- [G] -- M")
     assert compared(old, old + "lamp K").gate == "passed"
-    assert acceptable(compared(old, new)) == ["never-settles"]
+    assert names_to_accept(compared(old, new)) == ["never-settles"]
 
 
 def test_an_old_assumption_may_not_cut_off_more():
@@ -379,7 +379,7 @@ def test_an_old_assumption_may_not_cut_off_more():
         SLOW, "fault f: open A lasts ..500ms\n", "", "held: A", "a: not ((X and not A) for 2s)"
     )
     old = edited(old, "always p: X", "never p: (X and not A) for 3s")
-    assert "cuts:a" in acceptable(compared(old, edited(old, "drop 1s", "drop 4s")))
+    assert "cuts:a" in names_to_accept(compared(old, edited(old, "drop 1s", "drop 4s")))
 
 
 def test_to_keep_a_lamp_dark_mends_a_property_that_asks_just_that():

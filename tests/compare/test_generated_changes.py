@@ -1,4 +1,4 @@
-"""The gate against changes that nobody wrote by hand. GATE_SEEDS=60 tries ten times as many."""
+"""Tests the gate on randomly generated changes. GATE_SEEDS=60 tries ten times as many."""
 
 import os
 from random import Random
@@ -15,7 +15,7 @@ from tests.oracle.restrict import HIDINGS, hidden_slip
 
 SEEDS = range(int(os.environ.get("GATE_SEEDS", "6")))
 SEEDS_FOR_EACH_HIDING = SEEDS[: len(SEEDS) // 3]
-LEAST_DECIDED = 2 / 3
+MIN_DECIDED_SHARE = 2 / 3
 
 
 def compared(old, new):
@@ -24,7 +24,9 @@ def compared(old, new):
 
 
 def is_decided(found):
-    """Both files prove the property, so that only the gate's own checks can stop the change."""
+    """Tells whether both files prove the property, so that only the gate's own checks can
+    stop it.
+    """
     (safe,) = (each for each in found.properties if each.name == "safe")
     is_open = safe.as_worded is not None and safe.as_worded.verdict == "unknown"
     return safe.old.verdict == safe.new.verdict == "proved" and not is_open
@@ -61,7 +63,7 @@ def test_a_slip_that_fewer_runs_hide_never_passes(hiding, record_property):
             decided += 1
             assert found.gate != "passed", f"seed {seed}\n{old}\n{text}"
     record_property("decided", decided)
-    assert decided >= LEAST_DECIDED * len(SEEDS_FOR_EACH_HIDING)
+    assert decided >= MIN_DECIDED_SHARE * len(SEEDS_FOR_EACH_HIDING)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

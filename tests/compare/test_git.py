@@ -1,4 +1,4 @@
-"""Which circuits `--git` compares."""
+"""Tests which circuits `--git` compares."""
 
 import os
 import re
@@ -54,9 +54,11 @@ def repository(empty):
     return empty
 
 
-def changed(*paths, ref="HEAD", forgiven=()):
+def changed(*paths, ref="HEAD", may_count_as_new=()):
     snapshots = Snapshot.of_revision(ref), Snapshot.of_work_tree()
-    return Repository(*snapshots, ref, None, {}, forgiven.__contains__).changed_circuits(paths)
+    return Repository(*snapshots, ref, None, {}, may_count_as_new.__contains__).changed_circuits(
+        paths
+    )
 
 
 def labels(*paths, **how):
@@ -147,7 +149,7 @@ def test_a_past_that_cannot_be_read_must_be_accepted(repository):
     write("other.net", OTHER)
     with pytest.raises(InputError, match="In revision HEAD"):
         changed()
-    assert labels(forgiven=["other.net"]) == [("", "other.net")]
+    assert labels(may_count_as_new=["other.net"]) == [("", "other.net")]
 
 
 def test_a_symbolic_link_is_followed_in_the_revision(repository):
@@ -194,7 +196,7 @@ BROKEN = WIRING.replace(" -- !B", "")
 
 
 def hook():
-    """What the pre-commit hook runs."""
+    """Returns the result of what the pre-commit hook runs."""
     entry = re.search(r"entry: rpbcheck (.*)", (ROOT / ".pre-commit-hooks.yaml").read_text())[1]
     return rpbcheck(*entry.split())
 

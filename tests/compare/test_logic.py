@@ -1,7 +1,8 @@
-"""Whether each load is fed as before, and whether a run gets to where it is not."""
+"""Tests whether each load is fed as before, and whether a run reaches a difference."""
 
 import random
 from itertools import product
+from math import inf
 
 import pytest
 
@@ -24,6 +25,12 @@ def compared(old, new, parts="", **settings):
     old, new = (circuit_of(f"{SUPPLY}{parts}\n{each}") for each in (old, new))
     settings = {"properties": False, "reach_timeout": 0, "options": Options(jobs=0)} | settings
     return compare(Versions(old, new, "old", "new"), Settings(**settings))
+
+
+@pytest.fixture(autouse=True)
+def unlimited_reach(monkeypatch):
+    """Lifts the short limit on the reachability search, so that no result depends on the clock."""
+    monkeypatch.setattr("rpbcheck.tuning.COMPARE_REACH_SECONDS", inf)
 
 
 def load(comparison, name):
@@ -164,15 +171,17 @@ def test_the_simulator_agrees_in_every_position():
     for _ in range(25):
         old = random_circuit(chance)
         new = redrawn(mutated(old, chance), chance)
-        lamp = next(each for each in Logic(old, new, unlimited).loads(unlimited) if each.name == "L")
+        lamp = next(
+            each for each in Logic(old, new, unlimited).loads(unlimited) if each.name == "L"
+        )
         differing = [on for on in every if lit(old, on) != lit(new, on)]
         assert bool(differing) == (lamp.feed == "different")
         outcomes.add(lamp.feed)
-        told = [each.difference for each in lamp.directions if each.difference]
-        assert [it.gained for it in told] == sorted(
+        differences = [each.difference for each in lamp.directions if each.difference]
+        assert [it.gained for it in differences] == sorted(
             {lit(new, on) for on in differing}, reverse=True
         )
-        for difference in told:
+        for difference in differences:
             wanted = difference.positions
             matching = [on for on in every if all((p in on) == (at == "on") for p, at in wanted)]
             assert all(on in differing and lit(new, on) == difference.gained for on in matching)

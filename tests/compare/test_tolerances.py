@@ -1,8 +1,8 @@
-"""Ranges and attributes that hide a slip, and real amendments that must not be taken for them."""
+"""Tests ranges and attributes that hide a defect, and real amendments that must still pass."""
 
 import pytest
 
-from rpbcheck.reports.diff_words import acceptable
+from rpbcheck.reports.diff_words import names_to_accept
 from tests.compare.test_gate import change_of, compared, edited
 
 FED = """supply P M 20V..28V
@@ -133,7 +133,7 @@ def test_a_hidden_slip_waits_to_be_accepted(name):
     found = compared(old, new)
     assert change_of(found).old.verdict == change_of(found).new.verdict == "proved"
     assert found.gate != "passed"
-    assert acceptable(found) == accepted
+    assert names_to_accept(found) == accepted
     assert compared(old, new, accepted).gate == "passed"
 
 

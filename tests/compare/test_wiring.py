@@ -1,4 +1,4 @@
-"""The wiring in words, and both circuits on one sheet."""
+"""Tests the descriptions of wiring changes, and the network that combines both circuits."""
 
 import random
 from dataclasses import replace

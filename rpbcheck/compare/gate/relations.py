@@ -1,73 +1,83 @@
-"""A circuit as relations between its named things, by which a thing is known without its name."""
+"""Describes a circuit as a labelled graph of its named parts and positions.
+
+The relations of a part do not depend on its name, so `renaming.py` can recognise it by them.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Declared
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Wire
-from rpbcheck.compare.gate.tables import table_properties
+from rpbcheck.compare.gate.route_tables import table_properties
 from rpbcheck.compare.wiring.network import FoldedWiring
 
-_MOST_COMPANY = 30
 
-
-class Thing(NamedTuple):
-    """A part, or one position of an input or a process."""
+class Entity(NamedTuple):
+    """Names a part, or one position of an input or a process."""
 
     part: str
     position: str = ""
 
 
 Aspect = Literal["asked", "feeds", "detail"]
-"""Where the properties and assumptions name it; which loads it switches; and all the rest."""
+"""A relation is "asked" if a property or an assumption mentions the entity, "feeds" if the entity
+switches a load or is a fault that acts on an element, and "detail" otherwise.
+"""
 
 
 class Relation(NamedTuple):
     aspect: Aspect
     label: Hashable
-    other: Thing | None = None
+    other: Entity | None = None
 
 
 class Relations:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
-        self.kinds: dict[Thing, str] = {}
-        self.of: dict[Thing, list[Relation]] = defaultdict(list)
-        self._declare()
-        self._wire(FoldedWiring(circuit))
-        made = table_properties(circuit)
+        self.kinds: dict[Entity, str] = {}
+        self.of: dict[Entity, list[Relation]] = defaultdict(list)
+        """This lists the relations of each entity."""
+        self._add_declarations()
+        self._add_wiring(FoldedWiring(circuit))
+        from_tables = table_properties(circuit)
         for name, subject in circuit.properties.items():
-            if name in made:
-                # Its name, and the order of its operands, follow the rows and names of the table.
-                self._mention("asked", subject.kind, subject.condition, is_ordered=False)
+            if name in from_tables:
+                # The name and the order of the operands depend on the order and the names of the
+                # table's rows, so both are ignored.
+                self._add_condition("asked", subject.kind, subject.condition, is_ordered=False)
             else:
-                self._mention("asked", (subject.kind, name), subject.condition)
+                self._add_condition("asked", (subject.kind, name), subject.condition)
         for assumption in circuit.assumptions.values():
-            self._mention("asked", "assumed", assumption.condition)
+            self._add_condition("asked", "assumed", assumption.condition)
 
-    def _link(self, aspect: Aspect, label: Hashable, one: Thing, other: Thing | None) -> None:
+    def _link(self, aspect: Aspect, label: Hashable, one: Entity, other: Entity | None) -> None:
+        """Adds a relation and, if it leads to another entity, the reverse relation."""
         self.of[one].append(Relation(aspect, label, other))
         if other:
             self.of[other].append(Relation("detail", ("of", label), one))
 
-    def _thing(self, part: str, position: str) -> tuple[Thing, str]:
-        """What a contact belongs to, and its position if that is no thing of its own."""
-        own = Thing(part, position)
-        return (own, "") if own in self.kinds else (Thing(part), position)
+    def _entity(self, part: str, position: str) -> tuple[Entity, str]:
+        """Returns the entity for a part's position, and the position if that is not an entity
+        itself.
+        """
+        own = Entity(part, position)
+        return (own, "") if own in self.kinds else (Entity(part), position)
 
-    def _declare(self) -> None:
+    def _add_declarations(self) -> None:
+        """Adds the entities, and the relations that come from their declarations."""
         circuit = self._circuit
 
-        def declare(part: Declared, kind: str, habits: Hashable, *positions: str) -> None:
-            self.kinds[Thing(part.name)] = kind
-            self._link("detail", habits, Thing(part.name), None)
+        def declare(part: Declared, kind: str, attributes: Hashable, *positions: str) -> None:
+            self.kinds[Entity(part.name)] = kind
+            self._link("detail", attributes, Entity(part.name), None)
             for position in positions:
-                self.kinds[Thing(part.name, position)] = "position"
-                self._link("detail", "position", Thing(part.name, position), Thing(part.name))
+                self.kinds[Entity(part.name, position)] = "position"
+                self._link("detail", "position", Entity(part.name, position), Entity(part.name))
 
         for relay in circuit.relays.values():
             declare(relay, "relay", replace(relay, name="", type_name=None))
@@ -79,77 +89,90 @@ class Relations:
                 "fault",
                 (fault.lasts, fault.permanent, fault.apart_ms, bool(fault.cuts_supplies)),
             )
-            for label, index in self._struck(name):
-                self._link("feeds", (label, self._group(index)), Thing(name), self._owner(index))
-        for name, it in circuit.inputs.items():
-            own = () if it.positions == ("off", "on") else it.positions
-            declare(it, "input", (it.hold_ms, it.when_settled, it.positions.index(it.start)), *own)
-            for place, position in enumerate(own):
-                self._link("detail", place, Thing(name, position), None)
+            for label, index in self._fault_effects(name):
+                self._link("feeds", (label, self._group(index)), Entity(name), self._owner(index))
+        for name, switch in circuit.inputs.items():
+            named_positions = () if switch.positions == ("off", "on") else switch.positions
+            declare(
+                switch,
+                "input",
+                (switch.hold_ms, switch.when_settled, switch.positions.index(switch.start)),
+                *named_positions,
+            )
+            for place, position in enumerate(named_positions):
+                self._link("detail", place, Entity(name, position), None)
         for name, process in circuit.processes.items():
             declare(process, "process", "process", *process.states)
-            self._link("detail", "start", Thing(name, process.states[0]), None)
+            self._link("detail", "start", Entity(name, process.states[0]), None)
         for name, process in circuit.processes.items():
             for move in process.moves:
-                source = Thing(name, move.source)
-                self._link("detail", move.after, source, Thing(name, move.target))
-                self._mention("detail", "when", move.when, source)
+                source = Entity(name, move.source)
+                self._link("detail", move.after, source, Entity(name, move.target))
+                self._add_condition("detail", "when", move.when, source)
 
-    def _struck(self, name: str) -> Iterator[tuple[str, int]]:
+    def _fault_effects(self, name: str) -> Iterator[tuple[str, int]]:
+        """Yields what a fault does to each element that it acts on, with the element's index."""
         fault = self._circuit.faults[name]
         yield from (("opens", index) for index in fault.opens)
         yield from (("closes", index) for index in fault.closes)
         points = {point for bridge in fault.bridges for point in bridge if point.startswith("@")}
-        for index, each in enumerate(self._circuit.wiring if points else ()):
-            if points & {each.left, each.right}:
+        if not points:
+            return
+        for index, element in enumerate(self._circuit.wiring):
+            if points & {element.left, element.right}:
                 yield "bridges", index
 
     def _group(self, index: int) -> Hashable:
         element = self._circuit.wiring[index]
         return (element.group, element.negated) if isinstance(element, Contact) else None
 
-    def _owner(self, index: int) -> Thing | None:
+    def _owner(self, index: int) -> Entity | None:
         element = self._circuit.wiring[index]
         if isinstance(element, Contact):
-            return Thing(element.part)
-        return None if isinstance(element, Wire) else Thing(element.name)
+            return Entity(element.part)
+        return None if isinstance(element, Wire) else Entity(element.name)
 
-    def _wire(self, wiring: FoldedWiring) -> None:
+    def _add_wiring(self, wiring: FoldedWiring) -> None:
+        """Relates each element to the loads that it switches and to its neighbours."""
+        limit = tuning.COMPARE_RENAMING_MAX_NEIGHBOURS
         for index, leaf in wiring.leaves.items():
             element, owner = self._circuit.wiring[index], self._owner(index)
             if owner is None:
                 continue
             label: Hashable = "load"
-            things = [owner]
+            entities = [owner]
             if isinstance(element, Contact):
-                thing, position = self._thing(element.part, element.position)
-                label, things = (position, element.negated), list({owner: None, thing: None})
-                for load in wiring.component_of[index].loads[:_MOST_COMPANY]:
-                    for each in things:
-                        self._link("feeds", label, each, Thing(load))
+                entity, position = self._entity(element.part, element.position)
+                label, entities = (position, element.negated), list({owner: None, entity: None})
+                for load in wiring.component_of[index].loads[:limit]:
+                    for end in entities:
+                        self._link("feeds", label, end, Entity(load))
             if parent := leaf.parent:
-                company = [it for it in parent.members if it is not leaf][:_MOST_COMPANY]
-                for member in company:
+                neighbours = [member for member in parent.members if member is not leaf][:limit]
+                for member in neighbours:
                     other = self._owner(member.index) if member.kind == "element" else None
-                    self.of[things[-1]].append(Relation("detail", (label, parent.kind), other))
+                    self.of[entities[-1]].append(Relation("detail", (label, parent.kind), other))
 
-    def _mention(
+    def _add_condition(
         self,
         aspect: Aspect,
         place: Hashable,
         condition: c.Condition,
-        owner: Thing | None = None,
+        owner: Entity | None = None,
         *,
         is_ordered: bool = True,
     ) -> None:
+        """Adds a relation for each place at which a condition names an entity."""
         parts = (
-            it for it in c.walk(condition, self._circuit.defines) if not isinstance(it, c.Named)
+            node
+            for node in c.walk(condition, self._circuit.defines)
+            if not isinstance(node, c.Named)
         )
         for number, part in enumerate(parts):
             order = number if is_ordered else None
             if isinstance(part, c.At):
-                thing, position = self._thing(part.part, part.position)
-                for each in {thing: None, Thing(part.part): None}:
-                    self._link(aspect, (place, order, position), each, owner)
+                entity, position = self._entity(part.part, part.position)
+                for mentioned in {entity: None, Entity(part.part): None}:
+                    self._link(aspect, (place, order, position), mentioned, owner)
             elif isinstance(part, c.Current):
-                self._link(aspect, (place, order, part.winding), Thing(part.load), owner)
+                self._link(aspect, (place, order, part.winding), Entity(part.load), owner)

@@ -1,4 +1,4 @@
-"""The files of a repository at one moment: in a revision, in the index or in the work tree."""
+"""Reads the files of a repository as they are in a revision, in the index or in the work tree."""
 
 import errno
 import os
@@ -18,22 +18,22 @@ _FETCH_HINT = marked(
     "on GitHub and `GIT_DEPTH: 0` on GitLab."
 )
 _LINK, _SUBMODULE = "120000", "160000"
-_MOST_LINKS = 40
-_OF_ONE_REPOSITORY = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY")
-"""Git sets these for a hook. They must not reach a submodule."""
+_MAX_LINKS = 40
+_REPOSITORY_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY")
+"""Git sets these variables for a hook. They must not be passed on to git in a submodule."""
 
 
-def _refusal(code: str, message: str, hint: str = "") -> InputError:
+def _input_error(code: str, message: str, hint: str = "") -> InputError:
     return InputError(Notice(code, message, hint=hint))
 
 
 def _run(*arguments: str, submodule: str = "") -> subprocess.CompletedProcess[bytes]:
-    kept = {k: v for k, v in os.environ.items() if not (submodule and k in _OF_ONE_REPOSITORY)}
-    command = ["git", *(("-C", submodule) if submodule else ()), *arguments]
+    kept = {k: v for k, v in os.environ.items() if not (submodule and k in _REPOSITORY_VARIABLES)}
+    command = ["git", "-C", submodule, *arguments] if submodule else ["git", *arguments]
     try:
         return subprocess.run(command, input=b"", capture_output=True, env=kept, check=False)
     except OSError as error:
-        raise _refusal(
+        raise _input_error(
             "no-git", tr("--git needs the git program: {strerror}.", strerror=error.strerror)
         ) from None
 
@@ -42,15 +42,17 @@ def _git(*arguments: str, submodule: str = "") -> bytes:
     ran = _run(*arguments, submodule=submodule)
     if ran.returncode:
         cause = " ".join(os.fsdecode(ran.stderr).removeprefix("fatal: ").split())
-        raise _refusal("git-failed", tr("--git cannot read the repository: {cause}", cause=cause))
+        raise _input_error(
+            "git-failed", tr("--git cannot read the repository: {cause}", cause=cause)
+        )
     return ran.stdout
 
 
 def _commit_of(ref: str) -> str | None:
-    """None for the HEAD of a repository that has no commit yet."""
+    """Returns the commit that a revision names, or None for the HEAD of an empty repository."""
     if not ref or ref.startswith("-"):
         hint = tr("Name a branch, a tag or a commit, as in `--git main`.")
-        raise _refusal("bad-revision", tr("'{ref}' is not a revision.", ref=ref), hint)
+        raise _input_error("bad-revision", tr("'{ref}' is not a revision.", ref=ref), hint)
     found = _run("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}")
     if found.returncode == 0 and found.stdout.strip().isalnum():
         return found.stdout.decode().strip()
@@ -58,26 +60,26 @@ def _commit_of(ref: str) -> str | None:
         return None
     if _git("rev-parse", "--is-shallow-repository").strip() == b"true":
         message = tr("This is a shallow clone, and the revision {ref} is not in it.", ref=ref)
-        raise _refusal("shallow-clone", message, tr(_FETCH_HINT))
+        raise _input_error("shallow-clone", message, tr(_FETCH_HINT))
     hint = tr("A branch that was only fetched goes by a name such as origin/main.")
-    raise _refusal("bad-revision", tr("The repository has no revision {ref}.", ref=ref), hint)
+    raise _input_error("bad-revision", tr("The repository has no revision {ref}.", ref=ref), hint)
 
 
 def has_tracked_files(folder: PurePath) -> bool:
-    """False for a folder outside the repository, of which git refuses to speak."""
+    """Tells whether git tracks a file in the folder. It is False outside the repository."""
     return bool(_run("--literal-pathspecs", "ls-files", "--", os.fspath(folder)).stdout)
 
 
 class _Entry(NamedTuple):
     mode: str
     blob: str = ""
-    """Empty for a file that is read from the disk."""
+    """This is empty for a file that is read from the disk."""
     module: str = ""
-    """The submodule that holds it."""
+    """This is the submodule that holds the file, if any."""
 
 
 class Snapshot:
-    """Paths are relative to the working folder, as the user would write them."""
+    """The files of a repository in one state. Paths are relative to the working folder."""
 
     def __init__(self, label: str) -> None:
         self.label = label
@@ -87,7 +89,7 @@ class Snapshot:
         self.is_on_disk = False
         self._blob = cache(self._fetch)
         self.unread: dict[str, str] = {}
-        """Submodules whose commit is not at hand, each with that commit."""
+        """This maps each submodule whose commit is not available locally to that commit."""
 
     @classmethod
     def of_revision(cls, ref: str) -> Self:
@@ -101,7 +103,7 @@ class Snapshot:
         snapshot = cls(tr("the index"))
         for name, (_, mode, blob, stage) in snapshot._listed("", "ls-files", "-t", "--stage"):
             if stage != "0":
-                raise _refusal(
+                raise _input_error(
                     "git-failed", tr("{name} has a conflict that is not resolved yet.", name=name)
                 )
             snapshot._add("", name, mode, blob)
@@ -109,7 +111,7 @@ class Snapshot:
 
     @classmethod
     def of_work_tree(cls) -> Self:
-        """With the files not yet added, unless git is told to ignore them."""
+        """Returns the work tree, with the untracked files that git does not ignore."""
         snapshot = cls(tr("the work tree"))
         snapshot.is_on_disk = True
         snapshot._add_work_tree("")
@@ -124,6 +126,7 @@ class Snapshot:
         return _git("-C", self._root, *arguments)
 
     def _listed(self, module: str, command: str, *more: str) -> Iterator[tuple[str, list[str]]]:
+        """Runs a git command that lists files, and yields each path with its other fields."""
         for line in filter(None, self._git_in(module, command, "-z", *more).split(b"\0")):
             fields, tab, name = os.fsdecode(line).partition("\t")
             yield f"{module}/{name if tab else fields}".lstrip("/"), fields.split()
@@ -163,8 +166,8 @@ class Snapshot:
         return sorted(self._path(name) for name in self._entries if not name.endswith("/"))
 
     def read(self, path: str) -> bytes:
-        """A file outside the repository has no history, and is read as it is."""
-        name = self._followed(PurePath(relative_path(path, self._root)).as_posix())
+        """Returns a file's bytes. A file outside the repository is read from the disk."""
+        name = self._resolve_links(PurePath(relative_path(path, self._root)).as_posix())
         entry = self._entries.get(name)
         if entry and entry.blob:
             return self._blob(name)
@@ -172,13 +175,19 @@ class Snapshot:
             return read_bytes(self._path(name))
         raise FileNotFoundError(errno.ENOENT, tr("it is not in {label}", label=self.label))
 
-    def _followed(self, name: str) -> str:
-        """With no link in it. Git may check a link out as a plain file that holds its target."""
-        for _ in range(_MOST_LINKS):
+    def _resolve_links(self, name: str) -> str:
+        """Resolves the symbolic links in a path.
+
+        Git may check a link out as a plain file that holds its target, so the system cannot do
+        this.
+        """
+        for _ in range(_MAX_LINKS):
             folders = [
-                each.as_posix() for each in reversed((PurePath(name), *PurePath(name).parents))
+                folder.as_posix() for folder in reversed((PurePath(name), *PurePath(name).parents))
             ]
-            link = next((it for it in folders if self._entries.get(it, ("",))[0] == _LINK), None)
+            link = next(
+                (folder for folder in folders if self._entries.get(folder, ("",))[0] == _LINK), None
+            )
             if link is None:
                 return name
             target = os.path.join(os.path.dirname(link), self._target(link))
@@ -193,7 +202,7 @@ class Snapshot:
         return os.readlink(path) if os.path.islink(path) else os.fsdecode(read_bytes(path))
 
     def _fetch(self, name: str) -> bytes:
-        """As git would check it out, through any filter."""
+        """Returns a file as git would check it out, with any filter applied."""
         mode, blob, module = self._entries[name]
         inner = name.removeprefix(module).lstrip("/")
         how = ("blob",) if mode == _LINK else ("--filters", f"--path={inner}")

@@ -1,4 +1,4 @@
-"""What has changed in the wiring, in a bulletin's words."""
+"""Lists the changes to the wiring, worded as in an amendment bulletin."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,14 +9,14 @@ from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import element_text, listed
 from rpbcheck.compare.outcome import Amendment, AmendmentKind, Stroke, WiringDiff
 from rpbcheck.compare.wiring.declarations import declaration_amendments
-from rpbcheck.compare.wiring.network import Ends, FoldedWiring, Group, Island
+from rpbcheck.compare.wiring.network import Component, Ends, FoldedWiring, Group
 from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.compare.wiring.phrases import (
     branch_text,
     element_name,
     group_name,
     parts_text,
-    standing_text,
+    position_text,
 )
 from rpbcheck.language import tr
 
@@ -25,17 +25,17 @@ def compare_wiring(overlay: Overlay) -> WiringDiff:
     old, new = overlay.old, overlay.new
     replaced = replacements(overlay)
     amendments = [
-        *_fresh(new, {*overlay.pairs.values(), *replaced.values()}, "added"),
-        *_fresh(old, {*overlay.pairs, *replaced}, "removed"),
+        *_unmatched(new, {*overlay.pairs.values(), *replaced.values()}, "added"),
+        *_unmatched(old, {*overlay.pairs, *replaced}, "removed"),
         *_moves(overlay),
         *(_replaced(overlay, was, now) for was, now in replaced.items()),
         *_renumbered(overlay),
         *_turned(overlay),
         *_rewired(overlay),
     ]
-    amendments.sort(key=lambda each: (each.loads, each.location.line, each.location.column))
+    amendments.sort(key=lambda change: (change.loads, change.location.line, change.location.column))
     amendments += declaration_amendments(old.circuit, new.circuit, overlay.pole_names)
-    written = {node for each in old.circuit.wiring for node in (each.left, each.right)}
+    written = {node for element in old.circuit.wiring for node in (element.left, element.right)}
     strokes, names = overlay.sheet
     return WiringDiff(
         amendments=tuple(amendments),
@@ -45,7 +45,7 @@ def compare_wiring(overlay: Overlay) -> WiringDiff:
 
 
 def replacements(overlay: Overlay) -> dict[int, int]:
-    """For each removed element, an added one that stands between the same nodes."""
+    """Maps each removed element to an added one between the same nodes, if there is one."""
     paired = set(overlay.pairs.values())
 
     def place(stroke: Stroke) -> tuple[frozenset[str], bool]:
@@ -70,17 +70,22 @@ def _amendment(kind: AmendmentKind, text: str, network: FoldedWiring, index: int
     return Amendment(kind, text, location, network.loads_near(index))
 
 
-def _fresh(
+def _unmatched(
     network: FoldedWiring, known: set[int], kind: Literal["added", "removed"]
 ) -> Iterator[Amendment]:
-    """The largest groups of which the other circuit has nothing."""
+    """Describes the largest groups of elements that only this circuit has.
+
+    `known` holds the elements that the other circuit has too.
+    """
     for component in network.components:
         if known.isdisjoint(component.indices):
             location = network.circuit.wiring[component.indices[0]].location
-            yield Amendment(kind, _whole(network, component, kind), location, component.loads)
+            yield Amendment(
+                kind, _component_text(network, component, kind), location, component.loads
+            )
         else:
             for group in component.largest_without(known):
-                name, place = group_name(network, group), standing_text(network, group)
+                name, place = group_name(network, group), position_text(network, group)
                 text = tr("{name} is added {place}", name=name, place=place)
                 if kind == "removed":
                     text = tr("{name} is removed; it stood {place}", name=name, place=place)
@@ -91,33 +96,37 @@ def _fresh(
                 yield _amendment(kind, text, network, min(group.indices()))
 
 
-def _whole(network: FoldedWiring, component: Island, kind: str) -> str:
+def _component_text(network: FoldedWiring, component: Component, kind: str) -> str:
+    """Describes a component that is added or removed as a whole."""
     what = (
         tr("the circuit of {names}", names=listed(component.loads))
         if component.loads
         else tr("a path")
     )
-    deed = (
+    change = (
         tr("{what} is added", what=what) if kind == "added" else tr("{what} is removed", what=what)
     )
     if len(component.branches) > 1:
-        return tr("{deed}, with {parts}", deed=deed, parts=parts_text(network, component.indices))
-    return f"{deed}: {branch_text(network, component.branches[0])}"
+        return tr("{deed}, with {parts}", deed=change, parts=parts_text(network, component.indices))
+    return f"{change}: {branch_text(network, component.branches[0])}"
 
 
 def _moves(overlay: Overlay) -> Iterator[Amendment]:
-    """Elements that have moved together make one amendment."""
-    told = set()
+    """Describes the moved elements. Those that have moved together make one amendment."""
+    reported = set()
     for was in sorted(overlay.moved):
         before, after = overlay.old.leaves[was], overlay.new.leaves[overlay.pairs[was]]
         while before.parent and after.parent and _same_group(overlay, before.parent, after.parent):
             before, after = before.parent, after.parent
-        if after not in told:
-            told.add(after)
+        if after not in reported:
+            reported.add(after)
             yield _moved(overlay, was, before, after)
 
 
 def _same_group(overlay: Overlay, before: Group, after: Group) -> bool:
+    """Tells whether an old and a new group have the same elements, and are not a whole
+    component.
+    """
     indices = after.indices()
     same = before.kind == after.kind and set(map(overlay.pairs.get, before.indices())) == {*indices}
     return same and len(indices) < len(overlay.new.component_of[indices[0]].indices)
@@ -125,13 +134,13 @@ def _same_group(overlay: Overlay, before: Group, after: Group) -> bool:
 
 def _moved(overlay: Overlay, was: int, before: Group, after: Group) -> Amendment:
     old, new, now = overlay.old, overlay.new, overlay.pairs[was]
-    stood, left = standing_text(old, before), old.component_of[was].loads
-    if left and set(left).isdisjoint(new.component_of[now].loads):
-        stood = tr("in the circuit of {names}", names=listed(left))
+    stood, old_loads = position_text(old, before), old.component_of[was].loads
+    if old_loads and set(old_loads).isdisjoint(new.component_of[now].loads):
+        stood = tr("in the circuit of {names}", names=listed(old_loads))
     name = element_name(new, now)
-    if company := [index for index in after.indices() if index != now]:
-        name = tr("{name}, with {parts},", name=name, parts=parts_text(new, company))
-    stands = standing_text(new, after)
+    if others := [index for index in after.indices() if index != now]:
+        name = tr("{name}, with {parts},", name=name, parts=parts_text(new, others))
+    stands = position_text(new, after)
     text = tr(
         "{name} is moved: it now stands {stands}; it stood {stood}",
         name=name,
@@ -181,10 +190,13 @@ def _turned(overlay: Overlay) -> Iterator[Amendment]:
 
 
 def _rewired(overlay: Overlay) -> Iterator[Amendment]:
-    """Bare wires that are laid or cut, beyond what adding and removing elements takes."""
+    """Describes the changes of pole, and the bare wires that are added or removed.
+
+    Wires that merely follow from adding or removing an element are not reported.
+    """
     old, new, pairs = overlay.old, overlay.new, overlay.pairs
     joined: dict[str, dict[str, list[int]]] = defaultdict(dict)
-    parted: dict[str, dict[str, list[int]]] = defaultdict(dict)
+    split: dict[str, dict[str, list[int]]] = defaultdict(dict)
     for (was, now), kept in overlay.junctions.items():
         if was != now and was in old.poles and now in new.poles:
             for index in map(pairs.__getitem__, kept):
@@ -196,17 +208,20 @@ def _rewired(overlay: Overlay) -> Iterator[Amendment]:
                 )
                 yield _amendment("moved", text, new, index)
         else:
-            joined[now][was] = parted[was][now] = kept
-    stay = {pairs[was] for was in overlay.kept}
-    gone = _linked({at: ends for at, ends in overlay.laid.items() if at not in overlay.kept})
-    come = _linked({at: ends for at, ends in new.ends.items() if at not in stay})
+            joined[now][was] = split[was][now] = kept
+    unmoved = {pairs[was] for was in overlay.kept}
+    linked_by_removed = _linked(
+        {at: ends for at, ends in overlay.old_ends.items() if at not in overlay.kept}
+    )
+    linked_by_added = _linked({at: ends for at, ends in new.ends.items() if at not in unmoved})
     for node, junctions in joined.items():
-        yield from _bare_wire(overlay, node, junctions, gone, "added")
-    for node, junctions in parted.items():
-        yield from _bare_wire(overlay, node, junctions, come, "removed")
+        yield from _bare_wire(overlay, node, junctions, linked_by_removed, "added")
+    for node, junctions in split.items():
+        yield from _bare_wire(overlay, node, junctions, linked_by_added, "removed")
 
 
 def _linked(elements: Mapping[int, Ends]) -> Classes[str]:
+    """Groups the nodes that the given elements connect."""
     nodes: Classes[str] = Classes()
     for left, right in elements.values():
         nodes.join(left, right)
@@ -220,20 +235,24 @@ def _bare_wire(
     linked: Classes[str],
     kind: Literal["added", "removed"],
 ) -> Iterator[Amendment]:
-    """`junctions` are one `node` in the circuit with the wire, and several in the one without."""
+    """Describes one added or removed wire, unless the elements that came or went explain it.
+
+    The `junctions` are a single `node` in the circuit that has the wire, and several nodes in the
+    other.
+    """
     if len(junctions) < 2:
         return
     old, new, pairs = overlay.old, overlay.new, overlay.pairs
     added = kind == "added"
     wired = new if added else old
-    kept = [was for each in junctions.values() for was in each]
+    kept = [was for indices in junctions.values() for was in indices]
     shunted = {
         index
         for was in kept
-        if (new.hangs(pairs[was]), old.hangs(was)) == (added, not added)
+        if (new.is_dangling(pairs[was]), old.is_dangling(was)) == (added, not added)
         for index in wired.branch_of[pairs[was] if added else was].indices()
     }
-    apart = {linked.find(other): each for other, each in junctions.items()}
+    apart = {linked.find(other): indices for other, indices in junctions.items()}
     if shunted and (len(apart) > 1 or any(len(set(wired.ends[at])) == 1 for at in shunted)):
         what = parts_text(wired, shunted)
         text = (
@@ -244,8 +263,8 @@ def _bare_wire(
     elif len(apart) > 1:
         what = listed(
             [
-                _at(overlay, each) or tr("pole {node}", node=node)
-                for each in sorted(apart.values(), key=sorted)
+                _junction_text(overlay, indices) or tr("pole {node}", node=node)
+                for indices in sorted(apart.values(), key=sorted)
             ]
         )
         text = (
@@ -258,8 +277,8 @@ def _bare_wire(
     yield _amendment(kind, text, wired, pairs[kept[0]] if added else kept[0])
 
 
-def _at(overlay: Overlay, kept: Sequence[int]) -> str:
-    """A junction by its elements: "the end of X", "the junction of X, !Y"."""
+def _junction_text(overlay: Overlay, kept: Sequence[int]) -> str:
+    """Names a junction by its elements, as in "the end of X" or "the junction of X, !Y"."""
     circuit = overlay.old.circuit
     names = ", ".join(element_text(circuit, circuit.wiring[index]) for index in sorted(kept)[:3])
     return names and (

@@ -1,4 +1,4 @@
-"""What has changed in the declarations: types, timing, supplies and constants."""
+"""Lists the changes to the declarations: types, timing, supplies and constants."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -16,7 +16,7 @@ def times_text(times: TimeRange) -> str:
 
 
 def differences(before: Mapping[str, str], after: Mapping[str, str]) -> tuple[str, ...]:
-    """Such as "drop is now 2s..3s, not 10ms..60ms", for each attribute that differs."""
+    """Describes each attribute that differs, as in "drop is now 2s..3s, not 10ms..60ms"."""
     return tuple(
         tr("{name} is now {now}, not {was}", name=name, now=after[name], was=was)
         for name, was in before.items()
@@ -25,10 +25,10 @@ def differences(before: Mapping[str, str], after: Mapping[str, str]) -> tuple[st
 
 
 def attribute_changes(before: Relay | Device, after: Relay | Device) -> tuple[str, ...]:
-    """The name of a type is no attribute: only what the type stands for counts."""
+    """Describes the attributes that differ. The name of a relay's type is not one of them."""
     if isinstance(before, Relay) and isinstance(after, Relay):
         before = replace(before, type_name=after.type_name)
-        # What only one version states is compared with what the other has by default.
+        # An attribute that only one version states is compared with the other's default.
         if before.throw or after.throw:
             before, after = _with_throw(before), _with_throw(after)
         if before.second_winding or after.second_winding:
@@ -54,6 +54,7 @@ def kind_of(part: Relay | Device) -> str:
 
 
 def _attributes(part: Relay | Device) -> dict[str, str]:
+    """Returns the part's attributes as text, under their translated names."""
     resistance = figure_text(part)
     if isinstance(part, Device):
         return {
@@ -64,15 +65,18 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
         }
     armature = ("combined" if part.has_neutral else "polar") if part.has_polar else "neutral"
     kinds = [kind for kind in ("biased", "ac", "timer", "flasher") if getattr(part, kind)]
-    starts = ["up" if part.starts_up else "down"] * part.has_neutral
-    starts += ["r" if part.starts_reversed else "n"] * part.has_polar
+    starts = []
+    if part.has_neutral:
+        starts.append("up" if part.starts_up else "down")
+    if part.has_polar:
+        starts.append("r" if part.starts_reversed else "n")
     pickup, release = _limits_text(part)
     attributes = {
         tr("kind"): " ".join(map(term, (*kinds, armature))),
         term("pick"): times_text(part.pick),
         term("drop"): times_text(part.drop),
         tr("transit"): times_text(part.transit) if part.transit else tr("none"),
-        tr("the starting position"): listed([term(each) for each in starts]),
+        tr("the starting position"): listed([term(start) for start in starts]),
         tr("resistance"): resistance,
         tr("pickup"): pickup,
         tr("release"): release,
@@ -93,11 +97,12 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
 
 
 def _limits_text(relay: Relay) -> tuple[str, str]:
+    """Returns a relay's pickup and release thresholds as text."""
     if not (limits := relay.thresholds):
         return tr("any voltage"), value_text(Fraction(0), "V")
     ohms, unit = (relay.ohms, "V/ohm") if limits.in_amperes else (1, "V")
     pickup, release = (
-        "..".join(value_text(each / ohms, unit) for each in ends if each is not None)
+        "..".join(value_text(end / ohms, unit) for end in ends if end is not None)
         for ends in ((limits.least_pickup, limits.pickup), (limits.release, limits.most_release))
     )
     return pickup, release
@@ -106,7 +111,7 @@ def _limits_text(relay: Relay) -> tuple[str, str]:
 def declaration_amendments(
     old: Circuit, new: Circuit, pole_names: Mapping[str, str]
 ) -> Iterator[Amendment]:
-    yield from _supplies(old, new, pole_names)
+    yield from _supply_amendments(old, new, pole_names)
     before: dict[str, Relay | Device] = {**old.relays, **old.devices}
     after: dict[str, Relay | Device] = {**new.relays, **new.devices}
     for name, part in after.items():
@@ -114,7 +119,10 @@ def declaration_amendments(
             yield Amendment(
                 "added", tr("{what} is added", what=part_text(kind_of(part), name)), part.location
             )
-        elif changes := (*_retyped(before[name], part), *attribute_changes(before[name], part)):
+        elif changes := (
+            *_type_changes(before[name], part),
+            *attribute_changes(before[name], part),
+        ):
             text = f"{part_text(kind_of(part), name)}: {'; '.join(changes)}"
             yield Amendment("changed", text, part.location)
     for name, part in before.items():
@@ -126,13 +134,13 @@ def declaration_amendments(
             )
     for name, constant in new.constants.items():
         if (was := old.constants.get(name, constant)) != constant:
-            now, then = (value_text(each.value, each.unit) for each in (constant, was))
+            now, then = (value_text(version.value, version.unit) for version in (constant, was))
             text = tr("constant {name} is now {now}, not {then}", name=name, now=now, then=then)
             yield Amendment("changed", text, constant.location)
 
 
-def _retyped(before: Relay | Device, after: Relay | Device) -> tuple[str, ...]:
-    """Giving a type's name to the figures that a relay already had changes nothing."""
+def _type_changes(before: Relay | Device, after: Relay | Device) -> tuple[str, ...]:
+    """Describes a change of type. Giving a type's name to the same attributes is not a change."""
     if isinstance(before, Relay) and isinstance(after, Relay) and after.type_name:
         if before.type_name:
             return differences({tr("type"): before.type_name}, {tr("type"): after.type_name})
@@ -141,13 +149,18 @@ def _retyped(before: Relay | Device, after: Relay | Device) -> tuple[str, ...]:
     return ()
 
 
-def _supplies(old: Circuit, new: Circuit, pole_names: Mapping[str, str]) -> Iterator[Amendment]:
+def _supply_amendments(
+    old: Circuit, new: Circuit, pole_names: Mapping[str, str]
+) -> Iterator[Amendment]:
     def output(supply: Supply) -> str:
-        return " ".join([figure_text(supply), *[term("ac")] * supply.ac])
+        return " ".join([figure_text(supply), term("ac")]) if supply.ac else figure_text(supply)
 
     before = {
-        (pole_names.get(each.plus, each.plus), pole_names.get(each.minus, each.minus)): each
-        for each in old.supplies.values()
+        (
+            pole_names.get(supply.plus, supply.plus),
+            pole_names.get(supply.minus, supply.minus),
+        ): supply
+        for supply in old.supplies.values()
     }
     for supply in new.supplies.values():
         was = before.pop((supply.plus, supply.minus), None)

@@ -1,38 +1,38 @@
-"""Which element of the new wiring is which of the old.
+"""Matches the elements of the new wiring with those of the old.
 
-Components of the same shape are paired whole. In the others a load is known by its name, and a
-contact by the company it keeps.
+Components with the same shape are matched whole. In the others, a load is recognised by its name,
+and a contact by its neighbours.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache
 
+from rpbcheck import tuning
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.compare.wiring.network import FoldedWiring, Group, Island, poles_of
-
-# Past this many candidate pairs of like contacts in one circuit, the written order decides.
-_MOST_CANDIDATES = 2500
+from rpbcheck.compare.wiring.network import Component, FoldedWiring, Group, poles_of
 
 
 def renamed_poles(old: Circuit, new: Circuit) -> dict[str, str]:
-    """The new names of poles whose supply has only been renamed."""
+    """Maps the old name of each pole whose supply was only renamed to its new name."""
     old_poles, new_poles = poles_of(old), poles_of(new)
-    gone = [each for name, each in old.supplies.items() if name not in new.supplies]
-    come = [each for name, each in new.supplies.items() if name not in old.supplies]
-    if not gone or not come:
+    gone = [supply for name, supply in old.supplies.items() if name not in new.supplies]
+    added = [supply for name, supply in new.supplies.items() if name not in old.supplies]
+    if not gone or not added:
         return {}
     old_loads, new_loads = _loads_by_pole(old), _loads_by_pole(new)
 
-    def likeness(pair: tuple[Supply, Supply]) -> tuple[int, bool]:
+    def similarity(pair: tuple[Supply, Supply]) -> tuple[int, bool]:
         before, after = pair
         shared = old_loads[before.plus] & new_loads[after.plus]
         return len(shared), (before.volts, before.ac) == (after.volts, after.ac)
 
     names: dict[str, str] = {}
-    for before, after in sorted(((a, b) for a in gone for b in come), key=likeness, reverse=True):
+    for before, after in sorted(
+        ((a, b) for a in gone for b in added), key=similarity, reverse=True
+    ):
         for was, now in ((before.plus, after.plus), (before.minus, after.minus)):
             free = was not in names and now not in names.values()
             if free and was not in new_poles and now not in old_poles:
@@ -49,24 +49,24 @@ def _loads_by_pole(circuit: Circuit) -> dict[str, set[str]]:
 
 
 def match(old: FoldedWiring, new: FoldedWiring) -> dict[int, int]:
-    """For each old element that is still there, in its place or another, its new index."""
+    """Maps the index of each old element that still exists, moved or not, to its new index."""
     shapes = _Shapes()
-    waiting = defaultdict(list)
+    unmatched = defaultdict(list)
     for component in old.components:
         shape, order = shapes.of(old, component)
-        waiting[shape].append(order)
+        unmatched[shape].append(order)
     pairs: dict[int, int] = {}
     for component in new.components:
         shape, order = shapes.of(new, component)
-        if waiting[shape]:
-            pairs.update(zip(waiting[shape].pop(0), order, strict=True))
+        if unmatched[shape]:
+            pairs.update(zip(unmatched[shape].pop(0), order, strict=True))
     _pair_within_circuits(old, new, pairs)
     _pair_across_circuits(old, new, pairs)
     return pairs
 
 
 class _Shapes:
-    """Numbers the shapes of groups and components: equal numbers mean the same wiring."""
+    """Numbers the shapes of groups and components, so that equal numbers mean the same wiring."""
 
     def __init__(self) -> None:
         self._numbers: dict[Hashable, int] = {}
@@ -74,15 +74,17 @@ class _Shapes:
     def _number(self, description: Hashable) -> int:
         return self._numbers.setdefault(description, len(self._numbers))
 
-    def of(self, network: FoldedWiring, component: Island) -> tuple[int, list[int]]:
-        """A component's shape, and its elements in an order that depends on nothing else."""
+    def of(self, network: FoldedWiring, component: Component) -> tuple[int, list[int]]:
+        """Returns a component's shape, and its elements in an order that depends only on
+        the shape.
+        """
         shape: dict[Group, int] = {}
         for branch in component.branches:
             for group in reversed(branch.walk()):
                 shape[group] = self._number(
                     (network.label(group.index), network.group_number(group.index))
                     if group.kind == "element"
-                    else (group.kind, *sorted(shape[each] for each in group.members))
+                    else (group.kind, *sorted(shape[member] for member in group.members))
                 )
         colour = self._colours(network, component, shape)
         placed = {
@@ -98,9 +100,9 @@ class _Shapes:
         return self._number(tuple(sorted(placed.values()))), order
 
     def _colours(
-        self, network: FoldedWiring, component: Island, shape: dict[Group, int]
+        self, network: FoldedWiring, component: Component, shape: dict[Group, int]
     ) -> dict[str, int]:
-        """A different number for each node, from its surroundings alone (colour refinement)."""
+        """Gives each node a different number that depends only on its place (colour refinement)."""
         around = defaultdict(list)
         for branch in component.branches:
             for end in branch.ends:
@@ -113,8 +115,8 @@ class _Shapes:
             }
             counts = Counter(colour.values())
             if len(counts) == distinct:
-                twin = min((n for n in colour if counts[colour[n]] > 1), key=colour.__getitem__)
-                colour[twin] = self._number(("chosen", colour[twin]))
+                tied = min((n for n in colour if counts[colour[n]] > 1), key=colour.__getitem__)
+                colour[tied] = self._number(("chosen", colour[tied]))
         return colour
 
 
@@ -124,40 +126,44 @@ def _unpaired(
     pairs: dict[int, int],
     key: Callable[[FoldedWiring, int], Hashable],
 ) -> Iterable[tuple[list[int], list[int]]]:
-    """The old and the new elements that have no partner yet, sorted into heaps by a key."""
-    heaps: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    """Groups the unmatched elements by a key, and returns the old and the new ones of each
+    group.
+    """
+    buckets: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for side, (network, taken) in enumerate(((old, set(pairs)), (new, set(pairs.values())))):
         for index in network.ends:
             if index not in taken:
-                heaps[key(network, index)][side].append(index)
-    return heaps.values()
+                buckets[key(network, index)][side].append(index)
+    return buckets.values()
 
 
 def _pair_within_circuits(old: FoldedWiring, new: FoldedWiring, pairs: dict[int, int]) -> None:
+    """Matches the elements of the same kind that belong to the circuit of the same loads."""
     circuits: Classes[str] = Classes()
     for component in (*old.components, *new.components):
         for load in component.loads[1:]:
             circuits.join(component.loads[0], load)
 
-    def heap(network: FoldedWiring, index: int) -> Hashable:
+    def bucket_key(network: FoldedWiring, index: int) -> Hashable:
         loads = network.component_of[index].loads
         return circuits.find(loads[0]) if loads else None, network.label(index)
 
-    for before, after in _unpaired(old, new, pairs, heap):
-        if 1 < len(before) * len(after) <= _MOST_CANDIDATES:
-            pairs.update(_likest(old, new, before, after))
+    for before, after in _unpaired(old, new, pairs, bucket_key):
+        if 1 < len(before) * len(after) <= tuning.COMPARE_MATCHING_MAX_PAIRS:
+            pairs.update(_most_similar(old, new, before, after))
         else:
             pairs.update(zip(before, after, strict=False))
 
 
-def _likest(
+def _most_similar(
     old: FoldedWiring, new: FoldedWiring, before: list[int], after: list[int]
 ) -> Iterator[tuple[int, int]]:
-    company = cache(_company)
+    """Matches old with new elements greedily, the most similar pair first."""
+    neighbours = cache(_neighbours)
 
-    def likeness(pair: tuple[int, int]) -> tuple[bool, bool, float]:
+    def similarity(pair: tuple[int, int]) -> tuple[bool, bool, float]:
         was, now = pair
-        first, second = company(old, was), company(new, now)
+        first, second = neighbours(old, was), neighbours(new, now)
         return (
             not set(old.component_of[was].loads).isdisjoint(new.component_of[now].loads),
             old.group_number(was) == new.group_number(now),
@@ -165,45 +171,51 @@ def _likest(
         )
 
     free_old, free_new = set(before), set(after)
-    for was, now in sorted(((a, b) for a in before for b in after), key=likeness, reverse=True):
+    for was, now in sorted(((a, b) for a in before for b in after), key=similarity, reverse=True):
         if was in free_old and now in free_new:
             free_old.remove(was)
             free_new.remove(now)
             yield was, now
 
 
-def _company(network: FoldedWiring, index: int) -> Counter[Hashable]:
-    """What stands in series and in parallel with an element, and what its branch meets."""
-    company: Counter[Hashable] = Counter()
+def _neighbours(network: FoldedWiring, index: int) -> Counter[Hashable]:
+    """Counts what is in series and in parallel with an element, and what its branch is
+    joined to.
+    """
+    neighbours: Counter[Hashable] = Counter()
     leaf = group = network.leaves[index]
     while parent := group.parent:
         for member in parent.members:
             if member is not group:
-                labels = [network.label(each) for each in member.indices()]
-                company.update((parent.kind, label) for label in labels)
+                labels = [network.label(index) for index in member.indices()]
+                neighbours.update((parent.kind, label) for label in labels)
                 if group is leaf:
-                    company.update(("beside", parent.kind, label) for label in labels)
+                    neighbours.update(("beside", parent.kind, label) for label in labels)
         group = parent
     for end in group.ends:
         if end in network.poles:
-            company[end] += 1
+            neighbours[end] += 1
         else:
-            company.update(network.label(each) for each in network.at[end])
-    return company
+            neighbours.update(network.label(other) for other in network.at[end])
+    return neighbours
 
 
 def _pair_across_circuits(old: FoldedWiring, new: FoldedWiring, pairs: dict[int, int]) -> None:
-    """A contact that leaves one circuit as its like enters another has moved there."""
+    """Matches a contact that leaves one load's circuit with an equal one that enters another."""
     old_loads = {load for component in old.components for load in component.loads}
-    lasting = old_loads & {load for component in new.components for load in component.loads}
+    common_loads = old_loads & {load for component in new.components for load in component.loads}
 
-    def lasts(network: FoldedWiring, index: int) -> bool:
+    def is_in_common_circuit(network: FoldedWiring, index: int) -> bool:
         loads = network.component_of[index].loads
-        return not loads or not lasting.isdisjoint(loads)
+        return not loads or not common_loads.isdisjoint(loads)
 
-    def heap(network: FoldedWiring, index: int) -> Hashable:
+    def bucket_key(network: FoldedWiring, index: int) -> Hashable:
         return network.label(index), network.group_number(index)
 
-    for before, after in _unpaired(old, new, pairs, heap):
-        if len(before) == len(after) == 1 and lasts(old, before[0]) and lasts(new, after[0]):
+    for before, after in _unpaired(old, new, pairs, bucket_key):
+        if (
+            len(before) == len(after) == 1
+            and is_in_common_circuit(old, before[0])
+            and is_in_common_circuit(new, after[0])
+        ):
             pairs[before[0]] = after[0]

@@ -1,8 +1,8 @@
-"""The wiring in a form that forgets how it was written.
+"""Puts the wiring into a form that does not depend on how it was written.
 
-Points joined by bare wires are one node. The poles cut the network into components, and each
-component is folded into branches of series and parallel groups. What does not fold, a bridge for
-one, stays as several branches.
+Points that are joined by bare wires become one node. The poles cut the network into components, and
+series-parallel reduction folds each component into a branch, which is a tree of groups. A component
+that cannot be reduced in full, such as a bridge, keeps several branches.
 """
 
 from collections import defaultdict
@@ -20,7 +20,7 @@ Ends = tuple[str, str]
 
 
 def label_of(circuit: Circuit, element: Element) -> tuple[Hashable, ...]:
-    """What an element is, apart from its place, its direction and its contact group."""
+    """Returns what an element is, ignoring its place, its direction and its contact group."""
     if isinstance(element, Contact):
         position = common_position(circuit, element.part, element.position)
         return ("contact", element.part, position, element.negated)
@@ -35,7 +35,10 @@ def poles_of(circuit: Circuit) -> set[str]:
 
 @dataclass(eq=False, slots=True)
 class Group:
-    """An element, or members between two nodes. Series members run from `ends[0]` to `ends[1]`."""
+    """A single element, or several members in series or in parallel between two nodes.
+
+    Series members run from `ends[0]` to `ends[1]`. A single element has its `index` in the wiring.
+    """
 
     kind: Literal["element", "series", "parallel"]
     ends: Ends
@@ -45,7 +48,7 @@ class Group:
     has_load: bool = False
 
     def walk(self) -> list["Group"]:
-        """This group and all within it, each before its members."""
+        """Returns this group and all the groups in it, each before its members."""
         found, pending = [], [self]
         while pending:
             found.append(group := pending.pop())
@@ -59,7 +62,10 @@ class Group:
         return self.ends[near == self.ends[0]]
 
     def members_from(self, start: str) -> Iterator[tuple["Group", str]]:
-        """The members as a current from `start` meets them, each with the node where it enters."""
+        """Yields the members in the order in which a current from `start` meets them.
+
+        Each comes with the node at which the current enters it.
+        """
         backwards = self.kind == "series" and start != self.ends[0]
         for member in reversed(self.members) if backwards else self.members:
             yield member, start
@@ -68,15 +74,15 @@ class Group:
 
 
 @dataclass(eq=False, slots=True)
-class Island:
-    """Elements that are connected other than through a pole."""
+class Component:
+    """A set of elements that are connected to each other without passing through a pole."""
 
     indices: list[int]
     branches: list[Group]
     loads: tuple[str, ...]
 
     def largest_without(self, indices: set[int]) -> list[Group]:
-        """The largest groups that hold none of these elements."""
+        """Returns the largest groups that contain none of the given elements."""
         if indices.issuperset(self.indices):
             return []
         groups = [group for branch in self.branches for group in branch.walk()]
@@ -89,14 +95,18 @@ class Island:
 
 class FoldedWiring:
     def __init__(self, circuit: Circuit, pole_names: Mapping[str, str] | None = None) -> None:
-        """`pole_names` gives some of the poles the names that they bear in another circuit."""
+        """`pole_names` renames poles, so that they can be compared with those of another
+        circuit.
+        """
         self.circuit = circuit
         renamed = {pole: (pole_names or {}).get(pole, pole) for pole in poles_of(circuit)}
         self.poles = set(renamed.values())
         self._nodes = _wired_together(circuit, renamed)
         self.ends: dict[int, Ends] = {}
-        """By index in the wiring, for all but the wires that have merged into a node."""
+        """This gives the two nodes of each element by its index. Wires inside a node are left out.
+        """
         self.at: dict[str, list[int]] = defaultdict(list)
+        """This lists the elements that meet at each node."""
         for index, element in enumerate(circuit.wiring):
             left, right = self.node(element.left), self.node(element.right)
             if left != right or not isinstance(element, Wire):
@@ -105,7 +115,9 @@ class FoldedWiring:
                 self.at[right].append(index)
         self.leaves = {at: Group("element", ends, index=at) for at, ends in self.ends.items()}
         self.components = [self._component(indices) for indices in connected(self.ends, self.poles)]
-        self.component_of = {at: each for each in self.components for at in each.indices}
+        self.component_of = {
+            at: component for component in self.components for at in component.indices
+        }
         self.branch_of = {
             index: branch
             for component in self.components
@@ -124,13 +136,15 @@ class FoldedWiring:
         return element.group if isinstance(element, Contact) else None
 
     def shunted_by(self, group: Group) -> list[int]:
-        """The elements that stand directly in parallel with a group."""
+        """Returns the elements that are directly in parallel with a group."""
         if group.parent is None or group.parent.kind != "parallel":
             return []
-        return [at for each in group.parent.members if each is not group for at in each.indices()]
+        return [
+            at for member in group.parent.members if member is not group for at in member.indices()
+        ]
 
-    def hangs(self, index: int) -> bool:
-        """The element's branch leads nowhere, or back to where it began: no current can pass."""
+    def is_dangling(self, index: int) -> bool:
+        """Tells whether the element's branch is a dead end or a loop, so that no current passes."""
         branch = self.branch_of[index]
         return branch.ends[0] == branch.ends[1] or any(
             end not in self.poles and all(self.branch_of[at] is branch for at in self.at[end])
@@ -138,7 +152,7 @@ class FoldedWiring:
         )
 
     def with_gaps_closed(self, kept: set[int], ends: Mapping[int, Ends]) -> Classes[str]:
-        """The nodes that become one when all series members without a kept element are wires."""
+        """Groups the nodes that would merge if series members with no `kept` element were wires."""
         nodes: Classes[str] = Classes()
         for component in self.components:
             for group in component.largest_without(kept):
@@ -149,7 +163,11 @@ class FoldedWiring:
         return nodes
 
     def loads_near(self, index: int) -> tuple[str, ...]:
-        """The loads of the smallest chain round an element that has any, or of its component."""
+        """Returns the loads of the smallest series group around an element that has a load.
+
+        A load returns itself. If there is no such group, these are the loads of the whole
+        component.
+        """
         group: Group | None = self.leaves[index]
         while group:
             if group.kind != "parallel" and group.has_load:
@@ -159,9 +177,11 @@ class FoldedWiring:
 
     def _loads(self, indices: Iterable[int]) -> tuple[str, ...]:
         elements = (self.circuit.wiring[index] for index in sorted(indices))
-        return tuple(dict.fromkeys(each.name for each in elements if isinstance(each, Load)))
+        return tuple(
+            dict.fromkeys(element.name for element in elements if isinstance(element, Load))
+        )
 
-    def _component(self, indices: list[int]) -> Island:
+    def _component(self, indices: list[int]) -> Component:
         wiring = self.circuit.wiring
         branches = _fold([self.leaves[index] for index in indices], self.poles)
         for branch in branches:
@@ -170,13 +190,18 @@ class FoldedWiring:
                 for member in group.members:
                     member.parent = group
                     group.has_load |= member.has_load
-        return Island(indices, branches, self._loads(indices))
+        return Component(indices, branches, self._loads(indices))
 
 
 def _wired_together(circuit: Circuit, poles: Mapping[str, str]) -> dict[str, str]:
-    """The node that each wired point belongs to. Two poles never merge: their wire stays."""
+    """Maps each point that a wire touches to its node.
+
+    Two poles never merge, so a wire between them remains an element.
+    """
     classes: Classes[str] = Classes()
-    wires = [(each.left, each.right) for each in circuit.wiring if isinstance(each, Wire)]
+    wires = [
+        (element.left, element.right) for element in circuit.wiring if isinstance(element, Wire)
+    ]
     for left, right in wires:
         if left not in poles and right not in poles:
             classes.join(left, right)
@@ -193,7 +218,7 @@ def _wired_together(circuit: Circuit, poles: Mapping[str, str]) -> dict[str, str
 
 
 def _fold(leaves: list[Group], poles: set[str]) -> list[Group]:
-    """Join groups in parallel and in series until no more can be joined."""
+    """Joins groups in parallel and in series until no more can be joined."""
     loops = [leaf for leaf in leaves if leaf.ends[0] == leaf.ends[1]]
     folded = series_parallel(
         ((*leaf.ends, leaf) for leaf in leaves if leaf.ends[0] != leaf.ends[1]),
@@ -212,12 +237,14 @@ def _in_parallel(first: Group, second: Group) -> Group:
 
 
 def _in_series(first: Group, node: str, second: Group) -> Group:
-    # The longer one grows in place, so that a long chain costs no more than its length.
+    # The longer group is extended in place, so that a long chain is not copied again and again.
     if _length(second) > _length(first):
         first, second = second, first
     if first.kind != "series":
         first = Group("series", first.ends, [first])
-    more = [each for each, _ in second.members_from(node)] if second.kind == "series" else [second]
+    more = (
+        [member for member, _ in second.members_from(node)] if second.kind == "series" else [second]
+    )
     if first.ends[1] == node:
         first.members += more
         first.ends = (first.ends[0], second.far_end(node))

@@ -1,9 +1,9 @@
-"""The old wiring laid over the new.
+"""Lays the old wiring over the new one, to find which elements have moved and which wires differ.
 
-The old series members are first put in the new order. Each end of a kept element then stands at
-an old node and at a new one: a junction. Junctions that share an old node were joined by a wire
-that is now cut, and those that share a new node are joined by a new wire. Elements at a junction
-that needs both have moved.
+The old series members are first put into the new order. Each end of a matched element then lies at
+an old node and at a new node, and that pair is called a junction. Junctions that share an old node
+were joined by a wire that is now cut. Junctions that share a new node are joined by a new wire. If
+a junction needs both explanations, its elements are taken to have moved.
 """
 
 from collections import Counter, defaultdict
@@ -20,69 +20,80 @@ from rpbcheck.compare.wiring.matching import match, renamed_poles
 from rpbcheck.compare.wiring.network import Ends, FoldedWiring, Group
 
 Junction = tuple[str, str]
-"""An old node and a new one."""
+"""A junction is a pair of an old node and a new node."""
 
 
 class Overlay:
+    """Aligns two wirings. Throughout, `was` refers to the old circuit and `now` to the new one."""
+
     def __init__(self, old: Circuit, new: Circuit) -> None:
         self.pole_names = renamed_poles(old, new)
         self.old, self.new = FoldedWiring(old, self.pole_names), FoldedWiring(new)
         self.pairs = match(self.old, self.new)
-        """The new index of each old element that is kept or moved."""
-        self.laid: dict[int, Ends] = {}
-        """Each old element's left and right node, once series members are in the new order."""
+        """This maps the index of each old element that is kept or moved to its new index."""
+        self.old_ends: dict[int, Ends] = {}
+        """This gives each old element's left and right node, with series members in the new order.
+        """
         self.kept: dict[int, Ends] = {}
-        """For each old element that has not moved, the new nodes at its left and right."""
-        self._settle(set())
+        """This gives the new nodes at the left and right of each old element that has not moved."""
+        self._align_all(set())
         moved = self.moved
-        if (likelier := {self._likelier_mover(index) for index in moved}) != moved:
-            self._settle(likelier)
+        if (preferred := {self._preferred_mover(index) for index in moved}) != moved:
+            self._align_all(preferred)
             if len(self.moved) > len(moved):
-                self._settle(set())
+                self._align_all(set())
 
     @property
     def moved(self) -> set[int]:
         return self.pairs.keys() - self.kept.keys()
 
-    def _settle(self, moved: set[int]) -> None:
+    def _align_all(self, moved: set[int]) -> None:
+        """Computes `old_ends` and `kept`, given some elements that are known to have moved."""
         pairs = {was: now for was, now in self.pairs.items() if was not in moved}
-        self.laid, self.kept = dict(self.old.ends), {}
-        mates = _mates(self.old, self.new, pairs)
-        for branch, mate in mates.items():
-            self._align(branch, self._start(branch, mates), mate, pairs)
-        # An element that leaves one lasting branch for another has moved, whatever its ends meet.
-        lasting = {*mates, *mates.values()}
-        loose = [
+        self.old_ends, self.kept = dict(self.old.ends), {}
+        counterparts = _matching_branches(self.old, self.new, pairs)
+        for branch, counterpart in counterparts.items():
+            self._align(branch, self._matching_end(branch, counterparts), counterpart, pairs)
+        # An element that goes from one matched branch to another has moved, whatever its ends
+        # touch.
+        matched_branches = {*counterparts, *counterparts.values()}
+        unaligned = [
             was
             for was, now in pairs.items()
-            if not lasting >= {self.old.branch_of[was], self.new.branch_of[now]}
+            if not matched_branches >= {self.old.branch_of[was], self.new.branch_of[now]}
         ]
-        if loose:
+        if unaligned:
             around = defaultdict(set)
             for was, now in pairs.items():
-                for node in self.laid[was]:
+                for node in self.old_ends[was]:
                     around[node].add(now)
-            self.kept.update((was, self._facing(was, around)) for was in loose)
-        while strays := self._strays():
-            for index in strays:
+            self.kept.update((was, self._oriented_ends(was, around)) for was in unaligned)
+        while misplaced := self._misplaced():
+            for index in misplaced:
                 del self.kept[index]
 
-    def _start(self, branch: Group, mates: Mapping[Group, Group]) -> str:
-        """The end of an old branch that answers to the first end of its mate."""
-        mate = mates[branch]
+    def _matching_end(self, branch: Group, counterparts: Mapping[Group, Group]) -> str:
+        """Returns the end of an old branch that corresponds to the first end of its new
+        counterpart.
+        """
+        counterpart = counterparts[branch]
 
-        def likeness(was: str, now: str) -> int:
+        def similarity(was: str, now: str) -> int:
             if was in self.old.poles or now in self.new.poles:
                 return was == now
-            before = {mates.get(self.old.branch_of[index]) for index in self.old.at[was]}
-            return len(before & {self.new.branch_of[index] for index in self.new.at[now]} - {mate})
+            before = {counterparts.get(self.old.branch_of[index]) for index in self.old.at[was]}
+            return len(
+                before & {self.new.branch_of[index] for index in self.new.at[now]} - {counterpart}
+            )
 
-        straight = sum(map(likeness, branch.ends, mate.ends))
-        return branch.ends[sum(map(likeness, reversed(branch.ends), mate.ends)) > straight]
+        straight = sum(map(similarity, branch.ends, counterpart.ends))
+        return branch.ends[sum(map(similarity, reversed(branch.ends), counterpart.ends)) > straight]
 
-    def _align(self, branch: Group, start: str, mate: Group, pairs: Mapping[int, int]) -> None:
-        """Lay an old branch out afresh between its own nodes, in the order of its mate."""
-        places = _places(mate)
+    def _align(
+        self, branch: Group, start: str, counterpart: Group, pairs: Mapping[int, int]
+    ) -> None:
+        """Rearranges an old branch between its own nodes, in the order of its new counterpart."""
+        places = _places(counterpart)
         total: dict[Group, tuple[float, int]] = {}
         for group in reversed(branch.walk()):
             if group.kind != "element":
@@ -98,7 +109,7 @@ class Overlay:
             members = list(group.members_from(entry))
             if group.kind == "series":
                 nodes = [ends[0], *(node for _, node in members[1:]), ends[1]]
-                placed = [each for each in members if total[each[0]][1]]
+                placed = [member for member in members if total[member[0]][1]]
                 ordered = iter(sorted(placed, key=lambda m: total[m[0]][0] / total[m[0]][1]))
                 for slot, member in enumerate(members):
                     chosen = next(ordered) if total[member[0]][1] else member
@@ -107,40 +118,43 @@ class Overlay:
                 pending += [(*member, ends) for member in members]
             else:
                 turned = entry != group.ends[0]
-                self.laid[group.index] = _turned(ends, turned)
+                self.old_ends[group.index] = _turned(ends, turned)
                 if total[group][1]:
                     self.kept[group.index] = _turned(places[pairs[group.index]][1], turned)
 
-    def _facing(self, was: int, around: Mapping[str, set[int]]) -> Ends:
-        """Which way round an element stands in the new wiring, going by its neighbours."""
+    def _oriented_ends(self, was: int, around: Mapping[str, set[int]]) -> Ends:
+        """Returns an element's new nodes in the order of its old ones, judged by its neighbours."""
 
-        def likeness(before: str, after: str) -> int:
+        def similarity(before: str, after: str) -> int:
             if before in self.old.poles and after in self.new.poles:
                 return 2 * (before == after)
             return len(around[before].intersection(self.new.at[after])) - 1
 
         ends = self.new.ends[self.pairs[was]]
-        straight = sum(map(likeness, self.laid[was], ends))
-        return _turned(ends, sum(map(likeness, self.laid[was], reversed(ends))) > straight)
+        straight = sum(map(similarity, self.old_ends[was], ends))
+        return _turned(ends, sum(map(similarity, self.old_ends[was], reversed(ends))) > straight)
 
     def _junctions(self) -> dict[Junction, list[int]]:
-        """The kept elements at each junction."""
+        """Returns the kept elements at each junction."""
         junctions: dict[Junction, list[int]] = {
             (pole, pole): [] for pole in sorted(self.old.poles & self.new.poles)
         }
         for index, ends in self.kept.items():
-            for junction in zip(self.laid[index], ends, strict=True):
+            for junction in zip(self.old_ends[index], ends, strict=True):
                 junctions.setdefault(junction, []).append(index)
         return junctions
 
     def _gaps(self) -> tuple[Classes[str], Classes[str]]:
+        """Groups the nodes of each circuit that only added, removed or moved series members
+        separate.
+        """
         return (
-            self.old.with_gaps_closed(set(self.kept), self.laid),
+            self.old.with_gaps_closed(set(self.kept), self.old_ends),
             self.new.with_gaps_closed({self.pairs[was] for was in self.kept}, self.new.ends),
         )
 
-    def _strays(self) -> set[int]:
-        """In each circuit, the fewest elements that have left one node and come to another."""
+    def _misplaced(self) -> set[int]:
+        """Returns, for each component, the fewest elements that have left one node for another."""
         old_gaps, new_gaps = self._gaps()
         junctions: dict[Junction, list[int]] = defaultdict(list)
         for (was, now), indices in self._junctions().items():
@@ -164,11 +178,12 @@ class Overlay:
             chosen[self.old.component_of[indices[0]]] = indices
         return {index for indices in chosen.values() for index in indices}
 
-    def _likelier_mover(self, was: int) -> int:
-        """When A comes to shunt one contact more or less, that contact may be the one that moved.
+    def _preferred_mover(self, was: int) -> int:
+        """Returns the element that an engineer would say has moved: the given one, or another.
 
-        Both are true. An engineer speaks of the contact, unless A is the relay's own stick contact
-        and no fault draws attention to the other.
+        If A now shunts one contact more or one fewer, either A or that contact can be said to have
+        moved. An engineer names the contact, unless A is the relay's own stick contact and no fault
+        acts on the other.
         """
         before = {self.pairs.get(at) for at in self.old.shunted_by(self.old.leaves[was])}
         after = set(self.new.shunted_by(self.new.leaves[self.pairs[was]]))
@@ -183,13 +198,14 @@ class Overlay:
 
     @cached_property
     def turned(self) -> set[int]:
-        """Old loads that stay in their place but face the other way, where that matters.
+        """The old loads that keep their place but are reversed, where the direction matters.
 
-        It does to diodes, charged capacitors, biased and polar relays, and between windings.
+        It matters for diodes, charged capacitors, biased and polar relays, and for one winding
+        relative to the other.
         """
 
         def dead(was: int, now: int) -> bool:
-            return self.old.hangs(was) and self.new.hangs(now)
+            return self.old.is_dangling(was) and self.new.is_dangling(now)
 
         new = self.new.circuit
         windings: dict[str, dict[int, bool]] = defaultdict(dict)
@@ -213,7 +229,10 @@ class Overlay:
 
     @cached_property
     def junctions(self) -> dict[Junction, list[int]]:
-        """Poles first, then the busiest: the first junction of a node bears its name."""
+        """The kept elements at each junction, with poles first and then the busiest junctions.
+
+        In `sheet`, the first junction of a new node gets that node's name.
+        """
         junctions = self._junctions()
 
         def rank(junction: Junction) -> tuple[bool, int]:
@@ -224,7 +243,7 @@ class Overlay:
 
     @cached_property
     def sheet(self) -> tuple[tuple[Stroke, ...], dict[str, str]]:
-        """Both circuits as one network, and its node for each old node."""
+        """Both circuits as one network, and the node of that network for each old node."""
         spare = (f"#s{number}" for number in count())
         names: dict[Junction, str] = {}
         old_names = {pole: pole for pole in self.old.poles - self.new.poles}
@@ -243,7 +262,10 @@ class Overlay:
         return (*self._element_strokes(names, old_names), *strokes), old_names
 
     def _anchors(self, names: dict[Junction, str]) -> tuple[dict[str, str], dict[str, str]]:
-        """Junctions at which what is cut out of a line, or into it, stands beside its bypass."""
+        """Returns where to attach removed and inserted series members, for old and for new nodes.
+
+        Each is then drawn beside the bare wire that takes its place in the other circuit.
+        """
         old_gaps, new_gaps = self._gaps()
         cut_out = Counter((old_gaps.find(was), now) for was, now in names)
         cut_in = Counter((was, new_gaps.find(now)) for was, now in names)
@@ -264,20 +286,26 @@ class Overlay:
         for now, (left, right) in self.new.ends.items():
             was = kept_as.get(now)
             if was is not None:
-                ends = [names[each] for each in zip(self.laid[was], self.kept[was], strict=True)]
+                ends = [
+                    names[junction]
+                    for junction in zip(self.old_ends[was], self.kept[was], strict=True)
+                ]
                 left, right = ends if self.kept[was][0] == left else reversed(ends)
             else:
                 left, right = new_anchors.get(left, left), new_anchors.get(right, right)
             element = replace(self.new.circuit.wiring[now], left=left, right=right)
             yield Stroke(element, "added" if was is None else "kept", was, now)
-        for was, ends_before in self.laid.items():
+        for was, ends_before in self.old_ends.items():
             if was not in self.kept or was in self.turned:
                 left, right = (old_names[node] for node in ends_before)
                 element = replace(self.old.circuit.wiring[was], left=left, right=right)
                 yield Stroke(element, "removed", was)
 
-    def new_point(self, point: str, favoured: set[str]) -> str | None:
-        """The new node that meets most of what an old one met; if several do, a favoured one."""
+    def matching_new_node(self, point: str, preferred: set[str]) -> str | None:
+        """Returns the new node that touches most of the elements that an old point touched.
+
+        A tie goes to the node of the same name, and then to one of the `preferred` points.
+        """
         node = self.old.node(point)
         if node in self.old.poles:
             return node if node in self.new.poles else None
@@ -285,37 +313,46 @@ class Overlay:
         votes = Counter(end for now in met for end in self.new.ends[now])
         if not votes:
             return point if self.new.at.get(self.new.node(point)) else None
-        liked = {self.new.node(each) for each in favoured} - self.new.poles
-        return max(votes, key=lambda end: (votes[end], end == self.new.node(point), end in liked))
+        preferred_nodes = {self.new.node(written) for written in preferred} - self.new.poles
+        return max(
+            votes, key=lambda end: (votes[end], end == self.new.node(point), end in preferred_nodes)
+        )
 
 
 def _turned(ends: Ends, turn: bool) -> Ends:
     return (ends[1], ends[0]) if turn else ends
 
 
-def _mates(old: FoldedWiring, new: FoldedWiring, pairs: Mapping[int, int]) -> dict[Group, Group]:
-    """The new branch that each old one has become, unless it was split or joined with another."""
+def _matching_branches(
+    old: FoldedWiring, new: FoldedWiring, pairs: Mapping[int, int]
+) -> dict[Group, Group]:
+    """Maps each old branch to the new branch that it has become, unless it was split or merged."""
     shared = Counter((old.branch_of[was], new.branch_of[now]) for was, now in pairs.items())
-    mates: dict[Group, Group] = {}
+    counterparts: dict[Group, Group] = {}
     taken = set()
-    for (branch, mate), _ in shared.most_common():
-        if branch not in mates and mate not in taken:
-            mates[branch] = mate
-            taken.add(mate)
+    for (branch, counterpart), _ in shared.most_common():
+        if branch not in counterparts and counterpart not in taken:
+            counterparts[branch] = counterpart
+            taken.add(counterpart)
     sizes = [
-        {branch: len(each.branches) for each in network.components for branch in each.branches}
+        {
+            branch: len(component.branches)
+            for component in network.components
+            for branch in component.branches
+        }
         for network in (old, new)
     ]
     partners = Counter(branch for pair in shared for branch in pair)
     return {
-        branch: mate
-        for branch, mate in mates.items()
-        if sizes[0][branch] == sizes[1][mate] or partners[branch] == partners[mate] == 1
+        branch: counterpart
+        for branch, counterpart in counterparts.items()
+        if sizes[0][branch] == sizes[1][counterpart]
+        or partners[branch] == partners[counterpart] == 1
     }
 
 
 def _places(branch: Group) -> dict[int, tuple[float, Ends]]:
-    """How far along a branch each element stands, with its nodes in that direction."""
+    """Returns how far along a branch each element lies, with its two nodes in that direction."""
     length: dict[Group, int] = {}
     for group in reversed(branch.walk()):
         lengths = [length[member] for member in group.members] or [1]

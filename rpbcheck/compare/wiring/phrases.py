@@ -1,4 +1,4 @@
-"""A bulletin's words for the elements of a network and for their places."""
+"""Names the elements of a network and their places, as an amendment bulletin does."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,11 +14,11 @@ _RELAY_CONTACTS = {
     "n": marked("normal contact of {part}"),
     "r": marked("reverse contact of {part}"),
 }
-_LONGEST_CHAIN = 40
+_MAX_CHAIN_ELEMENTS = 40
 
 
 def element_name(network: FoldedWiring, index: int) -> str:
-    """Such as "front contact of НПМ", "coil of С" or "lamp Зел"."""
+    """Returns a name such as "front contact of НПМ", "coil of С" or "lamp Зел"."""
     circuit = network.circuit
     element = circuit.wiring[index]
     if isinstance(element, Contact):
@@ -37,7 +37,7 @@ def element_name(network: FoldedWiring, index: int) -> str:
 
 
 def parts_text(network: FoldedWiring, indices: Iterable[int]) -> str:
-    """Such as "ЧПМ and НОМ": a contact goes by the name of its part."""
+    """Lists elements, as in "ЧПМ and НОМ". A contact is given the name of its part."""
     names = (
         element.part
         if isinstance(element, Contact)
@@ -58,12 +58,13 @@ def group_name(network: FoldedWiring, group: Group) -> str:
 
 
 def branch_text(network: FoldedWiring, branch: Group) -> str:
-    """A whole branch as a wiring line."""
+    """Returns a whole branch as a wiring line of a netlist."""
     left, right = _as_written(network, branch)
     return f"{left} -- {_netlist_text(network, branch, left)} -- {right}"
 
 
 def _as_written(network: FoldedWiring, group: Group) -> tuple[str, str]:
+    """Returns a group's ends in the direction in which the netlist wrote it."""
     left, right = group.ends
     backwards = group.members and group.members[0].indices() > group.members[-1].indices()
     return (right, left) if group.kind == "series" and backwards else (left, right)
@@ -71,7 +72,7 @@ def _as_written(network: FoldedWiring, group: Group) -> tuple[str, str]:
 
 def _netlist_text(network: FoldedWiring, group: Group, start: str = "") -> str:
     indices = group.indices()
-    if len(indices) > _LONGEST_CHAIN:
+    if len(indices) > _MAX_CHAIN_ELEMENTS:
         return f"({counted(len(indices), 'element')})"
     start = start or _as_written(network, group)[0]
     if group.kind == "element":
@@ -100,13 +101,15 @@ def point_text(network: FoldedWiring, node: str, apart_from: Iterable[int] = ())
     )
 
 
-def standing_text(network: FoldedWiring, group: Group) -> str:
-    """Such as "across ЧПМ and НОМ" or "in series with the coil of С"."""
+def position_text(network: FoldedWiring, group: Group) -> str:
+    """Says where a group is, as in "across ЧПМ and НОМ" or "in series with the coil of С"."""
     if group.parent is None:
         left, right = (point_text(network, end, group.indices()) for end in group.ends)
         return tr("between {left} and {right}", left=left, right=right)
     if group.parent.kind == "parallel":
         return tr("across {parts}", parts=parts_text(network, network.shunted_by(group)))
-    others = [at for each in group.parent.members if each is not group for at in each.indices()]
+    others = [
+        at for member in group.parent.members if member is not group for at in member.indices()
+    ]
     loads = [index for index in others if isinstance(network.circuit.wiring[index], Load)]
     return tr("in series with {parts}", parts=parts_text(network, loads or others))

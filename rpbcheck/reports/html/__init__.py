@@ -1,1 +1,1 @@
-"""Reports as one self-contained page, with schematics and runs that can be stepped through."""
+"""Renders a report as one self-contained HTML page, with schematics and runs to step through."""

@@ -1,4 +1,4 @@
-"""Amendments as a bulletin sets them out: numbered, each with its figure."""
+"""Renders amendments as a bulletin does: as a numbered list, with a figure for each circuit."""
 
 from collections.abc import Iterator
 
@@ -12,10 +12,12 @@ from rpbcheck.reports.html.schematics import Album
 
 
 def numbered_amendments(comparison: Comparison, album: Album) -> Markup:
-    """Those in one circuit share a figure."""
-    groups: dict[Sheet | None, list[Amendment]] = {it: [] for it in album.sheets if it.amended}
-    for each in comparison.wiring.amendments:
-        groups.setdefault(_sheet_of(comparison, each, album), []).append(each)
+    """Returns the list of amendments. Those in the circuit of one load share a figure."""
+    groups: dict[Sheet | None, list[Amendment]] = {
+        sheet: [] for sheet in album.sheets if sheet.amended
+    }
+    for amendment in comparison.wiring.amendments:
+        groups.setdefault(_sheet_of(comparison, amendment, album), []).append(amendment)
     if not groups:
         return tag("p", tr("No change."))
     convention = remark(
@@ -27,29 +29,27 @@ def numbered_amendments(comparison: Comparison, album: Album) -> Markup:
 def _sheet_of(comparison: Comparison, amendment: Amendment, album: Album) -> Sheet | None:
     declared = {**comparison.new.relays, **comparison.new.devices}
     loads = amendment.loads or [
-        it for it, part in declared.items() if part.location == amendment.location
+        name for name, part in declared.items() if part.location == amendment.location
     ]
-    return next((it for load in loads for it in album.feeding.get(load, ()) if it.amended), None)
+    sheets = (sheet for load in loads for sheet in album.feeding.get(load, ()))
+    return next((sheet for sheet in sheets if sheet.amended), None)
 
 
 def _items(
     comparison: Comparison, album: Album, groups: dict[Sheet | None, list[Amendment]]
 ) -> Iterator[Markup]:
-    told = 0
+    count = 0
     for figure, (sheet, amendments) in enumerate(groups.items(), 1):
-        items = tag("ol", (_item(comparison, each) for each in amendments), start=told + 1)
+        items = tag(
+            "ol", (_item(comparison, amendment) for amendment in amendments), start=count + 1
+        )
         drawn = album.figure(sheet, label=tr("Figure {figure}. ", figure=figure)) if sheet else None
         yield tag("div", items, drawn, class_="amendment gallery")
-        told += len(amendments)
+        count += len(amendments)
 
 
 def _item(comparison: Comparison, amendment: Amendment) -> Markup:
     is_old = amendment.kind == "removed"
     where = place(amendment.location, (comparison.old if is_old else comparison.new).path)
-    return tag(
-        "li",
-        amendment_text(amendment),
-        " ",
-        where,
-        (where and is_old and tag("span", tr(" (old file)"), class_="place")) or None,
-    )
+    old_mark = tag("span", tr(" (old file)"), class_="place") if where and is_old else None
+    return tag("li", amendment_text(amendment), " ", where, old_mark)

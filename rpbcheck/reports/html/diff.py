@@ -1,4 +1,4 @@
-"""The page for `diff`."""
+"""Renders the HTML page of `diff`."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.drawing.sheets import amended_sheets
 from rpbcheck.language import term, tr
-from rpbcheck.reports.diff_words import load_text, parting_text, run_heading, summary_text
+from rpbcheck.reports.diff_words import divergence_text, load_text, run_heading, summary_text
 from rpbcheck.reports.html.amendments import numbered_amendments
 from rpbcheck.reports.html.document import Cover, document, left_open_in, named_list
 from rpbcheck.reports.html.page import (
@@ -31,11 +31,12 @@ from rpbcheck.results.verdicts import PropertyResult
 def diff_page(comparisons: Sequence[Comparison], imprint: Imprint = UNDATED) -> str:
     is_alone = len(comparisons) == 1
     articles = [
-        _Article(it, f"f{n}").markup(is_alone=is_alone) for n, it in enumerate(comparisons, 1)
+        _Article(comparison, f"f{n}").markup(is_alone=is_alone)
+        for n, comparison in enumerate(comparisons, 1)
     ]
     rows = (
-        [badge(each.gate), link(f"f{number}", each.label), summary_text(each)]
-        for number, each in enumerate(comparisons, 1)
+        [badge(comparison.gate), link(f"f{number}", comparison.label), summary_text(comparison)]
+        for number, comparison in enumerate(comparisons, 1)
     )
     contents = (
         None if is_alone else tag("nav", table([tr("Gate"), tr("Circuit"), tr("Outcome")], rows))
@@ -49,30 +50,44 @@ def _cover(comparisons: Sequence[Comparison]) -> Cover:
     title = tr("{circuits} compared", circuits=counted(len(comparisons), "circuit"))
     if len(comparisons) == 1:
         title = comparisons[0].new.title or comparisons[0].old.title or comparisons[0].label
-    diffs = [each for it in comparisons for each in it.properties]
-    weakenings = [each for it in comparisons for each in it.weakenings if each.kind != "renaming"]
+    diffs = [diff for comparison in comparisons for diff in comparison.properties]
+    weakenings = [
+        change
+        for comparison in comparisons
+        for change in comparison.weakenings
+        if change.kind != "renaming"
+    ]
+    left_open = [
+        *left_open_in(
+            [comparison.new_result for comparison in comparisons if comparison.new_result]
+        ),
+        *named_list(
+            tr("Undecided for the gate"), [diff.name for diff in diffs if diff.gate == "undecided"]
+        ),
+        *named_list(tr("Changes to what is asked"), [change.name for change in weakenings]),
+    ]
+    if not diffs:
+        left_open.append(tr("The properties were not compared."))
     return Cover(
         kind=tr("Amendments to the circuit"),
         title=title,
-        checked=listed([_versions(each) for each in comparisons]),
-        result=[badge(worst(each.gate for each in comparisons)), " ", summary_text(*comparisons)],
+        checked=listed([_versions(comparison) for comparison in comparisons]),
+        result=[
+            badge(worst(comparison.gate for comparison in comparisons)),
+            " ",
+            summary_text(*comparisons),
+        ],
         findings=[
-            *named_list(tr("Regressed"), [each.name for each in diffs if each.gate == "regressed"]),
-            *named_list(tr("Mended"), [each.name for each in diffs if each.change == "fixed"]),
+            *named_list(tr("Regressed"), [diff.name for diff in diffs if diff.gate == "regressed"]),
+            *named_list(tr("Mended"), [diff.name for diff in diffs if diff.change == "fixed"]),
             *named_list(
-                tr("Violated"), [it.name for it in diffs if it.new and it.new.verdict == "violated"]
+                tr("Violated"),
+                [diff.name for diff in diffs if diff.new and diff.new.verdict == "violated"],
             ),
         ],
-        left_open=[
-            *left_open_in([each.new_result for each in comparisons if each.new_result]),
-            *named_list(
-                tr("Undecided for the gate"), [it.name for it in diffs if it.gate == "undecided"]
-            ),
-            *named_list(tr("Changes to what is asked"), [each.name for each in weakenings]),
-            *[tr("The properties were not compared.")] * (not diffs),
-        ],
-        circuits=[each.new for each in comparisons],
-        earlier=[each.old for each in comparisons],
+        left_open=left_open,
+        circuits=[comparison.new for comparison in comparisons],
+        earlier=[comparison.old for comparison in comparisons],
         is_folded=True,
     )
 
@@ -82,6 +97,8 @@ def _versions(comparison: Comparison) -> str:
 
 
 class _Article:
+    """Renders the comparison of one circuit."""
+
     def __init__(self, comparison: Comparison, anchor: str) -> None:
         self.comparison = comparison
         self.anchor = anchor
@@ -89,10 +106,10 @@ class _Article:
         self.old, self.new = Player(comparison.old), Player(comparison.new)
         self.ranked = sorted(
             comparison.properties,
-            key=lambda each: (
-                each.gate != "regressed",
-                each.gate == "passed",
-                each.change == "same",
+            key=lambda diff: (
+                diff.gate != "regressed",
+                diff.gate == "passed",
+                diff.change == "same",
             ),
         )
 
@@ -129,37 +146,46 @@ class _Article:
                 [tr("Change"), tr("Property"), tr("Old"), tr("New")], map(self._property_row, diffs)
             )
 
-        undecided = [each for each in self.ranked if each.gate == "undecided"]
+        undecided = [diff for diff in self.ranked if diff.gate == "undecided"]
         same = [
-            it for it in self.ranked if (it.change, it.gate, it.notes) == ("same", "passed", ())
+            diff
+            for diff in self.ranked
+            if (diff.change, diff.gate, diff.notes) == ("same", "passed", ())
         ]
-        folded = {each.name for each in (*undecided, *same)}
-        yield rows([each for each in self.ranked if each.name not in folded])
+        folded = {diff.name for diff in (*undecided, *same)}
+        yield rows([diff for diff in self.ranked if diff.name not in folded])
         for label, diffs in ((tr("Undecided"), undecided), (tr("Unchanged"), same)):
             if diffs:
                 yield fold(f"{label} ({len(diffs)})", rows(diffs), unfolded=False, printed=True)
 
-    def _property_row(self, each: PropertyDiff) -> list[Content]:
-        result, circuit = each.new or each.old, (self.new if each.new else self.old).circuit
-        anchor = self._anchor_of(each) if each.witness and each.witness.story else None
-        told = [
-            named(result.property, anchor) if result else each.name,
-            statement(circuit, result.property) if result and each.change != "same" else None,
-            [tag("div", note) for note in each.notes],
-            notices(each.new.warnings if each.new else ()),
+    def _property_row(self, diff: PropertyDiff) -> list[Content]:
+        result, circuit = diff.new or diff.old, (self.new if diff.new else self.old).circuit
+        anchor = self._anchor_of(diff) if diff.witness and diff.witness.story else None
+        description = [
+            named(result.property, anchor) if result else diff.name,
+            statement(circuit, result.property) if result and diff.change != "same" else None,
+            [tag("div", note) for note in diff.notes],
+            notices(diff.new.warnings if diff.new else ()),
         ]
         worded = (
-            remark(tr("as it was worded: "), _verdict(each.as_worded)) if each.as_worded else None
+            remark(tr("as it was worded: "), _verdict_badge(diff.as_worded))
+            if diff.as_worded
+            else None
         )
-        return [_change(each), told, _verdict(each.old), [_verdict(each.new), worded]]
+        return [
+            _change_badge(diff),
+            description,
+            _verdict_badge(diff.old),
+            [_verdict_badge(diff.new), worded],
+        ]
 
-    def _anchor_of(self, each: PropertyDiff) -> str:
-        return f"{self.anchor}-run{[other.name for other in self.ranked].index(each.name)}"
+    def _anchor_of(self, diff: PropertyDiff) -> str:
+        return f"{self.anchor}-run{[other.name for other in self.ranked].index(diff.name)}"
 
     def _weakenings(self) -> Markup:
         rows = (
-            [term(each.kind), each.text, badge(word) if (word := _standing(each)) else None]
-            for each in self.comparison.weakenings
+            [term(change.kind), change.text, _acceptance_badge(change)]
+            for change in self.comparison.weakenings
         )
         return table(["", tr("Changes that may make proofs easier"), ""], rows)
 
@@ -184,23 +210,25 @@ class _Article:
         return link(f"{self.anchor}-load{number}", tr("run")) if has_run else None
 
     def _property_runs(self) -> Iterator[Markup]:
-        for each in self.ranked:
-            if each.witness and each.witness.story and each.witness_circuit:
-                circuit = each.witness_circuit
-                player = next((p for p in (self.old, self.new) if p.circuit is circuit), None)
-                text = parting_text(self.comparison, each)
-                parting = each.parting and replace(each.parting, text=text)
+        for diff in self.ranked:
+            if diff.witness and diff.witness.story and diff.witness_circuit:
+                circuit = diff.witness_circuit
+                player = next(
+                    (known for known in (self.old, self.new) if known.circuit is circuit), None
+                )
+                text = divergence_text(self.comparison, diff)
+                divergence = diff.divergence and replace(diff.divergence, text=text)
                 yield fold(
-                    [_change(each), " ", named(each.witness.property)],
-                    statement(circuit, each.witness.property),
-                    remark(f"{run_heading(self.comparison, each)}."),
-                    (player or Player(circuit)).evidence(each.witness, parting),
-                    unfolded=each.change != "same",
-                    anchor=self._anchor_of(each),
+                    [_change_badge(diff), " ", named(diff.witness.property)],
+                    statement(circuit, diff.witness.property),
+                    remark(f"{run_heading(self.comparison, diff)}."),
+                    (player or Player(circuit)).evidence(diff.witness, divergence),
+                    unfolded=diff.change != "same",
+                    anchor=self._anchor_of(diff),
                 )
 
     def _load_runs(self) -> Iterator[Markup]:
-        for number, load in enumerate(each.nearest for each in self.comparison.loads):
+        for number, load in enumerate(load.nearest for load in self.comparison.loads):
             if load.evidence and load.evidence.run and load.evidence.story:
                 yield fold(
                     tr("A run in which {name} is fed differently", name=load.name),
@@ -211,16 +239,18 @@ class _Article:
                 )
 
 
-def _change(each: PropertyDiff) -> Markup:
-    """A change that fails the gate has the gate's colour, whatever its name."""
-    return badge(each.change if each.gate == "passed" else each.gate, term(each.change))
+def _change_badge(diff: PropertyDiff) -> Markup:
+    """Returns the badge of a change. One that fails the gate has the gate's colour."""
+    return badge(diff.change if diff.gate == "passed" else diff.gate, term(diff.change))
 
 
-def _verdict(result: PropertyResult | None) -> Markup:
+def _verdict_badge(result: PropertyResult | None) -> Markup:
     if result is None:
         return join("—")
     return badge(result.verdict)
 
 
-def _standing(change: Weakening) -> str:
-    return "accepted" if change.accepted else "undecided" * change.blocks
+def _acceptance_badge(change: Weakening) -> Markup | None:
+    if change.accepted:
+        return badge("accepted")
+    return badge("undecided") if change.blocks else None

@@ -1,4 +1,4 @@
-"""A page as a document to sign: numbered sheets in a frame, and a first sheet that sums it up."""
+"""Lays a page out as a document to sign, with a cover sheet and framed, numbered sheets."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,8 +17,8 @@ from rpbcheck.reports.html.page import fold, page
 from rpbcheck.reports.table_reading import unchecked_in
 from rpbcheck.results.verdicts import FileResult
 
-_MOST_NAMES = 8
-_LONGEST_TITLE = 80
+_MAX_NAMES = 8
+_MAX_TITLE_LENGTH = 80
 _FRAME = "margin:5mm 5mm 20mm 20mm;border:0.5mm solid #000;padding:5mm;"
 _BOX = (
     "box-sizing:border-box;margin-bottom:5mm;padding:0 2mm;border:0.5mm solid #000;border-top:0;"
@@ -28,19 +28,22 @@ _BOX = (
 
 @dataclass(frozen=True, kw_only=True)
 class Cover:
+    """Holds the contents of the cover sheet, which sums the report up."""
+
     kind: str
-    """Such as "Verification report"."""
+    """This is the kind of document, such as "Verification report"."""
     title: str
     checked: str
     result: Content
     findings: Sequence[str] = ()
     left_open: Sequence[str] = ()
+    """These lines say what is not decided or not checked."""
     circuits: Sequence[Circuit]
-    """Those that the result rests on."""
+    """The result is about these circuits."""
     earlier: Sequence[Circuit] = ()
-    """Other inputs."""
+    """These other inputs, such as old versions, are only listed with their checksums."""
     is_folded: bool = False
-    """On a screen, so that what follows comes first."""
+    """The cover is collapsed on a screen, so that the rest is seen first."""
 
 
 def document(title: str, cover: Cover, imprint: Imprint, *content: Content) -> str:
@@ -48,11 +51,11 @@ def document(title: str, cover: Cover, imprint: Imprint, *content: Content) -> s
 
 
 def booklet_page(title: str, pages: Sequence[Markup], imprint: Imprint) -> str:
-    """For pages that bring their own frames."""
+    """Returns a document of SVG pages that have their own frames."""
     width, height = imprint.paper
     size = (PIXELS_IN_A_MM * width, PIXELS_IN_A_MM * height)
     leaves = (
-        tag("div", svg(*size, title, each, kind="schematic"), class_="leaf") for each in pages
+        tag("div", svg(*size, title, drawing, kind="schematic"), class_="leaf") for drawing in pages
     )
     return page(title, leaves, style=Markup(f"@page{{size:{width}mm {height}mm;margin:0}}"))
 
@@ -63,33 +66,43 @@ def size_text(circuit: Circuit) -> str:
 
 
 def named_list(label: str, names: Sequence[str]) -> list[str]:
-    """One line for a cover, or none."""
-    return [f"{label}: {listed(list(dict.fromkeys(names)), _MOST_NAMES)}."] if names else []
+    """Returns one line for a cover, or no line if there are no names."""
+    return [f"{label}: {listed(list(dict.fromkeys(names)), _MAX_NAMES)}."] if names else []
 
 
 def left_open_in(results: Sequence[FileResult]) -> list[str]:
-    every = [(result, each) for result in results for each in result.properties]
-    doubted = [
-        it.property.name for result, it in every if it.warnings or (it.proof and result.warnings)
+    """Returns the cover's lines on what these results leave undecided or unchecked."""
+    decided = [outcome for result in results for outcome in result.properties]
+    unknown = [outcome.property.name for outcome in decided if outcome.verdict == "unknown"]
+    maybe_vacuous = [
+        outcome.property.name
+        for result in results
+        for outcome in result.properties
+        if outcome.warnings or (outcome.proof and result.warnings)
     ]
-    asked = {each.property.name for _, each in every}
+    asked = {outcome.property.name for outcome in decided}
     unasked = [
         name for result in results for name in result.circuit.properties if name not in asked
     ]
     circuits = [result.circuit for result in results]
-    unread = [it for each in circuits for it in each.warnings if it.code in INCOMPLETE_TABLE]
-    principles = [it for each in circuits for table in each.tables for it in unchecked_in(table)]
+    unread = [
+        warning
+        for circuit in circuits
+        for warning in circuit.warnings
+        if warning.code in INCOMPLETE_TABLE
+    ]
+    principles = [
+        gap for circuit in circuits for table in circuit.tables for gap in unchecked_in(table)
+    ]
     return [
-        *named_list(
-            tr("Not decided"), [it.property.name for _, it in every if it.verdict == "unknown"]
-        ),
-        *named_list(tr("Proofs that may be empty"), doubted),
+        *named_list(tr("Not decided"), unknown),
+        *named_list(tr("Proofs that may be empty"), maybe_vacuous),
         *named_list(tr("Properties that were not checked"), unasked),
         *named_list(
-            tr("The route table is not checked in full"), [str(it.location) for it in unread]
+            tr("The route table is not checked in full"), [str(entry.location) for entry in unread]
         ),
         *named_list(
-            tr("Principles that are not checked"), [f'"{it.principle}"' for it in principles]
+            tr("Principles that are not checked"), [f'"{gap.principle}"' for gap in principles]
         ),
     ]
 
@@ -100,18 +113,18 @@ def _cover(cover: Cover, imprint: Imprint) -> Markup:
         "inductance and diode drop, and any difference between the netlist and the "
         "installation."
     )
-    files = {
-        (path, it): None
-        for each in (*cover.earlier, *cover.circuits)
-        for path, it in each.checksums.items()
-    }
+    files = dict.fromkeys(
+        entry
+        for circuit in (*cover.earlier, *cover.circuits)
+        for entry in circuit.checksums.items()
+    )
     rows: dict[str, Sequence[Content]] = {
         tr("What was checked"): [cover.checked],
         tr("Result"): [cover.result, *cover.findings],
-        tr("What it rests on"): list(_grounds(cover.circuits)),
+        tr("What it rests on"): list(_premises(cover.circuits)),
         tr("Not covered or not decided"): [*cover.left_open, beyond],
         tr("Inputs, with SHA-256"): [
-            [path, " ", tag("code", it, class_="checksum")] for path, it in files
+            [path, " ", tag("code", checksum, class_="checksum")] for path, checksum in files
         ],
         tr("Made by"): [
             tr("rpbcheck {version}, which is not a certified tool", version=__version__)
@@ -120,7 +133,7 @@ def _cover(cover: Cover, imprint: Imprint) -> Markup:
         tr("To check it again"): [tag("code", imprint.command)],
     }
     facts = (
-        tag("tr", tag("th", key, scope="row"), tag("td", (tag("div", it) for it in row)))
+        tag("tr", tag("th", key, scope="row"), tag("td", (tag("div", line) for line in row)))
         for key, row in rows.items()
     )
     body = [tag("table", facts, class_="facts"), _signatures()]
@@ -137,22 +150,30 @@ def _cover(cover: Cover, imprint: Imprint) -> Markup:
     )
 
 
-def _grounds(circuits: Sequence[Circuit]) -> Iterator[str]:
-    assumed = [name for each in circuits for name in each.assumptions]
+def _premises(circuits: Sequence[Circuit]) -> Iterator[str]:
+    """Yields the cover's lines on what the result assumes."""
+    assumed = [name for circuit in circuits for name in circuit.assumptions]
     yield from named_list(tr("Assumptions"), assumed) or [tr("No assumption is declared.")]
     yield from named_list(
-        tr("Declared faults"), [name for it in circuits for name in it.faults]
+        tr("Declared faults"), [name for circuit in circuits for name in circuit.faults]
     ) or [tr("No fault is declared.")]
-    relays = [(it, each) for each in circuits for it in each.relays.values()]
     packaged = [
-        it.type_name for it, each in relays if it.type_name and _is_packaged(it.type_name, each)
+        relay.type_name
+        for circuit in circuits
+        for relay in circuit.relays.values()
+        if relay.type_name and _is_packaged(relay.type_name, circuit)
     ]
     yield from named_list(
         tr("Library types, whose times and contact groups are in part assumed"), packaged
     )
     yield from named_list(
         tr("Relays taken to have any speed"),
-        [it.name for it, _ in relays if it.is_untimed],
+        [
+            relay.name
+            for circuit in circuits
+            for relay in circuit.relays.values()
+            if relay.is_untimed
+        ],
     )
     yield tr(
         "The other figures of the parts, and the way that the inputs move, are as "
@@ -161,12 +182,14 @@ def _grounds(circuits: Sequence[Circuit]) -> Iterator[str]:
 
 
 def _is_packaged(type_name: str, circuit: Circuit) -> bool:
-    """Or built on one that is."""
+    """Tells whether a relay type comes from the built-in library, or is derived from one
+    that does.
+    """
     declaration = re.compile(
         rf"^\s*(?:type|тип)\s+{re.escape(type_name)}(?=[\s:])(?:\s*:\s*(\S+))?", re.M | re.I
     )
     # A file's own type takes the place of a packaged one, so the libraries are searched last.
-    for path, text in sorted(circuit.sources.items(), key=lambda it: it[0].startswith("<")):
+    for path, text in sorted(circuit.sources.items(), key=lambda source: source[0].startswith("<")):
         if found := declaration.search(text):
             return path.startswith("<") or bool(found[1] and _is_packaged(found[1], circuit))
     return False
@@ -176,17 +199,19 @@ def _signatures() -> Markup:
     head = tag(
         "tr",
         tag("td"),
-        (tag("th", each, scope="col") for each in (tr("Name"), tr("Signature"), tr("Date"))),
+        (tag("th", text, scope="col") for text in (tr("Name"), tr("Signature"), tr("Date"))),
     )
     roles = (tr("Prepared by"), tr("Checked by"), tr("Approved by"))
-    rows = (tag("tr", tag("th", each, scope="row"), [tag("td")] * 3) for each in roles)
+    rows = (tag("tr", tag("th", text, scope="row"), [tag("td")] * 3) for text in roles)
     return tag("table", head, rows, class_="signatures")
 
 
 def _sheet_style(cover: Cover, imprint: Imprint) -> Markup:
-    """The title block stands in the page's margin, where the browser counts the sheets."""
+    """Returns the CSS for printing. The title block is in the page margin, where sheets are
+    counted.
+    """
     width, height = imprint.paper
-    title = shorten(cover.title, _LONGEST_TITLE, placeholder="…")
+    title = shorten(cover.title, _MAX_TITLE_LENGTH, placeholder="…")
     made = "\n".join([f"rpbcheck {__version__}", imprint.date])
     checksum = _css_string("\nSHA-256 " + checksum_of([*cover.earlier, *cover.circuits]))
     # A browser centres the middle box, so the outer two are equally wide.
@@ -198,7 +223,7 @@ def _sheet_style(cover: Cover, imprint: Imprint) -> Markup:
         "center": (30, _css_string(made)),
         "right": (
             side,
-            " ".join(counters.get(each) or _css_string(each) for each in pieces) + checksum,
+            " ".join(counters.get(piece) or _css_string(piece) for piece in pieces) + checksum,
         ),
     }
     block = "".join(
@@ -209,4 +234,4 @@ def _sheet_style(cover: Cover, imprint: Imprint) -> Markup:
 
 
 def _css_string(text: str) -> str:
-    return '"' + "".join(it if it.isalnum() else f"\\{ord(it):06x}" for it in text) + '"'
+    return '"' + "".join(char if char.isalnum() else f"\\{ord(char):06x}" for char in text) + '"'

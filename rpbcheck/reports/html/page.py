@@ -1,4 +1,4 @@
-"""The shell of every page, and the small pieces that pages are made of."""
+"""Renders the frame of every HTML page, and the small elements that pages are built from."""
 
 import base64
 import hashlib
@@ -18,7 +18,9 @@ _TONES = {
 
 
 def page(title: str, *content: Content, style: Content = None) -> str:
-    """A whole document. Its policy lets it load nothing, and run no script but its own."""
+    """Returns a whole document. Its security policy lets it load nothing, and run only its own
+    script.
+    """
     script = resource(__package__, "report.js")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
@@ -44,13 +46,13 @@ def page(title: str, *content: Content, style: Content = None) -> str:
 
 
 def section(heading: str, *content: Content) -> Markup:
-    """Nothing, if there is no content."""
+    """Returns a section with a heading, or nothing if there is no content."""
     body = join(content)
     return tag("section", tag("h2", heading), body) if body else body
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[Content]]) -> Markup:
-    """Columns that are empty in every row are left out, and so is a table with no rows."""
+    """Returns a table without the columns that are empty in every row, or nothing if all are."""
     cells = [[join(cell) for cell in row] for row in rows]
     used = [column for column in range(len(headings)) if any(row[column] for row in cells)]
     if not used:
@@ -67,13 +69,15 @@ def fold(
     anchor: str | None = None,
     printed: bool = False,
 ) -> Markup:
-    """What is `printed` stands on paper even while it is folded."""
+    """Returns a collapsible section. If `printed` is set, it is printed even while it is
+    collapsed.
+    """
     style = "printed" if printed else None
     return tag("details", tag("summary", summary), content, open=unfolded, id=anchor, class_=style)
 
 
 def badge(word: str, text: str = "") -> Markup:
-    """A verdict or a change, coloured by what `word` means."""
+    """Returns a label for a verdict or a change, coloured according to `word`."""
     tone = next((tone for tone, words in _TONES.items() if word in words), "plain")
     return tag("span", text or term(word), class_=f"badge {tone}")
 
@@ -83,17 +87,19 @@ def link(anchor: str | None, *content: Content) -> Markup:
 
 
 def remark(*content: Content) -> Markup:
-    """A line of lesser weight; nothing, if there is no content."""
+    """Returns a line of secondary text, or nothing if there is no content."""
     text = join(content)
     return tag("div", text, class_="remark") if text else text
 
 
 def notices(found: Iterable[Notice]) -> Markup:
-    return join(tag("p", tag("b", tr("Warning: ")), str(each), class_="warning") for each in found)
+    return join(
+        tag("p", tag("b", tr("Warning: ")), str(notice), class_="warning") for notice in found
+    )
 
 
 def place(location: Location | None, path: str) -> Markup:
-    """A line, with its file if that is not `path`."""
+    """Returns a reference to a source line, with the name of its file if that is not `path`."""
     if location is None or not location.line:
         return Markup()
     return tag("span", place_text(location, path), class_="place", title=str(location))

@@ -1,7 +1,7 @@
-"""A run: its story, the sheets that matter to it and its timing diagram, stepped through together.
+"""Renders a run that the reader can step through: its story, schematics and timing diagram.
 
-The page shows the last state, so it needs no script. The script knows nothing of circuits: it only
-switches classes at the frames that each shape lists.
+The page shows the last state, so it can be read without the script. The script knows nothing about
+circuits. It only toggles CSS classes at the frames that each shape lists.
 """
 
 import re
@@ -23,8 +23,8 @@ from rpbcheck.reports.html.schematics import Album
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import PropertyResult
 
-_MOST_SYMBOLS = 400
-"""On the sheets of one run, so that a station's page stays small enough to open."""
+_MAX_SYMBOLS = 400
+"""The sheets of one run have at most this many symbols, so that a station's page still opens."""
 _FEW_NAMES = 4
 _COLOURS = marked("Orange wires carry current. A blue coil means that its relay is up.")
 _BUTTONS = (
@@ -36,26 +36,26 @@ _BUTTONS = (
 
 
 class Player:
-    """Shows runs of one circuit."""
+    """Renders the runs of one circuit."""
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         self.album = Album(sheets_of(circuit))
 
-    def evidence(self, result: PropertyResult, parting: Divergence | None = None) -> Markup:
-        """The run that shows a verdict; nothing, if there is none."""
+    def evidence(self, result: PropertyResult, divergence: Divergence | None = None) -> Markup:
+        """Returns the run that shows a verdict, or nothing if there is none."""
         if result.run is None or result.story is None:
             return Markup()
-        return self.show(result.run, result.story, result.property.condition, parting)
+        return self.show(result.run, result.story, result.property.condition, divergence)
 
     def show(
-        self, run: Run, story: Story, about: c.Condition, parting: Divergence | None = None
+        self, run: Run, story: Story, about: c.Condition, divergence: Divergence | None = None
     ) -> Markup:
-        """`about` is the condition that the run shows."""
+        """Returns one run. `about` is the condition that the run reaches or breaks."""
         moments = moments_of(run, story)
-        wanted = list(dict.fromkeys(self._sheets_that_matter(story, about)))
-        sheets = _within_budget(wanted)
-        history = history_of(self.circuit, run, [m.steps_taken for m in moments], sheets)
+        wanted = list(dict.fromkeys(self._relevant_sheets(story, about)))
+        sheets = _within_size_limit(wanted)
+        history = history_of(self.circuit, run, [moment.steps_taken for moment in moments], sheets)
         figures = [self.album.figure(sheet, history) for sheet in sheets]
         if left_out := len(wanted) - len(sheets):
             figures.append(remark(tr("{sheets} left out.", sheets=counted(left_out, "more sheet"))))
@@ -64,23 +64,29 @@ class Player:
         return tag(
             "div",
             ending(story, self.circuit.path),
-            tag("p", parting.text, class_="parting") if parting else None,
+            tag("p", divergence.text, class_="parting") if divergence else None,
             _controls(len(moments)),
             tag(
-                "div", self._story(story, moments, sheets, parting), diagram, drawn, class_="stage"
+                "div",
+                self._story(story, moments, sheets, divergence),
+                diagram,
+                drawn,
+                class_="stage",
             ),
             class_="player",
             tabindex=0,
         )
 
-    def _sheets_that_matter(self, story: Story, about: c.Condition) -> list[Sheet]:
-        """Those of what the ending speaks of, then of what moved, the last move first."""
+    def _relevant_sheets(self, story: Story, about: c.Condition) -> list[Sheet]:
+        """Returns the sheets of the parts in the condition, then of those that moved,
+        latest first.
+        """
         atoms = list(c.walk(about, self.circuit.defines))
         named = [atom.part for atom in atoms if isinstance(atom, c.At)]
         named += [atom.load for atom in atoms if isinstance(atom, c.Current)]
         if len(set(named)) > _FEW_NAMES:
-            spoken = set(re.findall(r"[\w/-]+", story.ending))
-            named = [name for name in named if name in spoken]
+            in_ending = set(re.findall(r"[\w/-]+", story.ending))
+            named = [name for name in named if name in in_ending]
         moved = [event.step.name for event in reversed(story.events)]
         fed = [sheet for name in (*named, *moved) for sheet in self.album.feeding[name]]
         if c.Short() in atoms:
@@ -96,12 +102,12 @@ class Player:
         story: Story,
         moments: Sequence[Moment],
         sheets: list[Sheet],
-        parting: Divergence | None,
+        divergence: Divergence | None,
     ) -> Markup:
         lines = [self._line(moments, frame, sheets) for frame in range(len(moments))]
-        if parting and parting.index is not None:
+        if divergence and divergence.index is not None:
             line = tag("li", tr("The other circuit parts from the run here."), class_="parting")
-            lines.insert(_parting_place(moments, parting.index), line)
+            lines.insert(_divergence_line(moments, divergence.index), line)
         omitted = (
             tr("{moves} left out.", moves=counted(story.omitted, "other move"))
             if story.omitted
@@ -129,32 +135,39 @@ class Player:
         )
 
     def _sheet_of(self, ahead: Sequence[Moment], sheets: Sequence[Sheet]) -> int | None:
-        """Where the first of these moves is best seen: at its coil, or where it acts next."""
+        """Returns the sheet that best shows the first of these moves: at its coil, or where it
+        acts.
+        """
         names = [moment.event.step.name for moment in ahead if moment.event]
         contacts = self.album.switched_by[names[0]]
-        soon = (s for name in names[1:] for s in self.album.feeding[name] if s in contacts)
+        soon = (
+            sheet for name in names[1:] for sheet in self.album.feeding[name] if sheet in contacts
+        )
         candidates = chain(self.album.feeding[names[0]], soon, contacts)
         return next((sheets.index(sheet) for sheet in candidates if sheet in sheets), None)
 
 
 def ending(story: Story, path: str) -> Markup:
-    hindrances = (remark(it.text, " ", place(it.location, path)) for it in story.hindrances)
+    hindrances = (
+        remark(hindrance.text, " ", place(hindrance.location, path))
+        for hindrance in story.hindrances
+    )
     return tag("div", story.ending, hindrances, class_="ending")
 
 
-def _within_budget(sheets: Sequence[Sheet]) -> list[Sheet]:
+def _within_size_limit(sheets: Sequence[Sheet]) -> list[Sheet]:
     chosen: list[Sheet] = []
     symbols = 0
     for sheet in sheets:
-        if not chosen or symbols + len(sheet.branches) <= _MOST_SYMBOLS:
+        if not chosen or symbols + len(sheet.branches) <= _MAX_SYMBOLS:
             chosen.append(sheet)
             symbols += len(sheet.branches)
     return chosen
 
 
-def _parting_place(moments: Sequence[Moment], step: int) -> int:
-    """Just before the first line that the other circuit does not come to."""
-    return sum(m.steps_taken <= step and m.label != "end" for m in moments)
+def _divergence_line(moments: Sequence[Moment], step: int) -> int:
+    """Returns the index of the story's first line that the other circuit does not reach."""
+    return sum(moment.steps_taken <= step and moment.label != "end" for moment in moments)
 
 
 def _controls(frames: int) -> Markup:

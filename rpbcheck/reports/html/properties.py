@@ -1,4 +1,4 @@
-"""What the pages say of a property, and of the ground on which its verdict stands."""
+"""Renders a property, the premises of its verdict, and the netlist's source."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,11 +13,11 @@ from rpbcheck.reports.html.page import fold, link, place, remark, table
 from rpbcheck.reports.table_reading import UNCHECKED, column_rows, sheet_text, unchecked_in
 from rpbcheck.reports.terminal import statement_text
 
-_MOST_INPUTS = 20
+_MAX_INPUTS = 20
 
 
 def named(asked: Property, anchor: str | None = None) -> Markup:
-    """Its name, and what it says in words."""
+    """Returns a property's name with its description."""
     return join([link(anchor, tag("b", asked.name)), asked.text and f": {asked.text}"])
 
 
@@ -27,24 +27,24 @@ def statement(circuit: Circuit, asked: Property) -> Markup:
 
 
 def premises(circuit: Circuit) -> Markup:
-    """What a reviewer must accept before a proof means anything."""
+    """Returns what a reviewer must agree with before a proof means anything."""
     rows = table(["", tr("Name"), tr("Says"), tr("Where")], _premises(circuit))
     stated = fold(tr("Assumptions, faults and inputs"), rows, unfolded=True) if rows else rows
     return tag("div", _route_tables(circuit), stated) if circuit.tables else stated
 
 
 def _route_tables(circuit: Circuit) -> Iterator[Markup]:
-    for each in circuit.tables:
-        for reading in each.sheets:
+    for route_table in circuit.tables:
+        for reading in route_table.sheets:
             rows = table([tr("Column"), tr("Taken for"), tr("Heading")], column_rows(reading))
-            yield fold(sheet_text(each, reading), rows, unfolded=True)
-        if unchecked := unchecked_in(each):
-            items = (tag("li", f"{it.principle}: ", tag("code", it.lines)) for it in unchecked)
+            yield fold(sheet_text(route_table, reading), rows, unfolded=True)
+        if unchecked := unchecked_in(route_table):
+            items = (tag("li", f"{gap.principle}: ", tag("code", gap.lines)) for gap in unchecked)
             yield fold(tr(UNCHECKED), tag("ul", items), unfolded=True)
 
 
 def listing(circuit: Circuit) -> Markup:
-    """The netlist and all that it includes, for the lines that the page cites."""
+    """Returns the netlist and all that it includes, so that cited lines can be looked up."""
     files = [
         [tag("h3", PurePath(path).name), tag("pre", map(_line, text.rstrip().split("\n")))]
         for path, text in circuit.sources.items()
@@ -57,18 +57,15 @@ def _line(text: str) -> Markup:
 
 
 def _premises(circuit: Circuit) -> Iterator[list[Content]]:
-    for each in circuit.assumptions.values():
-        says = tag("code", condition_text(circuit, each.condition))
-        yield [term("assumption"), each.name, says, place(each.location, circuit.path)]
+    for assumption in circuit.assumptions.values():
+        says = tag("code", condition_text(circuit, assumption.condition))
+        yield [term("assumption"), assumption.name, says, place(assumption.location, circuit.path)]
     for fault in circuit.faults.values():
-        lasting = (
-            "" if fault.lasts.high is None and not fault.lasts.low else range_text(fault.lasts)
-        )
-        words = [
-            fault.text,
-            " permanent" * fault.permanent,
-            lasting and f" lasts {lasting}",
-        ]
+        words = fault.text
+        if fault.permanent:
+            words += " permanent"
+        if fault.lasts.low or fault.lasts.high is not None:
+            words += f" lasts {range_text(fault.lasts)}"
         yield [term("fault"), fault.name, tag("code", words), place(fault.location, circuit.path)]
     if circuit.faults and circuit.fault_limit is not None:
         yield [
@@ -77,10 +74,12 @@ def _premises(circuit: Circuit) -> Iterator[list[Content]]:
             tag("code", f"at most {circuit.fault_limit}"),
             None,
         ]
-    restrained: dict[str, list[str]] = {}
+    inputs_by_limits: dict[str, list[str]] = {}
     for switch in circuit.inputs.values():
-        hold = f"hold {time_text(switch.hold_ms)} " if switch.hold_ms else ""
-        if limits := hold + "when settled" * switch.when_settled:
-            restrained.setdefault(limits, []).append(switch.name)
-    for limits, names in restrained.items():
-        yield [term("input"), listed(names, _MOST_INPUTS), tag("code", limits), None]
+        limits = f"hold {time_text(switch.hold_ms)} " if switch.hold_ms else ""
+        if switch.when_settled:
+            limits += "when settled"
+        if limits:
+            inputs_by_limits.setdefault(limits, []).append(switch.name)
+    for limits, names in inputs_by_limits.items():
+        yield [term("input"), listed(names, _MAX_INPUTS), tag("code", limits), None]

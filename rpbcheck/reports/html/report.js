@@ -2,7 +2,7 @@
 
 const STATES = ["closed", "live", "faulty"];
 
-/** Bring `item` into view inside `pane` without moving the page. */
+/** Scrolls `pane` so that `item` is visible, without scrolling the page. */
 function reveal(pane, item) {
   const outer = pane.getBoundingClientRect();
   const inner = item.getBoundingClientRect();
@@ -13,8 +13,8 @@ function reveal(pane, item) {
   }
 }
 
-/** A shape lists the frames at which each of its classes comes or goes. */
-function switchesIn(player) {
+/** Returns, for each shape and state class, the frames at which that class is toggled. */
+function togglesIn(player) {
   return STATES.flatMap((state) =>
     [...player.querySelectorAll(`[data-${state}]`)].map((shape) => ({
       shape,
@@ -24,6 +24,7 @@ function switchesIn(player) {
   );
 }
 
+/** Connects the buttons, the slider and the keys that step through one run. */
 function setUpPlayer(player) {
   const controls = player.querySelector(".controls");
   const slider = controls.querySelector("input");
@@ -31,9 +32,9 @@ function setUpPlayer(player) {
   const figures = [...player.querySelectorAll("figure")];
   const last = lines.length - 1;
   let frame = last;
-  let switches = null;
+  let toggles = null;
 
-  function mark() {
+  function markCurrentFrame() {
     for (const each of player.querySelectorAll("[data-frame]")) {
       each.classList.toggle("now", Number(each.dataset.frame) === frame);
     }
@@ -44,15 +45,15 @@ function setUpPlayer(player) {
 
   function show(wanted) {
     frame = Math.max(0, Math.min(last, wanted));
-    switches ??= switchesIn(player);
-    for (const { shape, state, flips } of switches) {
+    toggles ??= togglesIn(player);
+    for (const { shape, state, flips } of toggles) {
       shape.classList.toggle(state, flips.filter((flip) => flip <= frame).length % 2 === 1);
       if (state === "closed") shape.classList.toggle("moved", frame > 0 && flips.includes(frame));
     }
-    mark();
+    markCurrentFrame();
     const figure = figures[lines[frame].dataset.sheet];
     for (const each of figures) each.classList.toggle("now", each === figure);
-    // On a sheet taller than its pane, what moved counts for more than the top.
+    // Show the sheet and then the part that moved, which wins if the sheet is taller than its pane.
     for (const each of [figure, figure?.querySelector(".coil.moved") ?? figure?.querySelector(".moved")]) {
       if (each) reveal(figure.parentElement, each);
     }
@@ -76,10 +77,10 @@ function setUpPlayer(player) {
   slider.addEventListener("input", () => show(Number(slider.value)));
   window.addEventListener("beforeprint", () => frame === last || show(last));
   controls.hidden = false;
-  mark();
+  markCurrentFrame();
 }
 
-/** Sheets with a label that holds the text; those that feed it come to the front. */
+/** Shows only the sheets with a label that contains the text. Sheets that feed that load come first. */
 function setUpSearch(box) {
   let index = null;
   box.addEventListener("input", () => {
@@ -106,6 +107,6 @@ document.documentElement.classList.add("scripted");
 document.querySelectorAll(".player").forEach(setUpPlayer);
 document.querySelectorAll(".gallery > input").forEach(setUpSearch);
 document.addEventListener("click", (event) => unfold(event.target.closest("a")?.hash ?? ""));
-// For browsers that cannot print a closed fold by its style.
+// Some browsers ignore the style that prints a closed <details>, so open those before printing.
 window.addEventListener("beforeprint", () => document.querySelectorAll(".printed").forEach((each) => (each.open = true)));
 unfold(location.hash);

@@ -1,4 +1,4 @@
-"""Sheets as the figures of a page."""
+"""Renders schematic sheets as the figures of a page."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,20 +14,20 @@ from rpbcheck.drawing.sheets import Sheet
 from rpbcheck.language import tr
 from rpbcheck.reports.html.page import fold, remark
 
-_UNFOLDED_SHEETS = 120
-_FILTERED_FROM = 12
+_MAX_UNFOLDED_SHEETS = 120
+_MIN_SHEETS_FOR_SEARCH = 12
 
 
 class Album:
-    """The sheets of one drawing, each laid out once however many runs show it."""
+    """Holds the sheets of one drawing, and lays each out only once however many runs show it."""
 
     def __init__(self, sheets: Sequence[Sheet]) -> None:
         self.sheets = sheets
         self._layout = cache(lay_out)
         self.feeding: dict[str, list[Sheet]] = defaultdict(list)
-        """Where a relay's coil, a device or a fault is drawn."""
+        """This lists the sheets on which each relay's coil, each device or each fault is drawn."""
         self.switched_by: dict[str, list[Sheet]] = defaultdict(list)
-        """Where a part's contacts are drawn."""
+        """This lists the sheets on which each part's contacts are drawn."""
         for sheet in sheets:
             for name in (*sheet.loads, *sheet.faults):
                 self.feeding[name].append(sheet)
@@ -45,13 +45,13 @@ class Album:
         return tag("figure", caption, picture)
 
     def gallery(self, sheets: Sequence[Sheet]) -> Markup:
-        """The sheets in their starting state, with a box to search them."""
+        """Returns the sheets in their starting state, with a search box if there are many."""
         if not sheets:
             return Markup()
         prompt = tr("Find a coil or a contact")
         search = tag("input", type="search", placeholder=prompt, aria_label=prompt, hidden=True)
-        box = search if len(sheets) >= _FILTERED_FROM else None
-        style = classes("gallery", len(sheets) > _UNFOLDED_SHEETS and "large")
+        box = search if len(sheets) >= _MIN_SHEETS_FOR_SEARCH else None
+        style = classes("gallery", len(sheets) > _MAX_UNFOLDED_SHEETS and "large")
         return tag("div", box, map(self.figure, sheets), class_=style)
 
     def folded_gallery(self, sheets: Sequence[Sheet], summary: str, *, unfolded: bool) -> Markup:
@@ -61,9 +61,10 @@ class Album:
             f"{summary} ({len(sheets)})",
             remark(tr("Contacts are drawn as they stand at the start.")),
             self.gallery(sheets),
-            unfolded=unfolded and len(sheets) <= _UNFOLDED_SHEETS,
+            unfolded=unfolded and len(sheets) <= _MAX_UNFOLDED_SHEETS,
         )
 
     def key(self) -> Markup:
+        """Returns the legend of the symbols that the sheets use."""
         entries = join(tag("li", picture, meaning) for picture, meaning in legend(self.sheets))
         return tag("ul", entries, class_="legend") if entries else entries

@@ -1,4 +1,4 @@
-"""The page for `verify`."""
+"""Renders the HTML page of `verify`."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,10 +12,10 @@ from rpbcheck.reports.html.page import badge, fold, link, notices, remark, secti
 from rpbcheck.reports.html.player import Player
 from rpbcheck.reports.html.properties import listing, named, premises, statement
 from rpbcheck.reports.routes import KEY, MARKS, VerdictGrid, grids_of
-from rpbcheck.reports.terminal import grounds_text, summary_text
+from rpbcheck.reports.terminal import evidence_text, summary_text
 from rpbcheck.results.verdicts import FileResult, PropertyResult, overall
 
-_UNFOLDED_RUNS = 10
+_MAX_UNFOLDED_RUNS = 10
 _WORST_FIRST = ("violated", "unknown", "proved")
 
 
@@ -24,19 +24,27 @@ def verify_page(results: Sequence[FileResult], imprint: Imprint = UNDATED) -> st
         _article(result, f"f{number}", is_alone=len(results) == 1)
         for number, result in enumerate(results, 1)
     ]
-    circuits, every = (
-        [it.circuit for it in results],
-        [each for it in results for each in it.properties],
-    )
-    name = counted(len(results), "circuit") if circuits[1:] else circuits[0].path
-    checked = listed([each.path for each in circuits]) if circuits[1:] else size_text(circuits[0])
+    circuits = [result.circuit for result in results]
+    outcomes = [outcome for result in results for outcome in result.properties]
+    has_several = len(circuits) > 1
+    if has_several:
+        title = name = counted(len(results), "circuit")
+        checked = listed([circuit.path for circuit in circuits])
+    else:
+        name, checked = circuits[0].path, size_text(circuits[0])
+        title = circuits[0].title or name
     cover = Cover(
         kind=tr("Verification report"),
-        title=name if circuits[1:] else circuits[0].title or name,
-        checked=f"{checked}; {counted(len(every), 'property', 'properties')}",
-        result=[badge(overall(each.verdict for each in every)), " ", summary_text(results)],
+        title=title,
+        checked=f"{checked}; {counted(len(outcomes), 'property', 'properties')}",
+        result=[
+            badge(overall(outcome.verdict for outcome in outcomes)),
+            " ",
+            summary_text(results),
+        ],
         findings=named_list(
-            tr("Violated"), [it.property.name for it in every if it.verdict == "violated"]
+            tr("Violated"),
+            [outcome.property.name for outcome in outcomes if outcome.verdict == "violated"],
         ),
         left_open=left_open_in(results),
         circuits=circuits,
@@ -47,26 +55,29 @@ def verify_page(results: Sequence[FileResult], imprint: Imprint = UNDATED) -> st
     )
     contents = (
         tag("nav", table([tr("Verdict"), tr("Circuit"), tr("Properties")], rows))
-        if circuits[1:]
+        if has_several
         else None
     )
     return document(f"{name}: {summary_text(results)}", cover, imprint, contents, articles)
 
 
 def _overall(result: FileResult) -> Markup:
-    return badge(overall(each.verdict for each in result.properties))
+    return badge(overall(outcome.verdict for outcome in result.properties))
 
 
 def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
     circuit = result.circuit
     player = Player(circuit)
-    ranked = sorted(result.properties, key=lambda each: _WORST_FIRST.index(each.verdict))
-    pairs = [(each, f"{anchor}-run{n}" if each.story else None) for n, each in enumerate(ranked)]
-    told = [pair for pair in pairs if pair[1]]
-    anchors = {each.property.name: own for each, own in pairs}
+    ranked = sorted(result.properties, key=lambda outcome: _WORST_FIRST.index(outcome.verdict))
+    pairs = [
+        (outcome, f"{anchor}-run{number}" if outcome.story else None)
+        for number, outcome in enumerate(ranked)
+    ]
+    with_runs = [pair for pair in pairs if pair[1]]
+    anchors = {outcome.property.name: run_anchor for outcome, run_anchor in pairs}
     rows = table(
         [tr("Verdict"), tr("Property"), tr("Grounds"), tr("Time")],
-        (_row(circuit, *p) for p in pairs),
+        (_row(circuit, *pair) for pair in pairs),
     )
     heading = [
         tag("h1", circuit.title or circuit.path),
@@ -78,7 +89,7 @@ def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
         notices([*circuit.warnings, *result.warnings]),
         (section(grid.title, _grid(grid, anchors)) for grid in grids_of(result)),
         fold(tr("Every property"), rows, unfolded=False, printed=True) if circuit.tables else rows,
-        section(tr("Runs"), (_run(player, *pair, number) for number, pair in enumerate(told))),
+        section(tr("Runs"), (_run(player, *pair, number) for number, pair in enumerate(with_runs))),
         section(
             tr("The circuit"),
             premises(circuit),
@@ -91,7 +102,7 @@ def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
 
 
 def _grid(grid: VerdictGrid, anchors: Mapping[str, str | None]) -> Markup:
-    """A cell that has a run leads to it."""
+    """Returns a route table's grid of verdicts. A cell that has a run links to it."""
 
     def cell(result: PropertyResult | None) -> Markup:
         if result is None:
@@ -99,7 +110,7 @@ def _grid(grid: VerdictGrid, anchors: Mapping[str, str | None]) -> Markup:
         asked, mark = result.property, badge(result.verdict, MARKS[result.verdict])
         return tag("td", link(anchors[asked.name], mark), title=f"{asked.name}: {asked.text}")
 
-    head = tag("tr", tag("td"), (tag("th", each, scope="col") for each in grid.headings))
+    head = tag("tr", tag("td"), (tag("th", heading, scope="col") for heading in grid.headings))
     body = (tag("tr", tag("th", name, scope="row"), map(cell, row)) for name, row in grid.rows)
     whole = tag("table", tag("thead", head), tag("tbody", body))
     return tag("div", whole, remark(tr(KEY)), class_="table grid")
@@ -110,7 +121,7 @@ def _row(circuit: Circuit, result: PropertyResult, anchor: str | None) -> list[C
     return [
         badge(result.verdict),
         [named(asked, anchor), statement(circuit, asked), notices(result.warnings)],
-        remark(grounds_text(result)),
+        remark(evidence_text(result)),
         remark(seconds_text(result.seconds, 2)),
     ]
 
@@ -121,6 +132,6 @@ def _run(player: Player, result: PropertyResult, anchor: str | None, number: int
         [badge(result.verdict, "" if violated else term("possible")), " ", named(result.property)],
         statement(player.circuit, result.property),
         player.evidence(result),
-        unfolded=violated and number < _UNFOLDED_RUNS,
+        unfolded=violated and number < _MAX_UNFOLDED_RUNS,
         anchor=anchor,
     )

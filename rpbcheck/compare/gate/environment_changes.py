@@ -1,8 +1,8 @@
-"""Changes to the world in which a circuit is proved.
+"""Finds the changes to the environment in which a circuit is proved.
 
-Assumptions, faults, inputs, processes and ranges decide which runs count. Leaving runs out makes
-`never` and `always` easier, and letting runs in makes `possible` easier. So every change to them
-that is not accepted is undone, and the old properties are put to what results.
+Assumptions, faults, inputs, processes and ranges decide which runs count. Excluding runs makes
+`never` and `always` easier to prove, and admitting runs makes `possible` easier. So every change to
+them is a weakening, and is undone for the old questions unless it is accepted.
 """
 
 from collections.abc import Hashable, Iterable, Iterator
@@ -16,12 +16,12 @@ from rpbcheck.circuit.parts import (
 )
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed, part_text, time_text
-from rpbcheck.compare.gate.faults import damage, transplanted
-from rpbcheck.compare.gate.meaning import Carrier, Meanings, rewording
-from rpbcheck.compare.gate.restoration import (
+from rpbcheck.compare.gate.conditions import ConditionIds, ConditionTranslator, rewording
+from rpbcheck.compare.gate.fault_mapping import effect_of, map_old_faults
+from rpbcheck.compare.gate.old_environment import (
     FAULT_LIMIT,
     Actor,
-    Restoration,
+    OldEnvironment,
     actors_of,
     unrestricted,
 )
@@ -32,13 +32,14 @@ from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import term, tr
 
 
-class Environment:
-    def __init__(self, overlay: Overlay, meanings: Meanings) -> None:
-        self._overlay, self._meanings = overlay, meanings
+class EnvironmentChanges:
+    def __init__(self, overlay: Overlay, condition_ids: ConditionIds) -> None:
+        self._overlay, self._condition_ids = overlay, condition_ids
         self._old, self._new = overlay.old.circuit, overlay.new.circuit
-        self._old_faults = transplanted(overlay)
+        self._old_faults = map_old_faults(overlay)
         self._tolerances = Tolerances(overlay)
         self.weakenings: tuple[Weakening, ...] = ()
+        # An added or a deleted file is compared with the empty circuit.
         if Circuit() not in (self._old, self._new):
             self.weakenings = (
                 *self._assumptions(),
@@ -47,14 +48,18 @@ class Environment:
                 *self._tolerances.changes,
             )
 
-    def _change(self, kind: WeakeningKind, part: Declared, text: str) -> Weakening:
+    def _weakening(self, kind: WeakeningKind, part: Declared, text: str) -> Weakening:
         return Weakening(kind=kind, name=part.name, text=text, location=part.location)
 
     def _assumptions(self) -> Iterator[Weakening]:
+        """Compares the assumptions by their conditions, so that renaming one is not a change."""
         old, new = self._old, self._new
         before, after = (
-            {name: self._meanings.of(each, it.condition) for name, it in each.assumptions.items()}
-            for each in (old, new)
+            {
+                name: self._condition_ids.of(circuit, assumed.condition)
+                for name, assumed in circuit.assumptions.items()
+            }
+            for circuit in (old, new)
         )
         for name, assumption in new.assumptions.items():
             if after[name] not in before.values():
@@ -67,11 +72,11 @@ class Environment:
                         name=name,
                         rewording=rewording(was, wording),
                     )
-                yield self._change("assumption", assumption, text)
+                yield self._weakening("assumption", assumption, text)
         for name, assumption in old.assumptions.items():
             reworded = name in after and after[name] not in before.values()
             if before[name] not in after.values() and not reworded:
-                yield self._change(
+                yield self._weakening(
                     "assumption", assumption, tr("assumption {name} is removed", name=name)
                 )
 
@@ -80,18 +85,18 @@ class Environment:
         for name, was in self._old_faults.items():
             if name not in new.faults:
                 text = tr("fault {name} is removed: {text}", name=name, text=was.text)
-                if not any(damage(self._overlay, was)):
+                if not any(effect_of(self._overlay, was)):
                     text = tr("fault {name} is removed, with the wiring that it struck", name=name)
-                yield self._change("fault", was, text)
+                yield self._weakening("fault", was, text)
             elif changes := self._fault_changes(was, new.faults[name]):
-                yield self._change(
+                yield self._weakening(
                     "fault",
                     new.faults[name],
                     tr("fault {name}: {names}", name=name, names="; ".join(changes)),
                 )
         for name, fault in new.faults.items():
             if name not in old.faults:
-                yield self._change(
+                yield self._weakening(
                     "fault", fault, tr("fault {name} is new: {text}", name=name, text=fault.text)
                 )
         if old.faults and old.fault_limit != new.fault_limit:
@@ -100,21 +105,24 @@ class Environment:
                 for limit in (old.fault_limit, new.fault_limit)
             )
             text = tr("faults at one time: now {after}, not {before}", after=after, before=before)
-            yield self._change("fault", Declared(name=FAULT_LIMIT), text)
+            yield self._weakening("fault", Declared(name=FAULT_LIMIT), text)
 
     def _fault_changes(self, was: Fault, now: Fault) -> tuple[str, ...]:
         before, after = (
             {
-                tr("its duration"): tr("permanent") if each.permanent else times_text(each.lasts),
-                tr("the least gap between spells"): time_text(each.apart_ms),
+                tr("its duration"): tr("permanent") if fault.permanent else times_text(fault.lasts),
+                tr("the least gap between spells"): time_text(fault.apart_ms),
             }
-            for each in (was, now)
+            for fault in (was, now)
         )
         changes = differences(before, after)
         if not changes and (was.lasts, was.apart_ms) != (now.lasts, now.apart_ms):
             changes = (tr("its duration differs slightly"),)
-        onsets = self._meanings.of(self._old, was.onset), self._meanings.of(self._new, now.onset)
-        if damage(self._overlay, was) != damage(self._overlay, now) or len(set(onsets)) > 1:
+        onsets = (
+            self._condition_ids.of(self._old, was.onset),
+            self._condition_ids.of(self._new, now.onset),
+        )
+        if effect_of(self._overlay, was) != effect_of(self._overlay, now) or len(set(onsets)) > 1:
             where = tr("it is now {text}, not {other}", text=now.text, other=was.text)
             changes += (tr("it strikes at another place") if now.text == was.text else where,)
         return changes
@@ -125,17 +133,17 @@ class Environment:
             now = after.get(name) or self._new.relays.get(name)
             if now and (changes := self._actor_changes(was, now)):
                 text = f"{part_text(_kind(was), name)}: {'; '.join(changes)}"
-                yield self._change("environment", now, text)
+                yield self._weakening("environment", now, text)
         for name, now in after.items():
             if name not in before and now != unrestricted(now):
                 text = tr(
                     "{part} is new, and does not move freely", part=part_text(_kind(now), name)
                 )
-                yield self._change("environment", now, text)
+                yield self._weakening("environment", now, text)
 
     def _actor_changes(self, was: Actor, now: Declared) -> tuple[str, ...]:
         if isinstance(was, Input) and isinstance(now, Input):
-            changes = differences(_habits(was), _habits(now))
+            changes = differences(_input_attributes(was), _input_attributes(now))
             if was.when_settled != now.when_settled:
                 changes += (
                     tr("it now waits until settled")
@@ -152,35 +160,39 @@ class Environment:
             changes = differences(
                 {tr("its start"): was.states[0]}, {tr("its start"): now.states[0]}
             )
-            return (
-                (*changes, tr("{names} changed", names=listed(list(names)))) if names else changes
-            )
-        return (
-            tr("it is now an input")
-            if isinstance(now, Input)
-            else tr("it is now a {kind}", kind=term(_kind(now))),
-        )
+            if names:
+                changes += (tr("{names} changed", names=listed(list(names))),)
+            return changes
+        if isinstance(now, Input):
+            return (tr("it is now an input"),)
+        return (tr("it is now a {kind}", kind=term(_kind(now))),)
 
     def _moves(self, circuit: Circuit, process: Process) -> dict[Hashable, ProcessMove]:
+        """Returns the moves of a process, under keys that are equal for equivalent moves."""
         return {
-            (move.source, move.target, move.after, self._meanings.of(circuit, move.when)): move
+            (move.source, move.target, move.after, self._condition_ids.of(circuit, move.when)): move
             for move in process.moves
         }
 
-    def restored(self, undone: Iterable[Weakening]) -> tuple[Circuit, Carrier, Carrier]:
-        """The circuit, and carriers of old and new conditions into it."""
-        keys = {(each.kind, each.name) for each in undone}
+    def restored(
+        self, undone: Iterable[Weakening]
+    ) -> tuple[Circuit, ConditionTranslator, ConditionTranslator]:
+        """Returns the new circuit with the given changes undone.
+
+        With it come two translators into that circuit: one for old conditions and one for new ones.
+        """
+        keys = {(change.kind, change.name) for change in undone}
         new = self._tolerances.restored({name for kind, name in keys if kind == "environment"})
-        return Restoration(self._old, new, self._old_faults, keys).result()
+        return OldEnvironment(self._old, new, self._old_faults, keys).result()
 
 
 def _kind(part: Declared) -> str:
     return type(part).__name__.lower()
 
 
-def _habits(handle: Input) -> dict[str, str]:
+def _input_attributes(switch: Input) -> dict[str, str]:
     return {
-        tr("hold"): time_text(handle.hold_ms),
-        tr("its start"): handle.start,
-        tr("its list of positions"): " ".join(handle.positions),
+        tr("hold"): time_text(switch.hold_ms),
+        tr("its start"): switch.start,
+        tr("its list of positions"): " ".join(switch.positions),
     }

@@ -1,4 +1,4 @@
-"""What has become of each property, and whether the gate lets that pass."""
+"""Classifies each property as fixed, regressed and so on, and says whether the gate passes it."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import capitalised, listed
-from rpbcheck.compare.gate.meaning import Carrier, Gone
+from rpbcheck.compare.gate.conditions import ConditionTranslator, MissingPartError
 from rpbcheck.compare.outcome import Change, Divergence, Gate, PropertyDiff, Weakening
 from rpbcheck.explain import parting
 from rpbcheck.language import term, tr
@@ -17,20 +17,21 @@ from rpbcheck.verification import goal_of
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Answers:
-    """All that is known of the property of one name."""
+    """Holds all that is known about the property of one name."""
 
     name: str
     old: PropertyResult | None
     new: PropertyResult | None
     as_worded: PropertyResult | None = None
-    """The old question on the new circuit, if the new file asks another."""
-    lacking: str = ""
-    """A name for want of which the old question cannot be put to the new circuit."""
+    """This is the result of the old question on the new circuit, if the new file asks another."""
+    missing_part: str = ""
+    """The old question cannot be asked because the new circuit lacks this, unless it is empty."""
     reworded: bool = False
+    """The property is reworded or removed, and that is not accepted."""
     accepted: bool = False
-    """Its removal or rewording is accepted."""
-    emptied: bool = False
-    """Its proof may have become empty, and that is not accepted."""
+    """The property is reworded or removed, and that is accepted."""
+    is_vacuous: bool = False
+    """The proof may have become vacuous, and that is not accepted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,9 +39,9 @@ class Judge:
     old: Circuit
     new: Circuit
     restored: Circuit
-    """The circuit to which the old questions were put."""
+    """The old questions were asked on this circuit."""
     undone: Sequence[Weakening]
-    """The changes of the environment that `restored` is without."""
+    """These changes to the environment are undone in `restored`."""
 
     def judge(self, answers: Answers) -> PropertyDiff:
         change, gate = _outcome(answers)
@@ -59,6 +60,7 @@ class Judge:
         return self._with_witness(diff)
 
     def _notes(self, answers: Answers) -> Iterator[str]:
+        """Yields the sentences that explain the classification to the user."""
         old, new, as_worded = answers.old, answers.new, answers.as_worded
         if old is None and new and new.verdict == "violated":
             yield tr("It is new and does not hold. The gate lets it pass; verify does not.")
@@ -68,10 +70,10 @@ class Judge:
                 if answers.accepted
                 else tr("It was proved and is removed.")
             )
-        if answers.lacking:
+        if answers.missing_part:
             yield tr(
                 "It cannot be asked as it was worded: the new circuit has no {lacking}.",
-                lacking=answers.lacking,
+                lacking=answers.missing_part,
             )
         if old and as_worded and as_worded.verdict == "proved":
             if new is None or answers.reworded:
@@ -79,17 +81,18 @@ class Judge:
             elif new.verdict == "violated":
                 yield tr("It holds without the change to {undone}.", undone=self._undone_text())
         elif old and as_worded:
-            wording = [tr("as it was worded")] * (answers.reworded or new is None)
-            world = [tr("without the change to {undone}", undone=self._undone_text())] * bool(
-                self.undone
-            )
-            how = capitalised(listed(wording + world))
+            conditions = []
+            if answers.reworded or new is None:
+                conditions.append(tr("as it was worded"))
+            if self.undone:
+                conditions.append(tr("without the change to {undone}", undone=self._undone_text()))
+            how = capitalised(listed(conditions))
             yield tr(
                 "{how}, it is {verdict} on the new circuit.",
                 how=how,
                 verdict=term(as_worded.verdict),
             )
-        if old and answers.emptied:
+        if old and answers.is_vacuous:
             yield tr("Its proof may be empty, as the old circuit's was not.")
         results = (
             (tr("old circuit"), old),
@@ -104,17 +107,16 @@ class Judge:
                     reason=result.reason.rstrip("."),
                 )
         known = {warning.code for warning in old.warnings} if old else set()
-        yield from (
-            each.message
-            for each in (new.warnings if new else ())
-            if each.code not in known and not each.run
-        )
+        if new:
+            for warning in new.warnings:
+                if warning.code not in known and not warning.run:
+                    yield warning.message
 
     def _undone_text(self) -> str:
-        return listed(list(dict.fromkeys(each.name for each in self.undone)))
+        return listed(list(dict.fromkeys(change.name for change in self.undone)))
 
     def _with_witness(self, diff: PropertyDiff) -> PropertyDiff:
-        """The run is the old circuit's or the new one's, whichever verdict has one."""
+        """Adds the run that shows the change, from whichever circuit's verdict has a run."""
         later, circuit = diff.new, self.new
         if diff.as_worded and diff.change == "regressed" and not (later and _fails(later)):
             later, circuit = diff.as_worded, self.restored
@@ -125,17 +127,23 @@ class Judge:
             return replace(diff, witness=later, witness_circuit=circuit) if shown else diff
         if later.verdict in (diff.old.verdict, "unknown"):
             return diff
-        for witness, maker, other in ((later, circuit, self.old), (diff.old, self.old, circuit)):
+        for witness, run_circuit, other in (
+            (later, circuit, self.old),
+            (diff.old, self.old, circuit),
+        ):
             if witness.run:
-                where = _parting(witness, witness.run, maker, other)
-                return replace(diff, witness=witness, witness_circuit=maker, parting=where)
+                where = _divergence(witness, witness.run, run_circuit, other)
+                return replace(diff, witness=witness, witness_circuit=run_circuit, divergence=where)
         return diff
 
 
-def _parting(witness: PropertyResult, run: Run, maker: Circuit, other: Circuit) -> Divergence:
+def _divergence(
+    witness: PropertyResult, run: Run, run_circuit: Circuit, other: Circuit
+) -> Divergence:
+    """Returns the point at which the other circuit can no longer follow a run."""
     defines, goal = dict(other.defines), None
-    with suppress(Gone):
-        goal = Carrier(maker, other, defines).carry(goal_of(witness.property))
+    with suppress(MissingPartError):
+        goal = ConditionTranslator(run_circuit, other, defines).translate(goal_of(witness.property))
     found = parting(replace(other, defines=defines), run, goal)
     if found is None:
         return Divergence(None, tr("it can make the same run"))
@@ -147,9 +155,10 @@ def _fails(result: PropertyResult) -> bool:
 
 
 def _outcome(answers: Answers) -> tuple[Change, Gate]:
+    """Returns the classification and the gate's decision, as tabulated in docs/diff.md."""
     old, new = answers.old, answers.new
-    later = [each.verdict for each in (new, answers.as_worded) if each]
-    holds = not answers.lacking and "violated" not in later
+    later = [result.verdict for result in (new, answers.as_worded) if result]
+    holds = not answers.missing_part and "violated" not in later
     undecided = "unknown" in later or (old is not None and old.verdict == "unknown")
     if old is None:
         return "added", "undecided" if undecided else "passed"
@@ -157,6 +166,6 @@ def _outcome(answers: Answers) -> tuple[Change, Gate]:
         return "removed", "passed"
     if old.verdict == "proved" and (new is None or not holds):
         return "regressed", "regressed"
-    if undecided or (answers.emptied and holds):
+    if undecided or (answers.is_vacuous and holds):
         return "unknown", "undecided"
     return "fixed" if old.verdict == "violated" and holds else "same", "passed"

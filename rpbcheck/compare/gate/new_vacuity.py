@@ -1,0 +1,174 @@
+"""Finds the proofs that may have become vacuous, although the question is the same.
+
+A property is proved trivially if time stops, if the circuit never settles, or if an assumption
+excludes the dangerous runs. The gate compares the vacuity warnings of the two circuits, and each
+new one blocks it.
+"""
+
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import cast
+
+from rpbcheck import tuning
+from rpbcheck.circuit.graphs import successors
+from rpbcheck.circuit.reliance import Reliance
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.wording import listed
+from rpbcheck.compare.gate.renaming import Renaming
+from rpbcheck.compare.outcome import Weakening, WeakeningKind
+from rpbcheck.language import tr
+from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult
+from rpbcheck.simulator import IllegalRun
+from rpbcheck.verification import Options, Question, decide
+from rpbcheck.verification.vacuity.assuming import Cuts
+from rpbcheck.verification.vacuity.probes import atoms_of
+from rpbcheck.verification.vacuity.review import CONTRADICTION
+from rpbcheck.verification.vacuity.stalls import NEVER_SETTLES, TIME_STOPS, Unrest, ZeroTimeLoop
+from rpbcheck.workers.budget import TimeBudget
+
+_LOOPS: Mapping[str, type[ZeroTimeLoop | Unrest]] = {
+    TIME_STOPS: ZeroTimeLoop,
+    NEVER_SETTLES: Unrest,
+}
+
+
+@dataclass(frozen=True)
+class OldCircuitFacts:
+    """Holds what is known about the old circuit, with its parts under their new names."""
+
+    circuit: Circuit
+    doubts: Container[tuple[str, str]]
+    """These are the code and the subject of each of its vacuity warnings."""
+    affected: Container[str]
+    """These loads are fed or declared differently in the new circuit, or driven by one that is."""
+
+
+def new_file_vacuity(
+    old: OldCircuitFacts, later: FileResult, options: Options
+) -> Iterator[Weakening]:
+    """Yields a weakening for each warning about the whole file that the old circuit did not get."""
+    circuit = later.circuit
+    for found in later.warnings:
+        doubt: Doubt | None = found
+        if found.run and found.subject not in circuit.assumptions:
+            doubt = _new_loop(old, circuit, found, options)
+        elif (found.code, found.subject) in old.doubts:
+            continue
+        if doubt is None or doubt.subject in circuit.faults.keys() - old.circuit.faults.keys():
+            continue
+        name = f"{doubt.code}:{doubt.subject}" if doubt.subject in circuit.faults else doubt.code
+        is_time = doubt.code in (TIME_STOPS, CONTRADICTION)
+        yield _blocking("assumption" if is_time else "proof", name, doubt)
+
+
+def _new_loop(
+    old: OldCircuitFacts, circuit: Circuit, found: Doubt, options: Options
+) -> Doubt | None:
+    """Returns a warning about an oscillation that the old circuit did not have, if one is found.
+
+    Verification reports only one oscillation, so an old one could hide a new one. While the one
+    found is old and involves no affected part, the search is repeated without the parts that move
+    in it.
+    """
+    loop, doubt = _LOOPS[found.code](), cast(Doubt | None, found)
+    while doubt and doubt.run:
+        parts = loop.moving(circuit, doubt.run)
+        was_there = (doubt.code, doubt.subject) in old.doubts
+        with suppress(IllegalRun):
+            was_there = was_there or {*parts} <= {*loop.moving(old.circuit, doubt.run)}
+        if not was_there or any(part in old.affected for part in parts):
+            return doubt
+        if loop.apart_from.issuperset(parts):
+            break
+        loop = replace(loop, apart_from=loop.apart_from.union(parts))
+        question = Question("another loop", loop)
+        doubt = decide(circuit, [question], _short_search(options)).answers[0].doubt
+    return None
+
+
+def _short_search(options: Options) -> Options:
+    """Returns the options for one short search."""
+    budget = TimeBudget(options.timeout).part(
+        tuning.COMPARE_VACUITY_SHARE, at_most=tuning.COMPARE_VACUITY_SECONDS
+    )
+    return replace(options, timeout=budget.seconds, stories=False, proofs=None)
+
+
+def new_proof_vacuity(
+    circuit: Circuit,
+    old: PropertyResult,
+    doubts: Iterable[Doubt],
+    renaming: Renaming,
+    changed: Container[tuple[WeakeningKind, str]],
+) -> Iterator[Weakening]:
+    """Yields a weakening for each warning about one proof that the old result did not get.
+
+    `circuit` is the old circuit. A warning that is caused by one of the `changed` declarations is
+    reported under that change's name, so that accepting the change accepts the warning too.
+    """
+    # The usual fix for a property about a single part is to keep that part from moving.
+    if old.verdict == "violated" and len(atoms_of(circuit, old.property)) == 1:
+        return
+    known, name = (
+        {(item.code, renaming.part(item.subject)) for item in old.warnings},
+        old.property.name,
+    )
+    for doubt in (doubt for doubt in doubts if (doubt.code, doubt.subject) not in known):
+        causes: list[tuple[WeakeningKind, str]] = [
+            ("assumption", item) for item in doubt.assumptions
+        ]
+        causes += [("environment", doubt.subject), ("fault", doubt.subject)]
+        named = replace(doubt, message=f"{name}: {doubt.message}")
+        changed_causes = [cause for cause in causes if cause in changed]
+        yield from (_blocking(*cause, named) for cause in changed_causes)
+        if not changed_causes:
+            yield _blocking("proof", f"empty:{name}", named)
+
+
+def _blocking(kind: WeakeningKind, name: str, doubt: Doubt) -> Weakening:
+    return Weakening(kind=kind, name=name, text=doubt.message, location=doubt.location, blocks=True)
+
+
+def new_exclusions(
+    old: Circuit, later: Circuit, names: Mapping[str, str], options: Options
+) -> Iterator[tuple[str, Weakening]]:
+    """Yields each assumption that now forbids a move or a wait that it never had to forbid before.
+
+    Each comes as its name and a weakening. `names` maps each assumption that is to be examined to
+    its old name. The old circuit must already have the new names of the parts.
+    """
+    reliance = Reliance(later)
+    # An empty name in place of a part asks whether the assumption forbids time to pass.
+    goals = [
+        Cuts(name, part)
+        for name in names
+        for part in ("", *reliance.read_by([later.assumptions[name].condition]))
+    ]
+    options = _short_search(options)
+
+    def reached(circuit: Circuit, asked: Iterable[Cuts]) -> list[bool | None]:
+        questions = [Question("a run that an assumption cuts off", goal) for goal in asked]
+        if not questions:
+            return []
+        return [answer.reached for answer in decide(circuit, questions, options).answers]
+
+    answers = zip(goals, reached(later, goals), strict=True)
+    now = {goal: is_cut for goal, is_cut in answers if is_cut is not False}
+    before = reached(old, (replace(goal, assumption=names[goal.assumption]) for goal in now))
+    # None means undecided. A goal counts if it went from "no" to "yes" or undecided, or from
+    # undecided to "yes".
+    cuts = successors(
+        (goal.assumption, tr("a move of {part}", part=goal.part) if goal.part else tr("waiting"))
+        for (goal, is_cut), was_cut in zip(now.items(), before, strict=True)
+        if not was_cut and (is_cut or was_cut is False)
+    )
+    for name, forbidden in cuts.items():
+        text = tr(
+            "assumption {name} can now forbid {names}, and hide what follows",
+            name=name,
+            names=listed(forbidden, 4, "or"),
+        )
+        place = later.assumptions[name].location
+        label = f"cuts:{name}"
+        yield name, Weakening(kind="proof", name=label, text=text, location=place, blocks=True)
