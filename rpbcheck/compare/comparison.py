@@ -152,14 +152,14 @@ class _Comparer:
         also: Sequence[Question] = (),
     ) -> tuple[FileResult, Sequence[Answer]]:
         self._begin_stage(stage)
-        urgent = self._urgent_properties(circuit, earlier)
+        urgent = self._urgent_properties(circuit, earlier) if tuning.COMPARE_URGENT_FIRST else None
         work = Verification(circuit, options, only=only, earlier=earlier, urgent=urgent)
         return work.run(self._observer, also=also)
 
     def _urgent_properties(self, circuit: Circuit, earlier: FileResult | None) -> set[str]:
-        """Returns the properties to try first, because their verdicts are likeliest to change.
+        """Returns the properties that get most of the time.
 
-        They were violated before, or they or their old proofs mention a load that was compared.
+        They were violated before, or they or their old proofs mention a relay or a lamp.
         """
         loads, before = {load.name for load in self._found.loads}, by_name(earlier)
 

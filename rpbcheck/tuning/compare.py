@@ -23,6 +23,10 @@ COMPARE_NEW_CIRCUIT_SHARE = 2 / 3
 """Verifying the new circuit takes at most this share of the remaining time, if it must then be
 verified again in the old environment."""
 
+COMPARE_URGENT_FIRST = True
+"""In `diff`, most of the time goes to the properties that were violated before, or that mention a
+relay or a lamp, either directly or in their old proofs."""
+
 COMPARE_VACUITY_SECONDS = 20.0
 """One search by the gate for a new oscillation, or for runs that an assumption newly excludes,
 takes at most this long."""

@@ -22,7 +22,9 @@ never early: Late and not once Slow
 
 
 @pytest.mark.parametrize(("goal", "is_reachable"), [(0, True), (1, False)])
-def test_a_walk_opens_a_combination_lock_and_reaches_no_unreachable_state(goal, is_reachable, monkeypatch):
+def test_a_walk_opens_a_combination_lock_and_reaches_no_unreachable_state(
+    goal, is_reachable, monkeypatch
+):
     monkeypatch.setattr("rpbcheck.engine.kernel.compiled", lambda: None)
     circuit = loads(LOCK)
     model = translate(circuit, [goal_of(each) for each in circuit.properties.values()])

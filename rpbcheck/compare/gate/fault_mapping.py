@@ -45,10 +45,8 @@ def _map_fault(overlay: Overlay, fault: Fault, successors: dict[int, int]) -> Fa
             found += [now for now in added if now in preferred] or added[:1]
         return tuple(found)
 
-    opens, closes = (
-        map_elements(fault.opens, new_fault.opens),
-        map_elements(fault.closes, new_fault.closes),
-    )
+    opens = map_elements(fault.opens, new_fault.opens)
+    closes = map_elements(fault.closes, new_fault.closes)
     if fault.text.startswith("welded"):
         opens = _fronts_held_open(overlay, closes)
     points = {point for bridge in new_fault.bridges for point in bridge}

@@ -110,13 +110,13 @@ def new_proof_vacuity(
     # The usual fix for a property about a single part is to keep that part from moving.
     if old.verdict == "violated" and len(atoms_of(circuit, old.property)) == 1:
         return
-    known, name = (
-        {(item.code, renaming.part(item.subject)) for item in old.warnings},
-        old.property.name,
-    )
-    for doubt in (doubt for doubt in doubts if (doubt.code, doubt.subject) not in known):
+    name = old.property.name
+    known = {(warning.code, renaming.part(warning.subject)) for warning in old.warnings}
+    for doubt in doubts:
+        if (doubt.code, doubt.subject) in known:
+            continue
         causes: list[tuple[WeakeningKind, str]] = [
-            ("assumption", item) for item in doubt.assumptions
+            ("assumption", assumption) for assumption in doubt.assumptions
         ]
         causes += [("environment", doubt.subject), ("fault", doubt.subject)]
         named = replace(doubt, message=f"{name}: {doubt.message}")

@@ -219,11 +219,11 @@ def _unique_matches(
     buckets: dict[Hashable, tuple[list[Entity], list[Entity]]] = defaultdict(lambda: ([], []))
     for place, (side, known) in enumerate(((old, pairs), (new, taken))):
         for entity in side.kinds.keys() - known.keys():
+            # A position can be paired only after its part has been.
             owner = known.get(Entity(entity.part)) if entity.position else "none"
-            if owner and (found_features := features(side, entity, aspects.__contains__)):
-                buckets[side.kinds[entity], owner, frozenset(found_features.items())][place].append(
-                    entity
-                )
+            if owner and (counts := features(side, entity, aspects.__contains__)):
+                key = side.kinds[entity], owner, frozenset(counts.items())
+                buckets[key][place].append(entity)
     found = {was[0]: now[0] for was, now in buckets.values() if len(was) == len(now) == 1}
 
     def is_wired_most_alike(was: Entity, now: Entity) -> bool:
