@@ -27,9 +27,7 @@ from rpbcheck.model.system import Limit, Memory, Model, Move
 
 class Flattening:
     def __init__(self, model: Model, conditions: Iterable[Lit]) -> None:
-        """`conditions` must include every literal outside the model that the kernel will be asked
-        about.
-        """
+        """`conditions` lists all that the kernel will be asked about, besides the model's own."""
         self.model = model
         self.layout = layout = Layout()
         self.literals: dict[Lit, Lit] = {}

@@ -22,9 +22,7 @@ class Layout:
     keeps: list[int] = field(default_factory=list)
     carry: list[int] = field(default_factory=list)
     wait_carry: list[int] = field(default_factory=list)
-    """A monitor's next value is `sets or (keeps and carry)`. A wait uses `wait_carry` for
-    `carry`.
-    """
+    """A monitor's next value is `sets or (keeps and carry)`. In a wait, this replaces `carry`."""
     timer_clock: list[int] = field(default_factory=list)
     timer_ticks: list[int] = field(default_factory=list)
 

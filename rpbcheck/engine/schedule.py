@@ -30,9 +30,7 @@ class ScheduledState:
 
 
 class _Constraint(NamedTuple):
-    """State `second` begins at least `ticks` after state `first`, or if `strict`, more than
-    that.
-    """
+    """State `second` begins at least `ticks` after state `first`, or more than that if `strict`."""
 
     first: int
     second: int

@@ -130,9 +130,7 @@ class TimedSystem:
             self.notable_proofs.append(frozenset(self.parts_of(invariant)))
 
     def proved_lemmas(self) -> list[Facts]:
-        """Returns the latest proved lemmas. They hold in the system, but not in every
-        abstraction.
-        """
+        """Returns the latest proved lemmas. An abstraction may still violate them."""
         latest = islice(reversed(self._proved.values()), tuning.MOST_SHARED_LEMMAS)
         return [facts for each in latest for facts in each]
 

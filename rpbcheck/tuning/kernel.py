@@ -156,3 +156,167 @@ KERNEL_SHORTEN_BY_COMPONENT = True
 """Shortening a run tries to leave out all moves of one component."""
 KERNEL_SHORTEN_BY_PAIRS = True
 """Shortening a run tries to leave out two consecutive moves of one component."""
+
+# The search by bit-parallel simulation: its cost in nominal seconds
+LANES_WIDTH = 512
+"""One attempt of the search simulates this many runs at once."""
+LANES_SECONDS_PER_ATTEMPT = 1e-3
+"""Each attempt is charged this many nominal seconds, besides those for gates and moves."""
+LANES_SECONDS_PER_GATE = 1e-6
+"""Each attempt is charged this many nominal seconds for each gate of the model."""
+LANES_SECONDS_PER_MOVE = 1e-5
+"""Each move in a model without clocks is charged this many nominal seconds."""
+LANES_SECONDS_PER_TIMED_MOVE = 9e-5
+"""Each move in a model with clocks is charged this many nominal seconds."""
+
+# The search: where an attempt starts
+LANES_KEEP_STARTS = True
+"""The state that came nearest to the goal is kept as a start for later attempts."""
+LANES_MAX_STARTS = 60
+"""At most this many starting states are kept for each goal."""
+LANES_INITIAL_START_CHANCE = 0.15
+"""An attempt starts from the initial state with this probability."""
+LANES_RANDOM_START_CHANCE = 0.15
+"""An attempt starts from a random kept state, instead of the best one, with this probability."""
+LANES_REUSE_FACTOR = 1.3
+"""The cost of a starting state is multiplied by this each time that it is used."""
+LANES_REUSE_PENALTY = 2.0
+"""This is added to the cost of a starting state each time that it is used."""
+LANES_TIE_CHANCE = 0.3
+"""A later state replaces one that is equally near to the goal with this probability."""
+
+# The search: which choices it makes
+LANES_PLANNING = True
+"""A relaxed plan suggests the moves to try, and measures the distance to the goal."""
+LANES_BAN_FATAL_MOVES = True
+"""Plans and noise leave out the moves after which the goal can never hold."""
+LANES_PLAN_CHOICE_COST = 8
+"""In planning, an optional move costs this many times as much as a driven one."""
+LANES_PLAN_MIN_FACTOR = 0.2
+"""In planning, the cost of each move is multiplied by a random factor of at least this."""
+LANES_PLAN_FACTOR_RANGE = 2.0
+"""That random factor exceeds its minimum by at most this."""
+LANES_PLAN_LENGTH_PER_CHOICE = 2
+"""Each optional move adds this to the length of a plan, while each literal adds 1."""
+LANES_PLANNED_MOVE_COPIES = 2
+"""A planned move is offered this many more times than the other moves of its component."""
+LANES_MAX_PLANNED_ROUNDS = 12
+"""An attempt has one round of choices for each planned move, up to this many."""
+LANES_EXTRA_ROUNDS = (2, 4, 8)
+"""An attempt has one of these numbers of further rounds."""
+LANES_DEAL_ROUNDS = 3
+"""A lane is offered up to this many random moves in one choice, until one is enabled."""
+LANES_NOISE = True
+"""Random moves that are not in the plan are offered beside the planned ones."""
+LANES_NOISE_MOVES = (0, 4, 4, 16)
+"""An attempt offers one of these numbers of random moves in each round."""
+LANES_UNPLANNED_MOVES = 24
+"""This many random moves are offered in each round if the plan has no optional move."""
+LANES_LAYER_DECAY = 0.6
+"""Each layer of components behind the goal has this share of the previous one's weight as noise."""
+LANES_UNRELATED_WEIGHT = 0.05
+"""The moves that are in no such layer have this weight, against 1 for the first layer."""
+LANES_LAYER_PADDING = 20
+"""A layer's weight is divided as if it had this many more moves, so small layers get less."""
+LANES_BURSTS = True
+"""In some rounds, half of the lanes make most of the planned moves at once."""
+LANES_BURST_CHANCE = 0.4
+"""A round begins with such a burst with this probability."""
+LANES_BURST_SKIP_HALVINGS = 3
+"""A lane skips each move of a burst with a probability of 1 halved this many times."""
+LANES_EAGER_PROCESSES = True
+"""In some attempts, some lanes make the planned moves of processes as early as possible."""
+LANES_EAGER_CHANCE = 0.4
+"""An attempt has such eager processes with this probability."""
+LANES_EAGER_UNTIMED_CHANCE = 0.3
+"""A move of a process that has no minimum delay is made eager with this probability."""
+LANES_EAGER_SKIP_HALVINGS = 2
+"""An eager lane is not eager for a move with a probability of 1 halved this many times."""
+
+# The search: how long it waits between choices
+LANES_SPANS_PER_WAIT = (1, 2, 3, 6)
+"""A normal wait is the sum of one of these numbers of times that the model mentions."""
+LANES_HASTE = True
+"""Some attempts make choices before the circuit has settled."""
+LANES_HASTE_CHANCES = (0, 0, 0.2, 0.6)
+"""An attempt interrupts the circuit, and cuts a wait short, with one of these probabilities."""
+LANES_INTERRUPTIONS = (1, 2, 4)
+"""An interruption consists of one of these numbers of choices."""
+LANES_INTERRUPTION_CHANCE = 0.4
+"""The next choice of an interruption comes before the next sweep with this probability."""
+LANES_HASTY_INSTANT_CHANCE = 0.3
+"""A wait that is cut short lets no time pass at all with this probability."""
+LANES_MAX_HASTY_SWEEPS = 2
+"""A wait that lets no time pass has at most this many sweeps."""
+LANES_AWAIT_DELAYS = True
+"""Some rounds also wait for the longest minimum delay of the planned moves."""
+LANES_AWAIT_DELAY_CHANCE = 0.5
+"""A round waits for that delay with this probability."""
+LANES_SHORT_WAITS = True
+"""Some waits end between two events, so that a choice can be made there."""
+LANES_SHORT_WAIT_CHANCE = 0.2
+"""A wait ends between two events with this probability."""
+
+# Random relay speeds
+LANES_SUSPECTS = True
+"""The relays that the goal reads are late in half of the lanes."""
+LANES_ONE_SUSPECT_CHANCE = 0.5
+"""In a model without clocks, an attempt treats only one of those relays so with this chance."""
+LANES_LATE_HALVINGS = (2, 4, 6, 12)
+"""Without clocks, the share of lanes in which a move is late is 1 halved one of these times."""
+LANES_TIMED_LATE_HALVINGS = (1, 1, 1, 2)
+"""With clocks, the share of lanes in which a move is late is 1 halved one of these times."""
+LANES_IN_STEP = True
+"""In some attempts on a model with clocks, all lanes have the same relay speeds."""
+LANES_IN_STEP_CHANCE = 0.6
+"""An attempt without haste gives all lanes the same speeds with this probability."""
+LANES_VARY_SPEEDS = True
+"""In some attempts on a model without clocks, relay speeds change from sweep to sweep."""
+LANES_VARY_SPEEDS_CHANCE = 0.6
+"""An attempt varies the speeds in that way with this probability."""
+LANES_VARY_SPEEDS_HALVINGS = 2
+"""A varying speed flips in a lane with a probability of 1 halved this many times."""
+LANES_PARTIAL_LATE_SWEEPS = True
+"""In a model without clocks, a sweep of late moves may stop early, so that others can react."""
+LANES_PARTIAL_LATE_SWEEP_CHANCE = 0.2
+"""Such a sweep stops after each component with this probability."""
+LANES_REACT_FIRST_CHANCE = 0.5
+"""In each instant, the relays react before the eager processes move with this probability."""
+LANES_MAX_SWEEPS = 60
+"""The random driver makes at most this many sweeps in one reaction."""
+LANES_MAX_INSTANTS = 150
+"""The random driver stops a wait after this many instants at which something happens."""
+LANES_DROP_RESTLESS = True
+"""When a wait is stopped for that reason, it may go on without the lanes that are not settled."""
+LANES_DROP_RESTLESS_CHANCE = 0.5
+"""The wait goes on without those lanes with this probability."""
+
+# Replaying and shrinking paths
+LANES_MAX_REPLAY_SWEEPS = 100
+"""A replay makes at most this many sweeps in one instant."""
+LANES_MAX_REPLAY_INSTANTS = 20_000
+"""A replay gives up after this many instants, plus two for each move of the path."""
+LANES_SHRINK_LOOPS = True
+"""Shrinking leaves out the moves of one instant that return to the same positions."""
+LANES_SHRINK_PAIRS = True
+"""Shrinking tries to leave out every pair of choices."""
+LANES_SHRINK_MAX_PAIRS = 600
+"""Pairs are not tried if there are more than about this many."""
+LANES_SHRINK_RANDOM = True
+"""Shrinking tries to leave out all choices of random sets of components."""
+LANES_SHRINK_RANDOM_TRIALS = 300
+"""Each round of shrinking tries at most this many such sets."""
+LANES_SHRINK_CANDIDATES = 8
+"""Each round takes the shortest path among this many successful trials that omit the most."""
+LANES_SHRINK_ROUNDS = 12
+"""Shrinking has at most this many rounds."""
+
+# Settling at fixed relay speeds
+LANES_OSCILLATION_LAPS = 10
+"""A lane counts as oscillating once it makes one move more often than this without resting."""
+LANES_OBSERVE_CHANCE = 0.1
+"""The caller is shown the state before a sweep with this probability."""
+LANES_MAX_SETTLING_SWEEPS = 3000
+"""Waiting for the lanes to come to rest stops after this many sweeps."""
+LANES_HURRIED_SWEEPS = 12
+"""A hurried wait has a random number of sweeps below this."""

@@ -1,4 +1,4 @@
-"""Runs are cut down to the choices that matter, and given their earliest times."""
+"""Tests that runs are reduced to the choices that matter, and given their earliest times."""
 
 from rpbcheck.circuit.conditions import At
 from rpbcheck.engine.cegar.cases import cases_of
@@ -13,7 +13,7 @@ from tests.support import circuit_of
 
 
 def shrunk(text, steps):
-    """Steps are (time, part, position), and the run ends with relay K up."""
+    """Returns a run after shrinking. Its steps are (time, part, position), and its goal is K up."""
     model = translate(circuit_of(text), [At("K", "up")])
     names = [(model.components[move.component].part, move.target) for move in model.moves]
     path = Path(tuple((time, names.index((part, to))) for time, part, to in steps), steps[-1][0])
@@ -34,7 +34,7 @@ def test_idle_choices_and_idle_time_are_left_out():
     assert shrunk(text, steps) == [(100, "X", "on"), (150, "K", "up")]
 
 
-def test_the_laps_of_a_buzzer_are_left_out():
+def test_the_cycles_of_an_oscillating_relay_are_left_out():
     text = """
         supply B N
         relay Z, K
@@ -46,7 +46,7 @@ def test_the_laps_of_a_buzzer_are_left_out():
     assert shrunk(text, laps + last) == last
 
 
-def test_a_goal_is_multiplied_out_but_a_count_stays_with_its_condition():
+def test_a_goal_is_split_into_cases_but_a_timed_condition_is_not():
     circuit = circuit_of("supply B N\ninput A, C, D hold 1s")
     texts = ["A and (C or D)", "A and C", "A and D", "A and not (C for 2s)"]
     model = translate(circuit, [parse_condition(circuit, text) for text in texts])

@@ -124,9 +124,7 @@ class Abstraction:
         return clock == ZERO or self.has_clock(clock)
 
     def is_assumed_true(self, node: int) -> bool:
-        """Returns whether a node is a rest gate that is left out, and therefore taken to be
-        true.
-        """
+        """Returns whether a node is a rest gate that is left out, and so taken to be true."""
         system = self.system
         return system.kind.at[node] == REST and not self.is_visible.at[node]
 

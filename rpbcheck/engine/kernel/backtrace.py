@@ -108,9 +108,7 @@ class Backtrace:
         return lowest
 
     def _gate_cost(self, literal: int, depth: int) -> int:
-        """Returns the cost of the cheapest product, whose most expensive factor is tackled
-        first.
-        """
+        """Returns the cost of the cheapest product, whose costliest factor is tackled first."""
         system, lowest = self._system, NO_WAY
         for product in system.covers.row(literal):
             total, highest, costliest = 0, 0, 0

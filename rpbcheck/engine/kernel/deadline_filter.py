@@ -74,9 +74,7 @@ class DeadlineFilter:
         return limit
 
     def _blocks_wait(self, zone: Zone, index: int, limit: int) -> bool:
-        """Returns whether the clock at an index would pass its limit before the wait is long
-        enough.
-        """
+        """Returns whether a clock would pass its limit before the wait is long enough."""
         if limit >= INFINITY:
             return False
         at_least = self._lifter.at_least

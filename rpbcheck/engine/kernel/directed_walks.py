@@ -1,4 +1,4 @@
-"""Directed walks: tries to reach a given cube, starting from a sample that nearly meets it.
+"""Directed walks try to reach a given cube, starting from a sample that nearly meets it.
 
 Random walks seldom find two distant components in rare states at the same time, so many false
 candidate lemmas agree with all samples. A walk towards such a lemma's cube refutes it far sooner
@@ -47,9 +47,7 @@ class DirectedWalks:
         return order
 
     def _nearest(self, order: Ints) -> int:
-        """Returns a random sample that meets the cube without as few of its last literals as
-        possible.
-        """
+        """Drops literals from the end of a cube until a sample meets it. Returns that sample."""
         if not tuning.KERNEL_WALK_FROM_NEAREST:
             return self._explorer.random.below(self._samples.count)
         samples, system, rest = self._samples, self._system, order
@@ -116,6 +114,7 @@ class DirectedWalks:
             own, ticks = system.timer_clock.at[timer], system.timer_ticks.at[timer]
         index, chosen, due_timer, total = stepper.zone.index_of(own), -1, 0, 0
         system.effort.work += 3 * abstraction.steps.size
+        # A weighted random choice in one pass (reservoir sampling).
         for step in abstraction.steps.each():
             clock = system.deadline_clock.at[step]
             if clock and abstraction.has_clock(clock) and stepper.can_take(step):

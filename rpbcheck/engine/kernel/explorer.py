@@ -68,9 +68,7 @@ class Explorer:
 
     @exported
     def explore(self, work: int, keep_all: bool) -> None:
-        """Walks for the given work. Without `keep_all`, each walk is cut after its last
-        landmark.
-        """
+        """Walks for the given work. Without `keep_all`, a walk is cut after its last landmark."""
         until = self.system.effort.work + work
         while self.system.effort.work < until:
             start = self._choose_start()
@@ -211,6 +209,7 @@ class Explorer:
         samples, stepper, random = self.samples, self.samples.stepper, self.random
         samples.load(sample)
         self.system.effort.work += 20 + 3 * self.abstraction.steps.size
+        # A weighted random choice in one pass (reservoir sampling).
         chosen, due_timer, total = -1, 0, 0
         if stepper.has_pulse:
             chosen, total = WAIT, tuning.KERNEL_PULSE_WAIT_WEIGHT
@@ -233,9 +232,7 @@ class Explorer:
         return found if found >= 0 else sample
 
     def follow(self, sample: int, step: int, cube: Ints) -> int:
-        """Returns a sample in the cube, which is the given one or its successor by the step,
-        or -1.
-        """
+        """Tries to enter a cube from a sample by a step. Returns a sample in the cube, or -1."""
         samples, timers = self.samples, self.abstraction.timers
         if samples.meets(sample, cube):
             return sample

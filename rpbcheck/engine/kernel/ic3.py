@@ -64,9 +64,7 @@ class IC3:
 
     @exported
     def suggest(self, facts: list[int]) -> None:
-        """Adds a lemma from elsewhere, unless a sample refutes it or it mentions something
-        hidden.
-        """
+        """Adds a lemma from elsewhere, unless a sample refutes it or it cannot be expressed."""
         cube = Ints()
         for fact in facts:
             self._system.add_fact(cube, fact)
@@ -98,14 +96,13 @@ class IC3:
 
     @exported
     def cubes(self, only_needed: bool) -> list[list[int]]:
+        """Returns the cubes of all lemmas, or after a proof only those of the invariant."""
         above = self._pushing if only_needed else 0
         lemmas = [lemma for lemma in to_list(self._live) if self._frame.at[lemma] > above]
         return [to_list(self._cubes[lemma]) for lemma in lemmas]
 
     def _block(self) -> bool:
-        """Handles one obligation of the lowest frame that has any. Returns False if there is
-        none.
-        """
+        """Handles one obligation, from the lowest frame. Returns False if there is none."""
         frame, top = 1, len(self._obligations) - 1
         while frame <= top and not self._obligations[frame]:
             frame += 1
@@ -197,9 +194,7 @@ class IC3:
         return cube
 
     def _learn(self, cube: Ints, frame: int) -> int:
-        """Adds a blocked cube as a lemma in the highest frame where it holds. Returns that
-        frame.
-        """
+        """Adds a blocked cube as a lemma in the highest possible frame, and returns that frame."""
         wider = self._generalizer.with_looser_bounds(cube)
         if wider is not cube and (frame == 1 or self._is_blocked(wider, frame - 1)):
             cube = wider

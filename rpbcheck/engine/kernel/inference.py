@@ -107,9 +107,7 @@ class Inference:
                 return
 
     def _work_on(self, lemma: Lemma) -> None:
-        """Closes one open step of a lemma, or makes a lemma that may help to, or refutes the
-        lemma.
-        """
+        """Handles one open step: closes it, adds a lemma to support it, or refutes the lemma."""
         step = lemma.open_steps.at[lemma.open_steps.size - 1]
         if not self._lemmas.is_entered(lemma, step, SPARE):
             lemma.open_steps.size -= 1
@@ -128,9 +126,7 @@ class Inference:
                 raise Stuck
 
     def _refutes(self, lemma: Lemma, sample: int, step: int) -> bool:
-        """Takes the step from a sample, if one is given. Returns whether the lemma is now
-        refuted.
-        """
+        """Takes the step from the sample, if there is one. Returns whether the lemma is refuted."""
         if sample >= 0 and lemma.goal < 0:
             sample = self._explorer.follow(sample, step, lemma.cube)
             if sample >= 0 and tuning.KERNEL_WALK_AFTER_REFUTATION:
@@ -139,9 +135,7 @@ class Inference:
         return self._lemmas.is_refuted(lemma)
 
     def _add_candidate(self, cube: Ints) -> None:
-        """Generalises a cube to a new lemma. If a directed walk refutes that, it tries a narrower
-        one.
-        """
+        """Generalises a cube to a new lemma, and tries again if a directed walk refutes that."""
         generalizer = self._generalizer
         generalizer.rank(cube)
         while True:

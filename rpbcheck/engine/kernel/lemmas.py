@@ -68,9 +68,7 @@ class Lemmas:
 
     @exported
     def suggest(self, facts: list[int]) -> None:
-        """Adds a lemma from elsewhere, unless a sample refutes it or it mentions something
-        hidden.
-        """
+        """Adds a lemma from elsewhere, unless a sample refutes it or it cannot be expressed."""
         cube = Ints()
         for fact in facts:
             self.system.add_fact(cube, fact)
@@ -79,6 +77,7 @@ class Lemmas:
 
     @exported
     def cubes(self, only_needed: bool) -> list[list[int]]:
+        """Returns the cubes of all current lemmas, or only of those that the goal needs."""
         found = []
         for index in range(len(self._all)):
             lemma = self.get(index)
@@ -202,9 +201,7 @@ class Lemmas:
             self.needed.push(index)
 
     def _need_support(self, lemma: Lemma) -> None:
-        """Reopens the steps that lost a supporting lemma, and marks the remaining support as
-        needed.
-        """
+        """Reopens the steps that lost a supporting lemma, and marks the other support as needed."""
         support, first_tag = lemma.support, self.transition.first_lemma_tag
         self.system.effort.work += 60 + 3 * support.size
         still_open = lemma.open_steps.size

@@ -96,9 +96,7 @@ class Lifter:
                 self._justify(self._system.holds_on.at[index])
 
     def _justify(self, literal: int) -> None:
-        """Adds facts to the cube that make a literal true. It must be true in the solver's
-        state.
-        """
+        """Adds facts to the cube that imply a literal, which must hold in the solver's state."""
         system, node = self._system, literal >> 1
         if not self._abstraction.is_visible.at[node] or not self._justified.add(node):
             return
@@ -211,9 +209,7 @@ class Lifter:
         self._eliminate(known)
 
     def _eliminate(self, known: int) -> None:
-        """Pairs each upper bound from index `known` on with each lower bound, and with length
-        > 0.
-        """
+        """Pairs the upper bounds from index `known` on with each lower bound and length > 0."""
         at_least, at_most = self.at_least, self._at_most
         for upper in range(known, at_most.size, 2):
             clock, bound = at_most.at[upper], at_most.at[upper + 1]

@@ -56,7 +56,5 @@ class Ints:
         self.at += [0] * (size - len(self.at))
 
     def each(self) -> list[int]:
-        """Returns the entries. Call it only in the head of a `for` loop that does not grow the
-        array.
-        """
+        """Returns the entries. Use it only to head a `for` loop that does not grow the array."""
         return self.at[: self.size]

@@ -145,9 +145,7 @@ class Refinement:
         return self._forced.at[node] == 1
 
     def _trace_back(self, cube: Ints, sample: int) -> bool:
-        """Lifts the run backwards until a concrete sample meets a cube. Returns False on
-        failure.
-        """
+        """Lifts the run backwards until a concrete sample meets a cube, or else returns False."""
         samples, transition = self._samples, self._transition
         self._cubes.append(cube)
         has_waited = False

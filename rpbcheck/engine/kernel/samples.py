@@ -222,9 +222,7 @@ class Samples:
         return self._zone_meets(sample)
 
     def cut(self, sample: int, cube: Ints) -> Zone:
-        """Returns the intersection of a sample's zone with a cube. The next search overwrites
-        it.
-        """
+        """Returns the part of a sample's zone that is in a cube. The next search overwrites it."""
         self._prepare(cube)
         self._cut(sample)
         return self._scratch

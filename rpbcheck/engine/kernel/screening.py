@@ -42,9 +42,7 @@ class Screening:
         self.banned.push(fault)
 
     def ban_culprit(self) -> bool:
-        """Bans a suspect that is present or begins in the solver's step. Returns False if
-        none is.
-        """
+        """Bans a suspect that is present or begins in the solver's step. Returns whether it did."""
         transition = self._transition
         for fault in self._suspects.each():
             is_coming: bool = transition.system.target.at[transition.step] == fault

@@ -50,9 +50,7 @@ class Solver:
     _query_clauses: Ints
     _query_choices: Ints
     _disjunctions: Ints
-    """These clauses have several difference atoms, so unit propagation may leave them
-    unsatisfied.
-    """
+    """These clauses have several difference atoms, so propagation may leave them unsatisfied."""
     _permanent_disjunctions: int
     _unsatisfied: Ints
     _level: Ints
@@ -315,9 +313,7 @@ class Solver:
         return -1
 
     def _visit(self, false_literal: int) -> int:
-        """Visits the clauses that watch a newly false literal. Returns a conflicting clause,
-        or -1.
-        """
+        """Visits the clauses that watch a newly false literal. Returns a conflicting one, or -1."""
         clauses = self._clauses
         value, memory, watches = self.value.at, clauses.memory.at, clauses.watches.at
         index, end = clauses.start.at[false_literal], clauses.end.at[false_literal]
@@ -437,9 +433,7 @@ class Solver:
         return self._reason.at[variable] if self._traced.add(variable) else -1
 
     def _add_to_core(self, clause: int) -> None:
-        """Adds to the core the tag of a clause, and the tags behind its literals at decision level
-        0.
-        """
+        """Adds to the core the tags of a clause and of the reasons for its literals at level 0."""
         memory = self._clauses.memory.at
         self._pending.push(clause)
         while self._pending.size:

@@ -101,9 +101,7 @@ class Stepper:
         self._update_flags()
 
     def adopt(self, zone: Zone) -> None:
-        """Takes over the zone of a finer abstraction, projected on the kept clocks. Call `resume`
-        first.
-        """
+        """Takes over the zone of a finer abstraction, for the kept clocks. Call `resume` first."""
         self._clocks.size = self._indices.size = 0
         for index in range(zone.clocks.size):
             if index == 0 or self.abstraction.has_clock(zone.clocks.at[index]):
@@ -125,9 +123,7 @@ class Stepper:
         )
 
     def take(self, step: int) -> bool:
-        """Takes a step other than a wait. Returns False, and changes nothing, if it is not
-        enabled.
-        """
+        """Takes a step other than a wait. Returns False, changing nothing, if it is not enabled."""
         system = self.system
         if not self.is_valid or not self.can_take(step):
             return False
@@ -282,9 +278,7 @@ class Stepper:
             self.has_pulse |= self.system.kind.at[node] == PULSE and self.value.at[2 * node] == 1
 
     def _finish_step(self) -> None:
-        """Completes a step: restarts clocks, and extends the zone by the waits that change no
-        node.
-        """
+        """Restarts clocks after a step, and extends the zone by the waits that change no node."""
         self._update_flags()
         self._restart_clocks(self.system.runs)
         if self.is_valid and not self.has_pulse:

@@ -2,8 +2,8 @@
 
 `engine/flattening.py` produces the arrays, and `engine/layout.py` describes each of them.
 
-- A node is a Boolean signal: a position of a component, a gate or a monitor. Its literals are 2 *
-  node and, negated, 2 * node + 1.
+- A node is a Boolean signal: a position of a component, a gate or a monitor. Its literals are
+  2 * node and, negated, 2 * node + 1.
 - A monitor is a node with memory. It stands for a `since`, a pulse (`rises` or `falls`, true for
   one instant) or a timer (`for`, which expires when its clock reaches a given time).
 - An atom is a node that a lemma may mention: a position, a monitor, a clock's condition or
@@ -29,9 +29,7 @@ from rpbcheck.engine.layout import Layout
 POSITION: Final = 0
 GATE: Final = 1
 REST: Final = 2
-"""This kind of gate says that one component is at rest. An abstraction may assume that it is
-true.
-"""
+"""This kind of gate says that one component is at rest. An abstraction may take it to be true."""
 SINCE: Final = 3
 PULSE: Final = 4
 TIMER: Final = 5
@@ -155,9 +153,7 @@ class System:
             add_once(cube, fact)
 
     def without(self, cube: Ints, dropped: int) -> Ints:
-        """Returns a cube without one fact. Dropping a clock's condition also drops its
-        constraints.
-        """
+        """Returns a cube without one fact. A clock's constraints go with the clock's condition."""
         rest = Ints()
         for fact in cube.each():
             if fact != dropped and (fact >= 0 or not self._has_clock_condition(fact, dropped)):
@@ -165,9 +161,7 @@ class System:
         return rest
 
     def with_bound(self, cube: Ints, index: int, bound: int) -> Ints:
-        """Returns a copy of a cube in which the difference constraint at an index has another
-        bound.
-        """
+        """Returns a copy of a cube with another bound in the difference constraint at an index."""
         other, fact = copy_of(cube), cube.at[index]
         other.at[index] = self.difference(self.first(fact), self.second(fact), bound)
         return other

@@ -1,4 +1,4 @@
-"""A model's conditions as Python functions on masks: bit k of each integer belongs to lane k."""
+"""Compiles a model's conditions to Python functions on masks, in which bit k belongs to lane k."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -10,15 +10,19 @@ from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 from rpbcheck.model.system import Model
 
 Masks = list[int]
-"""The lanes in which each variable's literal is true. Entry TRUE is all of them."""
+"""Each literal of a variable is true in its lanes here. The entry for TRUE has all lanes."""
 Function = Callable[[Masks], tuple[int, ...]]
 
-_LONGEST_EXPRESSION = 400
-_WIDEST_GATE = 50
+_MAX_EXPRESSION_LENGTH = 400
+_MAX_GATE_INPUTS = 50
+"""Larger expressions are split into statements, because Python's compiler limits their depth."""
 
 
 def compile_conditions(gates: Gates, roots: Sequence[Lit]) -> Function:
-    """The source holds nothing but numbers and operators."""
+    """Returns a function that gives the lanes in which each root is true.
+
+    The generated source contains only numbers and operators, and no text from the netlist.
+    """
     nodes = gates.cone(roots)
     uses = Counter(each >> 1 for node in nodes for each in gates.inputs[node])
     uses.update(root >> 1 for root in roots)
@@ -29,12 +33,16 @@ def compile_conditions(gates: Gates, roots: Sequence[Lit]) -> Function:
         if not inputs:
             text[true], text[false] = f"v[{true}]", f"v[{false}]"
             continue
-        text[true] = f"({'&'.join([text[each] for each in inputs[:_WIDEST_GATE]])})"
-        if uses[node] == 1 and len(text[true]) < _LONGEST_EXPRESSION and len(inputs) < _WIDEST_GATE:
+        text[true] = f"({'&'.join([text[each] for each in inputs[:_MAX_GATE_INPUTS]])})"
+        if (
+            uses[node] == 1
+            and len(text[true]) < _MAX_EXPRESSION_LENGTH
+            and len(inputs) < _MAX_GATE_INPUTS
+        ):
             text[false] = f"({'|'.join([text[each ^ 1] for each in inputs])})"
         else:
             lines.append(f" t{node}={text[true]}")
-            lines += [f" t{node}&={text[each]}" for each in inputs[_WIDEST_GATE:]]
+            lines += [f" t{node}&={text[each]}" for each in inputs[_MAX_GATE_INPUTS:]]
             text[true], text[false] = f"t{node}", f"(v[1]^t{node})"
     lines.append(f" return ({''.join(text[root] + ',' for root in roots)})")
     namespace: dict[str, object] = {}
@@ -52,7 +60,7 @@ class _Functions(dict[Lit, Function]):
 
 
 class Readers:
-    """What must be looked at again when a variable changes."""
+    """Lists what must be evaluated again when one variable changes."""
 
     __slots__ = ("clocks", "components", "constraints", "memories")
 
@@ -64,7 +72,10 @@ class Readers:
 
 
 class Program:
-    """Shared by all simulations of a model. A function is compiled when it is first needed."""
+    """The compiled form of a model, which all its simulations share.
+
+    Each function is compiled when it is first needed.
+    """
 
     def __init__(self, dependencies: Dependencies) -> None:
         self.dependencies = dependencies
@@ -75,18 +86,22 @@ class Program:
             [move for move in component.moves if model.moves[move].urge != FALSE]
             for component in model.components
         ]
+        """For each component, these are the moves that the circuit can drive it to make."""
         self._drives: list[Function | None] = [None] * len(model.components)
         others = (*model.mark_of, model.settled >> 1)
         self.readers = {node: Readers() for node in (*self.variables, *others)}
         self._find_readers(model)
-        watching = self.readers[model.settled >> 1]
+        settled_readers = self.readers[model.settled >> 1]
         self.needs_settled = bool(
-            watching.clocks or watching.memories or watching.constraints or watching.components
+            settled_readers.clocks
+            or settled_readers.memories
+            or settled_readers.constraints
+            or settled_readers.components
         )
-        """Something must know of `settled` in every state, and not only when asked."""
+        """Something reads `settled`, so it must be computed in every state, not on demand."""
 
-    def spoilers(self, conditions: Iterable[Lit]) -> set[int]:
-        """The moves after which the conditions can never all hold again."""
+    def fatal_moves(self, conditions: Iterable[Lit]) -> set[int]:
+        """Returns the moves after which the conditions can never all hold again."""
         parts = (part for each in conditions for part in self.model.gates.conjuncts(each))
         kept = {each for part in parts for each in self._irrecoverable.get(part, ())}
         moves = enumerate(self.model.moves)
@@ -94,7 +109,10 @@ class Program:
 
     @cached_property
     def _irrecoverable(self) -> dict[Lit, list[Lit]]:
-        """The literals that no move makes true, each with those that must always hold for it to."""
+        """Returns the literals that cannot become true again once they are false.
+
+        Each is mapped to the literals that must hold at all times for it to stay true.
+        """
         model = self.model
         made = {literal for move in model.moves for literal in move.effect}
         found = {each: [each] for each in {2 * node + 1 for node in model.component_of} - made}
@@ -105,13 +123,14 @@ class Program:
         return found
 
     def drive_conditions(self, component: int) -> list[Lit]:
-        """Whether it is restless; then for each driven move, whether it is urged, and due."""
+        """Returns a component's `restless`, followed by `urge` and `due` for each driven move."""
         roots = [self.model.components[component].restless]
         for move in self.driven[component]:
             roots += (self.model.moves[move].urge, self.model.moves[move].due)
         return roots
 
     def drives(self, component: int) -> Function:
+        """Returns the compiled form of `drive_conditions`."""
         function = self._drives[component]
         if function is None:
             function = compile_conditions(self.model.gates, self.drive_conditions(component))

@@ -1,18 +1,16 @@
-"""Drives lanes at random: each has its own slow relays, and makes its own choices."""
+"""Drives the lanes at random: each lane has its own slow relays, and makes its own choices."""
 
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 from random import Random
 
-from rpbcheck.engine.lanes.parallel import ParallelSimulator
+from rpbcheck import tuning
+from rpbcheck.engine.lanes.parallel import ParallelSimulator, Urge
 from rpbcheck.model.evidence import Ticks
-
-_MOST_SWEEPS = 60
-_MOST_INSTANTS = 150
 
 
 class Driver:
-    """A move is prompt in some lanes, and in the others as late as it may be."""
+    """Makes each driven move at once in some lanes, and as late as possible in the others."""
 
     def __init__(
         self,
@@ -22,34 +20,50 @@ class Driver:
         *,
         in_step: bool = False,
     ) -> None:
-        """Suspect components are late in half of the lanes; others in a share chosen at random."""
+        """Each move of a component in `suspects` is late in half of the lanes.
+
+        Other moves are late in a share of the lanes that is chosen at random. With `in_step`, each
+        move of a timed model is late in all lanes or in none.
+        """
         self._lanes = lanes
         self._random = random
         self._width = lanes.all.bit_length()
-        self._rarity = random.choice((1, 1, 1, 2) if lanes.model.clocks else (2, 4, 6, 12))
+        is_timed = bool(lanes.model.clocks)
+        self._late_halvings = random.choice(
+            tuning.LANES_TIMED_LATE_HALVINGS if is_timed else tuning.LANES_LATE_HALVINGS
+        )
         self._suspects = suspects
-        self._fitful = not lanes.model.clocks and random.random() < 0.6
-        """Which lanes are late changes from sweep to sweep."""
-        self._in_step = in_step and bool(lanes.model.clocks)
+        self._varies_speeds = (
+            tuning.LANES_VARY_SPEEDS
+            and not is_timed
+            and random.random() < tuning.LANES_VARY_SPEEDS_CHANCE
+        )
+        """The lanes in which a move is late change from sweep to sweep."""
+        self._in_step = in_step and is_timed
         self._late: dict[int, int] = {}
         self._menu: Sequence[int] = ()
         self._interruptions = 0
         self._eager: list[tuple[int, int]] = []
 
     def interrupt(self, menu: Sequence[int], times: int) -> None:
-        """So many times from now on, some lanes make a choice while the circuit still moves."""
+        """Makes some lanes choose from the menu several times while the circuit is moving."""
         self._menu, self._interruptions = menu, times
         self._late.clear()
 
-    def hurry(self, moves: Sequence[int]) -> None:
-        """In some lanes, the steps of processes among these are made as soon as they can be."""
-        model, crowd = self._lanes.model, self._some(1)
-        self._eager = [
-            (move, crowd & ~self._some(2))
-            for move in dict.fromkeys(moves)
-            if model.components[model.moves[move].component].kind == "process"
-            and (model.moves[move].earliest or self._random.random() < 0.3)
-        ]
+    def make_eager(self, moves: Sequence[int]) -> None:
+        """Makes some lanes take the moves of processes among these as soon as they are enabled."""
+        model, half = self._lanes.model, self._random_lanes(1)
+        self._eager = []
+        for move in dict.fromkeys(moves):
+            if model.components[model.moves[move].component].kind != "process":
+                continue
+            if (
+                model.moves[move].earliest
+                or self._random.random() < tuning.LANES_EAGER_UNTIMED_CHANCE
+            ):
+                self._eager.append(
+                    (move, half & ~self._random_lanes(tuning.LANES_EAGER_SKIP_HALVINGS))
+                )
 
     def _make_eager_moves(self) -> None:
         lanes = self._lanes
@@ -57,78 +71,81 @@ class Driver:
             if eager := eager & lanes.value(lanes.model.moves[move].guard):
                 lanes.fire(move, eager)
 
-    def _some(self, halvings: int) -> int:
+    def _random_lanes(self, halvings: int) -> int:
+        """Returns a random mask that has each lane with probability 2 ** -halvings."""
         lanes = self._lanes.all
         for _ in range(halvings):
             lanes &= self._random.getrandbits(self._width)
         return lanes
 
-    def _late_in(self, move: int) -> int:
+    def _late_lanes(self, move: int) -> int:
         if move not in self._late:
             suspect = self._lanes.model.moves[move].component in self._suspects
-            late = self._some(1 if suspect else self._rarity)
+            late = self._random_lanes(1 if suspect else self._late_halvings)
             self._late[move] = self._lanes.all * (late & 1) if self._in_step else late
         return self._late[move]
 
     def choose(self, moves: Sequence[int], among: int = -1) -> None:
-        """Each lane tries one of the moves. Those that cannot make theirs get further tries."""
+        """Makes one random enabled move of the given ones in each lane, if it finds one."""
         lanes = self._lanes
         lanes.settled()
         guards = {move: lanes.value(lanes.model.moves[move].guard) & among for move in moves}
         for move, share in lanes.deal(moves, guards, lanes.alive & among, self._random).items():
             lanes.fire(move, share)
 
-    def make_most(self, moves: Sequence[int]) -> None:
-        """Half of the lanes make most of these moves, one straight after another."""
-        lanes, crowd = self._lanes, self._some(1)
+    def burst(self, moves: Sequence[int]) -> None:
+        """Makes most of the given moves in half of the lanes, with no reaction between them."""
+        lanes, half = self._lanes, self._random_lanes(1)
         for move in self._random.sample(moves, len(moves)):
             lanes.settled()
-            if taking := lanes.value(lanes.model.moves[move].guard) & crowd & ~self._some(3):
+            skipping = self._random_lanes(tuning.LANES_BURST_SKIP_HALVINGS)
+            if taking := lanes.value(lanes.model.moves[move].guard) & half & ~skipping:
                 lanes.fire(move, taking)
 
-    def react(self, sweeps: int = _MOST_SWEEPS) -> bool:
-        """Let the circuit answer within this instant. True if it has finished."""
-        for _ in range(sweeps):
-            while self._interruptions and self._random.random() < 0.4:
+    def react(self, sweeps: int | None = None) -> bool:
+        """Lets the circuit react without time passing. Returns whether it has finished."""
+        for _ in range(tuning.LANES_MAX_SWEEPS if sweeps is None else sweeps):
+            while self._interruptions and self._random.random() < tuning.LANES_INTERRUPTION_CHANCE:
                 self._interruptions -= 1
-                self.choose(self._menu, self._some(1))
-            if not self._sweep(stragglers=False) and not self._sweep(stragglers=True):
+                self.choose(self._menu, self._random_lanes(1))
+            if not self._sweep(late=False) and not self._sweep(late=True):
                 return True
         return False
 
-    def _sweep(self, *, stragglers: bool) -> bool:
-        lanes, moves, moved = self._lanes, self._lanes.model.moves, False
-        components = lanes.stirring()
-        self._random.shuffle(components)
+    def _sweep(self, *, late: bool) -> bool:
+        """Makes either the prompt moves or the late ones, and returns whether there were any."""
+        lanes, random, moved = self._lanes, self._random, False
+        select = self._overdue_lanes if late else self._prompt_lanes
+        may_stop = late and not lanes.model.clocks and tuning.LANES_PARTIAL_LATE_SWEEPS
+        components = lanes.active_components()
+        random.shuffle(components)
         for component in components:
-            options, free = lanes.urged(component), lanes.alive
-            if not options:
+            urges = lanes.urged(component)
+            if not urges:
                 continue
             if not lanes.model.components[component].is_armature:
-                self._random.shuffle(options)
-            for move, able, due, restless in options:
-                urged = able & free
-                if not stragglers:
-                    late = self._late_in(move)
-                    if self._interruptions or self._fitful:
-                        late ^= self._some(2)
-                    urged ^= urged & late
-                else:
-                    urged &= due if moves[move].deadline else restless
-                if urged:
-                    lanes.fire(move, urged)
-                    free ^= urged
-                    moved = True
-            if moved and stragglers and not lanes.model.clocks and self._random.random() < 0.2:
+                random.shuffle(urges)
+            moved |= lanes.fire_urged(urges, select)
+            if moved and may_stop and random.random() < tuning.LANES_PARTIAL_LATE_SWEEP_CHANCE:
                 break
         return moved
 
+    def _prompt_lanes(self, urge: Urge) -> int:
+        late = self._late_lanes(urge.move)
+        if self._interruptions or self._varies_speeds:
+            late ^= self._random_lanes(tuning.LANES_VARY_SPEEDS_HALVINGS)
+        return urge.able & ~late
+
+    def _overdue_lanes(self, urge: Urge) -> int:
+        has_deadline = self._lanes.model.moves[urge.move].deadline is not None
+        return urge.able & (urge.due if has_deadline else urge.restless)
+
     def pass_time(self, span: Ticks) -> None:
-        """Let the circuit work for so long. Lanes that never rest may be left behind."""
+        """Lets the circuit run for a span of time. Lanes that never settle may be dropped."""
         lanes = self._lanes
         end = lanes.now + span
-        for _ in range(_MOST_INSTANTS):
-            if self._random.random() < 0.5:
+        for _ in range(tuning.LANES_MAX_INSTANTS):
+            if self._random.random() < tuning.LANES_REACT_FIRST_CHANCE:
                 self.react()
             lanes.settled()
             self._make_eager_moves()
@@ -137,13 +154,14 @@ class Driver:
             if lanes.now >= end or lanes.alive == lanes.due():
                 return
             lanes.wait(end)
-        calm = lanes.settled()
-        if calm and calm != lanes.alive and self._random.random() < 0.5:
-            lanes.alive = calm
+        settled = lanes.settled()
+        may_drop = tuning.LANES_DROP_RESTLESS and settled and settled != lanes.alive
+        if may_drop and self._random.random() < tuning.LANES_DROP_RESTLESS_CHANCE:
+            lanes.alive = settled
             self.pass_time(end - lanes.now)
 
-    def hesitate(self) -> None:
-        """Let time pass, but not as far as the next event."""
+    def wait_briefly(self) -> None:
+        """Lets half of the time until the next alarm pass."""
         lanes = self._lanes
         if self.react() and lanes.alive != lanes.due():
             alarm = lanes.next_alarm()

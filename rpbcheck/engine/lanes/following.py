@@ -1,79 +1,67 @@
-"""Takes lanes along a path, as far as each can follow it."""
+"""Replays a path in many lanes, each of which skips the moves that it cannot make."""
 
 from collections.abc import Mapping
 
-from rpbcheck.engine.lanes.parallel import ParallelSimulator
+from rpbcheck import tuning
+from rpbcheck.engine.lanes.parallel import ParallelSimulator, Urge
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path, Ticks
 
-_MOST_SWEEPS = 100
-_MOST_INSTANTS = 20_000
-
 
 class Follower:
-    """Moves that the path lacks are made when they are due, or when it waits for `settled`.
+    """Makes the moves of a path at their times.
 
-    A patient follower lets time pass for that, and is late from then on.
+    It adds a move that is not in the path only when its deadline has come, or when the path's next
+    move or its goal needs the circuit to be settled.
     """
 
-    def __init__(self, lanes: ParallelSimulator, *, patient: bool = False) -> None:
+    def __init__(self, lanes: ParallelSimulator) -> None:
         self._lanes = lanes
-        self._patient = patient
-        self._delay: Ticks = 0
-        self._instants = _MOST_INSTANTS
+        self._instants_left = tuning.LANES_MAX_REPLAY_INSTANTS
 
     def follow(self, path: Path, goal: Lit, omitted: Mapping[int, int] | None = None) -> None:
-        """`omitted` gives, for places in the path, the lanes that skip the move there."""
+        """Replays a path. `omitted` maps an index in the path to the lanes that skip that move."""
         lanes = self._lanes
-        self._instants += 2 * len(path.moves)
-        for place, (time, move) in enumerate(path.moves):
-            self._reach(time + self._delay)
-            taking = lanes.alive & ~omitted.get(place, 0) if omitted else lanes.alive
+        self._instants_left += 2 * len(path.moves)
+        for index, (time, move) in enumerate(path.moves):
+            self._reach(time)
+            taking = lanes.alive & ~omitted.get(index, 0) if omitted else lanes.alive
             if taking := self._await(lanes.model.moves[move].guard, taking):
                 lanes.fire(move, taking)
-        self._reach(path.end + self._delay)
+        self._reach(path.end)
         self._await(goal, lanes.alive)
 
     def _await(self, condition: Lit, wanted: int) -> int:
-        """Those of the lanes in which the condition holds, if need be once they have settled."""
+        """Returns the wanted lanes in which a condition holds, settling them first if need be."""
         lanes = self._lanes
         if lanes.model.settled >> 1 not in lanes.program.dependencies.support(condition):
             return lanes.value(condition) & wanted
-        for _ in range(_MOST_SWEEPS):
+        for _ in range(tuning.LANES_MAX_REPLAY_SWEEPS):
             settled = lanes.settled()
             waiting = wanted & lanes.alive & ~(settled | lanes.value(condition))
-            if not waiting or not (self._sweep(waiting, only_due=False) or self._linger()):
+            if not waiting or not self._sweep(waiting, only_due=False):
                 break
         lanes.settled()
         return lanes.value(condition) & wanted
 
-    def _linger(self) -> bool:
-        lanes = self._lanes
-        alarm = lanes.next_alarm()
-        if not self._patient or alarm is None:
-            return False
-        self._delay += alarm - lanes.now
-        self._reach(alarm)
-        return True
-
     def _reach(self, time: Ticks) -> None:
+        """Lets time pass until the given time, making the moves that become due."""
         lanes = self._lanes
         while lanes.now < time and lanes.alive:
-            for _ in range(_MOST_SWEEPS):
+            for _ in range(tuning.LANES_MAX_REPLAY_SWEEPS):
                 if not lanes.due() or not self._sweep(lanes.alive, only_due=True):
                     break
             lanes.wait(time)
-            self._instants -= 1
-            if self._instants < 0:
+            self._instants_left -= 1
+            if self._instants_left < 0:
                 lanes.alive = 0
 
     def _sweep(self, among: int, *, only_due: bool) -> bool:
+        def select(urge: Urge) -> int:
+            return among & (urge.due if only_due else urge.able & urge.restless)
+
         lanes, moved = self._lanes, False
-        for component in sorted(lanes.stirring()):
-            free = among
-            for move, able, due, restless in lanes.urged(component):
-                if going := free & (due if only_due else able & restless):
-                    lanes.fire(move, going)
-                    free ^= going
-                    moved = True
+        for component in sorted(lanes.active_components()):
+            if urges := lanes.urged(component):
+                moved |= lanes.fire_urged(urges, select)
         return moved

@@ -1,20 +1,18 @@
-"""Lets the relays of many lanes come to rest, each lane at relay speeds of its own.
+"""Lets the circuit settle in many lanes, each with its own fixed relay speeds.
 
-A timed move is made at one end of its range. Moves that fall in one instant are made in sweeps,
-and a tardy one waits for a sweep, so that a relay without times takes one or two.
+In each lane, a timed move is always made at the same end of its range: it is fast or slow. The
+moves of one instant are made in sweeps. Unlike in the other drivers, a sweep first collects all
+ready moves and only then makes them, so each sweep acts as one unit of delay. In each lane some
+moves are delayed by one more sweep, which makes relays without stated times race each other.
 """
 
 from collections.abc import Callable, Mapping
 from random import Random
 
+from rpbcheck import tuning
 from rpbcheck.engine.lanes.parallel import ParallelSimulator, Urge
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Ticks
-
-_LAPS_OF_A_BUZZ = 10
-_GLANCES = 0.1
-_MOST_SWEEPS = 3000
-_MOST_HURRIED_SWEEPS = 12
 
 
 class Pacer:
@@ -23,17 +21,18 @@ class Pacer:
         lanes: ParallelSimulator,
         random: Random,
         timers: Mapping[int, Lit],
-        glance: Callable[[], None],
+        observe: Callable[[], None],
         *,
         lagging: bool,
-        laps: int = _LAPS_OF_A_BUZZ,
+        laps: int | None = None,
         only_unsettled_laps: bool = False,
     ) -> None:
-        """`timers` hold while a timer relay is bound to pick. `glance` is called now and then.
+        """Each condition in `timers` holds while some timer relay is timing.
 
-        With `lagging`, a slow relay that has no upper time waits for all the others. A lane
-        that makes one move more often than `laps` before it rests is stopped. With
-        `only_unsettled_laps`, that count starts again whenever the lane is settled.
+        `observe` is called after random sweeps and at the end of `rest`. With `lagging`, a slow
+        relay that has no upper time limit waits for all the others. A lane that makes one move more
+        than `laps` times without coming to rest is stopped as oscillating. With
+        `only_unsettled_laps`, that count restarts whenever the lane is settled.
         """
         self._lanes = lanes
         self._random = random
@@ -42,48 +41,51 @@ class Pacer:
         self._waiting: dict[int, int] = {}
         self._laps: dict[int, list[int]] = {}
         self._timers = timers
-        self._glance = glance
-        self._most_laps = laps
+        self._observe = observe
+        self._max_laps = tuning.LANES_OSCILLATION_LAPS if laps is None else laps
         self._only_unsettled_laps = only_unsettled_laps
         self.made: set[int] = set()
-        """The moves that some lane has made."""
+        """Some live lane has made each of these moves."""
         self.buzzing: dict[int, int] = {}
-        """Moves that were made again and again, with the lanes that were stopped for it."""
+        """This maps each move that oscillated to the lanes that were stopped because of it."""
 
     def rest(self, at_least: Ticks = 0) -> int:
-        """Let so much time pass, and go on until no relay is on its way. Returns those lanes."""
+        """Runs for at least the given time, and then until every relay has finished moving.
+
+        Returns the lanes that have come to rest.
+        """
         lanes = self._lanes
         end = lanes.now + at_least
         self._laps, self.buzzing = {}, {}
-        for _ in range(_MOST_SWEEPS):
-            if self._sweep(patient=self._lagging):
+        for _ in range(tuning.LANES_MAX_SETTLING_SWEEPS):
+            if self._sweep(hold_slow=self._lagging):
                 continue
             busy, alarm = self._busy(), lanes.next_alarm()
             if self._only_unsettled_laps:
                 self._forget_laps(lanes.settled())
             if busy and alarm is not None:
                 lanes.wait(alarm)
-            elif busy and self._sweep(patient=False):
+            elif busy and self._sweep(hold_slow=False):
                 continue
             elif lanes.now < end and lanes.alive:
                 lanes.wait(end)
             else:
                 break
-        self._glance()
+        self._observe()
         return lanes.alive & ~self._busy()
 
     def hurry(self, span: Ticks) -> None:
-        """Give the relays a moment, which may not be enough for them."""
+        """Runs a few sweeps within the given time, which may leave relays still moving."""
         lanes = self._lanes
         end = lanes.now + span
         self._laps = {}
-        for _ in range(self._random.randrange(_MOST_HURRIED_SWEEPS)):
-            if not self._sweep(patient=True) and lanes.now < end:
+        for _ in range(self._random.randrange(tuning.LANES_HURRIED_SWEEPS)):
+            if not self._sweep(hold_slow=True) and lanes.now < end:
                 lanes.wait(end)
 
-    def fire(self, move: int, going: int) -> None:
-        self._lanes.fire(move, going)
-        if going & self._lanes.alive:
+    def fire(self, move: int, moving: int) -> None:
+        self._lanes.fire(move, moving)
+        if moving & self._lanes.alive:
             self.made.add(move)
 
     def _busy(self) -> int:
@@ -94,31 +96,34 @@ class Pacer:
         return busy
 
     def _speed(self, move: int) -> tuple[int, int]:
-        """The lanes in which a move is slow, and those in which it is tardy."""
+        """Returns the lanes in which a move is slow, and those in which it waits for a sweep."""
         if move not in self._speeds:
             width = self._lanes.all.bit_length()
-            slow, tardy, rarer = (self._random.getrandbits(width) for _ in range(3))
+            slow, delayed, thinning = (self._random.getrandbits(width) for _ in range(3))
             is_timed = self._lanes.model.moves[move].deadline is not None
-            self._speeds[move] = slow if is_timed else slow & rarer, tardy
+            self._speeds[move] = slow if is_timed else slow & thinning, delayed
         return self._speeds[move]
 
-    def _sweep(self, *, patient: bool) -> bool:
-        """Makes the moves that are ready. False if there was none."""
+    def _sweep(self, *, hold_slow: bool) -> bool:
+        """Makes the moves that are ready, and returns whether there were any."""
         lanes = self._lanes
-        urges = (urge for each in sorted(lanes.stirring()) for urge in lanes.urged(each))
-        ready = {it.move: wanted for it in urges if (wanted := self._wanted(it, patient=patient))}
-        if ready and self._random.random() < _GLANCES:
-            self._glance()
+        ready = {}
+        for component in sorted(lanes.active_components()):
+            for urge in lanes.urged(component):
+                if wanted := self._ready_lanes(urge, hold_slow=hold_slow):
+                    ready[urge.move] = wanted
+        if ready and self._random.random() < tuning.LANES_OBSERVE_CHANCE:
+            self._observe()
         waited, self._waiting = self._waiting, {}
         for move, wanted in ready.items():
             wanted &= lanes.value(lanes.model.moves[move].urge)
             self._waiting[move] = wanted & self._speed(move)[1] & ~waited.get(move, 0)
-            if going := wanted ^ self._waiting[move]:
-                self.fire(move, going)
-                self._count_lap(move, going)
+            if moving := wanted ^ self._waiting[move]:
+                self.fire(move, moving)
+                self._count_lap(move, moving)
         return bool(ready)
 
-    def _wanted(self, urge: Urge, *, patient: bool) -> int:
+    def _ready_lanes(self, urge: Urge, *, hold_slow: bool) -> int:
         model, (index, able, due, restless) = self._lanes.model, urge
         move = model.moves[index]
         if not model.components[move.component].is_armature:
@@ -126,20 +131,26 @@ class Pacer:
         slow = self._speed(index)[0]
         if move.deadline:
             return able & (due | ~slow)
-        return able & restless & (~slow | self._waiting.get(index, 0) if patient else -1)
+        if hold_slow:
+            return able & restless & (~slow | self._waiting.get(index, 0))
+        return able & restless
 
     def _forget_laps(self, among: int) -> None:
         for laps in self._laps.values():
             laps[:] = [each & ~among for each in laps]
 
-    def _count_lap(self, move: int, going: int) -> None:
+    def _count_lap(self, move: int, moving: int) -> None:
+        """Counts a move in each lane, and stops the lanes that have made it too often.
+
+        Entry k of a move's list holds the lanes that have made it more than k times.
+        """
         lanes = self._lanes
         laps = self._laps.setdefault(move, [])
         for count, before in enumerate(laps):
-            laps[count] |= going
-            going &= before
-        if going and len(laps) < self._most_laps:
-            laps.append(going)
-        elif going := going & lanes.alive:
-            self.buzzing[move] = self.buzzing.get(move, 0) | going
-            lanes.alive ^= going
+            laps[count] |= moving
+            moving &= before
+        if moving and len(laps) < self._max_laps:
+            laps.append(moving)
+        elif moving := moving & lanes.alive:
+            self.buzzing[move] = self.buzzing.get(move, 0) | moving
+            lanes.alive ^= moving

@@ -1,32 +1,27 @@
-"""The bit-parallel simulator: many runs at once on one time line, each in a lane of its own.
+"""The bit-parallel simulator: many runs on one shared time line, each in its own lane.
 
-A lane is one bit of an integer, so that one AND evaluates a gate in all of them.
-Work is driven by events: a move looks again only at what reads the variables that it changed.
+A lane is one bit of an integer, so one AND evaluates a gate in all runs. The simulation is
+event-driven: after a move, only what reads the changed variables is evaluated again. An alarm is a
+future time at which a running clock reaches a value that some condition compares it with.
 """
 
 import heapq
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.engine.lanes.compiled import Program
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path, Ticks
 
-WIDTH = 512
-"""How many lanes a random simulation has."""
-
-
-_DEALS = 3
-"""A lane that cannot make the move it is dealt gets further tries."""
-
 Log = list[tuple[Ticks, int, int]]
-"""Times and moves, each with the lanes that made it."""
+"""Each entry is a time, a move, and the lanes that made it."""
 
 
 class History(NamedTuple):
-    """What one lane did, in the first entries of a log that went on from an earlier history."""
+    """The moves of one lane: an earlier history, and then the first `length` entries of a log."""
 
     earlier: "History | None"
     log: Log
@@ -45,14 +40,14 @@ class History(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """The state of one lane."""
+    """The state of one lane, from which another simulation can start."""
 
     true: frozenset[int]
-    """The nodes of the variables that are true."""
+    """These are the nodes of the variables that are true."""
     ages: Mapping[int, Ticks]
-    """The clocks that run."""
-    stirring: tuple[int, ...]
-    """Components not listed here have nothing to do."""
+    """Each running clock has run for this long."""
+    active_components: tuple[int, ...]
+    """Only these components may be driven to move."""
     time: Ticks = 0
     history: History | None = None
 
@@ -74,7 +69,7 @@ def first_state(program: Program) -> Snapshot:
 
 @dataclass(frozen=True, slots=True)
 class Sighting:
-    """Lanes that met a goal, after so many entries of the log."""
+    """Records that some lanes met a goal, after `length` entries of the log."""
 
     lanes: int
     length: int
@@ -82,13 +77,15 @@ class Sighting:
 
 
 class Urge(NamedTuple):
-    """A move that the circuit drives, with the lanes in which each of three things is so."""
+    """A move that the circuit drives a component to make. The other fields are masks of lanes."""
 
     move: int
     able: int
+    """In these lanes the move is driven and can be made now."""
     due: int
+    """In these lanes its deadline has come."""
     restless: int
-    """Its component keeps the circuit from being settled."""
+    """In these lanes its component keeps the circuit from being settled."""
 
 
 class ParallelSimulator:
@@ -98,19 +95,21 @@ class ParallelSimulator:
         self.program = program
         self.model = model = program.model
         self.all = self.alive = (1 << width) - 1
-        """A lane dies when it breaks an assumption, or is left behind."""
+        """A lane leaves `alive` when it breaks an assumption, or misses a deadline."""
         self.values = [0, self.all] * len(model.gates.inputs)
         self.now = start.time
         self.log: Log = []
-        self._touched = set(start.true)
+        self._ever_true = set(start.true)
         self.sightings: dict[Lit, list[Sighting]] = {}
         self._start = start
-        self._stale = set(start.stirring)
+        self._stale = set(start.active_components)
         self._active: dict[int, tuple[int, ...]] = {}
         self._running = [0] * len(model.clocks)
         self._started: dict[int, dict[Ticks, int]] = {}
+        """For each clock, this maps a starting time to the lanes in which it has run since."""
         self._alarms: list[tuple[Ticks, int, int]] = []
-        self._forgetful: dict[int, int] = {}
+        self._memory_flips: dict[int, int] = {}
+        """For each memory, these are the lanes in which the next move will flip it."""
         self._unmet = dict.fromkeys(goals, self.all)
         self._goal_readers: dict[int, list[Lit]] = {}
         for goal in self._unmet:
@@ -126,20 +125,21 @@ class ParallelSimulator:
         for clock, age in start.ages.items():
             self._running[clock] = self.all
             self._start_clock(clock, self.all, self.now - age)
-        self._ring_alarms()
+        self._process_alarms()
         self._update_settled()
-        self._check(range(len(model.memories)), range(len(model.constraints)))
-        self._look_for(self._unmet)
+        self._update_readers(range(len(model.memories)), range(len(model.constraints)))
+        self._check_goals(self._unmet)
 
     def value(self, literal: Lit) -> int:
+        """Returns the live lanes in which a literal is true."""
         return self.program.functions[literal](self.values)[0] & self.alive
 
-    def stirring(self) -> list[int]:
-        """The components that may have something to do."""
+    def active_components(self) -> list[int]:
+        """Returns the components that may be driven to move."""
         return list(self._stale.union(self._active))
 
     def drives(self, component: int) -> tuple[int, ...]:
-        """As `Program.drive_conditions`; empty when they are all false."""
+        """Returns the masks of `Program.drive_conditions`, or nothing if they are all 0."""
         if component in self._stale:
             self._stale.remove(component)
             masks = self.program.drives(component)(self.values)
@@ -150,24 +150,28 @@ class ParallelSimulator:
         return self._active.get(component, ())
 
     def urged(self, component: int) -> list[Urge]:
-        """The moves that the circuit drives the component to make now, in some lane."""
+        """Returns the moves that the circuit drives a component to make now, in some live lane."""
         urges = []
         if masks := self.drives(component):
-            place = 1
+            index = 1
             for move in self.program.driven[component]:
-                if able := masks[place] & self.alive:
-                    urges.append(Urge(move, able, masks[place + 1], masks[0]))
-                place += 2
+                if able := masks[index] & self.alive:
+                    urges.append(Urge(move, able, masks[index + 1], masks[0]))
+                index += 2
         return urges
 
     @staticmethod
     def deal(
         menu: Iterable[int], guards: Mapping[int, int], among: int, random: Random
     ) -> dict[int, int]:
-        """For each of the lanes at most one of the moves, given the lanes in which each is open."""
+        """Assigns at random at most one move of the menu to each lane in `among`.
+
+        `guards` gives the lanes in which each move is enabled. Returns the lanes assigned to each
+        move.
+        """
         moves = [move for move in menu if guards[move] & among]
         dealt: dict[int, int] = {}
-        for _ in range(_DEALS):
+        for _ in range(tuning.LANES_DEAL_ROUNDS):
             random.shuffle(moves)
             for move, share in zip(moves, _split(among, len(moves), random), strict=True):
                 if share := share & guards[move]:
@@ -176,35 +180,51 @@ class ParallelSimulator:
         return dealt
 
     def settled(self) -> int:
-        """The lanes at rest. `settled` has its right value in conditions only after this."""
+        """Returns the live lanes that are settled.
+
+        Call it before evaluating a condition that reads `settled`, which may otherwise be out of
+        date.
+        """
         if not self.program.needs_settled:
             self._update_settled()
-            self._look_for(self._settled_goals)
+            self._check_goals(self._settled_goals)
         return self.values[self.model.settled] & self.alive
 
     def running_clocks(self) -> frozenset[int]:
         return frozenset([clock for clock in self._started if self._running[clock]])
 
     def due(self) -> int:
-        """The lanes in which time cannot pass."""
+        """Returns the live lanes in which a deadline has come, so that time cannot pass."""
         lanes = 0
-        for component in self.stirring():
+        for component in self.active_components():
             for mask in self.drives(component)[2::2]:
                 lanes |= mask
         return lanes & self.alive
 
     def fire(self, move: int, lanes: int) -> None:
-        """Make a move, in lanes where its guard holds."""
+        """Makes a move in some lanes. Its guard must hold in them."""
         self.log.append((self.now, move, lanes))
         changed = [literal >> 1 for literal in self.model.moves[move].effect]
         for node in changed:
             self._flip(node, lanes)
-        for index, differs in self._forgetful.items():
+        for index, differs in self._memory_flips.items():
             if differs & lanes:
                 changed.append(self.model.memories[index].variable >> 1)
                 self._flip(changed[-1], differs & lanes)
-        self._touched.update(changed)
-        self._look_for(self._spread(changed))
+        self._ever_true.update(changed)
+        self._check_goals(self._propagate(changed))
+
+    def fire_urged(self, urges: Iterable[Urge], select: Callable[[Urge], int]) -> bool:
+        """Makes each of one component's driven moves in the lanes that `select` gives for it.
+
+        No lane makes more than one of them. Returns whether any move was made.
+        """
+        moved = 0
+        for urge in urges:
+            if lanes := select(urge) & ~moved:
+                self.fire(urge.move, lanes)
+                moved |= lanes
+        return bool(moved)
 
     def next_alarm(self) -> Ticks | None:
         alarms = self._alarms
@@ -216,28 +236,28 @@ class ParallelSimulator:
         return None
 
     def wait(self, until: Ticks) -> None:
-        """Let time pass, at most to the next alarm. Lanes with a move due are left behind."""
+        """Lets time pass, up to the next alarm at most. Lanes with a move due are dropped."""
         self.alive ^= self.due()
         goals = self._leave_instant()
         alarm = self.next_alarm()
         self.now = until if alarm is None else min(until, alarm)
-        self._look_for(goals | self._spread(self._ring_alarms()))
+        self._check_goals(goals | self._propagate(self._process_alarms()))
 
     def path_to(self, sighting: Sighting) -> Path:
         lane = lowest_lane(sighting.lanes)
         return History(self._start.history, self.log, sighting.length, lane).path(sighting.time)
 
     def snapshot(self, lane: int) -> Snapshot:
-        """The state of the lane with this one bit."""
+        """Returns the state of one lane, which is given as a mask with one bit."""
         ages = {
             clock: self.now - time
             for clock, started in self._started.items()
             for time, lanes in started.items()
             if lanes & lane
         }
-        true = frozenset([node for node in self._touched if self.values[2 * node] & lane])
+        true = frozenset([node for node in self._ever_true if self.values[2 * node] & lane])
         history = History(self._start.history, self.log, len(self.log), lane)
-        return Snapshot(true, ages, tuple(self.stirring()), self.now, history)
+        return Snapshot(true, ages, tuple(self.active_components()), self.now, history)
 
     def _flip(self, node: int, lanes: int) -> None:
         self.values[2 * node] ^= lanes
@@ -245,7 +265,7 @@ class ParallelSimulator:
 
     def _update_settled(self) -> bool:
         restless = 0
-        for component in self.stirring():
+        for component in self.active_components():
             if masks := self.drives(component):
                 restless |= masks[0]
         differs = self.values[self.model.settled + 1] ^ restless
@@ -254,8 +274,8 @@ class ParallelSimulator:
             self._stale.update(self.program.readers[self.model.settled >> 1].components)
         return bool(differs)
 
-    def _spread(self, changed: list[int]) -> set[Lit]:
-        """Bring up to date what reads the variables. Returns the goals to look at."""
+    def _propagate(self, changed: list[int]) -> set[Lit]:
+        """Updates everything that reads the changed variables. Returns the goals to check."""
         program = self.program
         for node in changed:
             self._stale.update(program.readers[node].components)
@@ -267,23 +287,23 @@ class ParallelSimulator:
             for clock in readers.clocks:
                 self._update_clock(clock)
             if readers.memories or readers.constraints:
-                self._check(readers.memories, readers.constraints)
+                self._update_readers(readers.memories, readers.constraints)
             if node in self._goal_readers:
                 goals.update(self._goal_readers[node])
         return goals if program.needs_settled or not goals else goals - self._settled_goals
 
-    def _check(self, memories: Iterable[int], constraints: Iterable[int]) -> None:
+    def _update_readers(self, memories: Iterable[int], constraints: Iterable[int]) -> None:
         functions, values = self.program.functions, self.values
         for index in memories:
             memory = self.model.memories[index]
             if differs := functions[memory.after_move](values)[0] ^ values[memory.variable]:
-                self._forgetful[index] = differs
+                self._memory_flips[index] = differs
             else:
-                self._forgetful.pop(index, None)
+                self._memory_flips.pop(index, None)
         for index in constraints:
             self.alive = self.value(self.model.constraints[index].holds)
 
-    def _look_for(self, goals: Iterable[Lit]) -> None:
+    def _check_goals(self, goals: Iterable[Lit]) -> None:
         for goal in goals:
             if met := self.value(goal) & self._unmet[goal]:
                 self._unmet[goal] ^= met
@@ -313,7 +333,7 @@ class ParallelSimulator:
                 heapq.heappush(self._alarms, (time + ticks, index, ticks))
         self._started[index] = {**started, time: started.get(time, 0) | lanes}
 
-    def _ring_alarms(self) -> list[int]:
+    def _process_alarms(self) -> list[int]:
         changed = []
         while self._alarms and self._alarms[0][0] <= self.now:
             time, index, ticks = heapq.heappop(self._alarms)
@@ -324,25 +344,29 @@ class ParallelSimulator:
         return changed
 
     def _leave_instant(self) -> set[Lit]:
-        """Enter the open interval after this instant, where nothing rises or falls."""
-        if not self._forgetful:
+        """Enters the open interval after this instant, in which no `rises` or `falls` holds.
+
+        Returns the goals to check.
+        """
+        if not self._memory_flips:
             return set()
         functions, values = self.program.functions, self.values
-        flips = {
-            memory.variable >> 1: differs
-            for index, memory in enumerate(self.model.memories)
-            if index in self._forgetful or memory.after_wait != memory.after_move
-            if (differs := functions[memory.after_wait](values)[0] ^ values[memory.variable])
-        }
+        flips = {}
+        for index, memory in enumerate(self.model.memories):
+            if index in self._memory_flips or memory.after_wait != memory.after_move:
+                differs = functions[memory.after_wait](values)[0] ^ values[memory.variable]
+                if differs:
+                    flips[memory.variable >> 1] = differs
         for node, differs in flips.items():
             self._flip(node, differs)
-        self._touched.update(flips)
-        goals = self._spread(list(flips))
+        self._ever_true.update(flips)
+        goals = self._propagate(list(flips))
         self.alive ^= self.due()
         return goals
 
 
 def _split(lanes: int, parts: int, random: Random) -> list[int]:
+    """Divides lanes at random into a number of disjoint masks."""
     if parts <= 1:
         return [lanes] * parts
     half = lanes & random.getrandbits(lanes.bit_length())

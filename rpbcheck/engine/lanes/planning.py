@@ -1,23 +1,27 @@
-"""A rough plan towards a goal, made as if no move ever undid anything. It only steers a search."""
+"""Relaxed planning: finds a way to a goal as if no move ever made anything false.
+
+This is the delete relaxation of AI planning, with the additive heuristic and randomised costs. The
+plan ignores time and may be impossible to carry out, so it is only used to guide the search.
+"""
 
 import heapq
 from collections.abc import Collection, Container
 from dataclasses import dataclass
 from random import Random
 
+from rpbcheck import tuning
 from rpbcheck.logic.gates import TRUE, Lit
 from rpbcheck.model.system import Model
-
-_CHOICE_COST = 8
 
 
 @dataclass(frozen=True, slots=True)
 class RelaxedPlan:
     choices: tuple[int, ...]
-    """The moves in it that nothing in the circuit forces."""
+    """These are the plan's optional moves, which nothing in the circuit forces."""
     landmarks: tuple[Lit, ...]
-    """What it makes true on the way, nearest to the goal first."""
+    """The plan makes these literals true on the way. The nearest to the goal comes first."""
     length: int
+    """This estimates the distance to the goal."""
 
 
 class Planner:
@@ -30,22 +34,27 @@ class Planner:
         for node, literals in enumerate(inputs):
             for literal in literals:
                 self._parents[literal].append(node)
-        self._leads: dict[Lit, list[tuple[Lit, int | None]]] = {}
+        self._effects: dict[Lit, list[tuple[Lit, int | None]]] = {}
+        """Each literal can bring about these others, by a move or, for None, by a memory."""
         for index, move in enumerate(model.moves):
-            self._leads.setdefault(move.guard, []).extend((each, index) for each in move.effect)
+            self._effects.setdefault(move.guard, []).extend((each, index) for each in move.effect)
         for memory in model.memories:
             for sign in (0, 1):
-                lead = (memory.variable ^ sign, None)
-                self._leads.setdefault(memory.after_move ^ sign, []).append(lead)
+                effect = (memory.variable ^ sign, None)
+                self._effects.setdefault(memory.after_move ^ sign, []).append(effect)
         self._state = [*model.component_of, *model.memory_of]
         unplanned = [model.settled >> 1, *model.mark_of]
-        self._granted = [TRUE, *(2 * node + sign for node in unplanned for sign in (0, 1))]
+        self._assumed = [TRUE, *(2 * node + sign for node in unplanned for sign in (0, 1))]
+        """The plan takes both values of `settled` and of each clock comparison to be true."""
 
     def plan(
         self, true: frozenset[int], goals: Collection[Lit], banned: Container[int | None]
     ) -> RelaxedPlan | None:
-        """A plan from the state with these variables true. Each call may choose another."""
-        costs, causes = self._explore(true, goals, banned)
+        """Returns a plan from the state in which the given variables are true, or None.
+
+        It uses no move in `banned`. Each call may return a different plan.
+        """
+        costs, causes = self._costs(true, goals, banned)
         if not all(goal in costs for goal in goals):
             return None
         inputs = self._model.gates.inputs
@@ -67,19 +76,24 @@ class Planner:
                 moves[move] = None
         choices = [move for move in moves if self._model.moves[move].optional]
         landmarks.sort(key=costs.__getitem__, reverse=True)
-        return RelaxedPlan(tuple(choices), tuple(landmarks), len(landmarks) + 2 * len(choices))
+        length = len(landmarks) + tuning.LANES_PLAN_LENGTH_PER_CHOICE * len(choices)
+        return RelaxedPlan(tuple(choices), tuple(landmarks), length)
 
-    def _explore(
+    def _costs(
         self, true: frozenset[int], goals: Collection[Lit], banned: Container[int | None]
     ) -> tuple[dict[Lit, float], dict[Lit, tuple[Lit, int | None]]]:
-        """The cheapest way to make each literal true: an AND costs the sum, an OR the least."""
-        parents, leads, moves = self._parents, self._leads, self._model.moves
-        chance = self._random.random
+        """Returns the cost of making each literal true, and its cause, by Dijkstra's algorithm.
+
+        A conjunction costs the sum of its inputs, and a disjunction the cheapest of them.
+        """
+        parents, effects, moves = self._parents, self._effects, self._model.moves
+        chance, choice_cost = self._random.random, tuning.LANES_PLAN_CHOICE_COST
+        min_factor, factor_range = tuning.LANES_PLAN_MIN_FACTOR, tuning.LANES_PLAN_FACTOR_RANGE
         missing = self._sizes.copy()
         sums = [0.0] * len(missing)
         costs: dict[Lit, float] = {}
         causes: dict[Lit, tuple[Lit, int | None]] = {}
-        ready = [*self._granted, *[2 * node + (node not in true) for node in self._state]]
+        ready = [*self._assumed, *[2 * node + (node not in true) for node in self._state]]
         costs.update(dict.fromkeys(ready, 0))
         queue: list[tuple[float, Lit, tuple[Lit, int | None] | None]] = []
         while ready or queue:
@@ -109,9 +123,9 @@ class Planner:
                     costs[2 * gate + 1] = cost
                     causes[2 * gate + 1] = literal, None
                     ready.append(2 * gate + 1)
-            for effect, move in leads.get(literal, ()):
+            for effect, move in effects.get(literal, ()):
                 if effect not in costs and move not in banned:
-                    weight = _CHOICE_COST if move is not None and moves[move].optional else 1
-                    price = cost + weight * (0.2 + 2 * chance() ** 2)
-                    heapq.heappush(queue, (price, effect, (literal, move)))
+                    weight = choice_cost if move is not None and moves[move].optional else 1
+                    total = cost + weight * (min_factor + factor_range * chance() ** 2)
+                    heapq.heappush(queue, (total, effect, (literal, move)))
         return costs, causes

@@ -1,46 +1,56 @@
-"""Looks for runs by simulation, steered by rough plans.
+"""Searches for runs to a goal by random simulation, guided by relaxed plans.
 
-Each attempt starts from a promising state, sends hundreds of lanes through random orders of the
-moves that a plan suggests, and keeps the lane that got furthest as a start for later attempts.
+It is a randomised best-first search. Each attempt starts from a promising state, and sends hundreds
+of lanes through random orders of the moves that a plan suggests. The state that came nearest to the
+goal is kept as a start for later attempts. Each attempt draws its own settings (swarm testing).
 """
 
-from collections.abc import Collection
+import logging
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from random import Random
 
+from rpbcheck import tuning
 from rpbcheck.engine.lanes.compiled import Program
 from rpbcheck.engine.lanes.driving import Driver
-from rpbcheck.engine.lanes.parallel import WIDTH, ParallelSimulator, Snapshot, random_lane
+from rpbcheck.engine.lanes.parallel import ParallelSimulator, Snapshot, random_lane
 from rpbcheck.engine.lanes.planning import Planner, RelaxedPlan
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path
 
-_MOST_STARTS = 60
-_SECONDS_AN_ATTEMPT, _SECONDS_A_GATE = 1e-3, 1e-6
-_SECONDS_A_MOVE, _SECONDS_A_TIMED_MOVE = 1e-5, 9e-5
+_log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
 class _Start:
+    """A state from which an attempt may start."""
+
     snapshot: Snapshot
     plan: RelaxedPlan | None
-    """Not yet tried."""
-    promise: float
-    """Lower is better."""
+    """This plan has not been tried yet. It is None once it has been."""
+    cost: float
+    """This estimates the distance to the goal, and grows with each attempt from here."""
 
 
 @dataclass(slots=True)
-class _Hunt:
-    parts: list[Lit]
-    """The goal's conjuncts."""
+class _Target:
+    """What the search knows about one goal."""
+
+    conjuncts: list[Lit]
     suspects: set[int]
-    spoilers: set[int]
+    """The goal reads these components, so their timing is likely to matter."""
+    banned: set[int]
+    """After any of these moves, the goal can never hold."""
     choices: list[int] = field(default_factory=list)
-    """The optional moves that can bear on the goal."""
+    """Noise is drawn from these optional moves. Those nearer to the goal have larger `weights`."""
     weights: list[float] = field(default_factory=list)
     starts: list[_Start] = field(default_factory=list)
     seen: set[frozenset[int]] = field(default_factory=set)
     attempts: int = 0
+
+    def add_choices(self, moves: Sequence[int], weight: float) -> None:
+        self.choices += moves
+        self.weights += [weight / (len(moves) + tuning.LANES_LAYER_PADDING)] * len(moves)
 
 
 class Search:
@@ -50,126 +60,181 @@ class Search:
         self._random = Random(seed)
         self._planner = Planner(model, self._random)
         self._first = first
-        self._hunts: dict[Lit, _Hunt] = {}
+        self._targets: dict[Lit, _Target] = {}
         self.seconds = 0.0
-        """Nominal ones, reckoned from what it has done."""
+        """This is the work done so far in nominal seconds, estimated from counts and not timed."""
         self._spans = sorted({ticks for clock in model.clocks for ticks in clock.marks})
+        """These are all the times that the model mentions, and waits are made up of them."""
 
     def attempt(self, goal: Lit, others: Collection[Lit]) -> dict[Lit, Path]:
-        """One try at the goal. Returns paths to it and to the others, for those that it met."""
-        if goal not in self._hunts:
-            self._hunts[goal] = self._begin(goal)
-        hunt = self._hunts[goal]
-        snapshot, plan = self._pick(hunt)
-        lanes = ParallelSimulator(self.program, snapshot, WIDTH, [goal, *others])
-        self._drive(hunt, lanes, plan, goal)
-        a_move = _SECONDS_A_TIMED_MOVE if self._model.clocks else _SECONDS_A_MOVE
-        self.seconds += a_move * len(lanes.log) + _SECONDS_AN_ATTEMPT
-        self.seconds += _SECONDS_A_GATE * len(self._model.gates.inputs)
+        """Makes one attempt at a goal. Returns a path to it, and to each other goal, if met."""
+        if goal not in self._targets:
+            self._targets[goal] = self._new_target(goal)
+        target = self._targets[goal]
+        target.attempts += 1
+        snapshot, plan = self._pick_start(target)
+        lanes = ParallelSimulator(self.program, snapshot, tuning.LANES_WIDTH, [goal, *others])
+        self._drive(target, lanes, plan, goal)
+        self._charge(len(lanes.log))
+        _log.debug(
+            "goal literal %d, attempt %d: %d moves from %s, plan length %s, goal %s",
+            goal,
+            target.attempts,
+            len(lanes.log),
+            "the initial state" if snapshot is self._first else "a kept state",
+            plan.length if plan else None,
+            "met" if goal in lanes.sightings else "not met",
+        )
         return {met: lanes.path_to(sightings[0]) for met, sightings in lanes.sightings.items()}
 
-    def _strays(self, hunt: _Hunt, count: int) -> list[int]:
-        return self._random.choices(hunt.choices, hunt.weights, k=count) if hunt.choices else []
+    def _charge(self, moves: int) -> None:
+        per_move = tuning.LANES_SECONDS_PER_MOVE
+        if self._model.clocks:
+            per_move = tuning.LANES_SECONDS_PER_TIMED_MOVE
+        self.seconds += per_move * moves + tuning.LANES_SECONDS_PER_ATTEMPT
+        self.seconds += tuning.LANES_SECONDS_PER_GATE * len(self._model.gates.inputs)
 
-    def _begin(self, goal: Lit) -> _Hunt:
+    def _chance(self, probability: float) -> bool:
+        return self._random.random() < probability
+
+    def _new_target(self, goal: Lit) -> _Target:
         model, dependencies = self._model, self.program.dependencies
-        parts = [part for part in model.gates.conjuncts(goal) if part != model.settled]
-        hunt = _Hunt(parts, set(dependencies.behind(parts)), self.program.spoilers(parts))
-        useful = {i for i, move in enumerate(model.moves) if move.optional} - hunt.spoilers
+        conjuncts = [part for part in model.gates.conjuncts(goal) if part != model.settled]
+        banned = self.program.fatal_moves(conjuncts) if tuning.LANES_BAN_FATAL_MOVES else set()
+        target = _Target(conjuncts, set(dependencies.behind(conjuncts)), banned)
+        useful = {index for index, move in enumerate(model.moves) if move.optional} - banned
         weight = 1.0
-        for layer in dependencies.layers(parts):
+        for layer in dependencies.layers(conjuncts):
             moves = [move for component in layer for move in model.components[component].moves]
             if optional := [move for move in moves if move in useful]:
-                hunt.choices += optional
-                hunt.weights += [weight / (len(optional) + 20)] * len(optional)
-                weight *= 0.6
-        # Through `settled` or an assumption, any other move may bear on the goal too.
-        far = sorted(useful.difference(hunt.choices))
-        hunt.choices += far
-        hunt.weights += [0.05 / (len(far) + 20)] * len(far)
-        return hunt
+                target.add_choices(optional, weight)
+                weight *= tuning.LANES_LAYER_DECAY
+        # Any other move may affect the goal too, through `settled` or an assumption.
+        target.add_choices(sorted(useful.difference(target.choices)), tuning.LANES_UNRELATED_WEIGHT)
+        return target
 
-    def _plan(self, hunt: _Hunt, start: Snapshot) -> RelaxedPlan | None:
-        return self._planner.plan(start.true, hunt.parts, hunt.spoilers)
+    def _plan(self, target: _Target, start: Snapshot) -> RelaxedPlan | None:
+        if not tuning.LANES_PLANNING:
+            return RelaxedPlan(choices=(), landmarks=(), length=0)
+        return self._planner.plan(start.true, target.conjuncts, target.banned)
 
-    def _pick(self, hunt: _Hunt) -> tuple[Snapshot, RelaxedPlan | None]:
-        chance = self._random.random()
-        if not hunt.starts or chance < 0.15:
-            return self._first, self._plan(hunt, self._first)
-        if chance < 0.3:
-            start = self._random.choice(hunt.starts)
+    def _pick_start(self, target: _Target) -> tuple[Snapshot, RelaxedPlan | None]:
+        draw = self._random.random()
+        if not target.starts or draw < tuning.LANES_INITIAL_START_CHANCE:
+            return self._first, self._plan(target, self._first)
+        if draw < tuning.LANES_INITIAL_START_CHANCE + tuning.LANES_RANDOM_START_CHANCE:
+            start = self._random.choice(target.starts)
         else:
-            start = min(hunt.starts, key=lambda each: each.promise)
-        plan, start.plan = start.plan or self._plan(hunt, start.snapshot), None
-        start.promise = start.promise * 1.3 + 2
+            start = min(target.starts, key=lambda start: start.cost)
+        plan, start.plan = start.plan or self._plan(target, start.snapshot), None
+        start.cost = start.cost * tuning.LANES_REUSE_FACTOR + tuning.LANES_REUSE_PENALTY
         return start.snapshot, plan
 
-    def _keep(self, hunt: _Hunt, snapshot: Snapshot) -> None:
-        if snapshot.true in hunt.seen:
+    def _keep_start(self, target: _Target, snapshot: Snapshot) -> None:
+        if snapshot.true in target.seen:
             return
-        hunt.seen.add(snapshot.true)
-        if plan := self._plan(hunt, snapshot):
-            hunt.starts.append(_Start(snapshot, plan, plan.length + self._random.random()))
-            hunt.starts.sort(key=lambda each: each.promise)
-            del hunt.starts[_MOST_STARTS:]
+        target.seen.add(snapshot.true)
+        if plan := self._plan(target, snapshot):
+            target.starts.append(_Start(snapshot, plan, plan.length + self._random.random()))
+            target.starts.sort(key=lambda start: start.cost)
+            del target.starts[tuning.LANES_MAX_STARTS :]
+            _log.debug("keeping a state whose plan has length %d", plan.length)
 
     def _drive(
-        self, hunt: _Hunt, lanes: ParallelSimulator, plan: RelaxedPlan | None, goal: Lit
+        self, target: _Target, lanes: ParallelSimulator, plan: RelaxedPlan | None, goal: Lit
     ) -> None:
-        """Follow the plan in many orders, and keep the state that came nearest to its end."""
-        hunt.attempts += 1
+        """Makes the plan's moves in many orders, and keeps the state that came nearest the goal."""
         random, model = self._random, self._model
-        haste = random.choice((0, 0, 0.2, 0.6))
-        suspects = hunt.suspects
-        if not model.clocks and random.random() < 0.5:
-            suspects = set(random.sample(sorted(suspects), min(len(suspects), 1)))
-        # Lanes that keep in step share their events, and get further for the same work.
-        driver = Driver(lanes, random, suspects, in_step=not haste and random.random() < 0.6)
-        helpful = list(plan.choices) if plan else []
-        limits = [model.moves[move].earliest for move in helpful]
-        dwell = max((limit.ticks for limit in limits if limit), default=0)
-        owners = {model.moves[move].component for move in helpful}
-        others = [move for owner in sorted(owners) for move in model.components[owner].moves]
-        menu = 2 * helpful + [move for move in others if model.moves[move].optional]
-        noise = random.choice((0, 4, 4, 16)) if helpful and hunt.attempts > 1 else 0
-        signs = [*hunt.parts, *(plan.landmarks if plan else ())]
+        # This is the chance that a choice is made before the circuit has settled.
+        haste = random.choice(tuning.LANES_HASTE_CHANCES) if tuning.LANES_HASTE else 0
+        driver = self._new_driver(target, lanes, haste)
+        planned = list(plan.choices) if plan else []
+        limits = [model.moves[move].earliest for move in planned]
+        longest_delay = max((limit.ticks for limit in limits if limit), default=0)
+        awaits_delay = tuning.LANES_AWAIT_DELAYS and longest_delay > 0
+        menu = self._menu(planned)
+        noise = 0
+        if tuning.LANES_NOISE and planned and target.attempts > 1:
+            noise = random.choice(tuning.LANES_NOISE_MOVES)
+        subgoals = [*target.conjuncts, *(plan.landmarks if plan else ())]
         best: list[bool] = []
-        furthest = None
-        if random.random() < 0.4:
-            driver.hurry(helpful + self._strays(hunt, noise))
-        self._wait(driver, lanes, haste)
-        for _ in range(min(len(helpful), 12) + random.choice((2, 4, 8))):
+        nearest = None
+        if tuning.LANES_EAGER_PROCESSES and self._chance(tuning.LANES_EAGER_CHANCE):
+            driver.make_eager(planned + self._noise_moves(target, noise))
+        self._wait(driver, haste)
+        rounds = min(len(planned), tuning.LANES_MAX_PLANNED_ROUNDS)
+        for _ in range(rounds + random.choice(tuning.LANES_EXTRA_ROUNDS)):
             if goal in lanes.sightings or not lanes.alive:
                 return
-            offered = menu + self._strays(hunt, noise if helpful else 24)
-            if random.random() < 0.4:
-                driver.make_most(helpful)
+            extra = self._noise_moves(target, noise if planned else tuning.LANES_UNPLANNED_MOVES)
+            offered = menu + extra
+            if tuning.LANES_BURSTS and self._chance(tuning.LANES_BURST_CHANCE):
+                driver.burst(planned)
             driver.choose(offered)
-            if random.random() < haste:
-                driver.interrupt(offered, random.choice((1, 2, 4)))
-            self._wait(driver, lanes, haste)
-            if dwell and random.random() < 0.5:
-                driver.pass_time(dwell)
-            leaders, score = lanes.settled() or lanes.alive, []
-            for sign in signs:
-                ahead = leaders & lanes.value(sign)
-                score.append(bool(ahead))
-                leaders = ahead or leaders
-            if leaders and (score > best or (score == best and random.random() < 0.3)):
-                best, furthest = score, lanes.snapshot(random_lane(leaders, random))
-        if furthest:
-            self._keep(hunt, furthest)
+            if self._chance(haste):
+                driver.interrupt(offered, random.choice(tuning.LANES_INTERRUPTIONS))
+            self._wait(driver, haste)
+            if awaits_delay and self._chance(tuning.LANES_AWAIT_DELAY_CHANCE):
+                driver.pass_time(longest_delay)
+            leaders, score = _leading_lanes(lanes, subgoals)
+            if leaders and (
+                score > best or (score == best and self._chance(tuning.LANES_TIE_CHANCE))
+            ):
+                best, nearest = score, lanes.snapshot(random_lane(leaders, random))
+        if nearest and tuning.LANES_KEEP_STARTS:
+            self._keep_start(target, nearest)
 
-    def _wait(self, driver: Driver, lanes: ParallelSimulator, haste: float) -> None:
+    def _new_driver(self, target: _Target, lanes: ParallelSimulator, haste: float) -> Driver:
+        suspects = target.suspects if tuning.LANES_SUSPECTS else set()
+        if not self._model.clocks and self._chance(tuning.LANES_ONE_SUSPECT_CHANCE):
+            suspects = set(self._random.sample(sorted(suspects), min(len(suspects), 1)))
+        # Lanes with the same timing share their events, and so get further for the same work.
+        in_step = tuning.LANES_IN_STEP and not haste and self._chance(tuning.LANES_IN_STEP_CHANCE)
+        return Driver(lanes, self._random, suspects, in_step=in_step)
+
+    def _menu(self, planned: list[int]) -> list[int]:
+        """Returns the planned moves, repeated for weight, and their components' optional moves."""
+        model = self._model
+        owners = sorted({model.moves[move].component for move in planned})
+        related = [move for owner in owners for move in model.components[owner].moves]
+        optional = [move for move in related if model.moves[move].optional]
+        return tuning.LANES_PLANNED_MOVE_COPIES * planned + optional
+
+    def _noise_moves(self, target: _Target, count: int) -> list[int]:
+        if not target.choices:
+            return []
+        return self._random.choices(target.choices, target.weights, k=count)
+
+    def _wait(self, driver: Driver, haste: float) -> None:
+        """Lets the circuit react to a choice, though with probability `haste` only briefly."""
         random, spans = self._random, self._spans
-        hasty = random.random() < haste
-        if hasty and (not spans or random.random() < 0.3):
-            driver.react(random.randrange(3))
+        is_hasty = self._chance(haste)
+        if is_hasty and (not spans or self._chance(tuning.LANES_HASTY_INSTANT_CHANCE)):
+            driver.react(random.randrange(tuning.LANES_MAX_HASTY_SWEEPS + 1))
         elif not spans:
             driver.react()
-        elif hasty:
+        elif is_hasty:
             driver.pass_time(random.choice(spans[: len(spans) // 2 + 1]))
         else:
-            driver.pass_time(sum(random.choices(spans, k=random.choice((1, 2, 3, 6)))))
-        if (spans or self._model.pulses) and random.random() < 0.2:
-            driver.hesitate()
+            count = random.choice(tuning.LANES_SPANS_PER_WAIT)
+            driver.pass_time(sum(random.choices(spans, k=count)))
+        time_matters = bool(spans or self._model.pulses)
+        if (
+            tuning.LANES_SHORT_WAITS
+            and time_matters
+            and self._chance(tuning.LANES_SHORT_WAIT_CHANCE)
+        ):
+            driver.wait_briefly()
+
+
+def _leading_lanes(lanes: ParallelSimulator, subgoals: Sequence[Lit]) -> tuple[int, list[bool]]:
+    """Returns the lanes that do best on the subgoals, and which subgoals they meet.
+
+    An earlier subgoal outweighs all later ones. Only settled lanes count, if there are any.
+    """
+    leaders, score = lanes.settled() or lanes.alive, []
+    for subgoal in subgoals:
+        meeting = leaders & lanes.value(subgoal)
+        score.append(bool(meeting))
+        leaders = meeting or leaders
+    return leaders, score

@@ -1,9 +1,15 @@
-"""Makes a path short and prompt: no choice that the goal can do without, and no idle time."""
+"""Shrinks a path to a goal: it removes needless choices and loops, and then idle time.
+
+A choice is an optional move, or a move of anything but a relay. Each lane of one simulation replays
+the path without a different set of choices, and the shortest path that still reaches the goal is
+kept. This is delta debugging with hundreds of trials at once.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
 from random import Random
 
+from rpbcheck import tuning
 from rpbcheck.engine.lanes.compiled import Program
 from rpbcheck.engine.lanes.following import Follower
 from rpbcheck.engine.lanes.parallel import ParallelSimulator, Snapshot, lowest_lane
@@ -11,24 +17,22 @@ from rpbcheck.engine.schedule import ScheduledState, schedule
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path, Ticks
 
-_MOST_ROUNDS = 12
-_RANDOM_TRIALS = 300
-_MOST_PAIRS = 600
-
 
 def shrink(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
     random = Random(0)
     path = _without_loops(program, first, path, goal)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(tuning.LANES_SHRINK_ROUNDS):
         shorter = _omit_choices(program, first, path, goal, random)
         if shorter is None:
             break
         path = _without_loops(program, first, shorter, goal)
-    return _hasten(program, first, path, goal) if path.end else path
+    return _at_earliest_times(program, first, path, goal) if path.end else path
 
 
 def _without_loops(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
-    """Leave out the moves of an instant that only lead back to the same positions."""
+    """Leaves out the moves within one instant that only lead back to the same positions."""
+    if not tuning.LANES_SHRINK_LOOPS:
+        return path
     kept: dict[tuple[Ticks, int], tuple[Ticks, int]] = {}
     positions = 0
     for time, move in path.moves:
@@ -40,38 +44,41 @@ def _without_loops(program: Program, first: Snapshot, path: Path, goal: Lit) -> 
             positions ^= 1 << (literal >> 1)
     if len(kept) == len(path.moves):
         return path
-    # Clocks and memories may have needed the loop.
+    # A loop can affect clocks and memories, so the shorter path has to be checked.
     lanes = ParallelSimulator(program, first, 1, [goal])
     Follower(lanes).follow(Path(tuple(kept.values()), path.end), goal)
     return lanes.path_to(lanes.sightings[goal][0]) if lanes.sightings else path
 
 
 def _choices(program: Program, path: Path) -> list[int]:
+    """Returns the indices of the choices in a path."""
     model = program.model
     moves = [model.moves[move] for _, move in path.moves]
     return [
-        place
-        for place, move in enumerate(moves)
+        index
+        for index, move in enumerate(moves)
         if move.optional or not model.components[move.component].is_armature
     ]
 
 
 def _trials(program: Program, path: Path, random: Random) -> list[Sequence[int]]:
-    """Sets of places to leave out."""
-    places = _choices(program, path)
+    """Returns the sets of indices to try leaving out."""
+    indices = _choices(program, path)
     by_owner: dict[int, list[int]] = {}
-    for place in places:
-        by_owner.setdefault(program.model.moves[path.moves[place][1]].component, []).append(place)
-    trials: list[Sequence[int]] = [[place] for place in places]
-    for own in by_owner.values():
-        trials += [own, *(own[i : i + 2] for i in range(len(own) - 1))]
-    trials += [places[:length] for length in range(2, len(places))]
-    if len(places) ** 2 < 2 * _MOST_PAIRS:
-        trials += combinations(places, 2)
-    for _ in range(min(_RANDOM_TRIALS, 2 ** min(len(places), 10))):
+    for index in indices:
+        by_owner.setdefault(program.model.moves[path.moves[index][1]].component, []).append(index)
+    trials: list[Sequence[int]] = [[index] for index in indices]
+    for group in by_owner.values():
+        trials += [group, *(group[i : i + 2] for i in range(len(group) - 1))]
+    trials += [indices[:length] for length in range(2, len(indices))]
+    if tuning.LANES_SHRINK_PAIRS and len(indices) ** 2 < 2 * tuning.LANES_SHRINK_MAX_PAIRS:
+        trials += combinations(indices, 2)
+    if not tuning.LANES_SHRINK_RANDOM:
+        return trials
+    for _ in range(min(tuning.LANES_SHRINK_RANDOM_TRIALS, 2 ** len(indices))):
         share = random.random() ** 2
         trials.append(
-            [place for own in by_owner.values() if random.random() < share for place in own]
+            [index for group in by_owner.values() if random.random() < share for index in group]
         )
     return trials
 
@@ -79,15 +86,16 @@ def _trials(program: Program, path: Path, random: Random) -> list[Sequence[int]]
 def _omit_choices(
     program: Program, first: Snapshot, path: Path, goal: Lit, random: Random
 ) -> Path | None:
+    """Returns a shorter path that still reaches the goal, or None if no trial gives one."""
     trials = sorted(_trials(program, path, random), key=len, reverse=True)
     omitted: dict[int, int] = {}
     for lane, trial in enumerate(trials):
-        for place in trial:
-            omitted[place] = omitted.get(place, 0) | 1 << lane
+        for index in trial:
+            omitted[index] = omitted.get(index, 0) | 1 << lane
     lanes = ParallelSimulator(program, first, len(trials) + 1, [goal])
     Follower(lanes).follow(path, goal, omitted)
     sightings = sorted(lanes.sightings.get(goal, ()), key=lambda each: lowest_lane(each.lanes))
-    found = [lanes.path_to(each) for each in sightings[:8]]
+    found = [lanes.path_to(each) for each in sightings[: tuning.LANES_SHRINK_CANDIDATES]]
 
     def size(each: Path) -> tuple[int, int]:
         return len(_choices(program, each)), len(each.moves)
@@ -96,37 +104,38 @@ def _omit_choices(
     return best if size(best) < size(path) else None
 
 
-def _hasten(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
+def _at_earliest_times(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
+    """Returns the path with each move at its earliest time."""
     model, dependencies = program.model, program.dependencies
     roots = [goal, *(each.holds for each in model.constraints), *(m.guard for m in model.moves)]
-    stops, pulses = dependencies.instants(roots)
-    fleeting = [i for i, clock in enumerate(model.clocks) if clock.runs != clock.runs_on]
+    timers, pulses = dependencies.instants(roots)
+    pulse_clocks = [i for i, clock in enumerate(model.clocks) if clock.runs != clock.runs_on]
     lanes = ParallelSimulator(program, first, 1)
-    moments = []
+    states = []
 
-    def note(move: int | None) -> None:
+    def record(move: int | None) -> None:
         running = lanes.running_clocks()
         changing = {
-            i for i in fleeting if bool(lanes.value(model.clocks[i].runs_on)) != (i in running)
+            i for i in pulse_clocks if bool(lanes.value(model.clocks[i].runs_on)) != (i in running)
         }
         reached = [
-            each for each in stops if lanes.values[model.clocks[each.clock].marks[each.ticks]]
+            each for each in timers if lanes.values[model.clocks[each.clock].marks[each.ticks]]
         ]
         pulsing = any(map(lanes.value, pulses))
-        moments.append(
+        states.append(
             ScheduledState(running, running ^ changing, frozenset(reached), pulsing, move)
         )
 
     def reach(time: Ticks) -> None:
         while lanes.now < time:
-            note(None)
+            record(None)
             lanes.wait(time)
 
     for time, move in path.moves:
         reach(time)
-        note(move)
+        record(move)
         lanes.fire(move, 1)
     reach(path.end)
-    note(None)
-    prompt = schedule(model, moments, stops)
-    return prompt if isinstance(prompt, Path) else path
+    record(None)
+    earliest = schedule(model, states, timers)
+    return earliest if isinstance(earliest, Path) else path
