@@ -51,8 +51,14 @@ def unsoundness_reason(circuit: Circuit, model: Model, goal: Goal | None) -> str
     rules = [move.when for process in circuit.processes.values() for move in process.moves]
     rules += [each.condition for each in circuit.assumptions.values()]
     stated = [goal] if isinstance(goal, c.Condition) else []
-    kept = [it.kept for it in _subconditions(circuit, [*rules, *stated]) if isinstance(it, c.Since)]
-    if any(isinstance(it, c.Rises | c.Falls) for it in _subconditions(circuit, [*rules, *kept])):
+    kept = [
+        part.kept
+        for part in _subconditions(circuit, [*rules, *stated])
+        if isinstance(part, c.Since)
+    ]
+    if any(
+        isinstance(part, c.Rises | c.Falls) for part in _subconditions(circuit, [*rules, *kept])
+    ):
         return tr("a capacitor is charged or emptied at once, and a rule reads `rises` or `falls`")
     return ""
 
@@ -67,8 +73,10 @@ def claims_used(
     for name in parts & circuit.processes.keys():
         conditions += [move.when for move in circuit.processes[name].moves]
     conditions += [circuit.faults[name].onset for name in parts & circuit.faults.keys()]
-    atoms = {it for it in _subconditions(circuit, conditions) if not c.operands_of(it)}
-    read = {Effect("current", it.load, it.winding) for it in atoms if isinstance(it, c.Current)}
+    atoms = {part for part in _subconditions(circuit, conditions) if not c.operands_of(part)}
+    read = {
+        Effect("current", atom.load, atom.winding) for atom in atoms if isinstance(atom, c.Current)
+    }
     if c.Short() in atoms:
         read.add(SHORT)
 

@@ -120,12 +120,8 @@ class Checker:
         The caller must have proved `given`. The goal may read any of the model's claims about the
         wiring, so all of them are checked.
         """
-        self._accept(
-            _certificate_assuming(self._model, given, goal, invariant, title),
-            None,
-            invariant,
-            title,
-        )
+        script = _certificate_assuming(self._model, given, goal, invariant, title)
+        self._accept(script, None, invariant, title)
 
     def _accept(
         self, script: str, goal: Goal | None, invariant: Invariant, title: str

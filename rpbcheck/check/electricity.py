@@ -63,10 +63,8 @@ def compare_with_simulator(
     """
     roots = [literal for bounds in effects.values() for literal in bounds]
     for configuration in configurations:
-        true, found = (
-            literals_of(configuration),
-            simulated_effects(circuit, configuration, in_diodes=True),
-        )
+        true = literals_of(configuration)
+        found = simulated_effects(circuit, configuration, in_diodes=True)
         values = gates.evaluate(roots, lambda node: 2 * node in true)  # noqa: B023
         for effect, surely, possibly in zip(effects, values[::2], values[1::2], strict=True):
             if not surely <= (effect in found) <= possibly:
@@ -88,5 +86,5 @@ def random_configurations(
         present = random.choice([*faults, *[None] * (len(faults) + 1)])
         configuration = {(axis[0], random.choice(positions_of(circuit, axis))) for axis in axes}
         yield configuration | {
-            (it, "present" if it == present else "absent") for it in circuit.faults
+            (fault, "present" if fault == present else "absent") for fault in circuit.faults
         }

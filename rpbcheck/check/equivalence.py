@@ -62,7 +62,7 @@ def _miter(gates: Gates, pairs: Pairs) -> Lit:
 
 
 def _miter_one_way(gates: Gates, pairs: Pairs, *, gained: bool) -> Lit:
-    return gates.any_of([one_way(gates, it, *pairs[it], gained=gained) for it in pairs])
+    return gates.any_of([one_way(gates, effect, *pairs[effect], gained=gained) for effect in pairs])
 
 
 def is_gain(effect: Effect, *, is_present: bool) -> bool:
@@ -85,8 +85,8 @@ def one_way(gates: Gates, effect: Effect, old: Bounds, new: Bounds, *, gained: b
 def is_same_network(old: Circuit, new: Circuit) -> bool:
     """Returns whether the wirings are equal element for element, so that nothing needs solving."""
     was, now = (
-        (it.wiring, it.supplies, it.relays, it.devices, it.faults, own_positions(it))
-        for it in (old, new)
+        (each.wiring, each.supplies, each.relays, each.devices, each.faults, own_positions(each))
+        for each in (old, new)
     )
     return was == now
 
@@ -97,7 +97,9 @@ class Equivalence:
         self.gates = gates = Gates()
         self._old, self._new, self._deadline = old, new, deadline
         self.positions = SharedPositions(gates, old, new)
-        shared = [self.positions.at(new, it, "present") for it in new.faults if it in old.faults]
+        shared = [
+            self.positions.at(new, fault, "present") for fault in new.faults if fault in old.faults
+        ]
         self._no_faults = gates.all_of(map(negate, shared))
         limit = new.fault_limit
         self._within_fault_limit = (
@@ -144,7 +146,7 @@ class Equivalence:
             return {2 * node for node, value in values.items() if value}
 
         exact = filter(solved.is_exact, solved.by_load)
-        effects = {effect: it for load in exact for effect, it in solved.of(load).items()}
+        effects = {effect: bounds for load in exact for effect, bounds in solved.of(load).items()}
         positions = list(
             random_configurations(circuit, circuit.faults.keys() - other.faults.keys())
         )
@@ -241,7 +243,7 @@ class FedOtherwise(ModelGoal):
         before = simulated_effects(self.old, same | self._removed_positions(end.circuit))
         after = simulated_effects(end.circuit, end.standing)
         changed = (effect for effect in before ^ after if effect.load == self.load)
-        return any(is_gain(it, is_present=it in after) == self.gained for it in changed)
+        return any(is_gain(effect, is_present=effect in after) == self.gained for effect in changed)
 
     def _counterparts(self, new: Circuit) -> Iterator[tuple[tuple[str, str], str]]:
         """Yields each old position that still exists, with its name in the new circuit."""

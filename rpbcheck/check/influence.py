@@ -149,7 +149,9 @@ class _FreedWiring:
         """Returns the freed contacts that can affect those loads."""
         described = (self._solved.surroundings.of(load) for load in loads)
         read = set(
-            self._private_gates.support(it for each in described for it in each.conditions.values())
+            self._private_gates.support(
+                literal for each in described for literal in each.conditions.values()
+            )
         )
         return [index for index in self._contacts if self._node_of(index) in read]
 
@@ -206,7 +208,7 @@ class _FreedWiring:
                 flipped.get(x >> 1, model_literals[x >> 1]) ^ x & 1 for x in inputs
             )
         after = ChainMap(flipped, model_literals)
-        effects = dict.fromkeys(it for node in flipped for it in self._effects.get(node, ()))
+        effects = dict.fromkeys(entry for node in flipped for entry in self._effects.get(node, ()))
         differences = [
             surely_differ(gates, _in_terms_of(model_literals, bounds), _in_terms_of(after, bounds))
             for _, bounds in effects

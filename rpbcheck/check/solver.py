@@ -1,5 +1,4 @@
-"""A small interface to Z3 through its C bindings, since its object API costs more than most
-queries.
+"""A small interface to Z3's C bindings. Z3's object API costs more than most queries do.
 
 An answer of "unknown" from Z3 raises `Undecided`, so it cannot be mistaken for "unsatisfiable".
 """

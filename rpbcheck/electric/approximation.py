@@ -80,7 +80,9 @@ class Approximation:
         """Returns whether the exact solve alone covers the load, with no range or capacitor."""
         if load == SHORT.load:
             return not any(each.high for each in self._circuit.supplies.values())
-        return not any(load in it for it in (self._region_of, self.unsolved, self._ranged_supplies))
+        return not any(
+            load in inexact for inexact in (self._region_of, self.unsolved, self._ranged_supplies)
+        )
 
     def is_in_region(self, load: str) -> bool:
         return load in self._region_of
@@ -118,8 +120,8 @@ class Approximation:
             return cases[0]
         # Until a cell is chosen, nothing is known.
         pairs = list(zip(in_cell, cases, strict=True))
-        surely = gates.any_of(gates.both(cell, it.surely) for cell, it in pairs)
-        surely_not = gates.any_of(gates.both(cell, negate(it.possibly)) for cell, it in pairs)
+        surely = gates.any_of(gates.both(cell, case.surely) for cell, case in pairs)
+        surely_not = gates.any_of(gates.both(cell, negate(case.possibly)) for cell, case in pairs)
         return Bounds(surely, negate(surely_not))
 
     @cached_property
@@ -145,9 +147,12 @@ class Approximation:
             relays = [relay]
             if (supply := self._ranged_supplies.get(relay.name)) and relay.thresholds:
                 shares = [
-                    self._circuit.supplies[supply].volts / it for it in self.cells[cell][supply]
+                    self._circuit.supplies[supply].volts / volts
+                    for volts in self.cells[cell][supply]
                 ]
-                relays = [replace(relay, thresholds=relay.thresholds.scaled(it)) for it in shares]
+                relays = [
+                    replace(relay, thresholds=relay.thresholds.scaled(share)) for share in shares
+                ]
             self._drives[relay.name, cell] = [self._exact.drives(each) for each in relays]
         drives = [each[str(effect.detail)] for each in self._drives[relay.name, cell]]
         ends = [each.may if effect.kind == "may" else each.must for each in drives]
@@ -163,8 +168,10 @@ class Approximation:
         if not supplies:
             return found
         poles = {pole for each in circuit.supplies.values() for pole in (each.plus, each.minus)}
-        loads = {i: it.name for i, it in enumerate(circuit.wiring) if isinstance(it, Load)}
-        links: list[tuple[str, ...]] = [(it.left, it.right) for it in circuit.wiring]
+        loads = {
+            i: element.name for i, element in enumerate(circuit.wiring) if isinstance(element, Load)
+        }
+        links: list[tuple[str, ...]] = [(element.left, element.right) for element in circuit.wiring]
         for index, name in loads.items():
             links[index] += (f"coils of {name}",)
         links += [bridge for fault in circuit.faults.values() for bridge in fault.bridges]

@@ -88,7 +88,7 @@ class CoilVoltage(NamedTuple):
 def may_cancel(relay: Relay, half_waves: HalfWaves) -> bool:
     """Returns whether voltages of opposite signs may be added, so that their sizes matter."""
     averaged = relay.has_polar or not relay.ac
-    sums = [[it for half in half_waves for it in half]] if averaged else half_waves
+    sums = [[voltage for half in half_waves for voltage in half]] if averaged else half_waves
     return any(map(_opposed, sums))
 
 
@@ -113,18 +113,22 @@ class Armatures:
     def drives(self, relay: Relay, coil_volts: CoilVoltage) -> Iterable[tuple[str, Drive]]:
         for target in targets_of(relay):
             may, must = (
-                self._holds(relay, Effect(it, relay.name, target), coil_volts) for it in _KINDS
+                self._holds(relay, Effect(kind, relay.name, target), coil_volts) for kind in _KINDS
             )
             yield target, Drive(may, must)
 
     def _holds(self, relay: Relay, effect: Effect, coil_volts: CoilVoltage) -> Lit:
         limit, directions, is_averaged, is_negated = threshold_test(relay, effect)
         voltages = [coil_volts.summed] if is_averaged else coil_volts.by_half_wave
-        flows = [it.positive if way > 0 else it.negative for it in voltages for way in directions]
+        flows = [
+            voltage.positive if way > 0 else voltage.negative
+            for voltage in voltages
+            for way in directions
+        ]
         if relay.thresholds is None:
             return self._gates.any_of([flow.when for flow in flows]) ^ is_negated
         if is_averaged:
-            # The mean is kept as a sum, so the limit is scaled instead.
+            # The half-waves were added and not averaged, so the limit is scaled up to match.
             limit = limit._replace(volts=limit.volts * len(coil_volts.by_half_wave))
         return self._gates.any_of([self._where(flow, limit.passes) for flow in flows]) ^ is_negated
 

@@ -105,7 +105,9 @@ class EnergisedWiring:
         for half in range(len(self.feeders)):
             flows: Flows = {}
             for piece in pieces:
-                cases = [(case, solver.flows(it)) for case, it in self._regimes_of(piece, half)]
+                cases = [
+                    (case, solver.flows(network)) for case, network in self._regimes_of(piece, half)
+                ]
                 flows |= merged(self.tables, cases)
             half_waves.append(solver.divider.spread(flows, self.wiring.load_branches))
         return half_waves

@@ -67,7 +67,9 @@ class ExactSolve:
         if group := self._group_of_diode.get(winding):
             if winding not in self._current:
                 with suppress(TooComplex):
-                    self._solve_diodes(group, [it for it in group.windings if self._is_diode(it)])
+                    self._solve_diodes(
+                        group, [winding for winding in group.windings if self._is_diode(winding)]
+                    )
             if winding not in self._current:
                 self._solve_diodes(group, [winding])
         return self._current.get(winding, FALSE)
@@ -105,14 +107,16 @@ class ExactSolve:
 
     def _solve(self, group: _Group) -> None:
         size, budget = self._set_budget(group), self._energised.budget
-        wanted = [it for it in group.windings if it[0] not in self._skipped]
+        wanted = [winding for winding in group.windings if winding[0] not in self._skipped]
         loads = [each for each in wanted if not self._is_diode(each)]
         coils: defaultdict[str, list[Winding]] = defaultdict(list)
         for winding in loads:
             if winding[0] in self._relays:
                 coils[winding[0]].append(winding)
         # Voltages cost far more than directions, so they are found only where they matter.
-        measured = [it for name in coils if self._relays[name].thresholds for it in coils[name]]
+        measured = [
+            winding for name in coils if self._relays[name].thresholds for winding in coils[name]
+        ]
         flows = self._energised.flows(
             group.pieces, FlowQuery(self._bits(loads), self._bits(measured))
         )
@@ -142,7 +146,10 @@ class ExactSolve:
 
     def _is_large(self, relays: Collection[str], loads: Sequence[Winding], size: int) -> bool:
         drives = [each for name in relays for each in self.drives(self._relays[name]).values()]
-        roots = [*(it for each in drives for it in each), *(self._current[it] for it in loads)]
+        roots = [
+            *(literal for each in drives for literal in each),
+            *(self._current[load] for load in loads),
+        ]
         switches = {level >> 1 for winding in loads for level in self._branches[winding].forward}
         max_gates = tuning.ELECTRIC_LARGE_GATES + tuning.ELECTRIC_LARGE_GATES_PER_ELEMENT * size
         return len(self._gates.cone(roots, switches.__contains__)) > max_gates
@@ -162,7 +169,7 @@ class ExactSolve:
             return Flow(when, {weight * each: case for each, case in volts.items()})
 
         halves = [
-            [Voltage(*(weighted(half, it, way) for way in DIRECTIONS)) for it in windings]
+            [Voltage(*(weighted(half, winding, way) for way in DIRECTIONS)) for winding in windings]
             for half in flows
         ]
         return halves[:1] if halves[0] == halves[-1] else halves

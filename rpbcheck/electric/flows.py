@@ -142,12 +142,20 @@ class Divider:
             totals = resistances.of(whole, direction).items()
             self._budget.spend(len(totals))
             return self._tables.of(
-                [(ohms / it, case) for (level, it), case in totals if level == LOAD and it >= ohms],
+                [
+                    (ohms / total, case)
+                    for (level, total), case in totals
+                    if level == LOAD and total >= ohms
+                ],
             )
         rest = resistances.joined(
-            Kind.SERIES, [(it, orientation * direction) for it, orientation in others]
+            Kind.SERIES, [(branch, orientation * direction) for branch, orientation in others]
         )
         added = self._tables.of(
-            [(it * (level == LOAD), case) for (level, it), case in rest.items() if level != OPEN],
+            [
+                (size * (level == LOAD), case)
+                for (level, size), case in rest.items()
+                if level != OPEN
+            ],
         )
         return self._tables.combined(own, added, lambda ohms, more: ohms / (ohms + more))

@@ -81,7 +81,9 @@ def _consistent_drops(
     """
     backward = [pair[0] < pair[1] for pair in slopes]
     while True:
-        drops = _drops(links, [it[back] for it, back in zip(slopes, backward, strict=True)], budget)
+        drops = _drops(
+            links, [pair[back] for pair, back in zip(slopes, backward, strict=True)], budget
+        )
         for index, drop in enumerate(drops):
             if drop and (drop < 0) != backward[index] and len(set(slopes[index])) > 1:
                 backward[index] = not backward[index]
@@ -119,5 +121,7 @@ def _drops(
                 around[first][second] += star[second] * share
     potentials = dict.fromkeys(around, Fraction(0))
     for node, star, total in reversed(stars):
-        potentials[node] = (inflow[node] + sum(star[it] * potentials[it] for it in star)) / total
+        potentials[node] = (
+            inflow[node] + sum(star[other] * potentials[other] for other in star)
+        ) / total
     return [potentials[start] - potentials[end] + emf for start, end, emf in links]

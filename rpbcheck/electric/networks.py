@@ -127,5 +127,7 @@ def _with_own_poles(edges: Sequence[Edge], whole: Subnetwork) -> Subnetwork:
 
 
 def _renamed(edges: Iterable[Edge], names: Mapping[int, int]) -> list[Edge]:
-    moved = (Edge(names.get(start, start), names.get(end, end), it) for start, end, it in edges)
+    moved = (
+        Edge(names.get(start, start), names.get(end, end), branch) for start, end, branch in edges
+    )
     return [edge for edge in moved if edge.start != edge.end]

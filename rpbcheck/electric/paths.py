@@ -114,13 +114,12 @@ class PathBounds:
         for other, (start, end, _) in around.loads.items():
             if self._kind(other) == "capacitor":
                 loops += [
-                    self._loop(winding, it, direction, LOAD) for it in ((start, end), (end, start))
+                    self._loop(winding, poles, direction, LOAD)
+                    for poles in ((start, end), (end, start))
                 ]
         for name in around.supplies:
-            cut, wired = (
-                self._energised.feeders[0][name].cut,
-                self._energised.outages[0][name].poles_wired,
-            )
+            cut = self._energised.feeders[0][name].cut
+            wired = self._energised.outages[0][name].poles_wired
             loop = self._loop(winding, self._poles(name, half), direction, LOAD)
             loops.append(self._gates.all_of([loop, negate(cut), negate(wired)]))
         return self._gates.any_of(loops)
@@ -152,11 +151,13 @@ class PathBounds:
 
     def _arcs(self, winding: Winding, level: int) -> list[Arc]:
         around = self._surroundings[winding]
-        others = {it: edge for it, edge in around.loads.items() if it != winding}
+        others = {other: edge for other, edge in around.loads.items() if other != winding}
         links = list(around.switches)
         if level == LOAD:
             links += [
-                (*it[:2], TRUE) for name, it in others.items() if self._kind(name) == "capacitor"
+                (*edge[:2], TRUE)
+                for name, edge in others.items()
+                if self._kind(name) == "capacitor"
             ]
             links += [(*self._poles(name, 0), TRUE) for name in around.supplies]
         backward = [(end, start, closed) for start, end, closed in links]
@@ -171,14 +172,16 @@ class PathBounds:
         for block in blocks([each[:2] for each in (*edges, *sources.values())]):
             system = [names[index - len(edges)] for index in block if index >= len(edges)]
             members = [edges[index] for index in block if index < len(edges)]
-            kinds = [self._kind(windings[it.branch]) for it in members if it.branch.loads]
+            kinds = [self._kind(windings[edge.branch]) for edge in members if edge.branch.loads]
             pieces = [members]
             # While a supply is out, another source can feed a load by way of other pieces.
             if len(system) + kinds.count("capacitor") < 2 or energised.any_out(system) == FALSE:
-                parts = split_at_poles([it[:2] for it in members], [sources[it] for it in system])
+                parts = split_at_poles(
+                    [edge[:2] for edge in members], [sources[name] for name in system]
+                )
                 pieces = [[members[index] for index in part] for part in parts]
             for piece in pieces:
-                loads = {windings[it.branch]: it for it in piece if it.branch.loads}
+                loads = {windings[edge.branch]: edge for edge in piece if edge.branch.loads}
                 kept = {node for edge in loads.values() for node in edge[:2]}
                 kept.update(pole for name in system for pole in sources[name][:2])
                 switches = series_parallel(

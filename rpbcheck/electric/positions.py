@@ -47,7 +47,7 @@ class Positions:
         factors = self.factors(literal)
         return {
             *map(negate, factors),
-            *(it for factor in factors for it in self.other_positions(factor)),
+            *(other for factor in factors for other in self.other_positions(factor)),
         }
 
     def possible(self, literal: Lit) -> bool:

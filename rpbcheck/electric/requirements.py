@@ -18,8 +18,7 @@ _IMPOSSIBLE = 10**9
 
 
 class Requirement(NamedTuple):
-    """Whenever the condition holds, at least `min_faults` of the faults in `fault_pool` are
-    present.
+    """Whenever the condition holds, `min_faults` or more of `fault_pool` are present.
 
     Every field except `min_faults` is a set of literals, with one bit for each.
     """
@@ -63,7 +62,9 @@ class Requirements:
                 if missing := [each for each in inputs if each not in self._known]:
                     pending += [literal, *missing]
                 else:
-                    self._known[literal] = self._gate(literal, [self._known[it] for it in inputs])
+                    self._known[literal] = self._gate(
+                        literal, [self._known[operand] for operand in inputs]
+                    )
         return self._known[root]
 
     def _gate(self, literal: Lit, inputs: Sequence[Requirement]) -> Requirement:
@@ -84,21 +85,18 @@ def _all_of(requirements: Sequence[Requirement]) -> Requirement:
     for each in requirements:
         helping |= each.helping
         if not each.min_faults:
-            true, false, overriding = (
-                true | each.true,
-                false | each.false,
-                overriding | each.helping,
-            )
+            true |= each.true
+            false |= each.false
+            overriding |= each.helping
         elif each.fault_pool & fault_pool:
+            # The same faults could satisfy both, so their numbers cannot be added.
             min_faults, fault_pool = max(min_faults, each.min_faults), fault_pool | each.fault_pool
         else:
             min_faults, fault_pool = min_faults + each.min_faults, fault_pool | each.fault_pool
     if true & false and not overriding & fault_pool:
         # Opposed contacts are both closed. That takes a fault, or is impossible if none can do it.
-        min_faults, fault_pool = (
-            min_faults + (1 if overriding else _IMPOSSIBLE),
-            fault_pool | overriding,
-        )
+        min_faults += 1 if overriding else _IMPOSSIBLE
+        fault_pool |= overriding
     return Requirement(min_faults, fault_pool, helping, true, false)
 
 

@@ -86,13 +86,18 @@ class Shorts:
         outages: dict[str, Outage] = {}
         for block, own in fed_blocks(ideal, feeders):
             self._budget.set_subject(
-                [(tr("supply {name}", name=it.supply.name), it.supply.location) for it in own]
+                [
+                    (tr("supply {name}", name=feeder.supply.name), feeder.supply.location)
+                    for feeder in own
+                ]
             )
             self._budget.renew()
             try:
                 outages |= self._outages_in(block, own)
             except TooComplex as error:
-                outages |= {it.supply.name: Outage(UNKNOWN, FALSE, error.reason) for it in own}
+                outages |= {
+                    feeder.supply.name: Outage(UNKNOWN, FALSE, error.reason) for feeder in own
+                }
         self._budget.renew()
         return outages
 
@@ -121,7 +126,9 @@ class Shorts:
         for supplies, needs in self._loops(edges, feeders, is_highest):
             for name in supplies:
                 closed[name].append(self._gates.all_of(needs))
-        return {name: self._if_possible(self._gates.any_of(it)) for name, it in closed.items()}
+        return {
+            name: self._if_possible(self._gates.any_of(loops)) for name, loops in closed.items()
+        }
 
     def _if_possible(self, literal: Lit) -> Lit:
         return literal if self._positions.possible(literal) else FALSE
@@ -227,7 +234,7 @@ class Shorts:
             used = {step.supply for step in path if step.supply}
             for step in steps:
                 if step.start in near and step.start not in left and step.supply not in used:
-                    apart = [negate(wired(it.end).get(step.end, FALSE)) for it in path]
+                    apart = [negate(wired(earlier.end).get(step.end, FALSE)) for earlier in path]
                     more = [near[step.start], step.passable, *apart]
                     if FALSE not in more:
                         pending.append(([*path, step], needs + more))

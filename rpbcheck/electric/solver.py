@@ -125,7 +125,9 @@ class FlowSolver:
         loaded = [edge for edge in piece.edges if edge.branch.loads]
         yield from loaded
         kept = {*piece.poles, *(node for edge in loaded for node in edge[:2])}
-        for cluster, ends in clusters([it for it in piece.edges if not it.branch.loads], kept):
+        for cluster, ends in clusters(
+            [edge for edge in piece.edges if not edge.branch.loads], kept
+        ):
             pairs = list(combinations(sorted(ends), 2))
             if len(cluster) == 1 or len(pairs) > len(cluster):
                 yield from cluster
@@ -166,9 +168,9 @@ class FlowSolver:
         drops = voltages(conductors, piece.poles, self._budget)
         flows = {}
         for (_, _, branch), conductor, drop in zip(piece.edges, conductors, drops, strict=True):
-            direction, (level, _) = (
-                (FORWARD, conductor[2]) if drop > 0 else (BACKWARD, conductor[3])
-            )
+            _, _, forward, backward = conductor
+            direction = FORWARD if drop > 0 else BACKWARD
+            level, _ = forward if drop > 0 else backward
             if drop and self._query.asks(branch, direction, level):
                 measured = level == LOAD and branch.loads & self._query.measured
                 flows[branch, direction, level] = Flow(TRUE, {abs(drop): TRUE} if measured else {})

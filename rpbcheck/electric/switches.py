@@ -60,7 +60,12 @@ class Switches:
         apart.
         """
         return next(
-            (it for it in _switch_conditions(piece) if self._requirements.of(it).min_faults), None
+            (
+                closed
+                for closed in _switch_conditions(piece)
+                if self._requirements.of(closed).min_faults
+            ),
+            None,
         )
 
     def pivot(self, piece: Subnetwork, edge: Edge) -> Lit:
@@ -162,7 +167,7 @@ class Switches:
             if is_false(literal) or is_false(negate(literal)):
                 literal = FALSE if is_false(literal) else TRUE
             elif inputs := gates.inputs[node]:
-                literal = gates.all_of([rebuilt[it >> 1] ^ (it & 1) for it in inputs])
+                literal = gates.all_of([rebuilt[each >> 1] ^ (each & 1) for each in inputs])
             rebuilt[node] = literal
         return rebuilt[root >> 1] ^ (root & 1)
 

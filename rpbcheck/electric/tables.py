@@ -56,7 +56,9 @@ class Tables:
             return cases[0][1] if cases else {}
         self.budget.spend(sum(len(table) for _, table in cases))
         both = self.requirements.both
-        return self.of((it, both(case, table[it])) for case, table in cases for it in table)
+        return self.of(
+            (value, both(case, table[value])) for case, table in cases for value in table
+        )
 
     def select(self, cases: Sequence[tuple[Lit, Lit]]) -> Lit:
         """Returns a literal that equals the literal of whichever case holds."""

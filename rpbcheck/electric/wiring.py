@@ -60,7 +60,9 @@ class Wiring:
         return self._nodes.setdefault(name, len(self._nodes))
 
     def _any_present(self, faults: Iterable[str]) -> Lit:
-        return self._branches.gates.any_of([self._positions.at(it, "present") for it in faults])
+        return self._branches.gates.any_of(
+            [self._positions.at(fault, "present") for fault in faults]
+        )
 
     def _edges(self) -> Iterable[Edge]:
         opening: defaultdict[int, list[str]] = defaultdict(list)

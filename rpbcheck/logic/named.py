@@ -64,7 +64,9 @@ class Copier:
         copies = self._copies
         for node in self._source.cone([root], copies.__contains__):
             if inputs := self._source.inputs[node]:
-                copies[node] = self._target.all_of([copies[it >> 1] ^ (it & 1) for it in inputs])
+                copies[node] = self._target.all_of(
+                    [copies[each >> 1] ^ (each & 1) for each in inputs]
+                )
             else:
                 copies[node] = self._variable(node)
         return copies[root >> 1] ^ (root & 1)

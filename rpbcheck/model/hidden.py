@@ -68,11 +68,11 @@ def _may_start_in(band: Band, abstraction: CapacitorAbstraction) -> bool:
 def places_of(abstraction: CapacitorAbstraction) -> list[list[str]]:
     """Returns the names of the positions for each voltage range in `abstraction.places`."""
     if len(abstraction.bands) == 1:
-        rests = (
-            [f"{float(it.low):.9g}..{float(it.high):.9g}V {n}"]
-            for n, it in enumerate(abstraction.rests)
-        )
-        return [[_name(abstraction.bands[0])], *rests]
+        resting = [
+            [f"{float(rest.low):.9g}..{float(rest.high):.9g}V {number}"]
+            for number, rest in enumerate(abstraction.rests)
+        ]
+        return [[_name(abstraction.bands[0])], *resting]
     rows = [list(_positions_of(band, abstraction)) for band in abstraction.bands]
     return [*rows, [_START]] if abstraction.has_uncertain_start else rows
 

@@ -43,7 +43,9 @@ class States:
     @staticmethod
     def of_path(model: Model, path: Path) -> "States":
         moves = [model.moves[index] for _, index in path.moves]
-        return States(model, [(model.components[it.component].part, it.target) for it in moves])
+        return States(
+            model, [(model.components[move.component].part, move.target) for move in moves]
+        )
 
     def lanes(self, literals: Mapping[Lit, Position]) -> dict[Lit, int]:
         """Returns the input for `Gates.propagate`, given the position of each literal."""

@@ -177,6 +177,7 @@ class Model:
     in_cell: list[Lit] = field(default_factory=list)
     """For each cell, this literal says that the run has chosen it."""
     stores: list[CapacitorModel] = field(default_factory=list)
+    """This has an entry for each capacitor in each cell."""
     components: list[Component] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
     clocks: list[Clock] = field(default_factory=list)

@@ -19,7 +19,7 @@ from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import ANY_TIME, Fault, Input, Process, Relay, TimeRange
 from rpbcheck.circuit.times import times_in
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.electric.analogue import Precision, Solution
+from rpbcheck.electric.analogue import CapacitorAbstraction, Precision, Solution
 from rpbcheck.electric.analogue.bands import TICKS_PER_MS
 from rpbcheck.electric.approximation import Approximation
 from rpbcheck.electric.drives import Drive, targets_of
@@ -159,23 +159,24 @@ class Translation:
 
     def _declare_capacitors(self, solution: Approximation) -> Iterator[tuple[Solution, list[Lit]]]:
         """Declares a component for each capacitor in each cell, and yields its places' literals."""
-        for cell, each in (it for row in solution.regions for it in enumerate(row)):
-            if abstraction := each.abstraction:
-                # No part can have this name, because it contains spaces.
-                name, rows = (
-                    f"{abstraction.capacitor} in cell {cell}",
-                    hidden.places_of(abstraction),
-                )
-                volts = {
-                    it: ends
-                    for ends, row in zip(abstraction.places, rows, strict=True)
-                    for it in row
-                }
-                self.model.stores.append(
-                    CapacitorModel(len(self.model.components), cell, abstraction, volts)
-                )
-                self._declare("hidden", name, name, list(volts), hidden.start_of(abstraction))
-                yield each, [self._gates.any_of(self.at(name, it) for it in row) for row in rows]
+        for solutions in solution.regions:
+            for cell, in_cell in enumerate(solutions):
+                if in_cell.abstraction:
+                    yield in_cell, self._declare_capacitor(in_cell.abstraction, cell)
+
+    def _declare_capacitor(self, abstraction: CapacitorAbstraction, cell: int) -> list[Lit]:
+        # No part can have this name, because it contains spaces.
+        name = f"{abstraction.capacitor} in cell {cell}"
+        places = hidden.places_of(abstraction)
+        volts = {
+            position: ends
+            for ends, positions in zip(abstraction.places, places, strict=True)
+            for position in positions
+        }
+        component = len(self.model.components)
+        self.model.stores.append(CapacitorModel(component, cell, abstraction, volts))
+        self._declare("hidden", name, name, list(volts), hidden.start_of(abstraction))
+        return [self._gates.any_of(self.at(name, each) for each in place) for place in places]
 
     def _add_hidden(self) -> None:
         model = self.model
@@ -185,7 +186,9 @@ class Translation:
         for component, cell, abstraction, _ in model.stores:
             here, name = model.in_cell[cell], model.components[component].name
             for move in hidden.moves_of(self._gates, abstraction):
-                allowed, must = (self._gates.both(here, it) for it in (move.allowed, move.must))
+                allowed, must = (
+                    self._gates.both(here, literal) for literal in (move.allowed, move.must)
+                )
                 if allowed != FALSE or must != FALSE:
                     how = (move.times, steady(move.may), steady(must), allowed, move.among)
                     self._add_move(name, move.source, move.target, "charge", *how)

@@ -41,7 +41,7 @@ class ChargingCheck:
         self._network, self._gates = prover.network, prover.network.gates
         (self._branch,) = self._network.windings[abstraction.capacitor]
         (self._bank,) = (
-            it for it in banks_of(self._network.circuit) if it.name == abstraction.capacitor
+            bank for bank in banks_of(self._network.circuit) if bank.name == abstraction.capacitor
         )
         self._span = abstraction.bands[0].low, abstraction.bands[-1].high
 
@@ -112,7 +112,7 @@ class ChargingCheck:
         ):
             yield (
                 _connects(segments, start, target)
-                and sum(it.max_ms for it in segments) <= rest.after_ms
+                and sum(segment.max_ms for segment in segments) <= rest.after_ms
             )
             yield from (self._is_crossed(segment, when) for segment in segments)
             yield self._stops_at(target, -way, kept)

@@ -83,7 +83,12 @@ class WiringChecker:
         """
         capacitors = [each for each in self._model.stores if each.component in components]
         found = WiringFindings(
-            [it.abstraction.capacitor for it in capacitors if not self._capacitor_holds(it)], []
+            [
+                capacitor.abstraction.capacitor
+                for capacitor in capacitors
+                if not self._capacitor_holds(capacitor)
+            ],
+            [],
         )
         for claim in claims:
             load = claim.effect.load
@@ -132,7 +137,9 @@ class WiringChecker:
             return []
         near = prover.capacitors_near(claim.effect.load)
         return [
-            it for it in self._model.stores if it.cell == cell and it.abstraction.capacitor in near
+            capacitor
+            for capacitor in self._model.stores
+            if capacitor.cell == cell and capacitor.abstraction.capacitor in near
         ]
 
     def _capacitor_holds(self, each: CapacitorModel) -> bool:
@@ -153,8 +160,10 @@ class WiringChecker:
         root = self._model.claims[claim]
         in_cell = frozenset(() if cell is None else [self._model.in_cell[cell]])
         spans = {
-            it.abstraction.capacitor: [(it.abstraction.bands[0].low, it.abstraction.bands[-1].high)]
-            for it in capacitors
+            capacitor.abstraction.capacitor: [
+                (capacitor.abstraction.bands[0].low, capacitor.abstraction.bands[-1].high)
+            ]
+            for capacitor in capacitors
         }
         read = set(self._model.gates.support([root])) if capacitors else set()
         for each in capacitors:

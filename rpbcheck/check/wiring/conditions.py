@@ -56,7 +56,9 @@ class Conditions:
         for part, positions in self._parts:
             literals = {position: self.gates.at(part, position) for position in positions}
             chosen = (
-                it for it, literal in literals.items() if (literal >> 1 in true) != literal & 1
+                position
+                for position, literal in literals.items()
+                if (literal >> 1 in true) != literal & 1
             )
             found.append((part, next(chosen, positions[0])))
         return frozenset(found)

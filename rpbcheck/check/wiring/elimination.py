@@ -120,7 +120,7 @@ class Elimination:
         sure = sum(1 for edge in star.values() if edge.min_siemens)
         if sure < 2:
             return 1, len(star)
-        return (3 if any(it.max_siemens == inf for it in star.values()) else 2), len(star)
+        return (3 if any(edge.max_siemens == inf for edge in star.values()) else 2), len(star)
 
     def _eliminate(self, node: str) -> Collection[str]:
         star = self.around.pop(node)

@@ -46,6 +46,11 @@ def _equal(first: str, second: str = "0.0") -> str:
     return f"(and (<= {first} {second}) (>= {first} {second}))"
 
 
+def _flow_kinds(piece: Piece) -> list[str]:
+    """Returns what flows in the piece: currents, and with a capacitor also impulses."""
+    return [_CURRENT, _IMPULSE] if piece.capacitors else [_CURRENT]
+
+
 class ProofFailure(NamedTuple):
     """This records that a claim could not be proved."""
 
@@ -73,7 +78,12 @@ class Equations:
         self._with_diode_laws: set[tuple[Piece, int]] = set()
         self._piece_of = {branch: piece for piece in pieces for branch in piece.branches}
         self.add(
-            all_of(law for it in pieces for half in it.half_waves for law in self._laws(it, half))
+            all_of(
+                law
+                for piece in pieces
+                for half in piece.half_waves
+                for law in self._laws(piece, half)
+            )
         )
 
     def add(self, formula: str) -> None:
@@ -110,7 +120,8 @@ class Equations:
         if devices := [each for each in test.weights if each.kind != "resistor"]:
             return any_of(self._conducts(devices[0], half) for half in halves)
         sums = [
-            total(self._weighted_volts(test, it, half) for it in test.weights) for half in halves
+            total(self._weighted_volts(test, branch, half) for branch in test.weights)
+            for half in halves
         ]
         if test.is_averaged:
             sums = [f"(/ {total(sums)} {len(sums)}.0)"]
@@ -167,7 +178,7 @@ class Equations:
 
     def _laws(self, piece: Piece, half: int) -> Iterable[str]:
         """Yields the law of each element, and Kirchhoff's current law at each node."""
-        kinds = [_CURRENT, _IMPULSE] if piece.capacitors else [_CURRENT]
+        kinds = _flow_kinds(piece)
         inflows: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
 
         def flows(element: object, start: str, end: str, carried: Collection[str]) -> list[str]:
@@ -212,16 +223,19 @@ class Equations:
         voltages form a second set of potentials. Only a claim about a diode's own current needs
         these laws.
         """
-        for kind in [_CURRENT, _IMPULSE] if piece.capacitors else [_CURRENT]:
-            ties = [(self.condition(it.closed), it.start, it.end) for it in piece.switches]
-            ties += [(self._works(it, half), it.plus, it.minus) for it in piece.supplies]
+        for kind in _flow_kinds(piece):
+            ties = [
+                (self.condition(switch.closed), switch.start, switch.end)
+                for switch in piece.switches
+            ]
+            ties += [
+                (self._works(supply, half), supply.plus, supply.minus) for supply in piece.supplies
+            ]
             for closed, start, end in ties:
                 yield f"(=> {closed} {_equal(self._across(piece, half, start, end, kind))})"
             for diode in (each for each in piece.branches if each.kind == "diode"):
-                flow, tiny = (
-                    self._flow(kind, piece, half, diode),
-                    self._across(piece, half, *diode[:2], kind),
-                )
+                flow = self._flow(kind, piece, half, diode)
+                tiny = self._across(piece, half, *diode[:2], kind)
                 is_blocked = f"(< {self._across(piece, half, *diode[:2])} 0.0)"
                 law = f"(and (>= {flow} {tiny}) (or (<= {flow} 0.0) (<= {flow} {tiny})))"
                 yield f"(or {is_blocked} {law})"

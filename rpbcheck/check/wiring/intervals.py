@@ -58,7 +58,7 @@ class Intervals:
         for link in closed:
             self._nodes.join(*link)
         self._free, self._diodes = list(free), list(diodes)
-        self._ohms = {it: (number(low), number(high)) for it, (low, high) in ohms.items()}
+        self._ohms = {branch: (number(low), number(high)) for branch, (low, high) in ohms.items()}
         self._sources = [
             (plus, minus, number(low), number(high)) for plus, minus, (low, high) in sources
         ]
@@ -145,7 +145,7 @@ class Intervals:
         if start == end:
             return None
         poles = self._poles()
-        passive = Elimination((one, other, self._edge(it)) for it, one, other in others)
+        passive = Elimination((one, other, self._edge(branch)) for branch, one, other in others)
         passive.keep_only({start, end, *poles})
 
         def pole_at(node: str) -> _Pole:

@@ -101,7 +101,9 @@ class Piece:
     def ideal_arcs(self) -> Iterator[Arc]:
         """Yields the arcs on which current meets no resistance: switches and forward diodes."""
         yield from both_ways(self.switches)
-        yield from ((it.start, it.end, TRUE) for it in self.branches if it.kind == "diode")
+        yield from (
+            (branch.start, branch.end, TRUE) for branch in self.branches if branch.kind == "diode"
+        )
 
     def conducting_arcs(self, excluded: Branch) -> Iterator[Arc]:
         """Yields all the arcs on which current can flow, except those through one branch."""
@@ -123,7 +125,9 @@ class Network:
         self.windings: defaultdict[str, list[Branch]] = defaultdict(list)
         """This maps the name of each load to its branches."""
         elements, supplies = list(self._elements()), list(circuit.supplies.values())
-        links = [each[:2] for each in elements] + [(it.plus, it.minus) for it in supplies]
+        links = [each[:2] for each in elements] + [
+            (supply.plus, supply.minus) for supply in supplies
+        ]
         for block in blocks(links):
             own = [supplies[index - len(elements)] for index in block if index >= len(elements)]
             members = [elements[index] for index in block if index < len(elements)]
@@ -161,12 +165,14 @@ class Network:
     def cut(self, supply: Supply) -> Lit:
         """Returns the condition under which a fault disconnects the supply."""
         faults = self.circuit.faults.values()
-        return self._any_present([it.name for it in faults if supply.name in it.cuts_supplies])
+        return self._any_present(
+            [fault.name for fault in faults if supply.name in fault.cuts_supplies]
+        )
 
     def dried(self, capacitor: int) -> Lit:
         """Returns when the capacitor at this index of the wiring is dried out."""
         faults = self.circuit.faults.values()
-        return self._any_present([it.name for it in faults if capacitor in it.dries])
+        return self._any_present([fault.name for fault in faults if capacitor in fault.dries])
 
     def _elements(self) -> Iterator[Switch | Branch]:
         circuit = self.circuit

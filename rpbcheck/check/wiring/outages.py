@@ -89,7 +89,9 @@ class Outages:
         """
         if not loop.is_surely_driven:
             return Bounds(FALSE, loop.closed)
-        smaller = self._gates.any_of(it.closed for it in loops if it.supplies < loop.supplies)
+        smaller = self._gates.any_of(
+            other.closed for other in loops if other.supplies < loop.supplies
+        )
         return Bounds(self._gates.both(loop.closed, negate(smaller)), loop.closed)
 
     def _steps(self, piece: Piece, half_wave: int) -> dict[str, list[_Step]]:
@@ -131,9 +133,11 @@ class Outages:
         needs = [each.passable for each in steps]
         if len(supplies) > 1:
             needs += [
-                negate(self._wired(piece, it)) for it in piece.supplies if it.name in supplies
+                negate(self._wired(piece, supply))
+                for supply in piece.supplies
+                if supply.name in supplies
             ]
-        return _Loop(supplies, self._gates.all_of(needs), sum(it.min_rise for it in steps) > 0)
+        return _Loop(supplies, self._gates.all_of(needs), sum(step.min_rise for step in steps) > 0)
 
     def _find_wired(self, piece: Piece, supply: Supply) -> Lit:
         poles = supply.plus, supply.minus
@@ -142,8 +146,14 @@ class Outages:
 
 def _ideal_pieces(system: Piece) -> Iterator[Piece]:
     """Yields the groups of supplies, switches and diodes that can share a loop without a load."""
-    ideal = [it for it in system.elements if isinstance(it, Switch) or it.kind == "diode"]
-    links = [each[:2] for each in ideal] + [(it.plus, it.minus) for it in system.supplies]
+    ideal = [
+        element
+        for element in system.elements
+        if isinstance(element, Switch) or element.kind == "diode"
+    ]
+    links = [each[:2] for each in ideal] + [
+        (supply.plus, supply.minus) for supply in system.supplies
+    ]
     for block in blocks(links):
         supplies = [system.supplies[index - len(ideal)] for index in block if index >= len(ideal)]
         if supplies:

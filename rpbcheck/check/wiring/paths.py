@@ -47,7 +47,7 @@ class Paths:
                 if branch.kind != "resistor":
                     continue
                 others = [each for each in terms if each != (branch, half)]
-                opposed = self._gates.any_of(self._can_flow(*it, -direction) for it in others)
+                opposed = self._gates.any_of(self._can_flow(*term, -direction) for term in others)
                 share = test.weights[branch] * self._min_share(test, branch)
                 for volts, joined in self._direct_feeds(branch, half, direction):
                     if test.passes(share * volts / len(summed)):

@@ -132,10 +132,10 @@ class WiringProver:
         found = set()
         for branch in self.network.windings[load]:
             scope = self.network.system_of[branch]
-            if scope.capacitors and not self._conditions.can_hold(
-                self.paths.outages(scope).any_out
-            ):
-                scope = self.network.piece_of[branch]
+            if scope.capacitors:
+                any_out = self.paths.outages(scope).any_out
+                if not self._conditions.can_hold(any_out):
+                    scope = self.network.piece_of[branch]
             found |= {each.name for each in scope.capacitors}
         return found
 

@@ -52,7 +52,7 @@ class Surroundings:
         ends: defaultdict[str, set[Hashable]] = defaultdict(set)
         parts: set[Hashable] = set(piece.supplies)
         conditions: dict[Hashable, Lit] = {}
-        for pole in (it for supply in piece.supplies for it in (supply.plus, supply.minus)):
+        for pole in (node for supply in piece.supplies for node in (supply.plus, supply.minus)):
             ends[pole].add(pole)
         for branch in piece.branches:
             ends[branch.start].add((branch.name, branch.winding, "start"))
@@ -61,7 +61,7 @@ class Surroundings:
         for capacitor in piece.capacitors:
             conditions |= self._drying(capacitor)
         names = {node: frozenset(own) for node, own in ends.items()}
-        for members in connected(dict(enumerate(it[:2] for it in piece.switches)), ends):
+        for members in connected(dict(enumerate(switch[:2] for switch in piece.switches)), ends):
             mesh = [piece.switches[index] for index in members]
             terminals = {node for each in mesh for node in each[:2] if node in ends}
             paths = Reachability(piece.gates, both_ways(mesh), terminals)

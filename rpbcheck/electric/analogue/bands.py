@@ -65,7 +65,8 @@ def consistent_solutions(
 
     def is_consistent(state: DiodeState) -> bool:
         return all(
-            any(it.at(low) > 0 or it.at(high) > 0 for it in margin) or not any(map(any, margin))
+            any(form.at(low) > 0 or form.at(high) > 0 for form in margin)
+            or not any(map(any, margin))
             for margin in zip(*(each.margins for each in state), strict=True)
         )
 
@@ -80,12 +81,14 @@ def roots(forms: Iterable[LinearForm]) -> set[Fraction]:
 def span(modes: Sequence[Sequence[DiodeState]], start: Range) -> Range:
     """Returns a lower and an upper voltage that the capacitor can never pass."""
     solved = [each for states in modes for state in states for each in state]
-    stops = sorted({*start, *roots(it for each in solved for it in (each.rate, *each.margins))})
+    stops = sorted({*start, *roots(form for each in solved for form in (each.rate, *each.margins))})
 
     def holds(volts: Fraction, way: int) -> bool:
         ends = sorted((volts, volts + way * EPSILON_VOLTS))
         rates = (
-            it.rate.at(volts) for states in modes for it in consistent_solutions(states, *ends)
+            solution.rate.at(volts)
+            for states in modes
+            for solution in consistent_solutions(states, *ends)
         )
         return all(rate * way <= 0 for rate in rates)
 
@@ -112,8 +115,10 @@ def levels(
         for margin in zip(*(each.margins for each in state), strict=True):
             bends |= _extremes(roots(margin))
     shares = [Fraction(1, 10 ** (n + 1)) for n in range(tuning.ELECTRIC_LEVELS_NEAR_END_VALUES)]
-    near = [it + way * (high - low) * share for share in shares for it in ends for way in (1, -1)]
-    natural = dict.fromkeys(it for it in (*limits, *bends, *ends, *near) if low < it < high)
+    near = [end + way * (high - low) * share for share in shares for end in ends for way in (1, -1)]
+    natural = dict.fromkeys(
+        level for level in (*limits, *bends, *ends, *near) if low < level < high
+    )
     chosen = {low, high, *start, *list(natural)[: tuning.ELECTRIC_MAX_NATURAL_LEVELS + count]}
     step = (high - low) / (count + 1)
     even = (low + number * step for number in range(1, count + 1))
@@ -146,10 +151,10 @@ def _rates(states: Sequence[DiodeState], entry: Fraction, exit: Fraction) -> lis
     beyond the exit then decides whether the voltage leaves the band.
     """
     way = 1 if exit > entry else -1
-    rates = [it.rate for it in consistent_solutions(states, *sorted((entry, exit)))]
+    rates = [solution.rate for solution in consistent_solutions(states, *sorted((entry, exit)))]
     if len(states) > 1 and all(way * each.at(exit) <= 0 for each in rates):
         beyond = consistent_solutions(states, *sorted((exit, exit + way * EPSILON_VOLTS)))
-        rates += [it.rate for it in beyond if way * it.rate.at(exit) > 0]
+        rates += [solution.rate for solution in beyond if way * solution.rate.at(exit) > 0]
     return rates
 
 
@@ -168,7 +173,7 @@ def crossings(
 
     def speeds_of(when: Lit, forms: Sequence[LinearForm]) -> _Speeds:
         first, last = (
-            [float(it.at(end) / (exit - entry)) for it in forms] for end in (entry, exit)
+            [float(form.at(end) / (exit - entry)) for form in forms] for end in (entry, exit)
         )
         return _Speeds((max(first), max(last)), (min(first), min(last)), when)
 
@@ -177,7 +182,9 @@ def crossings(
         return first, last
 
     every = [speeds_of(*each) for each in rates]
-    crossing = sorted((it for it in every if it.fastest[1] > 0), key=lambda it: _time(*it.fastest))
+    crossing = sorted(
+        (speeds for speeds in every if speeds.fastest[1] > 0), key=lambda it: _time(*it.fastest)
+    )
     classes: list[list[_Speeds]] = []
     ratio, max_classes = tuning.ELECTRIC_SPEED_CLASS_RATIO, tuning.ELECTRIC_MAX_SPEED_CLASSES
     for each in crossing:
@@ -187,16 +194,21 @@ def crossings(
         else:
             classes.append([each])
     # Contacts that cannot take the voltage across may still bring it part of the way quickly.
-    partial = [it for it in every if it.fastest[0] > 0 >= it.fastest[1]]
+    partial = [speeds for speeds in every if speeds.fastest[0] > 0 >= speeds.fastest[1]]
     found = []
     for number, own in enumerate(classes):
         slower = [each for later in classes[number:] for each in later] + partial
-        first, last = (max(it.fastest[end] for it in slower) for end in (0, 1))
+        first, last = (max(speeds.fastest[end] for speeds in slower) for end in (0, 1))
         fastest = (first if first > 0 else last), last
-        sure = [it for faster in classes[: number + 1] for it in faster if min(it.slowest) > 0]
-        slowest = [min(it.slowest[end] for it in sure) for end in (0, 1)] if sure else None
+        sure = [
+            speeds
+            for faster in classes[: number + 1]
+            for speeds in faster
+            if min(speeds.slowest) > 0
+        ]
+        slowest = [min(speeds.slowest[end] for speeds in sure) for end in (0, 1)] if sure else None
         times = _rounded_outwards(_time(*fastest), _time(*slowest) if slowest else None)
-        when, surely = (union(it.when for it in each) for each in (own, sure))
+        when, surely = (union(speeds.when for speeds in each) for each in (own, sure))
         lines = (
             in_volts(fastest, 1 + _SPEED_MARGIN),
             slowest and in_volts(slowest, 1 - _SPEED_MARGIN),

@@ -92,7 +92,9 @@ class RegionSolver:
             raise TooComplex(
                 tr("the wiring around {name} has too many ranges, diodes and contacts", name=name)
             )
-        self._corners = [dict(zip(choices, it, strict=True)) for it in product(*choices.values())]
+        self._corners = [
+            dict(zip(choices, values, strict=True)) for values in product(*choices.values())
+        ]
 
     def _kind(self, name: str) -> str:
         return self._circuit.devices[name].kind if name in self._circuit.devices else "relay"
@@ -145,7 +147,9 @@ class RegionSolver:
             constant, slope = across(*ends[bank.members[0]])
             rate = _cleaned(LinearForm(constant, slope - 1), _HUGE / total)
         flows = windings | {index: LinearForm() for index in self.diodes}
-        flows |= {index: it for index, it in zip(diodes, margins, strict=True) if diodes[index]}
+        flows |= {
+            index: margin for index, margin in zip(diodes, margins, strict=True) if diodes[index]
+        }
         if bank:
             flows |= dict.fromkeys(bank.members, rate)
         return CornerSolution(coil_volts, flows, rate, margins)
@@ -173,10 +177,8 @@ class _Nodal:
         if start == end:
             return
         for node, other, sign in ((start, end, 1), (end, start, -1)):
-            row, inflow = (
-                self._rows.setdefault(node, {}),
-                self._inflow.setdefault(node, [ZERO, ZERO]),
-            )
+            row = self._rows.setdefault(node, {})
+            inflow = self._inflow.setdefault(node, [ZERO, ZERO])
             row[other] = row.get(other, ZERO) + siemens
             for place, volts in enumerate(source or ()):
                 inflow[place] += sign * siemens * volts
@@ -205,12 +207,9 @@ class _Nodal:
             )
 
         def across(start: str, end: str) -> LinearForm:
-            return (
-                LinearForm(
-                    *(a - b for a, b in zip(potentials[start], potentials[end], strict=True))
-                )
-                if start != end
-                else LinearForm()
-            )
+            if start == end:
+                return LinearForm()
+            pairs = zip(potentials[start], potentials[end], strict=True)
+            return LinearForm(*(a - b for a, b in pairs))
 
         return across

@@ -51,7 +51,7 @@ class Partitions:
 
     def union(self, conditions: Iterable[Lit]) -> Lit:
         """Returns the OR of conditions that `condition` returned, again as a decision diagram."""
-        return self.condition(it for each in conditions for it in self._members[each])
+        return self.condition(partition for each in conditions for partition in self._members[each])
 
     def _choice(self, closed: Lit, if_open: Lit, if_closed: Lit) -> Lit:
         gates = self._gates

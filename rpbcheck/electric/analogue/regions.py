@@ -70,7 +70,9 @@ class Regions:
         for supply in supplies:
             self._batteries.join(supply.plus, supply.minus)
         self._links = [(each.left, each.right) for each in circuit.wiring]
-        self._bridges = [(n, *it) for n, fault in circuit.faults.items() for it in fault.bridges]
+        self._bridges = [
+            (n, *bridge) for n, fault in circuit.faults.items() for bridge in fault.bridges
+        ]
         self._links += [(start, end) for _, start, end in self._bridges]
 
     def outlines(self) -> Iterator[Outline]:
@@ -91,8 +93,8 @@ class Regions:
             }
             own = [each for each in banks if each.members[0] in loads]
             # The range of a single supply only scales all the voltages, which needs no region.
-            varies = any(it.name in ranges for it in loads.values())
-            varies |= len(supplies) > 1 and any(it.name in ranges for it in supplies)
+            varies = any(load.name in ranges for load in loads.values())
+            varies |= len(supplies) > 1 and any(supply.name in ranges for supply in supplies)
             if own or (varies and loads):
                 yield Outline(members, loads, supplies, own)
 
@@ -128,9 +130,9 @@ class Regions:
                 self._batteries.find(each) for each in ends if each in self._poles
             }
         floating = {
-            self._batteries.find(it.plus)
-            for it in self._circuit.supplies.values()
-            if self._can_float(it)
+            self._batteries.find(supply.plus)
+            for supply in self._circuit.supplies.values()
+            if self._can_float(supply)
         }
         for island, batteries in touched.items():
             coupled = batteries if len(batteries) > 1 else batteries & floating
@@ -146,7 +148,11 @@ class Regions:
 
     def _out(self, supply: Supply) -> tuple[Lit, Lit]:
         """Returns when the supply delivers nothing, and when contacts join its poles."""
-        outages = [it[supply.name] for it in self._energised.outages if supply.name in it]
+        outages = [
+            half_wave[supply.name]
+            for half_wave in self._energised.outages
+            if supply.name in half_wave
+        ]
         dead = self._gates.any_of(each.dead.possibly for each in outages)
         wired = self._gates.any_of(each.poles_wired for each in outages)
         return self._gates.either(dead, self._energised.wiring.cut(supply.name)), wired
@@ -186,10 +192,8 @@ class Regions:
                 present = self._at(self._bridges[index - len(wiring)][0], "present")
                 switches.append(_Switch(start, end, present))
                 continue
-            element, conducts = (
-                wiring[index],
-                negate(self._faulty(index, lambda fault: fault.opens)),
-            )
+            element = wiring[index]
+            conducts = negate(self._faulty(index, lambda fault: fault.opens))
             switches.append(_Switch(start, end, self._faulty(index, lambda fault: fault.closes)))
             if isinstance(element, Load):
                 ends[index] = f"inside {index}", element.ends[1]
@@ -245,7 +249,7 @@ class Regions:
         reduced.sort(key=lambda each: (each[2] != TRUE, each[2] >> 1 not in faults))
         try:
             cases = Partitions(
-                gates, len(nodes), [(place[a], place[b], it) for a, b, it in reduced]
+                gates, len(nodes), [(place[a], place[b], closed) for a, b, closed in reduced]
             )
         except TooComplex:
             raise TooComplex(
@@ -256,7 +260,11 @@ class Regions:
             dried = frozenset(i for i in drying if roots[place[f"dry {i}"]] == roots[place["dry"]])
             alike[roots[: len(terminals)], dried].append(roots)
         modes = tuple(
-            Mode({node: nodes[it] for node, it in zip(terminals, roots, strict=True)}, dried, when)
+            Mode(
+                {node: nodes[root] for node, root in zip(terminals, roots, strict=True)},
+                dried,
+                when,
+            )
             for (roots, dried), members in alike.items()
             if possible(when := cases.condition(members))
         )

@@ -61,7 +61,9 @@ def can_jump(modes: Sequence[ModeWithLimits], span: tuple[Fraction, Fraction]) -
 
     It could then leave a resting range before the model has made a move to notice that.
     """
-    rates = (it.rate for mode in modes for it in consistent_solutions(mode.states, *span))
+    rates = (
+        solution.rate for mode in modes for solution in consistent_solutions(mode.states, *span)
+    )
     return any(abs(each.slope) > _INSTANT_RATE for each in rates)
 
 
@@ -76,12 +78,15 @@ def rests(
         up, down = _segments(own, span[0], low), _segments(own, span[1], high)
         if up is not None and down is not None:
             still = [
-                it
-                for it in idle
-                if not any(e.rate.slope for e in consistent_solutions(it.states, *span))
+                mode
+                for mode in idle
+                if not any(e.rate.slope for e in consistent_solutions(mode.states, *span))
             ]
-            when, stays = (union(it.when for it in each) for each in (own, own + still))
-            longest = max(sum((segment.max_ms for segment in it), Fraction(0)) for it in (up, down))
+            when, stays = (union(mode.when for mode in each) for each in (own, own + still))
+            longest = max(
+                sum((segment.max_ms for segment in approach), Fraction(0))
+                for approach in (up, down)
+            )
             yield RestingRange(low, high, when, longest, stays, (up, down))
 
 
@@ -94,9 +99,9 @@ def _resting_range(
 
     def farthest(start: Fraction, way: int) -> Fraction:
         ahead = {
-            it + way * EPSILON_VOLTS
-            for it in mode.limits
-            if span[0] <= it + way * EPSILON_VOLTS <= span[1]
+            limit + way * EPSILON_VOLTS
+            for limit in mode.limits
+            if span[0] <= limit + way * EPSILON_VOLTS <= span[1]
         }
         passed = (
             each
@@ -113,14 +118,16 @@ def _segments(
 ) -> tuple[Segment, ...] | None:
     """Returns the segments from start to end, or None unless every mixture of the modes arrives."""
     every = [mode.states for mode in modes]
-    margins = (it for states in every for state in states for each in state for it in each.margins)
+    margins = (
+        margin for states in every for state in states for each in state for margin in each.margins
+    )
     bends = (each for each in roots(margins) if min(start, end) < each < max(start, end))
     segments = []
     for entry, exit in pairwise(sorted({start, end, *bends}, reverse=end < start)):
         forms = [
-            it.rate
+            solution.rate
             for states in every
-            for it in consistent_solutions(states, *sorted((entry, exit)))
+            for solution in consistent_solutions(states, *sorted((entry, exit)))
         ]
         ways = crossings(lambda _: TRUE, [(TRUE, forms)], entry, exit)
         if not ways or ways[0].times.high is None or ways[0].slowest is None:

@@ -63,7 +63,9 @@ class CapacitorAbstraction:
         """These are the ranges of voltage that the model tells apart: bands, resting ranges and
         start.
         """
-        found = [(it.low, it.high) for it in self.bands] + [(it.low, it.high) for it in self.rests]
+        found = [(band.low, band.high) for band in self.bands] + [
+            (rest.low, rest.high) for rest in self.rests
+        ]
         return [*found, self.start] if self.has_uncertain_start else found
 
 
@@ -108,7 +110,9 @@ class Solution:
     def charged(self) -> set[str]:
         """Returns the loads that the capacitor can feed."""
         solved = [
-            it for states in self._first_halves for it in consistent_solutions(states, *self._span)
+            solution
+            for states in self._first_halves
+            for solution in consistent_solutions(states, *self._span)
         ]
         return {name for each in solved for name, form in each.coil_volts.items() if form.slope}
 
@@ -123,7 +127,9 @@ class Solution:
         if not (bank := self._region.bank):
             return None
         start, precision = self._start, self._precision
-        relays = [it for name, it in self._circuit.relays.items() if name in self.names.values()]
+        relays = [
+            relay for name, relay in self._circuit.relays.items() if name in self.names.values()
+        ]
         limited_modes = [
             ModeWithLimits(mode.when, states, list(self._limits(relays, states)))
             for mode, states in zip(self._region.modes, self._first_halves, strict=True)
@@ -156,9 +162,11 @@ class Solution:
         found = {}
         for name in self._circuit.relays.keys() & self.names.values():
             effects = [
-                Effect(it, name, target) for it in ("may", "must") for target in ("up", "down")
+                Effect(kind, name, target) for kind in ("may", "must") for target in ("up", "down")
             ]
-            limits = {self._test(self._circuit.relays[name], it).limit.volts for it in effects}
+            limits = {
+                self._test(self._circuit.relays[name], effect).limit.volts for effect in effects
+            }
             found[name] = [each * sign for each in sorted(limits) for sign in (1, -1)]
         return found
 
@@ -257,7 +265,7 @@ def _extremes(solved: Sequence[CornerSolution], load: str | int, ends: Range) ->
 def _tested_volts(test: ThresholdTest, halves: Sequence[Range]) -> Range:
     """Returns the lowest and the highest voltage that the test compares with its limit."""
     if test.is_averaged:
-        low, high = (sum((it[end] for it in halves), ZERO) / len(halves) for end in (0, 1))
+        low, high = (sum((half[end] for half in halves), ZERO) / len(halves) for end in (0, 1))
         halves = [(low, high)]
     tested = [sorted((way * low, way * high)) for low, high in halves for way in test.directions]
-    return max(ZERO, *(it[0] for it in tested)), max(ZERO, *(it[1] for it in tested))
+    return max(ZERO, *(ends[0] for ends in tested)), max(ZERO, *(ends[1] for ends in tested))
