@@ -1,4 +1,4 @@
-"""All single faults at once, against one `verify` for each; and all mutants of the contacts."""
+"""Times `faults` against one `verify` for each fault, and times `coverage`."""
 
 import random
 from collections import Counter
@@ -23,18 +23,18 @@ def run(bench: Bench, path: Path = RPB4_AMENDED) -> None:
     report.heading(f"Single faults of {path.name}")
     began = perf_counter()
     circuit = load(path)
-    analysis = Campaign(circuit).run(jobs=bench.jobs, timeout=bench.timeout)
+    analysis = Campaign(circuit, options=Options(jobs=bench.jobs, timeout=bench.timeout)).run()
     together = perf_counter() - began
     faults = analysis.faults
     sample = random.Random(_SEED).sample(faults, min(bench.sample, len(faults)))
     options = Options(jobs=bench.jobs, timeout=bench.timeout, vacuity=False, stories=False)
-    sound: dict[str, str] = {
+    without_faults: dict[str, str] = {
         each.property.name: each.holds_without_faults for each in analysis.properties
     }
     began = perf_counter()
     for fault in sample:
         alone = verdicts_with(circuit, [fault], options)
-        found = sound | _unproved(analysis.effects[fault.name])
+        found = without_faults | _unproved(analysis.effects[fault.name])
         report.check(f"rpbcheck faults with {fault.name}", found, alone)
     singly = (perf_counter() - began) * len(faults) / len(sample)
     scaled = f"one verify for each: a random {len(sample)} (seed {_SEED}), scaled up"

@@ -1,1 +1,1 @@
-"""Questions beyond the verdicts: which faults break a circuit, its margins, and its slips."""
+"""The analyses that build on verification: faults, coverage, margin, table, lint and repair."""

@@ -1,22 +1,22 @@
-"""What `faults` and `coverage` share: a cluster to work on, and a file to resume from."""
+"""Runs the campaign of `faults` or `coverage`, with progress, `--scheduler` and `--resume`."""
 
 from collections.abc import Callable
 from pathlib import Path
-from time import monotonic
 from typing import Any, Protocol, TypeVar
 
 import click
 
+from rpbcheck import tuning
 from rpbcheck.cli.options import Decorator
 from rpbcheck.cli.outputs import OUTPUT_FILE
 from rpbcheck.cli.progress import Progress
 from rpbcheck.files import is_stream
 from rpbcheck.language import tr
+from rpbcheck.verification import Options
 from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.pool import Job, Pool, open_pool
 
 Outcome = TypeVar("Outcome", covariant=True)
-_SECONDS_BETWEEN_SAVES = 1.0
 
 scheduler_option: Decorator = click.option(
     "--scheduler", metavar="ADDRESS", help="Work on this Dask cluster."
@@ -35,7 +35,7 @@ class Campaign(Protocol[Outcome]):
     def resume_from(self, path: Path) -> None: ...
 
     def save(self) -> None:
-        """To the file that it resumed from, if there is one."""
+        """Writes the results to the file that was given to `resume_from`, if any."""
 
     def progress(self) -> tuple[int, int]: ...
 
@@ -45,7 +45,7 @@ class Campaign(Protocol[Outcome]):
         self,
         pool: Pool[Any, Any],
         workers: Callable[[], int],
-        timeout: float | None,
+        budget: TimeBudget,
         on_progress: Callable[[], None],
     ) -> Outcome: ...
 
@@ -57,43 +57,43 @@ def check_options(jobs: int | None, scheduler: str | None, resume: Path | None) 
         raise click.UsageError(tr("--resume needs a file, not a pipe or a device."))
 
 
-def carry_out(
+def run_campaign(
     campaign: Campaign[Outcome],
-    progress: Progress,
+    options: Options,
     budget: TimeBudget,
-    *,
-    jobs: int | None,
-    scheduler: str | None,
+    progress: Progress,
     resume: Path | None,
 ) -> Outcome:
-    next_save = 0.0
+    """The results are saved as they come, and once more however the campaign ends."""
+    next_save = TimeBudget(0)
 
     def update() -> None:
         nonlocal next_save
         progress.done, progress.total = campaign.progress()
         progress.activity = campaign.activity()
-        if (began := monotonic()) >= next_save:
+        if next_save.is_spent:
+            next_save = TimeBudget(tuning.RESUME_SAVE_INTERVAL_SECONDS)
             campaign.save()
-            # However large the results grow, writing them takes a small share of the time.
-            next_save = began + max(_SECONDS_BETWEEN_SAVES, 20 * (monotonic() - began))
+            next_save = next_save.at_least(next_save.elapsed / tuning.RESUME_SAVE_TIME_SHARE)
 
     if resume:
         campaign.resume_from(resume)
     progress.done, progress.total = campaign.progress()
     try:
-        if scheduler is None:
-            pool, size = open_pool(campaign.job, jobs)
-            return campaign.run_on(pool, lambda: size, budget.timeout, update)
+        if options.scheduler is None:
+            pool, size = open_pool(campaign.job, options.jobs)
+            return campaign.run_on(pool, lambda: size, budget, update)
+        # Most commands need no cluster, and start sooner without this module.
         from rpbcheck.workers.cluster import ClusterPool
 
-        cluster = ClusterPool(scheduler, campaign.job, budget.timeout)
+        cluster = ClusterPool(options.scheduler, campaign.job, budget.timeout)
 
         def workers() -> int:
-            """With none, one task waits in the scheduler's queue for the first to join."""
+            """In an empty cluster, one task waits at the scheduler until a worker joins."""
             if not (threads := cluster.threads()):
                 progress.activity = tr("waiting for a worker to join the cluster")
             return max(threads, 1)
 
-        return campaign.run_on(cluster, workers, budget.timeout, update)
+        return campaign.run_on(cluster, workers, budget, update)
     finally:
         campaign.save()

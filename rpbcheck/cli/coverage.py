@@ -1,4 +1,4 @@
-"""`rpbcheck coverage`."""
+"""The command `rpbcheck coverage`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -69,16 +69,16 @@ def command(
         progress.title = Path(file).name
         search = Options(timeout=budget.timeout, jobs=jobs, vacuity=False, seed=seed, proofs=proofs)
         names = None if task.unread else [each.name for each in task.properties]
-        campaign = CoverageCampaign(
-            verify(task.circuit, search, only=names, listener=progress), seed, mutants
-        )
+        stated = verify(task.circuit, search, only=names, listener=progress)
+        # Only the mutants go to the cluster.
+        search = replace(search, scheduler=scheduler)
+        campaign = CoverageCampaign(stated, search, mutants)
         resume = resume if is_read else None
-        found = campaigns.carry_out(
-            campaign, progress, budget, jobs=jobs, scheduler=scheduler, resume=resume
-        )
+        found = campaigns.run_campaign(campaign, search, budget, progress, resume)
         found = replace(found, is_read=is_read)
         progress.title, progress.activity = tr("Writing the reports"), ""
         if html:
+            # The HTML reports are slow to import.
             from rpbcheck.reports.html.coverage import coverage_page
 
             write_whole(html, coverage_page(found))

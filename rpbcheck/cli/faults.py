@@ -1,4 +1,4 @@
-"""`rpbcheck faults`."""
+"""The command `rpbcheck faults`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -21,6 +21,7 @@ from rpbcheck.reports.faults_csv import fmea_csv
 from rpbcheck.reports.faults_json import faults_json
 from rpbcheck.reports.faults_terminal import show_analysis
 from rpbcheck.reports.terminal import show_heading
+from rpbcheck.verification import Options
 
 
 @click.command()
@@ -79,15 +80,12 @@ def command(
             message = tr("A fault that may never come cannot break a `possible` property.")
             hint = tr("Name a `never` or an `always`.")
             raise InputError(Notice("no-property", message, Location(file), hint=hint))
-        campaign = Campaign(
-            task.circuit, task.properties, order=order, lasting=lasting, seed=seed, proofs=proofs
-        )
+        search = Options(jobs=jobs, seed=seed, proofs=proofs, scheduler=scheduler)
+        campaign = Campaign(task.circuit, task.properties, search, order=order, lasting=lasting)
         progress.title = Path(file).name
-        # With no time left nothing is tried, least of all on a file that was not read.
+        # If the time ran out while the netlist was read, saved results cannot be matched to it.
         resume = None if task.unread else resume
-        analysis = campaigns.carry_out(
-            campaign, progress, budget, jobs=jobs, scheduler=scheduler, resume=resume
-        )
+        analysis = campaigns.run_campaign(campaign, search, budget, progress, resume)
         progress.title, progress.activity = tr("Writing the reports"), ""
         table = partial(fmea_csv, analysis, ";" if semicolons else ",")
         _write_files(analysis, table, csv, html, paper)
@@ -105,6 +103,7 @@ def _write_files(
     if csv:
         write_whole(csv, table())
     if html:
+        # The HTML reports are slow to import.
         from rpbcheck.reports.html.faults import faults_page
 
         write_whole(html, faults_page(analysis, imprint_on(paper)))

@@ -1,4 +1,4 @@
-"""`rpbcheck margin`."""
+"""The command `rpbcheck margin`."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -20,7 +20,7 @@ from rpbcheck.reports.margin_json import margin_json
 from rpbcheck.reports.margin_terminal import show_survey
 from rpbcheck.verification import Options
 
-_FINEST = Fraction(1, 1000)
+_MIN_RESOLUTION = Fraction(1, 1000)
 
 
 @click.command()
@@ -61,7 +61,7 @@ def command(
     budget = command_budget(timeout)
     with Progress(tr("Reading")) as progress:
 
-        def searching(done: int, total: int) -> None:
+        def show_progress(done: int, total: int) -> None:
             progress.done, progress.total, progress.activity = done, total, tr("finding the ends")
 
         (task,) = read_tasks([file], property_names, encoding, overrides, budget)
@@ -74,9 +74,9 @@ def command(
             named,
             Options(timeout=budget.timeout, jobs=jobs, seed=seed, proofs=proofs),
             only=None if task.unread else [each.name for each in task.properties],
-            resolution=_step(resolution, named[0].unit if named else "ms"),
+            resolution=_parse_resolution(resolution, named[0].unit if named else "ms"),
             listener=progress,
-            on_progress=searching,
+            on_progress=show_progress,
         )
     if output_format == "json":
         console.print_json(margin_json(found))
@@ -85,20 +85,20 @@ def command(
     return exit_code_of([found.verdict])
 
 
-def _step(text: str | None, unit: str) -> Fraction | None:
+def _parse_resolution(text: str | None, unit: str) -> Fraction | None:
     if text is None:
         return None
     try:
         step, given_unit = parse_quantity(text)
     except InputError:
         step, given_unit = Fraction(0), ""
-    least = _FINEST * shown_unit(unit)
-    if given_unit != unit or step < least:
+    minimum = _MIN_RESOLUTION * shown_unit(unit)
+    if given_unit != unit or step < minimum:
         example = value_text(5 * shown_unit(unit), unit)
         message = tr(
             "give a step such as {example}, of {value} or more, not '{text}'.",
             example=example,
-            value=value_text(least, unit),
+            value=value_text(minimum, unit),
             text=text,
         )
         raise click.BadParameter(message, param_hint="--resolution")

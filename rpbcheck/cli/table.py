@@ -1,4 +1,4 @@
-"""`rpbcheck table`."""
+"""The command `rpbcheck table`."""
 
 from collections.abc import Mapping
 from pathlib import Path

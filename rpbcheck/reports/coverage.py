@@ -1,4 +1,4 @@
-"""What `coverage` has found: in words, in the terminal, as JSON and for the CI formats."""
+"""Reports the results of `coverage` in the terminal, as JSON and in the CI formats."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import groupby
 
 from rpbcheck.analysis.coverage import ContactCoverage, Coverage
-from rpbcheck.analysis.coverage.mutants import DEEDS
-from rpbcheck.analysis.coverage.outcome import Standing
+from rpbcheck.analysis.coverage.mutants import MUTATION_WORDS
+from rpbcheck.analysis.coverage.outcome import Status
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import (
@@ -24,51 +24,56 @@ from rpbcheck.reports.documents import SCHEMA_VERSION, Json, location_json, noti
 from rpbcheck.reports.screen import Cell, Screen
 from rpbcheck.reports.terminal import show_heading
 
-WORDS: dict[Standing, str] = {
+_STATUS_WORDS: dict[Status, str] = {
     "unheld": marked("not held"),
     "inert": marked("no effect"),
     "undecided": marked("undecided"),
     "held": marked("held"),
 }
 _STYLES = {"unheld": "bold red", "inert": "cyan", "undecided": "bold yellow", "held": "green"}
-_OUTCOMES: dict[Standing, Outcome] = {"held": "warning", "undecided": "undecided"}
+_OUTCOMES: dict[Status, Outcome] = {"held": "warning", "undecided": "undecided"}
 
 
-def standing_text(each: ContactCoverage) -> str:
-    return (
-        tr("held in part")
-        if each.standing == "held" and each.loose_across
-        else tr(WORDS[each.standing])
-    )
+def status_text(contact: ContactCoverage) -> str:
+    if contact.status == "held" and contact.loose_across:
+        return tr("held in part")
+    return tr(_STATUS_WORDS[contact.status])
 
 
-def finding_text(circuit: Circuit, each: ContactCoverage) -> str:
-    def deeds(outcome: str) -> str:
-        found = [it for it, fate in each.fates.items() if fate.outcome == outcome]
-        return listed([tr(DEEDS[it]) for it in found], conjunction="or")
-
-    if each.standing == "inert":
+def finding_text(circuit: Circuit, contact: ContactCoverage) -> str:
+    """Returns a sentence that says what happens with each mutant of the contact."""
+    if contact.status == "inert":
         return tr("no load ever depends on it")
-    holders = list(dict.fromkeys(it.noticed_by for it in each.fates.values() if it.noticed_by))
-    is_unsure = any(it.outcome == "unnoticed" and not it.differs for it in each.fates.values())
-    is_cut_noticed = each.fates["cut"].outcome == "noticed"
-    loose = listed([element_text(circuit, it) for it in each.loose_across if is_cut_noticed])
-    clauses = [
-        loose and tr("no verdict changes if its shunt across {loose} is taken out", loose=loose),
-        deeds("unnoticed") and tr("no verdict changes if it is {deeds}", deeds=deeds("unnoticed")),
-        tr("whether that changes anything else is undecided") * is_unsure,
-        deeds("undecided") and tr("undecided if it is {deeds}", deeds=deeds("undecided")),
-        deeds("inert") and tr("nothing at all changes if it is {deeds}", deeds=deeds("inert")),
-        deeds("noticed")
-        and tr(
-            "{names} will notice if it is {deeds}", names=listed(holders), deeds=deeds("noticed")
-        ),
-    ]
-    return "; ".join(filter(None, clauses))
+    results = contact.results
+
+    def mutations_with(outcome: str) -> str:
+        found = [mutation for mutation, result in results.items() if result.outcome == outcome]
+        return listed([tr(MUTATION_WORDS[mutation]) for mutation in found], conjunction="or")
+
+    clauses = []
+    if contact.loose_across and results["cut"].outcome == "noticed":
+        loose = listed([element_text(circuit, each) for each in contact.loose_across])
+        clauses.append(
+            tr("no verdict changes if its shunt across {loose} is taken out", loose=loose)
+        )
+    if mutations := mutations_with("unnoticed"):
+        clauses.append(tr("no verdict changes if it is {deeds}", deeds=mutations))
+    if any(result.outcome == "unnoticed" and not result.differs for result in results.values()):
+        clauses.append(tr("whether that changes anything else is undecided"))
+    if mutations := mutations_with("undecided"):
+        clauses.append(tr("undecided if it is {deeds}", deeds=mutations))
+    if mutations := mutations_with("inert"):
+        clauses.append(tr("nothing at all changes if it is {deeds}", deeds=mutations))
+    if mutations := mutations_with("noticed"):
+        names = dict.fromkeys(each.noticed_by for each in results.values() if each.noticed_by)
+        clauses.append(
+            tr("{names} will notice if it is {deeds}", names=listed(list(names)), deeds=mutations)
+        )
+    return "; ".join(clauses)
 
 
 def by_line(coverage: Coverage) -> Iterator[tuple[Location, list[ContactCoverage]]]:
-    """In the order of the source. Each use of a module has a line of its own."""
+    """Groups the contacts by source line, in order. Each use of a module counts separately."""
     files = {path: place for place, path in enumerate(coverage.stated.circuit.sources)}
 
     def order(each: ContactCoverage) -> tuple[int, int, int]:
@@ -80,9 +85,11 @@ def by_line(coverage: Coverage) -> Iterator[tuple[Location, list[ContactCoverage
 
 
 def summary_text(coverage: Coverage) -> str:
-    counts = Counter(each.standing for each in coverage.contacts)
+    counts = Counter(each.status for each in coverage.contacts)
     rest = [
-        tallied(counts[it], tr(words)) for it, words in WORDS.items() if counts[it] and it != "held"
+        tallied(counts[it], tr(words))
+        for it, words in _STATUS_WORDS.items()
+        if counts[it] and it != "held"
     ]
     return ", ".join(
         [
@@ -107,7 +114,7 @@ def show_coverage(screen: Screen, coverage: Coverage, *, every_contact: bool) ->
     for line, contacts in by_line(coverage):
         rows: list[list[Cell]] = [
             [
-                (standing_text(each), _STYLES[each.standing]),
+                (status_text(each), _STYLES[each.status]),
                 (element_text(circuit, each.contact), "bold"),
                 finding_text(circuit, each),
             ]
@@ -132,11 +139,11 @@ def coverage_json(coverage: Coverage) -> Json:
         {
             "contact": element_text(circuit, each.contact),
             "location": location_json(each.contact.location),
-            "status": each.standing,
+            "status": each.status,
             "loose_across": [element_text(circuit, it) for it in each.loose_across],
             "mutations": [
                 {"mutation": name, "outcome": it.outcome, "property": it.noticed_by or None}
-                for name, it in each.fates.items()
+                for name, it in each.results.items()
             ],
         }
         for _, row in by_line(coverage)
@@ -159,9 +166,9 @@ def coverage_report(coverage: Coverage) -> Report:
     checks = [
         Check(
             name=f"{text} ({place_text(line, circuit.path)})",
-            rule=f"contact-{each.standing}",
-            outcome=_OUTCOMES.get(each.standing, "failed") if each.is_noteworthy else "passed",
-            label=standing_text(each),
+            rule=f"contact-{each.status}",
+            outcome=_OUTCOMES.get(each.status, "failed") if each.is_noteworthy else "passed",
+            label=status_text(each),
             message=f"{text}: {finding_text(circuit, each)}.",
             location=each.contact.location,
         )

@@ -1,4 +1,4 @@
-"""What `table` has derived, in text and as JSON."""
+"""Reports the route table that `table` has derived, in the terminal and as JSON."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -46,6 +46,7 @@ def show_derivation(screen: Screen, found: Derivation) -> None:
 
 
 def _rows(derived: DerivedRoute) -> Iterator[list[Cell]]:
+    # Each group has a label, a style, and its values of (is_listed, is_enforced).
     groups = (
         ("", "", {(True, True)}),
         (tr("NOT KEPT by the circuit: "), "bold red", {(True, False)}),
@@ -56,8 +57,10 @@ def _rows(derived: DerivedRoute) -> Iterator[list[Cell]]:
         spans: list[Span] = []
         for label, style, states in groups:
             own = (it for it in derived.entries if it.aspect == aspect)
-            if names := [it.name for it in own if (it.is_listed, it.is_kept) in states]:
-                spans += ["; " * bool(spans), (label + " ".join(names), style)]
+            if names := [it.name for it in own if (it.is_listed, it.is_enforced) in states]:
+                if spans:
+                    spans.append("; ")
+                spans.append((label + " ".join(names), style))
         if spans:
             yield [(term(aspect), "dim"), spans]
 
@@ -82,7 +85,7 @@ def derivation_json(found: Derivation) -> Json:
                         "aspect": it.aspect,
                         "name": it.name,
                         "table": it.is_listed,
-                        "circuit": it.is_kept,
+                        "circuit": it.is_enforced,
                     }
                     for it in each.entries
                 ],

@@ -1,4 +1,4 @@
-"""The FMEA table for a spreadsheet: a row for each fault."""
+"""Writes the failure modes and effects (FMEA) table as CSV, with one row for each fault."""
 
 import csv
 import io
@@ -9,30 +9,27 @@ from rpbcheck.reports.faults_words import HEADINGS, effect_of, names_text, partn
 from rpbcheck.reports.text import printable
 
 _COLUMNS = (
-    *(
-        marked("Fault"),
-        marked("Failure"),
-        marked("File"),
-        marked("Line"),
-        marked("Instance"),
-        marked("Effect"),
-    ),
-    *(
-        marked("Safety properties broken"),
-        marked("Availability properties broken"),
-        marked("Other properties broken"),
-    ),
-    *(marked("Undecided"), marked("With a second fault")),
+    marked("Fault"),
+    marked("Failure"),
+    marked("File"),
+    marked("Line"),
+    marked("Instance"),
+    marked("Effect"),
+    marked("Safety properties broken"),
+    marked("Availability properties broken"),
+    marked("Other properties broken"),
+    marked("Undecided"),
+    marked("With a second fault"),
 )
-_MOST_PARTNERS = 100
+_MAX_PARTNERS = 100
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 
 
 def fmea_csv(analysis: Analysis, delimiter: str = ",") -> str:
-    """It begins with a byte order mark, without which Excel misreads Cyrillic."""
+    """The text begins with a byte order mark, without which Excel misreads Cyrillic."""
     text = io.StringIO()
-    rows = (map(_inert, _row(effects)) for effects in analysis.effects.values())
-    # A spreadsheet may split at other signs too, but not inside quotes.
+    rows = (map(_escaped, _row(effects)) for effects in analysis.effects.values())
+    # A spreadsheet may split cells at other delimiters too, but never inside quotes.
     csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL).writerows(
         [map(tr, _COLUMNS), *rows]
     )
@@ -50,10 +47,11 @@ def _row(effects: Effects) -> list[str]:
         term(effect_of(effects)),
         *(names_text(p for p in effects.breaks if p.concern == concern) for concern in HEADINGS),
         names_text(effects.undecided),
-        partners_text(effects, _MOST_PARTNERS),
+        partners_text(effects, _MAX_PARTNERS),
     ]
 
 
-def _inert(cell: str) -> str:
+def _escaped(cell: str) -> str:
+    """Keeps a spreadsheet from running the cell as a formula."""
     cell = printable(cell)
     return f"'{cell}" if cell.lstrip().startswith(_FORMULA_SIGNS) else cell

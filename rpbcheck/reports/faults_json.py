@@ -1,4 +1,4 @@
-"""A failure analysis as JSON."""
+"""Writes a failure analysis as JSON."""
 
 from rpbcheck.analysis.faults import Analysis, CutSet, Effects, Resilience, verdict_of
 from rpbcheck.reports import documents

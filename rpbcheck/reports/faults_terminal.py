@@ -1,4 +1,4 @@
-"""A failure analysis in text: the sets that break each property, the latent faults, a summary."""
+"""Shows a failure analysis in the terminal: the cut sets, the latent faults and a summary."""
 
 from rpbcheck.analysis.faults import Analysis, CutSet, Resilience, verdict_of
 from rpbcheck.circuit.wording import listed, place_text, seconds_text
@@ -8,8 +8,8 @@ from rpbcheck.reports.screen import Cell, Screen
 from rpbcheck.reports.story import show_story
 from rpbcheck.reports.terminal import VERDICT_STYLES
 
-_MOST_UNDECIDED = 12
-_MOST_PARTNERS = 3
+_MAX_UNDECIDED = 12
+_MAX_PARTNERS = 3
 
 
 def show_analysis(screen: Screen, analysis: Analysis, *, every_run: bool = False) -> None:
@@ -39,13 +39,12 @@ def _summary_row(resilience: Resilience, order: int) -> list[Cell]:
 
 
 def _notes(analysis: Analysis, every_run: bool) -> list[str]:
-    has_more = not every_run and any(len(each.cut_sets) > 1 for each in analysis.properties)
-    return [
-        words.minimality_text(analysis),
-        words.skipped_text(analysis),
-        tr("--runs tells the run of every set.") * has_more,
-        tr("--order 2 tries pairs, and names the latent faults.") * (analysis.order == 1),
-    ]
+    notes = [words.minimality_text(analysis), words.skipped_text(analysis)]
+    if not every_run and any(len(each.cut_sets) > 1 for each in analysis.properties):
+        notes.append(tr("--runs tells the run of every set."))
+    if analysis.order == 1:
+        notes.append(tr("--order 2 tries pairs, and names the latent faults."))
+    return notes
 
 
 def _show_property(
@@ -63,8 +62,10 @@ def _show_property(
     screen.table((_cut_row(cut, analysis.circuit.path) for cut in cuts if cut.faults), indent=6)
     if resilience.undecided_faults and resilience.holds_without_faults == "proved":
         names = [fault.name for fault in resilience.undecided_faults]
-        screen.line((tr("undecided: "), "yellow"), listed(names, _MOST_UNDECIDED), indent=6)
-    for cut in cuts if every_run else sorted(cuts, key=lambda each: len(each.run.steps))[:1]:
+        screen.line((tr("undecided: "), "yellow"), listed(names, _MAX_UNDECIDED), indent=6)
+    shortest = sorted(cuts, key=lambda cut: len(cut.run.steps))[:1]
+    shown = cuts if every_run else shortest
+    for cut in shown:
         screen.line()
         screen.line(tr("With {cut}:", cut=words.cut_text(cut)), indent=4)
         show_story(screen, analysis.story_of(subject, cut), analysis.circuit.path, indent=4)
@@ -80,7 +81,7 @@ def _show_latent(screen: Screen, analysis: Analysis) -> None:
     rows: list[list[Cell]] = [
         [
             words.fault_text(each.fault),
-            tr("breaks {partners}", partners=words.partners_text(each, _MOST_PARTNERS)),
+            tr("breaks {partners}", partners=words.partners_text(each, _MAX_PARTNERS)),
         ]
         for each in analysis.effects.values()
         if each.latent

@@ -1,4 +1,4 @@
-"""The words that all the reports of a failure analysis share."""
+"""The phrases that all the reports of a failure analysis share."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,10 +14,11 @@ HEADINGS = {
     None: marked("Not marked as safety or availability"),
 }
 _FAILURES = {"safety": "wrong-side", None: "breaks", "availability": "right-side"}
-"""The gravest first. A property that is not marked may be one of safety."""
+"""The most serious effect comes first. An unmarked property might be a safety property."""
 
 
 def by_concern(analysis: Analysis) -> Iterator[tuple[str, list[Resilience]]]:
+    """Yields the safety, availability and unmarked properties, each group with its heading."""
     is_marked = any(each.property.concern for each in analysis.properties)
     for concern, heading in HEADINGS.items():
         if found := [each for each in analysis.properties if each.property.concern == concern]:
@@ -26,12 +27,12 @@ def by_concern(analysis: Analysis) -> Iterator[tuple[str, list[Resilience]]]:
 
 def scope_text(analysis: Analysis) -> str:
     duration = tr("lasting") if analysis.lasting else tr("lasting or intermittent")
-    company = tr("one at a time") if analysis.order == 1 else tr("alone and in pairs")
-    return f"{counted(len(analysis.faults), 'fault')}, {duration}, {company}"
+    combination = tr("one at a time") if analysis.order == 1 else tr("alone and in pairs")
+    return f"{counted(len(analysis.faults), 'fault')}, {duration}, {combination}"
 
 
 def fault_text(fault: Fault) -> str:
-    """The name of a fault that is not declared says what fails."""
+    """Returns the fault's name, followed by what fails unless the name already says so."""
     return fault.name if fault.name.startswith(fault.text) else f"{fault.name} ({fault.text})"
 
 
@@ -40,8 +41,12 @@ def cut_text(cut: CutSet) -> str:
 
 
 def cut_remarks(cut: CutSet) -> str:
-    remarks = [tr("intermittent") * cut.intermittent, tr("may not be minimal") * (not cut.minimal)]
-    return ", ".join(filter(None, remarks))
+    remarks = []
+    if cut.intermittent:
+        remarks.append(tr("intermittent"))
+    if not cut.minimal:
+        remarks.append(tr("may not be minimal"))
+    return ", ".join(remarks)
 
 
 def finding_text(resilience: Resilience, order: int) -> str:
@@ -62,9 +67,12 @@ def finding_text(resilience: Resilience, order: int) -> str:
 
 
 def _amounts(singles: int, pairs: int) -> str:
-    return listed(
-        [counted(singles, "single fault")] * bool(singles) + [counted(pairs, "pair")] * bool(pairs)
-    )
+    amounts = []
+    if singles:
+        amounts.append(counted(singles, "single fault"))
+    if pairs:
+        amounts.append(counted(pairs, "pair"))
+    return listed(amounts)
 
 
 def minimality_text(analysis: Analysis) -> str:
@@ -101,7 +109,7 @@ def summary_text(analysis: Analysis) -> str:
 
 
 def effect_of(effects: Effects) -> str:
-    """One word for the worst that a fault may do by itself."""
+    """Returns the word for the worst effect that the fault may have by itself."""
     concerns = {each.concern for each in effects.breaks}
     worst = next((word for concern, word in _FAILURES.items() if concern in concerns), "")
     if effects.undecided and worst in ("", "right-side"):
@@ -113,12 +121,12 @@ def names_text(properties: Iterable[Property]) -> str:
     return ", ".join(each.name for each in properties)
 
 
-def partners_text(effects: Effects, most: int) -> str:
+def partners_text(effects: Effects, max_names: int) -> str:
     return "; ".join(
         tr(
             "{name} with {names}",
             name=subject.name,
-            names=listed([each.name for each in partners], most, "or"),
+            names=listed([each.name for each in partners], max_names, "or"),
         )
         for subject, partners in effects.partners.items()
     )

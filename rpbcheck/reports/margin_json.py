@@ -1,9 +1,9 @@
-"""Margins as JSON. Values are in base units: ms, V, ohm, m, and m/ms for a speed."""
+"""Writes margins as JSON. Values are in base units: ms, V, ohm, m, and m/ms for a speed."""
 
 from fractions import Fraction
 
 from rpbcheck.analysis.margin import End, Margin, Survey
-from rpbcheck.analysis.margin.parameters import Figure, Rating, Timing
+from rpbcheck.analysis.margin.parameters import NamedConstant, Rating, Timing
 from rpbcheck.circuit.parts import TimeRange
 from rpbcheck.circuit.wording import value_text
 from rpbcheck.reports.documents import (
@@ -15,7 +15,7 @@ from rpbcheck.reports.documents import (
     property_json,
 )
 
-_KINDS = {Timing: "time", Figure: "constant", Rating: "figure"}
+_KINDS = {Timing: "time", NamedConstant: "constant", Rating: "figure"}
 
 
 def margin_json(survey: Survey) -> Json:
@@ -44,10 +44,10 @@ def _margin_json(margin: Margin) -> Json:
         "location": location_json(parameter.location),
         "unit": parameter.unit,
         "stated": _range_json(parameter.stated),
-        "searched_from": _range_json(margin.centre.stated),
+        "searched_from": _range_json(margin.start.stated),
         "resolution": _number(margin.resolution),
         "properties": list(margin.properties),
-        "margin": _number(margin.room),
+        "margin": _number(margin.relative_size),
         "low": _end_json(margin.low, parameter.unit),
         "high": _end_json(margin.high, parameter.unit),
         "checked": list(map(_number, sorted({value for end in ends for value in end.checked}))),

@@ -1,10 +1,10 @@
-"""Margins in text: one in full with the runs at its ends, or a table of many."""
+"""Shows margins in the terminal: each in full with its counterexamples, or many as a table."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 
 from rpbcheck.analysis.margin import End, Margin, Parameter, Survey
-from rpbcheck.analysis.margin.parameters import Figure, Timing
+from rpbcheck.analysis.margin.parameters import NamedConstant, Timing
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed, place_text, range_text, seconds_text, value_text
 from rpbcheck.language import term, tr
@@ -18,7 +18,7 @@ from rpbcheck.reports.terminal import (
     summary_text,
 )
 
-_MOST_VALUES = 40
+_MAX_VALUES = 40
 
 
 def show_survey(screen: Screen, survey: Survey) -> None:
@@ -33,18 +33,20 @@ def show_survey(screen: Screen, survey: Survey) -> None:
     show_warnings(screen, proof_warnings(stated), indent=2)
     if survey.is_listing:
         _show_listing(screen, survey)
-    elif not survey.margins:
-        screen.line(tr("No value was found at which a property is proved."), indent=2)
-    for margin in () if survey.is_listing else survey.margins:
-        _show_margin(screen, survey, margin)
-    screen.line()
-    for margin in () if survey.is_listing else survey.margins:
-        screen.line((margin.parameter.name, "bold"), f": {_range_text(survey, margin)}")
+        screen.line()
+    else:
+        if not survey.margins:
+            screen.line(tr("No value was found at which a property is proved."), indent=2)
+        for margin in survey.margins:
+            _show_margin(screen, survey, margin)
+        screen.line()
+        for margin in survey.margins:
+            screen.line((margin.parameter.name, "bold"), f": {_range_text(survey, margin)}")
     screen.line((tr("Done in {time}", time=seconds_text(survey.seconds)), "dim"))
 
 
 def stated_text(parameter: Parameter) -> str:
-    if isinstance(parameter, Timing) and parameter.attribute not in ("hold", "apart"):
+    if isinstance(parameter, Timing) and not parameter.is_minimum_only:
         return range_text(parameter.stated)
     ends = dict.fromkeys((parameter.stated.low, parameter.stated.high))
     return "..".join(value_text(each, parameter.unit) for each in ends if each is not None)
@@ -59,16 +61,17 @@ def _range_text(survey: Survey, margin: Margin) -> str:
         else tr("to {value}", value=value_text(high.value, unit))
     )
     kept, every = len(margin.properties), len(survey.stated.properties)
-    notes = [
-        tr("for only {kept} of {every} properties", kept=kept, every=every) * (kept < every),
-        tr("the largest tried") * (high.stop == "farthest"),
-        tr("at the values checked") * bool(low.gaps or high.gaps),
-        tr("undecided beyond") * ("unknown" in (low.stop, high.stop)),
-    ]
-    remark = "; ".join(filter(None, notes))
-    return tr(
-        "proved from {value} {upper}", value=value_text(low.value, unit), upper=upper
-    ) + f" ({remark})" * bool(remark)
+    notes = []
+    if kept < every:
+        notes.append(tr("for only {kept} of {every} properties", kept=kept, every=every))
+    if high.stop == "farthest":
+        notes.append(tr("the largest tried"))
+    if low.gaps or high.gaps:
+        notes.append(tr("at the values checked"))
+    if "unknown" in (low.stop, high.stop):
+        notes.append(tr("undecided beyond"))
+    text = tr("proved from {value} {upper}", value=value_text(low.value, unit), upper=upper)
+    return f"{text} ({'; '.join(notes)})" if notes else text
 
 
 def _show_listing(screen: Screen, survey: Survey) -> None:
@@ -90,11 +93,11 @@ def _show_listing(screen: Screen, survey: Survey) -> None:
     )
     rows: list[list[Cell]] = [[(heading, "bold") for heading in headings]]
     for margin in survey.margins:
-        room = "" if margin.room is None else f"{float(margin.room):.0%}"
-        if room and "unknown" in (margin.low.stop, margin.high.stop):
-            room = tr("{room} or more", room=room)
+        size = "" if margin.relative_size is None else f"{float(margin.relative_size):.0%}"
+        if size and "unknown" in (margin.low.stop, margin.high.stop):
+            size = tr("{room} or more", room=size)
         ends = [_limit_cell(end) for end in (margin.low, margin.high)]
-        rows.append([margin.parameter.name, stated_text(margin.parameter), room, *ends])
+        rows.append([margin.parameter.name, stated_text(margin.parameter), size, *ends])
     screen.table(rows, indent=2)
     screen.line()
     note = tr(
@@ -129,11 +132,11 @@ def _show_margin(screen: Screen, survey: Survey, margin: Margin) -> None:
     for note in _notes(survey, margin):
         screen.line(note, indent=4)
     for end in (margin.low, margin.high):
-        _show_breach(screen, circuit, parameter, end)
+        _show_violation(screen, circuit, parameter, end)
 
 
 def _end_rows(end: End, unit: str, *, is_lower: bool) -> Iterator[list[Cell]]:
-    """From the inside outwards."""
+    """Yields the row of the end, and then the rows of what lies beyond it."""
     value = tr("any longer") if end.value is None else value_text(end.value, unit)
     words = {
         "unlimited": tr("there is no lower limit") if is_lower else tr("there is no upper limit"),
@@ -154,13 +157,13 @@ def _notes(survey: Survey, margin: Margin) -> Iterator[str]:
     unit, ends = margin.parameter.unit, (margin.low, margin.high)
 
     def values(found: list[Fraction]) -> str:
-        return listed([value_text(each, unit) for each in sorted(set(found))], _MOST_VALUES)
+        return listed([value_text(each, unit) for each in sorted(set(found))], _MAX_VALUES)
 
     results = survey.stated.properties
-    if margin.centre != margin.parameter:
+    if margin.start != margin.parameter:
         yield tr(
             "As stated, a property is violated. All hold at {value}.",
-            value=stated_text(margin.centre),
+            value=stated_text(margin.start),
         )
     if left_out := [r.property.name for r in results if r.property.name not in margin.properties]:
         yield tr(
@@ -170,17 +173,17 @@ def _notes(survey: Survey, margin: Margin) -> Iterator[str]:
     yield tr("The resolution is {value}.", value=value_text(margin.resolution, unit))
     checked = values([value for end in ends for value in end.checked])
     kinds = {r.property.kind for r in results if r.property.name in margin.properties}
-    if not isinstance(margin.parameter, Figure):
+    if not isinstance(margin.parameter, NamedConstant):
         yield tr("No holes: each end is proved with the stated range widened to reach it.")
     elif gaps := [gap for end in ends for gap in end.gaps]:
-        stretches = [
+        intervals = [
             tr("{value} to {other}", value=value_text(a, unit), other=value_text(b, unit))
             for a, b in _joined(gaps)
         ]
         yield tr("Checked at {checked}.", checked=checked)
         yield tr(
             "Holes are not ruled out: no other value from {names} was checked.",
-            names=listed(stretches),
+            names=listed(intervals),
         )
     elif margin.low.value != margin.high.value:
         yield tr("No holes: the proofs cover every value between the ends.")
@@ -191,22 +194,26 @@ def _notes(survey: Survey, margin: Margin) -> Iterator[str]:
 
 
 def _joined(gaps: list[tuple[Fraction, Fraction]]) -> list[tuple[Fraction, Fraction]]:
+    """Merges the intervals that touch each other."""
     joined: list[tuple[Fraction, Fraction]] = []
     for low, high in sorted(gaps):
-        joined.append((joined.pop()[0] if joined and joined[-1][1] == low else low, high))
+        if joined and joined[-1][1] == low:
+            joined[-1] = joined[-1][0], high
+        else:
+            joined.append((low, high))
     return joined
 
 
-def _show_breach(screen: Screen, circuit: Circuit, parameter: Parameter, end: End) -> None:
+def _show_violation(screen: Screen, circuit: Circuit, parameter: Parameter, end: End) -> None:
     if not end.broken or end.beyond is None:
         return
-    first = end.broken
+    broken = end.broken
     screen.line()
     title = tr(
         "At {value}, {name} is violated",
         value=value_text(end.beyond, parameter.unit),
-        name=first.property.name,
+        name=broken.property.name,
     )
-    text = first.property.text and f": {first.property.text}"
+    text = broken.property.text and f": {broken.property.text}"
     screen.line((title, VERDICT_STYLES["violated"]), text, indent=4)
-    show_evidence(screen, circuit, first)
+    show_evidence(screen, circuit, broken)

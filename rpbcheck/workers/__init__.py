@@ -1,1 +1,1 @@
-"""Worker processes, and the one loop that hands them tasks."""
+"""Pools of workers, the loop that gives them tasks, the time budget and the retry queue."""

@@ -1,4 +1,4 @@
-"""The loop that keeps a pool busy, on this machine or on a cluster."""
+"""The loop that gives tasks to a pool of workers, on this machine or on a cluster."""
 
 from collections.abc import Callable, Iterator
 from typing import TypeVar
@@ -9,8 +9,8 @@ from rpbcheck.workers.pool import Pool
 Task = TypeVar("Task")
 Reply = TypeVar("Reply")
 
-_HEARTBEAT = 0.25
-"""The longest wait for a worker, in seconds, before the clock is looked at again."""
+_POLL_SECONDS = 0.25
+"""The loop waits this long for a reply before it reports progress and looks for new workers."""
 
 
 def dispatch(
@@ -18,11 +18,13 @@ def dispatch(
     workers: Callable[[], int],
     task_for: Callable[[int], Task | None],
     budget: TimeBudget,
-    on_beat: Callable[[], None] = lambda: None,
+    on_wait: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[int, Reply]]:
-    """Each reply with its worker, until no worker has a task or the monotonic clock runs out.
+    """Yields each reply with its worker's number, until all are idle or the budget is spent.
 
-    `task_for` is asked only when a worker is free, and only after all earlier replies were taken.
+    `workers` returns how many may be used at present. `task_for` is called only for an idle worker,
+    and only after the caller has processed all earlier replies. `on_wait` is called before each
+    wait for a reply.
     """
     busy: set[int] = set()
     while (left := budget.left) > 0:
@@ -32,7 +34,7 @@ def dispatch(
                 busy.add(worker)
         if not busy:
             return
-        on_beat()
-        if reply := pool.receive(min(_HEARTBEAT, left)):
+        on_wait()
+        if reply := pool.receive(min(_POLL_SECONDS, left)):
             busy.remove(reply[0])
             yield reply

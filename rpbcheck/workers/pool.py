@@ -1,4 +1,8 @@
-"""Runs tasks in worker processes, which can be ended at any moment, or in this process."""
+"""Runs tasks in worker processes, or in this process.
+
+A solver does not always keep to its time limit, but a process can be killed at any moment. Jobs,
+tasks and replies are pickled, and sent through the worker's standard input and output.
+"""
 
 import os
 import pickle
@@ -31,30 +35,30 @@ class Worker(Protocol[Task, Reply]):
 
 
 class Job(Protocol[Task, Reply]):
-    """What all the tasks of a pool share. It is sent to each worker once."""
+    """The data that all the tasks of a pool share. It is sent to each worker once."""
 
     def worker(self, seed: int) -> Worker[Task, Reply]: ...
 
 
 class Pool(Protocol[Task, Reply]):
     def submit(self, worker: int, task: Task) -> None:
-        """Give a task to an idle worker. They count from 0, and start with their first task."""
+        """Gives a task to an idle worker. Workers are numbered from 0, and started on demand."""
 
     def receive(self, timeout: float) -> tuple[int, Reply] | None:
-        """A worker that has finished its task, or None if none has in time."""
+        """Returns a worker's number and its reply, or None if no task finishes in time."""
 
     def close(self) -> None: ...
 
 
 def open_pool(job: Job[Task, Reply], jobs: int | None) -> tuple[Pool[Task, Reply], int]:
-    """A pool for `Options.jobs`, and how many workers it may use."""
+    """Returns a local pool for `Options.jobs`, and the number of workers that it may use."""
     if jobs == 0:
         return LocalPool(job), 1
     return ProcessPool(job), jobs or available_cores()
 
 
 class LocalPool(Generic[Task, Reply]):
-    """One worker, in this process. It can be stopped only between tasks."""
+    """A pool with one worker in this process, which can be stopped only between tasks."""
 
     def __init__(self, job: Job[Task, Reply]) -> None:
         self._worker = job.worker(0)
@@ -122,9 +126,9 @@ class _Process(Generic[Reply]):
         )
 
     def start(self, job: bytes) -> None:
-        Thread(target=self._converse, args=(job,), daemon=True).start()
+        Thread(target=self._relay_messages, args=(job,), daemon=True).start()
 
-    def _converse(self, job: bytes) -> None:
+    def _relay_messages(self, job: bytes) -> None:
         requests, answers = self.process.stdin, self.process.stdout
         assert requests is not None and answers is not None
         try:

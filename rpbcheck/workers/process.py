@@ -1,4 +1,4 @@
-"""A worker process: it reads a job and then tasks, and writes what came of each."""
+"""The main loop of a worker process, which reads a job and then tasks, and writes the replies."""
 
 import gc
 import os
@@ -15,7 +15,7 @@ from rpbcheck.results.verdicts import EvidenceError
 
 
 def _listen(inbox: SimpleQueue[Any]) -> None:
-    """The input closes when the parent ends, however it ends, and the worker ends with it."""
+    """Queues the input. It closes however the parent ends, and the worker then exits at once."""
     try:
         while True:
             inbox.put(pickle.load(sys.stdin.buffer))
@@ -37,7 +37,7 @@ def _serve(seed: int) -> None:
     Thread(target=_listen, args=(inbox,), daemon=True).start()
     # The gates of a large mesh are nested thousands deep.
     sys.setrecursionlimit(100_000)
-    # Samples are many and hold no cycles, so a search for garbage among them is wasted.
+    # The engines keep many sampled states, which have no cycles for the collector to find.
     gc.set_threshold(50_000, 20, 100)
     job, worker = inbox.get(), None
     while True:

@@ -1,6 +1,7 @@
 """Netlists for failure analysis, and its results in a form that is easy to compare."""
 
 from rpbcheck.analysis.faults import Campaign
+from rpbcheck.verification import Options
 
 TWO_LOCKS = """\
 title "Two relays repeat one track"
@@ -18,8 +19,8 @@ possible shows: [Зел]
 """
 
 
-def analysed(circuit, **options):
-    return Campaign(circuit, **options).run(jobs=0)
+def analysed(circuit, **keywords):
+    return Campaign(circuit, options=Options(jobs=0), **keywords).run()
 
 
 def cut_sets(analysis):
@@ -37,7 +38,7 @@ def cut_sets_in(document):
 
 
 def sets(*texts):
-    """From texts such as "open A + open B"."""
+    """Returns the sets of faults that are written like "open A + open B"."""
     return {frozenset(text.split(" + ")) for text in texts}
 
 

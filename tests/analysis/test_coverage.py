@@ -5,16 +5,18 @@ from random import Random
 
 import pytest
 
-from rpbcheck.analysis.coverage import CoverageCampaign, campaign
+from rpbcheck import tuning
+from rpbcheck.analysis.coverage import CoverageCampaign
 from rpbcheck.analysis.coverage.mutants import mutants_of, mutated
 from rpbcheck.netlist import loads
 from rpbcheck.verification import verify
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.pool import open_pool
 from tests.cli.running import rpbcheck
 from tests.oracle.generate import THEMES, random_case
 from tests.verification.asking import QUICK, verdicts
 
-HELD = """supply P M
+COVERED = """supply P M
 input A, B
 lamp L
 P -- A -- !B -- [L] -- M
@@ -41,13 +43,13 @@ def run(tmp_path, text, *more):
     return rpbcheck("coverage", tmp_path / "a.net", "-j", "1", *more)
 
 
-def test_every_contact_is_held(tmp_path):
-    result = run(tmp_path, HELD)
+def test_every_contact_is_covered(tmp_path):
+    result = run(tmp_path, COVERED)
     assert (result.code, "2 of 2 contacts held" in result.out) == (0, True)
 
 
-def test_a_contact_that_no_property_holds_is_told_from_one_without_effect(tmp_path):
-    result = run(tmp_path, HELD + MORE, "--format", "json")
+def test_a_contact_that_no_property_covers_differs_from_one_without_effect(tmp_path):
+    result = run(tmp_path, COVERED + MORE, "--format", "json")
     found = [
         (it["location"]["line"], it["contact"], it["status"]) for it in result.json["contacts"]
     ]
@@ -66,7 +68,7 @@ def test_a_shunt_that_is_needed_across_one_contact_only(tmp_path):
 
 
 def test_the_reports_mark_it(tmp_path):
-    run(tmp_path, HELD + MORE, "--html", tmp_path / "a.html", "--sarif", tmp_path / "a.sarif")
+    run(tmp_path, COVERED + MORE, "--html", tmp_path / "a.html", "--sarif", tmp_path / "a.sarif")
     page, (sarif,) = (
         (tmp_path / "a.html").read_text(),
         json.loads((tmp_path / "a.sarif").read_text())["runs"],
@@ -76,24 +78,25 @@ def test_the_reports_mark_it(tmp_path):
 
 
 def test_no_time_is_no_answer(tmp_path):
-    assert run(tmp_path, HELD, "--timeout", "0.001").code == 3
+    assert run(tmp_path, COVERED, "--timeout", "0.001").code == 3
 
 
 def test_it_goes_on_from_its_file(tmp_path):
     saved = tmp_path / "saved.json"
-    first = run(tmp_path, HELD + MORE, "--resume", saved, "--format", "json").json["contacts"]
-    again = CoverageCampaign(verify(loads(HELD + MORE), QUICK))
+    first = run(tmp_path, COVERED + MORE, "--resume", saved, "--format", "json").json["contacts"]
+    again = CoverageCampaign(verify(loads(COVERED + MORE), QUICK))
     again.resume_from(saved)
     assert again.progress() == (18, 18)
     assert (
-        run(tmp_path, HELD + MORE, "--resume", saved, "--format", "json").json["contacts"] == first
+        run(tmp_path, COVERED + MORE, "--resume", saved, "--format", "json").json["contacts"]
+        == first
     )
-    assert run(tmp_path, HELD, "--resume", saved).code == 2
+    assert run(tmp_path, COVERED, "--resume", saved).code == 2
 
 
-def test_diff_tells_of_an_amended_contact_that_nothing_holds(tmp_path):
-    (tmp_path / "old.net").write_text(HELD.replace(" -- !B", "") + "input C")
-    (tmp_path / "new.net").write_text(HELD.replace("!B", "!B -- C") + "input C")
+def test_diff_warns_of_an_amended_contact_that_is_not_covered(tmp_path):
+    (tmp_path / "old.net").write_text(COVERED.replace(" -- !B", "") + "input C")
+    (tmp_path / "new.net").write_text(COVERED.replace("!B", "!B -- C") + "input C")
     result = rpbcheck("diff", tmp_path / "old.net", tmp_path / "new.net", "--format", "json")
     (warning,) = result.json["warnings"]
     assert (result.code, warning["code"]) == (0, "amendment-not-held")
@@ -103,25 +106,29 @@ def test_diff_tells_of_an_amended_contact_that_nothing_holds(tmp_path):
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("theme", THEMES)
 def test_the_short_cuts_change_no_answer(theme, seed, monkeypatch):
-    monkeypatch.setattr(campaign, "_FEWEST_SCREENED", 0)
+    monkeypatch.setattr(tuning, "COVERAGE_MIN_MUTANTS_TO_SCREEN", 0)
     circuit = loads(repr(random_case(Random(seed), theme, 1000)))
     stated = verify(circuit, QUICK)
     work = CoverageCampaign(
         stated, mutants=[it for it in mutants_of(circuit) if it.across is None][:12]
     )
-    found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, None, lambda: None)
-    fates = {(it.index, name): fate for it in found.contacts for name, fate in it.fates.items()}
+    found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, TimeBudget(), lambda: None)
+    contacts = {each.index: each for each in found.contacts}
+    assert work.job.mutants
     for mutant in work.job.mutants:
-        is_noticed = verdicts(verify(mutated(circuit, mutant), QUICK)) != verdicts(stated)
-        assert (fates[mutant[:2]].outcome == "noticed") == is_noticed, (mutant, circuit.sources)
+        result = verify(mutated(circuit, mutant), QUICK)
+        assert "unknown" not in {each.verdict for each in (*stated.properties, *result.properties)}
+        expected = ["noticed"] if verdicts(result) != verdicts(stated) else ["unnoticed", "inert"]
+        outcome = contacts[mutant.contact].results[mutant.mutation].outcome
+        assert outcome in expected, (mutant, circuit.sources)
 
 
 @pytest.mark.parametrize("screened", [0, 1000])
 @pytest.mark.parametrize(("fault", "loose"), [("fault bad: open !A", []), ("", ["A"])])
-def test_a_shunt_is_held_across_a_contact_that_only_its_fault_opens(
+def test_a_shunt_is_covered_across_a_contact_that_only_its_fault_opens(
     fault, loose, screened, monkeypatch
 ):
-    monkeypatch.setattr(campaign, "_FEWEST_SCREENED", screened)
+    monkeypatch.setattr(tuning, "COVERAGE_MIN_MUTANTS_TO_SCREEN", screened)
     circuit = loads(f"""supply P M
         input Go
         relay A, R pick 10ms..20ms drop 10ms..20ms
@@ -129,13 +136,13 @@ def test_a_shunt_is_held_across_a_contact_that_only_its_fault_opens(
         never drops: falls R
         {fault}""")
     work = CoverageCampaign(verify(circuit, QUICK))
-    found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, None, lambda: None)
+    found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, TimeBudget(), lambda: None)
     (stick,) = (each for each in found.contacts if each.contact.part == "R")
     assert [each.part for each in stick.loose_across] == loose
 
 
 def test_against_an_older_netlist_only_the_new_contacts_count(tmp_path):
-    (tmp_path / "old.net").write_text(HELD.replace("A -- !B", "A") + MORE)
-    result = run(tmp_path, HELD + MORE, "--against", tmp_path / "old.net", "--format", "json")
+    (tmp_path / "old.net").write_text(COVERED.replace("A -- !B", "A") + MORE)
+    result = run(tmp_path, COVERED + MORE, "--against", tmp_path / "old.net", "--format", "json")
     found = [(each["contact"], each["status"]) for each in result.json["contacts"]]
     assert (result.code, found) == (0, [("!B", "held")])

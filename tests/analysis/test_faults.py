@@ -16,6 +16,7 @@ from rpbcheck.netlist import load
 from rpbcheck.results.verdicts import EvidenceError
 from rpbcheck.simulator import replay
 from rpbcheck.verification import Options, goal_of
+from rpbcheck.workers.budget import TimeBudget
 from tests.analysis.campaigns import (
     TWO_LOCKS,
     TWO_LOCKS_BROKEN_BY,
@@ -26,7 +27,7 @@ from tests.analysis.campaigns import (
 )
 from tests.support import CASES, CIRCUITS, circuit_of
 
-PLAINLY = Options(jobs=0, vacuity=False, stories=False)
+VERDICTS_ONLY = Options(jobs=0, vacuity=False, stories=False)
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +35,7 @@ def two_locks():
     return analysed(circuit_of(TWO_LOCKS), order=2)
 
 
-def test_the_faults_are_those_that_first_class_relays_admit():
+def test_the_faults_are_those_that_first_class_relays_can_have():
     circuit = circuit_of("""
         supply P M
         input K
@@ -61,6 +62,7 @@ def test_pairs_are_minimal_and_name_the_latent_faults(two_locks):
 
 
 def test_each_run_needs_no_fault_but_those_of_its_set(two_locks):
+    assert cut_sets(two_locks) == TWO_LOCKS_BROKEN_BY
     for each in two_locks.properties:
         for cut in each.cut_sets:
             circuit = two_locks.circuit_of(cut)
@@ -131,9 +133,9 @@ def test_the_bad_counter_contact_of_rpb4_is_found_with_no_fault_declared(version
     subject = circuit.properties["no_closure_from_bad_counter_contact"]
     job = Campaign(circuit, [subject], wanted=lambda fault: fault.name == "open !НСЧ").job
     # One trial, as a whole campaign on the station takes minutes.
-    finding = job.worker(0).work(Trial(subject.name, frozenset([0]), 1, 120))
-    assert [job.faults_in(run) for run in finding.runs] == [{0}] * is_found
-    assert bool(finding.proof) != is_found
+    result = job.worker(0).work(Trial(subject.name, frozenset([0]), 1, 120))
+    assert [job.faults_in(run) for run in result.runs] == [{0}] * is_found
+    assert bool(result.proof) != is_found
 
 
 def random_netlist(seed):
@@ -164,11 +166,11 @@ def random_netlist(seed):
 
 
 def minimal_sets_one_by_one(circuit, order):
-    found = {name: set() for name in verdicts_with(circuit, (), PLAINLY)}
+    found = {name: set() for name in verdicts_with(circuit, (), VERDICTS_ONLY)}
     for size in range(order + 1):
         for faults in combinations(candidates_of(circuit), size):
             names = frozenset(fault.name for fault in faults)
-            for name, verdict in verdicts_with(circuit, faults, PLAINLY).items():
+            for name, verdict in verdicts_with(circuit, faults, VERDICTS_ONLY).items():
                 assert verdict != "unknown"
                 if verdict == "violated" and not any(known <= names for known in found[name]):
                     found[name].add(names)
@@ -194,7 +196,7 @@ def test_pairs_agree_with_one_verify_each():
     assert cut_sets(analysed(circuit, order=2)) == minimal_sets_one_by_one(circuit, 2)
 
 
-def test_one_proof_clears_the_faults_that_it_withstands_and_one_run_finds_others():
+def test_one_proof_clears_the_faults_that_it_tolerates_and_one_run_finds_others():
     campaign = Campaign(circuit_of(TWO_LOCKS))
     job, worker = campaign.job, campaign.job.worker(0)
 
@@ -232,8 +234,8 @@ def test_wiring_that_has_only_bounds_gives_the_same_cut_sets():
     assert cut_sets(analysed(circuit_of(TWO_LOCKS), order=2)) == TWO_LOCKS_BROKEN_BY
 
 
-class Refusing:
-    """A pool that cannot decide one fault by itself, and learns nothing of it in passing."""
+class UndecidedFaultPool:
+    """A pool that cannot decide one fault by itself, and never clears it by screening."""
 
     def __init__(self, job, name):
         self.worker, self.fault = job.worker(0), job.numbers[name]
@@ -243,11 +245,11 @@ class Refusing:
 
     def receive(self, timeout):
         if self.trial.group == {self.fault}:
-            return 0, TrialResult(self.trial, 0, refusal="too hard")
-        finding = self.worker.work(self.trial)
-        if self.fault in self.trial.group and finding.proof:
-            return 0, TrialResult(self.trial, 0, refusal="too hard")
-        return 0, replace(finding, harmless=[each - {self.fault} for each in finding.harmless])
+            return 0, TrialResult(self.trial, 0, failure="too hard")
+        result = self.worker.work(self.trial)
+        if self.fault in self.trial.group and result.proof:
+            return 0, TrialResult(self.trial, 0, failure="too hard")
+        return 0, replace(result, harmless=[each - {self.fault} for each in result.harmless])
 
     def close(self):
         pass
@@ -255,41 +257,44 @@ class Refusing:
 
 def test_what_is_undecided_is_never_harmless_or_latent():
     campaign = Campaign(circuit_of(TWO_LOCKS), order=2)
-    analysis = campaign.run_on(Refusing(campaign.job, "open [A]"), lambda: 1, None, lambda: None)
+    analysis = campaign.run_on(
+        UndecidedFaultPool(campaign.job, "open [A]"), lambda: 1, TimeBudget(), lambda: None
+    )
     short = analysis.properties[-1]
     assert (verdict_of(short), short.reasons) == ("unknown", ("too hard",))
     assert [fault.name for fault in short.undecided_faults] == ["open [A]"]
     assert short.undecided_pairs == len(analysis.faults) - 1
     assert not analysis.effects["open [A]"].latent
-    for cut in analysis.properties[0].cut_sets:
-        assert cut.minimal == all(fault.name != "open [A]" for fault in cut.faults)
+    decided = {faults for faults in TWO_LOCKS_BROKEN_BY["dark"] if "open [A]" not in faults}
+    assert cut_sets(analysis)["dark"] == decided
+    assert all(cut.minimal for cut in analysis.properties[0].cut_sets)
 
 
 def test_with_no_time_everything_is_undecided():
-    analysis = Campaign(circuit_of(TWO_LOCKS)).run(jobs=0, timeout=0)
+    analysis = Campaign(circuit_of(TWO_LOCKS), options=Options(jobs=0, timeout=0)).run()
     assert {verdict_of(each) for each in analysis.properties} == {"unknown"}
     assert all(each.undecided_faults == analysis.faults for each in analysis.properties)
 
 
-class Slow(Refusing):
+class SlowProofPool(UndecidedFaultPool):
     """A pool on which every proof runs out of time."""
 
     def receive(self, timeout):
-        finding = self.worker.work(self.trial)
-        return 0, TrialResult(self.trial, self.trial.seconds) if finding.proof else finding
+        result = self.worker.work(self.trial)
+        return 0, TrialResult(self.trial, self.trial.seconds) if result.proof else result
 
 
 def test_runs_are_found_while_the_proof_without_faults_is_still_missing():
     circuit = circuit_of(TWO_LOCKS)
     campaign = Campaign(circuit, [circuit.properties["lit"]])
-    pool = Slow(campaign.job, "open [A]")
+    pool = SlowProofPool(campaign.job, "open [A]")
 
     def stop_at_the_third_attempt():
         if not pool.trial.group and pool.trial.seconds > 100:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        campaign.run_on(pool, lambda: 1, None, stop_at_the_third_attempt)
+        campaign.run_on(pool, lambda: 1, TimeBudget(), stop_at_the_third_attempt)
     analysis = campaign.outcome()
     assert cut_sets(analysis)["lit"] == TWO_LOCKS_BROKEN_BY["lit"]
     assert not any(cut.minimal for cut in analysis.properties[0].cut_sets)

@@ -17,6 +17,7 @@ from rpbcheck.analysis.faults import Campaign
 from rpbcheck.analysis.faults.worker import CampaignWorker
 from rpbcheck.cli import campaigns
 from rpbcheck.workers import cluster
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.pool import open_pool
 from tests.analysis.campaigns import (
     TWO_LOCKS,
@@ -96,7 +97,9 @@ def test_exit_codes(trials):
         (["--resume", "locks.net"], "named like a netlist"),
     ],
 )
-def test_bad_usage(arguments, cause):
+def test_bad_usage(arguments, cause, monkeypatch):
+    # Without Dask, no connection is attempted even if a check lets the address through.
+    monkeypatch.setitem(sys.modules, "distributed", None)
     ran = rpbcheck("faults", "locks.net", *arguments)
     assert (ran.code, cause in ran.err) == (2, True)
 
@@ -120,11 +123,11 @@ def test_an_interrupted_campaign_goes_on_where_it_stopped(trials, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(CampaignWorker, "work", interrupted)
         assert rpbcheck(*PAIRS, "--resume", "so-far.json").code == 130
-    decided = {(each.subject, each.group, each.most) for each in trials if each.group}
+    decided = {(each.subject, each.group, each.at_once) for each in trials if each.group}
     trials.clear()
     ran = rpbcheck(*PAIRS, "--resume", "so-far.json", "--format=json")
     assert cut_sets_in(ran.json) == TWO_LOCKS_BROKEN_BY
-    assert decided and not decided & {(each.subject, each.group, each.most) for each in trials}
+    assert decided and not decided & {(each.subject, each.group, each.at_once) for each in trials}
 
 
 def test_results_of_version_1_need_no_more_work(trials):
@@ -168,9 +171,9 @@ def test_without_dask_the_extra_is_named(monkeypatch):
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.3)
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
         ran = rpbcheck("faults", "locks.net", "--scheduler", address)
     assert (ran.code, f"No Dask scheduler answers at {address}" in ran.err) == (2, True)
 
@@ -190,7 +193,7 @@ def test_a_cluster_loses_a_worker_half_way_and_no_result(local_cluster):
             os.kill(nanny.pid, signal.SIGKILL)
 
     pool.submit = submit_and_kill
-    analysis = work.run_on(pool, pool.threads, 120, lambda: None)
+    analysis = work.run_on(pool, pool.threads, TimeBudget(600), lambda: None)
     assert killed[0] not in local_cluster.scheduler.workers
     ran = rpbcheck(*PAIRS, "--scheduler", local_cluster.scheduler_address, "--format=json")
     assert cut_sets(analysis) == cut_sets_in(ran.json) == TWO_LOCKS_BROKEN_BY

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
 import pytest
 
@@ -139,12 +140,12 @@ def test_a_violated_circuit_is_told_from_what_value_it_holds(name):
     assert found.margins[0].low.value == (Fraction("172.3") if name == "L" else 31_000)
 
 
-def test_a_property_that_no_value_mends_is_left_out():
+def test_a_property_that_holds_at_no_value_is_left_out():
     found = surveyed(REPEATER + "never broken: R\n", "Release", Fraction(100))
     assert "broken" not in found.margins[0].properties
     assert (found.verdict, found.margins[0].low.value) == ("violated", 400)
-    told = plain_text(lambda screen: show_survey(screen, found))
-    assert "proved from 400ms to 1.9s (for only 4 of 5 properties)" in told
+    text = plain_text(lambda screen: show_survey(screen, found))
+    assert "proved from 400ms to 1.9s (for only 4 of 5 properties)" in text
 
 
 def test_a_narrow_hole_between_the_values_tried_is_found():
@@ -165,9 +166,9 @@ def test_a_narrow_hole_between_the_values_tried_is_found():
 )
 def test_no_one_proof_is_claimed_where_widening_would_be_unsound(change):
     circuit = circuit_of(HOLE.replace(*change))
-    (figure,) = parameters_named(circuit, "T", {})
-    assert figure.between(circuit_of(HOLE), Fraction(100), Fraction(200))
-    assert figure.between(circuit, Fraction(100), Fraction(200)) is None
+    (constant,) = parameters_named(circuit, "T", {})
+    assert constant.between(circuit_of(HOLE), Fraction(100), Fraction(200))
+    assert constant.between(circuit, Fraction(100), Fraction(200)) is None
 
 
 def test_a_define_that_is_used_both_ways_takes_the_worst_each_time():
@@ -178,8 +179,8 @@ def test_a_define_that_is_used_both_ways_takes_the_worst_each_time():
         define long = K for T
         never same: long and not long
     """)
-    (figure,) = parameters_named(circuit, "T", {})
-    hull = figure.between(circuit, Fraction(100), Fraction(200))
+    (constant,) = parameters_named(circuit, "T", {})
+    hull = constant.between(circuit, Fraction(100), Fraction(200))
     widest = circuit_of("input K\nnever same: K for 100ms and not (K for 200ms)")
     assert (
         hull.properties["same"].condition.operands[1]
@@ -201,22 +202,65 @@ def test_a_voltage_is_checked_at_stated_values_only():
     assert margin.low.gaps == ((16, 18), (18, 20), (20, 22), (22, 24))
 
 
-def test_a_run_that_a_glance_misses_is_found_by_the_proof(monkeypatch):
-    def glance(self, parameter, value, names):
-        return (
-            Attempt(value, undecided="late") if value > 250 else self.probe(parameter, value, names)
-        )
+def test_a_run_that_quick_checks_miss_is_found_by_the_proof(monkeypatch):
+    limits_given = []
 
-    monkeypatch.setattr(Prober, "glance", glance)
+    def probe(self, parameter, value, names, seconds=inf, real_probe=Prober.probe):
+        if seconds == inf or value <= 250:
+            return real_probe(self, parameter, value, names)
+        if list(names) == ["rides"]:
+            limits_given.append(seconds)
+        return Attempt(value, undecided="late")
+
+    monkeypatch.setattr(Prober, "probe", probe)
     (margin,) = surveyed(REPEATER, "R.drop", Fraction(20), CutOff="1s").margins
     assert limits(margin)[0] == (320, 300, "rides")
+    assert limits_given[-1] > limits_given[0]
+
+
+# This is zero at six values from 100 ms to 201 ms, and positive between the first two.
+_HIDDEN_BUMP = " * ".join(f"((T - {ms}ms) / 10ms)" for ms in (100, 113, 137, 159, 189, 201))
+
+
+@pytest.mark.parametrize(
+    ("relay", "overrides"),
+    [
+        (f"relay X pick (T + 10s - {_HIDDEN_BUMP} * 1ms)", {}),
+        (f"module R(t) {{ relay X pick t }}\nuse R(T + 10s - {_HIDDEN_BUMP} * 1ms)", {}),
+        ("const U = 1s\nrelay X pick (T + U)", {"U": f"10s - {_HIDDEN_BUMP} * 1ms"}),
+        ("relay X pick (T + (T - 100ms) * (T - 150.5ms) * (T - 201ms) / 10ms / 100ms)", {}),
+        ("module R(n) { relay X pick {n}ms }\nuse R(T / 1ms)", {}),
+        ("relay X pick (10s + 100ms * 1ms / (T - 120ms))", {}),
+    ],
+)
+def test_samples_that_only_look_monotonic_give_no_single_proof(relay, overrides):
+    circuit = circuit_of(HOLE.replace("relay X pick T", relay), **overrides)
+    (constant,) = parameters_named(circuit, "T", overrides)
+    assert constant.at(circuit, Fraction(201)).relays["X"].pick != circuit.relays["X"].pick
+    assert constant.between(circuit, Fraction(100), Fraction(201)) is None
+
+
+@pytest.mark.parametrize(
+    "relay",
+    [
+        "relay X pick (T + T + T - T)",
+        "relay X pick (T * 2 * T / t)",
+        'module R(d) { relay X pick d\nnever n "Within {d}": false }\nuse R(2 * T)',
+    ],
+)
+def test_a_monotonic_formula_gives_the_widest_range(relay):
+    text = HOLE.replace("const T = 100ms", "const T = Base\nconst Base = 100ms")
+    circuit = circuit_of(text.replace("relay X pick T", relay))
+    (constant,) = parameters_named(circuit, "T", {})
+    pick = constant.between(circuit, Fraction(200), Fraction(100)).relays["X"].pick
+    assert (pick.low, pick.high) == (200, 400)
 
 
 def test_the_listing_has_the_times_that_proofs_use_tightest_first():
     found = surveyed(REPEATER)
-    rooms = [(each.parameter.name, each.room) for each in found.margins]
-    assert rooms[:2] == [("R.drop", Fraction(590, 900)), ("Feed.blink->on", Fraction(590, 300))]
-    assert "R.pick" not in dict(rooms)
+    sizes = [(each.parameter.name, each.relative_size) for each in found.margins]
+    assert sizes[:2] == [("R.drop", Fraction(590, 900)), ("Feed.blink->on", Fraction(590, 300))]
+    assert "R.pick" not in dict(sizes)
 
 
 def test_a_margin_with_an_undecided_end_is_listed_as_a_lower_bound():

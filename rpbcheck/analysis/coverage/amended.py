@@ -1,10 +1,11 @@
-"""Whether a property holds each contact that an amendment adds or moves."""
+"""Checks that the properties cover each contact that an amendment adds or moves."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rpbcheck import tuning
 from rpbcheck.analysis.coverage.campaign import CoverageCampaign
-from rpbcheck.analysis.coverage.mutants import DEEDS, Mutant, mutants_of, narrowings
+from rpbcheck.analysis.coverage.mutants import MUTATION_WORDS, Mutant, mutants_of, shunt_mutants
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
@@ -15,9 +16,8 @@ from rpbcheck.compare.wiring.network import FoldedWiring
 from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import tr
 from rpbcheck.verification import Options
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.pool import open_pool
-
-_MOST_SECONDS = 10.0
 
 
 def amended_mutants(old: Circuit, new: Circuit) -> list[Mutant]:
@@ -31,29 +31,28 @@ def _amended_contacts(wiring: WiringDiff) -> list[int]:
 
 
 def with_unheld(comparison: Comparison, options: Options) -> Comparison:
-    return replace(comparison, unheld=tuple(_unheld(comparison, options)))
+    """Adds a warning for each amended contact that no property covers."""
+    return replace(comparison, unheld=tuple(_coverage_warnings(comparison, options)))
 
 
-def _unheld(comparison: Comparison, options: Options) -> Iterator[Notice]:
-    """Each is undone in the way that it was done: a shunt is cut, and any other is bridged."""
-    circuit, fresh = comparison.new, _amended_contacts(comparison.wiring)
-    if not (fresh and comparison.old_result and comparison.new_result):
+def _coverage_warnings(comparison: Comparison, options: Options) -> Iterator[Notice]:
+    """Tries the mutant that undoes each amendment: a shunt is cut, and any other is bridged."""
+    circuit, amended = comparison.new, _amended_contacts(comparison.wiring)
+    if not (amended and comparison.old_result and comparison.new_result):
         return
     wiring = FoldedWiring(circuit)
     mutants: list[Mutant] = []
-    for index in fresh:
+    for index in amended:
         is_shunt = wiring.shunted_by(wiring.leaves[index])
-        mutants += [Mutant(index, "cut" if is_shunt else "bridged"), *narrowings(wiring, index)]
-    campaign = CoverageCampaign(comparison.new_result, options.seed, mutants)
+        mutants += [Mutant(index, "cut" if is_shunt else "bridged"), *shunt_mutants(wiring, index)]
+    campaign = CoverageCampaign(comparison.new_result, options, mutants, find_inert=False)
     pool, workers = open_pool(campaign.job, options.jobs)
-    seconds = _MOST_SECONDS if options.timeout is None else min(options.timeout, _MOST_SECONDS)
-    for each in campaign.run_on(
-        pool, lambda: workers, seconds, lambda: None, compare=False
-    ).contacts:
-        ((mutation, fate),) = each.fates.items()
+    budget = TimeBudget(options.timeout).part(at_most=tuning.COVERAGE_AMENDMENT_SECONDS)
+    for each in campaign.run_on(pool, lambda: workers, budget, lambda: None).contacts:
+        ((mutation, result),) = each.results.items()
         contact = element_text(circuit, each.contact)
-        if fate.outcome == "unnoticed":
-            deed = tr(DEEDS[mutation])
+        if result.outcome == "unnoticed":
+            deed = tr(MUTATION_WORDS[mutation])
             message = tr(
                 "No property holds the amended contact {contact}: no verdict changes if it "
                 "is {deed}.",

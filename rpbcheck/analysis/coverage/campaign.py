@@ -1,148 +1,182 @@
 """Hands out the tasks of `coverage` until every mutant is decided or the time is up."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import asdict, replace
-from math import inf
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from time import monotonic
 from typing import cast
 
+from rpbcheck import tuning
 from rpbcheck.analysis.coverage.mutants import Mutant, mutants_of
-from rpbcheck.analysis.coverage.outcome import ContactCoverage, Coverage, Fate
+from rpbcheck.analysis.coverage.outcome import ContactCoverage, Coverage, MutantResult
 from rpbcheck.analysis.coverage.tasks import (
-    Compare,
-    CoverageJob,
+    CheckInfluence,
     CoverageReply,
     CoverageTask,
-    Screen,
-    Try,
+    ScreenProof,
+    VerifyMutant,
 )
+from rpbcheck.analysis.coverage.worker import CoverageJob
 from rpbcheck.analysis.resuming import Json, ResumeFile
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, hint_from
+from rpbcheck.verification import Options
 from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import Pool
+from rpbcheck.workers.retries import RetryQueue
 
-_FIRST_SECONDS, _MORE_PATIENCE, _COMPARING_SECONDS = 2.0, 4, 10.0
-_FEWEST_SCREENED = 40
-_COMPARED_AT_ONCE = 60
+_log = logging.getLogger(__name__)
 
 
 class CoverageCampaign:
     def __init__(
-        self, stated: FileResult, seed: int = 0, mutants: Sequence[Mutant] | None = None
+        self,
+        stated: FileResult,
+        options: Options | None = None,
+        mutants: Sequence[Mutant] | None = None,
+        *,
+        find_inert: bool = True,
     ) -> None:
-        self._stated, self._began = stated, monotonic()
-        chosen = mutants_of(stated.circuit) if mutants is None else mutants
-        decided = {it.property.name: it for it in stated.properties if it.verdict != "unknown"}
-        hints = {name: hint for name, it in decided.items() if (hint := hint_from(it)) is not None}
-        verdicts = {name: each.verdict for name, each in decided.items()}
-        self.job = CoverageJob(stated.circuit, verdicts, hints, tuple(chosen), seed)
-        self._fates: dict[Mutant, Fate] = {}
-        self._withstood: defaultdict[Mutant, set[str]] = defaultdict(set)
+        """`stated` holds the verdicts of the unchanged circuit. By default every mutant is tried.
+
+        Without `find_inert`, an equivalent mutant is reported as unnoticed.
+        """
+        self._stated, self._find_inert, self._stopwatch = stated, find_inert, TimeBudget()
+        chosen = tuple(mutants_of(stated.circuit) if mutants is None else mutants)
+        verdicts, evidence = {}, {}
+        for result in stated.properties:
+            if (hint := hint_from(result)) is not None:
+                verdicts[result.property.name] = result.verdict
+                evidence[result.property.name] = hint
+        seed = (options or Options()).seed
+        self.job = CoverageJob(stated.circuit, verdicts, evidence, chosen, seed)
+        self._results: dict[Mutant, MutantResult] = {}
+        self._waiting = dict.fromkeys(chosen)
+        """The undecided mutants that no worker has at present, as an ordered set."""
+        self._retries = RetryQueue[Mutant]()
+        self._screened: defaultdict[Mutant, set[str]] = defaultdict(set)
+        self._unchanged: dict[Mutant, frozenset[str]] = {}
         self._file: ResumeFile | None = None
 
     def resume_from(self, path: Path) -> None:
         def restore(saved: Json) -> None:
-            mutants = (each for each in self.job.mutants if each.name in saved)
-            self._fates = {each: Fate(**saved[each.name]) for each in mutants}
+            for mutant in self.job.mutants:
+                if mutant.name in saved:
+                    self._results[mutant] = MutantResult(**saved[mutant.name])
+                    self._waiting.pop(mutant, None)
 
-        terms = sorted(self.job.verdicts.items())
-        self._file = ResumeFile(path, "rpbcheck-coverage", "mutants", self.job.circuit, terms)
-        self._file.read(restore)
+        verdicts = sorted(self.job.verdicts.items())
+        file = ResumeFile(path, "rpbcheck-coverage", "mutants", self.job.circuit, verdicts)
+        file.read(restore)
+        self._file = file
 
     def save(self) -> None:
         if self._file:
-            self._file.write({mutant.name: asdict(fate) for mutant, fate in self._fates.items()})
+            self._file.write({mutant.name: asdict(each) for mutant, each in self._results.items()})
 
     def progress(self) -> tuple[int, int]:
-        return len(self._fates), len(self.job.mutants)
+        return len(self._results), len(self.job.mutants)
 
     def activity(self) -> str:
-        return tr(
-            "{count} unnoticed",
-            count=sum(each.outcome != "noticed" for each in self._fates.values()),
-        )
+        count = sum(result.outcome != "noticed" for result in self._results.values())
+        return tr("{count} unnoticed", count=count)
 
     def run_on(
         self,
         pool: Pool[CoverageTask, CoverageReply],
         workers: Callable[[], int],
-        timeout: float | None,
+        budget: TimeBudget,
         on_progress: Callable[[], None],
-        *,
-        compare: bool = True,
     ) -> Coverage:
-        """`on_progress` is called after each reply. The pool is closed in the end.
+        """Runs the three stages and closes the pool. `on_progress` is called after each task."""
 
-        Without `compare`, an unnoticed mutant is not told from an inert one.
-        """
-        deadline = inf if timeout is None else monotonic() + timeout
-
-        def work(tasks: deque[CoverageTask]) -> None:
-            for _, reply in dispatch(
-                pool, workers, lambda _: self._next(tasks, deadline), TimeBudget(deadline, began=0)
-            ):
-                self._record(reply, tasks)
+        def run_stage(next_task: Callable[[], CoverageTask | None]) -> None:
+            for _, reply in dispatch(pool, workers, lambda _: next_task(), budget):
+                self._record(reply)
                 on_progress()
 
-        untried = [each for each in self.job.mutants if each not in self._fates]
-        proved = [each.property.name for each in self._stated.properties if each.proof]
         with closing(pool):
-            work(deque(map(Screen, proved if len(untried) >= _FEWEST_SCREENED else ())))
-            work(deque(Try(it, frozenset(self._withstood[it]), _FIRST_SECONDS) for it in untried))
-            doubtful = [it for it, fate in self._fates.items() if fate == Fate("unnoticed")]
-            doubtful = [each for each in doubtful if each.across is None and compare]
-            doubtful.sort(key=lambda each: each.contact)
-            starts = range(0, len(doubtful), _COMPARED_AT_ONCE)
-            groups = (tuple(doubtful[start : start + _COMPARED_AT_ONCE]) for start in starts)
-            work(deque(Compare(group, _COMPARING_SECONDS) for group in groups))
+            run_stage(partial(next, self._screening_tasks(), None))
+            run_stage(partial(self._next_mutant_task, budget))
+            if self._find_inert:
+                run_stage(partial(next, self._influence_tasks(budget), None))
         return self.outcome()
 
-    def _next(self, tasks: deque[CoverageTask], deadline: float) -> CoverageTask | None:
-        task = tasks.popleft() if tasks else None
-        if isinstance(task, Try | Compare):
-            return replace(task, seconds=min(task.seconds, max(deadline - monotonic(), 0)))
-        return task
+    def _screening_tasks(self) -> Iterator[ScreenProof]:
+        is_worthwhile = len(self._waiting) >= tuning.COVERAGE_MIN_MUTANTS_TO_SCREEN
+        if tuning.COVERAGE_SCREENING and is_worthwhile:
+            for result in self._stated.properties:
+                if result.proof:
+                    yield ScreenProof(result.property.name)
 
-    def _record(self, reply: CoverageReply, tasks: deque[CoverageTask]) -> None:
+    def _next_mutant_task(self, budget: TimeBudget) -> VerifyMutant | None:
+        mutant = self._retries.next_of(self._waiting)
+        if mutant is None:
+            return None
+        del self._waiting[mutant]
+        return VerifyMutant(
+            mutant,
+            min(self._retries.seconds_for(mutant, tuning.COVERAGE_FIRST_SECONDS), budget.left),
+            is_retry=self._retries.is_retry(mutant),
+            screened=frozenset(self._screened[mutant]),
+            unchanged=self._unchanged.get(mutant, frozenset()),
+        )
+
+    def _influence_tasks(self, budget: TimeBudget) -> Iterator[CheckInfluence]:
+        unnoticed = [
+            mutant
+            for mutant, result in self._results.items()
+            if result == MutantResult("unnoticed") and mutant.across is None
+        ]
+        unnoticed.sort(key=lambda mutant: mutant.contact)
+        size = tuning.COVERAGE_INFLUENCE_BATCH
+        for start in range(0, len(unnoticed), size):
+            seconds = min(tuning.COVERAGE_INFLUENCE_SECONDS, budget.left)
+            yield CheckInfluence(tuple(unnoticed[start : start + size]), seconds)
+
+    def _record(self, reply: CoverageReply) -> None:
         task = reply.task
-        if isinstance(task, Screen):
-            for mutant in reply.withstanding:
-                self._withstood[mutant].add(task.subject)
-        self._fates |= {it: fate for it, fate in reply.fates.items() if fate.outcome != "undecided"}
-        if not isinstance(task, Try) or task.mutant in self._fates:
-            return
-        # It goes to the back of the queue, with more time, unless more would not help.
-        if reply.seconds >= task.seconds or not task.is_hard:
-            seconds = task.seconds * _MORE_PATIENCE
-            tasks.append(replace(task, seconds=seconds, is_hard=True, kept=reply.kept))
+        for mutant, result in reply.results.items():
+            _log.debug("the mutant %s is %s", mutant.name, result.outcome)
+            if result.outcome != "undecided":
+                self._results[mutant] = result
+        if isinstance(task, ScreenProof):
+            _log.debug("the proof of %s tolerates %d mutants", task.subject, len(reply.tolerated))
+            for mutant in reply.tolerated:
+                self._screened[mutant].add(task.subject)
+        elif isinstance(task, VerifyMutant) and task.mutant not in self._results:
+            # A first attempt may lack some engines. A retry that ends early has tried everything.
+            if task.is_retry and not reply.timed_out:
+                return
+            self._retries.postpone(task.mutant, task.seconds)
+            self._unchanged[task.mutant] = reply.unchanged
+            self._waiting[task.mutant] = None
 
     def outcome(self) -> Coverage:
-        wiring, by_contact = self.job.circuit.wiring, defaultdict[int, list[Mutant]](list)
+        by_contact = defaultdict[int, list[Mutant]](list)
         for mutant in self.job.mutants:
             by_contact[mutant.contact].append(mutant)
-        contacts = tuple(
-            ContactCoverage(
-                index,
-                cast(Contact, wiring[index]),
-                {it.mutation: self._fate(it) for it in mutants if it.across is None},
-                tuple(
-                    cast(Contact, wiring[it.across])
-                    for it in mutants
-                    if it.across is not None and self._fate(it).outcome == "unnoticed"
-                ),
-            )
-            for index, mutants in by_contact.items()
-        )
-        return Coverage(self._stated, contacts, monotonic() - self._began + self._stated.seconds)
+        contacts = tuple(self._coverage_of(index, mutants) for index, mutants in by_contact.items())
+        return Coverage(self._stated, contacts, self._stopwatch.elapsed + self._stated.seconds)
 
-    def _fate(self, mutant: Mutant) -> Fate:
-        """A property that is undecided as the circuit stands might have noticed it."""
-        fate = self._fates.get(mutant, Fate("undecided"))
-        is_open = len(self.job.verdicts) < len(self._stated.properties)
-        return Fate("undecided") if is_open and fate.outcome == "unnoticed" else fate
+    def _coverage_of(self, index: int, mutants: Sequence[Mutant]) -> ContactCoverage:
+        wiring, results, loose_across = self.job.circuit.wiring, {}, []
+        for mutant in mutants:
+            result = self._result_of(mutant)
+            if mutant.across is None:
+                results[mutant.mutation] = result
+            elif result.outcome == "unnoticed":
+                loose_across.append(cast(Contact, wiring[mutant.across]))
+        return ContactCoverage(index, cast(Contact, wiring[index]), results, tuple(loose_across))
+
+    def _result_of(self, mutant: Mutant) -> MutantResult:
+        result = self._results.get(mutant, MutantResult("undecided"))
+        # A property that is undecided in the unchanged circuit might have noticed the mutant.
+        if result.outcome == "unnoticed" and len(self.job.verdicts) < len(self._stated.properties):
+            return MutantResult("undecided")
+        return result

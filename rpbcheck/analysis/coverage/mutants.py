@@ -1,4 +1,8 @@
-"""The three changes to a contact: in a circuit of its own, and as a fault among many."""
+"""Makes the mutants of a contact.
+
+`mutated` builds the circuit of one mutant. `with_mutants` builds one circuit for them all, in which
+a fault switches each mutant on, so that a proof can be tried on all of them at once.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -13,46 +17,55 @@ from rpbcheck.language import marked
 
 Mutation = Literal["cut", "bridged", "swapped"]
 MUTATIONS: tuple[Mutation, ...] = get_args(Mutation)
-DEEDS = {"cut": marked("cut out"), "bridged": marked("bridged"), "swapped": marked("swapped")}
+MUTATION_WORDS = {
+    "cut": marked("cut out"),
+    "bridged": marked("bridged"),
+    "swapped": marked("swapped"),
+}
 _OPPOSITES = {"up": "down", "down": "up", "n": "r", "r": "n"}
 _NEVER = Fault(name="no fault", onset=Truth(False))
-"""Its contacts are a gap and a wire, which declared faults can strike as they did the contact."""
+"""A fault that never occurs. Its contacts stand for a gap and a wire, and keep the replaced
+contact's index in the wiring, so that declared faults still apply there."""
 
 
 class Mutant(NamedTuple):
     contact: int
+    """An index into `Circuit.wiring`."""
     mutation: Mutation
     across: int | None = None
-    """With this, the contact is cut only while that one is open: it no longer shunts it."""
+    """If given, the contact is cut only while this other one is open, and so stops shunting it."""
 
     @property
     def name(self) -> str:
-        return f"{self.mutation} {self.contact}" + f" across {self.across}" * (
-            self.across is not None
-        )
+        name = f"{self.mutation} {self.contact}"
+        return name if self.across is None else f"{name} across {self.across}"
 
 
 def mutants_of(circuit: Circuit) -> list[Mutant]:
     wiring, found = FoldedWiring(circuit), list[Mutant]()
     for index, element in enumerate(circuit.wiring):
         if isinstance(element, Contact):
-            found += [*(Mutant(index, each) for each in MUTATIONS), *narrowings(wiring, index)]
+            found += [*(Mutant(index, each) for each in MUTATIONS), *shunt_mutants(wiring, index)]
     return found
 
 
-def narrowings(wiring: FoldedWiring, index: int) -> Iterator[Mutant]:
-    """A contact that shunts several things in series may be needed across only some."""
+def shunt_mutants(wiring: FoldedWiring, index: int) -> Iterator[Mutant]:
+    """Yields a mutant for each contact in a series chain that this contact is parallel to.
+
+    The properties may need the shunt across only some contacts of the chain.
+    """
     group = wiring.leaves[index].parent
-    for chain in group.members if group and group.kind == "parallel" else ():
+    if group is None or group.kind != "parallel":
+        return
+    elements = wiring.circuit.wiring
+    for chain in group.members:
         for member in chain.members:
-            if member.kind == "element" and isinstance(
-                wiring.circuit.wiring[member.index], Contact
-            ):
+            if member.kind == "element" and isinstance(elements[member.index], Contact):
                 yield Mutant(index, "cut", member.index)
 
 
-def _changed(circuit: Circuit, mutant: Mutant) -> list[Contact]:
-    """What stands in series in the contact's place. The first keeps its faults."""
+def _replacement(circuit: Circuit, mutant: Mutant) -> list[Contact]:
+    """Returns the contacts that replace the mutated one, in series. The first keeps its faults."""
     contact = circuit.wiring[mutant.contact]
     assert isinstance(contact, Contact)
     if mutant.across is not None:
@@ -65,8 +78,8 @@ def _changed(circuit: Circuit, mutant: Mutant) -> list[Contact]:
     return [replace(contact, negated=not contact.negated)]
 
 
-def _chain(contacts: list[Contact], name: str) -> list[Contact]:
-    """Between the ends of the first."""
+def _in_series(contacts: list[Contact], name: str) -> list[Contact]:
+    """Wires the contacts in series between the two nodes of the first one."""
     nodes = [
         contacts[0].left,
         *(f"#{name} {n}" for n in range(1, len(contacts))),
@@ -75,50 +88,48 @@ def _chain(contacts: list[Contact], name: str) -> list[Contact]:
     return [replace(it, left=nodes[n], right=nodes[n + 1]) for n, it in enumerate(contacts)]
 
 
-def _following(faults: Mapping[str, Fault], contact: int | None, copy: int) -> dict[str, Fault]:
-    """Those that strike a contact, now striking its copy too."""
-    return {
-        name: replace(
-            it,
-            opens=(*it.opens, *[copy] * (contact in it.opens)),
-            closes=(*it.closes, *[copy] * (contact in it.closes)),
-        )
-        for name, it in faults.items()
-        if contact in (*it.opens, *it.closes)
-    }
+def _extended_to_copy(
+    faults: Mapping[str, Fault], contact: int | None, copy: int
+) -> dict[str, Fault]:
+    """Returns the faults that affect the contact, changed to affect its copy as well."""
+    extended = {}
+    for name, fault in faults.items():
+        if contact in fault.opens:
+            extended[name] = fault = replace(fault, opens=(*fault.opens, copy))
+        if contact in fault.closes:
+            extended[name] = replace(fault, closes=(*fault.closes, copy))
+    return extended
 
 
 def mutated(circuit: Circuit, mutant: Mutant) -> Circuit:
-    first, *rest = _chain(_changed(circuit, mutant), mutant.name)
+    first, *rest = _in_series(_replacement(circuit, mutant), mutant.name)
     wiring = [*circuit.wiring, *rest]
     wiring[mutant.contact] = first
-    faults = {**circuit.faults, **_following(circuit.faults, mutant.across, len(circuit.wiring))}
-    return replace(circuit, wiring=tuple(wiring), faults={**faults, _NEVER.name: _NEVER})
+    extended = _extended_to_copy(circuit.faults, mutant.across, len(circuit.wiring))
+    faults = {**circuit.faults, **extended, _NEVER.name: _NEVER}
+    return replace(circuit, wiring=tuple(wiring), faults=faults)
 
 
 def as_fault(mutant: Mutant) -> Fault:
-    """It may come at any time, the very start included."""
+    """Returns the permanent fault that switches the mutant on. It may begin at any time, even 0."""
     return Fault(name=mutant.name, opens=(mutant.contact,), permanent=True)
 
 
-def with_mutants(
-    circuit: Circuit, mutants: Mapping[str, Mutant], faults: Iterable[Fault]
-) -> Circuit:
-    """Each fault takes its contact out, and switches the changed one in beside it.
+def with_mutants(circuit: Circuit, mutants: Iterable[Mutant]) -> Circuit:
+    """Returns a circuit in which each mutant's fault opens its contact and connects a replacement.
 
-    The declared faults lose their limit, which only adds runs.
+    The limit on the number of faults is removed, which only adds runs.
     """
-    wiring, every = list(circuit.wiring), {**circuit.faults, _NEVER.name: _NEVER}
-    for fault in faults:
-        every[fault.name], mutant = fault, mutants[fault.name]
+    wiring, faults = list(circuit.wiring), {**circuit.faults, _NEVER.name: _NEVER}
+    for mutant in mutants:
+        faults[mutant.name] = as_fault(mutant)
         if mutant.mutation == "cut" and mutant.across is None:
             continue
         for name, declared in circuit.faults.items():
             if mutant.contact in declared.opens:
-                every[name] = replace(every[name], opens=(*every[name].opens, len(wiring)))
-        every |= _following(
-            {it: every[it] for it in circuit.faults}, mutant.across, len(wiring) + 1
-        )
-        switch = Contact(left="", right="", part=fault.name, position="present")
-        wiring += _chain([*_changed(circuit, mutant), switch], fault.name)
-    return replace(circuit, wiring=tuple(wiring), faults=every, fault_limit=None)
+                faults[name] = replace(faults[name], opens=(*faults[name].opens, len(wiring)))
+        current = {name: faults[name] for name in circuit.faults}
+        faults |= _extended_to_copy(current, mutant.across, len(wiring) + 1)
+        switch = Contact(left="", right="", part=mutant.name, position="present")
+        wiring += _in_series([*_replacement(circuit, mutant), switch], mutant.name)
+    return replace(circuit, wiring=tuple(wiring), faults=faults, fault_limit=None)

@@ -1,4 +1,4 @@
-"""What `coverage` has found."""
+"""The results of `coverage`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,41 +8,44 @@ from rpbcheck.analysis.coverage.mutants import Mutation
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.results.verdicts import FileResult, Verdict, overall
 
-Standing = Literal["held", "unheld", "inert", "undecided"]
+Status = Literal["held", "unheld", "inert", "undecided"]
+"""A contact is covered ("held"), not covered ("unheld"), without any effect ("inert"), or
+undecided. These are the values in the JSON report."""
 
 
 @dataclass(frozen=True, slots=True)
-class Fate:
-    """What became of one mutant."""
+class MutantResult:
+    """The result for one mutant. The names of its fields are keys in the file of `--resume`."""
 
     outcome: Literal["noticed", "unnoticed", "inert", "undecided"]
-    """An inert one is proved to feed every load as before, in every run."""
+    """An inert mutant is an equivalent one: it is proved to feed every load as before."""
     noticed_by: str = ""
-    """A property whose verdict it changes."""
+    """The name of a property whose verdict the mutant changes."""
     differs: bool = False
-    """Unnoticed, though some run is known in which it feeds a load otherwise."""
+    """True if the mutant is unnoticed, although a known run feeds some load differently."""
 
 
 @dataclass(frozen=True, slots=True)
 class ContactCoverage:
     index: int
     contact: Contact
-    fates: Mapping[Mutation, Fate]
+    results: Mapping[Mutation, MutantResult]
     loose_across: tuple[Contact, ...] = ()
-    """Contacts that it shunts, where no property notices if it ceases to. This is only told."""
+    """The contacts across which this contact's shunt can be removed without changing a verdict.
+    They are reported, but do not affect the status."""
 
     @property
     def is_noteworthy(self) -> bool:
-        return self.standing != "held" or bool(self.loose_across)
+        return self.status != "held" or bool(self.loose_across)
 
     @property
-    def standing(self) -> Standing:
-        """It is held if every change to it that makes a difference is noticed."""
-        outcomes = {each.outcome for each in self.fates.values()}
+    def status(self) -> Status:
+        """A contact is covered if each of its mutants is noticed or inert, and one is noticed."""
+        outcomes = {each.outcome for each in self.results.values()}
         if outcomes == {"inert"}:
             return "inert"
-        is_seen = any(each.differs for each in self.fates.values())
-        if is_seen or outcomes.isdisjoint(("noticed", "undecided")):
+        has_missed_mutant = any(each.differs for each in self.results.values())
+        if has_missed_mutant or outcomes.isdisjoint(("noticed", "undecided")):
             return "unheld"
         return "held" if outcomes <= {"noticed", "inert"} else "undecided"
 
@@ -58,6 +61,6 @@ class Coverage:
 
     @property
     def verdict(self) -> Verdict:
-        verdicts: dict[Standing, Verdict] = {"held": "proved", "undecided": "unknown"}
-        found = (verdicts.get(each.standing, "violated") for each in self.contacts)
+        verdicts: dict[Status, Verdict] = {"held": "proved", "undecided": "unknown"}
+        found = (verdicts.get(each.status, "violated") for each in self.contacts)
         return overall([*found, "proved" if self.is_read else "unknown"])

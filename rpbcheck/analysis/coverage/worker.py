@@ -1,169 +1,205 @@
 """Carries out the tasks of a coverage campaign."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from time import monotonic
+from typing import TYPE_CHECKING
 
+from rpbcheck import tuning
 from rpbcheck.analysis.coverage.mutants import Mutant, as_fault, mutated, with_mutants
-from rpbcheck.analysis.coverage.outcome import Fate
+from rpbcheck.analysis.coverage.outcome import MutantResult
 from rpbcheck.analysis.coverage.tasks import (
-    Compare,
-    CoverageJob,
+    CheckInfluence,
     CoverageReply,
     CoverageTask,
-    Screen,
-    Try,
+    ScreenProof,
+    VerifyMutant,
 )
-from rpbcheck.analysis.faults.all_faults import AllFaultsModel, model_of
-from rpbcheck.analysis.faults.screening import withstood
 from rpbcheck.check.electricity import simulated_effects
 from rpbcheck.check.influence import Matters, exactly_known
 from rpbcheck.check.runs import check_run
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.engine.tuning import EngineName
 from rpbcheck.results.named_invariant import NamedInvariant
-from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult
+from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult, Verdict
 from rpbcheck.simulator.plan import plan_of
 from rpbcheck.verification import Options, Question, decide, goal_of, properties_of, verify
+from rpbcheck.workers.budget import TimeBudget
 
-_RUNS_KEPT, _LOST_RUNS_FIRST = 5, 2
-_QUICK: tuple[EngineName, ...] = ("localised",)
+if TYPE_CHECKING:
+    from rpbcheck.verification.all_faults import AllFaults
+
+_DIFFERS_WHEN_CLOSED = {"cut": [True], "bridged": [False], "swapped": [True, False]}
+"""A mutant differs from its contact while that is closed (True), open (False), or either."""
+
+
+@dataclass(frozen=True)
+class CoverageJob:
+    """The data that all the tasks of a campaign share. Each worker receives it once."""
+
+    circuit: Circuit
+    verdicts: Mapping[str, Verdict]
+    """The verdicts of the unchanged circuit, for the properties that are decided."""
+    evidence: Mapping[str, Hint]
+    """The run or the invariant behind each of those verdicts."""
+    mutants: tuple[Mutant, ...]
+    seed: int
+
+    def worker(self, seed: int) -> "CoverageWorker":
+        return CoverageWorker(self)
 
 
 class CoverageWorker:
     def __init__(self, job: CoverageJob) -> None:
         self._job = job
         self._subjects = {
-            it.name: it for it in properties_of(job.circuit) if it.name in job.verdicts
+            each.name: each for each in properties_of(job.circuit) if each.name in job.verdicts
         }
+        self._options = Options(jobs=0, vacuity=False, stories=False, seed=job.seed)
         self._runs = {name: list[Run]() for name in job.evidence}
-        """For each property, runs that have reached its goal in some mutant, the latest first."""
-        self._proofs: dict[str, Hint] = {}
-        """The latest proof for some mutant."""
+        """For each property, the runs that reached its goal in other mutants, the latest first."""
+        self._last_proofs: dict[str, Hint] = {}
+        """For each property, the latest proof that was found for another mutant."""
 
     def close(self) -> None:
-        self.__dict__.pop("_model", None)
+        self.__dict__.pop("_all_mutants", None)
 
     def work(self, task: CoverageTask) -> CoverageReply:
-        if isinstance(task, Screen):
-            return CoverageReply(task, withstanding=tuple(self._screen(task.subject)))
-        if isinstance(task, Try):
-            began, kept = monotonic(), set(task.kept)
-            fates = {task.mutant: self._try(task, kept)}
-            return CoverageReply(task, monotonic() - began, fates=fates, kept=frozenset(kept))
-        return CoverageReply(task, fates=dict(self._compare(task)))
+        if isinstance(task, ScreenProof):
+            return CoverageReply(task, tolerated=self._screen(task.subject))
+        if isinstance(task, CheckInfluence):
+            return CoverageReply(task, results=dict(self._check_influence(task)))
+        budget, unchanged = TimeBudget(task.seconds), set(task.unchanged)
+        results = {task.mutant: self._verify_mutant(task, budget, unchanged)}
+        return CoverageReply(
+            task, results=results, unchanged=frozenset(unchanged), timed_out=budget.is_spent
+        )
 
     @cached_property
-    def _model(self) -> AllFaultsModel | None:
-        circuit, mutants = self._job.circuit, self._job.mutants
-        by_name, faults = {it.name: it for it in mutants}, dict(enumerate(map(as_fault, mutants)))
-        faulty = with_mutants(circuit, by_name, faults.values())
-        return model_of(faulty, list(self._subjects.values()), faults)
+    def _all_mutants(self) -> "AllFaults":
+        # The engines are slow to import, and only worker processes need them.
+        from rpbcheck.verification.all_faults import AllFaults
 
-    def _screen(self, subject: str) -> Iterator[Mutant]:
+        circuit = with_mutants(self._job.circuit, self._job.mutants)
+        faults = dict(enumerate(map(as_fault, self._job.mutants)))
+        return AllFaults(circuit, list(self._subjects.values()), faults)
+
+    def _screen(self, subject: str) -> tuple[Mutant, ...]:
         proof = self._job.evidence[subject]
         assert isinstance(proof, NamedInvariant)
-        if model := self._model:
-            yield from (self._job.mutants[each] for each in withstood(model, subject, proof, (), 1))
+        tolerated = self._all_mutants.tolerated_by(subject, proof, proved=(), at_once=1)
+        return tuple(self._job.mutants[number] for number in tolerated)
 
-    def _options(self, seconds: float) -> Options:
-        return Options(timeout=seconds, jobs=0, vacuity=False, stories=False, seed=self._job.seed)
-
-    def _try(self, task: Try, kept: set[str]) -> Fate:
-        """It adds to `kept` the properties whose verdicts are shown not to change."""
-        ends = monotonic() + task.seconds
+    def _verify_mutant(
+        self, task: VerifyMutant, budget: TimeBudget, unchanged: set[str]
+    ) -> MutantResult:
+        """Also adds to `unchanged` the properties that are shown to keep their verdicts."""
         job, circuit = self._job, mutated(self._job.circuit, task.mutant)
-        known = (
-            frozenset() if task.withstood and self._starts_otherwise(circuit) else task.withstood
-        )
-        names = []
+        if task.screened and self._screening_applies_to(circuit):
+            unchanged |= task.screened
+        open_names = []
         for name, evidence in job.evidence.items():
-            if name in known or name in kept:
+            if name in unchanged:
                 continue
-            if not self._is_reached(circuit, name):
-                names.append(name)
+            if not self._is_reached_by_known_run(circuit, name):
+                open_names.append(name)
             elif not isinstance(evidence, Run):
-                return Fate("noticed", name)
-        # A run that no longer replays is the likeliest change, so the other proofs wait for it.
-        lost = [name for name in names if isinstance(job.evidence[name], Run)][:_LOST_RUNS_FIRST]
-        seconds = max(ends - monotonic(), task.seconds / 2)
-        changed = self._changed(circuit, lost, replace(task, seconds=seconds / 2), kept)
-        if not changed:
-            seconds = max(ends - monotonic(), task.seconds / 2)
-            rest = [name for name in names if name not in kept]
-            changed = self._changed(circuit, rest, replace(task, seconds=seconds), kept)
-        if changed:
-            return Fate("noticed", changed)
-        return Fate("unnoticed" if kept.issuperset(names) else "undecided")
+                return MutantResult("noticed", name)
+        lost_runs = [name for name in open_names if isinstance(job.evidence[name], Run)]
+        options = self._options
+        if tuning.COVERAGE_ONE_ENGINE_FIRST and not task.is_retry:
+            options = replace(options, engines=("localised",))
+        for names, share in (
+            (lost_runs[: tuning.COVERAGE_LOST_RUNS_FIRST], tuning.COVERAGE_LOST_RUNS_SHARE),
+            (open_names, 1),
+        ):
+            seconds = share * max(budget.left, tuning.COVERAGE_MIN_STAGE_SHARE * task.seconds)
+            remaining = [name for name in names if name not in unchanged]
+            for result in self._verify(circuit, remaining, replace(options, timeout=seconds)):
+                if self._has_changed(result):
+                    return MutantResult("noticed", result.property.name)
+                if result.verdict != "unknown":
+                    unchanged.add(result.property.name)
+        return MutantResult("unnoticed" if unchanged.issuperset(open_names) else "undecided")
 
-    def _changed(self, circuit: Circuit, names: list[str], task: Try, kept: set[str]) -> str:
-        """The first of the properties that is found to have another verdict, if any is."""
+    def _has_changed(self, result: PropertyResult) -> bool:
+        return result.verdict not in ("unknown", self._job.verdicts[result.property.name])
+
+    def _verify(
+        self, circuit: Circuit, names: list[str], options: Options
+    ) -> tuple[PropertyResult, ...]:
+        """Verifies the properties until a verdict changes, and remembers the new evidence."""
         if not names:
-            return ""
-        job = self._job
-
-        def differs(result: PropertyResult) -> bool:
-            return result.verdict not in ("unknown", job.verdicts[result.property.name])
-
-        hints = {it: [job.evidence[it], *filter(None, [self._proofs.get(it)])] for it in names}
-        # The other engines cost more to start than most mutants take, so they join later.
-        options = replace(self._options(task.seconds), engines=() if task.is_hard else _QUICK)
-        results = verify(circuit, options, only=names, hints=hints, until=differs).properties
-        for result in results:
+            return ()
+        hints = {name: [self._job.evidence[name]] for name in names}
+        for name in hints.keys() & self._last_proofs.keys():
+            hints[name].append(self._last_proofs[name])
+        found = verify(circuit, options, only=names, hints=hints, until=self._has_changed)
+        for result in found.properties:
             name = result.property.name
             if result.run:
-                self._runs[name] = [result.run, *self._runs[name]][:_RUNS_KEPT]
-            elif result.proof and not result.reused:
-                self._proofs[name] = result.proof.named
-            if result.verdict == job.verdicts[name]:
-                kept.add(name)
-        return next((each.property.name for each in results if differs(each)), "")
+                self._runs[name] = [result.run, *self._runs[name]][: tuning.COVERAGE_RUNS_KEPT]
+            elif result.proof and not result.reused and tuning.COVERAGE_LAST_PROOF_AS_HINT:
+                self._last_proofs[name] = result.proof.named
+        return found.properties
 
-    def _is_reached(self, circuit: Circuit, name: str) -> bool:
-        """By a run that is known already."""
-        runs, stated = self._runs[name], self._job.evidence[name]
-        for run in [stated, *runs] if isinstance(stated, Run) else runs:
+    def _is_reached_by_known_run(self, circuit: Circuit, name: str) -> bool:
+        runs, evidence = self._runs[name], self._job.evidence[name]
+        if isinstance(evidence, Run):
+            runs = [evidence, *runs]
+        for run in runs:
             with suppress(EvidenceError):
                 check_run(circuit, run, goal_of(self._subjects[name]), name)
                 return True
         return False
 
-    def _starts_otherwise(self, mutant: Circuit) -> bool:
-        """As a fault it comes after the first state, which a condition on the past may remember."""
-        start = plan_of(mutant).standing
-        return self._remembers_currents and self._first_effects != simulated_effects(mutant, start)
+    def _screening_applies_to(self, mutant: Circuit) -> bool:
+        """Returns whether the model that was screened has all the runs of the mutant's circuit.
+
+        In that model the mutant is a fault, which begins just after the initial state. That makes
+        a difference only if the initial currents differ, and some condition remembers them.
+        """
+        if not self._remembers_currents:
+            return True
+        return self._initial_effects == simulated_effects(mutant, plan_of(mutant).standing)
 
     @cached_property
-    def _first_effects(self) -> object:
+    def _initial_effects(self) -> object:
         return simulated_effects(self._job.circuit, plan_of(self._job.circuit).standing)
 
     @cached_property
     def _remembers_currents(self) -> bool:
+        """Whether an assumption, or a condition on the past, depends on the flow of current."""
         circuit = self._job.circuit
-        said = [each.condition for each in self._subjects.values()]
-        said += [move.when for each in circuit.processes.values() for move in each.moves]
-        parts = (part for each in said for part in c.walk(each, circuit.defines))
-        kept = [it for it in parts if isinstance(it, c.Once | c.Since | c.Rises | c.Falls)]
-        kept_too = [each.condition for each in circuit.assumptions.values()]
-        atoms = (part for each in (*kept, *kept_too) for part in c.walk(each, circuit.defines))
-        return any(isinstance(each, c.Current | c.Settled | c.Short) for each in atoms)
+        conditions = [each.condition for each in self._subjects.values()]
+        conditions += [move.when for each in circuit.processes.values() for move in each.moves]
+        parts = (part for each in conditions for part in c.walk(each, circuit.defines))
+        remembering: list[c.Condition] = [
+            part for part in parts if isinstance(part, c.Once | c.Since | c.Rises | c.Falls)
+        ]
+        remembering += [each.condition for each in circuit.assumptions.values()]
+        atoms = (part for each in remembering for part in c.walk(each, circuit.defines))
+        return any(isinstance(atom, c.Current | c.Settled | c.Short) for atom in atoms)
 
-    def _compare(self, task: Compare) -> Iterator[tuple[Mutant, Fate]]:
-        sides = {"cut": [True], "bridged": [False], "swapped": [True, False]}
-        known = exactly_known(self._job.circuit, sorted({each.contact for each in task.mutants}))
-        mutants = [each for each in task.mutants if each.contact in known]
-        goals = {it: [Matters(it.contact, e) for e in sides[it.mutation]] for it in mutants}
+    def _check_influence(self, task: CheckInfluence) -> Iterator[tuple[Mutant, MutantResult]]:
+        """A mutant is inert if it is proved that no load depends on it where it differs."""
+        circuit = self._job.circuit
+        known = exactly_known(circuit, sorted({mutant.contact for mutant in task.mutants}))
+        goals = {
+            mutant: [
+                Matters(mutant.contact, each) for each in _DIFFERS_WHEN_CLOSED[mutant.mutation]
+            ]
+            for mutant in task.mutants
+            if mutant.contact in known
+        }
         asked = list(dict.fromkeys(goal for row in goals.values() for goal in row))
-        questions = [Question("a contact that matters", it, expects_run=True) for it in asked]
-        answers = decide(self._job.circuit, questions, self._options(task.seconds)).answers
-        reached = {goal: answer.reached for goal, answer in zip(asked, answers, strict=True)}
+        questions = [Question("a contact that matters", goal, expects_run=True) for goal in asked]
+        decisions = decide(circuit, questions, replace(self._options, timeout=task.seconds))
+        answers = dict(zip(asked, decisions.answers, strict=True))
         for mutant, row in goals.items():
-            found = {reached[goal] for goal in row}
-            yield (
-                mutant,
-                Fate("inert") if found == {False} else Fate("unnoticed", differs=True in found),
-            )
+            if all(answers[goal].proof for goal in row):
+                yield mutant, MutantResult("inert")
+            else:
+                yield mutant, MutantResult("unnoticed", differs=any(answers[g].run for g in row))

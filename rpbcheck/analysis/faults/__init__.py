@@ -1,7 +1,8 @@
-"""Failure analysis: the smallest sets of faults that break each property.
+"""Failure analysis: finds the minimal cut sets, the smallest sets of faults that break a property.
 
-A campaign is a series of trials, each of which verifies one property with a group of faults. A
-proof is then tried on all other faults at once (`screening`), and so is a run (`sweeping`).
+A campaign is a series of trials, each of which verifies one property with a group of faults. The
+proof or counterexample of a trial is then tried on all the other faults at once
+(`verification/all_faults`), so that most faults never need a trial of their own.
 """
 
 from rpbcheck.analysis.faults.campaign import Campaign

@@ -1,4 +1,4 @@
-"""The plain way, which a campaign is tested and measured against: one `verify` for each set."""
+"""Verifies one set of faults directly. Tests and benchmarks compare campaigns with this."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ from rpbcheck.verification import Options, properties_of, verify
 def verdicts_with(
     circuit: Circuit, faults: Iterable[Fault], options: Options
 ) -> dict[str, Verdict]:
-    """The verdict of each property that a campaign analyses, when only these faults can occur."""
+    """Returns the verdict of each `never` and `always` when only these faults can occur."""
     names = [each.name for each in properties_of(circuit) if each.kind != "possible"]
     result = verify(with_faults(circuit, faults), options, only=names)
     return {each.property.name: each.verdict for each in result.properties}

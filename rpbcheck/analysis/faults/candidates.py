@@ -1,4 +1,8 @@
-"""The faults that first-class relays admit, for every part of a circuit."""
+"""Lists the faults that each part of a circuit can have.
+
+The relays are taken to be first-class (vital) ones: a front contact does not weld, and an armature
+does not stick in the up position.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,15 +18,17 @@ from rpbcheck.netlist.faults import welded
 
 
 def candidates_of(circuit: Circuit, *, lasting: bool = False) -> tuple[Fault, ...]:
-    """The declared faults, then all others. A fault that may go away may also stay for ever.
+    """Returns the declared faults, followed by the generated ones that do not duplicate them.
 
-    With `lasting` none goes away, but for a declared one that states how long it lasts.
+    A generated fault may end at any time, or never. With `lasting`, every fault is permanent,
+    except for a declared one that states how long it lasts.
     """
     declared = list(circuit.faults.values())
-    # A fault that a condition names means more than its effect on the wiring.
-    named = _named_faults(circuit)
-    covered = {_conduct(fault) for fault in declared if fault.name not in named}
-    faults = [*declared, *(f for f in _numbered(_admitted(circuit)) if _conduct(f) not in covered)]
+    # A fault that a condition refers to is not equivalent to another with the same wiring effect.
+    named = _faults_in_conditions(circuit)
+    covered = {_unnamed(fault) for fault in declared if fault.name not in named}
+    generated = _numbered(_generated_faults(circuit))
+    faults = [*declared, *(fault for fault in generated if _unnamed(fault) not in covered)]
     return tuple(
         replace(fault, permanent=True) if lasting and fault.lasts == ANY_TIME else fault
         for fault in faults
@@ -30,12 +36,13 @@ def candidates_of(circuit: Circuit, *, lasting: bool = False) -> tuple[Fault, ..
 
 
 def with_faults(circuit: Circuit, faults: Iterable[Fault], limit: int | None = None) -> Circuit:
-    """The circuit in which these faults can occur, so many at one time, and no others."""
-    absent = {name: Fault(name=name, onset=Truth(False)) for name in _named_faults(circuit)}
+    """Returns the circuit in which only these faults can occur, at most `limit` at a time."""
+    # A condition may refer to another declared fault, so that one is kept but can never begin.
+    absent = {name: Fault(name=name, onset=Truth(False)) for name in _faults_in_conditions(circuit)}
     return replace(circuit, faults=absent | {f.name: f for f in faults}, fault_limit=limit)
 
 
-def _admitted(circuit: Circuit) -> Iterator[Fault]:
+def _generated_faults(circuit: Circuit) -> Iterator[Fault]:
     for supply in circuit.supplies.values():
         name = f"open supply {supply.plus} {supply.minus}"
         yield Fault(name=name, location=supply.location, cuts_supplies=(supply.name,))
@@ -58,7 +65,7 @@ def _admitted(circuit: Circuit) -> Iterator[Fault]:
 
 
 def _numbered(faults: Iterable[Fault]) -> Iterator[Fault]:
-    """Contacts that are written alike are told apart by their order in the wiring."""
+    """Appends #1, #2 and so on to faults that share a name, in the order of the wiring."""
     faults = list(faults)
     totals = Counter(fault.name for fault in faults)
     seen: Counter[str] = Counter()
@@ -68,11 +75,11 @@ def _numbered(faults: Iterable[Fault]) -> Iterator[Fault]:
         yield replace(fault, name=name, text=fault.name)
 
 
-def _conduct(fault: Fault) -> Fault:
+def _unnamed(fault: Fault) -> Fault:
     return replace(fault, name="")
 
 
-def _named_faults(circuit: Circuit) -> list[str]:
+def _faults_in_conditions(circuit: Circuit) -> list[str]:
     conditions = [each.condition for each in circuit.properties.values()]
     conditions += [each.condition for each in circuit.assumptions.values()]
     conditions += [move.when for each in circuit.processes.values() for move in each.moves]

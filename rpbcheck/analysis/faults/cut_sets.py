@@ -1,12 +1,10 @@
-"""What is known of one property: groups of faults proved harmless, and runs that break it."""
+"""Records for one property which sets of faults are proved harmless, and which break it."""
 
 from collections.abc import Iterable, Iterator
 
-from rpbcheck.analysis.faults.trials import FaultSet
+from rpbcheck.analysis.faults.trials import NO_FAULT, FaultSet
 from rpbcheck.circuit.runs import Run
 from rpbcheck.results.verdicts import EvidenceError
-
-NO_FAULT: FaultSet = frozenset()
 
 
 def _mask(faults: Iterable[int]) -> int:
@@ -21,40 +19,43 @@ def _members(mask: int) -> Iterator[int]:
 
 
 class CutSetTable:
-    """A set of up to two faults is harmless, or breaks the property, or is open.
+    """Each set of up to two faults is harmless, breaks the property, or is open (undecided).
 
-    The pairs of a station are too many to list, so each fault has a bit for every other.
+    A station has too many pairs to list, so each fault has a bit mask of its partners.
     """
 
-    def __init__(self, faults: int) -> None:
+    def __init__(self, fault_count: int) -> None:
         self.groups: list[tuple[FaultSet, int]] = []
-        """Each is harmless while so many of its faults are present at one time."""
+        """Each group is harmless while at most the given number of its faults are present."""
         self.runs: dict[FaultSet, Run] = {}
-        self._everything = (1 << faults) - 1
+        """The counterexamples, by the faults that occur in them."""
+        self._all = (1 << fault_count) - 1
         self._harmless = 0
         self._breaking = 0
-        self._harmless_with = [0] * faults
-        self._breaking_with = [0] * faults
+        self._harmless_with = [0] * fault_count
+        self._breaking_with = [0] * fault_count
 
-    def add_group(self, group: FaultSet, most: int) -> None:
-        if any(group <= known and most <= limit for known, limit in self.groups):
+    def add_group(self, group: FaultSet, at_once: int) -> None:
+        if any(group <= known and at_once <= limit for known, limit in self.groups):
             return
-        self.groups.append((group, most))
+        self.groups.append((group, at_once))
         mask = _mask(group)
         self._harmless |= mask
-        for fault in group if most > 1 else ():
-            self._harmless_with[fault] |= mask
-        self._check(self.runs)
+        if at_once > 1:
+            for fault in group:
+                self._harmless_with[fault] |= mask
+        self._check_consistent(self.runs)
 
     def add_run(self, faults: FaultSet, run: Run) -> None:
         self.runs.setdefault(faults, run)
         if len(faults) == 1:
             self._breaking |= _mask(faults)
-        for fault in faults if len(faults) == 2 else ():
-            self._breaking_with[fault] |= _mask(faults - {fault})
-        self._check([faults])
+        elif len(faults) == 2:
+            for fault in faults:
+                self._breaking_with[fault] |= _mask(faults - {fault})
+        self._check_consistent([faults])
 
-    def _check(self, breaking: Iterable[FaultSet]) -> None:
+    def _check_consistent(self, breaking: Iterable[FaultSet]) -> None:
         if any(map(self.is_harmless, breaking)):
             raise EvidenceError("a set of faults has both a proof and a run")
 
@@ -63,34 +64,39 @@ class CutSetTable:
             return bool(self._harmless_with[min(faults)] >> max(faults) & 1)
         if len(faults) == 1:
             return bool(self._harmless >> min(faults) & 1)
+        # The proof of any group includes the runs in which no fault occurs.
         return not faults and bool(self.groups)
 
     def breaks(self, faults: FaultSet) -> bool:
-        """Some known run needs no other faults than these."""
+        """Returns whether a known counterexample needs no other faults than these."""
         if len(faults) <= 1:
             return faults in self.runs or NO_FAULT in self.runs
         return any(known <= faults for known in self.runs)
 
     def open_sets(self, size: int) -> Iterator[FaultSet]:
-        """Those of this size that are not harmless, and hold no set that breaks the property."""
+        """Yields the sets of this size that are not harmless and contain no cut set."""
         if size == 0:
-            yield from [] if self.groups or NO_FAULT in self.runs else [NO_FAULT]
+            if not self.is_harmless(NO_FAULT) and not self.breaks(NO_FAULT):
+                yield NO_FAULT
         elif size == 1:
-            yield from (frozenset([each]) for each in _members(self._unbroken & ~self._harmless))
+            for fault in _members(self._not_breaking & ~self._harmless):
+                yield frozenset([fault])
         else:
-            for fault in _members(self._unbroken):
-                yield from (frozenset([fault, other]) for other in _members(self._partners(fault)))
+            for fault in _members(self._not_breaking):
+                for partner in _members(self._open_partners(fault)):
+                    yield frozenset([fault, partner])
 
     def count_open(self, size: int) -> int:
         if size < 2:
             return sum(1 for _ in self.open_sets(size))
-        return sum(self._partners(fault).bit_count() for fault in _members(self._unbroken))
+        return sum(self._open_partners(fault).bit_count() for fault in _members(self._not_breaking))
 
     @property
-    def _unbroken(self) -> int:
-        return 0 if NO_FAULT in self.runs else self._everything & ~self._breaking
+    def _not_breaking(self) -> int:
+        """The mask of the faults that are not known to break the property alone."""
+        return 0 if NO_FAULT in self.runs else self._all & ~self._breaking
 
-    def _partners(self, fault: int) -> int:
-        """The later faults with which this one makes an open pair."""
+    def _open_partners(self, fault: int) -> int:
+        """Returns the mask of the higher-numbered faults that form an open pair with this one."""
         decided = self._harmless_with[fault] | self._breaking_with[fault]
-        return (self._unbroken & ~decided) >> fault + 1 << fault + 1
+        return (self._not_breaking & ~decided) >> (fault + 1) << (fault + 1)

@@ -1,4 +1,4 @@
-"""What a campaign has found."""
+"""The results of a failure analysis."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,23 +15,27 @@ from rpbcheck.results.verdicts import Verdict, overall
 
 @dataclass(frozen=True, slots=True)
 class CutSet:
-    """Faults that together break a property. With none, it is broken as the circuit stands."""
+    """Faults that together break a property. The empty set means that it fails without faults."""
 
     faults: tuple[Fault, ...]
     run: Run
     minimal: bool
-    """Every smaller set of them is proved harmless. If not, one of those is undecided."""
+    """True if every proper subset is proved harmless, and False if one of them is undecided."""
 
     @property
     def intermittent(self) -> bool:
-        """In this run, a fault goes away again."""
+        """Whether one of the faults ends during the run."""
         names = {fault.name for fault in self.faults}
         return any(step.name in names and step.to == "absent" for step in self.run.steps)
 
 
 @dataclass(frozen=True, slots=True)
 class Resilience:
-    """How one property stands up to faults. A set that is not accounted for here is harmless."""
+    """The results for one property.
+
+    A set of faults, up to the order of the analysis, is proved harmless unless it contains a cut
+    set or is undecided.
+    """
 
     property: Property
     cut_sets: tuple[CutSet, ...]
@@ -39,7 +43,7 @@ class Resilience:
     undecided_pairs: int
     holds_without_faults: Verdict
     reasons: tuple[str, ...]
-    """Why something is undecided."""
+    """The reasons why something is undecided. It is empty if everything is decided."""
 
 
 def verdict_of(resilience: Resilience) -> Verdict:
@@ -51,16 +55,17 @@ def verdict_of(resilience: Resilience) -> Verdict:
 
 @dataclass(frozen=True, slots=True)
 class Effects:
-    """What one fault does: a row of the FMEA table."""
+    """The effects of one fault: a row of the failure modes and effects (FMEA) table."""
 
     fault: Fault
     breaks: list[Property]
     undecided: list[Property]
     partners: dict[Property, list[Fault]]
-    """The second faults with which it breaks a property."""
+    """For each property, the second faults together with which this fault breaks it."""
 
     @property
     def latent(self) -> bool:
+        """Whether the fault is harmless alone, but breaks a property together with another."""
         return bool(self.partners) and not self.breaks and not self.undecided
 
 
@@ -72,7 +77,7 @@ class Analysis:
     faults: tuple[Fault, ...]
     properties: tuple[Resilience, ...]
     skipped: tuple[Property, ...]
-    """The `possible` ones: a fault that may never come cannot break them."""
+    """The `possible` properties. A fault need not occur, so it cannot break them."""
     seconds: float
 
     @property
@@ -88,8 +93,9 @@ class Analysis:
             for cut in each.cut_sets:
                 if len(cut.faults) == 1:
                     rows[cut.faults[0].name].breaks.append(each.property)
-                for one, other in (cut.faults, cut.faults[::-1]) if len(cut.faults) == 2 else ():
-                    rows[one.name].partners.setdefault(each.property, []).append(other)
+                elif len(cut.faults) == 2:
+                    for one, other in (cut.faults, cut.faults[::-1]):
+                        rows[one.name].partners.setdefault(each.property, []).append(other)
         return rows
 
     def circuit_of(self, cut: CutSet) -> Circuit:

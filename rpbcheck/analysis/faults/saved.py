@@ -1,15 +1,16 @@
-"""A campaign's results so far, from which it can go on."""
+"""Saves and restores the results of a fault campaign, for `--resume`."""
 
 from pathlib import Path
 
 from rpbcheck.analysis.faults.cut_sets import CutSetTable
-from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet
+from rpbcheck.analysis.faults.trials import FaultSet
+from rpbcheck.analysis.faults.worker import CampaignJob
 from rpbcheck.analysis.resuming import Json, ResumeFile
 from rpbcheck.explain.saved import run_from, run_json
 
 
 class SavedResults:
-    """They belong to one netlist and its list of faults, whatever the order and the properties."""
+    """The file is tied to a netlist and its faults, but not to `--order` or `--property`."""
 
     def __init__(self, path: Path, job: CampaignJob) -> None:
         self._job = job
@@ -26,7 +27,7 @@ class SavedResults:
         self._file.write(self._properties, faults=[fault.name for fault in self._job.faults])
 
     def read_into(self, tables: dict[str, CutSetTable]) -> None:
-        """Every run is replayed. The proofs were checked when they were made, and are not kept."""
+        """Replays every run. The proofs were checked when they were made, and are not stored."""
 
         def restore(properties: Json) -> None:
             self._properties = properties

@@ -1,23 +1,54 @@
-"""Carries out trials."""
+"""Carries out the trials of a campaign, in this process, in a worker process or on a cluster."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
-from time import monotonic
+from typing import TYPE_CHECKING
 
-from rpbcheck.analysis.faults.all_faults import AllFaultsModel, model_of
+from rpbcheck import tuning
 from rpbcheck.analysis.faults.candidates import with_faults
-from rpbcheck.analysis.faults.screening import withstood
-from rpbcheck.analysis.faults.sweeping import Sweep
-from rpbcheck.analysis.faults.trials import CampaignJob, FaultSet, Trial, TrialResult
+from rpbcheck.analysis.faults.trials import FaultSet, Trial, TrialResult
+from rpbcheck.check.runs import check_run
+from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.verdicts import Proof
 from rpbcheck.verification import Options, goal_of, verify
 from rpbcheck.verification.realising import realised
+from rpbcheck.workers.budget import TimeBudget
 
-_FEW_LEFT = 24
-"""The last open sets have withstood other proofs, and one more seldom clears any of them."""
+if TYPE_CHECKING:
+    from rpbcheck.verification.all_faults import AllFaults
+
+
+@dataclass(frozen=True)
+class CampaignJob:
+    """The data that all the trials of a campaign share. Each worker receives it once."""
+
+    circuit: Circuit
+    subjects: Mapping[str, Property]
+    faults: tuple[Fault, ...]
+    seed: int = 0
+
+    @cached_property
+    def numbers(self) -> Mapping[str, int]:
+        """Maps the name of each fault to its index."""
+        return {fault.name: number for number, fault in enumerate(self.faults)}
+
+    def circuit_with(self, faults: FaultSet, at_once: int | None = None) -> Circuit:
+        return with_faults(self.circuit, [self.faults[each] for each in sorted(faults)], at_once)
+
+    def faults_in(self, run: Run) -> FaultSet:
+        return frozenset(self.numbers[step.name] for step in run.steps if step.name in self.numbers)
+
+    def check(self, subject: str, run: Run) -> None:
+        """Raises `EvidenceError` unless the run breaks the property with only its own faults."""
+        goal = goal_of(self.subjects[subject])
+        check_run(self.circuit_with(self.faults_in(run)), run, goal, subject)
+
+    def worker(self, seed: int) -> "CampaignWorker":
+        return CampaignWorker(self)
 
 
 class CampaignWorker:
@@ -26,43 +57,52 @@ class CampaignWorker:
         self._random = Random(job.seed)
 
     @cached_property
-    def _model(self) -> AllFaultsModel | None:
+    def _all_faults(self) -> "AllFaults":
+        # The engines are slow to import, and only worker processes need them.
+        from rpbcheck.verification.all_faults import AllFaults
+
         job = self._job
-        faulty = with_faults(job.circuit, job.faults, None)
-        return model_of(faulty, list(job.subjects.values()), dict(enumerate(job.faults)))
+        circuit = with_faults(job.circuit, job.faults)
+        return AllFaults(circuit, list(job.subjects.values()), dict(enumerate(job.faults)))
 
     def close(self) -> None:
-        self.__dict__.pop("_model", None)
+        self.__dict__.pop("_all_faults", None)
 
     def work(self, trial: Trial) -> TrialResult:
-        began = monotonic()
-        circuit = self._job.circuit_with(trial.group, trial.most)
+        budget = TimeBudget(trial.seconds)
+        circuit = self._job.circuit_with(trial.group, trial.at_once)
         options = Options(timeout=trial.seconds, jobs=0, vacuity=False, seed=self._job.seed)
         hints = {trial.subject: trial.hints}
         (found,) = verify(circuit, options, only=[trial.subject], hints=hints).properties
-        result = TrialResult(replace(trial, others=(), hints=()), monotonic() - began)
+        # The reply does not carry the large fields back.
+        result = TrialResult(replace(trial, open_sets=(), hints=()), budget.elapsed)
         if found.proof:
             harmless = (trial.group, *self._screen(trial, found.proof))
             return replace(result, harmless=harmless, proof=found.proof.named)
         if found.run:
-            return replace(result, runs=(found.run, *self._sweep(trial, found.run)))
-        return result if result.seconds >= trial.seconds else replace(result, refusal=found.reason)
+            return replace(result, runs=(found.run, *self._similar_runs(trial, found.run)))
+        return result if budget.is_spent else replace(result, failure=found.reason)
 
     def _screen(self, trial: Trial, proof: Proof) -> Iterator[FaultSet]:
-        if (not trial.group or len(trial.others) > _FEW_LEFT) and self._model:
-            yield withstood(self._model, trial.subject, proof.named, trial.group, trial.most)
+        """Yields the group of all faults that the proof tolerates, if that is worth finding."""
+        is_worthwhile = not trial.group or len(trial.open_sets) >= tuning.FAULTS_MIN_SETS_TO_SCREEN
+        if tuning.FAULTS_SCREENING and is_worthwhile:
+            all_faults = self._all_faults
+            yield all_faults.tolerated_by(trial.subject, proof.named, trial.group, trial.at_once)
 
-    def _sweep(self, trial: Trial, model_run: Run) -> Iterator[Run]:
-        own = self._job.faults_in(model_run)
-        others = [each for each in trial.others if not own <= each]
-        if not others or not self._model:
+    def _similar_runs(self, trial: Trial, counterexample: Run) -> Iterator[Run]:
+        """Yields replayed counterexamples for other open sets of faults."""
+        job = self._job
+        used = job.faults_in(counterexample)
+        others = [faults for faults in trial.open_sets if not used <= faults]
+        if not others or not tuning.FAULTS_SIMULATION:
             return
-        goal = goal_of(self._job.subjects[trial.subject])
-        for candidate in Sweep(self._model, trial.subject, model_run, self._random).runs(others):
+        all_faults, goal = self._all_faults, goal_of(job.subjects[trial.subject])
+        for candidate in all_faults.runs_like(trial.subject, counterexample, others, self._random):
             run: Run | None = candidate
-            if not self._model.model.is_exact:
-                circuit = self._job.circuit_with(self._job.faults_in(candidate))
+            if not all_faults.is_exact:
+                circuit = job.circuit_with(job.faults_in(candidate))
                 run = realised(circuit, candidate, goal, {}, at_other_paces=False)
             if run:
-                self._job.check(trial.subject, run)
+                job.check(trial.subject, run)
                 yield run

@@ -1,4 +1,4 @@
-"""Margins: how far one constant or one time can move before a property breaks."""
+"""Finds how far one constant, time or rating can change before a property is violated."""
 
 from rpbcheck.analysis.margin.outcome import End, Margin, Survey
 from rpbcheck.analysis.margin.parameters import Parameter, parameters_named

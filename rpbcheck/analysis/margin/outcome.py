@@ -1,4 +1,4 @@
-"""What a search for margins has found."""
+"""The results of `margin`."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,8 +8,14 @@ from rpbcheck.analysis.margin.parameters import Parameter
 from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict, overall
 
 Stop = Literal["violated", "unlimited", "farthest", "invalid", "unknown"]
-"""Why a search went no further: a property breaks; the value is 0 or has no bound; it is the
-largest that is tried; the netlist cannot take the next one; the next one is undecided."""
+"""The reason why a search stopped.
+
+- violated: a property is violated at the next value.
+- unlimited: the properties hold down to 0, or with no upper bound at all.
+- farthest: they hold at the largest value that is ever tried.
+- invalid: the netlist cannot take the next value.
+- unknown: the next value is undecided.
+"""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -22,13 +28,13 @@ class End:
     beyond: Fraction | None = None
     """The nearest value known to fail, or else the one that is undecided."""
     broken: PropertyResult | None = None
-    """A property that is violated there."""
+    """A property that is violated at `beyond`."""
     reason: str = ""
     """Why that value is invalid, or why the end is undecided."""
     checked: tuple[Fraction, ...] = ()
     """The values up to the end at which every property is proved."""
     gaps: tuple[tuple[Fraction, Fraction], ...] = ()
-    """Stretches between those values that no proof covers."""
+    """The intervals between those values that no proof covers."""
     islands: tuple[Fraction, ...] = ()
     """Values further out at which every property is proved again."""
 
@@ -36,18 +42,19 @@ class End:
 @dataclass(frozen=True, slots=True)
 class Margin:
     parameter: Parameter
-    centre: Parameter
-    """The parameter as stated or, if a property is violated so, moved to where none is."""
+    start: Parameter
+    """The search began here: at the stated value or, if a property is violated there, at a nearby
+    value where all hold."""
     resolution: Fraction
     low: End
     high: End
     properties: tuple[str, ...]
-    """Those that it speaks of."""
+    """The names of the properties that hold within the margin."""
 
     @property
-    def room(self) -> Fraction | None:
-        """How far it is proved to be from its nearer limit, as a share of the value."""
-        stated = self.centre.stated
+    def relative_size(self) -> Fraction | None:
+        """The proved distance to the nearer limit, as a fraction of the starting value."""
+        stated = self.start.stated
         shares = [
             abs(end.value - start) / (start or self.resolution)
             for end, start in ((self.low, stated.low), (self.high, stated.high))
@@ -62,7 +69,7 @@ class Survey:
     """The verdicts of the circuit as it is written."""
     margins: tuple[Margin, ...]
     is_listing: bool
-    """The margins are those of every time that a proof uses, tightest first."""
+    """True if no parameter was named, so that every time that a proof uses is listed."""
     seconds: float
 
     @property

@@ -1,11 +1,14 @@
-"""What can be varied: a constant, a time, or a figure of a part."""
+"""The parameters that `margin` can vary: a constant, a time, or an electrical rating."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from os.path import normpath
 
-from rpbcheck.analysis.margin.hull import hull_of
+from rpbcheck import tuning
+from rpbcheck.check.degree import max_degree
+from rpbcheck.check.hull import hull_of
 from rpbcheck.circuit.figures import figure_of, figured_parts, within
 from rpbcheck.circuit.parts import Device, Relay, TimeRange
 from rpbcheck.circuit.source import InputError, Location, Notice
@@ -15,46 +18,53 @@ from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 
 _ATTRIBUTES = {"V": "volts", "ohm": "resistance", "ms/ohm": "capacitance"}
-_USUAL_MS = Fraction(100)
-# Unevenly spaced, so that no ordinary formula passes for a simple one by chance.
-_SAMPLED_SHARES = tuple(Fraction(share, 101) for share in (0, 13, 37, 59, 89, 101))
 
 
 @dataclass(frozen=True, slots=True)
-class Figure:
-    """A constant. Each value is tried by reading the netlist again."""
+class NamedConstant:
+    """A constant of the netlist. Each value is tried by reading the netlist again."""
 
     name: str
     location: Location
     stated: TimeRange
-    """Its value, as both ends."""
+    """Both ends of this range are the value of the constant."""
     unit: str
     overrides: Mapping[str, str]
 
     def at(self, circuit: Circuit, value: Fraction) -> Circuit:
         """Raises `InputError` for a value that the netlist cannot take."""
+        overrides = self._overrides_for(value)
+        return load(circuit.path, encoding="utf-8", overrides=overrides, read=_reader_of(circuit))
+
+    def between(self, circuit: Circuit, one: Fraction, other: Fraction) -> Circuit | None:
+        """Returns a circuit whose proofs hold for all values between the two, if there is one."""
+        degree = max_degree(circuit.path, _reader_of(circuit), self._overrides_for(one), self.name)
+        if degree is None:
+            return None
+        try:
+            return hull_of(partial(self.at, circuit), min(one, other), max(one, other), degree)
+        except InputError:
+            return None
+
+    def _overrides_for(self, value: Fraction) -> dict[str, str]:
+        """Writes the value exactly, as a formula such as "3 * 1m / 1ms / 7"."""
         above, _, below = self.unit.partition("/")
         units = [f" * 1{each}" for each in above.split("*") if each not in ("", "1")]
         units += [f" / 1{each}" for each in below.split("*") if each]
         text = f"{value.numerator}{''.join(units)} / {value.denominator}"
+        return {**self.overrides, self.name: text}
 
-        texts = {normpath(path): source for path, source in circuit.sources.items()}
 
-        def read(path: str) -> bytes:
-            if normpath(path) not in texts:
-                raise FileNotFoundError(path)
-            return texts[normpath(path)].encode()
+def _reader_of(circuit: Circuit) -> Callable[[str], bytes]:
+    """Returns a function that reads the circuit's files as they were when it was loaded."""
+    texts = {normpath(path): source for path, source in circuit.sources.items()}
 
-        overrides = {**self.overrides, self.name: text}
-        return load(circuit.path, encoding="utf-8", overrides=overrides, read=read)
+    def read(path: str) -> bytes:
+        if normpath(path) not in texts:
+            raise FileNotFoundError(path)
+        return texts[normpath(path)].encode()
 
-    def between(self, circuit: Circuit, one: Fraction, other: Fraction) -> Circuit | None:
-        """A circuit whose proofs hold for every value from one to the other, if there is one."""
-        values = [one + share * (other - one) for share in _SAMPLED_SHARES]
-        try:
-            return hull_of({value: self.at(circuit, value) for value in values})
-        except InputError:
-            return None
+    return read
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,19 +73,24 @@ class Timing:
 
     part: str
     attribute: str
-    """As in `Proof.timings`."""
+    """The attribute is named as in `Proof.timings`, such as "pick" or "a -> b"."""
     location: Location
     stated: TimeRange
     move: int = 0
-    """For a process, the place of the move."""
+    """For a process, this is the index of the move."""
     unit = "ms"
 
     @property
     def name(self) -> str:
         return f"{self.part}.{self.attribute.replace(' ', '')}"
 
+    @property
+    def is_minimum_only(self) -> bool:
+        """Whether the netlist states only a least time for this attribute, and not a range."""
+        return self.attribute in ("hold", "apart")
+
     def at(self, circuit: Circuit, value: Fraction | None) -> Circuit:
-        """None takes the upper end away."""
+        """Returns the circuit with the range widened to the value. None removes the upper end."""
         low, high = self.stated.low, self.stated.high
         if value is None:
             return self._with(circuit, TimeRange(low, None))
@@ -86,8 +101,8 @@ class Timing:
     def _with(self, circuit: Circuit, times: TimeRange) -> Circuit:
         name = self.part
         if name in circuit.inputs:
-            handle = replace(circuit.inputs[name], hold_ms=times.low)
-            return replace(circuit, inputs={**circuit.inputs, name: handle})
+            switch = replace(circuit.inputs[name], hold_ms=times.low)
+            return replace(circuit, inputs={**circuit.inputs, name: switch})
         if name in circuit.faults:
             fault = replace(circuit.faults[name], lasts=times)
             if self.attribute == "apart":
@@ -110,7 +125,7 @@ class Timing:
 
 @dataclass(frozen=True, slots=True)
 class Rating:
-    """Volts, ohms, farads or a relay's limit. Like a time, it is widened to reach a value."""
+    """A voltage, resistance, capacitance or relay threshold. It is widened like a time."""
 
     part: str
     attribute: str
@@ -148,18 +163,19 @@ class Rating:
         return InputError(Notice("bad-value", f"{self.name} {why}.", self.location))
 
 
-Parameter = Figure | Timing | Rating
+Parameter = NamedConstant | Timing | Rating
 
 
 def moved_to(parameter: Parameter, value: Fraction) -> Parameter:
-    """The parameter as if the netlist stated this value."""
-    is_hold = isinstance(parameter, Timing) and parameter.attribute in ("hold", "apart")
-    return replace(parameter, stated=TimeRange(value, None if is_hold else value))
+    """Returns the parameter as if the netlist stated this value."""
+    is_minimum = isinstance(parameter, Timing) and parameter.is_minimum_only
+    return replace(parameter, stated=TimeRange(value, None if is_minimum else value))
 
 
 def scale_of(parameter: Parameter) -> Fraction:
-    """The size of the values that are worth trying."""
-    default = _USUAL_MS if parameter.unit == "ms" else shown_unit(parameter.unit)
+    """Returns the order of magnitude of the values to try. It is never zero."""
+    is_time = parameter.unit == "ms"
+    default = Fraction(tuning.MARGIN_DEFAULT_SCALE_MS) if is_time else shown_unit(parameter.unit)
     return parameter.stated.high or parameter.stated.low or default
 
 
@@ -173,11 +189,11 @@ def timings_of(circuit: Circuit) -> Iterator[Timing]:
             yield Timing(name, "throw", relay.location, relay.throw)
         if relay.transit:
             yield Timing(name, "transit", relay.location, relay.transit)
-    for name, handle in circuit.inputs.items():
-        yield Timing(name, "hold", handle.location, TimeRange(handle.hold_ms))
+    for name, switch in circuit.inputs.items():
+        yield Timing(name, "hold", switch.location, TimeRange(switch.hold_ms))
     for name, process in circuit.processes.items():
-        for place, move in enumerate(process.moves):
-            yield Timing(name, f"{move.source} -> {move.target}", move.location, move.after, place)
+        for index, move in enumerate(process.moves):
+            yield Timing(name, f"{move.source} -> {move.target}", move.location, move.after, index)
     for name, fault in circuit.faults.items():
         if not fault.permanent:
             yield Timing(name, "lasts", fault.location, fault.lasts)
@@ -195,17 +211,18 @@ def ratings_of(circuit: Circuit) -> Iterator[Rating]:
             yield Rating(name, attribute, part.location, TimeRange(low, part.high or low), unit)
         if isinstance(part, Relay) and (limits := part.thresholds):
             unit = "V/ohm" if limits.in_amperes else "V"
-            it = limits.scaled(1 / part.ohms) if limits.in_amperes else limits
-            pickup = TimeRange(it.least_pickup or it.pickup, it.pickup)
-            release = TimeRange(it.release, it.most_release or it.release)
+            if limits.in_amperes:
+                limits = limits.scaled(1 / part.ohms)
+            pickup = TimeRange(limits.least_pickup or limits.pickup, limits.pickup)
+            release = TimeRange(limits.release, limits.most_release or limits.release)
             yield Rating(name, "pickup", part.location, pickup, unit)
             yield Rating(name, "release", part.location, release, unit)
 
 
 def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) -> list[Parameter]:
-    """A constant, a time such as "X.drop", a figure such as "X.pickup", or a part.
+    """Looks up a constant, a time such as "X.drop", a rating such as "X.pickup", or a part.
 
-    A relay stands for all its times. A supply goes by its first pole too.
+    The name of a relay stands for all its times. A supply can also be named by its first pole.
     """
     named: dict[str, list[Parameter]] = {}
     for timing in timings_of(circuit):
@@ -213,12 +230,13 @@ def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) 
         named.setdefault(timing.part, []).append(timing)
     for rating in ratings_of(circuit):
         supply = circuit.supplies.get(rating.part)
-        for part in (rating.part, *([supply.plus] if supply else ())):
+        part_names = [rating.part, supply.plus] if supply else [rating.part]
+        for part in part_names:
             named.setdefault(f"{part}.{rating.attribute}", [rating])
             named.setdefault(part, [rating])
     for each in circuit.constants.values():
         stated = TimeRange(each.value, each.value)
-        named[each.name] = [Figure(each.name, each.location, stated, each.unit, overrides)]
+        named[each.name] = [NamedConstant(each.name, each.location, stated, each.unit, overrides)]
     sought = name.replace(" ", "").replace(":", ".")
     _refuse_unequal_windings(circuit, sought)
     found = named[resolve_name(sought, named, tr("constant or time"), Location(circuit.path))]
@@ -231,7 +249,7 @@ def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) 
 
 
 def _refuse_unequal_windings(circuit: Circuit, sought: str) -> None:
-    """A figure is tried by widening it to a range, which these figures cannot be."""
+    """A rating is varied as a range, and unequal windings do not support ranges."""
     part, _, attribute = sought.partition(".")
     relay = circuit.relays.get(part)
     if relay and relay.second_winding and attribute in ("coil", "coil.2", "pickup.2"):

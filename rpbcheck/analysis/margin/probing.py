@@ -1,33 +1,36 @@
-"""Verifies the circuit at one value after another, each time with the evidence found before."""
+"""Verifies the circuit at one value after another, and reuses the evidence from earlier values."""
 
+import logging
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import inf
-from time import monotonic
 
+from rpbcheck import tuning
 from rpbcheck.analysis.margin.parameters import Parameter
 from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.language import tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
 from rpbcheck.verification import Options, verify
+from rpbcheck.workers.budget import TimeBudget
 
-_GLANCE_SECONDS = 1.5
-"""For each property."""
-_NEAR_SECONDS = 5.0
-"""For each property. Close to a limit, refining a capacitor or a range may never end."""
-_MOST_GLANCED_LEMMAS = 300
-"""To check a larger proof would take all the time of a glance."""
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
 class Attempt:
+    """The result of verifying some properties at one value."""
+
     value: Fraction
     broken: PropertyResult | None = None
+    """A property that is violated at this value."""
     invalid: str = ""
+    """Why the netlist cannot take this value."""
     undecided: str = ""
+    """Why a property is undecided at this value."""
 
     @property
     def fails(self) -> bool:
@@ -39,68 +42,64 @@ class Attempt:
 
 
 class Prober:
-    def __init__(self, stated: FileResult, seconds: float | None, seed: int) -> None:
-        self.circuit, self._seed = stated.circuit, seed
-        self._deadline = inf if seconds is None else monotonic() + seconds
+    def __init__(self, stated: FileResult, budget: TimeBudget, seed: int) -> None:
+        self.circuit, self.budget = stated.circuit, budget
+        self._options = Options(jobs=0, vacuity=False, seed=seed)
         self._proved = {r.property.name: r for r in stated.properties if r.verdict == "proved"}
         self._broken: dict[str, PropertyResult] = {}
 
     def probe(
         self, parameter: Parameter, value: Fraction, names: Collection[str], seconds: float = inf
     ) -> Attempt:
+        """Verifies the properties at one value. With a limit of `seconds` it is a quick check."""
         try:
-            results = self._verdicts(parameter.at(self.circuit, value), names, seconds)
+            results = self._verify(parameter.at(self.circuit, value), names, seconds)
         except InputError as error:
             return Attempt(value, invalid=error.notices[0].message)
-        reasons = (each.reason for each in results if each.verdict == "unknown")
-        broken = next((each for each in results if each.verdict == "violated"), None)
-        if broken and broken.run:
-            self._broken[broken.property.name] = broken
-        return Attempt(value, broken, undecided=next(reasons, ""))
-
-    def glance(self, parameter: Parameter, value: Fraction, names: Collection[str]) -> Attempt:
-        """A probe that tries the last run at other times, and does not wait for a proof."""
-        return self.probe(parameter, value, names, _GLANCE_SECONDS * len(names))
+        _log.debug("%s at %s: %s", parameter.name, value, [each.verdict for each in results])
+        for result in results:
+            if result.verdict == "violated":
+                if result.run:
+                    self._broken[result.property.name] = result
+                return Attempt(value, broken=result)
+        for result in results:
+            if result.verdict != "proved":
+                return Attempt(value, undecided=result.reason or tr("the time limit ran out"))
+        return Attempt(value)
 
     def proves(self, circuit: Circuit, names: Collection[str]) -> bool:
-        return all(each.verdict == "proved" for each in self._verdicts(circuit, names, inf))
+        return all(result.verdict == "proved" for result in self._verify(circuit, names, inf))
 
-    def uses(self, name: str) -> Collection[tuple[str, str]]:
-        """The times in the property's latest proof."""
+    def times_used_by(self, name: str) -> Collection[tuple[str, str]]:
+        """Returns the times on which the latest proof of the property depends."""
         result = self._proved.get(name)
         return result.proof.timings if result and result.proof else ()
 
-    @property
-    def is_late(self) -> bool:
-        return monotonic() >= self._deadline
-
-    def _verdicts(
+    def _verify(
         self, circuit: Circuit, names: Collection[str], seconds: float
     ) -> Sequence[PropertyResult]:
-        """They end with the first violation: the other proofs would be of no use."""
+        """Stops at the first violation, after which the other proofs would be of no use."""
         if not names:
             return ()
-        is_glance = seconds < inf
+        hints = {name: self._hints(name, is_quick=seconds < inf) for name in names}
         if is_analogue(circuit):
-            seconds = min(seconds, _NEAR_SECONDS * len(names))
-        left = min(seconds, max(self._deadline - monotonic(), 0))
-        options = Options(
-            timeout=None if left == inf else left, jobs=0, vacuity=False, seed=self._seed
-        )
-        hints = {name: self._hints(name, is_glance=is_glance) for name in names}
+            seconds = min(seconds, tuning.MARGIN_ANALOGUE_SECONDS * len(names))
+        options = replace(self._options, timeout=self.budget.part(at_most=seconds).timeout)
         found = verify(circuit, options, only=[*names], hints=hints, until=_is_violated).properties
         self._proved |= {each.property.name: each for each in found if each.verdict == "proved"}
-        return list(filter(_is_violated, found)) or found
+        return found
 
-    def _hints(self, name: str, *, is_glance: bool) -> list[Hint]:
-        """The run that broke it at another value, and the evidence that it held at another."""
-        results = [each[name] for each in (self._broken, self._proved) if name in each]
+    def _hints(self, name: str, *, is_quick: bool) -> list[Hint]:
+        """Returns the latest counterexample and the latest proof, which are for other values."""
+        if not tuning.MARGIN_EVIDENCE_AS_HINTS:
+            return []
+        results = [latest[name] for latest in (self._broken, self._proved) if name in latest]
         hints = [hint for hint in map(hint_from, results) if hint is not None]
-        return [each for each in hints if not (is_glance and _is_large(each))]
+        return [hint for hint in hints if not (is_quick and _is_large(hint))]
 
 
 def _is_large(hint: Hint) -> bool:
-    return isinstance(hint, NamedInvariant) and len(hint.lemmas) > _MOST_GLANCED_LEMMAS
+    return isinstance(hint, NamedInvariant) and len(hint.lemmas) > tuning.MARGIN_QUICK_MAX_LEMMAS
 
 
 def _is_violated(result: PropertyResult) -> bool:

@@ -1,34 +1,31 @@
-"""Finds one end of a margin: outwards in growing strides, then by halving, then by proof.
+"""Finds one end of a margin by exponential search and bisection, and then proves it.
 
-Runs are cheap and proofs are dear. So the strides and the halving only glance for a run, and take
-a value at which they see none for good. The end that they find is then proved, together with the
-stretch that leads to it. Should that bring a run to light, the halving goes on from there.
+Finding a counterexample is cheap, and a proof is expensive. So the search makes only quick checks,
+and provisionally treats a value as safe if no counterexample turns up. Nothing is reported on that
+basis: the candidate end is then proved, together with the interval that leads to it. If that finds
+a counterexample after all, the bisection resumes below it, with longer quick checks.
 """
 
-from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, inf
 
+from rpbcheck import tuning
 from rpbcheck.analysis.margin.outcome import End, Stop
-from rpbcheck.analysis.margin.parameters import Figure, Parameter, Timing, scale_of
+from rpbcheck.analysis.margin.parameters import NamedConstant, Parameter, Timing, scale_of
 from rpbcheck.analysis.margin.probing import Attempt, Prober
+from rpbcheck.workers.retries import RetryQueue
 
-_STRIDES = (2, 4, 16, 100, 1000)
-_LONGEST_MS = Fraction(10**9)
-_MOST_FRUITLESS_SPLITS = 15
-_MOST_SPLITS = 64
-_MOST_HASTY_HALVINGS = 5
-
-_Stretch = tuple[Fraction, Fraction]
+_Interval = tuple[Fraction, Fraction]
 
 
 class EndSearch:
     def __init__(
         self, prober: Prober, parameter: Parameter, resolution: Fraction, names: Sequence[str]
     ) -> None:
-        """The properties `names` are proved for the parameter as it is stated."""
+        """The properties `names` must have been proved at the parameter's stated value."""
         self._prober = prober
         self._parameter = parameter
         self._step = resolution
@@ -36,162 +33,185 @@ class EndSearch:
         stated = prober.circuit.properties
         self._possible = [n for n in names if n in stated and stated[n].kind == "possible"]
         self._proved: set[Fraction] = set()
-        self._halvings: Counter[tuple[str, ...]] = Counter()
-        self._spanned: dict[_Stretch, bool] = {}
+        """The values at which every property is proved."""
+        self._proved_intervals: dict[_Interval, bool] = {}
+        self._retries = RetryQueue[str]()
+        """It holds the properties whose counterexamples a quick check has missed."""
 
     def low_end(self) -> End:
-        start = self._parameter.stated.low
-        values = [floor(start / each / self._step) * self._step for each in _STRIDES[:3]]
-        strides = [Fraction(0)] if isinstance(self._parameter, Timing) else [*values, Fraction(0)]
-        end = self._end(start, [each for each in strides if each < start])
+        start, values = self._parameter.stated.low, [Fraction(0)]
+        if not isinstance(self._parameter, Timing):
+            divisors = tuning.MARGIN_DOWNWARD_DIVISORS
+            values[:0] = [floor(start / each / self._step) * self._step for each in divisors]
+        end = self._search(start, [value for value in values if value < start])
         return replace(end, stop="unlimited") if end.stop == "farthest" else end
 
     def high_end(self) -> End:
         prober, parameter = self._prober, self._parameter
-        values = [scale_of(parameter) * each for each in _STRIDES]
+        values = [scale_of(parameter) * factor for factor in tuning.MARGIN_UPWARD_FACTORS]
         if isinstance(parameter, Timing):
             is_bounded = parameter.stated.high is not None
             if not is_bounded or prober.proves(parameter.at(prober.circuit, None), self._names):
                 return End(value=None, stop="unlimited")
-            values.append(max(_LONGEST_MS, values[-1]))
+            values.append(max(Fraction(tuning.MARGIN_MAX_MS), values[-1]))
         assert parameter.stated.high is not None
-        strides = [ceil(each / self._step) * self._step for each in values]
-        return self._end(parameter.stated.high, strides)
+        rounded = [ceil(value / self._step) * self._step for value in values]
+        return self._search(parameter.stated.high, rounded)
 
-    def _end(self, start: Fraction, strides: Sequence[Fraction]) -> End:
+    def _search(self, start: Fraction, outward_values: Sequence[Fraction]) -> End:
         self._proved.add(start)
-        last, failure = self._stride(start, strides)
+        candidate, failure = self._search_outwards(start, outward_values)
         while True:
             if failure:
-                last, failure = self._halve(last, failure)
-            hole = self._doubt(last, failure)
-            hole, gaps = (hole, []) if hole else self._cover(start, last)
-            if hole is None:
-                return self._ended(start, last, failure, gaps)
-            nearer = (v for v in self._proved if abs(v - start) < abs(hole.value - start))
-            last = max(nearer, key=lambda value: abs(value - start))
-            # A run further out still bounds the end, though what lies before it is undecided.
-            is_bounded = failure and failure.broken and not hole.fails
-            failure = replace(failure, undecided=hole.undecided) if failure and is_bounded else hole
+                candidate, failure = self._bisect(candidate, failure)
+            gaps: list[_Interval] = []
+            obstacle = self._check_likeliest(candidate, failure)
+            if obstacle is None:
+                obstacle, gaps = self._prove_up_to(start, candidate)
+            if obstacle is None:
+                return self._end_at(start, candidate, failure, gaps)
+            if obstacle.broken:
+                name = obstacle.broken.property.name
+                self._retries.postpone(name, self._quick_seconds(name))
+            nearer = (v for v in self._proved if abs(v - start) < abs(obstacle.value - start))
+            candidate = max(nearer, key=lambda value: abs(value - start))
+            if failure and failure.broken and not obstacle.fails:
+                # The violation further out still bounds the end, and is worth reporting.
+                failure = replace(failure, undecided=obstacle.undecided)
+            else:
+                failure = obstacle
 
-    def _doubt(self, last: Fraction, failure: Attempt | None) -> Attempt | None:
-        """What breaks just beyond a value is the likeliest to break at it, so it goes first."""
-        if not (failure and failure.broken) or last in self._proved:
-            return None
-        probe = self._prober.probe(self._parameter, last, [failure.broken.property.name])
-        return None if probe.holds else probe
-
-    def _stride(
-        self, last: Fraction, strides: Sequence[Fraction]
+    def _search_outwards(
+        self, candidate: Fraction, values: Sequence[Fraction]
     ) -> tuple[Fraction, Attempt | None]:
-        for value in dict.fromkeys(strides):
-            probe = self._glance(value, self._suspects())
-            if probe.fails:
-                return last, probe
-            last = value
-        return last, None
+        """Returns the last value that passes a quick check, and the failure after it, if any."""
+        for value in dict.fromkeys(values):
+            attempt = self._quick_check(value, self._affected_properties())
+            if attempt.fails:
+                return candidate, attempt
+            candidate = value
+        return candidate, None
 
-    def _suspects(self) -> Sequence[str]:
-        """A proof that does not use a time stands whatever it is."""
+    def _affected_properties(self) -> Sequence[str]:
+        """Leaves out the properties whose proofs do not depend on the time that is varied."""
         timing = self._parameter
+        # `Proof.timings` never lists an `apart` time.
         if not isinstance(timing, Timing) or timing.attribute == "apart":
             return self._names
-        return [n for n in self._names if (timing.part, timing.attribute) in self._prober.uses(n)]
+        if not tuning.MARGIN_SKIP_UNAFFECTED:
+            return self._names
+        varied = timing.part, timing.attribute
+        return [name for name in self._names if varied in self._prober.times_used_by(name)]
 
-    def _halve(self, last: Fraction, failure: Attempt) -> tuple[Fraction, Attempt]:
+    def _bisect(self, candidate: Fraction, failure: Attempt) -> tuple[Fraction, Attempt]:
+        """Moves the candidate and the failure together, until they are one step apart."""
         names = [failure.broken.property.name] if failure.broken else self._names
-        # If these break again and again, glances keep missing their runs.
-        self._halvings[tuple(names)] += 1
-        is_elusive = self._halvings[tuple(names)] > _MOST_HASTY_HALVINGS
-        while not failure.undecided and (middle := self._middle(last, failure.value)) is not None:
-            probe = self._glance(middle, names, patient=is_elusive)
-            if probe.fails:
-                failure = probe
+        while not failure.undecided:
+            middle = self._middle(candidate, failure.value)
+            if middle is None:
+                break
+            attempt = self._quick_check(middle, names)
+            if attempt.fails:
+                failure = attempt
             else:
-                last = middle
-        return last, failure
+                candidate = middle
+        return candidate, failure
 
-    def _glance(self, value: Fraction, names: Sequence[str], *, patient: bool = False) -> Attempt:
-        look = self._prober.probe if patient else self._prober.glance
-        probe = look(self._parameter, value, names)
-        if probe.holds and len(names) == len(self._names):
+    def _quick_check(self, value: Fraction, names: Sequence[str]) -> Attempt:
+        seconds = sum(map(self._quick_seconds, names)) if tuning.MARGIN_QUICK_CHECKS else inf
+        attempt = self._prober.probe(self._parameter, value, names, seconds)
+        if attempt.holds and len(names) == len(self._names):
             self._proved.add(value)
-        return probe
+        return attempt
+
+    def _quick_seconds(self, name: str) -> float:
+        return self._retries.seconds_for(name, tuning.MARGIN_QUICK_SECONDS)
 
     def _middle(self, one: Fraction, other: Fraction) -> Fraction | None:
-        """A multiple of the resolution that lies strictly between the two, if there is one."""
-        first, last = (
-            floor(min(one, other) / self._step) + 1,
-            ceil(max(one, other) / self._step) - 1,
-        )
+        """Returns a multiple of the resolution strictly between the two, if there is one."""
+        first = floor(min(one, other) / self._step) + 1
+        last = ceil(max(one, other) / self._step) - 1
         return (first + last) // 2 * self._step if first <= last else None
 
-    def _cover(self, start: Fraction, last: Fraction) -> tuple[Attempt | None, list[_Stretch]]:
-        """A value up to the last that is not proved, or else the stretches that are not."""
-        if not isinstance(self._parameter, Figure) or start == last:
-            return self._confirm(last, self._names), []
-        if self._spans(start, last):
-            return self._confirm(last, self._possible), []
-        if hole := self._confirm(last, self._names):
-            return hole, []
-        gaps = []
-        for near, middle, far in self._splits(start, last):
-            hole = None if middle is None else self._confirm(middle, self._names)
-            if hole and hole.fails:
-                return hole, []
-            if middle is None:
-                gaps.append((min(near, far), max(near, far)))
-        return None, sorted(gaps)
+    def _check_likeliest(self, candidate: Fraction, failure: Attempt | None) -> Attempt | None:
+        """Verifies the property that is violated one step further, as the likeliest to fail."""
+        if not (failure and failure.broken and tuning.MARGIN_LIKELIEST_FIRST):
+            return None
+        if candidate in self._proved:
+            return None
+        attempt = self._prober.probe(self._parameter, candidate, [failure.broken.property.name])
+        return None if attempt.holds else attempt
 
-    def _splits(
-        self, start: Fraction, last: Fraction
-    ) -> Iterator[tuple[Fraction, Fraction | None, Fraction]]:
-        """Each stretch that no one proof covers, with its middle unless it is left at that."""
-        pending = deque([(start, last)])
-        splits = covered = 0
+    def _prove_up_to(
+        self, start: Fraction, candidate: Fraction
+    ) -> tuple[Attempt | None, list[_Interval]]:
+        """Returns an attempt that refutes the candidate, or else the intervals left unproved."""
+        # A time or a rating is widened to a range, so its proof covers all the values in between.
+        if not isinstance(self._parameter, NamedConstant) or start == candidate:
+            return self._prove_at(candidate, self._names), []
+        if self._proves_interval(start, candidate):
+            return self._prove_at(candidate, self._possible), []
+        if obstacle := self._prove_at(candidate, self._names):
+            return obstacle, []
+        return self._prove_piecewise(start, candidate)
+
+    def _prove_piecewise(
+        self, start: Fraction, candidate: Fraction
+    ) -> tuple[Attempt | None, list[_Interval]]:
+        """Halves each interval that no single proof covers, and verifies its midpoint."""
+        pending, gaps = deque([(start, candidate)]), []
+        splits = proved = 0
         while pending:
             near, far = pending.popleft()
-            if self._spans(near, far):
-                covered += 1
+            if self._proves_interval(near, far):
+                proved += 1
                 continue
-            is_spent = splits >= min(_MOST_FRUITLESS_SPLITS + covered, _MOST_SPLITS)
-            middle = None if is_spent or self._prober.is_late else self._middle(near, far)
-            yield near, middle, far
-            if middle is not None:
-                splits += 1
-                pending += [(near, middle), (middle, far)]
+            middle = self._middle(near, far)
+            max_splits = min(tuning.MARGIN_BASE_SPLITS + proved, tuning.MARGIN_MAX_SPLITS)
+            if middle is None or splits >= max_splits or self._prober.budget.is_spent:
+                gaps.append((min(near, far), max(near, far)))
+                continue
+            obstacle = self._prove_at(middle, self._names)
+            if obstacle and obstacle.fails:
+                return obstacle, []
+            splits += 1
+            pending += [(near, middle), (middle, far)]
+        return None, sorted(gaps)
 
-    def _spans(self, near: Fraction, far: Fraction) -> bool:
-        """One proof covers every value from the one to the other."""
-        assert isinstance(self._parameter, Figure)
-        if (near, far) not in self._spanned:
+    def _proves_interval(self, near: Fraction, far: Fraction) -> bool:
+        """Returns whether each `never` and `always` has one proof for the whole interval."""
+        assert isinstance(self._parameter, NamedConstant)
+        if (near, far) not in self._proved_intervals:
             hull = self._parameter.between(self._prober.circuit, near, far)
             names = [name for name in self._names if name not in self._possible]
-            self._spanned[near, far] = hull is not None and self._prober.proves(hull, names)
-        return self._spanned[near, far]
+            is_proved = hull is not None and self._prober.proves(hull, names)
+            self._proved_intervals[near, far] = is_proved
+        return self._proved_intervals[near, far]
 
-    def _confirm(self, value: Fraction, unproved: Sequence[str]) -> Attempt | None:
-        """What stands in the way of all the properties being proved at this value."""
+    def _prove_at(self, value: Fraction, unproved: Sequence[str]) -> Attempt | None:
+        """Proves the remaining properties at the value. Returns the attempt if that fails."""
         if value not in self._proved:
-            probe = self._prober.probe(self._parameter, value, unproved)
-            if not probe.holds:
-                return probe
+            attempt = self._prober.probe(self._parameter, value, unproved)
+            if not attempt.holds:
+                return attempt
             self._proved.add(value)
         return None
 
-    def _ended(
-        self, start: Fraction, last: Fraction, failure: Attempt | None, gaps: Sequence[_Stretch]
+    def _end_at(
+        self, start: Fraction, last: Fraction, failure: Attempt | None, gaps: Sequence[_Interval]
     ) -> End:
-        within = {value for value in self._proved if abs(value - start) <= abs(last - start)}
+        inside = {value for value in self._proved if abs(value - start) <= abs(last - start)}
         end = End(
             value=last,
             stop="farthest",
-            checked=tuple(sorted(within)),
+            checked=tuple(sorted(inside)),
             gaps=tuple(gaps),
-            islands=tuple(sorted(self._proved - within)),
+            islands=tuple(sorted(self._proved - inside)),
         )
         if failure is None:
             return end
-        stop: Stop = "unknown" if failure.undecided else "violated" if failure.broken else "invalid"
+        stop: Stop = "violated" if failure.broken else "invalid"
+        if failure.undecided:
+            stop = "unknown"
         reason = failure.undecided or failure.invalid
         return replace(end, stop=stop, beyond=failure.value, broken=failure.broken, reason=reason)

@@ -1,16 +1,22 @@
-"""Verifies the circuit as it stands, and shares the search for margins among the workers."""
+"""Verifies the circuit as stated, and then searches for the ends of its margins in parallel."""
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import floor, inf, log10
-from time import monotonic
+from math import floor, log10
 
+from rpbcheck import tuning
 from rpbcheck.analysis.margin.outcome import End, Margin, Survey
-from rpbcheck.analysis.margin.parameters import Figure, Parameter, moved_to, scale_of, timings_of
-from rpbcheck.analysis.margin.tasks import MarginJob, SearchTask
+from rpbcheck.analysis.margin.parameters import (
+    NamedConstant,
+    Parameter,
+    moved_to,
+    scale_of,
+    timings_of,
+)
+from rpbcheck.analysis.margin.worker import MarginJob, SearchTask
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.whole import Circuit
@@ -18,10 +24,8 @@ from rpbcheck.circuit.wording import shown_unit
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult
 from rpbcheck.verification import Listener, Options, verify
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.executor import Executor
-
-_SECONDS_TO_REPORT = 1.0
-"""A worker stops so long before the time limit, so that what it has found is not lost."""
 
 
 def survey(
@@ -34,20 +38,21 @@ def survey(
     listener: Listener | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Survey:
-    """The margins of these parameters, or of every time that the proofs use."""
-    began, options = monotonic(), options or Options()
+    """Finds the margins of these parameters, or by default of every time that the proofs use."""
+    options = options or Options()
+    budget = TimeBudget(options.timeout)
     stated = verify(circuit, options, only=only, listener=listener)
     is_listing = parameters is None
     chosen = _times_used(stated) if parameters is None else parameters
-    digits = 2 if is_listing or banks_of(circuit) else 3
+    is_coarse = is_listing or banks_of(circuit)
+    digits = tuning.MARGIN_COARSE_DIGITS if is_coarse else tuning.MARGIN_DIGITS
     steps = [resolution or _resolution(circuit, each, digits) for each in chosen]
-    deadline = inf if options.timeout is None else began + options.timeout
-    with closing(Executor(MarginJob(stated, options.seed), options.jobs, deadline)) as executor:
-        answer = partial(_answers, executor, on_progress)
-        margins = _margins(answer, stated, list(zip(chosen, steps, strict=True)), is_listing)
+    with closing(Executor(MarginJob(stated, options.seed), options.jobs, budget)) as executor:
+        run_tasks = partial(_run_tasks, executor, on_progress)
+        margins = _margins(run_tasks, stated, list(zip(chosen, steps, strict=True)), is_listing)
     if is_listing:
         margins.sort(key=_tightness)
-    return Survey(stated, tuple(margins), is_listing, monotonic() - began)
+    return Survey(stated, tuple(margins), is_listing, budget.elapsed)
 
 
 def _times_used(stated: FileResult) -> list[Parameter]:
@@ -57,8 +62,8 @@ def _times_used(stated: FileResult) -> list[Parameter]:
 
 
 def _resolution(circuit: Circuit, parameter: Parameter, digits: int) -> Fraction:
-    """So many digits of the stated value; whole numbers for a constant that takes no others."""
-    if isinstance(parameter, Figure) and not parameter.unit:
+    """Returns the step for that many significant digits, or 1 if only integers are valid."""
+    if isinstance(parameter, NamedConstant) and not parameter.unit:
         try:
             parameter.at(circuit, parameter.stated.low + Fraction(1, 1000))
         except InputError:
@@ -70,54 +75,66 @@ def _resolution(circuit: Circuit, parameter: Parameter, digits: int) -> Fraction
 
 def _tightness(margin: Margin) -> tuple[bool, bool, Fraction]:
     stops = {margin.low.stop, margin.high.stop}
-    return "violated" not in stops, margin.room is None, margin.room or Fraction(0)
+    return (
+        "violated" not in stops,
+        margin.relative_size is None,
+        margin.relative_size or Fraction(0),
+    )
 
 
 def _margins(
-    answer: Callable[[Sequence[SearchTask]], list[End | None]],
+    run_tasks: Callable[[Sequence[SearchTask]], list[End | None]],
     stated: FileResult,
-    sought: list[tuple[Parameter, Fraction]],
+    searches: list[tuple[Parameter, Fraction]],
     is_listing: bool,
 ) -> list[Margin]:
     verdicts = {each.property.name: each.verdict for each in stated.properties}
     proved = tuple(name for name, verdict in verdicts.items() if verdict == "proved")
-    centres = [SearchTask("centre", parameter, step, tuple(verdicts)) for parameter, step in sought]
-    is_broken = "violated" in verdicts.values() and not is_listing
-    found = answer(centres) if is_broken else [None] * len(centres)
-    starts = [
-        replace(task, parameter=moved_to(task.parameter, end.value))
-        if end and end.value is not None
-        else replace(task, names=proved)
-        for task, end in zip(centres, found, strict=True)
+    start_tasks = [
+        SearchTask("start", parameter, step, tuple(verdicts)) for parameter, step in searches
     ]
-    tasks = [side for q in starts for side in (replace(q, aim="low"), replace(q, aim="high"))]
-    answers = zip(tasks, answer(tasks), strict=True)
+    is_broken = "violated" in verdicts.values() and not is_listing
+    found = run_tasks(start_tasks) if is_broken else [None] * len(start_tasks)
+    starts = []
+    for task, end in zip(start_tasks, found, strict=True):
+        if end and end.value is not None:
+            starts.append(replace(task, parameter=moved_to(task.parameter, end.value)))
+        else:
+            # The search starts from the stated value, with the properties that hold there.
+            starts.append(replace(task, names=proved))
+    tasks = [
+        side
+        for task in starts
+        for side in (replace(task, target="low"), replace(task, target="high"))
+    ]
+    answers = zip(tasks, run_tasks(tasks), strict=True)
     ends = iter([end or _not_searched(task) for task, end in answers])
     margins = [
         Margin(parameter, start.parameter, step, next(ends), next(ends), start.names)
-        for (parameter, step), start in zip(sought, starts, strict=True)
+        for (parameter, step), start in zip(searches, starts, strict=True)
     ]
     return [margin for margin in margins if margin.properties]
 
 
 def _not_searched(task: SearchTask) -> End:
     stated = task.parameter.stated
-    value = stated.low if task.aim == "low" else stated.high
+    value = stated.low if task.target == "low" else stated.high
     checked = () if value is None else (value,)
     return End(value=value, stop="unknown", reason=tr("the time limit ran out"), checked=checked)
 
 
-def _answers(
+def _run_tasks(
     executor: Executor[SearchTask, End | None],
     on_progress: Callable[[int, int], None],
     tasks: Sequence[SearchTask],
 ) -> list[End | None]:
-    """None for a task that the time did not suffice for."""
+    """Returns the reply to each task, or None for one that did not finish in time."""
 
     def timed(task: SearchTask) -> SearchTask:
-        left = executor.left()
-        seconds = None if left == inf else max(left - _SECONDS_TO_REPORT, left / 2)
-        return replace(task, seconds=seconds)
+        budget = executor.budget
+        early = budget.part(at_most=budget.left - tuning.MARGIN_REPORTING_SECONDS)
+        minimum = budget.left * tuning.MARGIN_MIN_SEARCH_SHARE
+        return replace(task, seconds=early.at_least(minimum).timeout)
 
     answers: list[End | None] = [None] * len(tasks)
     on_progress(0, len(tasks))

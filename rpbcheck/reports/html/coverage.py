@@ -1,4 +1,4 @@
-"""The page for `coverage`: the schematics with each contact marked, and the same as a table."""
+"""Writes the HTML page of `coverage`, which marks the contacts in schematics and lists them."""
 
 from dataclasses import replace
 
@@ -11,16 +11,16 @@ from rpbcheck.reports.coverage import (
     by_line,
     caveat_text,
     finding_text,
-    standing_text,
+    status_text,
     summary_text,
 )
 from rpbcheck.reports.html.page import badge, fold, notices, page, place, remark, section, table
 from rpbcheck.reports.html.properties import listing, premises
 from rpbcheck.reports.html.schematics import Album
 
-_TONES = {"held": "proved", "unheld": "violated", "undecided": "unknown", "inert": "plain"}
+_BADGE_COLOURS = {"held": "proved", "unheld": "violated", "undecided": "unknown", "inert": "plain"}
 
-_KEY = marked(
+_LEGEND = marked(
     "A solid frame marks a contact that no property holds in full, a dashed "
     "one a contact on which no load ever depends, and a dotted one a contact "
     "that is undecided."
@@ -30,24 +30,22 @@ _KEY = marked(
 def coverage_page(coverage: Coverage) -> str:
     circuit = coverage.stated.circuit
     contacts = [each for _, row in by_line(coverage) for each in row]
-    marked = {each.index: each for each in contacts if each.is_noteworthy}
+    noteworthy = {each.index: each for each in contacts if each.is_noteworthy}
 
     def row(each: ContactCoverage) -> list[Content]:
         return [
-            badge(_TONES[each.standing], standing_text(each)),
+            badge(_BADGE_COLOURS[each.status], status_text(each)),
             tag("code", element_text(circuit, each.contact)),
             place(each.contact.location, circuit.path),
             finding_text(circuit, each),
         ]
 
     def with_mark(branch: Branch) -> Branch:
-        each = None if branch.index is None else marked.get(branch.index)
-        return (
-            replace(branch, mark=(each.standing, finding_text(circuit, each))) if each else branch
-        )
+        each = None if branch.index is None else noteworthy.get(branch.index)
+        return replace(branch, mark=(each.status, finding_text(circuit, each))) if each else branch
 
     sheets = [replace(it, branches=tuple(map(with_mark, it.branches))) for it in sheets_of(circuit)]
-    held, album = [row(each) for each in contacts if not each.is_noteworthy], Album(sheets)
+    covered, album = [row(each) for each in contacts if not each.is_noteworthy], Album(sheets)
     headings = ["", tr("Contact"), tr("Where"), tr("Finding")]
     summary = f"{circuit.path}: {summary_text(coverage)}"
     return page(
@@ -56,12 +54,12 @@ def coverage_page(coverage: Coverage) -> str:
         tag("p", badge(coverage.verdict, summary_text(coverage)), f" {circuit.path}"),
         remark(caveat_text(coverage)),
         notices(circuit.warnings),
-        section(tr("Schematics"), remark(tr(_KEY)), album.gallery(sheets), album.key()),
+        section(tr("Schematics"), remark(tr(_LEGEND)), album.gallery(sheets), album.key()),
         section(
             tr("Contacts"),
-            table(headings, map(row, marked.values())),
-            fold(tr("Held ({count})", count=len(held)), table(headings, held), unfolded=False)
-            if held
+            table(headings, map(row, noteworthy.values())),
+            fold(tr("Held ({count})", count=len(covered)), table(headings, covered), unfolded=False)
+            if covered
             else None,
         ),
         section(tr("The circuit"), premises(circuit), listing(circuit)),

@@ -1,4 +1,4 @@
-"""The page for `faults`: the verdicts, the FMEA table, and the run of each set."""
+"""Writes the HTML page of `faults`: the verdicts, the FMEA table and the run of each cut set."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,9 +25,9 @@ from rpbcheck.reports.html.page import (
 from rpbcheck.reports.html.player import Player, ending
 from rpbcheck.reports.html.properties import listing, named, premises, statement
 
-_MOST_DRAWN = 24
-_MOST_TOLD = 600
-_MOST_PARTNERS = 6
+_MAX_RUNS_DRAWN = 24
+_MAX_RUNS_DESCRIBED = 600
+_MAX_PARTNERS = 6
 _EFFECTS = {
     "wrong-side": "violated",
     "breaks": "violated",
@@ -36,7 +36,7 @@ _EFFECTS = {
     "right-side": "plain",
     "none": "proved",
 }
-"""In the table's order, each with the verdict whose colour it takes."""
+"""The effects are in the table's order. Each maps to the verdict whose colour it takes."""
 
 
 def faults_page(analysis: Analysis, imprint: Imprint = UNDATED) -> str:
@@ -48,7 +48,7 @@ class _Page:
         self._analysis = analysis
         self._circuit = analysis.circuit
         self._properties = [each for _, group in words.by_concern(analysis) for each in group]
-        # Each property in turn gets a run shown, until the page is large enough.
+        # Only the first runs are shown in full, so they are ranked round-robin by property.
         rows = ([self._key(p.property, cut) for cut in p.cut_sets] for p in self._properties)
         turns = (key for turn in zip_longest(*rows) for key in turn if key)
         self._ranks = {key: rank for rank, key in enumerate(turns)}
@@ -141,7 +141,7 @@ class _Page:
             place(fault.location, self._circuit.path),
             [tag("div", link(self._anchor((p.name, fault.name)), p.name)) for p in effects.breaks],
             words.names_text(effects.undecided),
-            remark(words.partners_text(effects, _MOST_PARTNERS)),
+            remark(words.partners_text(effects, _MAX_PARTNERS)),
         ]
 
     def _sets(self, resilience: Resilience) -> Markup:
@@ -155,14 +155,14 @@ class _Page:
         key = self._key(subject, cut)
         remarks = words.cut_remarks(cut)
         summary = [tag("code", words.cut_text(cut)), remarks and f" ({remarks})"]
-        shown = self._shown(subject, cut, self._ranks[key])
-        return fold(summary, shown, unfolded=False, anchor=self._anchor(key), printed=printed)
+        details = self._run_details(subject, cut, self._ranks[key])
+        return fold(summary, details, unfolded=False, anchor=self._anchor(key), printed=printed)
 
-    def _shown(self, subject: Property, cut: CutSet, rank: int) -> Content:
-        if rank >= _MOST_TOLD:
+    def _run_details(self, subject: Property, cut: CutSet, rank: int) -> Content:
+        if rank >= _MAX_RUNS_DESCRIBED:
             return remark(tr("This run is left out here; --format json has every one."))
         story = self._analysis.story_of(subject, cut)
-        if rank < _MOST_DRAWN:
+        if rank < _MAX_RUNS_DRAWN:
             return Player(self._analysis.circuit_of(cut)).show(cut.run, story, subject.condition)
         rows: list[list[Content]] = [
             [

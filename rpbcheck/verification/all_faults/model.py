@@ -1,28 +1,29 @@
-"""One model in which many faults can occur, so that evidence is tried on all of them at once."""
+"""The model of a circuit in which every candidate fault can occur."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Literal
 
 from rpbcheck.check.checker import Checker
-from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.model.translate import translate
-from rpbcheck.verification import goal_of
+from rpbcheck.verification.questions import goal_of
 
 
 class AllFaultsModel(SimulatedModel):
-    """Faults go by their numbers in the campaign."""
+    """`goals` is keyed by property name. `components` and `present` are keyed by fault number."""
 
     def __init__(
-        self, faulty: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
+        self, circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
     ) -> None:
         goals = [goal_of(subject) for subject in subjects]
-        model = translate(faulty, goals)
-        self.checker = Checker(faulty, model, goals)
+        model = translate(circuit, goals)
+        # The checker copies the model, and must do so before an engine has seen it.
+        self.checker = Checker(circuit, model, goals)
         super().__init__(model)
         self.goals = {each.name: goal for each, goal in zip(subjects, model.goals, strict=True)}
         by_name = {component.name: component for component in model.components}
@@ -37,14 +38,7 @@ class AllFaultsModel(SimulatedModel):
     def system(self) -> TimedSystem:
         return TimedSystem(self.model, self.model.goals)
 
-    def move(self, fault: int, target: str) -> int | None:
-        """A permanent fault has no move to "absent"."""
+    def move_to(self, fault: int, target: Literal["present", "absent"]) -> int | None:
+        """Returns the move by which the fault begins or ends. A permanent fault has no end."""
         moves = self.components[fault].moves
-        return next((each for each in moves if self.model.moves[each].target == target), None)
-
-
-def model_of(
-    faulty: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
-) -> AllFaultsModel | None:
-    """With a capacitor or a range there is none, as each fault would multiply their cases."""
-    return None if is_analogue(faulty) else AllFaultsModel(faulty, subjects, faults)
+        return next((move for move in moves if self.model.moves[move].target == target), None)

@@ -1,23 +1,23 @@
-"""The unit of a survey's work, for a worker process."""
+"""The tasks of `margin`, and the worker that carries them out."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from rpbcheck import tuning
 from rpbcheck.analysis.margin.outcome import End
 from rpbcheck.analysis.margin.parameters import Parameter, moved_to, scale_of
 from rpbcheck.analysis.margin.probing import Prober
 from rpbcheck.analysis.margin.search import EndSearch
 from rpbcheck.results.verdicts import FileResult
-
-_SCANNED_RATIOS = (1.2, 1.5, 2, 3, 4, 6, 8, 12, 16, 32, 100, 1000)
+from rpbcheck.workers.budget import TimeBudget
 
 
 @dataclass(frozen=True, slots=True)
 class SearchTask:
-    """Its `aim` is an end, or first some value at which all the properties hold."""
+    """Asks for one end of a margin, or for a starting value at which all the properties hold."""
 
-    aim: Literal["low", "high", "centre"]
+    target: Literal["low", "high", "start"]
     parameter: Parameter
     resolution: Fraction
     names: tuple[str, ...]
@@ -26,7 +26,7 @@ class SearchTask:
 
 @dataclass(frozen=True, slots=True)
 class MarginJob:
-    """It is its own worker, as the tasks share nothing else."""
+    """The job is its own worker, because nothing is kept from one task to the next."""
 
     stated: FileResult
     seed: int
@@ -35,19 +35,20 @@ class MarginJob:
         return self
 
     def work(self, task: SearchTask) -> End | None:
-        prober = Prober(self.stated, task.seconds, self.seed)
-        if task.aim == "centre":
-            return self._centre(prober, task)
+        prober = Prober(self.stated, TimeBudget(task.seconds), self.seed)
+        if task.target == "start":
+            return self._find_start(prober, task)
         search = EndSearch(prober, task.parameter, task.resolution, task.names)
-        return search.low_end() if task.aim == "low" else search.high_end()
+        return search.low_end() if task.target == "low" else search.high_end()
 
     def close(self) -> None:
         pass
 
-    def _centre(self, prober: Prober, task: SearchTask) -> End | None:
+    def _find_start(self, prober: Prober, task: SearchTask) -> End | None:
+        """Tries ever more distant values. Only the `value` of the result has a meaning."""
         violated = [r.property.name for r in self.stated.properties if r.verdict == "violated"]
         scale, step = scale_of(task.parameter), task.resolution
-        ratios = [Fraction(str(ratio)) for ratio in _SCANNED_RATIOS]
+        ratios = [Fraction(str(ratio)) for ratio in tuning.MARGIN_START_FACTORS]
         values = [each for ratio in ratios for each in (scale * ratio, scale / ratio)]
         for value in dict.fromkeys(round(each / step) * step for each in (*values, Fraction(0))):
             moved = moved_to(task.parameter, value)

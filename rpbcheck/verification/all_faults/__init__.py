@@ -1,0 +1,55 @@
+"""Tries one proof or one counterexample on many faults at once.
+
+Verifying a property once for each of several hundred faults repeats much the same work. So one
+model is built in which every fault can occur. An invariant is tried on it with a solver
+(`screening`), and a counterexample with the bit-parallel simulator (`simulation`).
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from random import Random
+
+from rpbcheck.circuit.figures import is_analogue
+from rpbcheck.circuit.parts import Fault, Property
+from rpbcheck.circuit.runs import Run
+from rpbcheck.circuit.whole import Circuit
+from rpbcheck.results.named_invariant import NamedInvariant
+from rpbcheck.verification.all_faults.model import AllFaultsModel
+from rpbcheck.verification.all_faults.screening import tolerated_faults
+from rpbcheck.verification.all_faults.simulation import FaultSimulation
+
+
+class AllFaults:
+    """A circuit with all its candidate faults, which are identified by the keys of `faults`."""
+
+    def __init__(
+        self, circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
+    ) -> None:
+        # With a capacitor or a range, each fault would multiply the cases of the model.
+        self._model = None if is_analogue(circuit) else AllFaultsModel(circuit, subjects, faults)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the model has exactly the runs of the circuit."""
+        return self._model is not None and self._model.model.is_exact
+
+    def tolerated_by(
+        self, subject: str, invariant: NamedInvariant, proved: Collection[int], at_once: int
+    ) -> frozenset[int]:
+        """Returns faults that cannot break the property while at most `at_once` are present.
+
+        `invariant` proves the property for the faults `proved`. The result has been accepted by
+        the checker. It is empty if nothing could be proved.
+        """
+        if self._model is None:
+            return frozenset()
+        return tolerated_faults(self._model, subject, invariant, proved, at_once)
+
+    def runs_like(
+        self, subject: str, run: Run, fault_sets: Sequence[frozenset[int]], random: Random
+    ) -> Iterator[Run]:
+        """Yields variants of a counterexample that break the property with other sets of faults.
+
+        They are runs of the model, which the caller must still replay on the circuit.
+        """
+        if self._model is not None:
+            yield from FaultSimulation(self._model, subject, run, random).runs(fault_sets)
