@@ -14,7 +14,7 @@ from rpbcheck import Options, verify
 from rpbcheck.check.checker import Checker
 from rpbcheck.circuit.figures import ranges_of
 from rpbcheck.simulator import Simulator
-from rpbcheck.simulator.pace import advance
+from rpbcheck.simulator.stepping import at_speed, run_until
 from rpbcheck.verification import Listener, Verification
 from tests.support import circuit_of
 
@@ -116,10 +116,11 @@ def release_times(circuit, random):
     for ends, speed, _ in product(product(*ranges.values()), ("fast", "slow"), range(3)):
         simulator = Simulator(circuit, values=tuple(zip(ranges, ends, strict=True)))
         for to in ("on", "off") * random.randint(1, 2):
-            list(advance(simulator, speed, simulator.now + hold * random.choice([1, 1, 2, 30])))
+            end = simulator.now + hold * random.choice([1, 1, 2, 30])
+            run_until(simulator, at_speed(simulator, speed), time_ms=end)
             simulator.move("К", to)
         began = simulator.now
-        list(advance(simulator, speed, began + 20_000))
+        run_until(simulator, at_speed(simulator, speed), time_ms=began + 20_000)
         if simulator.steps[-1].name == "Р":
             yield simulator.steps[-1].time_ms - began
 
