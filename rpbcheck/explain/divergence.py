@@ -142,7 +142,8 @@ class _Replayer:
         if len(simulator.steps) > len(self._run.steps) + tuning.DIVERGENCE_MAX_EXTRA_MOVES:
             return None
         for move in self._unscripted_moves():
-            is_due = simulator.deadlines.get(move) == simulator.now
-            if (is_due or not only_due) and simulator.objection(move) is None:
+            if only_due and simulator.deadlines.get(move) != simulator.now:
+                continue
+            if simulator.objection(move) is None:
                 return move
         return None

@@ -60,8 +60,10 @@ def run_until(
             return "settled"
         elif time_ms is not None and simulator.now >= time_ms:
             return "time reached"
-        elif limits := [limit for limit in (action, time_ms) if limit is not None]:
-            simulator.pass_time(min(limits))
+        elif action is not None:
+            simulator.pass_time(action if time_ms is None else min(action, time_ms))
+        elif time_ms is not None:
+            simulator.pass_time(time_ms)
         else:
             return "nothing to do"
         if on_change:
@@ -101,8 +103,9 @@ def replaying(
 ) -> Iterator[Action]:
     """A policy that makes the given steps, each `shift_ms` after its own time."""
     for step in steps:
-        while simulator.now != step.time_ms + shift_ms:
-            yield step.time_ms + shift_ms
+        time = step.time_ms + shift_ms
+        while simulator.now != time:
+            yield time
         yield simulator.choose(step.name, step.to)
 
 

@@ -77,8 +77,9 @@ def _random_timings(
     attempts = tuning.CONCRETISE_TIMING_ATTEMPTS
     if not external_steps:
         attempts = tuning.CONCRETISE_TIMING_ATTEMPTS_WITHOUT_INPUTS
+    factors = [Fraction(percent, 100) for percent in tuning.CONCRETISE_GAP_PERCENTS]
     for number in range(first_number, first_number + attempts):
-        varied = [gap * random.choice(tuning.CONCRETISE_GAP_PERCENTS) / 100 for gap in gaps]
+        varied = [gap * random.choice(factors) for gap in gaps]
         if number % 2 and tuning.CONCRETISE_INSERT_PAUSES:
             # In the model, the briefest break of a contact restarts a capacitor's delay. A real
             # capacitor needs time for that.
@@ -167,10 +168,10 @@ class _Attempt:
             if simulator.positions[axis] == step.to:
                 return False
             moves = [move for move in simulator.may_since if (move.name, move.target) == key]
-            if any(simulator.objection(move) is None for move in moves):
+            if ready := next((move for move in moves if simulator.objection(move) is None), None):
                 yield from self._wait_until(_rounded(simulator.now, ceil), step)
                 if not self._made_early[key]:
-                    yield simulator.choose(*key)
+                    yield ready
                     return True
                 continue
             events = [*map(simulator.earliest, moves), *simulator.deadlines.values()]
