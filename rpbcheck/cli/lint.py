@@ -1,12 +1,12 @@
-"""`rpbcheck lint`."""
+"""The command `rpbcheck lint`."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import click
 
-from rpbcheck.analysis.lint import RULES, LintResult, RuleStatus, lint
-from rpbcheck.analysis.lint.tally import OUT_OF_TIME
+from rpbcheck.analysis.lint import RULES, LintResult, lint
+from rpbcheck.analysis.lint.progress import out_of_time
 from rpbcheck.cli import console, options, proving
 from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode, exit_code_of
@@ -18,9 +18,12 @@ from rpbcheck.netlist.names import suggestion
 from rpbcheck.reports.lint_checks import lint_report
 from rpbcheck.reports.lint_json import lint_json
 from rpbcheck.reports.lint_terminal import show_result, show_summary
+from rpbcheck.verification import Options
 
 
-def _rules(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> list[str]:
+def _parse_rules(
+    _context: click.Context, _option: click.Parameter, given: tuple[str, ...]
+) -> list[str]:
     names = [name.strip().lower() for text in given for name in text.split(",")]
     for name in names:
         if name not in RULES:
@@ -35,11 +38,11 @@ def _rules(_context: click.Context, _option: click.Parameter, given: tuple[str, 
     "--select",
     metavar="RULE",
     multiple=True,
-    callback=_rules,
+    callback=_parse_rules,
     help="Check only these rules. May be repeated, or list several with commas.",
 )
 @click.option(
-    "--ignore", metavar="RULE", multiple=True, callback=_rules, help="Leave these rules out."
+    "--ignore", metavar="RULE", multiple=True, callback=_parse_rules, help="Leave these rules out."
 )
 @options.run_options
 @proving.seed_option
@@ -68,24 +71,15 @@ def command(
     budget, results = command_budget(timeout), []
     with Progress(tr("Reading")) as progress:
         tasks = read_tasks(files, (), encoding, overrides, budget, need_properties=False)
-        progress.total = len(tasks) if tasks[1:] else 0
+        progress.total = len(tasks) if len(tasks) > 1 else 0
         for done, task in enumerate(tasks):
             progress.done, progress.title = done, Path(task.circuit.path).name
-            seconds = budget.part(1 / (len(tasks) - done)).timeout
             if task.unread:
-                late = (RuleStatus(rule, "undecided", tr(OUT_OF_TIME)) for rule in selected)
-                results.append(LintResult(task.circuit, (), tuple(late), 0))
+                results.append(LintResult(task.circuit, (), tuple(map(out_of_time, selected)), 0))
             else:
-                found = lint(
-                    task.circuit,
-                    selected,
-                    timeout=seconds,
-                    jobs=jobs,
-                    seed=seed,
-                    proofs=proofs,
-                    listener=progress,
-                )
-                results.append(found)
+                seconds = budget.part(1 / (len(tasks) - done)).timeout
+                search = Options(timeout=seconds, jobs=jobs, seed=seed, proofs=proofs)
+                results.append(lint(task.circuit, selected, search, progress))
             if outputs.is_text:
                 show_result(console.stdout(), results[-1])
     if outputs.is_text:

@@ -1,4 +1,4 @@
-"""Lint's findings, for the CI formats."""
+"""Turns lint's results into the checks that the CI formats are written from."""
 
 from collections.abc import Sequence
 
@@ -7,9 +7,9 @@ from rpbcheck.language import tr
 from rpbcheck.reports.checks import Check, Report, Suite, notice_check
 from rpbcheck.reports.lint_words import (
     captioned_stories,
-    coverage_text,
     detail_lines,
     other_warnings,
+    status_text,
     summary_text,
 )
 from rpbcheck.reports.story import story_steps, story_text
@@ -22,19 +22,19 @@ def lint_report(results: Sequence[LintResult]) -> Report:
 def _suite(result: LintResult) -> Suite:
     path = result.circuit.path
     checks = [_finding_check(finding, path) for finding in result.findings]
-    broken = {it.rule for each in result.findings for it in (each, *each.consequences)}
-    checks += [
-        _rule_check(each)
-        for each in result.coverage
-        if each.status == "undecided" or each.rule not in broken
-    ]
+    reported = {
+        each.rule for finding in result.findings for each in (finding, *finding.consequences)
+    }
+    for rule in result.statuses:
+        if rule.status == "undecided" or rule.rule not in reported:
+            checks.append(_rule_check(rule))
     checks += map(notice_check, other_warnings(result.circuit))
     return Suite(path, tuple(checks), result.seconds)
 
 
 def _finding_check(finding: Finding, path: str) -> Check:
     stories = captioned_stories(finding)
-    told = [f"{caption}\n{story_text(story, path)}" for caption, story in stories]
+    story_texts = [f"{caption}\n{story_text(story, path)}" for caption, story in stories]
     return Check(
         name=f"{finding.rule} {finding.name}",
         rule=finding.rule,
@@ -42,17 +42,17 @@ def _finding_check(finding: Finding, path: str) -> Check:
         label=finding.level,
         message=f"{finding.message} {finding.hint}".strip(),
         location=finding.location,
-        detail="\n".join([*detail_lines(finding, path), *told]),
+        detail="\n".join([*detail_lines(finding, path), *story_texts]),
         steps=story_steps(stories[0][1]) if stories else (),
     )
 
 
-def _rule_check(coverage: RuleStatus) -> Check:
-    is_open = coverage.status == "undecided"
+def _rule_check(rule: RuleStatus) -> Check:
+    is_undecided = rule.status == "undecided"
     return Check(
-        name=coverage.rule,
-        rule="rule-undecided" if is_open else coverage.rule,
-        outcome="undecided" if is_open else "passed",
-        label="undecided" if is_open else tr("none found"),
-        message=f"{coverage.rule}: {coverage_text(coverage)}.",
+        name=rule.rule,
+        rule="rule-undecided" if is_undecided else rule.rule,
+        outcome="undecided" if is_undecided else "passed",
+        label="undecided" if is_undecided else tr("none found"),
+        message=f"{rule.rule}: {status_text(rule)}.",
     )

@@ -1,4 +1,4 @@
-"""Lint's findings as JSON."""
+"""Writes lint's results as JSON."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from rpbcheck.reports.documents import (
     story_json,
     trace_json,
 )
-from rpbcheck.reports.lint_words import coverage_text, other_warnings
+from rpbcheck.reports.lint_words import other_warnings, status_text
 from rpbcheck.results.verdicts import overall
 
 
@@ -33,7 +33,7 @@ def _file(result: LintResult) -> Json:
         "seconds": round(result.seconds, 3),
         "warnings": list(map(notice_json, other_warnings(result.circuit))),
         "findings": list(map(_finding, result.findings)),
-        "rules": list(map(_coverage, result.coverage)),
+        "rules": list(map(_rule_status, result.statuses)),
     }
 
 
@@ -58,14 +58,16 @@ def _place(place: Place) -> Json:
 
 def _run(witness: Witness) -> Json:
     run = witness.run
-    document = {"trace": trace_json(run), "end_ms": number_json(run.end_ms), "from": witness.pivot}
-    return document | {"story": story_json(witness.story)} if witness.story else document
+    document = {"trace": trace_json(run), "end_ms": number_json(run.end_ms), "from": witness.start}
+    if witness.story:
+        return document | {"story": story_json(witness.story)}
+    return document
 
 
-def _coverage(coverage: RuleStatus) -> Json:
+def _rule_status(rule: RuleStatus) -> Json:
     return {
-        "rule": coverage.rule,
-        "status": coverage.status,
-        "text": coverage_text(coverage),
-        "open": list(map(_place, coverage.open)),
+        "rule": rule.rule,
+        "status": rule.status,
+        "text": status_text(rule),
+        "open": list(map(_place, rule.open)),
     }

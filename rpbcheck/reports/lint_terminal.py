@@ -1,4 +1,4 @@
-"""Lint's findings on a screen."""
+"""Shows lint's results in the terminal."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,9 +11,9 @@ from rpbcheck.language import tr
 from rpbcheck.netlist.notices import with_line_texts
 from rpbcheck.reports.lint_words import (
     captioned_stories,
-    coverage_text,
     detail_lines,
     other_warnings,
+    status_text,
     summary_text,
 )
 from rpbcheck.reports.notices import show_notices
@@ -29,12 +29,12 @@ def show_result(screen: Screen, result: LintResult) -> None:
     for finding in result.findings:
         screen.line()
         _show_finding(screen, circuit, finding)
-    alike: dict[tuple[str, str], list[str]] = {}
-    for each in result.coverage:
+    rules_by_status: dict[tuple[str, str], list[str]] = {}
+    for each in result.statuses:
         style = "yellow" if each.status == "undecided" else "dim"
-        alike.setdefault((coverage_text(each), style), []).append(each.rule)
+        rules_by_status.setdefault((status_text(each), style), []).append(each.rule)
     screen.line()
-    for (text, style), rules in alike.items():
+    for (text, style), rules in rules_by_status.items():
         screen.line((f"{', '.join(rules)}: {text}", style), indent=2)
     screen.line()
 

@@ -1,4 +1,4 @@
-"""The analyses on wiring that has only bounds agree with those on the exact solve."""
+"""Tests lint on wiring whose voltages are known only within bounds."""
 
 import pytest
 
@@ -15,6 +15,6 @@ BEHIND_A_RESISTOR = (
 def test_lint_finds_a_relay_that_has_a_path_but_too_little_voltage():
     result = linted(BEHIND_A_RESISTOR)
     assert names(result.findings) == [("never-picks", "Weak")]
-    statuses = {each.rule: each.status for each in result.coverage}
+    statuses = {each.rule: each.status for each in result.statuses}
     assert statuses["never-picks"] == statuses["never-drops"] == "complete"
     assert statuses["idle-contact"] == "partial"

@@ -1,18 +1,27 @@
-"""Each rule on the smallest circuit that breaks it, and on its mended twin."""
+"""Tests each rule on the smallest circuit that breaks it, and on a corrected version."""
 
 import pytest
 
 from rpbcheck.analysis.lint import RULES, lint
+from rpbcheck.results.verdicts import EvidenceError
+from rpbcheck.verification.reachability import induction
 from rpbcheck.simulator.playback import played
+from rpbcheck.verification import Options
 from tests.support import circuit_of
+
+IN_PROCESS = Options(jobs=0, timeout=3600)
+"""The time is so long that no stage of lint is cut short, however slow the machine is."""
 
 
 def linted(text, *rules):
-    return lint(circuit_of("supply P M\n" + text.replace("; ", "\n")), rules or RULES, jobs=0)
+    return lint(circuit_of("supply P M\n" + text.replace("; ", "\n")), rules or RULES, IN_PROCESS)
 
 
 def found(text, *rules):
-    return names(linted(text, *rules).findings)
+    """Returns the findings. An empty list means something, because no rule may be undecided."""
+    result = linted(text, *rules)
+    assert [each.rule for each in result.statuses if each.status == "undecided"] == []
+    return names(result.findings)
 
 
 def names(findings):
@@ -23,14 +32,14 @@ def contacts(findings):
     return [place.text for each in findings for place in each.contacts]
 
 
-def test_a_sound_circuit_is_checked_in_full_and_has_no_findings():
+def test_a_sound_circuit_has_no_findings_and_nothing_in_doubt():
     result = linted(
         "input Go, Clear starts on; relay S pick 50ms..200ms drop 10ms..60ms; lamp L; "
         "P -- Clear -- (Go | S) -- [S] -- M; P -- S -- [L] -- M"
     )
     assert result.findings == ()
     assert result.verdict == "proved"
-    assert {each.status for each in result.coverage} == {"complete"}
+    assert {each.status for each in result.statuses} == {"complete"}
 
 
 MISSING = (
@@ -39,7 +48,7 @@ MISSING = (
 )
 
 
-def test_what_is_dead_for_want_of_a_coil_is_folded_under_it():
+def test_what_a_missing_coil_makes_dead_is_listed_under_it():
     (finding,) = linted(MISSING).findings
     assert (finding.rule, finding.name, finding.location.line) == ("no-coil", "4OCS", 6)
     assert finding.hint == "Did you mean 4COS?"
@@ -95,15 +104,15 @@ def test_a_relay_that_cannot_move(text, rule, words):
     assert words in finding.message
 
 
-@pytest.mark.parametrize(("pick", "dead"), [("300ms", True), ("80ms", False)])
-def test_a_pulse_may_be_too_short_to_pick_a_relay(pick, dead):
+@pytest.mark.parametrize(("pick", "expected"), [("300ms", [("never-picks", "X")]), ("80ms", [])])
+def test_a_pulse_may_be_too_short_to_pick_a_relay(pick, expected):
     text = (
         f"input A; relay R pick 50ms..100ms drop 10ms; relay X pick {pick} drop 10ms; "
         "P -- A -- [R] -- M; P -- A -- !R -- [X] -- M"
     )
     result = linted(text, "never-picks")
-    assert names(result.findings) == [("never-picks", "X")] * dead
-    assert result.coverage[0].status == "complete"
+    assert names(result.findings) == expected
+    assert result.statuses[0].status == "complete"
 
 
 def test_relays_that_wait_for_each_other_are_one_finding():
@@ -132,7 +141,7 @@ def test_a_relay_that_only_a_declared_fault_moves_is_not_dead(lasting):
 def test_contacts_that_never_matter_in_any_position(wiring, idle):
     result = linted(f"input A, B, C; lamp L; resistor R; {wiring}", "idle-contact")
     assert contacts(result.findings) == idle
-    assert result.coverage[0].status == "complete"
+    assert result.statuses[0].status == "complete"
 
 
 EXCLUSIVE = "input A, B, C; relay X, Y; P -- A -- !Y -- [X] -- M; P -- B -- !X -- [Y] -- M"
@@ -195,23 +204,23 @@ def test_a_short_circuit_names_its_supplies_and_its_place(text, line, words):
 def test_every_short_circuit_is_listed():
     result = linted("input A, B, C; P -- A -- B -- M; P -- C -- M", "short-circuit")
     assert [contacts([each]) for each in result.findings] == [["A", "B"], ["C"]]
-    assert result.coverage[0].status == "complete"
+    assert result.statuses[0].status == "complete"
 
 
 def test_of_many_short_circuits_only_a_few_are_listed():
     result = linted("input A, B, C, D, E; P -- (A | B | C) -- (D | E) -- M", "short-circuit")
-    assert (len(result.findings), result.coverage[0].status) == (5, "partial")
+    assert (len(result.findings), result.statuses[0].status) == (5, "partial")
 
 
 def test_a_short_circuit_that_no_run_reaches_is_no_finding():
     result = linted(f"{EXCLUSIVE}; P -- X -- Y -- M", "short-circuit")
-    assert (result.findings, result.coverage[0].status) == ((), "complete")
+    assert (result.findings, result.statuses[0].status) == ((), "complete")
 
 
 def goes_round(circuit, witness, laps):
     run = witness.run
-    simulator, lap = played(circuit, run), run.steps[witness.pivot :]
-    period = run.end_ms - run.steps[witness.pivot - 1].time_ms
+    simulator, lap = played(circuit, run), run.steps[witness.start :]
+    period = run.end_ms - run.steps[witness.start - 1].time_ms
     for count in range(1, laps):
         for step in lap:
             simulator.wait_until(step.time_ms + count * period)
@@ -244,6 +253,15 @@ def test_a_buzz_that_must_end_is_none(ending):
     assert found(text, "buzz") == []
 
 
+def test_a_buzz_that_a_charging_capacitor_ends_is_none():
+    text = (
+        "input A; relay X pick 50ms drop 50ms; P -- A -- !T -- !X -- [X] -- M; "
+        "relay T coil 10kohm pickup 12V release 11V pick 10ms drop 10ms; resistor R 1kohm; "
+        "capacitor C 5000uF; P -- A -- [R] -- ([T] | [C]) -- M"
+    )
+    assert found(text, "buzz") == []
+
+
 def test_a_flasher_is_a_note():
     text = "input A; relay X timer pick 1s drop 500ms; P -- A -- !X -- [X] -- M"
     result = linted(text, "buzz")
@@ -253,15 +271,15 @@ def test_a_flasher_is_a_note():
 FLASHER = "relay F timer pick 1s drop 500ms; P -- !F -- [F] -- M"
 
 
-def test_a_flasher_leaves_the_rest_of_a_sound_circuit_checked_in_full():
+def test_a_flasher_leaves_nothing_in_doubt_in_the_rest_of_a_sound_circuit():
     result = linted(f"{FLASHER}; {EXCLUSIVE}", "buzz", "race")
-    assert [each.status for each in result.coverage] == ["complete", "complete"]
+    assert [each.status for each in result.statuses] == ["complete", "complete"]
 
 
 def test_a_circuit_that_never_rests_cannot_be_searched_for_races():
     result = linted(f"{FLASHER}; {race('', '')}", "race")
     assert result.verdict == "unknown"
-    assert [place.text for place in result.coverage[0].open] == ["X", "Y"]
+    assert [place.text for place in result.statuses[0].open] == ["X", "Y"]
 
 
 def race(x_times, y_times):
@@ -279,16 +297,21 @@ def test_a_race_is_two_runs_from_one_state_that_rest_differently(times):
     (finding,) = result.findings
     assert (finding.relays, finding.level) == (("X", "Y"), "warning")
     one, other = finding.witnesses
-    assert one.run.steps[: one.pivot + 1] == other.run.steps[: one.pivot + 1]
+    assert one.run.steps[: one.start + 1] == other.run.steps[: one.start + 1]
     ends = [played(result.circuit, each.run) for each in finding.witnesses]
     assert all(end.settled for end in ends)
     assert {end.positions["X", "main"] for end in ends} == {"up", "down"}
 
 
+def test_a_race_names_the_relays_that_follow_it():
+    (finding,) = linted(race("", ""), "race").findings
+    assert finding.hint == "It also decides Z."
+
+
 def test_times_that_do_not_overlap_leave_no_race():
     result = linted(race("pick 50ms..99ms", "pick 100ms..200ms"), "race")
-    assert (result.findings, result.coverage[0].status) == ((), "searched")
-    assert [place.text for place in result.coverage[0].open] == ["X", "Y"]
+    assert (result.findings, result.statuses[0].status) == ((), "searched")
+    assert [place.text for place in result.statuses[0].open] == ["X", "Y"]
 
 
 @pytest.mark.parametrize(
@@ -312,16 +335,16 @@ def test_times_that_do_not_overlap_leave_no_race():
 )
 def test_what_can_happen_is_never_ruled_out(text, rule):
     result = linted(f"input A; {text}", rule)
-    assert result.findings or result.coverage[0].status == "searched"
+    assert [each.rule for each in result.findings] == [rule] or result.statuses[0].open
 
 
-@pytest.mark.parametrize(("drop", "races"), [("10ms..60ms", True), ("300ms..400ms", False)])
+@pytest.mark.parametrize(("drop", "races"), [("10ms..60ms", [("race", "S")]), ("300ms..400ms", [])])
 def test_a_stick_relay_may_drop_out_while_its_feed_changes_over(drop, races):
     text = (
         f"input A, Go; relay R pick 20ms..100ms drop 20ms..100ms; relay S pick 50ms drop {drop}; "
         "P -- A -- [R] -- M; P -- (A | !R) -- (Go | S) -- [S] -- M"
     )
-    assert found(text, "race") == [("race", "S")] * races
+    assert found(text, "race") == races
 
 
 def test_a_race_at_the_start():
@@ -346,9 +369,34 @@ def test_many_races_among_relays_without_times_are_one_finding():
 
 
 def test_without_time_nothing_is_called_checked():
-    result = lint(circuit_of("supply P M\ninput A\nrelay X\nP -- A -- [X] -- M"), timeout=0, jobs=0)
-    complete = [each.rule for each in result.coverage if each.status != "undecided"]
+    result = lint(
+        circuit_of("supply P M\ninput A\nrelay X\nP -- A -- [X] -- M"),
+        RULES,
+        Options(timeout=0, jobs=0),
+    )
+    complete = [each.rule for each in result.statuses if each.status != "undecided"]
     assert (result.verdict, complete) == (
         "unknown",
         ["no-coil", "too-many-groups", "no-such-group", "group-reused", "terminal-conflict"],
     )
+
+
+def test_a_wrong_reason_from_the_induction_is_rejected(monkeypatch):
+    """X really is dead, but only because Y is, and not in every position of the contacts."""
+    core = induction._Solver._core
+
+    def blames_nothing(solver, goal, excluded):
+        return None if core(solver, goal, excluded) is None else []
+
+    monkeypatch.setattr(induction._Solver, "_core", blames_nothing)
+    with pytest.raises(EvidenceError):
+        linted("relay X, Y; P -- Y -- [X] -- M", "never-picks")
+
+
+def test_a_wrong_invariant_from_the_induction_is_rejected(monkeypatch):
+    relaxed = induction._relaxed_reachability
+    monkeypatch.setattr(
+        induction, "_relaxed_reachability", lambda model, _: relaxed(model, range(len(model.moves)))
+    )
+    with pytest.raises(EvidenceError):
+        linted("input A; relay X; P -- A -- [X] -- M", "never-picks")

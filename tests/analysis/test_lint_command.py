@@ -1,4 +1,4 @@
-"""`rpbcheck lint` as a user runs it."""
+"""Tests `rpbcheck lint` as a user runs it."""
 
 from pathlib import Path
 
@@ -24,12 +24,16 @@ def test_a_sound_file_needs_no_property_and_exits_with_0():
     assert result.code == 0
     assert "Nothing found" in result.out
     assert "buzz, race: searched for in every state" in result.out
+    assert "redundant-contact: searched for in simulated runs" in result.out
+    (in_full,) = (line for line in result.out.splitlines() if "checked in full" in line)
+    assert not any(rule in in_full for rule in ("never-", "-contact", "buzz", "race"))
 
 
 def test_the_manual_shows_what_lint_prints():
     result = rpbcheck("lint", "route.net")
     assert result.code == 1
     shown = DOCS[5].rpartition(" in ")[0]
+    assert shown.endswith("2 warnings")
     assert result.out.startswith(shown)
 
 
@@ -74,7 +78,7 @@ def test_bad_usage(arguments, words):
     assert words in result.err
 
 
-def test_a_timeout_is_never_a_clean_bill():
-    result = rpbcheck("lint", str(CIRCUITS / "rpb4_amended.net"), "--timeout", "0.01")
+def test_running_out_of_time_never_passes():
+    result = rpbcheck("lint", str(CIRCUITS / "rpb4_amended.net"), "--timeout", "1e-9")
     assert result.code == 3
     assert "undecided" in result.out

@@ -1,19 +1,23 @@
-"""Lint against a walk through every state of small random circuits without times."""
+"""Compares lint with a walk through every state of small random circuits without times."""
 
 from random import Random
 
 import pytest
 
-from rpbcheck.analysis.lint import lint, steadiness
-from rpbcheck.analysis.lint.claim_model import ClaimModel
+from rpbcheck import tuning
+from rpbcheck.analysis.lint import lint
 from rpbcheck.circuit.wiring import Contact
+from rpbcheck.verification.oscillation.exhaustive import find_suspects
+from rpbcheck.verification.reachability.target_model import TargetModel
+from rpbcheck.workers.budget import TimeBudget
+from tests.analysis.test_lint import IN_PROCESS
 from tests.support import circuit_of
 
 INPUTS, RELAYS = "AB", "WXYZ"
 
 
 def random_feeds(random):
-    """For each relay, parallel branches of contacts in series."""
+    """Returns, for each relay, parallel branches of contacts in series."""
 
     def branch():
         names = random.choices(INPUTS * 2 + RELAYS, k=random.randint(1, 3))
@@ -56,7 +60,7 @@ def every_finding(findings):
 def test_lint_agrees_with_a_walk_through_every_state(seed):
     feeds = random_feeds(Random(seed))
     circuit = circuit_of(netlist(feeds))
-    result = lint(circuit, ("never-picks", "never-drops", "idle-contact", "race"), jobs=0)
+    result = lint(circuit, ("never-picks", "never-drops", "idle-contact", "race"), IN_PROCESS)
     findings = list(every_finding(result.findings))
     states = reachable(feeds, frozenset(), INPUTS)
 
@@ -77,11 +81,11 @@ def test_lint_agrees_with_a_walk_through_every_state(seed):
             idle.add(contact.location)
     places = [place for each in findings if each.rule == "idle-contact" for place in each.contacts]
     assert {place.location for place in places} == idle
-    assert unsteadiness(feeds)["race"] or not any(each.rule == "race" for each in findings)
+    assert instabilities(feeds)["race"] or not any(each.rule == "race" for each in findings)
 
 
-def unsteadiness(feeds):
-    """Which of a buzz and a race some run has."""
+def instabilities(feeds):
+    """Returns whether some run oscillates, and whether some run has a race."""
     states = reachable(feeds, frozenset(), INPUTS)
 
     def rests(state):
@@ -91,23 +95,25 @@ def unsteadiness(feeds):
         following = (state ^ {name} for name in relay_moves(feeds, state))
         return any(state in reachable(feeds, each, "") for each in following)
 
-    kicks = [state ^ {name} for state in states if not relay_moves(feeds, state) for name in INPUTS]
-    races = any(len(rests(state)) > 1 for state in (frozenset(), *kicks))
-    return {"buzz": any(map(comes_back, states)), "race": races}
+    disturbed = [
+        state ^ {name} for state in states if not relay_moves(feeds, state) for name in INPUTS
+    ]
+    races = any(len(rests(state)) > 1 for state in (frozenset(), *disturbed))
+    return {"oscillation": any(map(comes_back, states)), "race": races}
 
 
-@pytest.mark.parametrize("most_states", [8, 32, 64])
-def test_only_what_no_run_has_is_ruled_out(monkeypatch, most_states):
-    monkeypatch.setattr(steadiness, "_MOST_STATES", most_states)
+@pytest.mark.parametrize("max_states", [8, 32, 64])
+def test_only_what_no_run_has_is_ruled_out(monkeypatch, max_states):
+    monkeypatch.setattr(tuning, "OSCILLATION_MAX_STATES", max_states)
     ruled_out = 0
     for seed in range(150):
         feeds = random_feeds(Random(seed))
-        doubts = steadiness.suspects(
-            ClaimModel(circuit_of(netlist(feeds)), with_contacts=False), 60
-        )
-        for rule, happens in unsteadiness(feeds).items():
+        circuit = circuit_of(netlist(feeds))
+        model = TargetModel(circuit, with_contacts=False)
+        doubts = find_suspects(circuit, model.dependencies, TimeBudget())._asdict()
+        for rule, happens in instabilities(feeds).items():
             assert doubts[rule] or not happens, (seed, rule)
             # With room for the whole circuit, nothing is left in doubt that cannot happen.
-            assert happens or not doubts[rule] or most_states < 64, (seed, rule)
+            assert happens or not doubts[rule] or max_states < 64, (seed, rule)
             ruled_out += not doubts[rule]
     assert ruled_out

@@ -1,4 +1,4 @@
-"""Warnings beside proofs that may say nothing."""
+"""Tests the warnings about proofs that may be empty (vacuous)."""
 
 from textwrap import dedent
 
@@ -124,10 +124,12 @@ def test_a_sound_proof_has_no_warning(statements):
 @pytest.mark.parametrize("name", ["stick", "cross_lock", "slow_release", "when_settled"])
 def test_sound_cases_have_no_warning(name):
     result = verify(load(CASES / f"{name}.net"), Options(jobs=0))
+    assert any(each.proof and each.property.name != "short_circuit" for each in result.properties)
     assert [notice for each in (result, *result.properties) for notice in each.warnings] == []
 
 
 def test_the_search_can_be_left_out():
+    assert warnings_of("always p: DEAD implies X") != {}
     assert warnings_of("always p: DEAD implies X", vacuity=False) == {}
 
 
@@ -248,7 +250,7 @@ def test_what_looks_like_emptiness_but_is_none(statements):
     assert warnings_of(statements) == {}
 
 
-def test_a_proof_is_told_only_with_the_faults_that_can_occur():
+def test_a_proof_lists_only_the_faults_that_can_occur():
     faults = "fault f: open [LIVE] \n fault g: open [HELD] \n assume a: not g \n never p: false"
     assert checked(faults).properties[0].faults == ("f",)
 

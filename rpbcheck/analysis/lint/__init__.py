@@ -1,14 +1,13 @@
-"""Finds slips in a circuit, with no property needed.
+"""Finds mistakes in a circuit, with no property needed.
 
-What the netlist alone shows is in `declarations`. The other rules start from `claims`, things that
-a sound circuit can do, which `claim_model` turns into literals:
+    linter, progress            the order of the work, and how far each rule has been checked
+    tasks, worker               the tasks that run in worker processes
+    declarations, misspellings  findings that the netlist shows without being run
+    dead_parts                  relays that cannot move, and contacts that do not matter
+    oscillations, races         findings that random runs met; `grouping` merges related ones
+    shorts                      short circuits
 
-    exploring, hunting       random runs that bear claims out; `menus` chooses their inputs
-    races, buzzing           what those runs met, confirmed by the simulator
-    steadiness               an exhaustive search for the two, near each relay
-    deduction                one induction that refutes most false claims; `decide` gets the rest
-    folding, deduplication   findings, each under its root cause; `shorts` words a short circuit
-    linter, tally, worker    the order of the work, how far it has got, and the workers' side
+The searches themselves are in `verification.reachability` and `verification.oscillation`.
 """
 
 from rpbcheck.analysis.lint.linter import lint

@@ -1,124 +1,112 @@
-"""The order of lint's work: cheap ways of settling a claim first, each for a share of the time."""
+"""Runs lint's stages in turn: the cheapest first, each for a share of the time that is left."""
 
+import logging
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
-from itertools import chain, takewhile
-from pathlib import Path
-from time import monotonic
+from dataclasses import dataclass, replace
+from itertools import chain
 
-from rpbcheck.analysis.lint import rules
-from rpbcheck.analysis.lint.claims import (
-    Claim,
-    Duty,
-    Refutation,
-    Shorting,
-    Throw,
-    duties_of,
-    throws_of,
-)
-from rpbcheck.analysis.lint.declarations import (
-    conflicting_terminals,
-    crowded_relays,
-    lacking_groups,
-    reused_groups,
-)
-from rpbcheck.analysis.lint.deduplication import unsteady_parts
-from rpbcheck.analysis.lint.folding import dead_parts
+from rpbcheck import tuning
+from rpbcheck.analysis.lint import rules, tasks
+from rpbcheck.analysis.lint.dead_parts import dead_part_findings
+from rpbcheck.analysis.lint.declarations import contact_group_findings, terminal_findings
+from rpbcheck.analysis.lint.grouping import best_first, group_related
+from rpbcheck.analysis.lint.oscillations import oscillation_finding
 from rpbcheck.analysis.lint.outcome import Finding, LintResult
+from rpbcheck.analysis.lint.progress import Progress
+from rpbcheck.analysis.lint.races import race_finding
 from rpbcheck.analysis.lint.shorts import short_finding
-from rpbcheck.analysis.lint.tally import FEWEST_ATTEMPTS, Tally
-from rpbcheck.analysis.lint.worker import (
-    Comb,
-    Deduce,
-    Explore,
-    Hunt,
-    LintJob,
-    LintReply,
-    LintTask,
-    RuleOut,
-    Select,
-    Tell,
-)
+from rpbcheck.analysis.lint.tasks import LintReply, LintTask
 from rpbcheck.circuit.conditions import Not
 from rpbcheck.circuit.parts import Assumption
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
-from rpbcheck.verification import Listener, Options, Question, decide, verify
+from rpbcheck.verification import Listener, Options, decide, verify
+from rpbcheck.verification.reachability.targets import (
+    ContactMatters,
+    RelayMove,
+    ShortCircuit,
+    Target,
+    Unreachable,
+    contact_targets,
+    relay_moves,
+)
+from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.executor import Executor
+from rpbcheck.workers.pool import Worker
 
-DEFAULT_SECONDS = 60.0
+_log = logging.getLogger(__name__)
 
-_THROW_RULES = (rules.NEVER_PICKS, rules.NEVER_DROPS)
-_SHARE_OF_CONTACTS = 1 / 8
-_MOST_ASKED = 250
-"""Of one kind of claim. With more of them open, the prover would only skim each."""
-_MOST_SHORTS = 5
-"""One slip can close a great many loops."""
-_COMBINGS = 2
-_QUARRY_OF_A_COMB = 120
-_QUARRY_OF_A_HUNT = 4
-_HUNTS = 4
+_MAX_SHORTS_LISTED = 5
+"""One mistake can close a great many loops."""
 
 
 def lint(
     circuit: Circuit,
     selected: Collection[str] = rules.RULES,
-    *,
-    timeout: float | None = None,
-    jobs: int | None = None,
-    seed: int = 0,
-    proofs: Path | None = None,
+    options: Options | None = None,
     listener: Listener | None = None,
 ) -> LintResult:
-    """`jobs`, `seed` and `proofs` are as for `verify`. The listener hears only of activity."""
-    began, seconds = monotonic(), DEFAULT_SECONDS if timeout is None else timeout
-    tally = Tally(circuit, _claims_for(circuit, selected))
-    findings = [*crowded_relays(circuit), *lacking_groups(circuit), *reused_groups(circuit)]
-    findings += conflicting_terminals(circuit)
-    search = Options(jobs=jobs, vacuity=False, stories=False, seed=seed, proofs=proofs)
-    with closing(
-        Executor(LintJob(_with_repairs(circuit), tally.claims), jobs, began + seconds)
-    ) as executor:
-        linter = _Linter(tally, executor, search, listener or Listener())
-        findings += linter.findings(selected, seconds * _SHARE_OF_CONTACTS)
-    order = {path: index for index, path in enumerate(circuit.sources)}
-    kept = sorted(
-        _only(findings, selected),
-        key=lambda it: (
-            rules.RULES.index(it.rule),
-            order.get(it.location.path, 0),
-            it.location.line,
-        ),
-    )
-    coverage = tuple(tally.coverage(rule) for rule in rules.RULES if rule in selected)
-    return LintResult(circuit, tuple(kept), coverage, monotonic() - began)
+    """Checks the selected rules. Of the listener's methods, only `working` is called."""
+    options = replace(options or Options(), vacuity=False, stories=False)
+    seconds = tuning.LINT_DEFAULT_SECONDS if options.timeout is None else options.timeout
+    budget = TimeBudget(seconds)
+    progress = Progress(circuit, _targets_for(circuit, selected))
+    findings = [*contact_group_findings(circuit), *terminal_findings(circuit)]
+    job = _LintJob(_with_repairs(circuit), progress.targets)
+    with closing(Executor(job, options.jobs, budget)) as executor:
+        findings += _Linter(progress, executor, options, listener or Listener()).run(selected)
+    file_order = {path: index for index, path in enumerate(circuit.sources)}
+
+    def order(finding: Finding) -> tuple[int, int, int]:
+        place = finding.location
+        return rules.RULES.index(finding.rule), file_order.get(place.path, 0), place.line
+
+    listed = sorted(_only_selected(findings, selected), key=order)
+    statuses = tuple(progress.status(rule) for rule in rules.RULES if rule in selected)
+    return LintResult(circuit, tuple(listed), statuses, budget.elapsed)
+
+
+@dataclass(frozen=True, slots=True)
+class _LintJob:
+    circuit: Circuit
+    targets: tuple[Target, ...]
+
+    def worker(self, seed: int) -> Worker[LintTask, LintReply]:
+        # This loads Z3, which would delay the start of the main process of every command that
+        # imports this package.
+        from rpbcheck.analysis.lint.worker import LintWorker
+
+        return LintWorker(self.circuit, self.targets)
 
 
 def _with_repairs(circuit: Circuit) -> Circuit:
-    """A relay that stays down after a permanent fault is no slip, so such faults may clear.
+    """Lets permanent faults clear, as it is no mistake that a relay stays down after one.
 
-    That only adds runs, and what is proved of all of them holds for the circuit as written.
+    That only adds runs, so a proof for the result holds for the circuit as it is written.
     """
     faults = {name: replace(fault, permanent=False) for name, fault in circuit.faults.items()}
     return replace(circuit, faults=faults)
 
 
-def _claims_for(circuit: Circuit, selected: Collection[str]) -> tuple[Claim, ...]:
-    claims: list[Claim] = []
+def _targets_for(circuit: Circuit, selected: Collection[str]) -> tuple[Target, ...]:
+    """The rules about contacts also need the relay moves, to name a dead relay as the cause."""
+    targets: list[Target] = []
     if rules.IDLE_CONTACT in selected or rules.REDUNDANT_CONTACT in selected:
-        claims += duties_of(circuit, closed=True)
+        targets += contact_targets(circuit, closed=True)
     if rules.REDUNDANT_CONTACT in selected:
-        claims += duties_of(circuit, closed=False)
-    if claims or any(rule in selected for rule in _THROW_RULES):
-        claims += throws_of(circuit)
-    return (*claims, Shorting()) if rules.SHORT_CIRCUIT in selected else tuple(claims)
+        targets += contact_targets(circuit, closed=False)
+    if targets or rules.NEVER_PICKS in selected or rules.NEVER_DROPS in selected:
+        targets += relay_moves(circuit)
+    if rules.SHORT_CIRCUIT in selected:
+        targets.append(ShortCircuit())
+    return tuple(targets)
 
 
-def _only(findings: Iterable[Finding], selected: Collection[str]) -> Iterator[Finding]:
-    """What follows from a finding that is not wanted is listed by itself."""
+def _only_selected(findings: Iterable[Finding], selected: Collection[str]) -> Iterator[Finding]:
+    """If a finding's rule is not selected, its consequences take its place."""
     for finding in findings:
-        consequences = tuple(_only(finding.consequences, selected))
+        consequences = tuple(_only_selected(finding.consequences, selected))
         if finding.rule in selected:
             yield replace(finding, consequences=consequences)
         else:
@@ -128,140 +116,173 @@ def _only(findings: Iterable[Finding], selected: Collection[str]) -> Iterator[Fi
 class _Linter:
     def __init__(
         self,
-        tally: Tally,
+        progress: Progress,
         executor: Executor[LintTask, LintReply],
-        search: Options,
+        options: Options,
         listener: Listener,
     ) -> None:
-        self._tally, self._circuit = tally, tally.circuit
-        self._executor = executor
-        self._search = search
+        self._progress, self._circuit = progress, progress.circuit
+        self._executor, self._budget = executor, executor.budget
+        self._options = options
         self._listener = listener
 
-    def findings(self, selected: Collection[str], contact_seconds: float) -> list[Finding]:
-        unsteady = [rule for rule in (rules.BUZZ, rules.RACE) if rule in selected]
-        self._explore(unsteady)
-        findings = [*chain.from_iterable(map(self._unsteady, unsteady)), *self._short_circuits()]
-        self._hunt()
-        self._prove_throws()
-        for closed, share in ((True, 0.65), (False, 0.35)):
-            duties = [duty for duty in self._tally.open(Duty) if duty.closed == closed]
-            if len(duties) <= _MOST_ASKED:
-                self._listener.working(tr("contacts to decide: {count}", count=len(duties)))
-                self._ask(duties, min(contact_seconds * share, self._executor.left(0.9)))
-        return [*findings, *dead_parts(self._circuit, self._tally.refuted)]
+    def run(self, selected: Collection[str]) -> list[Finding]:
+        circuit, observed = self._circuit, self._progress.observed
+        idle = self._budget.part(tuning.LINT_IDLE_CONTACT_SHARE).left
+        redundant = self._budget.part(tuning.LINT_REDUNDANT_CONTACT_SHARE).left
+        findings = []
+        self._explore([rule for rule in (rules.BUZZ, rules.RACE) if rule in selected])
+        if rules.BUZZ in selected:
+            cycles = best_first(observed.cycles.values())
+            findings += self._explained([oscillation_finding(circuit, each) for each in cycles])
+        if rules.RACE in selected:
+            races = best_first(observed.races.values())
+            findings += self._explained([race_finding(circuit, each) for each in races])
+        findings += self._find_short_circuits()
+        self._search_for_moves()
+        self._decide_moves()
+        self._decide_contacts(idle, closed=True)
+        self._decide_contacts(redundant, closed=False)
+        return [*findings, *dead_part_findings(circuit, self._progress.unreachable)]
 
-    def _work(self, tasks: Iterable[LintTask], share: float = 1) -> Iterator[LintReply]:
-        """The replies, each entered in the tally already."""
-        tally = self._tally
-        for _, reply in self._executor.work(tasks, share):
-            tally.covered.add(reply.covered)
-            tally.refuted.update(reply.refuted or {})
-            tally.suspects.update(reply.suspects)
-            tally.deduced |= reply.refuted is not None
-            tally.is_approximate |= reply.is_approximate
+    def _work(self, batch: Iterable[LintTask], share: float = 1) -> Iterator[LintReply]:
+        """Runs the tasks, and records each reply before it yields it."""
+        for _, reply in self._executor.work(batch, share):
+            self._progress.record(reply)
             yield reply
 
-    def _explore(self, unsteady: Sequence[str]) -> None:
-        tally = self._tally
-        proofs: list[LintTask] = [Deduce(tally.claims)] if tally.claims else []
-        proofs += [RuleOut(self._executor.left(0.05))] if unsteady else []
-        attempts = takewhile(
-            lambda _: not all(map(tally.is_ruled_out, unsteady)) or tally.open(Duty),
-            self._attempts(),
-        )
+    def _explore(self, searched_rules: Sequence[str]) -> None:
+        """Runs the induction, the exhaustive search and the random runs."""
+        progress = self._progress
+        first: list[LintTask] = []
+        if progress.targets:
+            first.append(tasks.ProveByInduction(progress.targets))
+        if searched_rules:
+            first.append(tasks.SearchExhaustively(self._budget.part(tuning.LINT_TASK_SHARE).left))
         self._listener.working(tr("solving the wiring"))
-        for _ in self._work(chain(proofs, attempts), 0.7):
+        attempts = self._attempts(searched_rules)
+        for _ in self._work(chain(first, attempts), tuning.LINT_EXPLORATION_SHARE):
             self._listener.working(
                 tr(
                     "random runs: {attempts}/{planned} rounds",
-                    attempts=tally.covered.attempts,
-                    planned=tally.planned,
+                    attempts=progress.observed.attempts,
+                    planned=progress.planned_attempts,
                 )
             )
 
-    def _attempts(self) -> Iterator[LintTask]:
-        """Those without which nothing could be said, and more for a third of the time."""
-        seconds, reserve = self._executor.left(0.05), self._executor.left(2 / 3)
-        for number in range(self._tally.planned):
-            if number < FEWEST_ATTEMPTS or self._executor.left() > reserve:
-                yield Explore(number, seconds)
+    def _attempts(self, searched_rules: Sequence[str]) -> Iterator[LintTask]:
+        """Yields attempts while there is an oscillation, a race or a contact to look for."""
+        progress, seconds = self._progress, self._budget.part(tuning.LINT_TASK_SHARE).left
+        extra_time = self._budget.part(tuning.LINT_EXTRA_ATTEMPTS_SHARE)
+        for number in range(progress.planned_attempts):
+            if number >= tuning.LINT_MIN_ATTEMPTS and extra_time.is_spent:
+                return
+            if all(map(progress.is_ruled_out, searched_rules)) and not progress.open(
+                ContactMatters
+            ):
+                return
+            yield tasks.Explore(number, seconds)
 
-    def _unsteady(self, rule: str) -> list[Finding]:
-        found = [each for key, each in self._tally.covered.found.items() if key[0] == rule]
-        found.sort(key=lambda each: (each[0][0], len(each[1].relays), each[0], each[1].relays))
-        roots = unsteady_parts(self._circuit, [finding for _, finding in found])
+    def _explained(self, findings: Sequence[Finding]) -> list[Finding]:
+        """Groups oscillations or races, and adds stories to as many groups as time allows."""
+        roots = group_related(self._circuit, findings)
         self._listener.working(tr("explaining the runs"))
-        told = {it.told.relays: it.told for it in self._work(map(Tell, roots), 0.3) if it.told}
-        return [told.get(each.relays, each) for each in roots]
+        for index, reply in self._executor.work(
+            [tasks.Explain(root) for root in roots], tuning.LINT_STORY_SHARE
+        ):
+            roots[index] = reply.explained or roots[index]
+        return roots
 
-    def _short_circuits(self) -> list[Finding]:
-        """After each one, the search is kept to runs in which its loop stays open."""
-        tally, reserve = self._tally, self._executor.left(0.5)
-        if not tally.open(Shorting):
+    def _find_short_circuits(self) -> list[Finding]:
+        """After each short circuit, an assumption keeps its loop open, to find the next one."""
+        progress, budget = self._progress, self._budget.part(tuning.LINT_SHORT_CIRCUIT_SHARE)
+        if not progress.open(ShortCircuit):
             return []
         circuit, findings = replace(self._circuit, properties={}), list[Finding]()
-        while self._executor.left() > reserve:
+        while not budget.is_spent:
             self._listener.working(tr("looking for short circuits"))
-            options = replace(self._search, timeout=self._executor.left() - reserve, stories=True)
+            options = replace(self._options, timeout=budget.timeout, stories=True)
             (result,) = verify(circuit, options).properties
             if result.proof:
-                tally.refuted[Shorting()] = Refutation(None)
-            if not (result.run and result.story) or len(findings) == _MOST_SHORTS:
+                progress.unreachable[ShortCircuit()] = Unreachable(None)
+            if not (result.run and result.story) or len(findings) == _MAX_SHORTS_LISTED:
                 break
-            finding, closed = short_finding(self._circuit, result.run, result.story)
+            finding, loop_is_closed = short_finding(self._circuit, result.run, result.story)
             findings.append(finding)
-            tally.covered.borne_out.add(Shorting())
+            progress.observed.reached.add(ShortCircuit())
             name = f"#{len(findings)}"
-            kept_open = {name: Assumption(name=name, condition=Not(closed))}
+            kept_open = {name: Assumption(name=name, condition=Not(loop_is_closed))}
             circuit = replace(circuit, assumptions={**circuit.assumptions, **kept_open})
         return findings
 
-    def _hunt(self) -> None:
-        for _ in self._work(self._hunts(), 0.75):
-            self._listener.working(
-                tr("relay moves to find: {count}", count=len(self._tally.open(Throw)))
-            )
+    def _search_for_moves(self) -> None:
+        for _ in self._work(self._move_searches(), tuning.LINT_MOVE_SEARCH_SHARE):
+            count = len(self._progress.open(RelayMove))
+            self._listener.working(tr("relay moves to find: {count}", count=count))
 
-    def _hunts(self) -> Iterator[LintTask]:
-        for seed, quarry in enumerate(self._quarries(_COMBINGS, _QUARRY_OF_A_COMB)):
-            yield Comb(quarry, seed, self._executor.left(0.1))
-        # A steered search watches for a move being possible, which an assumption may yet forbid.
-        if not self._circuit.assumptions:
-            for quarry in self._quarries(_HUNTS, _QUARRY_OF_A_HUNT):
-                yield Hunt(quarry, tuple(self._tally.open(Throw)))
+    def _move_searches(self) -> Iterator[LintTask]:
+        if tuning.LINT_BATCH_SEARCH:
+            batches = self._open_moves(tuning.LINT_BATCH_PASSES, tuning.LINT_BATCH_MOVES)
+            for seed, wanted in enumerate(batches):
+                yield tasks.SearchMoves(
+                    wanted, seed, self._budget.part(tuning.LINT_BATCH_SHARE).left
+                )
+        # The steered search stops when a move is enabled, but an assumption may still forbid it.
+        if tuning.LINT_STEERED_SEARCH and not self._circuit.assumptions:
+            for wanted in self._open_moves(tuning.LINT_STEERED_PASSES, tuning.LINT_STEERED_MOVES):
+                yield tasks.SteerToMoves(wanted, tuple(self._progress.open(RelayMove)))
 
-    def _quarries(self, passes: int, size: int) -> Iterator[tuple[Throw, ...]]:
-        """Relays that are written together mostly work together, so they are sought together."""
+    def _open_moves(self, passes: int, size: int) -> Iterator[tuple[RelayMove, ...]]:
+        """Yields the open moves in slices, because relays declared together often work together."""
         for _ in range(passes):
-            pending = self._tally.next_throws()
+            pending = self._progress.next_moves()
             while pending:
                 yield tuple(pending[:size])
-                unmet = set(self._tally.open(Throw))
-                pending = [throw for throw in pending[size:] if throw in unmet]
+                still_open = set(self._progress.open(RelayMove))
+                pending = [move for move in pending[size:] if move in still_open]
 
-    def _prove_throws(self) -> None:
-        tally = self._tally
-        throws = tally.open(Throw)
-        if len(throws) > _MOST_ASKED:
-            throws = tally.next_throws()[:_MOST_ASKED]
-        self._listener.working(tr("relay moves to decide: {count}", count=len(throws)))
-        proved = self._ask(throws, self._executor.left(0.75))
-        if given := tuple(throw for throw in throws if throw in proved and throw.is_first):
-            # What they leave stuck explains other claims, some of those just proved among them.
-            list(self._work([Deduce((*proved, *tally.open(Throw), *tally.open(Duty)), given)]))
+    def _decide_moves(self) -> None:
+        progress = self._progress
+        moves = progress.open(RelayMove)
+        if len(moves) > tuning.LINT_MAX_ASKED:
+            moves = progress.next_moves()[: tuning.LINT_MAX_ASKED]
+        self._listener.working(tr("relay moves to decide: {count}", count=len(moves)))
+        self._decide(moves, self._budget.part(tuning.LINT_MOVE_PROOF_SHARE).left)
+        proved = tuple(move for move in moves if move in progress.unreachable)
+        if tuning.LINT_SECOND_INDUCTION and any(move.leaves_start for move in proved):
+            # A relay that never moves may be the cause of other targets being unreachable. That
+            # includes some that were just proved, which then get this more useful reason.
+            targets: list[Target] = [*proved, *progress.open(RelayMove)]
+            targets += progress.open(ContactMatters)
+            list(self._work([tasks.ProveByInduction(tuple(targets), proved)]))
 
-    def _ask(self, claims: Sequence[Claim], seconds: float) -> list[Claim]:
-        """Puts the claims to the engines. Returns those that they refuted."""
-        replies = list(self._work([Select(tuple(claims))] if claims else []))
-        if not replies or not (selected := replies[0].selected):
-            return []
-        questions = [Question(repr(claim), claim.goal, expects_run=True) for claim in selected]
-        options = replace(self._search, timeout=min(seconds, self._executor.left()))
-        answers = decide(_with_repairs(self._circuit), questions, options).answers
-        for (claim, neighbours), answer in zip(selected.items(), answers, strict=True):
+    def _decide_contacts(self, seconds: float, *, closed: bool) -> None:
+        contacts = [each for each in self._progress.open(ContactMatters) if each.closed == closed]
+        if len(contacts) <= tuning.LINT_MAX_ASKED:
+            self._listener.working(tr("contacts to decide: {count}", count=len(contacts)))
+            budget = self._budget.part(tuning.LINT_CONTACT_MAX_SHARE, at_most=seconds)
+            self._decide(contacts, budget.left)
+
+    def _decide(self, targets: Sequence[Target], seconds: float) -> None:
+        """Asks the engines about the targets, and records their checked answers."""
+        if not targets:
+            return
+        _log.debug("the engines get %.1f s for %d targets", seconds, len(targets))
+        replies = list(self._work([tasks.PrepareQuestions(tuple(targets))]))
+        if not replies or not replies[0].questions:
+            return
+        progress, questions, neighbours = (
+            self._progress,
+            replies[0].questions,
+            replies[0].neighbours,
+        )
+        options = replace(self._options, timeout=self._budget.part(at_most=seconds).timeout)
+        answers = decide(_with_repairs(self._circuit), list(questions.values()), options).answers
+        for target, answer in zip(questions, answers, strict=True):
             if answer.run:
-                self._tally.covered.borne_out.add(claim)
+                progress.observed.reached.add(target)
             elif answer.proof:
-                self._tally.refuted[claim] = Refutation(None, answer.proof.assumptions, neighbours)
-        return [claim for claim, answer in zip(selected, answers, strict=True) if answer.proof]
+                assumptions = answer.proof.assumptions
+                progress.unreachable[target] = Unreachable(None, assumptions, neighbours[target])
+            elif answer.is_spurious:
+                progress.obstacles[target] = answer.reason

@@ -1,4 +1,4 @@
-"""What lint answers."""
+"""The results of lint: findings, and how far each rule was checked."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,12 +7,12 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.story import Story
-from rpbcheck.results.verdicts import Verdict, overall
+from rpbcheck.results.verdicts import Verdict
 
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """A relay or a contact that a finding speaks of."""
+    """A relay or a contact that a finding names, with its place in the netlist."""
 
     text: str
     location: Location
@@ -20,11 +20,11 @@ class Place:
 
 @dataclass(frozen=True, slots=True)
 class Witness:
-    """A run that the simulator has replayed."""
+    """A run that shows a finding. The exact simulator has replayed it."""
 
     run: Run
-    pivot: int = 0
-    """The first step of a buzz's loop, or the step at which a race begins."""
+    start: int = 0
+    """The index of the step at which an oscillation's cycle, or a race, begins."""
     story: Story | None = None
 
 
@@ -32,14 +32,14 @@ class Witness:
 class Finding:
     rule: str
     name: str
-    """The relay, or whatever else it is about."""
+    """The name of the relay, other part or supply that the finding is about."""
     message: str
     location: Location
     level: Literal["warning", "note"] = "warning"
-    """A note is true, but may well be meant. It leaves the exit code alone."""
+    """A note is true, but may well be intended. It does not affect the exit code."""
     hint: str = ""
     relays: tuple[str, ...] = ()
-    """Those that keep a buzz going, or that hold the outcome of a race."""
+    """The relays that keep an oscillation going, or that store the outcome of a race."""
     contacts: tuple[Place, ...] = ()
     witnesses: tuple[Witness, ...] = ()
     consequences: tuple["Finding", ...] = ()
@@ -52,21 +52,25 @@ class RuleStatus:
 
     rule: str
     status: Literal["complete", "searched", "partial", "undecided"]
-    """With "complete" there is nothing more to find. Only "undecided" counts against a file."""
+    """With "complete" nothing is left in doubt, though for some rules that is the result of a
+    search and not of a proof. Only "undecided" affects the exit code."""
     text: str = ""
     open: tuple[Place, ...] = ()
-    """What was neither proved nor refuted."""
+    """The relays or contacts for which the rule is still in doubt."""
 
 
 @dataclass(frozen=True, slots=True)
 class LintResult:
     circuit: Circuit
     findings: tuple[Finding, ...]
-    coverage: tuple[RuleStatus, ...]
+    statuses: tuple[RuleStatus, ...]
     seconds: float
 
     @property
     def verdict(self) -> Verdict:
-        verdicts: list[Verdict] = ["violated" for it in self.findings if it.level == "warning"]
-        verdicts += ["unknown" for it in self.coverage if it.status == "undecided"]
-        return overall(verdicts)
+        """The verdict gives the exit code. "proved" says only that lint has no objection."""
+        if any(finding.level == "warning" for finding in self.findings):
+            return "violated"
+        if any(rule.status == "undecided" for rule in self.statuses):
+            return "unknown"
+        return "proved"

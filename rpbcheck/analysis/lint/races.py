@@ -1,134 +1,96 @@
-"""Has the simulator confirm a race: one state, one outside move, and two states at rest."""
+"""Turns a confirmed race into a finding, and explains its two runs."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.declarations import coils_by_name
 from rpbcheck.analysis.lint.outcome import Finding, Witness
+from rpbcheck.check.races import Race
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.explain import tell
 from rpbcheck.explain.telling import explain
 from rpbcheck.language import term, tr
 from rpbcheck.results.story import Story
-from rpbcheck.simulator import IllegalRun, Simulator
-from rpbcheck.simulator.moves import Axis
+from rpbcheck.simulator import Simulator
+from rpbcheck.simulator.moves import POLAR_POSITIONS, Axis
 from rpbcheck.simulator.playback import played
 from rpbcheck.simulator.words import action
+from rpbcheck.verification.reachability.observations import Example
 
-_MOST_TOLD = 12
+_MAX_EXTRA_STEPS_SHOWN = 12
+_MAX_POSITIONS_SHOWN = 4
 
 
-def race_between(
-    circuit: Circuit,
-    before: Sequence[Run],
-    after: Sequence[Run],
-    root: Collection[str],
-    apart: Collection[str],
-    *,
-    lagging: bool,
-) -> Finding | None:
-    """Two lanes looked alike at the end of `before`, and differ in the `root` relays `after`.
-
-    Their clocks may have differed, so the second's ending is tried on the first's beginning.
-    """
-    fork = len(before[0].steps)
-    endings = [late.steps[len(early.steps) :] for early, late in zip(before, after, strict=True)]
-    if len({_outside(circuit, ending) for ending in endings}) > 1:
-        return None
-    runs = [_joined(before[0], ending) for ending in endings]
-    try:
-        ends = [played(circuit, run) for run in runs]
-    except IllegalRun:
-        return None
-    axes = _differing(ends, root)
-    if not axes or not all(map(_at_rest, ends)):
-        return None
-    # The run in which more happens to those relays is told first, with its whole history.
-    ends.sort(key=lambda end: -sum(step.name in root for step in end.steps[fork:]))
-    name = axes[0][0]
-    cause = (
-        tr("at the start")
-        if _is_start(before[0], ends[0])
-        else tr("when {action}", action=action(ends[0].made[fork]))
-    )
-    one, other = (_standing(end, axes) for end in ends)
-    followers = [relay for relay in circuit.relays if relay in apart and relay not in root]
-    hints = [tr("It also decides {names}.", names=listed(followers))] if followers else []
-    if lagging:
+def race_finding(circuit: Circuit, example: Example[Race]) -> Finding:
+    relays, race = example.relays, example.evidence
+    cause = tr("when {action}", action=action(race.trigger)) if race.trigger else tr("at the start")
+    own = {axis: positions for axis, positions in race.outcomes.items() if axis[0] in relays}
+    one, other = (_positions_text({axis: own[axis][run] for axis in own}) for run in (0, 1))
+    affected = {name for name, _ in race.outcomes}
+    hints = []
+    if followers := [name for name in circuit.relays if name in affected and name not in relays]:
+        hints.append(tr("It also decides {names}.", names=listed(followers)))
+    if example.rank.needs_lag:
         hints.append(tr("In this run a relay with no upper time lags far behind the others."))
     return Finding(
         rule=rules.RACE,
-        name=name,
+        name=relays[0],
         message=tr(
             "A race {cause} leaves either {one}, or {other}.", cause=cause, one=one, other=other
         ),
-        location=coils_by_name(circuit)[name].location,
-        level="note" if lagging else "warning",
+        location=coils_by_name(circuit)[relays[0]].location,
+        level="note" if example.rank.needs_lag else "warning",
         hint=" ".join(hints),
-        relays=tuple(dict.fromkeys(axis[0] for axis in axes)),
-        witnesses=tuple(Witness(end.run, fork) for end in ends),
+        relays=relays,
+        witnesses=tuple(Witness(run, race.fork) for run in race.runs),
     )
 
 
-def _differing(ends: Sequence[Simulator], relays: Collection[str]) -> list[Axis]:
-    one, other = (end.positions for end in ends)
-    return [axis for axis in one if axis[0] in relays and one[axis] != other[axis]]
+def _positions_text(positions: Mapping[Axis, str]) -> str:
+    texts = [
+        tr("{name} at {it}", name=name, it=at) if at in POLAR_POSITIONS else f"{name} {term(at)}"
+        for (name, _), at in positions.items()
+    ]
+    return listed(texts, _MAX_POSITIONS_SHOWN)
 
 
-def _is_start(before: Run, end: Simulator) -> bool:
-    return not before.steps and end.made[0].kind == "coil"
-
-
-def _outside(circuit: Circuit, steps: Sequence[Step]) -> tuple[tuple[str, str], ...]:
-    return tuple((step.name, step.to) for step in steps if step.name not in circuit.relays)
-
-
-def _joined(beginning: Run, ending: tuple[Step, ...]) -> Run:
-    return Run(beginning.steps + ending, ending[-1].time_ms if ending else beginning.end_ms)
-
-
-def _at_rest(simulator: Simulator) -> bool:
-    return simulator.settled and not any(map(simulator.is_timing, simulator.deadlines))
-
-
-def _standing(simulator: Simulator, axes: Sequence[Axis]) -> str:
-    positions = [(axis[0], simulator.positions[axis]) for axis in axes]
-    return listed(
-        [
-            tr("{name} at {it}", name=name, it=it) if len(it) == 1 else f"{name} {term(it)}"
-            for name, it in positions
-        ],
-        4,
-    )
-
-
-def told_race(circuit: Circuit, race: Finding) -> Finding:
-    """With a story for each run. The second leaves out the history that the two share."""
-    ends = [played(circuit, witness.run) for witness in race.witnesses]
-    axes, fork = _differing(ends, race.relays), race.witnesses[0].pivot
-    stories = [_story(end, axes) for end in ends]
-    cast = {event.step.name for story in stories for event in story.events if event.index >= fork}
-    cast.update(event.step.name for event in stories[0].events[-_MOST_TOLD:])
-    history = {event.index: event for story in stories for event in story.events}
-    shared = tuple(history[index] for index in sorted(history) if index < fork)
+def explain_race(circuit: Circuit, finding: Finding) -> Finding:
+    """Adds a story to each run. The second story leaves out the history that the runs share."""
+    fork = finding.witnesses[0].start
+    ends = one, other = [played(circuit, witness.run) for witness in finding.witnesses]
+    axes = [
+        axis
+        for axis, position in one.positions.items()
+        if axis[0] in finding.relays and position != other.positions[axis]
+    ]
+    outcomes = [{axis: end.positions[axis] for axis in axes} for end in ends]
+    stories = list(map(_story_of_outcome, ends, outcomes))
+    all_events = [event for story in stories for event in story.events]
+    # So that the two stories can be compared, each also shows the parts that matter in the other.
+    involved = {event.step.name for event in all_events if event.index >= fork}
+    involved.update(event.step.name for event in stories[0].events[-_MAX_EXTRA_STEPS_SHOWN:])
+    history = {event.index: event for event in all_events if event.index < fork}
     witnesses: list[Witness] = []
-    for end, story, past in zip(ends, stories, (shared, ()), strict=True):
-        own = {event.index for event in story.events if event.index >= fork}
-        others = [i for i in range(fork, len(end.steps)) if i == fork or end.steps[i].name in cast]
-        events = (*past, *(explain(end, i) for i in sorted(own.union(others[:_MOST_TOLD]))))
-        ending = tr("The circuit rests with {standing}.", standing=_standing(end, axes))
-        omitted = len(end.steps) - len(events) - (fork if witnesses else 0)
-        story = replace(story, events=events, tracks=(), ending=ending, omitted=omitted)
+    for end, outcome, story in zip(ends, outcomes, stories, strict=True):
+        later = range(fork, len(end.steps))
+        extra = [index for index in later if index == fork or end.steps[index].name in involved]
+        shown = {event.index for event in story.events if event.index >= fork}
+        shown.update(extra[:_MAX_EXTRA_STEPS_SHOWN])
+        events = [explain(end, index) for index in sorted(shown)]
+        omitted = len(later) - len(events)
+        if end is one:
+            events[:0] = [history[index] for index in sorted(history)]
+            omitted += fork - len(history)
+        ending = tr("The circuit rests with {standing}.", standing=_positions_text(outcome))
+        story = replace(story, events=tuple(events), tracks=(), ending=ending, omitted=omitted)
         witnesses.append(Witness(end.run, fork, story))
-    return replace(race, witnesses=tuple(witnesses))
+    return replace(finding, witnesses=tuple(witnesses))
 
 
-def _story(simulator: Simulator, axes: Sequence[Axis]) -> Story:
-    state = c.And(tuple(c.At(axis[0], simulator.positions[axis]) for axis in axes))
-    subject = Property(name=rules.RACE, kind="possible", condition=state)
-    return tell(simulator.circuit, simulator.run, subject)
+def _story_of_outcome(end: Simulator, outcome: Mapping[Axis, str]) -> Story:
+    state = c.And(tuple(c.At(name, position) for (name, _), position in outcome.items()))
+    return tell(end.circuit, end.run, Property(name=rules.RACE, kind="possible", condition=state))

@@ -1,4 +1,4 @@
-"""The rules, by the names that users select them with."""
+"""The names of lint's rules, as users write them in `--select` and `--ignore`."""
 
 NO_COIL = "no-coil"
 NEVER_PICKS = "never-picks"
@@ -27,3 +27,8 @@ RULES = (
     BUZZ,
     RACE,
 )
+
+
+def rule_for_move_to(position: str) -> str:
+    """Returns the rule that reports an armature which can never move to the position."""
+    return NEVER_DROPS if position == "down" else NEVER_PICKS

@@ -1,4 +1,4 @@
-"""A short circuit as a finding, placed at the contact that completes it."""
+"""Turns a run that shorts a supply into a finding, placed at the contact that closes the loop."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -19,82 +19,87 @@ from rpbcheck.simulator import Simulator
 from rpbcheck.simulator.kirchhoff import ZERO
 from rpbcheck.simulator.playback import played
 
-Link = Element | Supply
+_Branch = Element | Supply
+_Edge = tuple[str, Fraction, _Branch]
+"""The node that current can flow to, the voltage that it gains, and the branch that it takes."""
 
 
 def short_finding(circuit: Circuit, run: Run, story: Story) -> tuple[Finding, c.Condition]:
-    """The finding, and the condition on which that same loop is closed."""
+    """Returns the finding for a checked run, and the condition that the same loop is closed."""
     loop = _shorted_loop(played(circuit, run))
-    supplies = [each.name for each in loop if isinstance(each, Supply)]
-    switches = [each for each in loop if isinstance(each, Contact)]
-    faults = [each.part for each in switches if each.part in circuit.faults]
-    contacts = [each for each in switches if each.part not in faults]
+    supplies = [branch.name for branch in loop if isinstance(branch, Supply)]
+    switches = [branch for branch in loop if isinstance(branch, Contact)]
+    faults = [switch.part for switch in switches if switch.part in circuit.faults]
+    places = tuple(place_of(circuit, switch) for switch in switches if switch.part not in faults)
     last_move = {step.name: index for index, step in enumerate(run.steps)}
-    culprit = max(switches, key=lambda it: last_move.get(it.part, -1), default=loop[-1])
-    places = tuple(place_of(circuit, each) for each in contacts)
-    names = listed(supplies)
-    message = (
-        tr("The supplies {names} can be shorted", names=names)
-        if supplies[1:]
-        else tr("The supply {names} can be shorted", names=names)
-    )
-    message += (
-        tr(" through {names}", names=listed([place.text for place in places])) if places else ""
-    )
+    last_closed = max(switches, key=lambda switch: last_move.get(switch.part, -1), default=loop[-1])
+    if len(supplies) > 1:
+        message = tr("The supplies {names} can be shorted", names=listed(supplies))
+    else:
+        message = tr("The supply {names} can be shorted", names=listed(supplies))
+    if places:
+        message += tr(" through {names}", names=listed([place.text for place in places]))
+    if faults:
+        message = tr("{message}, with the fault {names}.", message=message, names=listed(faults))
+    else:
+        message += "."
     finding = Finding(
         rule=rules.SHORT_CIRCUIT,
         name=supplies[0],
-        message=tr("{message}, with the fault {names}.", message=message, names=listed(faults))
-        if faults
-        else f"{message}.",
-        location=culprit.location,
+        message=message,
+        location=last_closed.location,
         contacts=places,
         witnesses=(Witness(run, 0, story),),
     )
-    return finding, c.And(tuple(map(_closed, switches)))
+    return finding, c.And(tuple(map(_is_closed, switches)))
 
 
-def _closed(contact: Contact) -> c.Condition:
-    here = c.At(contact.part, contact.position)
-    return c.Not(here) if contact.negated else here
+def _is_closed(contact: Contact) -> c.Condition:
+    at_position = c.At(contact.part, contact.position)
+    return c.Not(at_position) if contact.negated else at_position
 
 
-def _shorted_loop(simulator: Simulator) -> list[Link]:
-    """The shortest loop round which supplies drive current past every load, from a supply on."""
-    half_waves = [_ways(simulator, sign) for sign in (1, -1)]
+def _shorted_loop(simulator: Simulator) -> list[_Branch]:
+    """Returns the shortest loop with no resistance and a net voltage. It starts with a supply.
+
+    The search is breadth-first, from every supply and in both half-waves at once.
+    """
+    half_waves = [_edges_without_resistance(simulator, sign) for sign in (1, -1)]
     paths = {
-        (wave, home, node, volts): [link]
-        for wave, ways in enumerate(half_waves)
-        for home, leaving in ways.items()
-        for node, volts, link in leaving
+        (wave, origin, node, volts): [branch]
+        for wave, edges in enumerate(half_waves)
+        for origin, leaving in edges.items()
+        for node, volts, branch in leaving
         if volts > 0
     }
     pending = list(paths)
-    for wave, home, node, volts in pending:
-        path = paths[wave, home, node, volts]
-        if node == home and volts > 0:
+    for wave, origin, node, volts in pending:
+        path = paths[wave, origin, node, volts]
+        if node == origin and volts > 0:
             return path
-        for other, gain, link in half_waves[wave][node]:
-            if (reached := (wave, home, other, volts + gain)) not in paths:
-                paths[reached] = [*path, link]
+        for other, gain, branch in half_waves[wave][node]:
+            reached = (wave, origin, other, volts + gain)
+            if reached not in paths:
+                paths[reached] = [*path, branch]
                 pending.append(reached)
     raise EvidenceError("the run of a short circuit ends with no supply shorted")
 
 
-def _ways(simulator: Simulator, sign: int) -> dict[str, list[tuple[str, Fraction, Link]]]:
-    """From each node, where current can go with no resistance, and the voltage that it gains."""
+def _edges_without_resistance(simulator: Simulator, sign: int) -> dict[str, list[_Edge]]:
+    """Returns the edges that leave each node. `sign` selects the half-wave of the AC supplies."""
     network, standing = simulator.plan.network, simulator.standing
-    ways: defaultdict[str, list[tuple[str, Fraction, Link]]] = defaultdict(list)
+    edges: defaultdict[str, list[_Edge]] = defaultdict(list)
     for supply in simulator.circuit.supplies.values():
         if not network.is_cut(supply, standing):
             volts = supply.volts * (sign if supply.ac else 1)
-            ways[supply.minus].append((supply.plus, volts, supply))
-            ways[supply.plus].append((supply.minus, -volts, supply))
+            edges[supply.minus].append((supply.plus, volts, supply))
+            edges[supply.plus].append((supply.minus, -volts, supply))
     for index, element in enumerate(network.elements):
         if network.is_closed(index, standing):
-            ways[element.left].append((element.right, ZERO, element))
-            ways[element.right].append((element.left, ZERO, element))
+            edges[element.left].append((element.right, ZERO, element))
+            edges[element.right].append((element.left, ZERO, element))
         elif isinstance(element, Load) and network.conducts(index, standing):
             is_diode = network.ohms[element.name] is None
-            ways[element.ends[0]] += [(element.ends[1], ZERO, element)] if is_diode else []
-    return ways
+            if is_diode:
+                edges[element.ends[0]].append((element.ends[1], ZERO, element))
+    return edges

@@ -1,134 +1,58 @@
-"""The workers' side of lint. Each task is short, or can be abandoned with its process."""
+"""Carries out lint's tasks, in a worker process."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from rpbcheck.analysis.lint import rules
-from rpbcheck.analysis.lint.claims import Claim, Duty, Refutation, Throw
-from rpbcheck.analysis.lint.coverage import RunCoverage
-from rpbcheck.analysis.lint.outcome import Finding
+from rpbcheck.analysis.lint import rules, tasks
+from rpbcheck.analysis.lint.oscillations import explain_oscillation
+from rpbcheck.analysis.lint.races import explain_race
+from rpbcheck.analysis.lint.tasks import LintReply, LintTask
 from rpbcheck.circuit.whole import Circuit
-
-if TYPE_CHECKING:
-    from rpbcheck.analysis.lint.exploring import RandomRuns
-
-
-_MOST_ASKED_GATES = 15_000
-
-
-@dataclass(frozen=True, slots=True)
-class LintJob:
-    circuit: Circuit
-    claims: tuple[Claim, ...]
-
-    def worker(self, seed: int) -> "LintWorker":
-        return LintWorker(self)
-
-
-@dataclass(frozen=True, slots=True)
-class Explore:
-    attempt: int
-    seconds: float
-
-
-@dataclass(frozen=True, slots=True)
-class Comb:
-    quarry: tuple[Throw, ...]
-    seed: int
-    seconds: float
-
-
-@dataclass(frozen=True, slots=True)
-class Hunt:
-    quarry: tuple[Throw, ...]
-    others: tuple[Throw, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Tell:
-    finding: Finding
-
-
-@dataclass(frozen=True, slots=True)
-class Deduce:
-    claims: tuple[Claim, ...]
-    proved: tuple[Throw, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class RuleOut:
-    """Show that buzzes and races cannot happen."""
-
-    seconds: float
-
-
-@dataclass(frozen=True, slots=True)
-class Select:
-    """Choose the claims whose goals are small enough for the engines."""
-
-    claims: tuple[Claim, ...]
-
-
-LintTask = Explore | Comb | Hunt | Tell | Deduce | RuleOut | Select
-
-
-@dataclass(frozen=True, slots=True)
-class LintReply:
-    covered: RunCoverage = field(default_factory=RunCoverage)
-    refuted: Mapping[Claim, Refutation] | None = None
-    selected: Mapping[Claim, tuple[str, ...]] = field(default_factory=dict)
-    """With their neighbours."""
-    suspects: Mapping[str, frozenset[str]] = field(default_factory=dict)
-    told: Finding | None = None
-    is_approximate: bool = False
-    """The suspects were sought on a model that has only bounds for some relays."""
+from rpbcheck.verification.oscillation.exhaustive import find_suspects
+from rpbcheck.verification.reachability.exploration import Explorer
+from rpbcheck.verification.reachability.induction import prove_unreachable
+from rpbcheck.verification.reachability.move_search import search_moves, steer_to_moves
+from rpbcheck.verification.reachability.observations import Observations
+from rpbcheck.verification.reachability.target_model import TargetModel
+from rpbcheck.verification.reachability.targets import ContactMatters, Target
+from rpbcheck.workers.budget import TimeBudget
 
 
 class LintWorker:
-    """The engine is imported only here, in a worker, so that the command starts quickly."""
-
-    def __init__(self, job: LintJob) -> None:
-        self._job = job
+    def __init__(self, circuit: Circuit, targets: Collection[Target]) -> None:
+        self._circuit, self._targets = circuit, targets
 
     @cached_property
-    def _explorer(self) -> "RandomRuns":
-        from rpbcheck.analysis.lint.claim_model import ClaimModel
-        from rpbcheck.analysis.lint.exploring import RandomRuns
+    def _model(self) -> TargetModel:
+        with_contacts = any(isinstance(target, ContactMatters) for target in self._targets)
+        return TargetModel(self._circuit, with_contacts=with_contacts)
 
-        claims = self._job.claims
-        with_contacts = any(isinstance(claim, Duty) for claim in claims)
-        return RandomRuns(ClaimModel(self._job.circuit, with_contacts=with_contacts), claims)
+    @cached_property
+    def _explorer(self) -> Explorer:
+        return Explorer(self._model, self._targets)
 
     def close(self) -> None:
-        self.__dict__.pop("_explorer", None)
+        """The worker holds nothing but memory."""
 
     def work(self, task: LintTask) -> LintReply:
-        from rpbcheck.analysis.lint.buzzing import told_buzz
-        from rpbcheck.analysis.lint.deduction import deduce
-        from rpbcheck.analysis.lint.hunting import comb, hunt
-        from rpbcheck.analysis.lint.races import told_race
-        from rpbcheck.analysis.lint.steadiness import suspects
-
-        claim_model = self._explorer.claim_model
-        if isinstance(task, Explore):
-            return LintReply(self._explorer.attempt(task.attempt, task.seconds))
-        if isinstance(task, Hunt):
-            return LintReply(hunt(claim_model, task.quarry, task.others))
-        if isinstance(task, Comb):
-            return LintReply(comb(claim_model, task.quarry, task.seed, task.seconds))
-        if isinstance(task, Tell):
-            tell = told_buzz if task.finding.rule == rules.BUZZ else told_race
-            return LintReply(told=tell(claim_model.circuit, task.finding))
-        if isinstance(task, Deduce):
-            return LintReply(refuted=deduce(claim_model, task.claims, task.proved))
-        if isinstance(task, RuleOut):
-            return LintReply(
-                suspects=suspects(claim_model, task.seconds),
-                is_approximate=not claim_model.model.is_exact,
-            )
-        duties = [it for it in task.claims if isinstance(it, Duty) and claim_model.can_refute(it)]
-        throws = [it for it in task.claims if isinstance(it, Throw)]
-        selected: list[Claim] = [*claim_model.affordable(duties, _MOST_ASKED_GATES), *throws]
-        return LintReply(selected={claim: claim_model.neighbours(claim) for claim in selected})
+        model = self._model
+        match task:
+            case tasks.ProveByInduction(targets, proved):
+                return LintReply(unreachable=prove_unreachable(model, targets, proved))
+            case tasks.SearchExhaustively(seconds):
+                suspects = find_suspects(self._circuit, model.dependencies, TimeBudget(seconds))
+                return LintReply(suspects=suspects)
+            case tasks.Explore(attempt, seconds):
+                return LintReply(self._explorer.attempt(attempt, TimeBudget(seconds)))
+            case tasks.SearchMoves(wanted, seed, seconds):
+                reached = search_moves(model, wanted, seed, TimeBudget(seconds))
+                return LintReply(Observations(reached))
+            case tasks.SteerToMoves(wanted, others):
+                return LintReply(Observations(steer_to_moves(model, wanted, others)))
+            case tasks.PrepareQuestions(targets):
+                questions = model.questions(targets)
+                neighbours = {target: model.neighbours(target) for target in questions}
+                return LintReply(questions=questions, neighbours=neighbours)
+            case tasks.Explain(finding):
+                explain = explain_oscillation if finding.rule == rules.BUZZ else explain_race
+                return LintReply(explained=explain(self._circuit, finding))

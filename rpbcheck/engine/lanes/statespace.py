@@ -1,7 +1,12 @@
-"""Sets of states of a few components, as integers with one bit for each state.
+"""Explicit sets of the states of a few components, each set stored as one large integer.
 
-Times, assumptions and all other components are left out. A condition counts as true wherever it
-might be, so every run of the circuit without faults is among the runs here.
+A state is numbered in mixed radix, with one digit for each component: the index of its position.
+Bit k of a set says whether it holds state k. A move changes one digit, and so adds a constant to
+the number. The image of a whole set under a move is therefore one AND and one shift.
+
+Times, assumptions and all other components are left out, and a condition counts as true wherever it
+might be true. That is an over-approximation: every run of the circuit in which no outside fault
+occurs is also a run here.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,115 +16,121 @@ from typing import NamedTuple
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.system import Model
 
-States = int
+StateSet = int
 
 
-class Leap(NamedTuple):
-    """A move, from the states that allow it to those whose numbers are `offset` higher."""
+class Transition(NamedTuple):
+    """A move, which takes each state in `sources` to the state whose number is `offset` higher."""
 
-    sources: States
+    sources: StateSet
     offset: int
 
     @property
-    def reverse(self) -> "Leap":
-        return Leap(_shifted(self.sources, self.offset), -self.offset)
+    def reverse(self) -> "Transition":
+        return Transition(_shifted(self.sources, self.offset), -self.offset)
 
 
-def after(states: States, leaps: Iterable[Leap]) -> States:
+def image(states: StateSet, transitions: Iterable[Transition]) -> StateSet:
+    """Returns the states that one transition leads to."""
     following = 0
-    for sources, offset in leaps:
+    for sources, offset in transitions:
         following |= _shifted(states & sources, offset)
     return following
 
 
-def onward(states: States, leaps: Sequence[Leap]) -> States:
-    """These, and all that any number of leaps leads to."""
+def reachable(states: StateSet, transitions: Sequence[Transition]) -> StateSet:
+    """Returns the given states, and all that any number of transitions lead to."""
     earlier = 0
     while states != earlier:
         earlier = states
-        for sources, offset in leaps:
+        for sources, offset in transitions:
             states |= _shifted(states & sources, offset)
     return states
 
 
-def _shifted(states: States, offset: int) -> States:
+def _shifted(states: StateSet, offset: int) -> StateSet:
     return states << offset if offset > 0 else states >> -offset
 
 
 class StateSpace:
-    """A state's number has a digit for each component, which is the index of its position."""
+    """All the combinations of the positions of some components of a model."""
 
     def __init__(self, model: Model, components: Sequence[int]) -> None:
         self._model = model
         self._strides: dict[int, int] = {}
-        self._positions: dict[int, list[States]] = {}
+        """For each component, the place value of its digit."""
+        self._positions: dict[int, list[StateSet]] = {}
         size = 1
         for index in components:
+            # A new digit repeats the space so far, once for each of its values.
             count = len(model.components[index].positions)
-            copies = range(0, count * size, size)
-            for own in self._positions.values():
-                own[:] = [sum(states << shift for shift in copies) for states in own]
-            self._positions[index] = [(1 << size) - 1 << shift for shift in copies]
+            shifts = range(0, count * size, size)
+            for sets in self._positions.values():
+                sets[:] = [sum(states << shift for shift in shifts) for states in sets]
+            self._positions[index] = [((1 << size) - 1) << shift for shift in shifts]
             self._strides[index] = size
             size *= count
         self.everything = self.start = (1 << size) - 1
         self._possible = {FALSE: 0, TRUE: self.everything}
         for index, component in enumerate(model.components):
             if component.kind == "fault" and index not in self._positions:
-                self._place(component.positions["present"], 0)
-        for index, own in self._positions.items():
-            for literal, states in zip(self._literals(index), own, strict=True):
-                self._place(literal, states)
+                self._define(component.positions["present"], 0)
+        for index, sets in self._positions.items():
+            for literal, states in zip(self._literals(index), sets, strict=True):
+                self._define(literal, states)
                 if literal & 1:  # Every variable is false in the first state.
                     self.start &= states
 
     def _literals(self, component: int) -> list[Lit]:
         return list(self._model.components[component].positions.values())
 
-    def _place(self, literal: Lit, states: States) -> None:
+    def _define(self, literal: Lit, states: StateSet) -> None:
         self._possible |= {literal: states, negate(literal): self.everything ^ states}
 
-    def positions(self, component: int) -> list[States]:
+    def positions(self, component: int) -> list[StateSet]:
+        """Returns, for each position of the component, the states in which it stands there."""
         return self._positions[component]
 
-    def possible(self, literal: Lit) -> States:
-        """The states in which it may be true, for all that is known here."""
+    def possible(self, literal: Lit) -> StateSet:
+        """Returns the states in which the literal may be true, by three-valued simulation."""
         self._model.gates.propagate([literal], self._possible)
         return self._possible[literal]
 
-    def limit(self, variable: Lit, states: States) -> None:
-        """Says that a variable is false outside these states, before anything reads it."""
+    def restrict(self, variable: Lit, states: StateSet) -> None:
+        """Declares a variable false outside these states. Call it before anything reads that."""
         self._possible |= {variable: states, negate(variable): self.everything}
 
-    def leap(self, index: int) -> Leap:
-        move = self._model.moves[index]
+    def transition(self, move_index: int) -> Transition:
+        move = self._model.moves[move_index]
         literals, stride = self._literals(move.component), self._strides[move.component]
-        source = next(i for i, each in enumerate(literals) if negate(each) in move.effect)
-        target = next(i for i, each in enumerate(literals) if each in move.effect)
+        source = next(i for i, literal in enumerate(literals) if negate(literal) in move.effect)
+        target = next(i for i, literal in enumerate(literals) if literal in move.effect)
         sources = self.possible(move.guard) & self._positions[move.component][source]
-        return Leap(sources, (target - source) * stride)
+        return Transition(sources, (target - source) * stride)
 
-    def condition(self, states: States) -> Lit:
-        """True in just these states, by Shannon expansion."""
+    def condition(self, states: StateSet) -> Lit:
+        """Returns a literal that is true in exactly these states, built by Shannon expansion."""
         gates, order = self._model.gates, list(self._strides)
 
         @cache
-        def expanded(depth: int, part: States) -> Lit:
-            if not depth or not part:
-                return TRUE if part else FALSE
-            stride, literals = self._strides[order[depth - 1]], self._literals(order[depth - 1])
-            pieces = (part >> i * stride & (1 << stride) - 1 for i in range(len(literals)))
-            cases = [expanded(depth - 1, piece) for piece in pieces]
-            return (
-                cases[0] if len({*cases}) == 1 else gates.any_of(map(gates.both, literals, cases))
-            )
+        def expand(digits: int, subset: StateSet) -> Lit:
+            if not digits or not subset:
+                return TRUE if subset else FALSE
+            component = order[digits - 1]
+            stride, literals = self._strides[component], self._literals(component)
+            cofactors = ((subset >> i * stride) & ((1 << stride) - 1) for i in range(len(literals)))
+            cases = [expand(digits - 1, cofactor) for cofactor in cofactors]
+            if len(set(cases)) == 1:
+                return cases[0]
+            return gates.any_of(map(gates.both, literals, cases))
 
-        return expanded(len(order), states)
+        return expand(len(order), states)
 
-    def whatever(self, components: Iterable[int], states: States) -> States:
-        """The states that differ from one of these in those components at most."""
+    def ignoring(self, components: Iterable[int], states: StateSet) -> StateSet:
+        """Returns the states that agree with one of the given states on all other components."""
         for index in components:
-            own, stride = self._positions[index], self._strides[index]
-            lowest = after(states, (Leap(each, -i * stride) for i, each in enumerate(own)))
-            states = sum(lowest << i * stride for i in range(len(own)))
+            sets, stride = self._positions[index], self._strides[index]
+            to_first_position = (Transition(own, -i * stride) for i, own in enumerate(sets))
+            lowest = image(states, to_first_position)
+            states = sum(lowest << i * stride for i in range(len(sets)))
         return states

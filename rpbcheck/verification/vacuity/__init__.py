@@ -1,8 +1,8 @@
-"""Looks for reasons why a proof may be empty (vacuity).
+"""Looks for reasons why a proof may be empty (vacuous): true only because nothing can happen.
 
-probes       things that must be able to happen, if a proof is to mean anything
-stalls       states in which time may stop, or the circuit may never settle again
-assuming     those of them that an assumption brings about
-continuing   has the simulator look for a way on from such a state
-review       puts the questions, and words the answers
+probes       goals that must be reachable if the proof of a property is to mean anything
+stalls       states from which time cannot pass, or the circuit never settles again
+assuming     the stalls that an assumption causes
+continuing   has the simulator look for a way out of a suspected stall
+review       asks all these questions, and turns the answers into warnings
 """

@@ -1,6 +1,6 @@
-"""The questions that some proofs raise, and the doubts that their answers leave."""
+"""Collects the questions of the vacuity check, and turns their answers into warnings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from time import monotonic
@@ -16,7 +16,7 @@ from rpbcheck.circuit.wording import time_text
 from rpbcheck.language import marked, tr
 from rpbcheck.results.verdicts import Doubt, PropertyResult
 from rpbcheck.verification.questions import Answer, Question
-from rpbcheck.verification.vacuity.assuming import Blocked, Doomed
+from rpbcheck.verification.vacuity.assuming import Blocked, CannotWait
 from rpbcheck.verification.vacuity.probes import (
     UNDECIDED,
     Probe,
@@ -32,123 +32,135 @@ from rpbcheck.verification.vacuity.stalls import (
     ZeroTimeLoop,
 )
 
-_ALL = marked("proofs may be empty")
 CONTRADICTION = "assumptions-contradict"
+_ALL_PROOFS = marked("proofs may be empty")
 
 
 class Review:
+    """The vacuity check for some properties of one circuit.
+
+    Each property has probes of its own. The goals about the whole file are shared: that each fault
+    can occur, that a run exists and can last long, and that there is no stall.
+    """
+
     def __init__(
         self, circuit: Circuit, subjects: Sequence[Property], first: int, deadline: float
     ) -> None:
-        """Its questions are numbered from `first`."""
+        """The questions are numbered from `first`, as they follow others in one list."""
         self._circuit = circuit
-        self._own: dict[str, list[Probe]] = {}
+        self._probes: dict[str, list[Probe]] = {}
+        self._needs_settling: set[str] = set()
+        """The properties whose proofs are empty if the circuit never settles."""
+        inputs_wait = surroundings_wait(circuit)
         for subject in subjects:
             # Once the time is up nothing will be proved, so the rest need no probes.
             if monotonic() >= deadline:
                 break
             if subject.kind != "possible":
-                self._own[subject.name] = probes_for(circuit, subject)
-        self._faults = fault_probes(circuit) if subjects else []
-        waits = surroundings_wait(circuit)
-        probed = [each for each in subjects if each.name in self._own]
-        self._waiting = {
-            it.name for it in probed if waits or reads_settled(circuit, [it.condition])
-        }
-        self._stalls = list(self._stalls_of(circuit)) if self._own else []
-        self._lifetime: list[c.Condition] = []
-        if self._own and circuit.assumptions:
-            self._lifetime = [c.TRUE, c.For(c.TRUE, sum(times_in(circuit), start=Fraction(1000)))]
-        self._shared: list[Goal] = [
-            *(it.goal for it in self._faults),
-            *self._lifetime,
-            *self._stalls,
-        ]
-        goals = [*self._shared, *(probe.goal for row in self._own.values() for probe in row)]
-        self._numbers = {goal: number for number, goal in enumerate(dict.fromkeys(goals), first)}
+                self._probes[subject.name] = probes_for(circuit, subject)
+                if inputs_wait or reads_settled(circuit, [subject.condition]):
+                    self._needs_settling.add(subject.name)
+        self._fault_probes = fault_probes(circuit) if subjects else []
+        self._stalls = list(self._possible_stalls()) if self._probes else []
+        self._run_goals: list[c.Condition] = []
+        """Some run should exist, and one should outlast all the circuit's times together."""
+        if self._probes and circuit.assumptions:
+            self._run_goals = [c.TRUE, c.For(c.TRUE, sum(times_in(circuit), start=Fraction(1000)))]
+        self._shared_goals: list[Goal] = [probe.goal for probe in self._fault_probes]
+        self._shared_goals += (*self._run_goals, *self._stalls)
+        own_goals = (probe.goal for probes in self._probes.values() for probe in probes)
+        goals = dict.fromkeys([*self._shared_goals, *own_goals])
+        self._numbers = {goal: number for number, goal in enumerate(goals, first)}
         self.questions = [
             Question(
-                "a check for empty proofs", goal, expects_run=goal not in self._stalls, role="probe"
+                "a check for empty proofs",
+                goal,
+                expects_run=not isinstance(goal, Stall),
+                role="probe",
             )
-            for goal in self._numbers
+            for goal in goals
         ]
-        self.fault_questions = {self._numbers[each.goal] for each in self._faults}
+        self.fault_questions = {self._numbers[probe.goal] for probe in self._fault_probes}
 
-    def _stalls_of(self, circuit: Circuit) -> Iterator[Stall]:
-        times = [move.after for process in circuit.processes.values() for move in process.moves]
+    def _possible_stalls(self) -> Iterator[Stall]:
+        circuit = self._circuit
+        ranges = [move.after for process in circuit.processes.values() for move in process.moves]
         for relay in circuit.relays.values():
-            times += [relay.pick, relay.drop, relay.polar_time]
-        if any(each.high == 0 for each in times):
+            ranges += [relay.pick, relay.drop, relay.polar_time]
+        if any(times.high == 0 for times in ranges):
             yield ZeroTimeLoop()
         for name in circuit.assumptions:
-            yield from (Blocked(name, timed=True), Doomed(name))
-        if self._waiting:
+            yield from (Blocked(name, timed=True), CannotWait(name))
+        if self._needs_settling:
             yield Unrest()
             yield from (Blocked(name, timed=False) for name in circuit.assumptions)
 
     def probes_of(self, subject: Property) -> tuple[int, ...]:
-        """The questions that a proof of the property raises."""
-        if subject.name not in self._own:
+        """Returns the numbers of the questions that must be asked once the property is proved."""
+        if subject.name not in self._probes:
             return tuple(self.fault_questions)
-        goals = (*self._shared, *(probe.goal for probe in self._own[subject.name]))
+        goals = (*self._shared_goals, *(probe.goal for probe in self._probes[subject.name]))
         return tuple(self._numbers[goal] for goal in goals)
 
     def occurring(self, reached: Iterable[int]) -> tuple[str, ...]:
-        """The faults that are known to be able to occur, given the questions that have a run."""
-        unseen = self.fault_questions.difference(reached)
-        doubted = {each.part for each in self._faults if self._numbers[each.goal] in unseen}
+        """Returns the faults that are known to be able to occur, given the reached questions."""
+        unreached = self.fault_questions.difference(reached)
+        doubted = {p.subject for p in self._fault_probes if self._numbers[p.goal] in unreached}
         return tuple(name for name in self._circuit.faults if name not in doubted)
 
     def applied(
         self, results: Sequence[PropertyResult], answers: Sequence[Answer]
     ) -> tuple[list[PropertyResult], tuple[Doubt, ...]]:
-        """The results with their doubts, and those about the whole file."""
+        """Returns the results with warnings on their proofs, and the warnings about the file."""
         answer_to = {goal: answers[number] for goal, number in self._numbers.items()}
-        proved = {it.property.name for it in results if it.proof} & self._own.keys()
-        shared = tuple(self._about_all(answer_to)) if proved else ()
+        proved = {result.property.name for result in results if result.proof} & self._probes.keys()
+        shared = tuple(self._file_warnings(answer_to)) if proved else ()
+        reviewed = list(results)
+        for index, result in enumerate(results):
+            if result.property.name in proved:
+                warnings = tuple(self._proof_warnings(result, shared, answer_to))
+                reviewed[index] = replace(result, warnings=warnings)
+        return reviewed, shared
 
-        def doubts(result: PropertyResult) -> Iterator[Doubt]:
-            name = result.property.name
-            if name in self._circuit.properties or result.assumptions:
-                yield from (
-                    it for it in shared if it.code != NEVER_SETTLES or name in self._waiting
-                )
-            if not any(each.code == CONTRADICTION for each in shared):
-                own = (probe.doubt(answer_to[probe.goal]) for probe in self._own[name])
-                yield from _one_a_subject(filter(None, own))
+    def _proof_warnings(
+        self, result: PropertyResult, shared: Sequence[Doubt], answer_to: Mapping[Goal, Answer]
+    ) -> Iterator[Doubt]:
+        name = result.property.name
+        # The built-in proof that there is no short is in doubt only if it uses an assumption.
+        if name in self._circuit.properties or result.assumptions:
+            for doubt in shared:
+                if doubt.code != NEVER_SETTLES or name in self._needs_settling:
+                    yield doubt
+        if not any(doubt.code == CONTRADICTION for doubt in shared):
+            own = (probe.doubt(answer_to[probe.goal]) for probe in self._probes[name])
+            yield from _one_per_subject(own)
 
-        return [
-            replace(it, warnings=tuple(doubts(it))) if it.property.name in proved else it
-            for it in results
-        ], shared
-
-    def _about_all(self, answer_to: dict[Goal, Answer]) -> Iterator[Doubt]:
-        lifetime = (self._of_lifetime(goal, answer_to[goal]) for goal in self._lifetime)
-        short_life = next(filter(None, lifetime), None)
-        if short_life and short_life.code == CONTRADICTION:
-            yield short_life
+    def _file_warnings(self, answer_to: Mapping[Goal, Answer]) -> Iterator[Doubt]:
+        about_runs = (self._run_warning(goal, answer_to[goal]) for goal in self._run_goals)
+        runs_end = next(filter(None, about_runs), None)
+        if runs_end and runs_end.code == CONTRADICTION:
+            yield runs_end
             return
-        stalls = (self._of_stall(each, answer_to[each]) for each in self._stalls)
-        found = list(_one_a_subject(filter(None, stalls)))
-        if short_life and not any(each.code == TIME_STOPS for each in found):
-            yield short_life
-        yield from found
-        yield from filter(None, (it.doubt(answer_to[it.goal], _ALL) for it in self._faults))
+        stalls = _one_per_subject(self._stall_warning(s, answer_to[s]) for s in self._stalls)
+        # A stall comes with a run, and so is the better explanation of why time stops.
+        if runs_end and not any(stall.code == TIME_STOPS for stall in stalls):
+            yield runs_end
+        yield from stalls
+        for probe in self._fault_probes:
+            if doubt := probe.doubt(answer_to[probe.goal], _ALL_PROOFS):
+                yield doubt
 
-    def _of_stall(self, stall: Stall, answer: Answer) -> Doubt | None:
-        name = stall.assumption if isinstance(stall, Blocked | Doomed) else ""
-        location = (
-            self._circuit.assumptions[name].location if name else Location(self._circuit.path)
-        )
-        if answer.reached is None:
-            message = tr(
-                "proofs may be empty: could not tell whether {danger}", danger=stall.danger
-            )
-            return Doubt(UNDECIDED, message, location, subject=name)
-        return answer.doubt
+    def _stall_warning(self, stall: Stall, answer: Answer) -> Doubt | None:
+        if answer.reached is not None:
+            return answer.doubt
+        message = tr("proofs may be empty: could not tell whether {danger}", danger=stall.danger)
+        if isinstance(stall, Blocked | CannotWait):
+            location = self._circuit.assumptions[stall.assumption].location
+            return Doubt(UNDECIDED, message, location, subject=stall.assumption)
+        return Doubt(UNDECIDED, message, Location(self._circuit.path))
 
-    def _of_lifetime(self, goal: c.Condition, answer: Answer) -> Doubt | None:
-        """That no run exists, or that none outlasts all the circuit's times together."""
+    def _run_warning(self, goal: c.Condition, answer: Answer) -> Doubt | None:
+        """Warns that no run exists, or that none outlasts all the circuit's times together."""
         circuit = self._circuit
         if answer.reached is None:
             message = tr("proofs may be empty: could not tell whether time can pass without end")
@@ -159,11 +171,10 @@ class Review:
         location = circuit.assumptions[names[0]].location if names else Location(circuit.path)
         if isinstance(goal, c.For):
             cause = assumptions_text(names) if names else tr("moves that take no time")
-            cause = (
-                tr("{cause} stops time", cause=cause)
-                if len(names) == 1
-                else tr("{cause} stop time", cause=cause)
-            )
+            if len(names) == 1:
+                cause = tr("{cause} stops time", cause=cause)
+            else:
+                cause = tr("{cause} stop time", cause=cause)
             message = tr(
                 "proofs may be empty: {cause}: no run lasts {time}",
                 cause=cause,
@@ -181,10 +192,11 @@ class Review:
         return Doubt(CONTRADICTION, message, location)
 
 
-def _one_a_subject(doubts: Iterable[Doubt]) -> Iterable[Doubt]:
-    """The first of each, but one that is sure before one that is undecided."""
+def _one_per_subject(doubts: Iterable[Doubt | None]) -> list[Doubt]:
+    """Keeps the first warning about each subject, but a definite one beats an undecided one."""
     kept: dict[str, Doubt] = {}
-    for each in doubts:
-        if each.subject not in kept or (kept[each.subject].code == UNDECIDED != each.code):
-            kept[each.subject] = each
-    return kept.values()
+    for doubt in filter(None, doubts):
+        earlier = kept.get(doubt.subject)
+        if earlier is None or (earlier.code == UNDECIDED and doubt.code != UNDECIDED):
+            kept[doubt.subject] = doubt
+    return list(kept.values())
