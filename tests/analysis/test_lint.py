@@ -4,9 +4,9 @@ import pytest
 
 from rpbcheck.analysis.lint import RULES, lint
 from rpbcheck.results.verdicts import EvidenceError
-from rpbcheck.verification.reachability import induction
 from rpbcheck.simulator.playback import played
 from rpbcheck.verification import Options
+from rpbcheck.verification.reachability import induction
 from tests.support import circuit_of
 
 IN_PROCESS = Options(jobs=0, timeout=3600)

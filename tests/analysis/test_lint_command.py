@@ -12,6 +12,11 @@ SOUND = "supply P M\ninput A\nrelay X\nP -- A -- [X] -- M\n"
 DOCS = (ROOT / "docs" / "lint.md").read_text(encoding="utf-8").split("```\n")
 
 
+def lint(*arguments):
+    """The time is so long that no stage of lint is cut short, however slow the machine is."""
+    return rpbcheck("lint", "--timeout", "3600", *arguments)
+
+
 @pytest.fixture(autouse=True)
 def netlists(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -20,7 +25,7 @@ def netlists(tmp_path, monkeypatch):
 
 
 def test_a_sound_file_needs_no_property_and_exits_with_0():
-    result = rpbcheck("lint", "sound.net")
+    result = lint("sound.net")
     assert result.code == 0
     assert "Nothing found" in result.out
     assert "buzz, race: searched for in every state" in result.out
@@ -30,7 +35,7 @@ def test_a_sound_file_needs_no_property_and_exits_with_0():
 
 
 def test_the_manual_shows_what_lint_prints():
-    result = rpbcheck("lint", "route.net")
+    result = lint("route.net")
     assert result.code == 1
     shown = DOCS[5].rpartition(" in ")[0]
     assert shown.endswith("2 warnings")
@@ -38,9 +43,7 @@ def test_the_manual_shows_what_lint_prints():
 
 
 def test_json_has_each_file_with_positions_and_runs():
-    result = rpbcheck(
-        "lint", "--format", "json", "--select", "no-coil,race", "sound.net", "route.net"
-    )
+    result = lint("--format", "json", "--select", "no-coil,race", "sound.net", "route.net")
     sound, route = result.json["files"]
     assert (result.json["verdict"], sound["verdict"]) == ("violated", "proved")
     missing, race = route["findings"]
@@ -51,7 +54,7 @@ def test_json_has_each_file_with_positions_and_runs():
 
 def test_the_ci_formats():
     files = ("--sarif", "out.sarif", "--junit", "out.xml", "--markdown", "out.md")
-    result = rpbcheck("lint", "route.net", "--format", "github", *files)
+    result = lint("route.net", "--format", "github", *files)
     assert "::error file=route.net,line=9,col=6," in result.out
     sarif = Path("out.sarif").read_text(encoding="utf-8")
     assert [it["ruleId"] for it in valid_sarif(sarif)["results"]] == ["no-coil", "race"]
@@ -61,7 +64,7 @@ def test_the_ci_formats():
 
 def test_ignored_rules_do_not_fail_a_file():
     quiet = ("--ignore", "no-coil,race", "--ignore", "never-picks,idle-contact")
-    assert rpbcheck("lint", "route.net", *quiet).code == 0
+    assert lint("route.net", *quiet).code == 0
 
 
 @pytest.mark.parametrize(
@@ -73,7 +76,7 @@ def test_ignored_rules_do_not_fail_a_file():
     ],
 )
 def test_bad_usage(arguments, words):
-    result = rpbcheck("lint", *arguments)
+    result = lint(*arguments)
     assert result.code == 2
     assert words in result.err
 

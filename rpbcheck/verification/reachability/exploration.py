@@ -272,6 +272,8 @@ class _Attempt:
             steps = run_of(model, self._runs.path_of(lane)).steps
             endings.append(steps[len(prefixes[-1].steps) :])
         # The run in which more happens to the root is shown first, with its whole history.
+        # A tie goes by names, so that the order does not depend on the lanes.
+        endings.sort(key=lambda steps: [step.name for step in steps])
         endings.sort(key=lambda steps: -sum(step.name in names for step in steps))
         # The two lanes' clocks may have differed at the fork, so both endings get the same prefix.
         if race := confirm_race(self._targets.circuit, prefixes[0], endings):
