@@ -22,6 +22,7 @@ from rpbcheck.compare.reach import Reach
 from rpbcheck.compare.wiring.amendments import compare_wiring
 from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import tr
+from rpbcheck.model.system import part_of_component
 from rpbcheck.results.verdicts import FileResult
 from rpbcheck.verification import (
     Answer,
@@ -169,7 +170,7 @@ class _Comparer:
             parts |= {atom.load for atom in read if isinstance(atom, Current)}
             was = before.get(subject.name)
             if was and was.proof:
-                parts |= {name.removesuffix(".polar") for name in was.proof.named.parts}
+                parts |= {part_of_component(name) for name in was.proof.named.parts}
             return bool(parts & loads or (was and was.verdict == "violated"))
 
         return {subject.name for subject in properties_of(circuit) if is_urgent(subject)}

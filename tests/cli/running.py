@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from unittest.mock import patch
 
 from rpbcheck.cli import main
 from tests.reports.validation import valid_json
@@ -28,9 +29,11 @@ class Ran:
 
 
 def rpbcheck(*arguments, console="utf-8"):
-    """Run in this process, with both streams piped in the encoding `console`."""
+    """Runs a command in this process, with both streams piped in the encoding `console`."""
     out, err = (io.TextIOWrapper(io.BytesIO(), encoding=console) for _ in range(2))
-    with redirect_stdout(out), redirect_stderr(err):
+    # A slow machine must not add lines of progress to standard error.
+    no_progress = patch("rpbcheck.cli.progress._LOG_SECONDS", None)
+    with redirect_stdout(out), redirect_stderr(err), no_progress:
         code = main([str(argument) for argument in arguments])
     out.flush()
     err.flush()
@@ -38,7 +41,7 @@ def rpbcheck(*arguments, console="utf-8"):
 
 
 def start(*arguments, env=None, **options):
-    """Start in a process and a session of its own, with both streams piped unless stated."""
+    """Starts a command in its own process and session. Both streams are piped by default."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
     return subprocess.Popen(
         [*PROGRAM, *map(str, arguments)],

@@ -71,7 +71,7 @@ def test_no_sentence_stands_outside_the_catalogues():
                 for it in texts
                 if isinstance(it, str) and _SENTENCE.search(it) and it not in known
             ]
-    assert sorted(stray) == ["it has strayed from the candidate", "what can never move or matter"]
+    assert sorted(stray) == ["what can never move or matter"]
 
 
 def test_nouns_are_declined_and_counted():

@@ -72,7 +72,7 @@ def test_a_longer_gap_between_spells_is_a_weakening():
     text = (ROOT / "tests/parts/fault_gap.net").read_text("utf-8")
     Path("c.net").write_text(text, encoding="utf-8")
     Path("d.net").write_text(text.replace(" apart ", " apart 1"), encoding="utf-8")
-    main(["diff", "c.net", "d.net", "--markdown", "m.md"])
+    assert main(["diff", "c.net", "d.net", "--markdown", "m.md"]) == 0
     assert "the least gap between spells" in Path("m.md").read_text("utf-8")
 
 

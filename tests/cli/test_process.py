@@ -120,7 +120,9 @@ def test_a_reader_that_goes_away(arguments):
     with running(*arguments, stdout=writer) as process:
         os.close(writer)
         _, err = process.communicate(timeout=HANG_SECONDS)
-    assert (process.returncode, err) == (130, b"")
+    # A slow machine may print progress, which is not a complaint.
+    complaints = re.sub(rb"(?m)^(\d+/\d+  )?\d+s  .*\n", b"", err)
+    assert (process.returncode, complaints) == (130, b"")
 
 
 def test_a_full_disk():
@@ -158,4 +160,6 @@ def test_a_terminal_gets_colour_and_progress():
                 seen += chunk
     os.close(terminal)
     assert b"\x1b[1;31mviolated" in seen
-    assert not bar.search(seen.partition(b"Interrupted")[2])
+    _, interrupted, afterwards = seen.partition(b"Interrupted")
+    assert interrupted
+    assert not bar.search(afterwards)

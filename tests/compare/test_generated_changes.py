@@ -14,7 +14,7 @@ from tests.oracle.generate import THEMES
 from tests.oracle.restrict import HIDINGS, hidden_slip
 
 SEEDS = range(int(os.environ.get("GATE_SEEDS", "6")))
-SEEDS_FOR_EACH_HIDING = SEEDS[: len(SEEDS) // 3]
+SEEDS_FOR_EACH_HIDING = SEEDS[: max(len(SEEDS) // 3, 1)]
 MIN_DECIDED_SHARE = 2 / 3
 
 

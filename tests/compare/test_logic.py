@@ -2,7 +2,6 @@
 
 import random
 from itertools import product
-from math import inf
 
 import pytest
 
@@ -25,12 +24,6 @@ def compared(old, new, parts="", **settings):
     old, new = (circuit_of(f"{SUPPLY}{parts}\n{each}") for each in (old, new))
     settings = {"properties": False, "reach_timeout": 0, "options": Options(jobs=0)} | settings
     return compare(Versions(old, new, "old", "new"), Settings(**settings))
-
-
-@pytest.fixture(autouse=True)
-def unlimited_reach(monkeypatch):
-    """Lifts the short limit on the reachability search, so that no result depends on the clock."""
-    monkeypatch.setattr("rpbcheck.tuning.COMPARE_REACH_SECONDS", inf)
 
 
 def load(comparison, name):

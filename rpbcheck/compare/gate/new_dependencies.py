@@ -28,6 +28,7 @@ from rpbcheck.compare.gate.tolerances import (
 from rpbcheck.compare.outcome import Weakening
 from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import tr
+from rpbcheck.model.system import part_of_component
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, verify
 from rpbcheck.workers.budget import TimeBudget
@@ -141,7 +142,7 @@ class DependencyCheck:
             awaited = {name for name in awaited if not self._circuit.relays[name].flasher}
             proof = result.proof.named
             if not proof.whole:
-                awaited &= {name.removesuffix(".polar") for name in proof.parts | proof.calm}
+                awaited &= {part_of_component(name) for name in proof.parts | proof.calm}
         return _Suspects(frozenset(altered), frozenset(awaited))
 
     def _with_changes_undone(self, suspects: _Suspects) -> Circuit:
