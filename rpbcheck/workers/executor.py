@@ -14,15 +14,12 @@ Reply = TypeVar("Reply")
 class Executor(Generic[Task, Reply]):
     """A pool of local workers that serves several batches of tasks, until it is closed."""
 
-    def __init__(self, job: Job[Task, Reply], jobs: int | None, budget: TimeBudget | float) -> None:
+    def __init__(self, job: Job[Task, Reply], jobs: int | None, budget: TimeBudget) -> None:
         self._pool, self._size = open_pool(job, jobs)
-        self.budget = budget if isinstance(budget, TimeBudget) else TimeBudget(budget, began=0)
+        self.budget = budget
 
     def close(self) -> None:
         self._pool.close()
-
-    def left(self, share: float = 1) -> float:
-        return self.budget.left * share
 
     def work(self, tasks: Iterable[Task], share: float = 1) -> Iterator[tuple[int, Reply]]:
         """Yields the index of each task with its reply, in the order in which they finish.

@@ -43,7 +43,7 @@ class FaultSimulation:
         self._random = random
         self._end = self._ticks(run.end_ms)
         moves = {
-            step: [move for move in row if model.moves[move].timing not in ("onset", "lasts")]
+            step: [move for move in row if model.moves[move].kind not in ("onset", "lasts")]
             for step, row in model.moves_by_step().items()
         }
         self._steps = [(self._ticks(s.time_ms), moves.get((s.name, s.to), [])) for s in run.steps]
