@@ -1,4 +1,4 @@
-"""`rpbcheck repair` on a bulletin's circuit, on a station, and on seeded slips."""
+"""Measures `rpbcheck repair` on a bulletin's circuit, on a station, and on seeded slips."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -9,9 +9,9 @@ from benchmarks.report import seconds
 from benchmarks.slips import slips
 
 _WHOLE = {RPB4_ORIGINAL: 120, ROOT / "benchmarks" / "timed" / "station12_slip.net": 300}
-_SLIPS, _ENOUGH, _SECONDS = 50, 45, 60
-_SEED = 3
-"""The search was tuned on the slips of seeds 1 and 2."""
+_HELD_OUT = ROOT / "benchmarks" / "held_out"
+"""These circuits play no part in tuning. `repair_ranking` has those that do."""
+_SLIPS_PER_CIRCUIT, _SECONDS, _SEED = 16, 60, 0
 
 
 def run(bench: Bench) -> None:
@@ -24,23 +24,22 @@ def run(bench: Bench) -> None:
 
 
 def run_slips(bench: Bench) -> None:
-    """Up to the first proposal that has passed the gate. The failure analysis comes after that."""
+    """Times each slip up to its first proposal, without the failure analysis."""
     bench.report.heading("Repair of seeded slips")
-    brief, times = replace(bench, timeout=_SECONDS), defaultdict[str, list[float | None]](list)
-    for slip in slips(_SLIPS, bench.scratch / "slips", seed=_SEED):
-        ran, document = brief.rpbcheck("repair", slip.path, "--proposals", "1", "--no-faults")
-        is_mended = document["outcome"] == "mended" and ran.seconds <= _SECONDS
-        bench.report.paragraph(
-            f"{slip.path.name}, {slip.kind}: {document['outcome']} in {seconds(ran.seconds)}"
-        )
-        times[slip.path.name].append(ran.seconds if is_mended else None)
-    mended = {name: [each for each in own if each is not None] for name, own in times.items()}
+    brief = replace(bench, timeout=_SECONDS)
+    tried, mended = defaultdict[str, int](int), defaultdict[str, list[float]](list)
+    for netlist in sorted(_HELD_OUT.glob("*.net")):
+        for slip in slips(netlist, _SLIPS_PER_CIRCUIT, bench.scratch / "slips", _SEED):
+            ran, document = brief.rpbcheck("repair", slip.path, "--proposals", "1", "--no-faults")
+            outcome = document["outcome"]
+            bench.report.paragraph(f"{netlist.name}, {slip.kind}: {outcome} in {seconds(ran.seconds)}")
+            tried[slip.kind] += 1
+            if outcome == "mended":
+                mended[slip.kind].append(ran.seconds)
     rows = (
-        [name, f"{len(own)} of {len(times[name])}", seconds(median(own)) if own else ""]
-        for name, own in mended.items()
+        [kind, f"{len(mended[kind])} of {count}", seconds(median(mended[kind])) if mended[kind] else ""]
+        for kind, count in tried.items()
     )
-    bench.report.table(["Circuit", "Mended", "Median time"], rows)
+    bench.report.table(["Slip", "Mended", "Median time"], rows)
     total = sum(map(len, mended.values()))
-    bench.report.target(
-        f"{_ENOUGH} of {_SLIPS} mended in {_SECONDS} s each", str(total), total >= _ENOUGH
-    )
+    bench.report.paragraph(f"{total} of {sum(tried.values())} mended in {_SECONDS} s each.")

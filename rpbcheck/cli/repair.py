@@ -1,4 +1,4 @@
-"""`rpbcheck repair`."""
+"""Defines the command `rpbcheck repair`."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -19,6 +19,7 @@ from rpbcheck.files import write_whole
 from rpbcheck.language import tr
 from rpbcheck.netlist import resolve_name
 from rpbcheck.reports.repair import repair_json, show_repair
+from rpbcheck.verification import Options
 
 _EXIT_CODES = {
     "mended": ExitCode.OK,
@@ -97,7 +98,7 @@ def command(
         check_has_property(circuit)
         known = [*circuit.relays, *circuit.devices]
         chosen, kept = (
-            frozenset(resolve_name(it, known, tr("relay or lamp")) for it in names)
+            frozenset(resolve_name(name, known, tr("relay or lamp")) for name in names)
             for names in (only, keep)
         )
         settings = Settings(
@@ -106,24 +107,23 @@ def command(
             size=size,
             proposals=proposals,
             faults=not no_faults,
-            timeout=budget.timeout,
-            jobs=jobs,
-            seed=seed,
-            proofs=proofs,
+            options=Options(timeout=budget.timeout, jobs=jobs, seed=seed, proofs=proofs),
         )
         found = repair(draft, circuit, settings, Stages(progress, file))
         progress.title, progress.activity = tr("Writing the reports"), ""
         best = found.proposals[0].draft if found.proposals else draft
         if output and _EXIT_CODES[found.outcome] == ExitCode.OK:
             write_whole(output, netlist_text(best, str(output)))
-        if patch and _EXIT_CODES[found.outcome] == ExitCode.OK:
-            write_whole(patch, patch_bytes(best))
         if html:
+            # The HTML reports are slow to import, and most runs do not need them.
             from rpbcheck.reports.html.repair import repair_page
 
             write_whole(html, repair_page(found, imprint_on(paper)))
+    # The proposals are shown first, so that they are not lost if no patch can be written.
+    if output_format != "json":
+        show_repair(console.stdout(), found)
+    if patch and _EXIT_CODES[found.outcome] == ExitCode.OK:
+        write_whole(patch, patch_bytes(best))
     if output_format == "json":
         console.print_json(repair_json(found))
-    else:
-        show_repair(console.stdout(), found)
     return _EXIT_CODES[found.outcome]

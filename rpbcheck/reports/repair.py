@@ -1,4 +1,4 @@
-"""The proposals of `repair`: the words that its reports share, the terminal, and JSON."""
+"""Reports the proposals of `repair` as text and as JSON. The HTML page shares its wording."""
 
 from collections.abc import Iterator
 
@@ -54,7 +54,7 @@ def effort_text(found: Repair) -> str:
 
 
 def defect_names(found: Repair) -> list[str]:
-    """The first look is brief. A proof that it had no time to probe is not known to be empty."""
+    """Leaves out the proofs whose vacuity is only undecided, if there are other defects."""
     defects = defects_in(found.stated)
     certain = [
         each for each in defects if {warning.code for warning in each.warnings} != {UNDECIDED}
@@ -70,7 +70,7 @@ def heading_text(proposal: Proposal, number: int) -> str:
     )
 
 
-def standing_text(proposal: Proposal) -> str:
+def guarantee_text(proposal: Proposal) -> str:
     minimality = tr(_MINIMALITY[proposal.minimality])
     return tr(
         "Every property is proved, no proof is empty, and the gate passes. {minimality}",
@@ -92,7 +92,9 @@ def lift_lines(proposal: Proposal) -> list[str]:
 
 def behaviour_rows(proposal: Proposal) -> list[tuple[str, str]]:
     return [
-        (it.name, load_text(it)) for it in proposal.comparison.loads if it.changed or it.difference
+        (load.name, load_text(load))
+        for load in proposal.comparison.loads
+        if load.changed or load.difference
     ]
 
 
@@ -142,7 +144,7 @@ def _show_proposal(screen: Screen, proposal: Proposal) -> None:
     for line in patch_text(proposal.draft).splitlines():
         screen.line((line, _PATCH_STYLES.get(line[:1], "")), indent=2, wrap=False)
     screen.line()
-    screen.line(standing_text(proposal), indent=2)
+    screen.line(guarantee_text(proposal), indent=2)
     for line in lift_lines(proposal):
         screen.line((line, "yellow"), indent=2)
     screen.line((tr("What it changes in the circuit's behaviour"), "bold"), indent=2)
@@ -174,16 +176,20 @@ def repair_json(found: Repair) -> Json:
 
 def _proposal_json(proposal: Proposal) -> Json:
     hazards = proposal.hazards
-    faults = [
-        {"name": fault.name, "location": location_json(fault.location), "breaks": list(names)}
-        for fault, names in (hazards.found if hazards else ())
-    ]
+    faults = None
+    if hazards:
+        faults = [
+            {"name": fault.name, "location": location_json(fault.location), "breaks": list(names)}
+            for fault, names in hazards.found
+        ]
     return {
         "edits": [{"kind": each.kind, "path": each.path} for each in proposal.draft.edits],
         "minimality": proposal.minimality,
-        "lifted_checks": [{"part": it.part, "loads": list(it.loads)} for it in proposal.lifts],
+        "lifted_checks": [
+            {"part": each.part, "loads": list(each.loads)} for each in proposal.lifts
+        ],
         "patch": patch_text(proposal.draft),
         "diff": diff_json(proposal.comparison),
-        "new_faults": faults if hazards else None,
+        "new_faults": faults,
         "undecided_faults": hazards.undecided if hazards else None,
     }

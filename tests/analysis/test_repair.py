@@ -15,7 +15,7 @@ from rpbcheck.analysis.repair import Draft
 from rpbcheck.analysis.repair.draft import Edit, Splice, spliced
 from rpbcheck.analysis.repair.regularity import Regularity
 from rpbcheck.analysis.repair.sites import argument_sites, lines_of
-from rpbcheck.analysis.repair.states import States, anywhere
+from rpbcheck.analysis.repair.states import States, changed_states
 from rpbcheck.check.electricity import simulated_effects
 from rpbcheck.simulator import replay
 from tests.cli.running import rpbcheck
@@ -32,6 +32,7 @@ possible holds: S and (not Go for 1s)
 never asked: S and not once Go
 """
 SOUND = "P -- T -- (Go | S) -- [S] -- M   # the signal"
+SLIP = "P -- !T -- (Go | S) -- [S] -- M"
 
 
 @pytest.fixture(autouse=True)
@@ -42,7 +43,7 @@ def in_a_folder(tmp_path, monkeypatch):
 def repaired(text, *options, code=0):
     Path("a.net").write_text(dedent(text), encoding="utf-8")
     ran = rpbcheck(
-        "repair", "a.net", "--format", "json", "--proposals", "1", "-o", "out/b.net", *options
+        "repair", "a.net", "--format=json", "--proposals=1", "--jobs=1", "-o", "out/b.net", *options
     )
     assert ran.code == code, ran.out + ran.err
     assert Path("a.net").read_text(encoding="utf-8") == dedent(text)
@@ -96,8 +97,9 @@ def test_an_edit_that_empties_the_proof_is_not_proposed():
 
 
 def test_the_time_runs_out():
-    ran = rpbcheck("repair", str(CIRCUITS / "rpb4_original.net"), "--timeout", "0.5", "-o", "b.net")
-    assert (ran.code, Path("b.net").exists()) == (3, False)
+    """Reading the file alone takes longer than the timeout, on any machine."""
+    document = repaired(f"{PARTS}{SLIP}\n{CLAIMS}", "--timeout", "0.000001", code=3)
+    assert (document["outcome"], document["proposals"]) == ("undecided", [])
 
 
 TWO_SIGNALS = """supply P M
@@ -128,7 +130,9 @@ def test_two_defects_of_a_module_take_two_edits_for_all_its_uses():
 def test_the_size_bounds_the_search():
     text = PARTS + "P -- (Go | S) -- [S] -- M\nlamp L\nP -- !T -- [L] -- M\n" + CLAIMS
     text += "always shows: T implies [L]\n"
-    repaired(text, "--size", "1", "--only", "S", "--only", "L", "--keep", "T", code=1)
+    bounds = ("--only", "S", "--only", "L", "--no-faults")
+    assert repaired(text, "--size", "1", *bounds, code=1)["outcome"] == "none"
+    assert len(kinds(repaired(text, "--size", "2", *bounds))) == 2
 
 
 def test_only_and_keep_bound_the_search():
@@ -164,10 +168,12 @@ def test_a_relay_gets_a_slower_type():
     never drops: falls S and not once Go
     always obeys: (Go for 1500ms) implies not S
     """.replace("\n    ", "\n")
-    assert kinds(repaired(text, "--keep", "A", "--no-faults")) in (["retype"], ["shunt"])
+    # With Go kept, no second contact of Go can shunt the one that chatters.
+    assert kinds(repaired(text, "--keep", "A", "--keep", "Go", "--no-faults")) == ["retype"]
+    assert load("out/b.net").relays["S"].drop.low > 100
 
 
-def test_a_new_wrong_side_fault_is_told():
+def test_a_new_wrong_side_fault_is_reported():
     text = (
         PARTS
         + "lamp Red\nP -- S -- [Red] -- M\n"
@@ -216,11 +222,13 @@ def test_a_later_edit_is_placed_in_the_source():
     assert draft.rebased(Edit("swap", "a", (Splice(2, 4, ""),))) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rpb4_original", "crossing_line_original"])
 def test_an_edit_that_changes_no_connection_in_a_run_keeps_the_run(name):
-    """So the text of each edit and its change to the network agree, and pruning loses nothing."""
+    """The text of each edit and its change to the network agree, so pruning loses nothing."""
     draft, circuit = Draft.read(str(CIRCUITS / f"{name}.net"), None, {})
-    result = verify(circuit, Options(vacuity=False), until=lambda each: each.verdict == "violated")
+    options = Options(jobs=0, vacuity=False)
+    result = verify(circuit, options, until=lambda each: each.verdict == "violated")
     run = max((each.run for each in result.properties if each.run), key=lambda it: len(it.steps))
     lines, states, random = lines_of(draft, circuit), States(circuit, [run]), Random(0)
     sites = [*argument_sites(circuit, lines), *(site for line in lines for site in line.sites())]
@@ -232,8 +240,8 @@ def test_an_edit_that_changes_no_connection_in_a_run_keeps_the_run(name):
         except InputError as error:
             assert error.notices[0].code not in ("syntax", "unclosed-bracket", "open-end")
             continue
-        if not anywhere([states.effect(site, spelling)]):
-            replay(replace(edited, assumptions={}), run)
+        if not changed_states([states.effect(site, spelling)]):
+            replay(replace(edited, assumptions={}), run)  # It raises unless the run is legal.
             kept += 1
     assert kept > 10
 
@@ -277,11 +285,11 @@ possible clears: S and (not Go for 1s)
 """
 
 
-def test_a_lifted_check_is_told():
+def test_a_lifted_check_is_reported():
     document = repaired(BYPASSED, "--no-faults", "--only", "S")
     assert document["proposals"][0]["lifted_checks"] == [{"part": "G", "loads": ["S"]}]
-    told = rpbcheck("repair", "a.net", "--no-faults", "--only", "S", "--proposals", "1").out
-    assert "The front contact of G no longer guards" in told
+    text = rpbcheck("repair", "a.net", "--no-faults", "--only", "S", "--proposals", "1").out
+    assert "The front contact of G no longer guards" in text
 
 
 def test_an_amendment_that_lifts_no_check_comes_first():

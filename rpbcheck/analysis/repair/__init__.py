@@ -1,7 +1,8 @@
-"""Proposes amendments: counterexample-guided synthesis over single edits of the source.
+"""Proposes amendments, by counterexample-guided synthesis over single edits of the source text.
 
-draft (the source, edited) -> lines, sites (where an edit can go) -> states, ranking (which edits
-bear on the known runs) -> worker (replay, then proof) -> search (edits put together) -> review
+`sites` lists the possible edits of a `draft`. `ranking` keeps those that change something in a
+counterexample, and gives each a cost. `search` takes them from one queue, has `trials` test them,
+and combines those that work. `review` checks each result, and `writing` saves it.
 """
 
 from rpbcheck.analysis.repair.draft import Draft

@@ -1,7 +1,7 @@
-"""A netlist's files with edits laid over them."""
+"""Holds the files of a netlist together with edits to them, without writing anything."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
 from rpbcheck.circuit.whole import Circuit
@@ -14,15 +14,17 @@ EditKind = Literal["swap", "remove", "move", "replace", "insert", "shunt", "rety
 
 
 class Splice(NamedTuple):
+    """The characters from `start` up to `end` are replaced with `text`."""
+
     start: int
     end: int
     text: str
 
 
-class Lift(NamedTuple):
-    """A front contact that an edit takes out, turns or bypasses, with no other in its stead.
+class LiftedCheck(NamedTuple):
+    """An edit removes, inverts or bypasses this front contact, and puts no other in its place.
 
-    In relay practice a front contact is what proves a safe condition.
+    In relay practice a front contact proves a safe condition, so such an edit is suspect.
     """
 
     part: str
@@ -30,12 +32,12 @@ class Lift(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """One change to one file. Inside a module it is made for all the uses."""
+    """An edit is one change to one file. Inside a module, it applies to every use."""
 
     kind: EditKind
     path: str
     splices: tuple[Splice, ...]
-    lifts: tuple[Lift, ...] = ()
+    lifts: tuple[LiftedCheck, ...] = ()
 
 
 def spliced(text: str, splices: Iterable[Splice]) -> str:
@@ -53,8 +55,9 @@ class Draft:
     overrides: Mapping[str, str]
     files: Mapping[str, bytes]
     sources: Mapping[str, str]
-    edits: tuple[Edit, ...] = field(default=())
-    """Their places are those of `sources`."""
+    """These are the decoded texts of `files`, before any edit."""
+    edits: tuple[Edit, ...] = ()
+    """Their offsets refer to `sources`."""
 
     @classmethod
     def read(
@@ -65,7 +68,7 @@ class Draft:
             path,
             encoding=encoding,
             overrides=overrides,
-            read=lambda it: files.setdefault(it, read_bytes(it)),
+            read=lambda name: files.setdefault(name, read_bytes(name)),
         )
         return cls(path, encoding, overrides, files, circuit.sources), circuit
 
@@ -85,7 +88,10 @@ class Draft:
         return unrolled(files, self.path, text, self.overrides)[0]
 
     def rebased(self, edit: Edit) -> Edit | None:
-        """An edit of the edited text, as one of the source. None if it overlaps an earlier one."""
+        """Converts an edit's offsets from the edited text to the original text.
+
+        Returns None if the edit overlaps one that the draft already has.
+        """
         earlier, splices = sorted(self._splices(edit.path), key=lambda each: each[:2]), []
         for start, end, text in edit.splices:
             for other in earlier:
@@ -104,16 +110,16 @@ class Draft:
 
     def _read(self, path: str) -> bytes:
         if splices := self._splices(path):
-            # With the mark, the text is read as UTF-8 whatever --encoding says.
+            # With a byte-order mark, the text is read as UTF-8 whatever --encoding says.
             return spliced(self.sources[path], splices).encode("utf-8-sig")
         return self.files[path]
 
 
-def overlap(one: Edit, other: Edit) -> bool:
+def edits_overlap(one: Edit, other: Edit) -> bool:
     pairs = ((a, b) for a in one.splices for b in other.splices if one.path == other.path)
     return any(a.start < b.end and b.start < a.end for a, b in pairs)
 
 
-def burden(edits: Collection[Edit]) -> tuple[int, int]:
-    """The less, the better: how many of the edits lift a check, and how many they are."""
+def intrusiveness(edits: Collection[Edit]) -> tuple[int, int]:
+    """Returns a sort key: the number of edits that lift a check, then the number of edits."""
     return sum(bool(each.lifts) for each in edits), len(edits)

@@ -1,4 +1,4 @@
-"""A wiring statement as it stands in its file: where each item is, and how to take one out."""
+"""Finds where each item of a wiring statement is in its file, and deletes items cleanly."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -13,11 +13,13 @@ _LINK = re.compile(r"(?:[-\u2010-\u2015\u2212]{1,2}|\|) *")
 
 @dataclass(frozen=True, eq=False)
 class Item:
+    """An item is a contact, a load, a point, a chain in series, or a group of parallel chains."""
+
     node: Node
     start: int
     end: int
     members: Sequence["Item"] = ()
-    """A parallel's branches, or a branch's items."""
+    """These are the branches of a parallel group, or the items of a chain."""
 
     def walk(self) -> Iterator["Item"]:
         yield self
@@ -40,7 +42,7 @@ def item_of(node: Node, text: str) -> Item:
 
 
 def outer_parallels(chain: Item, end: int) -> Iterator[Item]:
-    """The brackets whose branches hold the line's own first (0) or last (-1) points."""
+    """Yields the parallel groups in whose branches the statement starts (0) or ends (-1)."""
     item = chain.members[end]
     if item.node.rule == "parallel":
         yield item
@@ -53,19 +55,29 @@ def _past_blanks(text: str, position: int) -> int:
     return blank.end() if blank else position
 
 
-def without(whole: Item, member: Item, text: str) -> tuple[Splice, ...]:
-    """Takes out a member and one link. Comments and line breaks between them stay."""
+def deletion(whole: Item, member: Item, text: str) -> tuple[Splice, ...]:
+    """Returns splices that delete a member and one `--` or `|`, but no comment or line break."""
     place = whole.members.index(member)
     is_last = place == len(whole.members) - 1
-    link = _LINK.match(text, _past_blanks(text, whole.members[place - is_last].end))
+    link = _LINK.match(text, _past_blanks(text, whole.members[place - 1 if is_last else place].end))
     assert link is not None
     first, second = sorted([link.span(), (member.start, member.end)])
     cuts = [first, second] if text[first[1] : second[0]].strip(" ") else [(first[0], second[1])]
     if is_last:
         cuts[0] = len(text[: cuts[0][0]].rstrip(" ")), cuts[0][1]
+    # A line that would be left empty is deleted too.
     if text[cuts[0][0] - 1] == "\n" == text[cuts[0][1] : cuts[0][1] + 1]:
         cuts[0] = cuts[0][0] - 1, cuts[0][1]
-    is_needless = whole.node.rule == "parallel" and len(whole.members) == 2
-    if is_needless and "\n" not in text[whole.start : whole.end]:
+    leaves_one_branch = whole.node.rule == "parallel" and len(whole.members) == 2
+    if leaves_one_branch and "\n" not in text[whole.start : whole.end]:
         cuts += [(whole.start, whole.start + 1), (whole.end - 1, whole.end)]
     return tuple(Splice(*each, "") for each in cuts)
+
+
+def statement_deletion(statement: Item, text: str) -> Splice:
+    """Returns a splice that deletes a statement, and its line too if nothing else is on it."""
+    line_start = text.rfind("\n", 0, statement.start) + 1
+    rest = text[statement.end :].partition("\n")[0]
+    if (text[line_start : statement.start] + rest).strip():
+        return Splice(statement.start, statement.end + len(rest) - len(rest.lstrip()), "")
+    return Splice(line_start, min(statement.end + len(rest) + 1, len(text)), "")

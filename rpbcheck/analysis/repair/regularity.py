@@ -1,71 +1,68 @@
-"""Relay circuits repeat themselves, so an edit is likelier if it makes a statement like another.
+"""Measures how much an edit makes one wiring statement resemble another.
 
-Statements are compared as bags of contacts and loads. Parts that one line declares are of a kind.
+Relay circuits repeat themselves, so such an edit is likelier to be right. A statement is compared
+as a multiset of contacts and loads, in which parts declared on one line count as the same part.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from functools import cache
 
+from rpbcheck import tuning
 from rpbcheck.analysis.repair.sites import Line, Site, Use
-from rpbcheck.analysis.repair.spelling import Kind, Spelling
+from rpbcheck.analysis.repair.spelling import ContactKind, Spelling
 from rpbcheck.circuit.whole import Circuit, declaration_of
 from rpbcheck.circuit.wiring import Contact, Load
-
-_LOST_LIKENESS = 0.3
-"""What it counts to lose a likeness, if gaining one counts 1: an amendment is often irregular."""
 
 
 class Regularity:
     def __init__(self, circuit: Circuit, lines: Sequence[Line]) -> None:
         self._circuit = circuit
         self._line_of = {use: line for line in lines for use in line.uses}
-        self._bags = {line: self._bag(line.members(line.uses[0])) for line in lines}
-        self._having: defaultdict[Hashable, list[Line]] = defaultdict(list)
+        self._bags = {
+            line: Counter(map(self._kind_of, line.members(line.uses[0]))) for line in lines
+        }
+        self._lines_with: defaultdict[Hashable, list[Line]] = defaultdict(list)
         for line, bag in self._bags.items():
             for kind in bag:
-                self._having[kind].append(line)
-        self._gain_of = cache(self._gain)
+                self._lines_with[kind].append(line)
+        self._cached_gain = cache(self._gain)
 
     def gain(self, site: Site, spelling: Spelling | None) -> float:
-        """Up to 1, for a statement that becomes the twin of one that it was not like at all."""
+        """Returns 1 if the statement comes to equal one that it had nothing in common with."""
         if site.kind == "move":
             return 0
-        taken = [self._kind((it.part, it.position, it.negated)) for it in site.taken[:1]]
-        put = [self._kind(spelling.contacts[0])] if spelling else []
-        return self._gain_of(site.changes[0][0], tuple(taken), tuple(put))
+        removed = tuple(map(self._kind_of, site.taken[:1]))
+        added = (self._kind(spelling.contacts[0]),) if spelling else ()
+        return self._cached_gain(site.changes[0][0], removed, added)
 
-    def _gain(self, use: Use, taken: tuple[Hashable, ...], put: tuple[Hashable, ...]) -> float:
+    def _gain(self, use: Use, removed: tuple[Hashable, ...], added: tuple[Hashable, ...]) -> float:
         line = self._line_of[use]
         before = self._bags[line]
-        after = before - Counter(taken) + Counter(put)
-        others = {other for kind in after for other in self._having[kind]} - {line}
-        pairs = [[_likeness(bag, self._bags[it]) for bag in (before, after)] for it in others]
-        were, are = zip((0.0, 0.0), *pairs, strict=True)
-        best: float = max(now - was for was, now in zip(were, are, strict=True))
-        lost: float = max(max(were) - max(are), 0)
-        return best - _LOST_LIKENESS * lost
+        after = before - Counter(removed) + Counter(added)
+        others = {other for kind in after for other in self._lines_with[kind]} - {line}
+        old = [0.0, *(_similarity(before, self._bags[other]) for other in others)]
+        new = [0.0, *(_similarity(after, self._bags[other]) for other in others)]
+        gained = max(now - was for was, now in zip(old, new, strict=True))
+        return gained - tuning.REPAIR_LOST_SIMILARITY_SHARE * max(max(old) - max(new), 0)
 
-    def _bag(self, members: Sequence[Contact | Load]) -> Counter[Hashable]:
-        return Counter(
-            self._kind((it.name, "fed", False))
-            if isinstance(it, Load)
-            else self._kind((it.part, it.position, it.negated))
-            for it in members
-        )
+    def _kind_of(self, element: Contact | Load) -> Hashable:
+        if isinstance(element, Load):
+            return self._kind((element.name, "fed", False))
+        return self._kind((element.part, element.position, element.negated))
 
-    def _kind(self, contact: Kind) -> Hashable:
+    def _kind(self, contact: ContactKind) -> Hashable:
         part, position, negated = contact
         place = declaration_of(self._circuit, part)
         sense = position if position in ("up", "down", "on", "off", "fed") else ""
         return place.path, place.line, sense, negated
 
 
-def _likeness(one: Counter[Hashable], other: Counter[Hashable]) -> float:
-    """Dice's coefficient, bent so that only near twins count. Short statements agree by chance."""
+def _similarity(one: Counter[Hashable], other: Counter[Hashable]) -> float:
+    """Returns Dice's coefficient, raised to a power so that only close matches count."""
     common = (one & other).total()
-    return (
-        (2 * common / (one.total() + other.total())) ** 4 * min((common - 1) / 2, 1)
-        if common
-        else 0
-    )
+    if common < 2:
+        return 0
+    dice = 2 * common / (one.total() + other.total())
+    # Two items in common may be chance, and count half.
+    return float(dice**tuning.REPAIR_SIMILARITY_POWER) * min((common - 1) / 2, 1)

@@ -1,4 +1,4 @@
-"""Edits that give a relay another type of the library."""
+"""Lists the edits that give a relay another type from the library."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _MOTORS = ("МСП-0,15",)
 
 @cache
 def _library() -> list[Relay]:
-    """A relay of each type that has a plate: the others only lend their times."""
+    """Returns one relay of each real type. A type with no digit in its name only holds times."""
     types = parse_file(loads(f"include {_LIBRARY}").sources[_LIBRARY], _LIBRARY).children
     names = [str(each.children[0]) for each in types if each.rule == "type"]
     lines = [
@@ -32,23 +32,29 @@ def _kind(relay: Relay) -> tuple[bool, ...]:
 
 
 def retypings(draft: Draft, circuit: Circuit) -> Iterator[tuple[list[str], Edit]]:
-    """Each with the relays that it changes. They keep their kind, and where they start."""
+    """Yields each edit with the relays that it changes. Their kind and starting position stay."""
     named: dict[tuple[Node, int, str], list[str]] = defaultdict(list)
     for statement, scope in draft.statements():
         if statement.rule == "relay" and not scope.path.startswith("<"):
             for place, token in enumerate(statement.children[0].children):
                 named[statement, place, scope.path].append(scope.name(token))
-    doubled = {each.name for each in circuit.wiring if isinstance(each, Load) and each.winding > 1}
+    with_two_windings = {
+        each.name for each in circuit.wiring if isinstance(each, Load) and each.winding > 1
+    }
     for (statement, place, path), names in named.items():
         relay = circuit.relays[names[0]]
-        starts = " starts up" * relay.starts_up + " starts r" * relay.starts_reversed
+        starts = " starts up" if relay.starts_up else ""
+        if relay.starts_reversed:
+            starts += " starts r"
         for other in _library():
-            is_apart = (other.type_name or "").endswith("/2") or bool(other.second_winding)
+            has_separate_windings = (other.type_name or "").endswith("/2") or bool(
+                other.second_winding
+            )
             fits = _kind(other) == _kind(relay) and (
-                other.has_polar or is_apart == (relay.name in doubled)
+                other.has_polar or has_separate_windings == (relay.name in with_two_windings)
             )
             if fits and other.type_name != relay.type_name:
-                splices = _declared(
+                splices = _redeclaration(
                     statement, place, circuit.sources[path], f" : {other.type_name}{starts}"
                 )
                 if _LIBRARY not in circuit.sources:
@@ -57,8 +63,8 @@ def retypings(draft: Draft, circuit: Circuit) -> Iterator[tuple[list[str], Edit]
                 yield names, Edit("retype", path, tuple(splices))
 
 
-def _declared(statement: Node, place: int, text: str, rest: str) -> list[Splice]:
-    """One of several names gets a statement of its own."""
+def _redeclaration(statement: Node, place: int, text: str, rest: str) -> list[Splice]:
+    """Gives one relay new attributes. If it shares a declaration, it gets one of its own."""
     names = statement.children[0].children
     token, start = names[place], text.rfind("\n", 0, first_token(statement).start_pos) + 1
     if len(names) == 1:

@@ -1,37 +1,44 @@
-"""The states of some runs, a bit for each, and in which of them an edit changes a connection.
+"""Finds the states of known runs in which an edit would change an electrical connection.
 
-Where an edit joins the poles and the loads' ends as before, every load gets what it got. If that
-is so all along a run, the edited circuit can make the run too.
+A set of states is an integer with one bit for each state, so all states are evaluated at once.
+If the edited wiring joins the poles and the ends of the loads as before, every load is fed as
+before. If that holds in every state of a run, the edited circuit can make the same run. So an edit
+that changes nothing along a counterexample cannot fix it, and need not be tried.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from rpbcheck.analysis.repair.sites import Change, Site, Use
-from rpbcheck.analysis.repair.spelling import Kind, Spelling
+from rpbcheck.analysis.repair.spelling import ContactKind, Spelling
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.simulator.moves import axis_of, starting_positions
 
 Effect = dict[tuple[str, str], int]
-"""For pairs of poles and loads' ends, the states in which they are joined, or joined otherwise."""
+"""Maps two points, each a pole or an end of a load, to the states in which an edit changes
+whether they are joined. `States._joined` returns the same shape for the states in which they are.
+"""
 
 
 class States:
     def __init__(self, circuit: Circuit, runs: Sequence[Run]) -> None:
         self._circuit = circuit
-        self._standing: dict[tuple[str, str], int] = defaultdict(int)
-        self.of_runs: list[int] = []
+        self._in_position: dict[tuple[str, str], int] = defaultdict(int)
+        self.by_run: list[int] = []
+        """Each run's states are one set."""
         self.all = 0
         for run in runs:
             self._add(run)
-        self.poles = {pole for it in circuit.supplies.values() for pole in (it.plus, it.minus)}
+        self._poles = {
+            pole for each in circuit.supplies.values() for pole in (each.plus, each.minus)
+        }
         self._closed = [self._where_closed(index) for index in range(len(circuit.wiring))]
         self._bridged = {
-            it for fault in circuit.faults.values() for ends in fault.bridges for it in ends
+            node for fault in circuit.faults.values() for ends in fault.bridges for node in ends
         }
-        self._stated: dict[Use, Effect] = {}
+        self._unedited: dict[Use, Effect] = {}
         self._sensitivities: dict[Site, list[tuple[Effect, Effect]]] = {}
 
     def _add(self, run: Run) -> None:
@@ -40,16 +47,17 @@ class States:
         since = {axis: (at, 1 << first) for axis, at in starting_positions(self._circuit).items()}
         for number, step in enumerate(run.steps, first + 1):
             position, began = since[axis := axis_of(self._circuit, step.name, step.to)]
-            self._standing[step.name, position] |= (1 << number) - began
+            self._in_position[step.name, position] |= (1 << number) - began
             since[axis] = step.to, 1 << number
         for (part, _), (position, began) in since.items():
-            self._standing[part, position] |= end - began
-        self.of_runs.append(end - (1 << first))
+            self._in_position[part, position] |= end - began
+        self.by_run.append(end - (1 << first))
         self.all = end - 1
 
-    def _where(self, contact: Kind) -> int:
+    def _where(self, contact: ContactKind) -> int:
         part, position, negated = contact
-        return self._standing[part, position] ^ self.all * negated
+        states = self._in_position[part, position]
+        return self.all & ~states if negated else states
 
     def _where_closed(self, index: int) -> int:
         element, faults = self._circuit.wiring[index], self._circuit.faults.values()
@@ -57,13 +65,13 @@ class States:
         if isinstance(element, Contact):
             closed = self._where((element.part, element.position, element.negated))
         for fault in (each for each in faults if index in each.opens):
-            closed &= ~self._standing[fault.name, "present"]
+            closed &= ~self._in_position[fault.name, "present"]
         for fault in (each for each in faults if index in each.closes):
-            closed |= self._standing[fault.name, "present"]
+            closed |= self._in_position[fault.name, "present"]
         return closed
 
     def sensitivities(self, site: Site) -> list[tuple[Effect, Effect]]:
-        """For each use, the effect with the slot open and with it closed."""
+        """Returns, for each use, the effect if the new contact is always open or always closed."""
         if site not in self._sensitivities:
             self._sensitivities[site] = [self._sensitivity(site, *each) for each in site.changes]
         return self._sensitivities[site]
@@ -71,9 +79,8 @@ class States:
     def _sensitivity(self, site: Site, use: Use, change: Change) -> tuple[Effect, Effect]:
         if site.spellings:
             return self._effect(use, change, 0), self._effect(use, change, self.all)
-        return self._effect(
-            use, change, 0 if change.moved is None else self._closed[change.moved]
-        ), {}
+        closed = 0 if change.moved is None else self._closed[change.moved]
+        return self._effect(use, change, closed), {}
 
     def effect(self, site: Site, spelling: Spelling | None) -> Effect:
         effect: Effect = {}
@@ -85,26 +92,21 @@ class States:
                         effect[pair] = effect.get(pair, 0) | states
         return effect
 
-    def is_stuck(self, use: Use) -> bool:
-        """No connection there ever changes, and not for want of a contact that moves."""
-        wiring = self._circuit.wiring
-        contacts = (self._closed[it] for it in use.region if isinstance(wiring[it], Contact))
-        return {*self._as_stated(use).values()} <= {self.all} and {0, self.all}.isdisjoint(contacts)
-
-    def _as_stated(self, use: Use) -> Effect:
-        if use not in self._stated:
-            self._stated[use] = self._joined(use, Change(), 0)
-        return self._stated[use]
+    def _joined_unedited(self, use: Use) -> Effect:
+        if use not in self._unedited:
+            self._unedited[use] = self._joined(use, Change(), 0)
+        return self._unedited[use]
 
     def _effect(self, use: Use, change: Change, slot: int) -> Effect:
-        old, new = self._as_stated(use), self._joined(use, change, slot)
+        old, new = self._joined_unedited(use), self._joined(use, change, slot)
         return {
-            pair: it
+            pair: states
             for pair in old.keys() | new.keys()
-            if (it := old.get(pair, 0) ^ new.get(pair, 0))
+            if (states := old.get(pair, 0) ^ new.get(pair, 0))
         }
 
     def _joined(self, use: Use, change: Change, slot: int) -> Effect:
+        """`slot` holds the states in which the new or moved contact is closed."""
         links: dict[str, list[tuple[str, int]]] = defaultdict(list)
         terminals: dict[str, str] = {}
 
@@ -115,15 +117,15 @@ class States:
 
         for index in use.region:
             element, closed = self._circuit.wiring[index], self._closed[index]
-            left = change.slot[1] if change.slot and index in change.shifted else element.left
-            right = change.slot[0] if change.slot and index in change.shortened else element.right
-            if change.forced and change.forced[0] == index:
-                closed = self.all * change.forced[1]
+            left = change.slot[1] if change.slot and index in change.after_slot else element.left
+            right = change.slot[0] if change.slot and index in change.before_slot else element.right
+            if change.removed == index:
+                closed = self.all if change.is_bridged else 0
             link(left, right, closed)
             if isinstance(element, Load):
                 terminals |= {f"{index}<": left, f"{index}>": right}
             for node in (element.left, element.right):
-                if node in self.poles or node in self._bridged:
+                if node in self._poles or node in self._bridged:
                     terminals[node] = node
         if change.slot:
             link(*change.slot, slot)
@@ -136,18 +138,19 @@ class States:
         }
 
     def _reach(self, start: str, links: dict[str, list[tuple[str, int]]]) -> dict[str, int]:
+        """Returns the states in which each node is joined to `start`, not through a pole."""
         reached, pending = {start: self.all}, [start]
         for node in pending:
             for other, closed in links[node]:
                 known = reached.get(other, 0)
                 if (states := known | reached[node] & closed) != known:
                     reached[other] = states
-                    if other not in self.poles:
+                    if other not in self._poles:
                         pending.append(other)
         return reached
 
 
-def anywhere(effects: Iterable[Effect]) -> int:
+def changed_states(effects: Iterable[Effect]) -> int:
     states = 0
     for effect in effects:
         for each in effect.values():

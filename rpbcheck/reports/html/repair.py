@@ -1,4 +1,4 @@
-"""The page for `repair`: each proposal as a bulletin would set it out."""
+"""Renders the HTML page for `repair`, which sets out each proposal as a bulletin would."""
 
 from rpbcheck.analysis.repair import Proposal, Repair
 from rpbcheck.analysis.repair.writing import patch_text
@@ -43,7 +43,7 @@ def _proposal(proposal: Proposal, number: int) -> Markup:
     album = Album(amended_sheets(proposal.comparison))
     return section(
         words.heading_text(proposal, number),
-        tag("p", words.standing_text(proposal)),
+        tag("p", words.guarantee_text(proposal)),
         (tag("p", each, class_="warning") for each in words.lift_lines(proposal)),
         numbered_amendments(proposal.comparison, album),
         tag("h3", tr("What it changes in the circuit's behaviour")),
