@@ -18,7 +18,13 @@ from rpbcheck.analysis.repair.ranking import Candidate, Features, Ranking
 from rpbcheck.verification import Listener, Verification
 from rpbcheck.workers.budget import TimeBudget
 
-_TUNING_CIRCUITS = ("crossing_line_amended", "crossing_station_amended", "vacancy_shunt_test", "rpb4_amended", "abtc_amended")
+_TUNING_CIRCUITS = (
+    "crossing_line_amended",
+    "crossing_station_amended",
+    "vacancy_shunt_test",
+    "rpb4_amended",
+    "abtc_amended",
+)
 _SLIPS_PER_CIRCUIT, _SEED = 16, 1
 
 _Ranked = tuple[list[Features], list[Features]]
@@ -30,7 +36,9 @@ def run(bench: Bench) -> None:
     cases = [
         case
         for name in _TUNING_CIRCUITS
-        for slip in slips(CIRCUITS / f"{name}.net", _SLIPS_PER_CIRCUIT, bench.scratch / "ranks", _SEED)
+        for slip in slips(
+            CIRCUITS / f"{name}.net", _SLIPS_PER_CIRCUIT, bench.scratch / "ranks", _SEED
+        )
         if (case := ranked(slip))[1]
     ]
     rows = [["Nothing", *_figures(cases)]]

@@ -32,12 +32,18 @@ def run_slips(bench: Bench) -> None:
         for slip in slips(netlist, _SLIPS_PER_CIRCUIT, bench.scratch / "slips", _SEED):
             ran, document = brief.rpbcheck("repair", slip.path, "--proposals", "1", "--no-faults")
             outcome = document["outcome"]
-            bench.report.paragraph(f"{netlist.name}, {slip.kind}: {outcome} in {seconds(ran.seconds)}")
+            bench.report.paragraph(
+                f"{netlist.name}, {slip.kind}: {outcome} in {seconds(ran.seconds)}"
+            )
             tried[slip.kind] += 1
             if outcome == "mended":
                 mended[slip.kind].append(ran.seconds)
     rows = (
-        [kind, f"{len(mended[kind])} of {count}", seconds(median(mended[kind])) if mended[kind] else ""]
+        [
+            kind,
+            f"{len(mended[kind])} of {count}",
+            seconds(median(mended[kind])) if mended[kind] else "",
+        ]
         for kind, count in tried.items()
     )
     bench.report.table(["Slip", "Mended", "Median time"], rows)
