@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
-from rpbcheck.engine import kernel, tuning
+from rpbcheck import tuning
+from rpbcheck.engine import kernel
 from rpbcheck.engine.cegar.localisation import Localisation
 from rpbcheck.engine.lanes.search import Search
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
+from rpbcheck.engine.tuning import GLOBAL_STYLE, EngineName
 from rpbcheck.engine.whole import Whole
 from rpbcheck.logic.gates import FALSE
 from rpbcheck.model.evidence import Invariant, Path, united
@@ -77,12 +79,12 @@ class Sampling:
     def advance(self, goal: int, seconds: float) -> Turn:
         whole, literal = self._problem.whole_for(goal), self._problem.goals[goal].literal
         effort = whole.system.effort
-        until, chunk = effort.spent() + seconds * tuning.WORK_A_SECOND, tuning.CHUNK / 64
+        until, chunk = effort.spent() + seconds * tuning.WORK_A_SECOND, tuning.WORK_PER_CALL / 64
         while effort.spent() < until and not whole.has_met(literal):
             if whole.is_full():
                 raise Stuck
             whole.explore(chunk)
-            chunk = min(2 * chunk, tuning.CHUNK)
+            chunk = min(2 * chunk, tuning.WORK_PER_CALL)
         return Turn()
 
     def forget(self, goal: int) -> None:
@@ -108,7 +110,7 @@ class GlobalInference:
         while system.effort.spent() < until and not whole.has_met(sought.literal):
             if whole.is_full():
                 raise Stuck
-            chunk = int(min(until - system.effort.spent(), tuning.CHUNK)) + 1
+            chunk = int(min(until - system.effort.spent(), tuning.WORK_PER_CALL)) + 1
             if inference.advance(whole.places[sought.literal], chunk):
                 found = system.invariant(sought.literal, inference.cubes(True), system.all_premises)
                 if not found:
@@ -120,7 +122,7 @@ class GlobalInference:
 
     def _inference_on(self, whole: Whole) -> "Inference":
         if whole not in self._inferences or self._inferences[whole][0] != whole.generation:
-            inference = whole.system.kernel.Inference(whole.explorer, tuning.GLOBAL_STYLE)
+            inference = whole.system.kernel.Inference(whole.explorer, GLOBAL_STYLE)
             self._inferences[whole] = whole.generation, inference
         return self._inferences[whole][1]
 
@@ -175,7 +177,7 @@ class Localised:
 
     def _make_room(self) -> None:
         """The goals that have waited longest give up their samples."""
-        room = tuning.MOST_KEPT_WORDS
+        room = tuning.MAX_WAITING_WORDS
         for attempt in reversed(self._attempts.values()):
             if attempt.localisation and (room := room - attempt.localisation.size()) < 0:
                 attempt.localisation.shed_samples()
@@ -184,7 +186,7 @@ class Localised:
         self._attempts.pop(goal, None)
 
 
-ENGINES: Mapping[tuning.EngineName, Callable[[Problem], Engine]] = {
+ENGINES: Mapping[EngineName, Callable[[Problem], Engine]] = {
     "simulation": Simulation,
     "sampling": Sampling,
     "global": GlobalInference,

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
-from rpbcheck.engine import tuning
+from rpbcheck import tuning
 from rpbcheck.engine.engines import ENGINES, Engine, Localised, Turn
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
+from rpbcheck.engine.tuning import EngineName
 from rpbcheck.model.evidence import Invariant, Path, united
 
 _MOSTLY = 0.7
@@ -16,7 +17,7 @@ _MOSTLY = 0.7
 class Portfolio:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._engines: dict[tuning.EngineName, Engine] = {}
+        self._engines: dict[EngineName, Engine] = {}
         self._asked_once: set[int] = set()
         self._proved: list[Invariant] = []
         self._outside_seconds = 0.0
@@ -38,7 +39,7 @@ class Portfolio:
                 engine.forget(goal)
         self.problem.open = still_open
 
-    def advance(self, goal: int, name: tuning.EngineName, seconds: float) -> Turn:
+    def advance(self, goal: int, name: EngineName, seconds: float) -> Turn:
         """Raises `Stuck` if the engine can do no more for the goal."""
         if name not in ("simulation", "sampling") and (found := self._at_once(goal)):
             return Turn({goal: found})
@@ -84,7 +85,11 @@ class Portfolio:
         own = set(invariant.excluded)
         for other in self._proved:
             common = len(own.intersection(other.excluded))
-            if common > _MOSTLY * len(own) and other.constraints <= invariant.constraints:
+            if (
+                common > _MOSTLY * len(own)
+                and other.constraints <= invariant.constraints
+                and tuning.REUSE_CHECKED_LEMMAS
+            ):
                 return united([other, invariant])
         return invariant
 
@@ -95,9 +100,14 @@ class Portfolio:
         self._asked_once.add(goal)
         problem, system = self.problem, self.problem.system
         literal = problem.goals[goal].literal
-        if problem.model.settled >> 1 not in problem.dependencies.support(literal):
+        if (
+            problem.model.settled >> 1 not in problem.dependencies.support(literal)
+            or not tuning.SETTLED_QUICK_CHECK
+        ):
             return None
-        calm = frozenset(problem.dependencies.nearest(literal, tuning.MOST_RESTS))
+        calm = frozenset(
+            problem.dependencies.nearest(literal, tuning.SETTLED_QUICK_CHECK_COMPONENTS)
+        )
         return system.invariant(literal, [], system.premises_of(Invariant(calm=calm)))
 
     def _collect_runs(self, turn: Turn, goal: int) -> None:

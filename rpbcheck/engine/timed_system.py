@@ -9,7 +9,8 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from rpbcheck.engine import kernel, tuning
+from rpbcheck import tuning
+from rpbcheck.engine import kernel
 from rpbcheck.engine.flattening import Flattening
 from rpbcheck.engine.kernel.system import FIRST_MOVE, PULSE, TIMER
 from rpbcheck.engine.schedule import ScheduledState, schedule

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from rpbcheck.engine import tuning
+from rpbcheck import tuning
 from rpbcheck.engine.kernel.system import FIRST_MOVE
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
@@ -27,17 +27,17 @@ class Whole:
         self.explorer: Explorer = system.kernel.Explorer(
             system.abstraction(self.places, system.all_premises), self._seed + self.generation
         )
-        self._plenty = tuning.WHOLE_SAMPLING_SECONDS * tuning.WORK_A_SECOND
+        self._plenty = tuning.CONCRETE_SAMPLING_SECONDS * tuning.WORK_A_SECOND
         """The work that is left before only what is new is kept."""
 
     def shed_samples(self) -> None:
         """Following abstract runs adds samples even to a full store, so in the end all must go."""
-        if self.explorer.size() > 1.5 * tuning.MOST_WHOLE_WORDS:
+        if self.explorer.size() > 1.5 * tuning.MAX_CONCRETE_WORDS:
             self.generation += 1
             self._begin()
 
     def is_full(self) -> bool:
-        return self.explorer.size() > tuning.MOST_WHOLE_WORDS
+        return self.explorer.size() > tuning.MAX_CONCRETE_WORDS
 
     def explore(self, work: float) -> None:
         if not self.is_full():
@@ -47,7 +47,7 @@ class Whole:
     def keep_up_with(self, work: float) -> None:
         """Easy goals need few samples, so the first ones are taken as other work mounts."""
         if self._plenty > 0:
-            self.explore(work * tuning.WHOLE_SAMPLING_SHARE)
+            self.explore(work * tuning.CONCRETE_SAMPLING_SHARE)
 
     def replay(self, moves: Iterable[Sequence[int]]) -> None:
         """Each move is given by its alternatives, and may happen at any time."""

@@ -8,6 +8,7 @@ The result is only a guess, and the renamed proof only a hint.
 
 from collections.abc import Iterator, Sequence
 
+from rpbcheck import tuning
 from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Location
@@ -52,7 +53,7 @@ class Analogy:
         self._pair_wordings(proved, sought)
 
     def carried(self, named: NamedInvariant) -> NamedInvariant:
-        mirror = None if self._is_another_use else self._mirror(named)
+        mirror = None if self._is_another_use or not tuning.REUSE_MIRRORED else self._mirror(named)
         return (mirror or self._along_the_source()).invariant(named)
 
     def _mirror(self, named: NamedInvariant) -> Renaming | None:

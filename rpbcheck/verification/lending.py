@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.scope import Dependencies
@@ -58,6 +59,8 @@ class Lender:
         large = _large(proofs) if news else {}
         kin = self._kin_of(index, [*large])
         for proved in [each for each in news if shape and self._shape_of(each) == shape][-2:]:
+            if not tuning.REUSE_RENAMED:
+                break
             goals = [(self._questions[it].goal, self._model.goals[it]) for it in (proved, index)]
             analogy = Analogy(self._circuit, self._signatures, goals)
             is_start = not any(
@@ -67,7 +70,10 @@ class Lender:
         if kin and kin != self._kin.get(index):
             self._kin[index] = kin
             hint = united(namer.invariant(self._fitted(large[it], it, index)) for it in kin)
-            yield Offer(replace(hint, guarded=hint.guarded | self._module_parts(index, large)))
+            extra = self._module_parts(index, large) - hint.guarded
+            if extra and not tuning.REUSE_MODULE_PARTS:
+                extra = frozenset()
+            yield Offer(replace(hint, guarded=hint.guarded | extra))
 
     def _module_parts(self, index: int, proofs: dict[int, NamedInvariant]) -> frozenset[int]:
         """What proofs of parts of the goal needed in its modules, so that their lemmas hold."""
@@ -95,7 +101,12 @@ class Lender:
         one, other, parts = self._shape_of(proved), self._shape_of(index), self._parts_of(proved)
         shared = len(parts & self._parts_of(index))
         is_long = len(one) < len(other) or shared >= _FEWEST_SHARED_PARTS
-        return 2 * shared >= len(parts) and is_long and form_of(one) == form_of(other)
+        return (
+            2 * shared >= len(parts)
+            and is_long
+            and form_of(one) == form_of(other)
+            and bool(tuning.REUSE_EXTENDED)
+        )
 
     def _kin_of(self, index: int, proved: Sequence[int]) -> list[int]:
         """Its nearest shorter version; or else those that between them name most of its parts."""
@@ -110,7 +121,7 @@ class Lender:
             if len((parts := self._parts_of(each)) & own)
             >= max(_LEAST_KINSHIP * len(parts), _FEWEST_SHARED_PARTS)
         }
-        while shared and len(chosen) < _MOST_KIN:
+        while shared and len(chosen) < _MOST_KIN and tuning.REUSE_OVERLAPPING:
             best = max(shared, key=lambda each: len(shared[each] & left))
             chosen += [best] * (not left.isdisjoint(shared[best]))
             left -= shared.pop(best)

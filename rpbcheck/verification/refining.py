@@ -10,6 +10,7 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
+from rpbcheck import tuning
 from rpbcheck.check.approximation import excluded_faults
 from rpbcheck.circuit.figures import banks_of, ranges_of
 from rpbcheck.circuit.whole import Circuit
@@ -29,7 +30,9 @@ def _ladder(circuit: Circuit) -> list[Precision]:
         ladder += [Precision(cells=n) for n in (4, 16) if has_ranges]
         return [*ladder, Precision(cells=64 if has_ranges else 1, is_hasty=False)]
     for levels in (16, 48, 128):
-        ladder += [Precision(levels), Precision(levels, guard=Fraction(2, levels))]
+        ladder += [Precision(levels)]
+        if tuning.MODEL_WITH_GUARD_BANDS:
+            ladder.append(Precision(levels, guard=Fraction(2, levels)))
         ladder += [Precision(levels, cells=4)] * (has_ranges and levels < 100)
     return [Precision(has_bands=False), *ladder, Precision(320, is_hasty=False)]
 
@@ -41,7 +44,9 @@ class RefiningWorker:
         self._modellers: dict[frozenset[str], Modeller] = {}
         has_capacitors = bool(banks_of(job.circuit))
         self._excluded = [
-            excluded_faults(job.circuit, it.goal) if has_capacitors else frozenset()
+            excluded_faults(job.circuit, it.goal)
+            if has_capacitors and job.circuit.faults and tuning.MODEL_OMIT_FAULTS
+            else frozenset()
             for it in job.questions
         ]
         """Each fault multiplies a capacitor's cases, so those that cannot matter are left out."""

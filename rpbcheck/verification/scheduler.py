@@ -5,8 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from rpbcheck.engine import kernel, tuning
-from rpbcheck.engine.tuning import EngineName, Share
+from rpbcheck import tuning
+from rpbcheck.engine import kernel
+from rpbcheck.engine.tuning import ENGINES, SHARED_ENGINES, EngineName, Share, are_kin
 from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.analogy import Shape, form_of
 from rpbcheck.verification.questions import HINT, Method, Reply
@@ -47,7 +48,9 @@ class Scheduler:
     ) -> None:
         """With no engines named, the whole portfolio works."""
         self._timed, self._engines = timed, engines
-        self._largeness = max(moving_parts / tuning.SMALL_CIRCUIT, 1) ** 2
+        self._largeness = max(moving_parts / tuning.SMALL_CIRCUIT_PARTS, 1) ** 2
+        if self._largeness > 1 and not tuning.SCHEDULE_GLOBAL_BY_SIZE:
+            self._largeness = 1
         self._slowdown = kernel.slowdown()
         self._prospects: dict[int, Prospect] = {}
         self._tracks: dict[tuple[int | None, Method], _Track] = {}
@@ -72,7 +75,7 @@ class Scheduler:
             self._tracks[question, HINT] = _Track(HINT, share, {question: 0})
 
     def is_open(self, question: int) -> bool:
-        methods: tuple[Method, ...] = (HINT, *tuning.ENGINES)
+        methods: tuple[Method, ...] = (HINT, *ENGINES)
         tracks = (self._tracks.get(self._track_of(question, each)) for each in methods)
         return any(track and question in track.questions for track in tracks)
 
@@ -80,7 +83,14 @@ class Scheduler:
         return {question for question, method in self._tracks if method == HINT}
 
     def _open_engines(self, question: int) -> None:
-        shares = tuning.SHARES[self._prospects[question].expects_run, self._timed]
+        run = self._prospects[question].expects_run
+        if self._timed:
+            table = tuning.SHARES_FOR_TIMED_RUNS if run else tuning.SHARES_FOR_TIMED_PROOFS
+        else:
+            table = tuning.SHARES_FOR_UNTIMED_RUNS if run else tuning.SHARES_FOR_UNTIMED_PROOFS
+        shares = {
+            k: Share(*v) for k, v in table.items() if getattr(tuning, "USE_" + k.upper(), True)
+        }
         if self._engines:
             shares = dict.fromkeys(self._engines, Share(0, 1))
         for engine, share in shares.items():
@@ -92,11 +102,11 @@ class Scheduler:
         self._weights = None
         self._abstractions.pop(question, None)
         self._leave(question, HINT)
-        for engine in tuning.ENGINES:
+        for engine in ENGINES:
             self._leave(question, engine)
 
     def _track_of(self, question: int, method: Method) -> tuple[int | None, Method]:
-        return None if method in tuning.SHARED_ENGINES else question, method
+        return None if method in SHARED_ENGINES else question, method
 
     def _leave(self, question: int, method: Method) -> None:
         key = self._track_of(question, method)
@@ -115,29 +125,31 @@ class Scheduler:
         if track.method != "simulation" or track.owner is None:
             track.owner, track.busy = worker, track.method != "simulation"
         question = min(track.questions, key=lambda each: track.questions[each] // _SHARED_TURN)
-        seconds = max(track.spent / 2 * self._slowdown, tuning.SHORTEST_SLICE)
-        return question, track.method, min(seconds, tuning.LONGEST_SLICE) / self._slowdown
+        seconds = max(track.spent / 2 * self._slowdown, tuning.MIN_SLICE_SECONDS)
+        return question, track.method, min(seconds, tuning.MAX_SLICE_SECONDS) / self._slowdown
 
     def _place(self, track: _Track, worker: int) -> float:
         delay, weight, fading = track.share
         place = delay + track.spent * (weight + track.spent**2 * fading)
         if track.method == "global" and not self._engines:
-            place *= min(self._largeness, tuning.MOST_LARGENESS) * self._general_disfavour("global")
-        elif track.method not in (HINT, *tuning.SHARED_ENGINES):
+            place *= min(self._largeness, tuning.MAX_SIZE_PENALTY) * self._general_disfavour(
+                "global"
+            )
+        elif track.method not in (HINT, *SHARED_ENGINES):
             (question,) = track.questions
             place *= self._weight_of(question) * self._disfavour(question, track.method)
             if any(each in self._prospects for each in self._prospects[question].helpers):
-                place += tuning.HELPER_HEAD_START
+                place += tuning.HELPER_HEAD_START_SECONDS
         return place if track.owner in (None, worker) else 8 * place + 10 * track.spent
 
     def _disfavour(self, question: int, method: Method) -> float:
         if question not in self._forms:
             return 1
-        own = min(_lag(self._wins[self._forms[question]], method), tuning.MOST_DISFAVOUR)
+        own = min(_lag(self._wins[self._forms[question]], method), tuning.MAX_PENALTY_FOR_FORM)
         return max(own, self._general_disfavour(method))
 
     def _general_disfavour(self, method: Method) -> float:
-        return min(_lag(self._all_wins, method), tuning.MOST_GENERAL_DISFAVOUR)
+        return min(_lag(self._all_wins, method), tuning.MAX_PENALTY_OVERALL)
 
     def _weight_of(self, question: int) -> float:
         if self._weights is None:
@@ -152,7 +164,7 @@ class Scheduler:
         """A goal that has got further in much the same abstraction."""
         parts = self._abstractions
         ahead = takewhile(lambda each: each != question, parts) if question in parts else ()
-        return any(tuning.are_kin(parts[question], parts[each]) for each in ahead)
+        return any(are_kin(parts[question], parts[each]) for each in ahead)
 
     def _weigh(self) -> dict[int, float]:
         """One that may yet borrow from an open question of its form waits for that."""
@@ -167,11 +179,18 @@ class Scheduler:
         seen: set[Shape] = set()
         for index, prospect in self._prospects.items():
             shape = prospect.shape
-            may_borrow = shape in seen or self._has_leader(index)
-            weights[index] = tuning.LIKENESS_WEIGHT if may_borrow or not prospect.is_urgent else 1
+            may_borrow = (shape in seen and tuning.SCHEDULE_SAME_SHAPE_LATER) or (
+                self._has_leader(index) and tuning.SCHEDULE_SAME_PARTS_LATER
+            )
+            weights[index] = tuning.WAITING_PENALTY if may_borrow or not prospect.is_urgent else 1
             if shape:
                 seen.add(shape)
-                if len(self._prospects) > tuning.CROWD and not prospect.expects_run:
+                if (
+                    len(self._prospects) > tuning.SHORT_GOALS_FIRST_ABOVE
+                    and not prospect.expects_run
+                    and shorter[shape]
+                    and tuning.SCHEDULE_SHORT_GOALS_FIRST
+                ):
                     weights[index] *= (1 + 3 * shorter[shape]) ** 2
         return weights
 
@@ -184,11 +203,15 @@ class Scheduler:
         if progress.headway and method == "localised":
             self._note_abstraction(question, progress.headway)
         is_won = any(each.question == question and not each.reused for each in progress.answers)
-        if is_won and question in self._forms and track.spent:
+        if is_won and question in self._forms and track.spent and tuning.SCHEDULE_BY_WINS:
             self._wins[self._forms[question]][method] += 1
             self._all_wins[method] += 1
         # What has just proved one goal will soon have proved the next.
-        is_fruitful = method == "global" and any(each.proof for each in progress.answers)
+        is_fruitful = (
+            method == "global"
+            and any(each.proof for each in progress.answers)
+            and tuning.SCHEDULE_GLOBAL_STREAK
+        )
         track.spent = 0.0 if is_fruitful else track.spent + progress.nominal_seconds
         if question in track.questions:
             track.questions[question] += progress.nominal_seconds

@@ -8,7 +8,7 @@ from itertools import compress
 from random import Random
 from time import perf_counter
 
-from rpbcheck import explain
+from rpbcheck import explain, tuning
 from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.check.checker import Checker
 from rpbcheck.check.runs import Goal, check_run, met_along
@@ -143,7 +143,7 @@ class DecisionWorker:
             yield answer
             if answer.is_spurious and self._modeller.version > self._version:
                 return  # The other runs were found on a model that is now out of date.
-            if answer.run and count < _RUNS_TRIED_ON_ALL:
+            if answer.run and tuning.PROBE_SHARE_RUNS and count < _RUNS_TRIED_ON_ALL:
                 probes = (
                     (i, questions[i].goal) for i in unanswered if questions[i].role == "probe"
                 )

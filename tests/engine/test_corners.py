@@ -2,8 +2,7 @@
 
 import pytest
 
-from rpbcheck import load
-from rpbcheck.engine import tuning
+from rpbcheck import load, tuning
 from rpbcheck.verification import Options, verify
 from tests.engine.test_each_engine_alone import PROVERS, verdicts_by
 from tests.support import ROOT, circuit_of, expected_verdicts
@@ -114,8 +113,8 @@ def test_times_too_long_for_the_compiled_kernel_are_still_exact():
 
 
 def test_verdicts_stand_when_samples_are_shed_all_the_time(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_KEPT_WORDS", 0)
-    monkeypatch.setattr(tuning, "MOST_WHOLE_WORDS", 20_000)
+    monkeypatch.setattr(tuning, "MAX_WAITING_WORDS", 0)
+    monkeypatch.setattr(tuning, "MAX_CONCRETE_WORDS", 20_000)
     path = ROOT / "benchmarks" / "timed" / "junction.net"
     result = verify(load(path), Options(jobs=0, vacuity=False, engines=("localised",), timeout=60))
     verdicts = {each.property.name: each.verdict for each in result.properties}

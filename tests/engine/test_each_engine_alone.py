@@ -19,8 +19,8 @@ PROVERS = ["localised", "cases", "global", "ic3"]
 @pytest.fixture(autouse=True)
 def few_samples(monkeypatch):
     """Poor samples make for many wrong lemmas, which is what needs the test."""
-    monkeypatch.setattr("rpbcheck.engine.tuning.WHOLE_SAMPLING_SECONDS", 0)
-    monkeypatch.setattr("rpbcheck.engine.tuning.SAMPLING_SHARE", 0)
+    monkeypatch.setattr("rpbcheck.tuning.CONCRETE_SAMPLING_SECONDS", 0)
+    monkeypatch.setattr("rpbcheck.tuning.SAMPLING_SHARE", 0)
 
 
 def results_by(engine, circuit, names, hints=()):
@@ -87,8 +87,8 @@ def test_evidence_of_another_circuit_misleads_no_verdict(theme):
 @pytest.mark.parametrize("seconds_to_show_need", [0, 0.01])
 def test_pruning_at_every_step_changes_no_verdict(monkeypatch, seconds_to_show_need):
     """With no time to show their need, needed parts go too, and must be blamed anew."""
-    monkeypatch.setattr("rpbcheck.engine.tuning.PRUNING_SECONDS", -1)
-    monkeypatch.setattr("rpbcheck.engine.tuning.NECESSITY_SECONDS", seconds_to_show_need)
+    monkeypatch.setattr("rpbcheck.tuning.PRUNING_SECONDS", -1)
+    monkeypatch.setattr("rpbcheck.tuning.NECESSITY_SECONDS", seconds_to_show_need)
     prune, dropped = Localisation._prune, []
 
     def counted(self, *arguments):
@@ -104,8 +104,8 @@ def test_pruning_at_every_step_changes_no_verdict(monkeypatch, seconds_to_show_n
 
 
 def test_taking_in_exclusive_pairs_from_the_start_changes_no_verdict(monkeypatch):
-    monkeypatch.setattr("rpbcheck.engine.tuning.EXCLUSIVE_PAIRS_AFTER", -1)
-    monkeypatch.setattr("rpbcheck.engine.tuning.LEAST_EXPECTED_TOGETHER", 0)
+    monkeypatch.setattr("rpbcheck.tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS", -1)
+    monkeypatch.setattr("rpbcheck.tuning.EXCLUSIVE_PAIR_MIN_EXPECTED", 0)
     find_pair, taken_in = Blame._of_exclusive_pair, []
 
     def recorded(self, *arguments):

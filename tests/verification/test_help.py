@@ -31,8 +31,8 @@ LOCALISED = Options(jobs=0, vacuity=False, engines=("localised",))
 
 def test_a_proof_is_carried_to_a_modules_other_use(monkeypatch):
     # One goal at a time, so that the second has not begun when the first is proved.
-    monkeypatch.setattr("rpbcheck.engine.tuning.SHORTEST_SLICE", 10)
-    monkeypatch.setattr("rpbcheck.engine.tuning.LONGEST_SLICE", 1000)
+    monkeypatch.setattr("rpbcheck.tuning.MIN_SLICE_SECONDS", 10)
+    monkeypatch.setattr("rpbcheck.tuning.MAX_SLICE_SECONDS", 1000)
     result = verify(circuit_of(CHAINS), LOCALISED, only=["A_drops", "C_drops"])
     first, second = (each.proof.named for each in result.properties)
     assert [each.reused for each in result.properties] == [False, True]

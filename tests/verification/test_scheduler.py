@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from rpbcheck.engine import tuning
+from rpbcheck import tuning
 from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.questions import Reply, Task
 from rpbcheck.verification.scheduler import Prospect, Scheduler

@@ -7,7 +7,7 @@ from itertools import combinations
 from random import Random
 from typing import TYPE_CHECKING
 
-from rpbcheck.engine import tuning
+from rpbcheck import tuning
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
@@ -39,9 +39,17 @@ class Blame:
         refinement = self._system.kernel.Refinement(abstract, whole, starts)
         blame = self._weights(abstract, refinement)
         found = [max(sorted(blame), key=lambda each: self._guilt(each, blame))] if blame else []
-        if not self._is_timed and seconds > tuning.LIKELY_CULPRITS_AFTER:
+        if (
+            not self._is_timed
+            and seconds > tuning.BLAME_ALL_LIKELY_AFTER_SECONDS
+            and tuning.BLAME_ALL_LIKELY
+        ):
             found += [each for each in sorted(blame) if blame[each] >= _LIKELY]
-        if self._is_timed and seconds > tuning.EXCLUSIVE_PAIRS_AFTER:
+        if (
+            self._is_timed
+            and seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS
+            and tuning.BLAME_EXCLUSIVE_PAIRS
+        ):
             found += self._of_exclusive_pair(abstract, whole, refinement)
         return found
 
@@ -57,7 +65,7 @@ class Blame:
         present, frequency = set(abstract.explored().premises()), cache(samples.blocks_with)
         states = refinement.positions_needed()
         blocks = max((frequency(each) for state in states for each in state), default=0)
-        most_expected = float(tuning.LEAST_EXPECTED_TOGETHER)
+        most_expected = float(tuning.EXCLUSIVE_PAIR_MIN_EXPECTED)
         found: list[int] = []
         for pair in sorted({it for state in states for it in combinations(sorted(state), 2)}):
             premises = [system.parts[system.layout.owner[each >> 1]][0] for each in pair]
@@ -83,10 +91,12 @@ class Blame:
         owners = self._system.owners
         distance = self.distance.get(owners[premise], _FAR) if premise in owners else 0
         # What ties a goal's parts together lies on the short ways from one to another.
-        farthest = tuning.LONGEST_DETOUR * (premise in owners and self._is_timed)
+        farthest = tuning.MAX_DOWNSTREAM_STEPS * bool(
+            premise in owners and self._is_timed and tuning.BLAME_DOWNSTREAM_FIRST
+        )
         detour = min(self._downstream.get(owners.get(premise, -1), farthest), farthest)
-        luck = self._random.uniform(0.7, 1.3)
-        return blame[premise] * luck / (1 + distance) * math.pow(tuning.DETOUR, -detour)
+        luck = self._random.uniform(0.7, 1.3) if tuning.BLAME_NOISE else 1
+        return blame[premise] * luck / (1 + distance) * math.pow(tuning.DOWNSTREAM_PENALTY, -detour)
 
     def farthest_first(self, components: Iterable[int]) -> list[int]:
         """From the goal, roughly."""

@@ -1,6 +1,6 @@
 """A goal as alternatives, each of which may be easier to exclude than all of them together."""
 
-from rpbcheck.engine.tuning import MOST_CASES
+from rpbcheck import tuning
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.system import Model
 
@@ -23,11 +23,11 @@ def cases_of(model: Model, goal: Lit) -> list[Lit]:
             return [literal]
         if literal & 1:
             found = [each for part in inputs for each in split(part ^ 1, depth - 1)]
-            return found if len(found) <= MOST_CASES else [literal]
+            return found if len(found) <= tuning.MAX_CASES else [literal]
         found = [TRUE]
         for part in inputs:
             ways = split(part, depth - 1)
-            ways = ways if len(ways) * len(found) <= MOST_CASES else [part]
+            ways = ways if len(ways) * len(found) <= tuning.MAX_CASES else [part]
             found = [gates.both(one, other) for one in found for other in ways]
         return found
 

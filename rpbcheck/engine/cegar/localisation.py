@@ -10,11 +10,12 @@ from dataclasses import replace
 from random import Random
 from typing import TYPE_CHECKING
 
-from rpbcheck.engine import tuning
+from rpbcheck import tuning
 from rpbcheck.engine.cegar.blame import Blame
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.engine.timed_system import Facts
+from rpbcheck.engine.tuning import LOCAL_STYLES, Style, are_kin
 from rpbcheck.engine.whole import Whole
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Invariant
@@ -22,7 +23,7 @@ from rpbcheck.model.evidence import Invariant
 if TYPE_CHECKING:
     from rpbcheck.engine.kernel.interpreted import IC3, Explorer, Inference
 
-Prover = Callable[["Explorer", tuning.Style], "Inference | IC3"]
+Prover = Callable[["Explorer", Style], "Inference | IC3"]
 
 
 class Localisation:
@@ -34,7 +35,7 @@ class Localisation:
         self._blame = Blame(whole.system, dependencies, goal, random)
         self._is_timed = bool(dependencies.model.clocks)
 
-        self._many = tuning.MANY_TIMED_PARTS if self._is_timed else tuning.MANY_PARTS
+        self._many = tuning.LARGE_TIMED_ABSTRACTION if self._is_timed else tuning.LARGE_ABSTRACTION
         self.inside: list[int] = []
         """The components taken in, in the order in which they were blamed."""
         self._other_premises: list[int] = []
@@ -47,14 +48,16 @@ class Localisation:
         self._set_aside: list[Facts] = []
         """The lemmas from before the pruning, in case it let go of too much."""
 
-        seconds = tuning.FIRST_TIMED_BUDGET if self._is_timed else tuning.FIRST_BUDGET
+        seconds = (
+            tuning.FIRST_TIMED_BUDGET_SECONDS if self._is_timed else tuning.FIRST_BUDGET_SECONDS
+        )
         self._budget = seconds * tuning.WORK_A_SECOND
         self._total = self._spent = 0
         self._explorer: Explorer | None = None
         self._prover: Inference | IC3 | None = None
         self._is_current = False
         self._restarts = self._generation = self._heeded = 0
-        self._style = tuning.LOCAL_STYLES[0]
+        self._style = LOCAL_STYLES[0]
 
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
         """Leave the present abstraction for one that served a proof like the one sought."""
@@ -102,7 +105,7 @@ class Localisation:
         """One in much the same abstraction has probably done most of the work."""
         news, inside = self._system.notable_proofs[self._heeded :], set(self.inside)
         self._heeded += len(news)
-        if any(tuning.are_kin(parts, inside) for parts in news):
+        if any(are_kin(parts, inside) for parts in news) and tuning.REUSE_AT_ONCE:
             self._is_current = False
 
     def _premises(self, components: list[int]) -> list[int]:
@@ -114,7 +117,7 @@ class Localisation:
             self._rebuild()
         explorer, prover = self._explorer, self._prover
         assert explorer and prover
-        chunk = min(tuning.CHUNK, 50_000 + self._total // 20)
+        chunk = min(tuning.WORK_PER_CALL, 50_000 + self._total // 20)
         if prover.advance(0, chunk):
             found = self._system.invariant(
                 self._goal, prover.cubes(True), self._premises(self.inside)
@@ -126,9 +129,12 @@ class Localisation:
             self._refine(explorer)
         elif self._wants_pruning():
             self._prune(explorer, prover)
-        elif self._spent > self._budget * max(len(self.inside) / tuning.MANY_PARTS, 1):
+        elif (
+            self._spent > self._budget * max(len(self.inside) / tuning.LARGE_ABSTRACTION, 1)
+            and tuning.CEGAR_RESTARTS
+        ):
             self._restart()
-        elif explorer.size() > tuning.MOST_ABSTRACT_WORDS:
+        elif explorer.size() > tuning.MAX_ABSTRACT_WORDS:
             self._thin_out()
         else:
             explorer.explore(int(chunk * tuning.SAMPLING_SHARE), False)
@@ -138,8 +144,9 @@ class Localisation:
         is_slow = self._is_timed and self._spent > tuning.PRUNING_SECONDS * tuning.WORK_A_SECOND
         return (
             is_slow
-            and len(self.inside) <= tuning.MANY_PARTS
+            and len(self.inside) <= tuning.LARGE_ABSTRACTION
             and not self._examined.issuperset(self.inside)
+            and tuning.CEGAR_PRUNING
         )
 
     def _prune(self, explorer: "Explorer", prover: "Inference | IC3") -> None:
@@ -157,7 +164,7 @@ class Localisation:
         until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_A_SECOND
         explorer = self._explorer_of(components)
         explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
-        prover, chunk = self._make_prover(explorer, self._style), tuning.CHUNK // 5
+        prover, chunk = self._make_prover(explorer, self._style), tuning.WORK_PER_CALL // 5
         while explorer.store().sighting(0) < 0:
             if effort.spent() > until or prover.advance(0, chunk):
                 return False
@@ -179,39 +186,55 @@ class Localisation:
         self._spent = spent
 
     def _is_crowded(self) -> bool:
-        return self.size() > tuning.THINNED_SHARE * tuning.MOST_ABSTRACT_WORDS
+        return self.size() > tuning.CROWDED_SHARE * tuning.MAX_ABSTRACT_WORDS
 
     def _rebuild(self) -> None:
         system, whole = self._system, self._whole.explorer
         explorer = self._explorer_of(self.inside)
-        explorer.adopt(whole, min(tuning.MOST_ADOPTED_SAMPLES, 10 + self._total // 20_000))
+        explorer.adopt(whole, min(tuning.MAX_ADOPTED_SAMPLES, 10 + self._total // 20_000))
         if self._explorer and self._generation == self._whole.generation:
             explorer.retrace(self._explorer, whole, self._is_crowded())
         self._generation = self._whole.generation
-        explorer.explore(min(tuning.CHUNK, 10_000 + self._total // 60), True)
+        explorer.explore(min(tuning.WORK_PER_CALL, 10_000 + self._total // 60), True)
         zeal = min(
-            max(len(self.inside) // tuning.PARTS_FOR_ZEAL, self._style.zeal), tuning.MOST_ZEAL
+            max(len(self.inside) // tuning.COMPONENTS_PER_EFFORT, self._style.zeal),
+            tuning.MAX_EFFORT,
         )
+        if zeal != self._style.zeal and not tuning.CEGAR_EFFORT_BY_SIZE:
+            zeal = self._style.zeal
         prover = self._make_prover(explorer, replace(self._style, zeal=zeal))
         own = self._hints or (self._prover.cubes(False) if self._prover else [])
-        offered = (*system.proved_lemmas(), *self._set_aside, *own)
+        shared = system.proved_lemmas()
+        if shared and not tuning.REUSE_LEMMAS:
+            shared = []
+        offered = (*shared, *self._set_aside, *own)
         for facts in {frozenset(each): each for each in offered}.values():
             prover.suggest(facts)
         self._explorer, self._prover, self._hints = explorer, prover, []
         self._is_current, self._spent = True, 0
 
     def _refine(self, explorer: "Explorer") -> None:
-        starts = min(1 + self._total // 3_000_000, tuning.MOST_STARTS)
+        starts = min(1 + self._total // 3_000_000, tuning.MAX_REFINEMENT_STARTS)
         seconds, owners = self._spent / tuning.WORK_A_SECOND, self._system.owners
         culprits = self._blame.culprits(explorer, self._whole.explorer, starts, seconds)
         # That a component rests when all is settled is often all that a proof needs of it.
-        alone = [e for e in culprits if e not in owners or e >= self._system.layout.first_rest]
+        alone = [
+            e
+            for e in culprits
+            if e not in owners
+            or (e >= self._system.layout.first_rest and tuning.CEGAR_REST_PREMISE_ALONE)
+        ]
         self._other_premises += alone
         taken = [owners[each] for each in culprits if each not in alone]
-        if seconds > tuning.INPUTS_AFTER and len(self._given_parts) < tuning.MANY_PARTS:
+        if (
+            seconds > tuning.HELD_INPUTS_AFTER_SECONDS
+            and len(self._given_parts) < tuning.LARGE_ABSTRACTION
+            and set(self._blame.held_inputs(self.inside)) - set(self.inside)
+            and tuning.CEGAR_ADD_HELD_INPUTS
+        ):
             taken += self._blame.held_inputs(self.inside)
         self.inside = list(dict.fromkeys([*self.inside, *taken]))
-        if len(self.inside) > self._many:
+        if len(self.inside) > self._many and tuning.CEGAR_ADD_NEAREST:
             inside = set(self.inside)
             nearest = [each for each in self._blame.distance if each not in inside]
             self.inside += nearest[: (len(inside) - self._many) // 2]
@@ -220,15 +243,19 @@ class Localisation:
     def _restart(self) -> None:
         """The samples stay, so what was rightly let go is soon blamed again."""
         random = self._random
-        share = min(tuning.DROPPED_SHARE, tuning.MOST_DROPPED / max(len(self.inside), 1))
+        share = min(
+            tuning.RESTART_DROPPED_SHARE, tuning.RESTART_MAX_DROPPED / max(len(self.inside), 1)
+        )
         self.inside = [
             each for each in self.inside if each in self._given_parts or random.random() > share
         ]
         self._restarts += 1
-        if self._restarts == tuning.LOYAL_RESTARTS:
+        if self._restarts == tuning.RESTARTS_KEEPING_HINT:
             self._given_parts.clear()
         self._budget *= tuning.BUDGET_GROWTH
-        self._style = random.choice(tuning.LOCAL_STYLES)
+        self._style = random.choice(LOCAL_STYLES)
+        if not tuning.CEGAR_VARY_STYLE:
+            self._style = LOCAL_STYLES[0]
         self._is_current = False
         if self._restarts % 2:
             self._prover, self._hints, self._set_aside = None, self._given_lemmas, []
