@@ -1,1 +1,5 @@
-"""Engines that decide whether a run of the model reaches a goal, and give evidence either way."""
+"""The engines search for a run to a goal, or for an inductive invariant that excludes the goal.
+
+Nothing here is trusted: `check` decides whether their evidence stands. `docs/internals.md` walks
+through the code, and `docs/engines.md` describes the methods and defines the terms.
+"""

@@ -1,4 +1,8 @@
-"""The engines of the portfolio, behind one interface. See `docs/engines.md`."""
+"""The engines of the portfolio, behind one interface. `docs/engines.md` describes their methods.
+
+An engine works in short slices and keeps its state between them, so that the scheduler can share
+the time among engines and goals. Seconds here are nominal: they measure work, not the clock.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -8,11 +12,12 @@ from typing import TYPE_CHECKING, Protocol
 from rpbcheck import tuning
 from rpbcheck.engine import kernel
 from rpbcheck.engine.cegar.localisation import Localisation
+from rpbcheck.engine.concrete import ConcreteSystem
 from rpbcheck.engine.lanes.search import Search
+from rpbcheck.engine.names import EngineName
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.tuning import GLOBAL_STYLE, EngineName
-from rpbcheck.engine.whole import Whole
+from rpbcheck.engine.tuning import GLOBAL_STYLE
 from rpbcheck.logic.gates import FALSE
 from rpbcheck.model.evidence import Invariant, Path, united
 
@@ -21,29 +26,33 @@ if TYPE_CHECKING:
 
 
 @dataclass(slots=True)
-class Turn:
-    """What an engine did with its time."""
+class SliceResult:
+    """The outcome of one slice of an engine's work."""
 
     evidence: dict[int, Invariant | Path] = field(default_factory=dict)
-    """For any open goals. Runs that samples of the whole system show are collected afterwards."""
+    """The key is the goal, which may be any open one."""
     seconds: float = 0
-    """Nominal ones, of work outside the kernel."""
-    parts: tuple[int, ...] = ()
-    """The components that a proof seems to hang on, the likeliest first."""
+    """This counts only work outside the kernel, since the kernel counts its own."""
+    components: tuple[int, ...] = ()
+    """These are the components in the abstraction of an unfinished proof."""
     lemmas: int = 0
-    """How many the proof has so far."""
+    """This is the number of lemmas in an unfinished proof."""
 
 
 class Engine(Protocol):
-    def advance(self, goal: int, seconds: float) -> Turn:
-        """Work on a goal for about so many nominal seconds. Raises `Stuck` if it can do no more."""
+    def advance(self, goal: int, seconds: float) -> SliceResult:
+        """Works on the goal for about the given time. Raises `Stuck` if it can do no more.
+
+        A run that turns up among the samples of the concrete system is not in the result: the
+        portfolio collects those for all engines.
+        """
 
     def forget(self, goal: int) -> None:
-        """It is decided."""
+        """Frees whatever is kept for a goal that has been decided."""
 
 
 class Simulation:
-    """Bit-parallel simulation, steered by rough plans."""
+    """Searches for runs by bit-parallel simulation, steered by a relaxed plan."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -53,78 +62,83 @@ class Simulation:
         problem = self._problem
         return Search(problem.program, problem.first, problem.random.getrandbits(30))
 
-    def advance(self, goal: int, seconds: float) -> Turn:
-        problem, search, turn = self._problem, self._search, Turn()
+    def advance(self, goal: int, seconds: float) -> SliceResult:
+        problem, search, result = self._problem, self._search, SliceResult()
         wanted = {index: problem.goals[index].literal for index in sorted(problem.open)}
         if wanted[goal] == FALSE:
             raise Stuck
         began = search.seconds
-        while goal in wanted and turn.seconds < seconds:
+        while goal in wanted and result.seconds < seconds:
             found = search.attempt(wanted[goal], set(wanted.values()))
-            for index in [each for each in wanted if wanted[each] in found]:
-                turn.evidence[index] = found[wanted.pop(index)]
-            turn.seconds = (search.seconds - began) / kernel.slowdown()
-        return turn
+            for index in [index for index in wanted if wanted[index] in found]:
+                result.evidence[index] = found[wanted.pop(index)]
+            # This search is not compiled, so its share must not grow when the kernel is slow.
+            result.seconds = (search.seconds - began) / kernel.slowdown()
+        return result
 
     def forget(self, goal: int) -> None:
         pass
 
 
 class Sampling:
-    """Random walks on the zone graph of the whole system."""
+    """Searches for runs by random walks on the zone graph of the concrete system."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
-    def advance(self, goal: int, seconds: float) -> Turn:
-        whole, literal = self._problem.whole_for(goal), self._problem.goals[goal].literal
-        effort = whole.system.effort
-        until, chunk = effort.spent() + seconds * tuning.WORK_A_SECOND, tuning.WORK_PER_CALL / 64
-        while effort.spent() < until and not whole.has_met(literal):
-            if whole.is_full():
+    def advance(self, goal: int, seconds: float) -> SliceResult:
+        concrete, literal = self._problem.concrete_for(goal), self._problem.goals[goal].literal
+        effort = concrete.system.effort
+        until = effort.spent() + seconds * tuning.WORK_A_SECOND
+        # Most goals are reached almost at once, so the first calls are short.
+        work: float = tuning.FIRST_SAMPLING_WORK
+        while effort.spent() < until and not concrete.has_reached(literal):
+            if concrete.is_full():
                 raise Stuck
-            whole.explore(chunk)
-            chunk = min(2 * chunk, tuning.WORK_PER_CALL)
-        return Turn()
+            concrete.explore(work)
+            work = min(2 * work, tuning.WORK_PER_CALL)
+        return SliceResult()
 
     def forget(self, goal: int) -> None:
         pass
 
 
 class GlobalInference:
-    """Sample-guided invariant inference on the whole system. All goals share its lemmas."""
+    """Infers an invariant of the concrete system, guided by samples. All goals share its lemmas."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._inferences: dict[Whole, tuple[int, Inference]] = {}
-        self._hinted: set[int] = set()
+        # Each inference is stored with the generation of the samples that it refers to.
+        self._inferences: dict[ConcreteSystem, tuple[int, Inference]] = {}
+        self._goals_with_hint_used: set[int] = set()
 
-    def advance(self, goal: int, seconds: float) -> Turn:
-        whole, sought = self._problem.whole_for(goal), self._problem.goals[goal]
-        system, inference = whole.system, self._inference_on(whole)
+    def advance(self, goal: int, seconds: float) -> SliceResult:
+        concrete, target = self._problem.concrete_for(goal), self._problem.goals[goal]
+        system, inference = concrete.system, self._inference_on(concrete)
         until = system.effort.spent() + seconds * tuning.WORK_A_SECOND
-        if goal not in self._hinted and sought.hints:
-            self._hinted.add(goal)
-            for facts in system.facts(sought.hints[0].excluded):
+        if goal not in self._goals_with_hint_used and target.hints:
+            self._goals_with_hint_used.add(goal)
+            for facts in system.facts(target.hints[0].excluded):
                 inference.suggest(facts)
-        while system.effort.spent() < until and not whole.has_met(sought.literal):
-            if whole.is_full():
+        while system.effort.spent() < until and not concrete.has_reached(target.literal):
+            if concrete.is_full():
                 raise Stuck
-            chunk = int(min(until - system.effort.spent(), tuning.WORK_PER_CALL)) + 1
-            if inference.advance(whole.places[sought.literal], chunk):
-                found = system.invariant(sought.literal, inference.cubes(True), system.all_premises)
+            work = int(min(until - system.effort.spent(), tuning.WORK_PER_CALL)) + 1
+            if inference.advance(concrete.goal_numbers[target.literal], work):
+                found = system.invariant(target.literal, inference.cubes(True), system.all_premises)
                 if not found:
                     raise Stuck
-                return Turn({goal: found})
-            whole.explore(chunk * tuning.SAMPLING_SHARE)
-            whole.keep_up_with(2 * chunk)
-        return Turn()
+                return SliceResult({goal: found})
+            concrete.explore(work * tuning.SAMPLING_SHARE)
+            concrete.explore_beside(tuning.GLOBAL_SAMPLING_FACTOR * work)
+        return SliceResult()
 
-    def _inference_on(self, whole: Whole) -> "Inference":
-        if whole not in self._inferences or self._inferences[whole][0] != whole.generation:
-            inference = whole.system.kernel.Inference(whole.explorer, GLOBAL_STYLE)
-            self._inferences[whole] = whole.generation, inference
-        return self._inferences[whole][1]
+    def _inference_on(self, concrete: ConcreteSystem) -> "Inference":
+        known = self._inferences.get(concrete)
+        if known is None or known[0] != concrete.generation:
+            inference = concrete.system.kernel.Inference(concrete.explorer, GLOBAL_STYLE)
+            self._inferences[concrete] = concrete.generation, inference
+        return self._inferences[concrete][1]
 
     def forget(self, goal: int) -> None:
         pass
@@ -132,61 +146,70 @@ class GlobalInference:
 
 @dataclass(slots=True)
 class _Attempt:
-    proved: list[Invariant] = field(default_factory=list)
-    """One for each of the cases that are done."""
+    """The state of the proof of one goal."""
+
+    proved_cases: list[Invariant] = field(default_factory=list)
     localisation: Localisation | None = None
-    hints_used: int = 0
+    """This is the search for the proof of the next case."""
+    hints_seen: int = 0
 
 
 class Localised:
-    """A prover inside abstraction refinement, on the goal as it is or case by case."""
+    """Runs a prover inside abstraction refinement, on the goal as a whole or case by case."""
 
     def __init__(self, problem: Problem, *, by_cases: bool = False, ic3: bool = False) -> None:
         self._problem, self._by_cases, self._ic3 = problem, by_cases, ic3
+        # The goal that was worked on most recently comes last.
         self._attempts: dict[int, _Attempt] = {}
 
-    def advance(self, goal: int, seconds: float) -> Turn:
-        problem, sought = self._problem, self._problem.goals[goal]
+    def advance(self, goal: int, seconds: float) -> SliceResult:
+        problem, target = self._problem, self._problem.goals[goal]
         system, attempt = problem.system, self._attempts.pop(goal, None) or _Attempt()
-        self._make_room()
+        self._limit_memory()
         self._attempts[goal] = attempt
-        cases = sought.cases if self._by_cases else [sought.literal]
+        cases = target.cases if self._by_cases else [target.literal]
         until = system.effort.spent() + seconds * tuning.WORK_A_SECOND
-        while len(attempt.proved) < len(cases):
+        while len(attempt.proved_cases) < len(cases):
             if attempt.localisation is None:
                 prover = system.kernel.IC3 if self._ic3 else system.kernel.Inference
-                case, whole = cases[len(attempt.proved)], problem.whole_for(goal)
+                case, concrete = cases[len(attempt.proved_cases)], problem.concrete_for(goal)
                 attempt.localisation = Localisation(
-                    whole, problem.dependencies, case, prover, problem.random
+                    concrete, problem.dependencies, case, prover, problem.random
                 )
             localisation = attempt.localisation
-            if attempt.hints_used < len(sought.hints) and not self._by_cases:
-                hint, attempt.hints_used = sought.hints[-1], len(sought.hints)
+            if attempt.hints_seen < len(target.hints) and not self._by_cases:
+                hint, attempt.hints_seen = target.hints[-1], len(target.hints)
                 localisation.start_from(system.parts_of(hint), system.facts(hint.excluded))
             found = localisation.advance(until - system.effort.spent())
             if found is None:
-                return Turn(parts=tuple(localisation.inside), lemmas=localisation.lemma_count())
-            attempt.proved.append(found)
+                components = tuple(localisation.components)
+                return SliceResult(components=components, lemmas=localisation.lemma_count())
+            attempt.proved_cases.append(found)
             system.remember(found)
             attempt.localisation = None
-        return Turn({goal: united(attempt.proved)})
+        return SliceResult({goal: united(attempt.proved_cases)})
 
-    def unfinished(self) -> dict[int, Invariant]:
-        attempts = self._attempts.items()
-        return {goal: it.localisation.so_far() for goal, it in attempts if it.localisation}
+    def unfinished_proofs(self) -> dict[int, Invariant]:
+        return {
+            goal: attempt.localisation.unfinished_proof()
+            for goal, attempt in self._attempts.items()
+            if attempt.localisation
+        }
 
-    def _make_room(self) -> None:
-        """The goals that have waited longest give up their samples."""
+    def _limit_memory(self) -> None:
+        """Discards the samples of the goals that have waited longest, if there are too many."""
         room = tuning.MAX_WAITING_WORDS
         for attempt in reversed(self._attempts.values()):
-            if attempt.localisation and (room := room - attempt.localisation.size()) < 0:
-                attempt.localisation.shed_samples()
+            if attempt.localisation:
+                room -= attempt.localisation.size()
+                if room < 0:
+                    attempt.localisation.discard_samples()
 
     def forget(self, goal: int) -> None:
         self._attempts.pop(goal, None)
 
 
-ENGINES: Mapping[EngineName, Callable[[Problem], Engine]] = {
+CONSTRUCTORS: Mapping[EngineName, Callable[[Problem], Engine]] = {
     "simulation": Simulation,
     "sampling": Sampling,
     "global": GlobalInference,

@@ -1,128 +1,137 @@
-"""One worker's engines, which can be put aside and taken up again, and the hints that they get."""
+"""Holds the engines of one worker, runs whichever the scheduler names, and passes hints to them."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 
 from rpbcheck import tuning
-from rpbcheck.engine.engines import ENGINES, Engine, Localised, Turn
+from rpbcheck.engine.engines import CONSTRUCTORS, Engine, Localised, SliceResult
+from rpbcheck.engine.names import EngineName
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.tuning import EngineName
 from rpbcheck.model.evidence import Invariant, Path, united
-
-_MOSTLY = 0.7
 
 
 class Portfolio:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._engines: dict[EngineName, Engine] = {}
-        self._asked_once: set[int] = set()
-        self._proved: list[Invariant] = []
-        self._outside_seconds = 0.0
+        self._quickly_checked: set[int] = set()
+        self._checked_proofs: list[Invariant] = []
+        self._seconds_outside_kernel = 0.0
 
     def counts(self) -> Counter[str]:
-        return Counter(self.problem.system.effort.counts() if self.problem.has_system else {})
+        """Returns the kernel's counters, such as the number of solver queries."""
+        if not self.problem.has_system:
+            return Counter()
+        return Counter(self.problem.system.effort.counts())
 
     def seconds(self) -> float:
-        """The nominal seconds of all its work."""
+        """Returns the work of all engines so far, in nominal seconds."""
         if not self.problem.has_system:
-            return self._outside_seconds
-        system = self.problem.system
-        return self._outside_seconds + system.effort.spent() / tuning.WORK_A_SECOND
+            return self._seconds_outside_kernel
+        kernel_work = self.problem.system.effort.spent()
+        return self._seconds_outside_kernel + kernel_work / tuning.WORK_A_SECOND
 
     def keep_only(self, goals: Iterable[int]) -> None:
+        """Closes all other goals."""
         still_open = set(goals)
         for goal in self.problem.open - still_open:
             for engine in self._engines.values():
                 engine.forget(goal)
         self.problem.open = still_open
 
-    def advance(self, goal: int, name: EngineName, seconds: float) -> Turn:
-        """Raises `Stuck` if the engine can do no more for the goal."""
-        if name not in ("simulation", "sampling") and (found := self._at_once(goal)):
-            return Turn({goal: found})
-        self.problem.shed_samples()
+    def advance(self, goal: int, name: EngineName, seconds: float) -> SliceResult:
+        """Runs one engine for one slice. Raises `Stuck` if it can do no more for the goal."""
+        can_prove = name not in ("simulation", "sampling")
+        if can_prove and (found := self._quick_proof(goal)):
+            return SliceResult({goal: found})
+        self.problem.limit_memory()
         if name not in self._engines:
-            self._engines[name] = ENGINES[name](self.problem)
-        turn = self._engines[name].advance(goal, seconds)
-        self._outside_seconds += turn.seconds
-        self._collect_runs(turn, goal)
-        return turn
+            self._engines[name] = CONSTRUCTORS[name](self.problem)
+        result = self._engines[name].advance(goal, seconds)
+        self._seconds_outside_kernel += result.seconds
+        self._add_runs_to_properties(result, goal)
+        return result
 
-    def adopt(self, goal: int, hint: Invariant) -> Invariant | None:
-        """A proof made of the hint's lemmas, if they make one."""
+    def proof_from(self, goal: int, hint: Invariant) -> Invariant | None:
+        """Returns an inductive subset of the hint's lemmas that excludes the goal, if any."""
         system, literal = self.problem.system, self.problem.goals[goal].literal
-        with suppress(Stuck):
-            return system.invariant(
-                literal, system.facts(hint.excluded), system.premises_of(hint), minimal=False
-            )
-        return None
+        try:
+            lemmas, premises = system.facts(hint.excluded), system.premises_of(hint)
+            return system.invariant(literal, lemmas, premises, minimal=False)
+        except Stuck:
+            return None
 
     def start_from(self, goal: int, hint: Invariant) -> None:
-        """The engines leave what they have for it."""
+        """Makes the search for a proof of the goal start again from the hint."""
         self.problem.goals[goal].hints.append(hint)
 
-    def unfinished(self) -> dict[int, Invariant]:
-        """For each goal that is being proved, the lemmas and the components so far."""
+    def unfinished_proofs(self) -> dict[int, Invariant]:
+        """Returns the lemmas and components found so far for each goal that is being proved."""
         engine = self._engines.get("localised")
-        return engine.unfinished() if isinstance(engine, Localised) else {}
+        return engine.unfinished_proofs() if isinstance(engine, Localised) else {}
 
-    def retime(self, goal: int, moves: Sequence[Sequence[int]]) -> Path | None:
-        """A run to the goal by these moves, each given by its alternatives, at any times."""
-        whole, literal = self.problem.whole_for(goal), self.problem.goals[goal].literal
-        whole.replay(moves)
-        return whole.path_to(literal) if whole.has_met(literal) else None
+    def retime(self, goal: int, steps: Sequence[Sequence[int]]) -> Path | None:
+        """Looks for times at which the steps reach the goal. Each step lists alternative moves."""
+        concrete, literal = self.problem.concrete_for(goal), self.problem.goals[goal].literal
+        concrete.replay(steps)
+        return concrete.path_to(literal) if concrete.has_reached(literal) else None
 
-    def share(self, invariant: Invariant) -> None:
-        """It is proved, so its lemmas may serve other goals."""
+    def record_checked(self, invariant: Invariant) -> None:
+        """Notes that the checker has accepted the invariant."""
         if invariant.excluded:
-            self._proved.append(invariant)
+            self._checked_proofs.append(invariant)
 
-    def on_top_of_others(self, invariant: Invariant) -> Invariant:
-        """With a proved invariant that has most of its lemmas, as those need no second check."""
+    def joined_to_checked(self, invariant: Invariant) -> Invariant:
+        """Adds to the invariant a checked one that has most of its lemmas, if there is one.
+
+        The checker skips the lemmas of an accepted invariant only if all of them are present.
+        """
         own = set(invariant.excluded)
-        for other in self._proved:
-            common = len(own.intersection(other.excluded))
-            if (
-                common > _MOSTLY * len(own)
-                and other.constraints <= invariant.constraints
-                and tuning.REUSE_CHECKED_LEMMAS
-            ):
+        for other in self._checked_proofs:
+            has_most = len(own.intersection(other.excluded)) > tuning.CHECKED_LEMMAS_SHARE * len(own)
+            assumes_no_more = other.constraints <= invariant.constraints
+            if has_most and assumes_no_more and tuning.REUSE_CHECKED_LEMMAS:
                 return united([other, invariant])
         return invariant
 
-    def _at_once(self, goal: int) -> Invariant | None:
-        """Many goals contradict the wiring in any state at all, above all in a settled one."""
-        if goal in self._asked_once:
+    def _quick_proof(self, goal: int) -> Invariant | None:
+        """Tries, once for each goal, whether any settled state at all meets the goal.
+
+        Many goals contradict the wiring as soon as every relay is at rest, and need no lemma.
+        """
+        if goal in self._quickly_checked:
             return None
-        self._asked_once.add(goal)
+        self._quickly_checked.add(goal)
         problem, system = self.problem, self.problem.system
         literal = problem.goals[goal].literal
-        if (
-            problem.model.settled >> 1 not in problem.dependencies.support(literal)
-            or not tuning.SETTLED_QUICK_CHECK
-        ):
+        reads_settled = problem.model.settled >> 1 in problem.dependencies.support(literal)
+        if not reads_settled or not tuning.SETTLED_QUICK_CHECK:
             return None
-        calm = frozenset(
-            problem.dependencies.nearest(literal, tuning.SETTLED_QUICK_CHECK_COMPONENTS)
-        )
-        return system.invariant(literal, [], system.premises_of(Invariant(calm=calm)))
+        at_rest = problem.dependencies.nearest(literal, tuning.SETTLED_QUICK_CHECK_COMPONENTS)
+        return system.invariant(literal, [], system.premises_of(Invariant(calm=frozenset(at_rest))))
 
-    def _collect_runs(self, turn: Turn, goal: int) -> None:
-        for index, whole in self.problem.met():
-            sought = self.problem.goals[index]
-            if sought.is_property and index not in turn.evidence:
-                if path := whole.path_to(sought.literal):
-                    turn.evidence[index] = path
-                elif index == goal:
-                    raise Stuck
+    def _add_runs_to_properties(self, result: SliceResult, goal: int) -> None:
+        """Any engine's samples may have reached any open goal."""
+        for index, concrete in self.problem.reached_goals():
+            reached = self.problem.goals[index]
+            if not reached.is_property or index in result.evidence:
+                continue
+            if path := concrete.path_to(reached.literal):
+                result.evidence[index] = path
+            elif index == goal:
+                # No times could be found for the steps, and the engine would find the same again.
+                raise Stuck
 
     def runs_to_probes(self) -> Iterator[tuple[int, Path | None]]:
-        """To those that samples have met and that are still open, the latest sample first."""
+        """Yields a run to each open vacuity probe that the samples have reached.
+
+        The latest sample comes first, because its run is the likeliest to pass the other probes.
+        """
         goals = self.problem.goals
-        met = [each for each in self.problem.met() if not goals[each[0]].is_property]
-        for index, whole in sorted(met, key=lambda it: -it[1].sighting(goals[it[0]].literal)):
+        reached = [pair for pair in self.problem.reached_goals() if not goals[pair[0]].is_property]
+        reached.sort(key=lambda pair: -pair[1].first_sample_at(goals[pair[0]].literal))
+        for index, concrete in reached:
+            # The caller closes probes while it iterates.
             if index in self.problem.open:
-                yield index, whole.path_to(goals[index].literal, shortened=False)
+                yield index, concrete.path_to(goals[index].literal, shortened=False)

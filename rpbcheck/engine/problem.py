@@ -1,4 +1,4 @@
-"""What the engines of one worker share: the model in its several forms, and its goals."""
+"""The data that the engines of one worker share: the model in its several forms, and the goals."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -6,11 +6,11 @@ from functools import cached_property
 from random import Random
 
 from rpbcheck.engine.cegar.cases import cases_of
+from rpbcheck.engine.concrete import ConcreteSystem
 from rpbcheck.engine.lanes.compiled import Program
 from rpbcheck.engine.lanes.parallel import Snapshot, first_state
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.timed_system import TimedSystem
-from rpbcheck.engine.whole import Whole
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Invariant
 from rpbcheck.model.system import Model
@@ -18,17 +18,19 @@ from rpbcheck.model.system import Model
 
 @dataclass(slots=True)
 class Goal:
+    """A condition on states. The engines find a run that reaches it, or prove that none does."""
+
     literal: Lit
     cases: list[Lit]
-    """Alternatives that together make up the goal."""
+    """The goal is the disjunction of these."""
     is_property: bool
-    """Otherwise it is a probe, whose run need not be short."""
+    """If false, the goal is a vacuity probe, whose run is not shown and need not be short."""
     hints: list[Invariant] = field(default_factory=list)
-    """Proofs of something like it, or just components to begin with. None need hold."""
+    """Lemmas and components from which a proof may start. They are guesses, and need not hold."""
 
 
 class SimulatedModel:
-    """A model, and what the bit-parallel simulator needs of it."""
+    """A model, with its program and initial state for the bit-parallel simulator."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -44,7 +46,7 @@ class SimulatedModel:
 
 
 class Problem(SimulatedModel):
-    """Goals go by their numbers in the model."""
+    """A goal is identified by its index in `model.goals`."""
 
     def __init__(self, model: Model, properties: Collection[int], seed: int) -> None:
         self.random = Random(seed)
@@ -52,50 +54,56 @@ class Problem(SimulatedModel):
             Goal(literal, cases_of(model, literal), index in properties)
             for index, literal in enumerate(model.goals)
         ]
-        # The cases add gates, so they come first.
+        # Splitting the goals into cases adds gates, so it must come before the gates are analysed.
         super().__init__(model)
         self.open = set(range(len(self.goals)))
-        self._wholes: dict[frozenset[int], Whole] = {}
+        """These goals are not decided yet."""
+        self._concrete_systems: dict[frozenset[int], ConcreteSystem] = {}
 
     @cached_property
     def system(self) -> TimedSystem:
-        return TimedSystem(
-            self.model, (e for goal in self.goals for e in (goal.literal, *goal.cases))
-        )
+        """The model as the kernel reads it. It is built on first use, as that takes time."""
+        literals = (literal for goal in self.goals for literal in (goal.literal, *goal.cases))
+        return TimedSystem(self.model, literals)
 
     @property
     def has_system(self) -> bool:
         return "system" in vars(self)
 
-    def whole_for(self, goal: int) -> Whole:
-        """The properties share one. A probe with a clock or memory of its own gets another."""
-        extra = self._extra_history[goal]
-        if extra not in self._wholes:
-            alike = [
-                each
-                for each, own in zip(self.goals, self._extra_history, strict=True)
-                if own == extra
-            ]
-            literals = [literal for each in alike for literal in (each.literal, *each.cases)]
-            self._wholes[extra] = Whole(self.system, literals, self.random.getrandbits(30))
-        return self._wholes[extra]
+    def concrete_for(self, goal: int) -> ConcreteSystem:
+        """Returns the sampled system in which to look for the goal.
 
-    def shed_samples(self) -> None:
-        for whole in self._wholes.values():
-            whole.shed_samples()
+        All properties share one. A probe that needs an extra clock or memory bit gets another, so
+        that it does not enlarge the states of the properties.
+        """
+        extra = self._extra_variables[goal]
+        if extra not in self._concrete_systems:
+            literals: list[Lit] = []
+            for other, others_extra in zip(self.goals, self._extra_variables, strict=True):
+                if others_extra == extra:
+                    literals += [other.literal, *other.cases]
+            seed = self.random.getrandbits(30)
+            self._concrete_systems[extra] = ConcreteSystem(self.system, literals, seed)
+        return self._concrete_systems[extra]
 
-    def met(self) -> Iterator[tuple[int, Whole]]:
-        """The open goals that some sample of the whole system meets."""
-        for index in sorted(self.open) if self._wholes else ():
-            whole = self._wholes.get(self._extra_history[index])
-            if whole and whole.has_met(self.goals[index].literal):
-                yield index, whole
+    def limit_memory(self) -> None:
+        for concrete in self._concrete_systems.values():
+            concrete.limit_memory()
+
+    def reached_goals(self) -> Iterator[tuple[int, ConcreteSystem]]:
+        """Yields each open goal that a sample meets, with the system that has the sample."""
+        if not self._concrete_systems:
+            return
+        for index in sorted(self.open):
+            concrete = self._concrete_systems.get(self._extra_variables[index])
+            if concrete and concrete.has_reached(self.goals[index].literal):
+                yield index, concrete
 
     @cached_property
-    def _extra_history(self) -> list[frozenset[int]]:
-        """For each goal, the memories and marks that it reads and no property does."""
+    def _extra_variables(self) -> list[frozenset[int]]:
+        """For each goal, the memory bits and timers that it reads and that no property reads."""
         reads, positions = self.dependencies.reads, self.model.component_of
-        common = reads(each.literal for each in self.goals if each.is_property)
+        common = reads(goal.literal for goal in self.goals if goal.is_property)
         common.add(self.model.settled >> 1)
-        own = (reads([each.literal]) - common for each in self.goals)
+        own = (reads([goal.literal]) - common for goal in self.goals)
         return [frozenset(node for node in nodes if node not in positions) for nodes in own]

@@ -1,5 +1,5 @@
-"""How an engine, or the kernel under it, gives up."""
+"""The exception by which an engine, or the kernel under it, gives up."""
 
 
 class Stuck(Exception):
-    """An engine can do no more for a goal."""
+    """The engine can do nothing more for this goal. Other engines may still decide it."""

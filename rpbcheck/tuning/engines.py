@@ -26,27 +26,27 @@ USE_CASES = True
 USE_IC3 = True
 """The default portfolio includes IC3."""
 
-SHARES_FOR_UNTIMED_RUNS = {
+SHARES_FOR_UNTIMED_RUNS: dict[str, tuple[float, float, float]] = {
     "simulation": (0, 1, 0),
     "sampling": (0.02, 8, 0),
     "localised": (0.3, 6, 0),
 }
 """Each engine has (delay, weight, fading). See `verification/scheduler.py` for the formula."""
-SHARES_FOR_UNTIMED_PROOFS = {
+SHARES_FOR_UNTIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
     "simulation": (0.02, 1, 0),
     "ic3": (0.1, 3, 0),
     "global": (0.3, 3, 0),
 }
 """These are the shares when a proof is expected and the circuit has no times."""
-SHARES_FOR_TIMED_RUNS = {
+SHARES_FOR_TIMED_RUNS: dict[str, tuple[float, float, float]] = {
     "sampling": (0, 1, 2),
     "simulation": (0.02, 2, 2),
     "localised": (0.05, 1, 0),
     "cases": (0.3, 3, 0),
 }
 """These are the shares when a run is expected and the circuit has times."""
-SHARES_FOR_TIMED_PROOFS = {
+SHARES_FOR_TIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
     "global": (0.04, 0.2, 0.25),
     "cases": (0.5, 3, 0.2),
@@ -69,6 +69,8 @@ MIN_SLICE_SECONDS = 0.02
 """An engine works for at least this long at a time."""
 MAX_SLICE_SECONDS = 0.25
 """An engine works for at most this long at a time."""
+SLICE_SHARE_OF_SPENT = 0.5
+"""Within those limits, a slice is this share of the time that the search has had so far."""
 SHARED_ENGINE_TURN_SECONDS = 2.0
 """An engine that serves all goals at once stays with one of them for this long."""
 HELPER_HEAD_START_SECONDS = 1.0
@@ -77,8 +79,12 @@ WORKER_CHANGE_PENALTY = 8
 """A search's cost is multiplied by this for a worker that would have to start it again."""
 WORKER_CHANGE_COST_PER_SECOND = 10
 """That cost also grows by this much for each second of work that would be lost."""
+FIRST_WORKERS = 2
+"""This many worker processes start at once."""
+MORE_WORKERS_AFTER_SECONDS = 1.0
+"""Further workers start only after this long on the wall clock, as most runs are short."""
 WORKERS_STARTED_PER_SECOND = 4
-"""After the first two, workers start at this rate on the wall clock, as most runs are short."""
+"""They then start at this rate."""
 
 SCHEDULE_GLOBAL_BY_SIZE = True
 """Global inference gets less time in a large circuit."""
@@ -124,20 +130,30 @@ PROBE_RUNS_SHARED = 3
 
 SAMPLING_SHARE = 0.1
 """Random walks beside a prover get this share of the prover's work."""
+FIRST_SAMPLING_WORK = 15_625
+"""The sampling engine looks at its goal after this much work, and then at doubling intervals."""
 CONCRETE_SAMPLING_SHARE = 0.2
 """The concrete system is sampled for this share of the early work on abstractions."""
 CONCRETE_SAMPLING_SECONDS = 0.12
 """That early sampling of the concrete system ends after this long."""
+GLOBAL_SAMPLING_FACTOR = 2
+"""Beside global inference, the early sampling gets this many times its usual share."""
 SHORTENING_SECONDS = 0.3
 """A run that was found among the samples is shortened for this long."""
 MAX_ADOPTED_SAMPLES = 3000
 """A new abstraction starts with at most this many samples of the concrete system."""
-WORK_PER_ADOPTED_SAMPLE = 20_000
-"""It starts with one more sample for each time that this much work has gone into the goal."""
+ADOPTED_SAMPLES = (10, 20_000)
+"""That number starts at the first figure, and grows by one for each second figure of work."""
+REBUILD_WALK_WORK = (10_000, 60)
+"""The work for random walks in a new abstraction starts and grows in the same way."""
+PROVER_CALL_WORK = (50_000, 20)
+"""The work for one call of the prover starts and grows in the same way."""
 MAX_ABSTRACT_WORDS = 10_000_000
 """The samples of one abstraction take at most this many words of memory."""
 MAX_CONCRETE_WORDS = 16_000_000
 """Random walks on the concrete system end when its samples take this many words."""
+CONCRETE_OVERFLOW = 1.5
+"""All samples of the concrete system are discarded when they take this many times that limit."""
 MAX_WAITING_WORDS = 25_000_000
 """The samples of all the goals that one engine has put aside take at most this many words."""
 CROWDED_SHARE = 0.7
@@ -159,6 +175,8 @@ RESTART_MAX_DROPPED = 12
 """In a large abstraction the probability is lowered, so that about this many are dropped."""
 RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
+HINT_GROWTH = 1.5
+"""An abstraction from a hint counts as large only when it has grown by this factor."""
 CEGAR_VARY_STYLE = True
 """A restart chooses at random between two ways of generalising a cube."""
 
@@ -170,6 +188,12 @@ NECESSITY_SECONDS = 0.05
 """A component is dropped unless the goal becomes reachable within this time without it."""
 NECESSITY_SAMPLES = 1000
 """That test starts from this many samples."""
+NECESSITY_PROVER_WORK = 200_000
+"""In that test, the prover gets this much work at a time."""
+NECESSITY_WALK_WORK = 50_000
+"""Random walks get this much work after each of the prover's turns."""
+PRUNING_NOISE_RANGE = (0.5, 1.5)
+"""Components are tested farthest first, with each distance varied by a factor in this range."""
 
 CEGAR_ADD_NEAREST = True
 """A large abstraction grows by several components at a time, the nearest to the goal first."""
@@ -185,14 +209,18 @@ CEGAR_REST_PREMISE_ALONE = True
 """A blamed premise that a component rests when settled is added without the rest of it."""
 CEGAR_EFFORT_BY_SIZE = True
 """A larger abstraction tests each guessed lemma with more directed walks."""
+USUAL_EFFORT = 2
+"""The number and the length of those walks are proportional to an effort, which is usually this."""
+HIGHER_EFFORT = 3
+"""The second way of generalising a cube has this effort."""
 COMPONENTS_PER_EFFORT = 11
 """That effort grows by one for each this many components."""
 MAX_EFFORT = 8
 """That effort is at most this."""
 MAX_REFINEMENT_STARTS = 16
 """A counterexample's step is tried from at most this many samples of the concrete system."""
-WORK_PER_REFINEMENT_START = 3_000_000
-"""One more sample is tried for each time that this much work has gone into the goal."""
+REFINEMENT_STARTS = (1, 3_000_000)
+"""That number starts at the first figure, and grows by one for each second figure of work."""
 
 BLAME_ALL_LIKELY = True
 """Without times, a slow counterexample adds all its likely causes, not only the likeliest."""
@@ -214,6 +242,10 @@ MAX_DOWNSTREAM_STEPS = 4
 """At most this many of those steps are counted."""
 BLAME_NOISE = True
 """Scores are varied at random, so that a restart does not choose the same components again."""
+BLAME_NOISE_RANGE = (0.7, 1.3)
+"""Each score is multiplied by a factor in this range."""
+BLAME_FALLBACK_SCORE = 0.1
+"""If no cause of a counterexample is found, every missing premise gets this score."""
 BLAME_LATE_WEIGHTS = (0.01, 0.03, 0.03)
 """A premise that is broken late in a run scores one of these, chosen at random."""
 UNRELATED_DISTANCE = 9
@@ -258,6 +290,12 @@ REUSE_MODULE_PARTS = True
 
 SYMMETRY_SAMPLES = 1024
 """The influence of a position on a condition is estimated from this many random states."""
+SYMMETRY_NOISE = 1.5
+"""An influence below this many standard deviations of the estimate counts as none."""
+SYMMETRY_MIN_SAMPLES = 4
+"""Influences that show in fewer states than this count as equal."""
+SYMMETRY_BONUS = (0.1, 0.1, 0.05)
+"""A match scores these for lying in the matching module, on the same line, and being unchanged."""
 SYMMETRY_CLEAR_LEAD = 0.3
 """A match that leads the next by less than this is examined again with a component held fixed."""
 SYMMETRY_MAX_PERMUTED = 4
@@ -271,9 +309,19 @@ SYMMETRY_MAX_UNMATCHED_SHARE = 0.15
 
 MODEL_OMIT_FAULTS = True
 """With capacitors, a goal's model leaves out the faults that the goal itself rules out."""
+MODEL_RANGE_CELLS = (4, 16, 64)
+"""Successive models divide the ranges of figures into this many cells."""
+MODEL_VOLTAGE_LEVELS = (16, 48, 128, 320)
+"""Successive models divide a capacitor's voltage into this many bands."""
+MODEL_MAX_LEVELS_WITH_CELLS = 48
+"""A model with more bands than this does not also divide the ranges."""
 MODEL_WITH_GUARD_BANDS = True
 """After each precision, a model that keeps relays clear of their limits is searched for a run."""
+GUARD_BAND_LEVELS = 2
+"""Such a model keeps this many bands clear of each limit."""
 GUARD_BAND_SECONDS = 1.0
 """Such a model is searched for this long."""
 LEARNING_SECONDS_PER_PREMISE = 2e-5
 """One attempt to prove a fact about the wiring is charged this much for each of its premises."""
+LEARNING_OVERHEAD_PREMISES = 10
+"""Each attempt is also charged as for this many more premises."""

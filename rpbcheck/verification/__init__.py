@@ -1,6 +1,10 @@
-"""From a circuit to checked answers. `decide` is the one way in, and `verify` builds on it."""
+"""Takes a circuit and questions about it, and returns answers whose evidence has been checked.
 
-from rpbcheck.engine.tuning import EngineName
+`decide` says which goals a run can reach. `verify` builds on it to give properties their verdicts.
+`docs/internals.md` follows one call through the files.
+"""
+
+from rpbcheck.engine.names import EngineName
 from rpbcheck.verification.deciding import decide
 from rpbcheck.verification.options import Listener, Options
 from rpbcheck.verification.questions import Answer, Question, goal_of, properties_of, with_helpers

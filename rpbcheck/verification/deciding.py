@@ -1,33 +1,35 @@
-"""The one way to ask: which of these goals can a run of this circuit reach?"""
+"""Decides which goals a run of a circuit can reach. Every command that proves comes through here.
+
+The main process only keeps track of the questions. Worker processes translate the circuit, run the
+engines and check the evidence, one short task at a time.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from math import inf
-from time import monotonic
 from typing import NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import EngineStatistics
-from rpbcheck.verification.inquiry import Inquiry
+from rpbcheck.verification.coordinator import Coordinator
+from rpbcheck.verification.job import DecisionJob
 from rpbcheck.verification.options import Options
 from rpbcheck.verification.proofs import ProofFolder
-from rpbcheck.verification.questions import Answer, DecisionJob, Question, Reply, Task
+from rpbcheck.verification.questions import Answer, Question, Reply, Request, Task
 from rpbcheck.workers.budget import TimeBudget
 from rpbcheck.workers.dispatch import dispatch
 from rpbcheck.workers.pool import Pool, open_pool
 
-_WORKERS_A_SECOND = 4
-"""Beyond the first two, workers join gradually: most circuits are done before they could start."""
-
 
 class Decisions(NamedTuple):
     answers: list[Answer]
-    """One for each question. Its run has been replayed, or its proof checked."""
+    """There is one for each question. Its run has been replayed, or its proof has been checked."""
     statistics: tuple[EngineStatistics, ...]
     work: float = 0
-    """The nominal seconds of work that the engines did."""
+    """The engines did this many nominal seconds of work."""
 
 
 def decide(
@@ -40,57 +42,71 @@ def decide(
     lull: float = inf,
     max_work: float = inf,
 ) -> Decisions:
-    """Works until all is answered, the time is up, or `until` is true of an answer.
+    """Works until every question is answered or `options.timeout` has passed.
 
-    `until` hears each answer, and `on_wait` what is still open of what was asked. It also ends
-    after a `lull` of so many seconds with no answer.
+    It ends earlier if `until` returns true (it is called with every answer), if `lull` seconds pass
+    with no new answer, or if the engines have done `max_work` nominal seconds of work. `on_wait` is
+    called with the unanswered questions whenever the main process waits for a worker.
     """
-    began = monotonic()
+    budget = TimeBudget(options.timeout)
     if options.timeout == 0:
         reason = tr("the time limit ran out")
-        return Decisions([Answer(it, None, reason=reason) for it in range(len(questions))], ())
-    folder = None if options.proofs is None else ProofFolder(options.proofs, circuit)
-    if folder:
-        questions = [
-            it if it.role == "probe" else replace(it, hints=(*folder.hints(it.name), *it.hints))
-            for it in questions
-        ]
-    inquiry = Inquiry(circuit, questions, options)
-    job = DecisionJob(circuit, tuple(questions), options.stories, options.seed)
-    deadline = inf if options.timeout is None else began + options.timeout
-
-    pool, joined = _pool_for(job, options)
+        return Decisions([Answer(i, None, reason=reason) for i in range(len(questions))], ())
+    folder = None
+    if options.proofs is not None:
+        folder = ProofFolder(options.proofs, circuit)
+        questions = [_with_stored_hints(question, folder) for question in questions]
+    coordinator = Coordinator(circuit, questions, options)
+    job = DecisionJob(Request(circuit, tuple(questions), options.stories, options.seed))
+    pool, usable_workers = _open_pool(job, options)
 
     def waiting() -> None:
-        on_wait([questions[index] for index in inquiry.unanswered])
-
-    def answered(answer: Answer) -> bool:
-        evidence = answer.proof.named if answer.proof else answer.run
-        is_saved = options.saves_proofs and questions[answer.question].role == "asked"
-        if folder and evidence and is_saved:
-            folder.keep(questions[answer.question].name, evidence, was_read=answer.reused)
-        return until(answer)
+        on_wait([questions[index] for index in coordinator.unanswered])
 
     with closing(pool):
-        heard = began
-        for _, reply in dispatch(
-            pool, joined, inquiry.task_for, TimeBudget(deadline, began=0), waiting
-        ):
-            heard = monotonic() if (news := inquiry.record(reply)) else heard
-            if sum(map(answered, news)) or not inquiry.scheduler or monotonic() > heard + lull:
+        time_for_next_answer = TimeBudget(lull)
+        for _, reply in dispatch(pool, usable_workers, coordinator.task_for, budget, waiting):
+            should_stop = False
+            for answer in coordinator.record(reply):
+                time_for_next_answer = TimeBudget(lull)
+                if folder and options.saves_proofs:
+                    _save(answer, questions[answer.question], folder)
+                if until(answer):
+                    should_stop = True
+            if should_stop or not coordinator.has_work():
                 break
-            if inquiry.work >= max_work:
+            if time_for_next_answer.is_spent or coordinator.work >= max_work:
                 break
-    answers = [inquiry.answer(index) for index in range(len(questions))]
-    return Decisions(answers, inquiry.statistics.table(), inquiry.work)
+    answers = [coordinator.answer(index) for index in range(len(questions))]
+    return Decisions(answers, coordinator.statistics.table(), coordinator.work)
 
 
-def _pool_for(job: DecisionJob, options: Options) -> tuple[Pool[Task, Reply], Callable[[], int]]:
-    """With how many of its workers may be used by now."""
+def _with_stored_hints(question: Question, folder: ProofFolder) -> Question:
+    if question.role == "probe":
+        return question
+    return replace(question, hints=(*folder.hints(question.name), *question.hints))
+
+
+def _save(answer: Answer, question: Question, folder: ProofFolder) -> None:
+    evidence = answer.proof.named if answer.proof else answer.run
+    if evidence and question.role == "asked":
+        folder.keep(question.name, evidence, was_read=answer.reused)
+
+
+def _open_pool(job: DecisionJob, options: Options) -> tuple[Pool[Task, Reply], Callable[[], int]]:
+    """Returns the pool, and a function that says how many of its workers may be used now."""
     if options.scheduler is not None:
+        # Imported here because Dask is optional.
         from rpbcheck.workers.cluster import ClusterPool
 
         cluster = ClusterPool(options.scheduler, job, options.timeout)
         return cluster, lambda: max(cluster.threads(), 1)
-    began, (pool, most) = monotonic(), open_pool(job, options.jobs)
-    return pool, lambda: min(most, 2 + int(max(monotonic() - began - 1, 0) * _WORKERS_A_SECOND))
+    since_opened = TimeBudget()
+    pool, size = open_pool(job, options.jobs)
+
+    def usable_workers() -> int:
+        """Workers start gradually, since most circuits are done before many could be of use."""
+        seconds = max(since_opened.elapsed - tuning.MORE_WORKERS_AFTER_SECONDS, 0)
+        return min(size, tuning.FIRST_WORKERS + int(seconds * tuning.WORKERS_STARTED_PER_SECOND))
+
+    return pool, usable_workers

@@ -1,15 +1,18 @@
 """Learns facts about the wiring from a run that the model allows and the circuit does not.
 
-In some state of such a run, the model lets a relay do what its voltage rules out. With every switch
-as it stands there, intervals of voltage prove the contrary. The switches are then let go, the
-farthest first, for as long as that proof still works. Those that are left make a fact that holds in
-many other states too. Nothing here is trusted: `check` proves each fact.
+In some state of such a run, the model lets a relay do something that its real voltage rules out.
+With every switch fixed as it is in that state, interval arithmetic on the voltages proves this. The
+switches are then freed one by one, the farthest first, for as long as the proof still works. The
+remaining switch positions are the premises of a fact that holds in many other states too.
+
+Nothing here is trusted: `check` proves each fact again before a proof may rest on it.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
 
+from rpbcheck import tuning
 from rpbcheck.check.electricity import simulated_effects
 from rpbcheck.check.wiring.checker import Provers
 from rpbcheck.check.wiring.elimination import Number
@@ -25,12 +28,11 @@ from rpbcheck.model.learned import WiringFact
 from rpbcheck.model.states import States
 from rpbcheck.model.system import Model
 
-_SECONDS_PER_PREMISE = 2e-5
-"""The nominal time of one trial, for each switch of the piece."""
-_LEAVES = {"up": "down", "down": "up", "n": "r", "r": "n"}
+_OPPOSITE = {"up": "down", "down": "up", "n": "r", "r": "n"}
 
 
 def _where(gates: Gates, lanes: dict[Lit, int], literal: Lit) -> int:
+    """Returns the states in which the literal is true, as a mask with one bit for each state."""
     gates.propagate([literal], lanes)
     return lanes[literal]
 
@@ -44,11 +46,11 @@ class Learner:
         self.provers, self.gates = provers, provers.conditions.gates
         self.facts: list[WiringFact] = []
         self.seconds = 0.0
-        """Nominal ones."""
-        self._hopeless: set[tuple[WiringProver, Claim, frozenset[Lit]]] = set()
+        """This counts the work done so far, in nominal seconds."""
+        self._failed_attempts: set[tuple[WiringProver, Claim, frozenset[Lit]]] = set()
 
     def learn_from(self, model: Model, path: Path, cell: Box) -> list[str]:
-        """Returns the loads of which the model says too little, and nothing could be learned."""
+        """Adds to `facts`. Returns the loads that the model gets wrong and for which none was found."""
         states, unexplained = States.of_path(model, path), []
         lanes = states.lanes({2 * node: it for node, it in self.gates.position_of.items()})
         lowest = pinned(self.provers.circuit, tuple((name, ends[0]) for name, ends in cell.items()))
@@ -59,9 +61,10 @@ class Learner:
             effect = claim.effect
             if claim not in model.inexact:
                 continue
+            # These are the states in which the model leaves the effect open.
             undecided = states.every & ~states.where(when)
             if effect.kind in ("may", "must"):
-                undecided &= states.masks[effect.load, _LEAVES[str(effect.detail)]]
+                undecided &= states.masks[effect.load, _OPPOSITE[str(effect.detail)]]
             if undecided and self.provers.within({}).capacitors_near(effect.load):
                 unexplained.append(effect.load)
                 continue
@@ -69,7 +72,7 @@ class Learner:
                 if known.claim == claim and known.box in ({}, cell):
                     undecided &= ~_where(self.gates, lanes, known.when)
             while undecided:
-                state = undecided & -undecided
+                state = undecided & -undecided  # the lowest bit
                 undecided ^= state
                 if (effect in effects(state)) != claim.holds:
                     continue
@@ -81,7 +84,10 @@ class Learner:
         return list(dict.fromkeys(unexplained))
 
     def _fact(self, claim: Claim, cell: Box, holds: Callable[[Lit], bool]) -> WiringFact | None:
-        """One that applies in a state, for the whole of the ranges if that can be."""
+        """Returns a fact that applies in the state that `holds` describes.
+
+        A fact for the whole of the figures' ranges is preferred to one for just this cell.
+        """
         for box in ({}, cell):
             prover = self.provers.within(box)
             if holds(when := prover.by_paths(claim)):
@@ -96,14 +102,14 @@ class Learner:
         branches = threshold_of(prover.network, claim.effect)[0].weights
         chunks = [chunk for branch in branches for chunk in _premises(prover, branch, holds)]
         premises = frozenset(literal for chunk in chunks for literal in chunk)
-        if (prover, claim, premises) in self._hopeless:
+        if (prover, claim, premises) in self._failed_attempts:
             return None
         # Floats are quicker, but can go wrong where a voltage is just at a limit.
         for number in (float, Fraction):
             needed = self._needed(prover, claim, chunks, number)
             if needed is not None and (when := prover.proved_by_intervals(claim, needed)):
                 return when
-        self._hopeless.add((prover, claim, premises))
+        self._failed_attempts.add((prover, claim, premises))
         return None
 
     def _needed(
@@ -113,9 +119,12 @@ class Learner:
         chunks: Sequence[list[Lit]],
         number: Callable[[Fraction], Number],
     ) -> set[Lit] | None:
-        """A chunk of premises that cannot be spared as a whole is tried in halves."""
+        """Returns a minimal set of premises that proves the claim, or None if all of them do not.
+
+        A chunk that cannot be dropped as a whole is tried again in halves.
+        """
         kept = {literal for chunk in chunks for literal in chunk}
-        cost = _SECONDS_PER_PREMISE * (10 + len(kept))
+        cost = tuning.LEARNING_SECONDS_PER_PREMISE * (tuning.LEARNING_OVERHEAD_PREMISES + len(kept))
 
         def suffice(premises: set[Lit]) -> bool:
             self.seconds += cost
@@ -136,11 +145,13 @@ class Learner:
 def _premises(
     prover: WiringProver, branch: Branch, holds: Callable[[Lit], bool]
 ) -> Iterator[list[Lit]]:
-    """What is true of a branch's surroundings, in chunks, those that matter least first."""
+    """Yields the positions of the switches around a branch, in chunks, least important first."""
     system = prover.network.system_of[branch]
     outages = prover.paths.outages(system)
     piece: Piece = system if holds(outages.any_out) else prover.network.piece_of[branch]
-    supplies = [it for out in outages.out.values() for it in out] if piece is system else []
+    supplies: list[Lit] = []
+    if piece is system:
+        supplies = [literal for out in outages.out.values() for literal in out]
     poles = {pole for each in piece.supplies for pole in (each.plus, each.minus)}
     joined = [each[:2] for each in piece.branches]
     joined += [each[:2] for each in piece.links if holds(each.closed)]
@@ -149,14 +160,14 @@ def _premises(
     def distance(ends: Sequence[str]) -> int:
         return min(far.get(node, len(far)) for node in ends)
 
-    def as_it_stands(conditions: Sequence[Lit]) -> list[Lit]:
+    def true_literals(conditions: Sequence[Lit]) -> list[Lit]:
         true = (each if holds(each) else negate(each) for each in conditions)
         return [each for each in dict.fromkeys(true) if each != TRUE]
 
     links = sorted(piece.links, key=lambda each: -distance(each[:2]))
     near = [each for each in links if distance(each[:2]) < len(far)]
     needed = {each.closed >> 1 for each in near}
-    yield as_it_stands([each.closed for each in links if each.closed >> 1 not in needed])
-    yield as_it_stands([each.closed for each in near if not holds(each.closed)])
-    yield as_it_stands([each.closed for each in near if holds(each.closed)])
-    yield as_it_stands([*supplies, outages.any_out])
+    yield true_literals([each.closed for each in links if each.closed >> 1 not in needed])
+    yield true_literals([each.closed for each in near if not holds(each.closed)])
+    yield true_literals([each.closed for each in near if holds(each.closed)])
+    yield true_literals([*supplies, outages.any_out])

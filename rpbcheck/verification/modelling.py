@@ -1,4 +1,4 @@
-"""Builds the models of one circuit, each with all that has been found out about its wiring."""
+"""Builds the models of one circuit, each with everything learned about the wiring so far."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,30 +10,37 @@ from rpbcheck.model.learned import Learned
 from rpbcheck.model.system import Model
 from rpbcheck.model.translate import translate
 from rpbcheck.verification.learning import Learner
-from rpbcheck.verification.questions import DecisionJob
+from rpbcheck.verification.questions import Request
 
 
 class Modeller:
-    def __init__(self, job: DecisionJob, omitted_faults: frozenset[str]) -> None:
-        self.circuit = without_faults(job.circuit, omitted_faults)
-        self._goals, self._omitted_faults = [each.goal for each in job.questions], omitted_faults
+    def __init__(self, request: Request, omitted_faults: frozenset[str]) -> None:
+        self.circuit = without_faults(request.circuit, omitted_faults)
+        self.learner = Learner(Provers(self.circuit))
+        self._goals = [question.goal for question in request.questions]
+        self._omitted_faults = omitted_faults
+        # These map a load to the reason why the electrical solve is not used for it.
         self._unsolved: dict[Precision, dict[str, str]] = {}
         self._unconfirmed: dict[str, str] = {}
-        self.learner = Learner(Provers(self.circuit))
 
     @property
     def version(self) -> int:
-        """It grows whenever a new model would differ from the last."""
+        """This number grows whenever a new model would differ from the last one."""
         return len(self.learner.facts) + len(self._unconfirmed)
 
     def distrust(self, loads: Iterable[str], reason: str) -> None:
-        """The checker could not confirm their bounds, so paths and learned facts take over."""
-        for load in filter(None, loads):
-            self._unconfirmed.setdefault(load, reason)
+        """Stops using the solved conditions of loads for which the checker cannot confirm them.
+
+        Later models describe those loads by their paths to the supply and by learned facts.
+        """
+        for load in loads:
+            if load:
+                self._unconfirmed.setdefault(load, reason)
 
     def model(self, precision: Precision) -> Model:
         unsolved = self._unsolved.get(precision, {}) | self._unconfirmed
         learned = Learned(self.learner.gates, self.learner.facts, unsolved)
         model = translate(self.circuit, self._goals, precision, learned)
+        # The next translation need not try these loads again.
         self._unsolved[precision] = {load: why for load, why in model.unsolved.items() if load}
         return replace(model, omitted_faults=self._omitted_faults)

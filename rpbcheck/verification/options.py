@@ -1,34 +1,34 @@
-"""How a verification is run, and how it reports on its way."""
+"""The options of every command that proves something, and the interface for progress reports."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rpbcheck.circuit.parts import Property
-from rpbcheck.engine.tuning import ENGINES, EngineName
+from rpbcheck.engine.names import ENGINES, EngineName
 from rpbcheck.results.verdicts import PropertyResult
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Options:
     timeout: float | None = None
-    """Seconds for the whole call; what is undecided by then is unknown."""
+    """The whole call may take this many seconds. What is undecided by then is unknown."""
     jobs: int | None = None
-    """Worker processes, one for each core by default. 0 works in the calling process."""
+    """This many worker processes are used, by default one per core. 0 uses the calling process."""
     vacuity: bool = True
-    """Look for reasons why a proof may be empty."""
+    """If true, each proof is examined for reasons why it may be empty (vacuous)."""
     stories: bool = True
-    """Cut each run down and explain it. Runs are replayed either way."""
+    """If true, each run is shortened and explained. Runs are replayed in either case."""
     seed: int = 0
     """With one job, the same seed gives the same evidence."""
     engines: tuple[EngineName, ...] = ()
-    """Only these, in equal shares. By default the whole portfolio works."""
+    """If any are named, only these engines work, in equal shares."""
     proofs: str | os.PathLike[str] | None = None
-    """A folder from which evidence is read as a hint, and to which it is saved as it is found."""
+    """Evidence is read from this folder as a hint, and is saved there as it is found."""
     saves_proofs: bool = True
-    """False only reads that folder."""
+    """If false, that folder is only read."""
     scheduler: str | None = None
-    """The address of a Dask cluster to work on, in the place of `jobs`."""
+    """If this address of a Dask cluster is given, the work is done there and `jobs` is ignored."""
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 0:
@@ -38,13 +38,13 @@ class Options:
 
 
 class Listener:
-    """Hears of progress, in the calling thread. Override what you need."""
+    """Receives progress reports, in the calling thread. Override the methods that you need."""
 
     def started(self, properties: Sequence[Property]) -> None:
-        """Work begins on these."""
+        """Work on these properties begins."""
 
     def decided(self, result: PropertyResult) -> None:
         """A verdict is known. Its warnings come only with the final result."""
 
     def working(self, activity: str) -> None:
-        """What goes on now, in a few words."""
+        """`activity` says in a few words what is being done now."""

@@ -1,7 +1,7 @@
 """The folder of `--proofs`: evidence that is kept from one run to the next.
 
 What is read here is only a hint, and is checked like any other evidence. So a file that is stale,
-damaged or of a later version is passed over without a word, and costs only time.
+damaged or of a later version is ignored, and costs only time.
 """
 
 import json
@@ -32,15 +32,15 @@ FORMAT = "rpbcheck-proofs"
 VERSION = 1
 
 _KEPT_VERSIONS = 2
-"""Of a circuit, so that `diff` finds evidence for both."""
-_LARGEST_FILE = 32 * 2**20
+"""Evidence is kept for this many versions of a circuit, so that `diff` finds it for both."""
+_MAX_FILE_BYTES = 32 * 2**20
 _NAME_SETS = ("parts", "clocks", "calm", "assumptions")
 
 Json = dict[str, Any]
 
 
 class ProofFolder:
-    """One file for each netlist and question: NETLIST.NAME.json."""
+    """The folder has one file for each netlist and question, named NETLIST.NAME.json."""
 
     def __init__(self, folder: str | os.PathLike[str], circuit: Circuit) -> None:
         self._folder = Path(folder)
@@ -52,23 +52,26 @@ class ProofFolder:
             *circuit.faults,
         ]
         self._digest = sha256("\0".join(texts).encode(errors="replace")).hexdigest()[:16]
-        self._others: dict[str, Path] = {}
-        for path in sorted(self._folder.glob("*.*.json"), key=self._likeness):
-            self._others[path.name.split(".")[1]] = path
+        self._files_of_other_netlists: dict[str, Path] = {}
+        for path in sorted(self._folder.glob("*.*.json"), key=self._name_similarity):
+            self._files_of_other_netlists[path.name.split(".")[1]] = path
 
     def hints(self, name: str) -> list[Hint]:
-        """Those for this very text first. Another netlist's will do, if this one has none."""
+        """Returns the stored evidence, with that for this version of the netlist first.
+
+        If this netlist has none, the netlist with the most similar name supplies it.
+        """
         entries = _entries(self._path(name))
-        if not entries and (other := self._others.get(safe_file_name(name))):
+        if not entries and (other := self._files_of_other_netlists.get(safe_file_name(name))):
             entries = _entries(other)[:1]
         entries.sort(key=lambda each: each.get("circuit") != self._digest)
         return [hint for each in entries if (hint := _hint(each)) is not None]
 
     def keep(self, name: str, hint: Hint, *, was_read: bool = True) -> None:
-        """Evidence that was read from its own file and still holds leaves that as it is."""
+        """Stores the evidence. The file is left alone if the evidence was read from it."""
         path = self._path(name)
         entries = _entries(path)
-        if was_read and any(_is_like(_hint(each), hint) for each in entries):
+        if was_read and any(_is_same_evidence(_hint(each), hint) for each in entries):
             return
         older = [each for each in entries if each.get("circuit") != self._digest]
         entries = [{"circuit": self._digest, **_entry(hint)}, *older][:_KEPT_VERSIONS]
@@ -77,11 +80,11 @@ class ProofFolder:
     def _path(self, name: str) -> Path:
         return self._folder / f"{self._netlist}.{safe_file_name(name)}.json"
 
-    def _likeness(self, path: Path) -> tuple[float, str]:
+    def _name_similarity(self, path: Path) -> tuple[float, str]:
         return SequenceMatcher(None, path.name.split(".")[0], self._netlist).ratio(), path.name
 
 
-def _is_like(stored: Hint | None, found: Hint) -> bool:
+def _is_same_evidence(stored: Hint | None, found: Hint) -> bool:
     """Checking a proof again may leave out some of its lemmas, or add those of another."""
     if isinstance(stored, NamedInvariant) and isinstance(found, NamedInvariant):
         lemmas = set(map(frozenset, found.lemmas))
@@ -91,7 +94,7 @@ def _is_like(stored: Hint | None, found: Hint) -> bool:
 
 def _entries(path: Path) -> list[Json]:
     with suppress(OSError, ValueError, RecursionError, KeyError, TypeError):
-        if path.is_file() and path.stat().st_size <= _LARGEST_FILE:
+        if path.is_file() and path.stat().st_size <= _MAX_FILE_BYTES:
             document = json.loads(path.read_bytes())
             if (document["format"], document["version"]) == (FORMAT, VERSION):
                 return [each for each in document["evidence"] if isinstance(each, dict)]
@@ -140,7 +143,7 @@ def _fact(kind: Any, first: object, second: object, value: object) -> NamedFact:
 
 
 def _text(value: object, indent: str = "") -> str:
-    """JSON with a line for each fact, lemma or step, which reads well in a diff."""
+    """Returns JSON with one line for each fact, lemma or step, which reads well in a diff."""
 
     def lines(members: Iterator[str], brackets: str) -> str:
         return (

@@ -1,8 +1,8 @@
-"""What the workers are asked, and what they answer."""
+"""The questions that `decide` takes, its answers, and the messages to and from its workers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Final, Literal
+from typing import Final, Literal
 
 from rpbcheck.check.runs import Goal
 from rpbcheck.circuit.conditions import Condition, Not, Short
@@ -10,18 +10,15 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.engine.tuning import EngineName
+from rpbcheck.engine.names import EngineName
 from rpbcheck.language import tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import Doubt, Hint, Proof, ProofProgress
 
-if TYPE_CHECKING:
-    from rpbcheck.verification.refining import RefiningWorker
-
 
 def properties_of(circuit: Circuit) -> list[Property]:
-    """Those that the netlist states, and the one that every circuit must have."""
+    """Returns the netlist's properties, followed by the built-in `short_circuit`."""
     supply = next(iter(circuit.supplies.values()), None)
     no_short = Property(
         name="short_circuit",
@@ -34,7 +31,7 @@ def properties_of(circuit: Circuit) -> list[Property]:
 
 
 def with_helpers(circuit: Circuit, subjects: Sequence[Property]) -> list[Property]:
-    """The properties, and after them those that their hints name."""
+    """Returns the properties, followed by those that their `hint` lines name."""
     found = {each.name: each for each in subjects}
     pending = list(subjects)
     for subject in pending:
@@ -46,94 +43,102 @@ def with_helpers(circuit: Circuit, subjects: Sequence[Property]) -> list[Propert
 
 
 def goal_of(subject: Property) -> Condition:
-    """What a run must reach to decide the property."""
+    """Returns the condition that violates an `always` or a `never`, or satisfies a `possible`."""
     return Not(subject.condition) if subject.kind == "always" else subject.condition
 
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    """Can a run reach the goal? Questions name each other by their places in one list."""
+    """Asks whether a run can reach a goal. Questions refer to each other by their indices."""
 
     name: str
-    """For messages, and for the file in which its evidence is kept."""
+    """This is used in messages, and names the file in which the evidence is stored."""
     goal: Goal
     _: KW_ONLY
     expects_run: bool = False
+    """If true, the engines that find runs get most of the time."""
     role: Literal["asked", "helper", "probe"] = "asked"
-    """A helper is worked on while anything asked is open. A probe is opened by the proof of a
-    question that lists it, and gets only a little time."""
+    """The caller wants an answer to each "asked" question. A "helper" is worked on only while one
+    of those is open. A "probe" tests a proof for vacuity: it is opened when a question that lists
+    it is proved, and gets little time."""
     subject: Property | None = None
-    """Its run is told as a story of this property."""
+    """If this is given, a run to the goal is explained in terms of this property."""
     hints: tuple[Hint, ...] = ()
-    """Evidence for another version of the circuit, or for the same. They are tried in turn."""
+    """This is earlier evidence, perhaps for another version of the circuit. It is tried first."""
     first_parts: tuple[str, ...] = ()
-    """What the netlist says to look at first."""
+    """A `hint` in the netlist says that the proof needs these parts."""
     helpers: tuple[int, ...] = ()
-    """Questions whose proofs the netlist says to start from."""
+    """A `hint` in the netlist says that the proof builds on the proofs of these questions."""
     probes: tuple[int, ...] = ()
     is_urgent: bool = True
+    """A question that is not urgent gets a smaller share of the time."""
 
 
 @dataclass(frozen=True, slots=True)
-class DecisionJob:
+class Request:
+    """Everything that a worker needs to know about one call of `decide`."""
+
     circuit: Circuit
     questions: tuple[Question, ...]
     stories: bool
     seed: int = 0
 
-    def worker(self, seed: int) -> "RefiningWorker":
-        from rpbcheck.verification.refining import RefiningWorker
-
-        return RefiningWorker(self, self.seed * 1024 + seed)
-
 
 HINT: Final = "hint"
 Method = EngineName | Literal["hint"]
-"""An engine, or to try the question's hints."""
+"""A task either runs an engine or tries the question's hints."""
 
 
 @dataclass(frozen=True, slots=True)
 class Task:
+    """One slice of work for a worker."""
+
     question: int
     method: Method
     seconds: float
-    """Nominal ones, after which the work is put aside."""
+    """The worker replies after about this many nominal seconds of work."""
     unanswered: frozenset[int]
-    """The questions that it may answer on its way."""
-    news: tuple[tuple[int, NamedInvariant], ...] = ()
-    """The proofs that this worker has not heard of yet."""
+    """The worker may also answer any of these questions in passing."""
+    new_proofs: tuple[tuple[int, NamedInvariant], ...] = ()
+    """These are the proofs that the worker has not been sent yet, each with its question."""
 
 
 @dataclass(frozen=True, slots=True)
 class Answer:
     question: int
     reached: bool | None
-    """None if it cannot be told, for `reason`. False without a proof is a suspicion withdrawn."""
+    """None means unknown, and `reason` says why. False is a proof only if there is a `proof`: for
+    a stall query, False with no proof means just that no stall was confirmed."""
     run: Run | None = None
     story: Story | None = None
     proof: Proof | None = None
     doubt: Doubt | None = None
-    """For a stall."""
+    """This is the warning to give, if the goal was a stall and it was reached."""
     reason: str = ""
     is_spurious: bool = False
-    """The model was too coarse to tell."""
+    """The evidence held for the model but not for the circuit, so a better model is needed."""
     reused: bool = False
+    """The evidence came from a hint or from another question's proof."""
     seconds: float = 0
-    """From a worker, those spent on it while another question was at hand; from `decide`, all."""
+    """From `decide`, this is all the time spent on the question. From a worker, it is the time
+    spent on checking its run, which may have been found in another question's task."""
     engine: str = ""
     headway: ProofProgress | None = None
-    """If the time ran out."""
+    """If the time ran out, this says how far the proof had got."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reply:
+    """What a worker sends back for a task."""
+
     task: Task
     answers: tuple[Answer, ...] = ()
     seconds: float = 0
+    """This is the time on the wall clock, apart from the `seconds` of the answers."""
     checking_seconds: float = 0
-    """Of those, for checking evidence and telling runs."""
+    """This much of the whole time went into checking evidence and explaining runs."""
     nominal_seconds: float = 0
     counts: Mapping[str, int] = field(default_factory=dict)
-    headway: ProofProgress | None = None
+    progress: ProofProgress | None = None
     exhausted: bool = False
     """The engine can do no more for the question."""

@@ -1,14 +1,19 @@
-"""Abstraction refinement for the wiring: bounds on voltages, capacitors and ranges.
+"""Chooses the model on which each goal is worked, and moves to a better one when that fails.
 
-A goal starts on the coarsest model. Where that gives a run which the real circuit cannot make,
-facts are learned from the run and the model is built again with them. The search goes on from the
-lemmas that it had. If there is nothing to learn, the goal moves to the next, finer model. Some
-models keep the relays clear of their limits: those only find runs.
+Capacitors, ranges of figures and very complex wiring are modelled by bounds, so a model may have
+runs that the circuit does not have. Each goal starts on the coarsest model. When an engine finds
+such a spurious run, facts about the wiring are learned from it, and the model is built again with
+them. If nothing can be learned, the goal moves on to the next precision.
+
+Some of the models have a guard band, which keeps every voltage clear of the relays' limits. They
+have fewer runs than the circuit, so they are good only for finding a run, and are soon left.
 """
 
-from collections import Counter
+import logging
+from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.check.approximation import excluded_faults
@@ -16,76 +21,103 @@ from rpbcheck.circuit.figures import banks_of, ranges_of
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.analogue import Precision
 from rpbcheck.verification.modelling import Modeller
-from rpbcheck.verification.questions import HINT, DecisionJob, Reply, Task
+from rpbcheck.verification.questions import HINT, Reply, Request, Task
 from rpbcheck.verification.worker import DecisionWorker
 
-_GUARDED_SECONDS = 1.0
-
-_Key = tuple[int, frozenset[str]]
+_log = logging.getLogger(__name__)
 
 
-def _ladder(circuit: Circuit) -> list[Precision]:
-    has_ranges, ladder = bool(ranges_of(circuit)), [Precision()]
+class _ModelKey(NamedTuple):
+    level: int
+    """This is an index into the list of precisions."""
+    omitted_faults: frozenset[str]
+
+
+def _precisions(circuit: Circuit) -> list[Precision]:
+    """Returns the precisions to try, the coarsest first."""
+    has_ranges = bool(ranges_of(circuit))
     if not banks_of(circuit):
-        ladder += [Precision(cells=n) for n in (4, 16) if has_ranges]
-        return [*ladder, Precision(cells=64 if has_ranges else 1, is_hasty=False)]
-    for levels in (16, 48, 128):
-        ladder += [Precision(levels)]
+        if not has_ranges:
+            return [Precision(), Precision(is_hasty=False)]
+        *coarser, finest = tuning.MODEL_RANGE_CELLS
+        between = [Precision(cells=cells) for cells in coarser]
+        return [Precision(), *between, Precision(cells=finest, is_hasty=False)]
+    precisions = [Precision(has_bands=False), Precision()]
+    *coarser, finest = tuning.MODEL_VOLTAGE_LEVELS
+    for levels in coarser:
+        precisions.append(Precision(levels))
         if tuning.MODEL_WITH_GUARD_BANDS:
-            ladder.append(Precision(levels, guard=Fraction(2, levels)))
-        ladder += [Precision(levels, cells=4)] * (has_ranges and levels < 100)
-    return [Precision(has_bands=False), *ladder, Precision(320, is_hasty=False)]
+            guard = Fraction(tuning.GUARD_BAND_LEVELS, levels)
+            precisions.append(Precision(levels, guard=guard))
+        if has_ranges and levels <= tuning.MODEL_MAX_LEVELS_WITH_CELLS:
+            precisions.append(Precision(levels, cells=tuning.MODEL_RANGE_CELLS[0]))
+    return [*precisions, Precision(finest, is_hasty=False)]
 
 
 class RefiningWorker:
-    def __init__(self, job: DecisionJob, seed: int) -> None:
-        self._job, self._seed, self._ladder = job, seed, _ladder(job.circuit)
-        self._workers: dict[_Key, DecisionWorker] = {}
+    """This is what runs in a worker process. It has one `DecisionWorker` for each model in use."""
+
+    def __init__(self, request: Request, seed: int) -> None:
+        self._request, self._seed = request, seed
+        self._precisions = _precisions(request.circuit)
+        self._workers: dict[_ModelKey, DecisionWorker] = {}
         self._modellers: dict[frozenset[str], Modeller] = {}
-        has_capacitors = bool(banks_of(job.circuit))
-        self._excluded = [
-            excluded_faults(job.circuit, it.goal)
-            if has_capacitors and job.circuit.faults and tuning.MODEL_OMIT_FAULTS
-            else frozenset()
-            for it in job.questions
-        ]
-        """Each fault multiplies a capacitor's cases, so those that cannot matter are left out."""
-        self._rungs: Counter[int] = Counter()
-        self._seconds: dict[tuple[int, int], float] = {}
+        self._levels: Counter[int] = Counter()
+        self._seconds_at_level: defaultdict[tuple[int, int], float] = defaultdict(float)
+        circuit, questions = request.circuit, request.questions
+        self._omitted_faults = [frozenset[str]()] * len(questions)
+        # Each fault multiplies a capacitor's cases, so those that a goal rules out are omitted.
+        if circuit.faults and banks_of(circuit) and tuning.MODEL_OMIT_FAULTS:
+            self._omitted_faults = [excluded_faults(circuit, each.goal) for each in questions]
 
     def close(self) -> None:
         for worker in self._workers.values():
             worker.close()
 
-    def _key(self, question: int) -> _Key:
-        return self._rungs[question], self._excluded[question]
-
-    def _worker(self, key: _Key) -> DecisionWorker:
-        rung, excluded = key
-        if excluded not in self._modellers:
-            self._modellers[excluded] = Modeller(self._job, excluded)
-        earlier = self._workers.get(key)
-        if earlier is None or earlier.is_outdated:
-            modeller, precision = self._modellers[excluded], self._ladder[rung]
-            self._workers[key] = DecisionWorker(self._job, self._seed, modeller, precision, earlier)
-        return self._workers[key]
-
     def work(self, task: Task) -> Reply:
-        rung, _ = key = self._key(task.question)
-        own = frozenset(each for each in task.unanswered if self._key(each) == key)
+        key = self._key(task.question)
         worker = self._worker(key)
-        reply = worker.work(replace(task, unanswered=own))
+        on_this_model = frozenset(each for each in task.unanswered if self._key(each) == key)
+        reply = worker.work(replace(task, unanswered=on_this_model))
+
         answers = []
         for answer in reply.answers:
-            is_last = rung + 1 == len(self._ladder)
-            if not answer.is_spurious or (is_last and not worker.is_outdated):
+            if not answer.is_spurious:
                 answers.append(answer)
-            elif not worker.is_outdated:
-                self._rungs[answer.question] = max(self._rungs[answer.question], rung + 1)
-        seconds = self._seconds.get((task.question, rung), 0) + reply.nominal_seconds
-        self._seconds[task.question, rung] = seconds
-        if self._ladder[rung].guard and (reply.exhausted or seconds > _GUARDED_SECONDS):
-            self._rungs[task.question] = rung + 1
-        has_new_model = self._rungs[task.question] != rung or worker.is_outdated
-        goes_on = has_new_model and task.method != HINT
-        return replace(reply, answers=tuple(answers), exhausted=reply.exhausted and not goes_on)
+            elif worker.is_outdated:
+                # Something was learned, so the question is tried again at the same precision.
+                continue
+            elif key.level + 1 < len(self._precisions):
+                self._move_on(answer.question, key.level)
+            else:
+                # There is no finer model, so the answer is "unknown".
+                answers.append(answer)
+
+        self._seconds_at_level[task.question, key.level] += reply.nominal_seconds
+        seconds = self._seconds_at_level[task.question, key.level]
+        has_guard_band = self._precisions[key.level].guard
+        if has_guard_band and (reply.exhausted or seconds > tuning.GUARD_BAND_SECONDS):
+            self._move_on(task.question, key.level)
+
+        # An engine that has given up on one model gets another chance on the next.
+        has_new_model = self._key(task.question) != key or worker.is_outdated
+        may_go_on = has_new_model and task.method != HINT
+        return replace(reply, answers=tuple(answers), exhausted=reply.exhausted and not may_go_on)
+
+    def _key(self, question: int) -> _ModelKey:
+        return _ModelKey(self._levels[question], self._omitted_faults[question])
+
+    def _move_on(self, question: int, level: int) -> None:
+        self._levels[question] = max(self._levels[question], level + 1)
+        name = self._request.questions[question].name
+        _log.debug("%s moves on to %s", name, self._precisions[self._levels[question]])
+
+    def _worker(self, key: _ModelKey) -> DecisionWorker:
+        if key.omitted_faults not in self._modellers:
+            self._modellers[key.omitted_faults] = Modeller(self._request, key.omitted_faults)
+        earlier = self._workers.get(key)
+        if earlier is None or earlier.is_outdated:
+            modeller, precision = self._modellers[key.omitted_faults], self._precisions[key.level]
+            worker = DecisionWorker(self._request, self._seed, modeller, precision, earlier)
+            self._workers[key] = worker
+        return self._workers[key]

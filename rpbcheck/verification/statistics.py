@@ -1,8 +1,8 @@
-"""Adds up what each engine did."""
+"""Adds up the time and the counters of each engine, for `--stats`."""
 
 from collections import Counter, defaultdict
 
-from rpbcheck.engine.tuning import ENGINES
+from rpbcheck.engine.names import ENGINES
 from rpbcheck.results.verdicts import EngineStatistics
 from rpbcheck.verification.questions import HINT, Reply
 
@@ -14,12 +14,12 @@ class Statistics:
         self._seconds: defaultdict[str, float] = defaultdict(float)
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
 
-    def record(self, progress: Reply, decided: int) -> None:
-        method = progress.task.method
-        told = sum(answer.seconds for answer in progress.answers)
-        self._seconds[method] += progress.seconds + told - progress.checking_seconds
-        self._seconds[_CHECKING] += progress.checking_seconds
-        self._counts[method].update(progress.counts, decided=decided)
+    def record(self, reply: Reply, decided: int) -> None:
+        method = reply.task.method
+        total = reply.seconds + sum(answer.seconds for answer in reply.answers)
+        self._seconds[method] += total - reply.checking_seconds
+        self._seconds[_CHECKING] += reply.checking_seconds
+        self._counts[method].update(reply.counts, decided=decided)
 
     def table(self) -> tuple[EngineStatistics, ...]:
         return tuple(

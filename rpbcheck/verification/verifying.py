@@ -1,9 +1,9 @@
-"""Puts a circuit's properties as questions, and turns the answers into verdicts."""
+"""Verifies a circuit: makes a question of each property, and a result of each answer."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from math import inf
-from time import monotonic
+from rpbcheck.workers.budget import TimeBudget
 
 from rpbcheck.check.verdicts import verdict_of
 from rpbcheck.circuit.parts import Property
@@ -15,6 +15,8 @@ from rpbcheck.verification.deciding import decide
 from rpbcheck.verification.options import Listener, Options
 from rpbcheck.verification.questions import Answer, Question, goal_of, properties_of, with_helpers
 from rpbcheck.verification.vacuity.review import Review
+
+_NAMES_IN_PROGRESS = 3
 
 
 def verify(
@@ -30,14 +32,19 @@ def verify(
     """Decide the circuit's properties, or only those named.
 
     `hints` are tried first, and so is the evidence of an `earlier` result for another version of
-    the circuit. It ends at a verdict that `until` is true of, and what is open then is unknown.
+    the circuit. The work ends early if `until` returns true for a result, and the properties that
+    are still open are then unknown.
     """
     work = Verification(circuit, options or Options(), only=only, earlier=earlier, hints=hints)
     return work.run(listener or Listener(), until=until)[0]
 
 
 class Verification:
-    """The properties are the first questions. Their helpers come next, and then the probes."""
+    """One call of `verify`, for callers that add questions of their own or limit the work.
+
+    The questions are the properties, then the helpers that their `hint` lines name, and then the
+    vacuity probes.
+    """
 
     def __init__(
         self,
@@ -49,14 +56,14 @@ class Verification:
         hints: Mapping[str, Sequence[Hint]] | None = None,
         urgent: Collection[str] | None = None,
     ) -> None:
-        """`urgent` properties get most of the time."""
-        self._began = monotonic()
+        """If `urgent` names some properties, those get most of the time."""
+        self._budget = TimeBudget(options.timeout)
         self._circuit, self._options = circuit, options
         self._subjects = subjects = _chosen(circuit, only)
         asked = with_helpers(circuit, subjects)
         numbers = {each.name: index for index, each in enumerate(asked)}
-        deadline = inf if options.timeout is None else self._began + options.timeout
-        self._review = Review(circuit, subjects if options.vacuity else (), len(asked), deadline)
+        examined = subjects if options.vacuity else ()
+        self._review = Review(circuit, examined, len(asked), self._budget.deadline)
         self._questions = [
             Question(
                 each.name,
@@ -76,8 +83,6 @@ class Verification:
         """The nominal seconds of work that the engines did in `run`."""
         self._reached: set[int] = set()
         self._questions += self._review.questions
-        if options.timeout is not None:
-            self._options = replace(options, timeout=max(deadline - monotonic(), 0))
 
     def run(
         self,
@@ -88,49 +93,59 @@ class Verification:
         lull: float = inf,
         max_work: float = inf,
     ) -> tuple[FileResult, list[Answer]]:
-        """The answers are to the questions that are `also` put, on the same translation."""
+        """Returns the properties' results, and the answers to the further questions in `also`.
 
-        # A proof is told with the faults that it covers, so it waits until those are seen to occur.
-        unseen, held = set(self._review.fault_questions), list[Answer]()
+        `decide` describes `lull` and `max_work`.
+        """
 
-        def tell_held() -> bool:
-            results = [self._result(held.pop(0)) for _ in range(len(held))]
+        # A proof is reported with the faults that it covers and that can occur. So it is held back
+        # until the probes that ask whether each fault can occur have been answered.
+        open_fault_probes = set(self._review.fault_questions)
+        held_back: list[Answer] = []
+
+        def report(answers: list[Answer]) -> bool:
+            results = [self._result(answer) for answer in answers]
             for result in results:
                 listener.decided(result)
             return any(map(until, results))
 
         def decided(answer: Answer) -> bool:
-            unseen.discard(answer.question)
-            self._reached.update([answer.question] * bool(answer.reached))
-            if answer.question < len(self._subjects) and answer.proof:
-                held.append(answer)
-            elif answer.question < len(self._subjects):
-                listener.decided(result := self._result(answer))
-                return until(result)
-            return not unseen and tell_held()
+            open_fault_probes.discard(answer.question)
+            if answer.reached:
+                self._reached.add(answer.question)
+            if answer.question < len(self._subjects):
+                if not answer.proof:
+                    return report([answer])
+                held_back.append(answer)
+            if open_fault_probes:
+                return False
+            ready = held_back.copy()
+            held_back.clear()
+            return report(ready)
 
         def waiting(unanswered: list[Question]) -> None:
-            names = ", ".join(each.name for each in unanswered[:3])
+            names = ", ".join(each.name for each in unanswered[:_NAMES_IN_PROGRESS])
             listener.working(names or tr("looking for empty proofs"))
 
         listener.started(self._subjects)
         questions = [*self._questions, *also]
+        options = replace(self._options, timeout=self._budget.timeout)
         answers, statistics, self.work = decide(
             self._circuit,
             questions,
-            self._options,
+            options,
             until=decided,
             on_wait=waiting,
             lull=lull,
             max_work=max_work,
         )
-        tell_held()
+        report(held_back)
         results = list(map(self._result, answers[: len(self._subjects)]))
         results, warnings = self._review.applied(results, answers)
         outcome = FileResult(
             circuit=self._circuit,
             properties=tuple(results),
-            seconds=monotonic() - self._began,
+            seconds=self._budget.elapsed,
             warnings=warnings,
             statistics=statistics,
         )
@@ -157,7 +172,7 @@ class Verification:
 
 
 def _earlier_evidence(subject: Property, earlier: FileResult | None) -> list[Hint]:
-    """For the same wording, or else the same name."""
+    """Returns the evidence for a property with the same goal, or failing that the same name."""
     results = earlier.properties if earlier else ()
     alike = [each for each in results if goal_of(each.property) == goal_of(subject)]
     alike += [each for each in results if each.property.name == subject.name]

@@ -92,9 +92,9 @@ def test_pruning_at_every_step_changes_no_verdict(monkeypatch, seconds_to_show_n
     prune, dropped = Localisation._prune, []
 
     def counted(self, *arguments):
-        before = len(self.inside)
+        before = len(self.components)
         prune(self, *arguments)
-        dropped.append(before - len(self.inside))
+        dropped.append(before - len(self.components))
 
     monkeypatch.setattr(Localisation, "_prune", counted)
     circuit = load(CIRCUITS / "crossing_station_original.net")
@@ -106,13 +106,13 @@ def test_pruning_at_every_step_changes_no_verdict(monkeypatch, seconds_to_show_n
 def test_taking_in_exclusive_pairs_from_the_start_changes_no_verdict(monkeypatch):
     monkeypatch.setattr("rpbcheck.tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS", -1)
     monkeypatch.setattr("rpbcheck.tuning.EXCLUSIVE_PAIR_MIN_EXPECTED", 0)
-    find_pair, taken_in = Blame._of_exclusive_pair, []
+    find_pair, taken_in = Blame._premises_of_exclusive_pair, []
 
     def recorded(self, *arguments):
         taken_in.append(find_pair(self, *arguments))
         return taken_in[-1]
 
-    monkeypatch.setattr(Blame, "_of_exclusive_pair", recorded)
+    monkeypatch.setattr(Blame, "_premises_of_exclusive_pair", recorded)
     circuit = load(CIRCUITS / "crossing_station_original.net")
     expected = {"warning_by_order": "violated", "warning_by_signal": "proved"}
     assert verdicts_by("localised", circuit, expected) == expected

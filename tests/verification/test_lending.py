@@ -6,9 +6,9 @@ from rpbcheck.model.translate import translate
 from rpbcheck.netlist import load, loads
 from rpbcheck.results.named_invariant import Atom, NamedInvariant, Statement
 from rpbcheck.verification import Options, goal_of, verify
-from rpbcheck.verification.analogy import Analogy
-from rpbcheck.verification.extension import Extension
-from rpbcheck.verification.symmetry import Signatures
+from rpbcheck.engine.reuse.analogy import Analogy
+from rpbcheck.engine.reuse.extension import Extension
+from rpbcheck.engine.reuse.symmetry import Signatures
 
 CHAIN = """supply P M
 module Link(X) {
@@ -75,12 +75,12 @@ def fact(kind, name, detail=""):
     return Statement(Atom(kind, name, detail), True)
 
 
-def carried(text, named):
+def renamed(text, named):
     circuit = loads(text)
     goals = [goal_of(each) for each in circuit.properties.values()]
     model = translate(circuit, goals)
     signatures = Signatures(Dependencies(model))
-    return Analogy(circuit, signatures, list(zip(goals, model.goals, strict=True))).carried(named)
+    return Analogy(circuit, signatures, list(zip(goals, model.goals, strict=True))).renamed(named)
 
 
 def test_a_proof_is_mirrored_though_no_module_says_so():
@@ -90,7 +90,7 @@ def test_a_proof_is_mirrored_though_no_module_says_so():
         lemmas=(lemma, (fact("runs", "Pole: n -> r"), fact("runs", "for Handle.minus"))),
         parts=frozenset(parts),
     )
-    mirrored = carried(TURNOUT, named)
+    mirrored = renamed(TURNOUT, named)
     assert mirrored.lemmas == (
         (*up("Minus"), fact("at", "LinkM", "on"), fact("at", "Pole.polar", "n")),
         (fact("runs", "Pole: r -> n"), fact("runs", "for Handle.plus")),

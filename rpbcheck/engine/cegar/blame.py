@@ -1,7 +1,11 @@
-"""Which of the premises that a spurious counterexample breaks an abstraction takes in."""
+"""Chooses the premises to add to an abstraction after a spurious counterexample.
 
-import math
-from collections.abc import Iterable, Mapping
+The kernel tries the counterexample on the concrete system, and reports the premises that it
+violates. Each premise gets a score, which is higher if it stops the first impossible step and if
+its component is near the goal. A poor choice costs time, but cannot make a proof wrong.
+"""
+
+from collections.abc import Iterable
 from functools import cache
 from itertools import combinations
 from random import Random
@@ -15,11 +19,6 @@ from rpbcheck.logic.gates import Lit
 if TYPE_CHECKING:
     from rpbcheck.engine.kernel.interpreted import Explorer, Refinement
 
-_BREACH_WEIGHTS = (0.01, 0.03, 0.03)
-"""For a breach late in the run, against 1 for the worst obstacle to its first impossible step."""
-_LIKELY = 0.8
-_FAR = 9
-
 
 class Blame:
     def __init__(
@@ -28,83 +27,96 @@ class Blame:
         self._system, self._dependencies, self._random = system, dependencies, random
         layers = enumerate(dependencies.layers([goal]))
         self.distance = {component: distance for distance, layer in layers for component in layer}
-        """From the goal, the nearest first."""
+        """This gives each component's distance from the goal, with the nearest first."""
         self._is_timed = bool(dependencies.model.clocks)
-        self._downstream = dependencies.downstream(goal) if self._is_timed else {}
+        self._steps_downstream = dependencies.downstream(goal) if self._is_timed else {}
 
-    def culprits(
-        self, abstract: "Explorer", whole: "Explorer", starts: int, seconds: float
+    def premises(
+        self, abstract: "Explorer", concrete: "Explorer", starts: int, seconds: float
     ) -> list[int]:
-        """Premises, for the run in which the abstraction has met its goal after so many seconds."""
-        refinement = self._system.kernel.Refinement(abstract, whole, starts)
-        blame = self._weights(abstract, refinement)
-        found = [max(sorted(blame), key=lambda each: self._guilt(each, blame))] if blame else []
-        if (
-            not self._is_timed
-            and seconds > tuning.BLAME_ALL_LIKELY_AFTER_SECONDS
-            and tuning.BLAME_ALL_LIKELY
-        ):
-            found += [each for each in sorted(blame) if blame[each] >= _LIKELY]
-        if (
-            self._is_timed
-            and seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS
-            and tuning.BLAME_EXCLUSIVE_PAIRS
-        ):
-            found += self._of_exclusive_pair(abstract, whole, refinement)
+        """Returns the premises to add, for the run by which `abstract` has reached its goal.
+
+        The run is tried from `starts` concrete samples. It took `seconds` to find, and the longer
+        that is, the more is added at once.
+        """
+        refinement = self._system.kernel.Refinement(abstract, concrete, starts)
+        scores = self._scores(abstract, refinement)
+        found = []
+        if scores:
+            found.append(max(sorted(scores), key=lambda each: self._rank(each, scores[each])))
+        if self._is_timed:
+            if seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS and tuning.BLAME_EXCLUSIVE_PAIRS:
+                found += self._premises_of_exclusive_pair(abstract, concrete, refinement)
+        elif seconds > tuning.BLAME_ALL_LIKELY_AFTER_SECONDS and tuning.BLAME_ALL_LIKELY:
+            # With times, a needless component would cost more than the rounds that this saves.
+            found += [each for each in sorted(scores) if scores[each] >= tuning.BLAME_LIKELY_SCORE]
         return found
 
-    def _of_exclusive_pair(
-        self, abstract: "Explorer", whole: "Explorer", refinement: "Refinement"
-    ) -> list[int]:
-        """The parts of two positions that the run needs at once, and the circuit never has.
+    def _scores(self, abstract: "Explorer", refinement: "Refinement") -> dict[int, float]:
+        """The premise that most often stops the first impossible step scores 1."""
+        counts = refinement.blame(0)
+        highest = max(counts.values(), default=1)
+        late_weight = self._random.choice(tuning.BLAME_LATE_WEIGHTS)
+        scores = {premise: count / highest for premise, count in counts.items()}
+        for premise, certainty in refinement.breaches().items():
+            scores[premise] = scores.get(premise, 0) + late_weight * certainty
+        if scores:
+            return scores
+        # No cause was found, so every missing premise is an equally poor candidate.
+        missing = set(self._system.all_premises) - set(abstract.explored().premises())
+        return dict.fromkeys(missing, tuning.BLAME_FALLBACK_SCORE)
 
-        Each is common in the samples of the whole circuit, so it is hardly by chance that they
-        are never seen together. Blame by steps would find the two only one after the other.
+    def _rank(self, premise: int, score: float) -> float:
+        """Weighs a premise's score by where its component lies."""
+        if tuning.BLAME_NOISE:
+            score *= self._random.uniform(*tuning.BLAME_NOISE_RANGE)
+        component = self._system.owners.get(premise)
+        if component is None:
+            return score
+        score /= 1 + self.distance.get(component, tuning.UNRELATED_DISTANCE)
+        if self._is_timed and tuning.BLAME_DOWNSTREAM_FIRST:
+            # A proof must relate the goal's components to each other, so it needs the components
+            # on the short paths from one of them to another.
+            limit = tuning.MAX_DOWNSTREAM_STEPS
+            steps = min(self._steps_downstream.get(component, limit), limit)
+            score /= tuning.DOWNSTREAM_PENALTY**steps
+        return score
+
+    def _premises_of_exclusive_pair(
+        self, abstract: "Explorer", concrete: "Explorer", refinement: "Refinement"
+    ) -> list[int]:
+        """Looks for two positions that the run needs at once and that no concrete sample has.
+
+        If each position is common among the samples, it is unlikely to be chance that they are
+        never seen together. Scoring would find the two components only one after the other.
         """
-        system, samples = self._system, whole.store()
+        system, samples = self._system, concrete.store()
         present, frequency = set(abstract.explored().premises()), cache(samples.blocks_with)
         states = refinement.positions_needed()
-        blocks = max((frequency(each) for state in states for each in state), default=0)
-        most_expected = float(tuning.EXCLUSIVE_PAIR_MIN_EXPECTED)
+        # Samples are counted in blocks. The commonest position stands in for the number of blocks.
+        blocks = max((frequency(position) for state in states for position in state), default=0)
+        highest_expected = float(tuning.EXCLUSIVE_PAIR_MIN_EXPECTED)
         found: list[int] = []
-        for pair in sorted({it for state in states for it in combinations(sorted(state), 2)}):
-            premises = [system.parts[system.layout.owner[each >> 1]][0] for each in pair]
-            lacking = [each for each in premises if each not in present]
+        for pair in sorted({pair for state in states for pair in combinations(sorted(state), 2)}):
+            # Any one premise of a component brings in the whole component.
+            premises = [system.parts[system.layout.owner[position >> 1]][0] for position in pair]
+            missing = [premise for premise in premises if premise not in present]
             expected = frequency(pair[0]) * frequency(pair[1]) / max(blocks, 1)
-            if lacking and expected > most_expected and not samples.has_both(*pair):
-                most_expected, found = expected, lacking
+            if missing and expected > highest_expected and not samples.has_both(*pair):
+                highest_expected, found = expected, missing
         return found
 
-    def _weights(self, abstract: "Explorer", refinement: "Refinement") -> dict[int, float]:
-        obstacles = refinement.blame(0)
-        worst, weight = max(obstacles.values(), default=1), self._random.choice(_BREACH_WEIGHTS)
-        blame = {premise: count / worst for premise, count in obstacles.items()}
-        for premise, certainty in refinement.breaches().items():
-            blame[premise] = blame.get(premise, 0) + weight * certainty
-        if blame:
-            return blame
-        # The run could be neither followed nor blamed on anything.
-        outside = set(self._system.all_premises) - set(abstract.explored().premises())
-        return dict.fromkeys(outside, 0.1)
-
-    def _guilt(self, premise: int, blame: Mapping[int, float]) -> float:
-        owners = self._system.owners
-        distance = self.distance.get(owners[premise], _FAR) if premise in owners else 0
-        # What ties a goal's parts together lies on the short ways from one to another.
-        farthest = tuning.MAX_DOWNSTREAM_STEPS * bool(
-            premise in owners and self._is_timed and tuning.BLAME_DOWNSTREAM_FIRST
-        )
-        detour = min(self._downstream.get(owners.get(premise, -1), farthest), farthest)
-        luck = self._random.uniform(0.7, 1.3) if tuning.BLAME_NOISE else 1
-        return blame[premise] * luck / (1 + distance) * math.pow(tuning.DOWNSTREAM_PENALTY, -detour)
-
     def farthest_first(self, components: Iterable[int]) -> list[int]:
-        """From the goal, roughly."""
-        luck = self._random.uniform
-        return sorted(components, key=lambda it: -self.distance.get(it, _FAR) * luck(0.5, 1.5))
+        """Sorts the components by their distance from the goal, with some random variation."""
+
+        def noisy_distance(component: int) -> float:
+            distance = self.distance.get(component, tuning.UNRELATED_DISTANCE)
+            return distance * self._random.uniform(*tuning.PRUNING_NOISE_RANGE)
+
+        return sorted(components, key=noisy_distance, reverse=True)
 
     def held_inputs(self, components: Iterable[int]) -> list[int]:
-        """Of those that the components read. A designer states a `hold` because proofs need it."""
+        """Returns the inputs that the components read and that have a `hold` time."""
         model = self._system.model
         read = sorted({it for each in components for it in self._dependencies.neighbours(each)})
         return [it for it in read if model.components[it].kind == "input" and model.clocks_of([it])]

@@ -1,10 +1,18 @@
-"""Counterexample-guided abstraction refinement (CEGAR), with restarts.
+"""Counterexample-guided abstraction refinement (CEGAR) by localisation, with restarts.
 
-The abstraction starts with no premise, and takes in the component that a spurious counterexample
-blames. Samples and lemmas carry over from each abstraction to the next. An unlucky one can cost any
-amount of time, so each has a budget, after which some components are let go again.
+An abstraction keeps only some of the model's premises: the guards and clocks of some components,
+and some assumptions. Any other component may move at any time. The abstraction therefore has every
+run of the model, and an invariant of the abstraction is an invariant of the model.
+
+The search starts with no premise. A prover works on the abstraction until it finds an invariant or
+a run to the goal. If the concrete system cannot follow that run, the run is spurious, and `Blame`
+chooses premises to add. Samples and lemmas carry over to the next abstraction.
+
+A badly chosen abstraction can cost any amount of time, so each one has a budget. When that is used
+up, the search drops some components and starts again with a larger budget.
 """
 
+import logging
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from random import Random
@@ -12,250 +20,310 @@ from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
 from rpbcheck.engine.cegar.blame import Blame
+from rpbcheck.engine.concrete import ConcreteSystem
+from rpbcheck.engine.reuse.similarity import are_similar
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.stuck import Stuck
 from rpbcheck.engine.timed_system import Facts
-from rpbcheck.engine.tuning import LOCAL_STYLES, Style, are_kin
-from rpbcheck.engine.whole import Whole
+from rpbcheck.engine.tuning import LOCAL_STYLES, Style
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Invariant
 
 if TYPE_CHECKING:
     from rpbcheck.engine.kernel.interpreted import IC3, Explorer, Inference
 
-Prover = Callable[["Explorer", Style], "Inference | IC3"]
+ProverClass = Callable[["Explorer", Style], "Inference | IC3"]
+
+_log = logging.getLogger(__name__)
+
+_GOAL = 0
+"""The kernel numbers the goals of an abstraction, and each abstraction here has only one."""
 
 
 class Localisation:
+    """The search for a proof of one goal."""
+
     def __init__(
-        self, whole: Whole, dependencies: Dependencies, goal: Lit, prover: Prover, random: Random
+        self,
+        concrete: ConcreteSystem,
+        dependencies: Dependencies,
+        goal: Lit,
+        prover_class: ProverClass,
+        random: Random,
     ) -> None:
-        self._whole, self._system, self._goal = whole, whole.system, goal
-        self._make_prover, self._random = prover, random
-        self._blame = Blame(whole.system, dependencies, goal, random)
+        self._concrete, self._system, self._goal = concrete, concrete.system, goal
+        self._prover_class, self._random = prover_class, random
+        self._blame = Blame(concrete.system, dependencies, goal, random)
         self._is_timed = bool(dependencies.model.clocks)
 
-        self._many = tuning.LARGE_TIMED_ABSTRACTION if self._is_timed else tuning.LARGE_ABSTRACTION
-        self.inside: list[int] = []
-        """The components taken in, in the order in which they were blamed."""
-        self._other_premises: list[int] = []
-        self._hints: list[Facts] = []
-        # Those of the proof that it started from.
-        self._given_parts: set[int] = set()
-        self._given_lemmas: list[Facts] = []
-        self._examined: set[int] = set()
-        """The components that pruning has looked at. One that is blamed again stays."""
-        self._set_aside: list[Facts] = []
-        """The lemmas from before the pruning, in case it let go of too much."""
+        # The abstraction.
+        self.components: list[int] = []
+        """All premises of these are kept. They are in the order in which they were added."""
+        self._single_premises: list[int] = []
+        self._large_size = tuning.LARGE_ABSTRACTION
+        if self._is_timed:
+            self._large_size = tuning.LARGE_TIMED_ABSTRACTION
 
-        seconds = (
-            tuning.FIRST_TIMED_BUDGET_SECONDS if self._is_timed else tuning.FIRST_BUDGET_SECONDS
-        )
-        self._budget = seconds * tuning.WORK_A_SECOND
-        self._total = self._spent = 0
+        # The kernel's samples and lemmas for it. They are built again whenever it changes.
         self._explorer: Explorer | None = None
         self._prover: Inference | IC3 | None = None
-        self._is_current = False
-        self._restarts = self._generation = self._heeded = 0
+        self._needs_rebuild = True
         self._style = LOCAL_STYLES[0]
+        self._pending_lemmas: list[Facts] = []
+        """If there are any, the next prover starts from these and not from the last prover's."""
+        self._concrete_generation = 0
+
+        # The hint that the search was started from, if any.
+        self._hinted_components: set[int] = set()
+        self._hinted_lemmas: list[Facts] = []
+        self._large_proofs_seen = 0
+
+        # Pruning tests each component only once, so one that is blamed again stays.
+        self._tested_by_pruning: set[int] = set()
+        self._lemmas_before_pruning: list[Facts] = []
+
+        self._total_work = self._work_on_abstraction = self._restarts = 0
+        self._budget = tuning.FIRST_BUDGET_SECONDS * tuning.WORK_A_SECOND
+        if self._is_timed:
+            self._budget = tuning.FIRST_TIMED_BUDGET_SECONDS * tuning.WORK_A_SECOND
 
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
-        """Leave the present abstraction for one that served a proof like the one sought."""
-        self.inside, self._hints, self._is_current = list(components), lemmas, False
-        self._given_parts, self._given_lemmas = set(self.inside), lemmas
-        self._restarts, self._many = 0, max(self._many, 3 * len(self.inside) // 2)
+        """Replaces the abstraction and the lemmas with those of a similar proof."""
+        self.components, self._pending_lemmas = list(components), lemmas
+        self._hinted_components, self._hinted_lemmas = set(self.components), lemmas
+        self._needs_rebuild, self._restarts = True, 0
+        self._large_size = max(self._large_size, int(tuning.HINT_GROWTH * len(self.components)))
+        _log.debug("start from %d components and %d lemmas", len(self.components), len(lemmas))
 
     def size(self) -> int:
-        """Of its samples, in words."""
+        """Returns the memory that the samples take, in words."""
         return self._explorer.size() if self._explorer else 0
 
-    def shed_samples(self) -> None:
-        """The abstraction and the lemmas that are needed stay."""
-        self._hints = self._hints or (self._prover.cubes(True) if self._prover else [])
-        self._explorer, self._prover, self._is_current = None, None, False
+    def discard_samples(self) -> None:
+        """Frees memory. The abstraction and the lemmas that the proof needs are kept."""
+        self._pending_lemmas = self._lemmas(only_needed=True)
+        self._explorer, self._prover, self._needs_rebuild = None, None, True
 
-    def so_far(self) -> Invariant:
-        """Its lemmas and its components, from which another search can go on."""
-        lemmas = self._hints or (self._prover.cubes(True) if self._prover else [])
-        return Invariant(tuple(map(self._system.cube, lemmas)), guarded=frozenset(self.inside))
+    def unfinished_proof(self) -> Invariant:
+        """Returns the lemmas and components so far, as a hint for another search."""
+        cubes = tuple(map(self._system.cube, self._lemmas(only_needed=True)))
+        return Invariant(cubes, guarded=frozenset(self.components))
 
     def lemma_count(self) -> int:
         return len(self._prover.cubes(True)) if self._prover else 0
 
+    def _lemmas(self, *, only_needed: bool) -> list[Facts]:
+        if self._pending_lemmas or not self._prover:
+            return self._pending_lemmas
+        return self._prover.cubes(only_needed)
+
     def advance(self, work: float) -> Invariant | None:
-        """It also stops when the whole system has met the goal."""
+        """Returns None if the work is used up, or if the concrete system has reached the goal."""
         effort = self._system.effort
         until = effort.spent() + work
-        self._heed_other_proofs()
-        while effort.spent() < until and not self._whole.has_met(self._goal):
+        self._notice_similar_proofs()
+        while effort.spent() < until and not self._concrete.has_reached(self._goal):
             began = effort.spent()
             try:
                 found = self._step()
             except Stuck:
                 found = None
                 self._restart()
-            self._spent += effort.spent() - began
-            self._total += effort.spent() - began
+            self._work_on_abstraction += effort.spent() - began
+            self._total_work += effort.spent() - began
             if found:
                 return found
-            self._whole.keep_up_with(effort.spent() - began)
+            self._concrete.explore_beside(effort.spent() - began)
         return None
 
-    def _heed_other_proofs(self) -> None:
-        """One in much the same abstraction has probably done most of the work."""
-        news, inside = self._system.notable_proofs[self._heeded :], set(self.inside)
-        self._heeded += len(news)
-        if any(are_kin(parts, inside) for parts in news) and tuning.REUSE_AT_ONCE:
-            self._is_current = False
-
-    def _premises(self, components: list[int]) -> list[int]:
-        parts = self._system.parts
-        return [*self._other_premises, *(each for index in components for each in parts[index])]
+    def _notice_similar_proofs(self) -> None:
+        """A rebuild takes up other goals' lemmas, which is worth it after a similar large proof."""
+        new_proofs = self._system.notable_proofs[self._large_proofs_seen :]
+        self._large_proofs_seen += len(new_proofs)
+        own = set(self.components)
+        if any(are_similar(components, own) for components in new_proofs) and tuning.REUSE_AT_ONCE:
+            self._needs_rebuild = True
 
     def _step(self) -> Invariant | None:
-        if not self._is_current:
+        """Lets the prover work for a moment, and then decides what to do with the abstraction."""
+        if self._needs_rebuild:
             self._rebuild()
         explorer, prover = self._explorer, self._prover
         assert explorer and prover
-        chunk = min(tuning.WORK_PER_CALL, 50_000 + self._total // 20)
-        if prover.advance(0, chunk):
-            found = self._system.invariant(
-                self._goal, prover.cubes(True), self._premises(self.inside)
-            )
+        work = self._growing(tuning.PROVER_CALL_WORK, tuning.WORK_PER_CALL)
+        if prover.advance(_GOAL, work):
+            premises = self._premises(self.components)
+            found = self._system.invariant(self._goal, prover.cubes(True), premises)
             if not found:
                 raise Stuck
             return found
-        if explorer.store().sighting(0) >= 0:
+        if explorer.store().sighting(_GOAL) >= 0:
             self._refine(explorer)
-        elif self._wants_pruning():
+        elif self._should_prune():
             self._prune(explorer, prover)
-        elif (
-            self._spent > self._budget * max(len(self.inside) / tuning.LARGE_ABSTRACTION, 1)
-            and tuning.CEGAR_RESTARTS
-        ):
+        elif self._is_over_budget():
             self._restart()
         elif explorer.size() > tuning.MAX_ABSTRACT_WORDS:
-            self._thin_out()
+            self._reduce_samples()
         else:
-            explorer.explore(int(chunk * tuning.SAMPLING_SHARE), False)
+            explorer.explore(int(work * tuning.SAMPLING_SHARE), False)
         return None
 
-    def _wants_pruning(self) -> bool:
-        is_slow = self._is_timed and self._spent > tuning.PRUNING_SECONDS * tuning.WORK_A_SECOND
-        return (
-            is_slow
-            and len(self.inside) <= tuning.LARGE_ABSTRACTION
-            and not self._examined.issuperset(self.inside)
-            and tuning.CEGAR_PRUNING
-        )
+    def _growing(self, growth: tuple[int, int], limit: int) -> int:
+        """Returns an amount that grows with the work spent on the goal, so easy goals stay cheap."""
+        initial, work_per_unit = growth
+        return min(initial + self._total_work // work_per_unit, limit)
 
-    def _prune(self, explorer: "Explorer", prover: "Inference | IC3") -> None:
-        """Refinement minimisation: a part goes unless the goal is soon met without it."""
-        untested = [each for each in self.inside if each not in self._examined]
-        self._examined.update(untested)
-        for part in self._blame.farthest_first(untested):
-            others = [each for each in self.inside if each != part]
-            if not self._soon_meets_goal(others, explorer):
-                self.inside, self._is_current = others, False
-        self._set_aside = prover.cubes(True)
+    def _seconds_on_abstraction(self) -> float:
+        return self._work_on_abstraction / tuning.WORK_A_SECOND
 
-    def _soon_meets_goal(self, components: list[int], finer: "Explorer") -> bool:
-        effort = self._system.effort
-        until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_A_SECOND
-        explorer = self._explorer_of(components)
-        explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
-        prover, chunk = self._make_prover(explorer, self._style), tuning.WORK_PER_CALL // 5
-        while explorer.store().sighting(0) < 0:
-            if effort.spent() > until or prover.advance(0, chunk):
-                return False
-            explorer.explore(chunk // 4, False)
-        return True
+    def _premises(self, components: list[int]) -> list[int]:
+        premises = list(self._single_premises)
+        for component in components:
+            premises += self._system.parts[component]
+        return premises
 
     def _explorer_of(self, components: list[int]) -> "Explorer":
         abstraction = self._system.abstraction([self._goal], self._premises(components))
         explorer: Explorer = self._system.kernel.Explorer(abstraction, self._random.getrandbits(30))
         return explorer
 
-    def _thin_out(self) -> None:
-        """Keep only the samples that were sought out, or none if even those are too many."""
-        spent = self._spent
+    def _rebuild(self) -> None:
+        """Makes samples and a prover for the present abstraction, out of what is known so far."""
+        concrete = self._concrete
+        explorer = self._explorer_of(self.components)
+        count = self._growing(tuning.ADOPTED_SAMPLES, tuning.MAX_ADOPTED_SAMPLES)
+        explorer.adopt(concrete.explorer, count)
+        if self._explorer and self._concrete_generation == concrete.generation:
+            explorer.retrace(self._explorer, concrete.explorer, self._is_crowded())
+        self._concrete_generation = concrete.generation
+        explorer.explore(self._growing(tuning.REBUILD_WALK_WORK, tuning.WORK_PER_CALL), True)
+
+        prover = self._prover_class(explorer, self._style_for_size())
+        lemmas = [*self._lemmas_before_pruning, *self._lemmas(only_needed=False)]
+        proved = self._system.proved_lemmas()
+        if proved and tuning.REUSE_LEMMAS:
+            lemmas = proved + lemmas
+        for lemma in {frozenset(lemma): lemma for lemma in lemmas}.values():
+            prover.suggest(lemma)
+        self._explorer, self._prover, self._pending_lemmas = explorer, prover, []
+        self._needs_rebuild, self._work_on_abstraction = False, 0
+
+    def _style_for_size(self) -> Style:
+        """Random walks show less of a larger abstraction, so its guesses need more testing."""
+        effort = min(len(self.components) // tuning.COMPONENTS_PER_EFFORT, tuning.MAX_EFFORT)
+        if effort > self._style.zeal and tuning.CEGAR_EFFORT_BY_SIZE:
+            return replace(self._style, zeal=effort)
+        return self._style
+
+    def _refine(self, explorer: "Explorer") -> None:
+        """Adds premises against the run by which the abstraction has reached the goal.
+
+        The run is tried on the concrete system first. If it is real, `advance` will see that.
+        """
+        system, seconds = self._system, self._seconds_on_abstraction()
+        starts = self._growing(tuning.REFINEMENT_STARTS, tuning.MAX_REFINEMENT_STARTS)
+        added: list[int] = []
+        for premise in self._blame.premises(explorer, self._concrete.explorer, starts, seconds):
+            # Often a proof needs nothing of a component but that it is at rest when settled.
+            is_rest = premise >= system.layout.first_rest
+            if premise not in system.owners or (is_rest and tuning.CEGAR_REST_PREMISE_ALONE):
+                self._single_premises.append(premise)
+            else:
+                added.append(system.owners[premise])
+        added += self._held_inputs(seconds)
+        added = [each for each in dict.fromkeys(added) if each not in self.components]
+        excess = len(self.components) + len(added) - self._large_size
+        if excess > 0 and tuning.CEGAR_ADD_NEAREST:
+            present = {*self.components, *added}
+            added += [each for each in self._blame.distance if each not in present][: excess // 2]
+        self.components = self.components + added
+        self._needs_rebuild = True
+        _log.debug("counterexample after %.3f s: add %s", seconds, self._names(added))
+
+    def _held_inputs(self, seconds: float) -> list[int]:
+        """Returns the inputs with a `hold` time that the abstraction reads, if refinement is slow.
+
+        Without these timers, the prover tends to find a far longer proof by way of the relays.
+        """
+        has_large_hint = len(self._hinted_components) >= tuning.LARGE_ABSTRACTION
+        if seconds <= tuning.HELD_INPUTS_AFTER_SECONDS or has_large_hint:
+            return []
+        inputs = self._blame.held_inputs(self.components)
+        missing = [each for each in inputs if each not in self.components]
+        return missing if missing and tuning.CEGAR_ADD_HELD_INPUTS else []
+
+    def _should_prune(self) -> bool:
+        return (
+            self._is_timed
+            and self._seconds_on_abstraction() > tuning.PRUNING_SECONDS
+            and len(self.components) <= tuning.LARGE_ABSTRACTION
+            and not self._tested_by_pruning.issuperset(self.components)
+            and tuning.CEGAR_PRUNING
+        )
+
+    def _prune(self, explorer: "Explorer", prover: "Inference | IC3") -> None:
+        """Drops each component unless the goal soon becomes reachable without it."""
+        untested = [each for each in self.components if each not in self._tested_by_pruning]
+        self._tested_by_pruning.update(untested)
+        for component in self._blame.farthest_first(untested):
+            others = [each for each in self.components if each != component]
+            if not self._soon_reaches_goal(others, explorer):
+                self.components, self._needs_rebuild = others, True
+                _log.debug("prune %s", self._names([component]))
+        # These are needed again if too much has been dropped.
+        self._lemmas_before_pruning = prover.cubes(True)
+
+    def _soon_reaches_goal(self, components: list[int], finer: "Explorer") -> bool:
+        effort = self._system.effort
+        until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_A_SECOND
+        explorer = self._explorer_of(components)
+        explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
+        prover = self._prover_class(explorer, self._style)
+        while explorer.store().sighting(_GOAL) < 0:
+            if effort.spent() > until or prover.advance(_GOAL, tuning.NECESSITY_PROVER_WORK):
+                return False
+            explorer.explore(tuning.NECESSITY_WALK_WORK, False)
+        return True
+
+    def _is_over_budget(self) -> bool:
+        size_factor = max(len(self.components) / tuning.LARGE_ABSTRACTION, 1)
+        return self._work_on_abstraction > self._budget * size_factor and tuning.CEGAR_RESTARTS
+
+    def _restart(self) -> None:
+        """Drops components at random. The samples stay, so a needed one is soon blamed again."""
+        random, before = self._random, len(self.components)
+        chance = min(tuning.RESTART_DROPPED_SHARE, tuning.RESTART_MAX_DROPPED / max(before, 1))
+        self.components = [
+            component
+            for component in self.components
+            if component in self._hinted_components or random.random() > chance
+        ]
+        self._restarts += 1
+        if self._restarts == tuning.RESTARTS_KEEPING_HINT:
+            self._hinted_components.clear()
+        self._budget *= tuning.BUDGET_GROWTH
+        if tuning.CEGAR_VARY_STYLE:
+            self._style = random.choice(LOCAL_STYLES)
+        self._needs_rebuild = True
+        # The lemmas may be what misleads the search, so every other restart drops them too.
+        if self._restarts % 2:
+            self._prover, self._lemmas_before_pruning = None, []
+            self._pending_lemmas = self._hinted_lemmas
+        _log.debug("restart with %d of %d components", len(self.components), before)
+
+    def _reduce_samples(self) -> None:
+        """Keeps only the samples from directed walks, or none if even those are too many."""
+        work = self._work_on_abstraction
         self._rebuild()
         if self._is_crowded():
-            self.shed_samples()
+            self.discard_samples()
             self._restart()
-        self._spent = spent
+        self._work_on_abstraction = work
 
     def _is_crowded(self) -> bool:
         return self.size() > tuning.CROWDED_SHARE * tuning.MAX_ABSTRACT_WORDS
 
-    def _rebuild(self) -> None:
-        system, whole = self._system, self._whole.explorer
-        explorer = self._explorer_of(self.inside)
-        explorer.adopt(whole, min(tuning.MAX_ADOPTED_SAMPLES, 10 + self._total // 20_000))
-        if self._explorer and self._generation == self._whole.generation:
-            explorer.retrace(self._explorer, whole, self._is_crowded())
-        self._generation = self._whole.generation
-        explorer.explore(min(tuning.WORK_PER_CALL, 10_000 + self._total // 60), True)
-        zeal = min(
-            max(len(self.inside) // tuning.COMPONENTS_PER_EFFORT, self._style.zeal),
-            tuning.MAX_EFFORT,
-        )
-        if zeal != self._style.zeal and not tuning.CEGAR_EFFORT_BY_SIZE:
-            zeal = self._style.zeal
-        prover = self._make_prover(explorer, replace(self._style, zeal=zeal))
-        own = self._hints or (self._prover.cubes(False) if self._prover else [])
-        shared = system.proved_lemmas()
-        if shared and not tuning.REUSE_LEMMAS:
-            shared = []
-        offered = (*shared, *self._set_aside, *own)
-        for facts in {frozenset(each): each for each in offered}.values():
-            prover.suggest(facts)
-        self._explorer, self._prover, self._hints = explorer, prover, []
-        self._is_current, self._spent = True, 0
-
-    def _refine(self, explorer: "Explorer") -> None:
-        starts = min(1 + self._total // 3_000_000, tuning.MAX_REFINEMENT_STARTS)
-        seconds, owners = self._spent / tuning.WORK_A_SECOND, self._system.owners
-        culprits = self._blame.culprits(explorer, self._whole.explorer, starts, seconds)
-        # That a component rests when all is settled is often all that a proof needs of it.
-        alone = [
-            e
-            for e in culprits
-            if e not in owners
-            or (e >= self._system.layout.first_rest and tuning.CEGAR_REST_PREMISE_ALONE)
-        ]
-        self._other_premises += alone
-        taken = [owners[each] for each in culprits if each not in alone]
-        if (
-            seconds > tuning.HELD_INPUTS_AFTER_SECONDS
-            and len(self._given_parts) < tuning.LARGE_ABSTRACTION
-            and set(self._blame.held_inputs(self.inside)) - set(self.inside)
-            and tuning.CEGAR_ADD_HELD_INPUTS
-        ):
-            taken += self._blame.held_inputs(self.inside)
-        self.inside = list(dict.fromkeys([*self.inside, *taken]))
-        if len(self.inside) > self._many and tuning.CEGAR_ADD_NEAREST:
-            inside = set(self.inside)
-            nearest = [each for each in self._blame.distance if each not in inside]
-            self.inside += nearest[: (len(inside) - self._many) // 2]
-        self._is_current = False
-
-    def _restart(self) -> None:
-        """The samples stay, so what was rightly let go is soon blamed again."""
-        random = self._random
-        share = min(
-            tuning.RESTART_DROPPED_SHARE, tuning.RESTART_MAX_DROPPED / max(len(self.inside), 1)
-        )
-        self.inside = [
-            each for each in self.inside if each in self._given_parts or random.random() > share
-        ]
-        self._restarts += 1
-        if self._restarts == tuning.RESTARTS_KEEPING_HINT:
-            self._given_parts.clear()
-        self._budget *= tuning.BUDGET_GROWTH
-        self._style = random.choice(LOCAL_STYLES)
-        if not tuning.CEGAR_VARY_STYLE:
-            self._style = LOCAL_STYLES[0]
-        self._is_current = False
-        if self._restarts % 2:
-            self._prover, self._hints, self._set_aside = None, self._given_lemmas, []
+    def _names(self, components: list[int]) -> str:
+        names = [self._system.model.components[each].name for each in components]
+        return ", ".join(names) or "no component"

@@ -1,4 +1,8 @@
-"""An invariant by name and by number, so that it can be tried on another version of the circuit."""
+"""Converts an invariant between a model's numbers and the circuit's names.
+
+Numbers differ from one model to the next. A named invariant can be stored, sent to another worker,
+or tried on another version of the circuit.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -57,7 +61,7 @@ class InvariantNamer:
         )
 
     def invariant(self, named: NamedInvariant) -> Invariant:
-        """As much of it as means something in this model. Only a check can tell if it holds."""
+        """Leaves out whatever this model has no name for. The result need not hold."""
         model, cubes = self._model, list[Cube]()
         for lemma in named.lemmas:
             with suppress(KeyError):

@@ -1,4 +1,4 @@
-"""A proof with other names in it."""
+"""Replaces the names in a named invariant."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -19,7 +19,10 @@ class Renaming:
     def __init__(
         self, names: Mapping[str, str], positions: Mapping[tuple[str, str], str] | None = None
     ) -> None:
-        """Of parts, components, clocks and the wordings of conditions; of components' positions."""
+        """`names` maps the old names of parts, components, clocks and conditions to new ones.
+
+        `positions` maps a component and one of its old positions to the new position.
+        """
         self._names, self._positions = names, positions or {}
 
     def invariant(self, named: NamedInvariant) -> NamedInvariant:
@@ -37,7 +40,7 @@ class Renaming:
     def _name(self, name: str) -> str:
         return self._names.get(name, name)
 
-    def _wording(self, text: str) -> str:
+    def _condition_text(self, text: str) -> str:
         def word(found: re.Match[str]) -> str:
             return self._names.get(found[0]) or self._name(found[1]) + (found[2] or "")
 
@@ -45,7 +48,7 @@ class Renaming:
 
     def _clock(self, name: str) -> str:
         if name.startswith("for "):
-            return self._wording(name)
+            return self._condition_text(name)
         part, colon, move = name.partition(": ")
         return self._names.get(name) or self._name(part) + colon + move
 
@@ -56,5 +59,5 @@ class Renaming:
         if kind == "at":
             atom = Atom(kind, self._name(name), self._positions.get((name, detail), detail))
         else:
-            atom = Atom(kind, self._wording(name) if kind == "holds" else self._clock(name), detail)
+            atom = Atom(kind, self._condition_text(name) if kind == "holds" else self._clock(name), detail)
         return Statement(atom, fact.holds)

@@ -1,8 +1,11 @@
 """Guesses a symmetry of the model, such as the one between a turnout's plus and minus.
 
-It is signature-based Boolean matching. A position's signature is its influence on the conditions
-that have been paired so far, as random simulation estimates it. The clearest match is made first,
-and pairs the conditions of its moves in turn. Nothing here is trusted: it only yields hints.
+The method is signature-based Boolean matching. The signature of a position is its influence on the
+conditions that have been paired so far: how much more often each condition is true in random states
+that have that position. Components with similar signatures are matched, the clearest match first.
+Each match pairs the conditions of the two components' moves, which refines the other signatures.
+
+Nothing here is trusted, since the symmetry is used only to make hints.
 """
 
 from collections import defaultdict
@@ -14,27 +17,23 @@ from operator import and_, or_
 from random import Random
 from typing import NamedTuple
 
+from rpbcheck import tuning
 from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.system import Model, Move
 
-_LANES = 1024
-_CLEAR_LEAD = 0.3
-_MOST_PERMUTED = 4
-"""More positions than these are paired in their order."""
-_LEAST_SIMILARITY, _MOST_MISFITS = 0.6, 0.15
-"""With a larger share of parts that have no such match, there is no symmetry."""
-
 Influence = dict[int, dict[str, float]]
-"""For each component, how much likelier each of its positions makes a condition."""
+"""This says, for each component, how much likelier each of its positions makes a condition."""
 Pin = tuple[int, str]
-"""A component that is held in one position."""
+"""This is a component and the position in which it is held fixed."""
 
 
 class Image(NamedTuple):
+    """The component to which the symmetry maps another one."""
+
     component: int
     positions: tuple[str, ...]
-    """For those of the original, in their order."""
+    """These correspond to the positions of the original component, in order."""
 
 
 class Signatures:
@@ -45,61 +44,65 @@ class Signatures:
         self.images = cache(self._images)
 
     def _influence(self, condition: Lit, pinned: Pin | None) -> Influence:
-        """Each position gets a block of the same random states, in which it alone is forced."""
+        """Evaluates the condition on many random states at once, one in each bit of an integer.
+
+        Each position gets its own block of bits. All blocks hold the same states, except that the
+        block's position is forced.
+        """
         model, support = self.model, self.dependencies.support(condition)
         read = sorted(model.owners(2 * node for node in support))
         forced = [(each, at) for each in read for at in model.components[each].positions]
-        blocks = {each: ((1 << _LANES) - 1) << place * _LANES for place, each in enumerate(forced)}
+        blocks = {each: ((1 << tuning.SYMMETRY_SAMPLES) - 1) << place * tuning.SYMMETRY_SAMPLES for place, each in enumerate(forced)}
         every, repeat = sum(blocks.values()), sum(each & -each for each in blocks.values())
         free = (node for node in support if node not in model.component_of)
-        true = {2 * node: self._random.getrandbits(_LANES) * repeat for node in free}
+        true = {2 * node: self._random.getrandbits(tuning.SYMMETRY_SAMPLES) * repeat for node in free}
         for component in read:
             positions = model.components[component].positions
             others = every - sum(blocks[component, at] for at in positions)
-            dealt = self._dealt(len(positions))
-            for (at, literal), lanes in zip(positions.items(), dealt, strict=True):
+            masks = self._random_partition(len(positions))
+            for (at, literal), lanes in zip(positions.items(), masks, strict=True):
                 true[literal] = lanes * repeat & others | blocks[component, at]
                 if pinned and pinned[0] == component:
-                    true[literal] = every * (at == pinned[1])
+                    true[literal] = every if at == pinned[1] else 0
         table = {FALSE: 0, TRUE: every} | {each ^ 1: every ^ it for each, it in true.items()} | true
         model.gates.propagate([condition], table)
         outcomes: defaultdict[int, dict[str, int]] = defaultdict(dict)
         for place, (component, at) in enumerate(forced):
-            outcomes[component][at] = (table[condition] & blocks[component, at]) >> place * _LANES
-        return {component: _beyond_chance(each) for component, each in outcomes.items()}
+            outcomes[component][at] = (table[condition] & blocks[component, at]) >> place * tuning.SYMMETRY_SAMPLES
+        return {component: _significant_influences(each) for component, each in outcomes.items()}
 
-    def _dealt(self, count: int) -> list[int]:
-        """The lanes, dealt at random to so many positions."""
-        dealt, left = [0] * count, (1 << _LANES) - 1
+    def _random_partition(self, count: int) -> list[int]:
+        """Returns `count` masks, which divide the bits of one block among them at random."""
+        masks, left = [0] * count, (1 << tuning.SYMMETRY_SAMPLES) - 1
         while left:
-            hands = [left]
-            while len(hands) < count:
-                coin = self._random.getrandbits(_LANES)
-                hands = [half for each in hands for half in (each & coin, each & ~coin)]
-            dealt = [old | new for old, new in zip(dealt, hands, strict=False)]
-            left = sum(hands[count:])
-        return dealt
+            parts = [left]
+            while len(parts) < count:
+                coin = self._random.getrandbits(tuning.SYMMETRY_SAMPLES)
+                parts = [half for each in parts for half in (each & coin, each & ~coin)]
+            masks = [old | new for old, new in zip(masks, parts, strict=False)]
+            left = sum(parts[count:])
+        return masks
 
     def _images(self, one: int, other: int) -> list[Image]:
-        """The ways to pair the positions that also pair the moves."""
+        """Returns the ways of pairing the positions under which every move has a counterpart."""
         first, second = self.model.components[one], self.model.components[other]
         if (first.kind, len(first.positions)) != (second.kind, len(second.positions)):
             return []
         own = tuple(second.positions)
-        is_fixed = len(own) > _MOST_PERMUTED or "up" in {*own, *first.positions}
+        is_fixed = len(own) > tuning.SYMMETRY_MAX_PERMUTED or "up" in {*own, *first.positions}
         images = [Image(other, each) for each in ([own] if is_fixed else permutations(own))]
         return [
             it for it in images if len([*paired_moves(self.model, one, it)]) == len(first.moves)
         ]
 
 
-def _beyond_chance(outcomes: dict[str, int]) -> dict[str, float]:
-    """From the lanes in which each position makes a condition true."""
+def _significant_influences(outcomes: dict[str, int]) -> dict[str, float]:
+    """Takes the states in which each position makes a condition true, and returns influences."""
     mean = sum(each.bit_count() for each in outcomes.values()) / len(outcomes)
     decisive = reduce(or_, outcomes.values()) & ~reduce(and_, outcomes.values())
-    noise = 1.5 * sqrt(decisive.bit_count())
+    noise = tuning.SYMMETRY_NOISE * sqrt(decisive.bit_count())
     gains = {at: lanes.bit_count() - mean for at, lanes in outcomes.items()}
-    return {at: gain / _LANES * (abs(gain) > noise) for at, gain in gains.items()}
+    return {at: gain / tuning.SYMMETRY_SAMPLES if abs(gain) > noise else 0.0 for at, gain in gains.items()}
 
 
 def paired_moves(model: Model, one: int, image: Image) -> Iterator[tuple[Move, Move]]:
@@ -116,32 +119,36 @@ def paired_moves(model: Model, one: int, image: Image) -> Iterator[tuple[Move, M
 
 class Matching:
     def __init__(self, signatures: Signatures, bonus: Callable[[int, Image], float]) -> None:
-        """The `bonus` settles what influences leave open."""
+        """`bonus` breaks ties between matches whose signatures are equally similar."""
         self._signatures, self._bonus = signatures, cache(bonus)
         self._images: dict[int, Image] = {}
         self._taken: set[int] = set()
-        self._masses: tuple[defaultdict[int, float], ...] = defaultdict(float), defaultdict(float)
+        self._totals: tuple[defaultdict[int, float], ...] = defaultdict(float), defaultdict(float)
         self._overlaps: defaultdict[int, dict[Image, float]] = defaultdict(dict)
         self._readers: defaultdict[int, list[tuple[float, tuple[Lit, Lit]]]] = defaultdict(list)
-        """The pairs of conditions that read each component, and how much, for one closer look."""
+        """These are the pairs of conditions that read each component, with its influence."""
 
     def spread(
         self, conditions: Iterable[tuple[Lit, Lit]], within: Container[int]
     ) -> dict[int, Image] | None:
-        """The images of all that the conditions read, and that those `within` read in turn."""
+        """Matches what the pairs of conditions read, and goes on through the components `within`.
+
+        Returns None if there seems to be no symmetry.
+        """
         for pair in conditions:
             self._compare(*pair)
-        misfits = 0
+        unmatched = 0
         while self._overlaps:
             ranked = {each: self._ranked(each) for each in self._overlaps}
-            one = max(ranked, key=lambda each: _lead(ranked[each]) * self._masses[0][each])
-            if _lead(ranked[one]) < _CLEAR_LEAD and one in self._readers:
+            one = max(ranked, key=lambda each: _lead(ranked[each]) * self._totals[0][each])
+            if _lead(ranked[one]) < tuning.SYMMETRY_CLEAR_LEAD and one in self._readers:
                 self._compare_pinned(*max(self._readers.pop(one))[1])
                 continue
             del self._overlaps[one]
             similarity, image = ranked[one][0] if ranked[one] else (0, Image(one, ()))
-            misfits += similarity < _LEAST_SIMILARITY
-            if misfits > 1 + _MOST_MISFITS * len(self._images):
+            if similarity < tuning.SYMMETRY_MIN_SIMILARITY:
+                unmatched += 1
+            if unmatched > 1 + tuning.SYMMETRY_MAX_UNMATCHED_SHARE * len(self._images):
                 return None
             self._images[one] = image
             self._taken.add(image.component)
@@ -154,22 +161,26 @@ class Matching:
         ones, others = (self._signatures.influence(it, None) for it in (condition, counterpart))
         for one, shares in ones.items():
             self._readers[one].append((max(shares.values()), (condition, counterpart)))
-        self._weigh(ones, others)
+        self._add_influences(ones, others)
 
     def _compare_pinned(self, condition: Lit, counterpart: Lit) -> None:
-        """A and B are alike in "X and A or Y and B", until X, which is to become Y, is held."""
+        """Compares the conditions again with an already matched component held fixed.
+
+        In "X and A or Y and B", A and B have the same influence. If X is known to map to Y,
+        fixing X on one side and Y on the other shows that A maps to B.
+        """
         influence = self._signatures.influence
         for one in influence(condition, None).keys() & self._images.keys():
             other, positions = self._images[one]
             own = next(iter(self._signatures.model.components[one].positions))
             if positions and (one, own) != (other, positions[0]):
                 pins = (one, own), (other, positions[0])
-                self._weigh(*map(influence, (condition, counterpart), pins))
+                self._add_influences(*map(influence, (condition, counterpart), pins))
 
-    def _weigh(self, ones: Influence, others: Influence) -> None:
-        for masses, influence in zip(self._masses, (ones, others), strict=True):
+    def _add_influences(self, ones: Influence, others: Influence) -> None:
+        for totals, influence in zip(self._totals, (ones, others), strict=True):
             for component, shares in influence.items():
-                masses[component] += sum(map(abs, shares.values()))
+                totals[component] += sum(map(abs, shares.values()))
         for one in ones.keys() - self._images.keys():
             overlaps = self._overlaps[one]
             for other in others.keys() - self._taken:
@@ -179,10 +190,11 @@ class Matching:
                     overlaps[image] = overlaps.get(image, 0) + common
 
     def _ranked(self, one: int) -> list[tuple[float, Image]]:
-        """By Dice's coefficient. Influences too rare to be seen count as equal."""
-        own, others = self._masses[0][one] + 4 / _LANES, self._masses[1]
+        """Returns the possible images, the best first, scored by Dice's coefficient."""
+        smoothing = tuning.SYMMETRY_MIN_SAMPLES / tuning.SYMMETRY_SAMPLES
+        own, others = self._totals[0][one] + smoothing, self._totals[1]
         scores = (
-            ((2 * overlap + 4 / _LANES) / (own + others[it.component]) + self._bonus(one, it), it)
+            ((2 * overlap + smoothing) / (own + others[it.component]) + self._bonus(one, it), it)
             for it, overlap in self._overlaps[one].items()
             if it.component not in self._taken
         )
@@ -194,5 +206,6 @@ def _common(one: float, other: float) -> float:
 
 
 def _lead(ranked: list[tuple[float, Image]]) -> float:
+    """Returns by how much the best score exceeds the second best."""
     best, second, *_ = *(score for score, _ in ranked[:2]), 0, 0
     return best - second

@@ -1,0 +1,34 @@
+"""Cheap tests of whether two goals, or two abstractions, are likely to have similar proofs.
+
+The *shape* of a goal is its expression with the names left out, so the same property of two routes
+has one shape. Its *form* also leaves out how many terms are joined by `and` and `or`, so the same
+property of a short route and of a long route has one form.
+"""
+
+from collections.abc import Set
+
+from rpbcheck import tuning
+from rpbcheck.check.runs import Goal, ModelGoal
+from rpbcheck.circuit.conditions import operands_of, walk
+from rpbcheck.circuit.whole import Circuit
+
+Shape = tuple[tuple[str, int], ...]
+"""Each node of the expression is given by its kind and the number of its operands."""
+Form = tuple[str, ...]
+
+
+def shape_of(circuit: Circuit, goal: Goal) -> Shape | None:
+    """Returns None for a goal that is not written as a condition."""
+    if isinstance(goal, ModelGoal):
+        return None
+    nodes = walk(goal, circuit.defines)
+    return tuple((type(node).__name__, len(operands_of(node))) for node in nodes)
+
+
+def form_of(shape: Shape) -> Form:
+    return tuple(dict.fromkeys(kind for kind, _ in shape if kind not in ("And", "Or")))
+
+
+def are_similar(one: Set[object], other: Set[object]) -> bool:
+    """Tells whether two abstractions have most of their components in common."""
+    return len(one & other) >= tuning.SIMILAR_ABSTRACTIONS_SHARE * len(one | other)

@@ -1,0 +1,132 @@
+"""Turns an engine's evidence into an answer, by way of the checks in `check/`.
+
+An invariant goes to the checker. A path, which is a run of the model, is replayed on the circuit by
+the simulator. Where the model only approximates the circuit, either may fail without any fault in
+the engine. The answer is then marked as spurious, and `refining.py` moves on to a better model.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from random import Random
+
+from rpbcheck import explain
+from rpbcheck.check.approximation import Inconclusive
+from rpbcheck.check.checker import Checker
+from rpbcheck.check.runs import Goal, check_run
+from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.figures import Box, banks_of
+from rpbcheck.circuit.runs import Run
+from rpbcheck.engine.lanes.shrinking import shrink
+from rpbcheck.engine.problem import Problem
+from rpbcheck.explain.rerun import without_needless_faults
+from rpbcheck.language import marked, tr
+from rpbcheck.model.evidence import Invariant, Path, run_of
+from rpbcheck.results.verdicts import EvidenceError
+from rpbcheck.verification.modelling import Modeller
+from rpbcheck.verification.questions import Answer, Request
+from rpbcheck.verification.realising import realised
+from rpbcheck.verification.vacuity.stalls import Oscillation, Stall
+
+_NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
+
+
+class Answerer:
+    """It serves one model. Each method takes the index of a question in the request."""
+
+    def __init__(self, request: Request, modeller: Modeller, problem: Problem) -> None:
+        self._request, self._circuit, self._questions = request, modeller.circuit, request.questions
+        self._modeller, self._problem, self._model = modeller, problem, problem.model
+        self._version = modeller.version
+        goals = [question.goal for question in request.questions]
+        self._checker = Checker(self._circuit, self._model, goals, modeller.learner.provers)
+
+    def has_learned(self) -> bool:
+        """Tells whether more is known about the wiring now than this model was built with."""
+        return self._modeller.version > self._version
+
+    def from_invariant(self, index: int, invariant: Invariant) -> Answer:
+        try:
+            proof = self._checker.proof(index, invariant, self._title(index))
+        except Inconclusive as failure:
+            self._modeller.distrust(failure.unconfirmed, failure.reason)
+            return Answer(index, None, reason=failure.reason, is_spurious=True)
+        return Answer(index, False, proof=proof)
+
+    def from_path(self, index: int, path: Path) -> Answer:
+        question, stories = self._questions[index], self._request.stories
+        will_be_shown = isinstance(question.goal, Stall) or (stories and question.role != "probe")
+        run = None if will_be_shown else self._run_like(path, question.goal)
+        if run is None:
+            # A shorter path is easier to read, and the circuit is more likely to follow it.
+            problem = self._problem
+            path = shrink(problem.program, problem.first, path, self._model.goals[index])
+            run = self._run_like(path, question.goal)
+        if run is None:
+            return self._from_spurious_path(index, path)
+        if isinstance(question.goal, Stall):
+            return self._confirmed_stall(index, question.goal, run) or Answer(index, False)
+        if stories and question.subject and isinstance(question.goal, Condition):
+            check_run(self._circuit, run, question.goal, self._title(index))
+            run = without_needless_faults(self._circuit, run, question.goal)
+        return self.from_run(index, run)
+
+    def from_run(self, index: int, run: Run) -> Answer:
+        """Raises `EvidenceError` unless the circuit allows the run and the run reaches the goal."""
+        question = self._questions[index]
+        check_run(self._circuit, run, question.goal, self._title(index))
+        story = None
+        if self._request.stories and question.subject:
+            story = explain.tell(self._circuit, run, question.subject)
+        return Answer(index, True, run=run, story=story)
+
+    def from_random_runs(self, index: int, goal: Oscillation) -> Answer | None:
+        """Looks for an oscillation by simulation, which is quicker than asking the engines."""
+        for path in goal.suspects(self._problem, Random(self._request.seed)):
+            run = self._run_like(path, goal)
+            if run and (answer := self._confirmed_stall(index, goal, run)):
+                return answer
+        return None
+
+    def _run_like(self, path: Path, goal: Goal) -> Run | None:
+        """Looks for a run of the circuit that follows the path, perhaps at other times.
+
+        The path of an exact model is such a run already. The caller replays it in any case.
+        """
+        cell = self._cell_of(path)
+        lowest_values = tuple((name, low) for name, (low, _) in cell.items())
+        run = replace(run_of(self._model, path), values=lowest_values)
+        if self._model.is_exact:
+            return run
+        with suppress(EvidenceError):
+            check_run(self._circuit, run, goal, "a candidate")
+            return run
+        if isinstance(goal, Stall):
+            return None
+        target = goal if isinstance(goal, Condition) else goal.is_met
+        return realised(self._circuit, run, target, cell, at_other_paces=bool(self._model.stores))
+
+    def _cell_of(self, path: Path) -> Box:
+        """Returns the part of the figures' ranges (volts, ohms and so on) that the path chose."""
+        moves = (self._model.moves[move] for _, move in path.moves)
+        return self._model.cells[next((int(it.target) for it in moves if it.timing == "choice"), 0)]
+
+    def _from_spurious_path(self, index: int, path: Path) -> Answer:
+        """The circuit cannot follow the path, so there may be something to learn from it."""
+        unexplained = self._modeller.learner.learn_from(self._model, path, self._cell_of(path))
+        if isinstance(self._questions[index].goal, Stall) and not self.has_learned():
+            return Answer(index, False)
+        # An unsolved capacitor may be the reason even if it feeds no relay, because the simulator
+        # cannot follow it either.
+        suspects = [*unexplained, *(bank.name for bank in banks_of(self._circuit))]
+        reasons = filter(None, map(self._model.unsolved.get, suspects))
+        return Answer(index, None, reason=next(reasons, tr(_NEAR)), is_spurious=True)
+
+    def _confirmed_stall(self, index: int, stall: Stall, run: Run) -> Answer | None:
+        """Returns None if the simulator finds a way to go on from the end of the run."""
+        check_run(self._circuit, run, stall, self._title(index))
+        doubt = stall.doubt(self._model, self._circuit, run)
+        return Answer(index, True, run=run, doubt=doubt) if doubt else None
+
+    def _title(self, index: int) -> str:
+        question = self._questions[index]
+        return f"{question.subject.kind} {question.name}" if question.subject else question.name
