@@ -78,7 +78,7 @@ def _figures(cases: list[_Ranked]) -> list[str]:
 def _normal_form(text: str) -> list[list[str]]:
     """Forgets comments, group numbers, needless brackets, and the order within a statement."""
     tokens = iter(re.findall(r"[()|\n]|[^\s()|]+", re.sub(r"#.*|:\d+|--", "", text) + "\n"))
-    statements = []
+    statements: list[list[str]] = []
     while (branches := _branches(tokens, "\n")) is not None:
         statements += filter(None, branches)
     return statements

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.bench import CIRCUITS, ROOT, Bench, Timed, worst
 from benchmarks.report import megabytes, ratio, seconds
-from rpbcheck.engine.tuning import ENGINES
+from rpbcheck.engine.names import ENGINES
 
 TIMED = ROOT / "benchmarks" / "timed"
 

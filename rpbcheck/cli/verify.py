@@ -24,7 +24,7 @@ from rpbcheck.cli.outputs import (
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import FileTask, read_tasks
 from rpbcheck.cli.turns import Watcher, verify_in_turns
-from rpbcheck.engine.tuning import ENGINES, EngineName
+from rpbcheck.engine.names import ENGINES, EngineName
 from rpbcheck.files import write_whole
 from rpbcheck.language import term, tr
 from rpbcheck.reports import effort, routes, terminal

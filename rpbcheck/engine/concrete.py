@@ -33,7 +33,7 @@ class ConcreteSystem:
             system.abstraction(self.goal_numbers, system.all_premises), self._seed + self.generation
         )
         # Once this work is used up, only samples that show something new are kept.
-        self._early_work_left = tuning.CONCRETE_SAMPLING_SECONDS * tuning.WORK_A_SECOND
+        self._early_work_left = tuning.CONCRETE_SAMPLING_SECONDS * tuning.WORK_PER_SECOND
 
     def limit_memory(self) -> None:
         """Discards all samples if there are far too many.
@@ -59,7 +59,7 @@ class ConcreteSystem:
             self.explore(provers_work * tuning.CONCRETE_SAMPLING_SHARE)
 
     def replay(self, steps: Iterable[Sequence[int]]) -> None:
-        """Samples along the steps, at any times. Each step lists the moves that may stand for it."""
+        """Samples along the steps, at any times. Each step lists alternative moves."""
         self.explorer.replay([[FIRST_MOVE + move for move in moves] for moves in steps])
 
     def has_reached(self, goal: Lit) -> bool:

@@ -17,7 +17,7 @@ from rpbcheck.engine.lanes.search import Search
 from rpbcheck.engine.names import EngineName
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.tuning import GLOBAL_STYLE
+from rpbcheck.engine.style import GLOBAL_STYLE
 from rpbcheck.logic.gates import FALSE
 from rpbcheck.model.evidence import Invariant, Path, united
 
@@ -89,7 +89,7 @@ class Sampling:
     def advance(self, goal: int, seconds: float) -> SliceResult:
         concrete, literal = self._problem.concrete_for(goal), self._problem.goals[goal].literal
         effort = concrete.system.effort
-        until = effort.spent() + seconds * tuning.WORK_A_SECOND
+        until = effort.spent() + seconds * tuning.WORK_PER_SECOND
         # Most goals are reached almost at once, so the first calls are short.
         work: float = tuning.FIRST_SAMPLING_WORK
         while effort.spent() < until and not concrete.has_reached(literal):
@@ -115,7 +115,7 @@ class GlobalInference:
     def advance(self, goal: int, seconds: float) -> SliceResult:
         concrete, target = self._problem.concrete_for(goal), self._problem.goals[goal]
         system, inference = concrete.system, self._inference_on(concrete)
-        until = system.effort.spent() + seconds * tuning.WORK_A_SECOND
+        until = system.effort.spent() + seconds * tuning.WORK_PER_SECOND
         if goal not in self._goals_with_hint_used and target.hints:
             self._goals_with_hint_used.add(goal)
             for facts in system.facts(target.hints[0].excluded):
@@ -168,7 +168,7 @@ class Localised:
         self._limit_memory()
         self._attempts[goal] = attempt
         cases = target.cases if self._by_cases else [target.literal]
-        until = system.effort.spent() + seconds * tuning.WORK_A_SECOND
+        until = system.effort.spent() + seconds * tuning.WORK_PER_SECOND
         while len(attempt.proved_cases) < len(cases):
             if attempt.localisation is None:
                 prover = system.kernel.IC3 if self._ic3 else system.kernel.Inference

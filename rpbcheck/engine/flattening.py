@@ -10,6 +10,7 @@ from functools import cached_property
 
 from rpbcheck import tuning
 from rpbcheck.engine.covers import Cover, two_level
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.kernel.system import (
     FIRST_MOVE,
     GATE,
@@ -20,7 +21,6 @@ from rpbcheck.engine.kernel.system import (
     TIMER,
 )
 from rpbcheck.engine.layout import Layout
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.system import Limit, Memory, Model, Move
 
@@ -250,4 +250,4 @@ class Flattening:
         for constraint in self.model.constraints:
             layout.holds.append(self.literal(constraint.holds))
             layout.holds_on.append(self.literal(constraint.holds_on))
-            layout.constrained.append(dependencies.behind([constraint.holds]))
+            layout.constrained.append(dependencies.components_read([constraint.holds]))

@@ -30,7 +30,7 @@ class Portfolio:
         if not self.problem.has_system:
             return self._seconds_outside_kernel
         kernel_work = self.problem.system.effort.spent()
-        return self._seconds_outside_kernel + kernel_work / tuning.WORK_A_SECOND
+        return self._seconds_outside_kernel + kernel_work / tuning.WORK_PER_SECOND
 
     def keep_only(self, goals: Iterable[int]) -> None:
         """Closes all other goals."""
@@ -89,7 +89,9 @@ class Portfolio:
         """
         own = set(invariant.excluded)
         for other in self._checked_proofs:
-            has_most = len(own.intersection(other.excluded)) > tuning.CHECKED_LEMMAS_SHARE * len(own)
+            has_most = len(own.intersection(other.excluded)) > tuning.CHECKED_LEMMAS_SHARE * len(
+                own
+            )
             assumes_no_more = other.constraints <= invariant.constraints
             if has_most and assumes_no_more and tuning.REUSE_CHECKED_LEMMAS:
                 return united([other, invariant])

@@ -7,9 +7,9 @@ from random import Random
 
 from rpbcheck.engine.cegar.cases import cases_of
 from rpbcheck.engine.concrete import ConcreteSystem
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.lanes.compiled import Program
 from rpbcheck.engine.lanes.parallel import Snapshot, first_state
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Invariant

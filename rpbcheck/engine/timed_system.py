@@ -38,7 +38,7 @@ class TimedSystem:
         self._literals = flattening.literals
         longest = max([*layout.deadline, *layout.earliest_ticks, *layout.timer_ticks])
         self._max_bound = _MAX_BOUND_FACTOR * longest
-        compiled = kernel.compiled() if longest <= tuning.LONGEST_COMPILED_TICKS else None
+        compiled = kernel.compiled() if longest <= tuning.MAX_COMPILED_TICKS else None
         if TYPE_CHECKING or compiled is None:
             import rpbcheck.engine.kernel.interpreted as classes
         else:
@@ -47,7 +47,7 @@ class TimedSystem:
         self.effort = classes.Effort()
         self._system = classes.System(layout, self.effort)
         self._proved: dict[Cube, list[Facts]] = {}
-        self.notable_proofs: list[frozenset[int]] = []
+        self.large_proofs: list[frozenset[int]] = []
         """This lists the components of each proof that contributed many new lemmas."""
 
     @cached_property
@@ -127,12 +127,12 @@ class TimedSystem:
         known = len(self._proved)
         for cube in invariant.excluded:
             self._proved[cube] = self._proved.pop(cube, []) or self.facts([cube])
-        if len(self._proved) - known >= tuning.NOTABLE_LEMMAS:
-            self.notable_proofs.append(frozenset(self.parts_of(invariant)))
+        if len(self._proved) - known >= tuning.LARGE_PROOF_LEMMAS:
+            self.large_proofs.append(frozenset(self.parts_of(invariant)))
 
     def proved_lemmas(self) -> list[Facts]:
         """Returns the latest proved lemmas. An abstraction may still violate them."""
-        latest = islice(reversed(self._proved.values()), tuning.MOST_SHARED_LEMMAS)
+        latest = islice(reversed(self._proved.values()), tuning.MAX_SHARED_LEMMAS)
         return [facts for each in latest for facts in each]
 
     def cube(self, facts: Facts) -> Cube:
@@ -221,7 +221,7 @@ class TimedSystem:
 
         Up to `seconds` nominal seconds are spent on shortening it.
         """
-        work = int(seconds * tuning.WORK_A_SECOND) // kernel.slowdown()
+        work = int(seconds * tuning.WORK_PER_SECOND) // kernel.slowdown()
         shortening = self.kernel.Shortening(concrete.store(), goal, work)
         shortening.shorten()
         layout, states = self.layout, shortening.states()

@@ -19,8 +19,8 @@ from rpbcheck.language import tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.options import Options
-from rpbcheck.verification.questions import Answer, Question, Reply, Task
 from rpbcheck.verification.penalties import OpenQuestion
+from rpbcheck.verification.questions import Answer, Question, Reply, Task
 from rpbcheck.verification.scheduler import Scheduler
 from rpbcheck.verification.statistics import Statistics
 from rpbcheck.verification.vacuity.stalls import Oscillation
@@ -111,7 +111,10 @@ class Coordinator:
             return
         self._seconds_on_probe[index] += seconds
         self._seconds_left_for_probes -= seconds
-        if self._seconds_on_probe[index] > tuning.PROBE_SECONDS or self._seconds_left_for_probes < 0:
+        if (
+            self._seconds_on_probe[index] > tuning.PROBE_SECONDS
+            or self._seconds_left_for_probes < 0
+        ):
             self._scheduler.close(index)
 
     def _accept(self, answer: Answer) -> None:

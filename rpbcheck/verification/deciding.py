@@ -39,14 +39,14 @@ def decide(
     *,
     until: Callable[[Answer], bool] = lambda _: False,
     on_wait: Callable[[list[Question]], None] = lambda _: None,
-    lull: float = inf,
+    max_pause: float = inf,
     max_work: float = inf,
 ) -> Decisions:
     """Works until every question is answered or `options.timeout` has passed.
 
-    It ends earlier if `until` returns true (it is called with every answer), if `lull` seconds pass
-    with no new answer, or if the engines have done `max_work` nominal seconds of work. `on_wait` is
-    called with the unanswered questions whenever the main process waits for a worker.
+    It ends earlier if `until` returns true (it is called with every answer), if `max_pause` seconds
+    pass with no new answer, or if the engines have done `max_work` nominal seconds of work.
+    `on_wait` is called with the unanswered questions whenever the main process waits for a worker.
     """
     budget = TimeBudget(options.timeout)
     if options.timeout == 0:
@@ -64,11 +64,11 @@ def decide(
         on_wait([questions[index] for index in coordinator.unanswered])
 
     with closing(pool):
-        time_for_next_answer = TimeBudget(lull)
+        time_for_next_answer = TimeBudget(max_pause)
         for _, reply in dispatch(pool, usable_workers, coordinator.task_for, budget, waiting):
             should_stop = False
             for answer in coordinator.record(reply):
-                time_for_next_answer = TimeBudget(lull)
+                time_for_next_answer = TimeBudget(max_pause)
                 if folder and options.saves_proofs:
                     _save(answer, questions[answer.question], folder)
                 if until(answer):

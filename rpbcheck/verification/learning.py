@@ -50,7 +50,7 @@ class Learner:
         self._failed_attempts: set[tuple[WiringProver, Claim, frozenset[Lit]]] = set()
 
     def learn_from(self, model: Model, path: Path, cell: Box) -> list[str]:
-        """Adds to `facts`. Returns the loads that the model gets wrong and for which none was found."""
+        """Adds to `facts`. Returns the wrongly modelled loads for which no fact was found."""
         states, unexplained = States.of_path(model, path), []
         lanes = states.lanes({2 * node: it for node, it in self.gates.position_of.items()})
         lowest = pinned(self.provers.circuit, tuple((name, ends[0]) for name, ends in cell.items()))

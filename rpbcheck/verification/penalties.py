@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from rpbcheck import tuning
-from rpbcheck.engine.reuse.similarity import are_similar, Form, Shape, form_of
+from rpbcheck.engine.reuse.similarity import Form, Shape, are_similar, form_of
 from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.questions import Method
 
@@ -50,7 +50,7 @@ class Penalties:
         self._question_penalties = None
 
     def record_progress(self, index: int, progress: ProofProgress) -> None:
-        if progress.lemmas >= tuning.NOTABLE_LEMMAS:
+        if progress.lemmas >= tuning.LARGE_PROOF_LEMMAS:
             self._large_abstractions[index] = frozenset(progress.parts)
             self._question_penalties = None
 
@@ -80,7 +80,9 @@ class Penalties:
         return min(_ratio_to_best(self._wins, method), tuning.MAX_PENALTY_OVERALL)
 
     def _for_questions(self) -> dict[int, float]:
-        shorter_versions = _count_shorter({each.shape for each in self._open.values() if each.shape})
+        shorter_versions = _count_shorter(
+            {each.shape for each in self._open.values() if each.shape}
+        )
         has_many = len(self._open) > tuning.SHORT_GOALS_FIRST_ABOVE
         earlier_shapes: set[Shape] = set()
         penalties: dict[int, float] = {}

@@ -19,12 +19,12 @@ from typing import NamedTuple
 from rpbcheck import tuning
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.reuse.analogy import Analogy
-from rpbcheck.engine.reuse.similarity import Shape, form_of, shape_of
 from rpbcheck.engine.reuse.extension import Extension
 from rpbcheck.engine.reuse.naming import InvariantNamer
+from rpbcheck.engine.reuse.similarity import Shape, form_of, shape_of
 from rpbcheck.engine.reuse.symmetry import Signatures
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.model.evidence import Invariant, united
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.verification.questions import Question
@@ -99,7 +99,9 @@ class ProofReuse:
             yield Offer(hint)
 
     def _renamed(self, proof: NamedInvariant, proved: int, index: int) -> Invariant:
-        goals = [(self._questions[each].goal, self._model.goals[each]) for each in (proved, index)]
+        old, new = self._questions[proved].goal, self._questions[index].goal
+        assert isinstance(old, Condition) and isinstance(new, Condition)
+        goals = [(old, self._model.goals[proved]), (new, self._model.goals[index])]
         analogy = Analogy(self._circuit, self._signatures, goals)
         return self._namer.invariant(analogy.renamed(proof))
 
@@ -149,7 +151,7 @@ class ProofReuse:
         )
 
     def _overlapping(self, index: int, candidates: Sequence[int]) -> list[int]:
-        """Chooses, greedily, a few proved goals that together name most of the goal's components."""
+        """Chooses a few proved goals that together name most of the goal's components."""
         own = self._components_of(index)
         overlaps: dict[int, set[int]] = {}
         for proved in candidates:
@@ -168,7 +170,9 @@ class ProofReuse:
     def _components_of(self, index: int) -> set[int]:
         """Returns the components that the question's goal reads."""
         if index not in self._components:
-            self._components[index] = set(self._dependencies.behind([self._model.goals[index]]))
+            self._components[index] = set(
+                self._dependencies.components_read([self._model.goals[index]])
+            )
         return self._components[index]
 
     def _surroundings(self, index: int) -> set[int]:

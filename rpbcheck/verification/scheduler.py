@@ -21,7 +21,6 @@ from rpbcheck.engine.names import ENGINES, EngineName
 from rpbcheck.verification.penalties import OpenQuestion, Penalties
 from rpbcheck.verification.questions import HINT, Method, Reply
 
-
 _SHARED_ENGINES: tuple[EngineName, ...] = ("sampling", "global")
 """The work of these engines serves all questions at once, so each has only one search."""
 _METHODS: tuple[Method, ...] = (HINT, *ENGINES)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from math import inf
-from rpbcheck.workers.budget import TimeBudget
 
 from rpbcheck.check.verdicts import verdict_of
 from rpbcheck.circuit.parts import Property
@@ -15,6 +14,7 @@ from rpbcheck.verification.deciding import decide
 from rpbcheck.verification.options import Listener, Options
 from rpbcheck.verification.questions import Answer, Question, goal_of, properties_of, with_helpers
 from rpbcheck.verification.vacuity.review import Review
+from rpbcheck.workers.budget import TimeBudget
 
 _NAMES_IN_PROGRESS = 3
 
@@ -90,12 +90,12 @@ class Verification:
         *,
         until: Callable[[PropertyResult], bool] = lambda _: False,
         also: Sequence[Question] = (),
-        lull: float = inf,
+        max_pause: float = inf,
         max_work: float = inf,
     ) -> tuple[FileResult, list[Answer]]:
         """Returns the properties' results, and the answers to the further questions in `also`.
 
-        `decide` describes `lull` and `max_work`.
+        `decide` describes `max_pause` and `max_work`.
         """
 
         # A proof is reported with the faults that it covers and that can occur. So it is held back
@@ -136,7 +136,7 @@ class Verification:
             options,
             until=decided,
             on_wait=waiting,
-            lull=lull,
+            max_pause=max_pause,
             max_work=max_work,
         )
         report(held_back)

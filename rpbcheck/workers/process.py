@@ -10,6 +10,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
+from rpbcheck import logs
 from rpbcheck.language import speaking
 from rpbcheck.results.verdicts import EvidenceError
 
@@ -24,6 +25,7 @@ def _listen(inbox: SimpleQueue[Any]) -> None:
 
 
 def main(seed: int, language: str) -> None:
+    logs.configure()
     with speaking(language):
         _serve(seed)
 

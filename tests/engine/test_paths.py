@@ -2,10 +2,10 @@
 
 from rpbcheck.circuit.conditions import At
 from rpbcheck.engine.cegar.cases import cases_of
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.lanes.compiled import Program
 from rpbcheck.engine.lanes.parallel import first_state
 from rpbcheck.engine.lanes.shrinking import shrink
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.model.evidence import Path
 from rpbcheck.model.translate import translate
 from rpbcheck.netlist import parse_condition

@@ -10,7 +10,7 @@ from rpbcheck.check.runs import check_run
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import Drive
 from rpbcheck.electric.exact import ExactSolve
-from rpbcheck.engine.engines import Turn
+from rpbcheck.engine.engines import SliceResult
 from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.logic.gates import FALSE
 from rpbcheck.model.evidence import ZERO, DifferenceConstraint, Invariant, Path
@@ -33,7 +33,7 @@ def answering(monkeypatch):
 
     def verify_with(condition, forge):
         def forged(portfolio, goal, *_):
-            return Turn({goal: forge(portfolio.problem.model)})
+            return SliceResult({goal: forge(portfolio.problem.model)})
 
         monkeypatch.setattr(Portfolio, "advance", forged)
         return results(f"{CIRCUIT}never p: {condition}", only=["p"])["p"]

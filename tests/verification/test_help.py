@@ -112,7 +112,9 @@ def test_diff_takes_only_the_properties_named(tmp_path):
     assert (ran.code, rpbcheck("diff", old, new, "-p", "dark").code) == (0, 2)
 
 
-@pytest.mark.parametrize(("lull", "is_decided"), [(0, False), (600, True)])
-def test_a_lull_ends_the_search_and_leaves_the_rest_unknown(lull, is_decided):
-    result, _ = Verification(circuit_of(CHAINS), Options(jobs=0)).run(Listener(), lull=lull)
+@pytest.mark.parametrize(("max_pause", "is_decided"), [(0, False), (600, True)])
+def test_a_lull_ends_the_search_and_leaves_the_rest_unknown(max_pause, is_decided):
+    result, _ = Verification(circuit_of(CHAINS), Options(jobs=0)).run(
+        Listener(), max_pause=max_pause
+    )
     assert all(each.verdict != "unknown" for each in result.properties) == is_decided

@@ -1,14 +1,14 @@
 """What one goal's proof gives to the next."""
 
 from benchmarks import ladder
-from rpbcheck.engine.scope import Dependencies
+from rpbcheck.engine.dependencies import Dependencies
+from rpbcheck.engine.reuse.analogy import Analogy
+from rpbcheck.engine.reuse.extension import Extension
+from rpbcheck.engine.reuse.symmetry import Signatures
 from rpbcheck.model.translate import translate
 from rpbcheck.netlist import load, loads
 from rpbcheck.results.named_invariant import Atom, NamedInvariant, Statement
 from rpbcheck.verification import Options, goal_of, verify
-from rpbcheck.engine.reuse.analogy import Analogy
-from rpbcheck.engine.reuse.extension import Extension
-from rpbcheck.engine.reuse.symmetry import Signatures
 
 CHAIN = """supply P M
 module Link(X) {
@@ -36,7 +36,7 @@ def test_a_proof_is_stretched_by_what_it_says_of_one_use_alone():
     circuit = loads(CHAIN)
     goals = tuple(goal_of(each) for each in circuit.properties.values())
     model = translate(circuit, goals)
-    read = (Dependencies(model).behind([each]) for each in model.goals)
+    read = (Dependencies(model).components_read([each]) for each in model.goals)
     named = NamedInvariant(lemmas=(up("S2", "A1"), up("A1", "A2")), parts=frozenset({"S2", "K2"}))
     stretched = Extension(circuit, model).extended(named, goals, *read)
     assert set(stretched.lemmas) == {up("S3", "A1"), up("A1", "A2"), up("S3", "A3")}

@@ -6,8 +6,8 @@ import pytest
 
 from rpbcheck import tuning
 from rpbcheck.results.verdicts import ProofProgress
-from rpbcheck.verification.questions import Reply, Task
 from rpbcheck.verification.penalties import OpenQuestion
+from rpbcheck.verification.questions import Reply, Task
 from rpbcheck.verification.scheduler import Scheduler
 
 
@@ -30,13 +30,16 @@ def turns(scheduler, parts, lemmas):
 
 
 def test_of_two_goals_with_much_the_same_large_proof_one_goes_ahead():
-    counts = turns(scheduler_of_two(), ["ABCDEFGH", "ABCDEFGX"], tuning.NOTABLE_LEMMAS)
+    counts = turns(scheduler_of_two(), ["ABCDEFGH", "ABCDEFGX"], tuning.LARGE_PROOF_LEMMAS)
     assert counts[0] > 2 * counts[1] > 0
 
 
 @pytest.mark.parametrize(
     ("parts", "lemmas"),
-    [(["ABCD", "ABXY"], tuning.NOTABLE_LEMMAS), (["ABCD", "ABCD"], tuning.NOTABLE_LEMMAS - 1)],
+    [
+        (["ABCD", "ABXY"], tuning.LARGE_PROOF_LEMMAS),
+        (["ABCD", "ABCD"], tuning.LARGE_PROOF_LEMMAS - 1),
+    ],
     ids=["other parts", "small proofs"],
 )
 def test_other_goals_share_the_time_evenly(parts, lemmas):

@@ -12,7 +12,7 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
-from rpbcheck.engine.scope import Dependencies
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
 

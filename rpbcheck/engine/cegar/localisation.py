@@ -21,11 +21,11 @@ from typing import TYPE_CHECKING
 from rpbcheck import tuning
 from rpbcheck.engine.cegar.blame import Blame
 from rpbcheck.engine.concrete import ConcreteSystem
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.reuse.similarity import are_similar
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.engine.stuck import Stuck
+from rpbcheck.engine.style import LOCAL_STYLES, Style
 from rpbcheck.engine.timed_system import Facts
-from rpbcheck.engine.tuning import LOCAL_STYLES, Style
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Invariant
 
@@ -83,9 +83,9 @@ class Localisation:
         self._lemmas_before_pruning: list[Facts] = []
 
         self._total_work = self._work_on_abstraction = self._restarts = 0
-        self._budget = tuning.FIRST_BUDGET_SECONDS * tuning.WORK_A_SECOND
+        self._budget = tuning.FIRST_BUDGET_SECONDS * tuning.WORK_PER_SECOND
         if self._is_timed:
-            self._budget = tuning.FIRST_TIMED_BUDGET_SECONDS * tuning.WORK_A_SECOND
+            self._budget = tuning.FIRST_TIMED_BUDGET_SECONDS * tuning.WORK_PER_SECOND
 
     def start_from(self, components: Iterable[int], lemmas: list[Facts]) -> None:
         """Replaces the abstraction and the lemmas with those of a similar proof."""
@@ -138,7 +138,7 @@ class Localisation:
 
     def _notice_similar_proofs(self) -> None:
         """A rebuild takes up other goals' lemmas, which is worth it after a similar large proof."""
-        new_proofs = self._system.notable_proofs[self._large_proofs_seen :]
+        new_proofs = self._system.large_proofs[self._large_proofs_seen :]
         self._large_proofs_seen += len(new_proofs)
         own = set(self.components)
         if any(are_similar(components, own) for components in new_proofs) and tuning.REUSE_AT_ONCE:
@@ -170,12 +170,12 @@ class Localisation:
         return None
 
     def _growing(self, growth: tuple[int, int], limit: int) -> int:
-        """Returns an amount that grows with the work spent on the goal, so easy goals stay cheap."""
+        """Returns an amount that grows with the work on the goal, so easy goals stay cheap."""
         initial, work_per_unit = growth
         return min(initial + self._total_work // work_per_unit, limit)
 
     def _seconds_on_abstraction(self) -> float:
-        return self._work_on_abstraction / tuning.WORK_A_SECOND
+        return self._work_on_abstraction / tuning.WORK_PER_SECOND
 
     def _premises(self, components: list[int]) -> list[int]:
         premises = list(self._single_premises)
@@ -212,8 +212,8 @@ class Localisation:
     def _style_for_size(self) -> Style:
         """Random walks show less of a larger abstraction, so its guesses need more testing."""
         effort = min(len(self.components) // tuning.COMPONENTS_PER_EFFORT, tuning.MAX_EFFORT)
-        if effort > self._style.zeal and tuning.CEGAR_EFFORT_BY_SIZE:
-            return replace(self._style, zeal=effort)
+        if effort > self._style.walk_effort and tuning.CEGAR_EFFORT_BY_SIZE:
+            return replace(self._style, walk_effort=effort)
         return self._style
 
     def _refine(self, explorer: "Explorer") -> None:
@@ -276,7 +276,7 @@ class Localisation:
 
     def _soon_reaches_goal(self, components: list[int], finer: "Explorer") -> bool:
         effort = self._system.effort
-        until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_A_SECOND
+        until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_PER_SECOND
         explorer = self._explorer_of(components)
         explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
         prover = self._prover_class(explorer, self._style)

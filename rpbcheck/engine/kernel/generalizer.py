@@ -9,7 +9,7 @@ from rpbcheck.engine.kernel.arrays import copy_of, sort_by
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, mix
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.kernel.system import ZERO, System
-from rpbcheck.engine.tuning import Style
+from rpbcheck.engine.style import Style
 
 
 class Generalizer:

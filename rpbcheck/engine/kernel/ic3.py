@@ -19,7 +19,7 @@ from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.kernel.system import System
 from rpbcheck.engine.kernel.transition import Transition
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.tuning import Style
+from rpbcheck.engine.style import Style
 
 
 class Obligation:

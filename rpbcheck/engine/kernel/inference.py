@@ -22,7 +22,7 @@ from rpbcheck.engine.kernel.lifting import Lifter
 from rpbcheck.engine.kernel.primitives import Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.tuning import Style
+from rpbcheck.engine.style import Style
 
 
 class Inference:
@@ -45,7 +45,7 @@ class Inference:
         self._lifter = Lifter(self._lemmas.transition)
         self._generalizer = Generalizer(self._samples, style)
         self._deadline_filter = DeadlineFilter(self._samples, self._lifter, self._generalizer)
-        self._directed_walks, self._walk_effort = DirectedWalks(explorer), style.zeal
+        self._directed_walks, self._walk_effort = DirectedWalks(explorer), style.walk_effort
         self._pending, self._fresh = Ints(), Ints()
 
     @exported

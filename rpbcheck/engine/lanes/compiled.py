@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import cast
 
-from rpbcheck.engine.scope import Dependencies
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 from rpbcheck.model.system import Model
 

@@ -101,7 +101,7 @@ class Search:
         model, dependencies = self._model, self.program.dependencies
         conjuncts = [part for part in model.gates.conjuncts(goal) if part != model.settled]
         banned = self.program.fatal_moves(conjuncts) if tuning.LANES_BAN_FATAL_MOVES else set()
-        target = _Target(conjuncts, set(dependencies.behind(conjuncts)), banned)
+        target = _Target(conjuncts, set(dependencies.components_read(conjuncts)), banned)
         useful = {index for index, move in enumerate(model.moves) if move.optional} - banned
         weight = 1.0
         for layer in dependencies.layers(conjuncts):

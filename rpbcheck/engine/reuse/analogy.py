@@ -12,20 +12,19 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 
 from rpbcheck import tuning
-from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.whole import Circuit, declaration_of
 from rpbcheck.circuit.wording import condition_text
-from rpbcheck.logic.gates import Lit
-from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.engine.reuse.renaming import Renaming
 from rpbcheck.engine.reuse.symmetry import Image, Matching, Signatures, paired_moves
+from rpbcheck.logic.gates import Lit
+from rpbcheck.results.named_invariant import NamedInvariant
 
 
 class Analogy:
     def __init__(
-        self, circuit: Circuit, signatures: Signatures, goals: Sequence[tuple[Goal, Lit]]
+        self, circuit: Circuit, signatures: Signatures, goals: Sequence[tuple[c.Condition, Lit]]
     ) -> None:
         """`goals` gives the proved goal and the open goal, each with its literal in the model."""
         self._circuit, self._signatures, self._model = circuit, signatures, signatures.model
@@ -37,7 +36,6 @@ class Analogy:
         self._is_another_use = True
         """This stays true if the goals differ only in which use of a module they name."""
         (proved, self._proved), (target, self._target) = goals
-        assert not isinstance(proved, ModelGoal) and not isinstance(target, ModelGoal)
         self._pair_expressions(proved, target)
 
     def renamed(self, named: NamedInvariant) -> NamedInvariant:
@@ -74,7 +72,10 @@ class Analogy:
 
     def _by_declarations(self) -> Renaming:
         dependencies = self._signatures.dependencies
-        self._match(dependencies.behind([self._proved]), dependencies.behind([self._target]))
+        self._match(
+            dependencies.components_read([self._proved]),
+            dependencies.components_read([self._target]),
+        )
         # The list grows during the loop, which makes this a breadth-first search.
         order = list(self._images)
         for one in order:
@@ -87,10 +88,14 @@ class Analogy:
         circuit = self._circuit
         for one, other in zip(*(c.walk(e, circuit.defines) for e in (proved, target)), strict=True):
             if isinstance(one, c.At) and isinstance(other, c.At):
-                for (old, was), (new, now) in zip(*map(self._components_at, (one, other)), strict=False):
+                for (old, was), (new, now) in zip(
+                    *map(self._components_at, (one, other)), strict=False
+                ):
                     self._pair(old, new)
                     self._named_positions.append((was, now))
-                    places = {(it.path, it.line, it.column) for it in map(self._declaration, (old, new))}
+                    places = {
+                        (it.path, it.line, it.column) for it in map(self._declaration, (old, new))
+                    }
                     self._is_another_use &= len(places) == 1 and one.position == other.position
             elif isinstance(one, c.For) and isinstance(other, c.For):
                 texts = (f"for {condition_text(circuit, e.operand)}" for e in (one, other))
@@ -110,12 +115,16 @@ class Analogy:
             first, second = self._model.components[one], self._model.components[other]
             self._names[first.name] = second.name
             self._names.setdefault(first.part, second.part)
-            self._instances.setdefault(self._declaration(one).instance, self._declaration(other).instance)
+            self._instances.setdefault(
+                self._declaration(one).instance, self._declaration(other).instance
+            )
 
     def _match(self, ones: Sequence[int], others: Sequence[int]) -> None:
         for one in ones:
             taken = set(self._images.values())
-            candidates = [each for each in others if each not in taken and self._share_declaration(one, each)]
+            candidates = [
+                each for each in others if each not in taken and self._share_declaration(one, each)
+            ]
             if candidates:
                 self._pair(one, max(candidates, key=lambda each: self._preference(one, each)))
 

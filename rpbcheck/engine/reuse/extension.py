@@ -11,11 +11,11 @@ from dataclasses import replace
 
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.source import Instance
-from rpbcheck.circuit.result import Circuit, declaration_of
+from rpbcheck.circuit.whole import Circuit, declaration_of
 from rpbcheck.circuit.wording import condition_text
+from rpbcheck.engine.reuse.renaming import Renaming
 from rpbcheck.model.system import Model
 from rpbcheck.results.named_invariant import NamedInvariant
-from rpbcheck.engine.reuse.renaming import Renaming
 
 
 class Extension:
@@ -50,7 +50,9 @@ class Extension:
         done: set[Instance] = set()
         additions: list[list[Renaming]] = []
         for new in sorted({*target} - {*proved}):
-            replaced = [pair for pair in self._corresponding_uses(only_proved, new) if pair[0] not in done]
+            replaced = [
+                pair for pair in self._corresponding_uses(only_proved, new) if pair[0] not in done
+            ]
             pairs = replaced or list(self._corresponding_uses(common, new))
             if not pairs or pairs[0][1] in done:
                 continue
@@ -68,7 +70,9 @@ class Extension:
 
     def in_same_modules(self, components: Collection[int]) -> frozenset[int]:
         """Where the components lie in several uses of one module, returns all that is in those."""
-        uses = {one for index in components for one, _ in self._corresponding_uses(components, index)}
+        uses = {
+            one for index in components for one, _ in self._corresponding_uses(components, index)
+        }
         return frozenset(index for each in uses for index in self._members[each].values())
 
     def _memories_in(self, goal: c.Condition) -> Iterator[str]:
@@ -76,7 +80,9 @@ class Extension:
             if isinstance(each, c.Since | c.Once | c.Rises | c.Falls):
                 yield condition_text(self._circuit, each)
 
-    def _corresponding_uses(self, olds: Collection[int], new: int) -> Iterator[tuple[Instance, Instance]]:
+    def _corresponding_uses(
+        self, olds: Collection[int], new: int
+    ) -> Iterator[tuple[Instance, Instance]]:
         """For each old component that corresponds to the new one, yields the two module uses."""
         for old in olds:
             for (one, key), (other, own) in zip(self._uses[old], self._uses[new], strict=False):

@@ -59,5 +59,7 @@ class Renaming:
         if kind == "at":
             atom = Atom(kind, self._name(name), self._positions.get((name, detail), detail))
         else:
-            atom = Atom(kind, self._condition_text(name) if kind == "holds" else self._clock(name), detail)
+            atom = Atom(
+                kind, self._condition_text(name) if kind == "holds" else self._clock(name), detail
+            )
         return Statement(atom, fact.holds)

@@ -8,8 +8,7 @@ property of a short route and of a long route has one form.
 from collections.abc import Set
 
 from rpbcheck import tuning
-from rpbcheck.check.runs import Goal, ModelGoal
-from rpbcheck.circuit.conditions import operands_of, walk
+from rpbcheck.circuit.conditions import Condition, operands_of, walk
 from rpbcheck.circuit.whole import Circuit
 
 Shape = tuple[tuple[str, int], ...]
@@ -17,9 +16,9 @@ Shape = tuple[tuple[str, int], ...]
 Form = tuple[str, ...]
 
 
-def shape_of(circuit: Circuit, goal: Goal) -> Shape | None:
+def shape_of(circuit: Circuit, goal: object) -> Shape | None:
     """Returns None for a goal that is not written as a condition."""
-    if isinstance(goal, ModelGoal):
+    if not isinstance(goal, Condition):
         return None
     nodes = walk(goal, circuit.defines)
     return tuple((type(node).__name__, len(operands_of(node))) for node in nodes)

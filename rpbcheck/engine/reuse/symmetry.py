@@ -18,7 +18,7 @@ from random import Random
 from typing import NamedTuple
 
 from rpbcheck import tuning
-from rpbcheck.engine.scope import Dependencies
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.system import Model, Move
 
@@ -52,10 +52,15 @@ class Signatures:
         model, support = self.model, self.dependencies.support(condition)
         read = sorted(model.owners(2 * node for node in support))
         forced = [(each, at) for each in read for at in model.components[each].positions]
-        blocks = {each: ((1 << tuning.SYMMETRY_SAMPLES) - 1) << place * tuning.SYMMETRY_SAMPLES for place, each in enumerate(forced)}
+        blocks = {
+            each: ((1 << tuning.SYMMETRY_SAMPLES) - 1) << place * tuning.SYMMETRY_SAMPLES
+            for place, each in enumerate(forced)
+        }
         every, repeat = sum(blocks.values()), sum(each & -each for each in blocks.values())
         free = (node for node in support if node not in model.component_of)
-        true = {2 * node: self._random.getrandbits(tuning.SYMMETRY_SAMPLES) * repeat for node in free}
+        true = {
+            2 * node: self._random.getrandbits(tuning.SYMMETRY_SAMPLES) * repeat for node in free
+        }
         for component in read:
             positions = model.components[component].positions
             others = every - sum(blocks[component, at] for at in positions)
@@ -68,7 +73,9 @@ class Signatures:
         model.gates.propagate([condition], table)
         outcomes: defaultdict[int, dict[str, int]] = defaultdict(dict)
         for place, (component, at) in enumerate(forced):
-            outcomes[component][at] = (table[condition] & blocks[component, at]) >> place * tuning.SYMMETRY_SAMPLES
+            outcomes[component][at] = (
+                table[condition] & blocks[component, at]
+            ) >> place * tuning.SYMMETRY_SAMPLES
         return {component: _significant_influences(each) for component, each in outcomes.items()}
 
     def _random_partition(self, count: int) -> list[int]:
@@ -102,7 +109,10 @@ def _significant_influences(outcomes: dict[str, int]) -> dict[str, float]:
     decisive = reduce(or_, outcomes.values()) & ~reduce(and_, outcomes.values())
     noise = tuning.SYMMETRY_NOISE * sqrt(decisive.bit_count())
     gains = {at: lanes.bit_count() - mean for at, lanes in outcomes.items()}
-    return {at: gain / tuning.SYMMETRY_SAMPLES if abs(gain) > noise else 0.0 for at, gain in gains.items()}
+    return {
+        at: gain / tuning.SYMMETRY_SAMPLES if abs(gain) > noise else 0.0
+        for at, gain in gains.items()
+    }
 
 
 def paired_moves(model: Model, one: int, image: Image) -> Iterator[tuple[Move, Move]]:

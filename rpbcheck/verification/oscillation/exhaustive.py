@@ -15,8 +15,8 @@ from typing import NamedTuple
 from rpbcheck import tuning
 from rpbcheck.circuit.graphs import strongly_connected_components
 from rpbcheck.circuit.whole import Circuit
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.lanes.statespace import StateSet, StateSpace, Transition, image, reachable
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.logic.gates import FALSE, Lit, negate
 from rpbcheck.model.system import Component, Model
 from rpbcheck.workers.budget import TimeBudget

@@ -12,7 +12,7 @@ from rpbcheck import tuning
 from rpbcheck.check.runs import ModelGoal
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
-from rpbcheck.engine.scope import Dependencies
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.system import Constraint, Limit, Model, Move

@@ -24,8 +24,8 @@ from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.problem import SimulatedModel
-from rpbcheck.engine.scope import Dependencies
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.evidence import Path

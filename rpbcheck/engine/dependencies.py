@@ -40,7 +40,7 @@ class Dependencies:
             pending += [model.memories[index].after_move for index in memories]
         return seen
 
-    def behind(self, conditions: Iterable[Lit]) -> list[int]:
+    def components_read(self, conditions: Iterable[Lit]) -> list[int]:
         """Returns the components whose positions the conditions read."""
         owners = self.model.component_of
         return sorted({owners[node] for node in self.reads(conditions) if node in owners})
@@ -48,12 +48,12 @@ class Dependencies:
     def neighbours(self, component: int) -> list[int]:
         """Returns the components that the guards of this component's moves read."""
         if component not in self._neighbours:
-            self._neighbours[component] = self.behind(self.guards(component))
+            self._neighbours[component] = self.components_read(self.guards(component))
         return self._neighbours[component]
 
     def layers(self, goals: Iterable[Lit]) -> Iterator[list[int]]:
         """Yields the components that the goals read, then those that these read, and so on."""
-        layer = self.behind(goals)
+        layer = self.components_read(goals)
         seen = set(layer)
         while layer:
             yield layer
@@ -71,8 +71,8 @@ class Dependencies:
         return successors((read, each) for each in components for read in self.neighbours(each))
 
     def downstream(self, goal: Lit) -> dict[int, int]:
-        """Returns, for each component that the goal's components affect, how many steps it takes."""
-        return distances(self.behind([goal]), self._readers)
+        """Returns the components that the goal's components affect, each with its distance."""
+        return distances(self.components_read([goal]), self._readers)
 
     def instants(self, conditions: Iterable[Lit]) -> tuple[list[Limit], list[Lit]]:
         """Returns the `for` times and the pulses (`rises`, `falls`) that the conditions read.

@@ -1,0 +1,1273 @@
+"""Every number that tunes a search, and a switch for every heuristic.
+
+No value here can make a verdict wrong, because `check/` accepts only evidence that it has checked.
+A poor value costs time, or leaves a property unknown.
+
+To try other values, set RPBCHECK_TUNING, as in `RPBCHECK_TUNING="CEGAR_PRUNING=off,MAX_CASES=4"`.
+`python -m benchmarks ablation` measures what each switch is worth.
+"""
+
+import os
+import sys
+
+# Units of work
+#
+# Engines are scheduled by the work that they do, not by the clock, so that a run with one job can
+# be repeated. A "nominal second" is about what the compiled kernel does in a second on one core.
+# All seconds in the sections on scheduling, sampling and abstraction are nominal.
+
+WORK_PER_SECOND = 500_000_000
+"""One nominal second is this many of the kernel's units of work."""
+WORK_PER_CALL = 1_000_000
+"""The kernel is asked for at most this much work in one call."""
+MAX_COMPILED_TICKS = 1 << 38
+"""A circuit with a longer time uses the interpreted kernel, as sums might not fit in 64 bits."""
+
+# The portfolio
+
+USE_SIMULATION = True
+"""The default portfolio includes bit-parallel simulation."""
+USE_SAMPLING = True
+"""The default portfolio includes random walks on the zone graph."""
+USE_GLOBAL = True
+"""The default portfolio includes invariant inference on the whole circuit."""
+USE_CASES = True
+"""The default portfolio includes a proof of each alternative of a goal in turn."""
+USE_IC3 = True
+"""The default portfolio includes IC3."""
+
+SHARES_FOR_UNTIMED_RUNS: dict[str, tuple[float, float, float]] = {
+    "simulation": (0, 1, 0),
+    "sampling": (0.02, 8, 0),
+    "localised": (0.3, 6, 0),
+}
+"""Each engine has (delay, weight, fading). See `verification/scheduler.py` for the formula."""
+SHARES_FOR_UNTIMED_PROOFS: dict[str, tuple[float, float, float]] = {
+    "localised": (0, 1, 0),
+    "simulation": (0.02, 1, 0),
+    "ic3": (0.1, 3, 0),
+    "global": (0.3, 3, 0),
+}
+"""These are the shares when a proof is expected and the circuit has no times."""
+SHARES_FOR_TIMED_RUNS: dict[str, tuple[float, float, float]] = {
+    "sampling": (0, 1, 2),
+    "simulation": (0.02, 2, 2),
+    "localised": (0.05, 1, 0),
+    "cases": (0.3, 3, 0),
+}
+"""These are the shares when a run is expected and the circuit has times."""
+SHARES_FOR_TIMED_PROOFS: dict[str, tuple[float, float, float]] = {
+    "localised": (0, 1, 0),
+    "global": (0.04, 0.2, 0.25),
+    "cases": (0.5, 3, 0.2),
+    "simulation": (0.6, 10, 50),
+}
+"""These are the shares when a proof is expected and the circuit has times."""
+
+SETTLED_QUICK_CHECK = True
+"""A goal that reads `settled` is first tried with one solver query and no lemma."""
+SETTLED_QUICK_CHECK_COMPONENTS = 300
+"""That query assumes that this many components, the nearest to the goal, are at rest."""
+MAX_CASES = 6
+"""A goal is split into at most this many alternatives."""
+MAX_CASE_DEPTH = 6
+"""A goal is split through at most this many levels of gates."""
+
+# Scheduling
+
+MIN_SLICE_SECONDS = 0.02
+"""An engine works for at least this long at a time."""
+MAX_SLICE_SECONDS = 0.25
+"""An engine works for at most this long at a time."""
+SLICE_SHARE_OF_SPENT = 0.5
+"""Within those limits, a slice is this share of the time that the search has had so far."""
+SHARED_ENGINE_TURN_SECONDS = 2.0
+"""An engine that serves all goals at once stays with one of them for this long."""
+HELPER_HEAD_START_SECONDS = 1.0
+"""A property that a `hint` names gets this long before the property that builds on it starts."""
+WORKER_CHANGE_PENALTY = 8
+"""A search's cost is multiplied by this for a worker that would have to start it again."""
+WORKER_CHANGE_COST_PER_SECOND = 10
+"""That cost also grows by this much for each second of work that would be lost."""
+FIRST_WORKERS = 2
+"""This many worker processes start at once."""
+MORE_WORKERS_AFTER_SECONDS = 1.0
+"""Further workers start only after this long on the wall clock, as most runs are short."""
+WORKERS_STARTED_PER_SECOND = 4
+"""They then start at this rate."""
+
+SCHEDULE_GLOBAL_BY_SIZE = True
+"""Global inference gets less time in a large circuit."""
+SMALL_CIRCUIT_PARTS = 30
+"""A circuit with more moving parts than this counts as large."""
+MAX_SIZE_PENALTY = 8
+"""The size of a circuit multiplies the cost of global inference by at most this."""
+SCHEDULE_GLOBAL_STREAK = True
+"""Global inference goes to the front of the queue whenever it proves a goal."""
+SCHEDULE_BY_WINS = True
+"""An engine gets less time when other engines have decided more goals than it has."""
+MAX_PENALTY_FOR_FORM = 6
+"""Other engines' wins on goals of the same form multiply an engine's cost by at most this."""
+MAX_PENALTY_OVERALL = 3
+"""Other engines' wins on any goals multiply an engine's cost by at most this."""
+WINS_PRIOR = 3
+"""Every engine is credited with this many wins, so that the first real win counts for little."""
+SCHEDULE_SAME_SHAPE_LATER = True
+"""A goal gets less time while an earlier goal of the same shape, whose proof may serve, is open."""
+SCHEDULE_SAME_PARTS_LATER = True
+"""A goal gets less time while another goal is further along in a similar abstraction."""
+WAITING_PENALTY = 8
+"""The cost of a goal that waits for another, or that is not urgent, is multiplied by this."""
+SCHEDULE_SHORT_GOALS_FIRST = True
+"""Among goals of one form, the shorter go first, so that the longer can build on their proofs."""
+SHORT_GOALS_FIRST_ABOVE = 4
+"""Short goals go first only while more than this many goals are open."""
+LONGER_GOAL_PENALTY = 3
+"""A goal with n shorter versions open has its cost multiplied by (1 + n times this) squared."""
+
+PROBE_SECONDS = 5.0
+"""One vacuity probe gets at most this long."""
+ALL_PROBES_SECONDS = 15.0
+"""All vacuity probes together get this long, and more as the properties take time."""
+PROBE_SECONDS_PER_PROPERTY_SECOND = 2
+"""Each second that is spent on a property adds this many to the time for probes."""
+PROBE_SHARE_RUNS = True
+"""A run to one probe is also tried on the other open probes."""
+PROBE_RUNS_SHARED = 3
+"""This many runs from one slice of work are tried on every open probe."""
+
+# Sampling
+
+SAMPLING_SHARE = 0.1
+"""Random walks beside a prover get this share of the prover's work."""
+FIRST_SAMPLING_WORK = 15_625
+"""The sampling engine looks at its goal after this much work, and then at doubling intervals."""
+CONCRETE_SAMPLING_SHARE = 0.2
+"""The concrete system is sampled for this share of the early work on abstractions."""
+CONCRETE_SAMPLING_SECONDS = 0.12
+"""That early sampling of the concrete system ends after this long."""
+GLOBAL_SAMPLING_FACTOR = 2
+"""Beside global inference, the early sampling gets this many times its usual share."""
+SHORTENING_SECONDS = 0.3
+"""A run that was found among the samples is shortened for this long."""
+MAX_ADOPTED_SAMPLES = 3000
+"""A new abstraction starts with at most this many samples of the concrete system."""
+ADOPTED_SAMPLES = (10, 20_000)
+"""That number starts at the first figure, and grows by one for each second figure of work."""
+REBUILD_WALK_WORK = (10_000, 60)
+"""The work for random walks in a new abstraction starts and grows in the same way."""
+PROVER_CALL_WORK = (50_000, 20)
+"""The work for one call of the prover starts and grows in the same way."""
+MAX_ABSTRACT_WORDS = 10_000_000
+"""The samples of one abstraction take at most this many words of memory."""
+MAX_CONCRETE_WORDS = 16_000_000
+"""Random walks on the concrete system end when its samples take this many words."""
+CONCRETE_OVERFLOW = 1.5
+"""All samples of the concrete system are discarded when they take this many times that limit."""
+MAX_WAITING_WORDS = 25_000_000
+"""The samples of all the goals that one engine has put aside take at most this many words."""
+CROWDED_SHARE = 0.7
+"""An abstraction that is fuller than this hands on only the samples from directed walks."""
+
+# Abstraction refinement
+
+CEGAR_RESTARTS = True
+"""An abstraction that uses up its budget drops some components at random and starts again."""
+FIRST_BUDGET_SECONDS = 0.8
+"""This is the budget of the first abstraction of a circuit without times."""
+FIRST_TIMED_BUDGET_SECONDS = 2.5
+"""This is the budget of the first abstraction of a circuit with times."""
+BUDGET_GROWTH = 1.6
+"""Each restart multiplies the budget by this."""
+RESTART_DROPPED_SHARE = 0.25
+"""A restart drops each component with this probability."""
+RESTART_MAX_DROPPED = 12
+"""In a large abstraction the probability is lowered, so that about this many are dropped."""
+RESTARTS_KEEPING_HINT = 2
+"""The components of a hint are kept through this many restarts."""
+HINT_GROWTH = 1.5
+"""An abstraction from a hint counts as large only when it has grown by this factor."""
+CEGAR_VARY_STYLE = True
+"""A restart chooses at random between two ways of generalising a cube."""
+
+CEGAR_PRUNING = True
+"""A timed abstraction that is slow to prove drops the components that it does not seem to need."""
+PRUNING_SECONDS = 1.0
+"""An abstraction is pruned after this long without a proof."""
+NECESSITY_SECONDS = 0.05
+"""A component is dropped unless the goal becomes reachable within this time without it."""
+NECESSITY_SAMPLES = 1000
+"""That test starts from this many samples."""
+NECESSITY_PROVER_WORK = 200_000
+"""In that test, the prover gets this much work at a time."""
+NECESSITY_WALK_WORK = 50_000
+"""Random walks get this much work after each of the prover's turns."""
+PRUNING_NOISE_RANGE = (0.5, 1.5)
+"""Components are tested farthest first, with each distance varied by a factor in this range."""
+
+CEGAR_ADD_NEAREST = True
+"""A large abstraction grows by several components at a time, the nearest to the goal first."""
+LARGE_ABSTRACTION = 50
+"""An abstraction with more components than this counts as large."""
+LARGE_TIMED_ABSTRACTION = 90
+"""With times, an abstraction grows by several components only above this size."""
+CEGAR_ADD_HELD_INPUTS = True
+"""When refinement slows down, the `hold` timers of the inputs that are read are added at once."""
+HELD_INPUTS_AFTER_SECONDS = 0.04
+"""Refinement counts as slow for that when a counterexample takes longer than this."""
+CEGAR_REST_PREMISE_ALONE = True
+"""A blamed premise that a component rests when settled is added without the rest of it."""
+CEGAR_EFFORT_BY_SIZE = True
+"""A larger abstraction tests each guessed lemma with more directed walks."""
+USUAL_EFFORT = 2
+"""The number and the length of those walks are proportional to an effort, which is usually this."""
+HIGHER_EFFORT = 3
+"""The second way of generalising a cube has this effort."""
+COMPONENTS_PER_EFFORT = 11
+"""That effort grows by one for each this many components."""
+MAX_EFFORT = 8
+"""That effort is at most this."""
+MAX_REFINEMENT_STARTS = 16
+"""A counterexample's step is tried from at most this many samples of the concrete system."""
+REFINEMENT_STARTS = (1, 3_000_000)
+"""That number starts at the first figure, and grows by one for each second figure of work."""
+
+BLAME_ALL_LIKELY = True
+"""Without times, a slow counterexample adds all its likely causes, not only the likeliest."""
+BLAME_ALL_LIKELY_AFTER_SECONDS = 0.01
+"""A counterexample counts as slow for that when it takes longer than this."""
+BLAME_LIKELY_SCORE = 0.8
+"""A premise is a likely cause if its score is at least this, where the highest is about 1."""
+BLAME_EXCLUSIVE_PAIRS = True
+"""With times, two positions that a run needs at once and no sample has together are blamed."""
+EXCLUSIVE_PAIRS_AFTER_SECONDS = 0.1
+"""Such a pair is looked for when a counterexample takes longer than this."""
+EXCLUSIVE_PAIR_MIN_EXPECTED = 5
+"""A pair counts as exclusive if chance would have put it in more blocks of samples than this."""
+BLAME_DOWNSTREAM_FIRST = True
+"""With times, components that read the goal's own components are blamed before others."""
+DOWNSTREAM_PENALTY = 4
+"""A component's score is divided by this for each step between it and the goal's components."""
+MAX_DOWNSTREAM_STEPS = 4
+"""At most this many of those steps are counted."""
+BLAME_NOISE = True
+"""Scores are varied at random, so that a restart does not choose the same components again."""
+BLAME_NOISE_RANGE = (0.7, 1.3)
+"""Each score is multiplied by a factor in this range."""
+BLAME_FALLBACK_SCORE = 0.1
+"""If no cause of a counterexample is found, every missing premise gets this score."""
+BLAME_LATE_WEIGHTS = (0.01, 0.03, 0.03)
+"""A premise that is broken late in a run scores one of these, chosen at random."""
+UNRELATED_DISTANCE = 9
+"""A component that the goal does not depend on counts as being this far from it."""
+
+# Proof reuse
+
+REUSE_LEMMAS = True
+"""Each new abstraction of a timed circuit is offered the lemmas of finished proofs."""
+MAX_SHARED_LEMMAS = 3000
+"""It is offered at most this many, the latest first."""
+REUSE_AT_ONCE = True
+"""A search takes up the lemmas of a large proof in a similar abstraction as soon as it is found."""
+LARGE_PROOF_LEMMAS = 100
+"""A proof with at least this many new lemmas counts as large."""
+SIMILAR_ABSTRACTIONS_SHARE = 0.75
+"""Two abstractions are similar if they have at least this share of their components in common."""
+REUSE_CHECKED_LEMMAS = True
+"""A proof is joined to a checked one that has most of its lemmas, which are not checked again."""
+CHECKED_LEMMAS_SHARE = 0.7
+"""The checked proof must have more than this share of the new proof's lemmas."""
+REUSE_MIN_LEMMAS = 10
+"""A proof with fewer lemmas is not adapted to other goals, as it is quicker to find it again."""
+REUSE_RENAMED = True
+"""A proof is renamed for a goal of the same shape, such as another use of a module."""
+REUSE_MAX_RENAMED = 2
+"""At most this many new proofs are renamed for one goal at a time."""
+REUSE_MIRRORED = True
+"""A proof is renamed by a guessed symmetry, such as that between plus and minus."""
+REUSE_EXTENDED = True
+"""A proof is extended to a longer goal of the same form, such as the next route."""
+REUSE_OVERLAPPING = True
+"""A proof is offered unchanged to a goal that names most of the same components."""
+OVERLAP_MIN_SHARE = 0.75
+"""That goal must name this share of the components that the proved goal names."""
+OVERLAP_MIN_COMPONENTS = 4
+"""The two goals must name at least this many components in common."""
+OVERLAP_MAX_PROOFS = 2
+"""At most this many such proofs are joined into one hint."""
+REUSE_MODULE_PARTS = True
+"""A hint also has the components that related proofs needed in the goal's own modules."""
+
+SYMMETRY_SAMPLES = 1024
+"""The influence of a position on a condition is estimated from this many random states."""
+SYMMETRY_NOISE = 1.5
+"""An influence below this many standard deviations of the estimate counts as none."""
+SYMMETRY_MIN_SAMPLES = 4
+"""Influences that show in fewer states than this count as equal."""
+SYMMETRY_BONUS = (0.1, 0.1, 0.05)
+"""A match scores these for lying in the matching module, on the same line, and being unchanged."""
+SYMMETRY_CLEAR_LEAD = 0.3
+"""A match that leads the next by less than this is examined again with a component held fixed."""
+SYMMETRY_MAX_PERMUTED = 4
+"""If a component has more positions than this, they are paired in their order."""
+SYMMETRY_MIN_SIMILARITY = 0.6
+"""A component whose best match is less similar than this counts as unmatched."""
+SYMMETRY_MAX_UNMATCHED_SHARE = 0.15
+"""With a larger share of unmatched components, there is taken to be no symmetry."""
+
+# Refinement of the wiring's model
+
+MODEL_OMIT_FAULTS = True
+"""With capacitors, a goal's model leaves out the faults that the goal itself rules out."""
+MODEL_RANGE_CELLS = (4, 16, 64)
+"""Successive models divide the ranges of figures into this many cells."""
+MODEL_VOLTAGE_LEVELS = (16, 48, 128, 320)
+"""Successive models divide a capacitor's voltage into this many bands."""
+MODEL_MAX_LEVELS_WITH_CELLS = 48
+"""A model with more bands than this does not also divide the ranges."""
+MODEL_WITH_GUARD_BANDS = True
+"""After each precision, a model that keeps relays clear of their limits is searched for a run."""
+GUARD_BAND_LEVELS = 2
+"""Such a model keeps this many bands clear of each limit."""
+GUARD_BAND_SECONDS = 1.0
+"""Such a model is searched for this long."""
+LEARNING_SECONDS_PER_PREMISE = 2e-5
+"""One attempt to prove a fact about the wiring is charged this much for each of its premises."""
+LEARNING_OVERHEAD_PREMISES = 10
+"""Each attempt is also charged as for this many more premises."""
+
+# The kernel copies each KERNEL_ entry to a C variable, so these must be integers or switches.
+
+# The SAT solver
+KERNEL_MAX_CONFLICTS = 50_000
+"""The solver gives up on a query after this many conflicts."""
+KERNEL_QUERIES_PER_CLEANUP = 64
+"""The solver removes deleted clauses from its lists once in this many queries."""
+KERNEL_MOVE_TO_FRONT = True
+"""The solver first decides the variables that took part in recent conflicts."""
+KERNEL_PHASE_SAVING = True
+"""The solver gives a decision variable the value that it last had."""
+KERNEL_ORDERED_CORES = True
+"""The solver propagates a query's facts one by one, so that cores prefer the earlier ones."""
+
+# Two-level covers of wiring conditions
+KERNEL_TWO_LEVEL_COVERS = True
+"""A complicated wiring condition is rewritten as a sum of products."""
+KERNEL_MIN_GATES_PER_VARIABLE = 1.5
+"""A wiring condition is rewritten only if it has more than this many gates for each variable."""
+KERNEL_MAX_COVER_VARIABLES = 20
+"""A condition of more variables than this is not rewritten, as its truth table is too large."""
+KERNEL_MAX_COVER_PRODUCTS = 60
+"""A condition is not rewritten if that takes more products than this."""
+
+# Lifting and generalisation
+KERNEL_CHEAPEST_LIFTING = True
+"""Lifting justifies a gate by the true product that adds the fewest facts, not by the first."""
+KERNEL_LIFTING_ATOM_COST = 2
+"""In lifting, a product costs this much for each atom that is not yet in the cube."""
+KERNEL_LIFTING_GATE_COST = 3
+"""In lifting, a product costs this much for each gate that is not yet justified."""
+KERNEL_DEADLINE_FILTER = True
+"""A lemma about a wait mentions only the deadlines that stop some sample from waiting."""
+KERNEL_ATOM_ACTIVITY = True
+"""Generalisation may prefer to keep the atoms that earlier lemmas mention."""
+KERNEL_ACTIVITY_BITS = 2
+"""An atom gains one rank whenever the count of lemmas that mention it grows by this many bits."""
+KERNEL_LOOSEN_BOUNDS = True
+"""Generalisation loosens the bounds on clock differences, besides dropping facts."""
+KERNEL_WIDEN_RECURRING_BOUNDS = True
+"""When lemmas recur with only their bounds changed, the bounds move up to the nearest sample."""
+KERNEL_MAX_RECURRENCES = 2
+"""Bounds are widened after this many lemmas that differ only in their bounds."""
+
+# Sample-guided inference
+KERNEL_QUICK_CHECK = True
+"""Each step into a new lemma is tried once, before any other lemma is made to support it."""
+KERNEL_LEMMA_SUBSUMPTION = True
+"""A lemma needs no proof of its own while a newer lemma subsumes it."""
+KERNEL_WORK_PER_GRAPH_UPDATE = 10
+"""Between two searches for the needed lemmas, inference does this many times the work of one."""
+KERNEL_MIN_WORK_PER_GRAPH_UPDATE = 50_000
+"""Between two searches for the needed lemmas, inference does at least this much work."""
+KERNEL_WALK_AFTER_REFUTATION = True
+"""Random walks start from each sample that refutes a lemma."""
+KERNEL_WALKS_PER_REFUTATION = 3
+"""This many random walks start from a sample that refutes a lemma."""
+KERNEL_REFUTATION_WALK_LENGTH = 12
+"""A random walk from a sample that refutes a lemma has this many steps."""
+
+# Directed walks
+KERNEL_DIRECTED_WALKS = True
+"""Directed walks try to refute each candidate lemma before it is accepted."""
+KERNEL_MIN_DIRECTED_WALK = 10
+"""A directed walk may take this many steps, plus a number for each fact of the cube."""
+KERNEL_STEPS_PER_EXTRA_WALK = 12
+"""One more directed walk is tried for every this many steps beyond the minimum length."""
+KERNEL_WALK_FROM_NEAREST = True
+"""A directed walk starts from a sample that nearly meets the cube, not from a random one."""
+KERNEL_FREE_MOVE_COST = 4
+"""A directed walk estimates this cost for a move whose guard the abstraction leaves out."""
+KERNEL_GUARDED_MOVE_COST = 16
+"""A directed walk estimates this cost for a guarded move, a monitor, or possibly undoing a gate."""
+KERNEL_PENALISE_UNDOING = True
+"""A directed walk avoids the moves that undo a fact of its cube."""
+KERNEL_UNDO_PENALTY = 400
+"""A move costs this much more for each position in the cube that it undoes."""
+KERNEL_PREVENT_UNDOING = True
+"""If a move that undoes a fact is about to be due, a directed walk may try to stop its clock."""
+KERNEL_MAX_BACKTRACE_DEPTH = 150
+"""A directed walk looks back through at most this many gates and guards."""
+KERNEL_BLOCKING_STEP_WEIGHT = 64
+"""A step that must precede the wanted one is this many times likelier to be taken than another."""
+
+# IC3
+KERNEL_IC3_DROP_FACTS = True
+"""IC3 tries to drop each fact of a blocked cube, beyond those outside the unsatisfiable core."""
+KERNEL_IC3_PUSH_NEW_LEMMAS = True
+"""IC3 puts a new lemma in the highest frame in which it holds."""
+KERNEL_IC3_REQUEUE_OBLIGATIONS = True
+"""IC3 tries a blocked obligation again in the next frame."""
+KERNEL_IC3_LATEST_STEP_FIRST = True
+"""IC3 first asks about the step that most recently entered a cube."""
+
+# Random walks and samples
+KERNEL_WALK_LENGTH = 40
+"""A random walk has this many steps."""
+KERNEL_EXTEND_NOVEL_WALKS = True
+"""A random walk restarts its count of steps whenever an atom takes a value for the first time."""
+KERNEL_START_AT_LANDMARKS = True
+"""Most random walks start from a novel or pinned sample."""
+KERNEL_START_AT_NEW_VALUES = True
+"""Some random walks start from a sample in which an atom recently took a new value."""
+KERNEL_START_ODDS = 6
+"""Of this many walks, one starts anywhere, one at a new value, and the others at landmarks."""
+KERNEL_NEW_VALUE_WINDOW_BITS = 8
+"""A new value is recent if it is among the last 2**k, for a random k from 1 to this number."""
+KERNEL_PAIR_NOVELTY = True
+"""A sample is novel if two atoms take a combination of values for the first time."""
+KERNEL_MAX_PAIRED_ATOMS = 4096
+"""Pairs are not tracked in an abstraction of more atoms than this, to save memory."""
+KERNEL_SWARM_WEIGHTS = True
+"""Each walk draws its own weights for components and for free moves, instead of equal ones."""
+KERNEL_DRIVEN_MOVE_WEIGHT = 8192
+"""A timer, and a typical move that the circuit drives, have this weight in a random walk."""
+KERNEL_PULSE_WAIT_WEIGHT = 65_536
+"""The wait that ends a pulse has this weight in a random walk."""
+KERNEL_COMPONENT_WEIGHT_LEVELS = 5
+"""A component's weight is one of this many powers of two, from a quarter of the typical one."""
+KERNEL_FREE_MOVE_LEVELS = 7
+"""Each walk halves the weights of free moves a random number of times below this."""
+KERNEL_EAGER_TIMER_ODDS = 4
+"""In a random wait, one in this many of the timers that could also expire does so."""
+KERNEL_RANDOM_WAIT_ATTEMPTS = 12
+"""To enter a cube by a wait, this many random sets of expiring timers are tried."""
+KERNEL_MAX_REPLAY_FRONTIER = 16
+"""The replay of a run keeps at most this many alternative timings after each move."""
+KERNEL_MAX_ZONES_COMPARED = 24
+"""A new state is compared with at most this many stored samples of the same hash code."""
+KERNEL_LOOSE_ZONE_INCLUSION = True
+"""A walk discards a state that is new only in the lower bounds of clocks that delay moves."""
+KERNEL_DROP_EXPIRED_CLOCKS = True
+"""A zone drops a clock that has no deadline and can no longer delay any move."""
+
+# Analysis of abstract counterexamples
+KERNEL_REFINEMENT_DETOURS = True
+"""If the concrete system cannot take an abstract step, it makes random moves and tries again."""
+KERNEL_MAX_DETOUR_STEPS = 16
+"""Such a detour has at most this many moves."""
+KERNEL_BLAME_CERTAIN = 100
+"""A premise gets this much blame when it certainly prevents a step."""
+KERNEL_BLAME_LIKELY = 30
+"""A premise gets this much blame when it probably prevents a step."""
+KERNEL_BLAME_POSSIBLE = 1
+"""A premise gets this much blame when it might prevent a step."""
+
+# Making evidence smaller
+KERNEL_PREFER_NEEDED_LEMMAS = True
+"""Trimming first tries to prove each step from the lemmas that are already needed."""
+KERNEL_MINIMISE_INVARIANTS = True
+"""Trimming tries to leave out each lemma of a finished invariant."""
+KERNEL_SHORTEN_BY_COMPONENT = True
+"""Shortening a run tries to leave out all moves of one component."""
+KERNEL_SHORTEN_BY_PAIRS = True
+"""Shortening a run tries to leave out two consecutive moves of one component."""
+
+# The search by bit-parallel simulation: its cost in nominal seconds
+LANES_WIDTH = 512
+"""One attempt of the search simulates this many runs at once."""
+LANES_SECONDS_PER_ATTEMPT = 1e-3
+"""Each attempt is charged this many nominal seconds, besides those for gates and moves."""
+LANES_SECONDS_PER_GATE = 1e-6
+"""Each attempt is charged this many nominal seconds for each gate of the model."""
+LANES_SECONDS_PER_MOVE = 1e-5
+"""Each move in a model without clocks is charged this many nominal seconds."""
+LANES_SECONDS_PER_TIMED_MOVE = 9e-5
+"""Each move in a model with clocks is charged this many nominal seconds."""
+
+# The search: where an attempt starts
+LANES_KEEP_STARTS = True
+"""The state that came nearest to the goal is kept as a start for later attempts."""
+LANES_MAX_STARTS = 60
+"""At most this many starting states are kept for each goal."""
+LANES_INITIAL_START_CHANCE = 0.15
+"""An attempt starts from the initial state with this probability."""
+LANES_RANDOM_START_CHANCE = 0.15
+"""An attempt starts from a random kept state, instead of the best one, with this probability."""
+LANES_REUSE_FACTOR = 1.3
+"""The cost of a starting state is multiplied by this each time that it is used."""
+LANES_REUSE_PENALTY = 2.0
+"""This is added to the cost of a starting state each time that it is used."""
+LANES_TIE_CHANCE = 0.3
+"""A later state replaces one that is equally near to the goal with this probability."""
+
+# The search: which choices it makes
+LANES_PLANNING = True
+"""A relaxed plan suggests the moves to try, and measures the distance to the goal."""
+LANES_BAN_FATAL_MOVES = True
+"""Plans and noise leave out the moves after which the goal can never hold."""
+LANES_PLAN_CHOICE_COST = 8
+"""In planning, an optional move costs this many times as much as a driven one."""
+LANES_PLAN_MIN_FACTOR = 0.2
+"""In planning, the cost of each move is multiplied by a random factor of at least this."""
+LANES_PLAN_FACTOR_RANGE = 2.0
+"""That random factor exceeds its minimum by at most this."""
+LANES_PLAN_LENGTH_PER_CHOICE = 2
+"""Each optional move adds this to the length of a plan, while each literal adds 1."""
+LANES_PLANNED_MOVE_COPIES = 2
+"""A planned move is offered this many more times than the other moves of its component."""
+LANES_MAX_PLANNED_ROUNDS = 12
+"""An attempt has one round of choices for each planned move, up to this many."""
+LANES_EXTRA_ROUNDS = (2, 4, 8)
+"""An attempt has one of these numbers of further rounds."""
+LANES_DEAL_ROUNDS = 3
+"""A lane is offered up to this many random moves in one choice, until one is enabled."""
+LANES_NOISE = True
+"""Random moves that are not in the plan are offered beside the planned ones."""
+LANES_NOISE_MOVES = (0, 4, 4, 16)
+"""An attempt offers one of these numbers of random moves in each round."""
+LANES_UNPLANNED_MOVES = 24
+"""This many random moves are offered in each round if the plan has no optional move."""
+LANES_LAYER_DECAY = 0.6
+"""Each layer of components behind the goal has this share of the previous one's weight as noise."""
+LANES_UNRELATED_WEIGHT = 0.05
+"""The moves that are in no such layer have this weight, against 1 for the first layer."""
+LANES_LAYER_PADDING = 20
+"""A layer's weight is divided as if it had this many more moves, so small layers get less."""
+LANES_BURSTS = True
+"""In some rounds, half of the lanes make most of the planned moves at once."""
+LANES_BURST_CHANCE = 0.4
+"""A round begins with such a burst with this probability."""
+LANES_BURST_SKIP_HALVINGS = 3
+"""A lane skips each move of a burst with a probability of 1 halved this many times."""
+LANES_EAGER_PROCESSES = True
+"""In some attempts, some lanes make the planned moves of processes as early as possible."""
+LANES_EAGER_CHANCE = 0.4
+"""An attempt has such eager processes with this probability."""
+LANES_EAGER_UNTIMED_CHANCE = 0.3
+"""A move of a process that has no minimum delay is made eager with this probability."""
+LANES_EAGER_SKIP_HALVINGS = 2
+"""An eager lane is not eager for a move with a probability of 1 halved this many times."""
+
+# The search: how long it waits between choices
+LANES_SPANS_PER_WAIT = (1, 2, 3, 6)
+"""A normal wait is the sum of one of these numbers of times that the model mentions."""
+LANES_HASTE = True
+"""Some attempts make choices before the circuit has settled."""
+LANES_HASTE_CHANCES = (0, 0, 0.2, 0.6)
+"""An attempt interrupts the circuit, and cuts a wait short, with one of these probabilities."""
+LANES_INTERRUPTIONS = (1, 2, 4)
+"""An interruption consists of one of these numbers of choices."""
+LANES_INTERRUPTION_CHANCE = 0.4
+"""The next choice of an interruption comes before the next sweep with this probability."""
+LANES_HASTY_INSTANT_CHANCE = 0.3
+"""A wait that is cut short lets no time pass at all with this probability."""
+LANES_MAX_HASTY_SWEEPS = 2
+"""A wait that lets no time pass has at most this many sweeps."""
+LANES_AWAIT_DELAYS = True
+"""Some rounds also wait for the longest minimum delay of the planned moves."""
+LANES_AWAIT_DELAY_CHANCE = 0.5
+"""A round waits for that delay with this probability."""
+LANES_SHORT_WAITS = True
+"""Some waits end between two events, so that a choice can be made there."""
+LANES_SHORT_WAIT_CHANCE = 0.2
+"""A wait ends between two events with this probability."""
+
+# Random relay speeds
+LANES_SUSPECTS = True
+"""The relays that the goal reads are late in half of the lanes."""
+LANES_ONE_SUSPECT_CHANCE = 0.5
+"""In a model without clocks, an attempt treats only one of those relays so with this chance."""
+LANES_LATE_HALVINGS = (2, 4, 6, 12)
+"""Without clocks, the share of lanes in which a move is late is 1 halved one of these times."""
+LANES_TIMED_LATE_HALVINGS = (1, 1, 1, 2)
+"""With clocks, the share of lanes in which a move is late is 1 halved one of these times."""
+LANES_IN_STEP = True
+"""In some attempts on a model with clocks, all lanes have the same relay speeds."""
+LANES_IN_STEP_CHANCE = 0.6
+"""An attempt without haste gives all lanes the same speeds with this probability."""
+LANES_VARY_SPEEDS = True
+"""In some attempts on a model without clocks, relay speeds change from sweep to sweep."""
+LANES_VARY_SPEEDS_CHANCE = 0.6
+"""An attempt varies the speeds in that way with this probability."""
+LANES_VARY_SPEEDS_HALVINGS = 2
+"""A varying speed flips in a lane with a probability of 1 halved this many times."""
+LANES_PARTIAL_LATE_SWEEPS = True
+"""In a model without clocks, a sweep of late moves may stop early, so that others can react."""
+LANES_PARTIAL_LATE_SWEEP_CHANCE = 0.2
+"""Such a sweep stops after each component with this probability."""
+LANES_REACT_FIRST_CHANCE = 0.5
+"""In each instant, the relays react before the eager processes move with this probability."""
+LANES_MAX_SWEEPS = 60
+"""The random driver makes at most this many sweeps in one reaction."""
+LANES_MAX_INSTANTS = 150
+"""The random driver stops a wait after this many instants at which something happens."""
+LANES_DROP_RESTLESS = True
+"""When a wait is stopped for that reason, it may go on without the lanes that are not settled."""
+LANES_DROP_RESTLESS_CHANCE = 0.5
+"""The wait goes on without those lanes with this probability."""
+
+# Replaying and shrinking paths
+LANES_MAX_REPLAY_SWEEPS = 100
+"""A replay makes at most this many sweeps in one instant."""
+LANES_MAX_REPLAY_INSTANTS = 20_000
+"""A replay gives up after this many instants, plus two for each move of the path."""
+LANES_SHRINK_LOOPS = True
+"""Shrinking leaves out the moves of one instant that return to the same positions."""
+LANES_SHRINK_PAIRS = True
+"""Shrinking tries to leave out every pair of choices."""
+LANES_SHRINK_MAX_PAIRS = 600
+"""Pairs are not tried if there are more than about this many."""
+LANES_SHRINK_RANDOM = True
+"""Shrinking tries to leave out all choices of random sets of components."""
+LANES_SHRINK_RANDOM_TRIALS = 300
+"""Each round of shrinking tries at most this many such sets."""
+LANES_SHRINK_CANDIDATES = 8
+"""Each round takes the shortest path among this many successful trials that omit the most."""
+LANES_SHRINK_ROUNDS = 12
+"""Shrinking has at most this many rounds."""
+
+# Settling at fixed relay speeds
+LANES_OSCILLATION_LAPS = 10
+"""A lane counts as oscillating once it makes one move more often than this without resting."""
+LANES_OBSERVE_CHANCE = 0.1
+"""The caller is shown the state before a sweep with this probability."""
+LANES_MAX_SETTLING_SWEEPS = 3000
+"""Waiting for the lanes to come to rest stops after this many sweeps."""
+LANES_HURRIED_SWEEPS = 12
+"""A hurried wait has a random number of sweeps below this."""
+
+# The electrical solve, the abstraction of capacitors, and the checker
+
+ELECTRIC_MAX_STEPS = 2_000_000
+"""A full attempt at the exact solve may take this many steps, plus an amount for each element."""
+
+ELECTRIC_STEPS_PER_ELEMENT = 50
+"""A full attempt gets this many more steps per element, so that linear work never runs out."""
+
+ELECTRIC_QUICK_STEPS = 20_000
+"""A quick attempt at one group of loads may take this many steps, plus an amount for its size."""
+
+ELECTRIC_QUICK_STEPS_PER_ELEMENT = 100
+"""A quick attempt gets this many more steps for each winding and edge in the group."""
+
+ELECTRIC_DISCARD_LARGE_RESULTS = True
+"""A quick attempt discards a large exact result, which would slow the engines more than bounds."""
+
+ELECTRIC_LARGE_GATES = 600
+"""The result for a group of loads is large above this many gates, plus an amount for its size."""
+
+ELECTRIC_LARGE_GATES_PER_ELEMENT = 30
+"""The limit on the size of a result grows by this many gates for each winding and edge."""
+
+ELECTRIC_FEASIBILITY_Z3_WORK = 2_000_000
+"""Z3 may use this many units of work to rule out a case, which is otherwise kept."""
+
+ELECTRIC_CONNECTIVITY = True
+"""A piece in which no two loads can be in series is solved by reachability, with no case split."""
+
+ELECTRIC_PRUNE_CASES = True
+"""Tables drop the cases that need opposed contacts closed together, or too many faults."""
+
+ELECTRIC_SPLIT_ON_FAULTS_FIRST = True
+"""The first case split is on a switch that only a fault closes, which often separates a piece."""
+
+ELECTRIC_COLLAPSE_MESHES = True
+"""Before a case split, a mesh of switches is replaced by one switch for each pair of its ends."""
+
+ELECTRIC_SPLIT_ON_CHANGEOVERS = True
+"""A case split prefers a contact whose opposite is in another switch, as that affects both."""
+
+ELECTRIC_REGION_MAX_CASES = 1500
+"""A region is left to paths if its contacts can join its nodes in more than this many ways."""
+
+ELECTRIC_REGION_MAX_SOLVES = 12_000
+"""A region is left to paths if it needs more than this many nodal analyses."""
+
+ELECTRIC_REGION_QUICK_SOLVES = 200
+"""A quick attempt at a region without a capacitor may use only this many nodal analyses."""
+
+ELECTRIC_RESTING_RANGES = True
+"""The coarsest model of a capacitor knows where the voltage ends up if the contacts stay still."""
+
+ELECTRIC_MAX_SPEED_CLASSES = 3
+"""The speeds at which a band can be crossed are grouped into at most this many classes."""
+
+ELECTRIC_SPEED_CLASS_RATIO = 1.1
+"""A crossing joins a speed class if it takes at most this many times as long as the fastest."""
+
+ELECTRIC_LEVELS_NEAR_END_VALUES = 3
+"""Bands are cut this many times on each side of an end value, at 1/10, 1/100, ... of the span."""
+
+ELECTRIC_MAX_NATURAL_LEVELS = 40
+"""At most this many cuts, plus `Precision.levels`, go at relay limits, bends and end values."""
+
+ELECTRIC_MIN_LEVEL_GAP = 0.25
+"""An evenly spaced cut is dropped if another cut lies within this share of the even spacing."""
+
+CHECK_REUSE_LEMMAS = True
+"""The checker does not prove again the lemmas of an invariant that it has already accepted."""
+
+CHECK_MAX_MESH_TERMINALS = 12
+"""For learned facts, a mesh with at most this many terminals becomes one switch for each pair."""
+
+EQUIVALENCE_RETRY_CHANGED_LOADS = True
+"""A changed load that the quick solve gave up on gets a full attempt when wirings are compared."""
+
+INFLUENCE_MAX_GATES = 1_500_000
+"""The influence of further contacts is left unknown once the graph has this many gates."""
+
+INFLUENCE_MAX_HALVINGS = 3
+"""Contacts that are too hard to free together are split into halves at most this many times."""
+
+# The exact simulator, stories and drawings
+
+SIMULATOR_MOVES_BEFORE_REPEAT_CHECK = 3
+"""At a fixed speed, states are checked for repetition once a part has made this many moves."""
+
+CONCRETISE_VARY_TIMING = True
+"""If a candidate run fails with its own timing, it is tried with randomly scaled gaps too."""
+CONCRETISE_TIMING_ATTEMPTS = 24
+"""This many random timings are tried for a candidate in which an input or a fault moves."""
+CONCRETISE_TIMING_ATTEMPTS_WITHOUT_INPUTS = 4
+"""This many random timings are tried for a candidate in which no input and no fault moves."""
+CONCRETISE_GAP_PERCENTS = (100, 100, 100, 105, 120, 200, 500, 95, 80, 50)
+"""A random timing scales each gap between two moves by one of these percentages."""
+CONCRETISE_INSERT_PAUSES = True
+"""Every second random timing puts pauses before inputs and faults that had no gap before them."""
+CONCRETISE_PAUSE_PERCENTS = (0, 0, 1, 10, 30)
+"""An inserted pause lasts for one of these percentages of the candidate's duration."""
+CONCRETISE_MAX_CORNERS = 8
+"""Every combination of the ends of the value ranges is tried if there are at most this many."""
+CONCRETISE_RANDOM_CORNERS = 16
+"""This many random combinations of the ends are tried if there are too many to try all."""
+CONCRETISE_MAX_WAITS_PER_STEP = 40
+"""A step of the candidate is skipped if it is still not allowed after this many waits."""
+CONCRETISE_MAX_ACTIONS_PER_WAIT = 2000
+"""One wait is abandoned after this many forced moves and advances of the clock."""
+CONCRETISE_MOVES_PER_STEP = 1.5
+"""An attempt may make this many moves for each step of the candidate, plus one for each relay."""
+CONCRETISE_EXTRA_MOVES = 10
+"""An attempt may make this many further moves, whatever the size of the candidate."""
+
+ESCAPE_TOTAL_ACTIONS = 5000
+"""The random walks that look for a way out of a stall take about this many actions in all."""
+ESCAPE_MIN_WALKS = 5
+"""At least this many random walks look for a way out of a stall."""
+ESCAPE_MAX_WALKS = 40
+"""At most this many random walks look for a way out of a stall."""
+ESCAPE_ACTIONS_PER_WALK = 120
+"""Each of those walks takes this many actions, plus `ESCAPE_ACTIONS_PER_RELAY` for each relay."""
+ESCAPE_ACTIONS_PER_RELAY = 2
+"""Each relay of the circuit lengthens those walks by this many actions."""
+
+RERUN_TURNS_PER_STEP = 4
+"""A rerun of a scenario may take this many turns for each step of the original run."""
+RERUN_EXTRA_TURNS = 200
+"""A rerun of a scenario may take this many further turns, whatever the length of the run."""
+DIVERGENCE_MAX_EXTRA_MOVES = 5000
+"""When a run is replayed on another version, new parts may add this many moves to it."""
+
+STORY_RACE_LOOKAHEAD = 2
+"""The search for a race follows a pending move through this many repeater relays."""
+STORY_MAX_STEPS_SEARCHED_FOR_RACES = 32
+"""A story looks for races at this many steps, taking those nearest to its end."""
+STORY_MAX_CHANGES_TO_PAIR = 24
+"""Blocking contacts are also sought in pairs if at most this many single changes are possible."""
+STORY_UNMOVED_CONTACT_COST = 4
+"""On a path to a load, an open contact costs this much if its part never moved, and otherwise 1."""
+
+DRAWING_REDUCE_CROSSINGS = True
+"""A local search reorders the rows and columns of a schematic to reduce its crossings."""
+DRAWING_SEARCH_ROWS = 300_000
+"""That search evaluates at most this many rows for a sheet, which takes a fraction of a second."""
+DRAWING_CROSSING_COST = 40
+"""A crossing of two wires costs this much, against 1 for a vertical wire that passes a row."""
+DRAWING_ENCLOSED_POLE_COST = 8
+"""A supply pole costs this much for each vertical wire that keeps it from the edge of the sheet."""
+
+# Lint, the search for oscillation, and the vacuity check
+
+LINT_DEFAULT_SECONDS = 60.0
+"""A file gets this many seconds if no timeout is given."""
+LINT_EXPLORATION_SHARE = 0.7
+"""The induction, the exhaustive search and the random runs may start in this share of the time."""
+LINT_EXTRA_ATTEMPTS_SHARE = 1 / 3
+"""Attempts beyond `LINT_MIN_ATTEMPTS` are started only in this share of the time that is left."""
+LINT_TASK_SHARE = 0.05
+"""The exhaustive search, and each attempt of the random runs, gets this share of the time left."""
+LINT_STORY_SHARE = 0.3
+"""Explaining the oscillations, and then the races, may each take this share of the time left."""
+LINT_SHORT_CIRCUIT_SHARE = 0.5
+"""The search for short circuits gets this share of the time that is left."""
+LINT_MOVE_SEARCH_SHARE = 0.75
+"""The searches for the remaining relay moves get this share of the time that is left."""
+LINT_BATCH_SHARE = 0.1
+"""One batch of the search for relay moves gets this share of the time that is left."""
+LINT_MOVE_PROOF_SHARE = 0.75
+"""The engines get this share of the time that is left to decide the remaining relay moves."""
+LINT_IDLE_CONTACT_SHARE = 0.08
+"""The engines get this share of the whole time to decide whether contacts need to close."""
+LINT_REDUNDANT_CONTACT_SHARE = 0.045
+"""The engines get this share of the whole time to decide whether contacts need to open."""
+LINT_CONTACT_MAX_SHARE = 0.9
+"""Neither kind of contact gets more than this share of the time that is left."""
+LINT_MAX_ASKED = 250
+"""The engines are given at most this many targets of one kind, so that each gets useful time."""
+LINT_MAX_ASKED_GATES = 15_000
+"""The conditions of the contacts that the engines are given have at most this many gates in all."""
+LINT_REJECTED_GATES_FACTOR = 5
+"""Choosing contacts stops when those that did not fit add up to this multiple of the gate limit."""
+
+LINT_SAMPLE_BEFORE_SOLVING = True
+"""The induction evaluates targets in random states, and asks the solver only about the others."""
+LINT_SAMPLES = 4096
+"""The induction evaluates targets in this many random states."""
+LINT_SECOND_INDUCTION = True
+"""The induction is repeated after the engines have proved that some relays never move."""
+
+LINT_MIN_ATTEMPTS = 10
+"""With fewer attempts than this, oscillations and races are undecided rather than searched for."""
+LINT_ATTEMPTS_PER_RELAY = 2
+"""If time allows, the random runs make this many further attempts for each relay."""
+LINT_SEQUENCES = 768
+"""One attempt simulates this many sequences of outside moves."""
+LINT_REPLICAS = 3
+"""Each sequence of outside moves is run at this many random choices of relay speeds."""
+LINT_ROUNDS = 24
+"""Each sequence has this many outside moves."""
+LINT_CHECKS_PER_ATTEMPT = 6
+"""One attempt has the exact simulator check at most this many oscillations, and as many races."""
+LINT_MAX_REPLAYS = 4
+"""If the model is not exact, at most this many lanes of one simulation are replayed."""
+LINT_STICK_RELAYS_FIRST = True
+"""The first attempts are aimed at the relays that hold themselves up."""
+LINT_LAGGING_ATTEMPTS = True
+"""In every fifth attempt, a slow relay that has no upper time waits for all the others."""
+LINT_HASTY_ATTEMPTS = True
+"""In every fifth attempt, faults occur and outside moves do not always wait for the relays."""
+LINT_HASTY_ROUND_CHANCE = 0.5
+"""A round of a hasty attempt does not wait for the relays with this probability."""
+LINT_HASTY_WAITS = 3
+"""Such a round lets no time pass, or one of this many shortest times of the circuit."""
+LINT_WATCH_SOME_ATTEMPTS = True
+"""Only two attempts in five evaluate which contacts matter."""
+LINT_MAX_WATCHED_CONTACTS = 120
+"""One attempt evaluates at most this many contacts."""
+LINT_MAX_WATCHED_GATES = 4000
+"""The conditions of the contacts that one attempt evaluates have at most this many gates in all."""
+
+LINT_NEAR_INPUTS = True
+"""A random run moves the parts nearest to the relay that it is aimed at, and not just any."""
+LINT_MAX_NEAR_COMPONENTS = 200
+"""The search for the parts near a relay stops at this many components."""
+LINT_NEAR_QUEUE_WINDOW = 4
+"""That breadth-first search takes its next component at random from this many queued ones."""
+LINT_MOVED_PART_COUNTS = (6, 12, 24, 48)
+"""The number of inputs, processes and faults that a random run may move is one of these."""
+LINT_FREEZE_PARTS = True
+"""A random run leaves some of the near parts alone."""
+LINT_MOVE_WEIGHTS = True
+"""Moves back to a starting position are likelier than others."""
+
+LINT_BATCH_SEARCH = True
+"""Relay moves that remain after the attempts are sought by random runs, many relays at once."""
+LINT_BATCH_PASSES = 2
+"""That search goes through the remaining moves this many times."""
+LINT_BATCH_MOVES = 120
+"""One batch looks for this many relay moves."""
+LINT_BATCH_BLOCKS = 64
+"""One batch has this many blocks of lanes, each aimed at one relay."""
+LINT_BATCH_BLOCK_LANES = 128
+"""Each block of a batch has this many lanes."""
+LINT_BATCH_ROUNDS = 15
+"""Each lane of a batch is offered an outside move this many times."""
+LINT_BATCH_DEEPENS = True
+"""A batch that has two blocks or more for each move runs longer, as the last moves lie deepest."""
+LINT_BATCH_DEEP_ROUNDS = 63
+"""Each lane of such a batch is offered an outside move this many times."""
+LINT_BATCH_MAX_REPEATS = 2
+"""A batch gives up a lane that repeats a move more often than this without coming to rest."""
+LINT_BATCH_WEIGHTS = True
+"""In a batch, the moves of processes are likelier than those of inputs."""
+LINT_STEERED_SEARCH = True
+"""Relay moves that remain after the batches are sought one by one, with the planner's guidance."""
+LINT_STEERED_PASSES = 4
+"""That search goes through the remaining moves this many times."""
+LINT_STEERED_MOVES = 4
+"""One task of that search looks for this many relay moves."""
+LINT_DEPARTURES_FIRST = True
+"""A relay's move back to its starting position is sought only after it has been seen to leave."""
+
+OSCILLATION_MAX_STATES = 1 << 18
+"""Lint's exhaustive search takes a feedback group with its feeders up to this many states."""
+OSCILLATION_WIDER_SCOPE = True
+"""A group that stays suspect is searched again, with as many indirect feeders as fit."""
+OSCILLATION_TRAP_MAX_STATES = 1 << 12
+"""The vacuity check takes a feedback group with its feeders up to this many states."""
+OSCILLATION_MAX_REPEATS = 10
+"""A lane that repeats a move more often than this without coming to rest may be oscillating."""
+OSCILLATION_LAPS_KEPT = 3
+"""The vacuity check cuts the run of such a lane off after this many laps."""
+
+VACUITY_RANDOM_RUNS = True
+"""Oscillations are sought by random runs before the engines look for a run into a trap."""
+VACUITY_SKIP_SINGLE_RELAYS = True
+"""No trap is computed for a relay that is in no feedback loop and does not switch its own coil."""
+VACUITY_LANES = 2048
+"""The vacuity check makes this many random runs at once."""
+VACUITY_ROUNDS = 15
+"""Each of those runs has this many outside moves."""
+VACUITY_MOVES_PER_ROUND = 48
+"""In each round, those runs choose among this many outside moves."""
+VACUITY_MAX_SIMULATED_MOVES = 6000
+"""Those runs stop after this many moves of the bit-parallel simulator."""
+VACUITY_MAX_CANDIDATES = 4
+"""At most this many of those runs are passed to the exact simulator."""
+VACUITY_TRANSIENT_STEPS = 20
+"""A relay that still tries to move after this many steps is taken to be part of an oscillation."""
+VACUITY_MAX_NEAR_COMPONENTS = 40
+"""The moves of this many components nearest to an assumption are examined for breaking it."""
+
+# The campaigns: faults, coverage and margin
+
+RETRY_TIME_FACTOR = 4.0
+"""A task that ran out of time gets this many times as long in its next attempt."""
+RESUME_SAVE_INTERVAL_SECONDS = 1.0
+"""The file of `--resume` is written at most once in this time."""
+RESUME_SAVE_TIME_SHARE = 0.05
+"""Writing the file of `--resume` takes at most this share of a campaign's time."""
+
+FAULTS_FIRST_SECONDS = 20.0
+"""The first trial of one set of faults gets at least this long."""
+FAULTS_FIRST_TIME_FACTOR = 4.0
+"""The first trial of one set also gets at least this multiple of the time of the proof without
+faults."""
+FAULTS_MIN_PROOF_SECONDS = 0.5
+"""When time limits are worked out, the proof without faults counts as at least this long."""
+FAULTS_PROOF_AS_HINT = True
+"""Each trial starts from the invariant of the proof without faults."""
+FAULTS_GROUPING = True
+"""One trial verifies several open sets together, in groups that grow while they are proved fast."""
+FAULTS_MAX_GROUP_SIZE = 512
+"""A group has at most this many faults."""
+FAULTS_GROUP_GROWTH = 2
+"""A group's size is multiplied by this after a fast proof, and divided by it after a failure."""
+FAULTS_FAST_PROOF_SHARE = 0.5
+"""The proof of a group is fast if it takes less than this share of its time limit."""
+FAULTS_EARLY_SEARCH = True
+"""While the proof without faults keeps running out of time, short trials look for counterexamples
+between its attempts."""
+FAULTS_EARLY_SEARCH_SECONDS = 5.0
+"""One trial of the early search gets this long."""
+FAULTS_EARLY_SEARCH_GROUP_SIZE = 4
+"""One trial of the early search has this many faults."""
+FAULTS_EARLY_SEARCH_MAX_FAILURES = 3
+"""The proof without faults is attempted again after this many early trials have found nothing."""
+FAULTS_MAX_SETS_PER_TRIAL = 1500
+"""A trial's group is chosen from this many open sets, and its counterexample is tried on as
+many."""
+
+FAULTS_SCREENING = True
+"""A proof is tried on all the other faults at once."""
+FAULTS_MIN_SETS_TO_SCREEN = 25
+"""A proof with faults is screened only while this many sets are open. The last ones have failed
+earlier screenings, and seldom pass another."""
+FAULTS_EQUATE_SPLIT_CLOCKS = True
+"""Screening assumes at first that two clocks are equal if only faults make them differ."""
+
+FAULTS_SIMULATION = True
+"""A counterexample is simulated with each open set of faults in place of its own."""
+FAULTS_EXACT_REPLAY = True
+"""The simulation follows the counterexample move by move."""
+FAULTS_RELAXED_REPLAY = True
+"""The simulation follows only the counterexample's inputs, and lets the relays settle."""
+FAULTS_RANDOM_REPLAY = True
+"""The simulation follows the counterexample's inputs, and adds random ones."""
+FAULTS_MAX_FAILED_REPLAYS = 4
+"""The simulation ends when this many replays in a row have found nothing."""
+FAULTS_LANES = 6000
+"""One replay has about this many lanes in all."""
+FAULTS_MAX_LANES_PER_SET = 40
+"""One replay has at most this many lanes for one set of faults."""
+FAULTS_SAME_ONSET_CHANCE = 0.4
+"""In an exact replay, a fault begins with this probability where a fault of the counterexample
+did."""
+FAULTS_SETTLING_RELAYS = 4
+"""A replay waits for a chain of this many relays to respond to each change."""
+FAULTS_RELAY_TIME_PERCENTILE = 80
+"""This percentile of the relays' time limits is taken as the time for one relay to respond."""
+FAULTS_FINAL_PAUSES = 2
+"""An exact replay waits this many times for the relays after the last move."""
+FAULTS_RANDOM_EXTRA_STEPS = (2, 4, 8)
+"""A random replay goes on past the end of the counterexample for one of these numbers of steps."""
+FAULTS_RANDOM_MOVES_PER_STEP = 12
+"""Each step of a random replay draws this many moves from each list of candidates."""
+FAULTS_RANDOM_NEAREST_COMPONENTS = 1000
+"""Random moves are drawn from the counterexample's components, and from this many that are nearest
+to the goal."""
+FAULTS_RANDOM_RARITY_DURING = 7
+"""During the counterexample, a random move is made in one lane out of two to this power."""
+FAULTS_RANDOM_RARITY_AFTER = 4
+"""After the counterexample, a random move is made in one lane out of two to this power."""
+
+COVERAGE_FIRST_SECONDS = 2.0
+"""The first attempt to verify a mutant gets this long."""
+COVERAGE_MIN_STAGE_SHARE = 0.5
+"""Each stage of an attempt counts on at least this share of the attempt's time, even if earlier
+stages have used more than the rest."""
+COVERAGE_SCREENING = True
+"""Each proof is first tried on all the mutants at once."""
+COVERAGE_MIN_MUTANTS_TO_SCREEN = 40
+"""Screening is skipped if there are fewer mutants than this."""
+COVERAGE_RUNS_KEPT = 5
+"""For each property, this many runs of earlier mutants are replayed on the next. 0 turns it off."""
+COVERAGE_LAST_PROOF_AS_HINT = True
+"""The latest proof for another mutant is given as a second hint."""
+COVERAGE_LOST_RUNS_FIRST = 2
+"""Up to this many properties whose runs no longer replay are verified before the others, as they
+are the most likely to change. 0 turns it off."""
+COVERAGE_LOST_RUNS_SHARE = 0.5
+"""The properties whose runs no longer replay get this share of the attempt's time."""
+COVERAGE_ONE_ENGINE_FIRST = True
+"""The first attempt uses only the `localised` engine. The others take longer to start than most
+mutants take to decide."""
+COVERAGE_INFLUENCE_BATCH = 60
+"""One task asks of this many unnoticed mutants whether they change any load."""
+COVERAGE_INFLUENCE_SECONDS = 10.0
+"""The task that asks whether mutants change any load gets this long."""
+COVERAGE_AMENDMENT_SECONDS = 10.0
+"""`diff` spends at most this long on the coverage of the amended contacts."""
+
+MARGIN_DIGITS = 3
+"""By default, an end is found to this many digits of the stated value."""
+MARGIN_COARSE_DIGITS = 2
+"""An end is found to this many digits if all times are listed, or the circuit has a capacitor."""
+MARGIN_DEFAULT_SCALE_MS = 100
+"""The search for a time that is stated as 0 or without limits starts from this value."""
+MARGIN_UPWARD_FACTORS = (2, 4, 16, 100, 1000)
+"""The search for the upper end tries these multiples of the stated value."""
+MARGIN_DOWNWARD_DIVISORS = (2, 4, 16)
+"""The search for the lower end divides the stated value by each of these, and then tries 0."""
+MARGIN_MAX_MS = 10**9
+"""The search for the upper end of a time also tries this value."""
+MARGIN_START_FACTORS = (1.2, 1.5, 2, 3, 4, 6, 8, 12, 16, 32, 100, 1000)
+"""If a property is violated as stated, the stated value is multiplied and divided by each of these
+to find a value at which all hold."""
+MARGIN_QUICK_CHECKS = True
+"""The search looks only briefly for a counterexample at each value, and proves only the end."""
+MARGIN_QUICK_SECONDS = 1.5
+"""A quick check gets this long for each property."""
+MARGIN_QUICK_MAX_LEMMAS = 300
+"""A quick check is not given a larger proof as a hint, as checking it would take all its time."""
+MARGIN_ANALOGUE_SECONDS = 5.0
+"""With a capacitor or a range, one value gets this long for each property. Close to a limit,
+refinement might never end."""
+MARGIN_EVIDENCE_AS_HINTS = True
+"""The latest counterexample and proof of a property are given as hints at the next value."""
+MARGIN_SKIP_UNAFFECTED = True
+"""The outward search skips the properties whose proofs do not use the time that is varied."""
+MARGIN_LIKELIEST_FIRST = True
+"""At a candidate end, the property that is violated just beyond it is verified first."""
+MARGIN_BASE_SPLITS = 15
+"""An interval that no single proof covers is split this many times, and once more for each part
+that is proved."""
+MARGIN_MAX_SPLITS = 64
+"""An interval that no single proof covers is split at most this many times."""
+MARGIN_REPORTING_SECONDS = 1.0
+"""A worker stops this long before the time limit, so that its result arrives in time."""
+MARGIN_MIN_SEARCH_SHARE = 0.5
+"""However little time is left, a worker searches for at least this share of it."""
+
+# Comparing two circuits, and sharing a timeout among files
+
+COMPARE_LARGE_STATION_RELAYS = 300
+"""Above this many relays, `diff` asks whether the logic differences are reachable in a short stage
+of its own, because on a station that question can be harder than any of the properties."""
+
+COMPARE_REACH_SECONDS = 3.0
+"""The separate reachability stage of `diff` takes at most this long, unless the user sets it."""
+
+COMPARE_REACH_SHARE = 1 / 4
+"""The separate reachability stage takes at most this share of the remaining time, if the
+properties are still to be compared."""
+
+COMPARE_LOGIC_SHARE = 1 / 2
+"""Solving the two wirings takes at most this share of the time, if the properties are still to be
+compared."""
+
+COMPARE_OLD_CIRCUIT_SHARE = 1 / 2
+"""Verifying the old circuit takes at most this share of the remaining time, if there is a new
+circuit to verify after it."""
+
+COMPARE_NEW_CIRCUIT_SHARE = 2 / 3
+"""Verifying the new circuit takes at most this share of the remaining time, if it must then be
+verified again in the old environment."""
+
+COMPARE_URGENT_FIRST = True
+"""In `diff`, most of the time goes to the properties that were violated before, or that mention a
+relay or a lamp, either directly or in their old proofs."""
+
+COMPARE_VACUITY_SECONDS = 20.0
+"""One search by the gate for a new oscillation, or for runs that an assumption newly excludes,
+takes at most this long."""
+
+COMPARE_VACUITY_SHARE = 1 / 2
+"""One such search by the gate takes at most this share of the time that its stage has."""
+
+COMPARE_RENAMING_MAX_NEIGHBOURS = 30
+"""When renamed parts are matched, an element is described by at most this many of the loads that
+it switches, and this many of the elements in series or in parallel with it."""
+
+COMPARE_MATCHING_MAX_PAIRS = 2500
+"""If the circuit of one load has more candidate pairs of equal contacts than this, the old and the
+new ones are matched in the order in which they are written, and not by their neighbours."""
+
+CLI_MIN_READING_SECONDS = 3.0
+"""Reading the netlists may take this long even under a shorter timeout, so that the report can
+still name the properties and a bad file is still refused."""
+
+CLI_SECOND_TURNS = True
+"""When several files share a timeout, a file that ran out of its share gets a second turn with the
+time that the others did not use."""
+
+CLI_TURN_USED_SHARE = 0.8
+"""A file counts as having run out of time if it used at least this share of its first turn."""
+
+CLI_MIN_SECOND_TURN_SECONDS = 0.5
+"""A second turn is skipped if it would be shorter than this."""
+
+# Repair. Work is in nominal seconds, and an edit with a lower cost is tried sooner.
+
+# The ranking of edits. A weight of 0 turns its term off.
+
+REPAIR_WEIGHT_SIMPLE = -3.0
+"""An edit that only removes or inverts a contact costs this, since there are few such edits."""
+REPAIR_WEIGHT_DISTURBANCE = 5.0
+"""This is multiplied by the share of the witnesses and known states that an edit changes."""
+REPAIR_WEIGHT_SECOND_MISTAKE = 3.0
+"""An edit that cannot fix every defect costs this, since one mistake is likelier than two."""
+REPAIR_WEIGHT_MISSED_SHARE = 2.0
+"""This is multiplied by the share of the defects that an edit cannot fix."""
+REPAIR_WEIGHT_UNUSED_PART = -3.0
+"""A contact of a part that has none in the wiring costs this, since it has probably lost one."""
+REPAIR_WEIGHT_REGULARITY = -5.0
+"""This is multiplied by how much more the edited statement resembles another, from 0 to 1."""
+REPAIR_WEIGHT_NAMED_PART = -1.0
+"""A contact of a part that the violated properties name costs this."""
+REPAIR_WEIGHT_SHARED_CONTACT = 2.0
+"""A contact in a module that belongs to the same part in every use costs this."""
+REPAIR_WEIGHT_FOREIGN_PART = 0.5
+"""A new contact of a part that the edited circuit does not use yet costs this."""
+REPAIR_WEIGHT_BACK_CONTACT = 0.5
+"""A new back contact costs this, since front contacts are more usual."""
+REPAIR_WEIGHT_DISTANCE = 0.5
+"""Each relay between the edited circuit and a violated property costs this."""
+REPAIR_WEIGHT_LIFTED_CHECK = 1.0
+"""An edit that removes, inverts or bypasses a front contact costs this."""
+REPAIR_RETYPING_COST = 3.0
+"""A change of a relay's type costs this, in place of the terms that are about contacts."""
+REPAIR_DISTURBANCE_WITHOUT_RUN = 0.3
+"""Disturbance is scaled by this if no defect has a counterexample: good runs must then change."""
+REPAIR_LOST_SIMILARITY_SHARE = 0.3
+"""Losing a resemblance to another statement counts this share of what gaining one counts."""
+REPAIR_SIMILARITY_POWER = 4
+"""The similarity of two statements is raised to this power, so that only close matches count."""
+REPAIR_MAX_DISTANCE = 4
+"""Circuits that are more than this many relays away from a property count as equally far."""
+REPAIR_MAX_LINES = 80
+"""Only this many wiring statements are edited, those nearest to the defects."""
+
+# The queue.
+
+REPAIR_RETRY_COST = 2.0
+"""An undecided trial or proof goes back into the queue with this added to its cost."""
+REPAIR_MISS_COST = 1.0
+"""After an edit fails on one defect, or a set of fixes fails, the next attempt costs this more."""
+REPAIR_LOST_WITNESS_COST = 1.5
+"""Retrying an edit that loses a witness costs up to this, or twice this if it loses more."""
+REPAIR_PARTIAL_FIX_COST = 3.0
+"""A new round on top of fixes for only some of the defects costs this more than the last fix."""
+REPAIR_FIRST_STEP_COST = 5.0
+"""A new round on top of an edit that only removes the known counterexamples costs this more."""
+REPAIR_MAX_FIRST_STEPS = 3
+"""At most this many rounds begin on top of an edit that fixes nothing by itself."""
+REPAIR_MAX_COMBINATIONS = 200
+"""At most this many sets of fixes are compared when the best one is chosen."""
+REPAIR_REPLAYED_RUNS = 12
+"""A trial replays this many of the latest counterexamples, besides those of the unedited draft."""
+
+# Allowances of work.
+
+REPAIR_FIRST_VERIFICATION_WORK = 5.0
+"""The unedited circuit gets this much work, and more only while no violation is known."""
+REPAIR_MIN_TRIAL_WORK = 0.5
+"""A trial gets at least this much work."""
+REPAIR_TRIAL_SHARE = 0.5
+"""A trial gets this share of the work that the unedited circuit took."""
+REPAIR_PROOF_WORK = 10.0
+"""A proof of a set of edits gets this many times the work of a trial."""
+REPAIR_WORK_GROWTH = 3.0
+"""Each retry gets this many times more work, and so does a trial whose first defect is fixed."""
+REPAIR_MAX_RETRIES = 4
+"""A trial that is still undecided after this many retries is given up."""
+REPAIR_WORK_PER_REPLAY = 0.0001
+"""Replaying the known runs on one edit is charged this much for each element of the wiring."""
+REPAIR_WORK_PER_TRANSLATION = 0.002
+"""Translating and checking a circuit is charged this much for each element of its wiring."""
+
+# After the first proposal.
+
+REPAIR_ALTERNATIVES_SHARE = 0.5
+"""The search for further proposals gets this share of the work that the first one took."""
+REPAIR_MIN_ALTERNATIVES_WORK = 3.0
+"""The search for further proposals gets at least this much work."""
+REPAIR_SAFE_FIX_FACTOR = 3.0
+"""That search gets this many times more work while every fix for some defect lifts a check."""
+REPAIR_ALTERNATIVES_TIME_SHARE = 1 / 3
+"""With a timeout, that search ends after this share of the time that is left."""
+REPAIR_FAULT_SECONDS = 20.0
+"""Each failure analysis of a proposal ends after this many seconds on the clock."""
+REPAIR_NEW_FAULTS_SHARE = 2 / 3
+"""The amended circuit gets this share of a proposal's time for faults, and the old one the rest."""
+
+
+def _override(setting: str) -> None:
+    """Applies one NAME=VALUE. The value is `on` or `off` for a switch, and otherwise a number."""
+    name, _, text = setting.partition("=")
+    default = globals().get(name)
+    if not name.isupper() or not isinstance(default, int | float):
+        raise ValueError(f"there is no switch or single number called {name!r}")
+    if isinstance(default, bool):
+        if text not in ("on", "off"):
+            raise ValueError(f"{name} takes on or off, not {text!r}")
+        globals()[name] = text == "on"
+    else:
+        globals()[name] = type(default)(text)
+
+
+try:
+    for _setting in os.environ.get("RPBCHECK_TUNING", "").replace(",", " ").split():
+        _override(_setting)
+except ValueError as _error:
+    print(f"RPBCHECK_TUNING: {_error}", file=sys.stderr)
+    raise SystemExit(2) from None
