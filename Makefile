@@ -8,13 +8,17 @@ ARGS ?=
 BIN := $(VENV)/bin
 KERNEL := $(wildcard rpbcheck/engine/kernel/*.py rpbcheck/engine/kernel/*.in)
 
-.PHONY: verify test test-lowest lint format gate bench install clean
+.PHONY: verify test test-slow test-lowest lint format gate bench install clean
 
 verify: install
 	$(BIN)/rpbcheck verify $(ARGS) $(FILES)
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 -m "not slow" $(ARGS)
+
+# The long proofs, the searches for repairs and the package builds.
+test-slow: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m slow $(ARGS)
 
 # The oldest releases that pyproject.toml allows, laid over the newest.
 test-lowest: $(VENV)/.dev

@@ -11,12 +11,14 @@ from typing import Any
 import click
 
 from benchmarks import (
+    ablation,
     baseline,
     campaign,
     changes,
     drawn_circuits,
     folder,
     large_tables,
+    repair_ranking,
     repairs,
     scale,
     shipped,
@@ -26,6 +28,7 @@ from benchmarks import (
 from benchmarks.bench import ROOT, Bench, Failed
 from benchmarks.report import Report
 from benchmarks.rivals import RIVALS
+from benchmarks.switching import switches
 from rpbcheck.circuit.source import InputError
 from rpbcheck.workers.pool import available_cores
 
@@ -50,8 +53,11 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "stations": scale.run_stations,
     "contact": changes.run_contact,
     "netlists": folder.run,
+    "ablation": ablation.run,
+    "ranking": repair_ranking.run,
 }
 _NEED_NETLISTS = {"contact", "installations", "netlists"}
+_ONLY_WHEN_NAMED = {"engines", "ablation", "ranking"}
 _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 
 
@@ -78,14 +84,22 @@ _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 @click.option("--relays", type=_COUNT, nargs=2, default=(100, 1000), help="The stations' sizes.")
 @click.option("--sample", type=_COUNT, default=12, help="How many faults to verify one by one.")
 @click.option("--seeds", type=_COUNT, default=3, help="How many to take the worst of.")
+@click.option(
+    "--switch",
+    "switches",
+    multiple=True,
+    type=click.Choice(switches()),
+    metavar="NAME",
+    help="A heuristic for `ablation` to measure, instead of all. May be repeated.",
+)
 @click.option("--baseline", help="The rpbcheck command of another release, to time beside this.")
 def main(
     suites: Sequence[str], places: Sequence[Path], rivals: Sequence[str], **settings: Any
 ) -> None:
     """Measure rpbcheck against its targets, check every verdict, and print Markdown.
 
-    All suites but `engines` run unless some are named. `netlists`, `installations` and `contact`
-    need --netlists. `baseline` needs --baseline, and takes the netlists if any are given.
+    If no suite is named, all run except `engines`, `ablation` and `ranking`. `netlists`,
+    `installations` and `contact` need --netlists. `baseline` needs --baseline.
     Exits with 1 if a verdict is wrong or a command fails, and with 3 if a target is missed.
     """
     netlists = [path for place in places for path in _netlists_in(place)]
@@ -95,7 +109,7 @@ def main(
     for name in suites:
         if name in lacking:
             raise click.UsageError(f"The suite `{name}` needs {lacking[name]}.")
-    left_out = {"engines", *lacking}
+    left_out = {*_ONLY_WHEN_NAMED, *lacking}
     chosen = suites or [name for name in _SUITES if name not in left_out]
     # An installed package is compiled, and a checkout should not start up more slowly.
     compileall.compile_dir(ROOT / "rpbcheck", quiet=2)

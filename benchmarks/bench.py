@@ -71,6 +71,8 @@ class Bench:
     relays: tuple[int, int]
     sample: int
     seeds: int = 1
+    switches: Sequence[str] = ()
+    """The ablation measures these heuristics, or all if there are none."""
     baseline: str | None = None
     """The `rpbcheck` command of another release."""
 

@@ -14,7 +14,7 @@ from random import Random
 from typing import NamedTuple
 
 from rpbcheck import InputError, Options, load
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.verification import Listener, Verification

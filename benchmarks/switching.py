@@ -1,6 +1,10 @@
-"""Verifies one circuit with some heuristics turned off, and notes which heuristics it reached."""
+"""Runs one workload with some heuristics turned off. Each trial needs a process of its own."""
 
-from collections.abc import Collection
+import json
+import os
+import resource
+import subprocess
+import sys
 from pathlib import Path
 from time import process_time
 from typing import NamedTuple
@@ -9,25 +13,47 @@ from rpbcheck import tuning
 from rpbcheck.netlist import load
 from rpbcheck.verification import Listener, Options, Verification
 
+_PREFIXES = {
+    "lint": ("LINT_", "OSCILLATION_"),
+    "faults": ("FAULTS_",),
+    "coverage": ("COVERAGE_",),
+    "margin": ("MARGIN_",),
+    "diff": ("COMPARE_", "EQUIVALENCE_"),
+}
+"""A command other than `verify` is the workload for the switches that begin like this."""
+
+
+class Workload(NamedTuple):
+    command: str
+    path: Path
+    arguments: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.command} {self.path.name}"
+
 
 class Trial(NamedTuple):
-    path: Path
+    workload: Workload
     seed: int
-    off: Collection[str]
-    max_work: float
-    """The run ends after this many nominal seconds of the engines' work."""
+    off: frozenset[str]
+    limit: float
+    """`verify` ends after this much work, in nominal seconds. Other commands use the clock."""
 
 
 class Measurement(NamedTuple):
     cpu_seconds: float
     work: float
+    """This is in the same unit as `Trial.limit`."""
+    undecided: int
+    moves: int
+    """This is the total length of the runs that were found."""
     verdicts: dict[str, str]
     reached: frozenset[str]
-    """The switches that the run looked at. Turning off any other would give the same run."""
+    """The run read these switches. Turning off any other would give the same run."""
 
 
 class _RecordingSwitch:
-    """It stands in for a switch that is on, and records that it was looked at."""
+    """Stands in for a switch that is on, and records that it was read."""
 
     def __init__(self, name: str, reached: set[str]) -> None:
         self._name, self._reached = name, reached
@@ -36,19 +62,64 @@ class _RecordingSwitch:
         self._reached.add(self._name)
         return True
 
+    def __int__(self) -> int:
+        """The compiled kernel copies its switches to C integers."""
+        return int(bool(self))
+
 
 def switches() -> list[str]:
     return [name for name, value in vars(tuning).items() if name.isupper() and value is True]
 
 
 def run_trial(trial: Trial) -> Measurement:
-    """It changes the tuning table for good, so each trial needs a new process."""
+    if trial.workload.command == "verify":
+        return _verify(trial)
+    return _other_command(trial)
+
+
+def _verify(trial: Trial) -> Measurement:
     reached: set[str] = set()
     for name in switches():
         setattr(tuning, name, False if name in trial.off else _RecordingSwitch(name, reached))
-    circuit = load(trial.path)
     began = process_time()
-    verification = Verification(circuit, Options(jobs=0, seed=trial.seed))
-    result, _ = verification.run(Listener(), max_work=trial.max_work)
+    verification = Verification(load(trial.workload.path), Options(jobs=0, seed=trial.seed))
+    result, _ = verification.run(Listener(), max_work=trial.limit)
     verdicts = {each.property.name: str(each.verdict) for each in result.properties}
-    return Measurement(process_time() - began, verification.work, verdicts, frozenset(reached))
+    return Measurement(
+        cpu_seconds=process_time() - began,
+        work=verification.work,
+        undecided=list(verdicts.values()).count("unknown"),
+        moves=sum(len(each.run.steps) for each in result.properties if each.run),
+        verdicts=verdicts,
+        reached=frozenset(reached),
+    )
+
+
+def _other_command(trial: Trial) -> Measurement:
+    command, path, arguments = trial.workload
+    options = ["--format=json", "--jobs=1", f"--seed={trial.seed}", f"--timeout={trial.limit}"]
+    settings = ",".join(f"{name}=off" for name in trial.off)
+    output = subprocess.run(
+        [sys.executable, "-m", "rpbcheck", command, str(path), *arguments, *options],
+        env={**os.environ, "RPBCHECK_TUNING": settings},
+        stdout=subprocess.PIPE,
+    ).stdout
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    seconds = usage.ru_utime + usage.ru_stime
+    reached = frozenset(name for name in switches() if name.startswith(_PREFIXES[command]))
+    return Measurement(seconds, seconds, _count_undecided(json.loads(output)), 0, {}, reached)
+
+
+def _count_undecided(value: object) -> int:
+    """Counts whatever a JSON report marks or lists as undecided."""
+    if isinstance(value, list):
+        return sum(map(_count_undecided, value))
+    if not isinstance(value, dict):
+        return value in ("unknown", "undecided")
+    count = 0
+    for key, item in value.items():
+        if key.startswith("undecided") and isinstance(item, list):
+            count += len(item)
+        else:
+            count += _count_undecided(item)
+    return count

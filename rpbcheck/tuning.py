@@ -8,6 +8,7 @@ To try other values, set RPBCHECK_TUNING, as in `RPBCHECK_TUNING="CEGAR_PRUNING=
 """
 
 import os
+import re
 import sys
 
 # Units of work
@@ -1125,7 +1126,7 @@ verified again in the old environment."""
 
 COMPARE_URGENT_FIRST = True
 """In `diff`, most of the time goes to the properties that were violated before, or that mention a
-relay or a lamp, either directly or in their old proofs."""
+changed relay or lamp, either directly or in their old proofs."""
 
 COMPARE_VACUITY_SECONDS = 20.0
 """One search by the gate for a new oscillation, or for runs that an assumption newly excludes,
@@ -1261,8 +1262,14 @@ def _override(setting: str) -> None:
         if text not in ("on", "off"):
             raise ValueError(f"{name} takes on or off, not {text!r}")
         globals()[name] = text == "on"
+    elif isinstance(default, int):
+        if not re.fullmatch(r"[0-9]{1,18}", text):
+            raise ValueError(f"{name} takes a whole number, not {text!r}")
+        globals()[name] = int(text)
     else:
-        globals()[name] = type(default)(text)
+        if not re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]+)?", text):
+            raise ValueError(f"{name} takes a number such as 0.5, not {text!r}")
+        globals()[name] = float(text)
 
 
 try:

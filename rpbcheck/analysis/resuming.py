@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.files import write_whole
 from rpbcheck.language import tr
 from rpbcheck.netlist.first_release import has_its_released_meaning, sources_as_released

@@ -10,9 +10,9 @@ from itertools import combinations
 from typing import Literal, NamedTuple
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.routes import Route, RouteTable
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.netlist.table.conflicts import where_in_conflict
 from rpbcheck.results.verdicts import Verdict, overall
 from rpbcheck.verification import Listener, Options, verify

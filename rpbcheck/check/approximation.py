@@ -16,9 +16,9 @@ from dataclasses import replace
 
 from rpbcheck.check.runs import Goal
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT, Claim, Effect
 from rpbcheck.circuit.parts import Fault
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.model.system import Model
 

@@ -26,7 +26,7 @@ from rpbcheck.check.approximation import (
 from rpbcheck.check.certificate import certificate, components_used, solver_accepts
 from rpbcheck.check.runs import Goal
 from rpbcheck.check.wiring.checker import Provers, WiringChecker
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, Lit, negate

@@ -2,7 +2,7 @@
 
 The evidence is a lasso: a run that ends with a cycle of relay moves, after which the circuit is in
 the same state as before the cycle. The cycle must be fair, and it must still be allowed after every
-`for` has matured and the capacitors have reached their final voltages.
+`for` has elapsed and the capacitors have reached their final voltages.
 """
 
 from collections.abc import Mapping
@@ -11,11 +11,11 @@ from fractions import Fraction
 from math import ceil
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Move
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.simulator.stepping import RepeatDetector, replaying, run_until, state_of
 
 _MAX_REPEATED_STEPS = 20_000
@@ -58,7 +58,7 @@ def _first_fair_cycle(circuit: Circuit, run: Run) -> Cycle | None:
     outside = [i for i, step in enumerate(run.steps) if step.name not in circuit.relays]
     first = outside[-1] + 1 if outside else 0
     began = run.steps[first - 1].time_ms if first else Fraction(0)
-    simulator = played(circuit, Run(run.steps[:first], began))
+    simulator = simulate_run(circuit, Run(run.steps[:first], began))
     # Both describe the state just after a step, and are indexed by the number of steps so far.
     must_move: dict[int, set[Move]] = {}
     has_due_move: dict[int, bool] = {}
@@ -89,7 +89,7 @@ def _repeats(circuit: Circuit, cycle: Cycle) -> bool:
     max_laps = _MAX_REPEATED_STEPS // len(steps)
     if min_laps > max_laps:
         return False
-    simulator = played(circuit, cycle.run)
+    simulator = simulate_run(circuit, cycle.run)
     state = state_of(simulator)
     nears_limit = False
 
@@ -111,7 +111,7 @@ def _capacitor_volts(simulator: Simulator) -> Mapping[str, Fraction]:
 
 
 def _total_for_time(circuit: Circuit) -> Fraction:
-    """Returns a time by which every `for` in an assumption or a process has matured."""
+    """Returns a time by which every `for` in an assumption or a process has elapsed."""
     conditions = [assumption.condition for assumption in circuit.assumptions.values()]
     conditions += [move.when for process in circuit.processes.values() for move in process.moves]
     parts = {part for condition in conditions for part in c.walk(condition, circuit.defines)}

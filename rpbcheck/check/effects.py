@@ -9,8 +9,8 @@ from functools import cached_property
 
 from rpbcheck.check.wiring.network import Network
 from rpbcheck.check.wiring.surroundings import Surroundings
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT, Effect
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue import Precision
 from rpbcheck.electric.approximation import Approximation, At

@@ -8,8 +8,8 @@ show up in some run, as an internal error.
 from collections.abc import Callable, Collection, Iterator, Mapping
 from random import Random
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT, Effect
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import Gates, Lit
 from rpbcheck.results.verdicts import EvidenceError

@@ -26,9 +26,9 @@ from rpbcheck.check.electricity import (
 from rpbcheck.check.positions import SharedPositions, own_positions
 from rpbcheck.check.runs import ModelGoal
 from rpbcheck.check.solver import satisfy
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.parts import Relay
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.logic.bounds import Bounds, exactly
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
@@ -155,7 +155,7 @@ class Equivalence:
     def effects(self, load: str) -> Pairs:
         return _pairs(self._old_effects, self._new_effects, load)
 
-    def doubt(self, load: str) -> str:
+    def why_inexact(self, load: str) -> str:
         """Returns why a false miter does not show that the feeds are equal, or "" if it does."""
         if self._old_effects.is_exact(load) and self._new_effects.is_exact(load):
             return ""
@@ -164,7 +164,7 @@ class Equivalence:
 
     def is_untouched(self, load: str) -> bool:
         """Returns True if the load is known to be fed alike without a counterexample search."""
-        if not self.doubt(load):
+        if not self.why_inexact(load):
             return _miter(self.gates, self.effects(load)) == FALSE
         old, new = self._old.relays.get(load), self._new.relays.get(load)
         return _response(old) == _response(new) and self._has_same_surroundings(load)

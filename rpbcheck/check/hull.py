@@ -19,8 +19,8 @@ from functools import cache
 from itertools import pairwise
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import TimeRange
-from rpbcheck.circuit.whole import Circuit
 
 _MAX_DEGREE = 16
 """The netlist is read once for each sample, so a higher degree is not attempted."""

@@ -19,9 +19,9 @@ from rpbcheck.check.effects import Effects, surely_differ
 from rpbcheck.check.electricity import simulated_effects
 from rpbcheck.check.positions import moving_parts
 from rpbcheck.check.runs import ModelGoal
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT
 from rpbcheck.circuit.parts import Input
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.electric import TooComplex
 from rpbcheck.electric.approximation import At
@@ -43,7 +43,7 @@ class Influence:
 
 
 @dataclass(frozen=True, slots=True)
-class Matters(ModelGoal):
+class FlipChangesLoad(ModelGoal):
     """This goal holds when the contact is closed (or open), and flipping it would affect a load."""
 
     contact: int
@@ -51,11 +51,13 @@ class Matters(ModelGoal):
 
     def literal(self, translation: Translation) -> Lit:
         gates = translation.model.gates
-        if Matters not in translation.shared:
-            asked = {each.contact for each in translation.goals if isinstance(each, Matters)}
+        if FlipChangesLoad not in translation.shared:
+            asked = {
+                each.contact for each in translation.goals if isinstance(each, FlipChangesLoad)
+            }
             found = influences(translation.circuit, gates, translation.at, sorted(asked))
-            translation.shared[Matters] = found
-        influence: Influence | None = translation.shared[Matters].get(self.contact)
+            translation.shared[FlipChangesLoad] = found
+        influence: Influence | None = translation.shared[FlipChangesLoad].get(self.contact)
         if influence is None or not influence.is_exact:
             raise TooComplex("it would take too much work to tell when a contact matters")
         return gates.both(influence.matters, influence.closed ^ (not self.closed))
@@ -107,7 +109,7 @@ def _influences(
 
 
 def exactly_known(circuit: Circuit, contacts: Sequence[int]) -> set[int]:
-    """Returns the contacts whose influence is exact, so that `Matters` can be asked about them."""
+    """Returns the contacts whose influence is exact, as `FlipChangesLoad` requires."""
     gates = NamedGates((part, positions) for part, _, positions in moving_parts(circuit))
     found = influences(circuit, gates, gates.at, contacts)
     return {index for index, influence in found.items() if influence.is_exact}

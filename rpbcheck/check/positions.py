@@ -7,7 +7,7 @@ condition on it is unsatisfiable exactly when no positions of the parts make it 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 
 _AS_INPUT = {"up": "on", "down": "off"}

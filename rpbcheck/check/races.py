@@ -8,11 +8,11 @@ positions. Only the relays' speeds can have made that difference.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run, Step
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Axis, Move
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +31,7 @@ def confirm_race(circuit: Circuit, prefix: Run, endings: Sequence[tuple[Step, ..
     if _outside_moves(circuit, endings[0]) != _outside_moves(circuit, endings[1]):
         return None
     try:
-        one, other = (played(circuit, _joined(prefix, ending)) for ending in endings)
+        one, other = (simulate_run(circuit, _joined(prefix, ending)) for ending in endings)
     except IllegalRun:
         return None
     outcomes = {
@@ -46,7 +46,7 @@ def confirm_race(circuit: Circuit, prefix: Run, endings: Sequence[tuple[Step, ..
     if not prefix.steps and first_move.kind == "coil":
         return Race((one.run, other.run), fork, None, outcomes)
     try:
-        if not _is_at_rest(played(circuit, prefix)):
+        if not _is_at_rest(simulate_run(circuit, prefix)):
             return None
     except IllegalRun:
         return None

@@ -9,13 +9,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.logic.gates import Lit
 from rpbcheck.results.verdicts import EvidenceError
 from rpbcheck.simulator import IllegalRun, Simulator, replay
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 
 if TYPE_CHECKING:
     from rpbcheck.model.translate import Translation
@@ -38,7 +38,7 @@ Goal = Condition | ModelGoal
 
 def met_along(circuit: Circuit, run: Run, goals: Sequence[Condition]) -> list[bool]:
     """Returns, for each goal, whether it holds in some state of a run that has been checked."""
-    return [bool(node.flips) for node in played(circuit, run, goals).watched]
+    return [bool(node.flips) for node in simulate_run(circuit, run, goals).watched]
 
 
 def check_run(circuit: Circuit, run: Run, goal: Goal, title: str) -> None:
@@ -46,7 +46,7 @@ def check_run(circuit: Circuit, run: Run, goal: Goal, title: str) -> None:
     try:
         if not isinstance(goal, ModelGoal):
             replay(circuit, run, goal)
-        elif not goal.is_met(played(circuit, run)):
+        elif not goal.is_met(simulate_run(circuit, run)):
             raise IllegalRun("it does not end in the goal")
     except IllegalRun as error:
         raise EvidenceError(f"the simulator rejects the run for {title}: {error}") from error

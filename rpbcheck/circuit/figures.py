@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Device, Relay, Supply
 from rpbcheck.circuit.runs import Values
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load, Wire
 
 Range = tuple[Fraction, Fraction]

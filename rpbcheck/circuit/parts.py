@@ -198,6 +198,8 @@ class Fault(Declared):
     """This is the minimum time from the end of one occurrence to the start of the next."""
     dries: tuple[int, ...] = ()
     """These capacitors keep only `DRIED_SHARE` of their capacitance while the fault is present."""
+    is_weld: bool = field(default=False, compare=False)
+    """A weld also holds open every front contact of the relay, including any added later."""
     text: str = field(default="", compare=False)
     """This describes the failure in netlist syntax, such as `open !СЧ:1`."""
 

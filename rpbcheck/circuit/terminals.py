@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.source import Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load, Terminals, Wire
 from rpbcheck.circuit.wording import element_text, place_text, terminals_text, winding_text
 from rpbcheck.language import tr

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition, For, walk
 from rpbcheck.circuit.parts import ANY_TIME
-from rpbcheck.circuit.whole import Circuit
 
 
 def times_in(circuit: Circuit, goals: Sequence[Condition] = ()) -> Iterator[Fraction]:

@@ -5,10 +5,10 @@ from fractions import Fraction
 from pathlib import PurePath
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import figure_of, figured_parts
 from rpbcheck.circuit.parts import Device, Relay, Supply, TimeRange
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Terminals
 from rpbcheck.language import catalogue, joined, term, tr, tr_plural
 

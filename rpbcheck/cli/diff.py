@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from rpbcheck.analysis.coverage.amended import with_unheld
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.cli import console, options, proving
 from rpbcheck.cli.acceptance import Acceptance
 from rpbcheck.cli.deadline import command_budget
@@ -91,7 +91,7 @@ def command(
     paper: str | None,
     vcd: Path | None,
 ) -> ExitCode:
-    """Show what an amendment changes, what it mends and what it breaks.
+    """Show what an amendment changes, what it fixes and what it breaks.
 
     The old properties are also checked on the new circuit, as they were worded and under the old
     assumptions and faults. Exits with 0 if nothing regressed, 1 if a property did, and 3 if one is

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path, PurePath
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.files import distinct_file_names, make_folder, remove, write_whole
 from rpbcheck.reports.documents import json_text
 from rpbcheck.results.verdicts import FileResult

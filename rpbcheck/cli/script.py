@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, Condition
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import either
 from rpbcheck.language import marked, tr
 from rpbcheck.netlist import parse_condition, parse_quantity, resolve_name

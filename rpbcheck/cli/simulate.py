@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted, listed, time_text, values_text
 from rpbcheck.cli import console, options
 from rpbcheck.cli.exits import ExitCode

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 from rpbcheck.verification import properties_of

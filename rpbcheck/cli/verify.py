@@ -31,7 +31,7 @@ from rpbcheck.reports import effort, routes, terminal
 from rpbcheck.reports.documents import verify_json
 from rpbcheck.reports.screen import Screen
 from rpbcheck.reports.verify_checks import verify_report
-from rpbcheck.results.verdicts import FileResult, PropertyResult, has_doubts
+from rpbcheck.results.verdicts import FileResult, PropertyResult, has_strict_warnings
 from rpbcheck.verification import Options
 
 _MAX_UNKNOWN_ROWS = 30
@@ -119,7 +119,7 @@ def command(
         lambda: verify_json(results, statistics=stats),
     )
     verdicts = [outcome.verdict for result in results for outcome in result.properties]
-    if strict and any(map(has_doubts, results)):
+    if strict and any(map(has_strict_warnings, results)):
         verdicts.append("unknown")
     return exit_code_of(verdicts)
 

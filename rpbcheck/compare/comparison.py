@@ -9,12 +9,11 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
-from pathlib import Path
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import At, Current, walk
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.gate.questions import Questions, by_name
 from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import Comparison, Versions, Weakening
@@ -37,8 +36,6 @@ from rpbcheck.workers.budget import TimeBudget
 
 _log = logging.getLogger(__name__)
 
-REACH_SECONDS = tuning.COMPARE_REACH_SECONDS
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
@@ -58,15 +55,6 @@ class Settings:
 
     They are reused only if no weakening is found and reachability is asked separately.
     """
-    timeout: float | None = None
-    jobs: int | None = None
-    seed: int = 0
-    proofs: Path | None = None
-
-    def __post_init__(self) -> None:
-        if (self.timeout, self.jobs, self.seed, self.proofs) != (None, None, 0, None):
-            old = Options(timeout=self.timeout, jobs=self.jobs, seed=self.seed, proofs=self.proofs)
-            object.__setattr__(self, "options", old)
 
 
 class Observer(Listener):
@@ -160,9 +148,9 @@ class _Comparer:
     def _urgent_properties(self, circuit: Circuit, earlier: FileResult | None) -> set[str]:
         """Returns the properties that get most of the time.
 
-        They were violated before, or they or their old proofs mention a relay or a lamp.
+        They were violated before, or they or their old proofs mention a changed load.
         """
-        loads, before = {load.name for load in self._found.loads}, by_name(earlier)
+        changed, before = set(self._found.changed), by_name(earlier)
 
         def is_urgent(subject: Property) -> bool:
             read = list(walk(subject.condition, circuit.defines))
@@ -171,7 +159,7 @@ class _Comparer:
             was = before.get(subject.name)
             if was and was.proof:
                 parts |= {part_of_component(name) for name in was.proof.named.parts}
-            return bool(parts & loads or (was and was.verdict == "violated"))
+            return bool(parts & changed or (was and was.verdict == "violated"))
 
         return {subject.name for subject in properties_of(circuit) if is_urgent(subject)}
 
@@ -219,7 +207,7 @@ class _Comparer:
                 questions.check_assumptions(restored or new, self._options())
                 self._begin_stage(tr("what the proofs now depend on"))
                 questions.check_dependencies(by_name(old), restored or new, self._options())
-        classify = tuple(questions.classify(by_name(old), by_name(new), by_name(restored)))
+        properties = tuple(questions.classify(by_name(old), by_name(new), by_name(restored)))
         if new:
             # Leave out the old wordings, which were verified beside the new file's properties.
             stated = {subject.name for subject in properties_of(found.new)}
@@ -227,7 +215,7 @@ class _Comparer:
             new = replace(new, circuit=found.new, properties=results)
         self._found = replace(
             self._found,
-            properties=classify,
+            properties=properties,
             weakenings=questions.weakenings,
             old_result=old,
             new_result=new,

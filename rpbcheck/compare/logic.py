@@ -11,16 +11,16 @@ from typing import Literal
 from rpbcheck.check.equivalence import Equivalence, FedOtherwise, is_gain, is_same_network, one_way
 from rpbcheck.check.positions import Mover
 from rpbcheck.check.solver import Undecided
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Device, Relay
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.outcome import Difference, LoadDiff
 from rpbcheck.compare.wiring.declarations import attribute_changes
 from rpbcheck.language import marked, term, tr
 from rpbcheck.logic.gates import Lit
 from rpbcheck.simulator.plan import plan_of
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.workers.budget import TimeBudget
 
 _STATES = ("up", "down", "on", "off", "rising", "falling", "present")
@@ -59,11 +59,11 @@ class Logic:
         """Returns the goal that a load, which is known to differ, gains or loses feed."""
         return FedOtherwise(self.old, load, self._miter.skipped, gained)
 
-    def doubt(self, load: str) -> str:
+    def why_inexact(self, load: str) -> str:
         """Returns why that goal may miss some positions in which the load differs, or "" if it
         cannot.
         """
-        return self._miter.doubt(load)
+        return self._miter.why_inexact(load)
 
     def loads(self, budget: TimeBudget) -> Iterator[LoadDiff]:
         """Compares every relay and lamp. A feed that is not compared in time is unknown."""
@@ -87,7 +87,7 @@ class Logic:
             raise Undecided(tr("the time ran out"))
         if found := self._with_differences(replace(load, feed="different"), with_faults=False):
             return found
-        if reason := self._miter.doubt(load.name):
+        if reason := self._miter.why_inexact(load.name):
             raise Undecided(reason)
         return self._with_differences(load, with_faults=True) or load
 
@@ -108,7 +108,7 @@ class Logic:
 
     def difference_after(self, name: str, run: Run, *, gained: bool) -> Difference:
         """Describes the difference at the end of a run of the new circuit that reaches one."""
-        positions, end = self._miter.positions, played(self.new, run)
+        positions, end = self._miter.positions, simulate_run(self.new, run)
         kept = {part for part, _ in end.standing}
         gone = [position for position in plan_of(self.old).standing if position[0] not in kept]
         now, then = positions.values(self.new, end.standing), positions.values(self.old, gone)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import NOWHERE, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Element
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 
-Fate = Literal["kept", "added", "removed"]
+Presence = Literal["kept", "added", "removed"]
 AmendmentKind = Literal["added", "removed", "moved", "replaced", "changed"]
 Change = Literal["fixed", "regressed", "same", "added", "removed", "unknown"]
 WeakeningKind = Literal["property", "assumption", "fault", "environment", "renaming", "proof"]
@@ -27,7 +27,7 @@ class Stroke:
     """
 
     element: Element
-    fate: Fate
+    presence: Presence
     old: int | None = None
     new: int | None = None
 
@@ -212,15 +212,15 @@ class Comparison(Versions):
     old_result: FileResult | None = None
     """This is None if the file is new, or if the properties were not compared."""
     new_result: FileResult | None = None
-    unheld: tuple[Notice, ...] = ()
+    coverage_warnings: tuple[Notice, ...] = ()
     """These are warnings about amended contacts that no property covers."""
     seconds: float = 0.0
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """All the warnings about the new circuit."""
-        doubts = self.new_result.warnings if self.new_result else ()
-        return *self.new.warnings, *doubts, *self.unheld
+        vacuity_warnings = self.new_result.warnings if self.new_result else ()
+        return *self.new.warnings, *vacuity_warnings, *self.coverage_warnings
 
     @property
     def label(self) -> str:

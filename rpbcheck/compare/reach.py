@@ -9,7 +9,7 @@ from rpbcheck.circuit.conditions import And, At
 from rpbcheck.circuit.parts import Property
 from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import LoadDiff
-from rpbcheck.explain import tell
+from rpbcheck.explain import explain_verdict
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.verification import Answer, Question
@@ -49,8 +49,8 @@ class Reach:
         answer = answers[self._asked.index((load.name, gained))]
         if answer.reached is None:
             return replace(load, reach="unknown", reason=answer.reason)
-        if answer.run is None and (doubt := self._logic.doubt(load.name)):
-            return replace(load, reach="unknown", reason=doubt)
+        if answer.run is None and (why_inexact := self._logic.why_inexact(load.name)):
+            return replace(load, reach="unknown", reason=why_inexact)
         if answer.run is None:
             is_partial = not self._new_positions.issuperset(positions)
             reason = tr("what is gone was taken to stand as it started") if is_partial else ""
@@ -65,7 +65,7 @@ class Reach:
         )
         name = f"{load.name} is fed differently"
         shown = Property(name=name, kind="possible", condition=condition, location=load.location)
-        story = tell(self._logic.new, answer.run, shown)
+        story = explain_verdict(self._logic.new, answer.run, shown)
         evidence = PropertyResult(
             property=shown,
             verdict=verdict_of(shown, answer.run, None),

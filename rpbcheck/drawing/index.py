@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from rpbcheck.analysis.lint.declarations import contacts_by_part, groups_needed
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Relay
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.circuit.wording import element_text
 from rpbcheck.drawing.sheets import Sheet

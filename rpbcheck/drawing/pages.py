@@ -7,7 +7,7 @@ from textwrap import shorten, wrap
 from typing import NamedTuple
 
 from rpbcheck import __version__
-from rpbcheck.circuit.whole import Circuit, checksum_of
+from rpbcheck.circuit.circuit import Circuit, checksum_of
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.drawing.index import index_rows
 from rpbcheck.drawing.layout import lay_out

@@ -65,7 +65,7 @@ def drawing_of(sheet: Sheet, layout: Layout, history: History | None = None) -> 
     if history:
         bits = {branch: history.branches[branch].live for branch in sheet.branches}
     else:
-        bits = {branch: _VERSIONS[branch.fate] for branch in sheet.branches}
+        bits = {branch: _VERSIONS[branch.presence] for branch in sheet.branches}
     return join(
         [_wires(layout, bits, history), (_symbol(placed, history) for placed in layout.cells)]
     )
@@ -142,7 +142,7 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
         style, meaning = branch.mark
         frame = {"x": 2 - symbol.width // 2, "y": -31, "width": symbol.width - 4, "height": 47}
         content.insert(0, tag("rect", tag("title", meaning), class_=f"mark {style}", rx=4, **frame))
-    if branch.fate == "removed":
+    if branch.presence == "removed":
         size = 6 if symbol.shape == "wire" else 13
         cross = f"M-{size}-{size}L{size} {size}M-{size} {size}L{size}-{size}"
         content.append(tag("path", d=cross, class_="cross"))
@@ -153,7 +153,7 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
             symbol.shape,
             closed and "closed",
             history.at_end(branch_history.live) and "live",
-            branch.fate != "kept" and branch.fate,
+            branch.presence != "kept" and branch.presence,
             branch.altered and "altered",
         ),
         transform=position,

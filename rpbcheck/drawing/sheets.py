@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import connected
 from rpbcheck.circuit.parts import Fault
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
-from rpbcheck.compare.outcome import Comparison, Fate
+from rpbcheck.compare.outcome import Comparison, Presence
 from rpbcheck.drawing.symbols import Symbol, pole_symbols, symbol_of
 from rpbcheck.language import tr
 from rpbcheck.simulator.moves import starting_positions
@@ -28,7 +28,7 @@ class Branch:
     """The element's index in `Circuit.wiring`. The wire of a bridge fault has none."""
     closed: bool = False
     """Whether the contact is closed in the starting state, in which schematics are drawn."""
-    fate: Fate = "kept"
+    presence: Presence = "kept"
     altered: bool = False
     """Whether this is a load that is kept, but with another type, time or value."""
     faults: tuple[Fault, ...] = ()
@@ -68,7 +68,7 @@ class Sheet:
 
     @property
     def amended(self) -> bool:
-        return any(branch.fate != "kept" or branch.altered for branch in self.branches)
+        return any(branch.presence != "kept" or branch.altered for branch in self.branches)
 
     @cached_property
     def title(self) -> str:
@@ -97,7 +97,7 @@ def amended_sheets(comparison: Comparison) -> list[Sheet]:
             drawn = old[stroke.old]
         else:
             drawn = Branch(stroke.element, Symbol("wire"))
-        branches.append(replace(drawn, element=stroke.element, fate=stroke.fate, faults=()))
+        branches.append(replace(drawn, element=stroke.element, presence=stroke.presence, faults=()))
     renamed = comparison.wiring.old_nodes
     poles = {renamed.get(p, p): s for p, s in pole_symbols(comparison.old.supplies).items()}
     return _split(branches, poles | pole_symbols(comparison.new.supplies))

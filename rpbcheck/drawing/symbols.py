@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import ANY_TIME, Relay, Supply
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 from rpbcheck.circuit.wording import (
     element_text,

@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT, Effect
 from rpbcheck.circuit.figures import cells_of, is_analogue, pinned, ranges_of, within
 from rpbcheck.circuit.graphs import connected
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue.regions import Regions
 from rpbcheck.electric.analogue.solving import Precision, Solution
@@ -90,8 +90,8 @@ class Approximation:
     def reasons(self) -> dict[str, str]:
         """Returns `unsolved`, with an entry for `SHORT.load` if shorts are not known exactly."""
         reasons = dict(self.unsolved)
-        if self._energised.doubt:
-            reasons[SHORT.load] = self._energised.doubt
+        if self._energised.why_inexact:
+            reasons[SHORT.load] = self._energised.why_inexact
         return reasons
 
     def bounds(

@@ -7,8 +7,8 @@ regime, and the results are merged under the regimes' conditions, which exclude 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import Classes, blocks
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.branches import Branches, Edge
 from rpbcheck.electric.budget import TooComplex, WorkBudget
 from rpbcheck.electric.flows import FlowQuery, Flows, merged
@@ -76,7 +76,7 @@ class EnergisedWiring:
         ]
         every = [outage for half in self.outages for outage in half.values()]
         self.short = bounds.any_of(gates, (each.dead for each in every))
-        self.doubt = next((each.doubt for each in every if each.doubt), "")
+        self.why_inexact = next((each.why_inexact for each in every if each.why_inexact), "")
         """This says why `short` is not exact. It is empty if `short` is exact."""
         self._supply_cases: dict[tuple[tuple[str, ...], int], list[_Regime]] = {}
         self._regimes: dict[tuple[Piece, int], list[_Regime]] = {}
@@ -133,8 +133,8 @@ class EnergisedWiring:
         partial: list[tuple[Lit, list[Source], list[Edge]]] = [(TRUE, [], [])]
         for name in supplies:
             outage = self.outages[half][name]
-            if outage.doubt:
-                raise TooComplex(outage.doubt)
+            if outage.why_inexact:
+                raise TooComplex(outage.why_inexact)
             states = list(self._states(self.feeders[half][name], outage, len(supplies) == 1))
             if len(states) > 1:
                 self.budget.spend(_STEPS_PER_REGIME * len(partial))

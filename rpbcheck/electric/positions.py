@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from itertools import combinations
 
 from rpbcheck import tuning
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 
 _POLAR = ("n", "r", "to_n", "to_r")

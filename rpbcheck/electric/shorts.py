@@ -43,7 +43,7 @@ class Outage(NamedTuple):
     dead: Bounds
     poles_wired: Lit
     """While this is true, wires and contacts alone join the supply's poles."""
-    doubt: str = ""
+    why_inexact: str = ""
     """This says why `dead` is not exact. It is empty if `dead` is exact."""
 
 
@@ -107,14 +107,16 @@ class Shorts:
         ranged = [each.supply.name for each in feeders if each.supply.high]
         if ranged and len(feeders) > 1:
             surely = self._dead(edges, feeders, is_highest=False)
-        doubt = ""
+        why_inexact = ""
         if surely != possibly:
-            doubt = tr("it depends on the voltage of {name} whether supplies fight", name=ranged[0])
+            why_inexact = tr(
+                "it depends on the voltage of {name} whether supplies fight", name=ranged[0]
+            )
         return {
             supply.name: Outage(
                 Bounds(surely[supply.name], possibly[supply.name]),
                 self._if_possible(self._path(arcs_of(edges, WIRE), plus, minus)),
-                doubt,
+                why_inexact,
             )
             for supply, (plus, minus, _), _ in feeders
         }

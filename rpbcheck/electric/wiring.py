@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import element_text
 from rpbcheck.electric.branches import LOAD, NO_PATH, ONE_DIODE, Branch, Branches, Edge, fixed

@@ -67,7 +67,7 @@ class ConcreteSystem:
 
     def first_sample_at(self, goal: Lit) -> int:
         """Returns the number of the first sample that meets the goal, or -1 if there is none."""
-        return self.explorer.store().sighting(self.goal_numbers[goal])
+        return self.explorer.store().first_at_goal(self.goal_numbers[goal])
 
     def path_to(self, goal: Lit, *, shortened: bool = True) -> Path | None:
         seconds = tuning.SHORTENING_SECONDS if shortened else 0

@@ -243,7 +243,7 @@ class Flattening:
         layout.earliest_clock.append(move.earliest.clock + 1 if move.earliest else 0)
         layout.earliest_ticks.append(move.earliest.ticks if move.earliest else 0)
         layout.deadline_clock.append(move.deadline.clock + 1 if move.deadline else 0)
-        layout.is_driven.append(move.urge != FALSE)
+        layout.is_driven.append(move.driven != FALSE)
 
     def _add_constraints(self) -> None:
         layout, dependencies = self.layout, Dependencies(self.model)

@@ -18,8 +18,8 @@
 An external move is a move of an input, a process or a fault, as opposed to that of a relay.
 """
 
-from rpbcheck.explain.divergence import parting
+from rpbcheck.explain.divergence import find_divergence
 from rpbcheck.explain.frames import Frame, frames
-from rpbcheck.explain.telling import tell
+from rpbcheck.explain.stories import explain_verdict
 
-__all__ = ["Frame", "frames", "parting", "tell"]
+__all__ = ["Frame", "explain_verdict", "find_divergence", "frames"]

@@ -65,7 +65,7 @@ def coil_obstacle(snapshot: Snapshot, move: Move, *, say_still: bool = True) -> 
         return Obstacle(tr("its coil is not wired"), relay.location)
     volts = effective_volts(relay, windings, polar=move.axis[1] == "polar")
     if move.aim != "down" and (volts or any(flow.carries for flow in windings)):
-        feeling = tr("it feels {volts}", volts=effective_volts_text(volts, windings))
+        voltage_text = tr("it feels {volts}", volts=effective_volts_text(volts, windings))
         blockers = _find_blockers(
             snapshot,
             move.name,
@@ -74,8 +74,12 @@ def coil_obstacle(snapshot: Snapshot, move: Move, *, say_still: bool = True) -> 
             own=move.axis,
         )
         if not blockers:
-            return Obstacle(feeling, snapshot.location_of(move.name))
-        text = tr("{feeling}, with {names} open", feeling=feeling, names=_names(snapshot, blockers))
+            return Obstacle(voltage_text, snapshot.location_of(move.name))
+        text = tr(
+            "{voltage_text}, with {names} open",
+            voltage_text=voltage_text,
+            names=_names(snapshot, blockers),
+        )
         return _located(snapshot, move.name, text, blockers)
 
     def may_move(other: Snapshot) -> bool:

@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import condition_text, listed, place_text, time_text
 from rpbcheck.explain.condition_causes import deciding_parts, holding_causes, snapshot_of

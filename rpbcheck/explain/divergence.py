@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.explain.blocking_contacts import why_refused
 from rpbcheck.explain.condition_wording import describe_condition
 from rpbcheck.language import tr
@@ -40,7 +40,9 @@ class ReplayResult(NamedTuple):
     divergence: DivergencePoint | None
 
 
-def parting(circuit: Circuit, run: Run, goal: Condition | None = None) -> DivergencePoint | None:
+def find_divergence(
+    circuit: Circuit, run: Run, goal: Condition | None = None
+) -> DivergencePoint | None:
     """Returns the divergence, or None if the circuit follows the run and `goal` then holds."""
     return follow(circuit, run, goal).divergence
 

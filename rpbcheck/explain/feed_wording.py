@@ -48,7 +48,7 @@ def describe_feed_change(
     if move.kind == "fault" and move.target == "absent":
         actor = tr("the end of {actor}", actor=actor)
     places = (closed if by_closing else opened) or closed or opened
-    return tr("{actor} {deed}", actor=actor, deed=effect), places[0] if places else None
+    return tr("{actor} {action}", actor=actor, action=effect), places[0] if places else None
 
 
 def _is_broken_by(move: Move, after: Snapshot, load: str) -> bool:
@@ -139,7 +139,11 @@ def with_thresholds(text: str, relay: Relay, windings: Collection[Flow], *, pola
         return text
     effective = effective_volts_text(volts, windings)
     if not text.endswith(f" {effective}"):
-        feeling = tr("it feels {volts}", volts=effective)
-        text = tr("{text}, and {feeling}", text=text, feeling=feeling) if text else feeling
+        voltage_text = tr("it feels {volts}", volts=effective)
+        text = (
+            tr("{text}, and {voltage_text}", text=text, voltage_text=voltage_text)
+            if text
+            else voltage_text
+        )
     low, high = volts_text(limits.release), volts_text(limits.pickup)
     return tr("{text}, between its limits of {low} and {high}", text=text, low=low, high=high)

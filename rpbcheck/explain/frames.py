@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from heapq import merge
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import blocks
 from rpbcheck.circuit.runs import Run, Step
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.moves import Axis
 from rpbcheck.simulator.network import Section

@@ -6,21 +6,21 @@ from fractions import Fraction
 from typing import Literal
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Declared, Fault, Property
 from rpbcheck.circuit.runs import Run, Values
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed, time_text
 from rpbcheck.explain.blocking_contacts import why_refused
 from rpbcheck.explain.condition_wording import describe_condition
 from rpbcheck.explain.divergence import DivergencePoint, follow, is_relay_step
-from rpbcheck.explain.telling import explain
+from rpbcheck.explain.stories import explain
 from rpbcheck.language import tr
 from rpbcheck.results.story import Event
 from rpbcheck.simulator.machine import IllegalRun, Overdue, Simulator, Unsimulable
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import ARRIVAL
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.simulator.stepping import RepeatDetector, Speed, at_speed, replaying, run_until
 
 MAX_MOVES_PER_COMMAND = 5_000
@@ -158,7 +158,7 @@ class Simulation:
 
     def expect(self, condition: c.Condition, location: Location | None = None) -> None:
         # A condition may refer to the past, so the run is replayed from the start.
-        again = played(self._unconstrained, self.simulator.run, [condition])
+        again = simulate_run(self._unconstrained, self.simulator.run, [condition])
         node = again.watched[0]
         name = condition_text(self.circuit, condition)
         self.note(
@@ -210,7 +210,7 @@ class Simulation:
 
     def rewind(self, run: Run, findings: list[Finding]) -> None:
         """Restores the state at the end of an earlier run, with the findings of that time."""
-        self.simulator = played(self._unconstrained, run, self._watch)
+        self.simulator = simulate_run(self._unconstrained, run, self._watch)
         self.findings = findings
         self._steps_reported, self._states_checked = len(run.steps), len(self.simulator.moments)
 

@@ -27,9 +27,9 @@ def with_race(action_text: str, late: Sequence[Move]) -> str:
         [tr("{names} can {what}", names=listed(who, 3), what=what) for what, who in names.items()]
     )
     if rivals:
-        return tr("{deed} before {rivals}", deed=action_text, rivals=rivals)
+        return tr("{action} before {rivals}", action=action_text, rivals=rivals)
     return (
-        tr("{deed} while {name} is in transit", deed=action_text, name=late[0].name)
+        tr("{action} while {name} is in transit", action=action_text, name=late[0].name)
         if late
         else action_text
     )

@@ -12,9 +12,9 @@ from math import inf
 from typing import NamedTuple
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Move
 from rpbcheck.simulator.stepping import Action, run_until

@@ -10,8 +10,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT, Effect
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.system import Clock, Limit, Memory, Model

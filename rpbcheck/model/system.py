@@ -92,7 +92,7 @@ class Move:
     due: Lit
     """This is true when the deadline has been reached, so that time cannot pass."""
     kind: MoveKind
-    urge: Lit
+    driven: Lit
     """This is true when the move can happen and the circuit drives it, so it is not a free choice.
     """
     optional: bool

@@ -13,12 +13,12 @@ from itertools import pairwise
 from math import lcm
 from typing import Any, Literal, Protocol
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import ANY_TIME, Fault, Input, Process, Relay, TimeRange
 from rpbcheck.circuit.times import times_in
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.analogue import CapacitorAbstraction, Precision, Solution
 from rpbcheck.electric.analogue.bands import TICKS_PER_MS
 from rpbcheck.electric.approximation import Approximation
@@ -352,16 +352,16 @@ class Translation:
         effect = tuple({negate(here), self.at(part, target)})
         guard = self._gates.both(ready, allowed)
         if deadline is None and not model.components[owner].is_armature:
-            urge = FALSE
+            driven = FALSE
         elif may == must:
-            urge = guard
+            driven = guard
         else:
-            urge = self._gates.both(guard, must.now)
+            driven = self._gates.both(guard, must.now)
         relay = self.circuit.relays.get(part)
         may_wait_for_ever = relay is not None and (
             relay.flasher or (relay.timer and kind == "pick")
         )
-        optional = urge != guard or (may_wait_for_ever and deadline is None)
+        optional = driven != guard or (may_wait_for_ever and deadline is None)
         model.components[owner].moves.append(len(model.moves))
         model.moves.append(
             Move(
@@ -375,7 +375,7 @@ class Translation:
                 deadline=deadline,
                 due=due,
                 kind=kind,
-                urge=urge,
+                driven=driven,
                 optional=optional,
             )
         )

@@ -11,9 +11,9 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.source import InputError, Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.language import tr
 from rpbcheck.netlist.builder import Builder

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from lark import Token
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, Condition, Response
 from rpbcheck.circuit.parts import (
     ANY_TIME,
@@ -26,7 +27,6 @@ from rpbcheck.circuit.parts import (
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.terminals import terminal_conflicts
 from rpbcheck.circuit.times import times_in
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
 from rpbcheck.language import tr
 from rpbcheck.netlist import declarations, limits

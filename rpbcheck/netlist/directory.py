@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from lark import Token
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import either
 from rpbcheck.language import term, tr
 from rpbcheck.netlist.names import Namespace

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import At
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Terminals
 from rpbcheck.circuit.wording import either, element_text, listed, terminals_text
 from rpbcheck.language import tr
@@ -30,7 +30,8 @@ def welded(circuit: Circuit, index: int, fault: Fault) -> Fault:
         for place, each in enumerate(circuit.wiring)
         if isinstance(each, Contact) and each.part == contact.part and each.position == "up"
     )
-    return replace(fault, closes=(index,), opens=fronts, onset=At(contact.part, "down"))
+    onset = At(contact.part, "down")
+    return replace(fault, closes=(index,), opens=fronts, onset=onset, is_weld=True)
 
 
 class FaultReader:

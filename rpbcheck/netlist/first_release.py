@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 
 _FOLDER = Path(__file__).with_name("library") / "first_release"
 

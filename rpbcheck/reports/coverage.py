@@ -8,8 +8,8 @@ from itertools import groupby
 from rpbcheck.analysis.coverage import ContactCoverage, Coverage
 from rpbcheck.analysis.coverage.mutants import MUTATION_WORDS
 from rpbcheck.analysis.coverage.outcome import Status
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import (
     counted,
     element_text,
@@ -57,17 +57,21 @@ def finding_text(circuit: Circuit, contact: ContactCoverage) -> str:
             tr("no verdict changes if its shunt across {loose} is taken out", loose=loose)
         )
     if mutations := mutations_with("unnoticed"):
-        clauses.append(tr("no verdict changes if it is {deeds}", deeds=mutations))
+        clauses.append(tr("no verdict changes if it is {actions}", actions=mutations))
     if any(result.outcome == "unnoticed" and not result.differs for result in results.values()):
         clauses.append(tr("whether that changes anything else is undecided"))
     if mutations := mutations_with("undecided"):
-        clauses.append(tr("undecided if it is {deeds}", deeds=mutations))
+        clauses.append(tr("undecided if it is {actions}", actions=mutations))
     if mutations := mutations_with("inert"):
-        clauses.append(tr("nothing at all changes if it is {deeds}", deeds=mutations))
+        clauses.append(tr("nothing at all changes if it is {actions}", actions=mutations))
     if mutations := mutations_with("noticed"):
         names = dict.fromkeys(each.noticed_by for each in results.values() if each.noticed_by)
         clauses.append(
-            tr("{names} will notice if it is {deeds}", names=listed(list(names)), deeds=mutations)
+            tr(
+                "{names} will notice if it is {actions}",
+                names=listed(list(names)),
+                actions=mutations,
+            )
         )
     return "; ".join(clauses)
 

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed, place_text, seconds_text
 from rpbcheck.compare.outcome import Change, Comparison, Gate, PropertyDiff, worst
 from rpbcheck.language import marked, term, tr
@@ -121,9 +121,9 @@ def show_property_changes(screen: Screen, comparison: Comparison) -> None:
     if comparison.new_result and comparison.new_result.warnings:
         screen.line()
         show_vacuity_warnings(screen, comparison.new_result.warnings, comparison.new)
-    if comparison.unheld:
+    if comparison.coverage_warnings:
         screen.line()
-        show_warnings(screen, comparison.unheld, indent=2)
+        show_warnings(screen, comparison.coverage_warnings, indent=2)
 
 
 def _style(diff: PropertyDiff) -> str:

@@ -14,7 +14,7 @@ from rpbcheck.circuit.source import Location, Notice
 from rpbcheck.reports.table_reading import tables_json
 from rpbcheck.reports.text import UNPRINTABLE
 from rpbcheck.results.story import Event, Story
-from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult, overall
+from rpbcheck.results.verdicts import FileResult, PropertyResult, VacuityWarning, overall
 
 SCHEMA_VERSION = 1
 
@@ -150,7 +150,7 @@ def notice_json(notice: Notice) -> Json:
         "location": location_json(notice.location),
         "line_text": notice.line_text,
     }
-    if isinstance(notice, Doubt) and notice.run and notice.story:
+    if isinstance(notice, VacuityWarning) and notice.run and notice.story:
         document["trace"] = trace_json(notice.run)
         document["end_ms"] = number_json(notice.run.end_ms)
         document |= {"story": story_json(notice.story), **values_json(notice.run)}

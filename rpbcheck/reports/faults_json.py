@@ -1,6 +1,6 @@
 """Writes a failure analysis as JSON."""
 
-from rpbcheck.analysis.faults import Analysis, CutSet, Effects, Resilience, verdict_of
+from rpbcheck.analysis.faults import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
 from rpbcheck.reports import documents
 from rpbcheck.reports.documents import Json, location_json
 from rpbcheck.reports.faults_words import effect_of
@@ -24,21 +24,21 @@ def faults_json(analysis: Analysis) -> Json:
     }
 
 
-def _property_json(resilience: Resilience) -> Json:
-    subject = resilience.property
+def _property_json(outcome: PropertyOutcome) -> Json:
+    subject = outcome.property
     return {
         "name": subject.name,
         "kind": subject.kind,
         "concern": subject.concern,
         "text": subject.text,
         "location": location_json(subject.location),
-        "verdict": verdict_of(resilience),
-        "without_faults": resilience.holds_without_faults,
-        "cut_sets": list(map(_cut_json, resilience.cut_sets)),
+        "verdict": verdict_of(outcome),
+        "without_faults": outcome.holds_without_faults,
+        "cut_sets": list(map(_cut_json, outcome.cut_sets)),
         "undecided": {
-            "faults": [fault.name for fault in resilience.undecided_faults],
-            "pairs": resilience.undecided_pairs,
-            "reasons": list(resilience.reasons),
+            "faults": [fault.name for fault in outcome.undecided_faults],
+            "pairs": outcome.undecided_pairs,
+            "reasons": list(outcome.reasons),
         },
     }
 

@@ -1,6 +1,6 @@
 """Shows a failure analysis in the terminal: the cut sets, the latent faults and a summary."""
 
-from rpbcheck.analysis.faults import Analysis, CutSet, Resilience, verdict_of
+from rpbcheck.analysis.faults import Analysis, CutSet, PropertyOutcome, verdict_of
 from rpbcheck.circuit.wording import listed, place_text, seconds_text
 from rpbcheck.language import term, tr
 from rpbcheck.reports import faults_words as words
@@ -15,9 +15,9 @@ _MAX_PARTNERS = 3
 def show_analysis(screen: Screen, analysis: Analysis, *, every_run: bool = False) -> None:
     screen.line(words.scope_text(analysis), indent=2)
     for _, group in words.by_concern(analysis):
-        for resilience in group:
-            if verdict_of(resilience) != "proved":
-                _show_property(screen, analysis, resilience, every_run)
+        for outcome in group:
+            if verdict_of(outcome) != "proved":
+                _show_property(screen, analysis, outcome, every_run)
     _show_latent(screen, analysis)
     for heading, group in words.by_concern(analysis):
         screen.line()
@@ -32,10 +32,10 @@ def show_analysis(screen: Screen, analysis: Analysis, *, every_run: bool = False
     )
 
 
-def _summary_row(resilience: Resilience, order: int) -> list[Cell]:
-    verdict = verdict_of(resilience)
-    found = words.finding_text(resilience, order)
-    return [(term(verdict), VERDICT_STYLES[verdict]), resilience.property.name, found]
+def _summary_row(outcome: PropertyOutcome, order: int) -> list[Cell]:
+    verdict = verdict_of(outcome)
+    found = words.finding_text(outcome, order)
+    return [(term(verdict), VERDICT_STYLES[verdict]), outcome.property.name, found]
 
 
 def _notes(analysis: Analysis, every_run: bool) -> list[str]:
@@ -48,20 +48,20 @@ def _notes(analysis: Analysis, every_run: bool) -> list[str]:
 
 
 def _show_property(
-    screen: Screen, analysis: Analysis, resilience: Resilience, every_run: bool
+    screen: Screen, analysis: Analysis, outcome: PropertyOutcome, every_run: bool
 ) -> None:
-    subject, cuts = resilience.property, resilience.cut_sets
+    subject, cuts = outcome.property, outcome.cut_sets
     screen.line()
     screen.line(
-        (subject.name, VERDICT_STYLES[verdict_of(resilience)]),
+        (subject.name, VERDICT_STYLES[verdict_of(outcome)]),
         f" ({term(subject.concern)})" if subject.concern else "",
         f": {subject.text}" if subject.text else "",
         indent=2,
     )
-    screen.line(words.finding_text(resilience, analysis.order), indent=4)
+    screen.line(words.finding_text(outcome, analysis.order), indent=4)
     screen.table((_cut_row(cut, analysis.circuit.path) for cut in cuts if cut.faults), indent=6)
-    if resilience.undecided_faults and resilience.holds_without_faults == "proved":
-        names = [fault.name for fault in resilience.undecided_faults]
+    if outcome.undecided_faults and outcome.holds_without_faults == "proved":
+        names = [fault.name for fault in outcome.undecided_faults]
         screen.line((tr("undecided: "), "yellow"), listed(names, _MAX_UNDECIDED), indent=6)
     shortest = sorted(cuts, key=lambda cut: len(cut.run.steps))[:1]
     shown = cuts if every_run else shortest

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from rpbcheck.analysis.faults import Analysis, CutSet, Effects, Resilience, verdict_of
+from rpbcheck.analysis.faults import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.wording import counted, listed, tallied
 from rpbcheck.language import catalogue, marked, term, tr
@@ -17,7 +17,7 @@ _FAILURES = {"safety": "wrong-side", None: "breaks", "availability": "right-side
 """The most serious effect comes first. An unmarked property might be a safety property."""
 
 
-def by_concern(analysis: Analysis) -> Iterator[tuple[str, list[Resilience]]]:
+def by_concern(analysis: Analysis) -> Iterator[tuple[str, list[PropertyOutcome]]]:
     """Yields the safety, availability and unmarked properties, each group with its heading."""
     is_marked = any(each.property.concern for each in analysis.properties)
     for concern, heading in HEADINGS.items():
@@ -49,18 +49,16 @@ def cut_remarks(cut: CutSet) -> str:
     return ", ".join(remarks)
 
 
-def finding_text(resilience: Resilience, order: int) -> str:
-    if resilience.holds_without_faults == "violated":
+def finding_text(outcome: PropertyOutcome, order: int) -> str:
+    if outcome.holds_without_faults == "violated":
         return tr("broken with no fault at all")
-    sizes = Counter(len(cut.faults) for cut in resilience.cut_sets)
+    sizes = Counter(len(cut.faults) for cut in outcome.cut_sets)
     parts = [tr("broken by {amounts}", amounts=_amounts(sizes[1], sizes[2]))] if sizes else []
-    if resilience.reasons:
-        left = _amounts(len(resilience.undecided_faults), resilience.undecided_pairs)
-        if resilience.holds_without_faults == "unknown":
+    if outcome.reasons:
+        left = _amounts(len(outcome.undecided_faults), outcome.undecided_pairs)
+        if outcome.holds_without_faults == "unknown":
             left = tr("even with no fault")
-        parts.append(
-            tr("undecided: {left} ({names})", left=left, names="; ".join(resilience.reasons))
-        )
+        parts.append(tr("undecided: {left} ({names})", left=left, names="; ".join(outcome.reasons)))
     return "; ".join(parts) or (
         tr("no single fault breaks it") if order == 1 else tr("no fault or pair breaks it")
     )

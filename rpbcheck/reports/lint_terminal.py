@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpbcheck.analysis.lint import Finding, LintResult
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import seconds_text
 from rpbcheck.language import tr
 from rpbcheck.netlist.notices import with_line_texts

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from rpbcheck.analysis.lint import Finding, LintResult, RuleStatus, rules
 from rpbcheck.analysis.lint.outcome import Place
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted, listed, place_text
 from rpbcheck.language import marked, tr
 from rpbcheck.results.story import Story
@@ -56,15 +56,15 @@ def _consequences_text(rule: str, consequences: Sequence[Finding], home_path: st
         names = list(dict.fromkeys(each.name for each in consequences))
         verb = tr("pick") if rule == rules.NEVER_PICKS else tr("drop")
         return tr(
-            "Downstream, relays that cannot {deed}: {names}.",
-            deed=verb,
+            "Downstream, relays that cannot {action}: {names}.",
+            action=verb,
             names=listed(names, _MAX_NAMES),
         )
     places = [place for each in consequences for place in each.contacts]
     verdict = tr("that never matter") if rule == rules.IDLE_CONTACT else tr("that need never open")
     return tr(
-        "Downstream, contacts {fate}: {places}.",
-        fate=verdict,
+        "Downstream, contacts {presence}: {places}.",
+        presence=verdict,
         places=_places_text(places, home_path),
     )
 

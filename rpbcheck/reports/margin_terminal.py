@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from rpbcheck.analysis.margin import End, Margin, Parameter, Survey
 from rpbcheck.analysis.margin.parameters import NamedConstant, Timing
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wording import listed, place_text, range_text, seconds_text, value_text
 from rpbcheck.language import term, tr
 from rpbcheck.reports.notices import show_warnings

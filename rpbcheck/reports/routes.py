@@ -4,8 +4,8 @@ import io
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.routes import CHECKS, POINT_CHECKS, TRAIN_CHECKS, RouteTable
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import marked, term, tr
 from rpbcheck.reports.screen import Cell, Screen
 from rpbcheck.reports.table_reading import UNCHECKED, column_rows, sheet_text, unchecked_in

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.routes import ColumnReading, ColumnRole, Principle, RouteTable, SheetReading
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import marked, tr
 from rpbcheck.reports.screen import Screen
 

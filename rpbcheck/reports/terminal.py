@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import (
     condition_text,
     counted,
@@ -19,7 +19,7 @@ from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
 from rpbcheck.reports.table_reading import show_tables
-from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult, Verdict
+from rpbcheck.results.verdicts import FileResult, PropertyResult, VacuityWarning, Verdict
 
 VERDICT_STYLES: dict[Verdict, str] = {
     "proved": "green",
@@ -128,17 +128,19 @@ def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False)
         show_vacuity_warnings(screen, warnings, result.circuit)
 
 
-def show_vacuity_warnings(screen: Screen, doubts: Sequence[Doubt], circuit: Circuit) -> None:
+def show_vacuity_warnings(
+    screen: Screen, warnings: Sequence[VacuityWarning], circuit: Circuit
+) -> None:
     """Prints vacuity warnings. Those that have a run come last, each with its story."""
-    show_warnings(screen, [warning for warning in doubts if not warning.story], indent=2)
-    for warning in doubts:
+    show_warnings(screen, [warning for warning in warnings if not warning.story], indent=2)
+    for warning in warnings:
         if warning.story:
             show_warnings(screen, [warning], indent=2)
             screen.line()
             show_story(screen, warning.story, circuit.path, indent=4)
 
 
-def proof_warnings(result: FileResult) -> list[Doubt]:
+def proof_warnings(result: FileResult) -> list[VacuityWarning]:
     """Returns the warnings about the whole file, and then the others with their property's name."""
     named = [
         replace(warning, message=f"{outcome.property.name}: {warning.message}")

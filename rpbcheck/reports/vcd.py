@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import winding_text
 from rpbcheck.explain import Frame, frames

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.routes import INCOMPLETE_TABLE
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.terminals import TERMINAL_CONFLICT
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
 
@@ -36,7 +36,7 @@ class Proof:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Doubt(Notice):
+class VacuityWarning(Notice):
     """This is a vacuity warning: a reason why a proof may hold only trivially."""
 
     subject: str = ""
@@ -86,7 +86,7 @@ class PropertyResult:
     """The verdict depends on these assumptions."""
     faults: tuple[str, ...] = ()
     """These are the declared faults that can occur, for a proof, or that do occur, for a run."""
-    warnings: tuple[Doubt, ...] = ()
+    warnings: tuple[VacuityWarning, ...] = ()
     """These are the reasons why the proof may be vacuous."""
     reused: bool = False
     """The evidence came from an earlier result or another property, and was only checked again."""
@@ -101,7 +101,7 @@ class FileResult:
     circuit: Circuit
     properties: tuple[PropertyResult, ...]
     seconds: float
-    warnings: tuple[Doubt, ...] = ()
+    warnings: tuple[VacuityWarning, ...] = ()
     """These vacuity warnings apply to every proof in the file, such as that time can stop."""
     statistics: tuple[EngineStatistics, ...] = ()
 
@@ -110,7 +110,7 @@ STRICT_WARNINGS = frozenset({TERMINAL_CONFLICT, *INCOMPLETE_TABLE})
 """These netlist warnings put the proofs in doubt, so they make `--strict` exit with code 3."""
 
 
-def has_doubts(result: FileResult) -> bool:
+def has_strict_warnings(result: FileResult) -> bool:
     """Returns whether the result has any warning that fails a `--strict` run."""
     if any(each.code in STRICT_WARNINGS for each in result.circuit.warnings):
         return True

@@ -11,9 +11,9 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import Bank
 from rpbcheck.circuit.parts import DRIED_SHARE
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.simulator.moves import effective_volts
 from rpbcheck.simulator.network import INNER_OHMS, Flow, Network

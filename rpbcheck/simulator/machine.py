@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run, Step, Values
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, time_text
 from rpbcheck.language import tr
 from rpbcheck.simulator.charging import Charged, Charging, Unsolvable

@@ -6,10 +6,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.parts import ANY_TIME, Relay, TimeRange
 from rpbcheck.circuit.source import NOWHERE, Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator.kirchhoff import ZERO
 from rpbcheck.simulator.network import Flow
 

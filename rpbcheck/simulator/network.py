@@ -12,9 +12,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.parts import Supply
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.simulator import kirchhoff
 

@@ -3,9 +3,9 @@
 from collections import deque
 from operator import is_
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import pinned, ranges_of
 from rpbcheck.circuit.runs import Values
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.simulator.moves import Move, all_moves, drive, starting_positions
 from rpbcheck.simulator.network import Network

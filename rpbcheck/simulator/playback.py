@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, time_text
 from rpbcheck.language import tr
 from rpbcheck.simulator.machine import IllegalRun, Simulator
@@ -12,14 +12,14 @@ from rpbcheck.simulator.machine import IllegalRun, Simulator
 
 def replay(circuit: Circuit, run: Run, goal: Condition | None = None) -> None:
     """Raises `IllegalRun` unless the circuit allows the run, and it ends where `goal` holds."""
-    simulator = played(circuit, run, () if goal is None else (goal,))
+    simulator = simulate_run(circuit, run, () if goal is None else (goal,))
     for node in simulator.watched:
         if not node.value:
             wanted = condition_text(circuit, node.condition)
             raise IllegalRun(tr("{wanted} does not hold at the end of the run", wanted=wanted))
 
 
-def played(circuit: Circuit, run: Run, watch: Iterable[Condition] = ()) -> Simulator:
+def simulate_run(circuit: Circuit, run: Run, watch: Iterable[Condition] = ()) -> Simulator:
     """Returns a simulator at the end of the run, or raises `IllegalRun`."""
     simulator = Simulator(circuit, watch, run.values)
     try:

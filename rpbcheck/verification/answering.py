@@ -22,9 +22,9 @@ from rpbcheck.explain.rerun import without_needless_faults
 from rpbcheck.language import marked, tr
 from rpbcheck.model.evidence import Invariant, Path, run_of
 from rpbcheck.results.verdicts import EvidenceError
+from rpbcheck.verification.concretising import concretise
 from rpbcheck.verification.modelling import Modeller
 from rpbcheck.verification.questions import Answer, Request
-from rpbcheck.verification.realising import realised
 from rpbcheck.verification.vacuity.stalls import Oscillation, Stall
 
 _NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
@@ -76,7 +76,7 @@ class Answerer:
         check_run(self._circuit, run, question.goal, self._title(index))
         story = None
         if self._request.stories and question.subject:
-            story = explain.tell(self._circuit, run, question.subject)
+            story = explain.explain_verdict(self._circuit, run, question.subject)
         return Answer(index, True, run=run, story=story)
 
     def from_random_runs(self, index: int, goal: Oscillation) -> Answer | None:
@@ -103,7 +103,7 @@ class Answerer:
         if isinstance(goal, Stall):
             return None
         target = goal if isinstance(goal, Condition) else goal.is_met
-        return realised(self._circuit, run, target, cell, at_other_paces=bool(self._model.stores))
+        return concretise(self._circuit, run, target, cell, vary_timing=bool(self._model.stores))
 
     def _cell_of(self, path: Path) -> Box:
         """Returns the part of the figures' ranges (volts, ohms and so on) that the path chose."""
@@ -124,8 +124,8 @@ class Answerer:
     def _confirmed_stall(self, index: int, stall: Stall, run: Run) -> Answer | None:
         """Returns None if the simulator finds a way to go on from the end of the run."""
         check_run(self._circuit, run, stall, self._title(index))
-        doubt = stall.doubt(self._model, self._circuit, run)
-        return Answer(index, True, run=run, doubt=doubt) if doubt else None
+        warning = stall.warning(self._model, self._circuit, run)
+        return Answer(index, True, run=run, warning=warning) if warning else None
 
     def _title(self, index: int) -> str:
         question = self._questions[index]

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.times import times_in
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine import kernel
 from rpbcheck.engine.reuse.similarity import shape_of
 from rpbcheck.language import tr
@@ -138,7 +138,7 @@ class Coordinator:
         else:
             reason = tr("every engine that was tried has given up")
         progress = self._progress.get(index)
-        return Answer(index, None, reason=reason, seconds=seconds, headway=progress)
+        return Answer(index, None, reason=reason, seconds=seconds, progress=progress)
 
 
 def _hint_size(question: Question) -> int | None:

@@ -11,7 +11,7 @@ from math import inf
 from typing import NamedTuple
 
 from rpbcheck import tuning
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import EngineStatistics
 from rpbcheck.verification.coordinator import Coordinator

@@ -14,8 +14,8 @@ from hashlib import sha256
 from pathlib import Path, PurePath
 from typing import Any, get_args
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.explain.saved import exact_time, run_from, run_json
 from rpbcheck.files import make_folder, safe_file_name, write_whole
 from rpbcheck.results.named_invariant import (

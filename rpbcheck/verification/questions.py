@@ -5,16 +5,16 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Final, Literal
 
 from rpbcheck.check.runs import Goal
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition, Not, Short
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.names import EngineName
 from rpbcheck.language import tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
-from rpbcheck.results.verdicts import Doubt, Hint, Proof, ProofProgress
+from rpbcheck.results.verdicts import Hint, Proof, ProofProgress, VacuityWarning
 
 
 def properties_of(circuit: Circuit) -> list[Property]:
@@ -112,7 +112,7 @@ class Answer:
     run: Run | None = None
     story: Story | None = None
     proof: Proof | None = None
-    doubt: Doubt | None = None
+    warning: VacuityWarning | None = None
     """This is the warning to give, if the goal was a stall and it was reached."""
     reason: str = ""
     is_spurious: bool = False
@@ -123,7 +123,7 @@ class Answer:
     """From `decide`, this is all the time spent on the question. From a worker, it is the time
     spent on checking its run, which may have been found in another question's task."""
     engine: str = ""
-    headway: ProofProgress | None = None
+    progress: ProofProgress | None = None
     """If the time ran out, this says how far the proof had got."""
 
 

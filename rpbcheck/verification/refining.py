@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.check.approximation import excluded_faults
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import banks_of, ranges_of
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.analogue import Precision
 from rpbcheck.verification.modelling import Modeller
 from rpbcheck.verification.questions import HINT, Reply, Request, Task

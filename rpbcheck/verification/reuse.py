@@ -17,8 +17,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.reuse.analogy import Analogy
 from rpbcheck.engine.reuse.extension import Extension

@@ -5,9 +5,9 @@ from dataclasses import replace
 from math import inf
 
 from rpbcheck.check.verdicts import verdict_of
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
 from rpbcheck.verification.deciding import decide
@@ -167,7 +167,7 @@ class Verification:
             faults=self._review.occurring(self._reached) if answer.proof else used,
             reused=answer.reused,
             engine=answer.engine,
-            headway=answer.headway,
+            headway=answer.progress,
         )
 
 

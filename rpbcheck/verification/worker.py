@@ -241,10 +241,11 @@ class DecisionWorker:
             text += ": it gives up"
         _log.debug("%s", text)
         for answer in reply.answers:
+            name = self._questions[answer.question].name
             if answer.proof:
-                outcome = f"is unreachable, by {len(answer.proof.named.lemmas)} checked lemmas"
+                lemmas = len(answer.proof.named.lemmas)
+                _log.debug("the goal of %s is unreachable, by %d checked lemmas", name, lemmas)
             elif answer.reached:
-                outcome = "is reached by a replayed run"
+                _log.debug("the goal of %s is reached by a replayed run", name)
             else:
-                outcome = f"is not decided on this model: {answer.reason or 'no run confirms it'}"
-            _log.debug("the goal of %s %s", self._questions[answer.question].name, outcome)
+                _log.debug("the goal of %s is not decided on this model. %s", name, answer.reason)

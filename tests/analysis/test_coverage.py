@@ -48,6 +48,7 @@ def test_every_contact_is_covered(tmp_path):
     assert (result.code, "2 of 2 contacts held" in result.out) == (0, True)
 
 
+@pytest.mark.slow
 def test_a_contact_that_no_property_covers_differs_from_one_without_effect(tmp_path):
     result = run(tmp_path, COVERED + MORE, "--format", "json")
     found = [
@@ -62,11 +63,13 @@ def test_a_contact_that_no_property_covers_differs_from_one_without_effect(tmp_p
     ]
 
 
+@pytest.mark.slow
 def test_a_shunt_that_is_needed_across_one_contact_only(tmp_path):
     contacts = run(tmp_path, STICK, "--format", "json").json["contacts"]
     assert contacts[-1]["loose_across"] == ["C"]
 
 
+@pytest.mark.slow
 def test_the_reports_mark_it(tmp_path):
     run(tmp_path, COVERED + MORE, "--html", tmp_path / "a.html", "--sarif", tmp_path / "a.sarif")
     page, (sarif,) = (
@@ -81,6 +84,7 @@ def test_no_time_is_no_answer(tmp_path):
     assert run(tmp_path, COVERED, "--timeout", "0.001").code == 3
 
 
+@pytest.mark.slow
 def test_it_goes_on_from_its_file(tmp_path):
     saved = tmp_path / "saved.json"
     first = run(tmp_path, COVERED + MORE, "--resume", saved, "--format", "json").json["contacts"]
@@ -94,6 +98,7 @@ def test_it_goes_on_from_its_file(tmp_path):
     assert run(tmp_path, COVERED, "--resume", saved).code == 2
 
 
+@pytest.mark.slow
 def test_diff_warns_of_an_amended_contact_that_is_not_covered(tmp_path):
     (tmp_path / "old.net").write_text(COVERED.replace(" -- !B", "") + "input C")
     (tmp_path / "new.net").write_text(COVERED.replace("!B", "!B -- C") + "input C")
@@ -103,6 +108,7 @@ def test_diff_warns_of_an_amended_contact_that_is_not_covered(tmp_path):
     assert "contact C:" in warning["message"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("theme", THEMES)
 def test_the_short_cuts_change_no_answer(theme, seed, monkeypatch):

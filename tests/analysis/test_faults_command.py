@@ -178,6 +178,7 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
     assert (ran.code, f"No Dask scheduler answers at {address}" in ran.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_cluster_loses_a_worker_half_way_and_no_result(local_cluster):
     work = Campaign(circuit_of(TWO_LOCKS), order=2)
     pool = cluster.ClusterPool(local_cluster.scheduler_address, work.job)

@@ -4,7 +4,7 @@ import pytest
 
 from rpbcheck.analysis.lint import RULES, lint
 from rpbcheck.results.verdicts import EvidenceError
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.verification import Options
 from rpbcheck.verification.reachability import induction
 from tests.support import circuit_of
@@ -183,7 +183,7 @@ def test_a_short_circuit_is_shown_by_a_run_at_the_contact_that_completes_it():
     )
     (finding,) = result.findings
     assert (contacts([finding]), finding.location.line) == (["A", "X"], 6)
-    assert played(result.circuit, finding.witnesses[0].run).short
+    assert simulate_run(result.circuit, finding.witnesses[0].run).short
 
 
 @pytest.mark.parametrize(
@@ -219,7 +219,7 @@ def test_a_short_circuit_that_no_run_reaches_is_no_finding():
 
 def goes_round(circuit, witness, laps):
     run = witness.run
-    simulator, lap = played(circuit, run), run.steps[witness.start :]
+    simulator, lap = simulate_run(circuit, run), run.steps[witness.start :]
     period = run.end_ms - run.steps[witness.start - 1].time_ms
     for count in range(1, laps):
         for step in lap:
@@ -298,7 +298,7 @@ def test_a_race_is_two_runs_from_one_state_that_rest_differently(times):
     assert (finding.relays, finding.level) == (("X", "Y"), "warning")
     one, other = finding.witnesses
     assert one.run.steps[: one.start + 1] == other.run.steps[: one.start + 1]
-    ends = [played(result.circuit, each.run) for each in finding.witnesses]
+    ends = [simulate_run(result.circuit, each.run) for each in finding.witnesses]
     assert all(end.settled for end in ends)
     assert {end.positions["X", "main"] for end in ends} == {"up", "down"}
 

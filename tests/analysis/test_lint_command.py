@@ -42,6 +42,7 @@ def test_the_manual_shows_what_lint_prints():
     assert result.out.startswith(shown)
 
 
+@pytest.mark.slow
 def test_json_has_each_file_with_positions_and_runs():
     result = lint("--format", "json", "--select", "no-coil,race", "sound.net", "route.net")
     sound, route = result.json["files"]

@@ -102,6 +102,7 @@ def instabilities(feeds):
     return {"oscillation": any(map(comes_back, states)), "race": races}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_states", [8, 32, 64])
 def test_only_what_no_run_has_is_ruled_out(monkeypatch, max_states):
     monkeypatch.setattr(tuning, "OSCILLATION_MAX_STATES", max_states)

@@ -202,6 +202,7 @@ def test_a_voltage_is_checked_at_stated_values_only():
     assert margin.low.gaps == ((16, 18), (18, 20), (20, 22), (22, 24))
 
 
+@pytest.mark.slow
 def test_a_run_that_quick_checks_miss_is_found_by_the_proof(monkeypatch):
     limits_given = []
 
@@ -282,6 +283,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_text_tells_both_runs(folder):
     ran = rpbcheck("margin", "parts/top.net", "release", "--resolution=100ms", "--encoding=cp1251")
     assert ran.code == 0
@@ -290,6 +292,7 @@ def test_the_text_tells_both_runs(folder):
     assert "Release: proved from 400ms to 1.9s\n" in ran.out
 
 
+@pytest.mark.slow
 def test_json_for_all_the_times_of_a_relay(folder):
     ran = rpbcheck("margin", "repeater.net", "R", "--set=CutOff=1s", "--format=json")
     pick, drop = ran.json["margins"]

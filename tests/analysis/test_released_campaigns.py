@@ -13,6 +13,7 @@ from tests.cli.running import rpbcheck
 RELEASED = Path(__file__).with_name("released")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "command"), [("stick", "faults"), ("stick", "coverage"), ("points", "faults")]
 )

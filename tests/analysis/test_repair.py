@@ -62,6 +62,7 @@ def amended():
     return Path("out/b.net").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "slip",
     [
@@ -90,6 +91,7 @@ def test_no_wiring_mends_a_claim_about_the_inputs():
     assert repaired(text, code=1)["outcome"] == "none"
 
 
+@pytest.mark.slow
 def test_an_edit_that_empties_the_proof_is_not_proposed():
     text = "supply P M\ninput A\nrelay R\nP -- A -- [R] -- M\nnever up: R and once A\n"
     document = repaired(text, "--size", "1", code=1)
@@ -120,6 +122,7 @@ use Signal(2)
 """
 
 
+@pytest.mark.slow
 def test_two_defects_of_a_module_take_two_edits_for_all_its_uses():
     document = repaired(TWO_SIGNALS, "--no-faults")
     assert len(kinds(document)) == 2
@@ -127,6 +130,7 @@ def test_two_defects_of_a_module_take_two_edits_for_all_its_uses():
     assert "P -- S{X} -- [L{X}] -- M" in amended()
 
 
+@pytest.mark.slow
 def test_the_size_bounds_the_search():
     text = PARTS + "P -- (Go | S) -- [S] -- M\nlamp L\nP -- !T -- [L] -- M\n" + CLAIMS
     text += "always shows: T implies [L]\n"
@@ -135,6 +139,7 @@ def test_the_size_bounds_the_search():
     assert len(kinds(repaired(text, "--size", "2", *bounds))) == 2
 
 
+@pytest.mark.slow
 def test_only_and_keep_bound_the_search():
     text = f"{PARTS}P -- !T -- (Go | S) -- [S] -- M\n{CLAIMS}"
     for bound in (("--only", "T"), ("--keep", "S")):
@@ -143,6 +148,7 @@ def test_only_and_keep_bound_the_search():
         assert "P -- !Track -- [T] -- M" in amended()
 
 
+@pytest.mark.slow
 def test_a_relay_with_no_free_group_gives_no_contact():
     text = PARTS.replace("drop 10ms..50ms", "drop 10ms..50ms contacts 1")
     text += "lamp L\nP -- T:1 -- [L] -- M\nP -- (Go | S) -- [S] -- M\n" + CLAIMS
@@ -150,6 +156,7 @@ def test_a_relay_with_no_free_group_gives_no_contact():
     assert "Track -- [S]" in amended()
 
 
+@pytest.mark.slow
 def test_a_declared_fault_follows_its_contact():
     text = PARTS + "P -- T -- (Go | S) -- [S] -- M\nfault bad: open T\n"
     text += "never drops: falls S\nnever blind: rises S and not T\npossible clears: S\n"
@@ -164,15 +171,16 @@ def test_a_relay_gets_a_slower_type():
     relay A, S starts up pick 50ms..200ms drop 10ms..60ms
     P -- !Go -- [S] -- M
     P -- [A] -- M
-    fault chatter: open !Go lasts ..100ms apart 1s
+    fault chatter: open [S] lasts ..100ms apart 1s
     never drops: falls S and not once Go
     always obeys: (Go for 1500ms) implies not S
     """.replace("\n    ", "\n")
-    # With Go kept, no second contact of Go can shunt the one that chatters.
-    assert kinds(repaired(text, "--keep", "A", "--keep", "Go", "--no-faults")) == ["retype"]
+    # The break is in the coil itself, so no contact can bypass it.
+    assert kinds(repaired(text, "--keep", "A", "--no-faults")) == ["retype"]
     assert load("out/b.net").relays["S"].drop.low > 100
 
 
+@pytest.mark.slow
 def test_a_new_wrong_side_fault_is_reported():
     text = (
         PARTS
@@ -186,6 +194,7 @@ def test_a_new_wrong_side_fault_is_reported():
     ).items()
 
 
+@pytest.mark.slow
 def test_an_edited_include_is_written_in_and_the_patch_applies():
     Path("parts").mkdir()
     Path("parts/claims.net").write_text(CLAIMS)
@@ -204,6 +213,7 @@ def test_no_input_is_written_over():
     assert [rpbcheck("repair", "a.net", "-o", it).code for it in ("a.net", "./w.net")] == [2, 2]
 
 
+@pytest.mark.slow
 def test_the_page_and_the_text_speak_russian():
     Path("a.net").write_text(f"{PARTS}P -- !T -- (Go | S) -- [S] -- M\n{CLAIMS}")
     ran = rpbcheck(
@@ -246,6 +256,7 @@ def test_an_edit_that_changes_no_connection_in_a_run_keeps_the_run(name):
     assert kept > 10
 
 
+@pytest.mark.slow
 def test_files_that_cannot_be_one_are_refused():
     Path("w.net").write_text(
         f"язык русский\n{PARTS}P -- !T -- (Go | S) -- [S] -- M\n", encoding="utf-8"
@@ -257,6 +268,7 @@ def test_files_that_cannot_be_one_are_refused():
     assert (ran.code, "--patch" in ran.err, Path("b.net").exists()) == (2, True, False)
 
 
+@pytest.mark.slow
 def test_a_relay_given_to_a_module_is_replaced_in_that_use_alone():
     text = """supply P M
 module Follow(X, Y) { P -- X -- [Y] -- M }
@@ -285,6 +297,7 @@ possible clears: S and (not Go for 1s)
 """
 
 
+@pytest.mark.slow
 def test_a_lifted_check_is_reported():
     document = repaired(BYPASSED, "--no-faults", "--only", "S")
     assert document["proposals"][0]["lifted_checks"] == [{"part": "G", "loads": ["S"]}]
@@ -292,6 +305,7 @@ def test_a_lifted_check_is_reported():
     assert "The front contact of G no longer guards" in text
 
 
+@pytest.mark.slow
 def test_an_amendment_that_lifts_no_check_comes_first():
     document = repaired(BYPASSED, "--no-faults")
     assert document["proposals"][0]["lifted_checks"] == []
@@ -346,6 +360,7 @@ P -- A2 -- B2 -- D2 -- [R2] -- M
     assert gains["remove", ""] <= 0 < gains["insert", "!C2"]
 
 
+@pytest.mark.slow
 def test_a_contact_is_put_into_a_bare_wire():
     wiring = "P -- @feed\n@feed -- [A] -- M\n@feed -- [B] -- M\n"
     claims = "always both: (Go implies [A] and [B]) and ([A] or [B] implies Go)\n"
@@ -354,6 +369,7 @@ def test_a_contact_is_put_into_a_bare_wire():
     assert "P -- Go -- @feed" in amended()
 
 
+@pytest.mark.slow
 def test_a_line_that_ends_in_branches_is_mended():
     document = repaired("""
         supply P M
@@ -409,6 +425,7 @@ def test_every_edit_of_such_a_line_is_valid_and_changes_the_network_as_predicted
             assert lit(edited) == lit(predicted), edited.sources["a.net"]
 
 
+@pytest.mark.slow
 def test_a_relay_that_a_proof_uses_only_by_its_time_is_still_edited():
     document = repaired("""
         supply P M

@@ -60,6 +60,7 @@ def test_a_wire_in_the_middle_of_a_statement_can_be_removed():
     assert edited == PARTS + "B -- Track -- @a\n@b -- [Green] -- N\n" + rest
 
 
+@pytest.mark.slow
 def test_the_removal_of_a_stray_wire_is_reported_as_that():
     read(PARTS + FEED + "B -- @a\n" + CLAIMS)
     text = rpbcheck("repair", "a.net", "-j1", "--proposals=1", "--no-faults").out
@@ -159,6 +160,7 @@ def test_text_that_the_encoding_lacks_gives_no_patch():
         patch_for("a.net", "Ω")
 
 
+@pytest.mark.slow
 def test_an_include_outside_the_folder_gives_the_proposal_and_says_why_there_is_no_patch():
     Path("../wiring.net").write_text(PARTS + "B -- !Track -- [Green] -- N\n")
     read('include "../wiring.net"\n' + CLAIMS)

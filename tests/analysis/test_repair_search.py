@@ -53,6 +53,7 @@ def test_one_seed_tries_the_same_edits_in_the_same_order_however_fast_the_clock_
     assert first == second
 
 
+@pytest.mark.slow
 def test_an_undecided_trial_is_retried_with_more_work(netlist, monkeypatch, caplog):
     monkeypatch.setattr(tuning, "REPAIR_WORK_GROWTH", 1000.0)
     monkeypatch.setattr(tuning, "REPAIR_MIN_TRIAL_WORK", 1e-9)

@@ -1,6 +1,7 @@
 """What the benchmarks check and count. No test here asserts a speed."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -8,12 +9,14 @@ from click.testing import CliRunner
 
 from benchmarks import campaign
 from benchmarks.__main__ import main
+from benchmarks.ablation import Ablation, measure_trial
 from benchmarks.bench import Bench, Outcome
 from benchmarks.changes import with_a_contact_turned
 from benchmarks.drawn_circuits import string_of
 from benchmarks.measuring import measure
 from benchmarks.report import Report
 from benchmarks.rivals import RIVALS, race
+from benchmarks.switching import Measurement, Trial, Workload
 from rpbcheck.export.problem import problem_of
 from rpbcheck.netlist import load
 from tests.export.checkers import needs_abc
@@ -41,6 +44,7 @@ def benchmarks(folder, text, *arguments):
     return CliRunner().invoke(main, ["--netlists", str(folder), "--jobs", "1", *arguments])
 
 
+@pytest.mark.slow
 @needs_abc
 def test_a_folder_is_told_by_kind_beside_both_rivals(tmp_path):
     said = benchmarks(tmp_path, NETLIST, "netlists", "contact").output
@@ -48,6 +52,37 @@ def test_a_folder_is_told_by_kind_beside_both_rivals(tmp_path):
     assert next(line for line in said.splitlines() if "| picks |" in line).count("2 of 2") == 3
     assert "| small.net: every property decided | 4 of 4 | yes |" in said
     assert "No verdict was wrong." in said
+
+
+def test_the_ablation_finds_only_a_loss_that_every_seed_shows():
+    cheap, costly = (Workload("verify", Path(name)) for name in ("cheap.net", "costly.net"))
+
+    def pretend(trial):
+        seconds = 1 if trial.workload == cheap else 10
+        if "PAYS" in trial.off and trial.workload == costly:
+            seconds *= 2
+        if "UNLUCKY" in trial.off and trial.seed != 3:
+            seconds *= 5
+        undecided = int("NEEDED" in trial.off)
+        reached = frozenset({"PAYS", "UNLUCKY", "NEEDED"})
+        return Measurement(seconds, seconds, undecided, 0, {}, reached)
+
+    ablation = Ablation([costly, cheap], seeds=3, limit=60, measure=pretend)
+    with ThreadPoolExecutor(1) as threads:
+        ablation.measure_usual_runs(threads)
+    assert ablation.benefit_of("PAYS") == ("verify costly.net", "2.0 times as slow")
+    assert ablation.benefit_of("NEEDED") == ("verify cheap.net", "1 more undecided")
+    assert ablation.benefit_of("UNLUCKY") == ("2 tried", "no worse")
+    assert ablation.benefit_of("NEVER_READ") == ("0 tried", "no worse")
+
+
+def test_a_trial_turns_its_switch_off_and_records_the_others(tmp_path):
+    (tmp_path / "small.net").write_text(NETLIST)
+    workload = Workload("verify", tmp_path / "small.net")
+    found = measure_trial(Trial(workload, 0, frozenset({"USE_SIMULATION"}), 60))
+    assert "USE_SAMPLING" in found.reached
+    assert "USE_SIMULATION" not in found.reached
+    assert (found.verdicts["picks_2"], found.undecided) == ("violated", 0)
 
 
 def test_a_wrong_verdict_fails_the_run(tmp_path):
@@ -64,6 +99,7 @@ def test_a_command_that_fails_is_not_timed(tmp_path):
     assert "exited with 2" in ran.output
 
 
+@pytest.mark.slow
 def test_an_installation_is_held_to_its_time_and_memory(tmp_path):
     said = benchmarks(tmp_path, NETLIST, "installations").output
     assert "| small.net | 4 of 4 | 1 |" in said

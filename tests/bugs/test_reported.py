@@ -18,6 +18,7 @@ def diff(name, *more):
     return rpbcheck("diff", HERE / f"{name}_old.net", HERE / f"{name}_new.net", "-j", "1", *more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "code"),
     [
@@ -47,6 +48,7 @@ def test_verify_warns_of_a_process_that_keeps_the_relays_from_settling():
     assert rpbcheck("verify", "--strict", HERE / "decoder_old.net").code == 0
 
 
+@pytest.mark.slow
 def test_a_narrowed_range_passes_once_it_is_accepted():
     assert "--accept P/M --accept K1" in diff("range_narrowed").out
     assert diff("range_narrowed", "--accept", "P/M", "--accept", "K1").code == 0
@@ -57,6 +59,7 @@ def test_a_run_parts_at_once_from_a_circuit_that_lacks_its_value():
     assert "parts from this run at step 1 (0ms): the value of P/M is outside" in result.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["table_sorted", "signal_renamed"])
 def test_a_table_that_asks_the_same_under_other_names_passes(name):
     result = diff(name, "--format", "json")
@@ -81,6 +84,7 @@ def test_both_directions_of_a_feed_are_told_and_the_gain_comes_first():
     ]
 
 
+@pytest.mark.slow
 def test_repair_tells_both_directions_of_a_feed(tmp_path):
     path = tmp_path / "inverted.net"
     claim = "always shows: (Clear implies [Green]) and ([Green] implies Clear)\n"
@@ -98,6 +102,7 @@ def test_accepting_a_hold_does_not_accept_that_time_stops():
     assert (result.code, "--accept time-stops" in result.out) == (3, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "code", "steps"),
     [("flasher", "never-settles", ["K", "S"]), ("zero_time", "time-stops", ["A"])],
@@ -140,6 +145,7 @@ def test_times_with_a_huge_common_denominator(tmp_path, inputs, code):
     assert rpbcheck("verify", tmp_path / "odd.net").code == code
 
 
+@pytest.mark.slow
 def test_a_file_is_written_though_the_reader_has_gone(tmp_path):
     pair = (HERE / f"positions_{each}.net" for each in ("old", "new"))
     with start("diff", *pair, "--html", tmp_path / "a.html", stderr=subprocess.DEVNULL) as process:
@@ -175,6 +181,7 @@ def test_the_table_of_faults_can_be_parted_by_semicolons():
     assert result.out.startswith('\ufeff"Fault";"Failure";')
 
 
+@pytest.mark.slow
 def test_lint_does_not_believe_a_pick_that_only_a_coarse_model_makes():
     result = rpbcheck("lint", HERE / "dead_relay.net", "--format", "json")
     findings = result.json["files"][0]["findings"]

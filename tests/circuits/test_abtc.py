@@ -28,12 +28,14 @@ NO_CAPACITOR = ("@трансформатор -- [Конденсатор] -- [О�
 NO_RECHARGE = ("Конденсатор 4uF", "Конденсатор 0.1uF")
 
 
+@pytest.mark.slow
 def test_the_amended_check_is_proved_without_warnings():
     result = checked(variant(AMENDED), vacuity=True)
     assert unproved(result) == {}
     assert warnings_of(result) == []
 
 
+@pytest.mark.slow
 def test_the_original_has_the_bulletins_defects_and_no_others():
     result = checked(variant(ORIGINAL), vacuity=True)
     defects = [OVERLAP, WAITS, SHUNT, SURVIVES, "track_relays_hold", "signals_stay_clear"]
@@ -80,11 +82,13 @@ def test_the_worst_insulation_that_is_sure_to_be_found(ohms, verdict):
     assert verdicts(leaking, CUTS) == {CUTS: verdict}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", NO_CHECK_OF_PREVIOUS, ids=["Ч4КВ", "Ч6-8КВ", "Ч10КВ"])
 def test_every_code_relay_needs_its_check(change):
     assert verdicts(variant(AMENDED, change), OVERLAP) == {OVERLAP: "violated"}
 
 
+@pytest.mark.slow
 def test_at_the_boundary_a_quick_code_relay_must_check_the_heavy_repeater_too():
     run = moves(violation(variant(AMENDED, ("!Ч6-8КВ1 -- ", ""), CodePick="50ms"), OVERLAP))
     assert run[-1] == ("Ч10КВ", "up")
@@ -92,6 +96,7 @@ def test_at_the_boundary_a_quick_code_relay_must_check_the_heavy_repeater_too():
     assert ("Ч6-8КВ1", "down") not in run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "name", "verdict"),
     [

@@ -6,6 +6,7 @@ from tests.cli.running import rpbcheck
 from tests.support import CIRCUITS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [

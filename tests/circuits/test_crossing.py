@@ -33,6 +33,7 @@ def time_of(run, name, to):
     return max(step.time_ms for step in run.steps if (step.name, step.to) == (name, to))
 
 
+@pytest.mark.slow
 @both_places
 def test_the_amended_crossing_is_proved_without_warnings(place):
     result = checked(amended(place), vacuity=True)
@@ -40,6 +41,7 @@ def test_the_amended_crossing_is_proved_without_warnings(place):
     assert warnings_of(result) == []
 
 
+@pytest.mark.slow
 @both_places
 def test_the_original_fails_on_automatic_working_alone(place):
     defects = dict.fromkeys([BY_ORDER, EARLY_OPENING], "violated")

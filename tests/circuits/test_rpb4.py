@@ -59,6 +59,7 @@ def test_the_amended_station_is_proved_without_warnings():
     assert warnings_of(result) == []
 
 
+@pytest.mark.slow
 def test_the_original_has_the_bulletins_defects_and_no_others(original):
     assert unproved(original) == dict.fromkeys(DEFECTS, "violated")
     assert warnings_of(original) == []

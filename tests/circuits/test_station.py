@@ -1,8 +1,11 @@
 """Tests the example station, and the mistake that its tutorial makes."""
 
+import pytest
+
 from tests.circuits.support import checked, unproved, variant, verdicts, warnings_of
 
 
+@pytest.mark.slow
 def test_the_station_keeps_its_table():
     result = checked(variant("station.net"), vacuity=True)
     assert (len(result.properties), unproved(result), warnings_of(result)) == (182, {}, [])

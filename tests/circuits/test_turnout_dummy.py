@@ -14,12 +14,14 @@ from tests.circuits.support import (
 ORIGINAL, AMENDED = "turnout_dummy_original.net", "turnout_dummy.net"
 
 
+@pytest.mark.slow
 def test_the_amended_dummy_is_proved():
     circuit = variant(AMENDED)
     assert unproved(checked(circuit)) == {}
     assert circuit.warnings == ()
 
 
+@pytest.mark.slow
 def test_the_original_gives_no_detection_and_has_no_other_defect():
     defects = [
         "throw_detected_plus",
@@ -39,6 +41,7 @@ def test_the_original_detects_the_frog_but_not_the_blades():
     assert "2МК" not in standing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "broken"),
     [
@@ -52,6 +55,7 @@ def test_each_addition_is_needed(change, broken):
     assert verdicts(variant(AMENDED, change), broken) == {broken: "violated"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "broken"),
     [

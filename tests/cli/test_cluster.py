@@ -4,11 +4,14 @@ from contextlib import closing
 from pathlib import Path
 from threading import Event
 
+import pytest
+
 from rpbcheck.workers.cluster import ClusterPool
 from tests.cli.running import rpbcheck
 from tests.support import ROOT, expected_verdicts
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_verdicts_in_the_language_asked(local_cluster):
     path = ROOT / "benchmarks" / "timed" / "single_line.net"
     ran = rpbcheck(
@@ -44,6 +47,7 @@ class StallingJob:
         return "done"
 
 
+@pytest.mark.slow
 def test_closing_a_pool_frees_the_workers_for_the_next_command(local_cluster, tmp_path):
     address, markers = local_cluster.scheduler_address, [tmp_path / "0", tmp_path / "1"]
     with closing(ClusterPool(address, StallingJob())) as pool:

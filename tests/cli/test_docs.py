@@ -86,6 +86,7 @@ def stable_part(page):
     return verdicts.sub(lambda rows: "".join(sorted(rows[0].splitlines(True))), page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_the_page_shows_real_output(path):
     page = text_of(path)

@@ -186,6 +186,7 @@ def english_in(text):
     return set(re.findall(r"\b[A-Za-z][a-z]{2,}\b", text)) - _WORDS_OF_THE_NETLIST - _NAMES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -231,6 +232,7 @@ def test_help_is_translated_and_leaves_english_as_it_was(command):
     assert not re.search("[а-я]", rpbcheck(*command.split(), "--help").out)
 
 
+@pytest.mark.slow
 def test_json_keeps_its_keys_codes_and_verdicts(tmp_path):
     (path := tmp_path / "a.net").write_text(SIGNAL, encoding="utf-8")
 

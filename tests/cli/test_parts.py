@@ -56,6 +56,7 @@ def test_a_run_names_its_values_shows_the_voltage_and_replays(asked):
     assert replayed["trace"] == soon["trace"]
 
 
+@pytest.mark.slow
 def test_diff_tells_the_change_and_claims_no_more_than_it_knows(capsys):
     assert main(["diff", "a.net", "b.net"]) == 1
     text = capsys.readouterr().out
@@ -63,11 +64,13 @@ def test_diff_tells_the_change_and_claims_no_more_than_it_knows(capsys):
     assert "С  not known to be fed as before" in text
 
 
+@pytest.mark.slow
 def test_a_change_elsewhere_leaves_the_delayed_relay_as_it_was(asked):
     Path("c.net").write_text(DELAY.replace("С -- [Б]", "!С -- [Б]"), encoding="utf-8")
     assert asked(0, "diff", "a.net", "c.net")["changed"] == ["Б"]
 
 
+@pytest.mark.slow
 def test_a_longer_gap_between_spells_is_a_weakening():
     text = (ROOT / "tests/parts/fault_gap.net").read_text("utf-8")
     Path("c.net").write_text(text, encoding="utf-8")
@@ -76,6 +79,7 @@ def test_a_longer_gap_between_spells_is_a_weakening():
     assert "the least gap between spells" in Path("m.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_faults_opens_shorts_and_dries_a_capacitor(asked):
     soon = asked(1, "faults", "a.net", "-p", "soon")["properties"][0]
     names = {name for each in soon["cut_sets"] for name in each["faults"]}
@@ -98,11 +102,13 @@ def test_lint_hints_at_terminal_numbers(capsys):
     assert "as in А:11-13" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["line_of_ten", "bus_behind_resistor"])
 def test_many_loads_behind_one_resistance_are_decided(name, asked):
     assert asked(0, "verify", str(ROOT / f"tests/bugs/{name}.net"))["verdict"] == "proved"
 
 
+@pytest.mark.slow
 def test_coupled_capacitors_are_unknown_with_the_reason(asked):
     text = DELAY.replace("К1 500uF", "К1, К2 500uF").replace("[С] |", "[С] | [К2] |")
     Path("c.net").write_text(text, encoding="utf-8")

@@ -72,6 +72,7 @@ def default_interrupt():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)]
 )
@@ -113,6 +114,7 @@ def test_a_timeout_is_undecided():
     assert (process.returncode, json.loads(out)["verdict"]) == (3, "unknown")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["late.net"], ["late.net", "--format=json"], ["--help"]])
 def test_a_reader_that_goes_away(arguments):
     reader, writer = os.pipe()

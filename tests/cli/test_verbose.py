@@ -29,6 +29,13 @@ def test_the_log_goes_to_standard_error_and_json_stays_valid():
     assert [line for line in ran.err.splitlines() if not LOG_LINE.fullmatch(line)] == []
 
 
+def test_the_engines_log_from_their_worker_processes():
+    process = start("verify", "lamp.net", "--verbose", "--jobs", "1", "--engine", "localised")
+    log = process.communicate()[1].decode()
+    (worker,) = set(re.findall(r"\[(\d+)\] worker: localised on ", log))
+    assert int(worker) != process.pid
+
+
 def test_the_flag_lasts_for_one_command():
     for _ in range(2):
         assert LOG_LINE.match(rpbcheck("verify", "lamp.net", "--verbose").err)

@@ -69,6 +69,7 @@ def test_a_regression_in_every_format(diff, tmp_path):
     assert "new.holds.vcd" in os.listdir("waves")
 
 
+@pytest.mark.slow
 def test_a_weakening_is_accepted_by_name(diff):
     weakened = BAD + "assume тишина: not Помеха and (НОМ or not once НОМ)\n"
     ran = diff(GOOD, weakened)

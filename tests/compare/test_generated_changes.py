@@ -39,6 +39,7 @@ def hidden_change(rng, theme):
             return text_of(sketch, goal), text_of(disguised, goal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("theme", THEMES)
 def test_a_hidden_unsafe_change_never_passes(theme, seed):
@@ -50,6 +51,7 @@ def test_a_hidden_unsafe_change_never_passes(theme, seed):
         assert found.gate != "passed", f"{old}\n{text}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hiding", HIDINGS)
 def test_a_slip_that_fewer_runs_hide_never_passes(hiding, record_property):
     decided = 0

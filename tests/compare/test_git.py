@@ -215,6 +215,7 @@ def test_the_hook_judges_the_index(repository):
     assert hook().code == 1
 
 
+@pytest.mark.slow
 def test_the_hook_leaves_a_committed_folder_of_proofs_alone(repository):
     write("other.net", OTHER + "never dark: [K] and not C\n")
     git("add", "other.net")
@@ -279,6 +280,7 @@ def submodule(repository, monkeypatch):
     write("inner/circuit.net", OTHER.replace("-- C --", "-- C -- !C --"))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("submodule")
 def test_a_circuit_in_a_submodule_is_compared(monkeypatch):
     assert rpbcheck("diff", "--git", "HEAD").code == 1
@@ -298,6 +300,7 @@ def test_a_netlist_that_nothing_guards_is_not_called_unchanged(repository):
     assert (result.code, "bare.net: warning: This netlist has changed" in result.err) == (0, True)
 
 
+@pytest.mark.slow
 def test_one_name_accepts_a_change_in_one_file(repository):
     write(MAIN, STATION.replace("never p", "never lit"))
     commit()

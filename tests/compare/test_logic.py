@@ -11,7 +11,7 @@ from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.logic import Logic
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.reports.diff_words import load_text
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.verification import Options
 from rpbcheck.workers.budget import TimeBudget
 from tests.compare.networks import mutated, random_circuit, redrawn
@@ -151,7 +151,7 @@ def test_a_difference_that_bounds_show_is_reached():
 
 def lit(circuit, on):
     run = Run(tuple(Step(0, name, "on") for name in on), 0)
-    return played(circuit, run, [Current("L")]).watched[0].value
+    return simulate_run(circuit, run, [Current("L")]).watched[0].value
 
 
 def test_the_simulator_agrees_in_every_position():

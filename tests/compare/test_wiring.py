@@ -160,14 +160,16 @@ def test_changed_declarations(old, new, texts):
     assert words(old, new, "supply P M\nP -- [X] -- M\n") == texts
 
 
-def without(sheet, fate, circuit):
-    return replace(circuit, wiring=tuple(each.element for each in sheet if each.fate != fate))
+def without(sheet, presence, circuit):
+    return replace(
+        circuit, wiring=tuple(each.element for each in sheet if each.presence != presence)
+    )
 
 
 def test_a_contact_cut_into_a_line_crosses_out_the_wire():
     old, new = (circuit_of(f"{PARTS}P -- {each} -- [X] -- M") for each in ("A", "A -- B"))
-    added, removed = (each for each in wiring_diff(old, new).sheet if each.fate != "kept")
-    assert (added.fate, added.element.part, removed.fate) == ("added", "B", "removed")
+    added, removed = (each for each in wiring_diff(old, new).sheet if each.presence != "kept")
+    assert (added.presence, added.element.part, removed.presence) == ("added", "B", "removed")
     assert isinstance(removed.element, Wire)
     assert {removed.element.left, removed.element.right} == {
         added.element.left,
@@ -182,7 +184,7 @@ def test_a_moved_contact_stands_beside_a_bare_wire_in_both_places():
     places = {}
     for stroke in wiring_diff(old, new).sheet:
         ends = frozenset((stroke.element.left, stroke.element.right))
-        places[stroke.fate, isinstance(stroke.element, Wire)] = ends
+        places[stroke.presence, isinstance(stroke.element, Wire)] = ends
     assert places["added", False] == places["removed", True]
     assert places["removed", False] == places["added", True]
 
@@ -194,7 +196,7 @@ def test_random_redrawings_are_no_change(seed):
         circuit = random_circuit(chance)
         found = wiring_diff(circuit, redrawn(circuit, chance))
         assert found.amendments == ()
-        assert {each.fate for each in found.sheet} == {"kept"}
+        assert {each.presence for each in found.sheet} == {"kept"}
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -206,7 +208,7 @@ def test_the_sheet_holds_both_circuits(seed):
         found = wiring_diff(old, new)
         assert wiring_diff(without(found.sheet, "removed", new), new).amendments == ()
         assert wiring_diff(without(found.sheet, "added", old), old).amendments == ()
-        assert found.amendments or {each.fate for each in found.sheet} == {"kept"}
+        assert found.amendments or {each.presence for each in found.sheet} == {"kept"}
 
 
 def test_a_long_ladder_needs_no_deep_stack():

@@ -35,4 +35,4 @@ def verified(text):
 
 def compared(old, new):
     versions = Versions(circuit_of(old), circuit_of(new), "old.net", "new.net")
-    return compare(versions, Settings(jobs=0))
+    return compare(versions, Settings(options=Options(jobs=0)))

@@ -89,6 +89,7 @@ def labels(within, selector):
     return sorted(each.get_attribute("textContent") for each in found)
 
 
+@pytest.mark.slow
 def test_buttons_keys_and_clicks_step_through_a_run(visit, stick_page):
     player = find(visit(stick_page), ".player")
     assert labels(player, ".lamp.live") == ["Л"]

@@ -39,6 +39,7 @@ def cover_of(page):
     return html.unescape(re.sub("<.*?>", " ", re.search("<header.*?</header>", page, re.DOTALL)[0]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [["verify"], ["faults"], ["diff", "a b.net"]])
 def test_the_first_sheet_ties_the_result_to_its_inputs(command):
     page = page_of(*command, "a b.net", "-p", "up")
@@ -68,6 +69,7 @@ def test_the_paper_can_be_chosen():
     assert "size:420mm 297mm" in page_of("verify", "a b.net", "--paper", "a3")
 
 
+@pytest.mark.slow
 def test_a_diff_begins_with_numbered_amendments_and_their_figures():
     Path("new.net").write_text(NETLIST.replace("P -- A --", "P -- A -- !B --"), encoding="utf-8")
     page = page_of("diff", "a b.net", "new.net")

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rpbcheck import Options
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Device, Fault, Relay, Supply
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load, Wire
 from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.outcome import Versions
@@ -147,6 +148,7 @@ def centres(layout):
     return {placed.cell.symbol.label: placed.centre for placed in layout.cells}
 
 
+@pytest.mark.slow
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(networks())
 def test_random_networks_are_drawn_truly(circuit):
@@ -160,10 +162,11 @@ def test_shipped_circuits_are_drawn_truly(path):
     check(load(path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rpb4", "abtc", "crossing_station"])
 def test_amendments_are_drawn_truly(name):
     old, new = (load(CIRCUITS / f"{name}_{version}.net") for version in ("original", "amended"))
-    quick = Settings(jobs=0, properties=False, reach_timeout=0)
+    quick = Settings(options=Options(jobs=0), properties=False, reach_timeout=0)
     amended = [s for s in amended_sheets(compare(Versions(old, new, "a", "b"), quick)) if s.amended]
     assert amended
     for sheet in amended:

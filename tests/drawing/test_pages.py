@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck import Options
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.compare.comparison import Settings, compare
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.reports.html.diff import diff_page
@@ -79,12 +80,12 @@ def test_a_regression_shows_the_new_circuits_run():
 
 
 @pytest.mark.parametrize("fate", ["added", "removed"])
-def test_a_file_that_is_added_or_deleted_is_drawn_so(fate):
+def test_a_file_that_is_added_or_deleted_is_drawn_so(presence):
     circuits, labels = [Circuit(), circuit_of(STICK)], ["", "a.net"]
-    if fate == "removed":
+    if presence == "removed":
         circuits, labels = circuits[::-1], labels[::-1]
-    page = diff_page([compare(Versions(*circuits, *labels), Settings(jobs=0))])
-    assert f'class="coil {fate}"' in page
+    page = diff_page([compare(Versions(*circuits, *labels), Settings(options=Options(jobs=0)))])
+    assert f'class="coil {presence}"' in page
     assert 'class="coil"' not in page
 
 

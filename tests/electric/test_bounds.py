@@ -134,6 +134,7 @@ def confirm(circuit, model, counts):
     counts["unconfirmed"] += len(findings.unconfirmed) + len(findings.trusted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", SUPPLIES)
 @pytest.mark.parametrize("method", ["exact", "paths", "rests", "bands"])
 def test_a_model_claims_only_what_is_true_and_the_checker_confirms_it(layout, method):
@@ -151,6 +152,7 @@ def test_a_model_claims_only_what_is_true_and_the_checker_confirms_it(layout, me
     assert counts["unconfirmed"] <= (0.25 if "C" in circuit.devices else 0.05) * counts["loads"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -177,6 +179,7 @@ def test_a_model_claims_only_what_is_true_with_extreme_tuning(monkeypatch, name,
     assert counts["claimed"] > 0.3 * counts["true"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", SUPPLIES)
 def test_the_checker_proves_no_false_claim_and_most_true_ones(layout):
     counts = Counter()

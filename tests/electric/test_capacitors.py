@@ -137,6 +137,7 @@ def record_models(monkeypatch):
     return models
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RC_SEEDS", "8"))))
 def test_no_bound_is_proved_that_a_simulated_run_breaks(monkeypatch, seed):
     random = Random(seed)

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Device, Fault, Relay, Supply, Thresholds
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load, Wire
 from tests.electric.bench import Bench
 from tests.electric.naive import expected
@@ -119,6 +119,7 @@ def compare(circuit):
         assert bench.observed(configuration) == naive, configuration
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", SUPPLIES)
 @settings(max_examples=15, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(random=st.randoms(use_true_random=True))

@@ -112,6 +112,7 @@ def test_times_too_long_for_the_compiled_kernel_are_still_exact():
     }
 
 
+@pytest.mark.slow
 def test_verdicts_stand_when_samples_are_shed_all_the_time(monkeypatch):
     monkeypatch.setattr(tuning, "MAX_WAITING_WORDS", 0)
     monkeypatch.setattr(tuning, "MAX_CONCRETE_WORDS", 20_000)

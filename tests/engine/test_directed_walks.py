@@ -29,8 +29,8 @@ def test_a_walk_opens_a_combination_lock_and_reaches_no_unreachable_state(
     circuit = loads(LOCK)
     model = translate(circuit, [goal_of(each) for each in circuit.properties.values()])
     problem = Problem(model, [0, 1], 0)
-    literal, whole = model.goals[goal], problem.whole_for(goal)
+    literal, concrete = model.goals[goal], problem.concrete_for(goal)
     atoms = model.gates.inputs[literal >> 1] or [literal]
     (cube,) = problem.system.facts([frozenset(atoms)])
-    assert (DirectedWalks(whole.explorer).seek(ints_of(cube), 3, 30) >= 0) == is_reachable
-    assert whole.has_met(literal) == is_reachable
+    assert (DirectedWalks(concrete.explorer).seek(ints_of(cube), 3, 30) >= 0) == is_reachable
+    assert concrete.has_reached(literal) == is_reachable

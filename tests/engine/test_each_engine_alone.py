@@ -64,6 +64,7 @@ def small_cases(theme):
     return cases
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theme", THEMES)
 def test_each_prover_agrees_with_brute_force(theme):
     for case in small_cases(theme):
@@ -73,6 +74,7 @@ def test_each_prover_agrees_with_brute_force(theme):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theme", THEMES)
 def test_evidence_of_another_circuit_misleads_no_verdict(theme):
     cases = small_cases(theme)

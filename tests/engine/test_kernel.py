@@ -70,6 +70,7 @@ class PairedSolvers:
         return answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["interpreted", pytest.param("compiled", marks=needs_compiled)])
 def test_answers_and_cores_agree_with_z3(form):
     module = kernel.compiled()

@@ -180,6 +180,7 @@ SPLIT_SAMPLES = [re.findall(r"\w+|\.\.|--|\W", sample) for sample in SAMPLES]
 PIECES = sorted({piece for sample in SPLIT_SAMPLES for piece in sample})
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.sampled_from(SPLIT_SAMPLES[:1]) | st.sampled_from(SPLIT_SAMPLES),

@@ -91,6 +91,7 @@ def test_diff_names_what_has_changed(old, new, changes):
     assert list(attribute_changes(relay(old), relay(new))) == changes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "was", "now", "changed"),
     [

@@ -20,6 +20,7 @@ def goal_of(kind, condition):
     return ("not", condition) if kind == "always" else condition
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theme", THEMES)
 def test_verdicts_agree(theme):
     evidence = Counter()
@@ -42,6 +43,7 @@ def test_verdicts_agree(theme):
     assert evidence["timed proof"] >= (CASES_PER_THEME / 4 if theme == "timing" else 0)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_exact_solve")
 @pytest.mark.parametrize("theme", ["electricity", "faults"])
 def test_verdicts_agree_with_bounds_and_learned_facts_alone(theme):

@@ -80,6 +80,7 @@ def test_the_step_allows_the_runs_of_the_corners(path):
     check(load(path), expected_verdicts(path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theme", THEMES)
 def test_the_step_allows_the_runs_of_random_circuits(theme):
     @settings(max_examples=6, phases=[Phase.generate])

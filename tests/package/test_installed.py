@@ -71,6 +71,7 @@ def no_compiler(monkeypatch):
     monkeypatch.setitem(ENVIRONMENT, "CC", "no-such-compiler")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not kernel.compiled(), reason="this machine could not compile the kernel")
 @pytest.mark.parametrize("package_from", [wheel, git_url])
 def test_the_installed_package_verifies(package_from, tmp_path):
@@ -94,6 +95,7 @@ def test_the_installed_package_verifies(package_from, tmp_path):
     assert "<svg" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_compiler")
 def test_without_a_compiler_it_installs_says_so_once_and_proves(tmp_path):
     scripts = install(copy_of_the_source(tmp_path / "source"), tmp_path / "environment")
@@ -103,6 +105,7 @@ def test_without_a_compiler_it_installs_says_so_once_and_proves(tmp_path):
     assert said.count("will be much slower") == said.count("Install a C compiler") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_compiler")
 def test_the_wheel_holds_every_file(tmp_path):
     source = copy_of_the_source(tmp_path / "source")

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.netlist import load, parse_condition
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from tests.support import CASES
 
 
@@ -24,4 +24,6 @@ def run_of(text):
 
 
 def holds(circuit, run, condition):
-    return played(circuit, run_of(run), [parse_condition(circuit, condition)]).watched[0].value
+    return (
+        simulate_run(circuit, run_of(run), [parse_condition(circuit, condition)]).watched[0].value
+    )

@@ -1,6 +1,6 @@
 import pytest
 
-from rpbcheck.explain import parting
+from rpbcheck.explain import find_divergence
 from rpbcheck.explain.divergence import follow
 from rpbcheck.netlist import parse_condition
 from tests.simulator.runs import run_of
@@ -56,12 +56,12 @@ def test_the_same_circuit_follows_to_the_end():
     ],
 )
 def test_where_and_why_a_version_diverges(circuit, index, time_ms, reason):
-    found = parting(circuit, RUN)
+    found = find_divergence(circuit, RUN)
     assert (found.index, found.time_ms, found.reason) == (index, time_ms, reason)
 
 
 def test_the_reason_points_at_the_contact():
-    location = parting(version("B -- X -- Y -- [K] -- N"), RUN).location
+    location = find_divergence(version("B -- X -- Y -- [K] -- N"), RUN).location
     assert (location.line, location.column) == (5, 11)
 
 
@@ -75,17 +75,17 @@ def test_a_new_repeater_moves_by_itself(times):
 
 def test_a_removed_relay_is_skipped_but_a_removed_fault_is_not():
     circuit = version("B -- X -- [K] -- N")
-    assert parting(circuit, run_of("X on, 5 R up, 100 K up")) is None
-    assert parting(circuit, run_of("X on, f present")).index == 1
+    assert find_divergence(circuit, run_of("X on, 5 R up, 100 K up")) is None
+    assert find_divergence(circuit, run_of("X on, f present")).index == 1
 
 
 def test_a_version_that_makes_every_move_may_still_end_otherwise():
     circuit = version("B -- X -- [K] -- N\nB -- K -- [L] -- N")
-    found = parting(circuit, RUN, parse_condition(circuit, "[L]"))
+    found = find_divergence(circuit, RUN, parse_condition(circuit, "[L]"))
     assert found.index == len(RUN.steps)
     assert "L is dark (K opened its last feed, line 6)" in found.reason
 
 
 def test_a_new_buzzer_does_not_hang_it():
     circuit = version("B -- !R -- [R] -- N\nB -- Y -- [K] -- N", "relay K, R")
-    assert parting(circuit, RUN).index == 1
+    assert find_divergence(circuit, RUN).index == 1

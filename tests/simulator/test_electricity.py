@@ -6,13 +6,13 @@ from hypothesis import strategies as st
 
 from rpbcheck.explain import frames
 from rpbcheck.simulator import IllegalRun, Simulator, replay
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from tests.simulator.runs import case, holds, run_of
 from tests.support import circuit_of
 
 
 def volts(circuit, run, load):
-    return played(circuit, run_of(run)).windings(load)[0].volts
+    return simulate_run(circuit, run_of(run)).windings(load)[0].volts
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 
 from rpbcheck import Options, Run, Step, load, verify
-from rpbcheck.explain import tell
+from rpbcheck.explain import explain_verdict
 from rpbcheck.explain.rerun import Scenario, without_needless_faults
 from rpbcheck.reports.story import story_text
 from rpbcheck.verification import goal_of
@@ -54,7 +54,7 @@ def test_the_contact_is_the_one_that_is_open_now():
         always follows: (A for 1s) implies Z
     """)
     run = run_of(1030, (0, "A", "off"), (10, "Z", "down"), (20, "B", "off"), (30, "A", "on"))
-    story = tell(circuit, run, circuit.properties["follows"])
+    story = explain_verdict(circuit, run, circuit.properties["follows"])
     assert [each.text for each in story.hindrances] == ["Z is down: its feed is open at B"]
     assert "B goes off" in [each.action for each in story.events]
 
@@ -83,10 +83,11 @@ def test_a_fault_that_the_run_can_do_without_is_left_out():
 def test_a_race_is_told_only_where_the_order_decides(first, second, is_race):
     circuit = circuit_of(CHAIN)
     run = run_of(30, (0, first, "on"), (0, second, "on"), (10, "Y", "up"), (30, "X", "down"))
-    text = story_text(tell(circuit, run, circuit.properties["both"]), circuit.path)
+    text = story_text(explain_verdict(circuit, run, circuit.properties["both"]), circuit.path)
     assert ("Y picks before X can drop" in text) == is_race
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rpb4_original", "crossing_line_original", "vacancy_original"])
 def test_a_circuit_reruns_its_own_runs(name):
     circuit = load(CIRCUITS / f"{name}.net")

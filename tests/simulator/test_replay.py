@@ -7,7 +7,7 @@ from rpbcheck.circuit.conditions import And, At, Named
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.netlist import parse_condition
 from rpbcheck.simulator import IllegalRun, Simulator, replay
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from tests.simulator.runs import case, holds, run_of
 from tests.support import circuit_of
 
@@ -27,7 +27,7 @@ from tests.support import circuit_of
     ],
 )
 def test_legal_runs(name, run):
-    assert played(case(name), run_of(run)).run == run_of(run)
+    assert simulate_run(case(name), run_of(run)).run == run_of(run)
 
 
 @pytest.mark.parametrize(
@@ -163,4 +163,4 @@ def test_a_refused_move_changes_nothing_and_simulators_do_not_share_state():
 def test_a_long_chain_of_definitions_needs_no_deep_stack():
     defines = {f"d{n}": And((Named(f"d{n + 1}"), Named(f"d{n + 1}"))) for n in range(3000)}
     circuit = replace(SWITCHES, defines=defines | {"d3000": At("X", "on")})
-    assert played(circuit, run_of("X on"), [Named("d0")]).watched[0].value
+    assert simulate_run(circuit, run_of("X on"), [Named("d0")]).watched[0].value

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from rpbcheck.circuit.parts import Property
-from rpbcheck.explain import tell
-from rpbcheck.explain.telling import explain
+from rpbcheck.explain import explain_verdict
+from rpbcheck.explain.stories import explain
 from rpbcheck.netlist import load, parse_condition
 from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import axis_of
@@ -15,7 +15,7 @@ from tests.support import CASES, circuit_of
 
 def story_of(circuit, run, condition):
     asked = Property(name="p", kind="possible", condition=parse_condition(circuit, condition))
-    return tell(circuit, run_of(run), asked)
+    return explain_verdict(circuit, run_of(run), asked)
 
 
 def lines(story):
@@ -192,7 +192,7 @@ def test_any_run_gives_a_story_in_which_each_part_moves_on_from_where_it_was_las
             assert explain(simulator, index).reason or not move.is_armature
         for each in circuit.properties.values():
             seen = dict(simulator.plan.start)
-            for event in tell(circuit, simulator.run, each).events:
+            for event in explain_verdict(circuit, simulator.run, each).events:
                 axis = axis_of(circuit, event.step.name, event.step.to)
                 assert simulator.made[event.index].source == seen[axis]
                 seen[axis] = event.step.to

@@ -216,6 +216,7 @@ def test_what_cannot_be_read_is_refused(table, more, words):
     assert any(each in f"{notice.message} {notice.hint}" for each in words.split("|"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "more", "code", "words"),
     [

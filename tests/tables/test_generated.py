@@ -4,8 +4,10 @@ import os
 from collections import Counter
 from random import Random
 
+import pytest
+
 from rpbcheck import InputError, Options, load, verify
-from rpbcheck.results.verdicts import has_doubts
+from rpbcheck.results.verdicts import has_strict_warnings
 from tests.tables.saving import Sheet, Struck, as_csv, as_ods, as_xlsx
 
 SEEDS = int(os.environ.get("TABLE_SEEDS", "100"))
@@ -109,9 +111,16 @@ def outcome(folder, seed, *, has_mistake):
         return "refused"
     verdicts = {each.verdict for each in result.properties}
     assert "unknown" not in verdicts
-    return "violated" if "violated" in verdicts else "warned" if has_doubts(result) else "passed"
+    return (
+        "violated"
+        if "violated" in verdicts
+        else "warned"
+        if has_strict_warnings(result)
+        else "passed"
+    )
 
 
+@pytest.mark.slow
 def test_an_ignored_section_never_passes_a_strict_run(tmp_path):
     count = Counter()
     for seed in range(SEEDS):

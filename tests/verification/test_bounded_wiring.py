@@ -31,6 +31,7 @@ HERE = Path(__file__).parent
 BENCHMARKS = HERE.parents[1] / "benchmarks" / "drawn"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(HERE.glob("analogue/*.net")), ids=lambda it: it.stem)
 def test_capacitors_and_ranges_give_the_stated_verdicts(path):
     result = verify(load(path), Options(jobs=0))
@@ -114,6 +115,7 @@ def line_with_a_common_return(common):
     """
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_exact_solve")
 @pytest.mark.parametrize(
     ("common", "harm"), [("5ohm..20ohm", "proved"), ("5ohm..2kohm", "violated")]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rpbcheck.check.equivalence import Equivalence
-from rpbcheck.check.influence import Matters
+from rpbcheck.check.influence import FlipChangesLoad
 from rpbcheck.check.runs import check_run
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import Drive
@@ -143,9 +143,9 @@ def test_a_fault_in_the_electrical_solve_gives_no_false_equivalence():
 
 def test_a_run_must_end_in_a_goal_of_the_model_too():
     circuit = circuit_of("supply B N\ninput X\nlamp L\nB -- X -- [L] -- N")
-    check_run(circuit, Run((), 0), Matters(0, closed=False), "open")
+    check_run(circuit, Run((), 0), FlipChangesLoad(0, closed=False), "open")
     with pytest.raises(EvidenceError, match="does not end in the goal"):
-        check_run(circuit, Run((), 0), Matters(0, closed=True), "closed")
+        check_run(circuit, Run((), 0), FlipChangesLoad(0, closed=True), "closed")
 
 
 def test_true_evidence_is_accepted_the_same_way(answering):

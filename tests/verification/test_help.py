@@ -1,6 +1,7 @@
-"""Help for a hard property: hints in the netlist, borrowed proofs, seeds, and advice."""
+"""Help for a hard property: hints in the netlist, reused proofs, seeds, and advice."""
 
 import re
+from functools import partialmethod
 
 import pytest
 
@@ -93,10 +94,11 @@ def test_the_statistics_name_the_engines_that_worked(tmp_path):
     assert re.search(r"engine +seconds +decided.*\n +global +[\d.]+ +5 ", rpbcheck(*arguments).out)
 
 
-def test_an_unknown_says_how_far_it_got_and_what_may_help(tmp_path):
+def test_an_unknown_says_how_far_it_got_and_what_may_help(tmp_path, monkeypatch):
+    # A limit on work ends the search at the same point on any machine.
+    monkeypatch.setattr(Verification, "run", partialmethod(Verification.run, max_work=0.5))
     (tmp_path / "counter.net").write_text(counter(40))
-    arguments = ["verify", tmp_path / "counter.net", "--timeout", "4", "--engine", "localised"]
-    ran = rpbcheck(*arguments, "--jobs", "1")
+    ran = rpbcheck("verify", tmp_path / "counter.net", "--engine", "localised", "--jobs", "1")
     assert ran.code == 3
     assert "It seems to hang on C39, C38" in ran.out
     assert "-p overflows" in ran.out
@@ -113,7 +115,7 @@ def test_diff_takes_only_the_properties_named(tmp_path):
 
 
 @pytest.mark.parametrize(("max_pause", "is_decided"), [(0, False), (600, True)])
-def test_a_lull_ends_the_search_and_leaves_the_rest_unknown(max_pause, is_decided):
+def test_a_long_pause_ends_the_search_and_leaves_the_rest_unknown(max_pause, is_decided):
     result, _ = Verification(circuit_of(CHAINS), Options(jobs=0)).run(
         Listener(), max_pause=max_pause
     )

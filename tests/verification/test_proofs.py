@@ -112,6 +112,7 @@ def test_a_damaged_file_costs_only_time(tmp_path, damage):
     assert reused(checked(tmp_path)) == set(VERDICTS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [["diff", "NET"], ["faults"], ["margin"], ["lint"]], ids=str)
 def test_every_command_that_proves_takes_the_folder(tmp_path, command):
     netlist = tmp_path / "race.net"

@@ -6,8 +6,8 @@ from dataclasses import replace
 from rpbcheck import tuning
 from rpbcheck.analysis.coverage.campaign import CoverageCampaign
 from rpbcheck.analysis.coverage.mutants import MUTATION_WORDS, Mutant, mutants_of, shunt_mutants
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import element_text, listed
 from rpbcheck.compare.outcome import Comparison, WiringDiff
@@ -26,13 +26,15 @@ def amended_mutants(old: Circuit, new: Circuit) -> list[Mutant]:
 
 
 def _amended_contacts(wiring: WiringDiff) -> list[int]:
-    added = (it for it in wiring.sheet if it.fate == "added" and isinstance(it.element, Contact))
+    added = (
+        it for it in wiring.sheet if it.presence == "added" and isinstance(it.element, Contact)
+    )
     return [each.new for each in added if each.new is not None]
 
 
 def with_unheld(comparison: Comparison, options: Options) -> Comparison:
     """Adds a warning for each amended contact that no property covers."""
-    return replace(comparison, unheld=tuple(_coverage_warnings(comparison, options)))
+    return replace(comparison, coverage_warnings=tuple(_coverage_warnings(comparison, options)))
 
 
 def _coverage_warnings(comparison: Comparison, options: Options) -> Iterator[Notice]:
@@ -52,12 +54,12 @@ def _coverage_warnings(comparison: Comparison, options: Options) -> Iterator[Not
         ((mutation, result),) = each.results.items()
         contact = element_text(circuit, each.contact)
         if result.outcome == "unnoticed":
-            deed = tr(MUTATION_WORDS[mutation])
+            action = tr(MUTATION_WORDS[mutation])
             message = tr(
                 "No property holds the amended contact {contact}: no verdict changes if it "
-                "is {deed}.",
+                "is {action}.",
                 contact=contact,
-                deed=deed,
+                action=action,
             )
         elif each.loose_across:
             names = listed([element_text(circuit, it) for it in each.loose_across])

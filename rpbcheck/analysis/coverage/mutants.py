@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple, cast, get_args
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Truth
 from rpbcheck.circuit.parts import Fault
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.compare.wiring.network import FoldedWiring
 from rpbcheck.language import marked

@@ -17,11 +17,11 @@ from rpbcheck.analysis.coverage.tasks import (
     VerifyMutant,
 )
 from rpbcheck.check.electricity import simulated_effects
-from rpbcheck.check.influence import Matters, exactly_known
+from rpbcheck.check.influence import FlipChangesLoad, exactly_known
 from rpbcheck.check.runs import check_run
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult, Verdict
 from rpbcheck.simulator.plan import plan_of
@@ -189,7 +189,8 @@ class CoverageWorker:
         known = exactly_known(circuit, sorted({mutant.contact for mutant in task.mutants}))
         goals = {
             mutant: [
-                Matters(mutant.contact, each) for each in _DIFFERS_WHEN_CLOSED[mutant.mutation]
+                FlipChangesLoad(mutant.contact, each)
+                for each in _DIFFERS_WHEN_CLOSED[mutant.mutation]
             ]
             for mutant in task.mutants
             if mutant.contact in known

@@ -7,6 +7,14 @@ proof or counterexample of a trial is then tried on all the other faults at once
 
 from rpbcheck.analysis.faults.campaign import Campaign
 from rpbcheck.analysis.faults.candidates import candidates_of
-from rpbcheck.analysis.faults.outcome import Analysis, CutSet, Effects, Resilience, verdict_of
+from rpbcheck.analysis.faults.outcome import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
 
-__all__ = ["Analysis", "Campaign", "CutSet", "Effects", "Resilience", "candidates_of", "verdict_of"]
+__all__ = [
+    "Analysis",
+    "Campaign",
+    "CutSet",
+    "Effects",
+    "PropertyOutcome",
+    "candidates_of",
+    "verdict_of",
+]

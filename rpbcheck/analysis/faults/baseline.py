@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from rpbcheck.analysis.faults.candidates import with_faults
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.verdicts import Verdict
 from rpbcheck.verification import Options, properties_of, verify
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from rpbcheck.analysis.faults.candidates import candidates_of
 from rpbcheck.analysis.faults.cut_sets import CutSetTable
-from rpbcheck.analysis.faults.outcome import Analysis, CutSet, Resilience
+from rpbcheck.analysis.faults.outcome import Analysis, CutSet, PropertyOutcome
 from rpbcheck.analysis.faults.planning import TrialPlanner
 from rpbcheck.analysis.faults.saved import SavedResults
 from rpbcheck.analysis.faults.trials import NO_FAULT, Trial, TrialResult
 from rpbcheck.analysis.faults.worker import CampaignJob
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import Verdict
@@ -141,12 +141,12 @@ class Campaign:
             order=self.order,
             lasting=self.lasting,
             faults=self.job.faults,
-            properties=tuple(map(self._resilience, self.job.subjects.values())),
+            properties=tuple(map(self._outcome_of, self.job.subjects.values())),
             skipped=self._skipped,
             seconds=self._stopwatch.elapsed,
         )
 
-    def _resilience(self, subject: Property) -> Resilience:
+    def _outcome_of(self, subject: Property) -> PropertyOutcome:
         table = self.tables[subject.name]
         singles = tuple(self.job.faults[fault] for (fault,) in table.open_sets(1))
         pairs = table.count_open(2) if self.order == 2 else 0
@@ -160,7 +160,7 @@ class Campaign:
             failures = self._planners[subject.name].failures.values()
             reasons = tuple(dict.fromkeys(failures)) or (tr("the time limit ran out"),)
         cut_sets = tuple(self._cut_sets(table))
-        return Resilience(subject, cut_sets, singles, pairs, without_faults, reasons)
+        return PropertyOutcome(subject, cut_sets, singles, pairs, without_faults, reasons)
 
     def _cut_sets(self, table: CutSetTable) -> Iterator[CutSet]:
         for faults in sorted(table.runs, key=lambda each: (len(each), sorted(each))):

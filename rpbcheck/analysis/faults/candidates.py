@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import At, Truth, walk
 from rpbcheck.circuit.parts import ANY_TIME, Fault
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.circuit.wording import element_text
 from rpbcheck.netlist.faults import welded

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from rpbcheck import explain
 from rpbcheck.analysis.faults.candidates import with_faults
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import Verdict, overall
 
@@ -30,7 +30,7 @@ class CutSet:
 
 
 @dataclass(frozen=True, slots=True)
-class Resilience:
+class PropertyOutcome:
     """The results for one property.
 
     A set of faults, up to the order of the analysis, is proved harmless unless it contains a cut
@@ -46,11 +46,11 @@ class Resilience:
     """The reasons why something is undecided. It is empty if everything is decided."""
 
 
-def verdict_of(resilience: Resilience) -> Verdict:
-    if resilience.cut_sets:
+def verdict_of(outcome: PropertyOutcome) -> Verdict:
+    if outcome.cut_sets:
         return "violated"
-    is_open = resilience.undecided_faults or resilience.undecided_pairs
-    return "unknown" if is_open else resilience.holds_without_faults
+    is_open = outcome.undecided_faults or outcome.undecided_pairs
+    return "unknown" if is_open else outcome.holds_without_faults
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +75,7 @@ class Analysis:
     order: int
     lasting: bool
     faults: tuple[Fault, ...]
-    properties: tuple[Resilience, ...]
+    properties: tuple[PropertyOutcome, ...]
     skipped: tuple[Property, ...]
     """The `possible` properties. A fault need not occur, so it cannot break them."""
     seconds: float
@@ -102,4 +102,4 @@ class Analysis:
         return with_faults(self.circuit, cut.faults)
 
     def story_of(self, subject: Property, cut: CutSet) -> Story:
-        return explain.tell(self.circuit_of(cut), cut.run, subject)
+        return explain.explain_verdict(self.circuit_of(cut), cut.run, subject)

@@ -10,12 +10,12 @@ from rpbcheck import tuning
 from rpbcheck.analysis.faults.candidates import with_faults
 from rpbcheck.analysis.faults.trials import FaultSet, Trial, TrialResult
 from rpbcheck.check.runs import check_run
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.verdicts import Proof
 from rpbcheck.verification import Options, goal_of, verify
-from rpbcheck.verification.realising import realised
+from rpbcheck.verification.concretising import concretise
 from rpbcheck.workers.budget import TimeBudget
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class CampaignWorker:
             run: Run | None = candidate
             if not all_faults.is_exact:
                 circuit = job.circuit_with(job.faults_in(candidate))
-                run = realised(circuit, candidate, goal, {}, at_other_paces=False)
+                run = concretise(circuit, candidate, goal, {}, vary_timing=False)
             if run:
                 job.check(trial.subject, run)
                 yield run

@@ -17,9 +17,9 @@ from rpbcheck.analysis.lint.declarations import (
     place_of,
 )
 from rpbcheck.analysis.lint.outcome import Finding
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import distances, source_components
 from rpbcheck.circuit.parts import Relay
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.circuit.wording import listed, time_text
 from rpbcheck.language import marked, term, tr
@@ -102,12 +102,15 @@ class _DeadParts:
     def _move_finding(self, move: RelayMove) -> Finding:
         name, verb = move.relay, tr(_VERBS[move.target])
         if move.leaves_start:
-            message = tr("{name} can never {deed}", name=name, deed=verb)
+            message = tr("{name} can never {action}", name=name, action=verb)
             contacts = self._contacts[name]
         else:
             done = tr(_PARTICIPLES[move.source])
             message = tr(
-                "Once it has {done}, {name} can never {deed} again", done=done, name=name, deed=verb
+                "Once it has {done}, {name} can never {action} again",
+                done=done,
+                name=name,
+                action=verb,
             )
             contacts = []
         reason = _reason_text(self._circuit.relays[name], move, self._unreachable[move])

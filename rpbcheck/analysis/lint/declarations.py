@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.misspellings import likely_names
 from rpbcheck.analysis.lint.outcome import Finding, Place
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.terminals import terminal_conflicts
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import either, element_text
 from rpbcheck.language import tr
@@ -48,7 +48,9 @@ def missing_coil_findings(circuit: Circuit) -> Iterator[Finding]:
         yield Finding(
             rule=rules.NO_COIL,
             name=name,
-            message=tr("{name} has no coil, so it {fate}; {use}.", name=name, fate=effect, use=use),
+            message=tr(
+                "{name} has no coil, so it {presence}; {use}.", name=name, presence=effect, use=use
+            ),
             location=used[0].location if used else relay.location,
             hint=tr("Did you mean {choices}?", choices=either(suggested)) if suggested else "",
             contacts=tuple(place_of(circuit, contact) for contact in used),

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rpbcheck.analysis.lint.outcome import Finding
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.language import tr
 from rpbcheck.verification.reachability.observations import Evidence, Example
 

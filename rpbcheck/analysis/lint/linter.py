@@ -17,9 +17,9 @@ from rpbcheck.analysis.lint.progress import Progress
 from rpbcheck.analysis.lint.races import race_finding
 from rpbcheck.analysis.lint.shorts import short_finding
 from rpbcheck.analysis.lint.tasks import LintReply, LintTask
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Not
 from rpbcheck.circuit.parts import Assumption
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.verification import Listener, Options, decide, verify
 from rpbcheck.verification.reachability.targets import (

@@ -7,15 +7,15 @@ from rpbcheck.analysis.lint.declarations import coils_by_name
 from rpbcheck.analysis.lint.outcome import Finding, Witness
 from rpbcheck.check.cycles import Cycle
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed, time_text
-from rpbcheck.explain import tell
-from rpbcheck.explain.telling import explain
+from rpbcheck.explain import explain_verdict
+from rpbcheck.explain.stories import explain
 from rpbcheck.language import tr
 from rpbcheck.results.story import Story
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.verification.reachability.observations import Example
 
 _MAX_CYCLE_STEPS_SHOWN = 16
@@ -53,9 +53,9 @@ def explain_oscillation(circuit: Circuit, finding: Finding) -> Finding:
     lap = [i for i in range(witness.start, len(run.steps)) if run.steps[i].name in finding.relays]
     first = run.steps[lap[0]]
     subject = Property(name=rules.BUZZ, kind="possible", condition=c.At(first.name, first.to))
-    opening = tell(circuit, Run(run.steps[: lap[0] + 1], first.time_ms), subject)
+    opening = explain_verdict(circuit, Run(run.steps[: lap[0] + 1], first.time_ms), subject)
     causes = [event for event in opening.events if event.index < lap[0]]
-    simulator = played(circuit, run)
+    simulator = simulate_run(circuit, run)
     events = (*causes, *(explain(simulator, index) for index in lap[:_MAX_CYCLE_STEPS_SHOWN]))
     ending = tr("The moves from number {number} on can repeat for ever.", number=len(causes) + 1)
     story = Story(events, (), ending, run.end_ms, len(run.steps) - len(events))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import Verdict
 

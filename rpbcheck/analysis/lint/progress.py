@@ -9,7 +9,7 @@ from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.declarations import coils_by_name, place_of
 from rpbcheck.analysis.lint.outcome import Place, RuleStatus
 from rpbcheck.analysis.lint.tasks import LintReply
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wording import counted
 from rpbcheck.language import tr
 from rpbcheck.verification.oscillation.exhaustive import Suspects

@@ -8,16 +8,16 @@ from rpbcheck.analysis.lint.declarations import coils_by_name
 from rpbcheck.analysis.lint.outcome import Finding, Witness
 from rpbcheck.check.races import Race
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
-from rpbcheck.explain import tell
-from rpbcheck.explain.telling import explain
+from rpbcheck.explain import explain_verdict
+from rpbcheck.explain.stories import explain
 from rpbcheck.language import term, tr
 from rpbcheck.results.story import Story
 from rpbcheck.simulator import Simulator
 from rpbcheck.simulator.moves import POLAR_POSITIONS, Axis
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.simulator.words import action
 from rpbcheck.verification.reachability.observations import Example
 
@@ -61,7 +61,7 @@ def _positions_text(positions: Mapping[Axis, str]) -> str:
 def explain_race(circuit: Circuit, finding: Finding) -> Finding:
     """Adds a story to each run. The second story leaves out the history that the runs share."""
     fork = finding.witnesses[0].start
-    ends = one, other = [played(circuit, witness.run) for witness in finding.witnesses]
+    ends = one, other = [simulate_run(circuit, witness.run) for witness in finding.witnesses]
     axes = [
         axis
         for axis, position in one.positions.items()
@@ -93,4 +93,6 @@ def explain_race(circuit: Circuit, finding: Finding) -> Finding:
 
 def _story_of_outcome(end: Simulator, outcome: Mapping[Axis, str]) -> Story:
     state = c.And(tuple(c.At(name, position) for (name, _), position in outcome.items()))
-    return tell(end.circuit, end.run, Property(name=rules.RACE, kind="possible", condition=state))
+    return explain_verdict(
+        end.circuit, end.run, Property(name=rules.RACE, kind="possible", condition=state)
+    )

@@ -7,9 +7,9 @@ from rpbcheck.analysis.lint import rules
 from rpbcheck.analysis.lint.declarations import place_of
 from rpbcheck.analysis.lint.outcome import Finding, Witness
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.circuit.wording import listed
 from rpbcheck.language import tr
@@ -17,7 +17,7 @@ from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import EvidenceError
 from rpbcheck.simulator import Simulator
 from rpbcheck.simulator.kirchhoff import ZERO
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 
 _Branch = Element | Supply
 _Edge = tuple[str, Fraction, _Branch]
@@ -26,7 +26,7 @@ _Edge = tuple[str, Fraction, _Branch]
 
 def short_finding(circuit: Circuit, run: Run, story: Story) -> tuple[Finding, c.Condition]:
     """Returns the finding for a checked run, and the condition that the same loop is closed."""
-    loop = _shorted_loop(played(circuit, run))
+    loop = _shorted_loop(simulate_run(circuit, run))
     supplies = [branch.name for branch in loop if isinstance(branch, Supply)]
     switches = [branch for branch in loop if isinstance(branch, Contact)]
     faults = [switch.part for switch in switches if switch.part in circuit.faults]

@@ -7,7 +7,7 @@ from rpbcheck.analysis.lint import rules, tasks
 from rpbcheck.analysis.lint.oscillations import explain_oscillation
 from rpbcheck.analysis.lint.races import explain_race
 from rpbcheck.analysis.lint.tasks import LintReply, LintTask
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.verification.oscillation.exhaustive import find_suspects
 from rpbcheck.verification.reachability.exploration import Explorer
 from rpbcheck.verification.reachability.induction import prove_unreachable

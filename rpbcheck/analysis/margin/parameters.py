@@ -9,10 +9,10 @@ from os.path import normpath
 from rpbcheck import tuning
 from rpbcheck.check.degree import max_degree
 from rpbcheck.check.hull import hull_of
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import figure_of, figured_parts, within
 from rpbcheck.circuit.parts import Device, Relay, TimeRange
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import shown_unit
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name

@@ -8,9 +8,9 @@ from math import inf
 
 from rpbcheck import tuning
 from rpbcheck.analysis.margin.parameters import Parameter
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.source import InputError
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from

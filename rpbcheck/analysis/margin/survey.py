@@ -17,9 +17,9 @@ from rpbcheck.analysis.margin.parameters import (
     timings_of,
 )
 from rpbcheck.analysis.margin.worker import MarginJob, SearchTask
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import banks_of
 from rpbcheck.circuit.source import InputError
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import shown_unit
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult

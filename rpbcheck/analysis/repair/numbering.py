@@ -7,7 +7,7 @@ from typing import Self
 from rpbcheck.analysis.lint.declarations import contacts_by_part
 from rpbcheck.analysis.repair.sites import Site
 from rpbcheck.analysis.repair.spelling import ContactKind, Spelling
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wiring import Contact
 
 _LAST_GROUP = 9

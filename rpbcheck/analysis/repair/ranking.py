@@ -19,8 +19,9 @@ from rpbcheck.analysis.repair.sites import Site, argument_sites, lines_of
 from rpbcheck.analysis.repair.spelling import Spelling
 from rpbcheck.analysis.repair.states import States, changed_states
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.reliance import Reliance
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.wiring import Contact, Load
+from rpbcheck.model.system import part_of_component
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.workers.budget import TimeBudget
 
@@ -92,13 +93,13 @@ class Ranking:
         self._unused_parts = {*circuit.relays, *circuit.inputs} - switched
         self._named_parts: dict[str, set[str]] = {}
         self._distances: dict[str, dict[str, int]] = {}
-        reliance = Reliance(circuit)
+        graph = DependencyGraph(circuit)
         for defect in defects:
             terms = list(c.walk(defect.property.condition, circuit.defines))
             name = defect.property.name
             self._named_parts[name] = {term.part for term in terms if isinstance(term, c.At)}
             lit = [term.load for term in terms if isinstance(term, c.Current)]
-            self._distances[name] = self._distances_from(defect, reliance, lit)
+            self._distances[name] = self._distances_from(defect, graph, lit)
         bad = {each.property.name: each.run for each in defects if each.run and is_violated(each)}
         good = [each.run for each in stated.properties if each.run and each.verdict == "proved"]
         self._states = States(circuit, [*bad.values(), *good])
@@ -108,15 +109,15 @@ class Ranking:
         """A violated `possible` and a vacuous proof have no counterexample."""
 
     def _distances_from(
-        self, defect: PropertyResult, reliance: Reliance, lit: Sequence[str]
+        self, defect: PropertyResult, graph: DependencyGraph, lit: Sequence[str]
     ) -> dict[str, int]:
         """Returns each load that the defect depends on, and through how many relays it does."""
-        depths = reliance.depths([defect.property.condition]) | dict.fromkeys(lit, 0)
+        depths = graph.depths([defect.property.condition]) | dict.fromkeys(lit, 0)
         distances = {name: min(depth, tuning.REPAIR_MAX_DISTANCE) for name, depth in depths.items()}
         if defect.proof and is_violated(defect) and not defect.proof.named.whole:
             # The proof that no run exists stands whatever the relays that it leaves out do.
             named, timed = defect.proof.named, (part for part, _ in defect.proof.timings)
-            used = {name.removesuffix(".polar") for name in (*named.parts, *named.calm, *timed)}
+            used = {part_of_component(name) for name in (*named.parts, *named.calm, *timed)}
             for name in self._circuit.relays.keys() - used:
                 distances.pop(name, None)
         if defect.story:

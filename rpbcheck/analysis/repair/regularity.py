@@ -11,7 +11,7 @@ from functools import cache
 from rpbcheck import tuning
 from rpbcheck.analysis.repair.sites import Line, Site, Use
 from rpbcheck.analysis.repair.spelling import ContactKind, Spelling
-from rpbcheck.circuit.whole import Circuit, declaration_of
+from rpbcheck.circuit.circuit import Circuit, declaration_of
 from rpbcheck.circuit.wiring import Contact, Load
 
 

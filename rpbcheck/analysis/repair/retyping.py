@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import cache
 
 from rpbcheck.analysis.repair.draft import Draft, Edit, Splice
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Relay
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.netlist import loads
 from rpbcheck.netlist.syntax import Node, first_token, parse_file

@@ -17,9 +17,9 @@ from rpbcheck.analysis.repair.outcome import (
     is_violated,
 )
 from rpbcheck.analysis.repair.trials import amended_circuit, hints_in
+from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Fault, Property
-from rpbcheck.circuit.reliance import Reliance
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.compare import comparison
 from rpbcheck.compare.outcome import PropertyDiff, Versions
@@ -162,7 +162,7 @@ def _passed_if_now_proved(diff: PropertyDiff) -> PropertyDiff:
 
 def _fault_keys(circuit: Circuit) -> Callable[[Fault], _FaultKey]:
     loads: dict[int, frozenset[str]] = {}
-    for island in Reliance(circuit).islands:
+    for island in DependencyGraph(circuit).islands:
         elements = (circuit.wiring[index] for index in island)
         names = frozenset(each.name for each in elements if isinstance(each, Load))
         loads |= dict.fromkeys(island, names)

@@ -21,7 +21,7 @@ from rpbcheck.analysis.repair.trials import (
 )
 from rpbcheck.circuit.runs import Run
 from rpbcheck.results.verdicts import FileResult
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.verification import goal_of
 
 
@@ -56,9 +56,11 @@ class Round:
         self.names = frozenset(each.property.name for each in defects)
         self.fixes: list[Fix] = []
         witnesses = witnesses_in(result)
-        tainted = frozenset(name for name, each in witnesses if _violates_any(result, each.run))
+        violating_witnesses = frozenset(
+            name for name, each in witnesses if _violates_any(result, each.run)
+        )
         self.baseline = Baseline(
-            draft, hints_in(result), self.names, warnings_in(result), witnesses, tainted
+            draft, hints_in(result), self.names, warnings_in(result), witnesses, violating_witnesses
         )
         self._first_counterexamples = counterexamples_in(result)
         self._later_counterexamples: list[KnownRun] = []
@@ -143,4 +145,4 @@ class Round:
 
 def _violates_any(result: FileResult, run: Run) -> bool:
     goals = [goal_of(each.property) for each in result.properties if each.run and is_violated(each)]
-    return any(goal.flips for goal in played(result.circuit, run, goals).watched)
+    return any(goal.flips for goal in simulate_run(result.circuit, run, goals).watched)

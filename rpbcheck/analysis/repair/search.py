@@ -42,7 +42,7 @@ from rpbcheck.analysis.repair.trials import (
     amended_circuit,
     counterexamples_in,
 )
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.compare.comparison import Observer
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult

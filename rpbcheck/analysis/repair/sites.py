@@ -23,8 +23,8 @@ from rpbcheck.analysis.repair.lines import (
     statement_deletion,
 )
 from rpbcheck.analysis.repair.spelling import Spelling, spellings_in
-from rpbcheck.circuit.reliance import Reliance
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 from rpbcheck.netlist.lexer import WORD
 from rpbcheck.netlist.scope import Scope
@@ -143,7 +143,9 @@ class _Survey:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
-        self.island_of = {index: each for each in Reliance(circuit).islands for index in each}
+        self.island_of = {
+            index: each for each in DependencyGraph(circuit).islands for index in each
+        }
         self.faulty = {
             i for fault in circuit.faults.values() for i in (*fault.opens, *fault.closes)
         }

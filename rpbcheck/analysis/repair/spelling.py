@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from lark import Token
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import InputError
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.netlist.lexer import WORD
 from rpbcheck.netlist.scope import Scope, argument_text
 

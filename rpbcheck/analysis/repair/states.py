@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 
 from rpbcheck.analysis.repair.sites import Change, Site, Use
 from rpbcheck.analysis.repair.spelling import ContactKind, Spelling
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.simulator.moves import axis_of, starting_positions
 

@@ -8,9 +8,9 @@ from rpbcheck import tuning
 from rpbcheck.analysis.lint.declarations import contacts_by_part, groups_needed
 from rpbcheck.analysis.repair.draft import Draft, Edit
 from rpbcheck.analysis.repair.outcome import is_sound, is_violated, names_with
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import InputError
 from rpbcheck.circuit.terminals import terminal_conflicts
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Element
 from rpbcheck.explain.rerun import Scenario
 from rpbcheck.results.verdicts import FileResult, Hint, PropertyResult, hint_from
@@ -28,7 +28,7 @@ class KnownRun(NamedTuple):
     scenario: Scenario
 
 
-class VacuityWarning(NamedTuple):
+class WarningKey(NamedTuple):
     name: str
     """This is the property's name, or empty for a warning about the whole file."""
     code: str
@@ -42,10 +42,10 @@ class Baseline:
     draft: Draft
     hints: Hints
     defects: frozenset[str]
-    warnings: frozenset[VacuityWarning]
+    warnings: frozenset[WarningKey]
     witnesses: Sequence[KnownRun]
     """These runs prove the `possible` properties."""
-    tainted: frozenset[str]
+    violating_witnesses: frozenset[str]
     """The witnesses of these properties violate another, so a correct edit may lose them."""
 
 
@@ -145,9 +145,9 @@ class _Tester:
                 hints[name] = [run]
             else:
                 lost.append(name)
-            if len(set(lost) - base.tainted) > 1 and not trial.may_lose_witnesses:
+            if len(set(lost) - base.violating_witnesses) > 1 and not trial.may_lose_witnesses:
                 return TrialResult("loses witnesses")
-        if set(lost) - base.tainted and not trial.may_lose_witnesses:
+        if set(lost) - base.violating_witnesses and not trial.may_lose_witnesses:
             is_one_of_many = sum(each.kind == "possible" for each in self._properties.values()) > 2
             return TrialResult("loses a witness" if is_one_of_many else "loses witnesses")
 
@@ -250,13 +250,15 @@ def is_valid_amendment(old: Circuit, new: Circuit) -> bool:
     )
 
 
-def warnings_in(result: FileResult) -> frozenset[VacuityWarning]:
-    found = [(each.property.name, doubt) for each in result.properties for doubt in each.warnings]
-    found += [("", doubt) for doubt in result.warnings]
-    return frozenset(VacuityWarning(name, doubt.code, doubt.subject) for name, doubt in found)
+def warnings_in(result: FileResult) -> frozenset[WarningKey]:
+    found = [
+        (each.property.name, warning) for each in result.properties for warning in each.warnings
+    ]
+    found += [("", warning) for warning in result.warnings]
+    return frozenset(WarningKey(name, warning.code, warning.subject) for name, warning in found)
 
 
-def _any_certain(warnings: Iterable[VacuityWarning]) -> bool:
+def _any_certain(warnings: Iterable[WarningKey]) -> bool:
     """Ignores the warnings that only say that the trial ended before vacuity was decided."""
     return any(each.code != UNDECIDED for each in warnings)
 

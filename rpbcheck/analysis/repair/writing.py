@@ -10,8 +10,8 @@ from io import BytesIO
 from pathlib import Path, PurePath
 
 from rpbcheck.analysis.repair.draft import Draft, Splice, spliced
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.language import tr
 from rpbcheck.netlist import load
 from rpbcheck.netlist.decoding import read_bytes, tidy

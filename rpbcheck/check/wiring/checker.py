@@ -20,9 +20,9 @@ from rpbcheck.check.wiring.charging import ChargingCheck
 from rpbcheck.check.wiring.conditions import Conditions
 from rpbcheck.check.wiring.equations import ProofFailure
 from rpbcheck.check.wiring.prover import WiringProver
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import Claim
 from rpbcheck.circuit.figures import Box, Range, ranges_of, within
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.logic.named import Copier

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from rpbcheck.check.positions import moving_parts
 from rpbcheck.check.solver import Context, SatSolver, Term, Terms
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.logic.named import NamedGates, Position
 

@@ -15,11 +15,11 @@ from typing import Literal, NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.check.wiring.reachability import Arc, Reachability, both_ways
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import Range, banks_of
 from rpbcheck.circuit.graphs import Classes, blocks, connected
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.series_parallel import series_parallel
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 

@@ -21,9 +21,9 @@ from rpbcheck.check.wiring.meaning import Threshold, threshold_of
 from rpbcheck.check.wiring.network import Branch, Network, Piece
 from rpbcheck.check.wiring.outages import volts_of
 from rpbcheck.check.wiring.paths import Paths
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT, Claim, Effect
 from rpbcheck.circuit.figures import Range
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.logic import bounds
 from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate

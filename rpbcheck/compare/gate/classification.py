@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import capitalised, listed
 from rpbcheck.compare.gate.conditions import ConditionTranslator, MissingPartError
 from rpbcheck.compare.outcome import Change, Divergence, Gate, PropertyDiff, Weakening
-from rpbcheck.explain import parting
+from rpbcheck.explain import find_divergence
 from rpbcheck.language import term, tr
 from rpbcheck.results.verdicts import PropertyResult
 from rpbcheck.verification import goal_of
@@ -35,7 +35,7 @@ class Answers:
 
 
 @dataclass(frozen=True, slots=True)
-class Judge:
+class Classifier:
     old: Circuit
     new: Circuit
     restored: Circuit
@@ -43,7 +43,7 @@ class Judge:
     undone: Sequence[Weakening]
     """These changes to the environment are undone in `restored`."""
 
-    def judge(self, answers: Answers) -> PropertyDiff:
+    def classify(self, answers: Answers) -> PropertyDiff:
         change, gate = _outcome(answers)
         shown = answers.new or answers.old
         assert shown is not None
@@ -144,7 +144,7 @@ def _divergence(
     defines, goal = dict(other.defines), None
     with suppress(MissingPartError):
         goal = ConditionTranslator(run_circuit, other, defines).translate(goal_of(witness.property))
-    found = parting(replace(other, defines=defines), run, goal)
+    found = find_divergence(replace(other, defines=defines), run, goal)
     if found is None:
         return Divergence(None, tr("it can make the same run"))
     return Divergence(found.index, found.reason, found.time_ms)

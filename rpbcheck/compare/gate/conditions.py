@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from rpbcheck.check.positions import common_position, own_positions
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.language import tr

@@ -7,6 +7,7 @@ them is a weakening, and is undone for the old questions unless it is accepted.
 
 from collections.abc import Hashable, Iterable, Iterator
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import (
     Declared,
     Fault,
@@ -14,7 +15,6 @@ from rpbcheck.circuit.parts import (
     Process,
     ProcessMove,
 )
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed, part_text, time_text
 from rpbcheck.compare.gate.conditions import ConditionIds, ConditionTranslator, rewording
 from rpbcheck.compare.gate.fault_mapping import effect_of, map_old_faults

@@ -47,7 +47,7 @@ def _map_fault(overlay: Overlay, fault: Fault, successors: dict[int, int]) -> Fa
 
     opens = map_elements(fault.opens, new_fault.opens)
     closes = map_elements(fault.closes, new_fault.closes)
-    if fault.text.startswith("welded"):
+    if fault.is_weld:
         opens = _fronts_held_open(overlay, closes)
     points = {point for bridge in new_fault.bridges for point in bridge}
     ends = [

@@ -13,10 +13,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import figured_parts
+from rpbcheck.circuit.influence import DependencyGraph, environment_reads_settled, reads_settled
 from rpbcheck.circuit.parts import Device, Relay, Supply, Thresholds, TimeRange
-from rpbcheck.circuit.reliance import Reliance, reads_settled, surroundings_wait
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.gate.tolerances import (
     Part,
@@ -71,11 +71,11 @@ class DependencyCheck:
             present = parts.get(now.name)
             if present and (old_version := _with_old_tolerances(was, present)) != present:
                 self._old_versions[now.name] = old_version
-        self._reliance = Reliance(self._circuit)
-        self._reliance_by_wiring = Reliance(self._circuit, through_settled=False)
+        self._reliance = DependencyGraph(self._circuit)
+        self._reliance_by_wiring = DependencyGraph(self._circuit, through_settled=False)
         self._affected = affected & self._circuit.relays.keys()
         self._slow_relays = set(_as_slow_as_a_timer(overlay.old.circuit, self._circuit))
-        self._environment_waits = surroundings_wait(self._circuit)
+        self._environment_waits = environment_reads_settled(self._circuit)
 
     def changes(self, names: Mapping[str, str], options: Options) -> Iterator[Weakening]:
         """Yields a blocking weakening for each part whose change a proof depends on.

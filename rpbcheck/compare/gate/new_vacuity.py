@@ -11,25 +11,30 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import successors
-from rpbcheck.circuit.reliance import Reliance
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.wording import listed
 from rpbcheck.compare.gate.renaming import Renaming
 from rpbcheck.compare.outcome import Weakening, WeakeningKind
 from rpbcheck.language import tr
-from rpbcheck.results.verdicts import Doubt, FileResult, PropertyResult
+from rpbcheck.results.verdicts import FileResult, PropertyResult, VacuityWarning
 from rpbcheck.simulator import IllegalRun
 from rpbcheck.verification import Options, Question, decide
 from rpbcheck.verification.vacuity.assuming import Cuts
 from rpbcheck.verification.vacuity.probes import atoms_of
 from rpbcheck.verification.vacuity.review import CONTRADICTION
-from rpbcheck.verification.vacuity.stalls import NEVER_SETTLES, TIME_STOPS, Unrest, ZeroTimeLoop
+from rpbcheck.verification.vacuity.stalls import (
+    NEVER_SETTLES,
+    TIME_STOPS,
+    EndlessMovement,
+    ZeroTimeLoop,
+)
 from rpbcheck.workers.budget import TimeBudget
 
-_LOOPS: Mapping[str, type[ZeroTimeLoop | Unrest]] = {
+_LOOPS: Mapping[str, type[ZeroTimeLoop | EndlessMovement]] = {
     TIME_STOPS: ZeroTimeLoop,
-    NEVER_SETTLES: Unrest,
+    NEVER_SETTLES: EndlessMovement,
 }
 
 
@@ -38,7 +43,7 @@ class OldCircuitFacts:
     """Holds what is known about the old circuit, with its parts under their new names."""
 
     circuit: Circuit
-    doubts: Container[tuple[str, str]]
+    warnings: Container[tuple[str, str]]
     """These are the code and the subject of each of its vacuity warnings."""
     affected: Container[str]
     """These loads are fed or declared differently in the new circuit, or driven by one that is."""
@@ -50,40 +55,44 @@ def new_file_vacuity(
     """Yields a weakening for each warning about the whole file that the old circuit did not get."""
     circuit = later.circuit
     for found in later.warnings:
-        doubt: Doubt | None = found
+        warning: VacuityWarning | None = found
         if found.run and found.subject not in circuit.assumptions:
-            doubt = _new_loop(old, circuit, found, options)
-        elif (found.code, found.subject) in old.doubts:
+            warning = _new_loop(old, circuit, found, options)
+        elif (found.code, found.subject) in old.warnings:
             continue
-        if doubt is None or doubt.subject in circuit.faults.keys() - old.circuit.faults.keys():
+        if warning is None or warning.subject in circuit.faults.keys() - old.circuit.faults.keys():
             continue
-        name = f"{doubt.code}:{doubt.subject}" if doubt.subject in circuit.faults else doubt.code
-        is_time = doubt.code in (TIME_STOPS, CONTRADICTION)
-        yield _blocking("assumption" if is_time else "proof", name, doubt)
+        name = (
+            f"{warning.code}:{warning.subject}"
+            if warning.subject in circuit.faults
+            else warning.code
+        )
+        is_time = warning.code in (TIME_STOPS, CONTRADICTION)
+        yield _blocking("assumption" if is_time else "proof", name, warning)
 
 
 def _new_loop(
-    old: OldCircuitFacts, circuit: Circuit, found: Doubt, options: Options
-) -> Doubt | None:
+    old: OldCircuitFacts, circuit: Circuit, found: VacuityWarning, options: Options
+) -> VacuityWarning | None:
     """Returns a warning about an oscillation that the old circuit did not have, if one is found.
 
     Verification reports only one oscillation, so an old one could hide a new one. While the one
     found is old and involves no affected part, the search is repeated without the parts that move
     in it.
     """
-    loop, doubt = _LOOPS[found.code](), cast(Doubt | None, found)
-    while doubt and doubt.run:
-        parts = loop.moving(circuit, doubt.run)
-        was_there = (doubt.code, doubt.subject) in old.doubts
+    loop, warning = _LOOPS[found.code](), cast(VacuityWarning | None, found)
+    while warning and warning.run:
+        parts = loop.moving(circuit, warning.run)
+        was_there = (warning.code, warning.subject) in old.warnings
         with suppress(IllegalRun):
-            was_there = was_there or {*parts} <= {*loop.moving(old.circuit, doubt.run)}
+            was_there = was_there or {*parts} <= {*loop.moving(old.circuit, warning.run)}
         if not was_there or any(part in old.affected for part in parts):
-            return doubt
+            return warning
         if loop.apart_from.issuperset(parts):
             break
         loop = replace(loop, apart_from=loop.apart_from.union(parts))
         question = Question("another loop", loop)
-        doubt = decide(circuit, [question], _short_search(options)).answers[0].doubt
+        warning = decide(circuit, [question], _short_search(options)).answers[0].warning
     return None
 
 
@@ -98,7 +107,7 @@ def _short_search(options: Options) -> Options:
 def new_proof_vacuity(
     circuit: Circuit,
     old: PropertyResult,
-    doubts: Iterable[Doubt],
+    warnings: Iterable[VacuityWarning],
     renaming: Renaming,
     changed: Container[tuple[WeakeningKind, str]],
 ) -> Iterator[Weakening]:
@@ -112,22 +121,24 @@ def new_proof_vacuity(
         return
     name = old.property.name
     known = {(warning.code, renaming.part(warning.subject)) for warning in old.warnings}
-    for doubt in doubts:
-        if (doubt.code, doubt.subject) in known:
+    for warning in warnings:
+        if (warning.code, warning.subject) in known:
             continue
         causes: list[tuple[WeakeningKind, str]] = [
-            ("assumption", assumption) for assumption in doubt.assumptions
+            ("assumption", assumption) for assumption in warning.assumptions
         ]
-        causes += [("environment", doubt.subject), ("fault", doubt.subject)]
-        named = replace(doubt, message=f"{name}: {doubt.message}")
+        causes += [("environment", warning.subject), ("fault", warning.subject)]
+        named = replace(warning, message=f"{name}: {warning.message}")
         changed_causes = [cause for cause in causes if cause in changed]
         yield from (_blocking(*cause, named) for cause in changed_causes)
         if not changed_causes:
             yield _blocking("proof", f"empty:{name}", named)
 
 
-def _blocking(kind: WeakeningKind, name: str, doubt: Doubt) -> Weakening:
-    return Weakening(kind=kind, name=name, text=doubt.message, location=doubt.location, blocks=True)
+def _blocking(kind: WeakeningKind, name: str, warning: VacuityWarning) -> Weakening:
+    return Weakening(
+        kind=kind, name=name, text=warning.message, location=warning.location, blocks=True
+    )
 
 
 def new_exclusions(
@@ -138,12 +149,12 @@ def new_exclusions(
     Each comes as its name and a weakening. `names` maps each assumption that is to be examined to
     its old name. The old circuit must already have the new names of the parts.
     """
-    reliance = Reliance(later)
+    graph = DependencyGraph(later)
     # An empty name in place of a part asks whether the assumption forbids time to pass.
     goals = [
         Cuts(name, part)
         for name in names
-        for part in ("", *reliance.read_by([later.assumptions[name].condition]))
+        for part in ("", *graph.read_by([later.assumptions[name].condition]))
     ]
     options = _short_search(options)
 

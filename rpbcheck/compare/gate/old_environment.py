@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from rpbcheck.check.positions import common_position, own_positions
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, Condition, Truth
 from rpbcheck.circuit.parts import (
     ANY_TIME,
@@ -18,7 +19,6 @@ from rpbcheck.circuit.parts import (
     ProcessMove,
     TimeRange,
 )
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.compare.gate.conditions import ConditionTranslator, MissingPartError
 from rpbcheck.compare.outcome import WeakeningKind

@@ -10,11 +10,11 @@ from dataclasses import replace
 from functools import cached_property
 
 from rpbcheck.check.positions import own_positions
+from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.reliance import Reliance
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text
-from rpbcheck.compare.gate.classification import Answers, Judge
+from rpbcheck.compare.gate.classification import Answers, Classifier
 from rpbcheck.compare.gate.conditions import (
     ConditionIds,
     ConditionTranslator,
@@ -174,7 +174,7 @@ class Questions:
         for name, relay in new.relays.items():
             if name not in old.relays or attribute_changes(old.relays[name], relay):
                 changed.add(name)
-        return Reliance(new, through_settled=False).driven_by(changed)
+        return DependencyGraph(new, through_settled=False).driven_by(changed)
 
     def _property_changes(self, old: Circuit) -> Iterator[Weakening]:
         """Yields a weakening for each old property that is removed, renamed or reworded."""
@@ -271,8 +271,8 @@ class Questions:
         for name, now in by_name(later).items():
             if name in before and now.proof and now.verdict == "proved":
                 was = before[name]
-                doubts = (warning for warning in now.warnings if warning not in later.warnings)
-                own = new_proof_vacuity(old.circuit, was, doubts, self._renaming, changed)
+                warnings = (warning for warning in now.warnings if warning not in later.warnings)
+                own = new_proof_vacuity(old.circuit, was, warnings, self._renaming, changed)
                 vacuous = [was.property.name] if now.warnings else []
                 self._record_vacuity([*shared, *own], vacuous)
 
@@ -324,7 +324,7 @@ class Questions:
 
     def classify(self, old: Results, new: Results, restored: Results) -> Iterator[PropertyDiff]:
         """Classifies every property of either file, from the results of the three verifications."""
-        judge = Judge(self.old, self._new, self._restored, self._undone)
+        classifier = Classifier(self.old, self._new, self._restored, self._undone)
         built_in = [subject.name for subject in properties_of(Circuit()) if subject.name in new]
         for name in dict.fromkeys((*self._new.properties, *self._old.properties, *built_in)):
             change = self._changed_properties.get(name)
@@ -341,7 +341,7 @@ class Questions:
                 accepted=bool(change and change.accepted),
                 is_vacuous=name in self._vacuous,
             )
-            yield judge.judge(answers)
+            yield classifier.classify(answers)
 
 
 def _old_wording_name(name: str) -> str:

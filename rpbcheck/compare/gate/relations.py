@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Declared
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Wire
 from rpbcheck.compare.gate.route_tables import table_properties
 from rpbcheck.compare.wiring.network import FoldedWiring

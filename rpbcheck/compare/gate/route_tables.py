@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.routes import INCOMPLETE_TABLE
 from rpbcheck.circuit.source import Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.gate.conditions import ConditionIds
 from rpbcheck.compare.outcome import Weakening
 from rpbcheck.language import tr

@@ -8,10 +8,10 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import Range, figure_of, figured_parts, within
+from rpbcheck.circuit.influence import environment_reads_settled, reads_settled
 from rpbcheck.circuit.parts import Device, Relay, Supply
-from rpbcheck.circuit.reliance import reads_settled, surroundings_wait
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import figure_text, part_text
 from rpbcheck.compare.outcome import Weakening
 from rpbcheck.compare.wiring.declarations import kind_of
@@ -130,7 +130,7 @@ class Tolerances:
 
 def _reads_settled_anywhere(circuit: Circuit) -> bool:
     stated = (subject.condition for subject in circuit.properties.values())
-    return surroundings_wait(circuit) or reads_settled(circuit, stated)
+    return environment_reads_settled(circuit) or reads_settled(circuit, stated)
 
 
 def _old_range(was: Part, now: Part) -> Range:

@@ -10,9 +10,9 @@ from functools import cached_property
 
 from rpbcheck.check.positions import own_positions
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Declared, Fault
-from rpbcheck.circuit.reliance import Reliance
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed, part_text
 from rpbcheck.compare.gate.conditions import ConditionTranslator, MissingPartError
 from rpbcheck.compare.gate.old_environment import actors_of
@@ -36,7 +36,7 @@ class UncertainChanges:
     def _relied_on(self) -> set[str]:
         """The parts that can influence an old property or the check for short circuits."""
         stated = [subject.condition for subject in self._old.properties.values()]
-        return Reliance(self._old).cone([*stated, c.Short()])
+        return DependencyGraph(self._old).cone([*stated, c.Short()])
 
     def find(self) -> Iterator[Weakening]:
         yield from self._replaced_actors()

@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.git.revision import Snapshot
 from rpbcheck.compare.outcome import Versions
 from rpbcheck.files import relative_path

@@ -107,7 +107,9 @@ def _component_text(network: FoldedWiring, component: Component, kind: str) -> s
         tr("{what} is added", what=what) if kind == "added" else tr("{what} is removed", what=what)
     )
     if len(component.branches) > 1:
-        return tr("{deed}, with {parts}", deed=change, parts=parts_text(network, component.indices))
+        return tr(
+            "{action}, with {parts}", action=change, parts=parts_text(network, component.indices)
+        )
     return f"{change}: {branch_text(network, component.branches[0])}"
 
 

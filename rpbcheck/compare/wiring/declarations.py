@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import ANY_TIME, Device, Relay, SecondWinding, Supply, TimeRange
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import figure_text, listed, part_text, range_text, value_text
 from rpbcheck.compare.outcome import Amendment
 from rpbcheck.language import term, tr

@@ -9,9 +9,9 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Supply
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.compare.wiring.network import Component, FoldedWiring, Group, poles_of
 
 

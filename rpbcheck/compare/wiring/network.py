@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from rpbcheck.check.positions import common_position
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import Classes, connected
 from rpbcheck.circuit.series_parallel import series_parallel
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Wire
 
 Ends = tuple[str, str]

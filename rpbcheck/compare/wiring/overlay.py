@@ -12,8 +12,8 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import Classes
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load, Wire
 from rpbcheck.compare.outcome import Stroke
 from rpbcheck.compare.wiring.matching import match, renamed_poles

@@ -13,9 +13,9 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import figure_of, figured_parts, ranges_of
 from rpbcheck.circuit.parts import DRIED_SHARE
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.electric.analogue.regions import Mode, Region
 from rpbcheck.electric.budget import TooComplex

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import Bank, banks_of, ranges_of
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Fault, Supply
 from rpbcheck.circuit.series_parallel import series_parallel
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 from rpbcheck.circuit.wording import listed
 from rpbcheck.electric.analogue.partitions import Partitions, Union
@@ -112,8 +112,8 @@ class Regions:
             )
         for supply in supplies:
             for outages in self._energised.outages:
-                if doubt := outages[supply.name].doubt:
-                    raise TooComplex(doubt)
+                if why_inexact := outages[supply.name].why_inexact:
+                    raise TooComplex(why_inexact)
         return self._region(members, loads, supplies, banks[0] if banks else None)
 
     def _groups(self) -> list[list[int]]:

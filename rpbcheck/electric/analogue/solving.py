@@ -9,10 +9,10 @@ from itertools import product
 from typing import NamedTuple
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.figures import Bank, Range, ranges_of
 from rpbcheck.circuit.parts import Relay
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.electric.analogue.bands import Band, bands, consistent_solutions, levels, span
 from rpbcheck.electric.analogue.forms import ZERO, CornerSolution, DiodeState, RegionSolver
 from rpbcheck.electric.analogue.regions import Region

@@ -157,7 +157,7 @@ class Localisation:
             if not found:
                 raise Stuck
             return found
-        if explorer.store().sighting(_GOAL) >= 0:
+        if explorer.store().first_at_goal(_GOAL) >= 0:
             self._refine(explorer)
         elif self._should_prune():
             self._prune(explorer, prover)
@@ -280,7 +280,7 @@ class Localisation:
         explorer = self._explorer_of(components)
         explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
         prover = self._prover_class(explorer, self._style)
-        while explorer.store().sighting(_GOAL) < 0:
+        while explorer.store().first_at_goal(_GOAL) < 0:
             if effort.spent() > until or prover.advance(_GOAL, tuning.NECESSITY_PROVER_WORK):
                 return False
             explorer.explore(tuning.NECESSITY_WALK_WORK, False)

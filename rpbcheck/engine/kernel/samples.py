@@ -60,7 +60,7 @@ class Samples:
         self.keep(-1, WAIT, True)
 
     @exported
-    def sighting(self, goal: int) -> int:
+    def first_at_goal(self, goal: int) -> int:
         """Returns the first sample that meets a goal, or -1."""
         return self.at_goal.at[goal]
 

@@ -83,7 +83,7 @@ class Program:
         self.functions = _Functions(model.gates)
         self.variables = [*model.component_of, *model.memory_of]
         self.driven = [
-            [move for move in component.moves if model.moves[move].urge != FALSE]
+            [move for move in component.moves if model.moves[move].driven != FALSE]
             for component in model.components
         ]
         """For each component, these are the moves that the circuit can drive it to make."""
@@ -123,10 +123,10 @@ class Program:
         return found
 
     def drive_conditions(self, component: int) -> list[Lit]:
-        """Returns a component's `restless`, followed by `urge` and `due` for each driven move."""
+        """Returns a component's `restless`, followed by `driven` and `due` for each driven move."""
         roots = [self.model.components[component].restless]
         for move in self.driven[component]:
-            roots += (self.model.moves[move].urge, self.model.moves[move].due)
+            roots += (self.model.moves[move].driven, self.model.moves[move].due)
         return roots
 
     def drives(self, component: int) -> Function:

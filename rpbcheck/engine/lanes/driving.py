@@ -5,7 +5,7 @@ from fractions import Fraction
 from random import Random
 
 from rpbcheck import tuning
-from rpbcheck.engine.lanes.parallel import ParallelSimulator, Urge
+from rpbcheck.engine.lanes.parallel import DrivenMove, ParallelSimulator
 from rpbcheck.model.evidence import Ticks
 
 
@@ -120,25 +120,25 @@ class Driver:
         components = lanes.active_components()
         random.shuffle(components)
         for component in components:
-            urges = lanes.urged(component)
-            if not urges:
+            driven_moves = lanes.driven_moves_of(component)
+            if not driven_moves:
                 continue
             if not lanes.model.components[component].is_armature:
-                random.shuffle(urges)
-            moved |= lanes.fire_urged(urges, select)
+                random.shuffle(driven_moves)
+            moved |= lanes.fire_driven(driven_moves, select)
             if moved and may_stop and random.random() < tuning.LANES_PARTIAL_LATE_SWEEP_CHANCE:
                 break
         return moved
 
-    def _prompt_lanes(self, urge: Urge) -> int:
-        late = self._late_lanes(urge.move)
+    def _prompt_lanes(self, driven: DrivenMove) -> int:
+        late = self._late_lanes(driven.move)
         if self._interruptions or self._varies_speeds:
             late ^= self._random_lanes(tuning.LANES_VARY_SPEEDS_HALVINGS)
-        return urge.able & ~late
+        return driven.able & ~late
 
-    def _overdue_lanes(self, urge: Urge) -> int:
-        has_deadline = self._lanes.model.moves[urge.move].deadline is not None
-        return urge.able & (urge.due if has_deadline else urge.restless)
+    def _overdue_lanes(self, driven: DrivenMove) -> int:
+        has_deadline = self._lanes.model.moves[driven.move].deadline is not None
+        return driven.able & (driven.due if has_deadline else driven.restless)
 
     def pass_time(self, span: Ticks) -> None:
         """Lets the circuit run for a span of time. Lanes that never settle may be dropped."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from rpbcheck import tuning
-from rpbcheck.engine.lanes.parallel import ParallelSimulator, Urge
+from rpbcheck.engine.lanes.parallel import DrivenMove, ParallelSimulator
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path, Ticks
 
@@ -57,11 +57,11 @@ class Follower:
                 lanes.alive = 0
 
     def _sweep(self, among: int, *, only_due: bool) -> bool:
-        def select(urge: Urge) -> int:
-            return among & (urge.due if only_due else urge.able & urge.restless)
+        def select(driven: DrivenMove) -> int:
+            return among & (driven.due if only_due else driven.able & driven.restless)
 
         lanes, moved = self._lanes, False
         for component in sorted(lanes.active_components()):
-            if urges := lanes.urged(component):
-                moved |= lanes.fire_urged(urges, select)
+            if driven_moves := lanes.driven_moves_of(component):
+                moved |= lanes.fire_driven(driven_moves, select)
         return moved

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from random import Random
 
 from rpbcheck import tuning
-from rpbcheck.engine.lanes.parallel import ParallelSimulator, Urge
+from rpbcheck.engine.lanes.parallel import DrivenMove, ParallelSimulator
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Ticks
 
@@ -109,22 +109,22 @@ class Pacer:
         lanes = self._lanes
         ready = {}
         for component in sorted(lanes.active_components()):
-            for urge in lanes.urged(component):
-                if wanted := self._ready_lanes(urge, hold_slow=hold_slow):
-                    ready[urge.move] = wanted
+            for driven in lanes.driven_moves_of(component):
+                if wanted := self._ready_lanes(driven, hold_slow=hold_slow):
+                    ready[driven.move] = wanted
         if ready and self._random.random() < tuning.LANES_OBSERVE_CHANCE:
             self._observe()
         waited, self._waiting = self._waiting, {}
         for move, wanted in ready.items():
-            wanted &= lanes.value(lanes.model.moves[move].urge)
+            wanted &= lanes.value(lanes.model.moves[move].driven)
             self._waiting[move] = wanted & self._speed(move)[1] & ~waited.get(move, 0)
             if moving := wanted ^ self._waiting[move]:
                 self.fire(move, moving)
                 self._count_lap(move, moving)
         return bool(ready)
 
-    def _ready_lanes(self, urge: Urge, *, hold_slow: bool) -> int:
-        model, (index, able, due, restless) = self._lanes.model, urge
+    def _ready_lanes(self, driven: DrivenMove, *, hold_slow: bool) -> int:
+        model, (index, able, due, restless) = self._lanes.model, driven
         move = model.moves[index]
         if not model.components[move.component].is_armature:
             return able & due

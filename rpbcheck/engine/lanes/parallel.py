@@ -68,7 +68,7 @@ def first_state(program: Program) -> Snapshot:
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class GoalHit:
     """Records that some lanes met a goal, after `length` entries of the log."""
 
     lanes: int
@@ -76,7 +76,7 @@ class Sighting:
     time: Ticks
 
 
-class Urge(NamedTuple):
+class DrivenMove(NamedTuple):
     """A move that the circuit drives a component to make. The other fields are masks of lanes."""
 
     move: int
@@ -100,7 +100,7 @@ class ParallelSimulator:
         self.now = start.time
         self.log: Log = []
         self._ever_true = set(start.true)
-        self.sightings: dict[Lit, list[Sighting]] = {}
+        self.hits: dict[Lit, list[GoalHit]] = {}
         self._start = start
         self._stale = set(start.active_components)
         self._active: dict[int, tuple[int, ...]] = {}
@@ -149,16 +149,16 @@ class ParallelSimulator:
                 self._active.pop(component, None)
         return self._active.get(component, ())
 
-    def urged(self, component: int) -> list[Urge]:
+    def driven_moves_of(self, component: int) -> list[DrivenMove]:
         """Returns the moves that the circuit drives a component to make now, in some live lane."""
-        urges = []
+        driven_moves = []
         if masks := self.drives(component):
             index = 1
             for move in self.program.driven[component]:
                 if able := masks[index] & self.alive:
-                    urges.append(Urge(move, able, masks[index + 1], masks[0]))
+                    driven_moves.append(DrivenMove(move, able, masks[index + 1], masks[0]))
                 index += 2
-        return urges
+        return driven_moves
 
     @staticmethod
     def deal(
@@ -214,15 +214,17 @@ class ParallelSimulator:
         self._ever_true.update(changed)
         self._check_goals(self._propagate(changed))
 
-    def fire_urged(self, urges: Iterable[Urge], select: Callable[[Urge], int]) -> bool:
+    def fire_driven(
+        self, driven_moves: Iterable[DrivenMove], select: Callable[[DrivenMove], int]
+    ) -> bool:
         """Makes each of one component's driven moves in the lanes that `select` gives for it.
 
         No lane makes more than one of them. Returns whether any move was made.
         """
         moved = 0
-        for urge in urges:
-            if lanes := select(urge) & ~moved:
-                self.fire(urge.move, lanes)
+        for driven in driven_moves:
+            if lanes := select(driven) & ~moved:
+                self.fire(driven.move, lanes)
                 moved |= lanes
         return bool(moved)
 
@@ -243,9 +245,9 @@ class ParallelSimulator:
         self.now = until if alarm is None else min(until, alarm)
         self._check_goals(goals | self._propagate(self._process_alarms()))
 
-    def path_to(self, sighting: Sighting) -> Path:
-        lane = lowest_lane(sighting.lanes)
-        return History(self._start.history, self.log, sighting.length, lane).path(sighting.time)
+    def path_to(self, hit: GoalHit) -> Path:
+        lane = lowest_lane(hit.lanes)
+        return History(self._start.history, self.log, hit.length, lane).path(hit.time)
 
     def snapshot(self, lane: int) -> Snapshot:
         """Returns the state of one lane, which is given as a mask with one bit."""
@@ -307,7 +309,7 @@ class ParallelSimulator:
         for goal in goals:
             if met := self.value(goal) & self._unmet[goal]:
                 self._unmet[goal] ^= met
-                self.sightings.setdefault(goal, []).append(Sighting(met, len(self.log), self.now))
+                self.hits.setdefault(goal, []).append(GoalHit(met, len(self.log), self.now))
 
     def _update_clock(self, index: int) -> None:
         clock, before = self.model.clocks[index], self._running[index]

@@ -83,9 +83,9 @@ class Search:
             len(lanes.log),
             "the initial state" if snapshot is self._first else "a kept state",
             plan.length if plan else None,
-            "met" if goal in lanes.sightings else "not met",
+            "met" if goal in lanes.hits else "not met",
         )
-        return {met: lanes.path_to(sightings[0]) for met, sightings in lanes.sightings.items()}
+        return {met: lanes.path_to(hits[0]) for met, hits in lanes.hits.items()}
 
     def _charge(self, moves: int) -> None:
         per_move = tuning.LANES_SECONDS_PER_MOVE
@@ -164,7 +164,7 @@ class Search:
         self._wait(driver, haste)
         rounds = min(len(planned), tuning.LANES_MAX_PLANNED_ROUNDS)
         for _ in range(rounds + random.choice(tuning.LANES_EXTRA_ROUNDS)):
-            if goal in lanes.sightings or not lanes.alive:
+            if goal in lanes.hits or not lanes.alive:
                 return
             extra = self._noise_moves(target, noise if planned else tuning.LANES_UNPLANNED_MOVES)
             offered = menu + extra

@@ -47,7 +47,7 @@ def _without_loops(program: Program, first: Snapshot, path: Path, goal: Lit) -> 
     # A loop can affect clocks and memories, so the shorter path has to be checked.
     lanes = ParallelSimulator(program, first, 1, [goal])
     Follower(lanes).follow(Path(tuple(kept.values()), path.end), goal)
-    return lanes.path_to(lanes.sightings[goal][0]) if lanes.sightings else path
+    return lanes.path_to(lanes.hits[goal][0]) if lanes.hits else path
 
 
 def _choices(program: Program, path: Path) -> list[int]:
@@ -94,8 +94,8 @@ def _omit_choices(
             omitted[index] = omitted.get(index, 0) | 1 << lane
     lanes = ParallelSimulator(program, first, len(trials) + 1, [goal])
     Follower(lanes).follow(path, goal, omitted)
-    sightings = sorted(lanes.sightings.get(goal, ()), key=lambda each: lowest_lane(each.lanes))
-    found = [lanes.path_to(each) for each in sightings[: tuning.LANES_SHRINK_CANDIDATES]]
+    hits = sorted(lanes.hits.get(goal, ()), key=lambda each: lowest_lane(each.lanes))
+    found = [lanes.path_to(each) for each in hits[: tuning.LANES_SHRINK_CANDIDATES]]
 
     def size(each: Path) -> tuple[int, int]:
         return len(_choices(program, each)), len(each.moves)

@@ -13,8 +13,8 @@ from itertools import compress
 
 from rpbcheck import tuning
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit, declaration_of
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit, declaration_of
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.engine.reuse.renaming import Renaming
 from rpbcheck.engine.reuse.symmetry import Image, Matching, Signatures, paired_moves

@@ -10,8 +10,8 @@ from collections.abc import Collection, Hashable, Iterator
 from dataclasses import replace
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit, declaration_of
 from rpbcheck.circuit.source import Instance
-from rpbcheck.circuit.whole import Circuit, declaration_of
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.engine.reuse.renaming import Renaming
 from rpbcheck.model.system import Model

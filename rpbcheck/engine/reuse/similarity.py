@@ -8,8 +8,8 @@ property of a short route and of a long route has one form.
 from collections.abc import Set
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition, operands_of, walk
-from rpbcheck.circuit.whole import Circuit
 
 Shape = tuple[tuple[str, int], ...]
 """Each node of the expression is given by its kind and the number of its operands."""

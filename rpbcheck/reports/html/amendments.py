@@ -8,42 +8,44 @@ from rpbcheck.drawing.sheets import Sheet
 from rpbcheck.language import tr
 from rpbcheck.reports.diff_words import amendment_text
 from rpbcheck.reports.html.page import place, remark
-from rpbcheck.reports.html.schematics import Album
+from rpbcheck.reports.html.schematics import SheetSet
 
 
-def numbered_amendments(comparison: Comparison, album: Album) -> Markup:
+def numbered_amendments(comparison: Comparison, sheet_set: SheetSet) -> Markup:
     """Returns the list of amendments. Those in the circuit of one load share a figure."""
     groups: dict[Sheet | None, list[Amendment]] = {
-        sheet: [] for sheet in album.sheets if sheet.amended
+        sheet: [] for sheet in sheet_set.sheets if sheet.amended
     }
     for amendment in comparison.wiring.amendments:
-        groups.setdefault(_sheet_of(comparison, amendment, album), []).append(amendment)
+        groups.setdefault(_sheet_of(comparison, amendment, sheet_set), []).append(amendment)
     if not groups:
         return tag("p", tr("No change."))
     convention = remark(
         tr("New wiring is drawn in a thick line, and removed wiring is crossed out.")
     )
-    return join([_items(comparison, album, groups), convention])
+    return join([_items(comparison, sheet_set, groups), convention])
 
 
-def _sheet_of(comparison: Comparison, amendment: Amendment, album: Album) -> Sheet | None:
+def _sheet_of(comparison: Comparison, amendment: Amendment, sheet_set: SheetSet) -> Sheet | None:
     declared = {**comparison.new.relays, **comparison.new.devices}
     loads = amendment.loads or [
         name for name, part in declared.items() if part.location == amendment.location
     ]
-    sheets = (sheet for load in loads for sheet in album.feeding.get(load, ()))
+    sheets = (sheet for load in loads for sheet in sheet_set.feeding.get(load, ()))
     return next((sheet for sheet in sheets if sheet.amended), None)
 
 
 def _items(
-    comparison: Comparison, album: Album, groups: dict[Sheet | None, list[Amendment]]
+    comparison: Comparison, sheet_set: SheetSet, groups: dict[Sheet | None, list[Amendment]]
 ) -> Iterator[Markup]:
     count = 0
     for figure, (sheet, amendments) in enumerate(groups.items(), 1):
         items = tag(
             "ol", (_item(comparison, amendment) for amendment in amendments), start=count + 1
         )
-        drawn = album.figure(sheet, label=tr("Figure {figure}. ", figure=figure)) if sheet else None
+        drawn = (
+            sheet_set.figure(sheet, label=tr("Figure {figure}. ", figure=figure)) if sheet else None
+        )
         yield tag("div", items, drawn, class_="amendment gallery")
         count += len(amendments)
 

@@ -16,7 +16,7 @@ from rpbcheck.reports.coverage import (
 )
 from rpbcheck.reports.html.page import badge, fold, notices, page, place, remark, section, table
 from rpbcheck.reports.html.properties import listing, premises
-from rpbcheck.reports.html.schematics import Album
+from rpbcheck.reports.html.schematics import SheetSet
 
 _BADGE_COLOURS = {"held": "proved", "unheld": "violated", "undecided": "unknown", "inert": "plain"}
 
@@ -45,7 +45,10 @@ def coverage_page(coverage: Coverage) -> str:
         return replace(branch, mark=(each.status, finding_text(circuit, each))) if each else branch
 
     sheets = [replace(it, branches=tuple(map(with_mark, it.branches))) for it in sheets_of(circuit)]
-    covered, album = [row(each) for each in contacts if not each.is_noteworthy], Album(sheets)
+    covered, sheet_set = (
+        [row(each) for each in contacts if not each.is_noteworthy],
+        SheetSet(sheets),
+    )
     headings = ["", tr("Contact"), tr("Where"), tr("Finding")]
     summary = f"{circuit.path}: {summary_text(coverage)}"
     return page(
@@ -54,7 +57,7 @@ def coverage_page(coverage: Coverage) -> str:
         tag("p", badge(coverage.verdict, summary_text(coverage)), f" {circuit.path}"),
         remark(caveat_text(coverage)),
         notices(circuit.warnings),
-        section(tr("Schematics"), remark(tr(_LEGEND)), album.gallery(sheets), album.key()),
+        section(tr("Schematics"), remark(tr(_LEGEND)), sheet_set.gallery(sheets), sheet_set.key()),
         section(
             tr("Contacts"),
             table(headings, map(row, noteworthy.values())),

@@ -24,7 +24,7 @@ from rpbcheck.reports.html.page import (
 )
 from rpbcheck.reports.html.player import Player
 from rpbcheck.reports.html.properties import listing, named, premises, statement
-from rpbcheck.reports.html.schematics import Album
+from rpbcheck.reports.html.schematics import SheetSet
 from rpbcheck.results.verdicts import PropertyResult
 
 
@@ -102,7 +102,7 @@ class _Article:
     def __init__(self, comparison: Comparison, anchor: str) -> None:
         self.comparison = comparison
         self.anchor = anchor
-        self.album = Album(amended_sheets(comparison))
+        self.sheet_set = SheetSet(amended_sheets(comparison))
         self.old, self.new = Player(comparison.old), Player(comparison.new)
         self.ranked = sorted(
             comparison.properties,
@@ -115,7 +115,7 @@ class _Article:
 
     def markup(self, *, is_alone: bool) -> Markup:
         comparison = self.comparison
-        others = [sheet for sheet in self.album.sheets if not sheet.amended]
+        others = [sheet for sheet in self.sheet_set.sheets if not sheet.amended]
         heading = [
             tag("h1", comparison.new.title or comparison.old.title or comparison.label),
             tag("p", badge(comparison.gate), " ", summary_text(comparison)),
@@ -125,7 +125,9 @@ class _Article:
             None if is_alone else heading,
             remark(_versions(comparison)),
             section(
-                tr("Amendments"), numbered_amendments(comparison, self.album), self.album.key()
+                tr("Amendments"),
+                numbered_amendments(comparison, self.sheet_set),
+                self.sheet_set.key(),
             ),
             notices(comparison.warnings),
             section(tr("Properties"), self._properties(), self._weakenings()),
@@ -134,7 +136,7 @@ class _Article:
             section(
                 tr("The rest of the circuit"),
                 premises(comparison.new),
-                self.album.folded_gallery(others, tr("Sheets with no change"), unfolded=False),
+                self.sheet_set.folded_gallery(others, tr("Sheets with no change"), unfolded=False),
                 listing(comparison.new),
             ),
             id=self.anchor,

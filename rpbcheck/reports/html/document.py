@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from textwrap import shorten
 
 from rpbcheck import __version__
+from rpbcheck.circuit.circuit import Circuit, checksum_of
 from rpbcheck.circuit.routes import INCOMPLETE_TABLE
-from rpbcheck.circuit.whole import Circuit, checksum_of
 from rpbcheck.circuit.wording import counted, listed
 from rpbcheck.drawing.markup import Content, Markup, svg, tag
 from rpbcheck.drawing.pages import PIXELS_IN_A_MM

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import zip_longest
 
-from rpbcheck.analysis.faults import Analysis, CutSet, Effects, Resilience, verdict_of
+from rpbcheck.analysis.faults import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
@@ -99,17 +99,13 @@ class _Page:
             section(tr("The circuit"), premises(replace(circuit, faults={})), listing(circuit)),
         )
 
-    def _verdict(self, resilience: Resilience) -> list[Content]:
-        subject = resilience.property
-        anchor = (
-            self._anchor(self._key(subject, resilience.cut_sets[0]))
-            if resilience.cut_sets
-            else None
-        )
+    def _verdict(self, outcome: PropertyOutcome) -> list[Content]:
+        subject = outcome.property
+        anchor = self._anchor(self._key(subject, outcome.cut_sets[0])) if outcome.cut_sets else None
         return [
-            badge(verdict_of(resilience)),
+            badge(verdict_of(outcome)),
             [named(subject, anchor), statement(self._circuit, subject)],
-            words.finding_text(resilience, self._analysis.order),
+            words.finding_text(outcome, self._analysis.order),
         ]
 
     def _anchor(self, key: tuple[str, ...]) -> str:
@@ -144,10 +140,10 @@ class _Page:
             remark(words.partners_text(effects, _MAX_PARTNERS)),
         ]
 
-    def _sets(self, resilience: Resilience) -> Markup:
-        subject = resilience.property
-        runs = join(self._run(subject, cut, not n) for n, cut in enumerate(resilience.cut_sets))
-        names = (tag("p", tag("code", words.cut_text(cut))) for cut in resilience.cut_sets)
+    def _sets(self, outcome: PropertyOutcome) -> Markup:
+        subject = outcome.property
+        runs = join(self._run(subject, cut, not n) for n, cut in enumerate(outcome.cut_sets))
+        names = (tag("p", tag("code", words.cut_text(cut))) for cut in outcome.cut_sets)
         on_paper = tag("div", names, class_="on-paper")
         return join([tag("h3", named(subject)), on_paper, runs]) if runs else runs
 

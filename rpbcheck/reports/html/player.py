@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from itertools import chain
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import counted, time_text
 from rpbcheck.compare.outcome import Divergence
 from rpbcheck.drawing.history import history_of
@@ -19,7 +19,7 @@ from rpbcheck.drawing.sheets import Sheet, sheets_of
 from rpbcheck.drawing.timing import Moment, moments_of, timing_svgs
 from rpbcheck.language import marked, tr
 from rpbcheck.reports.html.page import place, remark
-from rpbcheck.reports.html.schematics import Album
+from rpbcheck.reports.html.schematics import SheetSet
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import PropertyResult
 
@@ -40,7 +40,7 @@ class Player:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
-        self.album = Album(sheets_of(circuit))
+        self.sheet_set = SheetSet(sheets_of(circuit))
 
     def evidence(self, result: PropertyResult, divergence: Divergence | None = None) -> Markup:
         """Returns the run that shows a verdict, or nothing if there is none."""
@@ -56,7 +56,7 @@ class Player:
         wanted = list(dict.fromkeys(self._relevant_sheets(story, about)))
         sheets = _within_size_limit(wanted)
         history = history_of(self.circuit, run, [moment.steps_taken for moment in moments], sheets)
-        figures = [self.album.figure(sheet, history) for sheet in sheets]
+        figures = [self.sheet_set.figure(sheet, history) for sheet in sheets]
         if left_out := len(wanted) - len(sheets):
             figures.append(remark(tr("{sheets} left out.", sheets=counted(left_out, "more sheet"))))
         diagram = tag("div", timing_svgs(run, story), class_="diagram")
@@ -88,14 +88,14 @@ class Player:
             in_ending = set(re.findall(r"[\w/-]+", story.ending))
             named = [name for name in named if name in in_ending]
         moved = [event.step.name for event in reversed(story.events)]
-        fed = [sheet for name in (*named, *moved) for sheet in self.album.feeding[name]]
+        fed = [sheet for name in (*named, *moved) for sheet in self.sheet_set.feeding[name]]
         if c.Short() in atoms:
-            switched = [sheet for name in moved for sheet in self.album.switched_by[name]]
-            return [*switched, *fed] or list(self.album.sheets)
+            switched = [sheet for name in moved for sheet in self.sheet_set.switched_by[name]]
+            return [*switched, *fed] or list(self.sheet_set.sheets)
         # An input with no contact on those sheets acts from elsewhere, as by shorting the supply.
         shown = {name for sheet in fed for name in (*sheet.loads, *sheet.contacts)}
         unseen = [name for name in (*moved, *named) if name not in shown]
-        return [*fed, *(sheet for name in unseen for sheet in self.album.switched_by[name][:1])]
+        return [*fed, *(sheet for name in unseen for sheet in self.sheet_set.switched_by[name][:1])]
 
     def _story(
         self,
@@ -139,11 +139,14 @@ class Player:
         acts.
         """
         names = [moment.event.step.name for moment in ahead if moment.event]
-        contacts = self.album.switched_by[names[0]]
+        contacts = self.sheet_set.switched_by[names[0]]
         soon = (
-            sheet for name in names[1:] for sheet in self.album.feeding[name] if sheet in contacts
+            sheet
+            for name in names[1:]
+            for sheet in self.sheet_set.feeding[name]
+            if sheet in contacts
         )
-        candidates = chain(self.album.feeding[names[0]], soon, contacts)
+        candidates = chain(self.sheet_set.feeding[names[0]], soon, contacts)
         return next((sheets.index(sheet) for sheet in candidates if sheet in sheets), None)
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import condition_text, listed, range_text, time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.language import term, tr

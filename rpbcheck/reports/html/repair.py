@@ -11,7 +11,7 @@ from rpbcheck.reports.html.amendments import numbered_amendments
 from rpbcheck.reports.html.document import Cover, document, named_list, size_text
 from rpbcheck.reports.html.page import badge, fold, notices, section, table
 from rpbcheck.reports.html.properties import listing, premises
-from rpbcheck.reports.html.schematics import Album
+from rpbcheck.reports.html.schematics import SheetSet
 
 _TONES = {"mended": "proved", "sound": "proved", "none": "violated", "undecided": "unknown"}
 
@@ -40,12 +40,12 @@ def repair_page(found: Repair, imprint: Imprint) -> str:
 
 
 def _proposal(proposal: Proposal, number: int) -> Markup:
-    album = Album(amended_sheets(proposal.comparison))
+    sheet_set = SheetSet(amended_sheets(proposal.comparison))
     return section(
         words.heading_text(proposal, number),
         tag("p", words.guarantee_text(proposal)),
         (tag("p", each, class_="warning") for each in words.lift_lines(proposal)),
-        numbered_amendments(proposal.comparison, album),
+        numbered_amendments(proposal.comparison, sheet_set),
         tag("h3", tr("What it changes in the circuit's behaviour")),
         table([tr("Load"), tr("What differs")], words.behaviour_rows(proposal)),
         tag("h3", tr("New wrong-side single faults")),

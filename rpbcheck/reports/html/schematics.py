@@ -18,7 +18,7 @@ _MAX_UNFOLDED_SHEETS = 120
 _MIN_SHEETS_FOR_SEARCH = 12
 
 
-class Album:
+class SheetSet:
     """Holds the sheets of one drawing, and lays each out only once however many runs show it."""
 
     def __init__(self, sheets: Sequence[Sheet]) -> None:

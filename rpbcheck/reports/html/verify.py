@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wording import counted, listed, seconds_text
 from rpbcheck.drawing.markup import Content, Markup, tag
 from rpbcheck.drawing.paper import UNDATED, Imprint
@@ -93,8 +93,10 @@ def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
         section(
             tr("The circuit"),
             premises(circuit),
-            player.album.key(),
-            player.album.folded_gallery(player.album.sheets, tr("Schematics"), unfolded=True),
+            player.sheet_set.key(),
+            player.sheet_set.folded_gallery(
+                player.sheet_set.sheets, tr("Schematics"), unfolded=True
+            ),
             listing(circuit),
         ),
         id=anchor,

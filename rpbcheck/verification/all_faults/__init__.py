@@ -8,10 +8,10 @@ model is built in which every fault can occur. An invariant is tried on it with 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from random import Random
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.verification.all_faults.model import AllFaultsModel
 from rpbcheck.verification.all_faults.screening import tolerated_faults

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Literal
 
 from rpbcheck.check.checker import Checker
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.timed_system import TimedSystem

@@ -95,11 +95,11 @@ class FaultSimulation:
             all_faults.program, all_faults.first, per_set * len(sets), [self._goal]
         )
         replay(lanes, [faults for faults in sets for _ in range(per_set)])
-        sightings = lanes.sightings.get(self._goal, [])
+        hits = lanes.hits.get(self._goal, [])
         for index, faults in enumerate(sets):
             own_lanes = ((1 << per_set) - 1) << (index * per_set)
-            if sighting := next((each for each in sightings if each.lanes & own_lanes), None):
-                yield faults, lanes.path_to(replace(sighting, lanes=sighting.lanes & own_lanes))
+            if hit := next((each for each in hits if each.lanes & own_lanes), None):
+                yield faults, lanes.path_to(replace(hit, lanes=hit.lanes & own_lanes))
 
     def _fault_schedule(
         self, sets: list[frozenset[int]], moments: int, likely_onsets: Sequence[int] = ()

@@ -13,8 +13,8 @@ from math import prod
 from typing import NamedTuple
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import strongly_connected_components
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.lanes.statespace import StateSet, StateSpace, Transition, image, reachable
 from rpbcheck.logic.gates import FALSE, Lit, negate

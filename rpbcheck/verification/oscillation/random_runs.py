@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.engine.lanes.pacing import Pacer
-from rpbcheck.engine.lanes.parallel import ParallelSimulator, Sighting, lowest_lane
+from rpbcheck.engine.lanes.parallel import GoalHit, ParallelSimulator, lowest_lane
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path
@@ -110,7 +110,7 @@ class RandomRuns:
 
     def path_of(self, lane: int) -> Path:
         """Returns all that the lane has done so far."""
-        return self.lanes.path_to(Sighting(lane, len(self.lanes.log), self.lanes.now))
+        return self.lanes.path_to(GoalHit(lane, len(self.lanes.log), self.lanes.now))
 
     def path_into(self, candidate: Candidate) -> Path:
         """Returns the candidate's path, cut off after the first few laps of its oscillation."""
@@ -128,7 +128,7 @@ class RandomRuns:
         dropped = tuning.OSCILLATION_MAX_REPEATS + 1 - kept
         early = repeats[: max(len(repeats) - dropped, kept)]
         last = early[-1] if early else len(lanes.log) - 1
-        return lanes.path_to(Sighting(candidate.lane, last + 1, lanes.log[last][0]))
+        return lanes.path_to(GoalHit(candidate.lane, last + 1, lanes.log[last][0]))
 
 
 def paths_into_oscillation(

@@ -19,7 +19,7 @@ from rpbcheck.check.cycles import confirm_cycle
 from rpbcheck.check.races import confirm_race
 from rpbcheck.circuit.graphs import source_components
 from rpbcheck.engine.lanes.compiled import compile_conditions
-from rpbcheck.engine.lanes.parallel import Sighting, lowest_lane
+from rpbcheck.engine.lanes.parallel import GoalHit, lowest_lane
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import run_of
 from rpbcheck.simulator.plan import plan_of
@@ -163,13 +163,13 @@ class _Attempt:
         runs, lanes, found = self._runs, self._lanes, self._found
         copies = 1 + sum(1 << shift for shift in self._shifts)
         # These describe the state before the latest outside move, and who made that move.
-        fork, moved = Sighting(0, 0, lanes.now), self._first_replica
+        fork, moved = GoalHit(0, 0, lanes.now), self._first_replica
         agreed = dict.fromkeys(self._shifts, self._first_replica)
         resting = 0
 
         def move_outside() -> None:
             nonlocal fork, moved
-            fork = Sighting(0, len(lanes.log), lanes.now)
+            fork = GoalHit(0, len(lanes.log), lanes.now)
             if not self._style.hasty:
                 agreed.update((shift, self._compare(shift, resting)[0]) for shift in self._shifts)
             moved = runs.make_one_of(offered, self._first_replica, copies)
@@ -238,7 +238,7 @@ class _Attempt:
         return agreeing, differences
 
     def _record_races(
-        self, shift: int, agreed: int, resting: int, fork: Sighting, rank: Rank
+        self, shift: int, agreed: int, resting: int, fork: GoalHit, rank: Rank
     ) -> None:
         """Looks for sequences in which two replicas `agreed` at the fork, and now rest apart."""
         agreeing, differences = self._compare(shift, resting)
@@ -255,7 +255,7 @@ class _Attempt:
                 self._check_race(root, (lane, lane << shift), fork, rank)
 
     def _check_race(
-        self, root: list[int], pair: tuple[int, int], fork: Sighting, rank: Rank
+        self, root: list[int], pair: tuple[int, int], fork: GoalHit, rank: Rank
     ) -> None:
         lanes, model, names = self._lanes, self._model, frozenset(self._names(root))
         # A relay that is still free to move, such as a timer without times, has no outcome yet.
@@ -268,7 +268,7 @@ class _Attempt:
         self._race_checks_left -= 1
         prefixes, endings = [], []
         for lane in pair:
-            prefixes.append(run_of(model, lanes.path_to(Sighting(lane, fork.length, fork.time))))
+            prefixes.append(run_of(model, lanes.path_to(GoalHit(lane, fork.length, fork.time))))
             steps = run_of(model, self._runs.path_of(lane)).steps
             endings.append(steps[len(prefixes[-1].steps) :])
         # The run in which more happens to the root is shown first, with its whole history.

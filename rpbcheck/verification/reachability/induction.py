@@ -53,8 +53,8 @@ def prove_unreachable(
     _log.debug("the invariant excludes %d of %d targets", len(cores), len(wanted))
     try:
         _check(targets, [(literals[t], core) for t, core in cores.items()], excluded, never_leave)
-    except Inconclusive as doubt:
-        _log.debug("the invariant says nothing about the circuit: %s", doubt.reason)
+    except Inconclusive as problem:
+        _log.debug("the invariant says nothing about the circuit: %s", problem.reason)
         return {}
     return {
         target: Unreachable(

@@ -10,10 +10,10 @@ from rpbcheck import tuning
 from rpbcheck.engine.lanes.parallel import lowest_lane
 from rpbcheck.model.evidence import Path, run_of
 from rpbcheck.model.states import States
+from rpbcheck.verification.concretising import followed
 from rpbcheck.verification.oscillation.random_runs import RandomRuns
 from rpbcheck.verification.reachability.target_model import TargetModel
 from rpbcheck.verification.reachability.targets import ContactMatters, RelayMove, Target
-from rpbcheck.verification.realising import followed
 
 
 def reached_in_runs(

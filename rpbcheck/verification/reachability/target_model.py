@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable
 
 from rpbcheck import tuning
-from rpbcheck.check.influence import Influence, Matters, influences
+from rpbcheck.check.influence import FlipChangesLoad, Influence, influences
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.whole import Circuit
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.engine.lanes.search import Search
 from rpbcheck.engine.problem import SimulatedModel
@@ -127,7 +127,7 @@ class TargetModel(SimulatedModel):
 
 def _contact_question(target: ContactMatters) -> Question:
     name = f"Duty(contact={target.contact}, closed={target.closed})"
-    return Question(name, Matters(target.contact, target.closed), expects_run=True)
+    return Question(name, FlipChangesLoad(target.contact, target.closed), expects_run=True)
 
 
 def _move_question(move: RelayMove) -> Question:

@@ -10,17 +10,17 @@ from dataclasses import dataclass
 
 from rpbcheck import tuning
 from rpbcheck.check.runs import ModelGoal
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.language import tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.system import Constraint, Limit, Model, Move
 from rpbcheck.model.translate import Translation
-from rpbcheck.results.verdicts import Doubt
+from rpbcheck.results.verdicts import VacuityWarning
 from rpbcheck.simulator import IllegalRun, Simulator, moves
 from rpbcheck.simulator.machine import BrokenAssumption
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.simulator.words import subject, verb
 from rpbcheck.verification.vacuity.continuing import dead_end
 from rpbcheck.verification.vacuity.stalls import Stall
@@ -68,8 +68,12 @@ class _Lookahead:
         yield gates.both(assumption.holds, negate(assumption.holds_on))
         marks, _ = Dependencies(model).instants([assumption.holds])
         for mark in marks:
-            matured = gates.given(assumption.holds_on, [model.clocks[mark.clock].marks[mark.ticks]])
-            yield gates.both(self.has_counted(Limit(mark.clock, mark.ticks - 1)), negate(matured))
+            has_elapsed = gates.given(
+                assumption.holds_on, [model.clocks[mark.clock].marks[mark.ticks]]
+            )
+            yield gates.both(
+                self.has_counted(Limit(mark.clock, mark.ticks - 1)), negate(has_elapsed)
+            )
 
     def has_counted(self, limit: Limit | None) -> Lit:
         """Returns the condition that a clock has reached the limit, and makes waits stop there."""
@@ -118,7 +122,7 @@ def _is_driven(model: Model, move: Move) -> Lit:
 
 def _is_forbidden(end: Simulator, move: moves.Move) -> bool:
     """Returns whether making the move as soon as possible breaks an assumption."""
-    copy = played(end.circuit, end.run)
+    copy = simulate_run(end.circuit, end.run)
     try:
         copy.wait_until(end.earliest(move))
         copy.move(move.name, move.target)
@@ -142,7 +146,7 @@ class Blocked(Stall):
     def literal(self, translation: Translation) -> Lit:
         ahead = _Lookahead(translation, self.assumption)
         model, gates = ahead.model, ahead.gates
-        own_moves = [move for move in ahead.near_moves if move.urge != FALSE]
+        own_moves = [move for move in ahead.near_moves if move.driven != FALSE]
         blocked = []
         for move in own_moves:
             if bool(move.deadline) == self.timed and (breaks := ahead.move_breaks(move)) != FALSE:
@@ -153,8 +157,8 @@ class Blocked(Stall):
         ways_on = [gates.both(ahead.is_allowed(m), _is_driven(model, m)) for m in own_moves]
         return gates.all_of([gates.any_of(blocked), *map(negate, ways_on)])
 
-    def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
-        end = played(circuit, run)
+    def warning(self, model: Model, circuit: Circuit, run: Run) -> VacuityWarning | None:
+        end = simulate_run(circuit, run)
         due = [move for move, deadline in end.deadlines.items() if deadline == end.now]
         blocked = [
             move for move in (due if self.timed else end.restless) if _is_forbidden(end, move)
@@ -169,7 +173,9 @@ class Blocked(Stall):
             return None
         must = tr("{subject} must {verb}", subject=subject(blocked[0]), verb=verb(blocked[0]))
         cause = tr(
-            "{deed}, which assumption {assumption} forbids", deed=must, assumption=self.assumption
+            "{action}, which assumption {assumption} forbids",
+            action=must,
+            assumption=self.assumption,
         )
         return self._warning(circuit, run, cause, circuit.assumptions[self.assumption])
 
@@ -191,7 +197,7 @@ class CannotWait(Stall):
         )
         return gates.both(cannot_wait, negate(gates.any_of(ways_out)))
 
-    def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
+    def warning(self, model: Model, circuit: Circuit, run: Run) -> VacuityWarning | None:
         near = {model.components[index].part for index in _components_near(model, self.assumption)}
         if not _time_is_stuck(model, circuit, run, near):
             return None

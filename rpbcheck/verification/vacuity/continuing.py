@@ -10,13 +10,13 @@ from itertools import islice
 from random import Random
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
-from rpbcheck.explain.telling import explain
+from rpbcheck.explain.stories import explain
 from rpbcheck.results.story import Story
 from rpbcheck.simulator import IllegalRun, Simulator
 from rpbcheck.simulator.moves import Move
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.simulator.stepping import Action, run_until
 
 _MAX_STORY_EVENTS = 24
@@ -41,7 +41,7 @@ def dead_end(
     length = tuning.ESCAPE_ACTIONS_PER_WALK + tuning.ESCAPE_ACTIONS_PER_RELAY * len(circuit.relays)
     walks = max(tuning.ESCAPE_TOTAL_ACTIONS // length, tuning.ESCAPE_MIN_WALKS)
     for _ in range(min(walks, tuning.ESCAPE_MAX_WALKS)):
-        simulator = played(circuit, run)
+        simulator = simulate_run(circuit, run)
         walk = _random_walk(simulator, random, helpers, horizon_ms, only_due)
         try:
             if run_until(simulator, islice(walk, length), goal=is_out) == "goal met":
@@ -86,6 +86,6 @@ def _random_walk(
 
 def story_of(circuit: Circuit, run: Run, ending: str) -> Story:
     """Returns the last moves of a run, each with its reason. The run has been shortened already."""
-    end, first = played(circuit, run), max(len(run.steps) - _MAX_STORY_EVENTS, 0)
+    end, first = simulate_run(circuit, run), max(len(run.steps) - _MAX_STORY_EVENTS, 0)
     events = tuple(explain(end, index) for index in range(first, len(run.steps)))
     return Story(events, (), ending, run.end_ms, first)

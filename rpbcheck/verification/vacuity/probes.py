@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 
 from rpbcheck.check.runs import Goal, ModelGoal
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import Effect
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Property, Relay
-from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.circuit.wording import condition_text, listed, part_text, winding_text
 from rpbcheck.language import catalogue, marked, tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.translate import Translation
-from rpbcheck.results.verdicts import Doubt
+from rpbcheck.results.verdicts import VacuityWarning
 from rpbcheck.simulator import Simulator
 from rpbcheck.simulator.moves import POLAR_POSITIONS, starting_positions
 from rpbcheck.verification.questions import Answer, goal_of
@@ -41,9 +41,9 @@ class Probe:
     verb: str
     location: Location
 
-    def doubt(
+    def warning(
         self, answer: Answer, opening: str = marked("the proof may be empty")
-    ) -> Doubt | None:
+    ) -> VacuityWarning | None:
         if answer.reached:
             return None
         names = answer.proof.assumptions if answer.proof else ()
@@ -57,7 +57,7 @@ class Probe:
         if names:
             text += tr(" under {assumptions}", assumptions=assumptions_text(names))
         message = f"{tr(opening)}: {text}"
-        return Doubt(code, message, self.location, subject=self.subject, assumptions=names)
+        return VacuityWarning(code, message, self.location, subject=self.subject, assumptions=names)
 
 
 def assumptions_text(names: tuple[str, ...]) -> str:
@@ -229,7 +229,7 @@ def _switch_moves(circuit: Circuit, load: str) -> tuple[c.Condition, ...]:
     start = starting_positions(circuit)
     return tuple(
         c.Or(tuple(c.Not(c.At(part, at)) for (part, _), at in start.items() if part == switch))
-        for switch in Reliance(circuit).switches.get(load, ())
+        for switch in DependencyGraph(circuit).switches.get(load, ())
     )
 
 

@@ -7,14 +7,14 @@ from time import monotonic
 
 from rpbcheck.check.runs import Goal
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.influence import environment_reads_settled, reads_settled
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.reliance import reads_settled, surroundings_wait
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.times import times_in
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.language import marked, tr
-from rpbcheck.results.verdicts import Doubt, PropertyResult
+from rpbcheck.results.verdicts import PropertyResult, VacuityWarning
 from rpbcheck.verification.questions import Answer, Question
 from rpbcheck.verification.vacuity.assuming import Blocked, CannotWait
 from rpbcheck.verification.vacuity.probes import (
@@ -27,8 +27,8 @@ from rpbcheck.verification.vacuity.probes import (
 from rpbcheck.verification.vacuity.stalls import (
     NEVER_SETTLES,
     TIME_STOPS,
+    EndlessMovement,
     Stall,
-    Unrest,
     ZeroTimeLoop,
 )
 
@@ -51,7 +51,7 @@ class Review:
         self._probes: dict[str, list[Probe]] = {}
         self._needs_settling: set[str] = set()
         """The properties whose proofs are empty if the circuit never settles."""
-        inputs_wait = surroundings_wait(circuit)
+        inputs_wait = environment_reads_settled(circuit)
         for subject in subjects:
             # Once the time is up nothing will be proved, so the rest need no probes.
             if monotonic() >= deadline:
@@ -92,7 +92,7 @@ class Review:
         for name in circuit.assumptions:
             yield from (Blocked(name, timed=True), CannotWait(name))
         if self._needs_settling:
-            yield Unrest()
+            yield EndlessMovement()
             yield from (Blocked(name, timed=False) for name in circuit.assumptions)
 
     def probes_of(self, subject: Property) -> tuple[int, ...]:
@@ -110,7 +110,7 @@ class Review:
 
     def applied(
         self, results: Sequence[PropertyResult], answers: Sequence[Answer]
-    ) -> tuple[list[PropertyResult], tuple[Doubt, ...]]:
+    ) -> tuple[list[PropertyResult], tuple[VacuityWarning, ...]]:
         """Returns the results with warnings on their proofs, and the warnings about the file."""
         answer_to = {goal: answers[number] for goal, number in self._numbers.items()}
         proved = {result.property.name for result in results if result.proof} & self._probes.keys()
@@ -123,19 +123,22 @@ class Review:
         return reviewed, shared
 
     def _proof_warnings(
-        self, result: PropertyResult, shared: Sequence[Doubt], answer_to: Mapping[Goal, Answer]
-    ) -> Iterator[Doubt]:
+        self,
+        result: PropertyResult,
+        shared: Sequence[VacuityWarning],
+        answer_to: Mapping[Goal, Answer],
+    ) -> Iterator[VacuityWarning]:
         name = result.property.name
         # The built-in proof that there is no short is in doubt only if it uses an assumption.
         if name in self._circuit.properties or result.assumptions:
-            for doubt in shared:
-                if doubt.code != NEVER_SETTLES or name in self._needs_settling:
-                    yield doubt
-        if not any(doubt.code == CONTRADICTION for doubt in shared):
-            own = (probe.doubt(answer_to[probe.goal]) for probe in self._probes[name])
+            for warning in shared:
+                if warning.code != NEVER_SETTLES or name in self._needs_settling:
+                    yield warning
+        if not any(warning.code == CONTRADICTION for warning in shared):
+            own = (probe.warning(answer_to[probe.goal]) for probe in self._probes[name])
             yield from _one_per_subject(own)
 
-    def _file_warnings(self, answer_to: Mapping[Goal, Answer]) -> Iterator[Doubt]:
+    def _file_warnings(self, answer_to: Mapping[Goal, Answer]) -> Iterator[VacuityWarning]:
         about_runs = (self._run_warning(goal, answer_to[goal]) for goal in self._run_goals)
         runs_end = next(filter(None, about_runs), None)
         if runs_end and runs_end.code == CONTRADICTION:
@@ -147,24 +150,24 @@ class Review:
             yield runs_end
         yield from stalls
         for probe in self._fault_probes:
-            if doubt := probe.doubt(answer_to[probe.goal], _ALL_PROOFS):
-                yield doubt
+            if warning := probe.warning(answer_to[probe.goal], _ALL_PROOFS):
+                yield warning
 
-    def _stall_warning(self, stall: Stall, answer: Answer) -> Doubt | None:
+    def _stall_warning(self, stall: Stall, answer: Answer) -> VacuityWarning | None:
         if answer.reached is not None:
-            return answer.doubt
+            return answer.warning
         message = tr("proofs may be empty: could not tell whether {danger}", danger=stall.danger)
         if isinstance(stall, Blocked | CannotWait):
             location = self._circuit.assumptions[stall.assumption].location
-            return Doubt(UNDECIDED, message, location, subject=stall.assumption)
-        return Doubt(UNDECIDED, message, Location(self._circuit.path))
+            return VacuityWarning(UNDECIDED, message, location, subject=stall.assumption)
+        return VacuityWarning(UNDECIDED, message, Location(self._circuit.path))
 
-    def _run_warning(self, goal: c.Condition, answer: Answer) -> Doubt | None:
+    def _run_warning(self, goal: c.Condition, answer: Answer) -> VacuityWarning | None:
         """Warns that no run exists, or that none outlasts all the circuit's times together."""
         circuit = self._circuit
         if answer.reached is None:
             message = tr("proofs may be empty: could not tell whether time can pass without end")
-            return Doubt(UNDECIDED, message, Location(circuit.path))
+            return VacuityWarning(UNDECIDED, message, Location(circuit.path))
         if answer.proof is None:
             return None
         names = answer.proof.assumptions
@@ -180,7 +183,7 @@ class Review:
                 cause=cause,
                 time=time_text(goal.duration_ms),
             )
-            return Doubt(TIME_STOPS, message, location)
+            return VacuityWarning(TIME_STOPS, message, location)
         clash = (
             tr("is false in the first state") if len(names) == 1 else tr("contradict each other")
         )
@@ -189,14 +192,14 @@ class Review:
             assumptions=assumptions_text(names),
             clash=clash,
         )
-        return Doubt(CONTRADICTION, message, location)
+        return VacuityWarning(CONTRADICTION, message, location)
 
 
-def _one_per_subject(doubts: Iterable[Doubt | None]) -> list[Doubt]:
+def _one_per_subject(warnings: Iterable[VacuityWarning | None]) -> list[VacuityWarning]:
     """Keeps the first warning about each subject, but a definite one beats an undecided one."""
-    kept: dict[str, Doubt] = {}
-    for doubt in filter(None, doubts):
-        earlier = kept.get(doubt.subject)
-        if earlier is None or (earlier.code == UNDECIDED and doubt.code != UNDECIDED):
-            kept[doubt.subject] = doubt
+    kept: dict[str, VacuityWarning] = {}
+    for warning in filter(None, warnings):
+        earlier = kept.get(warning.subject)
+        if earlier is None or (earlier.code == UNDECIDED and warning.code != UNDECIDED):
+            kept[warning.subject] = warning
     return list(kept.values())

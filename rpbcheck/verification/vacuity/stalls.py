@@ -17,12 +17,12 @@ from random import Random
 
 from rpbcheck import tuning
 from rpbcheck.check.runs import ModelGoal
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import At
 from rpbcheck.circuit.graphs import strongly_connected_components, successors
+from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Declared
-from rpbcheck.circuit.reliance import Reliance
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import listed
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.problem import SimulatedModel
@@ -31,7 +31,7 @@ from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.model.evidence import Path
 from rpbcheck.model.system import Component, Model
 from rpbcheck.model.translate import Translation
-from rpbcheck.results.verdicts import Doubt
+from rpbcheck.results.verdicts import VacuityWarning
 from rpbcheck.simulator import Simulator
 from rpbcheck.verification.oscillation.exhaustive import feedback_groups, trap_condition
 from rpbcheck.verification.oscillation.random_runs import paths_into_oscillation
@@ -42,7 +42,7 @@ TIME_STOPS, NEVER_SETTLES = "time-stops", "never-settles"
 
 class Stall(ModelGoal):
     def is_met(self, end: Simulator) -> bool:
-        """Any legal run is accepted here, because it is `doubt` that judges its last state."""
+        """Any legal run is accepted here, because it is `warning` that judges its last state."""
         return True
 
     @property
@@ -55,11 +55,11 @@ class Stall(ModelGoal):
         return tr("time can stop") if self.stops_time else tr("the circuit can stop settling")
 
     @abstractmethod
-    def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
+    def warning(self, model: Model, circuit: Circuit, run: Run) -> VacuityWarning | None:
         """Returns a warning if the simulator finds no way out of the run's last state."""
 
-    def _warning(self, circuit: Circuit, run: Run, cause: str, about: Declared) -> Doubt:
-        return Doubt(
+    def _warning(self, circuit: Circuit, run: Run, cause: str, about: Declared) -> VacuityWarning:
+        return VacuityWarning(
             TIME_STOPS if self.stops_time else NEVER_SETTLES,
             tr("proofs may be empty: {danger}, as {cause}", danger=self.danger, cause=cause),
             about.location,
@@ -162,7 +162,7 @@ class ZeroTimeLoop(Oscillation):
         )
         return [name for name in names or () if name not in circuit.faults]
 
-    def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
+    def warning(self, model: Model, circuit: Circuit, run: Run) -> VacuityWarning | None:
         names = self.moving(circuit, run)
         if not names:
             return None
@@ -172,7 +172,7 @@ class ZeroTimeLoop(Oscillation):
 
 
 @dataclass(frozen=True)
-class Unrest(Oscillation):
+class EndlessMovement(Oscillation):
     """Relays keep moving while time passes, so `settled` never holds again."""
 
     @property
@@ -201,7 +201,9 @@ class Unrest(Oscillation):
 
         moved = dead_end(circuit, run, is_settled) or []
         relays = [name for name in moved if _counts_for_settled(circuit, name)]
-        feeding = Reliance(circuit, through_settled=False).depths(At(name, "up") for name in trying)
+        feeding = DependencyGraph(circuit, through_settled=False).depths(
+            At(name, "up") for name in trying
+        )
         sources = [
             name
             for name in moved
@@ -209,7 +211,7 @@ class Unrest(Oscillation):
         ]
         return list(dict.fromkeys([*relays, *trying, *sources])) if sources else relays
 
-    def doubt(self, model: Model, circuit: Circuit, run: Run) -> Doubt | None:
+    def warning(self, model: Model, circuit: Circuit, run: Run) -> VacuityWarning | None:
         names = self.moving(circuit, run)
         relays = [name for name in names if _counts_for_settled(circuit, name)]
         if not relays:

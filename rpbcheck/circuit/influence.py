@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import connected, distances, neighbours, successors
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wiring import Contact, Load
 
 
@@ -17,7 +17,7 @@ def reads_settled(circuit: Circuit, conditions: Iterable[c.Condition]) -> bool:
     return any(c.Settled() in c.walk(each, circuit.defines) for each in conditions)
 
 
-def surroundings_wait(circuit: Circuit) -> bool:
+def environment_reads_settled(circuit: Circuit) -> bool:
     """Returns whether an input, a process or an assumption depends on `settled`."""
     rules = [each.condition for each in circuit.assumptions.values()]
     rules += [move.when for each in circuit.processes.values() for move in each.moves]
@@ -26,7 +26,7 @@ def surroundings_wait(circuit: Circuit) -> bool:
     )
 
 
-class Reliance:
+class DependencyGraph:
     """This is the dependency graph of a circuit's parts."""
 
     def __init__(self, circuit: Circuit, *, through_settled: bool = True) -> None:

@@ -16,10 +16,10 @@ from operator import attrgetter
 
 from rpbcheck import tuning
 from rpbcheck.circuit import conditions as c
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import Bank
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.circuit.wording import capitalised, condition_text, time_text, values_text
 from rpbcheck.explain.blocking_chain import BlockingChains, trace_blocking_chains
 from rpbcheck.explain.condition_causes import atoms_behind, causes_of
@@ -41,7 +41,7 @@ from rpbcheck.results.story import Event, Story, Track
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of, positions_of
-from rpbcheck.simulator.playback import played
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.simulator.words import action
 
 _MAX_UNCUT_EVENTS = 32
@@ -54,9 +54,9 @@ _MAX_NAMED_TRACKS = 5
 _Row = Axis | c.Current
 
 
-def tell(circuit: Circuit, run: Run, property: Property) -> Story:
+def explain_verdict(circuit: Circuit, run: Run, property: Property) -> Story:
     """Builds the story of a run that violates a property, or that proves a `possible` one."""
-    simulator = played(circuit, run, [property.condition])
+    simulator = simulate_run(circuit, run, [property.condition])
     goal = simulator.watched[0]
     causes = causes_of(simulator, goal, len(simulator.moments) - 1)
     chains = (
@@ -94,7 +94,7 @@ def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
         if name in simulator.circuit.faults:
             without = replace(run, steps=tuple(step for step in run.steps if step.name != name))
             with suppress(IllegalRun):
-                (same_goal,) = played(simulator.circuit, without, [goal.condition]).watched
+                (same_goal,) = simulate_run(simulator.circuit, without, [goal.condition]).watched
                 if same_goal.value == goal.value:
                     continue
             yield Cause(index, Link.SUPPORT)

@@ -15,10 +15,10 @@ from math import ceil, floor
 from random import Random
 
 from rpbcheck import tuning
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.figures import Box
 from rpbcheck.circuit.runs import Run, Step, Values
-from rpbcheck.circuit.whole import Circuit
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.moves import axis_of
 from rpbcheck.simulator.stepping import Action, StopReason, run_until
@@ -29,19 +29,19 @@ Goal = Condition | Callable[[Simulator], bool]
 """A condition, or a test of the simulator's state."""
 
 
-def realised(
-    circuit: Circuit, candidate: Run, goal: Goal, box: Box, *, at_other_paces: bool
+def concretise(
+    circuit: Circuit, candidate: Run, goal: Goal, box: Box, *, vary_timing: bool
 ) -> Run | None:
     """Returns a legal run that resembles the candidate and reaches the goal, or None.
 
     The values in `box` are tried at the ends of their ranges and in the middle. With
-    `at_other_paces`, random variations of the candidate's timing are tried too.
+    `vary_timing`, random variations of the candidate's timing are tried too.
     """
     random = Random(0)
     corners = list(_corners(box, random))
     timings = [_gaps_of(candidate)] * len(corners)
     varied: Iterable[list[Fraction]] = ()
-    if at_other_paces and tuning.CONCRETISE_VARY_TIMING:
+    if vary_timing and tuning.CONCRETISE_VARY_TIMING:
         varied = _random_timings(circuit, candidate, random, first_number=len(corners))
     for values, gaps in zip(cycle(corners), chain(timings, varied)):
         with suppress(IllegalRun):
