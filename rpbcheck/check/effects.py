@@ -31,12 +31,12 @@ class Effects:
         gates: Gates,
         at: At,
         *,
-        is_hasty: bool = True,
+        is_quick: bool = True,
         skipped: Mapping[str, str] | None = None,
         deadline: float | None = None,
     ) -> None:
         self._circuit, self._gates, self._at = circuit, gates, at
-        precision = Precision(has_bands=False, is_hasty=is_hasty)
+        precision = Precision(has_bands=False, is_quick=is_quick)
         self._approximation = Approximation(circuit, gates, at, precision, skipped, deadline)
         self.unsolved = self._approximation.reasons()
         self.by_load = {SHORT.load: [SHORT]}

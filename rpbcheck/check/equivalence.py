@@ -135,9 +135,9 @@ class Equivalence:
                 return FALSE if position == "present" else TRUE
             return self.positions.at(circuit, part, position)
 
-        is_hasty, deadline = skipped is None, self._deadline
+        is_quick, deadline = skipped is None, self._deadline
         return Effects(
-            circuit, self.gates, at, is_hasty=is_hasty, skipped=skipped, deadline=deadline
+            circuit, self.gates, at, is_quick=is_quick, skipped=skipped, deadline=deadline
         )
 
     def _compare_with_simulator(self, circuit: Circuit, other: Circuit, solved: Effects) -> None:
@@ -230,8 +230,8 @@ class FedOtherwise(ModelGoal):
                 return TRUE if (part, position) in gone else FALSE
 
             translation.shared[FedOtherwise] = (
-                Effects(self.old, gates, at, is_hasty=False, skipped=self.skipped[0]),
-                Effects(new, gates, translation.at, is_hasty=False, skipped=self.skipped[1]),
+                Effects(self.old, gates, at, is_quick=False, skipped=self.skipped[0]),
+                Effects(new, gates, translation.at, is_quick=False, skipped=self.skipped[1]),
             )
         was, now_fed = translation.shared[FedOtherwise]
         return _miter_one_way(gates, _pairs(was, now_fed, self.load), gained=self.gained)

@@ -143,7 +143,7 @@ class _FreedWiring:
         freed = replace(circuit, wiring=tuple(wiring), inputs=inputs)
         self._contacts = contacts
         self._solved = Effects(
-            freed, self._private_gates, self._variable, is_hasty=skipped is None, skipped=skipped
+            freed, self._private_gates, self._variable, is_quick=skipped is None, skipped=skipped
         )
         self.unsolved = self._solved.unsolved
 

@@ -55,7 +55,7 @@ class Approximation:
             self._solve_regions(precision)
         self._region_of = {name: row for row in self.regions for name in row[0].names.values()}
         self._exact = ExactSolve(
-            self._energised, is_hasty=precision.is_hasty, skipped={*self._region_of, *self.unsolved}
+            self._energised, is_quick=precision.is_quick, skipped={*self._region_of, *self.unsolved}
         )
         self.unsolved |= self._exact.unsolved
         self._energised.budget.deadline = None

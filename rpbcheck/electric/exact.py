@@ -29,15 +29,15 @@ class _Group(NamedTuple):
 
 class ExactSolve:
     def __init__(
-        self, energised: EnergisedWiring, *, is_hasty: bool = False, skipped: Collection[str] = ()
+        self, energised: EnergisedWiring, *, is_quick: bool = False, skipped: Collection[str] = ()
     ) -> None:
-        """Solves all loads but the `skipped` ones. With `is_hasty`, only quick, small results
+        """Solves all loads but the `skipped` ones. With `is_quick`, only quick, small results
         count.
 
         The results are correct whenever no part is in two positions and the faults are within their
         limit.
         """
-        self._energised, self._is_hasty, self._skipped = energised, is_hasty, skipped
+        self._energised, self._is_quick, self._skipped = energised, is_quick, skipped
         self._gates, self._branches = energised.tables.gates, energised.wiring.loads
         self._relays, self._armatures = energised.circuit.relays, Armatures(energised.tables)
         self.unsolved: dict[str, str] = {}
@@ -102,7 +102,7 @@ class ExactSolve:
     def _set_budget(self, group: _Group) -> int:
         """Sets the work budget for the group, and returns the group's size."""
         size = len(group.windings) + sum(len(piece.edges) for piece in group.pieces)
-        self._energised.budget.allow_quick_attempt(size, keep_unused=not self._is_hasty)
+        self._energised.budget.allow_quick_attempt(size, keep_unused=not self._is_quick)
         return size
 
     def _solve(self, group: _Group) -> None:
@@ -138,7 +138,7 @@ class ExactSolve:
             whens = [half.get(way, NO_FLOW).when for half in flows for way in ways]
             self._current[winding] = self._gates.any_of(whens)
         self._group_of_diode |= {each: group for each in wanted if self._is_diode(each)}
-        may_discard = self._is_hasty and tuning.ELECTRIC_DISCARD_LARGE_RESULTS
+        may_discard = self._is_quick and tuning.ELECTRIC_DISCARD_LARGE_RESULTS
         # A group of size 2 is one load on one edge, for which bounds would be no smaller.
         if may_discard and size > 2 and self._is_large(coils, loads, size):
             budget.set_subject(self._bits(group.windings))

@@ -51,7 +51,7 @@ class TimedSystem:
         """This lists the components of each proof that contributed many new lemmas."""
 
     @cached_property
-    def parts(self) -> list[list[int]]:
+    def premises_by_component(self) -> list[list[int]]:
         """Returns the premises of each component: its guards, its clocks and its rest premise."""
         model, layout = self.model, self.layout
         return [
@@ -66,7 +66,11 @@ class TimedSystem:
     @cached_property
     def owners(self) -> dict[int, int]:
         """Returns the component of each premise that belongs to one."""
-        return {premise: index for index, row in enumerate(self.parts) for premise in row}
+        return {
+            premise: index
+            for index, row in enumerate(self.premises_by_component)
+            for premise in row
+        }
 
     @cached_property
     def all_premises(self) -> list[int]:
@@ -82,7 +86,7 @@ class TimedSystem:
 
     def premises_of(self, invariant: Invariant) -> list[int]:
         layout = self.layout
-        everyone = range(len(self.parts))
+        everyone = range(len(self.premises_by_component))
         return [
             *(step for index in invariant.guarded for step in layout.moves_of[index]),
             *map(self.clock_premise, invariant.clocks),

@@ -50,7 +50,7 @@ class ExportedGoal:
 def problem_of(circuit: Circuit, subjects: Sequence[Property]) -> ExportedGoal:
     """Translates the circuit exactly, or raises `InputError` if no exact model exists."""
     goals = [goal_of(subject) for subject in subjects]
-    model = translate(circuit, goals, Precision(has_bands=False, is_hasty=False))
+    model = translate(circuit, goals, Precision(has_bands=False, is_quick=False))
     bounded = {claim.effect.load for claim in model.inexact}
     if reasons := [reason for load, reason in model.unsolved.items() if load in bounded]:
         message = tr(

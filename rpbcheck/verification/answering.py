@@ -27,7 +27,9 @@ from rpbcheck.verification.modelling import Modeller
 from rpbcheck.verification.questions import Answer, Request
 from rpbcheck.verification.vacuity.stalls import Oscillation, Stall
 
-_NEAR = marked("it is too near a limit to be told, with the capacitors and ranges rounded outwards")
+_TOO_CLOSE = marked(
+    "a voltage or a time is too close to a limit for the approximate model to decide"
+)
 
 
 class Answerer:
@@ -48,14 +50,18 @@ class Answerer:
         try:
             proof = self._checker.proof(index, invariant, self._title(index))
         except Inconclusive as failure:
+            # The next model must do without the electrical bounds that were not confirmed.
             self._modeller.distrust(failure.unconfirmed, failure.reason)
-            return Answer(index, None, reason=failure.reason, is_spurious=True)
-        return Answer(index, False, proof=proof)
+            return Answer(index, reached=None, reason=failure.reason, is_spurious=True)
+        return Answer(index, reached=False, proof=proof)
 
     def from_path(self, index: int, path: Path) -> Answer:
-        question, stories = self._questions[index], self._request.stories
-        will_be_shown = isinstance(question.goal, Stall) or (stories and question.role != "probe")
-        run = None if will_be_shown else self._run_like(path, question.goal)
+        question = self._questions[index]
+        is_explained = self._request.stories and question.role != "probe"
+        run = None
+        if not is_explained and not isinstance(question.goal, Stall):
+            # Nobody will read this run, so it is used as it is if the circuit can follow it.
+            run = self._run_like(path, question.goal)
         if run is None:
             # A shorter path is easier to read, and the circuit is more likely to follow it.
             problem = self._problem
@@ -64,8 +70,8 @@ class Answerer:
         if run is None:
             return self._from_spurious_path(index, path)
         if isinstance(question.goal, Stall):
-            return self._confirmed_stall(index, question.goal, run) or Answer(index, False)
-        if stories and question.subject and isinstance(question.goal, Condition):
+            return self._confirmed_stall(index, question.goal, run) or _no_stall_found(index)
+        if self._request.stories and question.subject and isinstance(question.goal, Condition):
             check_run(self._circuit, run, question.goal, self._title(index))
             run = without_needless_faults(self._circuit, run, question.goal)
         return self.from_run(index, run)
@@ -77,7 +83,7 @@ class Answerer:
         story = None
         if self._request.stories and question.subject:
             story = explain.explain_verdict(self._circuit, run, question.subject)
-        return Answer(index, True, run=run, story=story)
+        return Answer(index, reached=True, run=run, story=story)
 
     def from_random_runs(self, index: int, goal: Oscillation) -> Answer | None:
         """Looks for an oscillation by simulation, which is quicker than asking the engines."""
@@ -106,27 +112,39 @@ class Answerer:
         return concretise(self._circuit, run, target, cell, vary_timing=bool(self._model.stores))
 
     def _cell_of(self, path: Path) -> Box:
-        """Returns the part of the figures' ranges (volts, ohms and so on) that the path chose."""
-        moves = (self._model.moves[move] for _, move in path.moves)
-        return self._model.cells[next((int(it.target) for it in moves if it.timing == "choice"), 0)]
+        """Returns the ranges of the circuit's values (volts, ohms and so on) in this path.
+
+        A model may divide those ranges into boxes, which are called cells. A path then selects one
+        with a special move, whose target is the number of the cell.
+        """
+        for _, index in path.moves:
+            move = self._model.moves[index]
+            if move.timing == "choice":
+                return self._model.cells[int(move.target)]
+        return self._model.cells[0]
 
     def _from_spurious_path(self, index: int, path: Path) -> Answer:
         """The circuit cannot follow the path, so there may be something to learn from it."""
         unexplained = self._modeller.learner.learn_from(self._model, path, self._cell_of(path))
         if isinstance(self._questions[index].goal, Stall) and not self.has_learned():
-            return Answer(index, False)
-        # An unsolved capacitor may be the reason even if it feeds no relay, because the simulator
-        # cannot follow it either.
+            return _no_stall_found(index)
+        # A capacitor whose circuit is too complex for the model may be the reason even if it feeds
+        # no relay, because the simulator may then be unable to compute its voltage too.
         suspects = [*unexplained, *(bank.name for bank in banks_of(self._circuit))]
         reasons = filter(None, map(self._model.unsolved.get, suspects))
-        return Answer(index, None, reason=next(reasons, tr(_NEAR)), is_spurious=True)
+        return Answer(index, reached=None, reason=next(reasons, tr(_TOO_CLOSE)), is_spurious=True)
 
     def _confirmed_stall(self, index: int, stall: Stall, run: Run) -> Answer | None:
         """Returns None if the simulator finds a way to go on from the end of the run."""
         check_run(self._circuit, run, stall, self._title(index))
         warning = stall.warning(self._model, self._circuit, run)
-        return Answer(index, True, run=run, warning=warning) if warning else None
+        return Answer(index, reached=True, run=run, warning=warning) if warning else None
 
     def _title(self, index: int) -> str:
         question = self._questions[index]
         return f"{question.subject.kind} {question.name}" if question.subject else question.name
+
+
+def _no_stall_found(index: int) -> Answer:
+    """Ends the search for a stall. This answer has no proof, and only means that none was found."""
+    return Answer(index, reached=False)

@@ -38,10 +38,10 @@ def _precisions(circuit: Circuit) -> list[Precision]:
     has_ranges = bool(ranges_of(circuit))
     if not banks_of(circuit):
         if not has_ranges:
-            return [Precision(), Precision(is_hasty=False)]
+            return [Precision(), Precision(is_quick=False)]
         *coarser, finest = tuning.MODEL_RANGE_CELLS
         between = [Precision(cells=cells) for cells in coarser]
-        return [Precision(), *between, Precision(cells=finest, is_hasty=False)]
+        return [Precision(), *between, Precision(cells=finest, is_quick=False)]
     precisions = [Precision(has_bands=False), Precision()]
     *coarser, finest = tuning.MODEL_VOLTAGE_LEVELS
     for levels in coarser:
@@ -51,7 +51,7 @@ def _precisions(circuit: Circuit) -> list[Precision]:
             precisions.append(Precision(levels, guard=guard))
         if has_ranges and levels <= tuning.MODEL_MAX_LEVELS_WITH_CELLS:
             precisions.append(Precision(levels, cells=tuning.MODEL_RANGE_CELLS[0]))
-    return [*precisions, Precision(finest, is_hasty=False)]
+    return [*precisions, Precision(finest, is_quick=False)]
 
 
 class RefiningWorker:

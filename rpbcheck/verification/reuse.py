@@ -8,6 +8,10 @@ A proof can serve another question in four ways:
   (`engine/reuse/extension.py`);
 - the two goals name mostly the same components, and the proof is offered unchanged.
 
+Two goals have the same *shape* if they differ only in their names, and the same *form* if they may
+also differ in how many terms `and` and `or` join. An offer is an `Invariant`, whose `guarded`
+components are those that the abstraction should start with.
+
 An offer is only a guess. If its lemmas make no proof, the search can still start from them.
 """
 
@@ -58,7 +62,7 @@ class ProofReuse:
         return Extension(self._circuit, self._model)
 
     def first_parts(self, index: int) -> Invariant:
-        """Returns a hint with no lemmas, which holds the parts that the netlist's `hint` names."""
+        """Returns an invariant with no lemmas, and the parts that the netlist's `hint` names."""
         parts = self._questions[index].first_parts
         names = frozenset(each.name for each in self._model.components if each.part in parts)
         return self._namer.invariant(NamedInvariant(parts=names))
@@ -70,9 +74,9 @@ class ProofReuse:
 
         The search goes on from the last offer, so the most promising one comes last.
         """
-        helpers, namer = self._questions[index].helpers, self._namer
-        if any(proved in helpers for proved, _ in proofs[already_offered:]):
-            hinted = [namer.invariant(proof) for proved, proof in proofs if proved in helpers]
+        named_in_hint, namer = self._questions[index].helpers, self._namer
+        if any(proved in named_in_hint for proved, _ in proofs[already_offered:]):
+            hinted = [namer.invariant(proof) for proved, proof in proofs if proved in named_in_hint]
             yield Offer(united([self.first_parts(index), *hinted]))
 
         new = _large(proofs[already_offered:])
@@ -84,16 +88,17 @@ class ProofReuse:
         if same_shape and tuning.REUSE_RENAMED:
             # The proof of a shorter version of the goal is a better start than a renamed one.
             has_shorter = any(
-                self._shape_of(proved) != shape and self._is_shorter_version(proved, index)
+                self._shape_of(proved) != shape and self._can_be_extended(proved, index)
                 for proved in related
             )
-            for proved in same_shape[-tuning.REUSE_MAX_RENAMED :]:
-                yield Offer(self._renamed(new[proved], proved, index), not has_shorter)
+            for proved in same_shape[max(len(same_shape) - tuning.REUSE_MAX_RENAMED, 0) :]:
+                renamed = self._renamed(new[proved], proved, index)
+                yield Offer(renamed, restarts_search=not has_shorter)
 
         if related and related != self._last_related.get(index):
             self._last_related[index] = related
             hint = united(self._adapted(large[proved], proved, index) for proved in related)
-            extra = self._module_parts(index, large) - hint.guarded
+            extra = self._components_in_modules(index, large) - hint.guarded
             if extra and tuning.REUSE_MODULE_PARTS:
                 hint = replace(hint, guarded=hint.guarded | extra)
             yield Offer(hint)
@@ -108,16 +113,19 @@ class ProofReuse:
     def _adapted(self, proof: NamedInvariant, proved: int, index: int) -> Invariant:
         """Extends the proof if it is of a shorter version of the goal."""
         old, new = self._questions[proved].goal, self._questions[index].goal
-        is_shorter = self._is_shorter_version(proved, index)
+        is_shorter = self._can_be_extended(proved, index)
         if is_shorter and isinstance(old, Condition) and isinstance(new, Condition):
             read = self._components_of(proved), self._components_of(index)
             proof = self._extension.extended(proof, (old, new), *read)
         return self._namer.invariant(proof)
 
-    def _module_parts(self, index: int, proofs: dict[int, NamedInvariant]) -> frozenset[int]:
-        """Returns the components in the goal's modules that proofs about parts of it needed.
+    def _components_in_modules(
+        self, index: int, proofs: dict[int, NamedInvariant]
+    ) -> frozenset[int]:
+        """Returns the components in the goal's modules that proofs of smaller goals needed.
 
-        The shared lemmas of those proofs hold only in an abstraction that has these components.
+        The lemmas of finished proofs are offered to every search, but they hold only in an
+        abstraction that has these components.
         """
         own = self._components_of(index)
         names: set[str] = set()
@@ -129,16 +137,17 @@ class ProofReuse:
 
     def _related(self, index: int, candidates: Sequence[int]) -> list[int]:
         """Returns the most similar shorter version of the goal, or else some overlapping goals."""
-        shorter = [proved for proved in candidates if self._is_shorter_version(proved, index)]
+        shorter = [proved for proved in candidates if self._can_be_extended(proved, index)]
         if shorter:
             around = self._surroundings(index)
             return [min(shorter, key=lambda proved: len(self._surroundings(proved) ^ around))]
         return self._overlapping(index, candidates)
 
-    def _is_shorter_version(self, proved: int, index: int) -> bool:
-        """Tells whether the open goal has the proved goal's form and at least half its components.
+    def _can_be_extended(self, proved: int, index: int) -> bool:
+        """Tells whether the proved goal's proof is worth extending to the open goal.
 
-        The proved goal must also be shorter, unless the two have many components in common.
+        They must have the same form, and the open goal must name at least half of the proved
+        goal's components. The proved goal must also be shorter, unless many are in common.
         """
         old, new = self._shape_of(proved), self._shape_of(index)
         components = self._components_of(proved)
@@ -186,4 +195,5 @@ class ProofReuse:
 
 
 def _large(proofs: Sequence[tuple[int, NamedInvariant]]) -> dict[int, NamedInvariant]:
+    """Leaves out the small proofs, which are quicker to find again than to adapt."""
     return {index: proof for index, proof in proofs if len(proof.lemmas) >= tuning.REUSE_MIN_LEMMAS}

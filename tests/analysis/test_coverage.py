@@ -152,3 +152,19 @@ def test_against_an_older_netlist_only_the_new_contacts_count(tmp_path):
     result = run(tmp_path, COVERED + MORE, "--against", tmp_path / "old.net", "--format", "json")
     found = [(each["contact"], each["status"]) for each in result.json["contacts"]]
     assert (result.code, found) == (0, [("!B", "held")])
+
+
+def test_screening_does_not_hide_a_shunt_that_is_needed_while_a_fault_closes_it(monkeypatch):
+    monkeypatch.setattr(tuning, "COVERAGE_MIN_MUTANTS_TO_SCREEN", 0)
+    circuit = loads("""supply P M
+input B, C, X
+lamp L
+P -- (B -- C | X) -- [L] -- M
+fault stuck: closed X
+always lit_while_stuck: stuck implies [L]
+always lit_without_C: (X and B) implies [L]
+""")
+    work = CoverageCampaign(verify(circuit, QUICK))
+    found = work.run_on(open_pool(work.job, 0)[0], lambda: 1, TimeBudget(), lambda: None)
+    (shunt,) = (each for each in found.contacts if each.contact.part == "X")
+    assert list(shunt.loose_across) == []

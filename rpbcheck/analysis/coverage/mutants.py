@@ -22,10 +22,12 @@ MUTATION_WORDS = {
     "bridged": marked("bridged"),
     "swapped": marked("swapped"),
 }
+# Swapping exchanges front and back contacts, or the normal and reverse ones of a polar relay.
 _OPPOSITES = {"up": "down", "down": "up", "n": "r", "r": "n"}
 _NEVER = Fault(name="no fault", onset=Truth(False))
-"""A fault that never occurs. Its contacts stand for a gap and a wire, and keep the replaced
-contact's index in the wiring, so that declared faults still apply there."""
+"""This fault never occurs. So a contact that closes when it is present is always open, and one that
+closes when it is absent is always closed. Unlike a plain gap or wire, such a contact keeps the
+replaced contact's index in the wiring, so that declared faults still apply there."""
 
 
 class Mutant(NamedTuple):
@@ -33,7 +35,8 @@ class Mutant(NamedTuple):
     """An index into `Circuit.wiring`."""
     mutation: Mutation
     across: int | None = None
-    """If given, the contact is cut only while this other one is open, and so stops shunting it."""
+    """If given, the contact is not cut out. A copy of this other contact is put in series with it,
+    so that it no longer bypasses the other."""
 
     @property
     def name(self) -> str:
@@ -52,7 +55,8 @@ def mutants_of(circuit: Circuit) -> list[Mutant]:
 def shunt_mutants(wiring: FoldedWiring, index: int) -> Iterator[Mutant]:
     """Yields a mutant for each contact in a series chain that this contact is parallel to.
 
-    The properties may need the shunt across only some contacts of the chain.
+    The properties may need the shunt across only some contacts of the chain. `wiring` is the
+    circuit's series-parallel decomposition, a tree whose leaves are the elements.
     """
     group = wiring.leaves[index].parent
     if group is None or group.kind != "parallel":
@@ -88,16 +92,15 @@ def _in_series(contacts: list[Contact], name: str) -> list[Contact]:
     return [replace(it, left=nodes[n], right=nodes[n + 1]) for n, it in enumerate(contacts)]
 
 
-def _extended_to_copy(
-    faults: Mapping[str, Fault], contact: int | None, copy: int
-) -> dict[str, Fault]:
-    """Returns the faults that affect the contact, changed to affect its copy as well."""
+def _extended_to_copy(faults: Mapping[str, Fault], contact: int, copy: int) -> dict[str, Fault]:
+    """Returns the faults, where those that affect the contact now affect its copy as well."""
     extended = {}
     for name, fault in faults.items():
         if contact in fault.opens:
-            extended[name] = fault = replace(fault, opens=(*fault.opens, copy))
+            fault = replace(fault, opens=(*fault.opens, copy))
         if contact in fault.closes:
-            extended[name] = replace(fault, closes=(*fault.closes, copy))
+            fault = replace(fault, closes=(*fault.closes, copy))
+        extended[name] = fault
     return extended
 
 
@@ -105,8 +108,9 @@ def mutated(circuit: Circuit, mutant: Mutant) -> Circuit:
     first, *rest = _in_series(_replacement(circuit, mutant), mutant.name)
     wiring = [*circuit.wiring, *rest]
     wiring[mutant.contact] = first
-    extended = _extended_to_copy(circuit.faults, mutant.across, len(circuit.wiring))
-    faults = {**circuit.faults, **extended, _NEVER.name: _NEVER}
+    faults = {**circuit.faults, _NEVER.name: _NEVER}
+    if mutant.across is not None:
+        faults = _extended_to_copy(faults, mutant.across, copy=len(circuit.wiring))
     return replace(circuit, wiring=tuple(wiring), faults=faults)
 
 
@@ -115,21 +119,36 @@ def as_fault(mutant: Mutant) -> Fault:
     return Fault(name=mutant.name, opens=(mutant.contact,), permanent=True)
 
 
+def can_be_switched_on(circuit: Circuit, mutant: Mutant) -> bool:
+    """Returns whether `with_mutants` has all the runs of this mutant's circuit.
+
+    It does not if a declared fault closes a contact that the mutant puts in series with another.
+    The fault would close the original contact, which bypasses both.
+    """
+    if mutant.across is None:
+        return True
+    return not any(mutant.contact in fault.closes for fault in circuit.faults.values())
+
+
 def with_mutants(circuit: Circuit, mutants: Iterable[Mutant]) -> Circuit:
     """Returns a circuit in which each mutant's fault opens its contact and connects a replacement.
 
     The limit on the number of faults is removed, which only adds runs.
     """
-    wiring, faults = list(circuit.wiring), {**circuit.faults, _NEVER.name: _NEVER}
+    wiring, declared = list(circuit.wiring), dict(circuit.faults)
+    switches = {_NEVER.name: _NEVER}
     for mutant in mutants:
-        faults[mutant.name] = as_fault(mutant)
+        switches[mutant.name] = as_fault(mutant)
         if mutant.mutation == "cut" and mutant.across is None:
+            # Opening the contact is all that this mutant needs.
             continue
-        for name, declared in circuit.faults.items():
-            if mutant.contact in declared.opens:
-                faults[name] = replace(faults[name], opens=(*faults[name].opens, len(wiring)))
-        current = {name: faults[name] for name in circuit.faults}
-        faults |= _extended_to_copy(current, mutant.across, len(wiring) + 1)
+        replacement = len(wiring)
+        for name, fault in declared.items():
+            if mutant.contact in fault.opens:
+                declared[name] = replace(fault, opens=(*fault.opens, replacement))
+        if mutant.across is not None:
+            declared = _extended_to_copy(declared, mutant.across, copy=replacement + 1)
         switch = Contact(left="", right="", part=mutant.name, position="present")
         wiring += _in_series([*_replacement(circuit, mutant), switch], mutant.name)
+    faults = declared | switches
     return replace(circuit, wiring=tuple(wiring), faults=faults, fault_limit=None)

@@ -7,7 +7,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
-from rpbcheck.analysis.coverage.mutants import Mutant, as_fault, mutated, with_mutants
+from rpbcheck.analysis.coverage.mutants import (
+    Mutant,
+    as_fault,
+    can_be_switched_on,
+    mutated,
+    with_mutants,
+)
 from rpbcheck.analysis.coverage.outcome import MutantResult
 from rpbcheck.analysis.coverage.tasks import (
     CheckInfluence,
@@ -90,7 +96,8 @@ class CoverageWorker:
         proof = self._job.evidence[subject]
         assert isinstance(proof, NamedInvariant)
         tolerated = self._all_mutants.tolerated_by(subject, proof, proved=(), at_once=1)
-        return tuple(self._job.mutants[number] for number in tolerated)
+        mutants = (self._job.mutants[number] for number in tolerated)
+        return tuple(each for each in mutants if can_be_switched_on(self._job.circuit, each))
 
     def _verify_mutant(
         self, task: VerifyMutant, budget: TimeBudget, unchanged: set[str]

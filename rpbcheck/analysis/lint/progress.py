@@ -1,4 +1,8 @@
-"""Records which targets have been decided, and works out how far each rule has been checked."""
+"""Records which targets have been decided, and works out how far each rule has been checked.
+
+A *target* is something that a run may reach: a relay's move, a state in which a contact matters, or
+a short circuit. An *attempt* is one batch of random runs. `RuleStatus` explains each status.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -62,7 +66,10 @@ class Progress:
         return [target for target in of_kind if target not in reached and target not in unreachable]
 
     def next_moves(self) -> list[RelayMove]:
-        """Returns the open moves, without the return of any relay not yet seen to leave."""
+        """Returns the open moves that are worth seeking now.
+
+        A move back to a relay's starting position waits until the relay has been seen to leave it.
+        """
         moves, reached = self.open(RelayMove), self.observed.reached
         if not tuning.LINT_DEPARTURES_FIRST:
             return moves
@@ -83,7 +90,8 @@ class Progress:
             case rules.SHORT_CIRCUIT if self.open(ShortCircuit):
                 return out_of_time(rule)
             case rules.SHORT_CIRCUIT if ShortCircuit() not in self.unreachable:
-                text = tr("there may be more; mend these and run lint again")
+                # One short has been found, and it may hide others.
+                text = tr("there may be more; fix these and run lint again")
                 return RuleStatus(rule, "partial", text)
         return RuleStatus(rule, "complete")
 
@@ -103,6 +111,7 @@ class Progress:
         return out_of_time(rule, places)
 
     def _contact_status(self, rule: str) -> RuleStatus:
+        # An idle contact never matters while closed, and a redundant one never while open.
         closed = rule == rules.IDLE_CONTACT
         indices = [each.contact for each in self.open(ContactMatters) if each.closed == closed]
         places = tuple(place_of(self.circuit, self.circuit.wiring[index]) for index in indices)
@@ -119,7 +128,8 @@ class Progress:
             return out_of_time(rule)
         observed = self.observed
         reported = observed.cycles.keys() if rule == rules.BUZZ else observed.races.keys()
-        places = self._coil_places(_suspects_for(rule, self.suspects).difference(*reported))
+        reported_relays = {relay for relays in reported for relay in relays}
+        places = self._coil_places(_suspects_for(rule, self.suspects) - reported_relays)
         if not places and self.suspects.is_exact:
             return RuleStatus(rule, "complete")
         if not places:
@@ -128,7 +138,7 @@ class Progress:
         if observed.attempts < tuning.LINT_MIN_ATTEMPTS:
             return out_of_time(rule, places)
         if not observed.outside_moves:
-            text = tr("no run came to rest, so nothing was tried")
+            text = tr("no run came to rest after an input, process or fault moved")
             return RuleStatus(rule, "undecided", text, places)
         text = tr(
             "{outside_moves:,} outside moves in random runs", outside_moves=observed.outside_moves

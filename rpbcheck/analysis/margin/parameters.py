@@ -17,6 +17,7 @@ from rpbcheck.circuit.wording import shown_unit
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
 
+# Units are made of V, ohm and ms, so "ms/ohm" is a capacitance and "V/ohm" is a current.
 _ATTRIBUTES = {"V": "volts", "ohm": "resistance", "ms/ohm": "capacitance"}
 
 
@@ -37,7 +38,11 @@ class NamedConstant:
         return load(circuit.path, encoding="utf-8", overrides=overrides, read=_reader_of(circuit))
 
     def between(self, circuit: Circuit, one: Fraction, other: Fraction) -> Circuit | None:
-        """Returns a circuit whose proofs hold for all values between the two, if there is one."""
+        """Returns a circuit whose proofs hold for all values between the two, if there is one.
+
+        Its ranges enclose every value that the netlist computes from the constant. They can be
+        found only if those values are polynomials in it, of some known degree.
+        """
         degree = max_degree(circuit.path, _reader_of(circuit), self._overrides_for(one), self.name)
         if degree is None:
             return None
@@ -86,7 +91,7 @@ class Timing:
 
     @property
     def is_minimum_only(self) -> bool:
-        """Whether the netlist states only a least time for this attribute, and not a range."""
+        """An input's `hold` time and the time `apart` between two faults have no upper end."""
         return self.attribute in ("hold", "apart")
 
     def at(self, circuit: Circuit, value: Fraction | None) -> Circuit:
@@ -131,6 +136,7 @@ class Rating:
     attribute: str
     location: Location
     stated: TimeRange
+    """The type is borrowed from times, but the ends are in `unit`."""
     unit: str
 
     @property
@@ -148,11 +154,15 @@ class Rating:
         limits = relay.thresholds
         assert limits
         low, high = (each * (relay.ohms if limits.in_amperes else 1) for each in (low, high))
+        # Where the netlist gives no inner limit, the relay may already move anywhere between the
+        # two thresholds, so there is nothing to widen on that side.
         if self.attribute == "pickup":
-            limits = replace(limits, pickup=high, least_pickup=limits.least_pickup and low)
+            least_pickup = low if limits.least_pickup else None
+            limits = replace(limits, pickup=high, least_pickup=least_pickup)
             is_valid = low > (limits.most_release or limits.release)
         else:
-            limits = replace(limits, release=low, most_release=limits.most_release and high)
+            most_release = high if limits.most_release else None
+            limits = replace(limits, release=low, most_release=most_release)
             is_valid = high < (limits.least_pickup or limits.pickup)
         if not is_valid:
             raise self._invalid(tr("must leave release below pickup"))
@@ -181,7 +191,8 @@ def scale_of(parameter: Parameter) -> Fraction:
 
 def timings_of(circuit: Circuit) -> Iterator[Timing]:
     for name, relay in circuit.relays.items():
-        if relay.has_neutral or not relay.throw:
+        is_purely_polar = relay.throw and not relay.has_neutral
+        if not is_purely_polar:
             yield Timing(name, "pick", relay.location, relay.pick)
         if relay.has_neutral:
             yield Timing(name, "drop", relay.location, relay.drop)
@@ -202,6 +213,7 @@ def timings_of(circuit: Circuit) -> Iterator[Timing]:
 
 
 def ratings_of(circuit: Circuit) -> Iterator[Rating]:
+    """Yields each part's main value (its "figure"), and the thresholds of each relay."""
     for name, part in figured_parts(circuit).items():
         if isinstance(part, Device) and part.kind in ("diode", "fuse"):
             continue
@@ -249,7 +261,10 @@ def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) 
 
 
 def _refuse_unequal_windings(circuit: Circuit, sought: str) -> None:
-    """A rating is varied as a range, and unequal windings do not support ranges."""
+    """A rating is varied as a range, which a relay with two different coils cannot have for them.
+
+    Its plain `pickup` can be varied, since the threshold of the second coil scales with it.
+    """
     part, _, attribute = sought.partition(".")
     relay = circuit.relays.get(part)
     if relay and relay.second_winding and attribute in ("coil", "coil.2", "pickup.2"):

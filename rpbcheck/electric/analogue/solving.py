@@ -36,7 +36,7 @@ class Precision(NamedTuple):
 
     Such a model finds real runs more easily, but proves nothing.
     """
-    is_hasty: bool = True
+    is_quick: bool = True
     """If true, bounds replace an exact solve that takes long or gives a large result."""
     has_bands: bool = True
     """If false, a capacitor has just one band and its resting ranges."""
@@ -81,7 +81,7 @@ class Solution:
         """The circuit's ranges must be narrowed to the cell. Raises `TooComplex`."""
         self._circuit, self._region = circuit, region
         max_solves = tuning.ELECTRIC_REGION_MAX_SOLVES
-        if precision.is_hasty and not region.bank:
+        if precision.is_quick and not region.bank:
             # Without a capacitor, learned facts can make up for a region that is left to paths.
             max_solves = tuning.ELECTRIC_REGION_QUICK_SOLVES
         forms = RegionSolver(circuit, region, max_solves)

@@ -1,5 +1,8 @@
 """Chooses the premises to add to an abstraction after a spurious counterexample.
 
+A premise is a piece of the model that an abstraction may leave out, such as the guard of a move, a
+clock or an assumption.
+
 The kernel tries the counterexample on the concrete system, and reports the premises that it
 violates. Each premise gets a score, which is higher if it stops the first impossible step and if
 its component is near the goal. A poor choice costs time, but cannot make a proof wrong.
@@ -19,6 +22,9 @@ from rpbcheck.logic.gates import Lit
 if TYPE_CHECKING:
     from rpbcheck.engine.kernel.interpreted import Explorer, Refinement
 
+ABSTRACT_GOAL = 0
+"""The kernel numbers the goals of an abstraction, and each abstraction here has only one."""
+
 
 class Blame:
     def __init__(
@@ -32,14 +38,14 @@ class Blame:
         self._steps_downstream = dependencies.downstream(goal) if self._is_timed else {}
 
     def premises(
-        self, abstract: "Explorer", concrete: "Explorer", starts: int, seconds: float
+        self, abstract: "Explorer", concrete: "Explorer", sample_count: int, seconds: float
     ) -> list[int]:
         """Returns the premises to add, for the run by which `abstract` has reached its goal.
 
-        The run is tried from `starts` concrete samples. It took `seconds` to find, and the longer
-        that is, the more is added at once.
+        The run is tried from `sample_count` states of the concrete system. It took `seconds` to
+        find, and the longer that is, the more is added at once. A premise may be listed twice.
         """
-        refinement = self._system.kernel.Refinement(abstract, concrete, starts)
+        refinement = self._system.kernel.Refinement(abstract, concrete, sample_count)
         scores = self._scores(abstract, refinement)
         found = []
         if scores:
@@ -48,17 +54,20 @@ class Blame:
             if seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS and tuning.BLAME_EXCLUSIVE_PAIRS:
                 found += self._premises_of_exclusive_pair(abstract, concrete, refinement)
         elif seconds > tuning.BLAME_ALL_LIKELY_AFTER_SECONDS and tuning.BLAME_ALL_LIKELY:
-            # With times, a needless component would cost more than the rounds that this saves.
+            # This is not done in a timed model, where a needless component costs far more.
             found += [each for each in sorted(scores) if scores[each] >= tuning.BLAME_LIKELY_SCORE]
         return found
 
     def _scores(self, abstract: "Explorer", refinement: "Refinement") -> dict[int, float]:
-        """The premise that most often stops the first impossible step scores 1."""
-        counts = refinement.blame(0)
+        """Scores each premise by how often it stops the first impossible step, from 0 to 1.
+
+        A premise that the run violates after that step gets a small amount more.
+        """
+        counts = refinement.blame(ABSTRACT_GOAL)
         highest = max(counts.values(), default=1)
         late_weight = self._random.choice(tuning.BLAME_LATE_WEIGHTS)
         scores = {premise: count / highest for premise, count in counts.items()}
-        for premise, certainty in refinement.breaches().items():
+        for premise, certainty in refinement.later_violations().items():
             scores[premise] = scores.get(premise, 0) + late_weight * certainty
         if scores:
             return scores
@@ -75,8 +84,8 @@ class Blame:
             return score
         score /= 1 + self.distance.get(component, tuning.UNRELATED_DISTANCE)
         if self._is_timed and tuning.BLAME_DOWNSTREAM_FIRST:
-            # A proof must relate the goal's components to each other, so it needs the components
-            # on the short paths from one of them to another.
+            # A proof must follow a signal from one of the goal's components to another. So it
+            # needs the components that are affected soonest when those move.
             limit = tuning.MAX_DOWNSTREAM_STEPS
             steps = min(self._steps_downstream.get(component, limit), limit)
             score /= tuning.DOWNSTREAM_PENALTY**steps
@@ -93,13 +102,14 @@ class Blame:
         system, samples = self._system, concrete.store()
         present, frequency = set(abstract.explored().premises()), cache(samples.blocks_with)
         states = refinement.positions_needed()
-        # Samples are counted in blocks. The commonest position stands in for the number of blocks.
+        # A frequency counts blocks of 64 samples. The highest is an estimate of their total.
         blocks = max((frequency(position) for state in states for position in state), default=0)
         highest_expected = float(tuning.EXCLUSIVE_PAIR_MIN_EXPECTED)
         found: list[int] = []
         for pair in sorted({pair for state in states for pair in combinations(sorted(state), 2)}):
             # Any one premise of a component brings in the whole component.
-            premises = [system.parts[system.layout.owner[position >> 1]][0] for position in pair]
+            owners = [system.layout.owner[position >> 1] for position in pair]
+            premises = [system.premises_by_component[owner][0] for owner in owners]
             missing = [premise for premise in premises if premise not in present]
             expected = frequency(pair[0]) * frequency(pair[1]) / max(blocks, 1)
             if missing and expected > highest_expected and not samples.has_both(*pair):

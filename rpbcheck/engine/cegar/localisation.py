@@ -19,7 +19,7 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
-from rpbcheck.engine.cegar.blame import Blame
+from rpbcheck.engine.cegar.blame import ABSTRACT_GOAL, Blame
 from rpbcheck.engine.concrete import ConcreteSystem
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.reuse.similarity import are_similar
@@ -35,9 +35,6 @@ if TYPE_CHECKING:
 ProverClass = Callable[["Explorer", Style], "Inference | IC3"]
 
 _log = logging.getLogger(__name__)
-
-_GOAL = 0
-"""The kernel numbers the goals of an abstraction, and each abstraction here has only one."""
 
 
 class Localisation:
@@ -151,13 +148,13 @@ class Localisation:
         explorer, prover = self._explorer, self._prover
         assert explorer and prover
         work = self._growing(tuning.PROVER_CALL_WORK, tuning.WORK_PER_CALL)
-        if prover.advance(_GOAL, work):
+        if prover.advance(ABSTRACT_GOAL, work):
             premises = self._premises(self.components)
             found = self._system.invariant(self._goal, prover.cubes(True), premises)
             if not found:
                 raise Stuck
             return found
-        if explorer.store().first_at_goal(_GOAL) >= 0:
+        if explorer.store().first_at_goal(ABSTRACT_GOAL) >= 0:
             self._refine(explorer)
         elif self._should_prune():
             self._prune(explorer, prover)
@@ -180,7 +177,7 @@ class Localisation:
     def _premises(self, components: list[int]) -> list[int]:
         premises = list(self._single_premises)
         for component in components:
-            premises += self._system.parts[component]
+            premises += self._system.premises_by_component[component]
         return premises
 
     def _explorer_of(self, components: list[int]) -> "Explorer":
@@ -280,8 +277,10 @@ class Localisation:
         explorer = self._explorer_of(components)
         explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
         prover = self._prover_class(explorer, self._style)
-        while explorer.store().first_at_goal(_GOAL) < 0:
-            if effort.spent() > until or prover.advance(_GOAL, tuning.NECESSITY_PROVER_WORK):
+        while explorer.store().first_at_goal(ABSTRACT_GOAL) < 0:
+            if effort.spent() > until or prover.advance(
+                ABSTRACT_GOAL, tuning.NECESSITY_PROVER_WORK
+            ):
                 return False
             explorer.explore(tuning.NECESSITY_WALK_WORK, False)
         return True

@@ -24,6 +24,7 @@ from rpbcheck.engine.kernel.system import (
     WAIT,
     ZERO,
     System,
+    is_literal,
 )
 
 
@@ -111,7 +112,7 @@ class Abstraction:
         """Returns whether a cube mentions only visible atoms, and clocks that are kept."""
         system = self.system
         for fact in cube.each():
-            if fact >= 0:
+            if is_literal(fact):
                 if not (self.is_visible.at[fact >> 1] and self.is_atom(fact >> 1)):
                     return False
             elif not (

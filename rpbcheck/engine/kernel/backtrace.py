@@ -12,7 +12,7 @@ from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.primitives import Ints, mix
 from rpbcheck.engine.kernel.stepper import Stepper
-from rpbcheck.engine.kernel.system import POSITION, SINCE, TIMER, WAIT, System
+from rpbcheck.engine.kernel.system import POSITION, SINCE, TIMER, WAIT, System, is_literal
 
 NO_WAY: Final = 1 << 30
 
@@ -65,7 +65,7 @@ class Backtrace:
             return 0
         penalty = 0
         for fact in self._kept.each():
-            if fact >= 0 and self._abstraction.may_achieve(step, fact ^ 1):
+            if is_literal(fact) and self._abstraction.may_achieve(step, fact ^ 1):
                 if self._system.kind.at[fact >> 1] == POSITION:
                     penalty += tuning.KERNEL_UNDO_PENALTY
                 else:

@@ -11,7 +11,7 @@ from rpbcheck.engine.kernel.generalizer import Generalizer
 from rpbcheck.engine.kernel.lifting import Lifter
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.system import System, add_bounds
+from rpbcheck.engine.kernel.system import System, add_bounds, is_literal
 from rpbcheck.engine.kernel.zones import Zone
 
 
@@ -57,7 +57,7 @@ class DeadlineFilter:
         if not best:
             return False
         for fact in cube.each():
-            if fact < 0:
+            if not is_literal(fact):
                 if system.first(fact) == best:
                     system.add_fact(part, fact)
             elif fact >> 1 == system.runs.at[best] >> 1 or system.timer_clock.at[fact >> 1] == best:
@@ -77,9 +77,9 @@ class DeadlineFilter:
         """Returns whether a clock would pass its limit before the wait is long enough."""
         if limit >= INFINITY:
             return False
-        at_least = self._lifter.at_least
-        for lower in range(0, at_least.size, 2):
-            other, bound = zone.index_of(at_least.at[lower]), at_least.at[lower + 1]
+        lower_bounds = self._lifter.lower_bounds
+        for lower in range(0, lower_bounds.size, 2):
+            other, bound = zone.index_of(lower_bounds.at[lower]), lower_bounds.at[lower + 1]
             if other >= 0 and not zone.allows(index, other, add_bounds(2 * limit + 1, bound)):
                 return True
         return False

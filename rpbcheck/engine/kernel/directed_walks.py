@@ -11,7 +11,7 @@ from rpbcheck.engine.kernel.backtrace import Backtrace
 from rpbcheck.engine.kernel.explorer import Explorer
 from rpbcheck.engine.kernel.primitives import Ints
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.system import WAIT, System
+from rpbcheck.engine.kernel.system import WAIT, System, is_literal
 
 
 class DirectedWalks:
@@ -65,7 +65,7 @@ class DirectedWalks:
         for _ in range(length):
             wanted = -1
             for fact in cube.each():
-                if fact >= 0 and wanted < 0 and not samples.holds(sample, fact):
+                if is_literal(fact) and wanted < 0 and not samples.holds(sample, fact):
                     wanted = fact
             if wanted < 0:
                 return sample if samples.meets(sample, cube) else -1

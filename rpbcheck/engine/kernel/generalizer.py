@@ -8,7 +8,7 @@ from rpbcheck import tuning
 from rpbcheck.engine.kernel.arrays import copy_of, sort_by
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, mix
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.system import ZERO, System
+from rpbcheck.engine.kernel.system import ZERO, System, is_literal
 from rpbcheck.engine.style import Style
 
 
@@ -30,7 +30,7 @@ class Generalizer:
 
     def note_lemma(self, cube: Ints) -> None:
         for fact in cube.each():
-            if fact >= 0 and self._prefers_active:
+            if is_literal(fact) and self._prefers_active:
                 self._activity.at[fact >> 1] += 1
 
     def cost(self, literal: int) -> int:
@@ -48,7 +48,7 @@ class Generalizer:
         """Sorts a cube so that the facts that a lemma should preferably keep come first."""
         system, runs, keys = self._system, self._system.runs.at, Ints()
         for fact in cube.each():
-            if fact >= 0:
+            if is_literal(fact):
                 keys.push(self.cost(fact))
             else:
                 first = self.cost(runs[system.first(fact)])
@@ -91,9 +91,9 @@ class Generalizer:
             up_to_samples = self._count_shape(cube) > tuning.KERNEL_MAX_RECURRENCES
         for index in range(cube.size):
             fact = cube.at[index]
-            if fact < 0 and up_to_samples:
+            if not is_literal(fact) and up_to_samples:
                 cube = self._up_to_samples(cube, index)
-            elif fact < 0 and system.bound(fact) < 0 and system.first(fact) != ZERO:
+            elif not is_literal(fact) and system.bound(fact) < 0 and system.first(fact) != ZERO:
                 looser = system.with_bound(cube, index, 0)
                 cube = looser if self._samples.find(looser, 0) < 0 else cube
         return cube
@@ -102,7 +102,9 @@ class Generalizer:
         system, shape = self._system, 0
         for fact in cube.each():
             code = (
-                fact if fact >= 0 else ~(system.first(fact) * system.clocks + system.second(fact))
+                fact
+                if is_literal(fact)
+                else ~(system.first(fact) * system.clocks + system.second(fact))
             )
             shape += mix(mix(1, code), 1)
         count: int = self._shapes.get(shape, 0)

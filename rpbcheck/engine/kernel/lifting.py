@@ -6,6 +6,8 @@ eliminated by pairing each lower bound on it with each upper bound (Fourier-Motz
 
 The facts come out in order of relevance: first those that the target needs, then those of the
 guard, and last those that let time pass and keep the assumptions true.
+
+`system.py` defines the terms, such as fact, bound and monitor.
 """
 
 from rpbcheck import tuning
@@ -13,7 +15,17 @@ from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints
 from rpbcheck.engine.kernel.solver import Solver
-from rpbcheck.engine.kernel.system import SINCE, TIMER, WAIT, ZERO, System, add_bounds
+from rpbcheck.engine.kernel.system import (
+    SINCE,
+    TIMER,
+    WAIT,
+    ZERO,
+    System,
+    add_bounds,
+    at_most,
+    is_literal,
+    less_than,
+)
 from rpbcheck.engine.kernel.transition import Transition
 
 
@@ -27,10 +39,10 @@ class Lifter:
     _cube: Ints
     _justified: StampSet
     _justified_next: StampSet
-    at_least: Ints
-    _at_most: Ints
-    """`at_least` and `_at_most` hold the lower and upper bounds on the length of the wait, each as
-    a clock followed by a bound on its difference with `wait_end`.
+    lower_bounds: Ints
+    _upper_bounds: Ints
+    """These two hold the bounds on the length of the wait. Each entry is a clock, followed by a
+    bound on its difference with `wait_end`.
     """
 
     def __init__(self, transition: Transition) -> None:
@@ -41,7 +53,7 @@ class Lifter:
             StampSet(self._system.nodes),
             StampSet(self._system.nodes),
         )
-        self.at_least, self._at_most = Ints(), Ints()
+        self.lower_bounds, self._upper_bounds = Ints(), Ints()
 
     def goal_cube(self, goal: int) -> Ints:
         """Returns a cube around the solver's state, in which the goal holds."""
@@ -56,17 +68,17 @@ class Lifter:
         system, step = self._system, self._transition.step
         self._begin()
         for fact in target.each():
-            if fact >= 0:
+            if is_literal(fact):
                 self._justify_next(fact)
         for fact in target.each():
-            if fact < 0:
+            if not is_literal(fact):
                 first, second = self._origin(system.first(fact)), self._origin(system.second(fact))
                 self._constrain(first, second, system.bound(fact))
         self._justify(system.source.at[step])
         self._justify(self._abstraction.guard.at[step])
         clock = self._abstraction.earliest_clock.at[step]
         if clock:
-            self._constrain(ZERO, clock, 1 - 2 * system.earliest_ticks.at[step])
+            self._constrain(ZERO, clock, at_most(-system.earliest_ticks.at[step]))
         self._eliminate(0)
         self.essential_size = self._cube.size
         if step == WAIT:
@@ -79,12 +91,16 @@ class Lifter:
         self._cube = Ints()
         self._justified.clear()
         self._justified_next.clear()
-        self.at_least.size = self._at_most.size = 0
+        self.lower_bounds.size = self._upper_bounds.size = 0
 
     def _holds(self, literal: int) -> bool:
         return self._solver.value.at[literal] > 0
 
-    def _read(self, literal: int) -> bool:
+    def _is_current(self, literal: int) -> bool:
+        """Returns whether a literal of the solver is about the state before the step."""
+        return literal < 2 * self._system.nodes
+
+    def _fix_value(self, literal: int) -> bool:
         """Returns a literal's value in the solver's state, and fixes that value in the cube."""
         self._justify(literal if self._holds(literal) else literal ^ 1)
         return self._holds(literal)
@@ -111,7 +127,7 @@ class Lifter:
         """Adds facts to the cube that make a literal true after the step."""
         system, transition, node = self._system, self._transition, literal >> 1
         after = transition.next(literal)
-        if after < 2 * system.nodes:
+        if self._is_current(after):
             self._justify(after)
         elif not self._justified_next.add(node):
             return
@@ -123,6 +139,7 @@ class Lifter:
                 self._justify_next(factor)
 
     def _justify_monitor(self, node: int, is_true: bool) -> None:
+        """A monitor's next value is `sets or (keeps and carry)`, where only `carry` is current."""
         sets, keeps = self._system.sets.at[node], self._system.keeps.at[node]
         if self._holds(self._transition.next(sets)):
             self._justify_next(sets)
@@ -139,20 +156,20 @@ class Lifter:
     def _justify_carry(self, node: int) -> None:
         system, wait_end = self._system, self._transition.wait_end
         if self._transition.step != WAIT:
-            self._read(system.carry.at[node])
+            self._fix_value(system.carry.at[node])
         elif system.kind.at[node] != TIMER:
-            self._read(system.wait_carry.at[node])
+            self._fix_value(system.wait_carry.at[node])
         elif self._holds(2 * node):
             self._justify(2 * node)
-            self._read(system.wait_carry.at[node])
+            self._fix_value(system.wait_carry.at[node])
         else:
             origin, ticks = self._origin(system.timer_clock.at[node]), system.timer_ticks.at[node]
             if origin == wait_end:
                 return
             if self._holds(self._transition.expires.at[node]):
-                self._constrain(wait_end, origin, 1 - 2 * ticks)
+                self._constrain(wait_end, origin, at_most(-ticks))
             else:
-                self._constrain(origin, wait_end, 2 * ticks)
+                self._constrain(origin, wait_end, less_than(ticks))
 
     def _cheapest_product(self, literal: int, after: bool) -> int:
         """Returns the true product of a literal's cover that seems to add the fewest facts."""
@@ -162,11 +179,11 @@ class Lifter:
             cost = 0
             for factor in system.products.row(product):
                 now = self._transition.next(factor) if after else factor
-                if now < 2 * system.nodes and self._abstraction.is_assumed_true(now >> 1):
+                if self._is_current(now) and self._abstraction.is_assumed_true(now >> 1):
                     cost += INFINITY if now & 1 else 0
                 elif not self._holds(now):
                     cost = INFINITY
-                elif now >= 2 * system.nodes:
+                elif not self._is_current(now):
                     cost += tuning.KERNEL_LIFTING_GATE_COST
                 elif now > 1 and not self._justified.has(now >> 1):
                     if system.is_atom.at[now >> 1]:
@@ -182,61 +199,76 @@ class Lifter:
         return best
 
     def _origin(self, clock: int) -> int:
+        """Returns `Transition.origin` for the solver's state, and justifies that choice.
+
+        `runs` is a clock's condition in this instant, and `runs_on` its condition during the wait.
+        """
         system = self._system
-        runs_on: bool = self._transition.step == WAIT and self._read(system.runs_on.at[clock])
+        runs_on: bool = self._transition.step == WAIT and self._fix_value(system.runs_on.at[clock])
         if self._transition.step == WAIT and not runs_on:
             return self._transition.wait_end
-        return self._transition.origin(clock, self._read(system.runs.at[clock]), runs_on)
+        return self._transition.origin(clock, self._fix_value(system.runs.at[clock]), runs_on)
 
     def _justify_wait(self) -> None:
         """Adds the facts which ensure that no timer or deadline ends the wait too early."""
         system, abstraction, wait_end = self._system, self._abstraction, self._transition.wait_end
         for node in abstraction.timers.each():
-            if not self._read(2 * node):
+            if not self._fix_value(2 * node):
                 origin = self._origin(system.timer_clock.at[node])
-                self._limit_wait(origin, 2 * system.timer_ticks.at[node] + 1)
+                self._limit_wait(origin, at_most(system.timer_ticks.at[node]))
         for clock in abstraction.clocks.each():
             deadline = system.deadline.at[clock]
             if deadline >= 0:
                 origin = self._origin(clock)
-                self._limit_wait(origin, 2 * deadline + 1)
-                if origin == wait_end and self._read(system.runs.at[clock]):
-                    self._constrain(clock, ZERO, 2 * deadline)
+                self._limit_wait(origin, at_most(deadline))
+                if origin == wait_end and self._fix_value(system.runs.at[clock]):
+                    self._constrain(clock, ZERO, less_than(deadline))
 
     def _limit_wait(self, origin: int, bound: int) -> None:
-        known = self._at_most.size
+        known = self._upper_bounds.size
         self._constrain(origin, self._transition.wait_end, bound)
         self._eliminate(known)
 
     def _eliminate(self, known: int) -> None:
-        """Pairs the upper bounds from index `known` on with each lower bound and length > 0."""
-        at_least, at_most = self.at_least, self._at_most
-        for upper in range(known, at_most.size, 2):
-            clock, bound = at_most.at[upper], at_most.at[upper + 1]
-            for lower in range(0, at_least.size, 2):
+        """Combines each upper bound on the wait, from index `known` on, with each lower bound.
+
+        The lower bounds include the implicit one that a wait is longer than 0.
+        """
+        lower_bounds, upper_bounds = self.lower_bounds, self._upper_bounds
+        for upper in range(known, upper_bounds.size, 2):
+            clock, bound = upper_bounds.at[upper], upper_bounds.at[upper + 1]
+            for lower in range(0, lower_bounds.size, 2):
                 self._constrain(
-                    clock, at_least.at[lower], add_bounds(bound, at_least.at[lower + 1])
+                    clock, lower_bounds.at[lower], add_bounds(bound, lower_bounds.at[lower + 1])
                 )
-            self._constrain(clock, ZERO, add_bounds(bound, 0))
+            self._constrain(clock, ZERO, add_bounds(bound, less_than(0)))
 
     def _constrain(self, first: int, second: int, bound: int) -> None:
         """Adds a bound on first - second to the cube, or to the bounds on the wait's length."""
         system, cube = self._system, self._cube
-        if first == second or (first == ZERO and second != self._transition.wait_end and bound > 0):
+        if first == second:
+            return
+        if first == ZERO and second != self._transition.wait_end and bound >= at_most(0):
+            # No clock is negative, so this always holds.
             return
         if first == self._transition.wait_end:
-            self.at_least.push(second)
-            self.at_least.push(bound)
+            self.lower_bounds.push(second)
+            self.lower_bounds.push(bound)
             return
         if second == self._transition.wait_end:
-            self._at_most.push(first)
-            self._at_most.push(bound)
+            self._upper_bounds.push(first)
+            self._upper_bounds.push(bound)
             return
         if 0 <= system.deadline.at[first] < (bound + 1) >> 1:
+            # The clock cannot pass its deadline, so this always holds.
             return
         for index in range(cube.size):
             fact = cube.at[index]
-            if fact < 0 and system.first(fact) == first and system.second(fact) == second:
+            if (
+                not is_literal(fact)
+                and system.first(fact) == first
+                and system.second(fact) == second
+            ):
                 if bound < system.bound(fact):
                     cube.at[index] = system.difference(first, second, bound)
                 return

@@ -17,7 +17,14 @@ from rpbcheck.engine.kernel.primitives import INFINITY, Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.kernel.solver import NO, UNTAGGED
 from rpbcheck.engine.kernel.stepper import Stepper
-from rpbcheck.engine.kernel.system import FIRST_MOVE, HIDDEN_MOVE, POSITION, WAIT, System
+from rpbcheck.engine.kernel.system import (
+    FIRST_MOVE,
+    HIDDEN_MOVE,
+    POSITION,
+    WAIT,
+    System,
+    is_literal,
+)
 from rpbcheck.engine.kernel.transition import Transition
 
 
@@ -71,7 +78,7 @@ class Refinement:
         return not self._steps.size
 
     @exported
-    def breaches(self) -> dict[int, int]:
+    def later_violations(self) -> dict[int, int]:
         """Returns a weight for each missing premise that the rest of the run violates.
 
         Call `blame` first. The remaining steps are forced, while no hidden component moves.
@@ -112,14 +119,14 @@ class Refinement:
             cube: Ints = self._cubes[index]
             found.append([])
             for fact in cube.each():
-                if fact >= 0 and self._system.kind.at[fact >> 1] == POSITION:
+                if is_literal(fact) and self._system.kind.at[fact >> 1] == POSITION:
                     found[index].append(fact)
         return found
 
     def _may_undo(self, move: int, cube: Ints) -> bool:
         """Returns whether a move may undo a fact of the cube."""
         for fact in cube.each():
-            if fact >= 0 and self._abstraction.may_achieve(move, fact ^ 1):
+            if is_literal(fact) and self._abstraction.may_achieve(move, fact ^ 1):
                 return True
         return False
 

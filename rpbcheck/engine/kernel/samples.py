@@ -13,7 +13,7 @@ from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import grow
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, bit, exported, lowest_bit, mix
 from rpbcheck.engine.kernel.stepper import EAGER, LAZY, Stepper
-from rpbcheck.engine.kernel.system import GATE, REST, WAIT, System, add_bounds
+from rpbcheck.engine.kernel.system import GATE, REST, WAIT, System, add_bounds, is_literal
 from rpbcheck.engine.kernel.zones import Zone
 
 
@@ -216,7 +216,7 @@ class Samples:
 
     def meets(self, sample: int, cube: Ints) -> bool:
         for fact in cube.each():
-            if fact >= 0 and not self.holds(sample, fact):
+            if is_literal(fact) and not self.holds(sample, fact):
                 return False
         self._prepare(cube)
         return self._zone_meets(sample)
@@ -233,7 +233,7 @@ class Samples:
         self._tests.size = self._differences.size = 0
         system.effort.work += 10 + 4 * cube.size
         for fact in cube.each():
-            if fact >= 0:
+            if is_literal(fact):
                 self._tests.push(self.slot.at[fact >> 1] * self._column_words)
                 self._tests.push(-(fact & 1))
             else:

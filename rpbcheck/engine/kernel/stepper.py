@@ -22,6 +22,8 @@ from rpbcheck.engine.kernel.system import (
     ZERO,
     System,
     add_bounds,
+    at_most,
+    less_than,
 )
 from rpbcheck.engine.kernel.zones import Zone
 
@@ -119,7 +121,7 @@ class Stepper:
             return False
         index = self.zone.index_of(self.abstraction.earliest_clock.at[step])
         return index <= 0 or self.zone.allows(
-            ZERO, index, 1 - 2 * self.system.earliest_ticks.at[step]
+            ZERO, index, at_most(-self.system.earliest_ticks.at[step])
         )
 
     def take(self, step: int) -> bool:
@@ -129,7 +131,7 @@ class Stepper:
             return False
         index = self.zone.index_of(self.abstraction.earliest_clock.at[step])
         if index > 0:
-            self.zone.constrain(ZERO, index, 1 - 2 * system.earliest_ticks.at[step])
+            self.zone.constrain(ZERO, index, at_most(-system.earliest_ticks.at[step]))
         self.changed.size = 0
         for clock in self.abstraction.clocks.each():
             self._was_running.at[clock] = self.value.at[system.runs.at[clock]]
@@ -181,7 +183,7 @@ class Stepper:
         if self.has_pulse or not self.is_counting(timer):
             return self.is_counting(timer)
         index = self.zone.index_of(self.system.timer_clock.at[timer])
-        return self.zone.cell(index, ZERO) == 2 * self.system.timer_ticks.at[timer]
+        return self.zone.cell(index, ZERO) == less_than(self.system.timer_ticks.at[timer])
 
     def prefer_cube(self, cube: Ints, random: RandomSource | None) -> None:
         """Prefers the values that a cube gives its timers.
@@ -216,7 +218,7 @@ class Stepper:
             self._was_running.at[clock] = self.value.at[system.runs.at[clock]]
             deadline = system.deadline.at[clock]
             if self._was_running.at[clock] and deadline >= 0:
-                if not self.zone.constrain(self.zone.index_of(clock), ZERO, 2 * deadline):
+                if not self.zone.constrain(self.zone.index_of(clock), ZERO, less_than(deadline)):
                     return False
         self._restart_clocks(system.runs_on)
         return True
@@ -224,14 +226,14 @@ class Stepper:
     def _expire(self, timer: int) -> bool:
         """Restricts the zone to where a timer has expired. Returns False if it has nowhere."""
         index = self.zone.index_of(self.system.timer_clock.at[timer])
-        return self.zone.constrain(ZERO, index, 1 - 2 * self.system.timer_ticks.at[timer])
+        return self.zone.constrain(ZERO, index, at_most(-self.system.timer_ticks.at[timer]))
 
     def _ends_expired(self, timer: int, is_eager: bool) -> bool:
         """Decides whether a timer has expired after the wait, and restricts the zone to match."""
         if is_eager and self._expire(timer):
             return True
         index = self.zone.index_of(self.system.timer_clock.at[timer])
-        return not self.zone.constrain(index, ZERO, 2 * self.system.timer_ticks.at[timer])
+        return not self.zone.constrain(index, ZERO, less_than(self.system.timer_ticks.at[timer]))
 
     def _carry(self, node: int, carried: int) -> None:
         self._carried.at[node] = carried
@@ -307,12 +309,13 @@ class Stepper:
         system, zone = self.system, self.zone
         for index in range(1, zone.clocks.size):
             deadline = system.deadline.at[zone.clocks.at[index]]
-            if deadline >= 0 and not zone.constrain(index, ZERO, 2 * deadline + 1):
+            if deadline >= 0 and not zone.constrain(index, ZERO, at_most(deadline)):
                 return False
         for node in self.abstraction.timers.each():
             clock = system.timer_clock.at[node]
             if self.value.at[2 * node + 1] and self.value.at[conditions.at[clock]]:
-                bound = 2 * system.timer_ticks.at[node] + closed
+                ticks = system.timer_ticks.at[node]
+                bound = at_most(ticks) if closed else less_than(ticks)
                 if not zone.constrain(zone.index_of(clock), ZERO, bound):
                     return False
         return True
@@ -339,7 +342,7 @@ class Stepper:
     def _may_have_run_out(self, index: int) -> bool:
         """Returns whether a clock can be past all its delays, whatever the capped clocks are."""
         zone = self.zone
-        run_out = 1 - 2 * self._longest_delay.at[zone.clocks.at[index]]
+        run_out = at_most(-self._longest_delay.at[zone.clocks.at[index]])
         for other in range(zone.clocks.size):
             bound = zone.cell(index, other)
             if self.is_capped.at[zone.clocks.at[other]] and bound != INFINITY:

@@ -146,7 +146,7 @@ class System:
 
     def add_fact(self, cube: Ints, fact: int) -> None:
         """Adds a fact to a cube, together with the conditions of the clocks that it mentions."""
-        if fact < 0:
+        if not is_literal(fact):
             self.add_fact(cube, self.runs.at[self.first(fact)])
             self.add_fact(cube, self.runs.at[self.second(fact)])
         if fact != YES:
@@ -156,7 +156,9 @@ class System:
         """Returns a cube without one fact. A clock's constraints go with the clock's condition."""
         rest = Ints()
         for fact in cube.each():
-            if fact != dropped and (fact >= 0 or not self._has_clock_condition(fact, dropped)):
+            if fact != dropped and (
+                is_literal(fact) or not self._has_clock_condition(fact, dropped)
+            ):
                 rest.push(fact)
         return rest
 
@@ -173,7 +175,7 @@ class System:
         """
         signature = 0
         for fact in cube.each():
-            if fact >= 0:
+            if is_literal(fact):
                 signature |= bit(mix(1, fact) % 61)
         return signature
 
@@ -183,14 +185,16 @@ class System:
             return False
         for fact in wide.each():
             if not (
-                contains(narrow, fact) if fact >= 0 else self._implies_difference(narrow, fact)
+                contains(narrow, fact)
+                if is_literal(fact)
+                else self._implies_difference(narrow, fact)
             ):
                 return False
         return True
 
     def _implies_difference(self, cube: Ints, loose: int) -> bool:
         for fact in cube.each():
-            if fact < 0 and self.first(fact) == self.first(loose):
+            if not is_literal(fact) and self.first(fact) == self.first(loose):
                 if self.second(fact) == self.second(loose):
                     return self.bound(fact) <= self.bound(loose)
         return False
@@ -199,6 +203,21 @@ class System:
         return (
             self.runs.at[self.first(fact)] == literal or self.runs.at[self.second(fact)] == literal
         )
+
+
+def at_most(ticks: int) -> int:
+    """Returns the bound that stands for "<= ticks"."""
+    return 2 * ticks + 1
+
+
+def less_than(ticks: int) -> int:
+    """Returns the bound that stands for "< ticks"."""
+    return 2 * ticks
+
+
+def is_literal(fact: int) -> bool:
+    """Any other fact is a constraint on the difference of two clocks."""
+    return fact >= 0
 
 
 def add_bounds(bound: int, other: int) -> int:

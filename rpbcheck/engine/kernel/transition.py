@@ -1,4 +1,4 @@
-"""Encodes the query of both provers: can one step enter a cube from a state that the lemmas allow?
+"""Encodes the basic query: can one step enter a cube from a state that the lemmas allow?
 
 Only one component moves at a time, so each query is about a single step, and only the steps that
 can make one of the cube's facts true need a query. The solver permanently holds the current state
@@ -6,6 +6,9 @@ alone. The few nodes that the step can change get next-state variables, which la
 
 A wait of length d is encoded with an extra clock, `wait_end`, whose value is -d. The next value of
 a running clock x is then x - wait_end, so every constraint on time stays within difference logic.
+
+`system.py` defines the terms. NO and YES are the constant literals. `solver.require(a, b, c, tag)`
+adds the clause "a or b or c", so NO pads a shorter one.
 """
 
 from rpbcheck.engine.kernel.abstraction import Abstraction
@@ -14,6 +17,7 @@ from rpbcheck.engine.kernel.clauses import EVERY_FRAME
 from rpbcheck.engine.kernel.primitives import Ints, bit, lowest_bit
 from rpbcheck.engine.kernel.solver import NO, UNTAGGED, YES, Solver
 from rpbcheck.engine.kernel.system import (
+    FIRST_MOVE,
     HIDDEN_MOVE,
     POSITION,
     REST,
@@ -22,6 +26,9 @@ from rpbcheck.engine.kernel.system import (
     WAIT,
     ZERO,
     System,
+    at_most,
+    is_literal,
+    less_than,
 )
 
 
@@ -56,10 +63,8 @@ class Transition:
         self._next, self.expires = Ints(system.nodes), Ints(system.nodes)
         self._has_next, self._origins = StampSet(system.nodes), Ints()
         self.extra_guards = Ints(system.steps, YES)
-        self._waiting, self._assumption_clauses = (
-            self.solver.variable(),
-            Ints(2 * system.holds.size, -1),
-        )
+        self._waiting = self.solver.variable()
+        self._assumption_clauses = Ints(2 * system.holds.size, -1)
         for offset in range(abstraction.nodes.size):
             node = abstraction.nodes.at[abstraction.nodes.size - 1 - offset]
             self.solver.add_decision_variable(node)
@@ -72,10 +77,8 @@ class Transition:
             tag = system.first_constraint + index
             now = self.solver.require(system.holds.at[index], NO, NO, tag)
             onwards = self.solver.require(self._waiting ^ 1, system.holds_on.at[index], NO, tag)
-            self._assumption_clauses.at[2 * index], self._assumption_clauses.at[2 * index + 1] = (
-                now,
-                onwards,
-            )
+            self._assumption_clauses.at[2 * index] = now
+            self._assumption_clauses.at[2 * index + 1] = onwards
         system.effort.work += 30 * system.nodes + 300 * abstraction.nodes.size
 
     def exclude(self, cube: Ints, lemma: int, frame: int) -> int:
@@ -84,7 +87,7 @@ class Transition:
         self._put_negation(cube)
         return self.solver.add(self.first_lemma_tag + lemma, frame)
 
-    def move_constraint(self, index: int, frame: int) -> None:
+    def set_assumption_frame(self, index: int, frame: int) -> None:
         """Moves the clauses of an assumption to a frame."""
         self.solver.move_to(self._assumption_clauses.at[2 * index], frame)
         self.solver.move_to(self._assumption_clauses.at[2 * index + 1], frame)
@@ -95,7 +98,7 @@ class Transition:
         for word in range(abstraction.step_words):
             achievers = 0
             for fact in cube.each():
-                if fact >= 0:
+                if is_literal(fact):
                     achievers |= abstraction.achievers.at[abstraction.achievers_at.at[fact] + word]
                 elif word == 0 and self._changes_in_time(fact):
                     achievers |= bit(WAIT)
@@ -108,6 +111,7 @@ class Transition:
 
     def encode_goal(self, goal: int) -> None:
         """Starts a query for a state in which the goal holds."""
+        # No step is encoded, and any value other than WAIT will do here.
         self._begin(HIDDEN_MOVE)
         self.solver.require(goal, NO, NO, UNTAGGED)
 
@@ -120,15 +124,15 @@ class Transition:
         self._begin(step)
         clock = self.abstraction.earliest_clock.at[step]
         solver.require(system.source.at[step], NO, NO, UNTAGGED)
-        if step > HIDDEN_MOVE:
+        if step >= FIRST_MOVE:
             solver.require(self.extra_guards.at[step], NO, NO, UNTAGGED)
             solver.require(self.abstraction.guard.at[step], NO, NO, step)
         if clock:
-            reached = solver.atom(ZERO, clock, 1 - 2 * system.earliest_ticks.at[step])
+            reached = solver.atom(ZERO, clock, at_most(-system.earliest_ticks.at[step]))
             solver.require(reached, NO, NO, system.first_clock + clock)
         for index in range(cube.size):
             fact, tag = cube.at[index], self.first_fact_tag + index
-            if fact < 0:
+            if not is_literal(fact):
                 self._require_next(fact, tag)
             elif self.next(fact) == NO:
                 solver.used.size = 0
@@ -147,14 +151,14 @@ class Transition:
         else:
             # A move changes no running clock, so it can only enter by making a literal true.
             for fact in cube.each():
-                if fact >= 0 and self.abstraction.may_achieve(step, fact):
+                if is_literal(fact) and self.abstraction.may_achieve(step, fact):
                     self.solver.put(fact ^ 1)
         self.solver.add(UNTAGGED, EVERY_FRAME)
         return self.solver.solve(frame)
 
     def hidden_move_may_enter(self, cube: Ints) -> bool:
         for fact in cube.each():
-            if fact >= 0 and self.abstraction.may_achieve(HIDDEN_MOVE, fact):
+            if is_literal(fact) and self.abstraction.may_achieve(HIDDEN_MOVE, fact):
                 return True
         return False
 
@@ -182,7 +186,7 @@ class Transition:
         self.solver.begin()
         self.step = step
         self._has_next.clear()
-        self.solver.require(self._waiting ^ (step != WAIT), NO, NO, UNTAGGED)
+        self.solver.require(self._waiting if step == WAIT else self._waiting ^ 1, NO, NO, UNTAGGED)
         if step == WAIT:
             self.solver.require(self.solver.atom(self.wait_end, ZERO, 0), NO, NO, UNTAGGED)
 
@@ -190,7 +194,7 @@ class Transition:
         """Puts the negation of each fact into the clause that the solver is collecting."""
         system = self.system
         for fact in cube.each():
-            if fact >= 0:
+            if is_literal(fact):
                 self.solver.put(fact ^ 1)
             else:
                 first, second = system.first(fact), system.second(fact)
@@ -199,10 +203,14 @@ class Transition:
     def _changes_in_time(self, fact: int) -> bool:
         system = self.system
         first, second = system.first(fact), system.second(fact)
-        return first == ZERO or self._depends_on_pulse(first) or self._depends_on_pulse(second)
+        return (
+            first == ZERO
+            or self._may_change_as_wait_begins(first)
+            or self._may_change_as_wait_begins(second)
+        )
 
-    def _depends_on_pulse(self, clock: int) -> bool:
-        """Returns whether a clock can start or stop merely because time begins to pass."""
+    def _may_change_as_wait_begins(self, clock: int) -> bool:
+        """A clock's condition may read `rises` or `falls`, which end as soon as time passes."""
         return self.system.runs.at[clock] != self.system.runs_on.at[clock]
 
     def _define(self, node: int) -> None:
@@ -220,18 +228,19 @@ class Transition:
             for product in system.covers.row(literal):
                 solver.put(literal)
                 for factor in system.products.row(product):
-                    solver.put(
-                        factor & 1 if self.abstraction.is_assumed_true(factor >> 1) else factor ^ 1
-                    )
+                    if not self.abstraction.is_assumed_true(factor >> 1):
+                        solver.put(factor ^ 1)
+                    else:
+                        solver.put(YES if factor & 1 else NO)
                 solver.add(tag, EVERY_FRAME)
 
     def _define_timer(self, node: int) -> None:
         system, solver = self.system, self.solver
         clock, ticks = system.timer_clock.at[node], system.timer_ticks.at[node]
         tag = system.first_clock + clock
-        solver.require(2 * node + 1, solver.atom(ZERO, clock, 1 - 2 * ticks), NO, tag)
+        solver.require(2 * node + 1, solver.atom(ZERO, clock, at_most(-ticks)), NO, tag)
         solver.require(
-            2 * node, system.runs.at[clock] ^ 1, solver.atom(clock, ZERO, 2 * ticks), tag
+            2 * node, system.runs.at[clock] ^ 1, solver.atom(clock, ZERO, less_than(ticks)), tag
         )
         self._limit_waits(clock, ticks, 2 * node)
 
@@ -252,23 +261,32 @@ class Transition:
         tag = system.first_clock + clock
         solver.require(is_stopped, solver.atom(ZERO, clock, 1), NO, UNTAGGED)
         if deadline >= 0:
-            solver.require(is_stopped, solver.atom(clock, ZERO, 2 * deadline + 1), NO, tag)
+            solver.require(is_stopped, solver.atom(clock, ZERO, at_most(deadline)), NO, tag)
             self._limit_waits(clock, deadline, NO)
-            if self._depends_on_pulse(clock):
+            if self._may_change_as_wait_begins(clock):
                 solver.require(
-                    self._waiting ^ 1, is_stopped, solver.atom(clock, ZERO, 2 * deadline), tag
+                    self._waiting ^ 1,
+                    is_stopped,
+                    solver.atom(clock, ZERO, less_than(deadline)),
+                    tag,
                 )
 
     def _limit_waits(self, clock: int, ticks: int, unless: int) -> None:
         """Forbids a wait to take a clock past `ticks`, except where the literal `unless` holds."""
+        runs = self.system.runs.at[clock]
+        self._limit_wait_from(clock, runs, clock, ticks, unless)
+        if self._may_change_as_wait_begins(clock):
+            self._limit_wait_from(ZERO, runs ^ 1, clock, ticks, unless)
+
+    def _limit_wait_from(self, origin: int, when: int, clock: int, ticks: int, unless: int) -> None:
+        """Adds that limit for one origin of the clock, which applies where `when` holds."""
         system, solver = self.system, self.solver
-        for restarts in range(2 if self._depends_on_pulse(clock) else 1):
-            solver.put(unless)
-            solver.put(self._waiting ^ 1)
-            solver.put(system.runs_on.at[clock] ^ 1)
-            solver.put(system.runs.at[clock] ^ restarts ^ 1)
-            solver.put(solver.atom(ZERO if restarts else clock, self.wait_end, 2 * ticks + 1))
-            solver.add(system.first_clock + clock, EVERY_FRAME)
+        solver.put(unless)
+        solver.put(self._waiting ^ 1)
+        solver.put(system.runs_on.at[clock] ^ 1)
+        solver.put(when ^ 1)
+        solver.put(solver.atom(origin, self.wait_end, at_most(ticks)))
+        solver.add(system.first_clock + clock, EVERY_FRAME)
 
     def _require_next(self, fact: int, tag: int) -> None:
         """Requires a difference constraint to hold after the step, whichever clocks restart."""
@@ -291,7 +309,7 @@ class Transition:
         Each origin is followed by two literals, either of which rules it out.
         """
         runs, runs_on = self.system.runs.at[clock], self.system.runs_on.at[clock]
-        if self.step == WAIT and self._depends_on_pulse(clock):
+        if self.step == WAIT and self._may_change_as_wait_begins(clock):
             self._add_origin(self.origin(clock, True, True), runs ^ 1, runs_on ^ 1)
             self._add_origin(self.origin(clock, False, True), runs, runs_on ^ 1)
             self._add_origin(self.origin(clock, False, False), runs_on, NO)
@@ -357,13 +375,18 @@ class Transition:
             return system.wait_carry.at[node]
         clock, ticks = system.timer_clock.at[node], system.timer_ticks.at[node]
         self.expires.at[node] = expires = solver.choice()
-        for restarts in range(2 if self._depends_on_pulse(clock) else 1):
-            origin, unless = ZERO if restarts else clock, system.runs.at[clock] ^ restarts ^ 1
-            solver.require(
-                unless, expires ^ 1, solver.atom(self.wait_end, origin, 1 - 2 * ticks), UNTAGGED
-            )
-            solver.require(unless, expires, solver.atom(origin, self.wait_end, 2 * ticks), UNTAGGED)
+        self._define_expiry(expires, clock, system.runs.at[clock], ticks)
+        if self._may_change_as_wait_begins(clock):
+            self._define_expiry(expires, ZERO, system.runs.at[clock] ^ 1, ticks)
         return self._both(system.runs_on.at[clock], expires)
+
+    def _define_expiry(self, expires: int, origin: int, when: int, ticks: int) -> None:
+        """Where `when` holds, `expires` says that the wait ends `ticks` or more after `origin`."""
+        solver = self.solver
+        reached = solver.atom(self.wait_end, origin, at_most(-ticks))
+        solver.require(when ^ 1, expires ^ 1, reached, UNTAGGED)
+        not_reached = solver.atom(origin, self.wait_end, less_than(ticks))
+        solver.require(when ^ 1, expires, not_reached, UNTAGGED)
 
     def _both(self, first: int, second: int) -> int:
         """Returns a literal for the conjunction of two literals."""

@@ -75,9 +75,9 @@ class Trimming:
         for index in lemmas.needed.each():
             self._note_support(lemmas.get(index))
         for index in transition.abstraction.constraints.each():
-            transition.move_constraint(index, 0)
+            transition.set_assumption_frame(index, 0)
             if not self._is_redundant(lemmas.system.first_constraint + index):
-                transition.move_constraint(index, EVERY_FRAME)
+                transition.set_assumption_frame(index, EVERY_FRAME)
         order = copy_of(lemmas.needed)
         while with_lemmas and tuning.KERNEL_MINIMISE_INVARIANTS and order.size > 1:
             lemma = lemmas.get(pop(order))

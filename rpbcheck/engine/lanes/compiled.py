@@ -92,7 +92,7 @@ class Program:
         self.readers = {node: Readers() for node in (*self.variables, *others)}
         self._find_readers(model)
         settled_readers = self.readers[model.settled >> 1]
-        self.needs_settled = bool(
+        self.keeps_settled_current = bool(
             settled_readers.clocks
             or settled_readers.memories
             or settled_readers.constraints

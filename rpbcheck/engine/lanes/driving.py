@@ -90,7 +90,9 @@ class Driver:
         lanes = self._lanes
         lanes.settled()
         guards = {move: lanes.value(lanes.model.moves[move].guard) & among for move in moves}
-        for move, share in lanes.deal(moves, guards, lanes.alive & among, self._random).items():
+        for move, share in lanes.assign_moves(
+            moves, guards, lanes.alive & among, self._random
+        ).items():
             lanes.fire(move, share)
 
     def burst(self, moves: Sequence[int]) -> None:

@@ -3,6 +3,10 @@
 A lane is one bit of an integer, so one AND evaluates a gate in all runs. The simulation is
 event-driven: after a move, only what reads the changed variables is evaluated again. An alarm is a
 future time at which a running clock reaches a value that some condition compares it with.
+
+`values` holds a mask of lanes for each literal, where 2 * node is true and 2 * node + 1 is its
+negation. A *mark* is a variable that says that a clock has reached such a value. A *memory* is a
+variable that holds the past for a `once`, `since`, `rises` or `falls`.
 """
 
 import heapq
@@ -13,7 +17,7 @@ from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.engine.lanes.compiled import Program
-from rpbcheck.logic.gates import Lit
+from rpbcheck.logic.gates import Lit, negate
 from rpbcheck.model.evidence import Path, Ticks
 
 Log = list[tuple[Ticks, int, int]]
@@ -43,7 +47,7 @@ class Snapshot:
     """The state of one lane, from which another simulation can start."""
 
     true: frozenset[int]
-    """These are the nodes of the variables that are true."""
+    """These are the nodes of the positions and memories that are true. The rest are computed."""
     ages: Mapping[int, Ticks]
     """Each running clock has run for this long."""
     active_components: tuple[int, ...]
@@ -139,7 +143,10 @@ class ParallelSimulator:
         return list(self._stale.union(self._active))
 
     def drives(self, component: int) -> tuple[int, ...]:
-        """Returns the masks of `Program.drive_conditions`, or nothing if they are all 0."""
+        """Returns the masks (restless, able, due, able, due, ...), or nothing if they are all 0.
+
+        There is one pair for each of the component's driven moves. See `DrivenMove`.
+        """
         if component in self._stale:
             self._stale.remove(component)
             masks = self.program.drives(component)(self.values)
@@ -161,23 +168,23 @@ class ParallelSimulator:
         return driven_moves
 
     @staticmethod
-    def deal(
-        menu: Iterable[int], guards: Mapping[int, int], among: int, random: Random
+    def assign_moves(
+        candidates: Iterable[int], guards: Mapping[int, int], among: int, random: Random
     ) -> dict[int, int]:
-        """Assigns at random at most one move of the menu to each lane in `among`.
+        """Assigns at random at most one move of the candidates to each lane in `among`.
 
         `guards` gives the lanes in which each move is enabled. Returns the lanes assigned to each
         move.
         """
-        moves = [move for move in menu if guards[move] & among]
-        dealt: dict[int, int] = {}
+        moves = [move for move in candidates if guards[move] & among]
+        assigned: dict[int, int] = {}
         for _ in range(tuning.LANES_DEAL_ROUNDS):
             random.shuffle(moves)
             for move, share in zip(moves, _split(among, len(moves), random), strict=True):
                 if share := share & guards[move]:
-                    dealt[move] = dealt.get(move, 0) | share
+                    assigned[move] = assigned.get(move, 0) | share
                     among ^= share
-        return dealt
+        return assigned
 
     def settled(self) -> int:
         """Returns the live lanes that are settled.
@@ -185,7 +192,7 @@ class ParallelSimulator:
         Call it before evaluating a condition that reads `settled`, which may otherwise be out of
         date.
         """
-        if not self.program.needs_settled:
+        if not self.program.keeps_settled_current:
             self._update_settled()
             self._check_goals(self._settled_goals)
         return self.values[self.model.settled] & self.alive
@@ -270,7 +277,7 @@ class ParallelSimulator:
         for component in self.active_components():
             if masks := self.drives(component):
                 restless |= masks[0]
-        differs = self.values[self.model.settled + 1] ^ restless
+        differs = self.values[negate(self.model.settled)] ^ restless
         self._flip(self.model.settled >> 1, differs)
         if differs:
             self._stale.update(self.program.readers[self.model.settled >> 1].components)
@@ -281,7 +288,7 @@ class ParallelSimulator:
         program = self.program
         for node in changed:
             self._stale.update(program.readers[node].components)
-        if program.needs_settled and self._update_settled():
+        if program.keeps_settled_current and self._update_settled():
             changed.append(self.model.settled >> 1)
         goals: set[Lit] = set()
         for node in changed:
@@ -292,7 +299,10 @@ class ParallelSimulator:
                 self._update_readers(readers.memories, readers.constraints)
             if node in self._goal_readers:
                 goals.update(self._goal_readers[node])
-        return goals if program.needs_settled or not goals else goals - self._settled_goals
+        if goals and not program.keeps_settled_current:
+            # These goals are checked when `settled()` is called.
+            goals -= self._settled_goals
+        return goals
 
     def _update_readers(self, memories: Iterable[int], constraints: Iterable[int]) -> None:
         functions, values = self.program.functions, self.values
@@ -303,7 +313,7 @@ class ParallelSimulator:
             else:
                 self._memory_flips.pop(index, None)
         for index in constraints:
-            self.alive = self.value(self.model.constraints[index].holds)
+            self.alive &= self.value(self.model.constraints[index].holds)
 
     def _check_goals(self, goals: Iterable[Lit]) -> None:
         for goal in goals:
@@ -340,7 +350,7 @@ class ParallelSimulator:
         while self._alarms and self._alarms[0][0] <= self.now:
             time, index, ticks = heapq.heappop(self._alarms)
             marks, started = self.model.clocks[index].marks, self._started[index]
-            if lanes := started.get(time - ticks, 0) & self.values[marks[ticks] + 1]:
+            if lanes := started.get(time - ticks, 0) & self.values[negate(marks[ticks])]:
                 changed.append(marks[ticks] >> 1)
                 self._flip(changed[-1], lanes)
         return changed

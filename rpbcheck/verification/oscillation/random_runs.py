@@ -46,14 +46,14 @@ class RandomRuns:
         on_sample: Callable[[], None] = lambda: None,
         lagging: bool = False,
         max_repeats: int | None = None,
-        forgive_settled: bool = False,
+        restart_count_when_settled: bool = False,
     ) -> None:
         """Starts `width` lanes in the first state.
 
         A lane is not at rest while one of the `timers` conditions holds. `on_sample` is called at
         each pause, and now and then while relays move. With `lagging`, a slow relay that has no
-        upper time waits for all the others. With `forgive_settled`, a lane's count of repeated
-        moves starts again whenever it is settled.
+        upper time waits for all the others. With `restart_count_when_settled`, a lane's count of
+        repeated moves starts again whenever it is settled.
         """
         self.model, self._random = simulated.model, random
         self.lanes = ParallelSimulator(simulated.program, simulated.first, width)
@@ -64,7 +64,7 @@ class RandomRuns:
             on_sample,
             lagging=lagging,
             laps=max_repeats or tuning.OSCILLATION_MAX_REPEATS,
-            only_unsettled_laps=forgive_settled,
+            only_unsettled_laps=restart_count_when_settled,
         )
         self._waits = sorted({ticks for clock in self.model.clocks for ticks in clock.marks})
 
@@ -98,7 +98,7 @@ class RandomRuns:
         lanes = self.lanes
         lanes.settled()  # Guards that read `settled` are right only after this.
         guards = {move: lanes.value(self.model.moves[move].guard) for move in moves}
-        chosen = lanes.deal(moves, guards, among, self._random)
+        chosen = lanes.assign_moves(moves, guards, among, self._random)
         for move, mask in chosen.items():
             self.pacer.fire(move, mask * copies & guards[move])
         return sum(chosen.values())
@@ -132,14 +132,23 @@ class RandomRuns:
 
 
 def paths_into_oscillation(
-    simulated: SimulatedModel, random: Random, ignored: Collection[str], *, forgive_settled: bool
+    simulated: SimulatedModel,
+    random: Random,
+    ignored: Collection[str],
+    *,
+    restart_count_when_settled: bool,
 ) -> Iterator[Path]:
     """Yields a few unconfirmed paths, each into an oscillation of a different component.
 
     All outside moves are equally likely. Oscillations of the `ignored` parts are passed over.
     """
     components = simulated.model.components
-    runs = RandomRuns(simulated, tuning.VACUITY_LANES, random, forgive_settled=forgive_settled)
+    runs = RandomRuns(
+        simulated,
+        tuning.VACUITY_LANES,
+        random,
+        restart_count_when_settled=restart_count_when_settled,
+    )
     outside = [move for each in components if not each.is_armature for move in each.moves]
 
     def move_outside() -> None:

@@ -22,7 +22,7 @@ from rpbcheck.simulator import IllegalRun, Simulator, moves
 from rpbcheck.simulator.machine import BrokenAssumption
 from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.simulator.words import subject, verb
-from rpbcheck.verification.vacuity.continuing import dead_end
+from rpbcheck.verification.vacuity.continuing import parts_moving_if_trapped
 from rpbcheck.verification.vacuity.stalls import Stall
 
 
@@ -107,7 +107,7 @@ def _components_near(model: Model, assumption: str) -> list[int]:
 def _time_is_stuck(model: Model, circuit: Circuit, run: Run, free_parts: Collection[str]) -> bool:
     """Returns whether the simulator finds no way to pass one tick, even by moving these parts."""
     horizon = run.end_ms + model.milliseconds(1)
-    moved = dead_end(
+    moved = parts_moving_if_trapped(
         circuit, run, lambda end: end.now >= horizon, horizon_ms=horizon, helpers=free_parts
     )
     return moved is not None
@@ -168,7 +168,10 @@ class Blocked(Stall):
         if self.timed:
             is_stuck = _time_is_stuck(model, circuit, run, [move.name for move in blocked])
         else:
-            is_stuck = dead_end(circuit, run, lambda simulator: simulator.settled) is not None
+            is_stuck = (
+                parts_moving_if_trapped(circuit, run, lambda simulator: simulator.settled)
+                is not None
+            )
         if not is_stuck:
             return None
         must = tr("{subject} must {verb}", subject=subject(blocked[0]), verb=verb(blocked[0]))

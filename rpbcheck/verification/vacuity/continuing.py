@@ -22,7 +22,7 @@ from rpbcheck.simulator.stepping import Action, run_until
 _MAX_STORY_EVENTS = 24
 
 
-def dead_end(
+def parts_moving_if_trapped(
     circuit: Circuit,
     run: Run,
     is_out: Callable[[Simulator], bool],

@@ -4,9 +4,12 @@ That no continuation gets out of a state is not a safety property, so the engine
 A stall is therefore a goal that describes suspect states. The engines look for a run to one, and a
 warning is given only if the exact simulator then finds no way out.
 
+A stall matters because a property can hold vacuously if no run gets past it.
+
 The stalls in this module are oscillations. For each small feedback group, the suspect states are
-computed exactly. Larger groups, groups that only their times keep going, and relays that a process
-or a flasher keeps pulsing are left to random runs. Both searches are in `verification.oscillation`.
+computed exactly. Random runs look for the rest: larger groups, groups that oscillate only because
+of their particular delays, and relays that a process or a flasher keeps pulsing. Both searches are
+in `verification.oscillation`.
 """
 
 from abc import abstractmethod
@@ -27,7 +30,7 @@ from rpbcheck.circuit.wording import listed
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.language import tr
-from rpbcheck.logic.gates import FALSE, TRUE, Lit
+from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.evidence import Path
 from rpbcheck.model.system import Component, Model
 from rpbcheck.model.translate import Translation
@@ -35,7 +38,7 @@ from rpbcheck.results.verdicts import VacuityWarning
 from rpbcheck.simulator import Simulator
 from rpbcheck.verification.oscillation.exhaustive import feedback_groups, trap_condition
 from rpbcheck.verification.oscillation.random_runs import paths_into_oscillation
-from rpbcheck.verification.vacuity.continuing import dead_end, story_of
+from rpbcheck.verification.vacuity.continuing import parts_moving_if_trapped, story_of
 
 TIME_STOPS, NEVER_SETTLES = "time-stops", "never-settles"
 
@@ -104,7 +107,7 @@ class Oscillation(Stall):
         """Yields random runs that seem to end in the oscillation."""
         if tuning.VACUITY_RANDOM_RUNS and self._is_possible(simulated.dependencies):
             yield from paths_into_oscillation(
-                simulated, random, self.apart_from, forgive_settled=not self.stops_time
+                simulated, random, self.apart_from, restart_count_when_settled=not self.stops_time
             )
 
     def _groups(self, dependencies: Dependencies) -> Iterator[list[int]]:
@@ -132,8 +135,11 @@ def _can_oscillate_alone(model: Model, component: Component) -> bool:
     ends = [move.source for move in moves if move.timing != "transit"]
 
     def drive_towards(aim: str, position: str) -> Lit:
-        standing = [literal ^ (name != position) for name, literal in component.positions.items()]
-        return model.gates.given(model.drives[component.part, aim].must, standing)
+        at_position = [
+            literal if name == position else negate(literal)
+            for name, literal in component.positions.items()
+        ]
+        return model.gates.given(model.drives[component.part, aim].must, at_position)
 
     return any(drive_towards(aim, ends[0]) != drive_towards(aim, ends[1]) for aim in ends)
 
@@ -153,11 +159,11 @@ class ZeroTimeLoop(Oscillation):
         return model.gates.any_of(_is_due_at_once(model, move) for move in component.moves)
 
     def _counts_as_exit(self, model: Model, move: int) -> Lit:
-        """A move that could wait is no way out: the loop cuts off every run in which it waits."""
+        """Only a forced move is an exit. Time would still stop in runs that put off any other."""
         return _is_due_at_once(model, move)
 
     def moving(self, circuit: Circuit, run: Run) -> list[str]:
-        names = dead_end(
+        names = parts_moving_if_trapped(
             circuit, run, lambda end: end.now > run.end_ms, horizon_ms=run.end_ms + 1, only_due=True
         )
         return [name for name in names or () if name not in circuit.faults]
@@ -180,6 +186,7 @@ class EndlessMovement(Oscillation):
         return False
 
     def _must_move(self, model: Model, component: Component) -> Lit:
+        """A component is restless while it is driven to move, which prevents `settled`."""
         return component.restless
 
     def _is_possible(self, dependencies: Dependencies) -> bool:
@@ -188,18 +195,19 @@ class EndlessMovement(Oscillation):
         return has_pulses or super()._is_possible(dependencies)
 
     def moving(self, circuit: Circuit, run: Run) -> list[str]:
-        """If a process or a flasher pulses the relays, the result includes it.
+        """Returns the relays that keep moving after the run, or none if the circuit can settle.
 
-        It then also includes the relays that keep trying to move, but whose pulses are too short.
+        If a process or a flasher pulses them, the result also includes that source, and the relays
+        that keep trying to move but whose pulses are too short.
         """
         trying: dict[str, None] = {}
 
-        def is_settled(end: Simulator) -> bool:
+        def record_and_test(end: Simulator) -> bool:
             if len(end.steps) > len(run.steps) + tuning.VACUITY_TRANSIENT_STEPS:
                 trying.update(dict.fromkeys(move.name for move in end.restless))
             return end.settled
 
-        moved = dead_end(circuit, run, is_settled) or []
+        moved = parts_moving_if_trapped(circuit, run, record_and_test) or []
         relays = [name for name in moved if _counts_for_settled(circuit, name)]
         feeding = DependencyGraph(circuit, through_settled=False).depths(
             At(name, "up") for name in trying
@@ -237,7 +245,8 @@ def _counts_for_settled(circuit: Circuit, name: str) -> bool:
 
 def _is_pulse_source(model: Model, component: Component) -> bool:
     """Returns whether it is a flasher or a process whose deadlines can force it round a cycle."""
-    if component.restless != FALSE:
+    is_ordinary_relay = component.restless != FALSE
+    if is_ordinary_relay:
         return False
     moves = (model.moves[index] for index in component.moves)
     forced = successors((move.source, move.target) for move in moves if move.deadline)
