@@ -54,10 +54,10 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "contact": changes.run_contact,
     "netlists": folder.run,
     "ablation": ablation.run,
-    "ranking": repair_ranking.run,
+    "repair-ranking": repair_ranking.run,
 }
 _NEED_NETLISTS = {"contact", "installations", "netlists"}
-_ONLY_WHEN_NAMED = {"engines", "ablation", "ranking"}
+_ONLY_WHEN_NAMED = {"engines", "ablation", "repair-ranking"}
 _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 
 
@@ -98,8 +98,8 @@ def main(
 ) -> None:
     """Measure rpbcheck against its targets, check every verdict, and print Markdown.
 
-    If no suite is named, all run except `engines`, `ablation` and `ranking`. `netlists`,
-    `installations` and `contact` need --netlists. `baseline` needs --baseline.
+    If no suite is named, all run except `engines`, `ablation` and `repair-ranking`.
+    `netlists`, `installations` and `contact` need --netlists. `baseline` needs --baseline.
     Exits with 1 if a verdict is wrong or a command fails, and with 3 if a target is missed.
     """
     netlists = [path for place in places for path in _netlists_in(place)]

@@ -14,7 +14,8 @@ import click
 
 from rpbcheck import __version__
 from rpbcheck.circuit.source import InputError
-from rpbcheck.cli import COMMANDS, console
+from rpbcheck.cli import console
+from rpbcheck.cli.commands import COMMANDS
 from rpbcheck.cli.exits import ExitCode, failure_of
 from rpbcheck.cli.options import ARGUMENTS
 from rpbcheck.cli.outputs import CI_FORMATS, render

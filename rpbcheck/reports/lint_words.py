@@ -63,8 +63,8 @@ def _consequences_text(rule: str, consequences: Sequence[Finding], home_path: st
     places = [place for each in consequences for place in each.contacts]
     verdict = tr("that never matter") if rule == rules.IDLE_CONTACT else tr("that need never open")
     return tr(
-        "Downstream, contacts {presence}: {places}.",
-        presence=verdict,
+        "Downstream, contacts {state}: {places}.",
+        state=verdict,
         places=_places_text(places, home_path),
     )
 

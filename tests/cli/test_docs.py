@@ -5,7 +5,7 @@ from importlib import import_module
 
 import pytest
 
-from rpbcheck.cli import COMMANDS
+from rpbcheck.cli.commands import COMMANDS
 from tests.cli.tutorial import PAGES, followed
 from tests.reports.validation import valid_json
 from tests.support import ROOT

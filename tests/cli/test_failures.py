@@ -2,7 +2,7 @@
 
 import pytest
 
-from rpbcheck.cli import COMMANDS
+from rpbcheck.cli.commands import COMMANDS
 from rpbcheck.results.verdicts import EvidenceError
 from tests.cli.netlists import LAMP
 from tests.cli.running import rpbcheck

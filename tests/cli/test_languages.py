@@ -11,7 +11,7 @@ import pytest
 
 from rpbcheck import InputError, loads
 from rpbcheck.circuit.wording import counted, listed
-from rpbcheck.cli import COMMANDS
+from rpbcheck.cli.commands import COMMANDS
 from rpbcheck.language import languages, speaking, tr
 from rpbcheck.language.catalogue import FOLDER
 from rpbcheck.netlist.keywords import KEYWORDS

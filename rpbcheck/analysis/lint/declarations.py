@@ -49,7 +49,7 @@ def missing_coil_findings(circuit: Circuit) -> Iterator[Finding]:
             rule=rules.NO_COIL,
             name=name,
             message=tr(
-                "{name} has no coil, so it {presence}; {use}.", name=name, presence=effect, use=use
+                "{name} has no coil, so it {state}; {use}.", name=name, state=effect, use=use
             ),
             location=used[0].location if used else relay.location,
             hint=tr("Did you mean {choices}?", choices=either(suggested)) if suggested else "",
