@@ -2,7 +2,7 @@
 
 Each switch is tried on the workloads that read it, the cheapest first, until one shows a benefit.
 The engines are randomised, so one slow run proves little. Seed 0 only selects a workload, and the
-benefit must then appear with each of several other seeds.
+benefit must then appear in the mean of several other seeds.
 """
 
 import multiprocessing
@@ -81,20 +81,22 @@ class Ablation:
     def _confirmed_loss(self, workload: Workload, off: frozenset[str]) -> str | None:
         usual = self._usual[workload]
         limit = min(self._limit, _LIMIT_FACTOR * max(each.work for each in usual) + 1)
-        runs = []
-        for seed in range(self._seeds + 1):
-            runs.append(self._measure(Trial(workload, seed, off, limit)))
-            _check_verdicts(workload, usual[0], runs[-1])
-            if not _loss(usual, runs[-1:]):
-                return None
-        return _loss(usual, runs[1:])
+
+        def run_with(seed: int) -> Measurement:
+            found = self._measure(Trial(workload, seed, off, limit))
+            _check_verdicts(workload, usual[0], found)
+            return found
+
+        if not _loss(usual, [run_with(0)]):
+            return None
+        return _loss(usual, [run_with(seed) for seed in range(1, self._seeds + 1)])
 
 
 def _loss(usual: Sequence[Measurement], runs: Sequence[Measurement]) -> str | None:
     """Says how the runs are worse than the usual ones on average, or returns None."""
-    undecided = mean(each.undecided for each in runs) - max(each.undecided for each in usual)
+    undecided = max(each.undecided for each in runs) - max(each.undecided for each in usual)
     if undecided > 0:
-        return f"{undecided:.0f} more undecided"
+        return f"up to {undecided} more undecided"
     before, after = (mean(each.cpu_seconds for each in group) for group in (usual, runs))
     if after > max(_SLOWER * before, before + _MIN_SECONDS_LOST):
         return f"{after / before:.1f} times as slow"

@@ -3,7 +3,7 @@
 No value here can make a verdict wrong, because `check/` accepts only evidence that it has checked.
 A poor value costs time, or leaves a property unknown.
 
-To try other values, set RPBCHECK_TUNING, as in `RPBCHECK_TUNING="CEGAR_PRUNING=off,MAX_CASES=4"`.
+To try other values, set RPBCHECK_TUNING, as in `RPBCHECK_TUNING="CEGAR_RESTARTS=off,MAX_CASES=4"`.
 `python -m benchmarks ablation` measures what each switch is worth.
 """
 
@@ -34,8 +34,6 @@ USE_GLOBAL = True
 """The default portfolio includes invariant inference on the whole circuit."""
 USE_CASES = True
 """The default portfolio includes a proof of each alternative of a goal in turn."""
-USE_IC3 = True
-"""The default portfolio includes IC3."""
 
 SHARES_FOR_UNTIMED_RUNS: dict[str, tuple[float, float, float]] = {
     "simulation": (0, 1, 0),
@@ -46,7 +44,6 @@ SHARES_FOR_UNTIMED_RUNS: dict[str, tuple[float, float, float]] = {
 SHARES_FOR_UNTIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
     "simulation": (0.02, 1, 0),
-    "ic3": (0.1, 3, 0),
     "global": (0.3, 3, 0),
 }
 """These are the shares when a proof is expected and the circuit has no times."""
@@ -103,8 +100,6 @@ SMALL_CIRCUIT_PARTS = 30
 """A circuit with more moving parts than this counts as large."""
 MAX_SIZE_PENALTY = 8
 """The size of a circuit multiplies the cost of global inference by at most this."""
-SCHEDULE_GLOBAL_STREAK = True
-"""Global inference goes to the front of the queue whenever it proves a goal."""
 SCHEDULE_BY_WINS = True
 """An engine gets less time when other engines have decided more goals than it has."""
 MAX_PENALTY_FOR_FORM = 6
@@ -115,8 +110,6 @@ WINS_PRIOR = 3
 """Every engine is credited with this many wins, so that the first real win counts for little."""
 SCHEDULE_SAME_SHAPE_LATER = True
 """A goal gets less time while an earlier goal of the same shape, whose proof may serve, is open."""
-SCHEDULE_SAME_PARTS_LATER = True
-"""A goal gets less time while another goal is further along in a similar abstraction."""
 WAITING_PENALTY = 8
 """The cost of a goal that waits for another, or that is not urgent, is multiplied by this."""
 SCHEDULE_SHORT_GOALS_FIRST = True
@@ -186,10 +179,6 @@ RESTART_MAX_DROPPED = 12
 """In a large abstraction the probability is lowered, so that about this many are dropped."""
 RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
-HINT_GROWTH = 1.5
-"""An abstraction from a hint counts as large only when it has grown by this factor."""
-CEGAR_VARY_STYLE = True
-"""A restart chooses at random between two ways of generalising a cube."""
 
 CEGAR_PRUNING = True
 """A timed abstraction that is slow to prove drops the components that it does not seem to need."""
@@ -206,12 +195,8 @@ NECESSITY_WALK_WORK = 50_000
 PRUNING_NOISE_RANGE = (0.5, 1.5)
 """Components are tested farthest first, with each distance varied by a factor in this range."""
 
-CEGAR_ADD_NEAREST = True
-"""A large abstraction grows by several components at a time, the nearest to the goal first."""
 LARGE_ABSTRACTION = 50
 """An abstraction with more components than this counts as large."""
-LARGE_TIMED_ABSTRACTION = 90
-"""With times, an abstraction grows by several components only above this size."""
 CEGAR_ADD_HELD_INPUTS = True
 """When refinement slows down, the `hold` timers of the inputs that are read are added at once."""
 HELD_INPUTS_AFTER_SECONDS = 0.04
@@ -222,8 +207,6 @@ CEGAR_EFFORT_BY_SIZE = True
 """A larger abstraction tests each guessed lemma with more directed walks."""
 USUAL_EFFORT = 2
 """The number and the length of those walks are proportional to an effort, which is usually this."""
-HIGHER_EFFORT = 3
-"""The second way of generalising a cube has this effort."""
 COMPONENTS_PER_EFFORT = 11
 """That effort grows by one for each this many components."""
 MAX_EFFORT = 8
@@ -233,12 +216,6 @@ MAX_REFINEMENT_STARTS = 16
 REFINEMENT_STARTS = (1, 3_000_000)
 """That number starts at the first figure, and grows by one for each second figure of work."""
 
-BLAME_ALL_LIKELY = True
-"""Without times, a slow counterexample adds all its likely causes, not only the likeliest."""
-BLAME_ALL_LIKELY_AFTER_SECONDS = 0.01
-"""A counterexample counts as slow for that when it takes longer than this."""
-BLAME_LIKELY_SCORE = 0.8
-"""A premise is a likely cause if its score is at least this, where the highest is about 1."""
 BLAME_EXCLUSIVE_PAIRS = True
 """With times, two positions that a run needs at once and no sample has together are blamed."""
 EXCLUSIVE_PAIRS_AFTER_SECONDS = 0.1
@@ -268,16 +245,6 @@ REUSE_LEMMAS = True
 """Each new abstraction of a timed circuit is offered the lemmas of finished proofs."""
 MAX_SHARED_LEMMAS = 3000
 """It is offered at most this many, the latest first."""
-REUSE_AT_ONCE = True
-"""A search takes up the lemmas of a large proof in a similar abstraction as soon as it is found."""
-LARGE_PROOF_LEMMAS = 100
-"""A proof with at least this many new lemmas counts as large."""
-SIMILAR_ABSTRACTIONS_SHARE = 0.75
-"""Two abstractions are similar if they have at least this share of their components in common."""
-REUSE_CHECKED_LEMMAS = True
-"""A proof is joined to a checked one that has most of its lemmas, which are not checked again."""
-CHECKED_LEMMAS_SHARE = 0.7
-"""The checked proof must have more than this share of the new proof's lemmas."""
 REUSE_MIN_LEMMAS = 10
 """A proof with fewer lemmas is not adapted to other goals, as it is quicker to find it again."""
 REUSE_RENAMED = True
@@ -344,12 +311,6 @@ KERNEL_MAX_CONFLICTS = 50_000
 """The solver gives up on a query after this many conflicts."""
 KERNEL_QUERIES_PER_CLEANUP = 64
 """The solver removes deleted clauses from its lists once in this many queries."""
-KERNEL_MOVE_TO_FRONT = True
-"""The solver first decides the variables that took part in recent conflicts."""
-KERNEL_PHASE_SAVING = True
-"""The solver gives a decision variable the value that it last had."""
-KERNEL_ORDERED_CORES = True
-"""The solver propagates a query's facts one by one, so that cores prefer the earlier ones."""
 
 # Two-level covers of wiring conditions
 KERNEL_TWO_LEVEL_COVERS = True
@@ -361,19 +322,9 @@ KERNEL_MAX_COVER_VARIABLES = 20
 KERNEL_MAX_COVER_PRODUCTS = 60
 """A condition is not rewritten if that takes more products than this."""
 
-# Lifting and generalisation
-KERNEL_CHEAPEST_LIFTING = True
-"""Lifting justifies a gate by the true product that adds the fewest facts, not by the first."""
-KERNEL_LIFTING_ATOM_COST = 2
-"""In lifting, a product costs this much for each atom that is not yet in the cube."""
-KERNEL_LIFTING_GATE_COST = 3
-"""In lifting, a product costs this much for each gate that is not yet justified."""
+# Generalisation
 KERNEL_DEADLINE_FILTER = True
 """A lemma about a wait mentions only the deadlines that stop some sample from waiting."""
-KERNEL_ATOM_ACTIVITY = True
-"""Generalisation may prefer to keep the atoms that earlier lemmas mention."""
-KERNEL_ACTIVITY_BITS = 2
-"""An atom gains one rank whenever the count of lemmas that mention it grows by this many bits."""
 KERNEL_LOOSEN_BOUNDS = True
 """Generalisation loosens the bounds on clock differences, besides dropping facts."""
 KERNEL_WIDEN_RECURRING_BOUNDS = True
@@ -382,8 +333,6 @@ KERNEL_MAX_RECURRENCES = 2
 """Bounds are widened after this many lemmas that differ only in their bounds."""
 
 # Sample-guided inference
-KERNEL_QUICK_CHECK = True
-"""Each step into a new lemma is tried once, before any other lemma is made to support it."""
 KERNEL_LEMMA_SUBSUMPTION = True
 """A lemma needs no proof of its own while a newer lemma subsumes it."""
 KERNEL_WORK_PER_GRAPH_UPDATE = 10
@@ -409,27 +358,11 @@ KERNEL_WALK_FROM_NEAREST = True
 KERNEL_FREE_MOVE_COST = 4
 """A directed walk estimates this cost for a move whose guard the abstraction leaves out."""
 KERNEL_GUARDED_MOVE_COST = 16
-"""A directed walk estimates this cost for a guarded move, a monitor, or possibly undoing a gate."""
-KERNEL_PENALISE_UNDOING = True
-"""A directed walk avoids the moves that undo a fact of its cube."""
-KERNEL_UNDO_PENALTY = 400
-"""A move costs this much more for each position in the cube that it undoes."""
-KERNEL_PREVENT_UNDOING = True
-"""If a move that undoes a fact is about to be due, a directed walk may try to stop its clock."""
+"""A directed walk estimates this cost for a guarded move or a monitor."""
 KERNEL_MAX_BACKTRACE_DEPTH = 150
 """A directed walk looks back through at most this many gates and guards."""
 KERNEL_BLOCKING_STEP_WEIGHT = 64
 """A step that must precede the wanted one is this many times likelier to be taken than another."""
-
-# IC3
-KERNEL_IC3_DROP_FACTS = True
-"""IC3 tries to drop each fact of a blocked cube, beyond those outside the unsatisfiable core."""
-KERNEL_IC3_PUSH_NEW_LEMMAS = True
-"""IC3 puts a new lemma in the highest frame in which it holds."""
-KERNEL_IC3_REQUEUE_OBLIGATIONS = True
-"""IC3 tries a blocked obligation again in the next frame."""
-KERNEL_IC3_LATEST_STEP_FIRST = True
-"""IC3 first asks about the step that most recently entered a cube."""
 
 # Random walks and samples
 KERNEL_WALK_LENGTH = 40
@@ -438,16 +371,8 @@ KERNEL_EXTEND_NOVEL_WALKS = True
 """A random walk restarts its count of steps whenever an atom takes a value for the first time."""
 KERNEL_START_AT_LANDMARKS = True
 """Most random walks start from a novel or pinned sample."""
-KERNEL_START_AT_NEW_VALUES = True
-"""Some random walks start from a sample in which an atom recently took a new value."""
 KERNEL_START_ODDS = 6
-"""Of this many walks, one starts anywhere, one at a new value, and the others at landmarks."""
-KERNEL_NEW_VALUE_WINDOW_BITS = 8
-"""A new value is recent if it is among the last 2**k, for a random k from 1 to this number."""
-KERNEL_PAIR_NOVELTY = True
-"""A sample is novel if two atoms take a combination of values for the first time."""
-KERNEL_MAX_PAIRED_ATOMS = 4096
-"""Pairs are not tracked in an abstraction of more atoms than this, to save memory."""
+"""Of this many walks, one starts anywhere, and the others at landmarks."""
 KERNEL_SWARM_WEIGHTS = True
 """Each walk draws its own weights for components and for free moves, instead of equal ones."""
 KERNEL_DRIVEN_MOVE_WEIGHT = 8192
@@ -484,14 +409,8 @@ KERNEL_BLAME_POSSIBLE = 1
 """A premise gets this much blame when it might prevent a step."""
 
 # Making evidence smaller
-KERNEL_PREFER_NEEDED_LEMMAS = True
-"""Trimming first tries to prove each step from the lemmas that are already needed."""
 KERNEL_MINIMISE_INVARIANTS = True
 """Trimming tries to leave out each lemma of a finished invariant."""
-KERNEL_SHORTEN_BY_COMPONENT = True
-"""Shortening a run tries to leave out all moves of one component."""
-KERNEL_SHORTEN_BY_PAIRS = True
-"""Shortening a run tries to leave out two consecutive moves of one component."""
 
 # The search by bit-parallel simulation: its cost in nominal seconds
 LANES_WIDTH = 512
@@ -661,67 +580,46 @@ LANES_HURRIED_SWEEPS = 12
 
 ELECTRIC_MAX_STEPS = 2_000_000
 """A full attempt at the exact solve may take this many steps, plus an amount for each element."""
-
 ELECTRIC_STEPS_PER_ELEMENT = 50
 """A full attempt gets this many more steps per element, so that linear work never runs out."""
-
 ELECTRIC_QUICK_STEPS = 20_000
 """A quick attempt at one group of loads may take this many steps, plus an amount for its size."""
-
 ELECTRIC_QUICK_STEPS_PER_ELEMENT = 100
 """A quick attempt gets this many more steps for each winding and edge in the group."""
-
 ELECTRIC_DISCARD_LARGE_RESULTS = True
 """A quick attempt discards a large exact result, which would slow the engines more than bounds."""
-
 ELECTRIC_LARGE_GATES = 600
 """The result for a group of loads is large above this many gates, plus an amount for its size."""
-
 ELECTRIC_LARGE_GATES_PER_ELEMENT = 30
 """The limit on the size of a result grows by this many gates for each winding and edge."""
-
 ELECTRIC_FEASIBILITY_Z3_WORK = 2_000_000
 """Z3 may use this many units of work to rule out a case, which is otherwise kept."""
-
 ELECTRIC_CONNECTIVITY = True
 """A piece in which no two loads can be in series is solved by reachability, with no case split."""
-
 ELECTRIC_PRUNE_CASES = True
 """Tables drop the cases that need opposed contacts closed together, or too many faults."""
-
 ELECTRIC_SPLIT_ON_FAULTS_FIRST = True
 """The first case split is on a switch that only a fault closes, which often separates a piece."""
-
 ELECTRIC_COLLAPSE_MESHES = True
 """Before a case split, a mesh of switches is replaced by one switch for each pair of its ends."""
-
 ELECTRIC_SPLIT_ON_CHANGEOVERS = True
 """A case split prefers a contact whose opposite is in another switch, as that affects both."""
-
 ELECTRIC_REGION_MAX_CASES = 1500
 """A region is left to paths if its contacts can join its nodes in more than this many ways."""
-
 ELECTRIC_REGION_MAX_SOLVES = 12_000
 """A region is left to paths if it needs more than this many nodal analyses."""
-
 ELECTRIC_REGION_QUICK_SOLVES = 200
 """A quick attempt at a region without a capacitor may use only this many nodal analyses."""
-
 ELECTRIC_RESTING_RANGES = True
 """The coarsest model of a capacitor knows where the voltage ends up if the contacts stay still."""
-
 ELECTRIC_MAX_SPEED_CLASSES = 3
 """The speeds at which a band can be crossed are grouped into at most this many classes."""
-
 ELECTRIC_SPEED_CLASS_RATIO = 1.1
 """A crossing joins a speed class if it takes at most this many times as long as the fastest."""
-
 ELECTRIC_LEVELS_NEAR_END_VALUES = 3
 """Bands are cut this many times on each side of an end value, at 1/10, 1/100, ... of the span."""
-
 ELECTRIC_MAX_NATURAL_LEVELS = 40
 """At most this many cuts, plus `Precision.levels`, go at relay limits, bends and end values."""
-
 ELECTRIC_MIN_LEVEL_GAP = 0.25
 """An evenly spaced cut is dropped if another cut lies within this share of the even spacing."""
 

@@ -25,7 +25,7 @@ def with_settings(settings, expression):
 
 
 def test_switches_and_numbers_can_be_overridden():
-    ran = with_settings("CEGAR_PRUNING=off,MAX_CASES=4", "CEGAR_PRUNING, MAX_CASES, USE_CASES")
+    ran = with_settings("CEGAR_RESTARTS=off,MAX_CASES=4", "CEGAR_RESTARTS, MAX_CASES, USE_CASES")
     assert ran.stdout == "False 4 True\n"
 
 
@@ -33,7 +33,7 @@ def test_switches_and_numbers_can_be_overridden():
     ("settings", "cause"),
     [
         ("NO_SUCH=on", "no switch or single number called 'NO_SUCH'"),
-        ("CEGAR_PRUNING=0", "takes on or off"),
+        ("CEGAR_RESTARTS=0", "takes on or off"),
         ("MAX_CASES=many", "MAX_CASES takes a whole number"),
         ("MAX_CASES=-1", "MAX_CASES takes a whole number"),
         ("PROBE_SECONDS=nan", "PROBE_SECONDS takes a number"),

@@ -24,7 +24,7 @@ from rpbcheck.cli.outputs import (
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import FileTask, read_tasks
 from rpbcheck.cli.turns import Watcher, verify_in_turns
-from rpbcheck.engine.names import ENGINES, EngineName
+from rpbcheck.engine.names import ACCEPTED_NAMES, AcceptedName
 from rpbcheck.files import write_whole
 from rpbcheck.language import term, tr
 from rpbcheck.reports import effort, routes, terminal
@@ -48,7 +48,7 @@ _MAX_UNKNOWN_ROWS = 30
 @click.option(
     "--engine",
     "engines",
-    type=click.Choice(ENGINES),
+    type=click.Choice(list(ACCEPTED_NAMES)),
     multiple=True,
     help="Use only this engine. May be repeated.",
 )
@@ -80,7 +80,7 @@ def command(
     scheduler: str | None,
     seed: int,
     proofs: Path | None,
-    engines: tuple[EngineName, ...],
+    engines: tuple[AcceptedName, ...],
     strict: bool,
     stats: bool,
     witnesses: bool,

@@ -17,7 +17,6 @@ from rpbcheck.engine.lanes.search import Search
 from rpbcheck.engine.names import EngineName
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.style import GLOBAL_STYLE
 from rpbcheck.logic.gates import FALSE
 from rpbcheck.model.evidence import Invariant, Path, united
 
@@ -136,7 +135,9 @@ class GlobalInference:
     def _inference_on(self, concrete: ConcreteSystem) -> "Inference":
         known = self._inferences.get(concrete)
         if known is None or known[0] != concrete.generation:
-            inference = concrete.system.kernel.Inference(concrete.explorer, GLOBAL_STYLE)
+            inference = concrete.system.kernel.Inference(
+                concrete.explorer, tuning.USUAL_EFFORT, widest_bounds=True
+            )
             self._inferences[concrete] = concrete.generation, inference
         return self._inferences[concrete][1]
 
@@ -155,10 +156,10 @@ class _Attempt:
 
 
 class Localised:
-    """Runs a prover inside abstraction refinement, on the goal as a whole or case by case."""
+    """Runs the inference inside abstraction refinement, on the goal as a whole or case by case."""
 
-    def __init__(self, problem: Problem, *, by_cases: bool = False, ic3: bool = False) -> None:
-        self._problem, self._by_cases, self._ic3 = problem, by_cases, ic3
+    def __init__(self, problem: Problem, *, by_cases: bool = False) -> None:
+        self._problem, self._by_cases = problem, by_cases
         # The goal that was worked on most recently comes last.
         self._attempts: dict[int, _Attempt] = {}
 
@@ -171,10 +172,9 @@ class Localised:
         until = system.effort.spent() + seconds * tuning.WORK_PER_SECOND
         while len(attempt.proved_cases) < len(cases):
             if attempt.localisation is None:
-                prover = system.kernel.IC3 if self._ic3 else system.kernel.Inference
                 case, concrete = cases[len(attempt.proved_cases)], problem.concrete_for(goal)
                 attempt.localisation = Localisation(
-                    concrete, problem.dependencies, case, prover, problem.random
+                    concrete, problem.dependencies, case, problem.random
                 )
             localisation = attempt.localisation
             if attempt.hints_seen < len(target.hints) and not self._by_cases:
@@ -215,5 +215,4 @@ CONSTRUCTORS: Mapping[EngineName, Callable[[Problem], Engine]] = {
     "global": GlobalInference,
     "localised": Localised,
     "cases": lambda problem: Localised(problem, by_cases=True),
-    "ic3": lambda problem: Localised(problem, ic3=True),
 }

@@ -8,7 +8,7 @@ from rpbcheck.engine.engines import CONSTRUCTORS, Engine, Localised, SliceResult
 from rpbcheck.engine.names import EngineName
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.model.evidence import Invariant, Path, united
+from rpbcheck.model.evidence import Invariant, Path
 
 
 class Portfolio:
@@ -16,7 +16,6 @@ class Portfolio:
         self.problem = problem
         self._engines: dict[EngineName, Engine] = {}
         self._quickly_checked: set[int] = set()
-        self._checked_proofs: list[Invariant] = []
         self._seconds_outside_kernel = 0.0
 
     def counts(self) -> Counter[str]:
@@ -76,26 +75,6 @@ class Portfolio:
         concrete, literal = self.problem.concrete_for(goal), self.problem.goals[goal].literal
         concrete.replay(steps)
         return concrete.path_to(literal) if concrete.has_reached(literal) else None
-
-    def record_checked(self, invariant: Invariant) -> None:
-        """Notes that the checker has accepted the invariant."""
-        if invariant.excluded:
-            self._checked_proofs.append(invariant)
-
-    def joined_to_checked(self, invariant: Invariant) -> Invariant:
-        """Adds to the invariant a checked one that has most of its lemmas, if there is one.
-
-        The checker skips the lemmas of an accepted invariant only if all of them are present.
-        """
-        own = set(invariant.excluded)
-        for other in self._checked_proofs:
-            has_most = len(own.intersection(other.excluded)) > tuning.CHECKED_LEMMAS_SHARE * len(
-                own
-            )
-            assumes_no_more = other.constraints <= invariant.constraints
-            if has_most and assumes_no_more and tuning.REUSE_CHECKED_LEMMAS:
-                return united([other, invariant])
-        return invariant
 
     def _quick_proof(self, goal: int) -> Invariant | None:
         """Tries, once for each goal, whether any settled state at all meets the goal.

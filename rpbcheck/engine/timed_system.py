@@ -47,8 +47,6 @@ class TimedSystem:
         self.effort = classes.Effort()
         self._system = classes.System(layout, self.effort)
         self._proved: dict[Cube, list[Facts]] = {}
-        self.large_proofs: list[frozenset[int]] = []
-        """This lists the components of each proof that contributed many new lemmas."""
 
     @cached_property
     def premises_by_component(self) -> list[list[int]]:
@@ -128,11 +126,8 @@ class TimedSystem:
         """
         if not self.model.clocks:
             return
-        known = len(self._proved)
         for cube in invariant.excluded:
             self._proved[cube] = self._proved.pop(cube, []) or self.facts([cube])
-        if len(self._proved) - known >= tuning.LARGE_PROOF_LEMMAS:
-            self.large_proofs.append(frozenset(self.parts_of(invariant)))
 
     def proved_lemmas(self) -> list[Facts]:
         """Returns the latest proved lemmas. An abstraction may still violate them."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rpbcheck.circuit.parts import Property
-from rpbcheck.engine.names import ENGINES, EngineName
+from rpbcheck.engine.names import ACCEPTED_NAMES, AcceptedName
 from rpbcheck.results.verdicts import PropertyResult
 
 
@@ -21,7 +21,7 @@ class Options:
     """If true, each run is shortened and explained. Runs are replayed in either case."""
     seed: int = 0
     """With one job, the same seed gives the same evidence."""
-    engines: tuple[EngineName, ...] = ()
+    engines: tuple[AcceptedName, ...] = ()
     """If any are named, only these engines work, in equal shares."""
     proofs: str | os.PathLike[str] | None = None
     """Evidence is read from this folder as a hint, and is saved there as it is found."""
@@ -33,7 +33,7 @@ class Options:
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 0:
             raise ValueError("jobs cannot be negative")
-        if unknown := set(self.engines).difference(ENGINES):
+        if unknown := set(self.engines).difference(ACCEPTED_NAMES):
             raise ValueError(f"there is no engine {min(unknown)}")
 
 

@@ -9,8 +9,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from rpbcheck import tuning
-from rpbcheck.engine.reuse.similarity import Form, Shape, are_similar, form_of
-from rpbcheck.results.verdicts import ProofProgress
+from rpbcheck.engine.reuse.similarity import Form, Shape, form_of
 from rpbcheck.verification.questions import Method
 
 
@@ -36,8 +35,6 @@ class Penalties:
         self._forms: dict[int, Form] = {}
         self._wins_by_form: defaultdict[Form, Counter[Method]] = defaultdict(Counter)
         self._wins = Counter[Method]()
-        self._large_abstractions: dict[int, frozenset[str]] = {}
-        """Questions enter this in the order in which their unfinished proofs become large."""
 
     def open(self, index: int, question: OpenQuestion) -> None:
         self._open[index], self._question_penalties = question, None
@@ -46,13 +43,7 @@ class Penalties:
 
     def close(self, index: int) -> None:
         self._open.pop(index, None)
-        self._large_abstractions.pop(index, None)
         self._question_penalties = None
-
-    def record_progress(self, index: int, progress: ProofProgress) -> None:
-        if progress.lemmas >= tuning.LARGE_PROOF_LEMMAS:
-            self._large_abstractions[index] = frozenset(progress.parts)
-            self._question_penalties = None
 
     def record_win(self, index: int, method: Method) -> None:
         if index in self._forms and tuning.SCHEDULE_BY_WINS:
@@ -88,10 +79,8 @@ class Penalties:
         penalties: dict[int, float] = {}
         for index, question in self._open.items():
             shape = question.shape
-            waits = (
-                not question.is_urgent
-                or (shape in earlier_shapes and tuning.SCHEDULE_SAME_SHAPE_LATER)
-                or (self._is_behind_similar_proof(index) and tuning.SCHEDULE_SAME_PARTS_LATER)
+            waits = not question.is_urgent or (
+                shape in earlier_shapes and tuning.SCHEDULE_SAME_SHAPE_LATER
             )
             penalties[index] = tuning.WAITING_PENALTY if waits else 1
             if not shape:
@@ -101,17 +90,6 @@ class Penalties:
             if shorter and tuning.SCHEDULE_SHORT_GOALS_FIRST:
                 penalties[index] *= (1 + tuning.LONGER_GOAL_PENALTY * shorter) ** 2
         return penalties
-
-    def _is_behind_similar_proof(self, index: int) -> bool:
-        """Tells whether another question's proof became large earlier, in a similar abstraction."""
-        if index not in self._large_abstractions:
-            return False
-        for other, parts in self._large_abstractions.items():
-            if other == index:
-                break
-            if are_similar(self._large_abstractions[index], parts):
-                return True
-        return False
 
 
 def _count_shorter(shapes: set[Shape]) -> dict[Shape, int]:

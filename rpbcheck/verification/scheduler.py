@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.engine import kernel
-from rpbcheck.engine.names import ENGINES, EngineName
+from rpbcheck.engine.names import ACCEPTED_NAMES, ENGINES, AcceptedName, EngineName
 from rpbcheck.verification.penalties import OpenQuestion, Penalties
 from rpbcheck.verification.questions import HINT, Method, Reply
 
@@ -46,10 +46,11 @@ class _Search:
 
 class Scheduler:
     def __init__(
-        self, *, timed: bool, moving_parts: int, engines: Collection[EngineName] = ()
+        self, *, timed: bool, moving_parts: int, engines: Collection[AcceptedName] = ()
     ) -> None:
         """If `engines` are named, only those work, in equal shares."""
-        self._is_timed, self._named_engines = timed, engines
+        self._is_timed = timed
+        self._named_engines = [ACCEPTED_NAMES[name] for name in engines]
         self._slowdown = kernel.slowdown()
         self._open: dict[int, OpenQuestion] = {}
         self._penalties = Penalties(moving_parts)
@@ -110,16 +111,10 @@ class Scheduler:
         if search is None:
             return
         search.is_busy = False
-        if reply.progress and method == "localised":
-            self._penalties.record_progress(index, reply.progress)
         # An answer from the first slice, or from another proof, says little about the engine.
         if search.spent and any(it.question == index and not it.reused for it in reply.answers):
             self._penalties.record_win(index, method)
         search.spent += reply.nominal_seconds
-        has_proved = any(answer.proof for answer in reply.answers)
-        if method == "global" and has_proved and tuning.SCHEDULE_GLOBAL_STREAK:
-            # The lemmas that have just proved one goal will probably prove the next one soon.
-            search.spent = 0.0
         if index not in search.questions:
             return
         search.questions[index] += reply.nominal_seconds
@@ -182,6 +177,5 @@ def _is_used(engine: str) -> bool:
         "sampling": tuning.USE_SAMPLING,
         "global": tuning.USE_GLOBAL,
         "cases": tuning.USE_CASES,
-        "ic3": tuning.USE_IC3,
     }
     return bool(switches.get(engine, True))

@@ -138,11 +138,8 @@ class DecisionWorker:
     def _answer(self, index: int, evidence: Invariant | Path) -> Answer:
         began = perf_counter()
         if isinstance(evidence, Invariant):
-            joined = self._portfolio.joined_to_checked(evidence)
-            answer = self._answerer.from_invariant(index, joined)
+            answer = self._answerer.from_invariant(index, evidence)
             if answer.proof:
-                self._portfolio.record_checked(joined)
-                # Only the goal's own lemmas are stored and offered to other goals.
                 proof = replace(answer.proof, named=self._namer.named(evidence))
                 answer = replace(answer, proof=proof)
         else:

@@ -54,14 +54,14 @@ def test_a_folder_is_told_by_kind_beside_both_rivals(tmp_path):
     assert "No verdict was wrong." in said
 
 
-def test_the_ablation_finds_only_a_loss_that_every_seed_shows():
+def test_the_ablation_finds_only_a_loss_that_other_seeds_confirm():
     cheap, costly = (Workload("verify", Path(name)) for name in ("cheap.net", "costly.net"))
 
     def pretend(trial):
         seconds = 1 if trial.workload == cheap else 10
         if "PAYS" in trial.off and trial.workload == costly:
             seconds *= 2
-        if "UNLUCKY" in trial.off and trial.seed != 3:
+        if "UNLUCKY" in trial.off and trial.seed == 0:
             seconds *= 5
         undecided = int("NEEDED" in trial.off)
         reached = frozenset({"PAYS", "UNLUCKY", "NEEDED"})
@@ -71,7 +71,7 @@ def test_the_ablation_finds_only_a_loss_that_every_seed_shows():
     with ThreadPoolExecutor(1) as threads:
         ablation.measure_usual_runs(threads)
     assert ablation.benefit_of("PAYS") == ("verify costly.net", "2.0 times as slow")
-    assert ablation.benefit_of("NEEDED") == ("verify cheap.net", "1 more undecided")
+    assert ablation.benefit_of("NEEDED") == ("verify cheap.net", "up to 1 more undecided")
     assert ablation.benefit_of("UNLUCKY") == ("2 tried", "no worse")
     assert ablation.benefit_of("NEVER_READ") == ("0 tried", "no worse")
 

@@ -37,7 +37,7 @@ def test_the_original_detects_the_frog_but_not_the_blades():
     standing = dict(moves(violation(variant(ORIGINAL), "throw_detected_minus")))
     assert standing["ММК"] == standing["СМК"] == "up"
     assert standing.get("1ОК", "down") != "up"
-    assert "1МК" not in standing
+    assert standing.get("1МК", "down") == "down"
     assert "2МК" not in standing
 
 

@@ -101,7 +101,7 @@ HIDINGS = {
         DELAYED,
         UNGUARDED,
         ("-- T --", "-- Cancel --", "100ms", "180s"),
-        ["Free", "T"],
+        ["Free"],
     ),
     "slow relay beside": (
         DELAYED,

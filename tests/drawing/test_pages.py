@@ -79,7 +79,7 @@ def test_a_regression_shows_the_new_circuits_run():
     assert "A run of the new circuit." in text
 
 
-@pytest.mark.parametrize("fate", ["added", "removed"])
+@pytest.mark.parametrize("presence", ["added", "removed"])
 def test_a_file_that_is_added_or_deleted_is_drawn_so(presence):
     circuits, labels = [Circuit(), circuit_of(STICK)], ["", "a.net"]
     if presence == "removed":

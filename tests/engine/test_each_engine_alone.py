@@ -9,11 +9,12 @@ from rpbcheck.engine.cegar.blame import Blame
 from rpbcheck.engine.cegar.localisation import Localisation
 from rpbcheck.netlist import load, loads
 from rpbcheck.verification import Options, properties_of, verify
+from tests.cli.running import rpbcheck
 from tests.oracle.generate import THEMES, random_case
 from tests.oracle.regions import TooManyStates
 from tests.support import CASES, CIRCUITS, expected_verdicts
 
-PROVERS = ["localised", "cases", "global", "ic3"]
+PROVERS = ["localised", "cases", "global"]
 
 
 @pytest.fixture(autouse=True)
@@ -84,6 +85,17 @@ def test_evidence_of_another_circuit_misleads_no_verdict(theme):
     for case, engine in zip(cases, cycle(PROVERS)):
         verdicts = verdicts_by(engine, loads(repr(case)), case.verdicts, (run, proof))
         assert verdicts == case.verdicts, repr(case)
+
+
+def test_the_name_of_the_removed_engine_is_still_accepted():
+    path = CIRCUITS / "vacancy_original.net"
+    old, new = (
+        rpbcheck("verify", path, "--engine", name, "--jobs=1", "--format=json")
+        for name in ("ic3", "localised")
+    )
+    assert (old.code, new.code) == (1, 1)
+    assert old.json["files"][0]["verdict"] == new.json["files"][0]["verdict"] == "violated"
+    assert Options(engines=("ic3",)).engines == ("ic3",)
 
 
 @pytest.mark.parametrize("seconds_to_show_need", [0, 0.01])

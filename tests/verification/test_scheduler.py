@@ -4,43 +4,29 @@ from collections import Counter
 
 import pytest
 
-from rpbcheck import tuning
-from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.penalties import OpenQuestion
 from rpbcheck.verification.questions import Reply, Task
 from rpbcheck.verification.scheduler import Scheduler
 
-
-def scheduler_of_two():
-    scheduler = Scheduler(timed=True, moving_parts=10, engines=["localised"])
-    for question in (0, 1):
-        scheduler.open(question, OpenQuestion(expects_run=False))
-    return scheduler
+ONE_SHAPE, ANOTHER_SHAPE = (("Not", 1), ("At", 0)), (("Once", 1), ("At", 0))
 
 
-def turns(scheduler, parts, lemmas):
-    counts = Counter()
+def turns(*questions):
+    scheduler, counts = Scheduler(timed=True, moving_parts=10, engines=["localised"]), Counter()
+    for index, question in enumerate(questions):
+        scheduler.open(index, OpenQuestion(expects_run=False, **question))
     for _ in range(90):
-        question, method, _ = scheduler.assign(0)
-        task = Task(question, method, 0.1, frozenset())
-        progress = ProofProgress(tuple(parts[question]), lemmas)
-        scheduler.record(Reply(task=task, nominal_seconds=0.1, progress=progress))
-        counts[question] += 1
+        index, method, _ = scheduler.assign(0)
+        scheduler.record(Reply(task=Task(index, method, 0.1, frozenset()), nominal_seconds=0.1))
+        counts[index] += 1
     return counts
 
 
-def test_of_two_goals_with_much_the_same_large_proof_one_goes_ahead():
-    counts = turns(scheduler_of_two(), ["ABCDEFGH", "ABCDEFGX"], tuning.LARGE_PROOF_LEMMAS)
+def test_unrelated_goals_share_the_time_evenly():
+    assert turns({"shape": ONE_SHAPE}, {"shape": ANOTHER_SHAPE}) == {0: 45, 1: 45}
+
+
+@pytest.mark.parametrize("second", [{"shape": ONE_SHAPE}, {"is_urgent": False}])
+def test_a_goal_that_can_wait_gets_less_time_but_some(second):
+    counts = turns({"shape": ONE_SHAPE}, second)
     assert counts[0] > 2 * counts[1] > 0
-
-
-@pytest.mark.parametrize(
-    ("parts", "lemmas"),
-    [
-        (["ABCD", "ABXY"], tuning.LARGE_PROOF_LEMMAS),
-        (["ABCD", "ABCD"], tuning.LARGE_PROOF_LEMMAS - 1),
-    ],
-    ids=["other parts", "small proofs"],
-)
-def test_other_goals_share_the_time_evenly(parts, lemmas):
-    assert turns(scheduler_of_two(), parts, lemmas) == {0: 45, 1: 45}

@@ -32,8 +32,8 @@ class Blame:
     ) -> None:
         self._system, self._dependencies, self._random = system, dependencies, random
         layers = enumerate(dependencies.layers([goal]))
-        self.distance = {component: distance for distance, layer in layers for component in layer}
-        """This gives each component's distance from the goal, with the nearest first."""
+        self._distance = {component: distance for distance, layer in layers for component in layer}
+        """This gives each component's distance from the goal."""
         self._is_timed = bool(dependencies.model.clocks)
         self._steps_downstream = dependencies.downstream(goal) if self._is_timed else {}
 
@@ -50,12 +50,9 @@ class Blame:
         found = []
         if scores:
             found.append(max(sorted(scores), key=lambda each: self._rank(each, scores[each])))
-        if self._is_timed:
-            if seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS and tuning.BLAME_EXCLUSIVE_PAIRS:
-                found += self._premises_of_exclusive_pair(abstract, concrete, refinement)
-        elif seconds > tuning.BLAME_ALL_LIKELY_AFTER_SECONDS and tuning.BLAME_ALL_LIKELY:
-            # This is not done in a timed model, where a needless component costs far more.
-            found += [each for each in sorted(scores) if scores[each] >= tuning.BLAME_LIKELY_SCORE]
+        is_slow = seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS
+        if self._is_timed and is_slow and tuning.BLAME_EXCLUSIVE_PAIRS:
+            found += self._premises_of_exclusive_pair(abstract, concrete, refinement)
         return found
 
     def _scores(self, abstract: "Explorer", refinement: "Refinement") -> dict[int, float]:
@@ -82,7 +79,7 @@ class Blame:
         component = self._system.owners.get(premise)
         if component is None:
             return score
-        score /= 1 + self.distance.get(component, tuning.UNRELATED_DISTANCE)
+        score /= 1 + self._distance.get(component, tuning.UNRELATED_DISTANCE)
         if self._is_timed and tuning.BLAME_DOWNSTREAM_FIRST:
             # A proof must follow a signal from one of the goal's components to another. So it
             # needs the components that are affected soonest when those move.
@@ -120,7 +117,7 @@ class Blame:
         """Sorts the components by their distance from the goal, with some random variation."""
 
         def noisy_distance(component: int) -> float:
-            distance = self.distance.get(component, tuning.UNRELATED_DISTANCE)
+            distance = self._distance.get(component, tuning.UNRELATED_DISTANCE)
             return distance * self._random.uniform(*tuning.PRUNING_NOISE_RANGE)
 
         return sorted(components, key=noisy_distance, reverse=True)

@@ -13,8 +13,7 @@ up, the search drops some components and starts again with a larger budget.
 """
 
 import logging
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -22,17 +21,13 @@ from rpbcheck import tuning
 from rpbcheck.engine.cegar.blame import ABSTRACT_GOAL, Blame
 from rpbcheck.engine.concrete import ConcreteSystem
 from rpbcheck.engine.dependencies import Dependencies
-from rpbcheck.engine.reuse.similarity import are_similar
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.style import LOCAL_STYLES, Style
 from rpbcheck.engine.timed_system import Facts
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Invariant
 
 if TYPE_CHECKING:
-    from rpbcheck.engine.kernel.interpreted import IC3, Explorer, Inference
-
-ProverClass = Callable[["Explorer", Style], "Inference | IC3"]
+    from rpbcheck.engine.kernel.interpreted import Explorer, Inference
 
 _log = logging.getLogger(__name__)
 
@@ -45,11 +40,10 @@ class Localisation:
         concrete: ConcreteSystem,
         dependencies: Dependencies,
         goal: Lit,
-        prover_class: ProverClass,
         random: Random,
     ) -> None:
         self._concrete, self._system, self._goal = concrete, concrete.system, goal
-        self._prover_class, self._random = prover_class, random
+        self._random = random
         self._blame = Blame(concrete.system, dependencies, goal, random)
         self._is_timed = bool(dependencies.model.clocks)
 
@@ -57,15 +51,11 @@ class Localisation:
         self.components: list[int] = []
         """All premises of these are kept. They are in the order in which they were added."""
         self._single_premises: list[int] = []
-        self._large_size = tuning.LARGE_ABSTRACTION
-        if self._is_timed:
-            self._large_size = tuning.LARGE_TIMED_ABSTRACTION
 
         # The kernel's samples and lemmas for it. They are built again whenever it changes.
         self._explorer: Explorer | None = None
-        self._prover: Inference | IC3 | None = None
+        self._prover: Inference | None = None
         self._needs_rebuild = True
-        self._style = LOCAL_STYLES[0]
         self._pending_lemmas: list[Facts] = []
         """If there are any, the next prover starts from these and not from the last prover's."""
         self._concrete_generation = 0
@@ -73,7 +63,6 @@ class Localisation:
         # The hint that the search was started from, if any.
         self._hinted_components: set[int] = set()
         self._hinted_lemmas: list[Facts] = []
-        self._large_proofs_seen = 0
 
         # Pruning tests each component only once, so one that is blamed again stays.
         self._tested_by_pruning: set[int] = set()
@@ -89,7 +78,6 @@ class Localisation:
         self.components, self._pending_lemmas = list(components), lemmas
         self._hinted_components, self._hinted_lemmas = set(self.components), lemmas
         self._needs_rebuild, self._restarts = True, 0
-        self._large_size = max(self._large_size, int(tuning.HINT_GROWTH * len(self.components)))
         _log.debug("start from %d components and %d lemmas", len(self.components), len(lemmas))
 
     def size(self) -> int:
@@ -118,7 +106,6 @@ class Localisation:
         """Returns None if the work is used up, or if the concrete system has reached the goal."""
         effort = self._system.effort
         until = effort.spent() + work
-        self._notice_similar_proofs()
         while effort.spent() < until and not self._concrete.has_reached(self._goal):
             began = effort.spent()
             try:
@@ -132,14 +119,6 @@ class Localisation:
                 return found
             self._concrete.explore_beside(effort.spent() - began)
         return None
-
-    def _notice_similar_proofs(self) -> None:
-        """A rebuild takes up other goals' lemmas, which is worth it after a similar large proof."""
-        new_proofs = self._system.large_proofs[self._large_proofs_seen :]
-        self._large_proofs_seen += len(new_proofs)
-        own = set(self.components)
-        if any(are_similar(components, own) for components in new_proofs) and tuning.REUSE_AT_ONCE:
-            self._needs_rebuild = True
 
     def _step(self) -> Invariant | None:
         """Lets the prover work for a moment, and then decides what to do with the abstraction."""
@@ -187,7 +166,7 @@ class Localisation:
 
     def _rebuild(self) -> None:
         """Makes samples and a prover for the present abstraction, out of what is known so far."""
-        concrete = self._concrete
+        concrete, kernel = self._concrete, self._system.kernel
         explorer = self._explorer_of(self.components)
         count = self._growing(tuning.ADOPTED_SAMPLES, tuning.MAX_ADOPTED_SAMPLES)
         explorer.adopt(concrete.explorer, count)
@@ -196,7 +175,7 @@ class Localisation:
         self._concrete_generation = concrete.generation
         explorer.explore(self._growing(tuning.REBUILD_WALK_WORK, tuning.WORK_PER_CALL), True)
 
-        prover = self._prover_class(explorer, self._style_for_size())
+        prover = kernel.Inference(explorer, self._walk_effort(), widest_bounds=False)
         lemmas = [*self._lemmas_before_pruning, *self._lemmas(only_needed=False)]
         proved = self._system.proved_lemmas()
         if proved and tuning.REUSE_LEMMAS:
@@ -206,12 +185,12 @@ class Localisation:
         self._explorer, self._prover, self._pending_lemmas = explorer, prover, []
         self._needs_rebuild, self._work_on_abstraction = False, 0
 
-    def _style_for_size(self) -> Style:
+    def _walk_effort(self) -> int:
         """Random walks show less of a larger abstraction, so its guesses need more testing."""
         effort = min(len(self.components) // tuning.COMPONENTS_PER_EFFORT, tuning.MAX_EFFORT)
-        if effort > self._style.walk_effort and tuning.CEGAR_EFFORT_BY_SIZE:
-            return replace(self._style, walk_effort=effort)
-        return self._style
+        if effort > tuning.USUAL_EFFORT and tuning.CEGAR_EFFORT_BY_SIZE:
+            return effort
+        return tuning.USUAL_EFFORT
 
     def _refine(self, explorer: "Explorer") -> None:
         """Adds premises against the run by which the abstraction has reached the goal.
@@ -230,10 +209,6 @@ class Localisation:
                 added.append(system.owners[premise])
         added += self._held_inputs(seconds)
         added = [each for each in dict.fromkeys(added) if each not in self.components]
-        excess = len(self.components) + len(added) - self._large_size
-        if excess > 0 and tuning.CEGAR_ADD_NEAREST:
-            present = {*self.components, *added}
-            added += [each for each in self._blame.distance if each not in present][: excess // 2]
         self.components = self.components + added
         self._needs_rebuild = True
         _log.debug("counterexample after %.3f s: add %s", seconds, self._names(added))
@@ -259,7 +234,7 @@ class Localisation:
             and tuning.CEGAR_PRUNING
         )
 
-    def _prune(self, explorer: "Explorer", prover: "Inference | IC3") -> None:
+    def _prune(self, explorer: "Explorer", prover: "Inference") -> None:
         """Drops each component unless the goal soon becomes reachable without it."""
         untested = [each for each in self.components if each not in self._tested_by_pruning]
         self._tested_by_pruning.update(untested)
@@ -276,7 +251,7 @@ class Localisation:
         until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_PER_SECOND
         explorer = self._explorer_of(components)
         explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
-        prover = self._prover_class(explorer, self._style)
+        prover = self._system.kernel.Inference(explorer, tuning.USUAL_EFFORT, widest_bounds=False)
         while explorer.store().first_at_goal(ABSTRACT_GOAL) < 0:
             if effort.spent() > until or prover.advance(
                 ABSTRACT_GOAL, tuning.NECESSITY_PROVER_WORK
@@ -302,8 +277,6 @@ class Localisation:
         if self._restarts == tuning.RESTARTS_KEEPING_HINT:
             self._hinted_components.clear()
         self._budget *= tuning.BUDGET_GROWTH
-        if tuning.CEGAR_VARY_STYLE:
-            self._style = random.choice(LOCAL_STYLES)
         self._needs_rebuild = True
         # The lemmas may be what misleads the search, so every other restart drops them too.
         if self._restarts % 2:

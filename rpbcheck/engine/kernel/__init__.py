@@ -1,4 +1,4 @@
-"""The kernel: a SAT solver, a sampler of reachable states, and the provers built on them.
+"""The kernel: a SAT solver, a sampler of reachable states, and a prover built on them.
 
 It is plain Python, which `build.py` compiles where there is a C compiler. It is never trusted: Z3
 or the simulator checks everything that it finds.
@@ -7,7 +7,7 @@ Start with `system.py`, which defines the terms, and `abstraction.py`. After tha
 
 - `solver.py` answers the queries that `transition.py` encodes, and `lifting.py` widens its answers.
 - `stepper.py` simulates on zones, `explorer.py` walks at random, and `samples.py` keeps the states.
-- `inference.py` and `ic3.py` are the provers, and `trimming.py` makes their invariants small.
+- `inference.py` is the prover, and `trimming.py` makes its invariants small.
 - `refinement.py` analyses a counterexample of an abstraction, and `shortening.py` a real one.
 """
 

@@ -43,16 +43,6 @@ def add_once(values: Ints, value: int) -> None:
         values.push(value)
 
 
-def sort_by(values: Ints, keys: Ints) -> None:
-    """Sorts both arrays by the keys. It is a stable insertion sort, because cubes are short."""
-    for last in range(1, values.size):
-        value, key, index = values.at[last], keys.at[last], last
-        while index and keys.at[index - 1] > key:
-            values.at[index], keys.at[index] = values.at[index - 1], keys.at[index - 1]
-            index -= 1
-        values.at[index], keys.at[index] = value, key
-
-
 class Rows:
     """A list of lists in one array: row i is `items` from `start[i]` up to `start[i + 1]`."""
 

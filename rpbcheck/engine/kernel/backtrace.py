@@ -12,7 +12,7 @@ from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.primitives import Ints, mix
 from rpbcheck.engine.kernel.stepper import Stepper
-from rpbcheck.engine.kernel.system import POSITION, SINCE, TIMER, WAIT, System, is_literal
+from rpbcheck.engine.kernel.system import POSITION, SINCE, TIMER, WAIT, System
 
 NO_WAY: Final = 1 << 30
 
@@ -25,7 +25,6 @@ class Backtrace:
     _system: System
     _abstraction: Abstraction
     _stepper: Stepper
-    _kept: Ints
     _salt: int
     _costed: StampSet
     _cost: Ints
@@ -39,11 +38,11 @@ class Backtrace:
         self._stepper = stepper
         literals = 2 * self._system.nodes
         self._costed, self._cost, self._needs = StampSet(literals), Ints(literals), Ints(literals)
-        self._kept, self._salt = Ints(), 0
+        self._salt = 0
 
-    def begin(self, kept: Ints, salt: int) -> None:
-        """Sets the facts that should stay true, and a salt that varies the costs at random."""
-        self._kept, self._salt = kept, salt
+    def begin(self, salt: int) -> None:
+        """Starts a walk. The salt varies the costs at random."""
+        self._salt = salt
 
     def towards(self, literal: int) -> bool:
         """Chooses a step towards a literal that is false now. Returns False if it finds none."""
@@ -55,22 +54,6 @@ class Backtrace:
         self.step = ~self._needs.at[literal]
         self.due_timer = literal >> 1 if self._system.kind.at[literal >> 1] == TIMER else 0
         return True
-
-    def undo_penalty(self, step: int) -> int:
-        """Returns the penalty of a step for the kept facts that it may undo.
-
-        A position costs more than a gate, because the step is certain to undo it.
-        """
-        if not tuning.KERNEL_PENALISE_UNDOING:
-            return 0
-        penalty = 0
-        for fact in self._kept.each():
-            if is_literal(fact) and self._abstraction.may_achieve(step, fact ^ 1):
-                if self._system.kind.at[fact >> 1] == POSITION:
-                    penalty += tuning.KERNEL_UNDO_PENALTY
-                else:
-                    penalty += tuning.KERNEL_GUARDED_MOVE_COST
-        return penalty
 
     def _cost_of(self, literal: int, depth: int) -> int:
         if self._stepper.value.at[literal]:
@@ -102,7 +85,7 @@ class Backtrace:
                 own = tuning.KERNEL_FREE_MOVE_COST
                 if abstraction.has_premise.at[step]:
                     own = tuning.KERNEL_GUARDED_MOVE_COST
-                cost = before + own + mix(self._salt, step) % (2 * own) + self.undo_penalty(step)
+                cost = before + own + mix(self._salt, step) % (2 * own)
                 if cost < lowest:
                     lowest, self._needs.at[literal] = cost, guard if before else ~step
         return lowest

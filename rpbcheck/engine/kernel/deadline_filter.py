@@ -7,11 +7,10 @@ about a clock are kept only if its deadline or timer stops some sample from wait
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.arrays import copy_of
-from rpbcheck.engine.kernel.generalizer import Generalizer
 from rpbcheck.engine.kernel.lifting import Lifter
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.system import System, add_bounds, is_literal
+from rpbcheck.engine.kernel.system import System, add_bounds, at_most, is_literal
 from rpbcheck.engine.kernel.zones import Zone
 
 
@@ -21,11 +20,10 @@ class DeadlineFilter:
     _system: System
     _samples: Samples
     _lifter: Lifter
-    _generalizer: Generalizer
 
-    def __init__(self, samples: Samples, lifter: Lifter, generalizer: Generalizer) -> None:
+    def __init__(self, samples: Samples, lifter: Lifter) -> None:
         self._system, self._samples = samples.system, samples
-        self._lifter, self._generalizer = lifter, generalizer
+        self._lifter = lifter
 
     def relevant(self, cube: Ints) -> Ints:
         """Returns the relevant part of the cube that was lifted last.
@@ -48,19 +46,21 @@ class DeadlineFilter:
         Returns whether the sample then no longer meets `part`.
         """
         system, zone = self._system, self._samples.cut(sample, part)
-        best, lowest = 0, INFINITY
+        blocker = 0
         for index in range(1, zone.clocks.size):
-            clock = zone.clocks.at[index]
-            cost = self._generalizer.cost(system.runs.at[clock])
-            if cost < lowest and self._blocks_wait(zone, index, self._limit(clock, sample)):
-                best, lowest = clock, cost
-        if not best:
+            if self._blocks_wait(zone, index, self._limit(zone.clocks.at[index], sample)):
+                blocker = zone.clocks.at[index]
+                break
+        if not blocker:
             return False
         for fact in cube.each():
             if not is_literal(fact):
-                if system.first(fact) == best:
+                if system.first(fact) == blocker:
                     system.add_fact(part, fact)
-            elif fact >> 1 == system.runs.at[best] >> 1 or system.timer_clock.at[fact >> 1] == best:
+            elif (
+                fact >> 1 == system.runs.at[blocker] >> 1
+                or system.timer_clock.at[fact >> 1] == blocker
+            ):
                 system.add_fact(part, fact)
         return not self._samples.meets(sample, part)
 
@@ -80,6 +80,6 @@ class DeadlineFilter:
         lower_bounds = self._lifter.lower_bounds
         for lower in range(0, lower_bounds.size, 2):
             other, bound = zone.index_of(lower_bounds.at[lower]), lower_bounds.at[lower + 1]
-            if other >= 0 and not zone.allows(index, other, add_bounds(2 * limit + 1, bound)):
+            if other >= 0 and not zone.allows(index, other, add_bounds(at_most(limit), bound)):
                 return True
         return False

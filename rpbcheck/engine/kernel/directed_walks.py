@@ -11,7 +11,7 @@ from rpbcheck.engine.kernel.backtrace import Backtrace
 from rpbcheck.engine.kernel.explorer import Explorer
 from rpbcheck.engine.kernel.primitives import Ints
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.system import WAIT, System, is_literal
+from rpbcheck.engine.kernel.system import WAIT, System, at_most, is_literal
 
 
 class DirectedWalks:
@@ -31,7 +31,7 @@ class DirectedWalks:
             return -1
         for _ in range(attempts):
             count, order = samples.count, self._shuffled(cube)
-            self._backtrace.begin(cube, explorer.random.below(1 << 20))
+            self._backtrace.begin(explorer.random.below(1 << 20))
             found = self._walk(self._nearest(order), order, length)
             if found >= 0:
                 explorer.pin(found)
@@ -104,8 +104,7 @@ class DirectedWalks:
     def _choose_earlier_step(self, wanted: int, timer: int) -> None:
         """Chooses a step that must come before the wanted one, which is not enabled yet.
 
-        The choice is left in the backtrace. If that step would undo a fact of the cube, a step that
-        stops its clock may be chosen instead.
+        The choice is left in the backtrace.
         """
         system, stepper, backtrace = self._system, self._samples.stepper, self._backtrace
         abstraction, random = stepper.abstraction, self._explorer.random
@@ -120,7 +119,7 @@ class DirectedWalks:
             if clock and abstraction.has_clock(clock) and stepper.can_take(step):
                 other, slack = stepper.zone.index_of(clock), system.deadline.at[clock] - ticks
                 blocks: bool = min(index, other) > 0 and not stepper.zone.allows(
-                    other, index, 2 * slack + 1
+                    other, index, at_most(slack)
                 )
                 weight = tuning.KERNEL_BLOCKING_STEP_WEIGHT if blocks else 1
                 total += weight
@@ -130,17 +129,4 @@ class DirectedWalks:
                 total += tuning.KERNEL_BLOCKING_STEP_WEIGHT
                 if random.below(total) < tuning.KERNEL_BLOCKING_STEP_WEIGHT:
                     chosen, due_timer = WAIT, node
-        if (
-            tuning.KERNEL_PREVENT_UNDOING
-            and chosen > WAIT
-            and backtrace.undo_penalty(chosen)
-            and random.below(2)
-        ):
-            runs = system.runs.at[system.deadline_clock.at[chosen]]
-            if (
-                stepper.value.at[runs]
-                and backtrace.towards(runs ^ 1)
-                and self._is_ready(backtrace.step, backtrace.due_timer)
-            ):
-                return
         backtrace.step, backtrace.due_timer = chosen, due_timer

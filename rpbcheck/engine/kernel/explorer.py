@@ -1,9 +1,9 @@
 """Collects samples by random walks on the zone graph.
 
 Each walk draws a new random weight for each component (swarm testing), so that no one component
-disturbs every walk. Most walks start from a landmark. That is a sample in which an atom, or a pair
-of atoms, took its values for the first time (novelty search), or a pinned sample. A sample is
-pinned if a directed search found it, since random walks are unlikely to find it again.
+disturbs every walk. Most walks start from a landmark. That is a sample in which an atom took a
+value for the first time (novelty search), or a pinned sample. A sample is pinned if a directed
+search found it, since random walks are unlikely to find it again.
 """
 
 from rpbcheck import tuning
@@ -23,15 +23,11 @@ class Explorer:
     random: RandomSource
     latest_step: int
     _landmarks: Ints
-    _new_value_samples: Ints
-    """In each of these samples, some atom took a value for the first time."""
+    _novel_count: int
+    """In this many samples, some atom took a value for the first time."""
     _was_true: Ints
     """Each literal has 1 here once it has been true in a sample."""
     _is_pinned: Ints
-    _together: Ints
-    """Each value of each atom has two bit sets here: the atoms that have been true at the same
-    time, and those that have been false.
-    """
     _weight: Ints
     _has_weight: StampSet
     _free_move_halvings: int
@@ -41,17 +37,11 @@ class Explorer:
     def __init__(self, abstraction: Abstraction, seed: int) -> None:
         self.abstraction, self.system = abstraction, abstraction.system
         self.samples, self.random = Samples(abstraction), RandomSource(seed)
-        self._latest_landmark, self._new_value_samples = 0, Ints(1)
+        self._latest_landmark = self._novel_count = 0
         self._was_true = copy_of(self.samples.stepper.value)
         self._landmarks, self._is_pinned = Ints(1), Ints()
-        atoms = abstraction.atoms.size
-        if atoms > tuning.KERNEL_MAX_PAIRED_ATOMS or not tuning.KERNEL_PAIR_NOVELTY:
-            atoms = 0
-        self._together = Ints(4 * atoms * self.samples.row_words)
-        self._weight, self._has_weight = (
-            Ints(self.system.rest.size),
-            StampSet(self.system.rest.size),
-        )
+        self._weight = Ints(self.system.rest.size)
+        self._has_weight = StampSet(self.system.rest.size)
 
     @exported
     def store(self) -> Samples:
@@ -78,15 +68,11 @@ class Explorer:
                 self.forget_from(count)
 
     def _choose_start(self) -> int:
-        """Returns any sample, or one where an atom recently took a new value, or a landmark."""
-        random, firsts = self.random, self._new_value_samples
-        start, kind = random.below(self.samples.count), random.below(tuning.KERNEL_START_ODDS)
-        if kind == 1 and tuning.KERNEL_START_AT_NEW_VALUES:
-            recent = min(firsts.size, 2 << random.below(tuning.KERNEL_NEW_VALUE_WINDOW_BITS))
-            return firsts.at[firsts.size - 1 - random.below(recent)]
-        if kind and tuning.KERNEL_START_AT_LANDMARKS:
+        """Returns a landmark, or now and then any sample."""
+        random = self.random
+        if random.below(tuning.KERNEL_START_ODDS) and tuning.KERNEL_START_AT_LANDMARKS:
             return self._landmarks.at[random.below(self._landmarks.size)]
-        return start
+        return random.below(self.samples.count)
 
     @exported
     def adopt(self, finer: "Explorer", limit: int) -> None:
@@ -185,10 +171,10 @@ class Explorer:
         self.reset_weights()
         left = length
         while left and start >= 0:
-            firsts = self._new_value_samples.size
+            before = self._novel_count
             start = self.step_from(start)
             left -= 1
-            if self._new_value_samples.size > firsts and tuning.KERNEL_EXTEND_NOVEL_WALKS:
+            if self._novel_count > before and tuning.KERNEL_EXTEND_NOVEL_WALKS:
                 left = length
 
     def forget_from(self, count: int) -> None:
@@ -278,23 +264,11 @@ class Explorer:
 
     def _check_novelty(self, sample: int) -> None:
         """Makes a new sample a landmark if it is novel. The stepper must have just reached it."""
-        samples, together, words = self.samples, self._together.at, self.samples.row_words
-        is_novel = is_first = False
+        samples, is_novel = self.samples, False
         for node in samples.stepper.changed.each():
-            slot = samples.slot.at[node]
             literal = 2 * node + samples.stepper.value.at[2 * node + 1]
-            if slot >= 0 and not self._was_true.at[literal]:
-                self._was_true.at[literal], is_first = 1, True
-            if slot < 0 or not self._together.size:
-                continue
-            seen = (2 * slot + samples.stepper.value.at[2 * node]) * 2 * words
-            for word in range(words):
-                true = samples.rows.at[sample * words + word]
-                if true & ~together[seen + word] or ~true & ~together[seen + words + word]:
-                    together[seen + word] |= true
-                    together[seen + words + word] |= ~true
-                    is_novel = True
-        if is_first:
-            self._new_value_samples.push(sample)
-        if is_novel or is_first:
+            if samples.slot.at[node] >= 0 and not self._was_true.at[literal]:
+                self._was_true.at[literal], is_novel = 1, True
+        if is_novel:
+            self._novel_count += 1
             self._add_landmark(sample)

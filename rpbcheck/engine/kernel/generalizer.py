@@ -5,65 +5,31 @@ candidate lemma, which the prover still has to show inductive.
 """
 
 from rpbcheck import tuning
-from rpbcheck.engine.kernel.arrays import copy_of, sort_by
+from rpbcheck.engine.kernel.arrays import copy_of
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, mix
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.kernel.system import ZERO, System, is_literal
-from rpbcheck.engine.style import Style
 
 
 class Generalizer:
     _samples: Samples
     _system: System
-    _prefers_active: bool
     _widest_bounds: bool
-    _activity: Ints
-    """Each atom has been mentioned by this many lemmas."""
+    """If true, every bound on time is moved up to the nearest sample, not only one that recurs."""
     _shapes: dict[int, int]
     """This counts the cubes seen so far, by a hash that ignores their bounds."""
 
-    def __init__(self, samples: Samples, style: Style) -> None:
+    def __init__(self, samples: Samples, widest_bounds: bool) -> None:
         self._samples, self._system = samples, samples.system
-        self._prefers_active = style.prefers_active and tuning.KERNEL_ATOM_ACTIVITY
-        self._widest_bounds = style.widest_bounds
-        self._activity, self._shapes = Ints(self._system.nodes), {}
+        self._widest_bounds, self._shapes = widest_bounds, {}
 
-    def note_lemma(self, cube: Ints) -> None:
-        for fact in cube.each():
-            if is_literal(fact) and self._prefers_active:
-                self._activity.at[fact >> 1] += 1
-
-    def cost(self, literal: int) -> int:
-        """Returns a cost that is lower for an atom that many lemmas mention.
-
-        Less is likely to remain to be proved about such an atom. The cost is logarithmic, so that a
-        few atoms do not get into every lemma.
-        """
-        activity, cost = self._activity.at[literal >> 1], 0
-        while activity:
-            activity, cost = activity >> tuning.KERNEL_ACTIVITY_BITS, cost - 1
-        return cost
-
-    def rank(self, cube: Ints) -> None:
-        """Sorts a cube so that the facts that a lemma should preferably keep come first."""
-        system, runs, keys = self._system, self._system.runs.at, Ints()
-        for fact in cube.each():
-            if is_literal(fact):
-                keys.push(self.cost(fact))
-            else:
-                first = self.cost(runs[system.first(fact)])
-                second = self.cost(runs[system.second(fact)])
-                keys.push(max(first, second) + self._prefers_active)
-        sort_by(cube, keys)
-
-    def minimal_cube(self, kept: Ints, facts: Ints) -> Ints:
-        """Returns `kept` plus a minimal subset of `facts` that no sample meets, preferring early
-        facts.
+    def minimal_cube(self, facts: Ints) -> Ints:
+        """Returns a minimal subset of the facts that no sample meets, preferring early facts.
 
         The shortest prefix that excludes every sample ends in a fact that is necessary. That fact
         is kept, and the search continues among those before it.
         """
-        samples, chosen, limit = self._samples, copy_of(kept), facts.size
+        samples, chosen, limit = self._samples, Ints(), facts.size
         while True:
             trial, length = copy_of(chosen), 0
             sample = samples.find(trial, 0)
@@ -101,11 +67,9 @@ class Generalizer:
     def _count_shape(self, cube: Ints) -> int:
         system, shape = self._system, 0
         for fact in cube.each():
-            code = (
-                fact
-                if is_literal(fact)
-                else ~(system.first(fact) * system.clocks + system.second(fact))
-            )
+            code = fact
+            if not is_literal(fact):
+                code = ~(system.first(fact) * system.clocks + system.second(fact))
             shape += mix(mix(1, code), 1)
         count: int = self._shapes.get(shape, 0)
         self._shapes[shape] = count + 1

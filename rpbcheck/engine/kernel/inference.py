@@ -22,7 +22,6 @@ from rpbcheck.engine.kernel.lifting import Lifter
 from rpbcheck.engine.kernel.primitives import Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.engine.style import Style
 
 
 class Inference:
@@ -39,13 +38,14 @@ class Inference:
     _fresh: Ints
     """These lemmas were made since the last `find_needed`, and follow the pending ones."""
 
-    def __init__(self, explorer: Explorer, style: Style) -> None:
+    def __init__(self, explorer: Explorer, walk_effort: int, widest_bounds: bool) -> None:
+        """The number and the length of the walks that test a candidate grow with `walk_effort`."""
         self._explorer, self._samples = explorer, explorer.samples
         self._lemmas = Lemmas(self._samples)
         self._lifter = Lifter(self._lemmas.transition)
-        self._generalizer = Generalizer(self._samples, style)
-        self._deadline_filter = DeadlineFilter(self._samples, self._lifter, self._generalizer)
-        self._directed_walks, self._walk_effort = DirectedWalks(explorer), style.walk_effort
+        self._generalizer = Generalizer(self._samples, widest_bounds)
+        self._deadline_filter = DeadlineFilter(self._samples, self._lifter)
+        self._directed_walks, self._walk_effort = DirectedWalks(explorer), walk_effort
         self._pending, self._fresh = Ints(), Ints()
 
     @exported
@@ -83,28 +83,9 @@ class Inference:
             lemma = self._lemmas.get(pending.at[pending.size - 1])
             if lemma.stronger >= 0 or not lemma.open_steps.size or self._lemmas.is_refuted(lemma):
                 pending.size -= 1
-            elif lemma.is_new and lemma.goal < 0:
-                self._quick_check(lemma)
             else:
                 self._work_on(lemma)
         return False
-
-    def _quick_check(self, lemma: Lemma) -> None:
-        """Tries each step of a new lemma once, to refute it before other lemmas are made for it."""
-        lemma.is_new = False
-        self._generalizer.note_lemma(lemma.cube)
-        if not tuning.KERNEL_QUICK_CHECK:
-            return
-        steps = lemma.open_steps
-        lemma.open_steps = Ints()
-        for step in steps.each():
-            if not self._lemmas.is_entered(lemma, step, SPARE):
-                self._lemmas.close(lemma, step)
-                continue
-            lemma.open_steps.push(step)
-            sample = self._samples.find(self._lifter.predecessors(lemma.cube), 0)
-            if self._refutes(lemma, sample, step):
-                return
 
     def _work_on(self, lemma: Lemma) -> None:
         """Handles one open step: closes it, adds a lemma to support it, or refutes the lemma."""
@@ -137,10 +118,9 @@ class Inference:
     def _add_candidate(self, cube: Ints) -> None:
         """Generalises a cube to a new lemma, and tries again if a directed walk refutes that."""
         generalizer = self._generalizer
-        generalizer.rank(cube)
         while True:
             self._samples.system.effort.lemmas += 1
-            candidate = generalizer.with_looser_bounds(generalizer.minimal_cube(Ints(), cube))
+            candidate = generalizer.with_looser_bounds(generalizer.minimal_cube(cube))
             if not self._walk_reaches(candidate):
                 self._fresh.push(self._lemmas.add(candidate, NEEDED))
                 return

@@ -3,7 +3,6 @@
 from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.effort import Effort
 from rpbcheck.engine.kernel.explorer import Explorer
-from rpbcheck.engine.kernel.ic3 import IC3
 from rpbcheck.engine.kernel.inference import Inference
 from rpbcheck.engine.kernel.refinement import Refinement
 from rpbcheck.engine.kernel.samples import Samples
@@ -12,7 +11,6 @@ from rpbcheck.engine.kernel.system import System
 from rpbcheck.engine.kernel.trimming import Trimming
 
 __all__ = [
-    "IC3",
     "Abstraction",
     "Effort",
     "Explorer",

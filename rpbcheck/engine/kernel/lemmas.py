@@ -33,7 +33,6 @@ class Lemma:
     """This is the goal's literal if the lemma stands for a goal, and otherwise -1."""
     clause: int
     is_dropped: bool
-    is_new: bool
     open_steps: Ints
     support: Ints
     """This holds pairs of a closed step and the tag of a lemma or premise that supports it."""
@@ -44,7 +43,7 @@ class Lemma:
 
     def __init__(self, index: int, cube: Ints, goal: int, steps: Ints) -> None:
         self.index, self.cube, self.goal, self.open_steps = index, cube, goal, steps
-        self.support, self.checked, self.is_new = Ints(), 0, True
+        self.support, self.checked = Ints(), 0
         self.clause, self.is_dropped, self.stronger = -1, False, -1
 
 
@@ -149,9 +148,8 @@ class Lemmas:
         """Records the support of a step, just after the solver has shown that it does not enter."""
         transition = self.transition
         for tag in transition.solver.used.each():
-            if not transition.first_fact_tag <= tag < transition.first_lemma_tag:
-                lemma.support.push(step)
-                lemma.support.push(tag)
+            lemma.support.push(step)
+            lemma.support.push(tag)
             if tag >= transition.first_lemma_tag:
                 transition.solver.move_to(self.get(tag - transition.first_lemma_tag).clause, NEEDED)
 

@@ -10,10 +10,9 @@ guard, and last those that let time pass and keep the assumptions true.
 `system.py` defines the terms, such as fact, bound and monitor.
 """
 
-from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import StampSet
-from rpbcheck.engine.kernel.primitives import INFINITY, Ints
+from rpbcheck.engine.kernel.primitives import Ints
 from rpbcheck.engine.kernel.solver import Solver
 from rpbcheck.engine.kernel.system import (
     SINCE,
@@ -27,6 +26,7 @@ from rpbcheck.engine.kernel.system import (
     less_than,
 )
 from rpbcheck.engine.kernel.transition import Transition
+from rpbcheck.engine.stuck import Stuck
 
 
 class Lifter:
@@ -119,7 +119,7 @@ class Lifter:
         if self._abstraction.is_atom(node):
             self._cube.push(literal)
             return
-        product = self._cheapest_product(literal, False)
+        product = self._true_product(literal, False)
         for factor in system.products.row(product):
             self._justify(factor)
 
@@ -134,7 +134,7 @@ class Lifter:
         elif self._abstraction.kind.at[node] >= SINCE:
             self._justify_monitor(node, not literal & 1)
         else:
-            product = self._cheapest_product(literal, True)
+            product = self._true_product(literal, True)
             for factor in system.products.row(product):
                 self._justify_next(factor)
 
@@ -171,32 +171,20 @@ class Lifter:
             else:
                 self._constrain(origin, wait_end, less_than(ticks))
 
-    def _cheapest_product(self, literal: int, after: bool) -> int:
-        """Returns the true product of a literal's cover that seems to add the fewest facts."""
-        system = self._system
-        best, lowest = -1, INFINITY
-        for product in system.covers.row(literal):
-            cost = 0
-            for factor in system.products.row(product):
-                now = self._transition.next(factor) if after else factor
-                if self._is_current(now) and self._abstraction.is_assumed_true(now >> 1):
-                    cost += INFINITY if now & 1 else 0
-                elif not self._holds(now):
-                    cost = INFINITY
-                elif not self._is_current(now):
-                    cost += tuning.KERNEL_LIFTING_GATE_COST
-                elif now > 1 and not self._justified.has(now >> 1):
-                    if system.is_atom.at[now >> 1]:
-                        cost += tuning.KERNEL_LIFTING_ATOM_COST
-                    else:
-                        cost += tuning.KERNEL_LIFTING_GATE_COST
-                if cost >= lowest:
+    def _true_product(self, literal: int, after: bool) -> int:
+        """Returns the first product of a literal's cover that is true, before or after the step."""
+        for product in self._system.covers.row(literal):
+            for factor in self._system.products.row(product):
+                if not self._counts_as_true(self._transition.next(factor) if after else factor):
                     break
-            if cost < lowest:
-                best, lowest = product, cost
-                if not tuning.KERNEL_CHEAPEST_LIFTING:
-                    break
-        return best
+            else:
+                return product
+        raise Stuck
+
+    def _counts_as_true(self, literal: int) -> bool:
+        if self._is_current(literal) and self._abstraction.is_assumed_true(literal >> 1):
+            return not literal & 1
+        return self._holds(literal)
 
     def _origin(self, clock: int) -> int:
         """Returns `Transition.origin` for the solver's state, and justifies that choice.

@@ -1,59 +1,36 @@
-"""The solver's decision heuristic: variable move-to-front (VMTF) with phase saving.
+"""The order in which the solver decides its variables.
 
-A variable that takes part in a conflict moves to the front of a queue. The solver decides the
-unassigned variable that is nearest to the front, and gives it the value that it last had.
+The order is fixed, and each decision tries false first. The queries are so small that reordering
+by conflicts (VMTF) and phase saving make no measurable difference.
 """
 
-from rpbcheck import tuning
 from rpbcheck.engine.kernel.primitives import Ints
 
 
 class Ordering:
-    """A doubly linked queue. Variable 0 marks its end, and a variable not in it has the stamp 0."""
-
-    _older: Ints
-    _newer: Ints
-    _stamp: Ints
-    _phase: Ints
-    _front: int
+    _queue: Ints
+    """The last variable is decided first. Entry 0 marks the end."""
+    _place: Ints
+    """This is each variable's index in the queue, or 0 if it is not there."""
     _search: int
-    """Every variable that is nearer to the front than this one is assigned."""
+    """Every variable after this index of the queue is assigned."""
 
     def __init__(self, variables: int) -> None:
-        self._older, self._newer = Ints(variables), Ints(variables)
-        self._stamp, self._phase = Ints(variables), Ints(variables, 1)
-        self._front = self._search = 0
+        self._queue, self._place, self._search = Ints(1), Ints(variables), 0
 
     def enqueue(self, variable: int) -> None:
-        self._to_front(variable)
-        self._search = variable
-
-    def bump(self, variable: int) -> None:
-        """Moves a variable to the front. It must be assigned."""
-        if variable >= self._stamp.size or not self._stamp.at[variable] or variable == self._front:
-            return
-        older, newer = self._older.at[variable], self._newer.at[variable]
-        self._older.at[newer], self._newer.at[older] = older, newer
-        self._to_front(variable)
+        self._search = self._queue.size
+        self._place.at[variable] = self._search
+        self._queue.push(variable)
 
     def release(self, literal: int) -> None:
         """Notes that a literal has been unassigned."""
         variable = literal >> 1
-        if variable < self._stamp.size:
-            if tuning.KERNEL_PHASE_SAVING:
-                self._phase.at[variable] = literal & 1
-            if self._stamp.at[variable] > self._stamp.at[self._search]:
-                self._search = variable
+        if variable < self._place.size and self._place.at[variable] > self._search:
+            self._search = self._place.at[variable]
 
     def pick(self, value: Ints) -> int:
         """Returns the literal to decide next, or -1 if every variable in the queue is assigned."""
-        variable = self._search
-        while variable and value.at[2 * variable]:
-            variable = self._older.at[variable]
-        self._search = variable
-        return 2 * variable + self._phase.at[variable] if variable else -1
-
-    def _to_front(self, variable: int) -> None:
-        self._stamp.at[variable] = self._stamp.at[self._front] + 1
-        self._older.at[variable], self._newer.at[self._front] = self._front, variable
-        self._front = variable
+        while self._search and value.at[2 * self._queue.at[self._search]]:
+            self._search -= 1
+        return 2 * self._queue.at[self._search] + 1 if self._search else -1

@@ -4,7 +4,6 @@ Each trial replays the remaining steps on zones, so their times are free to chan
 no longer enabled is skipped.
 """
 
-from rpbcheck import tuning
 from rpbcheck.engine.kernel.arrays import pop
 from rpbcheck.engine.kernel.primitives import Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
@@ -38,17 +37,11 @@ class Shortening:
         size = self._run.size + 1
         while self._run.size < size:
             size = self._run.size
-            if tuning.KERNEL_SHORTEN_BY_COMPONENT:
-                for mover in self._samples.abstraction.components.each():
-                    self._try_without(0, self._run.size, mover)
             width = self._run.size
             while width > 1:
                 width = (width + 1) // 2
                 for start in range(0, self._run.size, max(width // 2, 1)):
-                    self._try_without(start, start + width, -1)
-            if tuning.KERNEL_SHORTEN_BY_PAIRS:
-                for start in range(self._run.size):
-                    self._try_without_pair(start)
+                    self._try_without(start, start + width)
 
     @exported
     def states(self) -> list[tuple[int, list[int]]]:
@@ -61,23 +54,11 @@ class Shortening:
         found.append((-1, self._stepper.true_nodes()))
         return found
 
-    def _mover(self, index: int) -> int:
-        step = self._samples.step.at[self._run.at[index]]
-        return -1 if step == WAIT else self._system.mover.at[step]
-
-    def _try_without_pair(self, start: int) -> None:
-        """Tries to leave out a move together with the next move of the same component."""
-        if start < self._run.size and self._mover(start) >= 0:
-            for end in range(start + 1, self._run.size):
-                if self._mover(end) == self._mover(start):
-                    self._try_without(start, end + 1, self._mover(start))
-                    return
-
-    def _try_without(self, start: int, end: int, mover: int) -> None:
-        """Tries to leave out the steps in a range: those of one component, or all if that is -1."""
+    def _try_without(self, start: int, end: int) -> None:
+        """Tries to leave out the steps in a range."""
         trial, taken = Ints(), Ints()
         for index in range(self._run.size):
-            if not (start <= index < end and (mover < 0 or self._mover(index) == mover)):
+            if not start <= index < end:
                 trial.push(self._run.at[index])
         if trial.size == self._run.size or self._system.effort.work > self._until:
             return

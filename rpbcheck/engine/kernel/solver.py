@@ -212,7 +212,7 @@ class Solver:
         self.used.size = 0
         self._tags.clear()
         self._traced.clear()
-        if not (self._assume(self._units, False) and self._assume(self._query_units, True)):
+        if not (self._assume(self._units) and self._assume(self._query_units)):
             return False
         conflicts = 0
         is_collected = False
@@ -256,23 +256,17 @@ class Solver:
         if atoms > 1:
             self._disjunctions.push(clause)
 
-    def _assume(self, units: Ints, propagate_each: bool) -> bool:
-        """Assigns the unit clauses, and returns False on a conflict.
-
-        Propagating after each one makes the core prefer the earlier ones.
-        """
+    def _assume(self, units: Ints) -> bool:
+        """Assigns the unit clauses, and returns False on a conflict."""
         for clause in units.each():
             if self._clauses.memory.at[clause + FRAME] < self._frame:
                 continue
             literal = self._clauses.memory.at[clause + BODY]
-            conflict = clause if self.value.at[literal] < 0 else -1
+            if self.value.at[literal] < 0:
+                self._add_to_core(clause)
+                return False
             if self.value.at[literal] == 0:
                 self._assign(literal, clause)
-                if propagate_each and tuning.KERNEL_ORDERED_CORES:
-                    conflict = self._propagate()
-            if conflict >= 0:
-                self._add_to_core(conflict)
-                return False
         return True
 
     def _assign(self, literal: int, reason: int) -> None:
@@ -401,8 +395,6 @@ class Solver:
                 if level[literal >> 1] == 0:
                     self._add_to_core(self._untraced_reason(literal >> 1))
                     continue
-                if tuning.KERNEL_MOVE_TO_FRONT:
-                    self._ordering.bump(literal >> 1)
                 if level[literal >> 1] == self._decisions.size:
                     unresolved += 1
                 else:

@@ -15,7 +15,7 @@ MODULES = [
         *("abstraction", "transition", "lifting", "zones", "stepper", "samples", "explorer"),
         *("backtrace", "directed_walks"),
         *("generalizer", "deadline_filter", "lemmas", "inference", "screening", "trimming"),
-        *("ic3", "refinement", "shortening"),
+        *("refinement", "shortening"),
     )
 ]
 

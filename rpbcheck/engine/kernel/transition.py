@@ -33,13 +33,12 @@ from rpbcheck.engine.kernel.system import (
 
 
 class Transition:
-    """Owns a solver, whose tags number the premises, then the cube's facts, then the lemmas."""
+    """Owns a solver, whose tags number the premises and then the lemmas."""
 
     system: System
     abstraction: Abstraction
     solver: Solver
     wait_end: int
-    first_fact_tag: int
     first_lemma_tag: int
     step: int
     """The latest query is about this step."""
@@ -58,8 +57,7 @@ class Transition:
         self.system = system = abstraction.system
         self.wait_end = system.clocks
         self.solver = Solver(system.nodes, system.clocks + 1, system.effort)
-        self.first_fact_tag = system.premises
-        self.first_lemma_tag = system.premises + abstraction.atoms.size + 8 * system.clocks
+        self.first_lemma_tag = system.premises
         self._next, self.expires = Ints(system.nodes), Ints(system.nodes)
         self._has_next, self._origins = StampSet(system.nodes), Ints()
         self.extra_guards = Ints(system.steps, YES)
@@ -118,7 +116,7 @@ class Transition:
     def encode_step(self, cube: Ints, step: int) -> bool:
         """Starts a query for a state from which the step ends in the cube.
 
-        Returns False if that is impossible without any search. `solver.used` then holds the core.
+        Returns False if that is impossible without any search. The core is then empty.
         """
         system, solver = self.system, self.solver
         self._begin(step)
@@ -130,16 +128,14 @@ class Transition:
         if clock:
             reached = solver.atom(ZERO, clock, at_most(-system.earliest_ticks.at[step]))
             solver.require(reached, NO, NO, system.first_clock + clock)
-        for index in range(cube.size):
-            fact, tag = cube.at[index], self.first_fact_tag + index
+        for fact in cube.each():
             if not is_literal(fact):
-                self._require_next(fact, tag)
+                self._require_next(fact)
             elif self.next(fact) == NO:
                 solver.used.size = 0
-                solver.used.push(tag)
                 return False
             else:
-                solver.require(self.next(fact), NO, NO, tag)
+                solver.require(self.next(fact), NO, NO, UNTAGGED)
         return True
 
     def enters(self, cube: Ints, step: int, frame: int) -> bool:
@@ -288,7 +284,7 @@ class Transition:
         solver.put(solver.atom(origin, self.wait_end, at_most(ticks)))
         solver.add(system.first_clock + clock, EVERY_FRAME)
 
-    def _require_next(self, fact: int, tag: int) -> None:
+    def _require_next(self, fact: int) -> None:
         """Requires a difference constraint to hold after the step, whichever clocks restart."""
         system, solver, origins = self.system, self.solver, self._origins
         origins.size = 0
@@ -301,7 +297,7 @@ class Transition:
                     solver.put(origins.at[one + index])
                     solver.put(origins.at[other + index])
                 solver.put(solver.atom(origins.at[one], origins.at[other], system.bound(fact)))
-                solver.add(tag, EVERY_FRAME)
+                solver.add(UNTAGGED, EVERY_FRAME)
 
     def _list_origins(self, clock: int) -> None:
         """Lists the possible origins of a clock that runs after the step.

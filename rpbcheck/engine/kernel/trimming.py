@@ -108,23 +108,15 @@ class Trimming:
         return True
 
     def _close(self, lemma: Lemma) -> bool:
-        """Closes all open steps of a lemma, and returns False if one of them enters it.
-
-        It first tries the lemmas that are needed anyway, which keeps the invariant small.
-        """
+        """Closes all open steps of a lemma, and returns False if one of them enters it."""
         lemmas = self._lemmas
         while lemma.open_steps.size:
             step = lemma.open_steps.at[lemma.open_steps.size - 1]
-            if self._is_excluded(lemma, step):
+            if not lemmas.is_entered(lemma, step, SPARE):
                 lemmas.close(lemma, pop(lemma.open_steps))
             elif self._screening is None or not self._screening.ban_culprit():
                 return False
         return True
-
-    def _is_excluded(self, lemma: Lemma, step: int) -> bool:
-        if tuning.KERNEL_PREFER_NEEDED_LEMMAS and not self._lemmas.is_entered(lemma, step, NEEDED):
-            return True
-        return not self._lemmas.is_entered(lemma, step, SPARE)
 
     def _note_support(self, lemma: Lemma) -> None:
         for index in range(1, lemma.support.size, 2):

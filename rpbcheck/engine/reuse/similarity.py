@@ -1,13 +1,10 @@
-"""Cheap tests of whether two goals, or two abstractions, are likely to have similar proofs.
+"""Cheap tests of whether two goals are likely to have similar proofs.
 
 The *shape* of a goal is its expression with the names left out, so the same property of two routes
 has one shape. Its *form* also leaves out how many terms are joined by `and` and `or`, so the same
 property of a short route and of a long route has one form.
 """
 
-from collections.abc import Set
-
-from rpbcheck import tuning
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition, operands_of, walk
 
@@ -26,8 +23,3 @@ def shape_of(circuit: Circuit, goal: object) -> Shape | None:
 
 def form_of(shape: Shape) -> Form:
     return tuple(dict.fromkeys(kind for kind, _ in shape if kind not in ("And", "Or")))
-
-
-def are_similar(one: Set[object], other: Set[object]) -> bool:
-    """Tells whether two abstractions have most of their components in common."""
-    return len(one & other) >= tuning.SIMILAR_ABSTRACTIONS_SHARE * len(one | other)
