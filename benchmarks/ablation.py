@@ -14,14 +14,12 @@ from benchmarks.bench import CIRCUITS, ROOT, RPB4_AMENDED, RPB4_ORIGINAL, Bench,
 from benchmarks.switching import Measurement, Trial, Workload, run_trial, switches
 
 _SLOWER, _MIN_SECONDS_LOST = 1.25, 0.2
-_LONGER_RUNS = 1.05
+_LONGER_RUNS, _MORE_UNDECIDED = 1.05, 1.1
 _LIMIT_FACTOR = 3
 """A run without a heuristic is stopped after this many times the usual work."""
 
 _OTHER_COMMANDS = (
     Workload("lint", RPB4_AMENDED),
-    Workload("lint", CIRCUITS / "turnout_dummy.net"),
-    Workload("faults", CIRCUITS / "crossing_line_amended.net"),
     Workload("faults", RPB4_AMENDED),
     Workload("coverage", CIRCUITS / "crossing_line_amended.net"),
     Workload("margin", CIRCUITS / "crossing_line_amended.net", ("APPROACH",)),
@@ -80,7 +78,10 @@ class Ablation:
 
     def _confirmed_loss(self, workload: Workload, off: frozenset[str]) -> str | None:
         usual = self._usual[workload]
-        limit = min(self._limit, _LIMIT_FACTOR * max(each.work for each in usual) + 1)
+        limit = self._limit
+        if workload.command == "verify":
+            # The other commands divide their time limit into stages, so it must stay the same.
+            limit = min(limit, _LIMIT_FACTOR * max(each.work for each in usual) + 1)
 
         def run_with(seed: int) -> Measurement:
             found = self._measure(Trial(workload, seed, off, limit))
@@ -94,9 +95,9 @@ class Ablation:
 
 def _loss(usual: Sequence[Measurement], runs: Sequence[Measurement]) -> str | None:
     """Says how the runs are worse than the usual ones on average, or returns None."""
-    undecided = max(each.undecided for each in runs) - max(each.undecided for each in usual)
-    if undecided > 0:
-        return f"up to {undecided} more undecided"
+    usually_open, now_open = (max(each.undecided for each in group) for group in (usual, runs))
+    if now_open > _MORE_UNDECIDED * usually_open:
+        return f"up to {now_open - usually_open} more undecided"
     before, after = (mean(each.cpu_seconds for each in group) for group in (usual, runs))
     if after > max(_SLOWER * before, before + _MIN_SECONDS_LOST):
         return f"{after / before:.1f} times as slow"

@@ -102,7 +102,7 @@ def _other_command(trial: Trial) -> Measurement:
     output = subprocess.run(
         [sys.executable, "-m", "rpbcheck", command, str(path), *arguments, *options],
         env={**os.environ, "RPBCHECK_TUNING": settings},
-        stdout=subprocess.PIPE,
+        capture_output=True,
     ).stdout
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     seconds = usage.ru_utime + usage.ru_stime
@@ -118,7 +118,7 @@ def _count_undecided(value: object) -> int:
         return value in ("unknown", "undecided")
     count = 0
     for key, item in value.items():
-        if key.startswith("undecided") and isinstance(item, list):
+        if key.startswith(("undecided", "open")) and isinstance(item, list):
             count += len(item)
         else:
             count += _count_undecided(item)
