@@ -196,7 +196,7 @@ PRUNING_NOISE_RANGE = (0.5, 1.5)
 """Components are tested farthest first, with each distance varied by a factor in this range."""
 
 LARGE_ABSTRACTION = 50
-"""An abstraction with more components than this counts as large."""
+"""An abstraction with more components than this is not pruned, and gets a larger budget."""
 CEGAR_ADD_HELD_INPUTS = True
 """When refinement slows down, the `hold` timers of the inputs that are read are added at once."""
 HELD_INPUTS_AFTER_SECONDS = 0.04

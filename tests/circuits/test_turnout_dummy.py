@@ -38,7 +38,7 @@ def test_the_original_detects_the_frog_but_not_the_blades():
     assert standing["ММК"] == standing["СМК"] == "up"
     assert standing.get("1ОК", "down") != "up"
     assert standing.get("1МК", "down") == "down"
-    assert "2МК" not in standing
+    assert standing.get("2МК", "down") == "down"
 
 
 @pytest.mark.slow

@@ -253,9 +253,9 @@ class Localisation:
         explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
         prover = self._system.kernel.Inference(explorer, tuning.USUAL_EFFORT, widest_bounds=False)
         while explorer.store().first_at_goal(ABSTRACT_GOAL) < 0:
-            if effort.spent() > until or prover.advance(
-                ABSTRACT_GOAL, tuning.NECESSITY_PROVER_WORK
-            ):
+            if effort.spent() > until:
+                return False
+            if prover.advance(ABSTRACT_GOAL, tuning.NECESSITY_PROVER_WORK):
                 return False
             explorer.explore(tuning.NECESSITY_WALK_WORK, False)
         return True
