@@ -131,3 +131,18 @@ def test_taking_in_exclusive_pairs_from_the_start_changes_no_verdict(monkeypatch
     expected = {"warning_by_order": "violated", "warning_by_signal": "proved"}
     assert verdicts_by("localised", circuit, expected) == expected
     assert any(taken_in)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_goal_is_decided_when_a_hidden_component_may_end_settled(seed):
+    circuit = loads("""supply B N 12V
+relay R0 combined starts up drop 0ms throw 0ms..
+lamp L0
+input X0
+B -- !R0.n:1 -- ([R0] | !R0:2 -- [L0]) -- N
+B -- !R0:3 -- !X0:4 -- N
+fault f0: open !R0:2
+possible p0: !R0 and not settled
+""")
+    options = Options(jobs=0, seed=seed, engines=("localised",), vacuity=False, timeout=60)
+    assert verify(circuit, options, only=["p0"]).properties[0].verdict == "violated"
