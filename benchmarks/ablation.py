@@ -10,8 +10,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from statistics import mean
 
-from benchmarks.bench import CIRCUITS, ROOT, RPB4_AMENDED, RPB4_ORIGINAL, Bench, Failed
+from benchmarks.bench import CIRCUITS, RPB4_AMENDED, RPB4_ORIGINAL, Bench, Failed
 from benchmarks.switching import Measurement, Trial, Workload, run_trial, switches
+from benchmarks.timed_circuits import TIMED
 
 _SLOWER, _MIN_SECONDS_LOST = 1.25, 0.2
 _LONGER_RUNS, _MORE_UNDECIDED = 1.05, 1.1
@@ -29,7 +30,7 @@ _OTHER_COMMANDS = (
 
 def run(bench: Bench) -> None:
     bench.report.heading("Each heuristic turned off")
-    paths = [*CIRCUITS.glob("*.net"), *(ROOT / "benchmarks" / "timed").glob("*.net")]
+    paths = [*CIRCUITS.glob("*.net"), *TIMED.glob("*.net")]
     workloads = [Workload("verify", path) for path in (*sorted(paths), *bench.netlists)]
     ablation = Ablation([*workloads, *_OTHER_COMMANDS], bench.seeds, bench.timeout)
     names = bench.switches or switches()
