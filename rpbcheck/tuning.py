@@ -28,6 +28,8 @@ MAX_COMPILED_TICKS = 1 << 38
 
 USE_SIMULATION = True
 """The default portfolio includes bit-parallel simulation."""
+NOVELTY_SERVES_PROVERS = True
+"""The provers test their guesses on the states that the novelty search has found."""
 USE_SAMPLING = True
 """The default portfolio includes random walks on the zone graph."""
 USE_GLOBAL = True
@@ -36,20 +38,20 @@ USE_CASES = True
 """The default portfolio includes a proof of each alternative of a goal in turn."""
 
 SHARES_FOR_UNTIMED_RUNS: dict[str, tuple[float, float, float]] = {
-    "simulation": (0, 1, 0),
+    "novelty": (0, 1, 0),
     "sampling": (0.02, 8, 0),
     "localised": (0.3, 6, 0),
 }
 """Each engine has (delay, weight, fading). See `verification/scheduler.py` for the formula."""
 SHARES_FOR_UNTIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
-    "simulation": (0.02, 1, 0),
+    "novelty": (0.02, 1, 0),
     "global": (0.3, 3, 0),
 }
 """These are the shares when a proof is expected and the circuit has no times."""
 SHARES_FOR_TIMED_RUNS: dict[str, tuple[float, float, float]] = {
     "sampling": (0, 1, 2),
-    "simulation": (0.02, 2, 2),
+    "novelty": (0.02, 2, 2),
     "localised": (0.05, 1, 0),
     "cases": (0.3, 3, 0),
 }
@@ -58,7 +60,7 @@ SHARES_FOR_TIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
     "global": (0.04, 0.2, 0.25),
     "cases": (0.5, 3, 0.2),
-    "simulation": (0.6, 10, 50),
+    "novelty": (0.02, 2, 0),
 }
 """These are the shares when a proof is expected and the circuit has times."""
 
@@ -395,6 +397,38 @@ KERNEL_LOOSE_ZONE_INCLUSION = True
 """A walk discards a state that is new only in the lower bounds of clocks that delay moves."""
 KERNEL_DROP_EXPIRED_CLOCKS = True
 """A zone drops a clock that has no deadline and can no longer delay any move."""
+
+# The novelty search
+KERNEL_MAX_ARCHIVE_WORDS = 30_000_000
+"""The archive takes in no more new states once it has this many words of memory."""
+KERNEL_PAIR_PERCENT = 30
+"""This percentage of the attempts aim at two features that have never met, and not at the goal."""
+KERNEL_VARIANT_PERCENT = 50
+"""This percentage of the others play a variant of a script that has reached another goal."""
+KERNEL_SPLICE_PERCENT = 50
+"""This percentage of the variants play only the end of the script, from a state of the archive."""
+KERNEL_MAX_SCRIPTS_COMPARED = 30
+"""The script for a variant is the most promising of at most this many."""
+KERNEL_PAIR_DRAWS = 30
+"""At most this many random pairs are drawn to find one that has never met."""
+KERNEL_MAX_TARGET_SIZE = 12
+"""A goal is expanded to a cube of about this many literals at most."""
+KERNEL_MAX_ACTIONS = 8
+"""One attempt has at most this many actions."""
+KERNEL_MAX_STEPS_PER_ACTION = 200
+"""An action takes at most this many steps, and one more for each move that the circuit has."""
+KERNEL_MAX_HASTY_MOVES = 10
+"""An action that does not wait for the circuit ends after fewer moves than this."""
+KERNEL_MAX_TOURNAMENT = 8
+"""An attempt starts from the cheapest of at most this many random states."""
+KERNEL_VISITS_PER_MOVE = 2
+"""One more free move in its script makes a state as costly as this many earlier attempts do."""
+KERNEL_YOUNG_STATE_COST = 3
+"""A state in which the initial clocks still run counts as having this many more free moves."""
+KERNEL_UNLIMITED_DELAY_LEVELS = 12
+"""A slow move with no upper time limit is late by one of this many powers of two, in ticks."""
+KERNEL_ESTIMATE_WORK_PER_STEP = 3000
+"""A question to the simulator about unsolved relays costs this for each move of the circuit."""
 
 # Analysis of abstract counterexamples
 KERNEL_REFINEMENT_DETOURS = True

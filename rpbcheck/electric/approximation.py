@@ -21,7 +21,7 @@ from rpbcheck.electric.budget import TooComplex
 from rpbcheck.electric.drives import Drive
 from rpbcheck.electric.energised import EnergisedWiring
 from rpbcheck.electric.exact import ExactSolve
-from rpbcheck.electric.paths import PathBounds
+from rpbcheck.electric.paths import PathBounds, UnsolvedPiece
 from rpbcheck.logic.bounds import Bounds, exactly
 from rpbcheck.logic.gates import Gates, Lit, negate
 
@@ -93,6 +93,9 @@ class Approximation:
         if self._energised.why_inexact:
             reasons[SHORT.load] = self._energised.why_inexact
         return reasons
+
+    def unsolved_pieces(self) -> list[UnsolvedPiece]:
+        return self._paths.pieces(self.unsolved) if self.unsolved else []
 
     def bounds(
         self,

@@ -5,13 +5,13 @@ of a source. It has at least the voltage of a supply if contacts and diodes alon
 proofs need no more, since a fail-safe circuit stays safe when a relay fails to pick.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 from rpbcheck.circuit.effects import Effect
-from rpbcheck.circuit.graphs import blocks, distances, neighbours
+from rpbcheck.circuit.graphs import Classes, blocks, distances, neighbours
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.electric.branches import DIODE, LOAD, Edge
@@ -33,6 +33,15 @@ class _Surroundings(NamedTuple):
     """These are all the supplies that share a loop with the piece."""
 
 
+class UnsolvedPiece(NamedTuple):
+    """This is wiring that has only bounds, as a graph. No relay has a winding in two of them."""
+
+    names: frozenset[str]
+    loads: tuple[Arc, ...]
+    """These include the supplies, each of which conducts while it surely works."""
+    switches: tuple[Arc, ...]
+
+
 class PathBounds:
     def __init__(self, energised: EnergisedWiring) -> None:
         self._energised, self._circuit = energised, energised.circuit
@@ -52,6 +61,33 @@ class PathBounds:
         except TooComplex:
             return UNKNOWN
         return passing.negated() if test.is_negated else passing
+
+    def pieces(self, unsolved: Collection[str]) -> list[UnsolvedPiece]:
+        """Returns the wiring around the unsolved relays, except where it has a capacitor."""
+        together: Classes[str] = Classes()
+        for (name, _), around in self._surroundings.items():
+            together.join(name, next(iter(around.loads))[0])
+        groups: dict[str, dict[int, _Surroundings]] = {}
+        for (name, _), around in self._surroundings.items():
+            if name in unsolved and name in self._circuit.relays:
+                groups.setdefault(together.find(name), {})[id(around)] = around
+        found = []
+        for group in groups.values():
+            edges = {key: edge for around in group.values() for key, edge in around.loads.items()}
+            if any(self._kind(winding) == "capacitor" for winding in edges):
+                continue
+            supplies = dict.fromkeys(name for around in group.values() for name in around.supplies)
+            loads = [
+                (*self._poles(name, 0), negate(self._energised.any_out([name])))
+                for name in supplies
+            ]
+            loads += [
+                (start, end, branch.forward.conducts) for start, end, branch in edges.values()
+            ]
+            switches = tuple(arc for around in group.values() for arc in around.switches)
+            names = frozenset(name for name, _ in edges if name in unsolved)
+            found.append(UnsolvedPiece(names, tuple(loads), switches))
+        return found
 
     def _passing(
         self, windings: Sequence[Winding], test: ThresholdTest, relay: Relay | None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.system import FIRST_MOVE
+from rpbcheck.engine.novelty import Novelty
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Path
@@ -18,8 +19,10 @@ if TYPE_CHECKING:
 
 
 class ConcreteSystem:
-    def __init__(self, system: TimedSystem, goals: Iterable[Lit], seed: int) -> None:
-        self.system = system
+    def __init__(
+        self, system: TimedSystem, goals: Iterable[Lit], novelty: Novelty, seed: int
+    ) -> None:
+        self.system, self.novelty = system, novelty
         self.goal_numbers = {goal: number for number, goal in enumerate(dict.fromkeys(goals))}
         """The kernel knows each goal by this number."""
         self._seed = seed
@@ -32,6 +35,7 @@ class ConcreteSystem:
         self.explorer: Explorer = system.kernel.Explorer(
             system.abstraction(self.goal_numbers, system.all_premises), self._seed + self.generation
         )
+        self.novelty.serve(self.explorer)
         # Once this work is used up, only samples that show something new are kept.
         self._early_work_left = tuning.CONCRETE_SAMPLING_SECONDS * tuning.WORK_PER_SECOND
 
@@ -63,12 +67,16 @@ class ConcreteSystem:
         self.explorer.replay([[FIRST_MOVE + move for move in moves] for moves in steps])
 
     def has_reached(self, goal: Lit) -> bool:
-        return self.first_sample_at(goal) >= 0
+        return self.first_sample_at(goal) >= 0 or self.novelty.has_reached(goal)
 
     def first_sample_at(self, goal: Lit) -> int:
         """Returns the number of the first sample that meets the goal, or -1 if there is none."""
         return self.explorer.store().first_at_goal(self.goal_numbers[goal])
 
     def path_to(self, goal: Lit, *, shortened: bool = True) -> Path | None:
+        if self.novelty.has_reached(goal):
+            return self.novelty.path_to(goal, shortened=shortened)
         seconds = tuning.SHORTENING_SECONDS if shortened else 0
-        return self.system.path(self.explorer, self.goal_numbers[goal], seconds)
+        origin, steps = self.explorer.store().steps_to(self.first_sample_at(goal))
+        steps = [*self.novelty.steps_to(origin), *steps]
+        return self.system.path(self.explorer, self.goal_numbers[goal], steps, seconds)

@@ -79,6 +79,23 @@ class Simulation:
         pass
 
 
+class NoveltySearch:
+    """Searches for runs with definite times, and keeps each state that shows something new."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def advance(self, goal: int, seconds: float) -> SliceResult:
+        literal = self._problem.goals[goal].literal
+        if literal == FALSE:
+            raise Stuck
+        self._problem.novelty.explore(literal, seconds * tuning.WORK_PER_SECOND)
+        return SliceResult()
+
+    def forget(self, goal: int) -> None:
+        pass
+
+
 class Sampling:
     """Searches for runs by random walks on the zone graph of the concrete system."""
 
@@ -211,6 +228,7 @@ class Localised:
 
 CONSTRUCTORS: Mapping[EngineName, Callable[[Problem], Engine]] = {
     "simulation": Simulation,
+    "novelty": NoveltySearch,
     "sampling": Sampling,
     "global": GlobalInference,
     "localised": Localised,

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from rpbcheck import tuning
+from rpbcheck.electric.mesh import Arc
+from rpbcheck.electric.paths import UnsolvedPiece
 from rpbcheck.engine.covers import Cover, two_level
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.kernel.system import (
@@ -51,6 +53,8 @@ class Flattening:
             layout.moves_of.append([FIRST_MOVE + move for move in component.moves])
         self._add_clocks()
         self._add_steps()
+        for piece in model.unsolved_pieces:
+            self._add_piece(piece)
         self._add_constraints()
         for condition in (model.settled, *conditions):
             self.literal(condition)
@@ -229,10 +233,36 @@ class Flattening:
             column += [TRUE] * FIRST_MOVE
         for column in (layout.mover, layout.earliest_clock, layout.earliest_ticks):
             column += [0] * FIRST_MOVE
-        for column in (layout.deadline_clock, layout.is_driven):
+        for column in (layout.deadline_clock, layout.is_driven, layout.latest_ticks):
             column += [0] * FIRST_MOVE
+        for column in (layout.forced, layout.likely):
+            column += [FALSE] * FIRST_MOVE
         for move in self.model.moves:
             self._add_move(move)
+
+    def _add_piece(self, piece: UnsolvedPiece) -> None:
+        model, layout = self.model, self.layout
+        points: dict[int, int] = {}
+        nodes: set[int] = set()
+
+        def numbered(arcs: Iterable[Arc]) -> list[int]:
+            found = []
+            for start, end, conducts in arcs:
+                found += [points.setdefault(each, len(points)) for each in (start, end)]
+                found.append(self.literal(conducts))
+                nodes.add(found[-1] >> 1)
+            return found
+
+        layout.piece_loads.append(numbered(piece.loads))
+        layout.piece_switches.append(numbered(piece.switches))
+        layout.piece_points.append(len(points))
+        layout.piece_nodes.append(sorted(nodes))
+        steps = [
+            step
+            for step, move in enumerate(model.moves, FIRST_MOVE)
+            if move.aim and model.components[move.component].part in piece.names
+        ]
+        layout.piece_steps.append(steps)
 
     def _add_move(self, move: Move) -> None:
         layout, component = self.layout, self.model.components[move.component]
@@ -244,6 +274,10 @@ class Flattening:
         layout.earliest_ticks.append(move.earliest.ticks if move.earliest else 0)
         layout.deadline_clock.append(move.deadline.clock + 1 if move.deadline else 0)
         layout.is_driven.append(move.driven != FALSE)
+        layout.latest_ticks.append(-1 if move.latest is None else move.latest)
+        layout.forced.append(self.literal(move.forced))
+        # A coil that lies on a path between the poles usually has enough voltage.
+        layout.likely.append(self.literal(move.forced if move.kind == "drop" else move.condition))
 
     def _add_constraints(self) -> None:
         layout, dependencies = self.layout, Dependencies(self.model)

@@ -58,6 +58,22 @@ class Layout:
     deadline_clock: list[int] = field(default_factory=list)
     is_driven: list[int] = field(default_factory=list)
     """The circuit drives the move, so it is not a free choice."""
+    latest_ticks: list[int] = field(default_factory=list)
+    """This is the upper end of the move's time range, or -1 if it has none."""
+    forced: list[int] = field(default_factory=list)
+    """The circuit surely drives the move while this literal holds, which implies the guard."""
+    likely: list[int] = field(default_factory=list)
+    """A search that wants the move should make this literal true."""
+
+    # Indexed by piece of wiring that has only bounds. See `kernel/estimates.py`.
+    piece_points: list[int] = field(default_factory=list)
+    """The piece has this many points."""
+    piece_steps: list[list[int]] = field(default_factory=list)
+    piece_switches: list[list[int]] = field(default_factory=list)
+    piece_loads: list[list[int]] = field(default_factory=list)
+    """Each switch, load and supply has two points, and the literal that says that it conducts."""
+    piece_nodes: list[list[int]] = field(default_factory=list)
+    """These are the nodes of those literals."""
 
     # Indexed by assumption.
     holds: list[int] = field(default_factory=list)

@@ -41,7 +41,7 @@ class Portfolio:
 
     def advance(self, goal: int, name: EngineName, seconds: float) -> SliceResult:
         """Runs one engine for one slice. Raises `Stuck` if it can do no more for the goal."""
-        can_prove = name not in ("simulation", "sampling")
+        can_prove = name not in ("simulation", "novelty", "sampling")
         if can_prove and (found := self._quick_proof(goal)):
             return SliceResult({goal: found})
         self.problem.limit_memory()

@@ -10,6 +10,7 @@ from rpbcheck.engine.concrete import ConcreteSystem
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.lanes.compiled import Program
 from rpbcheck.engine.lanes.parallel import Snapshot, first_state
+from rpbcheck.engine.novelty import EffectsOracle, Novelty
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.evidence import Invariant
@@ -48,8 +49,14 @@ class SimulatedModel:
 class Problem(SimulatedModel):
     """A goal is identified by its index in `model.goals`."""
 
-    def __init__(self, model: Model, properties: Collection[int], seed: int) -> None:
-        self.random = Random(seed)
+    def __init__(
+        self,
+        model: Model,
+        properties: Collection[int],
+        seed: int,
+        oracle: EffectsOracle | None = None,
+    ) -> None:
+        self.random, self._oracle = Random(seed), oracle
         self.goals = [
             Goal(literal, cases_of(model, literal), index in properties)
             for index, literal in enumerate(model.goals)
@@ -65,6 +72,12 @@ class Problem(SimulatedModel):
         """The model as the kernel reads it. It is built on first use, as that takes time."""
         literals = (literal for goal in self.goals for literal in (goal.literal, *goal.cases))
         return TimedSystem(self.model, literals)
+
+    @cached_property
+    def novelty(self) -> Novelty:
+        literals = [literal for goal in self.goals for literal in (goal.literal, *goal.cases)]
+        properties = [goal.literal for goal in self.goals if goal.is_property]
+        return Novelty(self.system, literals, properties, self._oracle, self.random.getrandbits(30))
 
     @property
     def has_system(self) -> bool:
@@ -83,20 +96,25 @@ class Problem(SimulatedModel):
                 if others_extra == extra:
                     literals += [other.literal, *other.cases]
             seed = self.random.getrandbits(30)
-            self._concrete_systems[extra] = ConcreteSystem(self.system, literals, seed)
+            self._concrete_systems[extra] = ConcreteSystem(
+                self.system, literals, self.novelty, seed
+            )
         return self._concrete_systems[extra]
 
     def limit_memory(self) -> None:
         for concrete in self._concrete_systems.values():
             concrete.limit_memory()
 
-    def reached_goals(self) -> Iterator[tuple[int, ConcreteSystem]]:
-        """Yields each open goal that a sample meets, with the system that has the sample."""
-        if not self._concrete_systems:
+    def reached_goals(self) -> Iterator[tuple[int, ConcreteSystem | Novelty]]:
+        """Yields each open goal that a known state meets, with the search that has the state."""
+        if not self.has_system:
             return
         for index in sorted(self.open):
+            literal = self.goals[index].literal
             concrete = self._concrete_systems.get(self._extra_variables[index])
-            if concrete and concrete.has_reached(self.goals[index].literal):
+            if self.novelty.has_reached(literal):
+                yield index, self.novelty
+            elif concrete and concrete.has_reached(literal):
                 yield index, concrete
 
     @cached_property

@@ -74,6 +74,10 @@ class TimedSystem:
     def all_premises(self) -> list[int]:
         return [*self.owners, *range(self.layout.first_constraint, self.layout.first_rest)]
 
+    def literal(self, literal: Lit) -> int:
+        """Returns the kernel's number for one of the model's literals."""
+        return self._literals[literal]
+
     def clock_premise(self, clock: int) -> int:
         return self.layout.first_clock + clock + 1
 
@@ -215,13 +219,15 @@ class TimedSystem:
             guarded=frozenset(layout.mover[step] for step in among(0, layout.first_clock)),
         )
 
-    def path(self, concrete: "Explorer", goal: int, seconds: float) -> Path | None:
-        """Returns the path to the first concrete sample that met a goal, at its earliest times.
+    def path(
+        self, concrete: "Explorer", goal: int, steps: list[list[int]], seconds: float
+    ) -> Path | None:
+        """Returns the path that takes the kernel's steps to a goal, at its earliest times.
 
         Up to `seconds` nominal seconds are spent on shortening it.
         """
         work = int(seconds * tuning.WORK_PER_SECOND) // kernel.slowdown()
-        shortening = self.kernel.Shortening(concrete.store(), goal, work)
+        shortening = self.kernel.Shortening(concrete.store(), goal, steps, work)
         shortening.shorten()
         layout, states = self.layout, shortening.states()
         abstraction = concrete.explored()

@@ -29,7 +29,10 @@ class Snapshot:
     step_count: int
     overrides: Mapping[Axis, str] = field(default_factory=dict)
     _drives: dict[tuple[str, str], Drive] = field(default_factory=dict, init=False, compare=False)
-    """A cache, as the search for a race asks about the same coils many times."""
+    _flows: dict[tuple[Section, ...], dict[int, Flow]] = field(
+        default_factory=dict, init=False, compare=False
+    )
+    """These are caches, as the search for a race asks about the same coils many times."""
 
     @classmethod
     def latest(cls, simulator: Simulator) -> "Snapshot":
@@ -96,8 +99,10 @@ class Snapshot:
         return [axis for axis in both if axis in self.simulator.positions]
 
     def windings(self, load: str) -> dict[int, Flow]:
-        network = self.simulator.plan.network
-        flows = network.flows(self.sections(load), self)
+        network, sections = self.simulator.plan.network, tuple(self.sections(load))
+        if sections not in self._flows:
+            self._flows[sections] = network.flows(sections, self)
+        flows = self._flows[sections]
         return {number: flows[index] for number, index in network.windings.get(load, {}).items()}
 
     def drive(self, move: Move) -> Drive:

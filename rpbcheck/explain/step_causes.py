@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from rpbcheck import tuning
@@ -198,9 +199,10 @@ def add_race(
     if move.kind != "coil":
         return
     # Once a supply has failed, every relay can affect every other. Only the near ones are searched.
+    forecast = _Forecast(snapshot, move.axis)
     for axis in snapshot.axes(move.name, nearby=True):
-        coming = _coming_move(snapshot, axis, {move.axis})
-        if coming and not snapshot.with_positions({axis: coming.own.aim}).drive(move).may:
+        coming = forecast.coming_move(axis, tuning.STORY_RACE_LOOKAHEAD)
+        if coming and not forecast.after(coming.own).drive(move).may:
             rival = why_pending(snapshot, coming.first).causes
             if is_real_race(rival[0].step if rival else None):
                 why.late.append(coming.own)
@@ -239,19 +241,31 @@ def pending_move(snapshot: Snapshot, axis: Axis) -> Move | None:
     return None
 
 
-def _coming_move(snapshot: Snapshot, axis: Axis, excluded: set[Axis]) -> _ComingMove | None:
-    """Predicts an armature's next move, assuming that the `excluded` armatures stay as they are."""
-    if axis in excluded or axis[0] not in snapshot.simulator.circuit.relays:
+class _Forecast:
+    """Predicts the armatures' next moves, assuming that one armature stays as it is."""
+
+    def __init__(self, snapshot: Snapshot, fixed: Axis) -> None:
+        self._snapshot, self._fixed = snapshot, fixed
+        self.coming_move = cache(self._find_coming_move)
+        self.after = cache(self._with_move)
+
+    def _with_move(self, move: Move) -> Snapshot:
+        return self._snapshot.with_positions({move.axis: move.aim})
+
+    def _find_coming_move(self, axis: Axis, depth: int) -> _ComingMove | None:
+        """The move may be caused by a chain of up to `depth` others."""
+        snapshot = self._snapshot
+        if axis == self._fixed or axis[0] not in snapshot.simulator.circuit.relays:
+            return None
+        if move := pending_move(snapshot, axis):
+            return _ComingMove(move, move)
+        if not depth:
+            return None
+        for other in snapshot.axes(axis[0], nearby=True):
+            ahead = self.coming_move(other, depth - 1) if other != axis else None
+            if ahead and (move := pending_move(self.after(ahead.own), axis)):
+                return _ComingMove(move, ahead.first)
         return None
-    if move := pending_move(snapshot, axis):
-        return _ComingMove(move, move)
-    if len(excluded) > tuning.STORY_RACE_LOOKAHEAD:
-        return None
-    for other in snapshot.axes(axis[0], nearby=True):
-        ahead = _coming_move(snapshot, other, excluded | {axis})
-        if ahead and (move := pending_move(snapshot.with_positions({other: ahead.own.aim}), axis)):
-            return _ComingMove(move, ahead.first)
-    return None
 
 
 def oscillating_steps(simulator: Simulator) -> range:

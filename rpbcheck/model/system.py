@@ -19,6 +19,7 @@ from rpbcheck.circuit.effects import Claim
 from rpbcheck.circuit.figures import Box, Range
 from rpbcheck.electric import Drive
 from rpbcheck.electric.analogue import CapacitorAbstraction
+from rpbcheck.electric.paths import UnsolvedPiece
 from rpbcheck.logic.gates import FALSE, Gates, Lit
 
 Kind = Literal["armature", "input", "process", "fault", "hidden"]
@@ -97,6 +98,12 @@ class Move:
     """
     optional: bool
     """This is true if there are states in which the move is possible but need never happen."""
+    forced: Lit
+    """This is `driven` without the requirement that the time `earliest` has been reached."""
+    latest: int | None
+    """This is the upper end of the move's time range in ticks, even if it has no `deadline`."""
+    aim: str
+    """The coil drives the move towards this position. It is empty if no coil drives it."""
 
     @property
     def timing(self) -> str:
@@ -200,6 +207,8 @@ class Model:
     """The claims about these loads come from the exact solve alone. `SHORT.load` means a short."""
     unsolved: dict[str, str] = field(default_factory=dict)
     """These loads are bounded only by paths and learned facts. Each has a reason."""
+    unsolved_pieces: list[UnsolvedPiece] = field(default_factory=list)
+    """This is the wiring around them. Only a search for runs reads it."""
     wiring_conditions: set[int] = field(default_factory=set)
     """These are the nodes of the literals in `claims`."""
     component_of: dict[int, int] = field(default_factory=dict)

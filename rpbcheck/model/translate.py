@@ -144,6 +144,7 @@ class Translation:
             inexact=inexact,
             solved_exactly=frozenset(filter(solution.is_solved_exactly, loads)),
             unsolved=solution.reasons(),
+            unsolved_pieces=solution.unsolved_pieces(),
         )
 
     def _declare_cells(self, solution: Approximation) -> None:
@@ -274,7 +275,9 @@ class Translation:
         else:
             kind, times = "pick", relay.pick
         first = _IN_TRANSIT_TO[target] if relay.transit else target
-        self._add_move(name, source, first, kind, times, steady(drive.may), steady(drive.must))
+        self._add_move(
+            name, source, first, kind, times, steady(drive.may), steady(drive.must), aim=target
+        )
         components, index = self.model.components, self._owner[name, source]
         reasons = [components[index].restless]
         if not (relay.timer and target == "up"):
@@ -321,6 +324,7 @@ class Translation:
         must: Value = _ALWAYS,
         allowed: Lit = TRUE,
         among: Sequence[str] = (),
+        aim: str = "",
     ) -> None:
         """Adds a move that can happen once `may` has held for `times.low`.
 
@@ -352,11 +356,11 @@ class Translation:
         effect = tuple({negate(here), self.at(part, target)})
         guard = self._gates.both(ready, allowed)
         if deadline is None and not model.components[owner].is_armature:
-            driven = FALSE
+            driven = forced = FALSE
         elif may == must:
-            driven = guard
+            driven, forced = guard, condition
         else:
-            driven = self._gates.both(guard, must.now)
+            driven, forced = (self._gates.both(each, must.now) for each in (guard, condition))
         relay = self.circuit.relays.get(part)
         may_wait_for_ever = relay is not None and (
             relay.flasher or (relay.timer and kind == "pick")
@@ -377,5 +381,8 @@ class Translation:
                 kind=kind,
                 driven=driven,
                 optional=optional,
+                forced=forced,
+                latest=None if times.high is None else int(times.high * model.ticks_per_ms),
+                aim=aim,
             )
         )

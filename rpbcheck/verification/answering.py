@@ -65,10 +65,13 @@ class Answerer:
         if run is None:
             # A shorter path is easier to read, and the circuit is more likely to follow it.
             problem = self._problem
-            path = shrink(problem.program, problem.first, path, self._model.goals[index])
-            run = self._run_like(path, question.goal)
-        if run is None:
-            return self._from_spurious_path(index, path)
+            shorter = shrink(problem.program, problem.first, path, self._model.goals[index])
+            run = self._run_like(shorter, question.goal)
+            if run is None and is_explained and shorter != path:
+                # Shrinking may have made use of a move that only the model's bounds allow.
+                run = self._run_like(path, question.goal)
+            if run is None:
+                return self._from_spurious_path(index, shorter)
         if isinstance(question.goal, Stall):
             return self._confirmed_stall(index, question.goal, run) or _no_stall_found(index)
         if self._request.stories and question.subject and isinstance(question.goal, Condition):

@@ -2,9 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 
 from rpbcheck.check.approximation import without_faults
+from rpbcheck.check.electricity import Configuration, simulated_effects
 from rpbcheck.check.wiring.checker import Provers
+from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.effects import Effect
+from rpbcheck.circuit.figures import pinned
 from rpbcheck.electric.analogue import Precision
 from rpbcheck.model.learned import Learned
 from rpbcheck.model.system import Model
@@ -36,6 +41,14 @@ class Modeller:
         for load in loads:
             if load:
                 self._unconfirmed.setdefault(load, reason)
+
+    def effects(self, configuration: Configuration) -> set[Effect]:
+        """Returns what the simulator finds in one configuration, with each range at its low end."""
+        return simulated_effects(self._lowest, configuration)
+
+    @cached_property
+    def _lowest(self) -> Circuit:
+        return pinned(self.circuit)
 
     def model(self, precision: Precision) -> Model:
         unsolved = self._unsolved.get(precision, {}) | self._unconfirmed

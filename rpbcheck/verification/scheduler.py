@@ -91,7 +91,7 @@ class Scheduler:
         search = min(free, key=lambda search: self._cost(search, worker), default=None)
         if search is None:
             return None
-        if search.method != "simulation":
+        if search.method not in ("simulation", "novelty"):
             search.owner, search.is_busy = worker, True
         elif search.owner is None:
             # Each worker has its own seed, so several can simulate for one question at once.

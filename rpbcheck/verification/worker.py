@@ -62,7 +62,7 @@ class DecisionWorker:
             return
         _log.debug("new model: %d components, %d clocks", len(model.components), len(model.clocks))
         properties = {i for i, question in enumerate(self._questions) if question.role != "probe"}
-        self._problem = Problem(model, properties, seed + modeller.version)
+        self._problem = Problem(model, properties, seed + modeller.version, modeller.effects)
         self._answerer = Answerer(request, modeller, self._problem)
         self._portfolio = Portfolio(self._problem)
         self._share_lemmas(self._proofs)

@@ -162,6 +162,7 @@ class Localisation:
     def _explorer_of(self, components: list[int]) -> "Explorer":
         abstraction = self._system.abstraction([self._goal], self._premises(components))
         explorer: Explorer = self._system.kernel.Explorer(abstraction, self._random.getrandbits(30))
+        self._concrete.novelty.serve(explorer)
         return explorer
 
     def _rebuild(self) -> None:

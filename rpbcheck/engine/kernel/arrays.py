@@ -84,6 +84,40 @@ class StampSet:
         return True
 
 
+class IndexedSet:
+    """A set of small integers, with constant-time changes and a list of its members."""
+
+    members: Ints
+    _index: Ints
+
+    def __init__(self, size: int) -> None:
+        self.members, self._index = Ints(), Ints(size, -1)
+
+    def has(self, member: int) -> bool:
+        return self._index.at[member] >= 0
+
+    def add(self, member: int) -> bool:
+        """Adds a member, and returns whether it is new."""
+        if self._index.at[member] >= 0:
+            return False
+        self._index.at[member] = self.members.size
+        self.members.push(member)
+        return True
+
+    def remove(self, member: int) -> None:
+        """Removes a member, if it is one. The last member takes its place in the list."""
+        index = self._index.at[member]
+        if index >= 0:
+            last = pop(self.members)
+            self.members.at[index], self._index.at[last] = last, index
+            self._index.at[member] = -1
+
+    def clear(self) -> None:
+        for member in self.members.each():
+            self._index.at[member] = -1
+        self.members.size = 0
+
+
 class RandomSource:
     """A Lehmer random number generator, which gives the same numbers compiled and interpreted."""
 
@@ -95,3 +129,8 @@ class RandomSource:
     def below(self, limit: int) -> int:
         self.state = self.state * 48271 % 2147483647
         return self.state % limit
+
+    def shuffle(self, values: Ints) -> None:
+        for index in range(1, values.size):
+            other = self.below(index + 1)
+            values.at[index], values.at[other] = values.at[other], values.at[index]

@@ -11,7 +11,6 @@ from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import StampSet
 from rpbcheck.engine.kernel.primitives import Ints, mix
-from rpbcheck.engine.kernel.stepper import Stepper
 from rpbcheck.engine.kernel.system import POSITION, SINCE, TIMER, WAIT, System
 
 NO_WAY: Final = 1 << 30
@@ -24,7 +23,8 @@ class Backtrace:
     """If that step is a wait, this is the timer that should expire, or 0."""
     _system: System
     _abstraction: Abstraction
-    _stepper: Stepper
+    _value: Ints
+    _guard: Ints
     _salt: int
     _costed: StampSet
     _cost: Ints
@@ -33,9 +33,10 @@ class Backtrace:
     the step that achieves it.
     """
 
-    def __init__(self, stepper: Stepper) -> None:
-        self._system, self._abstraction = stepper.system, stepper.abstraction
-        self._stepper = stepper
+    def __init__(self, abstraction: Abstraction, value: Ints, guard: Ints) -> None:
+        """`value` gives the literals' values, and `guard` the literal that each step needs."""
+        self._system, self._abstraction = abstraction.system, abstraction
+        self._value, self._guard = value, guard
         literals = 2 * self._system.nodes
         self._costed, self._cost, self._needs = StampSet(literals), Ints(literals), Ints(literals)
         self._salt = 0
@@ -56,7 +57,7 @@ class Backtrace:
         return True
 
     def _cost_of(self, literal: int, depth: int) -> int:
-        if self._stepper.value.at[literal]:
+        if self._value.at[literal]:
             return 0
         if self._costed.add(literal):
             self._cost.at[literal] = NO_WAY
@@ -80,7 +81,7 @@ class Backtrace:
         system, abstraction, lowest = self._system, self._abstraction, NO_WAY
         for step in system.moves_of.row(system.owner.at[literal >> 1]):
             if abstraction.may_achieve(step, literal):
-                guard = abstraction.guard.at[step]
+                guard = self._guard.at[step]
                 before = self._cost_of(guard, depth)
                 own = tuning.KERNEL_FREE_MOVE_COST
                 if abstraction.has_premise.at[step]:
@@ -107,7 +108,7 @@ class Backtrace:
         return lowest
 
     def _monitor_cost(self, literal: int, depth: int) -> int:
-        system, value, node = self._system, self._stepper.value.at, literal >> 1
+        system, value, node = self._system, self._value.at, literal >> 1
         sets, keeps, carry = system.sets.at[node], system.keeps.at[node], system.carry.at[node]
         if literal & 1:
             wanted = sets ^ 1 if value[sets] else keeps ^ 1

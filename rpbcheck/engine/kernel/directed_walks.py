@@ -22,7 +22,9 @@ class DirectedWalks:
 
     def __init__(self, explorer: Explorer) -> None:
         self._system, self._explorer, self._samples = explorer.system, explorer, explorer.samples
-        self._backtrace = Backtrace(self._samples.stepper)
+        self._backtrace = Backtrace(
+            explorer.abstraction, self._samples.stepper.value, explorer.abstraction.guard
+        )
 
     def seek(self, cube: Ints, attempts: int, length: int) -> int:
         """Returns a new sample in a cube that no sample meets yet, or -1 if all attempts fail."""
@@ -30,7 +32,8 @@ class DirectedWalks:
         if not cube.size:
             return -1
         for _ in range(attempts):
-            count, order = samples.count, self._shuffled(cube)
+            count, order = samples.count, copy_of(cube)
+            explorer.random.shuffle(order)
             self._backtrace.begin(explorer.random.below(1 << 20))
             found = self._walk(self._nearest(order), order, length)
             if found >= 0:
@@ -38,13 +41,6 @@ class DirectedWalks:
                 return found
             explorer.forget_from(count)
         return -1
-
-    def _shuffled(self, cube: Ints) -> Ints:
-        order = copy_of(cube)
-        for index in range(1, order.size):
-            other = self._explorer.random.below(index + 1)
-            order.at[index], order.at[other] = order.at[other], order.at[index]
-        return order
 
     def _nearest(self, order: Ints) -> int:
         """Drops literals from the end of a cube until a sample meets it. Returns that sample."""

@@ -8,9 +8,10 @@ search found it, since random walks are unlikely to find it again.
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
+from rpbcheck.engine.kernel.archive import Archive
 from rpbcheck.engine.kernel.arrays import RandomSource, StampSet, add_once, copy_of, grow
 from rpbcheck.engine.kernel.primitives import Ints, exported
-from rpbcheck.engine.kernel.samples import Samples
+from rpbcheck.engine.kernel.samples import ARCHIVED, Samples
 from rpbcheck.engine.kernel.stepper import EAGER, LAZY
 from rpbcheck.engine.kernel.system import HIDDEN_MOVE, WAIT, System
 from rpbcheck.engine.kernel.zones import Zone
@@ -22,6 +23,7 @@ class Explorer:
     samples: Samples
     random: RandomSource
     latest_step: int
+    _archive: Archive | None
     _landmarks: Ints
     _novel_count: int
     """In this many samples, some atom took a value for the first time."""
@@ -38,10 +40,35 @@ class Explorer:
         self.abstraction, self.system = abstraction, abstraction.system
         self.samples, self.random = Samples(abstraction), RandomSource(seed)
         self._latest_landmark = self._novel_count = 0
+        self._archive = None
         self._was_true = copy_of(self.samples.stepper.value)
         self._landmarks, self._is_pinned = Ints(1), Ints()
         self._weight = Ints(self.system.rest.size)
         self._has_weight = StampSet(self.system.rest.size)
+
+    @exported
+    def use_archive(self, archive: Archive) -> None:
+        self._archive = archive
+
+    def from_archive(self, cube: Ints) -> int:
+        """Copies a random state of the archive that is in a cube. Returns its sample, or -1."""
+        if self._archive is None:
+            return -1
+        state = self._archive.find(cube, self.random.below(self._archive.atoms.count))
+        if state < 0:
+            state = self._archive.find(cube, 0)
+        if state < 0:
+            return -1
+        sample = self._adopt_archived(state)
+        if not self.samples.meets(sample, cube):
+            return -1
+        self.pin(sample)
+        return sample
+
+    def find(self, cube: Ints) -> int:
+        """Returns a sample in a cube, taking one from the archive if need be, or -1."""
+        sample = self.samples.find(cube, 0)
+        return sample if sample >= 0 else self.from_archive(cube)
 
     @exported
     def store(self) -> Samples:
@@ -54,7 +81,7 @@ class Explorer:
     @exported
     def size(self) -> int:
         """Returns roughly how many words of memory the samples take."""
-        return self.samples.zones.size + 3 * self.samples.rows.size + 6 * self.samples.count
+        return self.samples.zones.size + 3 * self.samples.atoms.rows.size + 6 * self.samples.count
 
     @exported
     def explore(self, work: int, keep_all: bool) -> None:
@@ -102,7 +129,11 @@ class Explorer:
             if image.at[sample] < 0:
                 continue
             if parent < 0:
-                image.at[sample] = self._adopt(concrete.samples, ~parent, zone)
+                if step == ARCHIVED:
+                    image.at[sample] = self._adopt_archived(~parent)
+                    self.pin(image.at[sample])
+                else:
+                    image.at[sample] = self._adopt(concrete.samples, ~parent, zone)
                 continue
             found = -1
             if (
@@ -239,12 +270,20 @@ class Explorer:
         return -1
 
     def _adopt(self, finer: Samples, sample: int, zone: Zone) -> int:
-        samples, stepper = self.samples, self.samples.stepper
+        stepper = self.samples.stepper
         finer.copy_positions(sample, stepper)
         finer.read_zone(sample, zone)
         stepper.adopt(zone)
-        count = samples.count
-        found = samples.keep(~sample, WAIT, False)
+        return self._keep_adopted(sample, WAIT, False)
+
+    def _adopt_archived(self, state: int) -> int:
+        assert self._archive is not None
+        self._archive.copy_to(state, self.samples.stepper)
+        return self._keep_adopted(state, ARCHIVED, True)
+
+    def _keep_adopted(self, number: int, step: int, exactly: bool) -> int:
+        count = self.samples.count
+        found = self.samples.keep(~number, step, exactly)
         if found == count:
             self._check_novelty(count)
         return found
@@ -267,7 +306,7 @@ class Explorer:
         samples, is_novel = self.samples, False
         for node in samples.stepper.changed.each():
             literal = 2 * node + samples.stepper.value.at[2 * node + 1]
-            if samples.slot.at[node] >= 0 and not self._was_true.at[literal]:
+            if samples.atoms.slot.at[node] >= 0 and not self._was_true.at[literal]:
                 self._was_true.at[literal], is_novel = 1, True
         if is_novel:
             self._novel_count += 1

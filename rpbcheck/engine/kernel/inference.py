@@ -116,12 +116,12 @@ class Inference:
         return self._lemmas.is_refuted(lemma)
 
     def _add_candidate(self, cube: Ints) -> None:
-        """Generalises a cube to a new lemma, and tries again if a directed walk refutes that."""
+        """Generalises a cube to a new lemma, and tries again if a reachable state refutes that."""
         generalizer = self._generalizer
         while True:
             self._samples.system.effort.lemmas += 1
             candidate = generalizer.with_looser_bounds(generalizer.minimal_cube(cube))
-            if not self._walk_reaches(candidate):
+            if self._explorer.from_archive(candidate) < 0 and not self._walk_reaches(candidate):
                 self._fresh.push(self._lemmas.add(candidate, NEEDED))
                 return
             self._samples.system.effort.refuted += 1

@@ -106,9 +106,7 @@ class Refinement:
             if step >= FIRST_MOVE:
                 if not stepper.value.at[system.guard.at[step]]:
                     self._blame_violation(step, system.guard.at[step] ^ 1, stepper)
-                stepper.set(system.source.at[step] ^ 1)
-                stepper.set(system.target.at[step])
-                stepper.resume()
+                stepper.force(step)
         return self._blame
 
     @exported
@@ -156,7 +154,7 @@ class Refinement:
         samples, transition = self._samples, self._transition
         self._cubes.append(cube)
         has_waited = False
-        while self._concrete.samples.find(cube, 0) < 0:
+        while self._concrete.find(cube) < 0:
             parent, step = samples.parent.at[sample], samples.step.at[sample]
             if parent >= 0 and samples.meets(parent, cube):
                 sample, has_waited = parent, False
@@ -193,7 +191,9 @@ class Refinement:
         after: Ints = self._cubes[self._steps.size - 1]
         for attempt in range(self._starts):
             sample = self._reached
-            if attempt or sample < 0:
+            if attempt:
+                sample = concrete.from_archive(before) if attempt & 1 else -1
+            if sample < 0:
                 sample = concrete.samples.find(
                     before, concrete.random.below(concrete.samples.count)
                 )

@@ -3,18 +3,21 @@
 A sample is a reachable symbolic state of an abstraction: a value for each atom, and a zone. Samples
 are numbered from 0, which is the initial state. The provers use them to reject false lemmas.
 
-The atoms' values are stored twice. Each sample has a row of bits, which is hashed to find
-duplicates. Each atom has a column of bits, so that a search tests 64 samples at once, and looks
-only at the zones of those that pass.
+A search looks only at the zones of the samples whose atoms have the right values.
 """
+
+from typing import Final
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
-from rpbcheck.engine.kernel.arrays import grow
-from rpbcheck.engine.kernel.primitives import INFINITY, Ints, bit, exported, lowest_bit, mix
+from rpbcheck.engine.kernel.atom_table import AtomTable
+from rpbcheck.engine.kernel.primitives import INFINITY, Ints, bit, exported, lowest_bit
 from rpbcheck.engine.kernel.stepper import EAGER, LAZY, Stepper
-from rpbcheck.engine.kernel.system import GATE, REST, WAIT, System, add_bounds, is_literal
+from rpbcheck.engine.kernel.system import WAIT, System, add_bounds, is_literal
 from rpbcheck.engine.kernel.zones import Zone
+
+ARCHIVED: Final = -1
+"""This takes the place of the step of a sample that was copied from the archive."""
 
 
 class Samples:
@@ -24,38 +27,38 @@ class Samples:
     count: int
     parent: Ints
     """Each sample was reached from this one, by its entry in `step`. A sample that was copied from
-    a finer abstraction has the complement (~) of its number there.
+    a finer abstraction, or from the archive, has the complement (~) of its number there.
     """
     step: Ints
     at_goal: Ints
     """For each of the abstraction's goals, this is the first sample that meets it, or -1."""
-    row_words: int
-    rows: Ints
-    slot: Ints
-    """Each visible atom has this bit in a row. Other nodes have -1."""
+    atoms: AtomTable
     zones: Ints
     _zone_at: Ints
-    _columns: Ints
-    _column_words: int
     _buckets: Ints
     _chain: Ints
     _loaded: int
     _scratch: Zone
-    _tests: Ints
+    _indices: Ints
     _differences: Ints
 
     def __init__(self, abstraction: Abstraction) -> None:
         self.abstraction, self.system = abstraction, abstraction.system
         self.stepper = Stepper(abstraction)
         self.count = 0
-        self.parent, self.step, self.rows, self.zones = Ints(), Ints(), Ints(), Ints()
-        self._zone_at, self._chain, self._tests, self._differences = Ints(), Ints(), Ints(), Ints()
+        self.atoms, self.parent, self.step, self.zones = (
+            AtomTable(abstraction),
+            Ints(),
+            Ints(),
+            Ints(),
+        )
+        self._zone_at, self._chain, self._indices, self._differences = (
+            Ints(),
+            Ints(),
+            Ints(),
+            Ints(),
+        )
         self.at_goal = Ints(abstraction.goals.size, -1)
-        self.row_words = (abstraction.atoms.size >> 6) + 1
-        self.slot = Ints(self.system.nodes, -1)
-        for index in range(abstraction.atoms.size):
-            self.slot.at[abstraction.atoms.at[index]] = index
-        self._column_words, self._columns = 1, Ints(abstraction.atoms.size)
         self._buckets, self._scratch = Ints(64, -1), Zone()
         self.keep(-1, WAIT, True)
 
@@ -65,9 +68,7 @@ class Samples:
         return self.at_goal.at[goal]
 
     def holds(self, sample: int, literal: int) -> bool:
-        slot = self.slot.at[literal >> 1]
-        word = self.rows.at[sample * self.row_words + (slot >> 6)]
-        return (word & bit(slot & 63) == 0) == (literal & 1 == 1)
+        return self.atoms.holds(sample, literal)
 
     def load(self, sample: int) -> None:
         """Puts the stepper in the state of a sample."""
@@ -77,13 +78,7 @@ class Samples:
             self._loaded = sample
 
     def copy_positions(self, sample: int, stepper: Stepper) -> None:
-        kind = stepper.abstraction.kind.at
-        stepper.changed.size = 0
-        for node in stepper.abstraction.atoms.each():
-            if kind[node] != GATE and kind[node] != REST:
-                stepper.set(2 * node + (not self.holds(sample, 2 * node)))
-        self.system.effort.work += 3 * stepper.abstraction.atoms.size
-        stepper.resume()
+        stepper.copy_atoms(self.atoms, sample)
 
     def read_zone(self, sample: int, zone: Zone) -> None:
         zone.read(self.zones, self._zone_at.at[sample])
@@ -94,15 +89,31 @@ class Samples:
         Returns a timer that expired in that step, or 0.
         """
         due_timer, before, settled = 0, self.parent.at[sample], self.system.settled
-        if self.slot.at[settled] >= 0:
+        if self.atoms.slot.at[settled] >= 0:
             stepper.preference.at[settled] = EAGER if self.holds(sample, 2 * settled) else LAZY
         for timer in stepper.abstraction.timers.each():
             stepper.preference.at[timer] = LAZY
-            if self.slot.at[timer] < 0:
+            if self.atoms.slot.at[timer] < 0:
                 continue
             if self.holds(sample, 2 * timer) and not self.holds(before, 2 * timer):
                 stepper.preference.at[timer], due_timer = EAGER, timer
         return due_timer
+
+    @exported
+    def steps_to(self, sample: int) -> tuple[int, list[list[int]]]:
+        """Returns the state of the archive from which a sample was reached, and the steps since.
+
+        State 0 is the initial one. Each step is followed by the timers that expire in it.
+        """
+        steps = []
+        while self.parent.at[sample] >= 0:
+            before, step = self.parent.at[sample], [self.step.at[sample]]
+            for timer in self.abstraction.timers.each():
+                if self.holds(sample, 2 * timer) and not self.holds(before, 2 * timer):
+                    step.append(timer)
+            steps.append(step)
+            sample = before
+        return ~self.parent.at[sample], steps[::-1]
 
     def after(self, sample: int, step: int, due_timer: int, exactly: bool) -> int:
         """Takes a step from a sample, and returns the sample reached, or -1 if it is not enabled.
@@ -121,31 +132,24 @@ class Samples:
 
         See `_includes` for the meaning of `exactly`.
         """
-        sample, atoms, value = self.count, self.abstraction.atoms, self.stepper.value.at
+        sample, value = self.count, self.stepper.value.at
         self._loaded = -1
-        self.rows.size = sample * self.row_words
-        grow(self.rows, self.rows.size + self.row_words, 0)
-        for slot in range(atoms.size):
-            if value[2 * atoms.at[slot]]:
-                self.rows.at[sample * self.row_words + (slot >> 6)] |= bit(slot & 63)
-        self.system.effort.work += 40 + 2 * atoms.size
+        self.atoms.draft(self.stepper.value)
         known = self._find_including(sample, exactly or not tuning.KERNEL_LOOSE_ZONE_INCLUSION)
         if known >= 0:
             return known
         self.count += 1
         self.system.effort.samples += 1
-        self.system.effort.work += 100 + 2 * atoms.size + 2 * self.stepper.zone.cells.size
+        self.system.effort.work += 2 * self.stepper.zone.cells.size
+        self.atoms.commit()
         self.parent.push(parent)
         self.step.push(step)
         self._zone_at.push(self.zones.size)
         self.stepper.zone.write(self.zones)
         self._chain.push(-1)
-        if sample == 64 * self._column_words:
+        if sample == self._buckets.size:
             self._grow()
         self._add_to_hash_table(sample)
-        for slot in range(atoms.size):
-            if value[2 * atoms.at[slot]]:
-                self._columns.at[slot * self._column_words + (sample >> 6)] |= bit(sample & 63)
         for goal in range(self.at_goal.size):
             if value[self.abstraction.goals.at[goal]] and self.stepper.is_valid:
                 if self.at_goal.at[goal] < 0:
@@ -160,12 +164,7 @@ class Samples:
         while self.count > count:
             self.count = sample = self.count - 1
             self._buckets.at[self._bucket(sample)] = self._chain.at[sample]
-            for word in range(self.row_words):
-                true = self.rows.at[sample * self.row_words + word]
-                while true:
-                    slot = 64 * word + lowest_bit(true)
-                    true ^= bit(slot & 63)
-                    self._columns.at[slot * self._column_words + (sample >> 6)] ^= bit(sample & 63)
+            self.atoms.remove_last()
             self.zones.size = self._zone_at.at[sample]
             self.parent.size = self.step.size = self._zone_at.size = self._chain.size = sample
             self.system.effort.samples -= 1
@@ -176,18 +175,11 @@ class Samples:
         if since >= self.count:
             return -1
         self._prepare(cube)
-        columns, tests, last = self._columns.at, self._tests.at, (self.count - 1) >> 6
-        for word in range(since >> 6, last + 1):
-            passing = -bit(since & 63) if word == since >> 6 else -1
-            index = 0
-            while passing and index < self._tests.size:
-                passing &= columns[tests[index] + word] ^ tests[index + 1]
-                index += 2
-            self.system.effort.work += 1 + index
+        self.atoms.prepare(cube)
+        for block in range(since >> 6, (self.count + 63) >> 6):
+            passing = self.atoms.matches(block, since)
             while passing:
-                sample = 64 * word + lowest_bit(passing)
-                if sample >= min(self.count, 64 * word + 64):
-                    break
+                sample = 64 * block + lowest_bit(passing)
                 if self._zone_meets(sample):
                     return sample
                 passing ^= bit(sample & 63)
@@ -206,13 +198,7 @@ class Samples:
 
         Blocks are counted because consecutive samples are much alike.
         """
-        start, words = self.slot.at[literal >> 1] * self._column_words, self.count >> 6
-        found = 0
-        for word in range(start, start + words):
-            if self._columns.at[word] != -(literal & 1):
-                found += 1
-        self.system.effort.work += words
-        return found
+        return self.atoms.blocks_with(literal)
 
     def meets(self, sample: int, cube: Ints) -> bool:
         for fact in cube.each():
@@ -228,15 +214,11 @@ class Samples:
         return self._scratch
 
     def _prepare(self, cube: Ints) -> None:
-        """Splits a cube into tests on columns and difference constraints."""
-        system = self.system
-        self._tests.size = self._differences.size = 0
-        system.effort.work += 10 + 4 * cube.size
+        """Collects the difference constraints of a cube."""
+        self._differences.size = 0
+        self.system.effort.work += 10 + 4 * cube.size
         for fact in cube.each():
-            if is_literal(fact):
-                self._tests.push(self.slot.at[fact >> 1] * self._column_words)
-                self._tests.push(-(fact & 1))
-            else:
+            if not is_literal(fact):
                 self._differences.push(fact)
 
     def _zone_meets(self, sample: int) -> bool:
@@ -282,10 +264,7 @@ class Samples:
         return -1
 
     def _bucket(self, sample: int) -> int:
-        code = 1
-        for word in self.rows.at[sample * self.row_words : (sample + 1) * self.row_words]:
-            code = mix(mix(code, word), word >> 32 & 0x7FFFFFFF)
-        return code & (self._buckets.size - 1)
+        return self.atoms.hash_code(sample) & (self._buckets.size - 1)
 
     def _add_to_hash_table(self, sample: int) -> None:
         bucket = self._bucket(sample)
@@ -298,17 +277,10 @@ class Samples:
             if other < 0:
                 break
             self.system.effort.work += 25
-            if self._has_same_atoms(sample, other) and self._includes(other, exactly):
+            if self.atoms.are_equal(sample, other) and self._includes(other, exactly):
                 return other
             other = self._chain.at[other]
         return -1
-
-    def _has_same_atoms(self, sample: int, other: int) -> bool:
-        rows, words = self.rows.at, self.row_words
-        for word in range(words):
-            if rows[sample * words + word] != rows[other * words + word]:
-                return False
-        return True
 
     def _includes(self, sample: int, exactly: bool) -> bool:
         """Returns whether a sample's zone includes the stepper's.
@@ -316,7 +288,7 @@ class Samples:
         Unless `exactly` is set, it ignores the lower bounds of the clocks that only delay moves.
         """
         zone, zones, start = self.stepper.zone, self.zones.at, self._zone_at.at[sample]
-        size, indices = zones[start], self._tests
+        size, indices = zones[start], self._indices
         indices.size = 0
         for clock in zones[start + 1 : start + 1 + size]:
             indices.push(zone.index_of(clock))
@@ -331,12 +303,7 @@ class Samples:
         return True
 
     def _grow(self) -> None:
-        """Doubles the length of the columns and the size of the hash table."""
-        old, words = self._columns, self._column_words
-        self._columns, self._column_words = Ints(2 * old.size), 2 * words
-        for slot in range(self.abstraction.atoms.size):
-            for word in range(words):
-                self._columns.at[2 * slot * words + word] = old.at[slot * words + word]
-        self._buckets = Ints(128 * words, -1)
+        """Doubles the size of the hash table."""
+        self._buckets = Ints(2 * self._buckets.size, -1)
         for sample in range(self.count - 1):
             self._add_to_hash_table(sample)

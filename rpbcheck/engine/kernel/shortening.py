@@ -4,10 +4,10 @@ Each trial replays the remaining steps on zones, so their times are free to chan
 no longer enabled is skipped.
 """
 
-from rpbcheck.engine.kernel.arrays import pop
+from rpbcheck.engine.kernel.arrays import Rows, ints_of
 from rpbcheck.engine.kernel.primitives import Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.stepper import Stepper
+from rpbcheck.engine.kernel.stepper import EAGER, LAZY, Stepper
 from rpbcheck.engine.kernel.system import WAIT, System
 
 
@@ -16,21 +16,20 @@ class Shortening:
     _samples: Samples
     _stepper: Stepper
     _goal: int
+    _steps: Ints
+    _expiring: Rows
     _run: Ints
-    """Each step of the run is represented by the sample that it originally led to."""
+    """These are the indices of the steps that are left."""
     _until: int
 
-    def __init__(self, samples: Samples, goal: int, work: int) -> None:
+    def __init__(self, samples: Samples, goal: int, steps: list[list[int]], work: int) -> None:
+        """Each step is followed by the timers that expire in it."""
         self._system, self._samples = samples.system, samples
         self._stepper, self._goal = Stepper(samples.abstraction), samples.abstraction.goals.at[goal]
         self._until = self._system.effort.work + work
-        backwards, self._run = Ints(), Ints()
-        sample = samples.at_goal.at[goal]
-        while sample > 0:
-            backwards.push(sample)
-            sample = samples.parent.at[sample]
-        while backwards.size:
-            self._run.push(pop(backwards))
+        self._steps = ints_of([step[0] for step in steps])
+        self._expiring = Rows([step[1:] for step in steps])
+        self._run = ints_of(list(range(len(steps))))
 
     @exported
     def shorten(self) -> None:
@@ -48,9 +47,9 @@ class Shortening:
         """Returns for each state the step that leaves it (-1 for the last) and its true nodes."""
         found = []
         self._rewind()
-        for sample in self._run.each():
-            found.append((self._samples.step.at[sample], self._stepper.true_nodes()))
-            self._take(sample)
+        for number in self._run.each():
+            found.append((self._steps.at[number], self._stepper.true_nodes()))
+            self._take(number)
         found.append((-1, self._stepper.true_nodes()))
         return found
 
@@ -63,10 +62,10 @@ class Shortening:
         if trial.size == self._run.size or self._system.effort.work > self._until:
             return
         self._rewind()
-        for sample in trial.each():
-            if self._take(sample):
-                taken.push(sample)
-            elif self._samples.step.at[sample] == WAIT:
+        for number in trial.each():
+            if self._take(number):
+                taken.push(number)
+            elif self._steps.at[number] == WAIT:
                 return
             if self._stepper.is_valid and self._stepper.value.at[self._goal]:
                 self._run = taken
@@ -76,8 +75,14 @@ class Shortening:
         self._samples.copy_positions(0, self._stepper)
         self._samples.read_zone(0, self._stepper.zone)
 
-    def _take(self, sample: int) -> bool:
-        step = self._samples.step.at[sample]
+    def _take(self, number: int) -> bool:
+        step = self._steps.at[number]
         if step != WAIT:
             return self._stepper.take(step)
-        return self._stepper.wait(self._samples.copy_preferences(sample, self._stepper))
+        stepper, due_timer = self._stepper, 0
+        for timer in stepper.abstraction.timers.each():
+            stepper.preference.at[timer] = LAZY
+        for timer in self._expiring.row(number):
+            if stepper.abstraction.is_visible.at[timer]:
+                stepper.preference.at[timer], due_timer = EAGER, timer
+        return stepper.wait(due_timer)

@@ -12,8 +12,9 @@ MODULES = [
     FOLDER / f"{name}.py"
     for name in (
         *("arrays", "effort", "differences", "clauses", "ordering", "solver", "system"),
-        *("abstraction", "transition", "lifting", "zones", "stepper", "samples", "explorer"),
-        *("backtrace", "directed_walks"),
+        *("abstraction", "transition", "lifting", "zones", "signals", "atom_table", "stepper"),
+        *("backtrace", "estimates", "runner", "scripts", "archive", "novelty_search", "replay"),
+        *("samples", "explorer", "directed_walks"),
         *("generalizer", "deadline_filter", "lemmas", "inference", "screening", "trimming"),
         *("refinement", "shortening"),
     )

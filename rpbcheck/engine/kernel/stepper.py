@@ -2,8 +2,7 @@
 
 A state is a value for each node and a zone of clock values. Unless a pulse is true, the zone
 already includes every wait that changes no node. So the only waits that are explicit steps are
-those that end a pulse, or at whose end a timer expires. Evaluation is event-driven: after a step,
-only the readers of changed nodes are evaluated again.
+those that end a pulse, or at whose end a timer expires.
 """
 
 from typing import Final
@@ -11,13 +10,12 @@ from typing import Final
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.abstraction import Abstraction
 from rpbcheck.engine.kernel.arrays import RandomSource, contains, to_list
-from rpbcheck.engine.kernel.primitives import INFINITY, Ints, bit, lowest_bit
-from rpbcheck.engine.kernel.solver import YES
+from rpbcheck.engine.kernel.atom_table import AtomTable
+from rpbcheck.engine.kernel.primitives import INFINITY, Ints
+from rpbcheck.engine.kernel.signals import Signals
 from rpbcheck.engine.kernel.system import (
     HIDDEN_MOVE,
-    POSITION,
     PULSE,
-    SINCE,
     TIMER,
     ZERO,
     System,
@@ -49,11 +47,7 @@ class Stepper:
     has_pulse: bool
     """Some pulse is true, so the state changes as soon as time passes."""
     _scratch: Zone
-    _stale: Ints
-    """This bit set holds the nodes that must be evaluated again."""
-    _witness: Ints
-    """For each literal of a gate, this product of its cover was the last to be found true."""
-    _carried: Ints
+    _signals: Signals
     _was_running: Ints
     _longest_delay: Ints
     """For each clock, this is the largest value that some move must wait for."""
@@ -65,11 +59,10 @@ class Stepper:
     def __init__(self, abstraction: Abstraction) -> None:
         self.abstraction = abstraction
         self.system = system = abstraction.system
-        self.value, self.changed = Ints(2 * system.nodes), Ints()
+        self._signals = Signals(abstraction)
+        self.value, self.changed = self._signals.value, self._signals.changed
         self.zone, self._scratch = Zone(), Zone()
-        self._stale = Ints((system.nodes + 63) >> 6)
-        self._witness = Ints(2 * system.nodes, -1)
-        self._carried, self.preference = Ints(system.nodes), Ints(system.nodes, LAZY)
+        self.preference = Ints(system.nodes, LAZY)
         self._was_running, self._longest_delay = Ints(system.clocks), Ints(system.clocks)
         self.is_capped, self._clocks, self._indices = Ints(system.clocks), Ints(), Ints()
         for step in abstraction.steps.each():
@@ -77,33 +70,22 @@ class Stepper:
             self._longest_delay.at[clock] = max(
                 self._longest_delay.at[clock], system.earliest_ticks.at[step]
             )
-        self.value.at[YES] = 1
-        for node in range(1, system.nodes):
-            self.value.at[2 * node + (not abstraction.is_assumed_true(node))] = 1
-        for node in abstraction.nodes.each():
-            if system.kind.at[node] != POSITION:
-                self._stale.at[node >> 6] |= bit(node & 63)
-        self._carried.at[system.settled] = system.starts_settled
-        self._evaluate(True)
         self._finish_step()
 
-    def set(self, literal: int) -> None:
-        node = literal >> 1
-        if self.value.at[literal]:
-            return
-        self.value.at[literal], self.value.at[literal ^ 1] = 1, 0
-        self.changed.push(node)
-        for reader in self.system.readers.row(node):
-            if self.abstraction.is_visible.at[reader]:
-                self._stale.at[reader >> 6] |= bit(reader & 63)
+    def copy_atoms(self, atoms: AtomTable, state: int) -> None:
+        """Takes over the positions and monitors of a state, perhaps of a finer abstraction."""
+        atoms.copy_to(state, self._signals, self.abstraction)
+        self._update_flags()
 
-    def resume(self) -> None:
-        """Brings the gates up to date, after `set` has changed positions and monitors."""
-        self._evaluate(False)
+    def force(self, step: int) -> None:
+        """Changes the positions as a move would, even if it is not enabled, and nothing else."""
+        self._signals.set(self.system.source.at[step] ^ 1)
+        self._signals.set(self.system.target.at[step])
+        self._signals.evaluate(False)
         self._update_flags()
 
     def adopt(self, zone: Zone) -> None:
-        """Takes over the zone of a finer abstraction, for the kept clocks. Call `resume` first."""
+        """Takes over the kept clocks of a finer abstraction's zone. Call `copy_atoms` first."""
         self._clocks.size = self._indices.size = 0
         for index in range(zone.clocks.size):
             if index == 0 or self.abstraction.has_clock(zone.clocks.at[index]):
@@ -137,11 +119,11 @@ class Stepper:
             self._was_running.at[clock] = self.value.at[system.runs.at[clock]]
         for node in self.abstraction.monitors.each():
             stays_false: bool = node == system.settled and self.preference.at[node] == LAZY
-            self._carry(node, 0 if stays_false else self.value.at[system.carry.at[node]])
+            self._signals.carry(node, 0 if stays_false else self.value.at[system.carry.at[node]])
         if step != HIDDEN_MOVE:
-            self.set(system.source.at[step] ^ 1)
-            self.set(system.target.at[step])
-        self._evaluate(True)
+            self._signals.set(system.source.at[step] ^ 1)
+            self._signals.set(system.target.at[step])
+        self._signals.evaluate(True)
         self._finish_step()
         return True
 
@@ -168,13 +150,13 @@ class Stepper:
             for node in abstraction.timers.each():
                 is_due: bool = self.preference.at[node] == EAGER
                 if is_due == (turn == 0) and self.is_counting(node):
-                    self._carry(node, self._ends_expired(node, is_due))
+                    self._signals.carry(node, self._ends_expired(node, is_due))
         for node in abstraction.monitors.each():
             if system.kind.at[node] != TIMER or not self.is_counting(node):
-                self._carry(node, self.value.at[system.wait_carry.at[node]])
+                self._signals.carry(node, self.value.at[system.wait_carry.at[node]])
         for clock in abstraction.clocks.each():
             self._was_running.at[clock] = self.value.at[system.runs_on.at[clock]]
-        self._evaluate(True)
+        self._signals.evaluate(True)
         self._finish_step()
         return True
 
@@ -234,43 +216,6 @@ class Stepper:
             return True
         index = self.zone.index_of(self.system.timer_clock.at[timer])
         return not self.zone.constrain(index, ZERO, less_than(self.system.timer_ticks.at[timer]))
-
-    def _carry(self, node: int, carried: int) -> None:
-        self._carried.at[node] = carried
-        if carried != self.value.at[2 * node]:
-            self._stale.at[node >> 6] |= bit(node & 63)
-
-    def _evaluate(self, with_monitors: bool) -> None:
-        system, value = self.system, self.value.at
-        for word in range(self._stale.size):
-            while self._stale.at[word]:
-                node = 64 * word + lowest_bit(self._stale.at[word])
-                self._stale.at[word] ^= bit(node & 63)
-                system.effort.work += 12
-                if self.abstraction.kind.at[node] < SINCE:
-                    self._update_gate(node)
-                elif with_monitors:
-                    kept = value[system.keeps.at[node]] & self._carried.at[node]
-                    self.set(2 * node + 1 - (value[system.sets.at[node]] | kept))
-
-    def _update_gate(self, gate: int) -> None:
-        """Flips a gate unless some product in the cover of its current value is still true."""
-        holding = 2 * gate + self.value.at[2 * gate + 1]
-        witness = self._witness.at[holding]
-        if witness >= 0 and self._is_true(witness):
-            return
-        for product in self.system.covers.row(holding):
-            if self._is_true(product):
-                self._witness.at[holding] = product
-                return
-        self.set(holding ^ 1)
-
-    def _is_true(self, product: int) -> bool:
-        value = self.value.at
-        for factor in self.system.products.row(product):
-            if not value[factor]:
-                return False
-        return True
 
     def _update_flags(self) -> None:
         self.is_valid, self.has_pulse = True, False

@@ -83,6 +83,15 @@ class System:
     earliest_ticks: Ints
     deadline_clock: Ints
     is_driven: Ints
+    latest_ticks: Ints
+    forced: Ints
+    likely: Ints
+    is_estimated: Ints
+    piece_points: Ints
+    piece_steps: Rows
+    piece_switches: Rows
+    piece_loads: Rows
+    piece_nodes: Rows
     holds: Ints
     holds_on: Ints
     constrained: Rows
@@ -113,7 +122,17 @@ class System:
         self.earliest_clock = ints_of(layout.earliest_clock)
         self.earliest_ticks = ints_of(layout.earliest_ticks)
         self.deadline_clock = ints_of(layout.deadline_clock)
-        self.is_driven = ints_of(layout.is_driven)
+        self.is_driven, self.latest_ticks = ints_of(layout.is_driven), ints_of(layout.latest_ticks)
+        self.forced, self.likely = ints_of(layout.forced), ints_of(layout.likely)
+        self.piece_points, self.piece_steps = ints_of(layout.piece_points), Rows(layout.piece_steps)
+        self.piece_switches, self.piece_loads = (
+            Rows(layout.piece_switches),
+            Rows(layout.piece_loads),
+        )
+        self.piece_nodes = Rows(layout.piece_nodes)
+        self.is_estimated = Ints(self.mover.size)
+        for step in self.piece_steps.items.each():
+            self.is_estimated.at[step] = 1
         self.holds, self.holds_on = ints_of(layout.holds), ints_of(layout.holds_on)
         self.constrained = Rows(layout.constrained)
         self.nodes, self.clocks, self.steps = self.kind.size, self.runs.size, self.mover.size

@@ -7,7 +7,7 @@ it takes indices into that list and not clock numbers.
 """
 
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints
-from rpbcheck.engine.kernel.system import ZERO, add_bounds
+from rpbcheck.engine.kernel.system import ZERO, add_bounds, at_most
 
 
 class Zone:
@@ -76,6 +76,16 @@ class Zone:
             start = indices.at[row] * other.clocks.size
             for column in range(size):
                 self.cells.at[row * size + column] = other.cells.at[start + indices.at[column]]
+
+    def become_point(self, clocks: Ints, values: Ints) -> None:
+        """Becomes the zone in which `clocks[i]` is `values[i]`."""
+        self._resize(clocks.size)
+        for row in range(clocks.size):
+            self.clocks.at[row] = clocks.at[row]
+            for column in range(clocks.size):
+                self.cells.at[row * clocks.size + column] = at_most(
+                    values.at[row] - values.at[column]
+                )
 
     def write(self, memory: Ints) -> None:
         memory.push(self.clocks.size)
