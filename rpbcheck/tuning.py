@@ -30,6 +30,8 @@ USE_SIMULATION = True
 """The default portfolio includes bit-parallel simulation."""
 NOVELTY_SERVES_PROVERS = True
 """The provers test their guesses on the states that the novelty search has found."""
+NOVELTY_STATES_TAKEN_OVER = 20_000
+"""The search on a refined model starts with this many states of the search on the last model."""
 USE_SAMPLING = True
 """The default portfolio includes random walks on the zone graph."""
 USE_GLOBAL = True
@@ -51,7 +53,7 @@ SHARES_FOR_UNTIMED_PROOFS: dict[str, tuple[float, float, float]] = {
 """These are the shares when a proof is expected and the circuit has no times."""
 SHARES_FOR_TIMED_RUNS: dict[str, tuple[float, float, float]] = {
     "sampling": (0, 1, 2),
-    "novelty": (0.02, 2, 2),
+    "novelty": (0, 0.3, 0.05),
     "localised": (0.05, 1, 0),
     "cases": (0.3, 3, 0),
 }
@@ -108,6 +110,10 @@ MAX_PENALTY_FOR_FORM = 6
 """Other engines' wins on goals of the same form multiply an engine's cost by at most this."""
 MAX_PENALTY_OVERALL = 3
 """Other engines' wins on any goals multiply an engine's cost by at most this."""
+FIRST_WINS_HALVING_SECONDS = 60.0
+"""All wins are halved after this much work."""
+WINS_HALVING_GROWTH = 1.3
+"""They are halved again whenever the work has grown by this factor."""
 WINS_PRIOR = 3
 """Every engine is credited with this many wins, so that the first real win counts for little."""
 SCHEDULE_SAME_SHAPE_LATER = True
@@ -181,6 +187,11 @@ RESTART_MAX_DROPPED = 12
 """In a large abstraction the probability is lowered, so that about this many are dropped."""
 RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
+
+CEGAR_SHORTS_LAST = True
+"""A proof is first sought as if no supply could be shorted, and is then completed."""
+WIDE_SHORT_COMPONENTS = 20
+"""That is done only for a short that depends on more components than this."""
 
 CEGAR_PRUNING = True
 """A timed abstraction that is slow to prove drops the components that it does not seem to need."""
@@ -289,6 +300,10 @@ SYMMETRY_MAX_UNMATCHED_SHARE = 0.15
 
 MODEL_OMIT_FAULTS = True
 """With capacitors, a goal's model leaves out the faults that the goal itself rules out."""
+MODEL_LARGE_GATES = 5000
+"""A model with fewer gates than this is built again as soon as a fact has been learned."""
+MODEL_SECONDS_PER_GATE = 0.003
+"""A larger model is first used for this long for each of its gates."""
 MODEL_RANGE_CELLS = (4, 16, 64)
 """Successive models divide the ranges of figures into this many cells."""
 MODEL_VOLTAGE_LEVELS = (16, 48, 128, 320)
@@ -363,6 +378,8 @@ KERNEL_GUARDED_MOVE_COST = 16
 """A directed walk estimates this cost for a guarded move or a monitor."""
 KERNEL_MAX_BACKTRACE_DEPTH = 150
 """A directed walk looks back through at most this many gates and guards."""
+KERNEL_BACKTRACE_PASSES = 8
+"""It looks back at most this many times, if loops in the circuit hide the way at first."""
 KERNEL_BLOCKING_STEP_WEIGHT = 64
 """A step that must precede the wanted one is this many times likelier to be taken than another."""
 
@@ -407,13 +424,29 @@ KERNEL_VARIANT_PERCENT = 50
 """This percentage of the others play a variant of a script that has reached another goal."""
 KERNEL_SPLICE_PERCENT = 50
 """This percentage of the variants play only the end of the script, from a state of the archive."""
-KERNEL_MAX_SCRIPTS_COMPARED = 30
-"""The script for a variant is the most promising of at most this many."""
+KERNEL_ATTEMPTS_PER_FEATURE = 50
+"""The search uses contexts only after this many attempts for each feature."""
+KERNEL_MAX_CONTEXT_PERCENT = 60
+"""A literal can be a context if it is true in less than this percentage of the blocks of states."""
+KERNEL_GREEDY_PERCENT = 60
+"""This percentage of the attempts that are left start from the state nearest to the goal."""
+KERNEL_STARTS_MEASURED = 2
+"""Each of those first estimates the distance of this many random states from the goal."""
+KERNEL_MAX_PROMISING_STARTS = 30
+"""This many of the nearest states are remembered."""
+KERNEL_DISTANCE_PER_MOVE = 3
+"""Each free move in the script of a state adds this much to its distance."""
+KERNEL_START_PATIENCE = 50
+"""Each use of a state adds one part in this many to its distance."""
+KERNEL_NOISY_PERCENT = 50
+"""This percentage of the attempts mix random moves with those that lead towards their target."""
+KERNEL_PROTECT_PERCENT = 60
+"""This percentage of the attempts never plan to undo a part of their target."""
 KERNEL_PAIR_DRAWS = 30
 """At most this many random pairs are drawn to find one that has never met."""
 KERNEL_MAX_TARGET_SIZE = 12
 """A goal is expanded to a cube of about this many literals at most."""
-KERNEL_MAX_ACTIONS = 8
+KERNEL_MAX_ACTIONS = 16
 """One attempt has at most this many actions."""
 KERNEL_MAX_STEPS_PER_ACTION = 200
 """An action takes at most this many steps, and one more for each move that the circuit has."""
@@ -597,6 +630,8 @@ LANES_SHRINK_RANDOM_TRIALS = 300
 """Each round of shrinking tries at most this many such sets."""
 LANES_SHRINK_CANDIDATES = 8
 """Each round takes the shortest path among this many successful trials that omit the most."""
+LANES_SHRINK_MAX_SIZE = 100_000
+"""A path from a shortened script is left as it is if its moves times the gates exceed this."""
 LANES_SHRINK_ROUNDS = 12
 """Shrinking has at most this many rounds."""
 

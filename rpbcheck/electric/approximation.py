@@ -94,6 +94,11 @@ class Approximation:
             reasons[SHORT.load] = self._energised.why_inexact
         return reasons
 
+    def short_conditions(self) -> set[Lit]:
+        """Returns the conditions, read by all loads of a supply, that say that it is shorted."""
+        outages = [each for half in self._energised.outages for each in half.values()]
+        return {literal for each in outages for literal in (*each.dead, each.poles_wired)}
+
     def unsolved_pieces(self) -> list[UnsolvedPiece]:
         return self._paths.pieces(self.unsolved) if self.unsolved else []
 

@@ -5,17 +5,22 @@ and its archive also gives the provers reachable states that their own walks wou
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import TYPE_CHECKING
+from functools import cache
+from itertools import pairwise
+from math import ceil, floor
+from typing import TYPE_CHECKING, Any
 
 from rpbcheck import tuning
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.engine import kernel
-from rpbcheck.engine.kernel.system import FIRST_MOVE, POSITION, SINCE, TIMER
+from rpbcheck.engine.kernel.runner import ALL_SLOW
+from rpbcheck.engine.kernel.scripts import ACTION_SIZE, NO_MOVE
+from rpbcheck.engine.kernel.system import FIRST_MOVE, POSITION, PULSE, SINCE
 from rpbcheck.engine.layout import Layout
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
 from rpbcheck.logic.named import Position
-from rpbcheck.model.evidence import Path
+from rpbcheck.model.evidence import Path, Script
 
 if TYPE_CHECKING:
     from rpbcheck.engine.kernel.interpreted import Archive, Explorer
@@ -32,67 +37,102 @@ class Novelty:
         properties: Iterable[Lit],
         oracle: EffectsOracle | None,
         seed: int,
+        earlier: "Novelty | None" = None,
     ) -> None:
-        """The monitors that the goals in `properties` read are features."""
+        """The monitors that the goals in `properties` read are features.
+
+        `earlier` is the search on an older model of the same circuit, whose states are taken over.
+        """
         self._system, layout, classes = system, system.layout, system.kernel
         self._numbers = {goal: number for number, goal in enumerate(dict.fromkeys(goals))}
-        shown = [
-            *layout.forced,
-            *(2 * node for nodes in layout.piece_nodes for node in nodes),
-            2 * layout.settled,
-        ]
+        self._scripts: dict[Lit, Script] = {}
+        self._similarity = cache(self._compare)
+        self._support = cache(lambda goal: _features_read(layout, [system.literal(goal)]))
+        if earlier and not earlier._has_moves_of(system):
+            earlier = None
+        self._answers: dict[int, Any] = earlier._answers if earlier else {}
+        pieces = (2 * node for nodes in layout.piece_nodes for node in nodes)
+        shown = [*layout.forced, *pieces, 2 * layout.settled]
         abstraction = system.abstraction(self._numbers, system.all_premises, shown)
-        runner = classes.Runner(abstraction, _driven_steps(system, oracle))
-        features = _features(layout, [*map(system.literal, properties), *layout.guard])
-        self.archive: Archive = classes.Archive(runner, features)
+        runner = classes.Runner(abstraction, _driven_steps(system, oracle), self._answers)
+        features = _features_read(layout, [*map(system.literal, properties), *layout.guard])
+        self._archive: Archive = classes.Archive(runner, sorted(features) or [layout.settled])
+        if earlier:
+            self._archive.copy_from(earlier._archive, tuning.NOVELTY_STATES_TAKEN_OVER)
         times = {1, *layout.earliest_ticks, *layout.latest_ticks, *layout.timer_ticks}
-        self._search = classes.NoveltySearch(self.archive, sorted(times - {0, -1}), seed)
+        self._search = classes.NoveltySearch(self._archive, sorted(times - {0, -1}), seed)
+
+    def _has_moves_of(self, system: TimedSystem) -> bool:
+        own, other = self._system.layout, system.layout
+        return (own.mover, own.piece_steps) == (other.mover, other.piece_steps)
 
     def explore(self, goal: Lit, work: float) -> None:
-        self._search.explore(self._numbers[goal], int(work))
+        similar = sorted(self._scripts, key=lambda other: -self._similarity(goal, other))
+        scripts = [list(self._scripts[other]) for other in similar]
+        self._search.explore(self._numbers[goal], scripts, int(work))
+
+    def _compare(self, goal: Lit, other: Lit) -> float:
+        """Returns the share of their features that two goals have in common (Jaccard index)."""
+        one, two = self._support(goal), self._support(other)
+        return len(one & two) / max(len(one | two), 1)
+
+    def learn(self, goal: Lit, script: Script) -> None:
+        """Takes in a script that has reached a goal, perhaps in another worker or model."""
+        fits = max(script[::ACTION_SIZE], default=0) < len(self._system.layout.mover)
+        if fits and goal not in self._scripts:
+            self._scripts[goal] = script
+            self._search.play(list(script))
+
+    def follow(self, path: Path) -> None:
+        """Tries the moves of a path at their times, and keeps the new states."""
+        times = [0, *(floor(time) for time, _ in path.moves), ceil(path.end)]
+        moves = [NO_MOVE, *(FIRST_MOVE + move for _, move in path.moves)]
+        script = []
+        for move, (time, later) in zip(moves, pairwise(times), strict=True):
+            script += [move, ALL_SLOW, later - time, 0]
+        self._search.play(script)
 
     def serve(self, explorer: "Explorer") -> None:
         """Lets an explorer copy states from the archive."""
         if tuning.NOVELTY_SERVES_PROVERS:
-            explorer.use_archive(self.archive)
+            explorer.use_archive(self._archive)
 
     def steps_to(self, state: int) -> list[list[int]]:
         """Returns the steps to a state of the archive, each with the timers that expire in it."""
-        return [step[1:] for step in self._system.kernel.Replay(self.archive, state).steps()]
+        return [step[1:] for step in self._system.kernel.Replay(self._archive, state).steps()]
 
     def has_reached(self, goal: Lit) -> bool:
         return self.first_sample_at(goal) >= 0
 
     def first_sample_at(self, goal: Lit) -> int:
-        return self.archive.first_at_goal(self._numbers[goal])
+        """Returns the number of the first state that meets the goal, or -1 if there is none."""
+        return self._archive.first_at_goal(self._numbers[goal])
 
     def path_to(self, goal: Lit, *, shortened: bool = True) -> Path:
-        number = self._numbers[goal]
-        replay = self._system.kernel.Replay(self.archive, self.archive.first_at_goal(number))
+        replay = self._system.kernel.Replay(self._archive, self.first_sample_at(goal))
         if shortened:
             work = tuning.SHORTENING_SECONDS * tuning.WORK_PER_SECOND // kernel.slowdown()
-            replay.shorten(number, int(work))
-            self._search.learn_from(replay.script(), self.archive.first_at_goal(number))
+            replay.shorten(self._numbers[goal], int(work))
         steps = replay.steps()
         moves = [(time, step - FIRST_MOVE) for time, step, *_ in steps if step >= FIRST_MOVE]
-        return Path(tuple(moves), steps[-1][0] if steps else 0)
+        script = tuple(replay.script()) if shortened else ()
+        return Path(tuple(moves), steps[-1][0] if steps else 0, script)
 
 
-def _features(layout: Layout, roots: Sequence[int]) -> list[int]:
-    """Returns the positions, the monitors that the roots read, and the monitors' operands."""
-    found = {node for node, kind in enumerate(layout.kind) if kind == POSITION}
-    seen, pending = set[int](), [root >> 1 for root in roots]
+def _features_read(layout: Layout, roots: Sequence[int]) -> set[int]:
+    """Returns the positions and the monitors that the roots read, and the monitors' operands."""
+    found, seen, pending = set[int](), set[int](), [root >> 1 for root in roots]
     while pending:
         node = pending.pop()
         if node in seen:
             continue
         seen.add(node)
         pending += layout.inputs[node]
-        if layout.kind[node] >= SINCE:
+        if layout.kind[node] == POSITION or layout.kind[node] >= SINCE:
             found.add(node)
-            if layout.kind[node] != TIMER:
-                found.update(layout.inputs[node])
-    return sorted(found) or [layout.settled]
+        if layout.kind[node] in (SINCE, PULSE):
+            found.update(layout.inputs[node])
+    return found
 
 
 def _driven_steps(

@@ -55,8 +55,16 @@ class Problem(SimulatedModel):
         properties: Collection[int],
         seed: int,
         oracle: EffectsOracle | None = None,
+        earlier: "Problem | None" = None,
     ) -> None:
+        """`earlier` is the problem for the model that this one refines."""
         self.random, self._oracle = Random(seed), oracle
+        self._earlier_search: Novelty | None = None
+        if earlier and earlier.has_system:
+            self._earlier_search = earlier.novelty
+        self._spurious: dict[int, bool] = {}
+        """The circuit could not follow the run to each of these goals. The value says whether the
+        novelty search had reached the goal by then."""
         self.goals = [
             Goal(literal, cases_of(model, literal), index in properties)
             for index, literal in enumerate(model.goals)
@@ -77,7 +85,9 @@ class Problem(SimulatedModel):
     def novelty(self) -> Novelty:
         literals = [literal for goal in self.goals for literal in (goal.literal, *goal.cases)]
         properties = [goal.literal for goal in self.goals if goal.is_property]
-        return Novelty(self.system, literals, properties, self._oracle, self.random.getrandbits(30))
+        earlier, self._earlier_search = self._earlier_search, None
+        seed = self.random.getrandbits(30)
+        return Novelty(self.system, literals, properties, self._oracle, seed, earlier)
 
     @property
     def has_system(self) -> bool:
@@ -105,6 +115,12 @@ class Problem(SimulatedModel):
         for concrete in self._concrete_systems.values():
             concrete.limit_memory()
 
+    def reject_run_to(self, goal: int) -> None:
+        """Makes `reached_goals` pass over the goal until a different search reaches it."""
+        self._spurious[goal] = self.has_system and self.novelty.has_reached(
+            self.goals[goal].literal
+        )
+
     def reached_goals(self) -> Iterator[tuple[int, ConcreteSystem | Novelty]]:
         """Yields each open goal that a known state meets, with the search that has the state."""
         if not self.has_system:
@@ -112,7 +128,10 @@ class Problem(SimulatedModel):
         for index in sorted(self.open):
             literal = self.goals[index].literal
             concrete = self._concrete_systems.get(self._extra_variables[index])
-            if self.novelty.has_reached(literal):
+            found = self.novelty.has_reached(literal)
+            if found == self._spurious.get(index):
+                continue
+            if found:
                 yield index, self.novelty
             elif concrete and concrete.has_reached(literal):
                 yield index, concrete

@@ -97,11 +97,18 @@ class TimedSystem:
         ]
 
     def abstraction(
-        self, goals: Iterable[Lit], premises: Iterable[int], shown: Iterable[int] = ()
+        self,
+        goals: Iterable[Lit],
+        premises: Iterable[int],
+        shown: Iterable[int] = (),
+        *,
+        ignores_shorts: bool = False,
     ) -> "Abstraction":
         literals = [self._literals[goal] for goal in goals]
         self.effort.charge(50_000 + 300 * self.layout.premises)
-        return self.kernel.Abstraction(self._system, literals, list(premises), list(shown))
+        return self.kernel.Abstraction(
+            self._system, literals, list(premises), list(shown), ignores_shorts
+        )
 
     def facts(self, cubes: Iterable[Cube]) -> list[Facts]:
         """Returns cubes in the kernel's numbering, without those that it cannot express."""

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from rpbcheck.circuit.source import Location
+from rpbcheck.simulator.charging import Charged
 from rpbcheck.simulator.machine import Simulator
-from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of, drive
+from rpbcheck.simulator.moves import Axis, Drive, Move, drive
 from rpbcheck.simulator.network import Flow, Section
 
 Predicate = Callable[["Snapshot"], bool]
@@ -29,6 +30,7 @@ class Snapshot:
     step_count: int
     overrides: Mapping[Axis, str] = field(default_factory=dict)
     _drives: dict[tuple[str, str], Drive] = field(default_factory=dict, init=False, compare=False)
+    _standing: Charged = field(default_factory=lambda: Charged((), {}), init=False, compare=False)
     _flows: dict[tuple[Section, ...], dict[int, Flow]] = field(
         default_factory=dict, init=False, compare=False
     )
@@ -39,13 +41,18 @@ class Snapshot:
         return cls(simulator, len(simulator.steps))
 
     def __contains__(self, item: object) -> bool:
-        assert isinstance(item, tuple)
-        part, position = item
-        simulator = self.simulator
-        # Most parts of a large circuit never move in one run.
-        if not self.overrides and part not in simulator.moved:
-            return item in simulator.plan.standing
-        return bool(part) and self.position(axis_of(simulator.circuit, part, position)) == position
+        return item in self.standing()
+
+    def standing(self) -> Charged:
+        """Returns the same positions as a set, in which the network looks them up more quickly."""
+        if not self._standing:
+            start = self.simulator.plan.start
+            self._standing.update(self.simulator.plan.standing)
+            for axis in {*self.simulator.steps_of, *self.overrides}:
+                self._standing.discard((axis[0], start[axis]))
+                self._standing.add((axis[0], self.position(axis)))
+            self._standing.charges = self.charges
+        return self._standing
 
     @property
     def charges(self) -> Mapping[str, Fraction]:
@@ -69,7 +76,13 @@ class Snapshot:
         return indices[earlier - 1] if earlier else None
 
     def with_positions(self, positions: Mapping[Axis, str]) -> "Snapshot":
-        return replace(self, overrides={**self.overrides, **positions})
+        other = replace(self, overrides={**self.overrides, **positions})
+        other._standing.update(self.standing())
+        other._standing.charges = self.charges
+        for axis, position in positions.items():
+            other._standing.discard((axis[0], self.position(axis)))
+            other._standing.add((axis[0], position))
+        return other
 
     def moves_from(self, axis: Axis) -> list[Move]:
         return self.simulator.plan.leaving.get((axis[0], self.position(axis)), [])
@@ -101,7 +114,7 @@ class Snapshot:
     def windings(self, load: str) -> dict[int, Flow]:
         network, sections = self.simulator.plan.network, tuple(self.sections(load))
         if sections not in self._flows:
-            self._flows[sections] = network.flows(sections, self)
+            self._flows[sections] = network.flows(sections, self.standing())
         flows = self._flows[sections]
         return {number: flows[index] for number, index in network.windings.get(load, {}).items()}
 

@@ -1,7 +1,7 @@
 """Defines an engine's evidence: a path to the goal, or an invariant that excludes it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Model
 
 Ticks = int | Fraction
+Script = tuple[int, ...]
+"""`engine/kernel/scripts.py` describes these numbers."""
 
 ZERO = -1
 """In a difference constraint, this number stands for a clock that is always 0."""
@@ -52,6 +54,8 @@ class Path:
 
     moves: tuple[tuple[Ticks, int], ...] = ()
     end: Ticks = 0
+    script: Script = field(default=(), compare=False)
+    """If the novelty search found and shortened the path, it can repeat it from this."""
 
 
 def run_of(model: Model, path: Path) -> Run:

@@ -144,6 +144,7 @@ class Translation:
             inexact=inexact,
             solved_exactly=frozenset(filter(solution.is_solved_exactly, loads)),
             unsolved=solution.reasons(),
+            short_conditions=frozenset(solution.short_conditions()),
             unsolved_pieces=solution.unsolved_pieces(),
         )
 

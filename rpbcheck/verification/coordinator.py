@@ -16,6 +16,7 @@ from rpbcheck.circuit.times import times_in
 from rpbcheck.engine import kernel
 from rpbcheck.engine.reuse.similarity import shape_of
 from rpbcheck.language import tr
+from rpbcheck.model.evidence import Script
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import ProofProgress
 from rpbcheck.verification.options import Options
@@ -50,6 +51,8 @@ class Coordinator:
         self._seconds_left_for_probes = tuning.ALL_PROBES_SECONDS
         self._proofs: list[tuple[int, NamedInvariant]] = []
         self._proofs_sent_to_worker: defaultdict[int, int] = defaultdict(int)
+        self._scripts: list[tuple[int, Script]] = []
+        self._scripts_sent_to_worker: defaultdict[int, int] = defaultdict(int)
         for index, question in enumerate(questions):
             if question.role != "probe":
                 self._open(index)
@@ -78,11 +81,13 @@ class Coordinator:
         question, method, seconds = assignment
         new_proofs = self._proofs[self._proofs_sent_to_worker[worker] :]
         self._proofs_sent_to_worker[worker] = len(self._proofs)
+        new_scripts = self._scripts[self._scripts_sent_to_worker[worker] :]
+        self._scripts_sent_to_worker[worker] = len(self._scripts)
         # A question is not answered in passing before its own hints have been tried. That way,
         # two versions of a circuit show the same run for it where they can.
         reserved = self._scheduler.with_untried_hints() - {question}
         unanswered = frozenset(range(len(self._questions))).difference(self._answers, reserved)
-        return Task(question, method, seconds, unanswered, tuple(new_proofs))
+        return Task(question, method, seconds, unanswered, tuple(new_proofs), tuple(new_scripts))
 
     def record(self, reply: Reply) -> list[Answer]:
         """Takes in a worker's reply, and returns those of its answers that are new."""
@@ -123,6 +128,8 @@ class Coordinator:
         self._wall_seconds[index] += answer.seconds
         self.unanswered.pop(index, None)
         self._scheduler.close(index)
+        if answer.script:
+            self._scripts.append((index, answer.script))
         if answer.proof:
             self._proofs.append((index, answer.proof.named))
             for probe in self._questions[index].probes:

@@ -12,6 +12,7 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Location
 from rpbcheck.engine.names import EngineName
 from rpbcheck.language import tr
+from rpbcheck.model.evidence import Script
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import Hint, Proof, ProofProgress, VacuityWarning
@@ -101,6 +102,8 @@ class Task:
     """The worker may also answer any of these questions in passing."""
     new_proofs: tuple[tuple[int, NamedInvariant], ...] = ()
     """These are the proofs that the worker has not been sent yet, each with its question."""
+    new_scripts: tuple[tuple[int, Script], ...] = ()
+    """Likewise, these are the scripts of the runs that have been found."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,6 +113,8 @@ class Answer:
     """None means unknown, and `reason` says why. False is a proof only if there is a `proof`: for
     a stall query, False with no proof means just that no stall was confirmed."""
     run: Run | None = None
+    script: Script = ()
+    """The novelty search can repeat the run from this, and try variants of it on other goals."""
     story: Story | None = None
     proof: Proof | None = None
     warning: VacuityWarning | None = None

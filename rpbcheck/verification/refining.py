@@ -84,7 +84,7 @@ class RefiningWorker:
         for answer in reply.answers:
             if not answer.is_spurious:
                 answers.append(answer)
-            elif worker.is_outdated:
+            elif worker.waits_for_model(answer.question):
                 # Something was learned, so the question is tried again at the same precision.
                 continue
             elif key.level + 1 < len(self._precisions):
@@ -100,7 +100,7 @@ class RefiningWorker:
             self._move_on(task.question, key.level)
 
         # An engine that has given up on one model gets another chance on the next.
-        has_new_model = self._key(task.question) != key or worker.is_outdated
+        has_new_model = self._key(task.question) != key or worker.waits_for_model(task.question)
         may_go_on = has_new_model and task.method != HINT
         return replace(reply, answers=tuple(answers), exhausted=reply.exhausted and not may_go_on)
 

@@ -112,8 +112,12 @@ class Scheduler:
             return
         search.is_busy = False
         # An answer from the first slice, or from another proof, says little about the engine.
-        if search.spent and any(it.question == index and not it.reused for it in reply.answers):
-            self._penalties.record_win(index, method)
+        for answer in reply.answers:
+            if search.spent and answer.question == index and not answer.reused:
+                self._penalties.record_win(index, method)
+            elif answer.script and method == "novelty":
+                self._penalties.record_win(answer.question, method)
+        self._penalties.record_work(reply.nominal_seconds)
         search.spent += reply.nominal_seconds
         if index not in search.questions:
             return

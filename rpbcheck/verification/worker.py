@@ -23,7 +23,7 @@ from rpbcheck.engine.portfolio import Portfolio
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.stuck import Stuck
-from rpbcheck.model.evidence import Invariant, Path, united
+from rpbcheck.model.evidence import Invariant, Path, Script, united
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Hint, ProofProgress
 from rpbcheck.verification.answering import Answerer
@@ -47,8 +47,11 @@ class DecisionWorker:
         """If this replaces an `earlier` worker, it goes on from that worker's lemmas."""
         self._circuit, self._questions = modeller.circuit, request.questions
         self._learner = modeller.learner
-        self.is_outdated = False
-        """It has given a spurious answer, and a new model would know more than this one."""
+        self._waiting_for_model: set[int] = set()
+        """These questions have had a spurious answer, which a new model would not give."""
+        self._seconds_waited = 0.0
+        self._scripts: list[tuple[int, Script]] = earlier._scripts if earlier else []
+        self._scripts_learned = 0
         self._proofs: list[tuple[int, NamedInvariant]] = earlier._proofs if earlier else []
         self._inherited = earlier._unfinished_proofs() if earlier else {}
         self._proofs_offered: dict[int, int] = {}
@@ -62,7 +65,13 @@ class DecisionWorker:
             return
         _log.debug("new model: %d components, %d clocks", len(model.components), len(model.clocks))
         properties = {i for i, question in enumerate(self._questions) if question.role != "probe"}
-        self._problem = Problem(model, properties, seed + modeller.version, modeller.effects)
+        self._problem: Problem = Problem(
+            model,
+            properties,
+            seed + modeller.version,
+            modeller.effects,
+            earlier._problem if earlier else None,
+        )
         self._answerer = Answerer(request, modeller, self._problem)
         self._portfolio = Portfolio(self._problem)
         self._share_lemmas(self._proofs)
@@ -74,6 +83,22 @@ class DecisionWorker:
     @cached_property
     def _reuse(self) -> ProofReuse:
         return ProofReuse(self._circuit, self._questions, self._problem.dependencies, self._namer)
+
+    def waits_for_model(self, question: int) -> bool:
+        return question in self._waiting_for_model
+
+    @property
+    def is_outdated(self) -> bool:
+        """Tells whether it is time to build a new model.
+
+        A large model takes long to build, so it first collects the facts of several questions.
+        """
+        if not self._waiting_for_model:
+            return False
+        size = len(self._model.gates.inputs)
+        if size < tuning.MODEL_LARGE_GATES:
+            return True
+        return self._work() + self._seconds_waited > size * tuning.MODEL_SECONDS_PER_GATE
 
     def close(self) -> None:
         if not self._why_no_model:
@@ -88,6 +113,11 @@ class DecisionWorker:
         portfolio.keep_only(task.unanswered)
         self._proofs += task.new_proofs
         self._share_lemmas(task.new_proofs)
+        self._scripts += task.new_scripts
+        task = replace(task, new_proofs=(), new_scripts=())
+        if self.waits_for_model(task.question) and task.method != "novelty":
+            self._seconds_waited += task.seconds
+            return Reply(task=task, nominal_seconds=task.seconds)
         began, work_before, counts_before = perf_counter(), self._work(), portfolio.counts()
         self._checking_seconds = 0
 
@@ -99,6 +129,7 @@ class DecisionWorker:
         elif answer := self._try_other_proofs(task.question):
             answers.append(answer)
         else:
+            self._learn_scripts()
             try:
                 result = portfolio.advance(task.question, task.method, task.seconds)
             except Stuck:
@@ -106,11 +137,13 @@ class DecisionWorker:
             answers += [self._answer(index, found) for index, found in result.evidence.items()]
         self._problem.open.difference_update(answer.question for answer in answers)
         answers += self._answer_reached_probes()
-        if any(answer.is_spurious for answer in answers):
-            self.is_outdated = self._answerer.has_learned()
+        for answer in answers:
+            if answer.is_spurious and self._answerer.has_learned():
+                self._waiting_for_model.add(answer.question)
+                self._problem.reject_run_to(answer.question)
 
         reply = Reply(
-            task=replace(task, new_proofs=()),
+            task=task,
             answers=tuple(answers),
             seconds=perf_counter() - began - sum(answer.seconds for answer in answers),
             checking_seconds=self._checking_seconds,
@@ -131,6 +164,12 @@ class DecisionWorker:
             for _, named in proofs:
                 self._problem.system.remember(self._namer.invariant(named))
 
+    def _learn_scripts(self) -> None:
+        problem = self._problem
+        for index, script in self._scripts[self._scripts_learned :]:
+            problem.novelty.learn(problem.goals[index].literal, script)
+        self._scripts_learned = len(self._scripts)
+
     def _unfinished_proofs(self) -> dict[int, NamedInvariant]:
         own = self._portfolio.unfinished_proofs()
         return self._inherited | {index: self._namer.named(proof) for index, proof in own.items()}
@@ -144,7 +183,8 @@ class DecisionWorker:
                 answer = replace(answer, proof=proof)
         else:
             answer = self._answerer.from_path(index, evidence)
-            answer = replace(answer, seconds=perf_counter() - began)
+            script = evidence.script if answer.run else ()
+            answer = replace(answer, script=script, seconds=perf_counter() - began)
         self._checking_seconds += perf_counter() - began
         return answer
 

@@ -4,14 +4,19 @@ A state is new if two *features* have values in it that they have never had toge
 the positions, the monitors and a few gates. This is novelty of width two, as in planning by
 iterated width. It keeps the steps of a race one by one, such as "the start relay is up while the
 section is locking", and so the search can find a race whose steps are each unlikely.
+
+New pairs run out after a while. So the search may also name a *context*, a literal that its goal
+needs. A state with that literal is new if it has a pair that no other such state has had.
 """
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.arrays import Rows, ints_of
 from rpbcheck.engine.kernel.atom_table import AtomTable
+from rpbcheck.engine.kernel.pairs import Pairs
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, bit, exported, lowest_bit
 from rpbcheck.engine.kernel.runner import Runner
 from rpbcheck.engine.kernel.scripts import ACTION_SIZE, NO_MOVE, Player
+from rpbcheck.engine.kernel.solver import NO
 from rpbcheck.engine.kernel.stepper import Stepper
 from rpbcheck.engine.kernel.system import ZERO, System, at_most, is_literal
 from rpbcheck.engine.kernel.zones import Zone
@@ -35,11 +40,12 @@ class Archive:
     _ages_at: Ints
     _goals_of: Rows
     _feature_of: Ints
-    _words: int
     _current: Ints
     """This bit set holds the literals of the features that are true in the runner's state."""
-    _seen: Ints
-    """Each literal of a feature has a bit set of those with which it has been true."""
+    _pairs: Pairs
+    _context: int
+    _pairs_in_context: Pairs
+    _contexts: dict[int, Pairs]
     _origin: int
     _since_origin: Ints
     """The runner's state was reached from `_origin` by these actions, and the player's."""
@@ -57,8 +63,9 @@ class Archive:
             if runner.is_valid and runner.value.at[goals.at[goal]]:
                 self.at_goal.at[goal] = 0
         self._goals_of, self._feature_of = Rows(goals_of), Ints(self.system.nodes, -1)
-        self._words = (2 * self.features.size >> 6) + 1
-        self._current, self._seen = Ints(self._words), Ints(2 * self.features.size * self._words)
+        self._current = Ints((2 * self.features.size >> 6) + 1)
+        self._pairs = self._pairs_in_context = Pairs(self.features.size)
+        self._context, self._contexts = NO, {}
         for index in range(self.features.size):
             self._feature_of.at[self.features.at[index]] = index
             self._update_feature(self.features.at[index])
@@ -70,7 +77,38 @@ class Archive:
     @exported
     def size(self) -> int:
         """Returns roughly how many words of memory the states take."""
-        return 3 * self.atoms.rows.size + self._ages.size + self._actions.size + 5 * self.cost.size
+        states = 3 * self.atoms.rows.size + self._ages.size + self._actions.size
+        return states + 5 * self.cost.size + len(self._contexts) * self._pairs.size()
+
+    @exported
+    def copy_from(self, other: "Archive", count: int) -> None:
+        """Repeats the scripts of the first states of the archive of another model."""
+        image = Ints(1)
+        for state in range(1, min(count, other.cost.size)):
+            image.push(image.at[other.parent.at[state]])
+            self.load(image.at[state])
+            for index in range(
+                other._actions_at.at[state], other._actions_at.at[state + 1], ACTION_SIZE
+            ):
+                self.player.begin_from(other._actions, index)
+                while self.player.advance():
+                    self._note_step()
+                self.player.write(self._since_origin)
+            if not self.player.has_failed:
+                self._since_origin.size -= ACTION_SIZE
+                image.at[state] = self.keep()
+                self.cost.at[image.at[state]] = other.cost.at[state]
+                self._note_goals(image.at[state])
+
+    def set_context(self, literal: int) -> None:
+        """NO stands for no context."""
+        if literal != NO and literal not in self._contexts and not self._is_full():
+            self._contexts[literal] = Pairs(self.features.size)
+        self._context = literal if literal in self._contexts else NO
+        self._pairs_in_context = self._contexts.get(literal, self._pairs)
+
+    def _is_full(self) -> bool:
+        return self.size() > tuning.KERNEL_MAX_ARCHIVE_WORDS
 
     @exported
     def first_at_goal(self, goal: int) -> int:
@@ -89,7 +127,8 @@ class Archive:
         player = self.player
         player.begin(move, timing, ticks, limit)
         while player.advance():
-            if self._is_new():
+            is_new = self._note_step()
+            if self._note_goals(self.atoms.count) or (is_new and not self._is_full()):
                 self.keep()
         if player.has_failed:
             return False
@@ -139,10 +178,10 @@ class Archive:
         return -1
 
     def have_met(self, one: int, other: int) -> bool:
-        """Returns whether two literals of features have been true together."""
+        """Returns whether two literals of features have been true together in the context."""
         first = 2 * self._feature_of.at[one >> 1] + (one & 1)
         second = 2 * self._feature_of.at[other >> 1] + (other & 1)
-        return self._seen.at[first * self._words + (second >> 6)] & bit(second & 63) != 0
+        return self._pairs_in_context.have_met(first, second)
 
     def copy_to(self, state: int, stepper: Stepper) -> None:
         """Puts the stepper of any abstraction in a state, or in one that a wait leads to."""
@@ -185,32 +224,30 @@ class Archive:
         word = self._current.at[true >> 6] | bit(true & 63)
         self._current.at[true >> 6] = word & ~bit((true ^ 1) & 63)
 
-    def _is_new(self) -> bool:
-        """Notes what the latest step has shown, and returns whether that is worth keeping."""
-        runner, is_new = self.runner, False
-        for node in runner.changed.each():
+    def _note_step(self) -> bool:
+        """Records the pairs of the latest step, and returns whether any is new."""
+        is_new = False
+        for node in self.runner.changed.each():
             if self._feature_of.at[node] >= 0:
                 self._update_feature(node)
-        for node in runner.changed.each():
-            if self._feature_of.at[node] >= 0 and self._note_pairs(node):
-                is_new = self.size() < tuning.KERNEL_MAX_ARCHIVE_WORDS
-        for node in runner.changed.each():
-            for goal in self._goals_of.row(node):
-                if self.at_goal.at[goal] < 0 and runner.value.at[runner.abstraction.goals.at[goal]]:
-                    self.at_goal.at[goal], is_new = self.atoms.count, True
+        for node in self.runner.changed.each():
+            if self._feature_of.at[node] >= 0:
+                is_new |= self._note_pairs(node)
         return is_new
 
     def _note_pairs(self, node: int) -> bool:
-        """Records that a feature has met the true literals. Returns whether any pair is new."""
-        seen, words, is_new = self._seen.at, self._words, False
         own = 2 * self._feature_of.at[node] + self.runner.value.at[2 * node + 1]
-        self.system.effort.work += 10 + words
-        for word in range(words):
-            new = self._current.at[word] & ~seen[own * words + word]
-            seen[own * words + word] |= new
-            while new:
-                other = 64 * word + lowest_bit(new)
-                new ^= bit(other & 63)
-                seen[other * words + (own >> 6)] |= bit(own & 63)
-                is_new = True
+        self.system.effort.work += 10 + self._current.size
+        is_new: bool = self._pairs.note(own, self._current)
+        if self.runner.value.at[self._context]:
+            is_new |= self._pairs_in_context.note(own, self._current)
         return is_new
+
+    def _note_goals(self, state: int) -> bool:
+        """Returns whether the latest step is the first to reach some goal, in the given state."""
+        runner, is_first = self.runner, False
+        for node in runner.changed.each():
+            for goal in self._goals_of.row(node):
+                if self.at_goal.at[goal] < 0 and runner.value.at[runner.abstraction.goals.at[goal]]:
+                    self.at_goal.at[goal], is_first = state, True
+        return is_first

@@ -15,6 +15,12 @@ from rpbcheck.engine.kernel.system import POSITION, SINCE, TIMER, WAIT, System
 
 NO_WAY: Final = 1 << 30
 
+COSTLIEST_FIRST: Final = 0
+CHEAPEST_FIRST: Final = 1
+ANY_FIRST: Final = 2
+ORDERS: Final = 3
+"""These say which factor of a product is tackled first."""
+
 
 class Backtrace:
     step: int
@@ -26,7 +32,11 @@ class Backtrace:
     _value: Ints
     _guard: Ints
     _salt: int
+    _order: int
+    _protected: StampSet
     _costed: StampSet
+    _has_cost: StampSet
+    _has_progress: bool
     _cost: Ints
     _needs: Ints
     """For each costed literal, this is the false literal to achieve first, or the complement (~) of
@@ -39,16 +49,39 @@ class Backtrace:
         self._value, self._guard = value, guard
         literals = 2 * self._system.nodes
         self._costed, self._cost, self._needs = StampSet(literals), Ints(literals), Ints(literals)
-        self._salt = 0
+        self._has_cost = StampSet(literals)
+        self._salt, self._order, self._protected = 0, COSTLIEST_FIRST, StampSet(literals)
 
-    def begin(self, salt: int) -> None:
+    def begin(self, salt: int, order: int) -> None:
         """Starts a walk. The salt varies the costs at random."""
-        self._salt = salt
+        self._salt, self._order = salt, order
+        self._protected.clear()
+
+    def protect(self, cube: Ints) -> None:
+        """From now on, no step is chosen that would make a literal of the cube false."""
+        self._protected.clear()
+        for literal in cube.each():
+            self._protected.add(literal)
+
+    def distance(self, literal: int) -> int:
+        """Returns the estimated cost of making a literal true, or NO_WAY.
+
+        A literal whose cost is still being computed counts as unreachable, which cuts the loops of
+        the circuit but may hide a way. So a failed pass is repeated with the costs that it found.
+        """
+        cost = NO_WAY
+        self._has_cost.clear()
+        for _ in range(tuning.KERNEL_BACKTRACE_PASSES):
+            self._costed.clear()
+            self._has_progress = False
+            cost = self._cost_of(literal, 0)
+            if cost < NO_WAY or not self._has_progress:
+                break
+        return cost
 
     def towards(self, literal: int) -> bool:
         """Chooses a step towards a literal that is false now. Returns False if it finds none."""
-        self._costed.clear()
-        if self._cost_of(literal, 0) >= NO_WAY:
+        if self.distance(literal) >= NO_WAY:
             return False
         while self._needs.at[literal] >= 0:
             literal = self._needs.at[literal]
@@ -59,7 +92,9 @@ class Backtrace:
     def _cost_of(self, literal: int, depth: int) -> int:
         if self._value.at[literal]:
             return 0
-        if self._costed.add(literal):
+        if self._protected.has(literal ^ 1):
+            return NO_WAY
+        if not self._has_cost.has(literal) and self._costed.add(literal):
             self._cost.at[literal] = NO_WAY
             self._system.effort.work += 25
             if (
@@ -67,6 +102,8 @@ class Backtrace:
                 and depth < tuning.KERNEL_MAX_BACKTRACE_DEPTH
             ):
                 self._cost.at[literal] = self._compute_cost(literal, depth + 1)
+            if self._cost.at[literal] < NO_WAY:
+                self._has_progress = self._has_cost.add(literal)
         return self._cost.at[literal]
 
     def _compute_cost(self, literal: int, depth: int) -> int:
@@ -92,20 +129,27 @@ class Backtrace:
         return lowest
 
     def _gate_cost(self, literal: int, depth: int) -> int:
-        """Returns the cost of the cheapest product, whose costliest factor is tackled first."""
+        """Returns the cost of the cheapest product."""
         system, lowest = self._system, NO_WAY
         for product in system.covers.row(literal):
-            total, highest, costliest = 0, 0, 0
+            total, highest, first = 0, 0, 0
             for factor in system.products.row(product):
                 cost = self._cost_of(factor, depth)
                 total += cost
                 if total >= lowest:
                     break
-                if cost > highest:
-                    highest, costliest = cost, factor
+                if cost and self._priority(factor, cost) > highest:
+                    highest, first = self._priority(factor, cost), factor
             if 0 < total < lowest:
-                lowest, self._needs.at[literal] = total, costliest
+                lowest, self._needs.at[literal] = total, first
         return lowest
+
+    def _priority(self, factor: int, cost: int) -> int:
+        if self._order == COSTLIEST_FIRST:
+            return cost
+        if self._order == CHEAPEST_FIRST:
+            return NO_WAY - cost
+        return 1 + mix(self._salt, factor) % NO_WAY
 
     def _monitor_cost(self, literal: int, depth: int) -> int:
         system, value, node = self._system, self._value.at, literal >> 1

@@ -7,7 +7,7 @@ than the prover would by working backwards from it.
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.arrays import copy_of
-from rpbcheck.engine.kernel.backtrace import Backtrace
+from rpbcheck.engine.kernel.backtrace import COSTLIEST_FIRST, Backtrace
 from rpbcheck.engine.kernel.explorer import Explorer
 from rpbcheck.engine.kernel.primitives import Ints
 from rpbcheck.engine.kernel.samples import Samples
@@ -34,7 +34,7 @@ class DirectedWalks:
         for _ in range(attempts):
             count, order = samples.count, copy_of(cube)
             explorer.random.shuffle(order)
-            self._backtrace.begin(explorer.random.below(1 << 20))
+            self._backtrace.begin(explorer.random.below(1 << 20), COSTLIEST_FIRST)
             found = self._walk(self._nearest(order), order, length)
             if found >= 0:
                 explorer.pin(found)

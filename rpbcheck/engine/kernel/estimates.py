@@ -28,12 +28,15 @@ class Estimates:
     _loads: Ints
     """Each load that may carry current has its number here, and the two points that it joins."""
 
-    def __init__(self, system: System, oracle: object) -> None:
-        """The oracle maps the true position literals to the steps that the coils drive."""
+    def __init__(self, system: System, oracle: object, answers: dict[int, Ints]) -> None:
+        """The oracle maps the true position literals to the steps that the coils drive.
+
+        Its answers are kept in `answers`, which models with the same pieces can share.
+        """
         self._system, self._oracle = system, oracle
         self.is_driven, self.revised = Ints(system.steps), Ints()
         pieces = system.piece_points.size
-        self._outdated, self._codes, self._answers = IndexedSet(pieces), Ints(pieces, -1), {}
+        self._outdated, self._codes, self._answers = IndexedSet(pieces), Ints(pieces, -1), answers
         self._root, self._degree, self._loads = Ints(), Ints(), Ints()
         pieces_of: list[list[int]] = [[] for _ in range(system.nodes)]
         for piece in range(pieces):

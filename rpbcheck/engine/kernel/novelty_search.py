@@ -7,12 +7,14 @@ backtrace from the missing part, or at random. Whatever it shows that is new is 
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.archive import Archive
-from rpbcheck.engine.kernel.arrays import RandomSource, add_once, grow, ints_of
-from rpbcheck.engine.kernel.backtrace import Backtrace
-from rpbcheck.engine.kernel.primitives import Ints, exported
-from rpbcheck.engine.kernel.runner import Runner
+from rpbcheck.engine.kernel.arrays import RandomSource, add_once, ints_of
+from rpbcheck.engine.kernel.backtrace import ORDERS, Backtrace
+from rpbcheck.engine.kernel.primitives import INFINITY, Ints, exported
+from rpbcheck.engine.kernel.runner import ALL_FAST, STYLES, Runner, timing_of
 from rpbcheck.engine.kernel.scripts import ACTION_SIZE, NO_MOVE, UNTIL_SETTLED, UNTIL_STILL
-from rpbcheck.engine.kernel.system import FIRST_MOVE, WAIT, System
+from rpbcheck.engine.kernel.solver import NO
+from rpbcheck.engine.kernel.starts import Starts
+from rpbcheck.engine.kernel.system import FIRST_MOVE, POSITION, PULSE, WAIT, System
 
 
 class NoveltySearch:
@@ -24,26 +26,24 @@ class NoveltySearch:
     _free_moves: Ints
     _spans: Ints
     """These are the times that the system mentions."""
-    _visits: Ints
+    _starts: Starts
     _timing: int
-    _found: list[Ints]
-    """These scripts have reached a goal, in the states of `_found_in`."""
-    _found_in: Ints
+    _attempts: int
+    _haste: int
+    """This many in four of the free moves do not wait for the circuit."""
 
     def __init__(self, archive: Archive, spans: list[int], seed: int) -> None:
         self._archive, self._runner = archive, archive.runner
         self._system = system = archive.system
-        self._random, self._spans, self._visits = RandomSource(seed), ints_of(spans), Ints()
+        self._random, self._spans = RandomSource(seed), ints_of(spans)
         self._backtrace = Backtrace(self._runner.abstraction, self._runner.value, system.likely)
-        self._free_moves, self._found, self._found_in = Ints(), [], Ints()
+        self._starts = Starts(archive, self._backtrace, self._random)
+        self._free_moves, self._attempts, self._haste = Ints(), 0, 1
         for step in range(FIRST_MOVE, system.steps):
-            if self._is_free(step):
+            if self._runner.is_free(step):
                 self._free_moves.push(step)
-        self._let_clocks_run_out()
-
-    def _is_free(self, step: int) -> bool:
-        system = self._system
-        return system.forced.at[step] != system.guard.at[step] and not system.is_estimated.at[step]
+        if archive.cost.size == 1:
+            self._let_clocks_run_out()
 
     def _let_clocks_run_out(self) -> None:
         """Most clocks run at the start. A state in which they have run out is cheaper to use."""
@@ -56,30 +56,68 @@ class NoveltySearch:
                 archive.cost.at[state] += tuning.KERNEL_YOUNG_STATE_COST
 
     @exported
-    def learn_from(self, script: list[int], state: int) -> None:
-        """Adds a script that has reached a goal, since a variant of it may reach another."""
-        self._found.append(ints_of(script))
-        self._found_in.push(state)
+    def play(self, script: list[int]) -> None:
+        """Plays a script from the initial state, and keeps the new states."""
+        numbers = ints_of(script)
+        self._archive.load(0)
+        for index in range(0, numbers.size, ACTION_SIZE):
+            at = numbers.at
+            if not self._archive.play(at[index], at[index + 1], at[index + 2], at[index + 3]):
+                return
 
     @exported
-    def explore(self, goal: int, work: int) -> None:
-        """Searches until the work is used up or the goal is reached."""
+    def explore(self, goal: int, scripts: list[list[int]], work: int) -> None:
+        """Searches until the work is used up or the goal is reached.
+
+        The scripts have reached other goals, and that of the most similar goal comes first.
+        """
         archive, random, effort = self._archive, self._random, self._system.effort
         until = effort.work + work
         while effort.work < until and archive.at_goal.at[goal] < 0:
             effort.work += 300
-            kind, cube = random.below(100), Ints()
-            self._timing = random.below(1 << 24)
-            self._backtrace.begin(random.below(1 << 20))
-            if kind < tuning.KERNEL_PAIR_PERCENT:
-                self._aim_at_pair()
-                continue
+            cube = Ints()
+            self._backtrace.begin(random.below(1 << 20), random.below(ORDERS))
             self._expand(self._runner.abstraction.goals.at[goal], cube)
             random.shuffle(cube)
-            if self._found and random.below(100) < tuning.KERNEL_VARIANT_PERCENT:
-                self._play_variant(cube)
+            self._timing = self._timing_for(cube)
+            context = self._context_in(cube)
+            archive.set_context(context)
+            if random.below(100) < tuning.KERNEL_PAIR_PERCENT:
+                self._aim_at_pair(context)
+            elif scripts and random.below(100) < tuning.KERNEL_VARIANT_PERCENT:
+                rank = random.below(1 + random.below(1 + random.below(len(scripts))))
+                self._play_variant(ints_of(scripts[rank]), cube)
+            elif random.below(100) < tuning.KERNEL_GREEDY_PERCENT:
+                archive.load(self._starts.nearest_to(goal, cube))
+                self._work_towards(cube, 1 + random.below(tuning.KERNEL_MAX_ACTIONS))
             else:
                 self._aim_at(cube)
+
+    def _timing_for(self, cube: Ints) -> int:
+        """A race is often won when one relay of the goal is slow and all others are fast."""
+        system, random, exception = self._system, self._random, -1
+        for literal in cube.each():
+            if system.kind.at[literal >> 1] == POSITION and not literal & 1:
+                exception = system.owner.at[literal >> 1]
+        style = random.below(STYLES + 2) % STYLES if random.below(4) else ALL_FAST
+        return timing_of(style, exception if random.below(4) else -1, random.below(1 << 24))
+
+    def _context_in(self, cube: Ints) -> int:
+        """Returns a rare literal of a cube that some state has, or NO early in the search."""
+        archive = self._archive
+        self._attempts += 1
+        if self._attempts < tuning.KERNEL_ATTEMPTS_PER_FEATURE * archive.features.size:
+            return NO
+        fewest = (archive.atoms.count >> 6) * tuning.KERNEL_MAX_CONTEXT_PERCENT // 100
+        for literal in cube.each():
+            if (
+                archive.atoms.slot.at[literal >> 1] >= 0
+                and self._system.kind.at[literal >> 1] != PULSE
+            ):
+                blocks = archive.atoms.blocks_with(literal)
+                if 0 < blocks < fewest:
+                    return literal
+        return NO
 
     def _expand(self, literal: int, cube: Ints) -> None:
         """Adds atoms that imply a literal to a cube, choosing among alternatives at random."""
@@ -95,13 +133,16 @@ class NoveltySearch:
         for factor in system.products.row(product):
             self._expand(factor, cube)
 
-    def _aim_at_pair(self) -> None:
-        archive, cube = self._archive, Ints(2)
+    def _aim_at_pair(self, context: int) -> None:
+        archive, cube, one, other = self._archive, Ints(), 0, 0
         for _ in range(tuning.KERNEL_PAIR_DRAWS):
-            cube.at[0], cube.at[1] = self._random_feature(), self._random_feature()
-            is_new: bool = not archive.have_met(cube.at[0], cube.at[1])
-            if is_new and archive.have_met(cube.at[0], cube.at[0]):
+            one, other = self._random_feature(), self._random_feature()
+            if archive.have_met(one, one) and not archive.have_met(one, other):
                 break
+        if context != NO:
+            cube.push(context)
+        cube.push(one)
+        cube.push(other)
         self._aim_at(cube)
 
     def _random_feature(self) -> int:
@@ -110,49 +151,36 @@ class NoveltySearch:
 
     def _aim_at(self, cube: Ints) -> None:
         """Works towards the literals of a cube, the first ones first."""
-        self._archive.load(self._start_for(cube))
+        self._archive.load(self._starts.with_part_of(cube))
         self._work_towards(cube, 1 + self._random.below(tuning.KERNEL_MAX_ACTIONS))
 
     def _work_towards(self, cube: Ints, actions: int) -> None:
         random = self._random
-        noise = random.below(4)
+        noise = random.below(4) if random.below(100) < tuning.KERNEL_NOISY_PERCENT else 0
+        self._haste = random.below(4)
+        self._backtrace.protect(
+            cube if random.below(100) < tuning.KERNEL_PROTECT_PERCENT else Ints()
+        )
         for _ in range(actions):
             move = -1
             if random.below(4) >= noise:
                 move = self._move_towards(cube)
             if move < 0:
                 move = self._random_move()
-            if not self._play(move):
+            if not (self._run_on() if move == NO_MOVE else self._play(move)):
                 return
 
-    def _start_for(self, cube: Ints) -> int:
-        """Returns a state with the first few literals of a cube, preferring simple and unused."""
-        archive, random, part = self._archive, self._random, Ints()
-        for literal in cube.each():
-            if archive.atoms.slot.at[literal >> 1] >= 0:
-                part.push(literal)
-                if self._any_state_in(part) < 0:
-                    part.size -= 1
-        if part.size and random.below(2):
-            part.size = 1 + random.below(part.size)
-        grow(self._visits, archive.cost.size, 0)
-        best = self._any_state_in(part)
-        for _ in range(random.below(tuning.KERNEL_MAX_TOURNAMENT)):
-            other = self._any_state_in(part)
-            if self._cost(other) < self._cost(best):
-                best = other
-        while archive.parent.at[best] >= 0 and random.below(4) == 0:
-            best = archive.parent.at[best]
-        self._visits.at[best] += 1
-        return best
-
-    def _cost(self, state: int) -> int:
-        return tuning.KERNEL_VISITS_PER_MOVE * self._archive.cost.at[state] + self._visits.at[state]
-
-    def _any_state_in(self, cube: Ints) -> int:
-        archive = self._archive
-        state = archive.find(cube, self._random.below(archive.atoms.count))
-        return state if state >= 0 else archive.find(cube, 0)
+    def _run_on(self) -> bool:
+        """Lets the circuit make some or all of its pending moves, or else waits for a timer."""
+        runner, random = self._runner, self._random
+        ticks, limit = UNTIL_STILL, tuning.KERNEL_MAX_STEPS_PER_ACTION
+        if runner.next_move(self._timing) < 0:
+            ticks = self._spans.at[random.below(self._spans.size)]
+            if runner.next_expiry() != INFINITY:
+                ticks = runner.next_expiry() - runner.now
+        elif random.below(4) < self._haste:
+            limit = 1 + random.below(tuning.KERNEL_MAX_HASTY_MOVES)
+        return self._archive.play(NO_MOVE, self._timing, ticks, limit)
 
     def _move_towards(self, cube: Ints) -> int:
         """Returns a free move, NO_MOVE if the circuit should just run, or -1 if it has no idea."""
@@ -163,8 +191,8 @@ class NoveltySearch:
                     return -1
                 if backtrace.step == WAIT or runner.is_pending(backtrace.step):
                     return NO_MOVE
-                return backtrace.step if self._is_free(backtrace.step) else -1
-        return NO_MOVE
+                return backtrace.step if runner.is_free(backtrace.step) else -1
+        return -1
 
     def _random_move(self) -> int:
         """Returns a free move. One that undoes an earlier move is likelier than another."""
@@ -185,25 +213,25 @@ class NoveltySearch:
         """Makes a move, and lets the circuit run for a random time."""
         archive, random = self._archive, self._random
         ticks, limit, kind = UNTIL_STILL, tuning.KERNEL_MAX_STEPS_PER_ACTION, random.below(8)
-        if kind < 3:
+        if move != NO_MOVE and random.below(4) < self._haste:
+            limit = random.below(tuning.KERNEL_MAX_HASTY_MOVES) if kind < 5 else 0
+        elif kind < 4:
             ticks = UNTIL_SETTLED
-        elif kind < 5:
-            limit = random.below(tuning.KERNEL_MAX_HASTY_MOVES)
-        elif kind == 5:
+        elif kind == 4:
             ticks = self._spans.at[random.below(self._spans.size)]
             ticks = ticks if random.below(2) else random.below(ticks + 1)
         return archive.play(move, self._timing, ticks, limit)
 
-    def _play_variant(self, cube: Ints) -> None:
+    def _play_variant(self, script: Ints, cube: Ints) -> None:
         """Plays a script that reached a similar goal, with a few moves added or changed.
 
         Sometimes only its end is played, from a state that has part of the cube.
         """
         archive, random = self._archive, self._random
-        script, first = self._script_near(cube), 0
+        first = 0
         if random.below(100) < tuning.KERNEL_SPLICE_PERCENT:
             first = ACTION_SIZE * random.below(script.size // ACTION_SIZE + 1)
-            archive.load(self._start_for(cube))
+            archive.load(self._starts.with_part_of(cube))
         else:
             archive.load(0)
         odds = 4 + (script.size - first) * (1 + random.below(3)) // ACTION_SIZE
@@ -217,19 +245,7 @@ class NoveltySearch:
                 timing = self._timing
             if not archive.play(move, timing, script.at[index + 2], script.at[index + 3]):
                 return
-        self._work_towards(cube, random.below(3))
-
-    def _script_near(self, cube: Ints) -> Ints:
-        """Returns the one of a few random scripts whose last state has the most of the cube."""
-        atoms, best, most = self._archive.atoms, 0, -1
-        for _ in range(1 + self._random.below(tuning.KERNEL_MAX_SCRIPTS_COMPARED)):
-            index, count = self._random.below(self._found_in.size), 0
-            for literal in cube.each():
-                if atoms.slot.at[literal >> 1] >= 0:
-                    count += atoms.holds(self._found_in.at[index], literal)
-            if count > most:
-                best, most = index, count
-        return self._found[best]
+        self._work_towards(cube, random.below(1 + random.below(tuning.KERNEL_MAX_ACTIONS)))
 
     def _helpful_move(self, cube: Ints) -> int:
         self._random.shuffle(cube)

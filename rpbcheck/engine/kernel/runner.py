@@ -20,8 +20,16 @@ from rpbcheck.engine.kernel.system import FIRST_MOVE, PULSE, TIMER, System
 
 ALL_FAST: Final = 0
 ALL_SLOW: Final = 1
-ANY_SPEED: Final = 2
-"""These are values of a timing's lowest three bits. With any other, each move is fast or slow."""
+MOSTLY_FAST: Final = 2
+MOSTLY_SLOW: Final = 3
+FAST_OR_SLOW: Final = 4
+ANY_SPEED: Final = 5
+STYLES: Final = 6
+
+
+def timing_of(style: int, exception: int, salt: int) -> int:
+    """Returns a timing. The component `exception`, unless it is -1, goes against the style."""
+    return style + 8 * (exception + 1) + (salt << 24)
 
 
 class Runner:
@@ -58,11 +66,11 @@ class Runner:
     """These three list for each node the monitors, the clocks and the driven moves that read it."""
     _timers_of: Rows
 
-    def __init__(self, abstraction: Abstraction, oracle: object) -> None:
-        """The abstraction must have all premises. `Estimates` describes the oracle."""
+    def __init__(self, abstraction: Abstraction, oracle: object, answers: dict[int, Ints]) -> None:
+        """The abstraction must have all premises. `Estimates` describes the other arguments."""
         self.abstraction = abstraction
         self.system = system = abstraction.system
-        self._signals, self._estimates = Signals(abstraction), Estimates(system, oracle)
+        self._signals, self._estimates = Signals(abstraction), Estimates(system, oracle, answers)
         self.value, self.changed = self._signals.value, self._signals.changed
         self.now = self.pulses = 0
         self._pending, self._pending_since = IndexedSet(system.steps), Ints(system.steps)
@@ -142,6 +150,11 @@ class Runner:
                 return False
         return self.value.at[2 * self.system.settled] == 1
 
+    def is_free(self, step: int) -> bool:
+        """Returns whether a move can be a free choice, which nothing in the circuit forces."""
+        system = self.system
+        return system.forced.at[step] != system.guard.at[step] and not system.is_estimated.at[step]
+
     def is_pending(self, step: int) -> bool:
         return self._pending.has(step)
 
@@ -180,11 +193,17 @@ class Runner:
         if high < 0:
             # With no upper limit, the slow moves differ too, and some are far slower than others.
             high = low + (1 << (random >> 4) % tuning.KERNEL_UNLIMITED_DELAY_LEVELS)
-        if timing & 7 == ANY_SPEED:
+        style = timing & 7
+        if style == ANY_SPEED:
             return low + (random >> 8) % (high - low + 1)
-        if timing & 7 == ALL_FAST or (timing & 7 != ALL_SLOW and random & 1):
-            return low
-        return high
+        is_slow: bool = style == ALL_SLOW or style == MOSTLY_SLOW
+        if self.system.mover.at[step] == (timing >> 3 & 0x1FFFFF) - 1:
+            is_slow = not is_slow
+        elif style == FAST_OR_SLOW:
+            is_slow = random & 1 == 1
+        elif (style == MOSTLY_FAST or style == MOSTLY_SLOW) and random & 7 == 0:
+            is_slow = not is_slow
+        return high if is_slow else low
 
     def next_expiry(self) -> int:
         """Returns the time at which the next timer expires, or INFINITY."""

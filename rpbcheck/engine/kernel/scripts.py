@@ -2,7 +2,7 @@
 
 A script is a list of *actions*, of four numbers each:
 
-1. a free move, which is made as soon as it is ready, or NO_MOVE;
+1. a free move, which is made as soon as it is ready, or a pending move, or NO_MOVE;
 2. the timing of the driven moves;
 3. the number of ticks for which the circuit then runs;
 4. the number of moves that it may still make in the last of those instants.
@@ -52,7 +52,8 @@ class Player:
 
     def begin(self, move: int, timing: int, ticks: int, limit: int) -> None:
         runner = self._runner
-        if not runner.value.at[runner.system.source.at[move]]:
+        is_possible: bool = runner.is_free(move) or runner.is_pending(move)
+        if not (is_possible and runner.value.at[runner.system.source.at[move]]):
             move = NO_MOVE
         self._move, self._timing, self._ticks, self._limit = move, timing, ticks, limit
         self._is_waiting, self.has_failed = move != NO_MOVE, not runner.is_valid

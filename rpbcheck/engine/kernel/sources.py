@@ -13,7 +13,8 @@ MODULES = [
     for name in (
         *("arrays", "effort", "differences", "clauses", "ordering", "solver", "system"),
         *("abstraction", "transition", "lifting", "zones", "signals", "atom_table", "stepper"),
-        *("backtrace", "estimates", "runner", "scripts", "archive", "novelty_search", "replay"),
+        *("backtrace", "estimates", "runner", "scripts", "pairs", "archive"),
+        *("starts", "novelty_search", "replay"),
         *("samples", "explorer", "directed_walks"),
         *("generalizer", "deadline_filter", "lemmas", "inference", "screening", "trimming"),
         *("refinement", "shortening"),

@@ -323,6 +323,8 @@ class Transition:
     def _encode_next(self, node: int) -> int:
         """Encodes a node's value after the step, and returns its literal."""
         system, abstraction, step, true = self.system, self.abstraction, self.step, 2 * node
+        if abstraction.is_assumed_true(node):
+            return YES
         if not (abstraction.may_achieve(step, true) or abstraction.may_achieve(step, true + 1)):
             return true
         if system.kind.at[node] == POSITION:

@@ -1,11 +1,11 @@
 """Compiles a model's conditions to Python functions on masks, in which bit k belongs to lane k."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 from typing import cast
 
-from rpbcheck.engine.dependencies import Dependencies
+from rpbcheck.engine.dependencies import Dependencies, wide_shorts
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 from rpbcheck.model.system import Model
 
@@ -18,15 +18,17 @@ _MAX_GATE_INPUTS = 50
 """Larger expressions are split into statements, because Python's compiler limits their depth."""
 
 
-def compile_conditions(gates: Gates, roots: Sequence[Lit]) -> Function:
+def compile_conditions(gates: Gates, roots: Sequence[Lit], given: Collection[int] = ()) -> Function:
     """Returns a function that gives the lanes in which each root is true.
 
-    The generated source contains only numbers and operators, and no text from the netlist.
+    The gates in `given` are read like variables. The generated source contains only numbers and
+    operators, and no text from the netlist.
     """
-    nodes = gates.cone(roots)
+    nodes = gates.cone(roots, given.__contains__)
     uses = Counter(each >> 1 for node in nodes for each in gates.inputs[node])
     uses.update(root >> 1 for root in roots)
     text = {FALSE: "0", TRUE: "v[1]"}
+    text |= {each: f"v[{each}]" for node in given for each in (2 * node, 2 * node + 1)}
     lines = ["def f(v):"]
     for node in nodes:
         inputs, true, false = gates.inputs[node], 2 * node, 2 * node + 1
@@ -51,24 +53,25 @@ def compile_conditions(gates: Gates, roots: Sequence[Lit]) -> Function:
 
 
 class _Functions(dict[Lit, Function]):
-    def __init__(self, gates: Gates) -> None:
-        self._gates = gates
+    def __init__(self, gates: Gates, given: Collection[int]) -> None:
+        self._gates, self._given = gates, given
 
     def __missing__(self, literal: Lit) -> Function:
-        self[literal] = function = compile_conditions(self._gates, [literal])
+        self[literal] = function = compile_conditions(self._gates, [literal], self._given)
         return function
 
 
 class Readers:
     """Lists what must be evaluated again when one variable changes."""
 
-    __slots__ = ("clocks", "components", "constraints", "memories")
+    __slots__ = ("clocks", "components", "constraints", "memories", "shorts")
 
     def __init__(self) -> None:
         self.components: list[int] = []
         self.clocks: list[int] = []
         self.memories: list[int] = []
         self.constraints: list[int] = []
+        self.shorts: list[int] = []
 
 
 class Program:
@@ -80,7 +83,11 @@ class Program:
     def __init__(self, dependencies: Dependencies) -> None:
         self.dependencies = dependencies
         self.model = model = dependencies.model
-        self.functions = _Functions(model.gates)
+        self.shorts = {
+            node: compile_conditions(model.gates, [2 * node]) for node in wide_shorts(model)
+        }
+        """Nearly all conditions read these gates, so they are evaluated once and then stored."""
+        self.functions = _Functions(model.gates, self.shorts)
         self.variables = [*model.component_of, *model.memory_of]
         self.driven = [
             [move for move in component.moves if model.moves[move].driven != FALSE]
@@ -88,7 +95,7 @@ class Program:
         ]
         """For each component, these are the moves that the circuit can drive it to make."""
         self._drives: list[Function | None] = [None] * len(model.components)
-        others = (*model.mark_of, model.settled >> 1)
+        others = (*self.shorts, *model.mark_of, model.settled >> 1)
         self.readers = {node: Readers() for node in (*self.variables, *others)}
         self._find_readers(model)
         settled_readers = self.readers[model.settled >> 1]
@@ -133,12 +140,22 @@ class Program:
         """Returns the compiled form of `drive_conditions`."""
         function = self._drives[component]
         if function is None:
-            function = compile_conditions(self.model.gates, self.drive_conditions(component))
+            function = compile_conditions(
+                self.model.gates, self.drive_conditions(component), self.shorts
+            )
             self._drives[component] = function
         return function
 
     def _find_readers(self, model: Model) -> None:
-        support = model.gates.support
+        def support(roots: list[Lit]) -> list[int]:
+            cone = model.gates.cone(roots, self.shorts.__contains__)
+            read = {root >> 1 for root in roots}
+            read.update(each >> 1 for node in cone for each in model.gates.inputs[node])
+            return [node for node in read if node in self.readers]
+
+        for short in self.shorts:
+            for node in model.gates.support([2 * short]):
+                self.readers[node].shorts.append(short)
         for index in range(len(model.components)):
             for node in support(self.drive_conditions(index)):
                 self.readers[node].components.append(index)

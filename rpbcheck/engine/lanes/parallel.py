@@ -126,6 +126,8 @@ class ParallelSimulator:
         model = self.model
         for node in start.true:
             self._flip(node, self.all)
+        for short in self.program.shorts:
+            self._update_short(short)
         for clock, age in start.ages.items():
             self._running[clock] = self.all
             self._start_clock(clock, self.all, self.now - age)
@@ -272,6 +274,11 @@ class ParallelSimulator:
         self.values[2 * node] ^= lanes
         self.values[2 * node + 1] ^= lanes
 
+    def _update_short(self, node: int) -> bool:
+        differs = self.program.shorts[node](self.values)[0] ^ self.values[2 * node]
+        self._flip(node, differs)
+        return bool(differs)
+
     def _update_settled(self) -> bool:
         restless = 0
         for component in self.active_components():
@@ -286,6 +293,9 @@ class ParallelSimulator:
     def _propagate(self, changed: list[int]) -> set[Lit]:
         """Updates everything that reads the changed variables. Returns the goals to check."""
         program = self.program
+        if program.shorts:
+            shorts = {short for node in changed for short in program.readers[node].shorts}
+            changed += [short for short in sorted(shorts) if self._update_short(short)]
         for node in changed:
             self._stale.update(program.readers[node].components)
         if program.keeps_settled_current and self._update_settled():
