@@ -62,7 +62,7 @@ SHARES_FOR_TIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
     "global": (0.04, 0.2, 0.25),
     "cases": (0.5, 3, 0.2),
-    "novelty": (0.02, 2, 0),
+    "novelty": (0.1, 5, 0),
 }
 """These are the shares when a proof is expected and the circuit has times."""
 
@@ -261,13 +261,15 @@ MAX_SHARED_LEMMAS = 3000
 REUSE_MIN_LEMMAS = 10
 """A proof with fewer lemmas is not adapted to other goals, as it is quicker to find it again."""
 REUSE_RENAMED = True
-"""A proof is renamed for a goal of the same shape, such as another use of a module."""
+"""A proof is renamed for a goal of the same shape, such as that of another copy of a block."""
 REUSE_MAX_RENAMED = 2
 """At most this many new proofs are renamed for one goal at a time."""
 REUSE_MIRRORED = True
 """A proof is renamed by a guessed symmetry, such as that between plus and minus."""
 REUSE_EXTENDED = True
 """A proof is extended to a longer goal of the same form, such as the next route."""
+REUSE_SHIFTED = True
+"""An extended proof also has its lemmas moved one block along the chain of blocks."""
 REUSE_OVERLAPPING = True
 """A proof is offered unchanged to a goal that names most of the same components."""
 OVERLAP_MIN_SHARE = 0.75
@@ -276,8 +278,13 @@ OVERLAP_MIN_COMPONENTS = 4
 """The two goals must name at least this many components in common."""
 OVERLAP_MAX_PROOFS = 2
 """At most this many such proofs are joined into one hint."""
-REUSE_MODULE_PARTS = True
-"""A hint also has the components that related proofs needed in the goal's own modules."""
+REUSE_BLOCK_PARTS = True
+"""A hint also has the components that related proofs needed in the goal's own blocks."""
+
+STRUCTURE_COLOUR_ROUNDS = 4
+"""The likeness of two components takes in their neighbours up to this distance."""
+STRUCTURE_MIN_BLOCK_SHARE = 0.6
+"""A block counts as a copy if it has this share of the components of the best copy."""
 
 SYMMETRY_SAMPLES = 1024
 """The influence of a position on a condition is estimated from this many random states."""
@@ -285,8 +292,10 @@ SYMMETRY_NOISE = 1.5
 """An influence below this many standard deviations of the estimate counts as none."""
 SYMMETRY_MIN_SAMPLES = 4
 """Influences that show in fewer states than this count as equal."""
-SYMMETRY_BONUS = (0.1, 0.1, 0.05)
-"""A match scores these for lying in the matching module, on the same line, and being unchanged."""
+SYMMETRY_LIKENESS_BONUS = 0.02
+"""A match scores this for each round in which the two components have the same colour."""
+SYMMETRY_SAME_BONUS = 0.05
+"""A match scores this if it leaves a component unchanged."""
 SYMMETRY_CLEAR_LEAD = 0.3
 """A match that leads the next by less than this is examined again with a component held fixed."""
 SYMMETRY_MAX_PERMUTED = 4
@@ -630,8 +639,6 @@ LANES_SHRINK_RANDOM_TRIALS = 300
 """Each round of shrinking tries at most this many such sets."""
 LANES_SHRINK_CANDIDATES = 8
 """Each round takes the shortest path among this many successful trials that omit the most."""
-LANES_SHRINK_MAX_SIZE = 100_000
-"""A path from a shortened script is left as it is if its moves times the gates exceed this."""
 LANES_SHRINK_ROUNDS = 12
 """Shrinking has at most this many rounds."""
 

@@ -71,6 +71,10 @@ class Dependencies:
         components = range(len(self.model.components))
         return successors((read, each) for each in components for read in self.neighbours(each))
 
+    def readers(self, component: int) -> list[int]:
+        """Returns the components whose guards read this one."""
+        return self._readers.get(component, [])
+
     def downstream(self, goal: Lit) -> dict[int, int]:
         """Returns the components that the goal's components affect, each with its distance."""
         return distances(self.components_read([goal]), self._readers)

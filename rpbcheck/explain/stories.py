@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from heapq import heapify, heappop, heappush
 from operator import attrgetter
 
@@ -179,6 +179,7 @@ class _Slice:
         self._assumed: dict[int, str] = {}
         """Maps each step that an assumption needs to the name of that assumption."""
         self._causes = causes
+        self._own_reason = cache(partial(_why, simulator))
         self._explanations: dict[int, Explanation] = {}
         self._distances: dict[int, int] = {}
         seeds = [(link, -step) for step, link in causes if link is not Link.RETURN]
@@ -204,7 +205,8 @@ class _Slice:
         if index not in self._explanations:
             simulator = self._simulator
             is_near_end = len(self._explanations) < tuning.STORY_MAX_STEPS_SEARCHED_FOR_RACES
-            self._explanations[index] = why = _why(simulator, index)
+            own = self._own_reason(index)
+            self._explanations[index] = why = replace(own, causes=[*own.causes], late=[])
             needed = _needed_by_assumptions(simulator, index)
             why.causes += needed
             self._assumed |= {cause.step: name for cause, name in needed.items()}
@@ -220,7 +222,7 @@ class _Slice:
     def _origin(self, index: int | None) -> int | None:
         """Returns the external move that triggered a step, through any number of relays."""
         while index is not None and self._simulator.made[index].is_armature:
-            index = why_armature_moved(self._simulator, index).trigger
+            index = self._own_reason(index).trigger
         return index
 
     @cached_property

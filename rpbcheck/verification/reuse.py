@@ -28,6 +28,7 @@ from rpbcheck.engine.reuse.analogy import Analogy
 from rpbcheck.engine.reuse.extension import Extension
 from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.reuse.similarity import Shape, form_of, shape_of
+from rpbcheck.engine.reuse.structure import Structure
 from rpbcheck.engine.reuse.symmetry import Signatures
 from rpbcheck.model.evidence import Invariant, united
 from rpbcheck.results.named_invariant import NamedInvariant
@@ -58,8 +59,12 @@ class ProofReuse:
         self._shapes: dict[int, Shape] = {}
 
     @cached_property
+    def _structure(self) -> Structure:
+        return Structure(self._dependencies)
+
+    @cached_property
     def _extension(self) -> Extension:
-        return Extension(self._circuit, self._model)
+        return Extension(self._circuit, self._structure)
 
     def first_parts(self, index: int) -> Invariant:
         """Returns an invariant with no lemmas, and the parts that the netlist's `hint` names."""
@@ -98,8 +103,8 @@ class ProofReuse:
         if related and related != self._last_related.get(index):
             self._last_related[index] = related
             hint = united(self._adapted(large[proved], proved, index) for proved in related)
-            extra = self._components_in_modules(index, large) - hint.guarded
-            if extra and tuning.REUSE_MODULE_PARTS:
+            extra = self._components_in_blocks(index, large) - hint.guarded
+            if extra and tuning.REUSE_BLOCK_PARTS:
                 hint = replace(hint, guarded=hint.guarded | extra)
             yield Offer(hint)
 
@@ -107,7 +112,7 @@ class ProofReuse:
         old, new = self._questions[proved].goal, self._questions[index].goal
         assert isinstance(old, Condition) and isinstance(new, Condition)
         goals = [(old, self._model.goals[proved]), (new, self._model.goals[index])]
-        analogy = Analogy(self._circuit, self._signatures, goals)
+        analogy = Analogy(self._circuit, self._structure, self._signatures, goals)
         return self._namer.invariant(analogy.renamed(proof))
 
     def _adapted(self, proof: NamedInvariant, proved: int, index: int) -> Invariant:
@@ -119,10 +124,10 @@ class ProofReuse:
             proof = self._extension.extended(proof, (old, new), *read)
         return self._namer.invariant(proof)
 
-    def _components_in_modules(
+    def _components_in_blocks(
         self, index: int, proofs: dict[int, NamedInvariant]
     ) -> frozenset[int]:
-        """Returns the components in the goal's modules that proofs of smaller goals needed.
+        """Returns the components in the goal's blocks that proofs of smaller goals needed.
 
         The lemmas of finished proofs are offered to every search, but they hold only in an
         abstraction that has these components.
@@ -133,7 +138,7 @@ class ProofReuse:
             if self._components_of(proved) <= own:
                 names |= proof.parts
         needed = self._namer.invariant(NamedInvariant(parts=frozenset(names))).guarded
-        return needed & self._extension.in_same_modules(own)
+        return needed & self._extension.in_same_blocks(own)
 
     def _related(self, index: int, candidates: Sequence[int]) -> list[int]:
         """Returns the most similar shorter version of the goal, or else some overlapping goals."""

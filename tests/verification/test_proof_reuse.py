@@ -4,6 +4,7 @@ from benchmarks import ladder
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.reuse.analogy import Analogy
 from rpbcheck.engine.reuse.extension import Extension
+from rpbcheck.engine.reuse.structure import Structure
 from rpbcheck.engine.reuse.symmetry import Signatures
 from rpbcheck.model.translate import translate
 from rpbcheck.netlist import load, loads
@@ -38,7 +39,7 @@ def test_a_proof_is_stretched_by_what_it_says_of_one_use_alone():
     model = translate(circuit, goals)
     read = (Dependencies(model).components_read([each]) for each in model.goals)
     named = NamedInvariant(lemmas=(up("S2", "A1"), up("A1", "A2")), parts=frozenset({"S2", "K2"}))
-    stretched = Extension(circuit, model).extended(named, goals, *read)
+    stretched = Extension(circuit, Structure(Dependencies(model))).extended(named, goals, *read)
     assert set(stretched.lemmas) == {up("S3", "A1"), up("A1", "A2"), up("S3", "A3")}
     assert stretched.parts == {"S3", "K2", "K3"}
 
@@ -80,7 +81,10 @@ def renamed(text, named):
     goals = [goal_of(each) for each in circuit.properties.values()]
     model = translate(circuit, goals)
     signatures = Signatures(Dependencies(model))
-    return Analogy(circuit, signatures, list(zip(goals, model.goals, strict=True))).renamed(named)
+    structure = Structure(Dependencies(model))
+    return Analogy(
+        circuit, structure, signatures, list(zip(goals, model.goals, strict=True))
+    ).renamed(named)
 
 
 def test_a_proof_is_mirrored_though_no_module_says_so():
