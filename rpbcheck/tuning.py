@@ -27,7 +27,7 @@ MAX_COMPILED_TICKS = 1 << 38
 # The portfolio
 
 USE_SIMULATION = True
-"""The default portfolio includes bit-parallel simulation."""
+"""The default portfolio includes the novelty search."""
 NOVELTY_SERVES_PROVERS = True
 """The provers test their guesses on the states that the novelty search has found."""
 NOVELTY_STATES_TAKEN_OVER = 20_000
@@ -40,20 +40,20 @@ USE_CASES = True
 """The default portfolio includes a proof of each alternative of a goal in turn."""
 
 SHARES_FOR_UNTIMED_RUNS: dict[str, tuple[float, float, float]] = {
-    "novelty": (0, 1, 0),
+    "simulation": (0, 1, 0),
     "sampling": (0.02, 8, 0),
     "localised": (0.3, 6, 0),
 }
 """Each engine has (delay, weight, fading). See `verification/scheduler.py` for the formula."""
 SHARES_FOR_UNTIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
-    "novelty": (0.02, 1, 0),
+    "simulation": (0.02, 1, 0),
     "global": (0.3, 3, 0),
 }
 """These are the shares when a proof is expected and the circuit has no times."""
 SHARES_FOR_TIMED_RUNS: dict[str, tuple[float, float, float]] = {
     "sampling": (0, 1, 2),
-    "novelty": (0, 0.3, 0.05),
+    "simulation": (0, 0.3, 0.05),
     "localised": (0.05, 1, 0),
     "cases": (0.3, 3, 0),
 }
@@ -62,7 +62,7 @@ SHARES_FOR_TIMED_PROOFS: dict[str, tuple[float, float, float]] = {
     "localised": (0, 1, 0),
     "global": (0.04, 0.2, 0.25),
     "cases": (0.5, 3, 0.2),
-    "novelty": (0.1, 5, 0),
+    "simulation": (0.1, 5, 0),
 }
 """These are the shares when a proof is expected and the circuit has times."""
 
@@ -972,6 +972,8 @@ FAULTS_EQUATE_SPLIT_CLOCKS = True
 
 FAULTS_SIMULATION = True
 """A counterexample is simulated with each open set of faults in place of its own."""
+FAULTS_SIMULATION_SHARE = 0.2
+"""A simulation that saves no trials may still take this share of the time of those trials."""
 FAULTS_EXACT_REPLAY = True
 """The simulation follows the counterexample move by move."""
 FAULTS_RELAXED_REPLAY = True

@@ -58,7 +58,9 @@ _MAX_UNKNOWN_ROWS = 30
     help="Exit with 3 if a proof may be empty, terminals conflict, or a table is not read in full.",
 )
 @click.option("--stats", is_flag=True, help="Also show what each engine did.")
-@click.option("--witnesses", is_flag=True, help="Also tell the runs that prove a `possible`.")
+@click.option(
+    "--witnesses", is_flag=True, help="Tell every run, including those that prove a `possible`."
+)
 @report_options
 @html_option
 @paper_option

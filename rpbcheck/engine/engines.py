@@ -6,14 +6,11 @@ the time among engines and goals. Seconds here are nominal: they measure work, n
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 from rpbcheck import tuning
-from rpbcheck.engine import kernel
 from rpbcheck.engine.cegar.localisation import Localisation
 from rpbcheck.engine.concrete import ConcreteSystem
-from rpbcheck.engine.lanes.search import Search
 from rpbcheck.engine.names import EngineName
 from rpbcheck.engine.problem import Problem
 from rpbcheck.engine.stuck import Stuck
@@ -30,8 +27,6 @@ class SliceResult:
 
     evidence: dict[int, Invariant | Path] = field(default_factory=dict)
     """The key is the goal, which may be any open one."""
-    seconds: float = 0
-    """This counts only work outside the kernel, since the kernel counts its own."""
     components: tuple[int, ...] = ()
     """These are the components in the abstraction of an unfinished proof."""
     lemmas: int = 0
@@ -51,36 +46,7 @@ class Engine(Protocol):
 
 
 class Simulation:
-    """Searches for runs by bit-parallel simulation, steered by a relaxed plan."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-
-    @cached_property
-    def _search(self) -> Search:
-        problem = self._problem
-        return Search(problem.program, problem.first, problem.random.getrandbits(30))
-
-    def advance(self, goal: int, seconds: float) -> SliceResult:
-        problem, search, result = self._problem, self._search, SliceResult()
-        wanted = {index: problem.goals[index].literal for index in sorted(problem.open)}
-        if wanted[goal] == FALSE:
-            raise Stuck
-        began = search.seconds
-        while goal in wanted and result.seconds < seconds:
-            found = search.attempt(wanted[goal], set(wanted.values()))
-            for index in [index for index in wanted if wanted[index] in found]:
-                result.evidence[index] = found[wanted.pop(index)]
-            # This search is not compiled, so its share must not grow when the kernel is slow.
-            result.seconds = (search.seconds - began) / kernel.slowdown()
-        return result
-
-    def forget(self, goal: int) -> None:
-        pass
-
-
-class NoveltySearch:
-    """Searches for runs with definite times, and keeps each state that shows something new."""
+    """Simulates runs with definite times, and keeps each state that shows something new."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -228,7 +194,6 @@ class Localised:
 
 CONSTRUCTORS: Mapping[EngineName, Callable[[Problem], Engine]] = {
     "simulation": Simulation,
-    "novelty": NoveltySearch,
     "sampling": Sampling,
     "global": GlobalInference,
     "localised": Localised,

@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-EngineName = Literal["simulation", "novelty", "sampling", "global", "localised", "cases"]
+EngineName = Literal["simulation", "sampling", "global", "localised", "cases"]
 ENGINES: tuple[EngineName, ...] = get_args(EngineName)
 
 AcceptedName = EngineName | Literal["ic3"]

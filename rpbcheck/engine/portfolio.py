@@ -16,7 +16,6 @@ class Portfolio:
         self.problem = problem
         self._engines: dict[EngineName, Engine] = {}
         self._quickly_checked: set[int] = set()
-        self._seconds_outside_kernel = 0.0
 
     def counts(self) -> Counter[str]:
         """Returns the kernel's counters, such as the number of solver queries."""
@@ -27,9 +26,8 @@ class Portfolio:
     def seconds(self) -> float:
         """Returns the work of all engines so far, in nominal seconds."""
         if not self.problem.has_system:
-            return self._seconds_outside_kernel
-        kernel_work = self.problem.system.effort.spent()
-        return self._seconds_outside_kernel + kernel_work / tuning.WORK_PER_SECOND
+            return 0
+        return self.problem.system.effort.spent() / tuning.WORK_PER_SECOND
 
     def keep_only(self, goals: Iterable[int]) -> None:
         """Closes all other goals."""
@@ -41,14 +39,13 @@ class Portfolio:
 
     def advance(self, goal: int, name: EngineName, seconds: float) -> SliceResult:
         """Runs one engine for one slice. Raises `Stuck` if it can do no more for the goal."""
-        can_prove = name not in ("simulation", "novelty", "sampling")
+        can_prove = name not in ("simulation", "sampling")
         if can_prove and (found := self._quick_proof(goal)):
             return SliceResult({goal: found})
         self.problem.limit_memory()
         if name not in self._engines:
             self._engines[name] = CONSTRUCTORS[name](self.problem)
         result = self._engines[name].advance(goal, seconds)
-        self._seconds_outside_kernel += result.seconds
         self._add_runs_to_properties(result, goal)
         return result
 

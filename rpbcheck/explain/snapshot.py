@@ -12,7 +12,7 @@ from fractions import Fraction
 from rpbcheck.circuit.source import Location
 from rpbcheck.simulator.charging import Charged
 from rpbcheck.simulator.machine import Simulator
-from rpbcheck.simulator.moves import Axis, Drive, Move, drive
+from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of, drive
 from rpbcheck.simulator.network import Flow, Section
 
 Predicate = Callable[["Snapshot"], bool]
@@ -41,10 +41,16 @@ class Snapshot:
         return cls(simulator, len(simulator.steps))
 
     def __contains__(self, item: object) -> bool:
-        return item in self.standing()
+        assert isinstance(item, tuple)
+        part, position = item
+        simulator = self.simulator
+        # Most parts of a large circuit never move in one run.
+        if not self.overrides and part not in simulator.moved:
+            return item in simulator.plan.standing
+        return bool(part) and self.position(axis_of(simulator.circuit, part, position)) == position
 
-    def standing(self) -> Charged:
-        """Returns the same positions as a set, in which the network looks them up more quickly."""
+    def _as_set(self) -> Charged:
+        """Returns the same positions as a set, which pays if many of them are looked up."""
         if not self._standing:
             start = self.simulator.plan.start
             self._standing.update(self.simulator.plan.standing)
@@ -77,7 +83,9 @@ class Snapshot:
 
     def with_positions(self, positions: Mapping[Axis, str]) -> "Snapshot":
         other = replace(self, overrides={**self.overrides, **positions})
-        other._standing.update(self.standing())
+        if not self._standing:
+            return other
+        other._standing.update(self._standing)
         other._standing.charges = self.charges
         for axis, position in positions.items():
             other._standing.discard((axis[0], self.position(axis)))
@@ -114,7 +122,8 @@ class Snapshot:
     def windings(self, load: str) -> dict[int, Flow]:
         network, sections = self.simulator.plan.network, tuple(self.sections(load))
         if sections not in self._flows:
-            self._flows[sections] = network.flows(sections, self.standing())
+            is_large = sum(len(each.members) for each in sections) > len(self.simulator.moved)
+            self._flows[sections] = network.flows(sections, self._as_set() if is_large else self)
         flows = self._flows[sections]
         return {number: flows[index] for number, index in network.windings.get(load, {}).items()}
 
@@ -147,6 +156,7 @@ class Snapshot:
             if (index := self.last_step(axis)) is not None:
                 returned = made[index].target == start[axis]
                 undone[index] = {axis: made[index].source if returned else start[axis]}
+        predicate(self)  # The variants below can then start from this state's cached positions.
         needed = [index for index in undone if not predicate(self.with_positions(undone[index]))]
         # If any one of several steps would be enough, the oldest is kept.
         without = self

@@ -48,6 +48,7 @@ _MAX_UNCUT_EVENTS = 32
 _MAX_EVENTS = 24
 """A slice that is too long is cut to about this many: external moves, and the nearest steps."""
 _MAX_EXTERNAL_MOVES = 14
+_MAX_MECHANISM_MOVES = 5
 _MAX_TRACKS = 10
 _MAX_NAMED_TRACKS = 5
 
@@ -73,6 +74,7 @@ def explain_verdict(circuit: Circuit, run: Run, property: Property) -> Story:
         end_ms=run.end_ms,
         omitted=len(run.steps) - len(shown),
         hindrances=tuple(chains.hindrances),
+        mechanism=causal.mechanism(),
     )
 
 
@@ -256,6 +258,17 @@ class _Slice:
                 gaps.add(earlier)
             seen[move.axis] = move.target
         return gaps
+
+    def mechanism(self) -> tuple[str, ...]:
+        """Follows the triggers back from the last step that matters, to a timer or a free move."""
+        simulator, found = self._simulator, list[str]()
+        index = max(self._distances, default=None)
+        while index is not None and len(found) < _MAX_MECHANISM_MOVES:
+            move = simulator.made[index]
+            relay = simulator.circuit.relays.get(move.name)
+            found.append(f"{(relay.pick, relay.drop) if relay else move.kind} {move.target}")
+            index = self._why(index).trigger if relay and not simulator.is_timing(move) else None
+        return tuple(found)
 
     def distance_of(self, index: int) -> tuple[int, int]:
         return self._distances.get(index, len(self._simulator.steps) * Link.RETURN), -index

@@ -19,6 +19,7 @@ from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
 from rpbcheck.reports.table_reading import show_tables
+from rpbcheck.results.causes import Group, groups_of
 from rpbcheck.results.verdicts import FileResult, PropertyResult, VacuityWarning, Verdict
 
 VERDICT_STYLES: dict[Verdict, str] = {
@@ -116,16 +117,43 @@ def statement_text(circuit: Circuit, asked: Property) -> str:
 
 
 def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False) -> None:
-    """Prints the story of each violation, or with `witnesses` of every run, and then the
-    warnings.
+    """Prints a story for each group of violations, and then the warnings.
+
+    With `witnesses`, it prints the story of every run instead.
     """
-    for outcome in result.properties:
-        if outcome.verdict == "violated" or (witnesses and outcome.story):
-            screen.line()
-            _show_property_details(screen, result.circuit, outcome)
+    groups = groups_of(result)
+    if witnesses:
+        groups = [
+            Group(each) for each in result.properties if each.verdict == "violated" or each.story
+        ]
+    for group in groups:
+        screen.line()
+        _show_property_details(screen, result.circuit, group.first)
+        _show_rest_of_group(screen, group)
+    if any(group.alike or group.following for group in groups):
+        screen.line()
+        screen.line(
+            (
+                tr("Violations are grouped by their likely cause. --witnesses tells every story."),
+                "dim",
+            ),
+            indent=2,
+        )
     if warnings := proof_warnings(result):
         screen.line()
         show_vacuity_warnings(screen, warnings, result.circuit)
+
+
+def _show_rest_of_group(screen: Screen, group: Group) -> None:
+    labels = (
+        (group.alike, tr("Broken in the same way ({count}):", count=len(group.alike))),
+        (group.following, tr("Broken later in such a run ({count}):", count=len(group.following))),
+    )
+    for members, label in labels:
+        if members:
+            screen.line()
+            names = ", ".join(each.property.name for each in members)
+            screen.line((label, "bold"), f" {names}", indent=4)
 
 
 def show_vacuity_warnings(

@@ -58,6 +58,11 @@ class Story:
     """This is the number of moves of the run that the story leaves out."""
     hindrances: tuple[Hindrance, ...] = ()
     """These explain something that failed to happen. Each gives the cause of the one before."""
+    mechanism: tuple[str, ...] = ()
+    """These are the last moves that triggered each other, each by its kind of part and its target.
+
+    Runs on different routes of a station have the same mechanism if they end in the same way.
+    """
 
 
 def stretches(positions: Iterable[str]) -> Iterator[tuple[str, int, int]]:

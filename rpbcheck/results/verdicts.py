@@ -94,6 +94,8 @@ class PropertyResult:
     """This names the engine that found the evidence."""
     headway: ProofProgress | None = None
     """If the time ran out, this says how far the search got."""
+    broken_before: tuple[str, ...] = ()
+    """The run seems to break these other properties on its way, in this order."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -22,6 +22,7 @@ from rpbcheck.explain.rerun import without_needless_faults
 from rpbcheck.language import marked, tr
 from rpbcheck.model.evidence import Invariant, Path, run_of
 from rpbcheck.results.verdicts import EvidenceError
+from rpbcheck.simulator.playback import simulate_run
 from rpbcheck.verification.concretising import concretise
 from rpbcheck.verification.modelling import Modeller
 from rpbcheck.verification.questions import Answer, Request
@@ -83,10 +84,28 @@ class Answerer:
         """Raises `EvidenceError` unless the circuit allows the run and the run reaches the goal."""
         question = self._questions[index]
         check_run(self._circuit, run, question.goal, self._title(index))
-        story = None
-        if self._request.stories and question.subject:
-            story = explain.explain_verdict(self._circuit, run, question.subject)
-        return Answer(index, reached=True, run=run, story=story)
+        if not self._request.stories or not question.subject:
+            return Answer(index, reached=True, run=run)
+        story = explain.explain_verdict(self._circuit, run, question.subject)
+        before = () if question.expects_run else self._violated_along(index, run)
+        return Answer(index, reached=True, run=run, story=story, reached_before=before)
+
+    def _violated_along(self, index: int, run: Run) -> tuple[int, ...]:
+        """Returns the other properties that a run violates before its end, the earliest first."""
+        others = {
+            other: question.goal
+            for other, question in enumerate(self._questions)
+            if question.subject and not question.expects_run and other != index
+            if isinstance(question.goal, Condition)
+        }
+        simulator = simulate_run(self._circuit, run, list(others.values()))
+        firsts = [
+            (node.flips[0], other)
+            for node, other in zip(simulator.watched, others, strict=True)
+            if node.flips
+        ]
+        last = len(simulator.moments) - 1
+        return tuple(other for moment, other in sorted(firsts) if moment < last)
 
     def from_random_runs(self, index: int, goal: Oscillation) -> Answer | None:
         """Looks for an oscillation by simulation, which is quicker than asking the engines."""

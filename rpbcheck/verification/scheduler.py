@@ -91,7 +91,7 @@ class Scheduler:
         search = min(free, key=lambda search: self._cost(search, worker), default=None)
         if search is None:
             return None
-        if search.method not in ("simulation", "novelty"):
+        if search.method != "simulation":
             search.owner, search.is_busy = worker, True
         elif search.owner is None:
             # Each worker has its own seed, so several can simulate for one question at once.
@@ -115,7 +115,7 @@ class Scheduler:
         for answer in reply.answers:
             if search.spent and answer.question == index and not answer.reused:
                 self._penalties.record_win(index, method)
-            elif answer.script and method == "novelty":
+            elif answer.script and method == "simulation":
                 self._penalties.record_win(answer.question, method)
         self._penalties.record_work(reply.nominal_seconds)
         search.spent += reply.nominal_seconds

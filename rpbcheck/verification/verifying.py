@@ -168,6 +168,7 @@ class Verification:
             reused=answer.reused,
             engine=answer.engine,
             headway=answer.progress,
+            broken_before=tuple(self._questions[each].name for each in answer.reached_before),
         )
 
 

@@ -115,7 +115,7 @@ class DecisionWorker:
         self._share_lemmas(task.new_proofs)
         self._scripts += task.new_scripts
         task = replace(task, new_proofs=(), new_scripts=())
-        if self.waits_for_model(task.question) and task.method != "novelty":
+        if self.waits_for_model(task.question) and task.method != "simulation":
             self._seconds_waited += task.seconds
             return Reply(task=task, nominal_seconds=task.seconds)
         began, work_before, counts_before = perf_counter(), self._work(), portfolio.counts()

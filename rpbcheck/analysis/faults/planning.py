@@ -37,6 +37,8 @@ class TrialPlanner:
         self._early_searches_left = 0
         self._proof_seconds = tuning.FAULTS_MIN_PROOF_SECONDS
         """How long the proof without faults took."""
+        self._simulation_credit = 0.0
+        """Simulating counterexamples with other faults has saved this many seconds so far."""
         self._screened_sizes: set[int] = set()
         """The sizes of sets on which the proof without faults has been tried."""
 
@@ -65,7 +67,9 @@ class TrialPlanner:
     def _trial(self, group: FaultSet, size: int, seconds: float) -> Trial:
         count = tuning.FAULTS_MAX_SETS_PER_TRIAL if group else 0
         open_sets = tuple(islice(self._open_sets(size), count))
-        return Trial(self._subject, group, size, seconds, open_sets, self.hints)
+        return Trial(
+            self._subject, group, size, seconds, open_sets, self.hints, self._simulation_credit >= 0
+        )
 
     def _seconds_for(self, group: FaultSet, size: int) -> float:
         if len(group) > size:
@@ -85,10 +89,15 @@ class TrialPlanner:
             self.table.add_group(group, trial.at_once)
         for run in result.runs:
             self.table.add_run(self._job.faults_in(run), run)
+        if result.runs:
+            # Each trial adds a little, so that simulation is tried again after a while.
+            saved = (len(result.runs) - 1 + tuning.FAULTS_SIMULATION_SHARE) * self._proof_seconds
+            self._simulation_credit += saved - result.simulation_seconds
         if not trial.group:
             self._record_without_faults(result)
         elif any(len(self._job.faults_in(run)) <= trial.at_once for run in result.runs):
-            return
+            # Where one fault does harm, so may its neighbours, and a large group then only costs.
+            self._group_size = max(self._group_size // tuning.FAULTS_GROUP_GROWTH, 1)
         elif trial.at_once not in self._screened_sizes:
             self._early_searches_left -= 1
             for fault in trial.group:

@@ -25,6 +25,8 @@ class Trial:
     """The undecided sets with which a counterexample is to be simulated."""
     hints: tuple[Hint, ...] = ()
     """Earlier evidence for the property."""
+    simulates: bool = True
+    """If this is false, a counterexample is not tried with other faults."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,3 +42,5 @@ class TrialResult:
     """Counterexamples, all of which have been replayed."""
     failure: str = ""
     """Why the trial is undecided, if more time would not help."""
+    simulation_seconds: float = 0
+    """Trying the counterexample with other faults took this long, besides `seconds`."""

@@ -80,7 +80,8 @@ class CampaignWorker:
             harmless = (trial.group, *self._screen(trial, found.proof))
             return replace(result, harmless=harmless, proof=found.proof.named)
         if found.run:
-            return replace(result, runs=(found.run, *self._similar_runs(trial, found.run)))
+            runs = (found.run, *self._similar_runs(trial, found.run))
+            return replace(result, runs=runs, simulation_seconds=budget.elapsed - result.seconds)
         return result if budget.is_spent else replace(result, failure=found.reason)
 
     def _screen(self, trial: Trial, proof: Proof) -> Iterator[FaultSet]:
@@ -95,7 +96,7 @@ class CampaignWorker:
         job = self._job
         used = job.faults_in(counterexample)
         others = [faults for faults in trial.open_sets if not used <= faults]
-        if not others or not tuning.FAULTS_SIMULATION:
+        if not others or not trial.simulates or not tuning.FAULTS_SIMULATION:
             return
         all_faults, goal = self._all_faults, goal_of(job.subjects[trial.subject])
         for candidate in all_faults.runs_like(trial.subject, counterexample, others, self._random):

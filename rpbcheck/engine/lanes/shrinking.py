@@ -53,7 +53,7 @@ def _without_loops(program: Program, first: Snapshot, path: Path, goal: Lit) -> 
     return lanes.path_to(lanes.hits[goal][0]) if lanes.hits else path
 
 
-def _choices(program: Program, path: Path) -> list[int]:
+def choices_in(program: Program, path: Path) -> list[int]:
     """Returns the indices of the choices in a path."""
     model = program.model
     moves = [model.moves[move] for _, move in path.moves]
@@ -66,7 +66,7 @@ def _choices(program: Program, path: Path) -> list[int]:
 
 def _trials(program: Program, path: Path, random: Random) -> list[Sequence[int]]:
     """Returns the sets of indices to try leaving out."""
-    indices = _choices(program, path)
+    indices = choices_in(program, path)
     by_owner: dict[int, list[int]] = {}
     for index in indices:
         by_owner.setdefault(program.model.moves[path.moves[index][1]].component, []).append(index)
@@ -101,7 +101,7 @@ def _omit_choices(
     found = [lanes.path_to(each) for each in hits[: tuning.LANES_SHRINK_CANDIDATES]]
 
     def size(each: Path) -> tuple[int, int]:
-        return len(_choices(program, each)), len(each.moves)
+        return len(choices_in(program, each)), len(each.moves)
 
     best = min(found, key=size, default=path)
     return best if size(best) < size(path) else None

@@ -24,7 +24,7 @@ from rpbcheck.circuit.runs import Run
 from rpbcheck.engine.lanes.driving import Driver
 from rpbcheck.engine.lanes.following import Follower
 from rpbcheck.engine.lanes.parallel import ParallelSimulator
-from rpbcheck.engine.lanes.shrinking import shrink
+from rpbcheck.engine.lanes.shrinking import choices_in, shrink
 from rpbcheck.model.evidence import Path, Ticks, run_of
 from rpbcheck.model.system import Model
 from rpbcheck.verification.all_faults.model import AllFaultsModel
@@ -63,6 +63,7 @@ class FaultSimulation:
             for owners in (used, near)
         ]
         self._onsets = [index for index, step in enumerate(run.steps) if step.to == "present"]
+        self._choice_count = len(self._input_steps) + len(self._onsets)
         self._pause = tuning.FAULTS_SETTLING_RELAYS * _typical_relay_time(model)
         self._longest_time = max((time for each in model.clocks for time in each.marks), default=0)
 
@@ -183,8 +184,11 @@ class FaultSimulation:
                 lanes.fire(move, enabled)
 
     def _shortened(self, path: Path) -> Run:
+        """The counterexample is short already, so only a path with more choices is shrunk."""
         all_faults = self._all_faults
-        return run_of(self._model, shrink(all_faults.program, all_faults.first, path, self._goal))
+        if len(choices_in(all_faults.program, path)) > self._choice_count:
+            path = shrink(all_faults.program, all_faults.first, path, self._goal)
+        return run_of(self._model, path)
 
     def _ticks(self, milliseconds: Fraction) -> Ticks:
         ticks = milliseconds * self._model.ticks_per_ms
