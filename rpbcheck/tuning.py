@@ -639,6 +639,8 @@ LANES_SHRINK_RANDOM_TRIALS = 300
 """Each round of shrinking tries at most this many such sets."""
 LANES_SHRINK_CANDIDATES = 8
 """Each round takes the shortest path among this many successful trials that omit the most."""
+LANES_SHRINK_MAX_SIZE = 15_000
+"""A path from a shortened script is left as it is if its moves times the gates exceed this."""
 LANES_SHRINK_ROUNDS = 12
 """Shrinking has at most this many rounds."""
 
@@ -664,6 +666,8 @@ ELECTRIC_QUICK_STEPS_PER_ELEMENT = 100
 """A quick attempt gets this many more steps for each winding and edge in the group."""
 ELECTRIC_DISCARD_LARGE_RESULTS = True
 """A quick attempt discards a large exact result, which would slow the engines more than bounds."""
+ELECTRIC_SMALL_WIRING = 120
+"""A circuit with at most this many elements keeps such a result, as the engines can bear it."""
 ELECTRIC_LARGE_GATES = 600
 """The result for a group of loads is large above this many gates, plus an amount for its size."""
 ELECTRIC_LARGE_GATES_PER_ELEMENT = 30

@@ -33,14 +33,16 @@ def up(*parts):
     return tuple(Statement(Atom("at", each, "up"), True) for each in parts)
 
 
-def test_a_proof_is_stretched_by_what_it_says_of_one_use_alone():
+def test_an_extended_proof_copies_the_lemmas_of_one_block_and_shifts_all_along_the_chain():
     circuit = loads(CHAIN)
     goals = tuple(goal_of(each) for each in circuit.properties.values())
     model = translate(circuit, goals)
     read = (Dependencies(model).components_read([each]) for each in model.goals)
     named = NamedInvariant(lemmas=(up("S2", "A1"), up("A1", "A2")), parts=frozenset({"S2", "K2"}))
     stretched = Extension(circuit, Structure(Dependencies(model))).extended(named, goals, *read)
-    assert set(stretched.lemmas) == {up("S3", "A1"), up("A1", "A2"), up("S3", "A3")}
+    copied = {up("S3", "A1"), up("A1", "A2"), up("S3", "A3")}
+    shifted = {up("S3", "A2", "A1"), up("A2", "A3", "A1")}
+    assert set(stretched.lemmas) == copied | shifted
     assert stretched.parts == {"S3", "K2", "K3"}
 
 

@@ -20,7 +20,7 @@ from rpbcheck.model.evidence import Path, Ticks
 
 def shrink(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
     model, random = program.model, Random(0)
-    if path.script:
+    if path.script and len(path.moves) * len(model.gates.inputs) > tuning.LANES_SHRINK_MAX_SIZE:
         # The novelty search has left out the needless choices already.
         return _at_earliest_times(program, first, path, goal) if model.is_exact else path
     path = _without_loops(program, first, path, goal)
