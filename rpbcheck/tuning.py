@@ -152,6 +152,8 @@ GLOBAL_SAMPLING_FACTOR = 2
 """Beside global inference, the early sampling gets this many times its usual share."""
 SHORTENING_SECONDS = 0.3
 """A run that was found among the samples is shortened for this long."""
+SECOND_SHORTENING_SECONDS = 0.03
+"""Without times, the run of a shortened script is shortened further for this long."""
 MAX_ADOPTED_SAMPLES = 3000
 """A new abstraction starts with at most this many samples of the concrete system."""
 ADOPTED_SAMPLES = (10, 20_000)
@@ -185,13 +187,10 @@ RESTART_DROPPED_SHARE = 0.25
 """A restart drops each component with this probability."""
 RESTART_MAX_DROPPED = 12
 """In a large abstraction the probability is lowered, so that about this many are dropped."""
+MAX_TIMES_STUCK = 50
+"""A search gives up when its prover has failed to make any progress this many times."""
 RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
-
-CEGAR_SHORTS_LAST = True
-"""A proof is first sought as if no supply could be shorted, and is then completed."""
-WIDE_SHORT_COMPONENTS = 20
-"""That is done only for a short that depends on more components than this."""
 
 CEGAR_PRUNING = True
 """A timed abstraction that is slow to prove drops the components that it does not seem to need."""
@@ -312,7 +311,7 @@ MODEL_OMIT_FAULTS = True
 MODEL_LARGE_GATES = 5000
 """A model with fewer gates than this is built again as soon as a fact has been learned."""
 MODEL_SECONDS_PER_GATE = 0.003
-"""A larger model is first used for this long for each of its gates."""
+"""A larger model is first used for this long for each of its gates, times its generation."""
 MODEL_RANGE_CELLS = (4, 16, 64)
 """Successive models divide the ranges of figures into this many cells."""
 MODEL_VOLTAGE_LEVELS = (16, 48, 128, 320)
@@ -485,10 +484,14 @@ KERNEL_BLAME_POSSIBLE = 1
 """A premise gets this much blame when it might prevent a step."""
 
 # Making evidence smaller
+KERNEL_SLICE_RUNS = True
+"""Shortening first tries to leave out all the moves that the goal does not depend on."""
 KERNEL_MINIMISE_INVARIANTS = True
 """Trimming tries to leave out each lemma of a finished invariant."""
 
 # The search by bit-parallel simulation: its cost in nominal seconds
+LANES_WIDE_SHORT_COMPONENTS = 20
+"""The simulator stores whether a supply is shorted if that depends on more components than this."""
 LANES_WIDTH = 512
 """One attempt of the search simulates this many runs at once."""
 LANES_SECONDS_PER_ATTEMPT = 1e-3

@@ -79,7 +79,7 @@ class ConcreteSystem:
         seconds = tuning.SHORTENING_SECONDS if shortened else 0
         origin, steps = self.explorer.store().steps_to(self.first_sample_at(goal))
         steps = [*self.novelty.steps_to(origin), *steps]
-        path = self.system.path(self.explorer, self.goal_numbers[goal], steps, seconds)
+        path = self.system.path(self.explorer.explored(), self.goal_numbers[goal], steps, seconds)
         if path and shortened:
             # If the novelty search can follow the path, it can also try variants of it.
             self.novelty.follow(path)

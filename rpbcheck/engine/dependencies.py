@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, islice
 
-from rpbcheck import tuning
 from rpbcheck.circuit.graphs import distances, successors
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Limit, Model
@@ -88,10 +87,3 @@ class Dependencies:
         pulses = [pulse for pulse in model.pulses if read.issuperset(self.support(pulse))]
         marks = [model.mark_of[node] for node in read if node in model.mark_of]
         return [mark for mark in marks if mark.ticks in model.clocks[mark.clock].stops], pulses
-
-
-def wide_shorts(model: Model) -> list[int]:
-    """Returns the gates that say that a supply is not shorted, and that read many components."""
-    limit, support = tuning.WIDE_SHORT_COMPONENTS, model.gates.support
-    shorts = sorted(model.short_conditions)
-    return [short >> 1 for short in shorts if short & 1 and len(support([short])) > limit]

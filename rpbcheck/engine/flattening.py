@@ -12,7 +12,7 @@ from rpbcheck import tuning
 from rpbcheck.electric.mesh import Arc
 from rpbcheck.electric.paths import UnsolvedPiece
 from rpbcheck.engine.covers import Cover, two_level
-from rpbcheck.engine.dependencies import Dependencies, wide_shorts
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.kernel.system import (
     FIRST_MOVE,
     GATE,
@@ -61,9 +61,6 @@ class Flattening:
         while self._carries:
             node, carry, wait_carry = self._carries.pop()
             layout.carry[node], layout.wait_carry[node] = map(self.literal, (carry, wait_carry))
-
-        no_shorts = {self.literals.get(2 * node) for node in wide_shorts(model)}
-        layout.is_no_short += [2 * node in no_shorts for node in range(len(layout.kind))]
 
     def literal(self, root: Lit) -> Lit:
         """Returns the kernel's literal for one of the model's, adding any nodes that it needs."""

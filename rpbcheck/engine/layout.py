@@ -14,8 +14,6 @@ class Layout:
     # Indexed by node.
     kind: list[int] = field(default_factory=list)
     is_atom: list[int] = field(default_factory=list)
-    is_no_short: list[int] = field(default_factory=list)
-    """The node says that a supply is not shorted, and it reads many components."""
     owner: list[int] = field(default_factory=list)
     """A position or a rest gate belongs to this component. Other nodes have -1."""
     inputs: list[list[int]] = field(default_factory=list)

@@ -5,6 +5,7 @@ and its archive also gives the provers reachable states that their own walks wou
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from math import ceil, floor
@@ -53,8 +54,8 @@ class Novelty:
         self._answers: dict[int, Any] = earlier._answers if earlier else {}
         pieces = (2 * node for nodes in layout.piece_nodes for node in nodes)
         shown = [*layout.forced, *pieces, 2 * layout.settled]
-        abstraction = system.abstraction(self._numbers, system.all_premises, shown)
-        runner = classes.Runner(abstraction, _driven_steps(system, oracle), self._answers)
+        self._abstraction = system.abstraction(self._numbers, system.all_premises, shown)
+        runner = classes.Runner(self._abstraction, _driven_steps(system, oracle), self._answers)
         features = _features_read(layout, [*map(system.literal, properties), *layout.guard])
         self._archive: Archive = classes.Archive(runner, sorted(features) or [layout.settled])
         if earlier:
@@ -116,6 +117,13 @@ class Novelty:
         steps = replay.steps()
         moves = [(time, step - FIRST_MOVE) for time, step, *_ in steps if step >= FIRST_MOVE]
         script = tuple(replay.script()) if shortened else ()
+        model = self._system.model
+        if shortened and model.is_exact and not model.clocks:
+            # With no deadlines, even the moves that the circuit drives can be left out.
+            kept = [step[1:] for step in steps if step[1] >= FIRST_MOVE or model.pulses]
+            seconds = tuning.SECOND_SHORTENING_SECONDS
+            if path := self._system.path(self._abstraction, self._numbers[goal], kept, seconds):
+                return replace(path, script=script)
         return Path(tuple(moves), steps[-1][0] if steps else 0, script)
 
 

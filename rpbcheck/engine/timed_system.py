@@ -19,7 +19,7 @@ from rpbcheck.model.evidence import Cube, DifferenceConstraint, Fact, Invariant,
 from rpbcheck.model.system import Limit, Model
 
 if TYPE_CHECKING:
-    from rpbcheck.engine.kernel.interpreted import Abstraction, Explorer, Trimming
+    from rpbcheck.engine.kernel.interpreted import Abstraction, Trimming
 
 Facts = list[int]
 """This is a cube in the kernel's numbering."""
@@ -97,18 +97,11 @@ class TimedSystem:
         ]
 
     def abstraction(
-        self,
-        goals: Iterable[Lit],
-        premises: Iterable[int],
-        shown: Iterable[int] = (),
-        *,
-        ignores_shorts: bool = False,
+        self, goals: Iterable[Lit], premises: Iterable[int], shown: Iterable[int] = ()
     ) -> "Abstraction":
         literals = [self._literals[goal] for goal in goals]
         self.effort.charge(50_000 + 300 * self.layout.premises)
-        return self.kernel.Abstraction(
-            self._system, literals, list(premises), list(shown), ignores_shorts
-        )
+        return self.kernel.Abstraction(self._system, literals, list(premises), list(shown))
 
     def facts(self, cubes: Iterable[Cube]) -> list[Facts]:
         """Returns cubes in the kernel's numbering, without those that it cannot express."""
@@ -227,17 +220,16 @@ class TimedSystem:
         )
 
     def path(
-        self, concrete: "Explorer", goal: int, steps: list[list[int]], seconds: float
+        self, abstraction: "Abstraction", goal: int, steps: list[list[int]], seconds: float
     ) -> Path | None:
         """Returns the path that takes the kernel's steps to a goal, at its earliest times.
 
         Up to `seconds` nominal seconds are spent on shortening it.
         """
         work = int(seconds * tuning.WORK_PER_SECOND) // kernel.slowdown()
-        shortening = self.kernel.Shortening(concrete.store(), goal, steps, work)
+        shortening = self.kernel.Shortening(self.kernel.Samples(abstraction), goal, steps, work)
         shortening.shorten()
         layout, states = self.layout, shortening.states()
-        abstraction = concrete.explored()
         monitors, premises = abstraction.visible_monitors(), set(abstraction.premises())
         clocks = [i for i in range(len(self.model.clocks)) if self.clock_premise(i) in premises]
         timers = {

@@ -13,6 +13,7 @@ from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.source import Location, Notice
 from rpbcheck.reports.table_reading import tables_json
 from rpbcheck.reports.text import UNPRINTABLE
+from rpbcheck.results.causes import groups_of
 from rpbcheck.results.story import Event, Story
 from rpbcheck.results.verdicts import FileResult, PropertyResult, VacuityWarning, overall
 
@@ -52,7 +53,21 @@ def file_json(result: FileResult) -> Json:
         "warnings": list(map(notice_json, result.circuit.warnings + result.warnings)),
         **tables_json(result.circuit),
         "properties": list(map(property_json, result.properties)),
+        **_groups_json(result),
     }
+
+
+def _groups_json(result: FileResult) -> Json:
+    groups = [
+        {
+            "first": group.first.property.name,
+            "alike": [each.property.name for each in group.alike],
+            "following": [each.property.name for each in group.following],
+        }
+        for group in groups_of(result)
+        if group.alike or group.following
+    ]
+    return {"groups": groups} if groups else {}
 
 
 def property_json(result: PropertyResult) -> Json:

@@ -93,6 +93,10 @@ class RefiningWorker:
                 # There is no finer model, so the answer is "unknown".
                 answers.append(answer)
 
+        dropped = sum(each.seconds for each in reply.answers) - sum(
+            each.seconds for each in answers
+        )
+        reply = replace(reply, seconds=reply.seconds + dropped)
         self._seconds_at_level[task.question, key.level] += reply.nominal_seconds
         seconds = self._seconds_at_level[task.question, key.level]
         has_guard_band = self._precisions[key.level].guard

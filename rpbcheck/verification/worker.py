@@ -50,6 +50,7 @@ class DecisionWorker:
         self._waiting_for_model: set[int] = set()
         """These questions have had a spurious answer, which a new model would not give."""
         self._seconds_waited = 0.0
+        self._generation: int = earlier._generation + 1 if earlier else 1
         self._scripts: list[tuple[int, Script]] = earlier._scripts if earlier else []
         self._scripts_learned = 0
         self._proofs: list[tuple[int, NamedInvariant]] = earlier._proofs if earlier else []
@@ -96,9 +97,11 @@ class DecisionWorker:
         if not self._waiting_for_model:
             return False
         size = len(self._model.gates.inputs)
-        if size < tuning.MODEL_LARGE_GATES:
+        working = {it for it in self._problem.open if self._questions[it].role != "probe"}
+        if size < tuning.MODEL_LARGE_GATES or working <= self._waiting_for_model:
             return True
-        return self._work() + self._seconds_waited > size * tuning.MODEL_SECONDS_PER_GATE
+        needed = size * tuning.MODEL_SECONDS_PER_GATE * self._generation
+        return self._work() + self._seconds_waited > needed
 
     def close(self) -> None:
         if not self._why_no_model:

@@ -1,6 +1,7 @@
 """What one goal's proof gives to the next."""
 
 from benchmarks import ladder
+from benchmarks.drawn_circuits import DRAWN
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.reuse.analogy import Analogy
 from rpbcheck.engine.reuse.extension import Extension
@@ -108,3 +109,40 @@ def test_a_broken_mirror_image_does_not_inherit_the_verdict():
     slow = TURNOUT.replace("Minus pick 30ms..40ms drop 5ms..9ms", "Minus drop 2s..3s")
     result = verify(loads(slow), Options(jobs=0, vacuity=False, stories=False))
     assert [each.verdict for each in result.properties[:2]] == ["proved", "violated"]
+
+
+def block_names(model, one, other):
+    structure = Structure(Dependencies(model))
+    index = {each.name: number for number, each in enumerate(model.components)}
+    return structure.names(structure.block(index[one], index[other]))
+
+
+def test_the_blocks_of_a_flat_netlist_are_found_without_what_they_share():
+    names = block_names(translate(load(DRAWN / "ladder32_flat.net"), []), "M3", "M5")
+    parts = [
+        "M{}",
+        "Run{}",
+        "Way{}",
+        "Way{}.polar",
+        "Plus{}",
+        "Minus{}",
+        "K{}",
+        "S{}",
+        "S{}R",
+        "rS{}",
+    ]
+    assert names == {each.format(3): each.format(5) for each in parts}
+
+
+def test_a_relay_of_another_type_ends_a_block():
+    slower = CHAIN.replace(
+        "repeat i in 1..3 { use Link({i}) }",
+        """use Link(1)
+        use Link(2)
+        input K3
+        relay A3 pick 10ms..30ms
+        P -- K3 -- [A3] -- M""",
+    )
+    model = translate(loads(slower), [])
+    assert block_names(model, "K1", "K2") == {"K1": "K2", "A1": "A2"}
+    assert block_names(model, "K1", "K3") == {"K1": "K3"}

@@ -51,9 +51,6 @@ class Localisation:
         self.components: list[int] = []
         """All premises of these are kept. They are in the order in which they were added."""
         self._single_premises: list[int] = []
-        self._ignores_shorts = tuning.CEGAR_SHORTS_LAST and any(self._system.layout.is_no_short)
-        """A short ties every relay to every contact that could cause it. So the search first finds
-        the components and lemmas that are needed without one."""
 
         # The kernel's samples and lemmas for it. They are built again whenever it changes.
         self._explorer: Explorer | None = None
@@ -71,7 +68,7 @@ class Localisation:
         self._tested_by_pruning: set[int] = set()
         self._lemmas_before_pruning: list[Facts] = []
 
-        self._total_work = self._work_on_abstraction = self._restarts = 0
+        self._total_work = self._work_on_abstraction = self._restarts = self._times_stuck = 0
         self._budget = tuning.FIRST_BUDGET_SECONDS * tuning.WORK_PER_SECOND
         if self._is_timed:
             self._budget = tuning.FIRST_TIMED_BUDGET_SECONDS * tuning.WORK_PER_SECOND
@@ -114,6 +111,9 @@ class Localisation:
             try:
                 found = self._step()
             except Stuck:
+                self._times_stuck += 1
+                if self._times_stuck > tuning.MAX_TIMES_STUCK:
+                    raise
                 found = None
                 self._restart()
             self._work_on_abstraction += effort.spent() - began
@@ -131,11 +131,6 @@ class Localisation:
         assert explorer and prover
         work = self._growing(tuning.PROVER_CALL_WORK, tuning.WORK_PER_CALL)
         if prover.advance(ABSTRACT_GOAL, work):
-            if self._ignores_shorts:
-                self._pending_lemmas = prover.cubes(True)
-                self._ignores_shorts, self._needs_rebuild = False, True
-                _log.debug("proved without shorts")
-                return None
             premises = self._premises(self.components)
             found = self._system.invariant(self._goal, prover.cubes(True), premises)
             if not found:
@@ -168,9 +163,7 @@ class Localisation:
         return premises
 
     def _explorer_of(self, components: list[int]) -> "Explorer":
-        abstraction = self._system.abstraction(
-            [self._goal], self._premises(components), ignores_shorts=self._ignores_shorts
-        )
+        abstraction = self._system.abstraction([self._goal], self._premises(components))
         explorer: Explorer = self._system.kernel.Explorer(abstraction, self._random.getrandbits(30))
         self._concrete.novelty.serve(explorer)
         return explorer

@@ -48,7 +48,6 @@ class Abstraction:
     kind: Ints
     """Each node has the same kind as in the system, except that `settled` may become a monitor."""
     _negates_settled: bool
-    _ignores_shorts: bool
     has_hidden_moves: bool
     step_words: int
     achievers: Ints
@@ -60,18 +59,9 @@ class Abstraction:
     _pending: Ints
 
     def __init__(
-        self,
-        system: System,
-        goals: list[int],
-        premises: list[int],
-        shown: list[int],
-        ignores_shorts: bool,
+        self, system: System, goals: list[int], premises: list[int], shown: list[int]
     ) -> None:
-        """The literals in `shown` are made visible too, even if no goal or premise reads them.
-
-        With `ignores_shorts`, no supply is shorted, so the abstraction may lack some runs.
-        """
-        self._ignores_shorts = ignores_shorts
+        """The literals in `shown` are made visible too, even if no goal or premise reads them."""
         self.system, self.goals = system, ints_of(goals)
         self.has_premise, self.is_visible = Ints(system.premises), Ints(system.nodes)
         self._is_component_visible, self._pending = Ints(system.rest.size), Ints()
@@ -135,14 +125,9 @@ class Abstraction:
         return clock == ZERO or self.has_clock(clock)
 
     def is_assumed_true(self, node: int) -> bool:
-        """Returns whether a node is left out and taken to be true, as a rest gate may be."""
-        return self._may_be_assumed(node) and not self.is_visible.at[node]
-
-    def _may_be_assumed(self, node: int) -> bool:
+        """Returns whether a node is a rest gate that is left out, and so taken to be true."""
         system = self.system
-        return system.kind.at[node] == REST or (
-            self._ignores_shorts and system.is_no_short.at[node] == 1
-        )
+        return system.kind.at[node] == REST and not self.is_visible.at[node]
 
     def _find_visible(self) -> None:
         """Finds the visible nodes, and adds the clocks and assumptions that they need."""
@@ -227,7 +212,7 @@ class Abstraction:
                 self._show(system.carry.at[node] >> 1)
                 self._show(system.wait_carry.at[node] >> 1)
             for read in system.inputs.row(node):
-                if not self._may_be_assumed(read):
+                if system.kind.at[read] != REST:
                     self._show(read)
         count = 0
         for shown in self.is_visible.each():

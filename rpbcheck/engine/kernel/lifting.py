@@ -26,6 +26,7 @@ from rpbcheck.engine.kernel.system import (
     less_than,
 )
 from rpbcheck.engine.kernel.transition import Transition
+from rpbcheck.engine.stuck import Stuck
 
 
 class Lifter:
@@ -119,9 +120,8 @@ class Lifter:
             self._cube.push(literal)
             return
         product = self._true_product(literal, False)
-        if product >= 0:
-            for factor in system.products.row(product):
-                self._justify(factor)
+        for factor in system.products.row(product):
+            self._justify(factor)
 
     def _justify_next(self, literal: int) -> None:
         """Adds facts to the cube that make a literal true after the step."""
@@ -135,9 +135,8 @@ class Lifter:
             self._justify_monitor(node, not literal & 1)
         else:
             product = self._true_product(literal, True)
-            if product >= 0:
-                for factor in system.products.row(product):
-                    self._justify_next(factor)
+            for factor in system.products.row(product):
+                self._justify_next(factor)
 
     def _justify_monitor(self, node: int, is_true: bool) -> None:
         """A monitor's next value is `sets or (keeps and carry)`, where only `carry` is current."""
@@ -173,18 +172,14 @@ class Lifter:
                 self._constrain(origin, wait_end, less_than(ticks))
 
     def _true_product(self, literal: int, after: bool) -> int:
-        """Returns the first product of a literal's cover that is true, before or after the step.
-
-        It returns -1 if the literal is true only by way of a node that the abstraction hides. No
-        fact is then needed.
-        """
+        """Returns the first product of a literal's cover that is true, before or after the step."""
         for product in self._system.covers.row(literal):
             for factor in self._system.products.row(product):
                 if not self._counts_as_true(self._transition.next(factor) if after else factor):
                     break
             else:
                 return product
-        return -1
+        raise Stuck
 
     def _counts_as_true(self, literal: int) -> bool:
         if self._is_current(literal) and self._abstraction.is_assumed_true(literal >> 1):

@@ -97,7 +97,8 @@ class NoveltySearch:
         """A race is often won when one relay of the goal is slow and all others are fast."""
         system, random, exception = self._system, self._random, -1
         for literal in cube.each():
-            if system.kind.at[literal >> 1] == POSITION and not literal & 1:
+            # Every variable is false in the initial state, and a rare position is the likelier.
+            if system.kind.at[literal >> 1] == POSITION and not (literal & 1 and random.below(3)):
                 exception = system.owner.at[literal >> 1]
         style = random.below(STYLES + 2) % STYLES if random.below(4) else ALL_FAST
         return timing_of(style, exception if random.below(4) else -1, random.below(1 << 24))

@@ -95,8 +95,12 @@ class Stepper:
             self._was_running.at[clock] = 1
         self._finish_step()
 
-    def true_nodes(self) -> list[int]:
-        return [node for node in to_list(self.abstraction.nodes) if self.value.at[2 * node]]
+    def true_timing_nodes(self) -> list[int]:
+        """Returns the true nodes among the monitors and the conditions of the clocks."""
+        system, nodes = self.system, to_list(self.abstraction.monitors)
+        for clock in self.abstraction.clocks.each():
+            nodes += [system.runs.at[clock] >> 1, system.runs_on.at[clock] >> 1]
+        return [node for node in nodes if self.value.at[2 * node]]
 
     def can_take(self, step: int) -> bool:
         if not self.value.at[self.abstraction.guard.at[step]]:

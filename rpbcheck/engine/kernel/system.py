@@ -57,7 +57,6 @@ class System:
     starts_settled: bool
     kind: Ints
     is_atom: Ints
-    is_no_short: Ints
     owner: Ints
     covers: Rows
     products: Rows
@@ -109,7 +108,6 @@ class System:
         self.effort = effort
         self.kind, self.is_atom = ints_of(layout.kind), ints_of(layout.is_atom)
         self.owner, self.negates_settled = ints_of(layout.owner), ints_of(layout.negates_settled)
-        self.is_no_short = ints_of(layout.is_no_short)
         self.covers, self.products = Rows(layout.covers), Rows(layout.products)
         self.inputs, self.readers = Rows(layout.inputs), Rows(layout.readers)
         self.sets, self.keeps = ints_of(layout.sets), ints_of(layout.keeps)

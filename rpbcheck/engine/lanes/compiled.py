@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 from typing import cast
 
-from rpbcheck.engine.dependencies import Dependencies, wide_shorts
+from rpbcheck import tuning
+from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit
 from rpbcheck.model.system import Model
 
@@ -84,7 +85,9 @@ class Program:
         self.dependencies = dependencies
         self.model = model = dependencies.model
         self.shorts = {
-            node: compile_conditions(model.gates, [2 * node]) for node in wide_shorts(model)
+            short >> 1: compile_conditions(model.gates, [short & ~1])
+            for short in sorted(model.short_conditions)
+            if len(dependencies.support(short)) > tuning.LANES_WIDE_SHORT_COMPONENTS
         }
         """Nearly all conditions read these gates, so they are evaluated once and then stored."""
         self.functions = _Functions(model.gates, self.shorts)

@@ -6,6 +6,7 @@ kept. This is delta debugging with hundreds of trials at once.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from random import Random
 
@@ -20,9 +21,15 @@ from rpbcheck.model.evidence import Path, Ticks
 
 def shrink(program: Program, first: Snapshot, path: Path, goal: Lit) -> Path:
     model, random = program.model, Random(0)
-    if path.script and len(path.moves) * len(model.gates.inputs) > tuning.LANES_SHRINK_MAX_SIZE:
-        # The novelty search has left out the needless choices already.
-        return _at_earliest_times(program, first, path, goal) if model.is_exact else path
+    if path.script and model.is_exact:
+        path = replace(_at_earliest_times(program, first, path, goal), script=path.script)
+    is_large = len(path.moves) * len(model.gates.inputs) > tuning.LANES_SHRINK_MAX_SIZE
+    if is_large and not model.is_exact and len(model.gates.inputs) > tuning.MODEL_LARGE_GATES:
+        # The novelty search could not follow it, or has shortened it. Trials here would be slow.
+        return path
+    if path.script and is_large:
+        # The novelty search has left out the needless choices, but not the laps of a buzzing relay.
+        return path if model.clocks else _without_loops(program, first, path, goal)
     path = _without_loops(program, first, path, goal)
     for _ in range(tuning.LANES_SHRINK_ROUNDS):
         shorter = _omit_choices(program, first, path, goal, random)
