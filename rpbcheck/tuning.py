@@ -189,6 +189,8 @@ RESTART_MAX_DROPPED = 12
 """In a large abstraction the probability is lowered, so that about this many are dropped."""
 MAX_TIMES_STUCK = 50
 """A search gives up when its prover has failed to make any progress this many times."""
+CEGAR_RESTART_DROPS_WIDE = True
+"""Unless the abstraction is small, a restart drops its wide components and keeps the others."""
 RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
 
@@ -207,8 +209,23 @@ NECESSITY_WALK_WORK = 50_000
 PRUNING_NOISE_RANGE = (0.5, 1.5)
 """Components are tested farthest first, with each distance varied by a factor in this range."""
 
+SMALL_ABSTRACTION = 25
+"""With more components than this, only the wide ones are pruned."""
+WIDE_COMPONENT_SOURCES = 10
+"""A component is wide if its guards read more components than this, and is otherwise narrow."""
+WIDE_PRUNING_SECONDS = 0.5
+"""The wide components are pruned after this long without a proof."""
+WIDE_NECESSITY_SECONDS = 0.15
+"""One of them is dropped unless the goal becomes reachable within this time without it."""
+CEGAR_FILL_GAPS = True
+"""A slow abstraction that is not small takes in the narrow components between its own."""
+GAPS_AFTER_SECONDS = 0.05
+"""An abstraction counts as slow for that after this long."""
+MAX_GAP_COMPONENTS = 2
+"""A gap has at most this many components in a row."""
+
 LARGE_ABSTRACTION = 50
-"""An abstraction with more components than this is not pruned, and gets a larger budget."""
+"""An abstraction with more components than this gets a larger budget."""
 CEGAR_ADD_HELD_INPUTS = True
 """When refinement slows down, the `hold` timers of the inputs that are read are added at once."""
 HELD_INPUTS_AFTER_SECONDS = 0.04

@@ -17,6 +17,7 @@ class Dependencies:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._support: dict[Lit, list[int]] = {}
+        self._sources: dict[int, list[int]] = {}
         self._neighbours: dict[int, list[int]] = {}
 
     def support(self, literal: Lit) -> list[int]:
@@ -50,6 +51,23 @@ class Dependencies:
         if component not in self._neighbours:
             self._neighbours[component] = self.components_read(self.guards(component))
         return self._neighbours[component]
+
+    def sources(self, component: int) -> list[int]:
+        """Returns a component's neighbours, except those that it reads only by way of a short."""
+        if component not in self._sources:
+            model = self.model
+            shorts = {each >> 1 for each in model.short_conditions}
+            cone = model.gates.cone(self.guards(component), shorts.__contains__)
+            self._sources[component] = sorted(model.owners(2 * node for node in cone))
+        return self._sources[component]
+
+    def is_wide(self, component: int) -> bool:
+        """A wide component, such as a coil in a string, reads much of a station."""
+        return len(self.sources(component)) > tuning.WIDE_COMPONENT_SOURCES
+
+    def direct_readers(self, component: int) -> list[int]:
+        """Returns the components that have this one among their `sources`."""
+        return [each for each in self.readers(component) if component in self.sources(each)]
 
     def layers(self, goals: Iterable[Lit]) -> Iterator[list[int]]:
         """Yields the components that the goals read, then those that these read, and so on."""

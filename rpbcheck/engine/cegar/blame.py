@@ -38,7 +38,12 @@ class Blame:
         self._steps_downstream = dependencies.downstream(goal) if self._is_timed else {}
 
     def premises(
-        self, abstract: "Explorer", concrete: "Explorer", sample_count: int, seconds: float
+        self,
+        abstract: "Explorer",
+        concrete: "Explorer",
+        components: list[int],
+        sample_count: int,
+        seconds: float,
     ) -> list[int]:
         """Returns the premises to add, for the run by which `abstract` has reached its goal.
 
@@ -51,7 +56,9 @@ class Blame:
         if scores:
             found.append(max(sorted(scores), key=lambda each: self._rank(each, scores[each])))
         is_slow = seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS
-        if self._is_timed and is_slow and tuning.BLAME_EXCLUSIVE_PAIRS:
+        # Beside a wide component, such a pair usually states a deep fact that is not needed.
+        is_narrow = not any(map(self._dependencies.is_wide, components))
+        if self._is_timed and is_slow and is_narrow and tuning.BLAME_EXCLUSIVE_PAIRS:
             found += self._premises_of_exclusive_pair(abstract, concrete, refinement)
         return found
 
@@ -123,7 +130,8 @@ class Blame:
         return sorted(components, key=noisy_distance, reverse=True)
 
     def held_inputs(self, components: Iterable[int]) -> list[int]:
-        """Returns the inputs that the components read and that have a `hold` time."""
+        """Returns the inputs that the narrow components read and that have a `hold` time."""
         model = self._system.model
-        read = sorted({it for each in components for it in self._dependencies.neighbours(each)})
+        narrow = [each for each in components if not self._dependencies.is_wide(each)]
+        read = sorted({it for each in narrow for it in self._dependencies.sources(each)})
         return [it for it in read if model.components[it].kind == "input" and model.clocks_of([it])]

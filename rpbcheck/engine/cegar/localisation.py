@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
 from rpbcheck.engine.cegar.blame import ABSTRACT_GOAL, Blame
+from rpbcheck.engine.cegar.gaps import gaps_in
 from rpbcheck.engine.concrete import ConcreteSystem
 from rpbcheck.engine.dependencies import Dependencies
 from rpbcheck.engine.stuck import Stuck
@@ -43,7 +44,7 @@ class Localisation:
         random: Random,
     ) -> None:
         self._concrete, self._system, self._goal = concrete, concrete.system, goal
-        self._random = random
+        self._dependencies, self._random = dependencies, random
         self._blame = Blame(concrete.system, dependencies, goal, random)
         self._is_timed = bool(dependencies.model.clocks)
 
@@ -56,6 +57,7 @@ class Localisation:
         self._explorer: Explorer | None = None
         self._prover: Inference | None = None
         self._needs_rebuild = True
+        self._has_sought_gaps = False
         self._pending_lemmas: list[Facts] = []
         """If there are any, the next prover starts from these and not from the last prover's."""
         self._concrete_generation = 0
@@ -138,6 +140,9 @@ class Localisation:
             return found
         if explorer.store().first_at_goal(ABSTRACT_GOAL) >= 0:
             self._refine(explorer)
+        elif gaps := self._gaps():
+            self.components, self._needs_rebuild = self.components + gaps, True
+            _log.debug("fill the gaps: add %s", self._names(gaps))
         elif self._should_prune():
             self._prune(explorer, prover)
         elif self._is_over_budget():
@@ -188,6 +193,7 @@ class Localisation:
             prover.suggest(lemma)
         self._explorer, self._prover, self._pending_lemmas = explorer, prover, []
         self._needs_rebuild, self._work_on_abstraction = False, 0
+        self._has_sought_gaps = False
 
     def _walk_effort(self) -> int:
         """Random walks show less of a larger abstraction, so its guesses need more testing."""
@@ -204,7 +210,9 @@ class Localisation:
         system, seconds = self._system, self._seconds_on_abstraction()
         starts = self._growing(tuning.REFINEMENT_STARTS, tuning.MAX_REFINEMENT_STARTS)
         added: list[int] = []
-        for premise in self._blame.premises(explorer, self._concrete.explorer, starts, seconds):
+        for premise in self._blame.premises(
+            explorer, self._concrete.explorer, self.components, starts, seconds
+        ):
             # Often a proof needs nothing of a component but that it is at rest when settled.
             is_rest = premise >= system.layout.first_rest
             if premise not in system.owners or (is_rest and tuning.CEGAR_REST_PREMISE_ALONE):
@@ -229,18 +237,40 @@ class Localisation:
         missing = [each for each in inputs if each not in self.components]
         return missing if missing and tuning.CEGAR_ADD_HELD_INPUTS else []
 
+    def _gaps(self) -> list[int]:
+        """Returns the components that are missing between those of a large and slow abstraction."""
+        is_slow = self._seconds_on_abstraction() > tuning.GAPS_AFTER_SECONDS
+        if self._has_sought_gaps or not is_slow or not self._has_many_components():
+            return []
+        self._has_sought_gaps = True
+        return gaps_in(self._dependencies, self.components) if tuning.CEGAR_FILL_GAPS else []
+
     def _should_prune(self) -> bool:
+        seconds = (
+            tuning.WIDE_PRUNING_SECONDS if self._has_many_components() else tuning.PRUNING_SECONDS
+        )
         return (
             self._is_timed
-            and self._seconds_on_abstraction() > tuning.PRUNING_SECONDS
-            and len(self.components) <= tuning.LARGE_ABSTRACTION
-            and not self._tested_by_pruning.issuperset(self.components)
+            and self._seconds_on_abstraction() > seconds
+            and bool(self._to_prune())
             and tuning.CEGAR_PRUNING
         )
 
+    def _to_prune(self) -> list[int]:
+        """In a large abstraction, the lack of a narrow component takes too long to show."""
+        untested = [each for each in self.components if each not in self._tested_by_pruning]
+        return (
+            list(filter(self._dependencies.is_wide, untested))
+            if self._has_many_components()
+            else untested
+        )
+
+    def _has_many_components(self) -> bool:
+        return len(self.components) > tuning.SMALL_ABSTRACTION
+
     def _prune(self, explorer: "Explorer", prover: "Inference") -> None:
         """Drops each component unless the goal soon becomes reachable without it."""
-        untested = [each for each in self.components if each not in self._tested_by_pruning]
+        untested = self._to_prune()
         self._tested_by_pruning.update(untested)
         for component in self._blame.farthest_first(untested):
             others = [each for each in self.components if each != component]
@@ -252,7 +282,12 @@ class Localisation:
 
     def _soon_reaches_goal(self, components: list[int], finer: "Explorer") -> bool:
         effort = self._system.effort
-        until = effort.spent() + tuning.NECESSITY_SECONDS * tuning.WORK_PER_SECOND
+        seconds = (
+            tuning.WIDE_NECESSITY_SECONDS
+            if self._has_many_components()
+            else tuning.NECESSITY_SECONDS
+        )
+        until = effort.spent() + seconds * tuning.WORK_PER_SECOND
         explorer = self._explorer_of(components)
         explorer.adopt(finer, tuning.NECESSITY_SAMPLES)
         prover = self._system.kernel.Inference(explorer, tuning.USUAL_EFFORT, widest_bounds=False)
@@ -269,15 +304,24 @@ class Localisation:
         return self._work_on_abstraction > self._budget * size_factor and tuning.CEGAR_RESTARTS
 
     def _restart(self) -> None:
-        """Drops components at random. The samples stay, so a needed one is soon blamed again."""
+        """Drops components at random, or the wide ones of a large abstraction.
+
+        The samples stay, so a needed component is soon blamed again.
+        """
         random, before = self._random, len(self.components)
         chance = min(tuning.RESTART_DROPPED_SHARE, tuning.RESTART_MAX_DROPPED / max(before, 1))
-        self.components = [
-            component
-            for component in self.components
-            if component in self._hinted_components or random.random() > chance
-        ]
+
+        def is_kept(component: int) -> bool:
+            if component in self._hinted_components:
+                return True
+            if self._has_many_components() and tuning.CEGAR_RESTART_DROPS_WIDE:
+                return not self._dependencies.is_wide(component)
+            return random.random() > chance
+
+        self.components = list(filter(is_kept, self.components))
         self._restarts += 1
+        if self._has_many_components():
+            self._tested_by_pruning.clear()
         if self._restarts == tuning.RESTARTS_KEEPING_HINT:
             self._hinted_components.clear()
         self._budget *= tuning.BUDGET_GROWTH

@@ -48,7 +48,7 @@ class Shortening:
 
     @exported
     def states(self) -> list[tuple[int, list[int]]]:
-        """Returns each state's next step (-1 for the last), and its true nodes that affect timing."""
+        """Returns each state's next step (-1 for the last) and its true nodes that affect time."""
         found = []
         self._rewind()
         for number in self._run.each():
