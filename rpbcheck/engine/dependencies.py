@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, islice
 
+from rpbcheck import tuning
 from rpbcheck.circuit.graphs import distances, successors
 from rpbcheck.logic.gates import Lit
 from rpbcheck.model.system import Limit, Model
