@@ -23,6 +23,7 @@ from benchmarks import (
     scale,
     shipped,
     tables,
+    throat,
     timed_circuits,
 )
 from benchmarks.bench import ROOT, Bench, Failed
@@ -47,6 +48,8 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "loads": scale.run_loads,
     "drawn": drawn_circuits.run,
     "installations": drawn_circuits.run_installations,
+    "flat": throat.run_flat,
+    "throat": throat.run,
     "baseline": baseline.run,
     "tables": tables.run,
     "large-tables": large_tables.run,
@@ -57,7 +60,7 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "repair-ranking": repair_ranking.run,
 }
 _NEED_NETLISTS = {"contact", "installations", "netlists"}
-_ONLY_WHEN_NAMED = {"engines", "ablation", "repair-ranking"}
+_ONLY_WHEN_NAMED = {"engines", "throat", "ablation", "repair-ranking"}
 _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 
 
@@ -82,7 +85,7 @@ _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 @click.option("--timeout", type=_SECONDS, default=300, help="Seconds for one run of rpbcheck.")
 @click.option("--jobs", type=_COUNT, default=available_cores(), help="Processes for each checker.")
 @click.option("--relays", type=_COUNT, nargs=2, default=(100, 1000), help="The stations' sizes.")
-@click.option("--sample", type=_COUNT, default=12, help="How many faults to verify one by one.")
+@click.option("--sample", type=_COUNT, default=12, help="The size of a random sample.")
 @click.option("--seeds", type=_COUNT, default=3, help="How many to take the worst of.")
 @click.option(
     "--switch",
@@ -98,7 +101,7 @@ def main(
 ) -> None:
     """Measure rpbcheck against its targets, check every verdict, and print Markdown.
 
-    If no suite is named, all run except `engines`, `ablation` and `repair-ranking`.
+    If no suite is named, all run except `engines`, `throat`, `ablation` and `repair-ranking`.
     `netlists`, `installations` and `contact` need --netlists. `baseline` needs --baseline.
     Exits with 1 if a verdict is wrong or a command fails, and with 3 if a target is missed.
     """

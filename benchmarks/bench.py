@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CIRCUITS = ROOT / "circuits"
 RPB4_ORIGINAL, RPB4_AMENDED = CIRCUITS / "rpb4_original.net", CIRCUITS / "rpb4_amended.net"
 
-_CODES_OF_VERDICTS = (0, 1, 3)
+CODES_OF_VERDICTS = (0, 1, 3)
 
 
 class Failed(Exception):
@@ -84,7 +84,7 @@ class Bench:
         ran = measure(
             [*([program] if program else [sys.executable, "-m", "rpbcheck"]), *words, *shared]
         )
-        if ran.code not in _CODES_OF_VERDICTS or not ran.out:
+        if ran.code not in CODES_OF_VERDICTS or not ran.out:
             raise Failed(f"rpbcheck {' '.join(words)} exited with {ran.code}: {ran.err[-500:]}")
         return ran, json.loads(ran.out)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from time import process_time
 from typing import NamedTuple
 
+from benchmarks.bench import CODES_OF_VERDICTS, Failed
 from rpbcheck import tuning
 from rpbcheck.netlist import load
 from rpbcheck.verification import Listener, Options, Verification
@@ -99,21 +100,23 @@ def _other_command(trial: Trial) -> Measurement:
     command, path, arguments = trial.workload
     options = ["--format=json", "--jobs=1", f"--seed={trial.seed}", f"--timeout={trial.limit}"]
     settings = ",".join(f"{name}=off" for name in trial.off)
-    output = subprocess.run(
+    ran = subprocess.run(
         [sys.executable, "-m", "rpbcheck", command, str(path), *arguments, *options],
         env={**os.environ, "RPBCHECK_TUNING": settings},
         capture_output=True,
-    ).stdout
+    )
+    if ran.returncode not in CODES_OF_VERDICTS:
+        raise Failed(f"rpbcheck {command} exited with {ran.returncode}: {ran.stderr[-500:]!r}")
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     seconds = usage.ru_utime + usage.ru_stime
     reached = frozenset(name for name in switches() if name.startswith(_PREFIXES[command]))
-    return Measurement(seconds, seconds, _count_undecided(json.loads(output)), 0, {}, reached)
+    return Measurement(seconds, seconds, count_undecided(json.loads(ran.stdout)), 0, {}, reached)
 
 
-def _count_undecided(value: object) -> int:
+def count_undecided(value: object) -> int:
     """Counts whatever a JSON report marks or lists as undecided."""
     if isinstance(value, list):
-        return sum(map(_count_undecided, value))
+        return sum(map(count_undecided, value))
     if not isinstance(value, dict):
         return value in ("unknown", "undecided")
     count = 0
@@ -121,5 +124,5 @@ def _count_undecided(value: object) -> int:
         if key.startswith(("undecided", "open")) and isinstance(item, list):
             count += len(item)
         else:
-            count += _count_undecided(item)
+            count += count_undecided(item)
     return count
