@@ -105,17 +105,17 @@ SMALL_CIRCUIT_PARTS = 30
 MAX_SIZE_PENALTY = 8
 """The size of a circuit multiplies the cost of global inference by at most this."""
 SCHEDULE_BY_WINS = True
-"""An engine gets less time when other engines have decided more goals than it has."""
+"""An engine gets less time when other engines have proved more goals than it has."""
 MAX_PENALTY_FOR_FORM = 6
 """Other engines' wins on goals of the same form multiply an engine's cost by at most this."""
 MAX_PENALTY_OVERALL = 3
 """Other engines' wins on any goals multiply an engine's cost by at most this."""
-FIRST_WINS_HALVING_SECONDS = 60.0
-"""All wins are halved after this much work."""
-WINS_HALVING_GROWTH = 1.3
-"""They are halved again whenever the work has grown by this factor."""
 WINS_PRIOR = 3
 """Every engine is credited with this many wins, so that the first real win counts for little."""
+SCHEDULE_VARIANTS_FIRST = True
+"""After a violation, the novelty search gets more time for the other goals of its form."""
+VARIANT_SECONDS = 0.3
+"""It gets up to this much more for each of them."""
 SCHEDULE_SAME_SHAPE_LATER = True
 """A goal gets less time while an earlier goal of the same shape, whose proof may serve, is open."""
 WAITING_PENALTY = 8
@@ -190,7 +190,7 @@ RESTART_MAX_DROPPED = 12
 MAX_TIMES_STUCK = 50
 """A search gives up when its prover has failed to make any progress this many times."""
 CEGAR_RESTART_DROPS_WIDE = True
-"""Unless the abstraction is small, a restart drops its wide components and keeps the others."""
+"""Across a station, a restart drops the wide components and keeps the others."""
 RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
 
@@ -209,23 +209,25 @@ NECESSITY_WALK_WORK = 50_000
 PRUNING_NOISE_RANGE = (0.5, 1.5)
 """Components are tested farthest first, with each distance varied by a factor in this range."""
 
+STRING_SOURCES = 30
+"""A component whose guards read more components than this counts as a coil in a string."""
 SMALL_ABSTRACTION = 25
-"""With more components than this, only the wide ones are pruned."""
+"""With such a coil and more components than this, an abstraction spans a station."""
 WIDE_COMPONENT_SOURCES = 10
 """A component is wide if its guards read more components than this, and is otherwise narrow."""
 WIDE_PRUNING_SECONDS = 0.5
-"""The wide components are pruned after this long without a proof."""
+"""Across a station, only the wide components are pruned, after this long without a proof."""
 WIDE_NECESSITY_SECONDS = 0.15
 """One of them is dropped unless the goal becomes reachable within this time without it."""
 CEGAR_FILL_GAPS = True
-"""A slow abstraction that is not small takes in the narrow components between its own."""
+"""A slow abstraction across a station takes in the narrow components between its own."""
 GAPS_AFTER_SECONDS = 0.05
 """An abstraction counts as slow for that after this long."""
 MAX_GAP_COMPONENTS = 2
 """A gap has at most this many components in a row."""
 
 LARGE_ABSTRACTION = 50
-"""An abstraction with more components than this gets a larger budget."""
+"""An abstraction with more components than this is not pruned whole, and gets a larger budget."""
 CEGAR_ADD_HELD_INPUTS = True
 """When refinement slows down, the `hold` timers of the inputs that are read are added at once."""
 HELD_INPUTS_AFTER_SECONDS = 0.04

@@ -63,8 +63,12 @@ class Dependencies:
         return self._sources[component]
 
     def is_wide(self, component: int) -> bool:
-        """A wide component, such as a coil in a string, reads much of a station."""
+        """A wide component reads many others, so that its guards offer many reasons for a lemma."""
         return len(self.sources(component)) > tuning.WIDE_COMPONENT_SOURCES
+
+    def has_string(self, components: Iterable[int]) -> bool:
+        """Returns whether some component is so wide that it reads a whole throat of a station."""
+        return any(len(self.sources(each)) > tuning.STRING_SOURCES for each in components)
 
     def direct_readers(self, component: int) -> list[int]:
         """Returns the components that have this one among their `sources`."""

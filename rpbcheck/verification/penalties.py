@@ -35,8 +35,6 @@ class Penalties:
         self._forms: dict[int, Form] = {}
         self._wins_by_form: defaultdict[Form, Counter[Method]] = defaultdict(Counter)
         self._wins = Counter[Method]()
-        self._work = 0.0
-        self._next_halving = tuning.FIRST_WINS_HALVING_SECONDS
 
     def open(self, index: int, question: OpenQuestion) -> None:
         self._open[index], self._question_penalties = question, None
@@ -52,14 +50,10 @@ class Penalties:
             self._wins_by_form[self._forms[index]][method] += 1
             self._wins[method] += 1
 
-    def record_work(self, seconds: float) -> None:
-        """Old wins count for less, since the questions that are left may need another engine."""
-        self._work += seconds
-        if self._work > self._next_halving:
-            self._next_halving *= tuning.WINS_HALVING_GROWTH
-            for wins in (self._wins, *self._wins_by_form.values()):
-                for method in wins:
-                    wins[method] //= 2
+    def of_same_form(self, index: int) -> list[int]:
+        """Returns the open questions that expect a proof and have the form of this one."""
+        form = self._forms.get(index)
+        return [other for other in self._open if form and self._forms.get(other) == form]
 
     def for_global_inference(self) -> float:
         penalty = self._for_engine("global")

@@ -112,12 +112,13 @@ class Scheduler:
             return
         search.is_busy = False
         # An answer from the first slice, or from another proof, says little about the engine.
+        if search.spent and any(
+            it.question == index and it.proof and not it.reused for it in reply.answers
+        ):
+            self._penalties.record_win(index, method)
         for answer in reply.answers:
-            if search.spent and answer.question == index and not answer.reused:
-                self._penalties.record_win(index, method)
-            elif answer.script and method == "simulation":
-                self._penalties.record_win(answer.question, method)
-        self._penalties.record_work(reply.nominal_seconds)
+            if answer.script and tuning.SCHEDULE_VARIANTS_FIRST:
+                self._favour_variants(answer.question)
         search.spent += reply.nominal_seconds
         if index not in search.questions:
             return
@@ -127,6 +128,12 @@ class Scheduler:
             self._start_engines(index)
         elif reply.exhausted:
             self._stop(index, method)
+
+    def _favour_variants(self, violated: int) -> None:
+        """One defect usually breaks the same property of many routes."""
+        for index in self._penalties.of_same_form(violated):
+            if search := self._searches.get((index, "simulation")):
+                search.spent = max(search.spent - tuning.VARIANT_SECONDS, 0)
 
     def _start_engines(self, index: int) -> None:
         for engine, share in self._shares(self._open[index]).items():

@@ -56,9 +56,9 @@ class Blame:
         if scores:
             found.append(max(sorted(scores), key=lambda each: self._rank(each, scores[each])))
         is_slow = seconds > tuning.EXCLUSIVE_PAIRS_AFTER_SECONDS
-        # Beside a wide component, such a pair usually states a deep fact that is not needed.
-        is_narrow = not any(map(self._dependencies.is_wide, components))
-        if self._is_timed and is_slow and is_narrow and tuning.BLAME_EXCLUSIVE_PAIRS:
+        # Beside a string, such a pair usually states a deep fact that is not needed.
+        is_local = not self._dependencies.has_string(components)
+        if self._is_timed and is_slow and is_local and tuning.BLAME_EXCLUSIVE_PAIRS:
             found += self._premises_of_exclusive_pair(abstract, concrete, refinement)
         return found
 
@@ -129,9 +129,13 @@ class Blame:
 
         return sorted(components, key=noisy_distance, reverse=True)
 
-    def held_inputs(self, components: Iterable[int]) -> list[int]:
-        """Returns the inputs that the narrow components read and that have a `hold` time."""
-        model = self._system.model
-        narrow = [each for each in components if not self._dependencies.is_wide(each)]
-        read = sorted({it for each in narrow for it in self._dependencies.sources(each)})
+    def held_inputs(self, components: list[int]) -> list[int]:
+        """Returns the inputs that the components read and that have a `hold` time.
+
+        Beside a string, only the narrow components count, since it reads every button.
+        """
+        model, dependencies = self._system.model, self._dependencies
+        if dependencies.has_string(components):
+            components = [each for each in components if not dependencies.is_wide(each)]
+        read = sorted({it for each in components for it in dependencies.sources(each)})
         return [it for it in read if model.components[it].kind == "input" and model.clocks_of([it])]

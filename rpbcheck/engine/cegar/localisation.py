@@ -238,17 +238,15 @@ class Localisation:
         return missing if missing and tuning.CEGAR_ADD_HELD_INPUTS else []
 
     def _gaps(self) -> list[int]:
-        """Returns the components that are missing between those of a large and slow abstraction."""
+        """Returns the components that are missing in a slow abstraction that spans a station."""
         is_slow = self._seconds_on_abstraction() > tuning.GAPS_AFTER_SECONDS
-        if self._has_sought_gaps or not is_slow or not self._has_many_components():
+        if self._has_sought_gaps or not is_slow or not self._spans_station():
             return []
         self._has_sought_gaps = True
         return gaps_in(self._dependencies, self.components) if tuning.CEGAR_FILL_GAPS else []
 
     def _should_prune(self) -> bool:
-        seconds = (
-            tuning.WIDE_PRUNING_SECONDS if self._has_many_components() else tuning.PRUNING_SECONDS
-        )
+        seconds = tuning.WIDE_PRUNING_SECONDS if self._spans_station() else tuning.PRUNING_SECONDS
         return (
             self._is_timed
             and self._seconds_on_abstraction() > seconds
@@ -257,16 +255,15 @@ class Localisation:
         )
 
     def _to_prune(self) -> list[int]:
-        """In a large abstraction, the lack of a narrow component takes too long to show."""
+        """Across a station, the lack of a narrow component takes too long to show."""
         untested = [each for each in self.components if each not in self._tested_by_pruning]
-        return (
-            list(filter(self._dependencies.is_wide, untested))
-            if self._has_many_components()
-            else untested
-        )
+        if self._spans_station():
+            return list(filter(self._dependencies.is_wide, untested))
+        return untested if len(self.components) <= tuning.LARGE_ABSTRACTION else []
 
-    def _has_many_components(self) -> bool:
-        return len(self.components) > tuning.SMALL_ABSTRACTION
+    def _spans_station(self) -> bool:
+        is_large = len(self.components) > tuning.SMALL_ABSTRACTION
+        return is_large and self._dependencies.has_string(self.components)
 
     def _prune(self, explorer: "Explorer", prover: "Inference") -> None:
         """Drops each component unless the goal soon becomes reachable without it."""
@@ -283,9 +280,7 @@ class Localisation:
     def _soon_reaches_goal(self, components: list[int], finer: "Explorer") -> bool:
         effort = self._system.effort
         seconds = (
-            tuning.WIDE_NECESSITY_SECONDS
-            if self._has_many_components()
-            else tuning.NECESSITY_SECONDS
+            tuning.WIDE_NECESSITY_SECONDS if self._spans_station() else tuning.NECESSITY_SECONDS
         )
         until = effort.spent() + seconds * tuning.WORK_PER_SECOND
         explorer = self._explorer_of(components)
@@ -304,7 +299,7 @@ class Localisation:
         return self._work_on_abstraction > self._budget * size_factor and tuning.CEGAR_RESTARTS
 
     def _restart(self) -> None:
-        """Drops components at random, or the wide ones of a large abstraction.
+        """Drops components at random, or the wide ones if the abstraction spans a station.
 
         The samples stay, so a needed component is soon blamed again.
         """
@@ -314,13 +309,13 @@ class Localisation:
         def is_kept(component: int) -> bool:
             if component in self._hinted_components:
                 return True
-            if self._has_many_components() and tuning.CEGAR_RESTART_DROPS_WIDE:
+            if self._spans_station() and tuning.CEGAR_RESTART_DROPS_WIDE:
                 return not self._dependencies.is_wide(component)
             return random.random() > chance
 
         self.components = list(filter(is_kept, self.components))
         self._restarts += 1
-        if self._has_many_components():
+        if self._spans_station():
             self._tested_by_pruning.clear()
         if self._restarts == tuning.RESTARTS_KEEPING_HINT:
             self._hinted_components.clear()
