@@ -153,7 +153,9 @@ GLOBAL_SAMPLING_FACTOR = 2
 SHORTENING_SECONDS = 0.3
 """A run that was found among the samples is shortened for this long."""
 SECOND_SHORTENING_SECONDS = 0.03
-"""Without times, the run of a shortened script is shortened further for this long."""
+"""The run of a shortened script is shortened further for this long, with its times free."""
+SECOND_SHORTENING_CLOCKS = 200
+"""That is done only in a model with at most this many clocks."""
 MAX_ADOPTED_SAMPLES = 3000
 """A new abstraction starts with at most this many samples of the concrete system."""
 ADOPTED_SAMPLES = (10, 20_000)
@@ -508,9 +510,11 @@ KERNEL_SLICE_RUNS = True
 KERNEL_MINIMISE_INVARIANTS = True
 """Trimming tries to leave out each lemma of a finished invariant."""
 
-# The search by bit-parallel simulation: its cost in nominal seconds
+# The bit-parallel simulator
 LANES_WIDE_SHORT_COMPONENTS = 20
 """The simulator stores whether a supply is shorted if that depends on more components than this."""
+
+# The search by bit-parallel simulation: its cost in nominal seconds
 LANES_WIDTH = 512
 """One attempt of the search simulates this many runs at once."""
 LANES_SECONDS_PER_ATTEMPT = 1e-3

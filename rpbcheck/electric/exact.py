@@ -138,8 +138,8 @@ class ExactSolve:
             whens = [half.get(way, NO_FLOW).when for half in flows for way in ways]
             self._current[winding] = self._gates.any_of(whens)
         self._group_of_diode |= {each: group for each in wanted if self._is_diode(each)}
-        may_discard = self._is_quick and tuning.ELECTRIC_DISCARD_LARGE_RESULTS
-        may_discard &= len(self._energised.circuit.wiring) > tuning.ELECTRIC_SMALL_WIRING
+        is_small = len(self._energised.circuit.wiring) <= tuning.ELECTRIC_SMALL_WIRING
+        may_discard = self._is_quick and not is_small and tuning.ELECTRIC_DISCARD_LARGE_RESULTS
         # A group of size 2 is one load on one edge, for which bounds would be no smaller.
         if may_discard and size > 2 and self._is_large(coils, loads, size):
             budget.set_subject(self._bits(group.windings))

@@ -16,7 +16,7 @@ from rpbcheck.circuit.effects import Effect
 from rpbcheck.engine import kernel
 from rpbcheck.engine.kernel.runner import ALL_SLOW
 from rpbcheck.engine.kernel.scripts import ACTION_SIZE, NO_MOVE
-from rpbcheck.engine.kernel.system import FIRST_MOVE, POSITION, PULSE, SINCE
+from rpbcheck.engine.kernel.system import FIRST_MOVE, POSITION, PULSE, SINCE, WAIT
 from rpbcheck.engine.layout import Layout
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.logic.gates import Lit
@@ -118,9 +118,10 @@ class Novelty:
         moves = [(time, step - FIRST_MOVE) for time, step, *_ in steps if step >= FIRST_MOVE]
         script = tuple(replay.script()) if shortened else ()
         model = self._system.model
-        if shortened and model.is_exact and not model.clocks:
-            # With no deadlines, even the moves that the circuit drives can be left out.
-            kept = [step[1:] for step in steps if step[1] >= FIRST_MOVE or model.pulses]
+        if shortened and model.is_exact and len(model.clocks) <= tuning.SECOND_SHORTENING_CLOCKS:
+            # On zones the times are free, so even moves that the circuit drives can be left out.
+            # There, a wait is a step only if it ends a pulse or a timer.
+            kept = [each[1:] for each in steps if each[1:] != [WAIT] or model.pulses]
             seconds = tuning.SECOND_SHORTENING_SECONDS
             if path := self._system.path(self._abstraction, self._numbers[goal], kept, seconds):
                 return replace(path, script=script)

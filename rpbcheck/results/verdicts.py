@@ -95,7 +95,7 @@ class PropertyResult:
     headway: ProofProgress | None = None
     """If the time ran out, this says how far the search got."""
     broken_before: tuple[str, ...] = ()
-    """The run seems to break these other properties on its way, in this order."""
+    """The run breaks these other properties on its way, in this order."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -116,7 +116,7 @@ class Answer:
     script: Script = ()
     """The novelty search can repeat the run from this, and try variants of it on other goals."""
     reached_before: tuple[int, ...] = ()
-    """In the model, the run violates these other properties on its way, in this order."""
+    """The run violates these other properties on its way, in this order."""
     story: Story | None = None
     proof: Proof | None = None
     warning: VacuityWarning | None = None

@@ -2,12 +2,17 @@
 
 Each attempt has a cube as its target: one way to meet the goal, or a pair of features that have
 never met. It starts from a state that has part of the cube, and its actions are chosen by a
-backtrace from the missing part, or at random. Whatever it shows that is new is kept.
+backtrace from the missing part, or at random. Or it plays a variant of a script that has reached a
+similar goal. Whatever it shows that is new is kept.
+
+Each attempt also draws its own manner: the relays' speeds, how often it acts at random, and how
+often it acts before the circuit has settled (swarm testing). The small odds in the code only have
+to make each manner common, so they are not in the tuning table.
 """
 
 from rpbcheck import tuning
 from rpbcheck.engine.kernel.archive import Archive
-from rpbcheck.engine.kernel.arrays import RandomSource, add_once, ints_of
+from rpbcheck.engine.kernel.arrays import RandomSource, StampSet, ints_of
 from rpbcheck.engine.kernel.backtrace import ORDERS, Backtrace
 from rpbcheck.engine.kernel.primitives import INFINITY, Ints, exported
 from rpbcheck.engine.kernel.runner import ALL_FAST, STYLES, Runner, timing_of
@@ -27,6 +32,7 @@ class NoveltySearch:
     _spans: Ints
     """These are the times that the system mentions."""
     _starts: Starts
+    _expanded: StampSet
     _timing: int
     _attempts: int
     _haste: int
@@ -38,6 +44,7 @@ class NoveltySearch:
         self._random, self._spans = RandomSource(seed), ints_of(spans)
         self._backtrace = Backtrace(self._runner.abstraction, self._runner.value, system.likely)
         self._starts = Starts(archive, self._backtrace, self._random)
+        self._expanded = StampSet(2 * system.nodes)
         self._free_moves, self._attempts, self._haste = Ints(), 0, 1
         for step in range(FIRST_MOVE, system.steps):
             if self._runner.is_free(step):
@@ -77,6 +84,7 @@ class NoveltySearch:
             effort.work += 300
             cube = Ints()
             self._backtrace.begin(random.below(1 << 20), random.below(ORDERS))
+            self._expanded.clear()
             self._expand(self._runner.abstraction.goals.at[goal], cube)
             random.shuffle(cube)
             self._timing = self._timing_for(cube)
@@ -125,10 +133,10 @@ class NoveltySearch:
         system = self._system
         first, end = system.covers.start.at[literal], system.covers.start.at[literal + 1]
         system.effort.work += 20
-        if literal >> 1 == system.settled or literal < 2:
+        if literal >> 1 == system.settled or literal < 2 or not self._expanded.add(literal):
             return
         if first == end or cube.size >= tuning.KERNEL_MAX_TARGET_SIZE:
-            add_once(cube, literal)
+            cube.push(literal)
             return
         product = system.covers.items.at[first + self._random.below(end - first)]
         for factor in system.products.row(product):
@@ -184,7 +192,7 @@ class NoveltySearch:
         return self._archive.play(NO_MOVE, self._timing, ticks, limit)
 
     def _move_towards(self, cube: Ints) -> int:
-        """Returns a free move, NO_MOVE if the circuit should just run, or -1 if it has no idea."""
+        """Returns a free move, NO_MOVE if the circuit should just run, or -1 if no way is found."""
         runner, backtrace = self._runner, self._backtrace
         for literal in cube.each():
             if not runner.value.at[literal]:
@@ -213,12 +221,12 @@ class NoveltySearch:
     def _play(self, move: int) -> bool:
         """Makes a move, and lets the circuit run for a random time."""
         archive, random = self._archive, self._random
-        ticks, limit, kind = UNTIL_STILL, tuning.KERNEL_MAX_STEPS_PER_ACTION, random.below(8)
+        ticks, limit = UNTIL_STILL, tuning.KERNEL_MAX_STEPS_PER_ACTION
         if move != NO_MOVE and random.below(4) < self._haste:
-            limit = random.below(tuning.KERNEL_MAX_HASTY_MOVES) if kind < 5 else 0
-        elif kind < 4:
+            limit = random.below(tuning.KERNEL_MAX_HASTY_MOVES) if random.below(3) else 0
+        elif random.below(2):
             ticks = UNTIL_SETTLED
-        elif kind == 4:
+        elif random.below(4) == 0:
             ticks = self._spans.at[random.below(self._spans.size)]
             ticks = ticks if random.below(2) else random.below(ticks + 1)
         return archive.play(move, self._timing, ticks, limit)

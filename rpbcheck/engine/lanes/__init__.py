@@ -8,5 +8,5 @@ make, and three drivers tell it, for different purposes:
 - `pacing.py` gives each lane fixed relay speeds, to find races and oscillation.
 
 Each driver works in sweeps. A sweep is one pass over the components that the circuit is driving to
-move. `search.py` is the engine that uses the first driver, and `shrinking.py` uses the second.
+move. `search.py` uses the first driver for `lint` and `coverage`, and `shrinking.py` the second.
 """
