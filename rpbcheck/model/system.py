@@ -210,7 +210,7 @@ class Model:
     unsolved_pieces: list[UnsolvedPiece] = field(default_factory=list)
     """This is the wiring around them. Only a search for runs reads it."""
     short_conditions: frozenset[Lit] = frozenset()
-    """Each of these says that a supply is shorted. Only the bit-parallel simulator reads them."""
+    """Each of these says that a supply is shorted. Only the engines' heuristics read them."""
     wiring_conditions: set[int] = field(default_factory=set)
     """These are the nodes of the literals in `claims`."""
     component_of: dict[int, int] = field(default_factory=dict)

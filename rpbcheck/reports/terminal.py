@@ -121,11 +121,12 @@ def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False)
 
     With `witnesses`, it prints the story of every run instead.
     """
-    groups = groups_of(result)
     if witnesses:
         groups = [
             Group(each) for each in result.properties if each.verdict == "violated" or each.story
         ]
+    else:
+        groups = groups_of(result)
     for group in groups:
         screen.line()
         _show_property_details(screen, result.circuit, group.first)

@@ -305,11 +305,12 @@ class Localisation:
         """
         random, before = self._random, len(self.components)
         chance = min(tuning.RESTART_DROPPED_SHARE, tuning.RESTART_MAX_DROPPED / max(before, 1))
+        drops_wide = self._spans_station() and tuning.CEGAR_RESTART_DROPS_WIDE
 
         def is_kept(component: int) -> bool:
             if component in self._hinted_components:
                 return True
-            if self._spans_station() and tuning.CEGAR_RESTART_DROPS_WIDE:
+            if drops_wide:
                 return not self._dependencies.is_wide(component)
             return random.random() > chance
 
