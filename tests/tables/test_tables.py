@@ -176,6 +176,41 @@ def test_locking_and_its_release(time, verdict):
     assert (found["Н_1_locked"], found["Н_1_release"]) == ("proved", verdict)
 
 
+APPROACH_LOCKING = """
+supply P M
+input Button hold 1s
+input Section starts on
+input Approach starts on hold 1s
+relay Free starts up pick 50ms drop 50ms
+relay Quick timer pick 6s drop 10ms
+relay Slow timer pick DELAY drop 10ms
+relay Lock starts up pick 50ms drop 50ms
+relay Signal pick 200ms drop 50ms
+lamp S
+P -- (Lock | Approach -- Free) -- [Free] -- M
+P -- !Button -- !Signal -- !Lock -- ([Quick] | [Slow]) -- M
+P -- !Button -- (Lock | Quick -- Free | Slow) -- [Lock] -- M
+P -- Button -- !Lock -- !Quick -- !Slow -- Section -- [Signal] -- M
+P -- Signal -- [S] -- M
+routes "table" {
+  clear S = [S]
+  occupied T = not T
+  locked T = not Lock
+  within 1s
+  release 6s
+  approach 3min
+}
+"""
+
+
+@pytest.mark.parametrize(("delay", "verdict"), [("180s", "proved"), ("179s", "violated")])
+def test_a_route_that_was_held_for_a_train_may_later_be_released_quickly(delay, verdict):
+    Path("table").write_text("route;signal;sections;approach\nA;S;Section;Approach")
+    Path("s.net").write_text(APPROACH_LOCKING.replace("DELAY", delay))
+    found = verdicts(load("s.net"))
+    assert (found["A_release"], found["A_approach"]) == ("proved", verdict)
+
+
 def test_table_derives_what_the_circuit_keeps(capsys):
     loaded(CLEAN.replace("СП;;Н_1", "СП;1П;Н_1").replace("-1;СП", "-1;"))
     assert main(["table", "s.net", "--format", "json", "-j", "1"]) == 1

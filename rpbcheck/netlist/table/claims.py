@@ -92,8 +92,9 @@ def _locking_claims(
         yield Claim("release", "never", early, text)
     if (time := route.approach_ms) is not None and route.approach:
         approach_occupied = any_of([table.occupied[each] for each in route.approach])
-        never_entered = c.Since(vacant, c.And((is_set, vacant, approach_occupied)))
-        early = c.And((unlocks, never_entered, c.Not(c.For(c.Not(is_set), time))))
+        # Once the time has run out, that train is forgotten and the route may be used again.
+        is_waiting = c.And((vacant, c.Not(c.For(c.Not(is_set), time))))
+        early = c.And((unlocks, c.Since(is_waiting, c.And((is_set, vacant, approach_occupied)))))
         text = tr(
             "Cancelled with a train on its approach, {name} stays locked for {time}",
             name=name,
