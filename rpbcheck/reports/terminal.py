@@ -146,15 +146,19 @@ def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False)
 
 
 def _show_rest_of_group(screen: Screen, group: Group) -> None:
-    labels = (
-        (group.alike, tr("Broken in the same way ({count}):", count=len(group.alike))),
-        (group.following, tr("Broken later in such a run ({count}):", count=len(group.following))),
+    for label, members in rest_of_group(group):
+        screen.line()
+        names = ", ".join(each.property.name for each in members)
+        screen.line((label, "bold"), f" {names}", indent=4)
+
+
+def rest_of_group(group: Group) -> list[tuple[str, Sequence[PropertyResult]]]:
+    """Returns the violations that a group's story stands for, in lists with a label each."""
+    lists = (
+        (tr("Broken in the same way ({count}):", count=len(group.alike)), group.alike),
+        (tr("Broken later in such a run ({count}):", count=len(group.following)), group.following),
     )
-    for members, label in labels:
-        if members:
-            screen.line()
-            names = ", ".join(each.property.name for each in members)
-            screen.line((label, "bold"), f" {names}", indent=4)
+    return [(label, members) for label, members in lists if members]
 
 
 def show_vacuity_warnings(

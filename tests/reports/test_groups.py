@@ -1,6 +1,9 @@
 """Tests how the violations that share a cause are grouped."""
 
+import re
+
 from rpbcheck.netlist import loads
+from rpbcheck.reports.html.verify import verify_page
 from rpbcheck.results.causes import groups_of
 from rpbcheck.verification import Options, verify
 from tests.cli.running import rpbcheck
@@ -54,3 +57,11 @@ def test_each_group_has_one_story_in_the_terminal_and_every_story_is_in_the_json
     (file,) = rpbcheck("verify", path, "--format", "json").json["files"]
     assert sum("story" in each for each in file["properties"]) == 9
     assert [len(each["following"]) for each in file["groups"]] == [4]
+
+
+def test_the_page_opens_one_run_for_each_group_and_links_the_others():
+    page = verify_page([verify(loads(STATION.replace("COUNT", "4")), Options(jobs=0))])
+    runs = re.findall(r'<details[^>]* id="f1-run\d+"[^>]*>', page)
+    assert [" open" in each for each in runs] == [True] * 2 + [False] * 7
+    listed = re.search(r"Broken later in such a run \(4\):(.*?)</p>", page)[1]
+    assert re.findall(r'<a href="#f1-run\d+">(\w+)', listed) == [f"moves{n}" for n in "1234"]

@@ -177,6 +177,11 @@ class Archive:
                 passing ^= bit(state & 63)
         return -1
 
+    def any_state_in(self, cube: Ints, start: int) -> int:
+        """Returns a state in the cube, or -1. The search begins at `start` and wraps around."""
+        state = self.find(cube, start)
+        return state if state >= 0 else self.find(cube, 0)
+
     def have_met(self, one: int, other: int) -> bool:
         """Returns whether two literals of features have been true together in the context."""
         first = 2 * self._feature_of.at[one >> 1] + (one & 1)

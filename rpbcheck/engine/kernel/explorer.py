@@ -54,9 +54,7 @@ class Explorer:
         """Copies a random state of the archive that is in a cube. Returns its sample, or -1."""
         if self._archive is None:
             return -1
-        state = self._archive.find(cube, self.random.below(self._archive.atoms.count))
-        if state < 0:
-            state = self._archive.find(cube, 0)
+        state = self._archive.any_state_in(cube, self.random.below(self._archive.atoms.count))
         if state < 0:
             return -1
         sample = self._adopt_archived(state)

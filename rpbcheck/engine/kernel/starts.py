@@ -88,6 +88,4 @@ class Starts:
         return tuning.KERNEL_VISITS_PER_MOVE * self._archive.cost.at[state] + self._visits.at[state]
 
     def _any_state_in(self, cube: Ints) -> int:
-        archive = self._archive
-        state = archive.find(cube, self._random.below(archive.atoms.count))
-        return state if state >= 0 else archive.find(cube, 0)
+        return self._archive.any_state_in(cube, self._random.below(self._archive.atoms.count))

@@ -1,6 +1,6 @@
 """Renders the HTML page of `verify`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wording import counted, listed, seconds_text
@@ -12,7 +12,8 @@ from rpbcheck.reports.html.page import badge, fold, link, notices, remark, secti
 from rpbcheck.reports.html.player import Player
 from rpbcheck.reports.html.properties import listing, named, premises, statement
 from rpbcheck.reports.routes import KEY, MARKS, VerdictGrid, grids_of
-from rpbcheck.reports.terminal import evidence_text, summary_text
+from rpbcheck.reports.terminal import evidence_text, rest_of_group, summary_text
+from rpbcheck.results.causes import Group, groups_of
 from rpbcheck.results.verdicts import FileResult, PropertyResult, overall
 
 _MAX_UNFOLDED_RUNS = 10
@@ -73,7 +74,6 @@ def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
         (outcome, f"{anchor}-run{number}" if outcome.story else None)
         for number, outcome in enumerate(ranked)
     ]
-    with_runs = [pair for pair in pairs if pair[1]]
     anchors = {outcome.property.name: run_anchor for outcome, run_anchor in pairs}
     rows = table(
         [tr("Verdict"), tr("Property"), tr("Grounds"), tr("Time")],
@@ -89,7 +89,7 @@ def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
         notices([*circuit.warnings, *result.warnings]),
         (section(grid.title, _grid(grid, anchors)) for grid in grids_of(result)),
         fold(tr("Every property"), rows, unfolded=False, printed=True) if circuit.tables else rows,
-        section(tr("Runs"), (_run(player, *pair, number) for number, pair in enumerate(with_runs))),
+        section(tr("Runs"), _runs(player, result, anchors)),
         section(
             tr("The circuit"),
             premises(circuit),
@@ -128,12 +128,33 @@ def _row(circuit: Circuit, result: PropertyResult, anchor: str | None) -> list[C
     ]
 
 
-def _run(player: Player, result: PropertyResult, anchor: str | None, number: int) -> Markup:
+def _runs(
+    player: Player, result: FileResult, anchors: Mapping[str, str | None]
+) -> Iterator[Markup]:
+    """Yields one run for each group of violations, and then all the other runs, folded."""
+    groups = [group for group in groups_of(result) if group.first.story]
+    for number, group in enumerate(groups):
+        yield _run(player, group, anchors, unfolded=number < _MAX_UNFOLDED_RUNS)
+    shown = {group.first.property.name for group in groups}
+    others = [each for each in result.properties if each.story and each.property.name not in shown]
+    for outcome in sorted(others, key=lambda each: _WORST_FIRST.index(each.verdict)):
+        yield _run(player, Group(outcome), anchors, unfolded=False)
+
+
+def _run(
+    player: Player, group: Group, anchors: Mapping[str, str | None], *, unfolded: bool
+) -> Markup:
+    result = group.first
     violated = result.verdict == "violated"
+    rest = []
+    for label, members in rest_of_group(group):
+        names = [each.property.name for each in members]
+        rest.append(tag("p", tag("b", label), ([" ", link(anchors[name], name)] for name in names)))
     return fold(
         [badge(result.verdict, "" if violated else term("possible")), " ", named(result.property)],
         statement(player.circuit, result.property),
+        rest,
         player.evidence(result),
-        unfolded=violated and number < _MAX_UNFOLDED_RUNS,
-        anchor=anchor,
+        unfolded=unfolded,
+        anchor=anchors[result.property.name],
     )
