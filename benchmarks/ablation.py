@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from statistics import mean
 
 from benchmarks.bench import CIRCUITS, RPB4_AMENDED, RPB4_ORIGINAL, Bench, Failed
+from benchmarks.drawn_circuits import DRAWN
 from benchmarks.switching import Measurement, Trial, Workload, run_trial, switches
 from benchmarks.timed_circuits import TIMED
 
@@ -19,6 +20,11 @@ _LONGER_RUNS, _MORE_UNDECIDED = 1.05, 1.1
 _LIMIT_FACTOR = 3
 """A run without a heuristic is stopped after this many times the usual work."""
 
+_STATIONS = (
+    Workload("verify", DRAWN / "ladder32_flat.net"),
+    Workload("verify", DRAWN / "bmrc_throat_parallel.net"),
+    Workload("verify", DRAWN / "bmrc_throat_parallel.net", ("Н_IП_vacant", "Ч4_отпр_vacant")),
+)
 _OTHER_COMMANDS = (
     Workload("lint", RPB4_AMENDED),
     Workload("faults", RPB4_AMENDED),
@@ -32,7 +38,7 @@ def run(bench: Bench) -> None:
     bench.report.heading("Each heuristic turned off")
     paths = [*CIRCUITS.glob("*.net"), *TIMED.glob("*.net")]
     workloads = [Workload("verify", path) for path in (*sorted(paths), *bench.netlists)]
-    ablation = Ablation([*workloads, *_OTHER_COMMANDS], bench.seeds, bench.timeout)
+    ablation = Ablation([*workloads, *_STATIONS, *_OTHER_COMMANDS], bench.seeds, bench.timeout)
     names = bench.switches or switches()
     with ThreadPoolExecutor(bench.jobs) as threads:
         ablation.measure_usual_runs(threads)

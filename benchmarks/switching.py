@@ -28,6 +28,7 @@ class Workload(NamedTuple):
     command: str
     path: Path
     arguments: tuple[str, ...] = ()
+    """For `verify`, these name the properties, if not all are wanted."""
 
     def __str__(self) -> str:
         return f"{self.command} {self.path.name}"
@@ -83,7 +84,8 @@ def _verify(trial: Trial) -> Measurement:
     for name in switches():
         setattr(tuning, name, False if name in trial.off else _RecordingSwitch(name, reached))
     began = process_time()
-    verification = Verification(load(trial.workload.path), Options(jobs=0, seed=trial.seed))
+    _, path, names = trial.workload
+    verification = Verification(load(path), Options(jobs=0, seed=trial.seed), only=names or None)
     result, _ = verification.run(Listener(), max_work=trial.limit)
     verdicts = {each.property.name: str(each.verdict) for each in result.properties}
     return Measurement(

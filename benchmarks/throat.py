@@ -16,6 +16,7 @@ from rpbcheck.netlist import load
 from rpbcheck.verification import properties_of
 
 _THROATS = ("bmrc_throat.net", "bmrc_throat_parallel.net")
+_CORRECTED = "bmrc_throat_corrected.net"
 _SECONDS, _MEGABYTES = 600, 4000
 _SHARE_AFTER_A_CHANGE = 0.1
 _CHANGED = ("П -- 1СП1:21-22 -- [1СП-МСП]", "П -- 1СП:81-82 -- [1СП-МСП]")
@@ -27,7 +28,9 @@ def run(bench: Bench) -> None:
     bench.report.heading("A station throat")
     patient = replace(bench, timeout=_SECONDS)
     header = ["File", "Decided", "Violated", "Time", "Memory"]
-    bench.report.table(header, (row for name in _THROATS for row in _rows(patient, DRAWN / name)))
+    rows = [row for name in _THROATS for row in _rows(patient, DRAWN / name)]
+    rows.append(_row(_CORRECTED, worst(patient.verify_each_seed(DRAWN / _CORRECTED))))
+    bench.report.table(header, rows)
 
 
 def _rows(bench: Bench, path: Path) -> list[list[object]]:

@@ -349,6 +349,52 @@ LEARNING_SECONDS_PER_PREMISE = 2e-5
 """One attempt to prove a fact about the wiring is charged this much for each of its premises."""
 LEARNING_OVERHEAD_PREMISES = 10
 """Each attempt is also charged as for this many more premises."""
+CHARGES_LEARN_FACTS = True
+"""A spurious run near capacitors gives facts about the history of the contacts."""
+CHARGES_ACCURACIES = (0.08, 0.02, 0.004)
+"""Voltages are followed in steps of this share of a time constant, the next if nothing is found."""
+CHARGES_MAX_CAPACITORS = 6
+"""No facts are sought for wiring with more capacitors than this."""
+CHARGES_MAX_PHASES = 5
+"""A fact with a longer history than this would apply to too few runs."""
+CHARGES_MAX_FACTS_PER_CLAIM = 16
+"""After this many attempts to explain one effect on one relay, the goal moves to a finer model."""
+CHARGES_MAX_STEPS = 30_000
+"""The search for one fact may take this many steps in time."""
+CHARGES_SAMPLES = 1500
+"""The ways of connecting some capacitors are sought in this many random configurations."""
+CHARGES_MAX_CONFIGURATIONS = 256
+"""At most this many of those ways are solved before a run or a counterexample has needed them."""
+CHARGES_MAX_CORNERS = 64
+"""At most this many corners of the ranges are solved."""
+CHARGES_RANDOM_RUNS = True
+"""Where no model follows a capacitor, the `simulation` engine also runs the exact simulator."""
+CHARGES_RUN_LENGTHS = (300, 1000, 2000, 3000)
+"""Such a run ends after one of these numbers of moves."""
+CHARGES_RUN_MAX_ACTIONS = 20_000
+"""It also ends after this many moves, waits and refused moves."""
+CHARGES_RUN_PARTS = (0, 1, 2, 3, 4, 6)
+"""One of these numbers of inputs and faults is drawn to change in it."""
+CHARGES_RUN_SHORT_PAUSES = 0.3
+"""This share of their pauses is drawn from a logarithmic scale."""
+CHARGES_RUN_VALUE_SETS = 4
+"""The runs use this many random corners of the ranges."""
+CHARGES_RUN_HEAD_START_SECONDS = 5
+"""Where a run is expected, they have this long before any model is searched."""
+CHARGES_RUN_SECONDS = 30
+"""Once no model can decide a goal, the runs go on until it has had this long."""
+CHARGES_SECONDS_PER_MOVE = 5e-4
+"""One move of such a run is charged this much."""
+CHARGES_REPLAYS_PER_CANDIDATE = 6
+"""Trying a model's run on such a circuit is charged as replaying it this many times."""
+CHARGES_MOVES_PER_START = 10
+"""Starting or resuming such a run is charged as this many moves."""
+CHARGES_SECONDS_PER_STEP = 3e-4
+"""One step in time is charged this much."""
+CHARGES_STEPS_PER_SOLVE = 15
+"""Solving one linear system is charged as this many steps."""
+CHARGES_STEPS_PER_CHECK = 50
+"""Checking one step of an envelope is charged as this many steps."""
 
 # The kernel copies each KERNEL_ entry to a C variable, so these must be integers or switches.
 

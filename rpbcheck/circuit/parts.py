@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rpbcheck.circuit.conditions import TRUE, And, At, Condition, For, Not, Once, Or, Response
 from rpbcheck.circuit.source import NOWHERE, Location
@@ -82,6 +82,15 @@ class SecondWinding:
     """One volt across it pulls as hard as this many volts across the first winding."""
 
 
+class NarrowedFigure(NamedTuple):
+    """A relay's figure does not cover the range that its type has. Both are given as text."""
+
+    attribute: str
+    stated: str
+    type_name: str
+    of_type: str
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Relay(Declared):
     """This is a relay, with the attributes that it inherits from its type filled in.
@@ -111,6 +120,7 @@ class Relay(Declared):
     second_winding: SecondWinding | None = None
     throw: TimeRange | None = None
     """This is the time that the polar armature takes to move. If it is None, `pick` applies."""
+    narrowed: tuple[NarrowedFigure, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def polar_time(self) -> TimeRange:

@@ -73,6 +73,8 @@ class Problem(SimulatedModel):
         super().__init__(model)
         self.open = set(range(len(self.goals)))
         """These goals are not decided yet."""
+        self.wanted: set[int] | None = None
+        """If this is given, a run to any other goal is not reported for now."""
         self._concrete_systems: dict[frozenset[int], ConcreteSystem] = {}
 
     @cached_property
@@ -125,7 +127,7 @@ class Problem(SimulatedModel):
         """Yields each open goal that a known state meets, with the search that has the state."""
         if not self.has_system:
             return
-        for index in sorted(self.open):
+        for index in sorted(self.open if self.wanted is None else self.open & self.wanted):
             literal = self.goals[index].literal
             concrete = self._concrete_systems.get(self._extra_variables[index])
             found = self.novelty.has_reached(literal)

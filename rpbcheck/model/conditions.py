@@ -14,6 +14,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import SHORT, Effect
 from rpbcheck.circuit.wording import condition_text
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
+from rpbcheck.model.charge_facts import ChargeFact
 from rpbcheck.model.system import Clock, Limit, Memory, Model
 from rpbcheck.model.wiring import ModelWiring
 
@@ -105,6 +106,22 @@ class ConditionTranslator:
                 return self._change(negation(operand), translated(operand), self._text(condition))
             case c.Falls(operand):
                 return self._change(translated(operand), negation(operand), self._text(condition))
+
+    def history(self, fact: ChargeFact, name: str) -> Lit:
+        """Returns the condition under which a fact about capacitors applies."""
+        window = steady(TRUE)
+        for number, phase in enumerate(fact.phases):
+            running, label = steady(phase.when), f"{name}, phase {number + 1}"
+            if number:
+                running = self.all_of(self._since(running, window, label), window.negated())
+            elif fact.from_start and phase.when != TRUE:
+                running = self._since(steady(TRUE), running.negated(), label).negated()
+            opened = self._held_for(running, phase.earliest_ms, label).now
+            closed = FALSE
+            if phase.latest_ms is not None:
+                closed = self._held_for(running, phase.latest_ms, label).now
+            window = steady(self._gates.both(opened, negate(closed)))
+        return self._gates.both(window.now, fact.when)
 
     def all_of(self, *values: Value) -> Value:
         now = self._gates.all_of([value.now for value in values])

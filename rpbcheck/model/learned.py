@@ -7,6 +7,7 @@ from rpbcheck.circuit.effects import Claim
 from rpbcheck.circuit.figures import Box
 from rpbcheck.logic.gates import Lit
 from rpbcheck.logic.named import NamedGates
+from rpbcheck.model.charge_facts import ChargeFact
 
 
 class WiringFact(NamedTuple):
@@ -22,6 +23,7 @@ class Learned:
     gates: NamedGates = field(default_factory=lambda: NamedGates(()))
     """The conditions of the facts are literals of this graph."""
     facts: list[WiringFact] = field(default_factory=list)
+    charge_facts: list[ChargeFact] = field(default_factory=list)
     unsolved: dict[str, str] = field(default_factory=dict)
     """These loads get bounds from paths without another attempt at solving them. Each has a reason.
     """

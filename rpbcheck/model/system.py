@@ -21,6 +21,7 @@ from rpbcheck.electric import Drive
 from rpbcheck.electric.analogue import CapacitorAbstraction
 from rpbcheck.electric.paths import UnsolvedPiece
 from rpbcheck.logic.gates import FALSE, Gates, Lit
+from rpbcheck.model.charge_facts import ChargeFact
 
 Kind = Literal["armature", "input", "process", "fault", "hidden"]
 """A hidden component is not in the netlist. It tracks a capacitor's voltage, or chooses a cell."""
@@ -197,10 +198,12 @@ class Model:
     drives: dict[tuple[str, str], Drive] = field(default_factory=dict)
     """This says when a relay may and must move, by the relay's name and the position to reach."""
     claims: dict[Claim, Lit] = field(default_factory=dict)
-    """This is everything that the model assumes about the wiring.
+    """This and `charge_facts` are everything that the model assumes about the wiring.
 
     Each claim is said to be true whenever its literal is true. `check.wiring` proves that.
     """
+    charge_facts: list[ChargeFact] = field(default_factory=list)
+    """These give further conditions for some of the claims."""
     inexact: frozenset[Claim] = frozenset()
     """These claims may also be true while their literals are false."""
     solved_exactly: frozenset[str] = frozenset()

@@ -25,6 +25,7 @@ from rpbcheck.electric.approximation import Approximation
 from rpbcheck.electric.drives import Drive, targets_of
 from rpbcheck.logic.gates import FALSE, TRUE, Gates, Lit, negate
 from rpbcheck.model import hidden
+from rpbcheck.model.charge_facts import ChargeFact
 from rpbcheck.model.conditions import ConditionTranslator, Value, steady
 from rpbcheck.model.learned import Learned
 from rpbcheck.model.system import (
@@ -90,7 +91,7 @@ class Translation:
         self._declare_cells(solution)
         in_place = dict(self._declare_capacitors(solution))
         self.wiring = wiring = ModelWiring(
-            gates, self.at, solution, learned, model.in_cell, in_place
+            gates, self.at, solution, learned, model.in_cell, in_place, self._history
         )
         self._conditions = ConditionTranslator(
             circuit, model, wiring, self.at, self._surely_settled
@@ -114,6 +115,9 @@ class Translation:
         # The cell is chosen in zero time, and the states before that are not states of the circuit.
         model.goals[:] = [gates.both(each, self._cell_is_chosen) for each in model.goals]
         self._finish(solution, precision)
+
+    def _history(self, fact: ChargeFact, name: str) -> Lit:
+        return self._conditions.history(fact, name)
 
     def _begin(self, precision: Precision, unsolved: Mapping[str, str]) -> Approximation:
         """Starts a new model with the declared components, and solves the wiring over its gates."""
@@ -141,6 +145,7 @@ class Translation:
             model,
             runs=runs,
             claims=claims,
+            charge_facts=self.wiring.charge_facts,
             inexact=inexact,
             solved_exactly=frozenset(filter(solution.is_solved_exactly, loads)),
             unsolved=solution.reasons(),

@@ -5,7 +5,7 @@ recorded as a claim, so that the checker can prove it.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from rpbcheck.circuit.effects import Claim, Effect
 from rpbcheck.circuit.figures import is_inside
@@ -14,6 +14,7 @@ from rpbcheck.electric.approximation import Approximation, At
 from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import TRUE, Gates, Lit, negate
 from rpbcheck.logic.named import Copier
+from rpbcheck.model.charge_facts import ChargeFact
 from rpbcheck.model.learned import Learned, WiringFact
 
 
@@ -26,13 +27,17 @@ class ModelWiring:
         learned: Learned,
         in_cell: Sequence[Lit],
         in_place: Mapping[Solution, Sequence[Lit]],
+        history: Callable[[ChargeFact, str], Lit],
     ) -> None:
+        """`history` gives the condition for a fact about capacitors, and names its monitors."""
         self._gates, self._approximation = gates, approximation
         self._in_cell, self._in_place = in_cell, in_place
         self._copier = Copier(learned.gates, gates, lambda it: at(*learned.gates.position_of[it]))
         self._facts: defaultdict[Claim, list[WiringFact]] = defaultdict(list)
         for fact in learned.facts:
             self._facts[fact.claim].append(fact)
+        self._history = history
+        self.charge_facts = [fact.converted(self._copier) for fact in learned.charge_facts]
         self._bounds: dict[Effect, Bounds] = {}
         self.claims: dict[Claim, Lit] = {}
         """These are the claims that the model has used so far, each with its condition."""
@@ -58,12 +63,22 @@ class ModelWiring:
         return gates.any_of(cases)
 
     def surely(self, effect: Effect) -> Lit:
-        when = self.claims[Claim(effect, True)] = self.bounds(effect).surely
-        return when
+        return self._claimed(Claim(effect, True), self.bounds(effect).surely)
 
     def possibly(self, effect: Effect) -> Lit:
-        when = self.claims[Claim(effect, False)] = negate(self.bounds(effect).possibly)
-        return negate(when)
+        return negate(self._claimed(Claim(effect, False), negate(self.bounds(effect).possibly)))
+
+    def _claimed(self, claim: Claim, when: Lit) -> Lit:
+        """Records a claim, and widens its condition with the facts about capacitors."""
+        self.claims[claim] = when
+        effect = claim.effect
+        own = [
+            it for it in self.charge_facts if it.claim == claim and not self.bounds(effect).is_exact
+        ]
+        # Like wiring learns like facts in the same order, so a renamed proof finds these names.
+        name = f"{effect.load} {effect.kind} {effect.detail} history"
+        histories = [self._history(fact, f"{name} {number}") for number, fact in enumerate(own, 1)]
+        return self._gates.any_of([when, *histories])
 
     def inexact(self) -> frozenset[Claim]:
         return frozenset(each for each in self.claims if not self._bounds[each.effect].is_exact)

@@ -1,15 +1,17 @@
 """Reads relay declarations, and the types from which they inherit attributes."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from rpbcheck.circuit.parts import DEFAULT_OHMS, Relay, SecondWinding, Thresholds
+from rpbcheck.circuit.parts import DEFAULT_OHMS, NarrowedFigure, Relay, SecondWinding, Thresholds
 from rpbcheck.circuit.source import InputError, Location
 from rpbcheck.circuit.wording import value_text
 from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.names import Namespace, loose_form, resolve_name
+from rpbcheck.netlist.narrowing import narrowed_figures
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.scope import Scope, Span, Statement
 from rpbcheck.netlist.syntax import Node
@@ -59,10 +61,37 @@ class RelayTypes:
         fields["thresholds"] = _thresholds(fields, place)
         fields["second_winding"] = _second_winding(fields, place)
         self._check_armatures(fields, _own_attributes(written, scope), place)
+        fields["narrowed"] = self._narrowed(Relay(name="", **fields), bool(written))
         return [
             Relay(name=scope.name(token), location=scope.locate(token), **fields)
             for token in names.children
         ]
+
+    def _narrowed(self, relay: Relay, has_own_figures: bool) -> tuple[NarrowedFigure, ...]:
+        """Compares a relay with its type, and with the library's type that that derives from."""
+        names, name = [], relay.type_name
+        while name is not None:
+            statement, scope = self._statements[name]
+            is_own_type = name == relay.type_name
+            if has_own_figures if is_own_type else scope.path == _LIBRARY:
+                names.append(name)
+            if scope.path == _LIBRARY:
+                break
+            name = self._attributes(statement, scope, (name,)).get("type_name")
+        found = {
+            it.attribute: it for name in names for it in narrowed_figures(relay, self._usual(name))
+        }
+        return tuple(found.values())
+
+    def _usual(self, name: str) -> Relay:
+        """Returns a relay with the figures of a type. A type may leave its limits incomplete."""
+        statement, scope = self._statements[name]
+        fields = self._attributes(statement, scope, (name,))
+        limits = None
+        with suppress(InputError):
+            limits = _thresholds(fields, scope.locate(statement.children[0]))
+        kept = {key: it for key, it in fields.items() if key not in ("coil.2", "pickup.2")}
+        return Relay(name=name, thresholds=limits, **kept)
 
     def _attributes(self, statement: Node, scope: Scope, derived: tuple[str, ...]) -> _Attributes:
         """Returns the attributes of a relay or type, merged over those that it inherits.

@@ -14,6 +14,7 @@ from rpbcheck.circuit.source import Location, Notice
 from rpbcheck.reports.table_reading import tables_json
 from rpbcheck.reports.text import UNPRINTABLE
 from rpbcheck.results.causes import groups_of
+from rpbcheck.results.narrowing import narrowed_uses
 from rpbcheck.results.story import Event, Story
 from rpbcheck.results.verdicts import FileResult, PropertyResult, VacuityWarning, overall
 
@@ -54,7 +55,23 @@ def file_json(result: FileResult) -> Json:
         **tables_json(result.circuit),
         "properties": list(map(property_json, result.properties)),
         **_groups_json(result),
+        **_narrowed_json(result),
     }
+
+
+def _narrowed_json(result: FileResult) -> Json:
+    figures = [
+        {
+            "relays": list(relays),
+            "figure": figure.attribute,
+            "stated": figure.stated,
+            "type": figure.type_name,
+            "of_type": figure.of_type,
+            "properties": list(properties),
+        }
+        for figure, relays, properties in narrowed_uses(result)
+    ]
+    return {"narrowed_figures": figures} if figures else {}
 
 
 def _groups_json(result: FileResult) -> Json:

@@ -14,12 +14,13 @@ from rpbcheck.circuit.wording import (
     tallied,
     written_value,
 )
-from rpbcheck.language import term, tr
+from rpbcheck.language import marked, term, tr
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
 from rpbcheck.reports.table_reading import show_tables
 from rpbcheck.results.causes import Group, groups_of
+from rpbcheck.results.narrowing import narrowed_uses
 from rpbcheck.results.verdicts import FileResult, PropertyResult, VacuityWarning, Verdict
 
 VERDICT_STYLES: dict[Verdict, str] = {
@@ -28,6 +29,7 @@ VERDICT_STYLES: dict[Verdict, str] = {
     "unknown": "bold yellow",
 }
 
+NARROWED = marked("Some proofs use figures that do not cover the range of the relay's type:")
 _MAX_NAME_WIDTH = 40
 _MAX_FAULTS_PER_ROW = 2
 
@@ -143,6 +145,27 @@ def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False)
     if warnings := proof_warnings(result):
         screen.line()
         show_vacuity_warnings(screen, warnings, result.circuit)
+    if lines := narrowed_lines(result):
+        screen.line()
+        screen.line((tr(NARROWED), "yellow"), indent=2)
+        for line in lines:
+            screen.line(line, indent=4)
+
+
+def narrowed_lines(result: FileResult) -> list[str]:
+    """Returns a sentence for each figure that a proof uses and that does not cover its type."""
+    return [
+        tr(
+            "{relays}: {figure} {stated}, where {type} has {of_type}. Used by: {properties}.",
+            relays=", ".join(relays),
+            figure=figure.attribute,
+            stated=figure.stated,
+            type=figure.type_name,
+            of_type=figure.of_type,
+            properties=", ".join(properties),
+        )
+        for figure, relays, properties in narrowed_uses(result)
+    ]
 
 
 def _show_rest_of_group(screen: Screen, group: Group) -> None:

@@ -1,37 +1,39 @@
-"""Computes the capacitors' voltages over time, by the RC law.
+"""Computes the capacitors' voltages over time.
 
-While no contact moves, the network that a capacitor sees is linear until a diode switches, so its
-voltage approaches a final value exponentially. Logarithms are taken to 50 digits, and the time at
-which a relay's threshold is crossed is rounded up to 1e-12 ms.
+While no contact moves and no diode switches, each voltage is a sum of exponentials (see `linear`).
+They are computed to 55 digits, and the time at which a relay's threshold is crossed or a diode
+switches is rounded up to 1e-12 ms.
 """
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from decimal import Context, Decimal
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from decimal import Decimal, localcontext
 from fractions import Fraction
+from functools import cache, reduce
 from math import ceil
-from typing import NamedTuple
 
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.figures import Bank
-from rpbcheck.circuit.parts import DRIED_SHARE
+from rpbcheck.circuit.parts import Relay, Thresholds
 from rpbcheck.language import tr
-from rpbcheck.simulator.moves import effective_volts
-from rpbcheck.simulator.network import INNER_OHMS, Flow, Network
+from rpbcheck.simulator.exponentials import sign_changes
+from rpbcheck.simulator.kirchhoff import ZERO, Row
+from rpbcheck.simulator.linear import DIGITS, TOLERANCE, LinearSection, decimal
+from rpbcheck.simulator.network import Flow, Network, Section
 
-_DIGITS = Context(prec=50, Emin=-(10**9), Emax=10**9)
-_TIME_GRID, _VOLT_GRID = 10**12, 10**24
-_EPSILON_VOLTS = Fraction(1, 10**20)
-"""Relays see a voltage this much further on, so a threshold counts as crossed once it is met."""
-_MIN_GAP = Fraction(1, 10**16)
-"""A voltage stays at least this far from its final value, as an exponential never reaches it."""
-_INSTANT_MS = Fraction(1, 10**7)
-"""A capacitor whose time constant is no longer than this charges at once."""
-_BISECTION_STEPS = 60
-_MAX_LINEAR_PIECES = 20
+_TIME_GRID, _VOLT_GRID = 10**12, 10**36
+_JUST_AFTER_MS = Fraction(1, 10**18)
+"""Relays see the voltages of this much later, so a threshold counts as crossed once it is met."""
+_MIN_GAP = Decimal("1e-16")
+"""A mode keeps at least this many volts, as an exponential never reaches its final value."""
+_NEGLIGIBLE = Decimal("1e-30")
+INSTANT_RATE = 10**7
+"""A mode decays at once if the reciprocal of its time constant, in 1/ms, is at least this."""
+_MAX_JUMPS = 20
 
 
 class Unsolvable(Exception):
-    """The circuit cannot be described by the RC law for a single capacitor."""
+    """The capacitors' voltages cannot be computed."""
 
 
 class Charged(set[tuple[str, str]]):
@@ -46,39 +48,101 @@ class Charged(set[tuple[str, str]]):
         self.charges = charges
 
 
-class Curve(NamedTuple):
-    """The exponential that a capacitor's voltage follows from `start` towards `end`."""
+class Curve:
+    """The voltages of a section's capacitors from one moment on, for as long as it stays linear."""
 
-    began_ms: Fraction
-    start: Fraction
-    end: Fraction
-    tau_ms: Fraction = Fraction(1)
-    stop: tuple[Fraction, Fraction] | None = None
-    """The time and voltage at which a relay's threshold is next crossed, or a diode switches."""
+    def __init__(
+        self, began_ms: Fraction, before: Sequence[Fraction], linear: LinearSection | None
+    ) -> None:
+        """Without `linear`, the voltages stay as they are."""
+        self.began_ms, self.linear = began_ms, linear
+        self.stop: Fraction | None = None
+        """The time at which a relay's threshold is next crossed, or a diode switches."""
+        self.start = list(before)
+        """The voltages after any jump."""
+        self._terms: list[tuple[Decimal, dict[int, Decimal]]] = []
+        """Each has a rate of decay, and an amplitude for each capacitor that takes part."""
+        with localcontext(DIGITS):
+            given = list(map(decimal, before))
+            start, self._final, jumping = given[:], given[:], set[int]()
+            for rate, shape, reading, offset in linear.modes if linear else ():
+                size = offset + sum(factor * given[number] for number, factor in reading.items())
+                amplitudes = {number: size * factor for number, factor in shape.items()}
+                if max(map(abs, amplitudes.values())) < _NEGLIGIBLE:
+                    continue
+                for number, amplitude in amplitudes.items():
+                    self._final[number] -= amplitude
+                    if rate >= INSTANT_RATE:
+                        start[number] -= amplitude
+                        jumping.add(number)
+                if rate < INSTANT_RATE:
+                    self._terms.append((rate, amplitudes))
+            for number in jumping:
+                self.start[number] = _on_grid(start[number])
+        self._latest = began_ms, self.start
 
-    def volts(self, time_ms: Fraction) -> Fraction:
-        if self.stop and time_ms == self.stop[0]:
-            return self.stop[1]
-        if time_ms == self.began_ms or self.start == self.end:
+    def volts(self, time_ms: Fraction) -> list[Fraction]:
+        if not self._terms or time_ms == self.began_ms:
             return self.start
-        decay = _DIGITS.exp(_decimal(max((self.began_ms - time_ms) / self.tau_ms, Fraction(-200))))
-        gap = Fraction(round(abs(self.start - self.end) * Fraction(decay) * _VOLT_GRID), _VOLT_GRID)
-        return self.end - self.direction * max(gap, min(_MIN_GAP, abs(self.start - self.end)))
+        if time_ms != self._latest[0]:
+            self._latest = time_ms, self._volts_after(decimal(time_ms - self.began_ms))
+        return self._latest[1]
 
-    @property
-    def direction(self) -> int:
-        return (self.end > self.start) - (self.end < self.start)
+    def _volts_after(self, elapsed: Decimal) -> list[Fraction]:
+        moving: dict[int, Decimal] = {}
+        with localcontext(DIGITS):
+            for rate, amplitudes in self._terms:
+                least = min(_MIN_GAP / max(map(abs, amplitudes.values())), Decimal(1))
+                share = max((-rate * elapsed).exp(), least)
+                for number, amplitude in amplitudes.items():
+                    moving[number] = moving.get(number, self._final[number]) + share * amplitude
+            return [_on_grid(moving[n]) if n in moving else it for n, it in enumerate(self.start)]
 
-    def time_of(self, volts: Fraction) -> Fraction:
-        """Returns the time at which the curve reaches a voltage between its start and its end."""
-        time_constants = Fraction(
-            _DIGITS.ln(_decimal((self.start - self.end) / (volts - self.end)))
-        )
-        return self.began_ms + Fraction(ceil(time_constants * self.tau_ms * _TIME_GRID), _TIME_GRID)
+    def stop_at(self, row: Row, levels: Sequence[Decimal]) -> None:
+        """Brings `stop` forward to when a linear function of the voltages next crosses a level.
+
+        The levels must be in ascending order.
+        """
+        with localcontext(DIGITS):
+            factors = {number: decimal(each) for number, each in enumerate(row[1:]) if each}
+            sums = defaultdict[Decimal, Decimal](Decimal)
+            for rate, amplitudes in self._terms:
+                for number in factors.keys() & amplitudes.keys():
+                    sums[rate] += factors[number] * amplitudes[number]
+            terms = {rate: each for rate, each in sums.items() if abs(each) > _NEGLIGIBLE}
+            if not terms:
+                return
+            final = decimal(row[0]) + sum(it * self._final[n] for n, it in factors.items())
+            now = final + sum(terms.values())
+            # Only the nearest level on either side can be crossed first.
+            below, above = bisect(levels, now - _MIN_GAP), bisect(levels, now + _MIN_GAP)
+            for level in levels[max(below - 1, 0) : above + 1]:
+                gap = final - level
+                constant = gap if abs(gap) > _NEGLIGIBLE else Decimal(0)
+                if elapsed := next(sign_changes(constant, terms, decimal(_JUST_AFTER_MS)), None):
+                    time = self.began_ms + Fraction(ceil(elapsed * _TIME_GRID), _TIME_GRID)
+                    self.stop = min(time, self.stop or time)
 
 
-def _decimal(value: Fraction) -> Decimal:
-    return _DIGITS.divide(value.numerator, value.denominator)
+def _on_grid(volts: Decimal) -> Fraction:
+    return Fraction(round(volts * _VOLT_GRID), _VOLT_GRID)
+
+
+class _Charges(Mapping[str, Fraction]):
+    """The voltages at one time. Each is computed only if it is asked for."""
+
+    def __init__(self, curves: Mapping[str, tuple[Curve, int]], time_ms: Fraction) -> None:
+        self._curves, self._time_ms = curves, time_ms
+
+    def __getitem__(self, name: str) -> Fraction:
+        curve, number = self._curves[name]
+        return curve.volts(self._time_ms)[number]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._curves)
+
+    def __len__(self) -> int:
+        return len(self._curves)
 
 
 class Charging:
@@ -86,134 +150,87 @@ class Charging:
 
     def __init__(self, circuit: Circuit, network: Network, flows: Mapping[int, Flow]) -> None:
         """The caller must keep `flows` up to date."""
-        self._circuit, self._network, self.flows = circuit, network, flows
-        banks = network.banks.values()
+        self._circuit, self._network, self._flows = circuit, network, flows
         self.curves = {
-            bank.name: Curve(Fraction(0), bank.starts_volts, bank.starts_volts) for bank in banks
+            bank.name: (Curve(ZERO, [bank.starts_volts], None), 0)
+            for bank in network.banks.values()
         }
+        """This gives each bank's curve and its number in that. It is replaced, never changed."""
 
-    def volts(self, time_ms: Fraction) -> dict[str, Fraction]:
-        return {name: curve.volts(time_ms) for name, curve in self.curves.items()}
+    def volts(self, time_ms: Fraction) -> Mapping[str, Fraction]:
+        return _Charges(self.curves, time_ms)
 
-    def just_after(self, time_ms: Fraction) -> dict[str, Fraction]:
+    def just_after(self, time_ms: Fraction) -> Mapping[str, Fraction]:
         """Returns the voltages at a time, each moved very slightly further along its curve."""
-        return {
-            name: curve.volts(time_ms) + curve.direction * _EPSILON_VOLTS
-            for name, curve in self.curves.items()
-        }
+        return _Charges(self.curves, time_ms + _JUST_AFTER_MS)
 
     def next_stop(self) -> Fraction | None:
-        return min((each.stop[0] for each in self.curves.values() if each.stop), default=None)
+        return min((curve.stop for curve, _ in self.curves.values() if curve.stop), default=None)
+
+    def has_stopped(self, section: Section, now: Fraction) -> bool:
+        stops = (self.curves[bank.name][0].stop for bank in section.banks.values())
+        return any(stop and stop <= now for stop in stops)
 
     def restart(
-        self, bank: Bank, now: Fraction, positions: Collection[tuple[str, str]], *, whole: bool
-    ) -> None:
-        """Computes a new curve for the bank, starting from its present voltage.
+        self, section: Section, now: Fraction, positions: Collection[tuple[str, str]]
+    ) -> bool:
+        """Computes a new curve for the section's capacitors. Returns False if the old one holds."""
+        names, present = [bank.name for bank in section.banks.values()], self.volts(now)
+        volts = [present[name] for name in names]
+        for _ in range(_MAX_JUMPS):
+            linear = section.linearised(positions, volts)
+            if linear.alternating:
+                name = names[linear.alternating[0]]
+                raise Unsolvable(tr("capacitor {name} is on alternating current", name=name))
+            if linear is self.curves[names[0]][0].linear and self._is_unaffected(section, now):
+                return False
+            curve = Curve(now, volts, linear)
+            if curve.start == volts or linear.applies_at(curve.start):
+                self._find_stop(curve, section, linear)
+                self.curves = self.curves | {name: (curve, n) for n, name in enumerate(names)}
+                return True
+            volts = curve.start
+        raise Unsolvable(tr("the diodes round capacitor {name} keep changing over", name=names[0]))
 
-        `whole` means that a supply is shorted or cut, so the whole wiring must be solved together.
-        """
-        network = self._network
-        section = network.whole if whole else network.section_of[bank.members[0]]
-        others, place = self.volts(now), section.loads.index(bank.members[0])
+    def _is_unaffected(self, section: Section, now: Fraction) -> bool:
+        """Returns whether the section's curve and stop stay right if its own equations do."""
+        is_alone = self._network.charged_sections.get(section) == {section}
+        return is_alone and not self.has_stopped(section, now)
 
-        def flows(volts: Fraction, shift: int = 0) -> dict[int, Flow]:
-            charges = {name: each + shift for name, each in others.items()} | {bank.name: volts}
-            return dict(
-                zip(section.loads, section.solve(Charged(positions, charges)).flows, strict=True)
-            )
+    def _find_stop(self, curve: Curve, section: Section, linear: LinearSection) -> None:
+        for margin in linear.margins:
+            curve.stop_at(margin, [decimal(-2 * TOLERANCE)])
+        loads = self._network.loads
+        for name in dict.fromkeys(loads[section.loads[place]].name for place in linear.varying):
+            if relay := self._circuit.relays.get(name):
+                for row in self._coil_rows(relay, section, linear):
+                    curve.stop_at(row, _levels_of(relay.thresholds))
 
-        def amperes(found: Mapping[int, Flow]) -> Fraction:
-            first, second = found[section.loads[place]].volts
-            if first != second:
-                raise Unsolvable(tr("capacitor {name} is on alternating current", name=bank.name))
-            return first / INNER_OHMS
-
-        volts = others[bank.name]
-        is_coupled = len(section.banks) > 1 and amperes(flows(volts, 1)) != amperes(flows(volts))
-        banks = [section.loads[each] for each in section.banks]
-        if is_coupled and any(flows(volts)[each].carries for each in banks):
-            raise Unsolvable(tr("capacitor {name} passes charge to another", name=bank.name))
-        for _ in range(_MAX_LINEAR_PIECES):
-            if not (current := amperes(flows(volts))):
-                self.curves[bank.name] = Curve(now, volts, volts)
-                return
-            # The current is linear in the voltage until a diode switches. Two nearby points give
-            # that line, and so the final voltage and the time constant.
-            epsilon = _EPSILON_VOLTS if current > 0 else -_EPSILON_VOLTS
-            near, far = flows(volts + epsilon), flows(volts + 2 * epsilon)
-            siemens = (amperes(near) - amperes(far)) / epsilon
-            end = volts + epsilon + amperes(near) / siemens if siemens else volts
-
-            def is_on_line(at: Fraction) -> bool:
-                line = amperes(near) - siemens * (at - volts - epsilon)  # noqa: B023
-                return amperes(flows(at)) == line
-
-            diode_switch = _first_failure(volts + 2 * epsilon, end - epsilon, is_on_line)
-            tau = self._capacitance(bank, positions) / siemens if siemens else Fraction(1)
-            if tau > _INSTANT_MS or end == volts:
-                curve = Curve(now, volts, end, tau)
-                stops = list(self._threshold_voltages(near, far, volts + epsilon, epsilon))
-                if diode_switch is not None:
-                    stops.append(diode_switch)
-                ahead = [
-                    at for at in stops if (at - volts) / epsilon > 1 and (end - at) / epsilon > 1
-                ]
-                level = min(ahead, key=lambda at: abs(at - volts), default=None)
-                stop = None if level is None else (max(curve.time_of(level), now), level)
-                self.curves[bank.name] = curve._replace(stop=stop)
-                return
-            # With no resistance in the way, the voltage jumps.
-            volts = end if diode_switch is None else _simplified(diode_switch)
-        raise Unsolvable(tr("the diodes round capacitor {name} keep changing over", name=bank.name))
-
-    def _capacitance(self, bank: Bank, positions: Collection[tuple[str, str]]) -> Fraction:
-        circuit, total = self._circuit, Fraction(0)
-        present = [
-            fault for name, fault in circuit.faults.items() if (name, "present") in positions
-        ]
-        for index in bank.members:
-            share = DRIED_SHARE if any(index in fault.dries for fault in present) else 1
-            total += share * circuit.devices[self._network.loads[index].name].capacitance
-        return total
-
-    def _threshold_voltages(
-        self, near: Mapping[int, Flow], far: Mapping[int, Flow], at: Fraction, step: Fraction
-    ) -> Iterator[Fraction]:
-        """Yields the capacitor voltages at which a relay would be at one of its thresholds.
-
-        They are extrapolated linearly from the flows at the voltages `at` and `at + step`.
-        """
-        network = self._network
-        for name in dict.fromkeys(network.loads[index].name for index in near):
-            relay, own = self._circuit.relays.get(name), network.windings[name].values()
-            if relay and (limits := relay.thresholds):
-                rest = [self.flows[index] for index in own if index not in near]
-                effective, next_effective = (
-                    effective_volts(relay, [*rest, *(flows[i] for i in own if i in flows)])
-                    for flows in (near, far)
-                )
-                levels = (limits.pickup, limits.release, limits.least_pickup, limits.most_release)
-                for level in levels:
-                    if level is not None and effective != next_effective:
-                        yield at + (level - effective) * step / (next_effective - effective)
-                        yield at + (-level - effective) * step / (next_effective - effective)
+    def _coil_rows(self, relay: Relay, section: Section, linear: LinearSection) -> list[Row]:
+        """Returns the voltages that an armature may feel: that of each half-wave, and the mean."""
+        halves = []
+        for number, half in enumerate(linear.halves):
+            rows = []
+            for winding, index in self._network.windings[relay.name].items():
+                if index in section.loads:
+                    row = half.volts[section.loads.index(index)]
+                else:
+                    row = (self._flows[index].volts[number], *[ZERO] * len(section.banks))
+                weight = relay.weight_of(winding)
+                rows.append(row if weight == 1 else tuple(weight * each for each in row))
+            halves.append(reduce(_sum_of_rows, rows))
+        if halves[0] == halves[1]:
+            return halves[:1]
+        return [*halves, tuple(each / 2 for each in _sum_of_rows(*halves))]
 
 
-def _simplified(volts: Fraction) -> Fraction:
-    """Removes the tiny error that the capacitor's internal resistance leaves in a voltage."""
-    simple = volts.limit_denominator(10**7)
-    return simple if abs(simple - volts) < Fraction(1, 10**12) else volts
+def _sum_of_rows(one: Row, other: Row) -> Row:
+    return tuple(a + b for a, b in zip(one, other, strict=True))
 
 
-def _first_failure(
-    near: Fraction, far: Fraction, holds: Callable[[Fraction], bool]
-) -> Fraction | None:
-    """Bisects for the first point from `near` to `far` at which `holds` fails, if it fails at
-    `far`.
-    """
-    if holds(far):
-        return None
-    for _ in range(_BISECTION_STEPS):
-        middle = Fraction(round((near + far) / 2 * _VOLT_GRID), _VOLT_GRID)
-        near, far = (middle, far) if holds(middle) else (near, middle)
-    return far
+@cache
+def _levels_of(limits: Thresholds | None) -> list[Decimal]:
+    if not limits:
+        return [Decimal(0)]
+    levels = (limits.pickup, limits.release, limits.least_pickup, limits.most_release)
+    return sorted({decimal(sign * it) for it in levels if it is not None for sign in (1, -1)})

@@ -6,7 +6,7 @@ nodal analysis, in which the nodes that sources tie together count as one.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,6 +17,7 @@ ZERO = Fraction(0)
 # figures only decide which diodes conduct; voltages are then solved with those diodes as wires.
 _TINY = Fraction(1, 10**60)
 _MIN_AMPERES = Fraction(1, 10**30)
+_MARGIN_GRID = Fraction(1, 10**40)
 
 
 class Source(NamedTuple):
@@ -41,6 +42,20 @@ class HalfWave(NamedTuple):
     shorted: frozenset[int]
 
 
+Row = tuple[Fraction, ...]
+"""A linear function: a constant, and then a factor for the voltage of each variable source."""
+
+
+class LinearHalfWave(NamedTuple):
+    """Holds the solution for one state of the diodes, as functions of the variable sources."""
+
+    volts: tuple[Row, ...]
+    """For a diode this is its current."""
+    margins: tuple[Row, ...]
+    """This is the current of each conducting diode, and the reverse voltage of each other one."""
+    shorted: frozenset[int]
+
+
 def solve(sources: Sequence[Source], branches: Sequence[Branch]) -> HalfWave:
     """Solves each connected piece separately, as a move leaves most pieces in the cache."""
     live = _not_dangling(sources, branches)
@@ -57,6 +72,44 @@ def solve(sources: Sequence[Source], branches: Sequence[Branch]) -> HalfWave:
             volts[index], carries[index] = across, has_current
         shorted.update(fed[each] for each in found.shorted)
     return HalfWave(tuple(volts), tuple(carries), frozenset(shorted))
+
+
+def linearise(
+    fixed: Sequence[Source], variable: Sequence[Source], branches: Sequence[Branch]
+) -> LinearHalfWave:
+    """Finds the diodes' states at the given voltages, and solves by superposition with those.
+
+    Each variable source must be in series with a resistance.
+    """
+    live = _not_dangling([*fixed, *variable], branches)
+    diodes = [each for each in live.values() if each.ohms is None]
+    resistors = [(entry, exit, 1 / ohms) for entry, exit, ohms in live.values() if ohms is not None]
+    shorted = _shorted_sources(fixed, diodes)
+    working = [source for index, source in enumerate(fixed) if index not in shorted]
+    conducting = _forward_currents([*working, *variable], resistors, diodes) if diodes else {}
+    wires = [Source(diode.entry, diode.exit, ZERO) for diode in conducting]
+    leaky = _leaky(diodes, conducting)
+
+    at_zero = [each._replace(volts=ZERO) for each in (*working, *variable)]
+    cases = [[*working, *at_zero[len(working) :]]]
+    for index in range(len(working), len(at_zero)):
+        cases.append(at_zero[:])
+        cases[-1][index] = at_zero[index]._replace(volts=Fraction(1))
+    ideal = [_potentials(case + wires, resistors) for case in cases]
+    nearly_ideal = [_potentials(case, resistors + leaky) for case in cases if diodes]
+
+    volts, margins = [(ZERO,) * len(cases)] * len(branches), []
+    for index, branch in live.items():
+        entry, exit, ohms = branch
+        if ohms is not None:
+            volts[index] = tuple(level[entry] - level[exit] for level in ideal)
+            continue
+        factor = 1 / _TINY if branch in conducting else -1
+        exact = (factor * (level[entry] - level[exit]) for level in nearly_ideal)
+        margins.append(tuple(round(each / _MARGIN_GRID) * _MARGIN_GRID for each in exact))
+        if branch in conducting:
+            volts[index] = margins[-1]
+    return LinearHalfWave(tuple(volts), tuple(margins), shorted)
 
 
 def _not_dangling(sources: Sequence[Source], branches: Sequence[Branch]) -> dict[int, Branch]:
@@ -148,8 +201,7 @@ def _forward_currents(
     tried = set()
     one_at_a_time = False
     while True:
-        leaky = [(d.entry, d.exit, 1 / _TINY if d in conducting else _TINY) for d in diodes]
-        level = _potentials(sources, resistors + leaky)
+        level = _potentials(sources, resistors + _leaky(diodes, conducting))
         across = {diode: level[diode.entry] - level[diode.exit] for diode in diodes}
         wrong = [d for d, volts in across.items() if volts and (volts > 0) != (d in conducting)]
         if not wrong:
@@ -157,6 +209,12 @@ def _forward_currents(
         one_at_a_time |= conducting in tried
         tried.add(conducting)
         conducting ^= frozenset(wrong[:1] if one_at_a_time else wrong)
+
+
+def _leaky(
+    diodes: Sequence[Branch], conducting: Container[Branch]
+) -> list[tuple[int, int, Fraction]]:
+    return [(d.entry, d.exit, 1 / _TINY if d in conducting else _TINY) for d in diodes]
 
 
 def _potentials(

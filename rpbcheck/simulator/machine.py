@@ -82,6 +82,7 @@ class Simulator:
         self.standing = Charged(plan.standing, {})
         """The same as `positions`, as the set of (part, position) pairs that the network reads."""
         self.flows = dict(plan.flows)
+        """Near a capacitor, a voltage is brought up to date only when it crosses a threshold."""
         self.charging = Charging(circuit, plan.network, self.flows)
         self.charges_before: list[Mapping[str, Fraction]] = []
         """The capacitors' voltages before each step, if there are capacitors."""
@@ -156,6 +157,11 @@ class Simulator:
         return self._monitor.watch(part)
 
     def windings(self, load: str) -> list[Flow]:
+        """Returns the load's flows, with their voltages up to date."""
+        self._solve(list(self.plan.network.charged_sections))
+        return self._flows_of(load)
+
+    def _flows_of(self, load: str) -> list[Flow]:
         return [self.flows[index] for index in self.plan.network.windings.get(load, {}).values()]
 
     def move(self, name: str, to: str) -> None:
@@ -202,21 +208,20 @@ class Simulator:
         charging, network = self.charging, self.plan.network
         if not charging.curves:
             return []
-        loads = {network.loads[index].name for section in changed for index in section.loads}
-        for bank in network.banks.values():
-            section, stop = network.section_of[bank.members[0]], charging.curves[bank.name].stop
-            is_affected = not loads.isdisjoint(network.loads[index].name for index in section.loads)
-            if is_affected or (stop and stop[0] <= self.now):
-                try:
-                    charging.restart(
-                        bank, self.now, self.standing, whole=bool(self.failed_sections)
-                    )
-                except Unsolvable as error:
-                    raise Unsimulable(
-                        tr("{error}, which cannot be simulated", error=error)
-                    ) from None
+        affected = [
+            section
+            for section, with_windings in network.charged_sections.items()
+            if not with_windings.isdisjoint(changed) or charging.has_stopped(section, self.now)
+        ]
+        try:
+            if affected and self.failed_sections:
+                charging.restart(network.whole, self.now, self.standing)
+            else:
+                affected = [it for it in affected if charging.restart(it, self.now, self.standing)]
+        except Unsolvable as error:
+            raise Unsimulable(tr("{error}, which cannot be simulated", error=error)) from None
         self.standing.charges = charging.just_after(self.now)
-        return self._solve(list(dict.fromkeys(network.section_of[each] for each in network.banks)))
+        return self._solve(affected)
 
     def wait_until(self, time_ms: Fraction) -> None:
         """Lets time pass. If a deadline comes first, time stops there and `Overdue` is raised."""
@@ -329,7 +334,7 @@ class Simulator:
         """Starts or resets the timers of a move out of a present position."""
         if move.kind == "coil":
             relay = self.circuit.relays[move.name]
-            self._set_timers(move, drive(relay, move.aim, self.windings(move.name)))
+            self._set_timers(move, drive(relay, move.aim, self._flows_of(move.name)))
         else:
             allowed = move not in self.guards or self.guards[move].value
             self._set_timers(move, _ALWAYS if allowed else _NEVER)

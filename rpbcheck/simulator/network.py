@@ -13,10 +13,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.figures import banks_of
-from rpbcheck.circuit.parts import Supply
+from rpbcheck.circuit.figures import Bank, banks_of
+from rpbcheck.circuit.graphs import connected
+from rpbcheck.circuit.parts import DRIED_SHARE, Supply
 from rpbcheck.circuit.wiring import Contact, Element, Load
 from rpbcheck.simulator import kirchhoff
+from rpbcheck.simulator.linear import INNER_MS, TOLERANCE, LinearSection, value_of
 
 PositionSet = Container[tuple[str, str]]
 """Contains (part, position) for each position that a part is in.
@@ -25,15 +27,23 @@ If it has an attribute `charges`, that gives the capacitors' voltages. Otherwise
 starting values.
 """
 
-INNER_OHMS = Fraction(1, 10**15)
-"""The internal resistance that is given to a capacitor, so that its current can be read."""
+_Part = tuple[list[int], list[Supply]]
+"""The members and the supplies of a section."""
+
+
+class _Mode(NamedTuple):
+    """This is all that a section's solution depends on, apart from its capacitors."""
+
+    merged: tuple[int, ...]
+    open_loads: tuple[int, ...]
+    cut: tuple[str, ...]
 
 
 class Flow(NamedTuple):
     """The voltage across a load, and whether it carries current."""
 
     volts: tuple[Fraction, Fraction]
-    """The voltage in each half-wave. For a capacitor it is the current times `INNER_OHMS`."""
+    """The voltage in each half-wave. For a capacitor it is that of its internal resistance."""
     carries: bool
     shunted: bool
     """Whether closed contacts join the load's two ends."""
@@ -78,11 +88,9 @@ class Network:
         """The banks of capacitors, by their first member. That member stands for the whole bank."""
         self.capacitors = {index for bank in self.banks.values() for index in bank.members}
         self.solved_by_shape: dict[Hashable, dict[Hashable, Solution]] = {}
-        self._supplies = list(circuit.supplies.values())
-        self.sections = [
-            Section(self, members, supplies)
-            for members, supplies in _partition(self.elements, self._supplies)
-        ]
+        self._supplies, self._devices = list(circuit.supplies.values()), circuit.devices
+        parts = self._with_capacitors_joined(_partition(self.elements, self._supplies))
+        self.sections = [Section(self, members, supplies) for members, supplies in parts]
         self.section_of = {index: each for each in self.sections for index in each.loads}
         self.loads = {
             index: load for index, load in enumerate(circuit.wiring) if isinstance(load, Load)
@@ -96,6 +104,30 @@ class Network:
         for section in self.sections:
             for part in section.parts:
                 self.touched_by.setdefault(part, []).append(section)
+        self.charged_sections = {
+            section: {
+                self.section_of[winding]
+                for index in section.loads
+                for winding in self.windings[self.loads[index].name].values()
+            }
+            for section in self.sections
+            if section.banks
+        }
+        """For each section with a capacitor, the sections in which its loads have a winding."""
+
+    def _with_capacitors_joined(self, parts: list[_Part]) -> list[_Part]:
+        """Joins the sections with capacitors that feed one relay, which feels their sum."""
+        loads = {
+            number: tuple(it.name for i in members if isinstance(it := self.elements[i], Load))
+            for number, (members, _) in enumerate(parts)
+            if not self.banks.keys().isdisjoint(members)
+        }
+        joined = [part for number, part in enumerate(parts) if number not in loads]
+        for group in connected(loads, ()):
+            members = [index for number in group for index in parts[number][0]]
+            supplies = [it for it in self._supplies if any(it in parts[n][1] for n in group)]
+            joined.append((members, supplies))
+        return joined
 
     def _add_faults(self, circuit: Circuit) -> None:
         for name, fault in circuit.faults.items():
@@ -119,11 +151,17 @@ class Network:
         return Section(self, range(len(self.elements)), self._supplies)
 
     def resistance(self, index: int, load: Load) -> Fraction | None:
-        if index in self.banks:
-            return INNER_OHMS
         if index in self.second_windings:
             return self.second_windings[index].ohms
         return self.ohms[load.name]
+
+    def capacitance(self, bank: Bank, positions: PositionSet) -> Fraction:
+        total = kirchhoff.ZERO
+        for index in bank.members:
+            is_dried = any((each, "present") in positions for each in self.dried_by.get(index, ()))
+            whole = self._devices[self.loads[index].name].capacitance
+            total += whole * DRIED_SHARE if is_dried else whole
+        return total
 
     def is_broken(self, index: int, positions: PositionSet) -> bool:
         return any((fault, "present") in positions for fault in self.opened_by.get(index, ()))
@@ -195,6 +233,8 @@ class Section:
         }
         shape = (tuple(each.name for each in supplies), self._poles, self._branches, self._weights)
         self._solved = network.solved_by_shape.setdefault(shape, {})
+        self._linear: dict[Hashable, list[LinearSection]] = {}
+        self._latest_flows: dict[LinearSection, tuple[Flow, ...]] = {}
 
         self._links = [
             (index, *_closed_by(each), number[each.left], number[each.right])
@@ -213,19 +253,24 @@ class Section:
         """The parts whose moves can change the section's solution."""
 
     def solve(self, positions: PositionSet) -> Solution:
+        mode = self._mode(positions)
+        if self.banks:
+            charges = getattr(positions, "charges", {})
+            volts = [charges.get(bank.name, bank.starts_volts) for bank in self.banks.values()]
+            return self._evaluated(mode, self._linearised(mode, positions, volts), volts)
+        if mode not in self._solved:
+            self._solved[mode] = self._by_kirchhoff(mode)
+        return self._solved[mode]
+
+    def linearised(self, positions: PositionSet, volts: Sequence[Fraction]) -> LinearSection:
+        """Returns the section's equations near these voltages, given in the order of `banks`."""
+        return self._linearised(self._mode(positions), positions, volts)
+
+    def _mode(self, positions: PositionSet) -> _Mode:
         broken = [index for index in self._breakable if self._network.is_broken(index, positions)]
         cut = tuple(each.name for each in self._cuttable if self._network.is_cut(each, positions))
         open_loads = tuple(self.loads.index(index) for index in broken if index in self.loads)
-        key = (self._merge_nodes(positions, broken), open_loads, cut)
-        if self.banks:
-            charges = getattr(positions, "charges", {})
-            volts = {
-                at: charges.get(bank.name, bank.starts_volts) for at, bank in self.banks.items()
-            }
-            return self._apply_kirchhoff(*key, volts)
-        if key not in self._solved:
-            self._solved[key] = self._apply_kirchhoff(*key, {})
-        return self._solved[key]
+        return _Mode(self._merge_nodes(positions, broken), open_loads, cut)
 
     def _merge_nodes(self, positions: PositionSet, broken: Container[int]) -> tuple[int, ...]:
         """Returns the lowest node that is joined to each pole and each end of a load, by
@@ -246,48 +291,80 @@ class Section:
             lower[node] = lower[lower[node]]
         return tuple(lower[: self._terminal_count])
 
-    def _apply_kirchhoff(
-        self,
-        merged: tuple[int, ...],
-        open_loads: tuple[int, ...],
-        cut: tuple[str, ...],
-        charges: Mapping[int, Fraction],
-    ) -> Solution:
-        branches = [
+    def _joined_branches(self, mode: _Mode) -> list[kirchhoff.Branch]:
+        merged, open_loads, _ = mode
+        return [
             kirchhoff.Branch(merged[entry], merged[entry if place in open_loads else exit], ohms)
             for place, (entry, exit, ohms) in enumerate(self._branches)
         ]
 
-        # A capacitor is a source of its present voltage, in series with a negligible resistance.
-        charged = []
-        for place, volts in charges.items():
-            if place in open_loads:
-                continue
-            inside = self._node_count + place
-            charged.append(kirchhoff.Source(inside, branches[place].exit, volts))
-            branches[place] = branches[place]._replace(exit=inside)
-
-        def half_wave(sign: int) -> kirchhoff.HalfWave:
-            sources = [
+    def _sources(self, mode: _Mode) -> list[list[kirchhoff.Source]]:
+        """Returns the supplies in each half-wave. Without alternating current there is only one."""
+        merged, _, cut = mode
+        return [
+            [
                 kirchhoff.Source(merged[plus], merged[minus], each.volts * (sign if each.ac else 1))
                 for each, (plus, minus) in zip(self.supplies, self._poles, strict=True)
                 if each.name not in cut
             ]
-            return kirchhoff.solve(sources + charged, branches)
+            for sign in ((1, -1) if any(supply.ac for supply in self.supplies) else (1,))
+        ]
 
-        first = half_wave(1)
-        second = half_wave(-1) if any(supply.ac for supply in self.supplies) else first
+    def _linearised(
+        self, mode: _Mode, positions: PositionSet, volts: Sequence[Fraction]
+    ) -> LinearSection:
+        sizes = tuple(self._network.capacitance(bank, positions) for bank in self.banks.values())
+        known = self._linear.setdefault((mode, sizes), [])
+        for linear in known:
+            if linear.applies_at(volts):
+                return linear
+        # A capacitor is a source of its present voltage, in series with a negligible resistance.
+        branches, charged = self._joined_branches(mode), []
+        for place, size, each in zip(self.banks, sizes, volts, strict=True):
+            (entry, exit, _), inside = branches[place], self._node_count + place
+            charged.append(kirchhoff.Source(inside, exit, each))
+            if place not in mode.open_loads:
+                branches[place] = kirchhoff.Branch(entry, inside, INNER_MS / size)
+        halves = [kirchhoff.linearise(each, charged, branches) for each in self._sources(mode)]
+        known.append(LinearSection((halves[0], halves[-1]), list(self.banks), sizes))
+        return known[-1]
+
+    def _evaluated(self, mode: _Mode, linear: LinearSection, volts: Sequence[Fraction]) -> Solution:
+        """Evaluates the flows that depend on the capacitors. The others are kept from before."""
+        known = self._latest_flows.get(linear)
+        flows = dict(enumerate(known or ()))
+        first, second = linear.halves
+        for place in linear.varying if known else range(len(self.loads)):
+            one = value_of(first.volts[place], volts)
+            other = one if second is first else value_of(second.volts[place], volts)
+            if self._branches[place].ohms is None:
+                across, carries = (kirchhoff.ZERO, kirchhoff.ZERO), max(one, other) > TOLERANCE
+            else:
+                across, carries = (one, other), bool(one or other)
+            flows[place] = self._flow(mode, place, across, carries)
+        self._latest_flows[linear] = tuple(flows.values())
+        return _solution(self._latest_flows[linear], mode, first.shorted | second.shorted)
+
+    def _by_kirchhoff(self, mode: _Mode) -> Solution:
+        branches = self._joined_branches(mode)
+        halves = [kirchhoff.solve(each, branches) for each in self._sources(mode)]
+        first, second = halves[0], halves[-1]
+        across = zip(first.volts, second.volts, strict=True)
         flows = tuple(
-            Flow(
-                volts=(first.volts[place], second.volts[place]),
-                carries=first.carries[place] or second.carries[place],
-                shunted=merged[entry] == merged[exit],
-                weight=self._weights[place],
-            )
-            for place, (entry, exit, _) in enumerate(self._branches)
+            self._flow(mode, place, volts, first.carries[place] or second.carries[place])
+            for place, volts in enumerate(across)
         )
-        short = bool(first.shorted or second.shorted)
-        return Solution(flows, short, supply_failed=short or bool(cut))
+        return _solution(flows, mode, first.shorted | second.shorted)
+
+    def _flow(
+        self, mode: _Mode, place: int, volts: tuple[Fraction, Fraction], carries: bool
+    ) -> Flow:
+        entry, exit, _ = self._branches[place]
+        return Flow(volts, carries, mode.merged[entry] == mode.merged[exit], self._weights[place])
+
+
+def _solution(flows: tuple[Flow, ...], mode: _Mode, shorted: Collection[int]) -> Solution:
+    return Solution(flows, bool(shorted), supply_failed=bool(shorted or mode.cut))
 
 
 def _closed_by(element: Element) -> tuple[tuple[str, str], bool]:
@@ -300,9 +377,7 @@ def _closed_by(element: Element) -> tuple[tuple[str, str], bool]:
     return ("", ""), True
 
 
-def _partition(
-    elements: Sequence[Element], supplies: Sequence[Supply]
-) -> list[tuple[list[int], list[Supply]]]:
+def _partition(elements: Sequence[Element], supplies: Sequence[Supply]) -> list[_Part]:
     """Returns the members and the supplies of each section.
 
     Supplies that share poles form a bank. Pieces of wiring that join one bank to another can pass

@@ -40,6 +40,9 @@ class Answerer:
         self._request, self._circuit, self._questions = request, modeller.circuit, request.questions
         self._modeller, self._problem, self._model = modeller, problem, problem.model
         self._version = modeller.version
+        banks = banks_of(self._circuit)
+        self.has_untracked_capacitor = any(bank.name in self._model.unsolved for bank in banks)
+        """The model knows some capacitor only by paths and learned facts."""
         goals = [question.goal for question in request.questions]
         self._checker = Checker(self._circuit, self._model, goals, modeller.learner.provers)
 
@@ -59,6 +62,11 @@ class Answerer:
     def from_path(self, index: int, path: Path) -> Answer:
         question = self._questions[index]
         is_explained = self._request.stories and question.role != "probe"
+        if self.has_untracked_capacitor and question.role != "probe":
+            # Such a path is seldom near a real run, and looking for one is slow.
+            answer = self._from_spurious_path(index, path)
+            if self.has_learned():
+                return answer
         run = None
         if not is_explained and not isinstance(question.goal, Stall):
             # Nobody will read this run, so it is used as it is if the circuit can follow it.
@@ -75,6 +83,11 @@ class Answerer:
                 return self._from_spurious_path(index, shorter)
         if isinstance(question.goal, Stall):
             return self._confirmed_stall(index, question.goal, run) or _no_stall_found(index)
+        return self.from_new_run(index, run)
+
+    def from_new_run(self, index: int, run: Run) -> Answer:
+        """This is `from_run` for a run that a search has found, which may have needless faults."""
+        question = self._questions[index]
         if self._request.stories and question.subject and isinstance(question.goal, Condition):
             check_run(self._circuit, run, question.goal, self._title(index))
             run = without_needless_faults(self._circuit, run, question.goal)
@@ -147,8 +160,12 @@ class Answerer:
 
     def _from_spurious_path(self, index: int, path: Path) -> Answer:
         """The circuit cannot follow the path, so there may be something to learn from it."""
-        unexplained = self._modeller.learner.learn_from(self._model, path, self._cell_of(path))
-        if isinstance(self._questions[index].goal, Stall) and not self.has_learned():
+        question = self._questions[index]
+        goal = None if question.role == "probe" else question.goal
+        unexplained = self._modeller.learner.learn_from(
+            self._model, path, self._cell_of(path), goal
+        )
+        if isinstance(question.goal, Stall) and not self.has_learned():
             return _no_stall_found(index)
         # A capacitor whose circuit is too complex for the model may be the reason even if it feeds
         # no relay, because the simulator may then be unable to compute its voltage too.

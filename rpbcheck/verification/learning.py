@@ -4,6 +4,7 @@ In some state of such a run, the model lets a relay do something that its real v
 With every switch fixed as it is in that state, interval arithmetic on the voltages proves this. The
 switches are then freed one by one, the farthest first, for as long as the proof still works. The
 remaining switch positions are the premises of a fact that holds in many other states too.
+Loads near a capacitor are left to the package `charges`.
 
 Nothing here is trusted: `check` proves each fact again before a proof may rest on it.
 """
@@ -11,9 +12,11 @@ Nothing here is trusted: `check` proves each fact again before a proof may rest 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
+from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
 from rpbcheck.check.electricity import simulated_effects
+from rpbcheck.check.runs import Goal
 from rpbcheck.check.wiring.checker import Provers
 from rpbcheck.check.wiring.elimination import Number
 from rpbcheck.check.wiring.meaning import threshold_of
@@ -23,10 +26,14 @@ from rpbcheck.circuit.effects import SHORT, Claim
 from rpbcheck.circuit.figures import Box, pinned
 from rpbcheck.circuit.graphs import distances, neighbours
 from rpbcheck.logic.gates import TRUE, Gates, Lit, negate
+from rpbcheck.model.charge_facts import ChargeFact
 from rpbcheck.model.evidence import Path
 from rpbcheck.model.learned import WiringFact
 from rpbcheck.model.states import States
 from rpbcheck.model.system import Model
+
+if TYPE_CHECKING:
+    from rpbcheck.verification.charges.learning import ChargeLearner
 
 _OPPOSITE = {"up": "down", "down": "up", "n": "r", "r": "n"}
 
@@ -45,18 +52,31 @@ class Learner:
     def __init__(self, provers: Provers) -> None:
         self.provers, self.gates = provers, provers.conditions.gates
         self.facts: list[WiringFact] = []
-        self.seconds = 0.0
-        """This counts the work done so far, in nominal seconds."""
+        self._seconds = 0.0
+        self._charges: ChargeLearner | None = None
         self._failed_attempts: set[tuple[WiringProver, Claim, frozenset[Lit]]] = set()
 
-    def learn_from(self, model: Model, path: Path, cell: Box) -> list[str]:
-        """Adds to `facts`. Returns the wrongly modelled loads for which no fact was found."""
+    @property
+    def seconds(self) -> float:
+        """This counts the work done so far, in nominal seconds."""
+        return self._seconds + (self._charges.seconds if self._charges else 0)
+
+    @property
+    def charge_facts(self) -> list[ChargeFact]:
+        return self._charges.facts if self._charges else []
+
+    def learn_from(self, model: Model, path: Path, cell: Box, goal: Goal | None) -> list[str]:
+        """Adds to the facts. Returns the wrongly modelled loads for which no fact was found.
+
+        Facts about capacitors are costly, and are learned only for the sake of a `goal`.
+        """
         states, unexplained = States.of_path(model, path), []
         lanes = states.lanes({2 * node: it for node, it in self.gates.position_of.items()})
         lowest = pinned(self.provers.circuit, tuple((name, ends[0]) for name, ends in cell.items()))
         effects = cache(
             lambda state: simulated_effects(lowest, states.standing(state), in_diodes=True)
         )
+        near_capacitors = []
         for claim, when in model.claims.items():
             effect = claim.effect
             if claim not in model.inexact:
@@ -66,6 +86,7 @@ class Learner:
             if effect.kind in ("may", "must"):
                 undecided &= states.masks[effect.load, _OPPOSITE[str(effect.detail)]]
             if undecided and self.provers.within({}).capacitors_near(effect.load):
+                near_capacitors.append(claim)
                 unexplained.append(effect.load)
                 continue
             for known in self.facts:
@@ -81,7 +102,18 @@ class Learner:
                     undecided &= ~_where(self.gates, lanes, fact.when)
                 else:
                     unexplained.append(effect.load)
+        if goal and near_capacitors and tuning.CHARGES_LEARN_FACTS:
+            self._learn_about_capacitors(model, path, near_capacitors, goal)
         return list(dict.fromkeys(unexplained))
+
+    def _learn_about_capacitors(
+        self, model: Model, path: Path, claims: list[Claim], goal: Goal
+    ) -> None:
+        # NumPy is slow to import, and most circuits have no capacitor.
+        from rpbcheck.verification.charges.learning import ChargeLearner
+
+        self._charges = self._charges or ChargeLearner(self.provers)
+        self._charges.learn_from(model, path, claims, goal)
 
     def _fact(self, claim: Claim, cell: Box, holds: Callable[[Lit], bool]) -> WiringFact | None:
         """Returns a fact that applies in the state that `holds` describes.
@@ -127,7 +159,7 @@ class Learner:
         cost = tuning.LEARNING_SECONDS_PER_PREMISE * (tuning.LEARNING_OVERHEAD_PREMISES + len(kept))
 
         def suffice(premises: set[Lit]) -> bool:
-            self.seconds += cost
+            self._seconds += cost
             return prover.follows(claim, premises, number)
 
         if not suffice(kept):

@@ -31,7 +31,7 @@ class Modeller:
     @property
     def version(self) -> int:
         """This number grows whenever a new model would differ from the last one."""
-        return len(self.learner.facts) + len(self._unconfirmed)
+        return len(self.learner.facts) + len(self.learner.charge_facts) + len(self._unconfirmed)
 
     def distrust(self, loads: Iterable[str], reason: str) -> None:
         """Stops using the solved conditions of loads for which the checker cannot confirm them.
@@ -52,7 +52,8 @@ class Modeller:
 
     def model(self, precision: Precision) -> Model:
         unsolved = self._unsolved.get(precision, {}) | self._unconfirmed
-        learned = Learned(self.learner.gates, self.learner.facts, unsolved)
+        learner = self.learner
+        learned = Learned(learner.gates, learner.facts, learner.charge_facts, unsolved)
         model = translate(self.circuit, self._goals, precision, learned)
         # The next translation need not try these loads again.
         self._unsolved[precision] = {load: why for load, why in model.unsolved.items() if load}

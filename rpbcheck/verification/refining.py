@@ -7,21 +7,28 @@ them. If nothing can be learned, the goal moves on to the next precision.
 
 Some of the models have a guard band, which keeps every voltage clear of the relays' limits. They
 have fewer runs than the circuit, so they are good only for finding a run, and are soon left.
+
+Capacitors that pass charge to each other are followed by no model. Random runs of the exact
+simulator then take part in the search.
 """
 
 import logging
 from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
+from time import perf_counter
 from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.check.approximation import excluded_faults
 from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.figures import banks_of, ranges_of
 from rpbcheck.electric.analogue import Precision
+from rpbcheck.verification.charges.random_runs import RandomRuns
 from rpbcheck.verification.modelling import Modeller
-from rpbcheck.verification.questions import HINT, Reply, Request, Task
+from rpbcheck.verification.questions import HINT, Answer, Reply, Request, Task
 from rpbcheck.verification.worker import DecisionWorker
 
 _log = logging.getLogger(__name__)
@@ -64,11 +71,19 @@ class RefiningWorker:
         self._modellers: dict[frozenset[str], Modeller] = {}
         self._levels: Counter[int] = Counter()
         self._seconds_at_level: defaultdict[tuple[int, int], float] = defaultdict(float)
+        self._undecidable: dict[int, Answer] = {}
+        """No model can decide these questions. Each gets this answer unless a run is found."""
+        self._simulation_turns: Counter[int] = Counter()
+        self._seconds_at_random: defaultdict[int, float] = defaultdict(float)
         circuit, questions = request.circuit, request.questions
         self._omitted_faults = [frozenset[str]()] * len(questions)
         # Each fault multiplies a capacitor's cases, so those that a goal rules out are omitted.
         if circuit.faults and banks_of(circuit) and tuning.MODEL_OMIT_FAULTS:
             self._omitted_faults = [excluded_faults(circuit, each.goal) for each in questions]
+
+    @cached_property
+    def _random_runs(self) -> RandomRuns:
+        return RandomRuns(self._request.circuit, self._seed)
 
     def close(self) -> None:
         for worker in self._workers.values():
@@ -77,7 +92,12 @@ class RefiningWorker:
     def work(self, task: Task) -> Reply:
         key = self._key(task.question)
         worker = self._worker(key)
+        if self._has_random_runs(task.question, worker) and self._is_turn_at_random(task):
+            return self._search_at_random(task, worker)
+        if task.question in self._undecidable:
+            return Reply(task=task, exhausted=True)
         on_this_model = frozenset(each for each in task.unanswered if self._key(each) == key)
+        on_this_model = on_this_model.difference(self._undecidable)
         reply = worker.work(replace(task, unanswered=on_this_model))
 
         answers = []
@@ -87,8 +107,10 @@ class RefiningWorker:
             elif worker.waits_for_model(answer.question):
                 # Something was learned, so the question is tried again at the same precision.
                 continue
-            elif key.level + 1 < len(self._precisions):
+            elif key.level + 1 < len(self._precisions) and worker.can_be_refined:
                 self._move_on(answer.question, key.level)
+            elif self._has_random_runs(answer.question, worker):
+                self._undecidable[answer.question] = answer
             else:
                 # There is no finer model, so the answer is "unknown".
                 answers.append(answer)
@@ -107,6 +129,36 @@ class RefiningWorker:
         has_new_model = self._key(task.question) != key or worker.waits_for_model(task.question)
         may_go_on = has_new_model and task.method != HINT
         return replace(reply, answers=tuple(answers), exhausted=reply.exhausted and not may_go_on)
+
+    def _has_random_runs(self, question: int, worker: DecisionWorker) -> bool:
+        is_condition = isinstance(self._request.questions[question].goal, Condition)
+        return is_condition and worker.has_untracked_capacitor and tuning.CHARGES_RANDOM_RUNS
+
+    def _is_turn_at_random(self, task: Task) -> bool:
+        """Random runs alternate with the novelty search. If a run is expected, they go first."""
+        index = task.question
+        is_early = self._seconds_at_random[index] < tuning.CHARGES_RUN_HEAD_START_SECONDS
+        if self._request.questions[index].expects_run and is_early and task.method != HINT:
+            return True
+        if task.method != "simulation":
+            return False
+        self._simulation_turns[index] += 1
+        return self._simulation_turns[index] % 2 == 1 or index in self._undecidable
+
+    def _search_at_random(self, task: Task, worker: DecisionWorker) -> Reply:
+        task, began = worker.take_in(task), perf_counter()
+        every = ((index, self._request.questions[index].goal) for index in task.unanswered)
+        goals = {index: goal for index, goal in every if isinstance(goal, Condition)}
+        runs = self._random_runs.advance(goals[task.question], goals, task.seconds)
+        answers = [worker.answer_from_run(index, run) for index, run in runs.items()]
+        self._seconds_at_random[task.question] += task.seconds
+        is_spent = self._seconds_at_random[task.question] > tuning.CHARGES_RUN_SECONDS
+        if is_spent and task.question in self._undecidable and task.question not in runs:
+            answers.append(self._undecidable[task.question])
+        seconds = perf_counter() - began
+        return Reply(
+            task=task, answers=tuple(answers), seconds=seconds, nominal_seconds=task.seconds
+        )
 
     def _key(self, question: int) -> _ModelKey:
         return _ModelKey(self._levels[question], self._omitted_faults[question])

@@ -15,6 +15,7 @@ from time import perf_counter
 from rpbcheck import tuning
 from rpbcheck.check.runs import met_along
 from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.figures import ranges_of
 from rpbcheck.circuit.runs import Run
 from rpbcheck.electric import TooComplex
 from rpbcheck.electric.analogue import Precision
@@ -57,7 +58,7 @@ class DecisionWorker:
         self._inherited = earlier._unfinished_proofs() if earlier else {}
         self._proofs_offered: dict[int, int] = {}
         """For each question that has been started, this counts the proofs offered to it."""
-        self._checking_seconds = 0.0
+        self._checking_seconds = self._replay_seconds = 0.0
         self._why_no_model = ""
         try:
             self._model = model = modeller.model(precision)
@@ -107,6 +108,30 @@ class DecisionWorker:
         if not self._why_no_model:
             self._portfolio.keep_only(())
 
+    @property
+    def has_untracked_capacitor(self) -> bool:
+        return not self._why_no_model and self._answerer.has_untracked_capacitor
+
+    @property
+    def can_be_refined(self) -> bool:
+        """More precision makes no difference to a capacitor that has no bands."""
+        if not self.has_untracked_capacitor:
+            return True
+        return bool(self._model.stores or ranges_of(self._circuit))
+
+    def take_in(self, task: Task) -> Task:
+        """Keeps the proofs and scripts that come with a task, and returns it without them."""
+        self._proofs += task.new_proofs
+        self._share_lemmas(task.new_proofs)
+        self._scripts += task.new_scripts
+        return replace(task, new_proofs=(), new_scripts=())
+
+    def answer_from_run(self, index: int, run: Run) -> Answer:
+        """The run comes from the simulator, so a probe needs no second replay."""
+        if self._questions[index].role == "probe":
+            return Answer(index, True)
+        return self._answerer.from_new_run(index, run)
+
     def work(self, task: Task) -> Reply:
         if self._why_no_model:
             indices = sorted(task.unanswered | {task.question})
@@ -114,10 +139,9 @@ class DecisionWorker:
             return Reply(task=task, answers=unknown)
         portfolio = self._portfolio
         portfolio.keep_only(task.unanswered)
-        self._proofs += task.new_proofs
-        self._share_lemmas(task.new_proofs)
-        self._scripts += task.new_scripts
-        task = replace(task, new_proofs=(), new_scripts=())
+        # With such a capacitor, most runs of the model are spurious and all are slow to replay.
+        self._problem.wanted = {task.question} if self.has_untracked_capacitor else None
+        task = self.take_in(task)
         if self.waits_for_model(task.question) and task.method != "simulation":
             self._seconds_waited += task.seconds
             return Reply(task=task, nominal_seconds=task.seconds)
@@ -159,7 +183,7 @@ class DecisionWorker:
         return reply
 
     def _work(self) -> float:
-        return self._portfolio.seconds() + self._learner.seconds
+        return self._portfolio.seconds() + self._learner.seconds + self._replay_seconds
 
     def _share_lemmas(self, proofs: Sequence[tuple[int, NamedInvariant]]) -> None:
         """Without times, a lemma is found again more quickly than it is looked up."""
@@ -186,6 +210,9 @@ class DecisionWorker:
                 answer = replace(answer, proof=proof)
         else:
             answer = self._answerer.from_path(index, evidence)
+            if self.has_untracked_capacitor:
+                moves = len(evidence.moves) * tuning.CHARGES_REPLAYS_PER_CANDIDATE
+                self._replay_seconds += moves * tuning.CHARGES_SECONDS_PER_MOVE
             script = evidence.script if answer.run else ()
             answer = replace(answer, script=script, seconds=perf_counter() - began)
         self._checking_seconds += perf_counter() - began

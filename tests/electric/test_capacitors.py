@@ -21,13 +21,30 @@ from tests.support import circuit_of
 SWITCHINGS = ((0, "on"), (300, "off"), (450, "on"), (600, "off"))
 TIMES = (50, 299, 350, 449, 500, 700, 1500)
 
-# Each circuit is given as netlist wiring, and as ngspice elements for a capacitor from c to earth.
+# Each circuit is given as netlist wiring, and as ngspice elements. There, C lies from c to earth,
+# E from e to earth, and К joins p to a. The switch model `back` is closed while К is off.
 TRANSIENTS = {
     "across a coil": ("П -- К -- ([Р] | [R] -- [C]) -- М", "Rp a 0 2000\nR1 a c 500"),
     "behind a resistor": ("П -- К -- [R] -- ([Р] | [C]) -- М", "R1 a c 500\nRp c 0 2000"),
     "charged through a diode": (
         "П -- К -- ([Р] | ([R] | [D] -- [Q]) -- [C]) -- М",
         "Rp a 0 2000\nR1 a c 500\nD1 a d ideal\nR2 d c 100",
+    ),
+    "a ladder": (
+        "П -- К -- [Q] -- ([C] | [R] -- ([Р] | [E])) -- М",
+        "R2 a c 100\nR1 c e 500\nRp e 0 2000",
+    ),
+    "one charges the other through a diode": (
+        "П -- К -- [Q] -- ([C] | [Р] | [D] -- [R] -- [E]) -- М",
+        "R2 a c 100\nRp c 0 2000\nD1 c d ideal\nR1 d e 500",
+    ),
+    "switched straight across each other": (
+        "П -- К -- [Q] -- ([C] | !К -- ([Р] | [E])) -- М",
+        "R2 a c 100\nS2 c e 0 k back\nRp e 0 2000",
+    ),
+    "a diode joins them when their voltages meet": (
+        "П -- К -- [Q] -- ([C] | [R] | [D] -- ([Р] | [E])) -- М",
+        "R2 a c 100\nR1 c 0 500\nD1 c e ideal\nRp e 0 2000",
     ),
 }
 PARTS = """
@@ -46,28 +63,50 @@ def spice_volts(elements):
         f"{ms}m {int(to == 'off')} {ms + 1e-3}m {int(to == 'on')}" for ms, to in SWITCHINGS
     )
     lines = ["* rc", ".model ideal D(N=0.002)", ".model key SW(vt=0.5 ron=1e-3 roff=1e10)"]
-    lines += ["V1 p 0 24", f"Vk k 0 PWL({edges})", "S1 p a k 0 key", "C1 c 0 200u ic=0", elements]
-    lines += [".control", "tran 0.2m 1600m uic"]
-    lines += [f"meas tran at{ms} find v(c) at={ms}m" for ms in TIMES]
+    lines += [".model back SW(vt=-0.4 ron=0.1 roff=1e10)", ".options method=gear"]
+    lines += ["V1 p 0 24", f"Vk k 0 PWL({edges})", "S1 p a k 0 key", elements]
+    lines += ["C1 c 0 200u ic=0", "C2 e 0 50u ic=0", ".control", "tran 0.2m 1600m uic"]
+    lines += [f"meas tran {node}{ms} find v({node}) at={ms}m" for ms in TIMES for node in "ce"]
     script = "\n".join([*lines, "quit", ".endc", ".end"])
     done = subprocess.run(
         ["ngspice", "-b", "-n"], input=script, capture_output=True, text=True, check=True
     )
-    return {int(ms): float(v) for ms, v in re.findall(r"^at(\d+) += +(\S+)", done.stdout, re.M)}
+    found = re.findall(r"^([ce]\d+) += +(\S+)", done.stdout, re.M)
+    return {name.upper(): float(volts) for name, volts in found}
 
 
 @pytest.mark.skipif(shutil.which("ngspice") is None, reason="ngspice is not installed")
 @pytest.mark.parametrize("name", TRANSIENTS)
 def test_the_simulator_follows_ngspice(name):
     wiring, elements = TRANSIENTS[name]
-    simulator, found = Simulator(circuit_of(f"{PARTS}    {wiring}")), {}
+    simulator, found = Simulator(circuit_of(f"{PARTS}    capacitor E 50uF\n    {wiring}")), {}
     for time, to in sorted([*SWITCHINGS, *((each, "") for each in TIMES)]):
         simulator.wait_until(Fraction(time))
         if to:
             simulator.move("К", to)
         else:
-            found[time] = float(simulator.charging.volts(simulator.now)["C"])
+            volts = simulator.charging.volts(simulator.now)
+            found |= {f"{each}{time}": float(volts.get(each, 0)) for each in "CE"}
     assert found == pytest.approx(spice_volts(elements), abs=0.03)
+
+
+@pytest.mark.parametrize(("pickup", "picks"), [("6.598V", True), ("6.599V", False)])
+def test_a_threshold_that_is_only_just_crossed_is_not_missed(pickup, picks):
+    """The coil's voltage is 24 (exp(-at) - exp(-bt)) / √5 with a, b = (3 ∓ √5) / 2.
+
+    Its peak is 6.5984 V.
+    """
+    circuit = circuit_of(f"""
+        supply П М 24V
+        relay Р coil 1000ohm pickup {pickup}..{pickup} release 1V pick 0ms
+        resistor R 1000ohm
+        capacitor C 1000uF starts 24V
+        capacitor E 1000uF
+        М -- [<C] -- [R] -- ([Р] | [E]) -- М
+    """)
+    simulator = Simulator(circuit)
+    run_until(simulator, at_speed(simulator, "fast"), time_ms=Fraction(2000))
+    assert [840 < step.time_ms < 861 for step in simulator.steps] == [True] * picks
 
 
 def test_a_capacitor_keeps_its_charge_while_it_is_open():

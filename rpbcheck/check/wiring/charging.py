@@ -15,13 +15,12 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from rpbcheck.check.wiring.equations import Equations, real, total
+from rpbcheck.check.wiring.equations import Equations, real
 from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.figures import banks_of
-from rpbcheck.circuit.parts import DRIED_SHARE
 from rpbcheck.electric.analogue import Band, CapacitorAbstraction, RestingRange, Segment, Speeds
 from rpbcheck.logic.gates import TRUE, Lit, negate
-from rpbcheck.model.smtlib import all_of, any_of
+from rpbcheck.model.smtlib import all_of
 
 _DIGITS = Context(prec=60)
 _LOGARITHM_ERROR = Fraction(1, 10**20)
@@ -160,23 +159,10 @@ class ChargingCheck:
         (-1).
         """
         sign, jump = real(Fraction(way * side)), self._jump(equations)
-        current = f"(* {sign} {equations.current(self._branch)})"
-        needed = [
-            f"(> {current} (* {real(Fraction(side))} {self._current_at(equations, speed, end)}))"
-            for end in (0, 1)
-        ]
-        return f"(or (> (* {sign} {jump}) 0.0) (and (>= (* {sign} {jump}) 0.0) {any_of(needed)}))"
-
-    def _current_at(self, equations: Equations, speed: str, end: int) -> str:
-        """Returns the current for that speed, at the lowest (0) or highest (1) capacitance."""
-        terms = []
-        for index, (name, _) in zip(self._bank.members, self._bank.starts, strict=True):
-            whole = self._capacitances(name)[end]
-            cases = (f"(* {real(whole * share)} {speed})" for share in (DRIED_SHARE, 1))
-            terms.append(
-                f"(ite {equations.condition(self._network.dried(index))} {' '.join(cases)})"
-            )
-        return total(terms)
+        differs = (
+            f"(> (* {sign} {equations.rate(self._branch)}) (* {real(Fraction(side))} {speed}))"
+        )
+        return f"(or (> (* {sign} {jump}) 0.0) (and (>= (* {sign} {jump}) 0.0) {differs}))"
 
     def _jump(self, equations: Equations) -> str:
         return equations.impulse(self._branch)

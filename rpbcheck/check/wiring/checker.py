@@ -4,7 +4,8 @@ A claim says that an effect is present, or absent, whenever a literal of the mod
 literal may read hidden components, so it is split into cases: one for each cell of the ranges, and
 within it one for each position of a capacitor's component. In each case what remains is a condition
 on the contacts, which `prover` proves over that cell and those voltages. Any other hidden variable
-is left free. The capacitor's own bands are checked first, by `charging`.
+is left free. The capacitor's own bands are checked first, by `charging`. A claim may also rest
+on facts about the history of the contacts, which `envelopes` checks.
 
 A claim that is not proved makes the proof inconclusive, with one exception. For a load that
 `electric` solved exactly, the result is spot-checked against the simulator and then trusted, and
@@ -13,11 +14,13 @@ the proof names that load.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from rpbcheck.check.electricity import Configuration, compare_with_simulator, random_configurations
 from rpbcheck.check.wiring.charging import ChargingCheck
 from rpbcheck.check.wiring.conditions import Conditions
+from rpbcheck.check.wiring.envelopes import EnvelopeChecker
 from rpbcheck.check.wiring.equations import ProofFailure
 from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.circuit import Circuit
@@ -42,6 +45,10 @@ class Provers:
         self.circuit, self.conditions = circuit, Conditions(circuit)
         self._ranges = ranges_of(circuit)
         self._provers: dict[tuple[tuple[str, Range], ...], WiringProver] = {}
+
+    @cached_property
+    def envelopes(self) -> EnvelopeChecker:
+        return EnvelopeChecker(self.within({}), _MAX_Z3_WORK)
 
     def within(self, box: Box) -> WiringProver:
         """Returns the prover for the circuit with its ranges narrowed to the box."""
@@ -102,6 +109,11 @@ class WiringChecker:
 
     def _try_to_prove(self, claim: Claim) -> ProofFailure | None:
         """Returns None if the claim is proved in every case, and otherwise the first failure."""
+        for fact in self._model.charge_facts:
+            if fact.claim == claim:
+                copy = fact.converted(self._copier(frozenset()))
+                if (failure := self._provers.envelopes.try_to_prove(copy)) is not None:
+                    return failure
         is_exact = claim.effect.load in self._model.solved_exactly
         cells: Sequence[int | None] = [None]
         if self._depends_on_cell(claim):

@@ -6,13 +6,13 @@ with a range becomes the set of pairs of voltage and current that it allows, whi
 two windings share the range.
 
 A capacitor is a source of its present voltage. If a loop without resistance holds its ends at
-another voltage, it charges in zero time, by an impulse that flows round that loop.
+another voltage, it jumps to that voltage in zero time. The impulse is the charge that then flows
+round the loop.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
-from itertools import product
 from typing import NamedTuple
 
 from rpbcheck.check.solver import SatSolver, Undecided
@@ -20,12 +20,13 @@ from rpbcheck.check.wiring.conditions import Conditions
 from rpbcheck.check.wiring.meaning import Threshold
 from rpbcheck.check.wiring.network import Branch, Network, Piece
 from rpbcheck.check.wiring.outages import Outages, volts_of
-from rpbcheck.circuit.parts import Supply
+from rpbcheck.circuit.figures import banks_of
+from rpbcheck.circuit.parts import DRIED_SHARE, Supply
 from rpbcheck.logic.gates import FALSE, TRUE, Lit
 from rpbcheck.logic.named import Position
 from rpbcheck.model.smtlib import all_of, any_of
 
-_CURRENT, _IMPULSE = "i", "j"
+_CURRENT, _IMPULSE, _RATE = "i", "j", "rate"
 
 
 def real(value: Fraction) -> str:
@@ -44,6 +45,13 @@ def between(low: Fraction, term: str, high: Fraction) -> str:
 def _equal(first: str, second: str = "0.0") -> str:
     """Returns an equation as two inequalities, so that the solver need not split its negation."""
     return f"(and (<= {first} {second}) (>= {first} {second}))"
+
+
+def _proportional(term: str, one: str, other: str) -> str:
+    """Returns that the term lies between two multiples of one variable, whatever its sign."""
+    if one == other:
+        return _equal(term, one)
+    return f"(or (<= {one} {term} {other}) (<= {other} {term} {one}))"
 
 
 def _flow_kinds(piece: Piece) -> list[str]:
@@ -76,6 +84,7 @@ class Equations:
         self._declarations: list[str] = []
         self._out = {key: bounds for each in outages for key, bounds in each.out.items()}
         self._with_diode_laws: set[tuple[Piece, int]] = set()
+        self._with_rate_laws: set[Piece] = set()
         self._piece_of = {branch: piece for piece in pieces for branch in piece.branches}
         self.add(
             all_of(
@@ -135,6 +144,27 @@ class Equations:
     def charge(self, capacitor: Branch) -> str:
         """Returns the variable for the capacitor's voltage."""
         return self._variable(("charge", capacitor))
+
+    def after_jump(self, capacitor: Branch) -> str:
+        """Returns the voltage to which the capacitor jumps, which is its own if it does not."""
+        return self._across(self._piece_of[capacitor], 1, *capacitor[:2])
+
+    def never_jumps(self, capacitors: Iterable[Branch]) -> str:
+        """Returns a formula that says that no capacitor in the same pieces as these jumps."""
+        pieces = dict.fromkeys(self._piece_of[each] for each in capacitors)
+        return all_of(_equal(self.impulse(each)) for piece in pieces for each in piece.capacitors)
+
+    def rate(self, capacitor: Branch) -> str:
+        """Returns the rate of change of the capacitor's voltage in V/ms, between any jumps."""
+        piece = self._piece_of[capacitor]
+        if piece not in self._with_rate_laws:
+            self._with_rate_laws.add(piece)
+            self.add(f"(=> {self.never_jumps(piece.capacitors)} {all_of(self._rate_laws(piece))})")
+        return self._across(piece, 1, *capacitor[:2], _RATE)
+
+    def unknown(self, name: str) -> str:
+        """Returns a real variable about which the equations say nothing."""
+        return self._variable(("unknown", name))
 
     def current(self, branch: Branch, half: int = 1) -> str:
         return self._flow(_CURRENT, self._piece_of[branch], half, branch)
@@ -224,33 +254,58 @@ class Equations:
         these laws.
         """
         for kind in _flow_kinds(piece):
-            ties = [
-                (self.condition(switch.closed), switch.start, switch.end)
-                for switch in piece.switches
-            ]
-            ties += [
-                (self._works(supply, half), supply.plus, supply.minus) for supply in piece.supplies
-            ]
-            for closed, start, end in ties:
-                yield f"(=> {closed} {_equal(self._across(piece, half, start, end, kind))})"
+            yield from self._ties(piece, half, kind)
             for diode in (each for each in piece.branches if each.kind == "diode"):
                 flow = self._flow(kind, piece, half, diode)
                 tiny = self._across(piece, half, *diode[:2], kind)
                 is_blocked = f"(< {self._across(piece, half, *diode[:2])} 0.0)"
                 law = f"(and (>= {flow} {tiny}) (or (<= {flow} 0.0) (<= {flow} {tiny})))"
                 yield f"(or {is_blocked} {law})"
-        # Nothing circulates between a capacitor and the diodes that hold it at its voltage.
-        for capacitor, sign in product(piece.capacitors, "<>"):
-            tiny = self._across(piece, half, *capacitor[:2], _CURRENT)
-            yield f"(=> ({sign} {self.current(capacitor, half)} 0.0) ({sign} {tiny} 0.0))"
+        # Nothing circulates between a capacitor and the diodes that hold it at its voltage. Two
+        # capacitors can pass a current to each other through diodes, so this is only for one.
+        if len(piece.capacitors) == 1:
+            tiny = self._across(piece, half, *piece.capacitors[0][:2], _CURRENT)
+            current = self.current(piece.capacitors[0], half)
+            yield from (f"(=> ({sign} {current} 0.0) ({sign} {tiny} 0.0))" for sign in "<>")
+
+    def _rate_laws(self, piece: Piece) -> Iterable[str]:
+        """Yields the laws for the potentials' rates of change, which hold at almost every instant.
+
+        They say how capacitors that are joined without resistance share a current.
+        """
+        yield from self._ties(piece, 1, _RATE)
+        for branch in piece.branches:
+            rate, current = self._across(piece, 1, *branch[:2], _RATE), self.current(branch)
+            if branch.kind == "diode":
+                yield f"(or (<= {current} 0.0) {_equal(rate)})"
+            elif branch.kind == "capacitor":
+                yield self._capacitor_law(branch, current, rate)
+
+    def _ties(self, piece: Piece, half: int, kind: str) -> Iterable[str]:
+        """Yields that potentials of this kind are equal across closed switches and supplies."""
+        ties = [(self.condition(each.closed), each.start, each.end) for each in piece.switches]
+        ties += [(self._works(each, half), each.plus, each.minus) for each in piece.supplies]
+        for closed, start, end in ties:
+            yield f"(=> {closed} {_equal(self._across(piece, half, start, end, kind))})"
+
+    def _capacitor_law(self, capacitor: Branch, flow: str, change: str) -> str:
+        """Returns that the flow is the change in voltage times some value of the capacitance."""
+        circuit = self._network.circuit
+        (bank,) = (each for each in banks_of(circuit) if each.name == capacitor.name)
+        lowest, highest = list[str](), list[str]()
+        for index, (name, _) in zip(bank.members, bank.starts, strict=True):
+            device, is_dried = circuit.devices[name], self.condition(self._network.dried(index))
+            ends = device.capacitance, device.high or device.capacitance
+            for terms, whole in zip((lowest, highest), ends, strict=True):
+                dried, sound = (f"(* {real(whole * it)} {change})" for it in (DRIED_SHARE, 1))
+                terms.append(f"(ite {is_dried} {dried} {sound})")
+        return _proportional(flow, total(lowest), total(highest))
 
     def _law_of(self, branch: Branch, across: str, through: list[str]) -> str:
         if branch.kind == "diode":
             laws = (f"(>= {it} 0.0) (or (<= {it} 0.0) (>= {across} 0.0))" for it in through)
             return f"(and (<= {across} 0.0) {' '.join(laws)})"
         if branch.kind == "capacitor":
-            return _equal(through[1], f"(- {across} {self.charge(branch)})")
+            return self._capacitor_law(branch, through[1], f"(- {across} {self.charge(branch)})")
         low, high = (f"(* {real(ohms)} {through[0]})" for ohms in self._network.ohms(branch))
-        if low == high:
-            return _equal(across, low)
-        return f"(or (<= {low} {across} {high}) (<= {high} {across} {low}))"
+        return _proportional(across, low, high)

@@ -129,14 +129,23 @@ class WiringProver:
 
     def capacitors_near(self, load: str) -> set[str]:
         """Returns the capacitors that can affect the load."""
-        found = set()
+        return {each.name for scope in self.scopes_of(load) for each in scope.capacitors}
+
+    def is_on_alternating_current(self, capacitors: Collection[str]) -> bool:
+        return any(len(it.half_waves) > 1 for name in capacitors for it in self.scopes_of(name))
+
+    def scopes_of(self, load: str) -> list[Piece]:
+        """Returns the wiring from which a capacitor could affect each winding of the load.
+
+        That is the winding's piece, or its whole system if a supply of that can be out.
+        """
+        found = []
         for branch in self.network.windings[load]:
-            scope = self.network.system_of[branch]
-            if scope.capacitors:
-                any_out = self.paths.outages(scope).any_out
-                if not self._conditions.can_hold(any_out):
-                    scope = self.network.piece_of[branch]
-            found |= {each.name for each in scope.capacitors}
+            system = self.network.system_of[branch]
+            if system.capacitors and self._conditions.can_hold(self.paths.outages(system).any_out):
+                found.append(system)
+            else:
+                found.append(self.network.piece_of[branch])
         return found
 
     def _make_equations(self, pieces: tuple[Piece, ...], with_outages: bool) -> Equations:
@@ -170,7 +179,7 @@ class WiringProver:
                 low, high = intervals.volts(branch, from_current=test.in_amperes)
                 lowest, highest = lowest + number(weight) * low, highest + number(weight) * high
             sums.append((lowest, highest))
-        return _decided(test, sums) == (is_passing == claim.holds)
+        return decided(test, sums) == (is_passing == claim.holds)
 
     def _intervals(
         self,
@@ -209,7 +218,7 @@ class WiringProver:
         )
 
 
-def _decided(test: Threshold, sums: Sequence[Interval]) -> bool | None:
+def decided(test: Threshold, sums: Sequence[Interval]) -> bool | None:
     """Returns whether the test passes, or None if the intervals allow both answers."""
     if test.is_averaged and len(sums) == 2:
         sums = [((sums[0][0] + sums[1][0]) / 2, (sums[0][1] + sums[1][1]) / 2)]

@@ -15,6 +15,7 @@ from rpbcheck.drawing.paper import Imprint
 from rpbcheck.language import tr
 from rpbcheck.reports.html.page import fold, page
 from rpbcheck.reports.table_reading import unchecked_in
+from rpbcheck.reports.terminal import NARROWED, narrowed_lines
 from rpbcheck.results.verdicts import FileResult
 
 _MAX_NAMES = 8
@@ -94,6 +95,7 @@ def left_open_in(results: Sequence[FileResult]) -> list[str]:
     principles = [
         gap for circuit in circuits for table in circuit.tables for gap in unchecked_in(table)
     ]
+    narrowed = [line for result in results for line in narrowed_lines(result)]
     return [
         *named_list(tr("Not decided"), unknown),
         *named_list(tr("Proofs that may be empty"), maybe_vacuous),
@@ -104,6 +106,7 @@ def left_open_in(results: Sequence[FileResult]) -> list[str]:
         *named_list(
             tr("Principles that are not checked"), [f'"{gap.principle}"' for gap in principles]
         ),
+        *([tr(NARROWED), *narrowed] if narrowed else []),
     ]
 
 
