@@ -375,6 +375,8 @@ CHARGES_RUN_MAX_ACTIONS = 20_000
 """It also ends after this many moves, waits and refused moves."""
 CHARGES_RUN_PARTS = (0, 1, 2, 3, 4, 6)
 """One of these numbers of inputs and faults is drawn to change in it."""
+CHARGES_RUN_CANDIDATE_SHARE = 0.7
+"""In this share of the runs, those that change are the ones that a spurious run had."""
 CHARGES_RUN_SHORT_PAUSES = 0.3
 """This share of their pauses is drawn from a logarithmic scale."""
 CHARGES_RUN_VALUE_SETS = 4
@@ -551,8 +553,6 @@ KERNEL_BLAME_POSSIBLE = 1
 """A premise gets this much blame when it might prevent a step."""
 
 # Making evidence smaller
-KERNEL_SLICE_RUNS = True
-"""Shortening first tries to leave out all the moves that the goal does not depend on."""
 KERNEL_MINIMISE_INVARIANTS = True
 """Trimming tries to leave out each lemma of a finished invariant."""
 
@@ -795,6 +795,10 @@ INFLUENCE_MAX_HALVINGS = 3
 SIMULATOR_MOVES_BEFORE_REPEAT_CHECK = 3
 """At a fixed speed, states are checked for repetition once a part has made this many moves."""
 
+CONCRETISE_FOLLOW_CURVES = True
+"""A candidate's moves are also made early, before a capacitor's voltage would rule them out."""
+CONCRETISE_MAX_EXTRA_CYCLES = 50
+"""To make up for that, a cycle of moves is repeated up to this many times."""
 CONCRETISE_VARY_TIMING = True
 """If a candidate run fails with its own timing, it is tried with randomly scaled gaps too."""
 CONCRETISE_TIMING_ATTEMPTS = 24

@@ -3,7 +3,8 @@
 An answer of "unknown" from Z3 raises `Undecided`, so it cannot be mistaken for "unsatisfiable".
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from z3 import z3core as z3
@@ -134,6 +135,16 @@ class SatSolver:
     def add_script(self, script: str) -> None:
         """Adds declarations and assertions in SMT-LIB. Later scripts may use the declared names."""
         z3.Z3_solver_from_string(self._raw, self._solver, script)
+
+    @contextmanager
+    def scope(self) -> Iterator[None]:
+        """Whatever is asserted inside this block is withdrawn at its end."""
+        z3.Z3_solver_push(self._raw, self._solver)
+        try:
+            yield
+        finally:
+            self._forget_model()
+            z3.Z3_solver_pop(self._raw, self._solver, 1)
 
     def limit(self, effort: int) -> None:
         """Limits each query to this many of Z3's units of work, or removes the limit if it is 0.

@@ -8,6 +8,8 @@ from rpbcheck.circuit.conditions import TRUE, And, At, Condition, For, Not, Once
 from rpbcheck.circuit.source import NOWHERE, Location
 
 DEFAULT_OHMS = Fraction(1000)
+OPPOSITE = {"up": "down", "down": "up", "n": "r", "r": "n"}
+"""This gives the other end position of an armature."""
 DRIED_SHARE = Fraction(1, 2)
 """A dried-out capacitor keeps this share of its capacitance."""
 

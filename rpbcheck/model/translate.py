@@ -17,7 +17,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.figures import banks_of
-from rpbcheck.circuit.parts import ANY_TIME, Fault, Input, Process, Relay, TimeRange
+from rpbcheck.circuit.parts import ANY_TIME, OPPOSITE, Fault, Input, Process, Relay, TimeRange
 from rpbcheck.circuit.times import times_in
 from rpbcheck.electric.analogue import CapacitorAbstraction, Precision, Solution
 from rpbcheck.electric.analogue.bands import TICKS_PER_MS
@@ -42,7 +42,6 @@ from rpbcheck.model.system import (
 from rpbcheck.model.wiring import ModelWiring
 
 _ALWAYS = steady(TRUE)
-_OPPOSITE = {"up": "down", "down": "up", "n": "r", "r": "n"}
 _IN_TRANSIT_TO = {"up": "rising", "down": "falling", "n": "to_n", "r": "to_r"}
 
 
@@ -53,7 +52,7 @@ COARSE = Precision(has_bands=False)
 
 def _throws_of(relay: Relay) -> list[tuple[str, str]]:
     """Returns the (source, target) end positions of each move that the coil can drive."""
-    return [(_OPPOSITE[aim], aim) for aim in targets_of(relay)]
+    return [(OPPOSITE[aim], aim) for aim in targets_of(relay)]
 
 
 class Translatable(Protocol):

@@ -36,19 +36,21 @@ _TOO_CLOSE = marked(
 class Answerer:
     """It serves one model. Each method takes the index of a question in the request."""
 
-    def __init__(self, request: Request, modeller: Modeller, problem: Problem) -> None:
+    def __init__(
+        self, request: Request, modeller: Modeller, problem: Problem, owner: int | None
+    ) -> None:
         self._request, self._circuit, self._questions = request, modeller.circuit, request.questions
         self._modeller, self._problem, self._model = modeller, problem, problem.model
-        self._version = modeller.version
+        self._version = modeller.version(owner)
         banks = banks_of(self._circuit)
         self.has_untracked_capacitor = any(bank.name in self._model.unsolved for bank in banks)
         """The model knows some capacitor only by paths and learned facts."""
         goals = [question.goal for question in request.questions]
         self._checker = Checker(self._circuit, self._model, goals, modeller.learner.provers)
 
-    def has_learned(self) -> bool:
-        """Tells whether more is known about the wiring now than this model was built with."""
-        return self._modeller.version > self._version
+    def has_learned(self, index: int | None) -> bool:
+        """Tells whether more is known for the question now than this model was built with."""
+        return self._modeller.version(index) > self._version
 
     def from_invariant(self, index: int, invariant: Invariant) -> Answer:
         try:
@@ -65,7 +67,7 @@ class Answerer:
         if self.has_untracked_capacitor and question.role != "probe":
             # Such a path is seldom near a real run, and looking for one is slow.
             answer = self._from_spurious_path(index, path)
-            if self.has_learned():
+            if self.has_learned(index):
                 return answer
         run = None
         if not is_explained and not isinstance(question.goal, Stall):
@@ -165,13 +167,15 @@ class Answerer:
         unexplained = self._modeller.learner.learn_from(
             self._model, path, self._cell_of(path), goal
         )
-        if isinstance(question.goal, Stall) and not self.has_learned():
+        if isinstance(question.goal, Stall) and not self.has_learned(index):
             return _no_stall_found(index)
         # A capacitor whose circuit is too complex for the model may be the reason even if it feeds
         # no relay, because the simulator may then be unable to compute its voltage too.
         suspects = [*unexplained, *(bank.name for bank in banks_of(self._circuit))]
         reasons = filter(None, map(self._model.unsolved.get, suspects))
-        return Answer(index, reached=None, reason=next(reasons, tr(_TOO_CLOSE)), is_spurious=True)
+        reason = next(reasons, tr(_TOO_CLOSE))
+        moved = frozenset(step.name for step in run_of(self._model, path).steps)
+        return Answer(index, reached=None, reason=reason, is_spurious=True, moved=moved)
 
     def _confirmed_stall(self, index: int, stall: Stall, run: Run) -> Answer | None:
         """Returns None if the simulator finds a way to go on from the end of the run."""

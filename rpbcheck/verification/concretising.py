@@ -7,7 +7,7 @@ proves nothing.
 """
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, cycle, pairwise, product
@@ -20,7 +20,7 @@ from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.figures import Box
 from rpbcheck.circuit.runs import Run, Step, Values
 from rpbcheck.simulator.machine import IllegalRun, Simulator
-from rpbcheck.simulator.moves import axis_of
+from rpbcheck.simulator.moves import Move, axis_of
 from rpbcheck.simulator.stepping import Action, StopReason, run_until
 
 _MICROSECONDS_PER_MS = 1000
@@ -43,9 +43,13 @@ def concretise(
     varied: Iterable[list[Fraction]] = ()
     if vary_timing and tuning.CONCRETISE_VARY_TIMING:
         varied = _random_timings(circuit, candidate, random, first_number=len(corners))
-    for values, gaps in zip(cycle(corners), chain(timings, varied)):
+    plans = [(values, gaps, False) for values, gaps in zip(corners, timings, strict=True)]
+    if vary_timing and tuning.CONCRETISE_FOLLOW_CURVES:
+        plans += [(values, gaps, True) for values, gaps, _ in plans]
+    randomly = ((values, gaps, False) for values, gaps in zip(cycle(corners), varied))
+    for values, gaps, follows_curves in chain(plans, randomly):
         with suppress(IllegalRun):
-            attempt = _Attempt(circuit, goal, values)
+            attempt = (_CurveFollower if follows_curves else _Attempt)(circuit, goal, values)
             if attempt.follow(candidate, gaps) == "goal met":
                 return attempt.simulator.run
     return None
@@ -182,6 +186,70 @@ class _Attempt:
             soon = simulator.now + Fraction(1, _MICROSECONDS_PER_MS)
             yield from self._wait_until(min(later, default=soon), step)
         return False
+
+
+class _CurveFollower(_Attempt):
+    """This makes each move as long after the last as the candidate does, or while it still can.
+
+    A model gives a relay between its limits more time than the real voltage does. So the real run
+    comes out shorter, and a cycle that fills the time before an external move needs repeating.
+    """
+
+    def _actions(self, candidate: Run, gaps: Iterable[Fraction]) -> Iterator[Action]:
+        simulator, timed = self.simulator, list(zip(candidate.steps, gaps, strict=False))
+        for number, (step, gap) in enumerate(timed):
+            if step.name not in simulator.circuit.relays:
+                repeated = timed[_start_of_cycle(candidate.steps, number) : number]
+                for _ in range(tuning.CONCRETISE_MAX_EXTRA_CYCLES if repeated else 0):
+                    if self._earliest(step) <= simulator.now + gap:
+                        break
+                    for each in repeated:
+                        yield from self._make_after(*each)
+            yield from self._make_after(step, gap)
+        yield from self._wait_until(2 * simulator.now + 1, None)
+
+    def _allowed(self, step: Step) -> list[Move]:
+        return [
+            it for it in self.simulator.may_since if (it.name, it.target) == (step.name, step.to)
+        ]
+
+    def _earliest(self, step: Step) -> Fraction:
+        return min(map(self.simulator.earliest, self._allowed(step)), default=self.simulator.now)
+
+    def _make_after(self, step: Step, gap: Fraction) -> Iterator[Action]:
+        simulator, planned = self.simulator, self.simulator.now + gap
+        while (crossing := simulator.charging.next_stop()) and crossing <= planned:
+            just_before = _rounded(crossing - Fraction(1, 10**9), floor)
+            is_optional = any(
+                it.is_armature and it not in simulator.must_since for it in self._allowed(step)
+            )
+            if is_optional and self._earliest(step) <= just_before:
+                planned = just_before
+                break
+            yield from self._wait_until(crossing, step)
+            if simulator.now < crossing:
+                break
+        yield from self._wait_until(planned, step)
+        yield from self._make(step)
+
+
+def _start_of_cycle(steps: Sequence[Step], end: int) -> int:
+    """Returns the latest step from which those before `end` return every part to where it was."""
+    last_before: dict[str, int] = {}
+    earlier = []
+    for number, step in enumerate(steps[:end]):
+        earlier.append(last_before.get(step.name))
+        last_before[step.name] = number
+    differing: set[str] = set()
+    for number in reversed(range(end)):
+        name, previous = steps[number].name, earlier[number]
+        if previous is not None and steps[previous].to == steps[last_before[name]].to:
+            differing.discard(name)
+        else:
+            differing.add(name)
+        if not differing:
+            return number
+    return end
 
 
 def _rounded(time: Fraction, to_integer: Callable[[Fraction], int]) -> Fraction:

@@ -25,6 +25,7 @@ from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.effects import SHORT, Claim
 from rpbcheck.circuit.figures import Box, pinned
 from rpbcheck.circuit.graphs import distances, neighbours
+from rpbcheck.circuit.parts import OPPOSITE
 from rpbcheck.logic.gates import TRUE, Gates, Lit, negate
 from rpbcheck.model.charge_facts import ChargeFact
 from rpbcheck.model.evidence import Path
@@ -34,8 +35,6 @@ from rpbcheck.model.system import Model
 
 if TYPE_CHECKING:
     from rpbcheck.verification.charges.learning import ChargeLearner
-
-_OPPOSITE = {"up": "down", "down": "up", "n": "r", "r": "n"}
 
 
 def _where(gates: Gates, lanes: dict[Lit, int], literal: Lit) -> int:
@@ -61,9 +60,9 @@ class Learner:
         """This counts the work done so far, in nominal seconds."""
         return self._seconds + (self._charges.seconds if self._charges else 0)
 
-    @property
-    def charge_facts(self) -> list[ChargeFact]:
-        return self._charges.facts if self._charges else []
+    def charge_facts(self, goal: Goal | None) -> list[ChargeFact]:
+        """Returns the facts about capacitors that all goals share, and those for this one."""
+        return self._charges.facts_for(goal) if self._charges else []
 
     def learn_from(self, model: Model, path: Path, cell: Box, goal: Goal | None) -> list[str]:
         """Adds to the facts. Returns the wrongly modelled loads for which no fact was found.
@@ -84,7 +83,7 @@ class Learner:
             # These are the states in which the model leaves the effect open.
             undecided = states.every & ~states.where(when)
             if effect.kind in ("may", "must"):
-                undecided &= states.masks[effect.load, _OPPOSITE[str(effect.detail)]]
+                undecided &= states.masks[effect.load, OPPOSITE[str(effect.detail)]]
             if undecided and self.provers.within({}).capacitors_near(effect.load):
                 near_capacitors.append(claim)
                 unexplained.append(effect.load)

@@ -11,6 +11,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.figures import pinned
 from rpbcheck.electric.analogue import Precision
+from rpbcheck.model.charge_facts import ChargeFact
 from rpbcheck.model.learned import Learned
 from rpbcheck.model.system import Model
 from rpbcheck.model.translate import translate
@@ -28,10 +29,16 @@ class Modeller:
         self._unsolved: dict[Precision, dict[str, str]] = {}
         self._unconfirmed: dict[str, str] = {}
 
-    @property
-    def version(self) -> int:
-        """This number grows whenever a new model would differ from the last one."""
-        return len(self.learner.facts) + len(self.learner.charge_facts) + len(self._unconfirmed)
+    def version(self, owner: int | None) -> int:
+        """This number grows whenever a new model would differ from the last one.
+
+        A question that has needed facts about capacitors gets models of its own, since those facts
+        would slow down the other questions. `owner` is that question.
+        """
+        return len(self.learner.facts) + len(self._charge_facts(owner)) + len(self._unconfirmed)
+
+    def _charge_facts(self, owner: int | None) -> list[ChargeFact]:
+        return self.learner.charge_facts(None if owner is None else self._goals[owner])
 
     def distrust(self, loads: Iterable[str], reason: str) -> None:
         """Stops using the solved conditions of loads for which the checker cannot confirm them.
@@ -50,10 +57,10 @@ class Modeller:
     def _lowest(self) -> Circuit:
         return pinned(self.circuit)
 
-    def model(self, precision: Precision) -> Model:
+    def model(self, precision: Precision, owner: int | None = None) -> Model:
         unsolved = self._unsolved.get(precision, {}) | self._unconfirmed
         learner = self.learner
-        learned = Learned(learner.gates, learner.facts, learner.charge_facts, unsolved)
+        learned = Learned(learner.gates, learner.facts, self._charge_facts(owner), unsolved)
         model = translate(self.circuit, self._goals, precision, learned)
         # The next translation need not try these loads again.
         self._unsolved[precision] = {load: why for load, why in model.unsolved.items() if load}

@@ -124,6 +124,8 @@ class Answer:
     reason: str = ""
     is_spurious: bool = False
     """The evidence held for the model but not for the circuit, so a better model is needed."""
+    moved: frozenset[str] = frozenset()
+    """These parts move in the spurious run, if there was one."""
     reused: bool = False
     """The evidence came from a hint or from another question's proof."""
     seconds: float = 0

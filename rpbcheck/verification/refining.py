@@ -16,19 +16,19 @@ import logging
 from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
-from time import perf_counter
 from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.check.approximation import excluded_faults
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.conditions import Condition
-from rpbcheck.circuit.figures import banks_of, ranges_of
+from rpbcheck.circuit.figures import banks_of, pinned, ranges_of
 from rpbcheck.electric.analogue import Precision
-from rpbcheck.verification.charges.random_runs import RandomRuns
+from rpbcheck.model.evidence import Script
+from rpbcheck.results.named_invariant import NamedInvariant
+from rpbcheck.simulator.plan import plan_of
+from rpbcheck.verification.charges.random_search import RandomSearch
 from rpbcheck.verification.modelling import Modeller
-from rpbcheck.verification.questions import HINT, Answer, Reply, Request, Task
+from rpbcheck.verification.questions import HINT, Reply, Request, Task
 from rpbcheck.verification.worker import DecisionWorker
 
 _log = logging.getLogger(__name__)
@@ -38,6 +38,8 @@ class _ModelKey(NamedTuple):
     level: int
     """This is an index into the list of precisions."""
     omitted_faults: frozenset[str]
+    owner: int | None
+    """This question has facts of its own about capacitors. Others do not use the model."""
 
 
 def _precisions(circuit: Circuit) -> list[Precision]:
@@ -61,6 +63,11 @@ def _precisions(circuit: Circuit) -> list[Precision]:
     return [*precisions, Precision(finest, is_quick=False)]
 
 
+def _has_lone_capacitor(circuit: Circuit) -> bool:
+    sections = plan_of(pinned(circuit)).network.sections if banks_of(circuit) else []
+    return any(len(section.banks) == 1 for section in sections)
+
+
 class RefiningWorker:
     """This is what runs in a worker process. It has one `DecisionWorker` for each model in use."""
 
@@ -69,48 +76,50 @@ class RefiningWorker:
         self._precisions = _precisions(request.circuit)
         self._workers: dict[_ModelKey, DecisionWorker] = {}
         self._modellers: dict[frozenset[str], Modeller] = {}
+        self._has_capacitor = bool(banks_of(request.circuit))
         self._levels: Counter[int] = Counter()
         self._seconds_at_level: defaultdict[tuple[int, int], float] = defaultdict(float)
-        self._undecidable: dict[int, Answer] = {}
-        """No model can decide these questions. Each gets this answer unless a run is found."""
-        self._simulation_turns: Counter[int] = Counter()
-        self._seconds_at_random: defaultdict[int, float] = defaultdict(float)
+        self._proofs: list[tuple[int, NamedInvariant]] = []
+        self._scripts: list[tuple[int, Script]] = []
+        self._passed_on: dict[_ModelKey, tuple[int, int]] = {}
+        """This counts the proofs and the scripts that each worker has been given."""
+        self._random_search = RandomSearch(request, seed)
         circuit, questions = request.circuit, request.questions
         self._omitted_faults = [frozenset[str]()] * len(questions)
-        # Each fault multiplies a capacitor's cases, so those that a goal rules out are omitted.
-        if circuit.faults and banks_of(circuit) and tuning.MODEL_OMIT_FAULTS:
+        # Each fault multiplies a capacitor's bands, so those that a goal rules out are omitted.
+        if circuit.faults and _has_lone_capacitor(circuit) and tuning.MODEL_OMIT_FAULTS:
             self._omitted_faults = [excluded_faults(circuit, each.goal) for each in questions]
-
-    @cached_property
-    def _random_runs(self) -> RandomRuns:
-        return RandomRuns(self._request.circuit, self._seed)
 
     def close(self) -> None:
         for worker in self._workers.values():
             worker.close()
 
     def work(self, task: Task) -> Reply:
-        key = self._key(task.question)
-        worker = self._worker(key)
-        if self._has_random_runs(task.question, worker) and self._is_turn_at_random(task):
-            return self._search_at_random(task, worker)
-        if task.question in self._undecidable:
+        self._proofs += task.new_proofs
+        self._scripts += task.new_scripts
+        task, key = replace(task, new_proofs=(), new_scripts=()), self._key(task.question)
+        worker, search = self._worker(key), self._random_search
+        if worker.has_untracked_capacitor and search.takes_turn(
+            task, is_hard=key.owner is not None
+        ):
+            return search.work(task, worker.answer_from_run)
+        if task.question in search.undecidable:
             return Reply(task=task, exhausted=True)
-        on_this_model = frozenset(each for each in task.unanswered if self._key(each) == key)
-        on_this_model = on_this_model.difference(self._undecidable)
-        reply = worker.work(replace(task, unanswered=on_this_model))
+        reply = worker.work(self._task_on(key, task))
 
         answers = []
         for answer in reply.answers:
+            if answer.moved and worker.has_untracked_capacitor:
+                search.candidates[answer.question].append(answer.moved)
             if not answer.is_spurious:
                 answers.append(answer)
-            elif worker.waits_for_model(answer.question):
+            elif worker.waits_for_model(answer.question) or self._key(answer.question) != key:
                 # Something was learned, so the question is tried again at the same precision.
                 continue
             elif key.level + 1 < len(self._precisions) and worker.can_be_refined:
                 self._move_on(answer.question, key.level)
-            elif self._has_random_runs(answer.question, worker):
-                self._undecidable[answer.question] = answer
+            elif worker.has_untracked_capacitor and search.serves(answer.question):
+                search.undecidable[answer.question] = answer
             else:
                 # There is no finer model, so the answer is "unknown".
                 answers.append(answer)
@@ -130,38 +139,24 @@ class RefiningWorker:
         may_go_on = has_new_model and task.method != HINT
         return replace(reply, answers=tuple(answers), exhausted=reply.exhausted and not may_go_on)
 
-    def _has_random_runs(self, question: int, worker: DecisionWorker) -> bool:
-        is_condition = isinstance(self._request.questions[question].goal, Condition)
-        return is_condition and worker.has_untracked_capacitor and tuning.CHARGES_RANDOM_RUNS
-
-    def _is_turn_at_random(self, task: Task) -> bool:
-        """Random runs alternate with the novelty search. If a run is expected, they go first."""
-        index = task.question
-        is_early = self._seconds_at_random[index] < tuning.CHARGES_RUN_HEAD_START_SECONDS
-        if self._request.questions[index].expects_run and is_early and task.method != HINT:
-            return True
-        if task.method != "simulation":
-            return False
-        self._simulation_turns[index] += 1
-        return self._simulation_turns[index] % 2 == 1 or index in self._undecidable
-
-    def _search_at_random(self, task: Task, worker: DecisionWorker) -> Reply:
-        task, began = worker.take_in(task), perf_counter()
-        every = ((index, self._request.questions[index].goal) for index in task.unanswered)
-        goals = {index: goal for index, goal in every if isinstance(goal, Condition)}
-        runs = self._random_runs.advance(goals[task.question], goals, task.seconds)
-        answers = [worker.answer_from_run(index, run) for index, run in runs.items()]
-        self._seconds_at_random[task.question] += task.seconds
-        is_spent = self._seconds_at_random[task.question] > tuning.CHARGES_RUN_SECONDS
-        if is_spent and task.question in self._undecidable and task.question not in runs:
-            answers.append(self._undecidable[task.question])
-        seconds = perf_counter() - began
-        return Reply(
-            task=task, answers=tuple(answers), seconds=seconds, nominal_seconds=task.seconds
+    def _task_on(self, key: _ModelKey, task: Task) -> Task:
+        """Returns the task for one model's worker, with what that has not been given yet."""
+        proofs, scripts = self._passed_on.get(key, (0, 0))
+        self._passed_on[key] = len(self._proofs), len(self._scripts)
+        still_open = task.unanswered.difference(self._random_search.undecidable)
+        return replace(
+            task,
+            unanswered=frozenset(each for each in still_open if self._key(each) == key),
+            new_proofs=tuple(self._proofs[proofs:]),
+            new_scripts=tuple(self._scripts[scripts:]),
         )
 
     def _key(self, question: int) -> _ModelKey:
-        return _ModelKey(self._levels[question], self._omitted_faults[question])
+        omitted, owner = self._omitted_faults[question], None
+        modeller = self._modellers.get(omitted)
+        if self._has_capacitor and modeller and modeller.version(question) > modeller.version(None):
+            owner = question
+        return _ModelKey(self._levels[question], omitted, owner)
 
     def _move_on(self, question: int, level: int) -> None:
         self._levels[question] = max(self._levels[question], level + 1)
@@ -174,6 +169,8 @@ class RefiningWorker:
         earlier = self._workers.get(key)
         if earlier is None or earlier.is_outdated:
             modeller, precision = self._modellers[key.omitted_faults], self._precisions[key.level]
-            worker = DecisionWorker(self._request, self._seed, modeller, precision, earlier)
+            worker = DecisionWorker(
+                self._request, self._seed, modeller, precision, earlier, key.owner
+            )
             self._workers[key] = worker
         return self._workers[key]

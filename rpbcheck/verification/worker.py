@@ -44,8 +44,13 @@ class DecisionWorker:
         modeller: Modeller,
         precision: Precision,
         earlier: "DecisionWorker | None" = None,
+        owner: int | None = None,
     ) -> None:
-        """If this replaces an `earlier` worker, it goes on from that worker's lemmas."""
+        """If this replaces an `earlier` worker, it goes on from that worker's lemmas.
+
+        If there is an `owner`, the model has the facts that were learned for that question alone.
+        """
+        self._owner = owner
         self._circuit, self._questions = modeller.circuit, request.questions
         self._learner = modeller.learner
         self._waiting_for_model: set[int] = set()
@@ -61,7 +66,7 @@ class DecisionWorker:
         self._checking_seconds = self._replay_seconds = 0.0
         self._why_no_model = ""
         try:
-            self._model = model = modeller.model(precision)
+            self._model = model = modeller.model(precision, owner)
         except TooComplex as error:
             self._why_no_model = str(error)
             return
@@ -70,11 +75,11 @@ class DecisionWorker:
         self._problem: Problem = Problem(
             model,
             properties,
-            seed + modeller.version,
+            seed + modeller.version(owner),
             modeller.effects,
             earlier._problem if earlier else None,
         )
-        self._answerer = Answerer(request, modeller, self._problem)
+        self._answerer = Answerer(request, modeller, self._problem, owner)
         self._portfolio = Portfolio(self._problem)
         self._share_lemmas(self._proofs)
 
@@ -119,13 +124,6 @@ class DecisionWorker:
             return True
         return bool(self._model.stores or ranges_of(self._circuit))
 
-    def take_in(self, task: Task) -> Task:
-        """Keeps the proofs and scripts that come with a task, and returns it without them."""
-        self._proofs += task.new_proofs
-        self._share_lemmas(task.new_proofs)
-        self._scripts += task.new_scripts
-        return replace(task, new_proofs=(), new_scripts=())
-
     def answer_from_run(self, index: int, run: Run) -> Answer:
         """The run comes from the simulator, so a probe needs no second replay."""
         if self._questions[index].role == "probe":
@@ -141,7 +139,10 @@ class DecisionWorker:
         portfolio.keep_only(task.unanswered)
         # With such a capacitor, most runs of the model are spurious and all are slow to replay.
         self._problem.wanted = {task.question} if self.has_untracked_capacitor else None
-        task = self.take_in(task)
+        self._proofs += task.new_proofs
+        self._share_lemmas(task.new_proofs)
+        self._scripts += task.new_scripts
+        task = replace(task, new_proofs=(), new_scripts=())
         if self.waits_for_model(task.question) and task.method != "simulation":
             self._seconds_waited += task.seconds
             return Reply(task=task, nominal_seconds=task.seconds)
@@ -165,7 +166,7 @@ class DecisionWorker:
         self._problem.open.difference_update(answer.question for answer in answers)
         answers += self._answer_reached_probes()
         for answer in answers:
-            if answer.is_spurious and self._answerer.has_learned():
+            if answer.is_spurious and self._answerer.has_learned(self._owner):
                 self._waiting_for_model.add(answer.question)
                 self._problem.reject_run_to(answer.question)
 
@@ -272,7 +273,7 @@ class DecisionWorker:
             answer = self._answer(index, path) if path else Answer(index, None)
             self._problem.open.discard(index)
             yield answer
-            if answer.is_spurious and self._answerer.has_learned():
+            if answer.is_spurious and self._answerer.has_learned(self._owner):
                 return  # The other runs were found on a model that is now out of date.
             if answer.run and count < tuning.PROBE_RUNS_SHARED and tuning.PROBE_SHARE_RUNS:
                 yield from self._answer_probes_along(answer.run)

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, cast, get_args
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Truth
-from rpbcheck.circuit.parts import Fault
+from rpbcheck.circuit.parts import OPPOSITE, Fault
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.compare.wiring.network import FoldedWiring
 from rpbcheck.language import marked
@@ -23,7 +23,6 @@ MUTATION_WORDS = {
     "swapped": marked("swapped"),
 }
 # Swapping exchanges front and back contacts, or the normal and reverse ones of a polar relay.
-_OPPOSITES = {"up": "down", "down": "up", "n": "r", "r": "n"}
 _NEVER = Fault(name="no fault", onset=Truth(False))
 """This fault never occurs. So a contact that closes when it is present is always open, and one that
 closes when it is absent is always closed. Unlike a plain gap or wire, such a contact keeps the
@@ -78,7 +77,7 @@ def _replacement(circuit: Circuit, mutant: Mutant) -> list[Contact]:
         position = "present" if mutant.mutation == "cut" else "absent"
         return [replace(contact, part=_NEVER.name, position=position, negated=False)]
     if contact.part in circuit.relays:
-        return [replace(contact, position=_OPPOSITES[contact.position])]
+        return [replace(contact, position=OPPOSITE[contact.position])]
     return [replace(contact, negated=not contact.negated)]
 
 

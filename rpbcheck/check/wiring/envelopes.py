@@ -13,8 +13,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from rpbcheck.check.wiring.equations import Equations, ProofFailure, between, real
+from rpbcheck.check.wiring.network import Branch
 from rpbcheck.check.wiring.prover import WiringProver
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import banks_of, ranges_of
@@ -44,7 +46,7 @@ class EnvelopeChecker:
         self.try_to_prove = cache(self._try_to_prove)
         """Returns None if a fact is proved. Its literals must be those of the prover's gates."""
         self.try_to_prove_span = cache(self._try_to_prove_span)
-        self._try_to_follow = cache(self._try_to_follow_envelope)
+        self._try_to_refute = cache(self._try_to_refute_escape)
 
     def _try_to_prove(self, fact: ChargeFact) -> ProofFailure | None:
         if (failure := self.try_to_prove_span(fact.capacitors, fact.span)) is not None:
@@ -74,7 +76,7 @@ class EnvelopeChecker:
         still = ((Fraction(0), span), (Fraction(1), span))
         return self._try_to_follow(capacitors, None, TRUE, span, still)
 
-    def _try_to_follow_envelope(
+    def _try_to_follow(
         self,
         capacitors: tuple[str, ...],
         span: Voltages | None,
@@ -86,39 +88,48 @@ class EnvelopeChecker:
 
         They are known to stay within `span`, if that is given.
         """
-        walls = _Walls(self._prover, capacitors, span)
-        escapes = [partial(walls.miss_the_start, entry, envelope[0][1])]
+        escapes: list[_Escape] = [_AtEntry(entry, envelope[0][1])]
         for (began, first), (ended, last) in pairwise(envelope):
             if began < ended:
-                escapes.append(partial(walls.are_passed, first, last, ended - began))
+                escapes.append(_InStep(first, last, ended - began, span))
         for escape in escapes:
-            failure = self._prover.try_to_refute(walls.branches, when, escape, self._effort)
-            if failure is not None:
+            if (failure := self._try_to_refute(capacitors, when, escape)) is not None:
                 return failure
         return None
 
+    def _try_to_refute_escape(
+        self, capacitors: tuple[str, ...], when: Lit, escape: "_Escape"
+    ) -> ProofFailure | None:
+        branches = [self._prover.network.windings[name][0] for name in capacitors]
+        formula = partial(escape.formula, branches)
+        return self._prover.try_to_refute(branches, when, formula, self._effort)
 
-class _Walls:
-    """This writes the formulas that say that the voltages get out of a box."""
 
-    def __init__(
-        self, prover: WiringProver, capacitors: Sequence[str], span: Voltages | None
-    ) -> None:
-        self.branches = [prover.network.windings[name][0] for name in capacitors]
-        self._span = span
+class _AtEntry(NamedTuple):
+    """The jump with which a phase may begin takes a voltage from `entry` to outside `first`."""
 
-    def miss_the_start(self, entry: Voltages, first: Voltages, equations: Equations) -> str:
-        """Returns a formula: the phase's first jump, if any, leaves a voltage outside `first`."""
-        before, after = (map(it, self.branches) for it in (equations.charge, equations.after_jump))
-        return all_of([_inside(entry, list(before)), f"(not {_inside(first, list(after))})"])
+    entry: Voltages
+    first: Voltages
 
-    def are_passed(
-        self, first: Voltages, last: Voltages, duration: Fraction, equations: Equations
-    ) -> str:
-        """Returns a formula: a voltage gets out while the box moves from `first` to `last`."""
+    def formula(self, branches: Sequence[Branch], equations: Equations) -> str:
+        before = _inside(self.entry, list(map(equations.charge, branches)))
+        after = _inside(self.first, list(map(equations.after_jump, branches)))
+        return all_of([before, f"(not {after})"])
+
+
+class _InStep(NamedTuple):
+    """A voltage gets out while the box moves from `first` to `last`."""
+
+    first: Voltages
+    last: Voltages
+    duration: Fraction
+    span: Voltages | None
+
+    def formula(self, branches: Sequence[Branch], equations: Equations) -> str:
+        first, last, duration, span = self
         share, distance = equations.unknown("share"), equations.unknown("distance")
         near, jumps_out, moves_out = list[str](), list[str](), list[str]()
-        for branch, before, after in zip(self.branches, first, last, strict=True):
+        for branch, before, after in zip(branches, first, last, strict=True):
             for side, start, end in zip((-1, 1), before, after, strict=True):
                 sign, speed = real(Fraction(side)), real(side * (end - start) / duration)
                 wall = f"(+ {real(start)} (* {real(end - start)} {share}))"
@@ -128,16 +139,19 @@ class _Walls:
                 allowed = f"(+ {speed} (* {_GROWTH_PER_MS} {distance}))"
                 too_fast = f"(> (* {sign} {equations.rate(branch)}) {allowed})"
                 moves_out.append(f"(and (>= {beyond} {distance}) {too_fast})")
-        if self._span:
-            near.append(_inside(self._span, list(map(equations.charge, self.branches))))
+        if span:
+            near.append(_inside(span, list(map(equations.charge, branches))))
         # The voltages jump only for an instant, so their speeds matter only between the jumps.
-        steady = equations.never_jumps(self.branches)
+        steady = equations.never_jumps(branches)
         ways_out = [
             all_of([f"(<= {distance} 0.0)", any_of(jumps_out)]),
             all_of([f"(> {distance} 0.0)", steady, any_of(moves_out)]),
         ]
         in_range = (between(Fraction(0), each, Fraction(1)) for each in (share, distance))
         return all_of([*in_range, *near, any_of(ways_out)])
+
+
+_Escape = _AtEntry | _InStep
 
 
 def _inside(box: Voltages, terms: Sequence[str]) -> str:

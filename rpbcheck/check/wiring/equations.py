@@ -101,17 +101,19 @@ class Equations:
 
     def try_to_refute(self, when: Lit, formula: str, effort: int) -> ProofFailure | None:
         """Returns None if the solver shows that the formula is false whenever `when` holds."""
-        asked = self._variable(object(), "Bool")
-        self.add(f"(=> {asked} {all_of([self.condition(when), formula])})")
+        asked = all_of([self.condition(when), formula])
+        # The variables are declared outside the scope, since later queries use them too.
+        self.add("true")
         try:
-            self._solver.limit(effort)
-            if self._solver.satisfiable([self._conditions.context.named(asked)]):
-                return ProofFailure(self._conditions.configuration(self._solver))
+            with self._solver.scope():
+                self.add(asked)
+                self._solver.limit(effort)
+                if self._solver.satisfiable():
+                    return ProofFailure(self._conditions.configuration(self._solver))
         except Undecided:
             return ProofFailure()
         finally:
             self._solver.limit(0)
-            self.add(f"(not {asked})")
         return None
 
     def condition(self, literal: Lit) -> str:

@@ -4,11 +4,9 @@ Each trial replays the remaining steps on zones, so their times are free to chan
 no longer enabled is skipped.
 """
 
-from rpbcheck import tuning
 from rpbcheck.engine.kernel.arrays import Rows, ints_of
 from rpbcheck.engine.kernel.primitives import Ints, exported
 from rpbcheck.engine.kernel.samples import Samples
-from rpbcheck.engine.kernel.slicing import Slice
 from rpbcheck.engine.kernel.stepper import EAGER, LAZY, Stepper
 from rpbcheck.engine.kernel.system import WAIT, System
 
@@ -35,8 +33,6 @@ class Shortening:
 
     @exported
     def shorten(self) -> None:
-        if self._system.effort.work < self._until and tuning.KERNEL_SLICE_RUNS:
-            self._try_slice()
         size = self._run.size + 1
         while self._run.size < size:
             size = self._run.size
@@ -56,20 +52,6 @@ class Shortening:
             self._take(number)
         found.append((-1, self._stepper.true_timing_nodes()))
         return found
-
-    def _try_slice(self) -> None:
-        """Tries to leave out all the moves that the goal does not depend on, at once."""
-        self._rewind()
-        causes, trial = Slice(self._stepper), Ints()
-        for number in self._run.each():
-            causes.before_step(self._steps.at[number])
-            self._take(number)
-            causes.after_step()
-        is_needed = causes.needed_for(self._goal)
-        for index in range(self._run.size):
-            if is_needed.at[index] or self._steps.at[self._run.at[index]] == WAIT:
-                trial.push(self._run.at[index])
-        self._try(trial)
 
     def _try_without(self, start: int, end: int) -> None:
         """Tries to leave out the steps in a range."""

@@ -17,7 +17,7 @@ MODULES = [
         *("starts", "novelty_search", "replay"),
         *("samples", "explorer", "directed_walks"),
         *("generalizer", "deadline_filter", "lemmas", "inference", "screening", "trimming"),
-        *("refinement", "slicing", "shortening"),
+        *("refinement", "shortening"),
     )
 ]
 

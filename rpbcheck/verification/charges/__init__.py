@@ -11,4 +11,5 @@ contradictions  finds where a run lets a relay do what its voltage rules out
 generalising    finds the shortest and most general history that explains that
 learning        puts these together
 random_runs     searches for runs on the exact simulator
+random_search   decides when that search gets a turn
 """

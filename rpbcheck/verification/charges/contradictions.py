@@ -6,13 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rpbcheck.circuit.effects import Claim, Effect
-from rpbcheck.circuit.parts import Relay, TimeRange
+from rpbcheck.circuit.parts import OPPOSITE, Relay, TimeRange
 from rpbcheck.electric.drives import targets_of
 from rpbcheck.verification.charges.dynamics import Dynamics
 from rpbcheck.verification.charges.envelopes import MovingBox
 from rpbcheck.verification.charges.timeline import TICK, Stretch, Target, whole_ticks
-
-_OPPOSITE = {"up": "down", "down": "up", "n": "r", "r": "n"}
 
 
 class Contradiction(NamedTuple):
@@ -73,7 +71,7 @@ class Replay:
         """Yields each time that the relay moves too early or too late."""
         longest = _times_of(relay, aim).high
         forced = Claim(Effect("must", relay.name, aim), True)
-        source, driven = (relay.name, _OPPOSITE[aim]), list[Target]()
+        source, driven = (relay.name, OPPOSITE[aim]), list[Target]()
         for number, stretch in enumerate(self._stretches):
             if source not in stretch.positions:
                 continue

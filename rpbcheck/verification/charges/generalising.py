@@ -54,6 +54,7 @@ class Generalisation:
             self._try_fixing(walls)
         self._merge_windows()
         self._drop_first_windows()
+        self._lengthen_windows()
         if len(self.history.windows) > tuning.CHARGES_MAX_PHASES:
             return False
         for wall in range(2 * count):
@@ -142,6 +143,15 @@ class Generalisation:
             cubes = [each.cube for each in self.history.windows[first:]]
             if self._accept_cubes(cubes, self._anchors[first], from_start=False):
                 return
+
+    def _lengthen_windows(self) -> None:
+        """Frees each switch whose change ends a window, and lets the window last beyond that."""
+        number = 0
+        while number + 1 < len(self.history.windows):
+            cubes = [each.cube for each in self.history.windows]
+            cubes[number] &= self._timeline.stretches[self._anchors[number + 1]].switches
+            if not self._accept_cubes(cubes, self._anchors[0], from_start=self.history.from_start):
+                number += 1
 
     def _try_window(self, number: int, window: Window) -> bool:
         windows = list(self.history.windows)

@@ -38,14 +38,17 @@ from rpbcheck.verification.charges.timeline import (
 _log = logging.getLogger(__name__)
 _ZERO = Fraction(0)
 _LONG_MS = 10**6
+_NEARLY_AS_SLOW = Fraction(5, 4)
 
 
 class ChargeLearner:
     def __init__(self, provers: Provers) -> None:
         self._provers, self._prover = provers, provers.within({})
-        self.facts: list[ChargeFact] = []
-        self._histories: defaultdict[Claim, list[History]] = defaultdict(list)
-        self._attempts: Counter[Claim] = Counter()
+        self._known: defaultdict[Goal | None, list[tuple[History, ChargeFact]]] = defaultdict(list)
+        """Steady facts serve every goal, and are under None. Any other serves only its own goal."""
+        self._attempts: Counter[tuple[Goal | None, Claim]] = Counter()
+        self._owner: Goal | None = None
+        """The facts that are now being learned are for this goal."""
         self._dynamics: dict[tuple[Piece, ...], Dynamics | None] = {}
         self._steps = 0
         self._graph = DependencyGraph(provers.circuit)
@@ -58,8 +61,15 @@ class ChargeLearner:
             self._steps + tuning.CHARGES_STEPS_PER_SOLVE * solves
         )
 
+    def facts_for(self, goal: Goal | None) -> list[ChargeFact]:
+        return [fact for owner in dict.fromkeys([None, goal]) for _, fact in self._known[owner]]
+
+    def _histories(self, claim: Claim) -> Iterator[History]:
+        for owner in dict.fromkeys([None, self._owner]):
+            yield from (history for history, fact in self._known[owner] if fact.claim == claim)
+
     def learn_from(self, model: Model, path: Path, claims: Sequence[Claim], goal: Goal) -> None:
-        """Adds to `facts`. The model leaves the claims open somewhere on the path.
+        """Adds to the facts for the goal. The model leaves the claims open somewhere on the path.
 
         A long run has contradictions in many places. Only those nearest to the goal are explained,
         since each fact makes the model harder.
@@ -69,20 +79,20 @@ class ChargeLearner:
         for claim in claims:
             depth = 0 if claim.effect.kind == "current" else depths.get(claim.effect.load, inf)
             layers[depth].append(claim)
-        known = len(self.facts)
+        known, self._owner = len(self.facts_for(goal)), None
         for depth in sorted(layers):
             for claim in layers[depth]:
                 with suppress(NoEnvelope):
                     self._dynamics_of(claim.effect.load, model)
-            if len(self.facts) > known:
+            if len(self.facts_for(goal)) > known:
                 return
-        run = _Run(model, path)
+        run, self._owner = _Run(model, path), goal
         for accuracy, depth in product(tuning.CHARGES_ACCURACIES, sorted(layers)):
             for load in dict.fromkeys(claim.effect.load for claim in layers[depth]):
                 own = [claim for claim in layers[depth] if claim.effect.load == load]
                 with suppress(NoEnvelope):
                     self._learn_about(own, run, accuracy)
-            if len(self.facts) > known:
+            if len(self.facts_for(goal)) > known:
                 return
 
     def _learn_about(self, claims: Sequence[Claim], run: "_Run", accuracy: float) -> None:
@@ -100,11 +110,11 @@ class ChargeLearner:
             if claim.effect.kind == "current" or (claim.effect.kind == "must" and not claim.holds):
                 found += run.undecided(claim, timeline, replay)
         self._steps += replay.steps
-        known = len(self.facts)
+        known = len(self._known[self._owner])
         for claim, targets in _spread(found):
             for target in targets:
                 self._explain(dynamics, timeline, claim, target, accuracy)
-            if len(self.facts) > known:
+            if len(self._known[self._owner]) > known:
                 return
 
     def _dynamics_of(self, load: str, model: Model) -> Dynamics | None:
@@ -137,25 +147,31 @@ class ChargeLearner:
             if (time := _settling_time(dynamics, boxes[motion], switches, claim)) is not None:
                 found.append((time, sorted(switches)))
         self._steps += sum(len(each.times) for each in boxes.values())
-        for time, literals in sorted(found):
-            timeline = Timeline([Stretch(_ZERO, time, frozenset(literals), frozenset(), 0)])
-            self._explain(dynamics, timeline, claim, Target(0, time, time), accuracy)
+        # The slowest case gives the most general fact, which also serves those nearly as slow.
+        for time, literals in sorted(found, reverse=True):
+            later = time * _NEARLY_AS_SLOW
+            timeline = Timeline([Stretch(_ZERO, later, frozenset(literals), frozenset(), 0)])
+            if not self._is_known(timeline, claim, Target(0, later, later)):
+                self._explain(dynamics, timeline, claim, Target(0, time, time), accuracy)
+
+    def _is_known(self, timeline: Timeline, claim: Claim, target: Target) -> bool:
+        return any(timeline.covers(history, target) for history in self._histories(claim))
 
     def _explain(
         self, dynamics: Dynamics, timeline: Timeline, claim: Claim, target: Target, accuracy: float
     ) -> None:
         """Learns a fact by which the claim holds in the target, unless there is one already."""
-        if any(timeline.covers(history, target) for history in self._histories[claim]):
+        if self._is_known(timeline, claim, target):
             return
-        while self._attempts[claim] < tuning.CHARGES_MAX_FACTS_PER_CLAIM:
+        while self._attempts[self._owner, claim] < tuning.CHARGES_MAX_FACTS_PER_CLAIM:
             search = Generalisation(dynamics, timeline, claim, target, accuracy)
             is_found, history = search.search(), search.history
             self._steps += search.steps
-            if is_found and any(_is_close(history, it, accuracy) for it in self._histories[claim]):
+            if is_found and any(_is_close(history, it, accuracy) for it in self._histories(claim)):
                 # The run lies within the error of a known fact, and the next run would do so too.
                 return
             if history.windows or not is_found:
-                self._attempts[claim] += 1
+                self._attempts[self._owner, claim] += 1
             if not is_found:
                 return
             fact = self._fact(dynamics, claim, search)
@@ -165,8 +181,7 @@ class ChargeLearner:
             failure = self._provers.envelopes.try_to_prove(fact)
             _log.debug("%s: %s", "learn" if failure is None else "reject", _text(claim, history))
             if failure is None:
-                self.facts.append(fact)
-                self._histories[claim].append(history)
+                self._known[self._owner].append((history, fact))
                 return
             if not failure.configuration or not dynamics.add([failure.configuration]):
                 return

@@ -6,7 +6,7 @@ its own random speed for each relay, while a few inputs and faults near the goal
 """
 
 import math
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from random import Random
@@ -41,11 +41,16 @@ class RandomRuns:
         self._attempt: _Attempt | None = None
 
     def advance(
-        self, wanted: Condition, goals: Mapping[int, Condition], seconds: float
+        self,
+        wanted: Condition,
+        candidates: Sequence[Container[str]],
+        goals: Mapping[int, Condition],
+        seconds: float,
     ) -> dict[int, Run]:
         """Works for so many nominal seconds, and returns a run to each goal that is met.
 
         The present attempt goes on, whichever goal it was made for. A new one is for `wanted`.
+        `candidates` gives the parts that move in each run that a model has had to that goal.
         """
         found: dict[int, Run] = {}
         moves = math.ceil(seconds / tuning.CHARGES_SECONDS_PER_MOVE)
@@ -53,31 +58,38 @@ class RandomRuns:
             attempt, self._attempt = self._attempt, None
             moves -= tuning.CHARGES_MOVES_PER_START
             with suppress(IllegalRun):
-                attempt = attempt or self._new_attempt(wanted, goals)
+                attempt = attempt or self._new_attempt(
+                    wanted, self._changing_parts(wanted, candidates), goals
+                )
                 before = len(attempt.simulator.steps)
                 if attempt.advance(max(moves, 1), goals, found):
                     self._attempt = attempt
                 moves -= len(attempt.simulator.steps) - before
         return found
 
-    def _new_attempt(self, wanted: Condition, goals: Mapping[int, Condition]) -> "_Attempt":
+    def _new_attempt(
+        self, wanted: Condition, changing: set[str], goals: Mapping[int, Condition]
+    ) -> "_Attempt":
         random = self._random
         scale = max([_SHORTEST_SCALE_MS, *map(float, times_in(self._circuit, [wanted]))])
         simulator = Simulator(self._circuit, goals.values(), random.choice(self._values))
-        policy = _Policy(simulator, random, self._changing_parts(wanted), scale)
+        policy = _Policy(simulator, random, changing, scale)
         watched = dict(zip(goals, simulator.watched, strict=True))
         return _Attempt(
             simulator, policy.actions(), watched, random.choice(tuning.CHARGES_RUN_LENGTHS)
         )
 
-    def _changing_parts(self, goal: Condition) -> set[str]:
-        """Chooses some inputs and faults. The nearer one is to the goal, the likelier it is."""
+    def _changing_parts(self, goal: Condition, candidates: Sequence[Container[str]]) -> set[str]:
+        """Chooses the inputs and faults of a candidate, or some that are near the goal."""
         circuit, random = self._circuit, self._random
         depths = self._graph.depths([goal])
         free = [name for name in depths if name in circuit.inputs or name in circuit.faults]
         if not free:
             return set()
-        weights = [1 / (1 + depths[name]) ** 2 for name in free]
+        if candidates and random.random() < tuning.CHARGES_RUN_CANDIDATE_SHARE:
+            moved = random.choice(candidates)
+            return {name for name in free if name in moved}
+        weights = [1 / (1 + depths[name]) for name in free]
         return set(random.choices(free, weights, k=random.choice(tuning.CHARGES_RUN_PARTS)))
 
 

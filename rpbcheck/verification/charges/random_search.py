@@ -1,0 +1,67 @@
+"""Gives random runs of the exact simulator a share of the engines' turns."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+from time import perf_counter
+
+from rpbcheck import tuning
+from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.runs import Run
+from rpbcheck.verification.charges.random_runs import RandomRuns
+from rpbcheck.verification.questions import HINT, Answer, Reply, Request, Task
+
+
+class RandomSearch:
+    def __init__(self, request: Request, seed: int) -> None:
+        self._request, self._seed = request, seed
+        self.undecidable: dict[int, Answer] = {}
+        """No model can decide these questions. Each gets this answer unless a run is found."""
+        self._seconds: defaultdict[int, float] = defaultdict(float)
+        self.candidates: defaultdict[int, list[frozenset[str]]] = defaultdict(list)
+        """For each question, these are the parts that moved in each of its spurious runs."""
+        self._turns: defaultdict[int, int] = defaultdict(int)
+
+    @cached_property
+    def _runs(self) -> RandomRuns:
+        return RandomRuns(self._request.circuit, self._seed)
+
+    def serves(self, question: int) -> bool:
+        is_condition = isinstance(self._request.questions[question].goal, Condition)
+        return is_condition and tuning.CHARGES_RANDOM_RUNS
+
+    def takes_turn(self, task: Task, *, is_hard: bool) -> bool:
+        """Random runs go first if a run is expected, and alternate with the novelty search.
+
+        A question is hard if steady facts did not decide it. Then they alternate with every engine.
+        """
+        index = task.question
+        if task.method == HINT or not self.serves(index):
+            return False
+        if index in self.undecidable:
+            return task.method == "simulation"
+        is_early = self._seconds[index] < tuning.CHARGES_RUN_HEAD_START_SECONDS
+        question = self._request.questions[index]
+        if is_early and question.expects_run and question.role != "probe":
+            return True
+        if task.method != "simulation" and not is_hard and not question.expects_run:
+            return False
+        self._turns[index] += 1
+        return self._turns[index] % 2 == 1
+
+    def work(self, task: Task, answer_from: Callable[[int, Run], Answer]) -> Reply:
+        began = perf_counter()
+        every = ((index, self._request.questions[index].goal) for index in task.unanswered)
+        goals = {index: goal for index, goal in every if isinstance(goal, Condition)}
+        runs = self._runs.advance(
+            goals[task.question], self.candidates[task.question], goals, task.seconds
+        )
+        answers = [answer_from(index, run) for index, run in runs.items()]
+        self._seconds[task.question] += task.seconds
+        is_spent = self._seconds[task.question] > tuning.CHARGES_RUN_SECONDS
+        if is_spent and task.question in self.undecidable and task.question not in runs:
+            answers.append(self.undecidable[task.question])
+        seconds = perf_counter() - began
+        return Reply(
+            task=task, answers=tuple(answers), seconds=seconds, nominal_seconds=task.seconds
+        )
