@@ -14,6 +14,7 @@ from benchmarks import (
     ablation,
     baseline,
     campaign,
+    capacitors,
     changes,
     drawn_circuits,
     folder,
@@ -50,6 +51,7 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "installations": drawn_circuits.run_installations,
     "flat": throat.run_flat,
     "throat": throat.run,
+    "capacitors": capacitors.run,
     "baseline": baseline.run,
     "tables": tables.run,
     "large-tables": large_tables.run,
@@ -60,7 +62,7 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "repair-ranking": repair_ranking.run,
 }
 _NEED_NETLISTS = {"contact", "installations", "netlists"}
-_ONLY_WHEN_NAMED = {"engines", "throat", "ablation", "repair-ranking"}
+_ONLY_WHEN_NAMED = {"engines", "throat", "capacitors", "ablation", "repair-ranking"}
 _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.bench import CIRCUITS, ROOT, RPB4_AMENDED, Bench, Timed, worst
 from benchmarks.report import megabytes, seconds
 
-_SECONDS_FOR_A_CIRCUIT = 20
+_SECONDS_FOR_A_CIRCUIT = 10
 _SECONDS_FOR_ALL = 90
 _SECONDS_FOR_RPB4 = 10
 _MEGABYTES_FOR_RPB4 = 500

@@ -191,8 +191,6 @@ RESTART_MAX_DROPPED = 12
 """In a large abstraction the probability is lowered, so that about this many are dropped."""
 MAX_TIMES_STUCK = 50
 """A search gives up when its prover has failed to make any progress this many times."""
-CEGAR_RESTART_DROPS_WIDE = True
-"""Across a station, a restart drops the wide components and keeps the others."""
 RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
 
@@ -367,6 +365,8 @@ CHARGES_MAX_CONFIGURATIONS = 256
 """At most this many of those ways are solved before a run or a counterexample has needed them."""
 CHARGES_MAX_CORNERS = 64
 """At most this many corners of the ranges are solved."""
+CHARGES_LONG_CANDIDATE_MOVES = 100
+"""With coupled capacitors, a longer candidate is learned from before it is tried in earnest."""
 CHARGES_RANDOM_RUNS = True
 """Where no model follows a capacitor, the `simulation` engine also runs the exact simulator."""
 CHARGES_RUN_LENGTHS = (300, 1000, 2000, 3000)
@@ -385,17 +385,17 @@ CHARGES_RUN_HEAD_START_SECONDS = 5
 """Where a run is expected, they have this long before any model is searched."""
 CHARGES_RUN_SECONDS = 30
 """Once no model can decide a goal, the runs go on until it has had this long."""
-CHARGES_SECONDS_PER_MOVE = 5e-4
-"""One move of such a run is charged this much."""
-CHARGES_REPLAYS_PER_CANDIDATE = 6
-"""Trying a model's run on such a circuit is charged as replaying it this many times."""
-CHARGES_MOVES_PER_START = 10
-"""Starting or resuming such a run is charged as this many moves."""
+CHARGES_SECONDS_PER_STATE = 2e-4
+"""Each state of such a run is charged this much."""
+CHARGES_STATES_PER_START = 5
+"""Starting or resuming such a run is charged as this many states."""
+CHARGES_SECONDS_PER_CANDIDATE_MOVE = 2e-3
+"""Trying a model's run on such a circuit is charged this much for each move."""
 CHARGES_SECONDS_PER_STEP = 3e-4
 """One step in time is charged this much."""
 CHARGES_STEPS_PER_SOLVE = 15
 """Solving one linear system is charged as this many steps."""
-CHARGES_STEPS_PER_CHECK = 50
+CHARGES_STEPS_PER_CHECK = 15
 """Checking one step of an envelope is charged as this many steps."""
 
 # The kernel copies each KERNEL_ entry to a C variable, so these must be integers or switches.

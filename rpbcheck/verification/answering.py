@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
-from rpbcheck import explain
+from rpbcheck import explain, tuning
 from rpbcheck.check.approximation import Inconclusive
 from rpbcheck.check.checker import Checker
 from rpbcheck.check.runs import Goal, check_run
@@ -64,7 +64,8 @@ class Answerer:
     def from_path(self, index: int, path: Path) -> Answer:
         question = self._questions[index]
         is_explained = self._request.stories and question.role != "probe"
-        if self.has_untracked_capacitor and question.role != "probe":
+        is_long = len(path.moves) > tuning.CHARGES_LONG_CANDIDATE_MOVES
+        if self.has_untracked_capacitor and is_long and question.role != "probe":
             # Such a path is seldom near a real run, and looking for one is slow.
             answer = self._from_spurious_path(index, path)
             if self.has_learned(index):

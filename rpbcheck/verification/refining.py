@@ -99,18 +99,16 @@ class RefiningWorker:
         self._scripts += task.new_scripts
         task, key = replace(task, new_proofs=(), new_scripts=()), self._key(task.question)
         worker, search = self._worker(key), self._random_search
-        if worker.has_untracked_capacitor and search.takes_turn(
-            task, is_hard=key.owner is not None
-        ):
+        is_hard = key.owner is not None
+        if worker.has_untracked_capacitor and search.takes_turn(task, is_hard=is_hard):
             return search.work(task, worker.answer_from_run)
         if task.question in search.undecidable:
             return Reply(task=task, exhausted=True)
         reply = worker.work(self._task_on(key, task))
+        search.record(reply, is_hard=is_hard)
 
         answers = []
         for answer in reply.answers:
-            if answer.moved and worker.has_untracked_capacitor:
-                search.candidates[answer.question].append(answer.moved)
             if not answer.is_spurious:
                 answers.append(answer)
             elif worker.waits_for_model(answer.question) or self._key(answer.question) != key:

@@ -212,8 +212,8 @@ class DecisionWorker:
         else:
             answer = self._answerer.from_path(index, evidence)
             if self.has_untracked_capacitor:
-                moves = len(evidence.moves) * tuning.CHARGES_REPLAYS_PER_CANDIDATE
-                self._replay_seconds += moves * tuning.CHARGES_SECONDS_PER_MOVE
+                cost = tuning.CHARGES_SECONDS_PER_CANDIDATE_MOVE
+                self._replay_seconds += cost * len(evidence.moves)
             script = evidence.script if answer.run else ()
             answer = replace(answer, script=script, seconds=perf_counter() - began)
         self._checking_seconds += perf_counter() - began

@@ -2,6 +2,8 @@
 
 import pytest
 
+from rpbcheck import Options
+from rpbcheck.analysis.lint import lint
 from tests.circuits.support import (
     checked,
     moves,
@@ -47,6 +49,20 @@ def test_overlapping_code_relays_alone_cut_the_feed():
     run = moves(violation(variant(ORIGINAL, NO_RECHARGE), SURVIVES))
     assert len({name for name, to in run if name.endswith("КВ") and to == "up"}) >= 2
     assert run[-1] == ("2ЧКЛ", "down")
+
+
+def test_the_shunt_is_not_excused_as_a_recharge():
+    shunted = variant(ORIGINAL, NO_CAPACITOR, Recharge="61ms")
+    assert verdicts(shunted, SHUNT) == {SHUNT: "violated"}
+
+
+def test_one_code_relay_has_too_few_contacts_at_the_boundary():
+    def overloaded(circuit):
+        return [each.name for each in lint(circuit, ["too-many-groups"], Options(jobs=0)).findings]
+
+    assert overloaded(variant(ORIGINAL)) == overloaded(variant(AMENDED)) == []
+    alone = variant(AMENDED, ("use Boundary(Ч6-8КВ1)", "use Boundary(Ч6-8КВ)"))
+    assert overloaded(alone) == ["Ч6-8КВ"]
 
 
 def test_the_recharge_alone_cuts_the_feed():
@@ -101,8 +117,9 @@ def test_at_the_boundary_a_quick_code_relay_must_check_the_heavy_repeater_too():
     ("overrides", "name", "verdict"),
     [
         ({"RepeaterRelease": "360ms"}, SURVIVES, "violated"),
-        ({"RepeaterRelease": "1759ms"}, CUTS, "proved"),
-        ({"RepeaterRelease": "1760ms"}, CUTS, "violated"),
+        ({"RepeaterRelease": "720ms"}, SURVIVES, "violated"),
+        ({"RepeaterRelease": "1579ms"}, CUTS, "proved"),
+        ({"RepeaterRelease": "1580ms"}, CUTS, "violated"),
         ({"Insulation": "1kohm"}, CUTS, "violated"),
     ],
 )

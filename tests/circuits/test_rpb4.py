@@ -1,9 +1,11 @@
 """Tests bulletin 1247/692: the РПБ-4 station before and after its amendments."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import pytest
 
+from rpbcheck.circuit.source import NOWHERE
 from tests.circuits.support import (
     checked,
     moves,
@@ -39,6 +41,15 @@ AMENDMENTS = {
 DEFECTS = sorted(name for _, fixed in AMENDMENTS.values() for name in fixed)
 
 
+def amended_except(*changes, without=None):
+    """Makes the amendments in the original, whose module covers both throats at once.
+
+    Each further change is to the text that results.
+    """
+    made = [change for name, (change, _) in AMENDMENTS.items() if name != without]
+    return variant(ORIGINAL, *made, *changes)
+
+
 def last_falls(run):
     """Returns the relays that drop, in order, without the letter of their throat or station."""
     return [name[1:] for name, to in moves(run) if to == "down"]
@@ -68,9 +79,25 @@ def test_the_original_has_the_bulletins_defects_and_no_others(original):
 def test_the_files_differ_by_the_amendments_alone():
     fixed = variant(ORIGINAL, *(change for change, _ in AMENDMENTS.values()))
     amended = variant(AMENDED)
-    assert (
-        replace(fixed, path=amended.path, title=amended.title, sources=amended.sources) == amended
-    )
+    assert described(fixed) == described(amended)
+    rest = {
+        name: getattr(amended, name) for name in ("path", "title", "sources", "wiring", "faults")
+    }
+    assert replace(fixed, **rest) == amended
+
+
+def described(circuit):
+    """Returns each element with its neighbours, as the two files have them in another order."""
+
+    def label(element):
+        return repr(replace(element, left="", right="", location=NOWHERE))
+
+    at_node = defaultdict(list)
+    for each in circuit.wiring:
+        at_node[each.left].append(label(each))
+        at_node[each.right].append(label(each))
+    faults = {name: fault.text for name, fault in circuit.faults.items()}
+    return sorted(map(sorted, at_node.values())), faults
 
 
 def test_the_home_signal_closes_with_both_routes_set_and_none_released():
@@ -83,14 +110,19 @@ def test_the_home_signal_closes_with_both_routes_set_and_none_released():
 
 
 def test_the_shunt_across_the_departure_relays_contact_is_covered():
-    narrowed = variant(AMENDED, ("!{С}ОМ:1 -- (\n", "!{С}ОМ:1 -- ({С}ПМ |\n"), (STICK, ""))
+    narrowed = amended_except(("!{С}ОМ:1 -- (\n", "!{С}ОМ:1 -- ({С}ПМ |\n"), (STICK, ""))
     steps = moves(violation(narrowed, "home_signal_holds"))
     assert any(name.endswith("bad_departure_contact") for name, _ in steps)
 
 
 def test_the_far_throats_contacts_prevent_route_completion():
-    blind = variant(AMENDED, (FAR_ROUTE, "\n"))
+    blind = amended_except((FAR_ROUTE, "\n"))
     assert verdicts(blind, "no_route_completion") == {"no_route_completion": "violated"}
+
+
+def test_a_route_is_not_carried_over_even_without_the_far_throats_contacts():
+    question = ("# Item 3.\n", "never carried: Н_carried_over or Ч_carried_over\n")
+    assert verdicts(amended_except((FAR_ROUTE, "\n"), question), "carried") == {"carried": "proved"}
 
 
 def test_the_burnt_out_red_lamp_hides_the_calling_on_signal(original):
@@ -123,8 +155,8 @@ def test_an_amendment_alone_fixes_its_own_properties_and_no_other(amendment):
 
 @pytest.mark.parametrize("amendment", AMENDMENTS)
 def test_each_amendment_is_needed(amendment):
-    (before, after), fixed = AMENDMENTS[amendment]
-    without = variant(AMENDED, (after, before))
+    _, fixed = AMENDMENTS[amendment]
+    without = amended_except(without=amendment)
     assert verdicts(without, *fixed) == dict.fromkeys(fixed, "violated")
 
 
@@ -134,7 +166,7 @@ def test_each_amendment_is_needed(amendment):
     ids=["far reception relay", "far route relay"],
 )
 def test_shorting_a_contact_that_keeps_routes_apart_lets_them_oppose(shorted):
-    run = violation(variant(AMENDED, shorted), "no_opposing_routes")
+    run = violation(amended_except(shorted), "no_opposing_routes")
     assert {("НПМ", "up"), ("ЧПМ", "up")} <= set(moves(run))
 
 

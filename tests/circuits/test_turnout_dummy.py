@@ -24,6 +24,8 @@ def test_the_amended_dummy_is_proved():
 @pytest.mark.slow
 def test_the_original_gives_no_detection_and_has_no_other_defect():
     defects = [
+        "confirmed_plus",
+        "confirmed_minus",
         "throw_detected_plus",
         "throw_detected_minus",
         "signal_over_plus",
@@ -91,7 +93,7 @@ def test_a_handle_taken_back_before_the_relays_rest_still_throws_the_dummy():
 
 
 def test_a_polar_armature_that_lags_gives_a_false_detection():
-    lagging = variant(AMENDED, ("pick 80ms..90ms", "pick 80ms..200ms"))
+    lagging = variant(AMENDED, ОК_THROW="50ms")
     name, to = moves(violation(lagging, "only_from_dummy_plus"))[-1]
     assert name in {"СПК", "1ПК", "2ПК"}
     assert to == "up"
@@ -102,6 +104,18 @@ def test_without_the_repeat_pulse_the_position_as_left_is_not_confirmed():
     assert verdicts(once_only, "confirmed_plus") == {"confirmed_plus": "violated"}
 
 
-def test_the_librarys_slow_polar_relay_lets_the_handles_disagree():
-    slow = variant(AMENDED, ("МПС : Быстрое", "МПС : Поляризованное-реле"))
-    assert verdicts(slow, "handles_agree_plus") == {"handles_agree_plus": "violated"}
+@pytest.mark.parametrize("slow", [{"МПС_THROW": "50ms"}, {"ППС_THROW": "60ms"}])
+def test_a_slow_polar_relay_lets_the_handles_disagree(slow):
+    found = verdicts(variant(AMENDED, **slow), "handles_agree_plus")
+    assert found == {"handles_agree_plus": "violated"}
+
+
+def test_the_dummys_handle_may_be_set_a_little_late():
+    found = verdicts(variant(AMENDED, РКМ_DELAY="1.2s"), "dummy_handle_first_plus")
+    assert found == {"dummy_handle_first_plus": "violated"}
+
+
+def test_the_turnouts_handle_in_the_middle_keeps_detection():
+    question = "possible kept: (dummy and unlocked and Рукоятка.среднее and ПК and МПК) for 10s\n"
+    asked = variant(AMENDED, ("define dummy =", f"{question}define dummy ="))
+    assert verdicts(asked, "kept") == {"kept": "proved"}

@@ -149,14 +149,16 @@ def test_a_new_model_starts_from_the_lemmas_of_the_last(monkeypatch):
     assert any(named.parts for each in carried for named in each.values())
 
 
-COUPLED = """
+ON_ALTERNATING_CURRENT = """
     supply P M
+    supply X Y 24V ac
     input K, J
     relay Slow pickup 10V release 5V pick ..10ms drop ..10ms
     relay Plain pick 50ms drop 50ms
-    resistor R1, R2 100ohm
-    capacitor C1, C2 1000uF
-    P -- K -- [R1] -- ([C1] | [R2] -- ([C2] | [Slow])) -- M
+    resistor R 100ohm
+    diode D
+    capacitor C 1000uF
+    X -- K -- [D] -- [R] -- ([C] | [Slow]) -- Y
     P -- J -- [Plain] -- M
     always near: (K for 10s) implies Slow
     always apart: (J for 1s) implies Plain
@@ -164,12 +166,13 @@ COUPLED = """
 """
 
 
-def test_what_is_unsolved_leaves_only_its_own_properties_unknown():
-    found = results(COUPLED, Options(jobs=0))
+def test_what_is_unsolved_leaves_only_its_own_properties_unknown(monkeypatch):
+    monkeypatch.setattr(tuning, "CHARGES_RUN_SECONDS", 0.1)
+    found = results(ON_ALTERNATING_CURRENT, Options(jobs=0))
     assert (found["apart"].verdict, found["moves"].verdict) == ("proved", "violated")
     assert not found["apart"].warnings
     assert found["near"].verdict == "unknown"
-    assert found["near"].reason == "the capacitors C1 and C2 can pass charge to each other"
+    assert found["near"].reason == "the capacitor C is on alternating current"
 
 
 SHUNTED = """

@@ -299,22 +299,17 @@ class Localisation:
         return self._work_on_abstraction > self._budget * size_factor and tuning.CEGAR_RESTARTS
 
     def _restart(self) -> None:
-        """Drops components at random, or the wide ones if the abstraction spans a station.
+        """Drops components at random.
 
         The samples stay, so a needed component is soon blamed again.
         """
         random, before = self._random, len(self.components)
         chance = min(tuning.RESTART_DROPPED_SHARE, tuning.RESTART_MAX_DROPPED / max(before, 1))
-        drops_wide = self._spans_station() and tuning.CEGAR_RESTART_DROPS_WIDE
-
-        def is_kept(component: int) -> bool:
-            if component in self._hinted_components:
-                return True
-            if drops_wide:
-                return not self._dependencies.is_wide(component)
-            return random.random() > chance
-
-        self.components = list(filter(is_kept, self.components))
+        self.components = [
+            each
+            for each in self.components
+            if each in self._hinted_components or random.random() > chance
+        ]
         self._restarts += 1
         if self._spans_station():
             self._tested_by_pruning.clear()

@@ -25,6 +25,7 @@ from rpbcheck.verification.charges.timeline import (
 
 _ZERO = Fraction(0)
 _LONGEST_MS = 10**7
+_GIVEN_BACK = Fraction(1, 50)
 
 
 class Generalisation:
@@ -174,9 +175,27 @@ class Generalisation:
             self._accept(self.history._replace(now=self.history.now - {switch}))
 
     def _widen_windows(self) -> None:
-        """Moves the ends of the windows in turns, so that they share the voltage's margin."""
+        """The last window comes first, since the next spurious run would go just beyond it.
+
+        It then gives back a little, so that the voltage has some margin for the other windows.
+        """
+        if not (count := len(self.history.windows)):
+            return
+        cube, opened, closed = self.history.windows[-1]
+        self._widen([count - 1])
+        if count > 1:
+            _, earliest, latest = self.history.windows[-1]
+            earliest = whole_ticks(earliest + (opened - earliest) * _GIVEN_BACK)
+            if latest is not None and closed is not None:
+                latest = whole_ticks(latest - (latest - closed) * _GIVEN_BACK)
+            self._try_window(count - 1, Window(cube, earliest, latest))
+            self._widen(range(count - 1))
+
+    def _widen(self, numbers: Sequence[int]) -> None:
+        """Moves the ends of some windows in turns, in growing and then in shrinking steps."""
         steps: dict[tuple[int, bool], Fraction] = {}
-        for number, (_, earliest, latest) in enumerate(self.history.windows):
+        for number in numbers:
+            _, earliest, latest = self.history.windows[number]
             if earliest:
                 steps[number, False] = earliest / 4
             if latest is not None:

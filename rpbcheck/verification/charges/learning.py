@@ -38,6 +38,8 @@ from rpbcheck.verification.charges.timeline import (
 _log = logging.getLogger(__name__)
 _ZERO = Fraction(0)
 _LONG_MS = 10**6
+_FINER_FOR_A_FACT = 3
+"""A history is short beside a run, so it is followed in this many times as many steps."""
 _NEARLY_AS_SLOW = Fraction(5, 4)
 
 
@@ -113,7 +115,7 @@ class ChargeLearner:
         known = len(self._known[self._owner])
         for claim, targets in _spread(found):
             for target in targets:
-                self._explain(dynamics, timeline, claim, target, accuracy)
+                self._explain(dynamics, timeline, claim, target, accuracy / _FINER_FOR_A_FACT)
             if len(self._known[self._owner]) > known:
                 return
 

@@ -25,6 +25,7 @@ from rpbcheck.simulator.moves import Move
 from rpbcheck.simulator.stepping import Action, run_until
 
 _MICROSECONDS_PER_MS = 1000
+_MOVES_AT_A_TIME = 50
 _SHORTEST_SCALE_MS = 1000.0
 
 
@@ -53,18 +54,19 @@ class RandomRuns:
         `candidates` gives the parts that move in each run that a model has had to that goal.
         """
         found: dict[int, Run] = {}
-        moves = math.ceil(seconds / tuning.CHARGES_SECONDS_PER_MOVE)
-        while moves > 0 and not found:
+        states = seconds / tuning.CHARGES_SECONDS_PER_STATE
+        while states > 0 and not found:
             attempt, self._attempt = self._attempt, None
-            moves -= tuning.CHARGES_MOVES_PER_START
+            states -= tuning.CHARGES_STATES_PER_START
             with suppress(IllegalRun):
-                attempt = attempt or self._new_attempt(
-                    wanted, self._changing_parts(wanted, candidates), goals
-                )
-                before = len(attempt.simulator.steps)
-                if attempt.advance(max(moves, 1), goals, found):
+                if attempt is None:
+                    attempt = self._new_attempt(
+                        wanted, self._changing_parts(wanted, candidates), goals
+                    )
+                before = len(attempt.simulator.moments)
+                if attempt.advance(goals, found):
                     self._attempt = attempt
-                moves -= len(attempt.simulator.steps) - before
+                states -= len(attempt.simulator.moments) - before
         return found
 
     def _new_attempt(
@@ -99,15 +101,17 @@ class _Attempt(NamedTuple):
     watched: Mapping[int, Node]
     length: int
 
-    def advance(self, moves: int, goals: Container[int], found: dict[int, Run]) -> bool:
-        """Makes some moves, or fewer if it adds to `found`. Returns whether it can go on."""
+    def advance(self, goals: Container[int], found: dict[int, Run]) -> bool:
+        """Makes a few moves, or fewer if it adds to `found`. Returns whether it can go on."""
 
         def has_met_goal(simulator: Simulator) -> bool:
             met = (index for index, node in self.watched.items() if node.value and index in goals)
             found.update((index, simulator.run) for index in met)
             return bool(found)
 
-        reason = run_until(self.simulator, self.actions, goal=has_met_goal, max_moves=moves)
+        reason = run_until(
+            self.simulator, self.actions, goal=has_met_goal, max_moves=_MOVES_AT_A_TIME
+        )
         return reason != "nothing to do" and len(self.simulator.steps) < self.length
 
 

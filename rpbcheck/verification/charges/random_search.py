@@ -18,9 +18,9 @@ class RandomSearch:
         self.undecidable: dict[int, Answer] = {}
         """No model can decide these questions. Each gets this answer unless a run is found."""
         self._seconds: defaultdict[int, float] = defaultdict(float)
-        self.candidates: defaultdict[int, list[frozenset[str]]] = defaultdict(list)
+        self._candidates: defaultdict[int, list[frozenset[str]]] = defaultdict(list)
         """For each question, these are the parts that moved in each of its spurious runs."""
-        self._turns: defaultdict[int, int] = defaultdict(int)
+        self._seconds_on_models: defaultdict[int, float] = defaultdict(float)
 
     @cached_property
     def _runs(self) -> RandomRuns:
@@ -31,30 +31,41 @@ class RandomSearch:
         return is_condition and tuning.CHARGES_RANDOM_RUNS
 
     def takes_turn(self, task: Task, *, is_hard: bool) -> bool:
-        """Random runs go first if a run is expected, and alternate with the novelty search.
+        """Random runs go first if a run is expected. Later they get half of the engine's work.
 
-        A question is hard if steady facts did not decide it. Then they alternate with every engine.
+        That goes only for `simulation`, unless steady facts have not decided the question.
         """
-        index = task.question
+        index, question = task.question, self._request.questions[task.question]
         if task.method == HINT or not self.serves(index):
             return False
         if index in self.undecidable:
             return task.method == "simulation"
-        is_early = self._seconds[index] < tuning.CHARGES_RUN_HEAD_START_SECONDS
-        question = self._request.questions[index]
-        if is_early and question.expects_run and question.role != "probe":
-            return True
         if task.method != "simulation" and not is_hard and not question.expects_run:
             return False
-        self._turns[index] += 1
-        return self._turns[index] % 2 == 1
+        head_start = tuning.CHARGES_RUN_HEAD_START_SECONDS
+        if question.role == "probe" or not question.expects_run:
+            head_start = 0
+        return self._seconds[index] <= head_start + self._seconds_on_models[index]
+
+    def record(self, reply: Reply, *, is_hard: bool) -> None:
+        """Takes in the result of a turn on a model."""
+        index = reply.task.question
+        if (
+            is_hard
+            or reply.task.method == "simulation"
+            or self._request.questions[index].expects_run
+        ):
+            self._seconds_on_models[index] += reply.nominal_seconds
+        for answer in reply.answers:
+            if answer.moved:
+                self._candidates[answer.question].append(answer.moved)
 
     def work(self, task: Task, answer_from: Callable[[int, Run], Answer]) -> Reply:
         began = perf_counter()
         every = ((index, self._request.questions[index].goal) for index in task.unanswered)
         goals = {index: goal for index, goal in every if isinstance(goal, Condition)}
         runs = self._runs.advance(
-            goals[task.question], self.candidates[task.question], goals, task.seconds
+            goals[task.question], self._candidates[task.question], goals, task.seconds
         )
         answers = [answer_from(index, run) for index, run in runs.items()]
         self._seconds[task.question] += task.seconds
