@@ -382,7 +382,7 @@ CHARGES_RUN_SHORT_PAUSES = 0.3
 CHARGES_RUN_VALUE_SETS = 4
 """The runs use this many random corners of the ranges."""
 CHARGES_RUN_HEAD_START_SECONDS = 5
-"""Where a run is expected, they have this long before any model is searched."""
+"""They have this head start where a run is expected, and the provers have it elsewhere."""
 CHARGES_RUN_SECONDS = 30
 """Once no model can decide a goal, the runs go on until it has had this long."""
 CHARGES_SECONDS_PER_STATE = 2e-4

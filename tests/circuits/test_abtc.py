@@ -118,9 +118,11 @@ def test_at_the_boundary_a_quick_code_relay_must_check_the_heavy_repeater_too():
     [
         ({"RepeaterRelease": "360ms"}, SURVIVES, "violated"),
         ({"RepeaterRelease": "720ms"}, SURVIVES, "violated"),
+        ({"RepeaterRelease": "850ms"}, SURVIVES, "proved"),
         ({"RepeaterRelease": "1579ms"}, CUTS, "proved"),
         ({"RepeaterRelease": "1580ms"}, CUTS, "violated"),
-        ({"Insulation": "1kohm"}, CUTS, "violated"),
+        ({"Insulation": "400ohm"}, CUTS, "proved"),
+        ({"Insulation": "942ohm"}, CUTS, "violated"),
     ],
 )
 def test_the_limits_of_the_repeater_and_of_the_insulation(overrides, name, verdict):

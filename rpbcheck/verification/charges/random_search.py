@@ -42,9 +42,11 @@ class RandomSearch:
             return task.method == "simulation"
         if task.method != "simulation" and not is_hard and not question.expects_run:
             return False
-        head_start = tuning.CHARGES_RUN_HEAD_START_SECONDS
-        if question.role == "probe" or not question.expects_run:
+        head_start: float = tuning.CHARGES_RUN_HEAD_START_SECONDS
+        if question.role == "probe":
             head_start = 0
+        elif not question.expects_run:
+            head_start = 0 if task.method == "simulation" else -head_start
         return self._seconds[index] <= head_start + self._seconds_on_models[index]
 
     def record(self, reply: Reply, *, is_hard: bool) -> None:
