@@ -1087,6 +1087,24 @@ FAULTS_RANDOM_RARITY_DURING = 7
 FAULTS_RANDOM_RARITY_AFTER = 4
 """After the counterexample, a random move is made in one lane out of two to this power."""
 
+FAULTS_SKIP_ISOLATED = True
+"""A stray wire between two isolated circuits gets no trial, as it can carry no current."""
+
+DETECTION_FIRST_SECONDS = 3.0
+"""The first attempt to tell whether a fault reveals itself gets this long."""
+DETECTION_REPLAY = True
+"""Known runs to a `possible` property are replayed with the fault before an engine searches."""
+DETECTION_KEPT_RUNS = 3
+"""So many runs that were found with other faults are replayed too."""
+DETECTION_KEPT_PROOFS = 1
+"""So many proofs that were found with other faults are tried as hints."""
+PERIODIC_TEST_WALKS = 12
+"""The search for a periodic test tries this many random series of actions."""
+PERIODIC_TEST_WALK_LENGTH = 40
+"""Each of those has this many actions."""
+PERIODIC_TEST_RUNS = 4
+"""Before those, the search tries the inputs of this many runs in which the fault does harm."""
+
 COVERAGE_FIRST_SECONDS = 2.0
 """The first attempt to verify a mutant gets this long."""
 COVERAGE_MIN_STAGE_SHARE = 0.5

@@ -46,21 +46,21 @@ def unsoundness_reason(circuit: Circuit, model: Model, goal: Goal | None) -> str
         for way in band.ways
         for crossing in way
     )
-    if not is_instant:
-        return ""
-    rules = [move.when for process in circuit.processes.values() for move in process.moves]
-    rules += [each.condition for each in circuit.assumptions.values()]
-    stated = [goal] if isinstance(goal, c.Condition) else []
-    kept = [
-        part.kept
-        for part in _subconditions(circuit, [*rules, *stated])
-        if isinstance(part, c.Since)
-    ]
-    if any(
-        isinstance(part, c.Rises | c.Falls) for part in _subconditions(circuit, [*rules, *kept])
-    ):
+    if is_instant and notices_idle_moves(circuit, [goal] if isinstance(goal, c.Condition) else []):
         return tr("a capacitor is charged or emptied at once, and a rule reads `rises` or `falls`")
     return ""
+
+
+def notices_idle_moves(circuit: Circuit, goals: Sequence[c.Condition]) -> bool:
+    """Returns whether a move that changes nothing could matter, by ending a `rises` or `falls`."""
+    rules = [move.when for process in circuit.processes.values() for move in process.moves]
+    rules += [each.condition for each in circuit.assumptions.values()]
+    kept = [
+        part.kept for part in _subconditions(circuit, [*rules, *goals]) if isinstance(part, c.Since)
+    ]
+    return any(
+        isinstance(part, c.Rises | c.Falls) for part in _subconditions(circuit, [*rules, *kept])
+    )
 
 
 def claims_used(

@@ -6,9 +6,11 @@ show up in some run, as an internal error.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from fractions import Fraction
+from itertools import product
 from random import Random
 
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, drifts_of
 from rpbcheck.circuit.effects import SHORT, Effect
 from rpbcheck.logic.bounds import Bounds
 from rpbcheck.logic.gates import Gates, Lit
@@ -41,12 +43,13 @@ def simulated_effects(
     }
     for relay, moves in plan.coil_moves.items():
         windings = [flows[index] for index in network.windings.get(relay, {}).values()]
-        for move in moves:
-            coil_drive = drive(circuit.relays[relay], move.aim, windings)
+        drifts = drifts_of(relay, plan.armature_faults.get(relay, ()))
+        for move, factor in product(moves, {Fraction(1), *(factor for factor, _ in drifts)}):
+            coil_drive = drive(circuit.relays[relay].drifted(factor), move.aim, windings)
             if coil_drive.must:
-                effects.add(Effect("must", relay, move.aim))
+                effects.add(Effect("must", relay, move.aim, factor))
             if coil_drive.may:
-                effects.add(Effect("may", relay, move.aim))
+                effects.add(Effect("may", relay, move.aim, factor))
     return effects | {SHORT} if network.shorted(network.sections, configuration) else effects
 
 

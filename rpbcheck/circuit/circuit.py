@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from hashlib import sha256
 
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.parts import (
+    Alarm,
     Assumption,
     Cable,
     Constant,
@@ -46,6 +48,8 @@ class Circuit:
     assumptions: Mapping[str, Assumption] = field(default_factory=dict)
     properties: Mapping[str, Property] = field(default_factory=dict)
     """These are the properties that the netlist states. Verification adds `short_circuit`."""
+    alarms: Mapping[str, Alarm] = field(default_factory=dict)
+    """Only the analysis of whether a fault reveals itself reads these."""
     tables: tuple[RouteTable, ...] = field(default=(), compare=False)
     """The tables are kept for reports. Everything that they require is also in `properties`."""
     values: Values = ()
@@ -55,6 +59,30 @@ class Circuit:
     """This is the decoded text of the file and its includes, keyed by `Location.path`."""
     checksums: Mapping[str, str] = field(default_factory=dict, compare=False)
     """This is the SHA-256 of each of those files, as it was read."""
+
+    def __post_init__(self) -> None:
+        # Such a fault would have no effect, and would then be proved harmless.
+        assert not any(each.rewiring for each in self.faults.values()), "a fault is not wired in"
+
+
+def poles_of(circuit: Circuit) -> list[str]:
+    poles = (pole for each in circuit.supplies.values() for pole in (each.plus, each.minus))
+    return list(dict.fromkeys(poles))
+
+
+def armature_faults(circuit: Circuit) -> dict[str, list[Fault]]:
+    """Maps each relay that can stick or drift to the faults that make it do so."""
+    found: dict[str, list[Fault]] = {}
+    for fault in circuit.faults.values():
+        for relay in dict.fromkeys(name for name, _ in (*fault.holds, *fault.drifts)):
+            if relay in circuit.relays:
+                found.setdefault(relay, []).append(fault)
+    return found
+
+
+def drifts_of(relay: str, faults: Iterable[Fault]) -> list[tuple[Fraction, str]]:
+    """Returns the factor and the name of each fault that makes a relay drift, smallest first."""
+    return sorted((by, each.name) for each in faults for name, by in each.drifts if name == relay)
 
 
 def checksum_of(circuits: Iterable[Circuit]) -> str:

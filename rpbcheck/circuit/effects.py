@@ -1,5 +1,6 @@
 """Defines the electrical effects that the wiring can have for given contact positions."""
 
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 
@@ -14,6 +15,8 @@ class Effect(NamedTuple):
     load: str = ""
     detail: int | str = ""
     """This is the winding that carries the current, or the position the relay is driven to."""
+    drift: Fraction = Fraction(1)
+    """The drive is judged by the relay's limits after they have drifted by this factor."""
 
 
 SHORT = Effect("short")

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from rpbcheck.circuit import conditions as c
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, armature_faults, poles_of
 from rpbcheck.circuit.graphs import connected, distances, neighbours, successors
 from rpbcheck.circuit.wiring import Contact, Load
 
@@ -32,20 +32,20 @@ class DependencyGraph:
     def __init__(self, circuit: Circuit, *, through_settled: bool = True) -> None:
         """Every relay influences `settled`. With `through_settled=False`, that is ignored."""
         self._circuit, self._through_settled = circuit, through_settled
-        self._poles = {
-            pole for supply in circuit.supplies.values() for pole in (supply.plus, supply.minus)
-        }
+        self._poles = set(poles_of(circuit))
         links = {index: (each.left, each.right) for index, each in enumerate(circuit.wiring)}
         self.islands = connected(links, self._poles)
         """An island is a group of wiring elements that are connected other than through a pole."""
         self.switches: dict[str, list[str]] = {}
-        """This maps each wired load to the contacts' parts and the faults in its islands."""
+        """This maps each wired load to the contacts' parts and the faults that act on it."""
         for island in self.islands:
             parts = self._switches_in(island)
             for index in island:
                 if isinstance(load := circuit.wiring[index], Load):
                     known = self.switches.get(load.name, ())
                     self.switches[load.name] = list(dict.fromkeys([*known, *parts]))
+        for relay, faults in armature_faults(circuit).items():
+            self.switches.setdefault(relay, []).extend(each.name for each in faults)
 
     def _switches_in(self, island: list[int]) -> list[str]:
         elements = [self._circuit.wiring[index] for index in island]

@@ -1,6 +1,6 @@
 """Defines what a netlist can declare. Times are in milliseconds, and values are exact fractions."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -28,6 +28,9 @@ class TimeRange:
 
     low: Fraction = Fraction(0)
     high: Fraction | None = None
+
+    def drifted(self, factor: Fraction) -> "TimeRange":
+        return TimeRange(self.low / factor, self.high and self.high * factor)
 
 
 ANY_TIME = TimeRange()
@@ -67,6 +70,17 @@ class Thresholds:
             self.pickup * factor,
             self.release * factor,
             least and least * factor,
+            most and most * factor,
+            self.in_amperes,
+        )
+
+    def drifted(self, factor: Fraction) -> "Thresholds":
+        """Returns limits that leave the relay a choice in a range that is wider at both ends."""
+        least, most = self.least_pickup, self.most_release
+        return Thresholds(
+            self.pickup * factor,
+            self.release / factor,
+            least and least / factor,
             most and most * factor,
             self.in_amperes,
         )
@@ -122,6 +136,8 @@ class Relay(Declared):
     second_winding: SecondWinding | None = None
     throw: TimeRange | None = None
     """This is the time that the polar armature takes to move. If it is None, `pick` applies."""
+    nonvital: bool = False
+    """The relay is not of the first class, so its front contacts may weld."""
     narrowed: tuple[NarrowedFigure, ...] = field(default=(), compare=False, repr=False)
 
     @property
@@ -131,6 +147,18 @@ class Relay(Declared):
     @property
     def is_untimed(self) -> bool:
         return self.pick == self.drop == self.polar_time == ANY_TIME
+
+    def drifted(self, factor: Fraction) -> "Relay":
+        """Returns the relay with its times and limits widened by the factor. Transit is kept."""
+        if factor == 1:
+            return self
+        return replace(
+            self,
+            pick=self.pick.drifted(factor),
+            drop=self.drop.drifted(factor),
+            throw=self.throw and self.throw.drifted(factor),
+            thresholds=self.thresholds and self.thresholds.drifted(factor),
+        )
 
     def ohms_of(self, winding: int) -> Fraction:
         if winding == 2 and self.second_winding:
@@ -189,6 +217,29 @@ class Process(Declared):
     moves: tuple[ProcessMove, ...]
 
 
+class Reconnection(NamedTuple):
+    """One end of an element of the wiring is taken off its node and put on another."""
+
+    element: int
+    end: Literal["left", "right"]
+    node: str
+
+
+class Rewiring(NamedTuple):
+    """This is what a fault does that takes extra elements in the wiring. See `rewiring`."""
+
+    reconnections: tuple[Reconnection, ...] = ()
+    reversed_supplies: tuple[str, ...] = ()
+    leaks: tuple[tuple[str, str, Fraction, Fraction | None], ...] = ()
+    """Each has two nodes, the resistance between them, and its upper end if it is a range."""
+
+
+FaultKind = Literal[
+    "open", "welded", "closed", "shorted", "dried",
+    "cross", "earth", "swap", "reversed", "stuck", "drift", "leak", "multiple",
+]  # fmt: skip
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Fault(Declared):
     """A fault is a failure that is either `absent` or `present`.
@@ -210,8 +261,16 @@ class Fault(Declared):
     """This is the minimum time from the end of one occurrence to the start of the next."""
     dries: tuple[int, ...] = ()
     """These capacitors keep only `DRIED_SHARE` of their capacitance while the fault is present."""
-    is_weld: bool = field(default=False, compare=False)
-    """A weld also holds open every front contact of the relay, including any added later."""
+    holds: tuple[tuple[str, str], ...] = ()
+    """While the fault is present, each of these relays cannot leave the given position."""
+    drifts: tuple[tuple[str, Fraction], ...] = ()
+    """Each of these relays has its times and limits widened by the factor. This is permanent."""
+    rewiring: Rewiring | None = None
+    """`rewiring.with_faults_wired` turns this into `opens` and `bridges`, and then clears it."""
+    starts_present: bool = False
+    welds: tuple[int, ...] = field(default=(), compare=False)
+    """These of `closes` are welded, and so hold other contacts open, including any added later."""
+    kind: FaultKind = field(default="open", compare=False)
     text: str = field(default="", compare=False)
     """This describes the failure in netlist syntax, such as `open !СЧ:1`."""
 
@@ -228,6 +287,15 @@ class Cable(Declared):
     """A cable lists nodes that run side by side, and so could be shorted to each other."""
 
     nodes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Alarm(Declared):
+    """An alarm is a condition that tells the staff of a fault, if it holds soon enough after it."""
+
+    condition: Condition
+    within_ms: Fraction
+    text: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -4,11 +4,14 @@ A node is named after a supply pole, or "@name", or like "#12" for a junction th
 the netlist.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from rpbcheck.circuit.source import NOWHERE, Location
 
 Terminals = tuple[int, int]
+EARTH_NAMES = ("@earth", "@земля")
+"""A node with one of these names is the earth. A fault can reach it even if no wire does."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -23,6 +26,8 @@ class TwoEnded:
     location: Location = field(default=NOWHERE, compare=False)
     terminals: Terminals | None = field(default=None, compare=False, repr=False)
     """These are the terminal numbers, in the order written. Other fields hold what they imply."""
+    for_fault: bool = field(default=False, compare=False, repr=False)
+    """The element is not on the rack. It was added so that a fault can act through it."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,3 +71,16 @@ class Fuse(TwoEnded):
 
 
 Element = Wire | Contact | Load | Fuse
+
+
+def earth_of(wiring: Iterable[Element]) -> str:
+    """Returns the name that the earth has in this wiring."""
+    nodes = {node for each in wiring for node in (each.left, each.right)}
+    return next((name for name in EARTH_NAMES if name in nodes), EARTH_NAMES[0])
+
+
+def part_of(element: Element) -> str:
+    """Returns the name of the part that an element belongs to, or "" for a wire."""
+    if isinstance(element, Wire):
+        return ""
+    return element.part if isinstance(element, Contact) else element.name

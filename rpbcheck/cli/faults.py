@@ -1,13 +1,18 @@
 """The command `rpbcheck faults`."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
 import click
 
-from rpbcheck.analysis.faults import Analysis, Campaign
+from rpbcheck.analysis.faults import KINDS, Analysis, Campaign
+from rpbcheck.analysis.faults.candidates import DEFAULT_DRIFT
+from rpbcheck.analysis.faults.detection import can_detect
 from rpbcheck.circuit.source import InputError, Location, Notice
+from rpbcheck.circuit.wording import either
 from rpbcheck.cli import campaigns, console, options, proving
 from rpbcheck.cli.deadline import command_budget
 from rpbcheck.cli.exits import ExitCode, exit_code_of
@@ -20,8 +25,36 @@ from rpbcheck.language import tr
 from rpbcheck.reports.faults_csv import fmea_csv
 from rpbcheck.reports.faults_json import faults_json
 from rpbcheck.reports.faults_terminal import show_analysis
+from rpbcheck.reports.open_psa import open_psa_text
 from rpbcheck.reports.terminal import show_heading
 from rpbcheck.verification import Options
+
+
+def _kinds(_context: click.Context, _option: click.Parameter, given: Sequence[str]) -> set[str]:
+    kinds = {word.strip().lower() for text in given for word in text.split(",")}
+    if unknown := kinds - {*KINDS, "all"}:
+        choices = either([*KINDS, "all"])
+        raise click.BadParameter(
+            tr(
+                "There is no kind '{kind}'. Choose from {choices}.",
+                kind=min(unknown),
+                choices=choices,
+            )
+        )
+    return set(KINDS) if "all" in kinds else kinds
+
+
+def _factor(
+    _context: click.Context, _option: click.Parameter, given: str | None
+) -> Fraction | None:
+    if given is None:
+        return None
+    if (
+        not re.fullmatch(r"[0-9]{1,3}([.,][0-9]{1,3})?", given)
+        or (factor := Fraction(given.replace(",", "."))) <= 1
+    ):
+        raise click.BadParameter(tr("Give a number above 1 and below 1000, such as 1.5."))
+    return factor
 
 
 @click.command()
@@ -34,6 +67,24 @@ from rpbcheck.verification import Options
     help="1 tries each fault alone (the default). 2 tries pairs too, and names latent faults.",
 )
 @click.option("--lasting", is_flag=True, help="Try only faults that stay once they have come.")
+@click.option(
+    "--kinds",
+    multiple=True,
+    callback=_kinds,
+    metavar="LIST",
+    help="Also try these kinds: cross, earth, swap, reversed, stuck, drift, or all.",
+)
+@click.option(
+    "--drift",
+    callback=_factor,
+    metavar="FACTOR",
+    help="How far the kind drift widens a relay's times and limits. The default is 2.",
+)
+@click.option(
+    "--detection",
+    is_flag=True,
+    help="Say whether each fault raises an alarm, shows in use or stays dormant.",
+)
 @options.property_option
 @options.run_options
 @proving.seed_option
@@ -46,12 +97,18 @@ from rpbcheck.verification import Options
 @click.option(
     "--semicolons", is_flag=True, help="Part the CSV's cells with ; as Excel does in Russian."
 )
+@click.option(
+    "--open-psa", type=OUTPUT_FILE, help="Also write the cut sets, for a fault-tree tool."
+)
 @html_option
 @paper_option
 def command(
     file: str,
     order: int,
     lasting: bool,
+    kinds: set[str],
+    drift: Fraction | None,
+    detection: bool,
     property_names: Sequence[str],
     overrides: Mapping[str, str],
     encoding: str | None,
@@ -65,6 +122,7 @@ def command(
     output_format: str,
     csv: Path | None,
     semicolons: bool,
+    open_psa: Path | None,
     html: Path | None,
     paper: str | None,
 ) -> ExitCode:
@@ -73,15 +131,32 @@ def command(
     Exits with 0 if none does, 1 if one does, and 3 if none is found but some are undecided.
     """
     campaigns.check_options(jobs, scheduler, resume)
+    if drift and "drift" not in kinds:
+        raise click.UsageError(tr("--drift needs the kind drift in --kinds."))
     budget = command_budget(timeout)
     with Progress(tr("Reading")) as progress:
         (task,) = read_tasks([file], property_names, encoding, overrides, budget)
-        if all(each.kind == "possible" for each in task.properties):
+        if not detection and all(each.kind == "possible" for each in task.properties):
             message = tr("A fault that may never come cannot break a `possible` property.")
             hint = tr("Name a `never` or an `always`.")
             raise InputError(Notice("no-property", message, Location(file), hint=hint))
+        if detection and not task.unread and not can_detect(task.circuit):
+            message = tr(
+                "The file has no `possible` and no `alarm`, so nothing could reveal a fault."
+            )
+            hint = tr("Say what the circuit must be able to do, or declare: alarm NAME: E within T")
+            raise InputError(Notice("no-detection", message, Location(file), hint=hint))
         search = Options(jobs=jobs, seed=seed, proofs=proofs, scheduler=scheduler)
-        campaign = Campaign(task.circuit, task.properties, search, order=order, lasting=lasting)
+        campaign = Campaign(
+            task.circuit,
+            task.properties,
+            search,
+            order=order,
+            lasting=lasting,
+            kinds=kinds,
+            drift=drift or DEFAULT_DRIFT,
+            detection=detection,
+        )
         progress.title = Path(file).name
         # If the time ran out while the netlist was read, saved results cannot be matched to it.
         resume = None if task.unread else resume
@@ -89,6 +164,8 @@ def command(
         progress.title, progress.activity = tr("Writing the reports"), ""
         table = partial(fmea_csv, analysis, ";" if semicolons else ",")
         _write_files(analysis, table, csv, html, paper)
+        if open_psa:
+            write_whole(open_psa, open_psa_text(analysis))
     _show(analysis, table, output_format, every_run)
     return exit_code_of([analysis.verdict])
 

@@ -12,7 +12,7 @@ from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import either
 from rpbcheck.language import marked, tr
-from rpbcheck.netlist import parse_condition, parse_quantity, resolve_name
+from rpbcheck.netlist import parse_condition, parse_fault, parse_quantity, resolve_name
 from rpbcheck.simulator.moves import positions_of
 
 SCRIPT_COMMANDS = {
@@ -38,7 +38,9 @@ PROMPT_COMMANDS = SCRIPT_COMMANDS | {
 _TARGET_POSITIONS = {"press": "on", "release": "off", "inject": "present", "clear": "absent"}
 _MAX_ERRORS = 10
 _UNDECLARED_FAULT = re.compile(
-    r"\s*(?:inject|clear)\s+(?P<name>(?P<kind>open|welded|shorted|bridge)\s+[^#\s][^#]*(?:#\d+)?)",
+    r"\s*(?:inject|clear)\s+(?P<name>"
+    r"(?P<kind>open|closed|welded|shorted|dried|bridge|leak|earth|swap|reversed|stuck|drift)"
+    r"\s+[^#\s][^#]*(?:#\d+)?)",
     re.IGNORECASE,
 )
 """Matches a fault as `rpbcheck faults` names it. The `#` in `open X #2` begins no comment."""
@@ -67,12 +69,21 @@ class Command:
         return InputError(Notice(code, message, self.location, self.line, hint))
 
 
-def undeclared_faults(circuit: Circuit) -> dict[str, Fault]:
-    """Returns the faults that `rpbcheck faults` tries, by the names that it gives them."""
+def undeclared_fault(circuit: Circuit, text: str) -> Fault:
+    """Returns a fault by the name that `rpbcheck faults` gives it, or by its netlist syntax."""
     # Most scripts do not need the fault analysis, and importing it would slow their start.
-    from rpbcheck.analysis.faults.candidates import candidates_of
+    from rpbcheck.analysis.faults.candidates import KINDS, candidates_of
 
-    return {fault.name: fault for fault in candidates_of(replace(circuit, faults={}))}
+    candidates = candidates_of(replace(circuit, faults={}), kinds=KINDS)
+    known = {fault.name: fault for fault in candidates}
+    if text not in known:
+        try:
+            return parse_fault(circuit, text)
+        except InputError:
+            # These faults have more forms than are listed, so the parser's message helps more.
+            if text.startswith(("leak", "drift", "swap")) or " and " in text:
+                raise
+    return known[resolve_name(text, known, tr("fault"))]
 
 
 def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
@@ -160,10 +171,11 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
 
 
 def _with_undeclared_fault(circuit: Circuit, command: Command, text: str) -> Command:
-    known = undeclared_faults(circuit)
-    name = resolve_name(" ".join(text.split()), known, tr("fault"))
-    position = _TARGET_POSITIONS[command.verb]
-    return replace(command, names=(name,), word=position, undeclared=(known[name],))
+    fault, position = (
+        undeclared_fault(circuit, " ".join(text.split())),
+        _TARGET_POSITIONS[command.verb],
+    )
+    return replace(command, names=(fault.name,), word=position, undeclared=(fault,))
 
 
 def _with_target_position(circuit: Circuit, command: Command) -> Command:

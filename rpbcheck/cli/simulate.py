@@ -21,7 +21,7 @@ from rpbcheck.cli.script import (
     Command,
     read_command,
     read_script,
-    undeclared_faults,
+    undeclared_fault,
 )
 from rpbcheck.explain.interactive import Endless, Finding, Refusal, Simulation
 from rpbcheck.explain.readings import overview, readings
@@ -173,9 +173,10 @@ def _begin(simulation: Simulation, log: Log, saved: SavedRun | None) -> None:
         simulation.react()
         return
     named = {step.name for step in saved.run.steps if step.to == "present"}
-    if not named <= simulation.circuit.faults.keys():
-        candidates = undeclared_faults(simulation.circuit)
-        simulation.declare(fault for name, fault in candidates.items() if name in named)
+    for name in sorted(named - simulation.circuit.faults.keys()):
+        # The replay reports a step whose fault this circuit cannot have.
+        with suppress(InputError):
+            simulation.declare([undeclared_fault(simulation.circuit, name)])
     shows = next((each for each in simulation.properties if each.name == saved.property), None)
     if simulation.replay(saved.run, shows) is None:
         steps = counted(len(saved.run.steps), "step")

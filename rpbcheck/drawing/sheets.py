@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, armature_faults
 from rpbcheck.circuit.graphs import connected
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
@@ -121,6 +121,12 @@ def _branches(circuit: Circuit) -> list[Branch]:
     for fault in circuit.faults.values():
         for index in {*fault.opens, *fault.closes, *fault.dries}:
             faults[index].append(fault)
+    on_relays = armature_faults(circuit)
+    for index, element in enumerate(circuit.wiring):
+        if isinstance(element, Load):
+            faults[index] += [
+                it for it in on_relays.get(element.name, ()) if it not in faults[index]
+            ]
     return [
         Branch(
             element,

@@ -8,9 +8,10 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, poles_of
 from rpbcheck.circuit.effects import SHORT, Effect
 from rpbcheck.circuit.figures import cells_of, is_analogue, pinned, ranges_of, within
 from rpbcheck.circuit.graphs import connected
@@ -59,7 +60,7 @@ class Approximation:
         )
         self.unsolved |= self._exact.unsolved
         self._energised.budget.deadline = None
-        self._drives: dict[tuple[str, int], list[dict[str, Drive]]] = {}
+        self._drives: dict[tuple[str, Fraction, int], list[dict[str, Drive]]] = {}
 
     def _solve_regions(self, precision: Precision) -> None:
         regions = Regions(self._circuit, self._energised)
@@ -150,8 +151,9 @@ class Approximation:
         Raising that supply's voltage is the same as lowering the relay's limits in proportion, so
         the exact solve is read once for each end of the range.
         """
-        relay = self._circuit.relays[effect.load]
-        if (relay.name, cell) not in self._drives:
+        relay, key = self._circuit.relays[effect.load], (effect.load, effect.drift, cell)
+        if key not in self._drives:
+            relay = relay.drifted(effect.drift)
             relays = [relay]
             if (supply := self._ranged_supplies.get(relay.name)) and relay.thresholds:
                 shares = [
@@ -161,8 +163,8 @@ class Approximation:
                 relays = [
                     replace(relay, thresholds=relay.thresholds.scaled(share)) for share in shares
                 ]
-            self._drives[relay.name, cell] = [self._exact.drives(each) for each in relays]
-        drives = [each[str(effect.detail)] for each in self._drives[relay.name, cell]]
+            self._drives[key] = [self._exact.drives(each) for each in relays]
+        drives = [each[str(effect.detail)] for each in self._drives[key]]
         ends = [each.may if effect.kind == "may" else each.must for each in drives]
         if len(ends) == 1:
             return exactly(ends[0])
@@ -175,7 +177,7 @@ class Approximation:
         supplies = [each for each in circuit.supplies.values() if each.name in ranges]
         if not supplies:
             return found
-        poles = {pole for each in circuit.supplies.values() for pole in (each.plus, each.minus)}
+        poles = set(poles_of(circuit))
         loads = {
             i: element.name for i, element in enumerate(circuit.wiring) if isinstance(element, Load)
         }

@@ -49,7 +49,8 @@ def threshold_test(relay: Relay, effect: Effect) -> ThresholdTest:
         directions: tuple[int, ...] = (1,) if effect.detail == "n" else (-1,)
     else:
         directions = (1,) if relay.biased else (1, -1)
-    limit = _limit(relay.thresholds, effect) if relay.thresholds else ANY_CURRENT
+    limits = relay.drifted(effect.drift).thresholds
+    limit = _limit(limits, effect) if limits else ANY_CURRENT
     is_averaged = effect.detail in ("n", "r") or not relay.ac
     return ThresholdTest(limit, directions, is_averaged, is_negated=effect.detail == "down")
 

@@ -61,6 +61,8 @@ def coil_obstacle(snapshot: Snapshot, move: Move, *, say_still: bool = True) -> 
         snapshot.simulator.circuit.relays[move.name],
         snapshot.windings(move.name).values(),
     )
+    if holding := snapshot.simulator.plan.holding_faults(move, snapshot):
+        return Obstacle(tr("it is stuck"), holding[0].location)
     if not windings:
         return Obstacle(tr("its coil is not wired"), relay.location)
     volts = effective_volts(relay, windings, polar=move.axis[1] == "polar")

@@ -23,6 +23,11 @@ def describe_feed_change(
     """
     before = Snapshot(after.simulator, after.step_count - 1)
     move = after.simulator.made[before.step_count]
+    for fault in after.simulator.plan.armature_faults.get(load, ()):
+        if fault.name == move.name and winding is None and move.target == "absent":
+            return tr("the end of {actor} freed it", actor=subject(move)), fault.location
+        if fault.name == move.name and winding is None and load in dict(fault.drifts):
+            return tr("{actor} moved its limits", actor=subject(move)), fault.location
     old, new = before.windings(load), after.windings(load)
     if winding is None:
         relay = after.simulator.circuit.relays[load]

@@ -8,6 +8,7 @@ from typing import Literal
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Declared, Fault, Property
+from rpbcheck.circuit.rewiring import with_faults_wired
 from rpbcheck.circuit.runs import Run, Values
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import condition_text, listed, time_text
@@ -65,7 +66,7 @@ class Simulation:
         self,
         circuit: Circuit,
         properties: Sequence[Property],
-        report: Callable[[Event | Finding], None],
+        report: Callable[[Event | Finding], None] | None,
         speed: Speed = "fast",
         values: Values = (),
     ) -> None:
@@ -203,8 +204,8 @@ class Simulation:
         """Adds faults to those of the netlist, and lifts its limit on how many may be present."""
         added = {fault.name: fault for fault in faults if fault.name not in self.circuit.faults}
         if added:
-            faults_now = {**self.circuit.faults, **added}
-            self.circuit = replace(self.circuit, faults=faults_now, fault_limit=None)
+            faults_now = [*self.circuit.faults.values(), *added.values()]
+            self.circuit = replace(with_faults_wired(self.circuit, faults_now), fault_limit=None)
             self._unconstrained = replace(self.circuit, assumptions={})
             self.rewind(self.simulator.run, self.findings)
 
@@ -220,7 +221,8 @@ class Simulation:
 
     def _add(self, finding: Finding) -> None:
         self.findings.append(finding)
-        self._report(finding)
+        if self._report:
+            self._report(finding)
 
     def _advance_to(self, time_ms: Fraction) -> None:
         """Runs up to a time, but does not yet make the moves that are due at that time."""
@@ -271,8 +273,9 @@ class Simulation:
 
     def _report_changes(self) -> None:
         simulator = self.simulator
-        for index in range(self._steps_reported, len(simulator.steps)):
-            self._report(explain(simulator, index))
+        if self._report:
+            for index in range(self._steps_reported, len(simulator.steps)):
+                self._report(explain(simulator, index))
         for state in range(self._states_checked, len(simulator.moments)):
             self._check_properties(state)
         self._steps_reported, self._states_checked = len(simulator.steps), len(simulator.moments)

@@ -12,7 +12,7 @@ from fractions import Fraction
 from rpbcheck.circuit.source import Location
 from rpbcheck.simulator.charging import Charged
 from rpbcheck.simulator.machine import Simulator
-from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of, drive
+from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of
 from rpbcheck.simulator.network import Flow, Section
 
 Predicate = Callable[["Snapshot"], bool]
@@ -113,9 +113,11 @@ class Snapshot:
         return network.elements[min(network.windings[load].values())].location
 
     def axes(self, load: str | None, *, nearby: bool = False) -> list[Axis]:
-        """Returns the axes of all the parts that can change those sections."""
+        """Returns the axes of all the parts that can change those sections, or hold the relay."""
         sections = self.sections(load, nearby=nearby)
         parts = dict.fromkeys(part for section in sections for part in section.parts)
+        faults = self.simulator.plan.armature_faults.get(load or "", ())
+        parts |= dict.fromkeys(each.name for each in faults)
         both = ((part, kind) for part in parts for kind in ("main", "polar"))
         return [axis for axis in both if axis in self.simulator.positions]
 
@@ -129,8 +131,8 @@ class Snapshot:
 
     def drive(self, move: Move) -> Drive:
         if (key := (move.name, move.aim)) not in self._drives:
-            relay = self.simulator.circuit.relays[move.name]
-            self._drives[key] = drive(relay, move.aim, self.windings(move.name).values())
+            windings = self.windings(move.name).values()
+            self._drives[key] = self.simulator.plan.drive(move, windings, self)
         return self._drives[key]
 
     def shorted(self) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wording import time_text
+from rpbcheck.circuit.wording import number_text, time_text
 from rpbcheck.explain.feed_wording import describe_feed_change, with_thresholds
 from rpbcheck.explain.phrases import volts_text
 from rpbcheck.explain.snapshot import Predicate, Snapshot
@@ -115,6 +115,9 @@ def why_armature_moved(simulator: Simulator, index: int) -> Explanation:
             "its delay runs out, {time_after}",
             time_after=time_after(waited, None if why.trigger is None else why.text),
         )
+    if (factor := simulator.plan.drift(move.name, snapshot)) != 1:
+        drift = tr("it has drifted by a factor of {factor}", factor=number_text(factor))
+        why.text = "; ".join(filter(None, [why.text, drift]))
     return why
 
 

@@ -13,7 +13,7 @@ from itertools import pairwise
 from math import lcm
 from typing import Any, Literal, Protocol
 
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, armature_faults, drifts_of
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.figures import banks_of
@@ -55,6 +55,10 @@ def _throws_of(relay: Relay) -> list[tuple[str, str]]:
     return [(OPPOSITE[aim], aim) for aim in targets_of(relay)]
 
 
+def _after_drift(relay: Relay, effect: Effect, factor: Fraction) -> Effect:
+    return effect._replace(drift=factor) if relay.thresholds else effect
+
+
 class Translatable(Protocol):
     """This is a goal that builds its own literal, because no `Condition` can express it."""
 
@@ -80,6 +84,7 @@ class Translation:
         learned: Learned,
     ) -> None:
         self.circuit, self.goals = circuit, goals
+        self._armature_faults = armature_faults(circuit)
         self.shared: dict[type, Any] = {}
         """`Translatable` goals of one type can cache common work here, under their type."""
         solution = self._begin(precision, learned.unsolved)
@@ -211,7 +216,9 @@ class Translation:
                 effect = Effect("must", relay.name, target)
                 if not relay.flasher and not (relay.timer and target == "up"):
                     driven = self.wiring.possibly(effect)
-                    if not self.wiring.bounds(effect).is_exact:
+                    drifts = drifts_of(relay.name, self._armature_faults.get(relay.name, ()))
+                    used = [effect, *(_after_drift(relay, effect, by) for by, _ in drifts)]
+                    if not all(self.wiring.bounds(each).is_exact for each in used):
                         restless.append(self._gates.both(self.at(relay.name, source), driven))
         return self._gates.all_of([self.model.settled, *map(negate, restless)])
 
@@ -228,8 +235,9 @@ class Translation:
             self._declare("input", name, name, handle.positions, handle.start)
         for name, process in circuit.processes.items():
             self._declare("process", name, name, process.states, process.states[0])
-        for name in circuit.faults:
-            self._declare("fault", name, name, ("absent", "present"), "absent")
+        for name, fault in circuit.faults.items():
+            start = "present" if fault.starts_present else "absent"
+            self._declare("fault", name, name, ("absent", "present"), start)
 
     def _declare_armature(
         self, name: str, relay: Relay, ends: tuple[str, str], starts_second: bool
@@ -269,9 +277,8 @@ class Translation:
             self._add_throw(relay, source, target)
 
     def _add_throw(self, relay: Relay, source: str, target: str) -> None:
-        name, wiring = relay.name, self.wiring
-        may, must = (Effect("may", name, target), Effect("must", name, target))
-        drive = self.model.drives[name, target] = Drive(wiring.possibly(may), wiring.surely(must))
+        name, gates = relay.name, self._gates
+        drive = self.model.drives[name, target] = self._drive(relay, source, target)
         kind: MoveKind
         if target == "down":
             kind, times = "drop", relay.drop
@@ -280,9 +287,14 @@ class Translation:
         else:
             kind, times = "pick", relay.pick
         first = _IN_TRANSIT_TO[target] if relay.transit else target
-        self._add_move(
-            name, source, first, kind, times, steady(drive.may), steady(drive.must), aim=target
-        )
+        # Each drift adds a slower and faster copy of the move, and lifts the narrower deadlines.
+        drifts = drifts_of(name, self._armature_faults.get(name, ()))
+        variants = [(Fraction(1), TRUE), *((by, self.at(it, "present")) for by, it in drifts)]
+        for number, (factor, applies) in enumerate(variants):
+            is_lifted = gates.any_of(present for _, present in variants[number + 1 :])
+            may, must = steady(drive.may), steady(gates.both(drive.must, negate(is_lifted)))
+            span = times.drifted(factor)
+            self._add_move(name, source, first, kind, span, may, must, applies, aim=target)
         components, index = self.model.components, self._owner[name, source]
         reasons = [components[index].restless]
         if not (relay.timer and target == "up"):
@@ -292,6 +304,22 @@ class Translation:
             reasons.append(self.at(name, first))
         if not relay.flasher:
             components[index] = replace(components[index], restless=self._gates.any_of(reasons))
+
+    def _drive(self, relay: Relay, source: str, target: str) -> Drive:
+        """Returns when an armature may and must leave `source`, with the faults that act on it."""
+        name, gates, wiring = relay.name, self._gates, self.wiring
+        may, must = Effect("may", name, target), Effect("must", name, target)
+        allowed, forced = wiring.possibly(may), wiring.surely(must)
+        faults = self._armature_faults.get(name, ())
+        for factor, fault in drifts_of(name, faults) if relay.thresholds else ():
+            present = self.at(fault, "present")
+            may_now = wiring.possibly(_after_drift(relay, may, factor))
+            must_now = wiring.surely(_after_drift(relay, must, factor))
+            allowed = gates.either(allowed, gates.both(present, may_now))
+            forced = gates.both(forced, gates.either(negate(present), must_now))
+        holding = (self.at(each.name, "present") for each in faults if (name, source) in each.holds)
+        is_free = negate(gates.any_of(holding))
+        return Drive(gates.both(allowed, is_free), gates.both(forced, is_free))
 
     def _add_input(self, handle: Input) -> None:
         allowed = self.model.settled if handle.when_settled else TRUE

@@ -11,8 +11,9 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, poles_of
 from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.source import InputError, Location
 from rpbcheck.circuit.wiring import Load
 from rpbcheck.language import tr
@@ -22,12 +23,14 @@ from rpbcheck.netlist.constants import Constants
 from rpbcheck.netlist.decoding import read_text, tidy
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.expansion import expand
+from rpbcheck.netlist.faults import FaultReader
 from rpbcheck.netlist.includes import Files
 from rpbcheck.netlist.names import resolve_name
 from rpbcheck.netlist.notices import error, with_line_texts
 from rpbcheck.netlist.quantities import Quantity
 from rpbcheck.netlist.scope import Scope, Statement
 from rpbcheck.netlist.syntax import parse
+from rpbcheck.netlist.wiring import WiringBuilder
 
 __all__ = ["load", "loads", "parse_condition", "parse_quantity", "read_text", "resolve_name"]
 
@@ -73,6 +76,17 @@ def parse_condition(circuit: Circuit, text: str) -> Condition:
     with _adding_source_lines({"": text}):
         reader = ConditionReader(Directory.of(circuit), wired)
         return reader.read(parse(text, "", "condition"), _scope_of(circuit))
+
+
+def parse_fault(circuit: Circuit, text: str) -> Fault:
+    """Parses what follows the colon of a `fault` statement. The text is also the fault's name."""
+    text = tidy(text).strip()
+    with _adding_source_lines({"": text}):
+        directory = Directory.of(circuit)
+        directory.kinds |= dict.fromkeys(poles_of(circuit), "pole")
+        reader = FaultReader(circuit, directory, WiringBuilder.of(circuit, directory))
+        fault = reader.failures(parse(text, "", "failures"), _scope_of(circuit))
+    return replace(fault, name=text)
 
 
 def unrolled(

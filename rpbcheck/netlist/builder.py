@@ -17,6 +17,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, Condition, Response
 from rpbcheck.circuit.parts import (
     ANY_TIME,
+    Alarm,
     Assumption,
     Cable,
     Declared,
@@ -24,9 +25,10 @@ from rpbcheck.circuit.parts import (
     ProcessMove,
     Property,
 )
+from rpbcheck.circuit.rewiring import with_faults_wired
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.terminals import terminal_conflicts
-from rpbcheck.circuit.times import times_in
+from rpbcheck.circuit.times import response_margin, times_in
 from rpbcheck.circuit.wording import counted
 from rpbcheck.language import tr
 from rpbcheck.netlist import declarations, limits
@@ -77,7 +79,8 @@ class Builder:
         for notice in (each.notice(circuit) for each in terminal_conflicts(circuit)):
             self._notices.warn(notice.code, notice.message, notice.location, notice.hint)
         self._notices.stop_on_errors()
-        circuit = _with_response_margins(circuit, _common_denominator(circuit))
+        _check_common_denominator(circuit)
+        circuit = _with_response_margins(circuit)
         self._check_capacitors(circuit)
         return circuit
 
@@ -183,7 +186,7 @@ class Builder:
         if len(faults) == len(self._statements.get("fault", ())):
             self._network.check_nodes()
         limit = self._fault_limit()
-        return replace(circuit, faults=_by_name([faults]), cables=cables, fault_limit=limit)
+        return with_faults_wired(replace(circuit, cables=cables, fault_limit=limit), faults)
 
     def _cable(self, statement: Node, scope: Scope) -> Cable:
         token, *points = statement.children
@@ -218,6 +221,7 @@ class Builder:
             processes=_by_name([self._read_each("process", self._process)]),
             assumptions=self._by_unique_name(self._read_each("assume", self._assumption)),
             properties=self._by_unique_name(self._read_each("property", self._property)),
+            alarms=self._by_unique_name(self._read_each("alarm", self._alarm)),
         )
 
     def _with_tables(self, circuit: Circuit, files: Files) -> Circuit:
@@ -294,6 +298,16 @@ class Builder:
             location=scope.locate(token),
         )
 
+    def _alarm(self, statement: Node, scope: Scope) -> Alarm:
+        token, text, condition, time = statement.children
+        return Alarm(
+            name=scope.name(token),
+            text=scope.text(text),
+            condition=self._conditions.read(condition, scope),
+            within_ms=scope.amount(time, "ms"),
+            location=scope.locate(token),
+        )
+
     def _property(self, statement: Node, scope: Scope) -> Property:
         kind, concern, token, text, condition = statement.children
         if in_latin(scope.name(token)) == "short_circuit":
@@ -321,13 +335,9 @@ class Builder:
         )
 
 
-def _with_response_margins(circuit: Circuit, denominator: int) -> Circuit:
-    """Rebuilds each `leads to` condition with a margin of half the circuit's time unit.
-
-    The unit is made to divide a microsecond, because the times derived from capacitors and those
-    that `margin` tries are whole microseconds. See `Response.condition`.
-    """
-    spare = Fraction(1, 2 * lcm(denominator, 1000))
+def _with_response_margins(circuit: Circuit) -> Circuit:
+    """Rebuilds each `leads to` condition with its margin. See `Response.condition`."""
+    spare = response_margin(circuit, [each.condition for each in circuit.properties.values()])
     properties = {
         name: replace(prop, condition=prop.response.condition(spare)) if prop.response else prop
         for name, prop in circuit.properties.items()
@@ -335,15 +345,13 @@ def _with_response_margins(circuit: Circuit, denominator: int) -> Circuit:
     return replace(circuit, properties=properties)
 
 
-def _common_denominator(circuit: Circuit) -> int:
-    """Returns the lowest common denominator of all the circuit's times in milliseconds."""
+def _check_common_denominator(circuit: Circuit) -> None:
     denominator, max_denominator = 1, 10**limits.COMMON_TIME_DIGITS
     for time in times_in(circuit, [each.condition for each in circuit.properties.values()]):
         if (denominator := lcm(denominator, time.denominator)) > max_denominator:
             what = tr("The times are such odd fractions that their common denominator is too large")
             limit = counted(limits.COMMON_TIME_DIGITS, "digit")
             raise limits.exceeded(what, limit, Location(circuit.path))
-    return denominator
 
 
 def _declared_by(statement: Node) -> list[tuple[str, Token]]:

@@ -74,7 +74,7 @@ class Node:
 @cache
 def _parser() -> Lark:
     grammar = (packaged("grammars") / "netlist.lark").read_text(encoding="utf-8")
-    starts = ["file", "condition", "sum"]
+    starts = ["file", "condition", "sum", "failures"]
     return Lark(grammar, parser="lalr", lexer="basic", start=starts, tree_class=Node)
 
 
@@ -94,7 +94,9 @@ def _statement_words() -> list[str]:
     return [text for text, name in _terminals().items() if name in first and text.isalpha()]
 
 
-def parse(text: str, path: str, start: Literal["file", "condition", "sum"] = "file") -> Any:
+def parse(
+    text: str, path: str, start: Literal["file", "condition", "sum", "failures"] = "file"
+) -> Any:
     """Returns a `Node`, or a `Token` if a sum consists of a single word or number."""
     parser = _start(start)
     lexer = Lexer(text, path, _terminals())

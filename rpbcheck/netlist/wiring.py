@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from lark import Token
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Wire
+from rpbcheck.circuit.wiring import EARTH_NAMES, Contact, Element, Fuse, Load, Wire, earth_of
 from rpbcheck.circuit.wording import winding_text
 from rpbcheck.language import term, tr
 from rpbcheck.netlist.directory import Directory
@@ -32,6 +33,20 @@ class WiringBuilder:
         self._junctions = itertools.count(1)
         self._nodes = Namespace(tr("a node of the wiring"), self._notices)
         self._mentions: defaultdict[str, list[Location]] = defaultdict(list)
+
+    @staticmethod
+    def of(circuit: Circuit, directory: Directory) -> "WiringBuilder":
+        """Returns a builder through which a fault can refer to a finished wiring."""
+        builder = WiringBuilder(directory)
+        builder.elements = list(circuit.wiring)
+        for index, element in enumerate(circuit.wiring):
+            if isinstance(element, Load | Fuse):
+                winding = element.winding if isinstance(element, Load) else 1
+                builder.loads[element.name, winding] = index
+            for node in (element.left, element.right):
+                if node.startswith("@") and node not in builder._nodes:
+                    builder._nodes.declare(node, element.location)
+        return builder
 
     def add_line(self, line: Node, scope: Scope) -> None:
         self._series(line, None, None, scope)
@@ -221,6 +236,8 @@ class WiringBuilder:
         """Returns the pole or existing node that a fault or a cable refers to."""
         place = scope.locate(point)
         if node := scope.node(point):
+            if node in EARTH_NAMES and node not in self._nodes:
+                return earth_of(self.elements)
             node = self._nodes.resolve(node, place)
             self._mentions[node].append(place)
             return node
@@ -234,7 +251,7 @@ class WiringBuilder:
         """Rejects a node that is mentioned only once, and warns of suspicious node names."""
         for node, places in self._mentions.items():
             with self._notices.collecting_errors():
-                if len(places) == 1:
+                if len(places) == 1 and node not in EARTH_NAMES:
                     hint = suggestion(node, (other for other in self._mentions if other != node))
                     message = tr(
                         "The node {node} is written only once, so it joins nothing.", node=node

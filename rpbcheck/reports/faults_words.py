@@ -1,11 +1,15 @@
 """The phrases that all the reports of a failure analysis share."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from rpbcheck.analysis.faults import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
+from rpbcheck.analysis.faults.candidates import unswappable_cores
+from rpbcheck.analysis.faults.grouping import FaultGroup, Finding, Grouper
+from rpbcheck.analysis.faults.outcome import is_dangerous
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
-from rpbcheck.circuit.wording import counted, listed, tallied
+from rpbcheck.circuit.wording import counted, either, element_text, listed, tallied
 from rpbcheck.language import catalogue, marked, term, tr
 
 HEADINGS = {
@@ -15,6 +19,16 @@ HEADINGS = {
 }
 _FAILURES = {"safety": "wrong-side", None: "breaks", "availability": "right-side"}
 """The most serious effect comes first. An unmarked property might be a safety property."""
+_KINDS = {
+    "cross": marked("stray wires to a pole"),
+    "earth": marked("earth faults"),
+    "swap": marked("transposed cores"),
+    "reversed": marked("reversed supplies and diodes"),
+    "stuck": marked("stuck armatures and contacts"),
+    "drift": marked("drifting times and limits"),
+}
+_MAX_BOUNDARY = 8
+_MAX_FEEDS = 3
 
 
 def by_concern(analysis: Analysis) -> Iterator[tuple[str, list[PropertyOutcome]]]:
@@ -31,6 +45,66 @@ def scope_text(analysis: Analysis) -> str:
     return f"{counted(len(analysis.faults), 'fault')}, {duration}, {combination}"
 
 
+def not_tried_text(analysis: Analysis) -> str:
+    """Names the kinds of fault, and the pairs of cores, of which the result says nothing."""
+    sentences = []
+    if kinds := [f"{tr(_KINDS[each])} ({each})" for each in analysis.kinds_not_tried]:
+        text = tr("Not tried, unless declared: {kinds}. --kinds adds them.", kinds="; ".join(kinds))
+        sentences.append(text)
+    cores = unswappable_cores(analysis.circuit) if "swap" in analysis.kinds else ()
+    if pairs := [f"{one} {other}" for _, one, other in cores]:
+        text = tr(
+            "No swap was tried of these cores, as it is not clear where their far end is: {cores}.",
+            cores=listed(pairs),
+        )
+        sentences.append(text)
+    if "swap" in analysis.kinds and not analysis.circuit.cables:
+        sentences.append(tr("No swap was tried, as the netlist declares no cable."))
+    return " ".join(sentences)
+
+
+def idle_text(analysis: Analysis) -> str:
+    if not analysis.idle:
+        return ""
+    return tr(
+        "Stray wires and earth faults that join two isolated circuits carry no current by "
+        "themselves. There are {count} of those.",
+        count=len(analysis.idle),
+    )
+
+
+def group_text(circuit: Circuit, group: FaultGroup) -> str:
+    first, *others = group.faults
+    if not others:
+        return fault_text(first)
+    if not group.pole:
+        parts = [each.name.removeprefix("open ") for each in group.faults]
+        return tr("a break in {parts}", parts=either(parts))
+    ends = listed([element_text(circuit, each) for each in group.boundary], _MAX_BOUNDARY)
+    if first.kind == "earth":
+        return tr("an earth fault anywhere between {ends}", ends=ends)
+    return tr("a stray wire from {pole} to anywhere between {ends}", pole=group.pole, ends=ends)
+
+
+def groups_text(circuit: Circuit, finding: Finding) -> str:
+    return " + ".join(group_text(circuit, each) for each in finding.groups) or tr("no fault")
+
+
+def single_cut_lines(analysis: Analysis) -> list[str]:
+    """Says for each relay or lamp why it should be cut on both poles."""
+    lines = []
+    for load, faults in Grouper(analysis.circuit).single_cut_loads(analysis).items():
+        broken = (each for fault in faults for each in analysis.effects[fault.name].breaks)
+        text = tr(
+            "{load} has no contact on its other side, and a false feed breaks {names}: {faults}",
+            load=load,
+            names=listed(list(dict.fromkeys(it.name for it in broken if is_dangerous(it)))),
+            faults=listed([each.name for each in faults], _MAX_FEEDS, "or"),
+        )
+        lines.append(text)
+    return lines
+
+
 def fault_text(fault: Fault) -> str:
     """Returns the fault's name, followed by what fails unless the name already says so."""
     return fault.name if fault.name.startswith(fault.text) else f"{fault.name} ({fault.text})"
@@ -40,11 +114,11 @@ def cut_text(cut: CutSet) -> str:
     return " + ".join(map(fault_text, cut.faults)) or tr("no fault")
 
 
-def cut_remarks(cut: CutSet) -> str:
+def cut_remarks(*cuts: CutSet) -> str:
     remarks = []
-    if cut.intermittent:
+    if all(each.intermittent for each in cuts):
         remarks.append(tr("intermittent"))
-    if not cut.minimal:
+    if not all(each.minimal for each in cuts):
         remarks.append(tr("may not be minimal"))
     return ", ".join(remarks)
 
@@ -78,11 +152,13 @@ def minimality_text(analysis: Analysis) -> str:
     others = tr("single fault") if analysis.order == 1 else tr("fault or pair")
     known = tr("undecided or proved") if is_open else catalogue().pgettext("of a fault", "proved")
     if not any(each.cut_sets for each in analysis.properties):
-        return tr("Every {others} is {known} to do no harm.", others=others, known=known)
+        return tr(
+            "Every {others} that was tried is {known} to do no harm.", others=others, known=known
+        )
     minimal = tr("Each set is minimal unless marked") if is_open else tr("Each set is minimal")
     return tr(
         "{minimal}: with any of its faults left out, the property is proved. Any "
-        "other {others} is {known} to do no further harm.",
+        "other {others} that was tried is {known} to do no further harm.",
         minimal=minimal,
         others=others,
         known=known,
@@ -103,7 +179,13 @@ def summary_text(analysis: Analysis) -> str:
         for each in ("proved", "violated", "unknown")
         if counts[each]
     ]
-    return ", ".join(verdicts) or tr("nothing to analyse")
+    if undecided := sum(it.kind == "undecided" for it in (analysis.detections or {}).values()):
+        verdicts.append(tr("detection undecided for {faults}", faults=counted(undecided, "fault")))
+    summary = ", ".join(verdicts) or tr("nothing to analyse")
+    if analysis.kinds_not_tried:
+        kinds = ", ".join(analysis.kinds_not_tried)
+        return tr("{summary} (not tried: {kinds})", summary=summary, kinds=kinds)
+    return summary
 
 
 def effect_of(effects: Effects) -> str:
@@ -112,19 +194,29 @@ def effect_of(effects: Effects) -> str:
     worst = next((word for concern, word in _FAILURES.items() if concern in concerns), "")
     if effects.undecided and worst in ("", "right-side"):
         return "undecided"
-    return worst or ("latent" if effects.latent else "none")
+    if worst or effects.latent:
+        return worst or "latent"
+    return "undecided" if effects.undecided_in_pairs else "none"
+
+
+def undecided_text(effects: Effects) -> str:
+    names = [each.name for each in effects.undecided]
+    for subject in effects.undecided_in_pairs:
+        if subject not in effects.undecided:
+            names.append(tr("{name} with a second fault", name=subject.name))
+    return ", ".join(names)
 
 
 def names_text(properties: Iterable[Property]) -> str:
     return ", ".join(each.name for each in properties)
 
 
-def partners_text(effects: Effects, max_names: int) -> str:
+def partners_text(partners_by_property: Mapping[Property, list[Fault]], max_names: int) -> str:
     return "; ".join(
         tr(
             "{name} with {names}",
             name=subject.name,
             names=listed([each.name for each in partners], max_names, "or"),
         )
-        for subject, partners in effects.partners.items()
+        for subject, partners in partners_by_property.items()
     )

@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import cache, reduce
 from math import ceil
 
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, drifts_of
 from rpbcheck.circuit.parts import Relay, Thresholds
 from rpbcheck.language import tr
 from rpbcheck.simulator.exponentials import sign_changes
@@ -203,8 +203,10 @@ class Charging:
         loads = self._network.loads
         for name in dict.fromkeys(loads[section.loads[place]].name for place in linear.varying):
             if relay := self._circuit.relays.get(name):
+                drifts = drifts_of(name, self._circuit.faults.values())
+                drifted = [relay.drifted(factor).thresholds for factor, _ in drifts]
                 for row in self._coil_rows(relay, section, linear):
-                    curve.stop_at(row, _levels_of(relay.thresholds))
+                    curve.stop_at(row, _levels_of(relay.thresholds, *drifted))
 
     def _coil_rows(self, relay: Relay, section: Section, linear: LinearSection) -> list[Row]:
         """Returns the voltages that an armature may feel: that of each half-wave, and the mean."""
@@ -229,8 +231,11 @@ def _sum_of_rows(one: Row, other: Row) -> Row:
 
 
 @cache
-def _levels_of(limits: Thresholds | None) -> list[Decimal]:
-    if not limits:
-        return [Decimal(0)]
-    levels = (limits.pickup, limits.release, limits.least_pickup, limits.most_release)
-    return sorted({decimal(sign * it) for it in levels if it is not None for sign in (1, -1)})
+def _levels_of(*variants: Thresholds | None) -> list[Decimal]:
+    levels = [
+        level
+        for limits in filter(None, variants)
+        for level in (limits.pickup, limits.release, limits.least_pickup, limits.most_release)
+        if level is not None
+    ]
+    return sorted({decimal(sign * it) for it in levels for sign in (1, -1)}) or [Decimal(0)]

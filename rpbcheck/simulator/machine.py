@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.parts import Fault, TimeRange
 from rpbcheck.circuit.runs import Run, Step, Values
 from rpbcheck.circuit.wording import condition_text, time_text
 from rpbcheck.language import tr
 from rpbcheck.simulator.charging import Charged, Charging, Unsolvable
 from rpbcheck.simulator.kirchhoff import ZERO
 from rpbcheck.simulator.monitor import Monitor, Node
-from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of, drive
+from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of
 from rpbcheck.simulator.network import Flow, Section
 from rpbcheck.simulator.plan import at_values, plan_of
 from rpbcheck.simulator.words import verb
@@ -109,7 +110,7 @@ class Simulator:
         """The latest time for each move of `must_since` whose range has an upper end."""
         self.restless: dict[Move, None] = {}
         """The required moves that keep the circuit unsettled. Flashers and timer delays do not."""
-        self._faults_present = 0
+        self._faults_present = sum(each.starts_present for each in circuit.faults.values())
 
         self._monitor = Monitor(circuit.defines, self._read)
         self.watched = [self._monitor.watch(condition) for condition in watch]
@@ -143,7 +144,11 @@ class Simulator:
 
     def earliest(self, move: Move) -> Fraction:
         """Returns the first time at which a move in `may_since` can be made."""
-        return max(self.now, self.may_since[move] + move.times.low)
+        return max(self.now, self.may_since[move] + self.times_of(move).low)
+
+    def times_of(self, move: Move) -> TimeRange:
+        """Returns the time range that a move has now. A drift widens it."""
+        return self.plan.times_of(move, self.standing)
 
     def next_timed_change(self) -> Fraction | None:
         """Returns when a `for` next becomes true or a capacitor crosses a threshold, if nothing
@@ -195,7 +200,17 @@ class Simulator:
         for other in self.plan.leaving.get((name, to), ()):
             self._update_timers(other)
         self._update_coil_timers(loads)
+        if move.kind == "fault":
+            self._update_armatures(self.circuit.faults[name])
         self._enter_state((name, *loads), by_move=True)
+
+    def _update_armatures(self, fault: Fault) -> None:
+        """Brings the timers up to date for the relays that a fault holds or makes drift."""
+        relays = [name for name, _ in (*fault.holds, *fault.drifts)]
+        self._update_coil_timers(relays)
+        for move in self.deadlines:
+            if move.name in relays and (high := self.times_of(move).high) is not None:
+                self.deadlines[move] = self.must_since[move] + high
 
     def _update_coil_timers(self, loads: Iterable[str]) -> None:
         for load in loads:
@@ -284,14 +299,17 @@ class Simulator:
                 return tr(
                     "{condition} does not hold", condition=condition_text(self.circuit, move.when)
                 )
+            if self.plan.holding_faults(move, self.standing):
+                return tr("it is stuck")
             return (
                 tr("its coil holds it") if move.aim == "down" else tr("its coil does not drive it")
             )
-        if move.times.low and (waited := self.now - self.may_since[move]) < move.times.low:
+        low = self.times_of(move).low
+        if low and (waited := self.now - self.may_since[move]) < low:
             return tr(
                 "only {time} of its {other} have passed",
                 time=time_text(waited),
-                other=time_text(move.times.low),
+                other=time_text(low),
             )
         if move.kind == "input" and self.restless and self.circuit.inputs[move.name].when_settled:
             first = next(iter(self.restless))
@@ -333,8 +351,7 @@ class Simulator:
     def _update_timers(self, move: Move) -> None:
         """Starts or resets the timers of a move out of a present position."""
         if move.kind == "coil":
-            relay = self.circuit.relays[move.name]
-            self._set_timers(move, drive(relay, move.aim, self._flows_of(move.name)))
+            self._set_timers(move, self.plan.drive(move, self._flows_of(move.name), self.standing))
         else:
             allowed = move not in self.guards or self.guards[move].value
             self._set_timers(move, _ALWAYS if allowed else _NEVER)
@@ -352,8 +369,8 @@ class Simulator:
                 self.restless.pop(move, None)
         elif move.kind != "input" and move not in self.must_since:
             self.must_since[move] = self.now
-            if move.times.high is not None:
-                self.deadlines[move] = self.now + move.times.high
+            if (high := self.times_of(move).high) is not None:
+                self.deadlines[move] = self.now + high
             relay = self.circuit.relays.get(move.name)
             if relay and not relay.flasher and not self.is_timing(move):
                 self.restless[move] = None

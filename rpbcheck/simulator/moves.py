@@ -85,7 +85,9 @@ def starting_positions(circuit: Circuit) -> dict[Axis, str]:
             start[name, "polar"] = "r" if relay.starts_reversed else "n"
     start |= {(name, "main"): each.start for name, each in circuit.inputs.items()}
     start |= {(name, "main"): each.states[0] for name, each in circuit.processes.items()}
-    return start | {(name, "main"): "absent" for name in circuit.faults}
+    for name, fault in circuit.faults.items():
+        start[name, "main"] = "present" if fault.starts_present else "absent"
+    return start
 
 
 def all_moves(circuit: Circuit) -> Iterator[Move]:

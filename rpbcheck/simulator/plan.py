@@ -1,20 +1,25 @@
 """Precomputes what depends on the circuit alone, so that all of its runs can share it."""
 
 from collections import deque
+from collections.abc import Collection
+from fractions import Fraction
 from operator import is_
 
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, armature_faults, drifts_of
 from rpbcheck.circuit.figures import pinned, ranges_of
+from rpbcheck.circuit.parts import Fault, TimeRange
 from rpbcheck.circuit.runs import Values
 from rpbcheck.language import tr
-from rpbcheck.simulator.moves import Move, all_moves, drive, starting_positions
-from rpbcheck.simulator.network import Network
+from rpbcheck.simulator.moves import Drive, Move, all_moves, drive, starting_positions
+from rpbcheck.simulator.network import Flow, Network, PositionSet
 
 
 class Plan:
     """Holds a circuit's network, its moves and its solved starting state."""
 
     def __init__(self, circuit: Circuit) -> None:
+        self._relays = circuit.relays
+        self.armature_faults = armature_faults(circuit)
         self.network = network = Network(circuit)
         moves = list(all_moves(circuit))
         self.leaving: dict[tuple[str, str], list[Move]] = {}
@@ -31,16 +36,42 @@ class Plan:
         self.solutions = {section: section.solve(self.standing) for section in network.sections}
         self.flows = network.flows(network.sections, self.standing)
         self.starting_moves = [
-            move
-            for move in moves
-            if self.start[move.axis] == move.source and self._may_start(circuit, move)
+            move for move in moves if self.start[move.axis] == move.source and self._may_start(move)
         ]
 
-    def _may_start(self, circuit: Circuit, move: Move) -> bool:
+    def _may_start(self, move: Move) -> bool:
         if move.kind != "coil":
             return True
         windings = self.network.windings.get(move.name, {}).values()
-        return any(drive(circuit.relays[move.name], move.aim, [self.flows[i] for i in windings]))
+        return any(self.drive(move, [self.flows[i] for i in windings], self.standing))
+
+    def drive(self, move: Move, windings: Collection[Flow], positions: PositionSet) -> Drive:
+        """Returns whether a coil may and must make its move, with the faults that are present."""
+        relay = self._relays[move.name]
+        if move.name not in self.armature_faults:
+            return drive(relay, move.aim, windings)
+        if self.holding_faults(move, positions):
+            return Drive(may=False, must=False)
+        return drive(relay.drifted(self.drift(move.name, positions)), move.aim, windings)
+
+    def times_of(self, move: Move, positions: PositionSet) -> TimeRange:
+        if move.kind != "coil" or move.name not in self.armature_faults:
+            return move.times
+        return move.times.drifted(self.drift(move.name, positions))
+
+    def holding_faults(self, move: Move, positions: PositionSet) -> list[Fault]:
+        """Returns the faults that now keep an armature from making the move."""
+        present = self.faults_present(move.name, positions)
+        return [each for each in present if (move.name, move.source) in each.holds]
+
+    def drift(self, relay: str, positions: PositionSet) -> Fraction:
+        """Returns the largest factor by which a fault has made the relay drift."""
+        drifts = drifts_of(relay, self.faults_present(relay, positions))
+        return drifts[-1][0] if drifts else Fraction(1)
+
+    def faults_present(self, relay: str, positions: PositionSet) -> list[Fault]:
+        faults = self.armature_faults.get(relay, ())
+        return [each for each in faults if (each.name, "present") in positions]
 
 
 _recent_plans: deque[tuple[tuple[object, ...], Plan]] = deque(maxlen=4)

@@ -109,8 +109,8 @@ def test_many_loads_behind_one_resistance_are_decided(name, asked):
 
 
 @pytest.mark.slow
-def test_coupled_capacitors_are_unknown_with_the_reason(asked):
+def test_coupled_capacitors_are_decided(asked):
     text = DELAY.replace("К1 500uF", "К1, К2 500uF").replace("[С] |", "[С] | [К2] |")
     Path("c.net").write_text(text, encoding="utf-8")
-    soon = asked(3, "verify", "c.net")["files"][0]["properties"][0]
-    assert "pass charge to each other" in soon["reason"]
+    soon = asked(0, "verify", "c.net")["files"][0]["properties"][0]
+    assert soon["verdict"] == "proved"

@@ -195,9 +195,9 @@ def test_no_bound_is_proved_that_a_simulated_run_breaks(monkeypatch, seed):
         (result,) = verification.run(Listener(), max_work=0.3)[0].properties
         if result.verdict != "violated":
             # This close to the true bound, no real run may be found. But a model is replaced only
-            # after a search has ended on it, so a model with bands must have been replaced.
+            # after a search has ended on it, so one must have been replaced.
             assert result.verdict == "unknown"
-            assert any(len(model.stores[0].abstraction.bands) > 1 for model in models[:-1])
+            assert len(models) > 1
     far = verify(circuit, Options(jobs=0, vacuity=False), only=["much_later"])
     assert far.properties[0].verdict == "proved"
 

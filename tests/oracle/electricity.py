@@ -4,6 +4,7 @@ A diode is a resistance of TINY forwards and 1/TINY backwards. A sketch's values
 integers that rounding the exact solution to a modest denominator gives the ideal limit.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count, product
 
@@ -54,6 +55,7 @@ class Network:
         closed = [fault.target for fault in faults if fault.kind in ("closed", "welded")]
         welded = [fault.target.part for fault in faults if fault.kind == "welded"]
         wires = [fault.target for fault in faults if fault.kind == "bridge"]
+        turned = [fault.target for fault in faults if fault.kind == "reversed"]
         loads = []
         for left, right, element in self.elements:
             if element is None or element in closed:
@@ -61,7 +63,8 @@ class Network:
             elif element in opened:
                 continue
             elif isinstance(element, Load):
-                loads.append((right, left, element) if element.turned else (left, right, element))
+                is_turned = element.turned != (element in turned)
+                loads.append((right, left, element) if is_turned else (left, right, element))
             elif is_closed(element, configuration) and not (
                 element.position == "up" and element.part in welded
             ):
@@ -69,6 +72,7 @@ class Network:
         node = _joined(wires)
         loads = tuple((node(a), node(b), load) for a, b, load in loads)
         supplies = [supply for supply in self.sketch.supplies if supply not in opened]
+        supplies = [replace(s, plus=s.minus, minus=s.plus) if s in turned else s for s in supplies]
         return [
             self._solve(
                 loads,

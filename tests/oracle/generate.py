@@ -28,6 +28,8 @@ from tests.oracle.sketch import (
 )
 
 THEMES = ("timing", "logic", "electricity", "faults")
+ARMATURES = "armatures"
+"""This further theme has stuck and drifting relays, and parts that are connected the wrong way."""
 _MIN_COMBINATIONS = 7
 _SPANS = [(1, 1), (1, 2), (2, 2), (2, 3), (0, 1), (0, 2), (3, 3), (0, 0), (1, None), (2, None)]
 _KINDS = [
@@ -124,8 +126,8 @@ class _SketchGenerator:
     def __init__(self, rng, theme):
         self.rng = rng
         self.theme = theme
-        self.electric = theme == "electricity" or (theme == "faults" and self.chance(0.4))
-        self.timed = {"timing": 0.9, "logic": 0.4, "electricity": 0.25, "faults": 0.4}[theme]
+        self.electric = theme == "electricity" or (theme in ("faults", ARMATURES) and self.chance(0.4))
+        self.timed = {"timing": 0.9, "logic": 0.4, "electricity": 0.25, "faults": 0.4}.get(theme, 0.8)
         self.numbers = count(1)
         self.contacts = []
         self.atoms = []
@@ -153,6 +155,8 @@ class _SketchGenerator:
         self.wire(sketch)
         faults = self.some(faults=[1, 2, 2, 3], other=[0, 0, 0, 1])
         sketch.faults = [self.fault(f"f{n}", sketch) for n in faults]
+        if self.theme == ARMATURES:
+            sketch.faults = [self.armature_fault(n, sketch) for n in range(self.rng.randint(1, 2))]
         if sketch.faults and self.chance(0.5):
             sketch.fault_limit = self.rng.choice([1, 1, 1, 2, 0])
         self.atoms += [*self.contacts, *(fault.name for fault in sketch.faults), "settled"]
@@ -295,6 +299,20 @@ class _SketchGenerator:
         options += [("bridge", tuple(self.rng.sample(points, 2)))] if points else []
         permanent = self.chance(0.25)
         return Fault(name, *self.rng.choice(options), self.span(), permanent)
+
+    def armature_fault(self, number, sketch):
+        name, relay = f"f{number}", self.rng.choice(sketch.relays)
+        times = (relay.pick if relay.neutral else relay.throw or relay.pick, relay.drop)
+        can_drift = relay.limits or times[0] != ANY_TIME
+        # The brute-force checker counts in whole ticks, so a time must be even to be halved.
+        if can_drift and not any(span[0] % 2 for span in (relay.pick, relay.drop, relay.throw or ANY_TIME)):
+            return Fault(name, "drift", (relay.name, 2), permanent=True)
+        if number == 0 and self.chance(0.4):
+            loads = [each for _, _, each in elements(sketch.lines) if isinstance(each, Load)]
+            return Fault(name, "reversed", self.rng.choice([*loads, *sketch.supplies]), permanent=True)
+        positions = ["up", "down"] * relay.neutral + ["n", "r"] * relay.polar
+        target = relay.name, self.rng.choice(positions)
+        return Fault(name, "stuck", target, self.span(), self.chance(0.25))
 
     def assumption(self):
         """Returns a random assumption, usually one that leaves some runs possible."""

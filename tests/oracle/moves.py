@@ -54,8 +54,10 @@ class Mechanism:
         slots = list(enumerate(zip(self.parts, positions, strict=True)))
         configuration = frozenset((part.name, at) for _, (part, at) in slots)
         waves = self.network.half_waves(configuration)
+        present = [each for each in self.sketch.faults if (each.name, "present") in configuration]
         moves = [
-            _armature_move(slot, relay, at, waves) for slot, (relay, at) in slots[: self.armatures]
+            _armature_move(slot, relay, at, waves, present)
+            for slot, (relay, at) in slots[: self.armatures]
         ]
         settled = not any(
             move.must
@@ -63,6 +65,7 @@ class Mechanism:
             and not (at == "down" and "timer" in relay.kinds)
             for move, (_, (relay, at)) in zip(moves, slots, strict=False)
         )
+        moves = [each for move in moves for each in self._with_drift(move, positions, present)]
         for slot, (part, at) in slots[self.armatures :]:
             if part in self.sketch.inputs:
                 moves += _input_moves(slot, part, at, settled)
@@ -75,6 +78,16 @@ class Mechanism:
         words |= {"short" for short, _ in waves if short}
         carrying = {load for _, readings in waves for load, value in readings.items() if value}
         return Snapshot(configuration, frozenset(carrying), frozenset(words), moves)
+
+    def _with_drift(self, move, positions, present):
+        """The counts for the wider times run all along, so a drift does not restart them."""
+        relay = self.parts[move.slot]
+        drifts = [each for each in self.sketch.faults if each.target == (relay.name, 2)]
+        if not drifts or positions[move.slot] in _ARRIVES:
+            return [move]
+        has_drifted, (low, high) = any(each in present for each in drifts), move.span
+        wide = move._replace(span=(low // 2, high and 2 * high), allowed=has_drifted)
+        return [wide] if has_drifted else [move, wide]
 
     def _fault_moves(self, slot, fault, positions, configuration):
         if positions[slot] == "present":
@@ -107,13 +120,17 @@ _ARRIVES = {"rising": "up", "falling": "down", "to_n": "n", "to_r": "r"}
 _LEAVES = {"down": "rising", "up": "falling", "r": "to_n", "n": "to_r"}
 
 
-def _armature_move(slot, relay, at, waves):
+def _armature_move(slot, relay, at, waves, faults):
     if at in _ARRIVES:
         return Move((slot, at), slot, _ARRIVES[at], relay.transit)
     target = _LEAVES[at] if relay.transit else _ARRIVES[_LEAVES[at]]
+    if any(each.target == (relay.name, at) for each in faults):
+        return Move((slot, at), slot, target, may=False, must=False)
     coil_volts = _coil_volts(relay, at, waves)
     if relay.limits:
         pickup, release = relay.limits
+        if any(each.target == (relay.name, 2) for each in faults):
+            pickup, release = 2 * pickup, Fraction(release, 2)
         may_pick, must_pick = coil_volts > release, coil_volts >= pickup
     else:
         may_pick = must_pick = coil_volts > 0

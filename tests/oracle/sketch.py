@@ -103,7 +103,9 @@ class Fault:
     name: str
     kind: str
     target: object
-    """The target is a contact, a load, a supply, or the two points of a bridge."""
+    """The target is a contact, a load, a supply, the two points of a bridge, or a relay's name
+    with its stuck position or its factor of drift.
+    """
     lasts: tuple = ANY_TIME
     permanent: bool = False
 

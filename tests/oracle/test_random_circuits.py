@@ -9,7 +9,7 @@ from hypothesis import Phase, given, settings
 
 from rpbcheck.netlist import loads
 from rpbcheck.verification import Options, verify
-from tests.oracle.generate import THEMES, cases, random_case
+from tests.oracle.generate import ARMATURES, THEMES, cases, random_case
 from tests.oracle.regions import reachable_truths
 
 CASES_PER_THEME = 16
@@ -21,7 +21,7 @@ def goal_of(kind, condition):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("theme", THEMES)
+@pytest.mark.parametrize("theme", [*THEMES, ARMATURES])
 def test_verdicts_agree(theme):
     evidence = Counter()
 

@@ -17,7 +17,7 @@ from rpbcheck.model.smtlib import Selection, StepText, everything
 from rpbcheck.model.translate import translate
 from rpbcheck.netlist import load, loads
 from rpbcheck.verification import goal_of, properties_of
-from tests.oracle.generate import THEMES, cases
+from tests.oracle.generate import ARMATURES, THEMES, cases
 from tests.support import expected_verdicts
 from tests.verification.asking import CORNERS
 
@@ -81,7 +81,7 @@ def test_the_step_allows_the_runs_of_the_corners(path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("theme", THEMES)
+@pytest.mark.parametrize("theme", [*THEMES, ARMATURES])
 def test_the_step_allows_the_runs_of_random_circuits(theme):
     @settings(max_examples=6, phases=[Phase.generate])
     @given(cases(theme))

@@ -6,10 +6,11 @@ proof or counterexample of a trial is then tried on all the other faults at once
 """
 
 from rpbcheck.analysis.faults.campaign import Campaign
-from rpbcheck.analysis.faults.candidates import candidates_of
+from rpbcheck.analysis.faults.candidates import KINDS, candidates_of
 from rpbcheck.analysis.faults.outcome import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
 
 __all__ = [
+    "KINDS",
     "Analysis",
     "Campaign",
     "CutSet",

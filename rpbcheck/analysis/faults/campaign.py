@@ -1,21 +1,26 @@
 """Hands out trials until every set of faults is decided or the time is up."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from fractions import Fraction
 from math import comb
 from pathlib import Path
 
-from rpbcheck.analysis.faults.candidates import candidates_of
-from rpbcheck.analysis.faults.cut_sets import CutSetTable
-from rpbcheck.analysis.faults.outcome import Analysis, CutSet, PropertyOutcome
+from rpbcheck import tuning
+from rpbcheck.analysis.faults.candidates import DEFAULT_DRIFT, KINDS, candidates_of
+from rpbcheck.analysis.faults.cut_sets import CutSetTable, IdleFaults
+from rpbcheck.analysis.faults.detection_planning import DetectionPlanner
+from rpbcheck.analysis.faults.outcome import Analysis, CutSet, PropertyOutcome, is_dangerous
 from rpbcheck.analysis.faults.planning import TrialPlanner
 from rpbcheck.analysis.faults.saved import SavedResults
-from rpbcheck.analysis.faults.trials import NO_FAULT, Trial, TrialResult
+from rpbcheck.analysis.faults.trials import NO_FAULT, FaultSet, Reply, Task, Trial, TrialResult
 from rpbcheck.analysis.faults.worker import CampaignJob
+from rpbcheck.check.isolation import idle_faults
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
+from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.wording import counted
 from rpbcheck.language import tr
 from rpbcheck.results.verdicts import Verdict
@@ -40,16 +45,31 @@ class Campaign:
         wanted: Callable[[Fault], bool] = lambda _: True,
         seed: int = 0,
         proofs: Path | None = None,
+        kinds: Collection[str] = (),
+        drift: Fraction = DEFAULT_DRIFT,
+        detection: bool = False,
     ) -> None:
-        """`order` is 1 for single faults, and 2 for pairs too. Only `wanted` faults are tried."""
+        """`order` is 1 for single faults, and 2 for pairs too. Only `wanted` faults are tried.
+
+        `kinds` adds kinds of fault to the usual ones. With `detection`, the campaign also decides
+        whether each fault reveals itself.
+        """
         self._options = options = options or Options(seed=seed, proofs=proofs)
         subjects = properties_of(circuit) if subjects is None else subjects
         analysed = {each.name: each for each in subjects if each.kind != "possible"}
         self._skipped = tuple(each for each in subjects if each.kind == "possible")
         self.order, self.lasting = order, lasting
-        faults = tuple(filter(wanted, candidates_of(circuit, lasting=lasting)))
-        self.job = job = CampaignJob(circuit, analysed, faults, options.seed)
-        self.tables = {name: CutSetTable(len(faults)) for name in analysed}
+        self._kinds, self._drift = tuple(each for each in KINDS if each in kinds), drift
+        candidates = candidates_of(circuit, lasting=lasting, kinds=kinds, drift=drift)
+        faults = tuple(filter(wanted, candidates))
+        stated = [each.condition for each in subjects]
+        stated += [each.condition for each in circuit.alarms.values()]
+        stated += [each.condition for each in circuit.properties.values() if detection]
+        idle = idle_faults(circuit, faults, stated) if tuning.FAULTS_SKIP_ISOLATED else {}
+        self.job = job = CampaignJob(circuit, analysed, faults, options.seed, FaultSet(idle))
+        masks = IdleFaults(len(faults), idle)
+        self.tables = {name: CutSetTable(len(faults), masks) for name in analysed}
+        self._detection = DetectionPlanner(job) if detection else None
         self._planners = {n: TrialPlanner(job, n, table, order) for n, table in self.tables.items()}
         self._folder: ProofFolder | None = None
         if options.proofs is not None:
@@ -61,12 +81,14 @@ class Campaign:
 
     def resume_from(self, path: Path) -> None:
         saved = SavedResults(path, self.job)
-        saved.read_into(self.tables)
+        saved.read_into(self.tables, self._detection)
         self._saved = saved
+        for name, table in self.tables.items():
+            self._note_dangers(name, table.runs.values())
 
     def save(self) -> None:
         if self._saved:
-            self._saved.write(self.tables)
+            self._saved.write(self.tables, self._detection)
 
     def activity(self) -> str:
         found = [faults for table in self.tables.values() for faults in table.runs]
@@ -78,6 +100,9 @@ class Campaign:
         sizes = range(1, self.order + 1)
         total = len(self.tables) * sum(comb(len(self.job.faults), size) for size in sizes)
         undecided = sum(table.count_open(size) for table in self.tables.values() for size in sizes)
+        if self._detection:
+            total += len(self.job.faults)
+            undecided += len(self.job.faults) - len(self._detection.found)
         return total - undecided, total
 
     def run(
@@ -95,22 +120,34 @@ class Campaign:
 
     def run_on(
         self,
-        pool: Pool[Trial, TrialResult],
+        pool: Pool[Task, Reply],
         workers: Callable[[], int],
         budget: TimeBudget,
         on_progress: Callable[[], None],
     ) -> Analysis:
         """Runs the campaign and closes the pool. `on_progress` is called after each trial."""
 
-        def trial_for(_worker: int) -> Trial | None:
-            trial = self._next_trial()
-            return trial and replace(trial, seconds=min(trial.seconds, budget.left))
+        def task_for(_worker: int) -> Task | None:
+            task = self._next_task()
+            return task and replace(task, seconds=min(task.seconds, budget.left))
 
         with closing(pool):
-            for _, result in dispatch(pool, workers, trial_for, budget):
-                self._record(result)
+            for _, result in dispatch(pool, workers, task_for, budget):
+                if isinstance(result, TrialResult):
+                    self._record(result)
+                elif self._detection:
+                    self._detection.record(result)
                 on_progress()
         return self.outcome()
+
+    def _next_task(self) -> Task | None:
+        """Detection gets as much time as all the properties together."""
+        if not (detection := self._detection):
+            return self._next_trial()
+        planners = self._planners.values()
+        if detection.spent_seconds < sum(each.spent_seconds for each in planners):
+            return detection.next_task() or self._next_trial()
+        return self._next_trial() or detection.next_task()
 
     def _next_trial(self) -> Trial | None:
         """Prefers an idle property, as two trials of one property may duplicate their work."""
@@ -132,10 +169,18 @@ class Campaign:
             len(result.runs),
         )
         self._planners[trial.subject].record(result)
+        self._note_dangers(trial.subject, result.runs)
         if self._folder and result.proof and not trial.group:
             self._folder.keep(trial.subject, result.proof)
 
+    def _note_dangers(self, subject: str, runs: Iterable[Run]) -> None:
+        if self._detection and is_dangerous(self.job.subjects[subject]):
+            for run in runs:
+                if len(faults := self.job.faults_in(run)) <= self.order:
+                    self._detection.note_danger(faults, run)
+
     def outcome(self) -> Analysis:
+        detection, faults = self._detection, self.job.faults
         return Analysis(
             circuit=self.job.circuit,
             order=self.order,
@@ -144,6 +189,12 @@ class Campaign:
             properties=tuple(map(self._outcome_of, self.job.subjects.values())),
             skipped=self._skipped,
             seconds=self._stopwatch.elapsed,
+            kinds=self._kinds,
+            drift=self._drift,
+            idle=frozenset(faults[each].name for each in self.job.idle),
+            detections=detection.by_name() if detection else None,
+            normal_use=detection.normal if detection else None,
+            tests={faults[n].name: it for n, it in detection.tests.items()} if detection else {},
         )
 
     def _outcome_of(self, subject: Property) -> PropertyOutcome:
@@ -160,7 +211,8 @@ class Campaign:
             failures = self._planners[subject.name].failures.values()
             reasons = tuple(dict.fromkeys(failures)) or (tr("the time limit ran out"),)
         cut_sets = tuple(self._cut_sets(table))
-        return PropertyOutcome(subject, cut_sets, singles, pairs, without_faults, reasons)
+        paired = tuple(self.job.faults[each] for each in table.in_open_pairs()) if pairs else ()
+        return PropertyOutcome(subject, cut_sets, singles, pairs, without_faults, reasons, paired)
 
     def _cut_sets(self, table: CutSetTable) -> Iterator[CutSet]:
         for faults in sorted(table.runs, key=lambda each: (len(each), sorted(each))):

@@ -1,6 +1,7 @@
 """Records for one property which sets of faults are proved harmless, and which break it."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from rpbcheck.analysis.faults.trials import NO_FAULT, FaultSet
 from rpbcheck.circuit.runs import Run
@@ -18,13 +19,36 @@ def _members(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
+class IdleFaults:
+    """This holds the result of `check.isolation.idle_faults` as bit masks."""
+
+    def __init__(self, fault_count: int, activated_by: Mapping[int, Collection[int]]) -> None:
+        self.mask = _mask(activated_by)
+        everything = (1 << fault_count) - 1
+        self.independent_of = [self.mask] * fault_count
+        """In a pair of a fault and one of these partners, one of the two has no effect."""
+        # Thousands of faults share a few sets of partners.
+        sharing = defaultdict(list)
+        for fault, partners in activated_by.items():
+            sharing[id(partners)].append(fault)
+            self.independent_of[fault] = everything
+        for faults in sharing.values():
+            partners = activated_by[faults[0]]
+            own, others = _mask(faults), _mask(partners)
+            for fault in faults:
+                self.independent_of[fault] &= ~others
+            for partner in partners:
+                self.independent_of[partner] &= ~own
+
+
 class CutSetTable:
     """Each set of up to two faults is harmless, breaks the property, or is open (undecided).
 
     A station has too many pairs to list, so each fault has a bit mask of its partners.
     """
 
-    def __init__(self, fault_count: int) -> None:
+    def __init__(self, fault_count: int, idle: IdleFaults | None = None) -> None:
+        self._idle = idle or IdleFaults(fault_count, {})
         self.groups: list[tuple[FaultSet, int]] = []
         """Each group is harmless while at most the given number of its faults are present."""
         self.runs: dict[FaultSet, Run] = {}
@@ -40,7 +64,7 @@ class CutSetTable:
             return
         self.groups.append((group, at_once))
         mask = _mask(group)
-        self._harmless |= mask
+        self._harmless |= mask | self._idle.mask
         if at_once > 1:
             for fault in group:
                 self._harmless_with[fault] |= mask
@@ -61,7 +85,7 @@ class CutSetTable:
 
     def is_harmless(self, faults: FaultSet) -> bool:
         if len(faults) == 2:
-            return bool(self._harmless_with[min(faults)] >> max(faults) & 1)
+            return bool(self._harmless_partners(min(faults)) >> max(faults) & 1)
         if len(faults) == 1:
             return bool(self._harmless >> min(faults) & 1)
         # The proof of any group includes the runs in which no fault occurs.
@@ -71,6 +95,8 @@ class CutSetTable:
         """Returns whether a known counterexample needs no other faults than these."""
         if len(faults) <= 1:
             return faults in self.runs or NO_FAULT in self.runs
+        if len(faults) == 2:
+            return faults in self.runs or any(self.breaks(faults - {each}) for each in faults)
         return any(known <= faults for known in self.runs)
 
     def open_sets(self, size: int) -> Iterator[FaultSet]:
@@ -87,9 +113,24 @@ class CutSetTable:
                     yield frozenset([fault, partner])
 
     def count_open(self, size: int) -> int:
-        if size < 2:
-            return sum(1 for _ in self.open_sets(size))
+        if size == 0:
+            return len(list(self.open_sets(size)))
+        if size == 1:
+            return (self._not_breaking & ~self._harmless).bit_count()
         return sum(self._open_partners(fault).bit_count() for fault in _members(self._not_breaking))
+
+    def in_open_pairs(self) -> Iterator[int]:
+        """Yields the faults that belong to an open pair."""
+        found = 0
+        for fault in _members(self._not_breaking):
+            if partners := self._open_partners(fault):
+                found |= partners | 1 << fault
+        return _members(found)
+
+    def _harmless_partners(self, fault: int) -> int:
+        if not self._harmless >> fault & 1:
+            return 0
+        return self._harmless_with[fault] | (self._idle.independent_of[fault] & self._harmless)
 
     @property
     def _not_breaking(self) -> int:
@@ -98,5 +139,5 @@ class CutSetTable:
 
     def _open_partners(self, fault: int) -> int:
         """Returns the mask of the higher-numbered faults that form an open pair with this one."""
-        decided = self._harmless_with[fault] | self._breaking_with[fault]
+        decided = self._harmless_partners(fault) | self._breaking_with[fault]
         return (self._not_breaking & ~decided) >> (fault + 1) << (fault + 1)

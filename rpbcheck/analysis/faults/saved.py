@@ -3,10 +3,15 @@
 from pathlib import Path
 
 from rpbcheck.analysis.faults.cut_sets import CutSetTable
+from rpbcheck.analysis.faults.detection import Detection
+from rpbcheck.analysis.faults.detection_planning import DetectionPlanner
 from rpbcheck.analysis.faults.trials import FaultSet
 from rpbcheck.analysis.faults.worker import CampaignJob
 from rpbcheck.analysis.resuming import Json, ResumeFile
 from rpbcheck.explain.saved import run_from, run_json
+
+_DETECTION = "# detection"
+"""The results of `--detection` are stored beside the properties, none of which has this name."""
 
 
 class SavedResults:
@@ -18,7 +23,11 @@ class SavedResults:
         faults = [[fault.name, fault.permanent] for fault in job.faults]
         self._file = ResumeFile(path, "rpbcheck-campaign", "properties", job.circuit, faults)
 
-    def write(self, tables: dict[str, CutSetTable]) -> None:
+    def write(self, tables: dict[str, CutSetTable], detection: DetectionPlanner | None) -> None:
+        if detection:
+            found = detection.found.items()
+            decided = {str(n): [it.kind, it.revealed_by] for n, it in found if not it.reason}
+            self._properties[_DETECTION] = decided
         for name, table in tables.items():
             self._properties[name] = {
                 "harmless": [{"faults": sorted(each), "at_once": n} for each, n in table.groups],
@@ -26,13 +35,16 @@ class SavedResults:
             }
         self._file.write(self._properties, faults=[fault.name for fault in self._job.faults])
 
-    def read_into(self, tables: dict[str, CutSetTable]) -> None:
+    def read_into(self, tables: dict[str, CutSetTable], detection: DetectionPlanner | None) -> None:
         """Replays every run. The proofs were checked when they were made, and are not stored."""
 
         def restore(properties: Json) -> None:
             self._properties = properties
             for name in tables.keys() & properties.keys():
                 self._restore(name, tables[name])
+            if detection:
+                for number, entry in properties.get(_DETECTION, {}).items():
+                    detection.found[int(number)] = Detection(*entry)
 
         self._file.read(restore)
 

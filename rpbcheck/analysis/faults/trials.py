@@ -1,7 +1,10 @@
-"""The task that a campaign gives to a worker, and the worker's reply."""
+"""The tasks that a campaign gives to a worker, and the worker's replies."""
 
 from dataclasses import dataclass
+from typing import Literal
 
+from rpbcheck.analysis.faults.detection import Detection, NormalUse
+from rpbcheck.analysis.faults.periodic_tests import PeriodicTest
 from rpbcheck.circuit.runs import Run
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import Hint
@@ -44,3 +47,26 @@ class TrialResult:
     """Why the trial is undecided, if more time would not help."""
     simulation_seconds: float = 0
     """Trying the counterexample with other faults took this long, besides `seconds`."""
+
+
+@dataclass(frozen=True, slots=True)
+class DetectionTask:
+    """Asks what the circuit does with no fault, whether a fault reveals itself, or for its test."""
+
+    question: Literal["normal use", "detection", "test"]
+    seconds: float
+    fault: int = 0
+    normal: NormalUse | None = None
+    runs: tuple[Run, ...] = ()
+    """A search for a test tries the inputs of these runs first."""
+
+
+@dataclass(frozen=True, slots=True)
+class DetectionResult:
+    task: DetectionTask
+    seconds: float
+    answer: NormalUse | Detection | PeriodicTest | None
+
+
+Task = Trial | DetectionTask
+Reply = TrialResult | DetectionResult

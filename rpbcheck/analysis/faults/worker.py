@@ -8,7 +8,18 @@ from typing import TYPE_CHECKING
 
 from rpbcheck import tuning
 from rpbcheck.analysis.faults.candidates import with_faults
-from rpbcheck.analysis.faults.trials import FaultSet, Trial, TrialResult
+from rpbcheck.analysis.faults.detection import Detection, Detector, NormalUse
+from rpbcheck.analysis.faults.periodic_tests import PeriodicTest, TestFinder
+from rpbcheck.analysis.faults.trials import (
+    NO_FAULT,
+    DetectionResult,
+    DetectionTask,
+    FaultSet,
+    Reply,
+    Task,
+    Trial,
+    TrialResult,
+)
 from rpbcheck.check.runs import check_run
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
@@ -30,6 +41,8 @@ class CampaignJob:
     subjects: Mapping[str, Property]
     faults: tuple[Fault, ...]
     seed: int = 0
+    idle: FaultSet = NO_FAULT
+    """These faults have no effect by themselves."""
 
     @cached_property
     def numbers(self) -> Mapping[str, int]:
@@ -62,13 +75,37 @@ class CampaignWorker:
         from rpbcheck.verification.all_faults import AllFaults
 
         job = self._job
-        circuit = with_faults(job.circuit, job.faults)
-        return AllFaults(circuit, list(job.subjects.values()), dict(enumerate(job.faults)))
+        # The other faults would join all the wiring into one piece, which is too hard to solve.
+        faults = {n: it for n, it in enumerate(job.faults) if n not in job.idle and not it.rewiring}
+        circuit = with_faults(job.circuit, faults.values())
+        return AllFaults(circuit, list(job.subjects.values()), faults)
+
+    @cached_property
+    def _detector(self) -> Detector:
+        return Detector(self._job.circuit, self._job.seed)
+
+    @cached_property
+    def _tests(self) -> TestFinder:
+        return TestFinder(self._job.circuit, self._job.seed)
 
     def close(self) -> None:
         self.__dict__.pop("_all_faults", None)
 
-    def work(self, trial: Trial) -> TrialResult:
+    def work(self, task: Task) -> Reply:
+        if isinstance(task, Trial):
+            return self._try(task)
+        stopwatch, answer = TimeBudget(), self._answer(task)
+        return DetectionResult(replace(task, normal=None, runs=()), stopwatch.elapsed, answer)
+
+    def _answer(self, task: DetectionTask) -> NormalUse | Detection | PeriodicTest | None:
+        if task.normal is None:
+            return self._detector.normal_use(task.seconds)
+        fault = self._job.faults[task.fault]
+        if task.question == "test":
+            return self._tests.find(fault, [*task.runs, *task.normal.runs.values()])
+        return self._detector.detect(fault, task.normal, task.seconds)
+
+    def _try(self, trial: Trial) -> TrialResult:
         budget = TimeBudget(trial.seconds)
         circuit = self._job.circuit_with(trial.group, trial.at_once)
         options = Options(timeout=trial.seconds, jobs=0, vacuity=False, seed=self._job.seed)

@@ -45,6 +45,9 @@ def threshold_of(network: Network, effect: Effect) -> tuple[Threshold, bool]:
         test = Threshold(weights, (1,) if relay.biased else _BOTH_WAYS, is_averaged=not relay.ac)
     if relay.thresholds:
         volts, is_included = _limit(relay, effect)
+        # A drift raises the limits up to which a relay may stay down, and lowers the other two.
+        is_upper = (effect.kind == "must") != (effect.detail == "down")
+        volts = volts * effect.drift if is_upper else volts / effect.drift
         in_amperes = relay.thresholds.in_amperes
         test = test._replace(volts=volts, is_included=is_included, in_amperes=in_amperes)
     return test, effect.detail != "down"

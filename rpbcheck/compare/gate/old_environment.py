@@ -135,6 +135,12 @@ class OldEnvironment:
 
     def _fault(self, fault: Fault) -> Fault:
         translator = self._from_old if fault.name in self._old_faults else self._from_new
+        renamed = self._renamed_coils
+        fault = replace(
+            fault,
+            holds=tuple((renamed.get(name, name), position) for name, position in fault.holds),
+            drifts=tuple((renamed.get(name, name), factor) for name, factor in fault.drifts),
+        )
         try:
             return replace(fault, onset=translator.translate(fault.onset))
         except MissingPartError:

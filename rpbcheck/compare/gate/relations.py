@@ -91,6 +91,8 @@ class Relations:
             )
             for label, index in self._fault_effects(name):
                 self._link("feeds", (label, self._group(index)), Entity(name), self._owner(index))
+            for held, how in (*fault.holds, *fault.drifts):
+                self._link("feeds", ("armature", how), Entity(name), Entity(held))
         for name, switch in circuit.inputs.items():
             named_positions = () if switch.positions == ("off", "on") else switch.positions
             declare(

@@ -83,7 +83,12 @@ class Renaming:
             for name, part in circuit.processes.items()
         }
         faults = {
-            name: replace(part, onset=self._condition(part.onset))
+            name: replace(
+                part,
+                onset=self._condition(part.onset),
+                holds=tuple((self.part(relay), position) for relay, position in part.holds),
+                drifts=tuple((self.part(relay), factor) for relay, factor in part.drifts),
+            )
             for name, part in circuit.faults.items()
         }
         return replace(

@@ -15,6 +15,7 @@ from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Declared, Fault
 from rpbcheck.circuit.wording import listed, part_text
 from rpbcheck.compare.gate.conditions import ConditionTranslator, MissingPartError
+from rpbcheck.compare.gate.fault_mapping import is_rewiring
 from rpbcheck.compare.gate.old_environment import actors_of
 from rpbcheck.compare.gate.relations import Entity, Relation, Relations
 from rpbcheck.compare.gate.tolerances import removed_with_looser_successor, title_of
@@ -157,7 +158,9 @@ class UncertainChanges:
 
     def _is_in_place(self, fault: Fault) -> bool:
         """Tells whether every element that the old fault acts on is still in its place."""
-        old = self._overlay.old
+        old, relays = self._overlay.old, {name for name, _ in (*fault.holds, *fault.drifts)}
+        if is_rewiring(fault) or not relays <= self._new.relays.keys():
+            return False
         points = {old.node(point) for bridge in fault.bridges for point in bridge} - old.poles
         affected = [*fault.opens, *fault.closes, *(i for point in points for i in old.at[point])]
         return all(index in self._overlay.kept for index in affected)

@@ -64,7 +64,9 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
             tr("the rating"): value_text(part.amperes, "V/ohm") if part.amperes else tr("unstated"),
         }
     armature = ("combined" if part.has_neutral else "polar") if part.has_polar else "neutral"
-    kinds = [kind for kind in ("biased", "ac", "timer", "flasher") if getattr(part, kind)]
+    kinds = [
+        kind for kind in ("biased", "ac", "timer", "flasher", "nonvital") if getattr(part, kind)
+    ]
     starts = []
     if part.has_neutral:
         starts.append("up" if part.starts_up else "down")

@@ -9,15 +9,15 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache
 
 from rpbcheck import tuning
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, poles_of
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import Supply
-from rpbcheck.compare.wiring.network import Component, FoldedWiring, Group, poles_of
+from rpbcheck.compare.wiring.network import Component, FoldedWiring, Group
 
 
 def renamed_poles(old: Circuit, new: Circuit) -> dict[str, str]:
     """Maps the old name of each pole whose supply was only renamed to its new name."""
-    old_poles, new_poles = poles_of(old), poles_of(new)
+    old_poles, new_poles = set(poles_of(old)), set(poles_of(new))
     gone = [supply for name, supply in old.supplies.items() if name not in new.supplies]
     added = [supply for name, supply in new.supplies.items() if name not in old.supplies]
     if not gone or not added:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from rpbcheck.check.positions import common_position
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, poles_of
 from rpbcheck.circuit.graphs import Classes, connected
 from rpbcheck.circuit.series_parallel import series_parallel
 from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Wire
@@ -27,10 +27,6 @@ def label_of(circuit: Circuit, element: Element) -> tuple[Hashable, ...]:
     if isinstance(element, Load):
         return ("load", element.name, element.winding)
     return ("fuse", element.name) if isinstance(element, Fuse) else ("wire",)
-
-
-def poles_of(circuit: Circuit) -> set[str]:
-    return {pole for supply in circuit.supplies.values() for pole in (supply.plus, supply.minus)}
 
 
 @dataclass(eq=False, slots=True)

@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from rpbcheck import tuning
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, drifts_of
 from rpbcheck.circuit.effects import Effect
 from rpbcheck.circuit.figures import Bank, Range, ranges_of
 from rpbcheck.circuit.parts import Relay
@@ -161,8 +161,12 @@ class Solution:
         """This lists each relay's limits, with both signs."""
         found = {}
         for name in self._circuit.relays.keys() & self.names.values():
+            drifts = drifts_of(name, self._circuit.faults.values())
             effects = [
-                Effect(kind, name, target) for kind in ("may", "must") for target in ("up", "down")
+                Effect(kind, name, target, factor)
+                for kind in ("may", "must")
+                for target in ("up", "down")
+                for factor in (Fraction(1), *(factor for factor, _ in drifts))
             ]
             limits = {
                 self._test(self._circuit.relays[name], effect).limit.volts for effect in effects

@@ -1,15 +1,17 @@
 """Writes the HTML page of `faults`: the verdicts, the FMEA table and the run of each cut set."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from itertools import zip_longest
 
 from rpbcheck.analysis.faults import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
+from rpbcheck.analysis.faults.grouping import FaultGroup, Grouper
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.wording import time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.language import term, tr
+from rpbcheck.reports import detection_words
 from rpbcheck.reports import faults_words as words
 from rpbcheck.reports.html.document import Cover, document, named_list, size_text
 from rpbcheck.reports.html.page import (
@@ -65,18 +67,26 @@ class _Page:
             for verdict in ("violated", "unknown")
         }
         undecided = [it.property.name for it in self._properties if it.reasons] + names["unknown"]
+        dangers = detection_words.dormant_dangers(analysis)
+        dormant = [words.group_text(circuit, each.group) for each in dangers]
+        detections = (analysis.detections or {}).items()
+        undetected = [name for name, each in detections if each.kind == "undecided"]
         cover = Cover(
             kind=tr("Failure analysis"),
             title=circuit.title or circuit.path,
             checked=f"{size_text(circuit)}; {words.scope_text(analysis)}",
             result=[badge(analysis.verdict), " ", words.summary_text(analysis)],
             findings=[
+                *named_list(tr("Dormant faults that are or can become dangerous"), dormant),
                 *named_list(tr("Broken by a fault"), names["violated"]),
                 words.minimality_text(analysis),
+                *([detection_words.detection_summary(analysis)] if detections else []),
             ],
             left_open=[
                 *named_list(tr("Not decided"), undecided),
-                *filter(None, [words.skipped_text(analysis)]),
+                *named_list(tr("Detection is not decided"), undetected),
+                *filter(None, [words.not_tried_text(analysis), words.skipped_text(analysis)]),
+                *detection_words.detection_notes(analysis),
             ],
             circuits=[circuit],
         )
@@ -85,6 +95,7 @@ class _Page:
             cover,
             imprint,
             notices(circuit.warnings),
+            self._dormant(dangers),
             (
                 section(
                     heading,
@@ -94,10 +105,36 @@ class _Page:
                 )
                 for heading, group in words.by_concern(analysis)
             ),
+            self._single_cut(),
             section(tr("Failure modes and effects"), self._fmea()),
             section(tr("Minimal sets and their runs"), map(self._sets, self._properties)),
             section(tr("The circuit"), premises(replace(circuit, faults={})), listing(circuit)),
         )
+
+    def _dormant(self, dangers: list[detection_words.DormantDanger]) -> Content:
+        if not dangers:
+            return None
+        rows: list[list[Content]] = [
+            [
+                tag("code", words.group_text(self._circuit, group)),
+                harm,
+                tag("ol", (tag("li", step) for step in test)) if len(test) > 1 else test[0],
+            ]
+            for group, harm, test in dangers
+        ]
+        return section(
+            tr("Dormant faults that are or can become dangerous"),
+            remark(
+                tr("Each test begins in the starting state. Let the relays settle after each step.")
+            ),
+            table([tr("Fault"), tr("Effect"), tr("Periodic test")], rows),
+        )
+
+    def _single_cut(self) -> Content:
+        if not (lines := words.single_cut_lines(self._analysis)):
+            return None
+        items = tag("ul", (tag("li", line) for line in lines))
+        return section(tr("Circuits that need cutting on both poles"), items)
 
     def _verdict(self, outcome: PropertyOutcome) -> list[Content]:
         subject = outcome.property
@@ -120,30 +157,56 @@ class _Page:
             tr("Undecided"),
             tr("With a second fault"),
         ]
+        analysis = self._analysis
+        if analysis.detections is not None:
+            headings.append(tr("Detection"))
+        listed_rows = [
+            each
+            for name, each in analysis.effects.items()
+            if name not in analysis.idle or words.effect_of(each) != "none"
+        ]
+        groups = Grouper(self._circuit).groups((it.fault, self._result(it)) for it in listed_rows)
         rows: dict[str, list[list[Content]]] = {effect: [] for effect in _EFFECTS}
-        for effects in self._analysis.effects.values():
-            rows[words.effect_of(effects)].append(self._effects(effects))
+        for group in groups:
+            effects = analysis.effects[group.faults[0].name]
+            rows[words.effect_of(effects)].append(self._effects(group, effects))
         harmless = rows.pop("none")
-        yield table(headings, (row for group in rows.values() for row in group))
+        yield table(headings, (row for each in rows.values() for row in each))
+        if analysis.idle:
+            yield remark(
+                words.idle_text(analysis), " ", tr("The harmless ones are listed only by --csv.")
+            )
         if harmless:
-            summary = tr("Faults that break no property ({count})", count=len(harmless))
+            count = sum(words.effect_of(each) == "none" for each in listed_rows)
+            summary = tr("Faults that break no property ({count})", count=count)
             yield fold(summary, table(headings, harmless), unfolded=False, printed=True)
 
-    def _effects(self, effects: Effects) -> list[Content]:
+    def _result(self, effects: Effects) -> Hashable:
+        """Faults can share a row only if this is equal."""
+        partners = tuple((it.name, tuple(faults)) for it, faults in effects.partners.items())
+        detection = (self._analysis.detections or {}).get(effects.fault.name)
+        return words.names_text(effects.breaks), words.undecided_text(effects), partners, detection
+
+    def _effects(self, group: FaultGroup, effects: Effects) -> list[Content]:
         fault, effect = effects.fault, words.effect_of(effects)
-        return [
+        cells: list[Content] = [
             badge(_EFFECTS[effect], term(effect)),
-            tag("code", words.fault_text(fault)),
+            tag("code", words.group_text(self._circuit, group)),
             place(fault.location, self._circuit.path),
             [tag("div", link(self._anchor((p.name, fault.name)), p.name)) for p in effects.breaks],
-            words.names_text(effects.undecided),
-            remark(words.partners_text(effects, _MAX_PARTNERS)),
+            words.undecided_text(effects),
+            remark(words.partners_text(effects.partners, _MAX_PARTNERS)),
         ]
+        if detections := self._analysis.detections:
+            how = detection_words.detection_text(self._analysis, fault)
+            cells.append([term(detections[fault.name].kind), remark(how)])
+        return cells
 
     def _sets(self, outcome: PropertyOutcome) -> Markup:
         subject = outcome.property
         runs = join(self._run(subject, cut, not n) for n, cut in enumerate(outcome.cut_sets))
-        names = (tag("p", tag("code", words.cut_text(cut))) for cut in outcome.cut_sets)
+        findings = Grouper(self._circuit).findings(outcome)
+        names = (tag("p", tag("code", words.groups_text(self._circuit, it))) for it in findings)
         on_paper = tag("div", names, class_="on-paper")
         return join([tag("h3", named(subject)), on_paper, runs]) if runs else runs
 
