@@ -1042,8 +1042,15 @@ FAULTS_MAX_SETS_PER_TRIAL = 1500
 """A trial's group is chosen from this many open sets, and its counterexample is tried on as
 many."""
 
+FAULTS_SHARED_TRIALS = True
+"""A trial of one set of faults takes in every property for which that set is open."""
+FAULTS_SPECULATION_SHARE = 0.03
+"""A screening or a simulation that saves no trials may still take this share of their time."""
+
 FAULTS_SCREENING = True
 """A proof is tried on all the other faults at once."""
+FAULTS_EXACT_MODEL = True
+"""If only the faults make the wiring hard, the model with all of them gets a longer solve."""
 FAULTS_MIN_SETS_TO_SCREEN = 25
 """A proof with faults is screened only while this many sets are open. The last ones have failed
 earlier screenings, and seldom pass another."""
@@ -1052,8 +1059,8 @@ FAULTS_EQUATE_SPLIT_CLOCKS = True
 
 FAULTS_SIMULATION = True
 """A counterexample is simulated with each open set of faults in place of its own."""
-FAULTS_SIMULATION_SHARE = 0.2
-"""A simulation that saves no trials may still take this share of the time of those trials."""
+FAULTS_SIMULATION_FREE_TRIALS = 4
+"""A simulation ends when it has cost this many trials more than it has saved."""
 FAULTS_EXACT_REPLAY = True
 """The simulation follows the counterexample move by move."""
 FAULTS_RELAXED_REPLAY = True

@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from rpbcheck.check.approximation import notices_idle_moves
-from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.circuit import Circuit, systems_of
 from rpbcheck.circuit.conditions import Condition
-from rpbcheck.circuit.graphs import Classes, connected
+from rpbcheck.circuit.graphs import connected
 from rpbcheck.circuit.parts import Fault
 
 
@@ -26,11 +26,7 @@ def idle_faults(
     """
     if notices_idle_moves(circuit, goals):
         return {}
-    systems: Classes[str] = Classes()
-    for element in circuit.wiring:
-        systems.join(element.left, element.right)
-    for supply in circuit.supplies.values():
-        systems.join(supply.plus, supply.minus)
+    systems = systems_of(circuit)
     joining: defaultdict[frozenset[str], set[int]] = defaultdict(set)
     idle: dict[int, frozenset[str]] = {}
     for index, fault in enumerate(faults):

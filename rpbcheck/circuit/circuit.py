@@ -6,6 +6,7 @@ from fractions import Fraction
 from hashlib import sha256
 
 from rpbcheck.circuit.conditions import Condition
+from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.parts import (
     Alarm,
     Assumption,
@@ -68,6 +69,16 @@ class Circuit:
 def poles_of(circuit: Circuit) -> list[str]:
     poles = (pole for each in circuit.supplies.values() for pole in (each.plus, each.minus))
     return list(dict.fromkeys(poles))
+
+
+def systems_of(circuit: Circuit) -> Classes[str]:
+    """Groups the nodes that are connected if every contact is closed and no fault is present."""
+    systems: Classes[str] = Classes()
+    for element in circuit.wiring:
+        systems.join(element.left, element.right)
+    for supply in circuit.supplies.values():
+        systems.join(supply.plus, supply.minus)
+    return systems
 
 
 def armature_faults(circuit: Circuit) -> dict[str, list[Fault]]:

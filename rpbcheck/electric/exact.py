@@ -152,6 +152,9 @@ class ExactSolve:
             *(self._current[load] for load in loads),
         ]
         switches = {level >> 1 for winding in loads for level in self._branches[winding].forward}
+        # All the loads of a supply share the condition for its being shorted.
+        outages = (each for half in self._energised.outages for each in half.values())
+        switches |= {each.dead.possibly >> 1 for each in outages}
         max_gates = tuning.ELECTRIC_LARGE_GATES + tuning.ELECTRIC_LARGE_GATES_PER_ELEMENT * size
         return len(self._gates.cone(roots, switches.__contains__)) > max_gates
 

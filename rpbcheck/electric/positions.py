@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from itertools import combinations
+from typing import Any
 
 from rpbcheck import tuning
 from rpbcheck.circuit.circuit import Circuit
@@ -20,6 +21,8 @@ class Positions:
         """This lists the position literals of each part. A polar armature has a list of its own."""
         self._axis_of: dict[Lit, list[Lit]] = {}
         self._possible: dict[Lit, bool] = {FALSE: False, TRUE: True}
+        self._context: Any = None
+        """Z3's context takes longer to make than most of the queries take."""
         self.faults = {self.at(name, "present") for name in circuit.faults} - {FALSE, TRUE}
         limit = circuit.fault_limit
         self.fault_limit = len(self.faults) if limit is None else limit
@@ -80,7 +83,8 @@ class Positions:
     def _satisfiable(self, root: Lit, helpful: set[Lit]) -> bool:
         import z3  # Z3 is slow to load, and most circuits never get here.
 
-        solver = z3.SimpleSolver(ctx=z3.Context())
+        self._context = self._context or z3.Context()
+        solver = z3.SimpleSolver(ctx=self._context)
         solver.set(rlimit=tuning.ELECTRIC_FEASIBILITY_Z3_WORK, ctrl_c=False)
         solver.from_string("\n".join(self._script(root, helpful)))
         return bool(solver.check() != z3.unsat)

@@ -99,8 +99,8 @@ class _Tracer:
     def _add_link(self, name: str, fact: str, found: Obstacle) -> list[Axis]:
         """Records one link of a chain, and returns the parts that block it.
 
-        Parts that do not wait for another of them come first, and among those the one that moved
-        last.
+        A relay that has a fault comes first. Next come the parts that do not wait for another of
+        them, and among those the one that moved last.
         """
         snapshot, network = self._past, self._past.simulator.plan.network
         self._seen.add(name)
@@ -114,7 +114,8 @@ class _Tracer:
                 axes.append(axis_of(self._circuit, element.part, element.position))
         steps = {axis: step for axis in axes if (step := snapshot.last_step(axis)) is not None}
         self.chains.causes += [Cause(step, Link.SUPPORT) for step in steps.values()]
-        return sorted(axes, key=lambda axis: (self._waits_for(axis, axes), -steps.get(axis, -1)))
+        axes.sort(key=lambda axis: (self._waits_for(axis, axes), -steps.get(axis, -1)))
+        return sorted(axes, key=lambda axis: not snapshot.simulator.plan.faults_present(axis[0], snapshot))
 
     def _waits_for(self, axis: Axis, others: list[Axis]) -> bool:
         if not self._is_at_rest(axis):

@@ -106,7 +106,7 @@ class Translation:
             self._add_input(handle)
         for process in circuit.processes.values():
             self._add_process(process)
-        self._add_faults()
+        self._add_faults(circuit.fault_limit if precision.counts_faults else None)
         self._add_hidden()
         for name, assumption in circuit.assumptions.items():
             value = self._conditions.upper(assumption.condition)
@@ -143,7 +143,7 @@ class Translation:
         runs: Literal["exact", "more", "fewer"] = "exact"
         if precision.guard:
             runs = "fewer"
-        elif inexact or has_hidden:
+        elif inexact or has_hidden or not precision.counts_faults:
             runs = "more"
         self.model = replace(
             model,
@@ -333,8 +333,8 @@ class Translation:
             may, must = self._conditions.upper(move.when), self._conditions.lower(move.when)
             self._add_move(process.name, move.source, move.target, "process", move.after, may, must)
 
-    def _add_faults(self) -> None:
-        faults, limit = self.circuit.faults, self.circuit.fault_limit
+    def _add_faults(self, limit: int | None) -> None:
+        faults = self.circuit.faults
         present = [self.at(name, "present") for name in faults]
         below_fault_limit = TRUE if limit is None else negate(self._gates.at_least(limit, present))
         for fault in faults.values():

@@ -27,8 +27,10 @@ input T starts on hold 2s
 relay X pick 50ms..150ms drop 20ms..100ms pickup 16V release 6V
 lamp L
 diode D
-B -- T -- @a -- [D] -- [X] -- N
-B -- X:1 -- @b -- [L] -- N
+B -- T -- @a
+@a -- [D] -- [X] -- N
+B -- X:1 -- @b
+@b -- [L] -- N
 always safety closes: (not T for 160ms) implies not [L]
 always availability opens: (T for 200ms) implies [L]
 """
@@ -126,7 +128,7 @@ def test_the_new_words_are_not_reserved():
         ("stuck T up", "not a relay"),
         ("stuck X n", "position of X"),
         ("drift X 1", "more than 1"),
-        ("drift X 2s", "2s"),
+        ("drift X 2s", "time"),
         ("drift X 2 lasts 1s", "cannot end"),
         ("welded T", "front or back contact of a relay"),
         ("earth @earth", "to itself"),
@@ -141,7 +143,7 @@ def test_a_bad_failure_is_refused(failure, cause):
     with pytest.raises(InputError) as raised:
         circuit_of(f"{REPEATER}fault f: {failure}")
     (notice,) = raised.value.notices
-    assert (cause in notice.message, notice.location.line) == (True, 10)
+    assert (cause in notice.message, notice.location.line) == (True, 12)
 
 
 def test_a_relay_that_is_not_of_the_first_class_welds_by_default():
@@ -222,7 +224,8 @@ TWO_SYSTEMS = """
     input T
     relay X
     lamp L
-    B -- T -- @a -- [X] -- N
+    B -- T -- @a
+    @a -- [X] -- N
     P -- X -- [L] -- M
     never lit: [L] and not once T
 """

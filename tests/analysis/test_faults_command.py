@@ -73,7 +73,7 @@ def test_the_text_sets_wrong_side_failures_apart_on_an_old_console(trials):
     lines = [" ".join(line.split()) for line in ran.out.splitlines()]
     safety = lines.index("Safety: wrong-side failures")
     assert lines[safety + 1] == "violated dark broken by 1 single fault and 9 pairs"
-    assert "open [A] + open [B] line 7 + line 8" in lines
+    assert "a break in Путь:1 or [A] + a break in Путь:2 or [B] line 7 + line 8" in lines
     assert sum(line.startswith("With ") for line in lines) == 14
     assert any(line.startswith("Latent faults") for line in lines)
 

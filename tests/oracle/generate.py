@@ -302,8 +302,8 @@ class _SketchGenerator:
 
     def armature_fault(self, number, sketch):
         name, relay = f"f{number}", self.rng.choice(sketch.relays)
-        times = (relay.pick if relay.neutral else relay.throw or relay.pick, relay.drop)
-        can_drift = relay.limits or times[0] != ANY_TIME
+        time = relay.pick if relay.neutral else relay.throw or relay.pick
+        can_drift = relay.limits or time not in (ANY_TIME, (0, 0))
         # The brute-force checker counts in whole ticks, so a time must be even to be halved.
         if can_drift and not any(span[0] % 2 for span in (relay.pick, relay.drop, relay.throw or ANY_TIME)):
             return Fault(name, "drift", (relay.name, 2), permanent=True)

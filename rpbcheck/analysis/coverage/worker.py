@@ -27,6 +27,7 @@ from rpbcheck.check.influence import FlipChangesLoad, exactly_known
 from rpbcheck.check.runs import check_run
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.runs import Run
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.results.verdicts import EvidenceError, Hint, PropertyResult, Verdict
@@ -95,6 +96,9 @@ class CoverageWorker:
     def _screen(self, subject: str) -> tuple[Mutant, ...]:
         proof = self._job.evidence[subject]
         assert isinstance(proof, NamedInvariant)
+        # With a capacitor or a range, each mutant would multiply the cases of the model.
+        if is_analogue(self._job.circuit):
+            return ()
         tolerated = self._all_mutants.tolerated_by(subject, proof, proved=(), at_once=1)
         mutants = (self._job.mutants[number] for number in tolerated)
         return tuple(each for each in mutants if can_be_switched_on(self._job.circuit, each))

@@ -66,7 +66,7 @@ class Campaign:
         stated += [each.condition for each in circuit.alarms.values()]
         stated += [each.condition for each in circuit.properties.values() if detection]
         idle = idle_faults(circuit, faults, stated) if tuning.FAULTS_SKIP_ISOLATED else {}
-        self.job = job = CampaignJob(circuit, analysed, faults, options.seed, FaultSet(idle))
+        self.job = job = CampaignJob(circuit, analysed, faults, options.seed, order, FaultSet(idle))
         masks = IdleFaults(len(faults), idle)
         self.tables = {name: CutSetTable(len(faults), masks) for name in analysed}
         self._detection = DetectionPlanner(job) if detection else None
@@ -134,7 +134,8 @@ class Campaign:
         with closing(pool):
             for _, result in dispatch(pool, workers, task_for, budget):
                 if isinstance(result, TrialResult):
-                    self._record(result)
+                    for each in (result, *result.companions):
+                        self._record(each)
                 elif self._detection:
                     self._detection.record(result)
                 on_progress()
@@ -155,7 +156,9 @@ class Campaign:
             self._planners.values(), key=lambda each: (len(each.running), each.spent_seconds)
         ):
             if trial := planner.next_trial():
-                return trial
+                others = self._planners.values() if tuning.FAULTS_SHARED_TRIALS else ()
+                companions = (each.companion_of(trial) for each in others if each is not planner)
+                return replace(trial, companions=tuple(filter(None, companions)))
         return None
 
     def _record(self, result: TrialResult) -> None:

@@ -99,10 +99,13 @@ class CutSetTable:
             return faults in self.runs or any(self.breaks(faults - {each}) for each in faults)
         return any(known <= faults for known in self.runs)
 
+    def is_open(self, faults: FaultSet) -> bool:
+        return not self.is_harmless(faults) and not self.breaks(faults)
+
     def open_sets(self, size: int) -> Iterator[FaultSet]:
         """Yields the sets of this size that are not harmless and contain no cut set."""
         if size == 0:
-            if not self.is_harmless(NO_FAULT) and not self.breaks(NO_FAULT):
+            if self.is_open(NO_FAULT):
                 yield NO_FAULT
         elif size == 1:
             for fault in _members(self._not_breaking & ~self._harmless):

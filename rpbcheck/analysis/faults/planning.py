@@ -37,8 +37,6 @@ class TrialPlanner:
         self._early_searches_left = 0
         self._proof_seconds = tuning.FAULTS_MIN_PROOF_SECONDS
         """How long the proof without faults took."""
-        self._simulation_credit = 0.0
-        """Simulating counterexamples with other faults has saved this many seconds so far."""
         self._screened_sizes: set[int] = set()
         """The sizes of sets on which the proof without faults has been tried."""
 
@@ -51,6 +49,17 @@ class TrialPlanner:
                     self.running.append(trial)
                 return trial
         return None
+
+    def companion_of(self, other: Trial) -> Trial | None:
+        """Returns a trial of the one set that another property is about to try, if it is open."""
+        faults, size = other.group, other.at_once
+        if len(faults) != size or size not in self._screened_sizes or not self.table.is_open(faults):
+            return None
+        is_taken = any(faults <= each.group for each in self.running)
+        if is_taken or self._retries.is_retry(faults) or any(it <= faults for it in self.failures):
+            return None
+        self.running.append(self._trial(faults, size, self._seconds_for(faults, size)))
+        return self.running[-1]
 
     def _trial_for(self, size: int) -> Trial | None:
         if size in self._screened_sizes:
@@ -67,9 +76,7 @@ class TrialPlanner:
     def _trial(self, group: FaultSet, size: int, seconds: float) -> Trial:
         count = tuning.FAULTS_MAX_SETS_PER_TRIAL if group else 0
         open_sets = tuple(islice(self._open_sets(size), count))
-        return Trial(
-            self._subject, group, size, seconds, open_sets, self.hints, self._simulation_credit >= 0
-        )
+        return Trial(self._subject, group, size, seconds, open_sets, self.hints)
 
     def _seconds_for(self, group: FaultSet, size: int) -> float:
         if len(group) > size:
@@ -89,10 +96,6 @@ class TrialPlanner:
             self.table.add_group(group, trial.at_once)
         for run in result.runs:
             self.table.add_run(self._job.faults_in(run), run)
-        if result.runs:
-            # Each trial adds a little, so that simulation is tried again after a while.
-            saved = (len(result.runs) - 1 + tuning.FAULTS_SIMULATION_SHARE) * self._proof_seconds
-            self._simulation_credit += saved - result.simulation_seconds
         if not trial.group:
             self._record_without_faults(result)
         elif any(len(self._job.faults_in(run)) <= trial.at_once for run in result.runs):

@@ -28,8 +28,8 @@ class Trial:
     """The undecided sets with which a counterexample is to be simulated."""
     hints: tuple[Hint, ...] = ()
     """Earlier evidence for the property."""
-    simulates: bool = True
-    """If this is false, a counterexample is not tried with other faults."""
+    companions: tuple["Trial", ...] = ()
+    """These trials of other properties have the same faults, and so share the work on the model."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +45,7 @@ class TrialResult:
     """Counterexamples, all of which have been replayed."""
     failure: str = ""
     """Why the trial is undecided, if more time would not help."""
-    simulation_seconds: float = 0
-    """Trying the counterexample with other faults took this long, besides `seconds`."""
+    companions: tuple["TrialResult", ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,6 +40,8 @@ class Precision(NamedTuple):
     """If true, bounds replace an exact solve that takes long or gives a large result."""
     has_bands: bool = True
     """If false, a capacitor has just one band and its resting ranges."""
+    counts_faults: bool = True
+    """If false, only the electrical solve uses `faults at most`, and the model has more runs."""
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from random import Random
 
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.figures import is_analogue
 from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.runs import Run
+from rpbcheck.electric.analogue import Precision
+from rpbcheck.model.translate import COARSE
 from rpbcheck.results.named_invariant import NamedInvariant
 from rpbcheck.verification.all_faults.model import AllFaultsModel
 from rpbcheck.verification.all_faults.screening import tolerated_faults
@@ -19,18 +20,22 @@ from rpbcheck.verification.all_faults.simulation import FaultSimulation
 
 
 class AllFaults:
-    """A circuit with all its candidate faults, which are identified by the keys of `faults`."""
+    """A circuit with many candidate faults, which are identified by the keys of `faults`."""
 
     def __init__(
-        self, circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
+        self,
+        circuit: Circuit,
+        subjects: Sequence[Property],
+        faults: Mapping[int, Fault],
+        precision: Precision = COARSE,
     ) -> None:
-        # With a capacitor or a range, each fault would multiply the cases of the model.
-        self._model = None if is_analogue(circuit) else AllFaultsModel(circuit, subjects, faults)
+        self.faults = faults
+        self._model = AllFaultsModel(circuit, subjects, faults, precision)
 
     @property
     def is_exact(self) -> bool:
-        """Whether the model has exactly the runs of the circuit."""
-        return self._model is not None and self._model.model.is_exact
+        """Whether the model has exactly the runs of the circuit, within its limit on faults."""
+        return not self._model.model.inexact
 
     def tolerated_by(
         self, subject: str, invariant: NamedInvariant, proved: Collection[int], at_once: int
@@ -40,16 +45,14 @@ class AllFaults:
         `invariant` proves the property for the faults `proved`. The result has been accepted by
         the checker. It is empty if nothing could be proved.
         """
-        if self._model is None:
-            return frozenset()
         return tolerated_faults(self._model, subject, invariant, proved, at_once)
 
     def runs_like(
-        self, subject: str, run: Run, fault_sets: Sequence[frozenset[int]], random: Random
+        self, subject: str, run: Run, fault_sets: Sequence[frozenset[int]], random: Random, trial_seconds: float
     ) -> Iterator[Run]:
         """Yields variants of a counterexample that break the property with other sets of faults.
 
-        They are runs of the model, which the caller must still replay on the circuit.
+        They are runs of the model, which the caller must still replay on the circuit. The search
+        ends when it costs more than a trial of `trial_seconds` for each set that it finds.
         """
-        if self._model is not None:
-            yield from FaultSimulation(self._model, subject, run, random).runs(fault_sets)
+        yield from FaultSimulation(self._model, subject, run, random).runs(fault_sets, trial_seconds)

@@ -11,6 +11,7 @@ from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.model.translate import translate
+from rpbcheck.electric.analogue import Precision
 from rpbcheck.verification.questions import goal_of
 
 
@@ -18,10 +19,10 @@ class AllFaultsModel(SimulatedModel):
     """`goals` is keyed by property name. `components` and `present` are keyed by fault number."""
 
     def __init__(
-        self, circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault]
+        self, circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault], precision: Precision
     ) -> None:
         goals = [goal_of(subject) for subject in subjects]
-        model = translate(circuit, goals)
+        model = translate(circuit, goals, precision)
         # The checker copies the model, and must do so before an engine has seen it.
         self.checker = Checker(circuit, model, goals)
         super().__init__(model)

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from rpbcheck import tuning
 from rpbcheck.check.approximation import Inconclusive
+from rpbcheck.engine.stuck import Stuck
 from rpbcheck.model.evidence import DifferenceConstraint, Invariant
 from rpbcheck.model.system import Model
 from rpbcheck.results.named_invariant import NamedInvariant
@@ -29,7 +30,10 @@ def tolerated_faults(
     if tuning.FAULTS_EQUATE_SPLIT_CLOCKS:
         hint = _with_split_clocks_equal(all_faults.model, hint)
     unproved = [literal for fault, literal in present.items() if fault not in proved]
-    found = all_faults.system.screen(goal, hint, present.values(), unproved, at_once)
+    try:
+        found = all_faults.system.screen(goal, hint, present.values(), unproved, at_once)
+    except Stuck:
+        found = None
     if found is None:
         return frozenset()
     invariant, relevant_literals, banned_literals = found

@@ -18,6 +18,7 @@ from fractions import Fraction
 from functools import reduce
 from operator import and_
 from random import Random
+from time import perf_counter
 
 from rpbcheck import tuning
 from rpbcheck.circuit.runs import Run
@@ -67,14 +68,18 @@ class FaultSimulation:
         self._pause = tuning.FAULTS_SETTLING_RELAYS * _typical_relay_time(model)
         self._longest_time = max((time for each in model.clocks for time in each.marks), default=0)
 
-    def runs(self, sets: Sequence[frozenset[int]]) -> Iterator[Run]:
+    def runs(self, sets: Sequence[frozenset[int]], trial_seconds: float) -> Iterator[Run]:
         """Yields one run to the goal for each set of faults with which a lane reaches it."""
         remaining = [faults for faults in sets if faults <= self._all_faults.present.keys()]
-        failures = 0
+        failures, credit = 0, tuning.FAULTS_SIMULATION_FREE_TRIALS * trial_seconds
         for replay in self._replays():
-            if not remaining or failures == tuning.FAULTS_MAX_FAILED_REPLAYS:
+            if not remaining or failures == tuning.FAULTS_MAX_FAILED_REPLAYS or credit < 0:
                 return
+            began = perf_counter()
             found = dict(self._simulate(remaining, replay))
+            # Only the last replay's savings carry over, since each finds fewer than the one before.
+            credit = min(credit, tuning.FAULTS_SIMULATION_FREE_TRIALS * trial_seconds)
+            credit += len(found) * trial_seconds - (perf_counter() - began)
             failures = 0 if found else failures + 1
             remaining = [faults for faults in remaining if faults not in found]
             yield from map(self._shortened, found.values())
