@@ -17,6 +17,7 @@ from benchmarks import (
     capacitors,
     changes,
     drawn_circuits,
+    failures,
     folder,
     large_tables,
     repair_ranking,
@@ -43,6 +44,8 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "timer": scale.run_timer,
     "diff": changes.run_diff,
     "faults": campaign.run,
+    "failures": failures.run,
+    "cluster": failures.run_on_cluster,
     "coverage": campaign.run_coverage,
     "repair": repairs.run,
     "slips": repairs.run_slips,
@@ -62,7 +65,15 @@ _SUITES: dict[str, Callable[[Bench], None]] = {
     "repair-ranking": repair_ranking.run,
 }
 _NEED_NETLISTS = {"contact", "installations", "netlists"}
-_ONLY_WHEN_NAMED = {"engines", "throat", "capacitors", "ablation", "repair-ranking"}
+_ONLY_WHEN_NAMED = {
+    "engines",
+    "throat",
+    "capacitors",
+    "failures",
+    "cluster",
+    "ablation",
+    "repair-ranking",
+}
 _COUNT, _SECONDS = click.IntRange(min=1), click.FloatRange(min=0, min_open=True)
 
 
@@ -103,7 +114,8 @@ def main(
 ) -> None:
     """Measure rpbcheck against its targets, check every verdict, and print Markdown.
 
-    If no suite is named, all run except `engines`, `throat`, `ablation` and `repair-ranking`.
+    If no suite is named, all run except `engines`, `throat`, `capacitors`, `failures`, `cluster`,
+    `ablation` and `repair-ranking`.
     `netlists`, `installations` and `contact` need --netlists. `baseline` needs --baseline.
     Exits with 1 if a verdict is wrong or a command fails, and with 3 if a target is missed.
     """

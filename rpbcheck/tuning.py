@@ -1061,6 +1061,8 @@ FAULTS_SIMULATION = True
 """A counterexample is simulated with each open set of faults in place of its own."""
 FAULTS_SIMULATION_FREE_TRIALS = 4
 """A simulation ends when it has cost this many trials more than it has saved."""
+FAULTS_REPLAY_TIME_SHARE = 0.3
+"""A replay is stopped when it has taken this share of the time of a trial for each of its sets."""
 FAULTS_EXACT_REPLAY = True
 """The simulation follows the counterexample move by move."""
 FAULTS_RELAXED_REPLAY = True

@@ -1,7 +1,7 @@
 """Works out which elements are at the far end of a cable.
 
 A netlist gives a core as one node, so it does not say where the cable divides the wiring. The
-wiring is cut at the cores and the poles. Pieces that share a relay or a pole are then taken to be
+wiring is cut at the cores and the poles. Pieces that share a relay or a supply are then taken to be
 in one place, as long as that leaves something at both ends of each core.
 """
 
@@ -28,9 +28,12 @@ def far_ends(circuit: Circuit, cores: Collection[str], one: str, other: str) -> 
     ]
     parts = [{part_of(circuit.wiring[index]) for index in piece} - {""} for piece in pieces]
     fed = [{node for index in piece for node in ends[index]} & poles - {*cores} for piece in pieces]
-    # Parts and poles share one set of names.
-    both = [names | own_poles for names, own_poles in zip(parts, fed, strict=True)]
-    for shared in (both, parts, [set[str]() for _ in pieces]):
+    supplies = circuit.supplies.values()
+    feeding = [{it.name for it in supplies if own & {it.plus, it.minus}} for own in fed]
+    # No part has the name of a pole or of a supply.
+    with_supplies = [names | own for names, own in zip(parts, feeding, strict=True)]
+    with_poles = [names | own for names, own in zip(parts, fed, strict=True)]
+    for shared in (with_supplies, with_poles, parts, [set[str]() for _ in pieces]):
         keys: dict[int, tuple[Hashable, ...]] = {n: (n, *it) for n, it in enumerate(shared)}
         places = [
             [index for n in group for index in pieces[n] if {one, other} & {*ends[index]}]

@@ -115,7 +115,9 @@ class _Tracer:
         steps = {axis: step for axis in axes if (step := snapshot.last_step(axis)) is not None}
         self.chains.causes += [Cause(step, Link.SUPPORT) for step in steps.values()]
         axes.sort(key=lambda axis: (self._waits_for(axis, axes), -steps.get(axis, -1)))
-        return sorted(axes, key=lambda axis: not snapshot.simulator.plan.faults_present(axis[0], snapshot))
+        return sorted(
+            axes, key=lambda axis: not snapshot.simulator.plan.faults_present(axis[0], snapshot)
+        )
 
     def _waits_for(self, axis: Axis, others: list[Axis]) -> bool:
         if not self._is_at_rest(axis):

@@ -56,7 +56,9 @@ def test_each_fault_raises_an_alarm_shows_in_use_or_stays_dormant():
 
 
 def test_an_alarm_that_may_come_too_late_does_not_count():
-    assert detections(PROVED_LAMP.replace("within 60ms", "within 59ms"))["open [Red]"][0] == "dormant"
+    assert (
+        detections(PROVED_LAMP.replace("within 60ms", "within 59ms"))["open [Red]"][0] == "dormant"
+    )
 
 
 def test_an_alarm_must_follow_in_every_state():
@@ -74,7 +76,9 @@ def test_a_property_that_is_impossible_with_no_fault_reveals_none():
 
 def test_an_alarm_that_sounds_with_no_fault_is_named():
     Path("c.net").write_text(f"{PROVED_LAMP}alarm dark: not [Green] within 1s", encoding="utf-8")
-    assert rpbcheck("faults", "c.net", "--detection", "--format=json").json["false_alarms"] == ["dark"]
+    assert rpbcheck("faults", "c.net", "--detection", "--format=json").json["false_alarms"] == [
+        "dark"
+    ]
 
 
 def test_replaying_runs_changes_no_result(monkeypatch):
@@ -131,7 +135,9 @@ def test_a_dormant_fault_that_a_second_makes_dangerous_comes_first_with_its_test
 
 def test_the_findings_are_given_in_russian():
     out = rpbcheck("--lang", "ru", *PAIRS).out
-    assert out.index("Необнаруживаемые отказы") < out.index("Включите T.") < out.index("false_clear (")
+    assert (
+        out.index("Необнаруживаемые отказы") < out.index("Включите T.") < out.index("false_clear (")
+    )
 
 
 def test_a_resumed_campaign_does_not_detect_again(monkeypatch):
@@ -142,7 +148,9 @@ def test_a_resumed_campaign_does_not_detect_again(monkeypatch):
     assert rpbcheck(*arguments).json["faults"] == first
 
 
-@pytest.mark.parametrize("arguments", [["--kinds", "crosss"], ["--drift", 2], ["--kinds=drift", "--drift", 1]])
+@pytest.mark.parametrize(
+    "arguments", [["--kinds", "crosss"], ["--drift", 2], ["--kinds=drift", "--drift", 1]]
+)
 def test_bad_usage(arguments):
     assert rpbcheck("faults", "c.net", *arguments).code == 2
 
@@ -157,7 +165,9 @@ def true_names(root, tag):
 def test_scram_finds_the_same_minimal_cut_sets():
     text = TWO_LOCKS.replace("Two relays", "<b> & two relays")
     Path("c.net").write_text(f"{text}never 1-й: [Зел]\nnever one: !A and A", encoding="utf-8")
-    ran = rpbcheck("faults", "c.net", "--order=2", "--kinds=all", "--open-psa=t.xml", "--format=json")
+    ran = rpbcheck(
+        "faults", "c.net", "--order=2", "--kinds=all", "--open-psa=t.xml", "--format=json"
+    )
     subprocess.run(["scram", "t.xml", "-o", "report.xml"], check=True)
     model = ElementTree.parse("t.xml").getroot()
     gates, events = true_names(model, "define-gate"), true_names(model, "define-basic-event")

@@ -126,8 +126,12 @@ class _SketchGenerator:
     def __init__(self, rng, theme):
         self.rng = rng
         self.theme = theme
-        self.electric = theme == "electricity" or (theme in ("faults", ARMATURES) and self.chance(0.4))
-        self.timed = {"timing": 0.9, "logic": 0.4, "electricity": 0.25, "faults": 0.4}.get(theme, 0.8)
+        self.electric = theme == "electricity" or (
+            theme in ("faults", ARMATURES) and self.chance(0.4)
+        )
+        self.timed = {"timing": 0.9, "logic": 0.4, "electricity": 0.25, "faults": 0.4}.get(
+            theme, 0.8
+        )
         self.numbers = count(1)
         self.contacts = []
         self.atoms = []
@@ -305,11 +309,15 @@ class _SketchGenerator:
         time = relay.pick if relay.neutral else relay.throw or relay.pick
         can_drift = relay.limits or time not in (ANY_TIME, (0, 0))
         # The brute-force checker counts in whole ticks, so a time must be even to be halved.
-        if can_drift and not any(span[0] % 2 for span in (relay.pick, relay.drop, relay.throw or ANY_TIME)):
+        if can_drift and not any(
+            span[0] % 2 for span in (relay.pick, relay.drop, relay.throw or ANY_TIME)
+        ):
             return Fault(name, "drift", (relay.name, 2), permanent=True)
         if number == 0 and self.chance(0.4):
             loads = [each for _, _, each in elements(sketch.lines) if isinstance(each, Load)]
-            return Fault(name, "reversed", self.rng.choice([*loads, *sketch.supplies]), permanent=True)
+            return Fault(
+                name, "reversed", self.rng.choice([*loads, *sketch.supplies]), permanent=True
+            )
         positions = ["up", "down"] * relay.neutral + ["n", "r"] * relay.polar
         target = relay.name, self.rng.choice(positions)
         return Fault(name, "stuck", target, self.span(), self.chance(0.25))

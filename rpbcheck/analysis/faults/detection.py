@@ -16,7 +16,7 @@ from rpbcheck.circuit.parts import ANY_TIME, Alarm, Fault, Property
 from rpbcheck.circuit.runs import Run, Step
 from rpbcheck.circuit.times import response_margin
 from rpbcheck.language import tr
-from rpbcheck.results.verdicts import Hint, PropertyResult
+from rpbcheck.results.verdicts import Hint, PropertyResult, Verdict
 from rpbcheck.simulator import IllegalRun
 from rpbcheck.verification import Options, goal_of, verify
 from rpbcheck.workers.budget import TimeBudget
@@ -89,7 +89,9 @@ class Detector:
         uses = _uses_of(circuit)
         subjects = [*uses, *raised.values()]
         options = Options(timeout=seconds, jobs=0, vacuity=False, seed=self._seed)
-        found = verify(_with_properties(circuit, subjects), options, only=[it.name for it in subjects])
+        found = verify(
+            _with_properties(circuit, subjects), options, only=[it.name for it in subjects]
+        )
         results = {each.property.name: each for each in found.properties}
         unknown = [each for each in results.values() if each.verdict == "unknown"]
         if unknown and budget.is_spent:
@@ -119,7 +121,7 @@ class Detector:
                 continue
             # Without this, the proof would be empty for a fault that can never begin.
             begins = Property(name="the fault begins", kind="possible", condition=present)
-            results = self._decide(circuit, [follows, begins], budget)
+            results = self._decide(circuit, [follows, begins], budget, until="violated")
             if all(each.verdict == "proved" for each in results):
                 return Detection("alarm", alarm.name)
             if not any(each.verdict == "violated" for each in results):
@@ -135,10 +137,15 @@ class Detector:
             # With no first state, every proof would be empty.
             return Detection("undecided", reason=refusal.reason)
         uses = [circuit.properties[name] for name in normal.runs]
-        doubtful = [each for each in uses if not self._is_still_reached(circuit, each, normal)]
-        results = self._decide(circuit, doubtful, budget) if doubtful else []
+        # A use that no known run reaches is probably lost, so the engines are asked for a proof.
+        lost = [
+            replace(it, kind="never")
+            for it in uses
+            if not self._is_still_reached(circuit, it, normal)
+        ]
+        results = self._decide(circuit, lost, budget, until="proved") if lost else []
         for result in results:
-            if result.verdict == "violated":
+            if result.verdict == "proved":
                 return Detection("in-use", result.property.name)
         if any(each.verdict == "unknown" for each in results):
             return _undecided(results, budget)
@@ -153,16 +160,18 @@ class Detector:
         return any(_is_met(circuit, run, use.condition) for run in _variants(circuit, known))
 
     def _decide(
-        self, circuit: Circuit, subjects: Sequence[Property], budget: TimeBudget
+        self, circuit: Circuit, subjects: Sequence[Property], budget: TimeBudget, until: Verdict
     ) -> list[PropertyResult]:
-        """Works until one of the properties is violated, and keeps the evidence."""
-        options = Options(timeout=budget.timeout, jobs=0, vacuity=False, stories=False, seed=self._seed)
+        """Works until one of the properties has the verdict `until`, and keeps the evidence."""
+        options = Options(
+            timeout=budget.timeout, jobs=0, vacuity=False, stories=False, seed=self._seed
+        )
         results = verify(
             _with_properties(circuit, subjects),
             options,
             only=[each.name for each in subjects],
             hints=self._proofs,
-            until=lambda result: result.verdict == "violated",
+            until=lambda result: result.verdict == until,
         ).properties
         for each in results:
             name = each.property.name
@@ -170,7 +179,9 @@ class Detector:
                 proofs = [each.proof.named, *self._proofs.get(name, [])]
                 self._proofs[name] = proofs[: tuning.DETECTION_KEPT_PROOFS]
             if each.run:
-                self._runs[name] = [each.run, *self._runs.get(name, [])][: tuning.DETECTION_KEPT_RUNS]
+                self._runs[name] = [each.run, *self._runs.get(name, [])][
+                    : tuning.DETECTION_KEPT_RUNS
+                ]
         return list(results)
 
 

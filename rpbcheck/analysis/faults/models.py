@@ -11,7 +11,6 @@ from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.model.translate import COARSE
 from rpbcheck.verification.all_faults import AllFaults
 
-
 _FOR_CAMPAIGN = COARSE._replace(counts_faults=False)
 """Screening and simulation limit the faults themselves, at far less cost."""
 

@@ -53,7 +53,11 @@ class TrialPlanner:
     def companion_of(self, other: Trial) -> Trial | None:
         """Returns a trial of the one set that another property is about to try, if it is open."""
         faults, size = other.group, other.at_once
-        if len(faults) != size or size not in self._screened_sizes or not self.table.is_open(faults):
+        if (
+            len(faults) != size
+            or size not in self._screened_sizes
+            or not self.table.is_open(faults)
+        ):
             return None
         is_taken = any(faults <= each.group for each in self.running)
         if is_taken or self._retries.is_retry(faults) or any(it <= faults for it in self.failures):

@@ -171,12 +171,16 @@ class CampaignWorker:
             others = [each for each in others if not each <= model.faults.keys()]
             if own and not account.is_in_debt:
                 stopwatch = TimeBudget()
-                candidates = model.runs_like(trial.subject, example, own, self._random, trial_seconds)
+                candidates = model.runs_like(
+                    trial.subject, example, own, self._random, trial_seconds
+                )
                 runs = list(self._replayed(trial.subject, candidates, is_exact=model.is_exact))
                 account.earn(len(runs) * trial_seconds - stopwatch.elapsed)
                 yield from runs
 
-    def _replayed(self, subject: str, candidates: Iterable[Run], *, is_exact: bool) -> Iterator[Run]:
+    def _replayed(
+        self, subject: str, candidates: Iterable[Run], *, is_exact: bool
+    ) -> Iterator[Run]:
         job, goal = self._job, goal_of(self._job.subjects[subject])
         for candidate in candidates:
             run: Run | None = candidate

@@ -87,7 +87,9 @@ def _map_rewiring(
     old, new = overlay.old, overlay.new
     points = {point for bridge in new_fault.bridges for point in bridge if not is_for_fault(point)}
     was = {point for bridge in fault.bridges for point in bridge if not is_for_fault(point)}
-    has_same_points = {overlay.matching_new_node(point, points) for point in was} == set(map(new.node, points))
+    has_same_points = {overlay.matching_new_node(point, points) for point in was} == set(
+        map(new.node, points)
+    )
     struck = {successors.get(each) for each in _on_the_rack(old.circuit, fault)}
     if (
         fault.text == new_fault.text

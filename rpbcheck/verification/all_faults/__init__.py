@@ -48,11 +48,18 @@ class AllFaults:
         return tolerated_faults(self._model, subject, invariant, proved, at_once)
 
     def runs_like(
-        self, subject: str, run: Run, fault_sets: Sequence[frozenset[int]], random: Random, trial_seconds: float
+        self,
+        subject: str,
+        run: Run,
+        fault_sets: Sequence[frozenset[int]],
+        random: Random,
+        trial_seconds: float,
     ) -> Iterator[Run]:
         """Yields variants of a counterexample that break the property with other sets of faults.
 
         They are runs of the model, which the caller must still replay on the circuit. The search
         ends when it costs more than a trial of `trial_seconds` for each set that it finds.
         """
-        yield from FaultSimulation(self._model, subject, run, random).runs(fault_sets, trial_seconds)
+        yield from FaultSimulation(self._model, subject, run, random).runs(
+            fault_sets, trial_seconds
+        )

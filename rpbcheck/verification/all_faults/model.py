@@ -7,11 +7,11 @@ from typing import Literal
 from rpbcheck.check.checker import Checker
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
+from rpbcheck.electric.analogue import Precision
 from rpbcheck.engine.problem import SimulatedModel
 from rpbcheck.engine.reuse.naming import InvariantNamer
 from rpbcheck.engine.timed_system import TimedSystem
 from rpbcheck.model.translate import translate
-from rpbcheck.electric.analogue import Precision
 from rpbcheck.verification.questions import goal_of
 
 
@@ -19,7 +19,11 @@ class AllFaultsModel(SimulatedModel):
     """`goals` is keyed by property name. `components` and `present` are keyed by fault number."""
 
     def __init__(
-        self, circuit: Circuit, subjects: Sequence[Property], faults: Mapping[int, Fault], precision: Precision
+        self,
+        circuit: Circuit,
+        subjects: Sequence[Property],
+        faults: Mapping[int, Fault],
+        precision: Precision,
     ) -> None:
         goals = [goal_of(subject) for subject in subjects]
         model = translate(circuit, goals, precision)

@@ -13,9 +13,11 @@ It is only a search. A lane that does not reach the goal says nothing about its 
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
+from math import inf
 from operator import and_
 from random import Random
 from time import perf_counter
@@ -34,6 +36,21 @@ _LanesByMove = dict[int, int]
 """Maps a move to the bit mask of the lanes in which it is attempted."""
 _Replay = Callable[[ParallelSimulator, list[frozenset[int]]], None]
 """Drives the simulator, given the set of faults of each lane."""
+
+
+class _TooSlow(Exception):
+    pass
+
+
+class _TimedLanes(ParallelSimulator):
+    """A fault can make a circuit buzz, and a replay then costs more than it could ever save."""
+
+    deadline = inf
+
+    def fire(self, move: int, lanes: int) -> None:
+        if perf_counter() > self.deadline:
+            raise _TooSlow
+        super().fire(move, lanes)
 
 
 class FaultSimulation:
@@ -71,15 +88,16 @@ class FaultSimulation:
     def runs(self, sets: Sequence[frozenset[int]], trial_seconds: float) -> Iterator[Run]:
         """Yields one run to the goal for each set of faults with which a lane reaches it."""
         remaining = [faults for faults in sets if faults <= self._all_faults.present.keys()]
-        failures, credit = 0, tuning.FAULTS_SIMULATION_FREE_TRIALS * trial_seconds
+        free = tuning.FAULTS_SIMULATION_FREE_TRIALS * trial_seconds
+        failures, credit = 0, free
         for replay in self._replays():
             if not remaining or failures == tuning.FAULTS_MAX_FAILED_REPLAYS or credit < 0:
                 return
             began = perf_counter()
-            found = dict(self._simulate(remaining, replay))
+            most_saved = tuning.FAULTS_REPLAY_TIME_SHARE * len(remaining) * trial_seconds
+            found = dict(self._simulate(remaining, replay, began + free + most_saved))
             # Only the last replay's savings carry over, since each finds fewer than the one before.
-            credit = min(credit, tuning.FAULTS_SIMULATION_FREE_TRIALS * trial_seconds)
-            credit += len(found) * trial_seconds - (perf_counter() - began)
+            credit = min(credit, free) + len(found) * trial_seconds - (perf_counter() - began)
             failures = 0 if found else failures + 1
             remaining = [faults for faults in remaining if faults not in found]
             yield from map(self._shortened, found.values())
@@ -93,14 +111,14 @@ class FaultSimulation:
             yield self._replay_randomly
 
     def _simulate(
-        self, sets: list[frozenset[int]], replay: _Replay
+        self, sets: list[frozenset[int]], replay: _Replay, deadline: float
     ) -> Iterator[tuple[frozenset[int], Path]]:
         per_set = max(1, min(tuning.FAULTS_LANES // len(sets), tuning.FAULTS_MAX_LANES_PER_SET))
         all_faults = self._all_faults
-        lanes = ParallelSimulator(
-            all_faults.program, all_faults.first, per_set * len(sets), [self._goal]
-        )
-        replay(lanes, [faults for faults in sets for _ in range(per_set)])
+        lanes = _TimedLanes(all_faults.program, all_faults.first, per_set * len(sets), [self._goal])
+        lanes.deadline = deadline
+        with suppress(_TooSlow):
+            replay(lanes, [faults for faults in sets for _ in range(per_set)])
         hits = lanes.hits.get(self._goal, [])
         for index, faults in enumerate(sets):
             own_lanes = ((1 << per_set) - 1) << (index * per_set)
