@@ -58,7 +58,7 @@ def run_on_cluster(bench: Bench) -> None:
         silence_logs=50,
     ) as cluster:
         nanny = cluster.workers[0]
-        nanny.auto_restart = False
+        nanny.auto_restart, address = False, nanny.worker_address
         killer = Timer(local.seconds / 2, os.kill, (nanny.pid, signal.SIGKILL))
         killer.start()
         ran = measure(
@@ -72,10 +72,11 @@ def run_on_cluster(bench: Bench) -> None:
             ]
         )
         killer.cancel()
-        has_lost_one = len(cluster.scheduler.workers) == 1
+        has_lost_one = address not in cluster.scheduler.workers
     found = json.loads(ran.out)
     is_same = _cut_sets(found) == _cut_sets(expected) and not _undecided(found)
-    figure = f"{'the same' if is_same else 'other'} cut sets in {seconds(ran.seconds)}, against {seconds(local.seconds)}"
+    times = f"{seconds(ran.seconds)}, against {seconds(local.seconds)}"
+    figure = f"{'the same' if is_same else 'other'} cut sets in {times}"
     bench.report.target(
         "a cluster that loses a worker gives the same result", figure, is_same and has_lost_one
     )

@@ -21,6 +21,7 @@ from rpbcheck.netlist.builder import Builder
 from rpbcheck.netlist.constants import Constants
 from rpbcheck.netlist.expansion import expand
 from rpbcheck.netlist.includes import Files
+from rpbcheck.netlist.lists.reader import WiringLists
 from rpbcheck.netlist.quantities import Quantity
 from rpbcheck.netlist.scope import Argument, Listed, Scope, Span
 
@@ -43,8 +44,9 @@ def max_degree(
     try:
         statements = files.statements(path, files.text_of(path, Location(path)))
         scoped = [(node, _TracingScope(file, constants.value)) for node, file in statements]
-        unrolled = expand(scoped, constants, files.notices)
-        Builder(unrolled, constants, files.notices).build(path, files)
+        lists = WiringLists(files)
+        unrolled = expand(scoped, constants, files.notices, lists.declarations)
+        Builder(unrolled, constants, files.notices).build(path, files, lists)
     except (InputError, _UsedAsCount):
         return None
     return max(degrees)

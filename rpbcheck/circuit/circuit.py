@@ -20,6 +20,7 @@ from rpbcheck.circuit.parts import (
     Relay,
     Supply,
 )
+from rpbcheck.circuit.rack import Rack
 from rpbcheck.circuit.routes import RouteTable
 from rpbcheck.circuit.runs import Values
 from rpbcheck.circuit.source import Location, Notice
@@ -43,6 +44,8 @@ class Circuit:
     faults: Mapping[str, Fault] = field(default_factory=dict)
     fault_limit: int | None = None
     wiring: tuple[Element, ...] = ()
+    rack: Rack | None = field(default=None, compare=False, repr=False)
+    """If wiring lists were read, these are their wires."""
     cables: Mapping[str, Cable] = field(default_factory=dict)
     constants: Mapping[str, Constant] = field(default_factory=dict)
     defines: Mapping[str, Condition] = field(default_factory=dict)

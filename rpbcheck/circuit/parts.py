@@ -138,6 +138,8 @@ class Relay(Declared):
     """This is the time that the polar armature takes to move. If it is None, `pick` applies."""
     nonvital: bool = False
     """The relay is not of the first class, so its front contacts may weld."""
+    markings: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
+    """Each pair is a terminal as a wiring list writes it, and its Russian or American marking."""
     narrowed: tuple[NarrowedFigure, ...] = field(default=(), compare=False, repr=False)
 
     @property

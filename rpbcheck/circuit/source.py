@@ -21,9 +21,16 @@ class Location:
     line: int = 0
     column: int = 0
     instance: Instance | None = None
+    row: tuple[str, int] | None = None
+    """In a wiring list, this is the sheet ("" in a CSV file) and the number of the row."""
 
     def __str__(self) -> str:
         place = f"{self.path}:{self.line}:{self.column}" if self.line else self.path
+        if self.row and self.row[0]:
+            sheet, number = self.row
+            place = tr(
+                '{path}, sheet "{sheet}", row {number}', path=self.path, sheet=sheet, number=number
+            )
         return (
             tr("{place} (in {label})", place=place, label=self.instance.label)
             if self.instance

@@ -68,7 +68,7 @@ def terminal_conflicts(circuit: Circuit) -> Iterator[Conflict]:
     for element in circuit.wiring:
         if not isinstance(element, Contact | Load):
             continue
-        if not (terminals := _terminals(circuit, element)):
+        if not (terminals := terminal_numbers(circuit, element)):
             continue
         part = element.part if isinstance(element, Contact) else element.name
         for (others, _), other in earlier[part].items():
@@ -80,7 +80,7 @@ def terminal_conflicts(circuit: Circuit) -> Iterator[Conflict]:
         earlier[part].setdefault((frozenset(terminals), bool(element.terminals)), element)
 
 
-def _terminals(circuit: Circuit, element: Contact | Load) -> Terminals | None:
+def terminal_numbers(circuit: Circuit, element: Contact | Load) -> Terminals | None:
     """Returns the terminals as written, or else as implied by a contact's group number."""
     if element.terminals or isinstance(element, Load):
         return element.terminals
@@ -102,7 +102,7 @@ def _agree_on_nodes(
 ) -> bool:
     def possible_nodes(element: Contact | Load) -> set[tuple[str, ...]]:
         """Returns the nodes that the shared terminals can be on. A contact can face either way."""
-        terminals = _terminals(circuit, element) or ()
+        terminals = terminal_numbers(circuit, element) or ()
         ends = [nodes.find(element.left), nodes.find(element.right)]
         orders = [ends, ends[::-1]] if isinstance(element, Contact) else [ends]
         return {tuple(order[terminals.index(each)] for each in shared) for order in orders}

@@ -62,6 +62,11 @@ def capitalised(text: str) -> str:
 def place_text(location: Location, home_path: str) -> str:
     """Returns text such as "line 41", or "throat.net line 7 in Ч" outside `home_path`."""
     place = tr("line {line}", line=location.line)
+    if location.row:
+        sheet, number = location.row
+        place = tr("row {number}", number=number)
+        if sheet:
+            return tr('sheet "{sheet}" {row}', sheet=sheet, row=place)
     if location.path != home_path:
         file = PurePath(location.path).name
         place = tr("{file} {line}", file=file, line=place)

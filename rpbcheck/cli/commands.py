@@ -6,6 +6,7 @@ COMMANDS = {
     "verify": marked("Prove each property, or show the run that breaks it."),
     "diff": marked("Show what a new version of a circuit changes, fixes and breaks."),
     "repair": marked("Propose an amendment after which every property is proved."),
+    "commission": marked("List the wiring work, and write the tests that check it."),
     "faults": marked("Find the smallest sets of faults that break each property."),
     "coverage": marked("Find the contacts that no property covers."),
     "table": marked("Derive from the circuit what each route checks and excludes."),

@@ -27,6 +27,7 @@ SCRIPT_COMMANDS = {
     "speed": ("fast|slow", marked("Choose how quick the relays are.")),
     "show": ("[NAME...]", marked("Show how parts stand, and what holds them there.")),
     "expect": ("CONDITION", marked("Check that a condition holds now.")),
+    "strict": ("", marked("End a script at its first failure, and count a refused move as one.")),
 }
 PROMPT_COMMANDS = SCRIPT_COMMANDS | {
     "undo": ("", marked("Take back the last command that changed anything.")),

@@ -139,9 +139,16 @@ def command(
         )
     with Progress(tr("Simulating"), len(commands)) as progress, _reporting_stops(simulation):
         _begin(simulation, log, saved)
+        is_strict = False
         for each in commands:
             log.command(each.text)
-            _execute(simulation, log, each)
+            is_strict = is_strict or each.verb == "strict"
+            if is_strict:
+                _execute_strictly(simulation, log, each)
+                if simulation.outcome == "failed":
+                    break
+            else:
+                _execute(simulation, log, each)
             progress.done += 1
     if is_interactive:
         _Prompt(simulation, log).serve()
@@ -186,10 +193,21 @@ def _begin(simulation: Simulation, log: Log, saved: SavedRun | None) -> None:
         )
 
 
+def _execute_strictly(simulation: Simulation, log: Log, command: Command) -> None:
+    try:
+        _execute(simulation, log, command)
+    except Endless as endless:
+        simulation.note("failed", command.text, str(endless), command.location)
+    except InputError as refusal:
+        simulation.note("failed", command.text, refusal.notices[0].message, command.location)
+
+
 def _execute(simulation: Simulation, log: Log, command: Command) -> None:
     match command.verb:
         case "wait":
             simulation.wait(command.duration_ms)
+        case "strict":
+            pass
         case "settle":
             simulation.settle()
         case "speed":

@@ -20,6 +20,7 @@ from rpbcheck.compare.outcome import Comparison, Versions, Weakening
 from rpbcheck.compare.reach import Reach
 from rpbcheck.compare.wiring.amendments import compare_wiring
 from rpbcheck.compare.wiring.overlay import Overlay
+from rpbcheck.compare.wiring.terminals import deviations
 from rpbcheck.language import tr
 from rpbcheck.model.system import part_of_component
 from rpbcheck.results.verdicts import FileResult
@@ -101,6 +102,7 @@ class _Comparer:
             old_label=versions.old_label,
             new_label=versions.new_label,
             wiring=compare_wiring(overlay),
+            deviations=deviations(old, new),
             loads=tuple(logic.loads(self._budget)),
             weakenings=self._questions.weakenings,
         )

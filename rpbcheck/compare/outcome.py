@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import NOWHERE, Location, Notice
@@ -186,6 +186,15 @@ class Weakening:
         return self.blocks and not self.accepted
 
 
+class Deviation(NamedTuple):
+    """This is a wire of a list that its design lacks, or one that the design needs."""
+
+    is_extra: bool
+    one: str
+    other: str
+    location: Location
+
+
 @dataclass(frozen=True, slots=True)
 class Versions:
     """Two versions of a circuit. An added or a deleted file is compared with `Circuit()`."""
@@ -205,6 +214,8 @@ class Versions:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Comparison(Versions):
     wiring: WiringDiff
+    deviations: tuple[Deviation, ...] | None = None
+    """This is None unless one version is a wiring list and the other a schematic netlist."""
     loads: tuple[LoadDiff, ...]
     """There is an entry for every relay and lamp of either circuit."""
     properties: tuple[PropertyDiff, ...] = ()

@@ -25,6 +25,7 @@ from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.expansion import expand
 from rpbcheck.netlist.faults import FaultReader
 from rpbcheck.netlist.includes import Files
+from rpbcheck.netlist.lists.reader import WiringLists
 from rpbcheck.netlist.names import resolve_name
 from rpbcheck.netlist.notices import error, with_line_texts
 from rpbcheck.netlist.quantities import Quantity
@@ -90,18 +91,24 @@ def parse_fault(circuit: Circuit, text: str) -> Fault:
 
 
 def unrolled(
-    files: Files, path: str, text: str, overrides: Mapping[str, str]
+    files: Files,
+    path: str,
+    text: str,
+    overrides: Mapping[str, str],
+    lists: WiringLists | None = None,
 ) -> tuple[list[Statement], Constants]:
     """Returns the statements with includes, modules and repeats expanded, and the constants."""
     constants = Constants(files.notices, overrides)
     written = [(node, Scope(file, constants.value)) for node, file in files.statements(path, text)]
-    return expand(written, constants, files.notices), constants
+    lists = lists or WiringLists(files)
+    return expand(written, constants, files.notices, lists.declarations), constants
 
 
 def _assemble(files: Files, path: str, text: str, overrides: Mapping[str, str] | None) -> Circuit:
     with _adding_source_lines(files.sources), _without_garbage_collection():
-        statements, constants = unrolled(files, path, text, overrides or {})
-        circuit = Builder(statements, constants, files.notices).build(path, files)
+        lists = WiringLists(files)
+        statements, constants = unrolled(files, path, text, overrides or {}, lists)
+        circuit = Builder(statements, constants, files.notices).build(path, files, lists)
     warnings = with_line_texts(files.notices.warnings, files.sources)
     return replace(circuit, warnings=warnings, sources=files.sources, checksums=files.checksums)
 

@@ -11,8 +11,6 @@ from functools import partial
 from math import lcm
 from typing import TYPE_CHECKING, TypeVar
 
-from lark import Token
-
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, Condition, Response
 from rpbcheck.circuit.parts import (
@@ -37,6 +35,7 @@ from rpbcheck.netlist.constants import Constants
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.faults import FaultReader
 from rpbcheck.netlist.includes import Files
+from rpbcheck.netlist.lists.reader import WiringLists
 from rpbcheck.netlist.names import Namespace, first_place_text, in_latin
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.relays import RelayTypes
@@ -65,12 +64,14 @@ class Builder:
         self._network = WiringBuilder(self._directory)
         self._conditions = ConditionReader(self._directory, self._network.loads)
 
-    def build(self, path: str, files: Files) -> Circuit:
+    def build(self, path: str, files: Files, lists: WiringLists) -> Circuit:
         circuit = Circuit(path=path, constants=self._constants.all(path))
         self._declare_names()
         circuit = self._with_parts(circuit)
         self._notices.stop_on_errors()
         self._read_each("wiring", self._network.add_line)
+        self._notices.stop_on_errors()
+        circuit = lists.wired(circuit, self._directory, self._network)
         self._notices.stop_on_errors()
         circuit = replace(circuit, wiring=tuple(self._network.elements))
         circuit = self._with_conditions(self._with_faults(circuit))
@@ -134,7 +135,7 @@ class Builder:
 
     def _declare_names(self) -> None:
         for statement, scope in self._in_order:
-            for kind, token in _declared_by(statement):
+            for kind, token in declarations.declared_by(statement):
                 with self._notices.collecting_errors():
                     self._directory.declare(kind, token, scope)
 
@@ -181,7 +182,9 @@ class Builder:
         faults = self._read_each(
             "fault", FaultReader(circuit, self._directory, self._network).fault
         )
-        cables = self._by_unique_name(self._read_each("cable", self._cable))
+        cables = self._by_unique_name(
+            [*circuit.cables.values(), *self._read_each("cable", self._cable)]
+        )
         # A rejected fault may hold a node's second mention, so the check would be misleading.
         if len(faults) == len(self._statements.get("fault", ())):
             self._network.check_nodes()
@@ -233,8 +236,9 @@ class Builder:
             from rpbcheck.netlist.table.reader import read_table
 
             block = Block(node, scope)
-            quote = partial(files.quote, block.location)
-            result = read_table(block, files.grids(node), quote, self._directory, self._conditions)
+            result = read_table(
+                block, files.grids(node), files.quote, self._directory, self._conditions
+            )
             for name, condition in result.defines.items():
                 self._directory.names.declare(name, block.location)
                 defines[name] = condition
@@ -352,21 +356,6 @@ def _check_common_denominator(circuit: Circuit) -> None:
             what = tr("The times are such odd fractions that their common denominator is too large")
             limit = counted(limits.COMMON_TIME_DIGITS, "digit")
             raise limits.exceeded(what, limit, Location(circuit.path))
-
-
-def _declared_by(statement: Node) -> list[tuple[str, Token]]:
-    """Returns the kind and the token of each name that a statement adds to the directory."""
-    children = statement.children
-    match statement.rule:
-        case "supply":
-            return [("pole", token) for token in children[:2]]
-        case "relay" | "input":
-            return [(statement.rule, token) for token in children[0].children]
-        case "device":
-            return [(children[0].value, token) for token in children[1].children]
-        case "process" | "fault" | "define":
-            return [(statement.rule, children[0])]
-    return []
 
 
 def _by_name(groups: Iterable[Iterable[_Part]]) -> dict[str, _Part]:

@@ -30,6 +30,21 @@ def clauses(written: Sequence[Node], scope: Scope) -> dict[str, list[Any]]:
     return found
 
 
+def declared_by(statement: Node) -> list[tuple[str, Token]]:
+    """Returns the kind and the token of each name that a statement adds to the directory."""
+    children = statement.children
+    match statement.rule:
+        case "supply":
+            return [("pole", token) for token in children[:2]]
+        case "relay" | "input":
+            return [(statement.rule, token) for token in children[0].children]
+        case "device":
+            return [(children[0].value, token) for token in children[1].children]
+        case "process" | "fault" | "define":
+            return [(statement.rule, children[0])]
+    return []
+
+
 def supply(statement: Node, scope: Scope) -> Supply:
     *tokens, volts, ac = statement.children
     plus, minus = map(scope.name, tokens)

@@ -1,7 +1,7 @@
 """Expands modules and repeats, pairing each statement with the scope of its arguments."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,6 +11,7 @@ from rpbcheck.circuit.source import Instance, Location
 from rpbcheck.language import tr
 from rpbcheck.netlist import limits
 from rpbcheck.netlist.constants import Constants, check_constant_name
+from rpbcheck.netlist.includes import SHEET_STATEMENTS
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.scope import Argument, Listed, Scope, Span, Statement, argument_text
@@ -18,9 +19,15 @@ from rpbcheck.netlist.syntax import Node
 
 
 def expand(
-    statements: Sequence[Statement], constants: Constants, notices: Notices
+    statements: Sequence[Statement],
+    constants: Constants,
+    notices: Notices,
+    more: Callable[[Sequence[Statement]], Sequence[Statement]],
 ) -> list[Statement]:
-    """Returns the statements that remain after expansion, in the order written."""
+    """Returns the statements that remain after expansion, in the order written.
+
+    `more` is given the modules and the expanded statements, and returns further ones to expand.
+    """
     expander = _Expander(constants, notices)
     for statement, scope in statements:
         if statement.rule == "module":
@@ -28,6 +35,8 @@ def expand(
                 expander.declare_module(statement, scope)
     notices.stop_on_errors()
     expander.unroll([each for each in statements if each[0].rule != "module"], ())
+    modules = [each for each in statements if each[0].rule == "module"]
+    expander.unroll(more([*modules, *expander.unrolled]), ())
     return expander.unrolled
 
 
@@ -61,9 +70,12 @@ class _Expander:
                 self._use(statement, scope, within)
             elif statement.rule == "repeat":
                 self._repeat(statement, scope, within)
-            elif statement.rule in ("module", "include") or (statement.rule == "routes" and within):
+            elif statement.rule in ("module", "include") or (
+                statement.rule in SHEET_STATEMENTS and within
+            ):
                 message = tr(
-                    '"{rule}" cannot stand inside a module or a repeat.', rule=statement.rule
+                    '"{rule}" cannot stand inside a module or a repeat.',
+                    rule=statement.rule.removesuffix("_list"),
                 )
                 raise error("misplaced", message, scope.locate(statement), tr("Move it out."))
             else:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from rpbcheck.netlist.sheets import Grid
 
 _LIBRARY = Path(__file__).with_name("library")
+SHEET_STATEMENTS = ("routes", "wiring_list")
 
 
 class Files:
@@ -31,7 +32,9 @@ class Files:
         self.sources: dict[str, str] = {}
         self.checksums: dict[str, str] = {}
         self.tables: dict[Node, tuple[str, bytes]] = {}
-        """This maps each `routes` statement to the path and contents of its spreadsheet."""
+        """This maps each `routes` and `wiring` statement to the path and contents of its file."""
+        self._grids: dict[str, list[Grid]] = {}
+        self._quoted: set[Grid] = set()
         self._encoding = encoding
         self._fetch = read or read_bytes
         self._identity: Callable[[str], str] = os.path.normpath if read else os.path.realpath
@@ -57,7 +60,7 @@ class Files:
             if statement.rule == "include":
                 yield from self._include(statement, path)
                 continue
-            if statement.rule == "routes":
+            if statement.rule in SHEET_STATEMENTS:
                 token = statement.children[0]
                 place = Location(path, token.line, token.column)
                 name = self._resolve_path(path, token[1:-1], place)
@@ -66,23 +69,23 @@ class Files:
         del self._being_included[identity]
 
     def grids(self, statement: Node) -> list["Grid"]:
-        """Returns the sheets of the file that a `routes` statement names."""
+        """Returns the sheets of the file that a `routes` or `wiring` statement names."""
         # This import is here to save start-up time, since it loads the XML and zip modules and most
         # netlists have no route table.
         from rpbcheck.netlist.sheets import grids_of
 
         path, data = self.tables[statement]
-        return list(grids_of(data, path, self._encoding))
+        if path not in self._grids:
+            self._grids[path] = list(grids_of(data, path, self._encoding))
+        return self._grids[path]
 
-    def quote(self, place: Location, grids: Sequence["Grid"]) -> None:
+    def quote(self, grids: Sequence["Grid"]) -> None:
         """Adds the sheets to `sources` as CSV, one below another, for messages to quote."""
-        path, text = grids[0].path, ""
         for grid in grids:
-            grid.lines_before = text.count("\n")
-            text += grid.text
-        if self.sources.setdefault(path, text) != text:
-            message = tr("Another block reads another sheet of {path}.", path=path)
-            raise error("bad-table", message, place, tr("Name both sheets in one block."))
+            if grid not in self._quoted:
+                self._quoted.add(grid)
+                text = self.sources.get(grid.path, "")
+                grid.lines_before, self.sources[grid.path] = text.count("\n"), text + grid.text
 
     def _include(self, statement: Node, includer: str) -> Iterator[tuple[Node, str]]:
         (token,) = statement.children

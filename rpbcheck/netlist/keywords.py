@@ -36,6 +36,7 @@ KEYWORDS = {
     "приближение": "approach", "лист": "sheet", "столбец": "column", "пропустить": "ignore",
     "скобки": "brackets", "секция": "section", "по_порядку": "ordered", "запрос": "request",
     "потеря_шунта": "loss",
+    "монтаж": "wiring", "шина": "bus", "вывод": "terminal", "проводов": "wires",
 }  # fmt: skip
 BUILT_IN_NAMES = {
     "покой": "settled", "кз": "short", "истина": "true", "ложь": "false", "вверху": "up",

@@ -190,7 +190,7 @@ class Lexer:
 
     def _names_constant(self, word: str, start: int, end: int) -> bool:
         """Returns whether a keyword in the place of a value is really the name of a constant."""
-        if word in ("flasher", "nonvital"):
+        if word in ("flasher", "nonvital", "terminal"):
             return self._text[start - 2 : start] == ".."
         if word == "throw":
             is_relay = self._statement in ("RELAY", "TYPE")

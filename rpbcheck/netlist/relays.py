@@ -165,6 +165,10 @@ def _own_attributes(written: Sequence[Node], scope: Scope) -> _Attributes:
     attributes: _Attributes = {}
     for attribute in written:
         keyword, value = attribute.children[0], attribute.children[-1]
+        if keyword == "terminal":
+            marking = scope.text(attribute.children[1]), scope.text(value)
+            attributes["markings"] = (*attributes.get("markings", ()), marking)
+            continue
         word = _keyword_with_winding(attribute, scope)
         fields = _fields(word, value, scope)
         if fields.keys() & attributes.keys():

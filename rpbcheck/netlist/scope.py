@@ -81,10 +81,12 @@ class Scope:
     instance: Instance | None = None
     private_suffix: str = ""
     """This is appended to `@_private` nodes, so that each use of a module has its own."""
+    cell: Location | None = None
+    """The statement was made from this cell of a sheet of components."""
 
     def locate(self, node: Node | Token) -> Location:
         token = first_token(node)
-        return Location(self.path, token.line or 0, token.column or 0, self.instance)
+        return self.cell or Location(self.path, token.line or 0, token.column or 0, self.instance)
 
     def word(self, token: Token) -> str:
         """Returns the word with the arguments substituted: a name, a node or a quantity's text."""

@@ -3,14 +3,23 @@
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from lark import Token
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wiring import EARTH_NAMES, Contact, Element, Fuse, Load, Wire, earth_of
+from rpbcheck.circuit.wiring import (
+    EARTH_NAMES,
+    Contact,
+    Element,
+    Fuse,
+    Load,
+    Terminals,
+    Wire,
+    earth_of,
+)
 from rpbcheck.circuit.wording import winding_text
 from rpbcheck.language import term, tr
 from rpbcheck.netlist.directory import Directory
@@ -33,16 +42,15 @@ class WiringBuilder:
         self._junctions = itertools.count(1)
         self._nodes = Namespace(tr("a node of the wiring"), self._notices)
         self._mentions: defaultdict[str, list[Location]] = defaultdict(list)
+        self._merged: Mapping[str, str] = {}
+        """This maps each point of the wiring lists to the node that it belongs to."""
 
     @staticmethod
     def of(circuit: Circuit, directory: Directory) -> "WiringBuilder":
         """Returns a builder through which a fault can refer to a finished wiring."""
         builder = WiringBuilder(directory)
-        builder.elements = list(circuit.wiring)
-        for index, element in enumerate(circuit.wiring):
-            if isinstance(element, Load | Fuse):
-                winding = element.winding if isinstance(element, Load) else 1
-                builder.loads[element.name, winding] = index
+        for element in circuit.wiring:
+            builder.add(element)
             for node in (element.left, element.right):
                 if node.startswith("@") and node not in builder._nodes:
                     builder._nodes.declare(node, element.location)
@@ -200,7 +208,25 @@ class WiringBuilder:
 
     def _add_load(self, item: Node, left: str, right: str, scope: Scope) -> None:
         name, winding, terminals = read_load(item, scope, self._directory)
-        key, place = (name, winding), scope.locate(item)
+        element: Load | Fuse
+        if self._directory.kinds[name] == "fuse":
+            element = Fuse(left=left, right=right, name=name)
+        else:
+            turned = terminals[0] > terminals[1] if terminals else item.children[1] is not None
+            element = Load(left=left, right=right, name=name, winding=winding, turned=turned)
+        self.add(replace(element, location=scope.locate(item), terminals=terminals))
+
+    def add(self, element: Element) -> None:
+        if isinstance(element, Load | Fuse):
+            winding = element.winding if isinstance(element, Load) else 1
+            self._check_wired_once(element.name, winding, element.terminals, element.location)
+            self.loads[element.name, winding] = len(self.elements)
+        self.elements.append(element)
+
+    def _check_wired_once(
+        self, name: str, winding: int, terminals: Terminals | None, place: Location
+    ) -> None:
+        key = name, winding
         if key in self.loads:
             first = first_place_text(self.elements[self.loads[key]].location, place)
             hint = tr("Join the two places with a @node.")
@@ -223,19 +249,35 @@ class WiringBuilder:
                     first=first_place_text(other.location, place),
                 )
                 raise error("wired-twice", message, place, tr("Wire them apart, as 1-3 and 2-4."))
-        self.loads[key] = len(self.elements)
-        element: Load | Fuse
-        if self._directory.kinds[name] == "fuse":
-            element = Fuse(left=left, right=right, name=name)
-        else:
-            turned = terminals[0] > terminals[1] if terminals else item.children[1] is not None
-            element = Load(left=left, right=right, name=name, winding=winding, turned=turned)
-        self.elements.append(replace(element, location=place, terminals=terminals))
+
+    def mentions(self, node: str) -> bool:
+        return node in self._mentions
+
+    def take_wires_at(self, points: Collection[str]) -> list[tuple[str, str]]:
+        """Removes the plain wires that end at these points, and returns their ends."""
+        elements, self.elements, self.loads = self.elements, [], {}
+        taken = []
+        for each in elements:
+            if isinstance(each, Wire) and (each.left in points or each.right in points):
+                taken.append((each.left, each.right))
+            else:
+                self.add(each)
+        return taken
+
+    def rename(self, merged: Mapping[str, str]) -> None:
+        """Replaces each point of the wiring lists by its node, also in later faults and cables."""
+        self._merged = merged
+        self.elements = [
+            replace(it, left=merged.get(it.left, it.left), right=merged.get(it.right, it.right))
+            for it in self.elements
+        ]
 
     def refer_to(self, point: Node | Token, scope: Scope) -> str:
         """Returns the pole or existing node that a fault or a cable refers to."""
         place = scope.locate(point)
         if node := scope.node(point):
+            if node in self._merged:
+                return self._merged[node]
             if node in EARTH_NAMES and node not in self._nodes:
                 return earth_of(self.elements)
             node = self._nodes.resolve(node, place)
@@ -251,8 +293,10 @@ class WiringBuilder:
         """Rejects a node that is mentioned only once, and warns of suspicious node names."""
         for node, places in self._mentions.items():
             with self._notices.collecting_errors():
-                if len(places) == 1 and node not in EARTH_NAMES:
-                    hint = suggestion(node, (other for other in self._mentions if other != node))
+                if len(places) == 1 and node not in EARTH_NAMES and node not in self._merged:
+                    hint = suggestion(
+                        node, (other for other in (*self._mentions, *self._merged) if other != node)
+                    )
                     message = tr(
                         "The node {node} is written only once, so it joins nothing.", node=node
                     )

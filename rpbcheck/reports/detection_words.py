@@ -6,11 +6,12 @@ from typing import NamedTuple
 from rpbcheck.analysis.faults import Analysis, Effects
 from rpbcheck.analysis.faults.grouping import FaultGroup, Grouper
 from rpbcheck.analysis.faults.outcome import is_dangerous
-from rpbcheck.analysis.faults.periodic_tests import Action, PeriodicTest
+from rpbcheck.analysis.faults.periodic_tests import PeriodicTest
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.wording import condition_text, listed, tallied, time_text, written_value
 from rpbcheck.language import term, tr
+from rpbcheck.reports.action_words import action_text, reading_text
 from rpbcheck.reports.faults_words import partners_text
 
 _MAX_PARTNERS = 3
@@ -100,28 +101,8 @@ def test_lines(analysis: Analysis, fault: Fault) -> list[str]:
                 what=_measurement(fault),
             )
         ]
-    part, state = test.expected
-    if state in ("lit", "dark"):
-        check = (
-            tr("Check that {part} is lit.", part=part)
-            if state == "lit"
-            else tr("Check that {part} is dark.", part=part)
-        )
-    else:
-        check = tr(
-            "Check that relay {part} is in the position {state}.", part=part, state=term(state)
-        )
-    return [*(_action_text(analysis.circuit, each) for each in test.actions), check]
-
-
-def _action_text(circuit: Circuit, action: Action) -> str:
-    if not action.part:
-        return tr("Wait {time}.", time=time_text(action.wait_ms))
-    if action.part in circuit.inputs and action.position == "on":
-        return tr("Turn {part} on.", part=action.part)
-    if action.part in circuit.inputs and action.position == "off":
-        return tr("Turn {part} off.", part=action.part)
-    return tr("Bring {part} to {position}.", part=action.part, position=action.position)
+    check = tr("Check that {reading}.", reading=reading_text(test.expected))
+    return [*(action_text(analysis.circuit, each) for each in test.actions), check]
 
 
 def _measurement(fault: Fault) -> str:

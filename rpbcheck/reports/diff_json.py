@@ -40,7 +40,7 @@ def history_json(comparisons: Sequence[Comparison]) -> Json:
 
 
 def _comparison(comparison: Comparison) -> Json:
-    return {
+    document: Json = {
         "old": comparison.old_label or None,
         "new": comparison.new_label or None,
         "gate": comparison.gate,
@@ -52,6 +52,17 @@ def _comparison(comparison: Comparison) -> Json:
         "logic": list(map(_load, comparison.loads)),
         "warnings": list(map(notice_json, comparison.warnings)),
     }
+    if comparison.deviations is not None:
+        document["deviations"] = [
+            {
+                "kind": "extra" if is_extra else "missing",
+                "from": one,
+                "to": other,
+                "location": location_json(location),
+            }
+            for is_extra, one, other, location in comparison.deviations
+        ]
+    return document
 
 
 def _verdict(result: PropertyResult | None) -> str | None:

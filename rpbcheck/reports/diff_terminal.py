@@ -41,6 +41,10 @@ def show_circuit_changes(screen: Screen, comparison: Comparison) -> None:
     screen.line((heading, "bold"))
     show_tables(screen, comparison.new)
     show_warnings(screen, comparison.new.warnings, indent=2)
+    if lines := words.deviation_lines(comparison):
+        _section(screen, tr("Wiring list"))
+        for line in lines:
+            screen.line(line, indent=2)
     if old and new:
         _show_wiring(screen, comparison)
         _show_logic(screen, comparison)

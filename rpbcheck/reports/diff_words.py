@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from rpbcheck.circuit.wording import capitalised, counted, listed, tallied, time_text
+from rpbcheck.circuit.wording import capitalised, counted, listed, place_text, tallied, time_text
 from rpbcheck.compare.outcome import (
     Amendment,
     Change,
@@ -173,6 +173,25 @@ def _tally(properties: Sequence[PropertyDiff]) -> str:
     if failing:
         words["added"] += tr(" ({failing} not proved)", failing=failing)
     return ", ".join(words.values()) or tr("no property compared")
+
+
+def deviation_lines(comparison: Comparison) -> list[str]:
+    """Answers whether a wiring list is wired as designed, with a line for each wire that is not."""
+    if comparison.deviations is None:
+        return []
+    if not comparison.deviations:
+        return [tr("The list is wired as designed.")]
+    design = comparison.new if comparison.old.rack else comparison.old
+    lines = [tr("The list is not wired as designed.")]
+    for is_extra, one, other, location in comparison.deviations:
+        if is_extra:
+            text = tr("The design has no wire from {one} to {other}", one=one, other=other)
+        else:
+            text = tr("The list has no wire from {one} to {other}", one=one, other=other)
+        lines.append(
+            f"{text} ({place_text(location, design.path)})." if location.line else f"{text}."
+        )
+    return lines
 
 
 def amendment_text(amendment: Amendment) -> str:

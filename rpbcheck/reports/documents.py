@@ -166,6 +166,8 @@ def location_json(location: Location | None) -> Json | None:
     if location is None or not location.path:
         return None
     document: Json = {"path": location.path, "line": location.line, "column": location.column}
+    if location.row:
+        document["sheet"], document["row"] = location.row
     if instance := location.instance:
         document["instance"] = {
             "label": instance.label,

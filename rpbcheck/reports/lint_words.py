@@ -116,5 +116,5 @@ def _complete_text(rule: str) -> str:
 
 def other_warnings(circuit: Circuit) -> list[Notice]:
     """Returns the netlist reader's warnings, except those that a rule of lint reports."""
-    covered = ("unwired-coil", rules.TERMINAL_CONFLICT)
+    covered = ("unwired-coil", rules.TERMINAL_CONFLICT, *rules.LIST_RULES)
     return [each for each in circuit.warnings if each.code not in covered]

@@ -6,6 +6,7 @@ from typing import Literal
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.rack import LOST_WIRES
 from rpbcheck.circuit.routes import INCOMPLETE_TABLE
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.source import Notice
@@ -108,7 +109,7 @@ class FileResult:
     statistics: tuple[EngineStatistics, ...] = ()
 
 
-STRICT_WARNINGS = frozenset({TERMINAL_CONFLICT, *INCOMPLETE_TABLE})
+STRICT_WARNINGS = frozenset({TERMINAL_CONFLICT, *INCOMPLETE_TABLE, *LOST_WIRES})
 """These netlist warnings put the proofs in doubt, so they make `--strict` exit with code 3."""
 
 

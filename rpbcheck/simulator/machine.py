@@ -7,6 +7,7 @@ voltage is between its thresholds.
 """
 
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from rpbcheck.simulator.kirchhoff import ZERO
 from rpbcheck.simulator.monitor import Monitor, Node
 from rpbcheck.simulator.moves import Axis, Drive, Move, axis_of
 from rpbcheck.simulator.network import Flow, Section
-from rpbcheck.simulator.plan import at_values, plan_of
+from rpbcheck.simulator.plan import Plan, at_values, plan_of
 from rpbcheck.simulator.words import verb
 
 _ALWAYS = Drive(may=True, must=True)
@@ -59,17 +60,22 @@ class Simulator:
     """Makes the moves that it is asked to make, and refuses those that the circuit does not allow.
 
     The conditions in `watch` are evaluated in every state, and their nodes are in `watched`.
-    `values` chooses a value for each quantity that the netlist gives as a range.
+    `values` chooses a value for each quantity that the netlist gives as a range. A `plan` from
+    `plan_from_here` makes the run start in another state.
     """
 
     def __init__(
-        self, circuit: Circuit, watch: Iterable[c.Condition] = (), values: Values = ()
+        self,
+        circuit: Circuit,
+        watch: Iterable[c.Condition] = (),
+        values: Values = (),
+        plan: Plan | None = None,
     ) -> None:
         try:
             self.circuit = circuit = at_values(circuit, values)
         except ValueError as error:
             raise IllegalRun(str(error)) from None
-        self.plan = plan = plan_of(circuit)
+        self.plan = plan = plan or plan_of(circuit)
         self.now = ZERO
         self.steps: list[Step] = []
         self.made: list[Move] = []
@@ -110,7 +116,7 @@ class Simulator:
         """The latest time for each move of `must_since` whose range has an upper end."""
         self.restless: dict[Move, None] = {}
         """The required moves that keep the circuit unsettled. Flashers and timer delays do not."""
-        self._faults_present = sum(each.starts_present for each in circuit.faults.values())
+        self._faults_present = sum((name, "present") in plan.standing for name in circuit.faults)
 
         self._monitor = Monitor(circuit.defines, self._read)
         self.watched = [self._monitor.watch(condition) for condition in watch]
@@ -141,6 +147,15 @@ class Simulator:
     @property
     def run(self) -> Run:
         return Run(tuple(self.steps), self.now, self.circuit.values)
+
+    def plan_from_here(self) -> Plan:
+        """Returns a plan that starts in the present positions. Timers and charges start afresh."""
+        plan = copy(self.plan)
+        plan.start, plan.standing = dict(self.positions), frozenset(self.standing)
+        plan.solutions, plan.flows = dict(self._solutions), dict(self.flows)
+        waiting = (move for move in plan.guarded if self.positions[move.axis] == move.source)
+        plan.starting_moves = list(dict.fromkeys((*self.may_since, *waiting)))
+        return plan
 
     def earliest(self, move: Move) -> Fraction:
         """Returns the first time at which a move in `may_since` can be made."""

@@ -112,7 +112,7 @@ def test_a_dormant_fault_that_a_second_makes_dangerous_comes_first_with_its_test
     assert rows["stuck X up"]["periodic_test"]["steps"] == [
         "Turn T on.",
         "Turn T off.",
-        "Check that relay X is in the position down.",
+        "Check that relay X is down.",
     ]
     # Y's contact in series hides the weld, whatever the tester does.
     for name in ("welded X:1", "earth B"):

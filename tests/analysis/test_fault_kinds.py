@@ -101,7 +101,10 @@ def test_one_earth_fault_is_enough_where_a_pole_is_earthed():
 
 
 def test_the_russian_keywords_mean_the_same():
-    english = "stuck X up and earth @a and leak B @a 1kohm and drift X 2 and reversed [D] and swap @a @b at D, L"
+    english = (
+        "stuck X up and earth @a and leak B @a 1kohm and drift X 2 and reversed [D] "
+        "and swap @a @b at D, L"
+    )
     russian = (
         "залипание X вверху и заземление @a и утечка B @a 1кОм и уход X 2 и переполюсовка [D] "
         "и перепутывание @a @b возле D, L"

@@ -8,7 +8,7 @@ from typing import Literal
 
 from rpbcheck import tuning
 from rpbcheck.analysis.faults.candidates import with_faults
-from rpbcheck.analysis.faults.operating import Operator
+from rpbcheck.analysis.operating import Operator
 from rpbcheck.check.runs import met_along
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, At, Condition, Response, Rises

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from rpbcheck.analysis.faults.outcome import Analysis, CutSet, PropertyOutcome, is_dangerous
 from rpbcheck.circuit.circuit import Circuit, poles_of
+from rpbcheck.circuit.conditions import Current, walk
 from rpbcheck.circuit.graphs import connected, distances, neighbours
-from rpbcheck.circuit.parts import Fault
+from rpbcheck.circuit.influence import DependencyGraph
+from rpbcheck.circuit.parts import Fault, Property
 from rpbcheck.circuit.wiring import Contact, Element, Load
 
 
@@ -98,15 +100,29 @@ class Grouper:
         wiring, poles = self._circuit.wiring, self._poles
         inner = [each for each in wiring if poles.isdisjoint((each.left, each.right))]
         joined = neighbours((it.left, it.right) for it in inner if not isinstance(it, Load))
-        found = defaultdict(list)
+        graph, found = DependencyGraph(self._circuit), defaultdict(list)
+        relevant = {
+            each.property.name: self._parts_behind(each.property, graph)
+            for each in analysis.properties
+        }
         for effects in analysis.effects.values():
             wire = self._stray_wire(effects.fault)
             if wire and effects.fault.kind == "cross" and any(map(is_dangerous, effects.breaks)):
                 pole, node = wire
-                for reached in distances([node], joined):
-                    for name in self._loads_returning_directly(reached, pole):
+                reached = distances([node], joined)
+                loads = (
+                    it for each in reached for it in self._loads_returning_directly(each, pole)
+                )
+                for name in dict.fromkeys(loads):
+                    if any(name in relevant[it.name] for it in effects.breaks if is_dangerous(it)):
                         found[name].append(effects.fault)
         return found
+
+    def _parts_behind(self, subject: Property, graph: DependencyGraph) -> set[str]:
+        atoms = walk(subject.condition, self._circuit.defines)
+        return graph.cone([subject.condition]) | {
+            it.load for it in atoms if isinstance(it, Current)
+        }
 
     def _loads_returning_directly(self, start: str, feeding: str) -> list[str]:
         """Returns the relays and lamps that lie between a node and a pole, with no contact."""

@@ -12,42 +12,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from random import Random
-from typing import NamedTuple
 
 from rpbcheck import tuning
 from rpbcheck.analysis.faults.candidates import with_faults
 from rpbcheck.analysis.faults.detection import as_permanent
-from rpbcheck.analysis.faults.operating import Operator
+from rpbcheck.analysis.operating import Action, Operator, Reading, readings_of
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.conditions import At, Condition, Current, Not
 from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.runs import Run
 from rpbcheck.simulator import IllegalRun
 from rpbcheck.simulator.stepping import Speed, schedule
-
-_SPEEDS: tuple[Speed, ...] = ("fast", "slow")
-
-
-class Action(NamedTuple):
-    """A tester moves an input or a process, or else waits. The circuit then settles."""
-
-    part: str = ""
-    position: str = ""
-    wait_ms: Fraction = Fraction(0)
-
-
-class Reading(NamedTuple):
-    """A lamp is "lit" or "dark", or a relay is in a position."""
-
-    part: str
-    state: str
-
-    @property
-    def condition(self) -> Condition:
-        if self.state in ("lit", "dark"):
-            return Current(self.part) if self.state == "lit" else Not(Current(self.part))
-        return At(self.part, self.state)
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +41,7 @@ class TestFinder:
         flashers = [name for name, relay in circuit.relays.items() if relay.flasher]
         flashing = DependencyGraph(self._sound, through_settled=False).driven_by(flashers)
         lamps = [name for name, each in circuit.devices.items() if each.kind == "lamp"]
-        self._lamps = [name for name in lamps if name not in flashing]
+        self._lamps = {name for name in lamps if name not in flashing}
         self._relays = {name for name in circuit.relays if name not in flashing}
         self._sound_readings: dict[tuple[_Script, Speed], list[set[Reading]]] = {}
 
@@ -156,12 +131,9 @@ class TestFinder:
                 yield self._seen(operator)
 
     def _seen(self, operator: Operator) -> set[Reading]:
-        simulator = operator.simulator
-        seen = {Reading(part, at) for part, at in simulator.standing if part in self._relays}
-        for lamp in self._lamps:
-            is_lit = any(flow.carries for flow in simulator.windings(lamp))
-            seen.add(Reading(lamp, "lit" if is_lit else "dark"))
-        return seen
+        return {
+            it for it in readings_of(operator.simulator) if it.part in self._lamps | self._relays
+        }
 
 
 def _carry_out(operator: Operator, action: Action) -> None:

@@ -172,3 +172,14 @@ def terminal_findings(circuit: Circuit) -> Iterator[Finding]:
             hint=notice.hint,
             contacts=(place_of(circuit, conflict.first), place_of(circuit, conflict.second)),
         )
+
+
+def list_findings(circuit: Circuit) -> Iterator[Finding]:
+    for each in circuit.rack.slips if circuit.rack else ():
+        yield Finding(
+            rule=each.code,
+            name=each.subject,
+            message=each.message,
+            location=each.location,
+            hint=each.hint,
+        )

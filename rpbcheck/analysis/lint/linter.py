@@ -9,7 +9,11 @@ from itertools import chain
 from rpbcheck import tuning
 from rpbcheck.analysis.lint import rules, tasks
 from rpbcheck.analysis.lint.dead_parts import dead_part_findings
-from rpbcheck.analysis.lint.declarations import contact_group_findings, terminal_findings
+from rpbcheck.analysis.lint.declarations import (
+    contact_group_findings,
+    list_findings,
+    terminal_findings,
+)
 from rpbcheck.analysis.lint.grouping import best_first, group_related
 from rpbcheck.analysis.lint.oscillations import oscillation_finding
 from rpbcheck.analysis.lint.outcome import Finding, LintResult
@@ -52,7 +56,11 @@ def lint(
     seconds = tuning.LINT_DEFAULT_SECONDS if options.timeout is None else options.timeout
     budget = TimeBudget(seconds)
     progress = Progress(circuit, _targets_for(circuit, selected))
-    findings = [*contact_group_findings(circuit), *terminal_findings(circuit)]
+    findings = [
+        *contact_group_findings(circuit),
+        *terminal_findings(circuit),
+        *list_findings(circuit),
+    ]
     job = _LintJob(_with_repairs(circuit), progress.targets)
     with closing(Executor(job, options.jobs, budget)) as executor:
         findings += _Linter(progress, executor, options, listener or Listener()).run(selected)
@@ -63,7 +71,8 @@ def lint(
         return rules.RULES.index(finding.rule), file_order.get(place.path, 0), place.line
 
     listed = sorted(_only_selected(findings, selected), key=order)
-    statuses = tuple(progress.status(rule) for rule in rules.RULES if rule in selected)
+    applied = [rule for rule in rules.RULES if circuit.rack or rule not in rules.LIST_RULES]
+    statuses = tuple(progress.status(rule) for rule in applied if rule in selected)
     return LintResult(circuit, tuple(listed), statuses, budget.elapsed)
 
 

@@ -1,5 +1,7 @@
 """The names of lint's rules, as users write them in `--select` and `--ignore`."""
 
+from rpbcheck.circuit import rack
+
 NO_COIL = "no-coil"
 NEVER_PICKS = "never-picks"
 NEVER_DROPS = "never-drops"
@@ -13,7 +15,15 @@ SHORT_CIRCUIT = "short-circuit"
 BUZZ = "buzz"
 RACE = "race"
 
+LIST_RULES = (
+    rack.WIRE_TO_NOWHERE,
+    rack.NO_SUCH_TERMINAL,
+    rack.DUPLICATE_WIRE,
+    rack.CROWDED_TERMINAL,
+)
+"""These apply only to a netlist that reads a wiring list."""
 RULES = (
+    *LIST_RULES,
     NO_COIL,
     NEVER_PICKS,
     NEVER_DROPS,

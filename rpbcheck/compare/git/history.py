@@ -108,7 +108,10 @@ class Repository:
         files = Files(self.encoding, read_and_record)
         with suppress(InputError, RecursionError):
             text = files.text_of(path, Location(path))
-            if any(word in text.casefold() for word in ("include", "routes", *DECLARATION.split())):
+            if any(
+                word in text.casefold()
+                for word in ("include", "routes", "wiring", *DECLARATION.split())
+            ):
                 list(files.statements(path, text))
         return contents
 

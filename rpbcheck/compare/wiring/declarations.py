@@ -113,7 +113,7 @@ def _limits_text(relay: Relay) -> tuple[str, str]:
 def declaration_amendments(
     old: Circuit, new: Circuit, pole_names: Mapping[str, str]
 ) -> Iterator[Amendment]:
-    yield from _supply_amendments(old, new, pole_names)
+    yield from supply_amendments(old, new, pole_names)
     before: dict[str, Relay | Device] = {**old.relays, **old.devices}
     after: dict[str, Relay | Device] = {**new.relays, **new.devices}
     for name, part in after.items():
@@ -151,7 +151,7 @@ def _type_changes(before: Relay | Device, after: Relay | Device) -> tuple[str, .
     return ()
 
 
-def _supply_amendments(
+def supply_amendments(
     old: Circuit, new: Circuit, pole_names: Mapping[str, str]
 ) -> Iterator[Amendment]:
     def output(supply: Supply) -> str:

@@ -10,7 +10,13 @@ from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.drawing.sheets import amended_sheets
 from rpbcheck.language import term, tr
-from rpbcheck.reports.diff_words import divergence_text, load_text, run_heading, summary_text
+from rpbcheck.reports.diff_words import (
+    deviation_lines,
+    divergence_text,
+    load_text,
+    run_heading,
+    summary_text,
+)
 from rpbcheck.reports.html.amendments import numbered_amendments
 from rpbcheck.reports.html.document import Cover, document, left_open_in, named_list
 from rpbcheck.reports.html.page import (
@@ -124,6 +130,7 @@ class _Article:
             "article",
             None if is_alone else heading,
             remark(_versions(comparison)),
+            section(tr("Wiring list"), (tag("p", it) for it in deviation_lines(comparison))),
             section(
                 tr("Amendments"),
                 numbered_amendments(comparison, self.sheet_set),
