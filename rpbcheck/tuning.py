@@ -1114,14 +1114,16 @@ PERIODIC_TEST_WALK_LENGTH = 40
 PERIODIC_TEST_RUNS = 4
 """Before those, the search tries the inputs of this many runs in which the fault does harm."""
 
-COMMISSION_MAX_STATES = 600
+COMMISSION_MAX_STATES = 200
 """A search for a step that finds another wiring error explores at most this many states."""
 COMMISSION_MAX_ROUTE_STATES = 150
 """A search for a step that shows one condition of a route explores at most this many."""
-COMMISSION_MAX_MISSES = 4
-"""No step is sought for an error after this many have excited it without a wrong reading."""
+COMMISSION_MAX_TRIES = 4
+"""No step is sought for an error after this many have been tried for it."""
 COMMISSION_MAX_MOVES = 1500
 """A circuit that makes more moves than this in one step is taken to buzz."""
+COMMISSION_GLOBAL_SHARE = 0.2
+"""The global engine tries a step alone for this share of its time. 0 turns that off."""
 COMMISSION_PROOF_SECONDS = 10.0
 """A step whose result is not proved in this time is not used."""
 

@@ -149,11 +149,12 @@ class Response(NamedTuple):
 
 
 def operands_of(condition: Condition) -> tuple[Condition, ...]:
+    # This is called very often, and `isinstance` is quicker than `match`.
+    if isinstance(condition, (And, Or)):
+        return condition.operands
+    if isinstance(condition, (Not, For, Once, Rises, Falls)):
+        return (condition.operand,)
     match condition:
-        case And(operands) | Or(operands):
-            return operands
-        case Not(operand) | For(operand) | Once(operand) | Rises(operand) | Falls(operand):
-            return (operand,)
         case Implies(first, second) | Since(first, second):
             return (first, second)
     return ()

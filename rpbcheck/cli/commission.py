@@ -53,12 +53,11 @@ def command(
         tasks = read_tasks(files, (), encoding, overrides, TimeBudget(), need_properties=False)
         *olds, new = (each.circuit for each in tasks)
         progress.title = Path(new.path).name
-        planner = Planner(olds[0] if olds else None, new, budget)
 
-        def show_progress() -> None:
-            progress.done, progress.total = planner.progress()
+        def show_progress(done: int, total: int) -> None:
+            progress.done, progress.total = done, total
 
-        programme = planner.run(show_progress)
+        programme = Planner(olds[0] if olds else None, new, budget, show_progress).run()
         progress.title = tr("Writing the reports")
         if script:
             write_whole(script, script_text(programme))

@@ -27,7 +27,7 @@ SCRIPT_COMMANDS = {
     "speed": ("fast|slow", marked("Choose how quick the relays are.")),
     "show": ("[NAME...]", marked("Show how parts stand, and what holds them there.")),
     "expect": ("CONDITION", marked("Check that a condition holds now.")),
-    "strict": ("", marked("End a script at its first failure, and count a refused move as one.")),
+    "strict": ("", marked("End a script at its first failure, such as a refused move.")),
 }
 PROMPT_COMMANDS = SCRIPT_COMMANDS | {
     "undo": ("", marked("Take back the last command that changed anything.")),
@@ -95,6 +95,10 @@ def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
             if command := read_command(circuit, line, Location(path, number), SCRIPT_COMMANDS):
                 commands.append(command)
         except InputError as error:
+            first = error.notices[0]
+            if first.code == "unknown-name" and _is_about_a_part(line, commands):
+                commands.append(Command("fail", first.location, line, word=first.message))
+                continue
             errors += error.notices
             if len(errors) >= _MAX_ERRORS:
                 break
@@ -103,6 +107,12 @@ def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
     if not commands:
         raise InputError(Notice("empty-script", tr("The script has no command."), Location(path)))
     return commands
+
+
+def _is_about_a_part(line: str, earlier: list[Command]) -> bool:
+    """After `strict`, a part that the circuit lacks fails the script when its line is reached."""
+    is_strict = any(each.verb == "strict" for each in earlier)
+    return is_strict and line.split()[0].lower() in ("set", "inject", "clear", "expect")
 
 
 def read_command(

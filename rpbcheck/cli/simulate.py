@@ -208,6 +208,8 @@ def _execute(simulation: Simulation, log: Log, command: Command) -> None:
             simulation.wait(command.duration_ms)
         case "strict":
             pass
+        case "fail":
+            raise command.error("unknown-name", command.word)
         case "settle":
             simulation.settle()
         case "speed":

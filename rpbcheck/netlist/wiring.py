@@ -255,7 +255,9 @@ class WiringBuilder:
 
     def take_wires_at(self, points: Collection[str]) -> list[tuple[str, str]]:
         """Removes the plain wires that end at these points, and returns their ends."""
-        elements, self.elements, self.loads = self.elements, [], {}
+        elements, self.elements = self.elements, []
+        # The reader of conditions shares this dictionary.
+        self.loads.clear()
         taken = []
         for each in elements:
             if isinstance(each, Wire) and (each.left in points or each.right in points):

@@ -4,7 +4,7 @@ from rpbcheck.analysis.commission import Programme, TestStep
 from rpbcheck.analysis.commission.manual import wire_counts
 from rpbcheck.analysis.commission.routes import RouteCheck
 from rpbcheck.circuit.rack import RackWire
-from rpbcheck.circuit.wording import condition_text, seconds_text, written_value
+from rpbcheck.circuit.wording import condition_text, written_value
 from rpbcheck.language import tr
 from rpbcheck.reports.commission_words import (
     Table,
@@ -37,7 +37,7 @@ def show_programme(screen: Screen, programme: Programme) -> None:
         screen.line((tr("--html, --xlsx and --format json list every error."), "dim"))
     for caveat in caveats(programme):
         screen.line((caveat, "bold yellow"))
-    screen.line(summary_text(programme), (f" ({seconds_text(programme.seconds)})", "dim"))
+    screen.line(summary_text(programme))
 
 
 def _show_table(screen: Screen, table: Table) -> None:

@@ -233,18 +233,12 @@ class Tables:
         ]
         actions = [action_text(new, each) for each in starts]
         if any(each.start == "off" for each in new.inputs.values()):
-            actions.append(
-                tr("Leave every other input off." if starts else "Turn every input off.")
-            )
+            others = tr("Leave every other input off.") if starts else tr("Turn every input off.")
+            actions.append(others)
         if actions:
             yield tr("Before step 1: {actions}", actions=" ".join(actions))
-        raised = [name for name, each in new.relays.items() if each.starts_up]
-        turned = [name for name, each in new.relays.items() if each.starts_reversed]
-        if raised:
-            names = listed(raised, most=len(raised))
-            yield tr("These relays start up, so raise any that stay down: {names}.", names=names)
-        if turned:
-            yield tr("These relays start reversed: {names}.", names=listed(turned, len(turned)))
+        if any(each.starts_up or each.starts_reversed for each in new.relays.values()):
+            yield tr("If a relay is not as step 1 expects, restore it as its instructions say.")
 
     def _step_cells(self, step: TestStep) -> list[str]:
         expected = "; ".join(map(reading_text, step.expected))

@@ -405,10 +405,9 @@ class Simulator:
                 raise BrokenAssumption(tr("the assumption {name} does not hold", name=name))
 
     def _read(self, atom: c.Condition) -> bool:
-        match atom:
-            case c.At(part, position):
-                return (part, position) in self.standing
-            case c.Current(load, winding):
-                index = self.plan.network.windings.get(load, {}).get(winding)
-                return index is not None and self.flows[index].carries
+        if isinstance(atom, c.At):
+            return (atom.part, atom.position) in self.standing
+        if isinstance(atom, c.Current):
+            index = self.plan.network.windings.get(atom.load, {}).get(atom.winding)
+            return index is not None and self.flows[index].carries
         return self.settled if isinstance(atom, c.Settled) else self.short

@@ -51,15 +51,18 @@ class Monitor:
         self.state = -1
 
     def watch(self, condition: c.Condition) -> Node:
-        pending = [condition]
+        known = self._by_identity
+        pending: list[tuple[c.Condition, tuple[c.Condition, ...] | None]] = [(condition, None)]
         while pending:
-            part = pending[-1]
-            operands = self._operands_of(part)
-            missing = [each for each in operands if id(each) not in self._by_identity]
-            pending += missing
-            if not missing and id(pending.pop()) not in self._by_identity:
-                self._add(part, [self._by_identity[id(each)] for each in operands])
-        return self._by_identity[id(condition)]
+            part, operands = pending.pop()
+            if id(part) in known:
+                continue
+            if operands is None and (operands := self._operands_of(part)):
+                pending.append((part, operands))
+                pending += [(each, None) for each in operands]
+            else:
+                self._add(part, [known[id(each)] for each in operands])
+        return known[id(condition)]
 
     def _operands_of(self, condition: c.Condition) -> tuple[c.Condition, ...]:
         if isinstance(condition, c.Named):
@@ -71,11 +74,12 @@ class Monitor:
         self._nodes.append(node)
         for operand in operands:
             operand.users.append(node)
-        match condition:
-            case c.At(name) | c.Current(name):
-                self._atoms.setdefault(name, []).append(node)
-            case c.Settled() | c.Short():
-                self._atoms.setdefault(None, []).append(node)
+        if isinstance(condition, c.At):
+            self._atoms.setdefault(condition.part, []).append(node)
+        elif isinstance(condition, c.Current):
+            self._atoms.setdefault(condition.load, []).append(node)
+        elif isinstance(condition, (c.Settled, c.Short)):
+            self._atoms.setdefault(None, []).append(node)
 
     def next_timed_change(self) -> Fraction | None:
         """Returns when the next `for` becomes true, unless its operand becomes false first."""
@@ -107,7 +111,7 @@ class Monitor:
         self._true_edges = [
             node
             for node in (*self._true_edges, *flipped)
-            if node.value and isinstance(node.condition, c.Rises | c.Falls)
+            if node.value and isinstance(node.condition, (c.Rises, c.Falls))
         ]
         return flipped
 
@@ -115,6 +119,8 @@ class Monitor:
         """Returns the node's new value. Its operands are up to date, and it still has its old
         value.
         """
+        if isinstance(node.condition, c.At):
+            return self._read(node.condition)
         values = [operand.value for operand in node.operands]
         match node.condition:
             case c.Truth(value):

@@ -5,6 +5,7 @@ states      the states in which the circuit is at rest, and the steps between th
 exciting    a quick test of whether an error could matter in a step
 proving     proves a step's result for every relay speed
 routes      what the tests must show about a route table
+route_steps the steps that show it
 searching   finds the next steps
 rehearsing  simulates the steps as the script will run
 manual      the checks by hand for the errors that no step finds

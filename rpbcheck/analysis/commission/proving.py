@@ -5,15 +5,18 @@ the positions of the parts, and what the processes' conditions remember of the p
 `verify` proves that the action and the wait lead to the next such state, and that it then stays.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from operator import is_
 
-from rpbcheck.analysis.commission.states import Edge, State
+from rpbcheck import tuning
+from rpbcheck.analysis.commission.states import Edge, State, StateGraph, act
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Process, ProcessMove, Property, TimeRange
 from rpbcheck.simulator import Simulator
+from rpbcheck.simulator.stepping import at_speed, run_until
 from rpbcheck.verification import Options, verify
 
 History = frozenset[tuple[c.Condition, bool]]
@@ -21,15 +24,24 @@ History = frozenset[tuple[c.Condition, bool]]
 _AT_ONCE = TimeRange(high=Fraction(0))
 
 
-def history_of(simulator: Simulator, restless: Collection[str]) -> History:
-    circuit = simulator.circuit
-    guards = [
-        move.when
-        for name, it in circuit.processes.items()
-        if name not in restless
-        for move in it.moves
-    ]
-    return frozenset((it, simulator.node_of(it).value) for it in _remembering(circuit, guards))
+def starting_history(graph: StateGraph) -> History:
+    circuit = graph.circuit
+    steady = (it for name, it in circuit.processes.items() if name not in graph.restless)
+    guards = [move.when for process in steady for move in process.moves]
+    return frozenset((it, False) for it in _remembering(circuit, guards))
+
+
+def history_after(graph: StateGraph, edge: Edge, wait_ms: Fraction, before: History) -> History:
+    """Simulates the step at one speed. Raises `IllegalRun` if that fails."""
+    known = dict(before)
+    if not known:
+        return before
+    watched = [_continued(each, known) for each in known]
+    start = starting_in(graph.circuit, edge.source, before)
+    simulator = Simulator(start, watched)
+    act(simulator, edge.action)
+    run_until(simulator, at_speed(simulator, "fast"), time_ms=simulator.now + wait_ms)
+    return frozenset((it, node.value) for it, node in zip(known, simulator.watched, strict=True))
 
 
 def _remembering(circuit: Circuit, conditions: list[c.Condition]) -> Iterator[c.Condition]:
@@ -42,10 +54,10 @@ def _remembering(circuit: Circuit, conditions: list[c.Condition]) -> Iterator[c.
 
 def _continued(condition: c.Condition, before: Mapping[c.Condition, bool]) -> c.Condition:
     """Returns the condition for a run that begins after the past which `before` describes."""
-    rewritten = c.with_operands(
-        condition, (_continued(it, before) for it in c.operands_of(condition))
-    )
-    if before.get(condition):
+    operands = [_continued(it, before) for it in c.operands_of(condition)]
+    is_same = all(map(is_, operands, c.operands_of(condition)))
+    rewritten = condition if is_same else c.with_operands(condition, operands)
+    if isinstance(condition, c.Once | c.Since | c.For) and before.get(condition):
         match rewritten:
             case c.Once():
                 return c.TRUE
@@ -57,6 +69,8 @@ def _continued(condition: c.Condition, before: Mapping[c.Condition, bool]) -> c.
 def starting_in(circuit: Circuit, state: State, history: History) -> Circuit:
     """Returns the circuit that starts in the state. It has no assumptions and no properties."""
     before, at = dict(history), state.positions
+    read = [move.when for it in circuit.processes.values() for move in it.moves]
+    read += [it.onset for it in circuit.faults.values()]
     relays = {
         name: replace(
             it,
@@ -82,9 +96,13 @@ def starting_in(circuit: Circuit, state: State, history: History) -> Circuit:
             name: replace(it, starts_present=at[name, "main"] == "present")
             for name, it in circuit.faults.items()
         },
-        defines={name: _continued(it, before) for name, it in circuit.defines.items()}
-        if before
-        else circuit.defines,
+        defines={
+            it.name: _continued(circuit.defines[it.name], before)
+            for it in c.walk(c.And(tuple(read)), circuit.defines)
+            if isinstance(it, c.Named)
+        },
+        tables=(),
+        alarms={},
         assumptions={},
         properties={},
     )
@@ -119,8 +137,14 @@ def is_proved(
     claim = Property(
         name="step", kind="always", condition=c.Implies(c.And(tuple(waited)), c.And(tuple(result)))
     )
+    step = replace(step, properties={"step": claim})
     options = Options(timeout=seconds, jobs=0, vacuity=False, stories=False)
-    (found,) = verify(replace(step, properties={"step": claim}), options, only=["step"]).properties
+    # The claim is about every part, so the engine that takes the whole circuit is usually best.
+    first = replace(options, engines=("global",), timeout=seconds * tuning.COMMISSION_GLOBAL_SHARE)
+    for each in (first, options):
+        (found,) = verify(step, each, only=["step"]).properties
+        if found.verdict != "unknown":
+            break
     return found.verdict == "proved"
 
 

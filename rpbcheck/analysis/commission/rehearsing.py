@@ -7,7 +7,6 @@ from fractions import Fraction
 from math import ceil
 
 from rpbcheck import tuning
-from rpbcheck.analysis.commission.proving import History, history_of
 from rpbcheck.analysis.commission.states import Edge, StateGraph, act, come_to_rest, under_test
 from rpbcheck.analysis.operating import SPEEDS, Action, Operator, Reading, readings_of
 from rpbcheck.circuit.circuit import Circuit
@@ -43,7 +42,6 @@ class Rehearsal:
                 if old
                 else []
             )
-        self.history = history_of(self._operators[0].simulator, graph.restless)
         self.old_fails_at: int | None = None
 
     def _started(self) -> list[Operator]:
@@ -68,31 +66,33 @@ class Rehearsal:
         """Returns a step that has its wait, with the moves in the order of the slowest relays."""
         return self._slow[edge]
 
-    def try_step(self, edge: Edge, wait: Fraction) -> History | None:
-        """Returns the history after the step, or None if the step does not go as planned."""
+    def try_step(self, edge: Edge, wait: Fraction) -> bool:
+        """A step that breaks a property or an assumption is taken back."""
         with suppress(IllegalRun):
             for operator in self._operators:
                 _carry_out(operator, edge.action, wait)
             if all(edge.target.readings <= readings_of(it.simulator) for it in self._operators):
-                return history_of(self._operators[0].simulator, self._graph.restless)
-        return None
-
-    def take_back(self) -> None:
+                return True
         self._operators = self._started()
         for operator in self._operators:
-            for action, wait in self._done:
-                _carry_out(operator, action, wait)
+            for done in self._done:
+                _carry_out(operator, *done)
+        return False
 
     def keep_step(self, edge: Edge, wait: Fraction, visible: Collection[str]) -> set[Reading]:
         """Returns the readings that the old circuit fails, if it fails here for the first time."""
         self._done.append((edge.action, wait))
-        self.history = history_of(self._operators[0].simulator, self._graph.restless)
         wrong = {each for each in edge.target.readings if each.part in visible}
-        try:
-            for operator in self._old_operators:
+        refusals = 0
+        for operator in self._old_operators:
+            try:
                 _carry_out(operator, edge.action, wait)
                 wrong -= readings_of(operator.simulator)
-        except IllegalRun:
+            except IllegalRun:
+                refusals += 1
+        if refusals:
+            # A strict script fails where a move is refused.
+            self.old_fails_at = len(self._done) if refusals == len(SPEEDS) else None
             self._old_operators = []
         if not self._old_operators or not wrong:
             return set()

@@ -119,6 +119,14 @@ class Layout:
             element_text(self.circuit, element),
             place_text(element.location, self.circuit.path),
         )
+        alike = [
+            number
+            for number, each in enumerate(self.circuit.wiring)
+            if (each.location.line, part_of(each)) == (element.location.line, part_of(element))
+            and element_text(self.circuit, each) == name
+            and place_text(each.location, self.circuit.path) == place
+        ]
+        name = f"{name} #{alike.index(index) + 1}" if len(alike) > 1 else name
         place = tr("old {place}", place=place) if version == "old" else place
         self.labels[left] = tr("{contact} ({place}), left end", contact=name, place=place)
         self.labels[right] = tr("{contact} ({place}), right end", contact=name, place=place)
