@@ -66,7 +66,7 @@ class Circuit:
 
     def __post_init__(self) -> None:
         # Such a fault would have no effect, and would then be proved harmless.
-        assert not any(each.rewiring for each in self.faults.values()), "a fault is not wired in"
+        assert not any(each.rewiring for each in self.faults.values())
 
 
 def poles_of(circuit: Circuit) -> list[str]:

@@ -244,12 +244,15 @@ class UndecidedFaultPool:
         self.trial = trial
 
     def receive(self, timeout):
-        if self.trial.group == {self.fault}:
-            return 0, TrialResult(self.trial, 0, failure="too hard")
         result = self.worker.work(self.trial)
-        if self.fault in self.trial.group and result.proof:
-            return 0, TrialResult(self.trial, 0, failure="too hard")
-        return 0, replace(result, harmless=[each - {self.fault} for each in result.harmless])
+        first, *others = map(self.undecided, (result, *result.companions))
+        return 0, replace(first, companions=tuple(others))
+
+    def undecided(self, result):
+        group = result.trial.group
+        if group == {self.fault} or (self.fault in group and result.proof):
+            return TrialResult(result.trial, 0, failure="too hard")
+        return replace(result, harmless=[each - {self.fault} for each in result.harmless])
 
     def close(self):
         pass

@@ -82,6 +82,7 @@ def stable_part(page):
     page = re.sub(
         r" +\d+[.,]\d\d(s| с)\b|(?<= in| за) \d+[.,]\d(s| с)$", " ...", page, flags=re.MULTILINE
     )
+    page = re.sub(r" \(\d+\.\ds\)$", "", page, flags=re.MULTILINE)
     verdicts = re.compile(r"(?:^ (?:proved|violated|доказано|нарушено) .*\n)+", re.MULTILINE)
     return verdicts.sub(lambda rows: "".join(sorted(rows[0].splitlines(True))), page)
 

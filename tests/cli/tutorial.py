@@ -26,6 +26,7 @@ def followed(page):
         return block[0]
 
     with TemporaryDirectory() as folder, chdir(folder):
+        rpbcheck("examples", ".")
         return re.sub(r"```(text|console)\n(.*?)```", follow, page, flags=re.DOTALL)
 
 

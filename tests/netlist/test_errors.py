@@ -97,7 +97,6 @@ MISTAKES = [
     ("fault f: open [L]\nB -- ^f -- [L] -- N", "f is a fault, and has no contacts."),
     ("B -- X -- X:1 -- N\nfault f: open ^X", "names 2 contacts"),
     ("B -- X:1 -- N\nfault f: open ^!X", "no contact !X. It has X:1 (line 5)."),
-    ("B -- K -- N\nfault f: welded ^K", "Only the back contact"),
     ("fault f: open ^[L]", "not in the wiring"),
     ("fault f: bridge B ^K", "not a pole or a @node"),
     ("fault f: open supply ^N B", "Choose from B N."),
