@@ -23,7 +23,7 @@ from rpbcheck.circuit.wording import (
 )
 from rpbcheck.compare.wiring.declarations import attribute_changes, kind_of, supply_amendments
 from rpbcheck.language import marked, tr
-from rpbcheck.reports.action_words import action_text, reading_text
+from rpbcheck.reports.action_words import action_text
 
 _ERROR_KINDS: dict[ErrorKind, str] = {
     "not-done": marked("the work is not done"),
@@ -32,6 +32,14 @@ _ERROR_KINDS: dict[ErrorKind, str] = {
     "neighbour": marked("a wire is on the neighbouring terminal"),
     "front-back": marked("front and back are confused"),
     "transposed": marked("two wires are transposed"),
+}
+_READINGS = {
+    "lit": marked("Lit: {names}."),
+    "dark": marked("Dark: {names}."),
+    "up": marked("Up: {names}."),
+    "down": marked("Down: {names}."),
+    "n": marked("Normal: {names}."),
+    "r": marked("Reversed: {names}."),
 }
 _ROUTE_CHECKS = {
     "sets": marked("Route {route} sets."),
@@ -150,6 +158,7 @@ class Tables:
             self._count_table(),
             self._continuity_table(),
             self._step_table(),
+            self._restoring_table(),
             Table(
                 tr("Route conditions to test by hand"),
                 [tr("Condition")],
@@ -225,6 +234,17 @@ class Tables:
         headings = [tr("Step"), tr("Action"), tr("Wait"), tr("Expected"), tr("This shows")]
         return Table(tr("Tests"), headings, rows, remarks)
 
+    def _restoring_table(self) -> Table:
+        circuit = self._programme.under_test
+        starts = {name: each.start for name, each in circuit.inputs.items()}
+        starts |= {name: each.states[0] for name, each in circuit.processes.items()}
+        starts |= dict.fromkeys(circuit.faults, "absent")
+        ends = {step.action.part: step.action.position for step in self._programme.steps[1:]}
+        moved = [Action(name, starts[name]) for name in ends if ends[name] != starts[name]]
+        rows = [[step_action_text(circuit, each)] for each in moved]
+        remark = tr("Return these to their normal positions, in the order that your rules require.")
+        return Table(tr("After the tests"), [tr("Action")], rows, [remark])
+
     def _starting_positions(self) -> Iterator[str]:
         new = self._programme.new
         starts = [
@@ -241,11 +261,15 @@ class Tables:
             yield tr("If a relay is not as step 1 expects, restore it as its instructions say.")
 
     def _step_cells(self, step: TestStep) -> list[str]:
-        expected = "; ".join(map(reading_text, step.expected))
+        groups = {
+            text: [it.part for it in step.expected if it.state == state]
+            for state, text in _READINGS.items()
+        }
+        expected = [tr(text, names=", ".join(names)) for text, names in groups.items() if names]
         return [
             step_action_text(self._programme.under_test, step.action),
             time_text(step.wait_ms),
-            f"{capitalised(expected)}." if expected else tr("Nothing to check."),
+            " ".join(expected) or tr("Nothing to check."),
             " ".join(map(route_check_text, step.shows)),
         ]
 

@@ -27,7 +27,7 @@ def programme_page(programme: Programme, imprint: Imprint = UNDATED) -> str:
         findings=[tr("The result of each step is proved for every relay speed in the netlist.")],
         left_open=[
             *caveats(programme),
-            tr("This document does not show that the circuit is safe. `verify` does that."),
+            tr("This document does not show that the circuit is safe. Verify it separately."),
         ],
         circuits=[new],
         earlier=[programme.old] if programme.old else [],
@@ -48,4 +48,6 @@ def _section(shown: Table, *more: Content) -> Markup:
         headings.append(tr("Signature"))
         rows = [[*row, tag("div", class_="signature")] for row in rows]
     remarks = (tag("p", each, class_="instruction") for each in shown.remarks)
-    return section(shown.title, remarks, table(headings, rows), more)
+    return section(
+        shown.title, remarks, tag("div", table(headings, rows), more, class_="programme")
+    )
