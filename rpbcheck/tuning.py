@@ -4,7 +4,27 @@ No value here can make a verdict wrong, because `check/` accepts only evidence t
 A poor value costs time, or leaves a property unknown.
 
 To try other values, set RPBCHECK_TUNING, as in `RPBCHECK_TUNING="CEGAR_RESTARTS=off,MAX_CASES=4"`.
-`python -m benchmarks ablation` measures what each switch is worth.
+`python -m benchmarks ablation` measures what each switch is worth, as CONTRIBUTING.md describes.
+
+Where a benefit has been measured, the switch's docstring gives one workload and the effect. Most of
+these figures were measured before the novelty search was added. A switch with no such figure has no
+measured benefit of its own. Those switches stay for these reasons:
+
+- USE_, SCHEDULE_, CEGAR_, BLAME_ and REUSE_ were tried on the 30 netlists that are decided within a
+  minute. With most of them off together, turnout_dummy.net took 1.7 times as long, and more stayed
+  undecided in a ladder of 8 tracks and in bmrc_throat.net (one seed). None of the 30 is hard enough
+  to reach CEGAR_RESTARTS.
+- KERNEL_ switches were tried on 18 small netlists and 3 hard ones, but not on the large stations or
+  the Monticello tower.
+- LANES_ switches were tried on progman.net, where one seed takes twice as long as another, which
+  hides smaller effects. With nine of them off together, the tower took 1.4 times as long (one
+  seed).
+- ELECTRIC_, MODEL_, CONCRETISE_, CHECK_ and VACUITY_ were tried on up to 4 netlists. Most of them
+  are for kinds of wiring that those netlists lack.
+- LINT_, OSCILLATION_, FAULTS_, COVERAGE_ and MARGIN_ were tried on one netlist each, for 8 s to
+  30 s. All the commands but `margin` were stopped long before their end, so the results say little.
+- CHARGES_ and DETECTION_ have not been measured one by one. COMPARE_, EQUIVALENCE_, CLI_ and
+  DRAWING_ have not been measured.
 """
 
 import os
@@ -27,15 +47,25 @@ MAX_COMPILED_TICKS = 1 << 38
 # The portfolio
 
 USE_SIMULATION = True
-"""The default portfolio includes the novelty search."""
+"""The default portfolio includes the novelty search.
+
+Without it, 224 to 230 properties of bmrc_throat_parallel.net are undecided after 25 s of work,
+against 162 to 171.
+"""
 NOVELTY_SERVES_PROVERS = True
-"""The provers test their guesses on the states that the novelty search has found."""
+"""The provers test their guesses on the states that the novelty search has found.
+
+Without it, two `_vacant` properties of bmrc_throat_parallel.net take 1.6 times as long.
+"""
 NOVELTY_STATES_TAKEN_OVER = 20_000
 """The search on a refined model starts with this many states of the search on the last model."""
 USE_SAMPLING = True
 """The default portfolio includes random walks on the zone graph."""
 USE_GLOBAL = True
-"""The default portfolio includes invariant inference on the whole circuit."""
+"""The default portfolio includes invariant inference on the whole circuit.
+
+Without it, one more property of chain100.net stays undecided.
+"""
 USE_CASES = True
 """The default portfolio includes a proof of each alternative of a goal in turn."""
 
@@ -67,7 +97,10 @@ SHARES_FOR_TIMED_PROOFS: dict[str, tuple[float, float, float]] = {
 """These are the shares when a proof is expected and the circuit has times."""
 
 SETTLED_QUICK_CHECK = True
-"""A goal that reads `settled` is first tried with one solver query and no lemma."""
+"""A goal that reads `settled` is first tried with one solver query and no lemma.
+
+Without it, myrtle.net takes 1.7 times as long.
+"""
 SETTLED_QUICK_CHECK_COMPONENTS = 300
 """That query assumes that this many components, the nearest to the goal, are at rest."""
 MAX_CASES = 6
@@ -113,7 +146,11 @@ MAX_PENALTY_OVERALL = 3
 WINS_PRIOR = 3
 """Every engine is credited with this many wins, so that the first real win counts for little."""
 SCHEDULE_VARIANTS_FIRST = True
-"""After a violation, the novelty search gets more time for the other goals of its form."""
+"""After a violation, the novelty search gets more time for the other goals of its form.
+
+Without it, 171 to 181 properties of bmrc_throat_parallel.net are undecided after 25 s of work,
+against 162 to 171. That is below the ablation's threshold.
+"""
 VARIANT_SECONDS = 0.3
 """It gets up to this much more for each of them."""
 SCHEDULE_SAME_SHAPE_LATER = True
@@ -134,7 +171,10 @@ ALL_PROBES_SECONDS = 15.0
 PROBE_SECONDS_PER_PROPERTY_SECOND = 2
 """Each second that is spent on a property adds this many to the time for probes."""
 PROBE_SHARE_RUNS = True
-"""A run to one probe is also tried on the other open probes."""
+"""A run to one probe is also tried on the other open probes.
+
+Without it, many_times.net takes 5.5 times as long.
+"""
 PROBE_RUNS_SHARED = 3
 """This many runs from one slice of work are tried on every open probe."""
 
@@ -195,7 +235,11 @@ RESTARTS_KEEPING_HINT = 2
 """The components of a hint are kept through this many restarts."""
 
 CEGAR_PRUNING = True
-"""A timed abstraction that is slow to prove drops the components that it does not seem to need."""
+"""A timed abstraction that is slow to prove drops the components that it does not seem to need.
+
+Without it, 2 seeds in 10 need more than 24 s of work on abtc_amended.net, against at most 15.3 s.
+Three seeds did not show this.
+"""
 PRUNING_SECONDS = 1.0
 """An abstraction is pruned after this long without a proof."""
 NECESSITY_SECONDS = 0.05
@@ -220,7 +264,11 @@ WIDE_PRUNING_SECONDS = 0.5
 WIDE_NECESSITY_SECONDS = 0.15
 """One of them is dropped unless the goal becomes reachable within this time without it."""
 CEGAR_FILL_GAPS = True
-"""A slow abstraction across a station takes in the narrow components between its own."""
+"""A slow abstraction across a station takes in the narrow components between its own.
+
+Without it, one or both of two `_vacant` properties of bmrc_throat_parallel.net are undecided after
+40 s of work. With it, both are decided in 18 s.
+"""
 GAPS_AFTER_SECONDS = 0.05
 """An abstraction counts as slow for that after this long."""
 MAX_GAP_COMPONENTS = 2
@@ -229,7 +277,10 @@ MAX_GAP_COMPONENTS = 2
 LARGE_ABSTRACTION = 50
 """An abstraction with more components than this is not pruned whole, and gets a larger budget."""
 CEGAR_ADD_HELD_INPUTS = True
-"""When refinement slows down, the `hold` timers of the inputs that are read are added at once."""
+"""When refinement slows down, the `hold` timers of the inputs that are read are added at once.
+
+Without it, turnout_dummy.net takes 2.0 times as long.
+"""
 HELD_INPUTS_AFTER_SECONDS = 0.04
 """Refinement counts as slow for that when a counterexample takes longer than this."""
 CEGAR_REST_PREMISE_ALONE = True
@@ -248,7 +299,10 @@ REFINEMENT_STARTS = (1, 3_000_000)
 """That number starts at the first figure, and grows by one for each second figure of work."""
 
 BLAME_EXCLUSIVE_PAIRS = True
-"""With times, two positions that a run needs at once and no sample has together are blamed."""
+"""With times, two positions that a run needs at once and no sample has together are blamed.
+
+Without it, turnout_dummy.net takes 1.3 times as long.
+"""
 EXCLUSIVE_PAIRS_AFTER_SECONDS = 0.1
 """Such a pair is looked for when a counterexample takes longer than this."""
 EXCLUSIVE_PAIR_MIN_EXPECTED = 5
@@ -260,7 +314,10 @@ DOWNSTREAM_PENALTY = 4
 MAX_DOWNSTREAM_STEPS = 4
 """At most this many of those steps are counted."""
 BLAME_NOISE = True
-"""Scores are varied at random, so that a restart does not choose the same components again."""
+"""Scores are varied at random, so that a restart does not choose the same components again.
+
+Without it, the Monticello tower with relay limits takes 1.5 times as long.
+"""
 BLAME_NOISE_RANGE = (0.7, 1.3)
 """Each score is multiplied by a factor in this range."""
 BLAME_FALLBACK_SCORE = 0.1
@@ -279,15 +336,24 @@ MAX_SHARED_LEMMAS = 3000
 REUSE_MIN_LEMMAS = 10
 """A proof with fewer lemmas is not adapted to other goals, as it is quicker to find it again."""
 REUSE_RENAMED = True
-"""A proof is renamed for a goal of the same shape, such as that of another copy of a block."""
+"""A proof is renamed for a goal of the same shape, such as that of another copy of a block.
+
+Without it, turnout_dummy.net takes 1.4 times as long.
+"""
 REUSE_MAX_RENAMED = 2
 """At most this many new proofs are renamed for one goal at a time."""
 REUSE_MIRRORED = True
-"""A proof is renamed by a guessed symmetry, such as that between plus and minus."""
+"""A proof is renamed by a guessed symmetry, such as that between plus and minus.
+
+Without it, turnout_dummy.net takes 1.3 times as long.
+"""
 REUSE_EXTENDED = True
 """A proof is extended to a longer goal of the same form, such as the next route."""
 REUSE_SHIFTED = True
-"""An extended proof also has its lemmas moved one block along the chain of blocks."""
+"""An extended proof also has its lemmas moved one block along the chain of blocks.
+
+Without it, ladder32_flat.net takes 1.3 times as long.
+"""
 REUSE_OVERLAPPING = True
 """A proof is offered unchanged to a goal that names most of the same components."""
 OVERLAP_MIN_SHARE = 0.75
@@ -297,7 +363,10 @@ OVERLAP_MIN_COMPONENTS = 4
 OVERLAP_MAX_PROOFS = 2
 """At most this many such proofs are joined into one hint."""
 REUSE_BLOCK_PARTS = True
-"""A hint also has the components that related proofs needed in the goal's own blocks."""
+"""A hint also has the components that related proofs needed in the goal's own blocks.
+
+Without it, ladder32_flat.net takes 1.08 times as long. That is below the ablation's threshold.
+"""
 
 STRUCTURE_COLOUR_ROUNDS = 4
 """The likeness of two components takes in their neighbours up to this distance."""
@@ -326,7 +395,10 @@ SYMMETRY_MAX_UNMATCHED_SHARE = 0.15
 # Refinement of the wiring's model
 
 MODEL_OMIT_FAULTS = True
-"""With capacitors, a goal's model leaves out the faults that the goal itself rules out."""
+"""With capacitors, a goal's model leaves out the faults that the goal itself rules out.
+
+Without it, abtc_original.net takes 1.5 times as long.
+"""
 MODEL_LARGE_GATES = 5000
 """A model with fewer gates than this is built again as soon as a fact has been learned."""
 MODEL_SECONDS_PER_GATE = 0.003
@@ -408,7 +480,10 @@ KERNEL_QUERIES_PER_CLEANUP = 64
 
 # Two-level covers of wiring conditions
 KERNEL_TWO_LEVEL_COVERS = True
-"""A complicated wiring condition is rewritten as a sum of products."""
+"""A complicated wiring condition is rewritten as a sum of products.
+
+Without it, turnout_dummy_original.net takes 2.1 times as long.
+"""
 KERNEL_MIN_GATES_PER_VARIABLE = 1.5
 """A wiring condition is rewritten only if it has more than this many gates for each variable."""
 KERNEL_MAX_COVER_VARIABLES = 20
@@ -418,11 +493,20 @@ KERNEL_MAX_COVER_PRODUCTS = 60
 
 # Generalisation
 KERNEL_DEADLINE_FILTER = True
-"""A lemma about a wait mentions only the deadlines that stop some sample from waiting."""
+"""A lemma about a wait mentions only the deadlines that stop some sample from waiting.
+
+Without it, mrc_release.net takes 1.8 times as long.
+"""
 KERNEL_LOOSEN_BOUNDS = True
-"""Generalisation loosens the bounds on clock differences, besides dropping facts."""
+"""Generalisation loosens the bounds on clock differences, besides dropping facts.
+
+Without it, crossing_line_original.net takes 2.0 times as long.
+"""
 KERNEL_WIDEN_RECURRING_BOUNDS = True
-"""When lemmas recur with only their bounds changed, the bounds move up to the nearest sample."""
+"""When lemmas recur with only their bounds changed, the bounds move up to the nearest sample.
+
+Without it, abtc_amended.net takes 1.4 times as long.
+"""
 KERNEL_MAX_RECURRENCES = 2
 """Bounds are widened after this many lemmas that differ only in their bounds."""
 
@@ -434,7 +518,10 @@ KERNEL_WORK_PER_GRAPH_UPDATE = 10
 KERNEL_MIN_WORK_PER_GRAPH_UPDATE = 50_000
 """Between two searches for the needed lemmas, inference does at least this much work."""
 KERNEL_WALK_AFTER_REFUTATION = True
-"""Random walks start from each sample that refutes a lemma."""
+"""Random walks start from each sample that refutes a lemma.
+
+Without it, abtc_amended.net takes 1.4 times as long.
+"""
 KERNEL_WALKS_PER_REFUTATION = 3
 """This many random walks start from a sample that refutes a lemma."""
 KERNEL_REFUTATION_WALK_LENGTH = 12
@@ -442,13 +529,19 @@ KERNEL_REFUTATION_WALK_LENGTH = 12
 
 # Directed walks
 KERNEL_DIRECTED_WALKS = True
-"""Directed walks try to refute each candidate lemma before it is accepted."""
+"""Directed walks try to refute each candidate lemma before it is accepted.
+
+Without it, station12.net takes 1.3 times as long.
+"""
 KERNEL_MIN_DIRECTED_WALK = 10
 """A directed walk may take this many steps, plus a number for each fact of the cube."""
 KERNEL_STEPS_PER_EXTRA_WALK = 12
 """One more directed walk is tried for every this many steps beyond the minimum length."""
 KERNEL_WALK_FROM_NEAREST = True
-"""A directed walk starts from a sample that nearly meets the cube, not from a random one."""
+"""A directed walk starts from a sample that nearly meets the cube, not from a random one.
+
+Without it, mrc_release.net takes 1.5 times as long.
+"""
 KERNEL_FREE_MOVE_COST = 4
 """A directed walk estimates this cost for a move whose guard the abstraction leaves out."""
 KERNEL_GUARDED_MOVE_COST = 16
@@ -464,13 +557,22 @@ KERNEL_BLOCKING_STEP_WEIGHT = 64
 KERNEL_WALK_LENGTH = 40
 """A random walk has this many steps."""
 KERNEL_EXTEND_NOVEL_WALKS = True
-"""A random walk restarts its count of steps whenever an atom takes a value for the first time."""
+"""A random walk restarts its count of steps whenever an atom takes a value for the first time.
+
+Without it, many_times.net takes 1.3 times as long.
+"""
 KERNEL_START_AT_LANDMARKS = True
-"""Most random walks start from a novel or pinned sample."""
+"""Most random walks start from a novel or pinned sample.
+
+Without it, the runs found for crossing_line_amended.net are 1.5 times as long.
+"""
 KERNEL_START_ODDS = 6
 """Of this many walks, one starts anywhere, and the others at landmarks."""
 KERNEL_SWARM_WEIGHTS = True
-"""Each walk draws its own weights for components and for free moves, instead of equal ones."""
+"""Each walk draws its own weights for components and for free moves, instead of equal ones.
+
+Without it, chain100.net takes 1.4 times as long.
+"""
 KERNEL_DRIVEN_MOVE_WEIGHT = 8192
 """A timer, and a typical move that the circuit drives, have this weight in a random walk."""
 KERNEL_PULSE_WAIT_WEIGHT = 65_536
@@ -542,7 +644,10 @@ KERNEL_ESTIMATE_WORK_PER_STEP = 3000
 
 # Analysis of abstract counterexamples
 KERNEL_REFINEMENT_DETOURS = True
-"""If the concrete system cannot take an abstract step, it makes random moves and tries again."""
+"""If the concrete system cannot take an abstract step, it makes random moves and tries again.
+
+Without it, one more property of rpb4_amended.net stays undecided.
+"""
 KERNEL_MAX_DETOUR_STEPS = 16
 """Such a detour has at most this many moves."""
 KERNEL_BLAME_CERTAIN = 100
@@ -749,7 +854,10 @@ ELECTRIC_FEASIBILITY_Z3_WORK = 2_000_000
 ELECTRIC_CONNECTIVITY = True
 """A piece in which no two loads can be in series is solved by reachability, with no case split."""
 ELECTRIC_PRUNE_CASES = True
-"""Tables drop the cases that need opposed contacts closed together, or too many faults."""
+"""Tables drop the cases that need opposed contacts closed together, or too many faults.
+
+Without it, a two-wire point circuit cut from bmrc_throat.net takes 1.3 times as long.
+"""
 ELECTRIC_SPLIT_ON_FAULTS_FIRST = True
 """The first case split is on a switch that only a fault closes, which often separates a piece."""
 ELECTRIC_COLLAPSE_MESHES = True
@@ -1048,7 +1156,10 @@ FAULTS_SPECULATION_SHARE = 0.03
 """A screening or a simulation that saves no trials may still take this share of their time."""
 
 FAULTS_SCREENING = True
-"""A proof is tried on all the other faults at once."""
+"""A proof is tried on all the other faults at once.
+
+Without it, `faults` on rpb4_amended.net leaves 2.9 times as many undecided after 12 s.
+"""
 FAULTS_EXACT_MODEL = True
 """If only the faults make the wiring hard, the model with all of them gets a longer solve."""
 FAULTS_MIN_SETS_TO_SCREEN = 25

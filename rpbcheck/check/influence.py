@@ -6,7 +6,7 @@ That condition is then rewritten in terms of the model's own variables.
 
 Near a load that has only bounds, the condition covers only the states in which the bounds show a
 difference. Such a result is marked as inexact, and cannot be used to prove that a contact never
-matters. The result of `electric` is trusted here.
+matters. The result of `electric` is trusted here, and is not compared with the simulator.
 """
 
 from collections import ChainMap, defaultdict

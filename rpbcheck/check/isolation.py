@@ -4,6 +4,8 @@ With every contact closed, the wiring and the supplies fall into systems that ha
 The earth is one too, unless a wire reaches it. If a wire is the only connection between two sides,
 it carries no current, by Kirchhoff's current law. So every load has the voltage that it would have
 without that wire, and the circuit has the same runs.
+
+`faults` trusts this argument: such a fault gets no trial, solver query or certificate of its own.
 """
 
 from collections import defaultdict

@@ -10,7 +10,7 @@
 - `analogue` gives bounds for the loads near a capacitor or a range.
 - `paths` gives coarse bounds for the loads on which the other two give up.
 
-A load is a relay's winding, a lamp, a resistor, a diode or a capacitor. `docs/electricity.md` has
+A load is a relay's winding, a lamp, a resistor, a diode or a capacitor. `docs/internals.md` has
 an overview.
 """
 

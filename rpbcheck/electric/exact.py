@@ -1,4 +1,9 @@
-"""Solves the wiring exactly, one group of loads at a time, so that a hard group blocks no other."""
+"""Solves the wiring exactly, one group of loads at a time, so that a hard group blocks no other.
+
+Voltages are computed only for a relay that has limits, or whose windings or half-waves can oppose
+each other. For any other load, the direction of the current is enough. A diode's own current is
+computed only on request.
+"""
 
 import logging
 from collections import defaultdict

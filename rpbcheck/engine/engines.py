@@ -1,4 +1,4 @@
-"""The engines of the portfolio, behind one interface. `docs/engines.md` describes their methods.
+"""The engines of the portfolio, behind one interface. `docs/internals.md` compares them.
 
 An engine works in short slices and keeps its state between them, so that the scheduler can share
 the time among engines and goals. Seconds here are nominal: they measure work, not the clock.

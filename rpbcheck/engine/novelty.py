@@ -2,6 +2,11 @@
 
 `kernel/archive.py` and `kernel/novelty_search.py` describe the method. One search serves all goals,
 and its archive also gives the provers reachable states that their own walks would not find.
+
+Workers share the scripts that reached a goal, so one route's violation is soon found on its
+neighbours. Where the model has only bounds on the wiring, the search asks the exact simulator
+(`kernel/estimates.py`), so its runs need no refinement. It does not follow capacitors that pass
+charge to each other.
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence

@@ -2,6 +2,18 @@
 
 What is read here is only a hint, and is checked like any other evidence. So a file that is stale,
 damaged or of a later version is ignored, and costs only time.
+
+In version 1, a file has `format`, `version` and `evidence`. The evidence has an entry for each of
+up to two versions of the circuit, the latest first, and `circuit` is a digest of that version. A
+run has `steps` and `end_ms`, as in a saved run. A proof has the fields of a `NamedInvariant`, and
+each of its `lemmas` is a list of indices into `facts`. A fact has one of these forms:
+
+    ["at", COMPONENT, POSITION, true]    ["holds", CONDITION, "", true]
+    ["runs", CLOCK, "", true]            ["counted", CLOCK, MS, true]
+    ["<=", CLOCK, CLOCK, MS]             ["<", CLOCK, CLOCK, MS]
+
+The first four may also end in false. The last two bound the first clock minus the second, and the
+clock "" is always zero.
 """
 
 import json

@@ -6,6 +6,10 @@ clock or an assumption.
 The kernel tries the counterexample on the concrete system, and reports the premises that it
 violates. Each premise gets a score, which is higher if it stops the first impossible step and if
 its component is near the goal. A poor choice costs time, but cannot make a proof wrong.
+
+In a timed circuit, components that react soonest to the goal's own components are preferred. When
+refinement is slow, an exclusive pair is blamed too. That is two positions which the run needs at
+once, which are each common in the samples, and which no sample has together.
 """
 
 from collections.abc import Iterable

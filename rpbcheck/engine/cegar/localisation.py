@@ -10,6 +10,16 @@ chooses premises to add. Samples and lemmas carry over to the next abstraction.
 
 A badly chosen abstraction can cost any amount of time, so each one has a budget. When that is used
 up, the search drops some components and starts again with a larger budget.
+
+One needless wide component, which reads many others, can make an easy proof impossible. So a slow
+abstraction is also pruned: starting with the farthest, each component is dropped unless the goal
+soon becomes reachable without it. In an abstraction that spans a station, only the wide ones are
+pruned. When refinement slows down, the `hold` timers of the inputs that are read are added at once.
+Without them, the search tends to find a far longer proof by way of the relays.
+
+Memory is bounded. A full abstraction hands on only the samples from directed walks. The goals that
+have waited longest lose their samples and keep their lemmas. If that is not enough, the samples of
+the concrete system are discarded too.
 """
 
 import logging

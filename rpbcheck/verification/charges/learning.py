@@ -1,4 +1,12 @@
-"""Learns facts about capacitors from a run that the model allows and the circuit does not."""
+"""Learns facts about capacitors from a run that the model allows and the circuit does not.
+
+The voltages are bounded along the spurious run by a box that moves with time. That shows where a
+relay moved too early or too late, and the history that explains this is generalised to a fact.
+
+For coupled capacitors, the first spurious run also gives every fact of the form "once the contacts
+have stood still for so long". Most safety proofs need no more. Other facts serve only the property
+for which they were learned.
+"""
 
 import logging
 from bisect import bisect_left

@@ -10,6 +10,11 @@ The stalls in this module are oscillations. For each small feedback group, the s
 computed exactly. Random runs look for the rest: larger groups, groups that oscillate only because
 of their particular delays, and relays that a process or a flasher keeps pulsing. Both searches are
 in `verification.oscillation`.
+
+In the search for a way out, inputs and faults stay still: an oscillation is not excused because an
+operator could end it. A process makes only the moves that its times force. A loop of moves in zero
+time is excused only by a move that is due at that instant, because the loop cuts off every run in
+which another move comes later. Any move may help only where an assumption forbids waiting.
 """
 
 from abc import abstractmethod
