@@ -12,7 +12,11 @@ from tests.support import ROOT
 
 DOCS = ROOT / "docs"
 MANUAL = [*sorted(ROOT.glob("README*.md")), *sorted(DOCS.rglob("*.md"))]
-HOME_PAGES = {"verify": "commands", "examples": "commands", "draw": "reports"}
+HOME_PAGES = {
+    **dict.fromkeys(("verify", "examples"), "commands"),
+    **dict.fromkeys(("lint", "coverage", "margin", "repair"), "analyses"),
+    "draw": "reports",
+}
 
 
 def text_of(path):
