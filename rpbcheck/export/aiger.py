@@ -1,4 +1,14 @@
-"""Writes the model as AIGER, in the basic form that all checkers read: outputs are bad states."""
+"""Writes the model as AIGER, in the basic form that all checkers read: outputs are bad states.
+
+The file has no constraint section, and every latch starts at 0. Its symbols are as follows.
+
+- The input `select.N` is bit N of the number that selects a move or lets time pass.
+- The input `count.N` says whether a `for` has elapsed. It exists only if time is left out.
+- The latch `X.up` is true if X is up, and the latch `!X.down` is true if X is not down.
+- The latch `memory.N` stores one bit of the past for `once`, `since`, `rises` or `falls`.
+- An output has the name of a property. It is true if the assumptions have held so far and the goal
+  of that property holds.
+"""
 
 from collections.abc import Iterator
 

@@ -1,5 +1,8 @@
 """Writes the model as linear Horn clauses over Booleans and reals, with exact time.
 
+The only predicate is `reachable`. There is one clause for the first state, one for a step, and one
+for each goal. Clocks are real numbers, counted in ticks whose length the file states.
+
 The transition relation is the same SMT-LIB text that certificates contain. A Horn clause cannot
 refer to outside definitions, so each clause binds the names that it needs and states their
 definitions as equations.

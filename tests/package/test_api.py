@@ -33,12 +33,11 @@ def test_each_promised_field_exists():
     )
     (broken,) = result.properties
     samples = (IN_PROCESS, result, broken, broken.run, broken.run.steps[0])
-    table = PAGE.partition("## Types")[2].partition("## Errors")[0]
-    kinds = re.findall(r"^\| `(\w+)`(.*\n(?:\| \|.*\n)*)", table, re.MULTILINE)
-    for (kind, rows), sample in zip(kinds, samples, strict=True):
+    types = PAGE.partition("## Types")[2].partition("## Errors")[0]
+    for entry, sample in zip(types.split("\n- ")[1:], samples, strict=True):
+        kind, *fields = re.findall(r"`(.+?)`", entry)
         assert type(sample) is getattr(rpbcheck, kind)
-        for cell in re.findall(r"^\|? \| (`[^|]+)", rows, re.MULTILINE):
-            attrgetter(*re.findall(r"`(.+?)`", cell))(sample)
+        attrgetter(*fields)(sample)
 
 
 def test_bad_input_is_an_input_error_with_its_place():
