@@ -3,6 +3,9 @@
 The wiring is compared first, then the logic of each load. Then the properties are verified on the
 old circuit, on the new one and, if the environment has changed, on the new one in the old
 environment. Last, the gate looks for proofs that have become weaker.
+
+The old circuit's runs and proofs are tried on the new one first, so a property that the change
+cannot affect is only checked again.
 """
 
 import logging

@@ -9,7 +9,28 @@ from tests.reports.validation import valid_junit, valid_sarif
 from tests.support import CIRCUITS, ROOT
 
 SOUND = "supply P M\ninput A\nrelay X\nP -- A -- [X] -- M\n"
-DOCS = (ROOT / "docs" / "lint.md").read_text(encoding="utf-8").split("```\n")
+ROUTE = """\
+supply П М
+input Кнопка
+relay НПМ, ЧПМ pick 50ms..200ms drop 10ms..60ms
+relay НМП, С
+lamp Зел
+
+П -- Кнопка -- !ЧПМ -- [НПМ] -- М
+П -- Кнопка -- !НПМ -- [ЧПМ] -- М
+П -- НМП -- [С] -- М
+П -- С -- [Зел] -- М
+"""
+RACE = """\
+    One way:
+      1  50ms   Кнопка goes on
+      2  100ms  НПМ picks before ЧПМ can pick: Кнопка closed its feed, line 7
+         100ms  The circuit rests with НПМ up and ЧПМ down.
+    The other way, from the same state:
+      1  50ms   Кнопка goes on
+      2  100ms  ЧПМ picks before НПМ can pick: Кнопка closed its feed, line 8
+         100ms  The circuit rests with НПМ down and ЧПМ up.
+"""
 
 
 def lint(*arguments):
@@ -21,7 +42,7 @@ def lint(*arguments):
 def netlists(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("sound.net").write_text(SOUND)
-    Path("route.net").write_text(DOCS[3], encoding="utf-8")
+    Path("route.net").write_text(ROUTE, encoding="utf-8")
 
 
 def test_a_sound_file_needs_no_property_and_exits_with_0():
@@ -37,9 +58,11 @@ def test_a_sound_file_needs_no_property_and_exits_with_0():
 def test_the_manual_shows_what_lint_prints():
     result = lint("route.net")
     assert result.code == 1
-    shown = DOCS[5].rpartition(" in ")[0]
-    assert shown.endswith("2 warnings")
-    assert result.out.startswith(shown)
+    blocks = (ROOT / "docs" / "analyses.md").read_text(encoding="utf-8").split("```\n")
+    (shown,) = (block for block in blocks if "[no-coil]" in block)
+    assert shown in result.out
+    assert RACE in result.out
+    assert "2 warnings in " in result.out
 
 
 @pytest.mark.slow

@@ -3,6 +3,9 @@
 A campaign is a series of trials, each of which verifies one property with a group of faults. The
 proof or counterexample of a trial is then tried on all the other faults at once
 (`verification/all_faults`), so that most faults never need a trial of their own.
+
+A stray wire between two isolated circuits carries no current. It therefore needs no trial until a
+second fault closes the loop.
 """
 
 from rpbcheck.analysis.faults.campaign import Campaign

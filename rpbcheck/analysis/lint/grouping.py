@@ -1,4 +1,9 @@
-"""Merges oscillations, or races, that probably have one cause into one finding."""
+"""Merges oscillations, or races, that probably have one cause into one finding.
+
+Findings that share a relay, or that stand on one line of a module, are listed under the one with
+the fewest relays and the shortest run. If there are many among relays with no times, they are
+listed under the first, since any of those relays may be the quicker one.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,4 +1,10 @@
-"""Gives a new contact its group or its terminal numbers, where the netlist uses such numbers."""
+"""Gives a new contact its group or its terminal numbers, where the netlist uses such numbers.
+
+A swap keeps the group, so `X:11-13` becomes `X:11-12`, unless another contact uses that group. A
+new contact gets the first free group. It is written with terminals if its statement or its relay
+has any. It is written with a group number if the contact that it replaces has one, or if every
+contact of its relay does. It gets no number where several uses of a module would share one.
+"""
 
 from collections.abc import Iterable
 from copy import copy
