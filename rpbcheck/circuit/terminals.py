@@ -11,7 +11,12 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.wiring import Contact, Load, Terminals, Wire
-from rpbcheck.circuit.wording import element_text, place_text, terminals_text, winding_text
+from rpbcheck.circuit.wording import (
+    place_text,
+    terminals_text,
+    winding_text,
+    written_text,
+)
 from rpbcheck.language import tr
 
 TERMINAL_CONFLICT = "terminal-conflict"
@@ -111,9 +116,6 @@ def _agree_on_nodes(
 
 
 def _element_with_terminals(circuit: Circuit, element: Contact | Load) -> str:
-    if element.terminals is None:
-        return element_text(circuit, element)
-    numbers = terminals_text(element.terminals)
-    if isinstance(element, Contact):
-        return f"{element.part}:{numbers}"
-    return f"[{winding_text(element.name, element.winding)}:{numbers}]"
+    if isinstance(element, Contact) or element.terminals is None:
+        return written_text(circuit, element)
+    return f"[{winding_text(element.name, element.winding)}:{terminals_text(element)}]"

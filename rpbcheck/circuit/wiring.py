@@ -26,6 +26,8 @@ class TwoEnded:
     location: Location = field(default=NOWHERE, compare=False)
     terminals: Terminals | None = field(default=None, compare=False, repr=False)
     """These are the terminal numbers, in the order written. Other fields hold what they imply."""
+    markings: tuple[str, str] | None = field(default=None, compare=False, repr=False)
+    """A wiring list may write those terminals in its own way, such as 1H and 1F."""
     for_fault: bool = field(default=False, compare=False, repr=False)
     """The element is not on the rack. It was added so that a fault can act through it."""
 

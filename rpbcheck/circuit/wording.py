@@ -9,7 +9,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import figure_of, figured_parts
 from rpbcheck.circuit.parts import Device, Relay, Supply, TimeRange
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load, Terminals
+from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load
 from rpbcheck.language import catalogue, joined, term, tr, tr_plural
 
 _IMPLIES, _OR, _AND, _SINCE, _FOR, _PREFIX = range(6)
@@ -167,9 +167,16 @@ def winding_text(name: str, winding: int) -> str:
     return name if winding == 1 else f"{name}.{winding}"
 
 
-def terminals_text(terminals: Terminals) -> str:
-    """Returns text such as "11-12"."""
-    return f"{terminals[0]}-{terminals[1]}"
+def terminals_text(element: Element) -> str:
+    """Returns the terminals as the engineer wrote them, such as "11-12"."""
+    return "-".join(map(str, element.markings or element.terminals or ()))
+
+
+def written_text(circuit: Circuit, element: Element) -> str:
+    """Returns an element with its terminals, if the netlist or the wiring list gives them."""
+    if isinstance(element, Contact) and element.terminals:
+        return f"{element.part}:{terminals_text(element)}"
+    return element_text(circuit, element)
 
 
 def condition_text(circuit: Circuit, condition: c.Condition, context: int = _IMPLIES) -> str:

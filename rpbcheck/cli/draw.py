@@ -71,7 +71,7 @@ def command(
         return pages_file(title, pages, *size) if is_paged else svg_file(title, sheets)
 
     if folder and paper:
-        for number, page in enumerate(pages, 1):
+        for number, page in enumerate(pages, imprint.first_sheet):
             write_whole(folder / f"{number:03}.svg", pages_file(title, [page], *size))
     elif folder:
         names = distinct_file_names("_".join(sheet.title.split(", ")) for sheet in sheets)

@@ -35,6 +35,8 @@ from rpbcheck.results.verdicts import FileResult, PropertyResult, has_strict_war
 from rpbcheck.verification import Options
 
 _MAX_UNKNOWN_ROWS = 30
+_MAX_ROWS_IN_ORDER = 50
+"""With more properties than this, the proved ones are listed after all that needs attention."""
 """At most this many unknown properties of a route table get a row. Its grids show the rest."""
 
 
@@ -162,6 +164,7 @@ class _LiveOutput(Watcher):
         self._task: FileTask | None = None
         self._reported: dict[str, PropertyResult] = {}
         self._in_grids: set[str] = set()
+        self._put_off: list[PropertyResult] = []
         self._name_width = 0
 
     def turn_begun(self, task: FileTask, *, first: bool) -> None:
@@ -210,6 +213,7 @@ class _LiveOutput(Watcher):
                     (tr("({waiting} put off until later)", waiting=waiting), "dim"), indent=2
                 )
             terminal.show_details(self._screen, result, witnesses=self._witnesses)
+            self._show_put_off(self._screen)
             if last:
                 routes.show_grids(self._screen, result)
                 effort.show_advice(self._screen, result)
@@ -222,6 +226,7 @@ class _LiveOutput(Watcher):
             known = tuple(self._reported.values())
             so_far = FileResult(circuit=self._task.circuit, properties=known, seconds=0)
             terminal.show_details(self._screen, so_far)
+            self._show_put_off(self._screen)
 
     def _report(self, result: PropertyResult) -> None:
         if self._task and result.property.name not in self._reported:
@@ -231,4 +236,14 @@ class _LiveOutput(Watcher):
             # their assumptions.
             is_in_grid = result.verdict == "proved" and result.property.name in self._in_grids
             if self._screen and (result.assumptions or not is_in_grid):
-                terminal.show_verdict(self._screen, result, self._name_width)
+                if result.verdict == "proved" and len(self._task.properties) > _MAX_ROWS_IN_ORDER:
+                    self._put_off.append(result)
+                else:
+                    terminal.show_verdict(self._screen, result, self._name_width)
+
+    def _show_put_off(self, screen: Screen) -> None:
+        if self._put_off:
+            screen.line()
+        for result in self._put_off:
+            terminal.show_verdict(screen, result, self._name_width)
+        self._put_off = []

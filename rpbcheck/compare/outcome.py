@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import NOWHERE, Location, Notice
 from rpbcheck.circuit.wiring import Element
-from rpbcheck.results.verdicts import FileResult, PropertyResult
+from rpbcheck.results.verdicts import FileResult, PropertyResult, Verdict
 
 Presence = Literal["kept", "added", "removed"]
 AmendmentKind = Literal["added", "removed", "moved", "replaced", "changed"]
@@ -159,6 +160,11 @@ class PropertyDiff:
     """The other circuit stops following that run here."""
     location: Location = NOWHERE
 
+    @property
+    def is_open(self) -> bool:
+        """The new circuit has the property, and it is not proved there."""
+        return self.new is not None and self.new.verdict != "proved"
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Weakening:
@@ -232,6 +238,11 @@ class Comparison(Versions):
         """All the warnings about the new circuit."""
         vacuity_warnings = self.new_result.warnings if self.new_result else ()
         return *self.new.warnings, *vacuity_warnings, *self.coverage_warnings
+
+    def with_verdict(self, verdict: Verdict) -> list[Property]:
+        """Returns the properties that have this verdict in the new circuit, whatever the gate."""
+        results = (diff.new for diff in self.properties)
+        return [each.property for each in results if each and each.verdict == verdict]
 
     @property
     def label(self) -> str:

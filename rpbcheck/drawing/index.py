@@ -7,7 +7,7 @@ from rpbcheck.analysis.lint.declarations import contacts_by_part, groups_needed
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.wiring import Contact, Load
-from rpbcheck.circuit.wording import element_text
+from rpbcheck.circuit.wording import written_text
 from rpbcheck.drawing.sheets import Sheet
 from rpbcheck.language import tr
 
@@ -25,7 +25,7 @@ def index_rows(circuit: Circuit, placed: Sequence[tuple[Sheet, int]]) -> Iterato
             if isinstance(element, Load):
                 coil_pages[element.name].add(page)
             elif isinstance(element, Contact):
-                contacts[element.part][f"{element_text(circuit, element)}/{page}"] += 1
+                contacts[element.part][f"{written_text(circuit, element)}/{page}"] += 1
             for node in (element.left, element.right):
                 wires[node].add(page)
     wired = contacts_by_part(circuit)

@@ -87,18 +87,25 @@ class Symbol:
     note: str = ""
     marks: tuple[str, ...] = ()
     tip: str = ""
-    terminals: tuple[int, ...] = ()
+    terminals: tuple[str, ...] = ()
     """The terminal numbers at the left and right ends. They change places if it is mirrored."""
 
     @cached_property
     def width(self) -> int:
         text = max(text_width(self.label, LABEL_SIZE), text_width(self.note, NOTE_SIZE))
-        min_width = _NUMBERED_WIDTH if self.terminals else _MIN_WIDTHS.get(self.shape, _USUAL_WIDTH)
+        min_width = _MIN_WIDTHS.get(self.shape, _USUAL_WIDTH)
+        if self.terminals:
+            min_width = _NUMBERED_WIDTH + 2 * _extra_width(self.terminals)
         return max(min_width, (text + 15) // 4 * 4)
 
     @property
     def is_contact(self) -> bool:
         return self.shape in _MOVEMENTS
+
+
+def _extra_width(terminals: tuple[str, ...]) -> int:
+    """A marking such as COIL+ needs more room than a number."""
+    return max(text_width(each[2:], NOTE_SIZE) for each in terminals) // 4 * 4
 
 
 def symbol_of(circuit: Circuit, element: Element) -> Symbol:
@@ -109,9 +116,9 @@ def symbol_of(circuit: Circuit, element: Element) -> Symbol:
         return _contact(circuit, element, tip)
     if isinstance(element, Wire):
         return Symbol("wire")
-    terminals: tuple[int, ...] = element.terminals or ()
+    terminals = element.markings or tuple(map(str, element.terminals or ()))
     if isinstance(element, Load):
-        terminals = tuple(sorted(terminals))
+        terminals = element.markings or tuple(map(str, sorted(element.terminals or ())))
         if element.name in circuit.relays:
             return replace(_coil(circuit.relays[element.name], element, tip), terminals=terminals)
     device = circuit.devices[element.name]
@@ -149,7 +156,7 @@ def _contact(circuit: Circuit, contact: Contact, tip: str) -> Symbol:
         position = contact.position
     note = position if contact.group is None else f"{position}:{contact.group}"
     if contact.terminals:
-        note = f"{position} {terminals_text(contact.terminals)}".lstrip()
+        note = f"{position} {terminals_text(contact)}".lstrip()
     shapes = ("front", "back") if contact.part in circuit.relays else ("make", "break")
     return Symbol(shapes[back], contact.part, note, marks, tip)
 
@@ -169,7 +176,7 @@ def _coil(relay: Relay, winding: Load, tip: str) -> Symbol:
     times = {"pick": relay.pick, "drop": relay.drop, "throw": relay.throw or ANY_TIME}
     tip += "".join(f"; {term(key)} {range_text(t)}" for key, t in times.items() if t != ANY_TIME)
     label = winding_text(relay.name, winding.winding)
-    note = range_text(relay.pick) if relay.timer else relay.type_name or ""
+    note = ", ".join(filter(None, [relay.type_name, range_text(relay.pick) if relay.timer else ""]))
     if relay.second_winding:
         ohms = _with_unit_symbols(value_text(relay.ohms_of(winding.winding), "ohm"))
         note = f"{note}, {ohms}" if note else ohms
@@ -197,8 +204,8 @@ def outline(symbol: Symbol, *, closed: bool = False, mirrored: bool = False) -> 
     elif mirrored:
         shapes = [tag("g", shapes, transform="scale(-1 1)")]
     for number, side in zip(symbol.terminals, (1, -1) if mirrored else (-1, 1), strict=False):
-        x = side * _TERMINAL_X
-        shapes.append(tag("text", str(number), x=x, y=_TERMINAL_BASELINE, class_="note"))
+        x = side * (_TERMINAL_X + _extra_width(symbol.terminals) // 2)
+        shapes.append(tag("text", number, x=x, y=_TERMINAL_BASELINE, class_="note"))
     baseline, note_baseline = _BASELINES.get(symbol.shape, _USUAL_BASELINES)
     return join(
         [

@@ -10,7 +10,7 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.wiring import Contact
 from rpbcheck.explain.blocking_contacts import Obstacle, coil_obstacle, lamp_obstacle
 from rpbcheck.explain.condition_causes import deciding_parts
-from rpbcheck.explain.condition_wording import position_text
+from rpbcheck.explain.condition_wording import describe_condition, position_text
 from rpbcheck.explain.snapshot import Snapshot
 from rpbcheck.explain.step_causes import Cause, Link, pending_move
 from rpbcheck.language import tr
@@ -19,7 +19,7 @@ from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of
 
-_MAX_CHAINS, _MAX_CHAIN_LENGTH = 2, 5
+_MAX_CHAINS, _MAX_CHAIN_LENGTH = 2, 8
 
 
 @dataclass
@@ -27,6 +27,8 @@ class BlockingChains:
     hindrances: list[Hindrance] = field(default_factory=list)
     causes: list[Cause] = field(default_factory=list)
     """The steps that put the blocking contacts where they are."""
+    roots: list[int] = field(default_factory=list)
+    """These steps moved the part of the last link, and the contacts that block it."""
 
 
 def trace_blocking_chains(simulator: Simulator, goal: Node) -> BlockingChains:
@@ -84,11 +86,34 @@ class _Tracer:
         elif (atom.load, "main") in snapshot.simulator.positions:
             next_parts = [(atom.load, "main")]
         for _ in range(_MAX_CHAIN_LENGTH):
-            resting = next((axis for axis in next_parts if axis[0] not in self._seen), None)
-            if resting is None or not self._is_at_rest(resting):
+            unseen = (axis for axis in next_parts if axis[0] not in self._seen)
+            resting = next((it for it in unseen if self._is_at_rest(it) or self._guard(it)), None)
+            if resting is None:
                 return
-            found = coil_obstacle(snapshot, snapshot.moves_from(resting)[0])
-            next_parts = self._add_link(resting[0], position_text(snapshot, resting), found)
+            if guard := self._guard(resting):
+                next_parts = self._add_process_link(resting, guard)
+            else:
+                found = coil_obstacle(snapshot, snapshot.moves_from(resting)[0])
+                next_parts = self._add_link(resting[0], position_text(snapshot, resting), found)
+                if (own := snapshot.last_step(resting)) is not None:
+                    self.chains.roots.insert(0, own)
+
+    def _guard(self, axis: Axis) -> Node | None:
+        """Returns the guard for which a driven process, such as a point machine, is waiting."""
+        simulator = self._past.simulator
+        bound = [it for it in self._past.moves_from(axis) if it.times.high is not None]
+        guards = [simulator.guards[move] for move in bound if move in simulator.guards]
+        return guards[0] if guards and not any(each.value for each in guards) else None
+
+    def _add_process_link(self, axis: Axis, guard: Node) -> list[Axis]:
+        snapshot, simulator = self._past, self._past.simulator
+        self._seen.add(axis[0])
+        text = f"{position_text(snapshot, axis)}: {describe_condition(simulator, guard)}"
+        self.chains.hindrances.append(Hindrance(text, snapshot.moves_from(axis)[0].location))
+        parts = (each.condition for each in deciding_parts(guard, len(simulator.moments) - 1))
+        return [
+            axis_of(self._circuit, it.part, it.position) for it in parts if isinstance(it, c.At)
+        ]
 
     def _is_at_rest(self, axis: Axis) -> bool:
         snapshot = self._past
@@ -114,6 +139,7 @@ class _Tracer:
                 axes.append(axis_of(self._circuit, element.part, element.position))
         steps = {axis: step for axis in axes if (step := snapshot.last_step(axis)) is not None}
         self.chains.causes += [Cause(step, Link.SUPPORT) for step in steps.values()]
+        self.chains.roots = sorted(steps.values(), reverse=True)[:2] or self.chains.roots
         axes.sort(key=lambda axis: (self._waits_for(axis, axes), -steps.get(axis, -1)))
         return sorted(
             axes, key=lambda axis: not snapshot.simulator.plan.faults_present(axis[0], snapshot)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from rpbcheck import tuning
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Contact, Load
-from rpbcheck.circuit.wording import element_text, listed
+from rpbcheck.circuit.wording import listed, written_text
 from rpbcheck.explain.condition_wording import describe_condition
 from rpbcheck.explain.phrases import effective_volts_text
 from rpbcheck.explain.snapshot import Predicate, Snapshot
+from rpbcheck.explain.sneak_paths import sneak_path_text
 from rpbcheck.explain.step_causes import Explanation, why_driven
 from rpbcheck.language import tr
 from rpbcheck.simulator.machine import IllegalRun, Overdue, Simulator
@@ -110,7 +111,9 @@ def _why_fed(
 ) -> Obstacle:
     blockers = _find_blockers(snapshot, load, is_unblocked, conducting=True, own=None)
     names = _names(snapshot, blockers)
-    if say_still:
+    if path := sneak_path_text(snapshot, load):
+        text = tr("it is fed by the path {path}", path=path)
+    elif say_still:
         text = (
             tr("it is still fed through {names}", names=names) if names else tr("it is still fed")
         )
@@ -149,7 +152,7 @@ def _names(snapshot: Snapshot, blockers: Sequence[int]) -> str:
 def _name(snapshot: Snapshot, index: int) -> str:
     network = snapshot.simulator.plan.network
     faults = [name for name in network.opened_by.get(index, ()) if (name, "present") in snapshot]
-    text = element_text(snapshot.simulator.circuit, network.elements[index])
+    text = written_text(snapshot.simulator.circuit, network.elements[index])
     if index in network.added_by:
         return tr("fault {laid_by}", laid_by=network.added_by[index])
     return tr("{text} (fault {faults})", text=text, faults=faults[0]) if faults else text

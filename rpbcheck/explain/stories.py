@@ -12,6 +12,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
 from heapq import heapify, heappop, heappush
+from itertools import pairwise
 from operator import attrgetter
 
 from rpbcheck import tuning
@@ -22,11 +23,13 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.wording import capitalised, condition_text, time_text, values_text
 from rpbcheck.explain.blocking_chain import BlockingChains, trace_blocking_chains
-from rpbcheck.explain.condition_causes import atoms_behind, causes_of
+from rpbcheck.explain.condition_causes import atoms_behind, causes_of, deciding_parts
 from rpbcheck.explain.condition_wording import describe_briefly, describe_condition
 from rpbcheck.explain.phrases import volts_text, with_race
+from rpbcheck.explain.repeats import repeated_steps, repeats_text
 from rpbcheck.explain.rerun import Scenario
 from rpbcheck.explain.snapshot import Snapshot
+from rpbcheck.explain.sneak_paths import sneak_path_text
 from rpbcheck.explain.step_causes import (
     Cause,
     Explanation,
@@ -37,7 +40,7 @@ from rpbcheck.explain.step_causes import (
     why_armature_moved,
 )
 from rpbcheck.language import tr
-from rpbcheck.results.story import Event, Story, Track
+from rpbcheck.results.story import Event, Hindrance, Story, Track
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 from rpbcheck.simulator.monitor import Node
 from rpbcheck.simulator.moves import Axis, axis_of, positions_of
@@ -48,6 +51,8 @@ _MAX_UNCUT_EVENTS = 32
 _MAX_EVENTS = 24
 """A slice that is too long is cut to about this many: external moves, and the nearest steps."""
 _MAX_EXTERNAL_MOVES = 14
+_MAX_EVENTS_WITHOUT_SUMMARY, _KEY_EVENTS = 14, 5
+_MAX_SNEAK_PATHS = 2
 _MAX_MECHANISM_MOVES = 5
 _MAX_TRACKS = 10
 _MAX_NAMED_TRACKS = 5
@@ -68,12 +73,12 @@ def explain_verdict(circuit: Circuit, run: Run, property: Property) -> Story:
     causal = _Slice(simulator, causes, is_reached)
     shown = causal.shown()
     return Story(
-        events=tuple(causal.event(index, shown) for index in sorted(shown)),
+        events=tuple(causal.events(shown, chains.roots)),
         tracks=_tracks(simulator, goal, sorted(shown, key=causal.distance_of)),
         ending=_ending(simulator, goal, property.response),
         end_ms=run.end_ms,
         omitted=len(run.steps) - len(shown),
-        hindrances=tuple(chains.hindrances),
+        hindrances=(*chains.hindrances, *_sneak_paths_at_end(simulator, goal, chains)),
         mechanism=causal.mechanism(),
     )
 
@@ -83,6 +88,20 @@ def explain(simulator: Simulator, index: int) -> Event:
     why = _why(simulator, index)
     add_race(why, simulator, index, lambda _: True)
     return _event(simulator, index, why)
+
+
+def _sneak_paths_at_end(
+    simulator: Simulator, goal: Node, chains: BlockingChains
+) -> Iterator[Hindrance]:
+    """Traces the feed of each lamp that the goal asks about, if that is unexpected."""
+    snapshot = Snapshot.latest(simulator)
+    parts = (each.condition for each in deciding_parts(goal, len(simulator.moments) - 1))
+    inner = (it for part in parts for it in c.walk(part, simulator.circuit.defines))
+    for load in dict.fromkeys(each.load for each in inner if isinstance(each, c.Current)):
+        path = sneak_path_text(snapshot, load)
+        if path and not any(path in each.text for each in chains.hindrances):
+            text = tr("{load} is fed by the path {path}", load=load, path=path)
+            yield Hindrance(text, snapshot.location_of(load))
 
 
 def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
@@ -273,20 +292,57 @@ class _Slice:
     def distance_of(self, index: int) -> tuple[int, int]:
         return self._distances.get(index, len(self._simulator.steps) * Link.RETURN), -index
 
+    @cached_property
+    def _folded(self) -> set[int]:
+        steps = sorted(self._distances)
+        return repeated_steps(self._simulator, steps, lambda index: self._why(index).trigger)
+
     def shown(self) -> set[int]:
-        nearest = sorted(self._distances, key=self.distance_of)
+        nearest = sorted(self._distances.keys() - self._folded, key=self.distance_of)
         if len(nearest) <= _MAX_UNCUT_EVENTS:
             return set(nearest)
         made = self._simulator.made
         external = [index for index in nearest if not made[index].is_armature]
         shown = {*external[:_MAX_EXTERNAL_MOVES], *nearest[: _MAX_EVENTS - _MAX_EXTERNAL_MOVES]}
         for index in nearest:
-            shown |= {index} | self._gaps(shown | {index})
+            shown |= {index} | (self._gaps(shown | {index}) - self._folded)
             if len(shown) >= _MAX_EVENTS:
                 break
         return shown
 
-    def event(self, index: int, shown: set[int]) -> Event:
+    def events(self, shown: set[int], roots: Iterable[int]) -> Iterator[Event]:
+        """`roots` are the steps at the far end of a chain of blocking contacts."""
+        simulator, steps = self._simulator, sorted(shown)
+        key = self._key_steps(shown, roots) if len(shown) > _MAX_EVENTS_WITHOUT_SUMMARY else ()
+        paths = self._sneak_paths(shown)
+        for previous, index in pairwise([-1, *steps]):
+            event = self._event(index, shown)
+            if index in paths:
+                reason = tr("{reason}, by the path {path}", reason=event.reason, path=paths[index])
+                event = replace(event, reason=reason)
+            folded = sorted(each for each in self._folded if previous < each < index)
+            yield replace(event, repeats=repeats_text(simulator, folded), is_key=index in key)
+
+    def _sneak_paths(self, shown: set[int]) -> dict[int, str]:
+        """Traces the unexpected feeds that are nearest to the end."""
+        paths: dict[int, str] = {}
+        for index in sorted(shown, key=self.distance_of):
+            move = self._simulator.made[index]
+            if move.kind == "coil" and move.aim != "down" and len(paths) < _MAX_SNEAK_PATHS:
+                path = sneak_path_text(Snapshot(self._simulator, index), move.name)
+                if path and path not in paths.values():
+                    paths[index] = path
+        return paths
+
+    def _key_steps(self, shown: set[int], roots: Iterable[int]) -> set[int]:
+        """These are the faults, the races, the root causes, and then the steps nearest the end."""
+        nearest, made = sorted(shown, key=self.distance_of), self._simulator.made
+        faults = [it for it in nearest if (made[it].kind, made[it].target) == ("fault", "present")]
+        races = [each for each in nearest[:_KEY_EVENTS] if self._why(each).late]
+        ranked = (*faults[:2], *(it for it in roots if it in shown), *races[:1], *nearest)
+        return set(list(dict.fromkeys(ranked))[:_KEY_EVENTS])
+
+    def _event(self, index: int, shown: set[int]) -> Event:
         """Returns the event for a step. If its trigger is not shown, it names a shown step behind
         it.
         """

@@ -10,7 +10,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Supply
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Contact, Terminals, earth_of, part_of
-from rpbcheck.circuit.wording import either, element_text, listed, terminals_text
+from rpbcheck.circuit.wording import either, element_text, listed
 from rpbcheck.language import tr
 from rpbcheck.netlist.directory import Directory
 from rpbcheck.netlist.names import resolve_name
@@ -167,7 +167,7 @@ class FaultReader:
             wired = None if index is None else self._circuit.wiring[index].terminals
             if wired in (terminals, terminals[::-1]):
                 return self._network.loads[name, winding]
-        written = f"[{name}:{terminals_text(terminals)}]"
+        written = f"[{name}:{terminals[0]}-{terminals[1]}]"
         raise error("bad-fault", tr("The wiring has no {written}.", written=written), place)
 
     def _contact(self, target: Node, scope: Scope) -> int:

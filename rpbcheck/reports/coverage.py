@@ -108,8 +108,18 @@ def summary_text(coverage: Coverage) -> str:
 
 
 def caveat_text(coverage: Coverage) -> str:
-    names = [each.property.name for each in coverage.stated.properties if each.verdict == "unknown"]
-    return tr("Undecided as the circuit stands: {names}.", names=listed(names)) if names else ""
+    """Names the properties that are not proved, for which covered contacts do not make up."""
+    texts = {
+        "violated": marked("Violated as the circuit stands: {names}."),
+        "unknown": marked("Undecided as the circuit stands: {names}."),
+    }
+    sentences = []
+    for verdict, text in texts.items():
+        if names := [
+            it.property.name for it in coverage.stated.properties if it.verdict == verdict
+        ]:
+            sentences.append(tr(text, names=listed(names)))
+    return " ".join(sentences)
 
 
 def show_coverage(screen: Screen, coverage: Coverage, *, every_contact: bool) -> None:
@@ -181,9 +191,10 @@ def coverage_report(coverage: Coverage) -> Report:
         for text in [element_text(circuit, each.contact)]
     ]
     if caveat := caveat_text(coverage):
-        checks.append(
-            Check(name="properties", rule="not-decided", outcome="undecided", message=caveat)
-        )
+        is_undecided = any(each.verdict == "unknown" for each in coverage.stated.properties)
+        outcome: Outcome = "undecided" if is_undecided else "warning"
+        rule = "not-decided" if is_undecided else "not-proved"
+        checks.append(Check(name="properties", rule=rule, outcome=outcome, message=caveat))
     checks += map(notice_check, circuit.warnings)
     suite = Suite(circuit.path, tuple(checks), coverage.seconds)
     return Report("coverage", summary_text(coverage), (suite,))

@@ -82,7 +82,7 @@ def _stated_places(comparison: Comparison) -> set[tuple[str, Location]]:
 def _outcome(diff: PropertyDiff) -> Outcome:
     if diff.gate != "passed":
         return "failed" if diff.gate == "regressed" else "undecided"
-    if diff.change == "added" and diff.new and diff.new.verdict == "violated":
+    if diff.is_open:
         return "warning"
     return "passed" if diff.change == "same" and not diff.notes else "note"
 

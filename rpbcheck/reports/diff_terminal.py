@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wording import listed, place_text, seconds_text
-from rpbcheck.compare.outcome import Change, Comparison, Gate, PropertyDiff, worst
-from rpbcheck.language import marked, term, tr
+from rpbcheck.compare.outcome import Change, Comparison, Gate, PropertyDiff
+from rpbcheck.language import term, tr
 from rpbcheck.reports import diff_words as words
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
 from rpbcheck.reports.table_reading import show_tables
-from rpbcheck.reports.terminal import show_vacuity_warnings, statement_text
+from rpbcheck.reports.terminal import VERDICT_STYLES, show_vacuity_warnings, statement_text
 from rpbcheck.reports.text import shell_word
 
 _MAX_NAMES = 6
@@ -22,11 +22,6 @@ _GATE_STYLES: dict[Gate, str] = {
     "passed": "bold green",
     "regressed": "bold red",
     "undecided": "bold yellow",
-}
-_GATE_WORDS: dict[Gate, str] = {
-    "passed": marked("Passed"),
-    "regressed": marked("Failed"),
-    "undecided": marked("Undecided"),
 }
 
 
@@ -131,7 +126,9 @@ def show_property_changes(screen: Screen, comparison: Comparison) -> None:
 
 
 def _style(diff: PropertyDiff) -> str:
-    return _CHANGE_STYLES.get(diff.change, "") if diff.gate == "passed" else _GATE_STYLES[diff.gate]
+    if diff.gate != "passed":
+        return _GATE_STYLES[diff.gate]
+    return "bold red" if diff.is_open else _CHANGE_STYLES.get(diff.change, "")
 
 
 def _show_property_details(screen: Screen, comparison: Comparison, diff: PropertyDiff) -> None:
@@ -153,12 +150,17 @@ def _show_property_details(screen: Screen, comparison: Comparison, diff: Propert
         screen.line((divergence, "bold"), indent=4)
 
 
+def _standing(*comparisons: Comparison) -> Span:
+    verdict, text = words.standing_of(*comparisons)
+    return text, VERDICT_STYLES[verdict]
+
+
 def show_summary(screen: Screen, comparisons: Sequence[Comparison], seconds: float) -> None:
     screen.line()
     if len(comparisons) > 1:
         rows: list[list[Cell]] = [
             [
-                (term(comparison.gate), _GATE_STYLES[comparison.gate]),
+                _standing(comparison),
                 comparison.label,
                 words.summary_text(comparison),
             ]
@@ -166,9 +168,8 @@ def show_summary(screen: Screen, comparisons: Sequence[Comparison], seconds: flo
         ]
         screen.table(rows, indent=2)
         screen.line()
-    gate = worst(comparison.gate for comparison in comparisons)
     screen.line(
-        (tr(_GATE_WORDS[gate]), _GATE_STYLES[gate]),
+        _standing(*comparisons),
         f": {words.summary_text(*comparisons)}",
         (f" ({seconds_text(seconds)})", "dim"),
     )

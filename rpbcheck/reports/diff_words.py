@@ -1,7 +1,7 @@
 """Builds the sentences that all the reports of a comparison share."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rpbcheck.circuit.wording import capitalised, counted, listed, place_text, tallied, time_text
 from rpbcheck.compare.outcome import (
@@ -11,9 +11,15 @@ from rpbcheck.compare.outcome import (
     LoadDiff,
     PropertyDiff,
     Weakening,
+    worst,
 )
-from rpbcheck.language import term, tr
+from rpbcheck.language import marked, term, tr
+from rpbcheck.results.verdicts import Verdict
 
+_OPEN_TEXTS: dict[Verdict, str] = {
+    "violated": marked("the new circuit violates {names}"),
+    "unknown": marked("the new circuit leaves {names} undecided"),
+}
 _WORST_FIRST: tuple[Change, ...] = ("regressed", "unknown", "fixed", "added", "removed", "same")
 
 
@@ -139,7 +145,7 @@ def names_to_accept(comparison: Comparison) -> list[str]:
 
 def weakening_text(change: Weakening) -> str:
     if change.accepted:
-        return change.text + " (accepted)"
+        return change.text + tr(" (accepted)")
     if change.blocks:
         return change.text + tr(" (undecided until accepted)")
     return change.text
@@ -158,7 +164,35 @@ def summary_text(*comparisons: Comparison) -> str:
             loads=loads,
         )
     diffs = [diff for comparison in comparisons for diff in comparison.properties]
-    return f"{_tally(diffs)}; {circuit}"
+    return "; ".join([*_open_texts(comparisons), _tally(diffs), circuit])
+
+
+def _open_texts(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    """The gate lets a property pass that was violated before too, so the summary must name it."""
+    for verdict, text in _OPEN_TEXTS.items():
+        found = [each for comparison in comparisons for each in comparison.with_verdict(verdict)]
+        found.sort(key=lambda each: each.concern != "safety")
+        if found:
+            yield tr(text, names=listed([each.name for each in found], most=4))
+    if any(each.deviations for each in comparisons):
+        yield tr("the wiring list differs from the schematic")
+
+
+def standing_of(*comparisons: Comparison) -> tuple[Verdict, str]:
+    """Returns a verdict that sets the colour, and the gate's decision in words."""
+    gate = worst(each.gate for each in comparisons)
+    if gate == "regressed":
+        return "violated", tr("Failed")
+    is_violated = any(each.with_verdict("violated") for each in comparisons)
+    if gate == "undecided":
+        return "violated" if is_violated else "unknown", tr("Undecided")
+    if is_violated:
+        return "violated", tr("No worse, but not proved")
+    if any(each.with_verdict("unknown") for each in comparisons):
+        return "unknown", tr("No worse, but not proved")
+    if any(each.deviations for each in comparisons):
+        return "unknown", tr("Proved, but not wired alike")
+    return "proved", tr("Passed")
 
 
 def _tally(properties: Sequence[PropertyDiff]) -> str:

@@ -153,13 +153,18 @@ def story_json(story: Story) -> Json:
 
 
 def event_json(event: Event) -> Json:
-    return {
+    document = {
         "step": event.index,
         **_step_json(event.step),
         "action": event.action,
         "reason": event.reason,
         "location": location_json(event.location),
     }
+    if event.repeats:
+        document["repeats"] = event.repeats
+    if event.is_key:
+        document["key"] = True
+    return document
 
 
 def location_json(location: Location | None) -> Json | None:

@@ -35,6 +35,8 @@ def outcome_text(found: Repair) -> str:
         return counted(len(found.proposals), "proved amendment")
     if found.outcome == "sound":
         return tr("Every property is proved, so there is nothing to mend")
+    if found.outcome == "none" and found.stated.circuit.rack:
+        return tr("No amendment was found. The rows of a wiring list are never edited")
     if found.outcome == "none":
         return tr(
             "No amendment was found among those searched, with at most {edits}",

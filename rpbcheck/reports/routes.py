@@ -44,9 +44,15 @@ def grids_of(result: FileResult) -> Iterator[VerdictGrid]:
     """Yields the grids that contain at least one verdict."""
     for table in result.circuit.tables:
         for grid in _grids(table, result):
-            if rows := [(name, cells) for name, cells in grid.rows if any(cells)]:
-                # The conflict matrix labels its columns with row numbers, so it keeps every row.
-                yield grid if grid.kind == "conflicts" else grid._replace(rows=rows)
+            rows = [(name, cells) for name, cells in grid.rows if any(cells)]
+            used = [n for n in range(len(grid.headings)) if any(cells[n] for _, cells in rows)]
+            if grid.kind == "conflicts":
+                # The matrix labels its columns with row numbers, so both have the same routes.
+                used = [n for n, (_, cells) in enumerate(grid.rows) if n in used or any(cells)]
+                rows = [grid.rows[n] for n in used]
+            if rows:
+                narrowed = [(name, [cells[n] for n in used]) for name, cells in rows]
+                yield VerdictGrid(grid.kind, [grid.headings[n] for n in used], narrowed)
 
 
 def _grids(table: RouteTable, result: FileResult) -> Iterator[VerdictGrid]:

@@ -11,14 +11,15 @@ from rpbcheck.results.story import Event, Story
 def show_story(screen: Screen, story: Story, home_path: str, *, indent: int = 0) -> None:
     """Prints the story. Locations in the netlist `home_path` are given without a file name."""
     digits = len(str(len(story.events)))
-    rows: list[list[Cell]] = [
-        [
-            (f"{number:>{digits}}", "dim"),
-            time_text(event.step.time_ms),
-            event_spans(event, home_path),
-        ]
-        for number, event in enumerate(story.events, 1)
-    ]
+    rows: list[list[Cell]] = []
+    for number, event in enumerate(story.events, 1):
+        if event.repeats:
+            rows.append(["", "", (f"({event.repeats})", "dim")])
+        when = time_text(event.step.time_ms)
+        rows.append([(f"{number:>{digits}}", "dim"), when, event_spans(event, home_path)])
+    if summary := summary_text(story):
+        screen.line((summary, "bold"), indent=indent)
+        screen.line()
     rows.append(["", time_text(story.end_ms), (story.ending, "bold")])
     rows += [
         ["", "", [line.text, *place_spans(line.location, home_path)]] for line in story.hindrances
@@ -32,6 +33,15 @@ def show_story(screen: Screen, story: Story, home_path: str, *, indent: int = 0)
     if story.events and story.tracks:
         screen.line()
         show_waves(screen, story, indent=indent)
+
+
+def summary_text(story: Story) -> str:
+    """Returns the few moves that matter most in a long story, or "" for a short one."""
+    numbered = enumerate(story.events, 1)
+    moves = [f"{event.action} ({number})" for number, event in numbered if event.is_key]
+    if not moves:
+        return ""
+    return tr("In short: {moves}. {ending}", moves="; ".join(moves), ending=story.ending)
 
 
 def story_text(story: Story, home_path: str) -> str:

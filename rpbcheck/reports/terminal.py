@@ -93,6 +93,9 @@ def evidence_text(result: PropertyResult, *, brief: bool = False) -> str:
         grounds.append(tr("no run reaches it"))
     if result.assumptions:
         grounds.append(tr("assuming {names}", names=", ".join(result.assumptions)))
+    if result.proof and result.proof.trusted_loads:
+        loads = ", ".join(name or "short" for name in result.proof.trusted_loads)
+        grounds.append(tr("without a second check of the wiring of {names}", names=loads))
     if brief and result.proof and len(result.faults) > _MAX_FAULTS_PER_ROW:
         grounds.append(tr("despite the {count} faults", count=len(result.faults)))
     elif result.faults:

@@ -22,6 +22,10 @@ class Event:
     """The reason says why, such as "Ч2М opened its last feed". It is empty for a free choice."""
     location: Location | None = None
     """This is the location of the contact or line that the reason refers to."""
+    repeats: str = ""
+    """This stands for the repeated moves just before the event, which the story leaves out."""
+    is_key: bool = False
+    """A long story opens with the few events that matter most."""
 
 
 @dataclass(frozen=True, slots=True)

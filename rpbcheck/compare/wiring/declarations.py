@@ -118,9 +118,10 @@ def declaration_amendments(
     after: dict[str, Relay | Device] = {**new.relays, **new.devices}
     for name, part in after.items():
         if name not in before:
-            yield Amendment(
-                "added", tr("{what} is added", what=part_text(kind_of(part), name)), part.location
-            )
+            what = part_text(kind_of(part), name)
+            if isinstance(part, Relay) and part.type_name:
+                what = f"{what} ({part.type_name})"
+            yield Amendment("added", tr("{what} is added", what=what), part.location)
         elif changes := (
             *_type_changes(before[name], part),
             *attribute_changes(before[name], part),

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rpbcheck.circuit.wiring import Contact, Fuse, Load, Wire
-from rpbcheck.circuit.wording import counted, element_text, listed, part_text
+from rpbcheck.circuit.wording import counted, element_text, listed, part_text, written_text
 from rpbcheck.compare.wiring.network import FoldedWiring, Group
 from rpbcheck.language import marked, tr
 
@@ -79,7 +79,7 @@ def _netlist_text(network: FoldedWiring, group: Group, start: str = "") -> str:
         element = network.circuit.wiring[group.index]
         if isinstance(element, Load) and start != group.ends[0]:
             element = replace(element, turned=not element.turned)
-        return element_text(network.circuit, element)
+        return written_text(network.circuit, element)
     members = list(group.members_from(start))
     if group.kind == "series":
         return " -- ".join(_netlist_text(network, *member) for member in members)

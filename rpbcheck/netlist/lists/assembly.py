@@ -133,6 +133,7 @@ class Assembly:
                     position=(("n", "r") if is_polar else positions)[is_back],
                     group=int(own.name[-2] if is_polar else own.name[:-1]),
                     terminals=(int(common.name), int(own.name)),
+                    markings=(self._marking(common), self._marking(own)),
                     location=self._ends.places[own],
                 )
                 yield contact, common, own
@@ -146,7 +147,12 @@ class Assembly:
                     element: Element = Load(left="", right="", name=name, winding=winding)
                     if device and device.kind == "fuse":
                         element = Fuse(left="", right="", name=name)
-                    yield replace(element, terminals=numbers, location=place), left, right
+                    markings = self._marking(left), self._marking(right)
+                    element = replace(element, terminals=numbers, markings=markings, location=place)
+                    yield element, left, right
+
+    def _marking(self, terminal: Terminal) -> str:
+        return self._ends.markings.get(terminal, terminal.name)
 
     def _windings(self, name: str) -> list[tuple[int, int]]:
         """A relay whose terminals 2 and 3 are wired only to each other has one coil."""

@@ -24,6 +24,8 @@ class Ends:
     def __init__(self, circuit: Circuit, directory: Directory, components: Components) -> None:
         self._circuit, self._directory, self._components = circuit, directory, components
         self.labels: dict[Terminal, str] = {}
+        self.markings: dict[Terminal, str] = {}
+        """This is the part of each label that follows the component's name."""
         self.places: dict[Terminal, Location] = {}
         """This says where each terminal is first written."""
         self.buses: defaultdict[str, list[Terminal]] = defaultdict(list)
@@ -41,6 +43,7 @@ class Ends:
             found = Terminal("", self._directory.names.resolve(as_name(text), at))
         elif owner := self._owner(text, place, at):
             found = self._of_component(*owner, block)
+            self.markings.setdefault(found, owner[1])
         else:
             found = Terminal("", f"{loose_form(text)}\n{loose_form(place)}")
             self._names.setdefault(found, (as_name(text), place))

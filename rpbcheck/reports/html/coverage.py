@@ -17,6 +17,7 @@ from rpbcheck.reports.coverage import (
 from rpbcheck.reports.html.page import badge, fold, notices, page, place, remark, section, table
 from rpbcheck.reports.html.properties import listing, premises
 from rpbcheck.reports.html.schematics import SheetSet
+from rpbcheck.results.verdicts import overall
 
 _BADGE_COLOURS = {"held": "proved", "unheld": "violated", "undecided": "unknown", "inert": "plain"}
 
@@ -50,11 +51,16 @@ def coverage_page(coverage: Coverage) -> str:
         SheetSet(sheets),
     )
     headings = ["", tr("Contact"), tr("Where"), tr("Finding")]
+    stated = [each.verdict for each in coverage.stated.properties]
     summary = f"{circuit.path}: {summary_text(coverage)}"
     return page(
         tr("Coverage of {summary}", summary=summary),
         tag("h1", tr("Coverage: {title}", title=circuit.title or circuit.path)),
-        tag("p", badge(coverage.verdict, summary_text(coverage)), f" {circuit.path}"),
+        tag(
+            "p",
+            badge(overall([coverage.verdict, *stated]), summary_text(coverage)),
+            f" {circuit.path}",
+        ),
         remark(caveat_text(coverage)),
         notices(circuit.warnings),
         section(tr("Schematics"), remark(tr(_LEGEND)), sheet_set.gallery(sheets), sheet_set.key()),

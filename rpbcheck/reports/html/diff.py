@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rpbcheck.circuit.conditions import Current
 from rpbcheck.circuit.wording import counted, listed
-from rpbcheck.compare.outcome import Comparison, LoadDiff, PropertyDiff, Weakening, worst
+from rpbcheck.compare.outcome import Comparison, LoadDiff, PropertyDiff, Weakening
 from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.drawing.sheets import amended_sheets
@@ -15,6 +15,7 @@ from rpbcheck.reports.diff_words import (
     divergence_text,
     load_text,
     run_heading,
+    standing_of,
     summary_text,
 )
 from rpbcheck.reports.html.amendments import numbered_amendments
@@ -41,7 +42,11 @@ def diff_page(comparisons: Sequence[Comparison], imprint: Imprint = UNDATED) -> 
         for n, comparison in enumerate(comparisons, 1)
     ]
     rows = (
-        [badge(comparison.gate), link(f"f{number}", comparison.label), summary_text(comparison)]
+        [
+            badge(*standing_of(comparison)),
+            link(f"f{number}", comparison.label),
+            summary_text(comparison),
+        ]
         for number, comparison in enumerate(comparisons, 1)
     )
     contents = (
@@ -79,13 +84,13 @@ def _cover(comparisons: Sequence[Comparison]) -> Cover:
         title=title,
         checked=listed([_versions(comparison) for comparison in comparisons]),
         result=[
-            badge(worst(comparison.gate for comparison in comparisons)),
+            badge(*standing_of(*comparisons)),
             " ",
             summary_text(*comparisons),
         ],
         findings=[
             *named_list(tr("Regressed"), [diff.name for diff in diffs if diff.gate == "regressed"]),
-            *named_list(tr("Mended"), [diff.name for diff in diffs if diff.change == "fixed"]),
+            *named_list(tr("Fixed"), [diff.name for diff in diffs if diff.change == "fixed"]),
             *named_list(
                 tr("Violated"),
                 [diff.name for diff in diffs if diff.new and diff.new.verdict == "violated"],
@@ -114,7 +119,7 @@ class _Article:
             comparison.properties,
             key=lambda diff: (
                 diff.gate != "regressed",
-                diff.gate == "passed",
+                diff.gate == "passed" and not diff.is_open,
                 diff.change == "same",
             ),
         )
@@ -124,7 +129,7 @@ class _Article:
         others = [sheet for sheet in self.sheet_set.sheets if not sheet.amended]
         heading = [
             tag("h1", comparison.new.title or comparison.old.title or comparison.label),
-            tag("p", badge(comparison.gate), " ", summary_text(comparison)),
+            tag("p", badge(*standing_of(comparison)), " ", summary_text(comparison)),
         ]
         return tag(
             "article",
@@ -159,7 +164,7 @@ class _Article:
         same = [
             diff
             for diff in self.ranked
-            if (diff.change, diff.gate, diff.notes) == ("same", "passed", ())
+            if (diff.change, diff.gate, diff.notes) == ("same", "passed", ()) and not diff.is_open
         ]
         folded = {diff.name for diff in (*undecided, *same)}
         yield rows([diff for diff in self.ranked if diff.name not in folded])

@@ -146,6 +146,7 @@ def _cover(cover: Cover, imprint: Imprint) -> Markup:
     ]
     return tag(
         "header",
+        tag("p", imprint.owner) if imprint.owner else None,
         tag("p", cover.kind, class_="kind"),
         tag("h1", cover.title),
         folded if cover.is_folded else body,
@@ -215,14 +216,15 @@ def _sheet_style(cover: Cover, imprint: Imprint) -> Markup:
     """
     width, height = imprint.paper
     title = shorten(cover.title, _MAX_TITLE_LENGTH, placeholder="…")
+    owner = shorten(imprint.owner, _MAX_TITLE_LENGTH, placeholder="…")
     made = "\n".join([f"rpbcheck {__version__}", imprint.date])
     checksum = _css_string("\nSHA-256 " + checksum_of([*cover.earlier, *cover.circuits]))
     # A browser centres the middle box, so the outer two are equally wide.
     side = (width - 25 - 30) / 2
-    pieces = re.split("(\0.)", tr("Sheet {number} of {count}", number="\0n", count="\0c"))
+    pieces = re.split("(\0.)", imprint.sheet_text("\0n", "\0c"))
     counters = {"\0n": "counter(page)", "\0c": "counter(pages)"}
     boxes = {
-        "left": (side, _css_string(f"{title}\n{cover.kind}")),
+        "left": (side, _css_string("\n".join(filter(None, (owner, title, cover.kind))))),
         "center": (30, _css_string(made)),
         "right": (
             side,
@@ -233,7 +235,8 @@ def _sheet_style(cover: Cover, imprint: Imprint) -> Markup:
         f"@bottom-{place}{{width:{mm}mm;content:{text};{_BOX}}}"
         for place, (mm, text) in boxes.items()
     )
-    return Markup(f"@page{{size:{width}mm {height}mm;{_FRAME}{block}}}")
+    first = f"@page:first{{counter-increment:page {imprint.first_sheet}}}"
+    return Markup(f"@page{{size:{width}mm {height}mm;{_FRAME}{block}}}{first}")
 
 
 def _css_string(text: str) -> str:

@@ -20,6 +20,7 @@ from rpbcheck.drawing.timing import Moment, moments_of, timing_svgs
 from rpbcheck.language import marked, tr
 from rpbcheck.reports.html.page import place, remark
 from rpbcheck.reports.html.schematics import SheetSet
+from rpbcheck.reports.story import summary_text
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import PropertyResult
 
@@ -122,7 +123,8 @@ class Player:
             sheet = self._sheet_of(moments[frame:], sheets)
             where = place(event.location, self.circuit.path)
             cause = remark(event.reason, where and ", ", where) if event.reason else None
-            text = join([tag("b", event.action), cause])
+            repeats = remark(f"({event.repeats})") if event.repeats else None
+            text = join([repeats, tag("b", event.action), cause])
         else:
             text = join(tr("The starting state") if frame == 0 else tr("The last state"))
         return tag(
@@ -155,7 +157,7 @@ def ending(story: Story, path: str) -> Markup:
         remark(hindrance.text, " ", place(hindrance.location, path))
         for hindrance in story.hindrances
     )
-    return tag("div", story.ending, hindrances, class_="ending")
+    return tag("div", summary_text(story) or story.ending, hindrances, class_="ending")
 
 
 def _within_size_limit(sheets: Sequence[Sheet]) -> list[Sheet]:

@@ -75,10 +75,12 @@ def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
         for number, outcome in enumerate(ranked)
     ]
     anchors = {outcome.property.name: run_anchor for outcome, run_anchor in pairs}
-    rows = table(
-        [tr("Verdict"), tr("Property"), tr("Grounds"), tr("Time")],
-        (_row(circuit, *pair) for pair in pairs),
-    )
+    headings = [tr("Verdict"), tr("Property"), tr("Grounds"), tr("Time")]
+    rows = table(headings, (_row(circuit, *pair) for pair in pairs))
+    attention = None
+    if circuit.tables:
+        doubtful = (it for it in pairs if it[0].verdict != "proved" or it[0].warnings)
+        attention = table(headings, (_row(circuit, *pair) for pair in doubtful))
     heading = [
         tag("h1", circuit.title or circuit.path),
         tag("p", _overall(result), f" {circuit.path}: {summary_text([result])}"),
@@ -87,6 +89,7 @@ def _article(result: FileResult, anchor: str, *, is_alone: bool) -> Markup:
         "article",
         None if is_alone else heading,
         notices([*circuit.warnings, *result.warnings]),
+        section(tr("What needs attention"), attention),
         (section(grid.title, _grid(grid, anchors)) for grid in grids_of(result)),
         fold(tr("Every property"), rows, unfolded=False, printed=True) if circuit.tables else rows,
         section(tr("Runs"), _runs(player, result, anchors)),
