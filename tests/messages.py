@@ -9,7 +9,7 @@ import sys
 import polib
 
 from rpbcheck.language.catalogue import FOLDER
-from rpbcheck.language.terms import TERMS
+from rpbcheck.language.terms import QUOTED_WORDS, TERMS
 
 PACKAGE = FOLDER.parent
 # Those of click's own that a user can meet.
@@ -75,6 +75,8 @@ def source_messages():
                 found.setdefault(message, {})[path.relative_to(PACKAGE).as_posix()] = None
     for word in (word for words in TERMS.values() for word in words.split()):
         found["term", word, ""] = {"language/terms.py": None}
+    for word in (word for words in QUOTED_WORDS.values() for word in words):
+        found["keyword", word, ""] = {"language/terms.py": None}
     for each in OF_CLICK:
         found[(None, *each) if isinstance(each, tuple) else (None, each, "")] = {"click": None}
     return found

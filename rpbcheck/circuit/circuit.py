@@ -36,6 +36,9 @@ class Circuit:
 
     path: str = ""
     title: str = ""
+    """This is the title in the language that was current when the netlist was read."""
+    first_title: str = field(default="", compare=False)
+    """This is the title as first written, for exports, which are the same in every language."""
     supplies: Mapping[str, Supply] = field(default_factory=dict)
     relays: Mapping[str, Relay] = field(default_factory=dict)
     devices: Mapping[str, Device] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """Formats lists, values and places for messages, and circuit elements as netlist text."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import PurePath
@@ -7,10 +8,11 @@ from pathlib import PurePath
 from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import figure_of, figured_parts
-from rpbcheck.circuit.parts import Device, Relay, Supply, TimeRange
+from rpbcheck.circuit.parts import Device, Property, Relay, Supply, TimeRange
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Contact, Element, Fuse, Load
-from rpbcheck.language import catalogue, joined, term, tr, tr_plural
+from rpbcheck.language import catalogue, joined, keyword, term, tr, tr_plural
+from rpbcheck.language.terms import QUOTED_WORDS
 
 _IMPLIES, _OR, _AND, _SINCE, _FOR, _PREFIX = range(6)
 """These are the precedence levels of conditions, from the loosest to the tightest."""
@@ -176,37 +178,118 @@ def written_text(circuit: Circuit, element: Element) -> str:
     """Returns an element with its terminals, if the netlist or the wiring list gives them."""
     if isinstance(element, Contact) and element.terminals:
         return f"{element.part}:{terminals_text(element)}"
-    return element_text(circuit, element)
+    return shown_element(circuit, element)
 
 
-def condition_text(circuit: Circuit, condition: c.Condition, context: int = _IMPLIES) -> str:
-    """Returns the condition as netlist text, bracketed if it binds more loosely than `context`."""
+def condition_text(circuit: Circuit, condition: c.Condition) -> str:
+    """Returns the condition as netlist text, which is the same in every language."""
+    return _condition_text(circuit, condition, _IMPLIES, shown=False)
+
+
+def shown_condition(circuit: Circuit, condition: c.Condition) -> str:
+    """Returns the condition for a reader, with the keywords of the current language."""
+    return _condition_text(circuit, condition, _IMPLIES, shown=True)
+
+
+def _condition_text(circuit: Circuit, condition: c.Condition, context: int, *, shown: bool) -> str:
+    """The text is bracketed if the condition binds more loosely than `context`."""
 
     def inner(operand: c.Condition, level: int) -> str:
-        return condition_text(circuit, operand, level)
+        return _condition_text(circuit, operand, level, shown=shown)
+
+    def word(english: str) -> str:
+        return keyword(english) if shown else english
 
     level = _PREFIX
     match condition:
         case c.Truth(value):
-            text = "true" if value else "false"
+            text = word("true" if value else "false")
         case c.At(part, position):
             text = position_text(circuit, part, position)
+            if shown:
+                text = shown_dotted(text)
         case c.Current(load, winding):
             text = f"[{winding_text(load, winding)}]"
         case c.Named(name):
             text = name
         case c.Settled() | c.Short():
-            text = type(condition).__name__.lower()
+            text = word(type(condition).__name__.lower())
         case c.Not(operand) | c.Once(operand) | c.Rises(operand) | c.Falls(operand):
-            text = f"{type(condition).__name__.lower()} {inner(operand, _PREFIX)}"
+            text = f"{word(type(condition).__name__.lower())} {inner(operand, _PREFIX)}"
         case c.For(operand, duration):
-            level, text = _SINCE, f"{inner(operand, _PREFIX)} for {written_value(duration, 'ms')}"
+            time = shown_value(duration, "ms") if shown else written_value(duration, "ms")
+            level, text = _SINCE, f"{inner(operand, _PREFIX)} {word('for')} {time}"
         case c.Since(kept, trigger):
-            level, text = _AND, f"{inner(kept, _FOR)} since {inner(trigger, _FOR)}"
+            level, text = _AND, f"{inner(kept, _FOR)} {word('since')} {inner(trigger, _FOR)}"
         case c.And(operands):
-            level, text = _AND, " and ".join(inner(each, _SINCE) for each in operands) or "true"
+            parts = (inner(each, _SINCE) for each in operands)
+            level, text = _AND, f" {word('and')} ".join(parts) or word("true")
         case c.Or(operands):
-            level, text = _OR, " or ".join(inner(each, _AND) for each in operands) or "false"
+            parts = (inner(each, _AND) for each in operands)
+            level, text = _OR, f" {word('or')} ".join(parts) or word("false")
         case c.Implies(premise, conclusion):
-            level, text = _IMPLIES, f"{inner(premise, _OR)} implies {inner(conclusion, _IMPLIES)}"
+            level = _IMPLIES
+            text = f"{inner(premise, _OR)} {word('implies')} {inner(conclusion, _IMPLIES)}"
     return f"({text})" if level < context else text
+
+
+def shown_claim(circuit: Circuit, subject: Property) -> str:
+    """Returns what follows the colon of a property, for a reader."""
+    if not subject.response:
+        return shown_condition(circuit, subject.condition)
+    cause, effect = (shown_condition(circuit, each) for each in subject.response[:2])
+    time = shown_value(subject.response.within_ms, "ms")
+    return f"{cause} {keyword('leads to')} {effect} {keyword('within')} {time}"
+
+
+def shown_value(value: Fraction, unit: str) -> str:
+    """Formats a value as a netlist in the current language would write it."""
+    return value_text(value, unit).replace(" ", "").replace("\N{NO-BREAK SPACE}", "")
+
+
+def shown_position(position: str) -> str:
+    """Translates a position that has a built-in name, and returns any other unchanged."""
+    if position in QUOTED_WORDS["positions"] or position in QUOTED_WORDS["transits"]:
+        return keyword(position)
+    return position
+
+
+def shown_element(circuit: Circuit, element: Element) -> str:
+    """Returns `element_text` for a reader."""
+    text = element_text(circuit, element)
+    return shown_dotted(text) if isinstance(element, Contact) else text
+
+
+def shown_dotted(contact: str) -> str:
+    """Translates the position in text such as "X.n" or "!X.r:2"."""
+    return re.sub(r"(?<=\.)[^.:]+", lambda position: shown_position(position[0]), contact)
+
+
+def shown_fault(name: str) -> str:
+    """Translates a generated fault name, or a failure in netlist syntax, for a reader.
+
+    The name of a declared fault has no spaces, and is returned unchanged.
+    """
+    if " " not in name:
+        return name
+    return f" {keyword('and')} ".join(map(_shown_failure, name.split(" and ")))
+
+
+def _shown_failure(failure: str) -> str:
+    """A keyword is recognised by its place, because a part may have the same name."""
+    kind, *words = failure.split(" ")
+    words = [each if each.startswith("@") else shown_dotted(each) for each in words]
+    match kind, [each for each in words if not each.startswith("#")]:
+        case "open" | "reversed", ["supply", _, _]:
+            words[0] = keyword("supply")
+        case "bridge", [_, "after", _, *_]:
+            words[1] = keyword("after")
+        case "earth", ["after", _, *_]:
+            words[0] = keyword("after")
+        case "swap", [_, _, "at", *_]:
+            words[2] = keyword("at")
+        case "stuck", [_, position]:
+            words[1] = shown_position(position)
+        case "leak", [_, _, figure]:
+            words[2] = figure.replace("ohm", term("ohm"))
+    return " ".join([keyword(kind), *words])

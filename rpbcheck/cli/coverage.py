@@ -22,7 +22,9 @@ from rpbcheck.verification import Options, verify
 
 @click.command()
 @click.argument("file", callback=not_an_output)
-@click.option("--all", "every_contact", is_flag=True, help="Also list the contacts that are held.")
+@click.option(
+    "--all", "every_contact", is_flag=True, help="Also list the contacts that are covered."
+)
 @click.option(
     "--against",
     metavar="OLD",
@@ -54,7 +56,7 @@ def command(
 ) -> ExitCode:
     """Cut out, bridge and swap each contact, and list those for which no verdict changes.
 
-    Exits with 0 if every contact is held by a property, 1 if one is not, and 3 if that is
+    Exits with 0 if every contact is covered by a property, 1 if one is not, and 3 if that is
     undecided.
     """
     campaigns.check_options(jobs, scheduler, resume)

@@ -54,7 +54,7 @@ _EXIT_CODES: dict[Gate, ExitCode] = {
     "a netlist's path accepts all of its own. May be repeated.",
 )
 @click.option("--accept-all", is_flag=True, help="Accept every such change.")
-@click.option("--no-coverage", is_flag=True, help="Do not ask what holds the amended contacts.")
+@click.option("--no-coverage", is_flag=True, help="Do not ask what covers the amended contacts.")
 @click.option("--no-properties", is_flag=True, help="Compare the wiring and the logic alone.")
 @click.option(
     "--reach-timeout",
@@ -128,7 +128,7 @@ def command(
             live_output = _LiveOutput(progress, screen, pair)
             found = compare(pair, settings, live_output)
             if not no_coverage:
-                live_output.stage_begun(tr("what holds the amended contacts"))
+                live_output.stage_begun(tr("what covers the amended contacts"))
                 rest = replace(search, timeout=budget.part(share).seconds, proofs=None)
                 found = with_unheld(found, rest)
             comparisons.append(found)

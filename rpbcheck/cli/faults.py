@@ -21,7 +21,8 @@ from rpbcheck.cli.outputs import OUTPUT_FILE, html_option, not_an_output
 from rpbcheck.cli.progress import Progress
 from rpbcheck.cli.tasks import read_tasks
 from rpbcheck.files import write_whole
-from rpbcheck.language import tr
+from rpbcheck.language import keyword, tr
+from rpbcheck.netlist.keywords import in_words_of
 from rpbcheck.reports.faults_csv import fmea_csv
 from rpbcheck.reports.faults_json import faults_json
 from rpbcheck.reports.faults_terminal import show_analysis
@@ -32,8 +33,10 @@ from rpbcheck.verification import Options
 
 def _kinds(_context: click.Context, _option: click.Parameter, given: Sequence[str]) -> set[str]:
     kinds = {word.strip().lower() for text in given for word in text.split(",")}
+    by_shown_name = {keyword(kind): kind for kind in KINDS}
+    kinds = {by_shown_name.get(word, word) for word in kinds}
     if unknown := kinds - {*KINDS, "all"}:
-        choices = either([*KINDS, "all"])
+        choices = either([*by_shown_name, "all"])
         raise click.BadParameter(
             tr(
                 "There is no kind '{kind}'. Choose from {choices}.",
@@ -145,6 +148,7 @@ def command(
                 "The file has no `possible` and no `alarm`, so nothing could reveal a fault."
             )
             hint = tr("Say what the circuit must be able to do, or declare: alarm NAME: E within T")
+            hint = in_words_of(task.circuit.sources.get(task.circuit.path, ""), hint)
             raise InputError(Notice("no-detection", message, Location(file), hint=hint))
         search = Options(jobs=jobs, seed=seed, proofs=proofs, scheduler=scheduler)
         campaign = Campaign(

@@ -10,9 +10,10 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, Condition
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.source import InputError, Location, Notice
-from rpbcheck.circuit.wording import either
-from rpbcheck.language import marked, tr
+from rpbcheck.circuit.wording import either, shown_fault, shown_position
+from rpbcheck.language import marked, speaking, tr
 from rpbcheck.netlist import parse_condition, parse_fault, parse_quantity, resolve_name
+from rpbcheck.netlist.keywords import BUILT_IN_NAMES, KEYWORDS
 from rpbcheck.simulator.moves import positions_of
 
 SCRIPT_COMMANDS = {
@@ -40,7 +41,9 @@ _TARGET_POSITIONS = {"press": "on", "release": "off", "inject": "present", "clea
 _MAX_ERRORS = 10
 _UNDECLARED_FAULT = re.compile(
     r"\s*(?:inject|clear)\s+(?P<name>"
-    r"(?P<kind>open|closed|welded|shorted|dried|bridge|leak|earth|swap|reversed|stuck|drift)"
+    r"(?P<kind>open|closed|welded|shorted|dried|bridge|leak|earth|swap|reversed|stuck|drift"
+    r"|обрыв|замыкание|сварка|пробой|высыхание|сообщение|утечка|заземление|перепутывание"
+    r"|переполюсовка|залипание|уход)"
     r"\s+[^#\s][^#]*(?:#\d+)?)",
     re.IGNORECASE,
 )
@@ -77,6 +80,13 @@ def undeclared_fault(circuit: Circuit, text: str) -> Fault:
 
     candidates = candidates_of(replace(circuit, faults={}), kinds=KINDS)
     known = {fault.name: fault for fault in candidates}
+    if not text.partition(" ")[0].isascii():
+        with speaking("ru"):
+            in_russian = {shown_fault(name): fault for name, fault in known.items()}
+        if text in in_russian:
+            return in_russian[text]
+        english = KEYWORDS | BUILT_IN_NAMES
+        text = re.sub(r"(?<![^\s.])\w+", lambda word: english.get(word[0], word[0]), text)
     if text not in known:
         try:
             return parse_fault(circuit, text)
@@ -84,7 +94,8 @@ def undeclared_fault(circuit: Circuit, text: str) -> Fault:
             # These faults have more forms than are listed, so the parser's message helps more.
             if text.startswith(("leak", "drift", "swap")) or " and " in text:
                 raise
-    return known[resolve_name(text, known, tr("fault"))]
+    shown = {shown_fault(name): fault for name, fault in known.items()}
+    return shown[resolve_name(shown_fault(text), shown, tr("fault"))]
 
 
 def read_script(circuit: Circuit, text: str, path: str) -> list[Command]:
@@ -144,7 +155,10 @@ def _with_arguments(circuit: Circuit, command: Command, words: list[re.Match[str
             return resolve_name(word[0], known, what, advice=advice)
 
     def position(name: str, word: re.Match[str]) -> str:
-        return one_of(word, _positions(circuit, name), tr("position of {name}", name=name))
+        known = _positions(circuit, name)
+        if word[0] not in known and BUILT_IN_NAMES.get(word[0]) in known:
+            return BUILT_IN_NAMES[word[0]]
+        return one_of(word, known, tr("position of {name}", name=name))
 
     parts = [*circuit.inputs, *circuit.processes, *circuit.faults, *circuit.relays]
     rest = command.line.partition("#")[0][words[0].start() :].strip()
@@ -193,10 +207,18 @@ def _with_target_position(circuit: Circuit, command: Command) -> Command:
     position = _TARGET_POSITIONS[command.verb]
     for name in command.names:
         if position not in (positions := _positions(circuit, name)):
-            hint = tr("Write: set {name} {names}", name=name, names="|".join(positions))
+            hint = tr(
+                "Write: set {name} {names}",
+                name=name,
+                names="|".join(map(shown_position, positions)),
+            )
             raise command.error(
                 "bad-command",
-                tr("{name} has no position '{position}'.", name=name, position=position),
+                tr(
+                    "{name} has no position '{position}'.",
+                    name=name,
+                    position=shown_position(position),
+                ),
                 hint,
             )
     return replace(command, word=position)

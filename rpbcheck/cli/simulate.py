@@ -122,7 +122,7 @@ def command(
     elif script is not None and not is_interactive:
         commands = read_script(circuit, read_text(script, encoding), script)
 
-    log = JsonLog() if output_format == "json" else TextLog(console.stdout(), circuit.path)
+    log = JsonLog() if output_format == "json" else TextLog(console.stdout(), circuit)
     if isinstance(log, TextLog):
         terminal.show_heading(console.stdout(), circuit)
     try:

@@ -13,6 +13,7 @@ from rpbcheck.cli.exits import ExitCode, exit_code_of
 from rpbcheck.cli.progress import Progress
 from rpbcheck.language import tr
 from rpbcheck.netlist import load
+from rpbcheck.netlist.keywords import in_words_of
 from rpbcheck.reports.derived_table import derivation_json, show_derivation
 from rpbcheck.verification import Options
 
@@ -44,6 +45,7 @@ def command(
     budget, circuit = command_budget(timeout), load(file, encoding=encoding, overrides=overrides)
     if not circuit.tables:
         hint = tr('Add a block such as: routes "table.csv" { … }')
+        hint = in_words_of(circuit.sources.get(circuit.path, ""), hint)
         raise InputError(
             Notice("no-table", tr("The file has no route table."), Location(file), hint=hint)
         )

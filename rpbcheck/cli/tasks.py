@@ -17,6 +17,7 @@ from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
+from rpbcheck.netlist.keywords import in_words_of
 from rpbcheck.verification import properties_of
 from rpbcheck.workers.budget import TimeBudget
 
@@ -77,6 +78,7 @@ def check_has_property(circuit: Circuit) -> None:
     if not circuit.properties:
         message = tr("The file states no property, so there is nothing to verify.")
         hint = tr("Add a line such as `never NAME: CONDITION`; `rpbcheck lint` needs none.")
+        hint = in_words_of(circuit.sources.get(circuit.path, ""), hint)
         raise InputError(Notice("no-property", message, Location(circuit.path), hint=hint))
 
 

@@ -14,10 +14,10 @@ from rpbcheck.check.solver import Undecided
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Device, Relay
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.wording import listed
+from rpbcheck.circuit.wording import listed, shown_position
 from rpbcheck.compare.outcome import Difference, LoadDiff
 from rpbcheck.compare.wiring.declarations import attribute_changes
-from rpbcheck.language import marked, term, tr
+from rpbcheck.language import catalogue, marked, term, tr
 from rpbcheck.logic.gates import Lit
 from rpbcheck.simulator.plan import plan_of
 from rpbcheck.simulator.playback import simulate_run
@@ -148,9 +148,20 @@ class Logic:
         parts: dict[str, list[str]] = {}
         for part, position in positions:
             name = tr("fault {part}", part=part) if part in self.new.faults else part
-            at = term(position) if position in _STATES else tr("in {position}", position=position)
+            at = (
+                term(position)
+                if position in _STATES
+                else tr("in {position}", position=shown_position(position))
+            )
             parts.setdefault(at, []).append(name)
-        return ", ".join(f"{listed(names, len(names))} {at}" for at, names in parts.items())
+        plurals = {
+            term("present"): catalogue().pgettext("of several", "present"),
+            term("absent"): catalogue().pgettext("of several", "absent"),
+        }
+        return ", ".join(
+            f"{listed(names, len(names))} {plurals.get(at, at) if len(names) > 1 else at}"
+            for at, names in parts.items()
+        )
 
     def _deciding_parts(self, literal: Lit, values: Mapping[int, bool]) -> list[Mover]:
         """Returns an irredundant set of parts whose positions alone make the literal true."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import ceil, sqrt
 
 from rpbcheck.circuit.wiring import Fuse, Load
+from rpbcheck.circuit.wording import shown_fault
 from rpbcheck.drawing.flow import ALWAYS, carried, neighbours_of
 from rpbcheck.drawing.history import BranchHistory, History
 from rpbcheck.drawing.layout import Layout, Placed, Point, Segment, lay_out
@@ -135,7 +136,9 @@ def _symbol(placed: Placed, history: History | None) -> Markup:
     content = [outline(symbol, closed=closed, mirrored=mirrored)]
     if branch.faults:
         style = classes("bolt", history.at_end(branch_history.faulty) and "faulty")
-        names = tag("title", tr("Fault: "), ", ".join(fault.name for fault in branch.faults))
+        names = tag(
+            "title", tr("Fault: "), ", ".join(shown_fault(fault.name) for fault in branch.faults)
+        )
         flips = history.flips(branch_history.faulty)
         content.append(tag("path", names, d=bolt(symbol), class_=style, data_faulty=flips))
     if branch.mark:

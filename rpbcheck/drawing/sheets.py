@@ -9,6 +9,7 @@ from rpbcheck.circuit.circuit import Circuit, armature_faults
 from rpbcheck.circuit.graphs import connected
 from rpbcheck.circuit.parts import Fault
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
+from rpbcheck.circuit.wording import shown_fault
 from rpbcheck.compare.outcome import Comparison, Presence
 from rpbcheck.drawing.symbols import Symbol, pole_symbols, symbol_of
 from rpbcheck.language import tr
@@ -143,7 +144,7 @@ def _branches(circuit: Circuit) -> list[Branch]:
 def _bridges(circuit: Circuit) -> Iterator[Branch]:
     for fault in circuit.faults.values():
         for left, right in fault.bridges:
-            symbol = Symbol("bridge", fault.name, tip=fault.text)
+            symbol = Symbol("bridge", shown_fault(fault.name), tip=shown_fault(fault.text))
             yield Branch(Wire(left=left, right=right), symbol, faults=(fault,))
 
 

@@ -11,9 +11,10 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import ANY_TIME, Relay, Supply
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire
 from rpbcheck.circuit.wording import (
-    element_text,
     figure_text,
     range_text,
+    shown_element,
+    shown_position,
     terminals_text,
     value_text,
     winding_text,
@@ -109,7 +110,7 @@ def _extra_width(terminals: tuple[str, ...]) -> int:
 
 
 def symbol_of(circuit: Circuit, element: Element) -> Symbol:
-    tip = element_text(circuit, element)
+    tip = shown_element(circuit, element)
     if element.location.line:
         tip += tr(", line {line}", line=element.location.line)
     if isinstance(element, Contact):
@@ -151,9 +152,9 @@ def _contact(circuit: Circuit, contact: Contact, tip: str) -> Symbol:
     if plain:
         position = ""
     elif contact.negated:
-        position = tr("not {position}", position=contact.position)
+        position = tr("not {position}", position=shown_position(contact.position))
     else:
-        position = contact.position
+        position = shown_position(contact.position)
     note = position if contact.group is None else f"{position}:{contact.group}"
     if contact.terminals:
         note = f"{position} {terminals_text(contact)}".lstrip()

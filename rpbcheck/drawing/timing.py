@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.wording import time_text
+from rpbcheck.circuit.wording import shown_position, time_text
 from rpbcheck.drawing.markup import Markup, classes, svg, tag, text_width
 from rpbcheck.language import term, tr
 from rpbcheck.results.story import Event, Story, Track, stretches
@@ -111,7 +111,9 @@ def _widths(tracks: Sequence[Track], columns: Sequence[_Column]) -> list[int]:
     for row, track in enumerate(tracks):
         if not _is_wave(track):
             for position, first, end in stretches(each.positions[row] for each in columns):
-                lacking = text_width(position, _FONT) + _PADDING - sum(widths[first:end])
+                lacking = (
+                    text_width(shown_position(position), _FONT) + _PADDING - sum(widths[first:end])
+                )
                 widths[first] += max(0, lacking)
     return widths
 
@@ -152,5 +154,5 @@ def _boxes(spans: Sequence[tuple[str, int, int]], base: int) -> Iterator[Markup]
     for position, x, end in spans:
         box = f"M{x} {base - 6}l3-8H{end - 3}l3 8l-3 8H{x + 3}z"
         yield tag("path", d=box, class_="box")
-        if text_width(position, _FONT) + _PADDING <= end - x:
-            yield tag("text", position, x=x + 5, y=base - 2)
+        if text_width(shown_position(position), _FONT) + _PADDING <= end - x:
+            yield tag("text", shown_position(position), x=x + 5, y=base - 2)

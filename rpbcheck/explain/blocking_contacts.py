@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rpbcheck import tuning
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Contact, Load
-from rpbcheck.circuit.wording import listed, written_text
+from rpbcheck.circuit.wording import listed, shown_fault, written_text
 from rpbcheck.explain.condition_wording import describe_condition
 from rpbcheck.explain.phrases import effective_volts_text
 from rpbcheck.explain.snapshot import Predicate, Snapshot
@@ -154,8 +154,10 @@ def _name(snapshot: Snapshot, index: int) -> str:
     faults = [name for name in network.opened_by.get(index, ()) if (name, "present") in snapshot]
     text = written_text(snapshot.simulator.circuit, network.elements[index])
     if index in network.added_by:
-        return tr("fault {laid_by}", laid_by=network.added_by[index])
-    return tr("{text} (fault {faults})", text=text, faults=faults[0]) if faults else text
+        return tr("fault {laid_by}", laid_by=shown_fault(network.added_by[index]))
+    return (
+        tr("{text} (fault {faults})", text=text, faults=shown_fault(faults[0])) if faults else text
+    )
 
 
 def _find_blockers(

@@ -7,7 +7,14 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Contact
-from rpbcheck.circuit.wording import condition_text, listed, place_text, time_text
+from rpbcheck.circuit.wording import (
+    listed,
+    place_text,
+    shown_condition,
+    shown_fault,
+    shown_position,
+    time_text,
+)
 from rpbcheck.explain.condition_causes import deciding_parts, holding_causes, snapshot_of
 from rpbcheck.explain.feed_wording import describe_feed_change
 from rpbcheck.explain.phrases import not_yet
@@ -86,7 +93,13 @@ def _facts(simulator: Simulator, node: Node, state: int) -> list[str]:
     others = [fact for fact in facts if fact not in absent.values()]
     if len(absent) == len(simulator.circuit.faults):
         return [tr("no fault is present"), *others]
-    return [tr("the faults {names} are absent", names=listed(list(absent), most=4)), *others]
+    return [
+        tr(
+            "the faults {names} are absent",
+            names=listed([shown_fault(name) for name in absent], most=4),
+        ),
+        *others,
+    ]
 
 
 def _fact(simulator: Simulator, node: Node, state: int) -> str:
@@ -200,7 +213,7 @@ def _history_fact(simulator: Simulator, node: Node, state: int) -> str:
             return tr("{thing} has been {quality} all along", thing=thing, quality=quality)
         case c.Since() if value and not (trigger := node.operands[1]).value_in(state):
             began = time_of(trigger.unchanged_since(state) - 1)
-            start = condition_text(simulator.circuit, trigger.condition)
+            start = shown_condition(simulator.circuit, trigger.condition)
             if len(start) > _MAX_QUOTE_LENGTH:
                 return tr(
                     "{thing} has been {quality} at least since {time}",
@@ -236,7 +249,7 @@ def _describe_value(simulator: Simulator, node: Node, state: int) -> _Descriptio
             return _Description(
                 thing,
                 tr("not {quality}", quality=quality),
-                tr("left {position}", position=position),
+                tr("left {position}", position=shown_position(position)),
             )
         case c.Current(load) if load in circuit.devices and circuit.devices[load].kind == "lamp":
             return (
@@ -262,7 +275,7 @@ def _describe_value(simulator: Simulator, node: Node, state: int) -> _Descriptio
             return _Description(tr("the circuit"), tr("not settled"))
         case c.Short():
             return _Description(tr("a supply") if value else tr("no supply"), tr("shorted"))
-    quoted = tr('"{condition}"', condition=condition_text(circuit, node.condition))
+    quoted = tr('"{condition}"', condition=shown_condition(circuit, node.condition))
     return _Description(quoted, tr("true") if value else tr("false"))
 
 
@@ -271,19 +284,21 @@ def _names_an_atom(node: Node) -> bool:
 
 
 def _describe_position(circuit: Circuit, part: str, position: str) -> _Description:
-    thing = tr("fault {part}", part=part) if part in circuit.faults else part
+    thing = tr("fault {part}", part=shown_fault(part)) if part in circuit.faults else part
     if part in circuit.processes:
         return _Description(
             thing,
-            tr("in {position}", position=position),
-            tr("gone into {position}", position=position),
+            tr("in {position}", position=shown_position(position)),
+            tr("gone into {position}", position=shown_position(position)),
         )
     if part in circuit.relays and position in ARRIVAL:
         return _Description(thing, tr("in transit"), tr("gone into transit"))
     if position in _PLAIN_POSITIONS:
         return _Description(thing, term(position), tr(_ARRIVALS[position]))
     return _Description(
-        thing, tr("at {position}", position=position), tr("gone to {position}", position=position)
+        thing,
+        tr("at {position}", position=shown_position(position)),
+        tr("gone to {position}", position=shown_position(position)),
     )
 
 

@@ -23,9 +23,7 @@ def with_race(action_text: str, late: Sequence[Move]) -> str:
     for move in late:
         if move.kind == "coil":
             names.setdefault(verb(move), []).append(move.name)
-    rivals = listed(
-        [tr("{names} can {what}", names=listed(who, 3), what=what) for what, who in names.items()]
-    )
+    rivals = listed([_able_to(who, what) for what, who in names.items()])
     if rivals:
         return tr("{action} before {rivals}", action=action_text, rivals=rivals)
     return (
@@ -33,6 +31,12 @@ def with_race(action_text: str, late: Sequence[Move]) -> str:
         if late
         else action_text
     )
+
+
+def _able_to(names: Sequence[str], what: str) -> str:
+    if len(names) == 1:
+        return tr("{name} can {what}", name=names[0], what=what)
+    return tr("{names} can {what}", names=listed(names, 3), what=what)
 
 
 def not_yet(move: Move) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Fuse
-from rpbcheck.circuit.wording import time_text
+from rpbcheck.circuit.wording import shown_position, time_text
 from rpbcheck.explain.blocking_contacts import coil_obstacle
 from rpbcheck.explain.phrases import effective_volts_text, volts_text
 from rpbcheck.explain.snapshot import Snapshot
-from rpbcheck.language import term, tr
+from rpbcheck.language import catalogue, term, tr
 from rpbcheck.simulator.machine import Simulator
 from rpbcheck.simulator.moves import Axis, effective_volts
 from rpbcheck.simulator.stepping import Speed, schedule
@@ -26,6 +27,21 @@ class Reading:
     """For a lamp, resistor or diode this is "on" while it carries current, and otherwise "off"."""
     remark: str = ""
     location: Location | None = None
+
+
+def state_text(circuit: Circuit, reading: Reading) -> str:
+    """Returns the reading's position in the words that suit its kind of part."""
+    name, position, words = reading.name, reading.position, catalogue()
+    if name in circuit.devices and position in ("on", "off"):
+        if circuit.devices[name].kind == "lamp":
+            on, off = words.pgettext("of a lamp", "on"), words.pgettext("of a lamp", "off")
+        else:
+            on, off = words.pgettext("of a load", "on"), words.pgettext("of a load", "off")
+        return on if position == "on" else off
+    is_actor = name in circuit.inputs or name in circuit.processes
+    if is_actor and position not in ("on", "off"):
+        return shown_position(position)
+    return term(position)
 
 
 def overview(simulator: Simulator) -> list[str]:

@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from rpbcheck.circuit.wiring import Load, Wire
-from rpbcheck.circuit.wording import written_text
+from rpbcheck.circuit.wording import shown_fault, written_text
 from rpbcheck.explain.snapshot import Snapshot
 from rpbcheck.language import tr
 
@@ -59,7 +59,7 @@ def _is_unexpected(snapshot: Snapshot, path: list[_Passage]) -> bool:
 def _name(snapshot: Snapshot, index: int) -> str:
     network = snapshot.simulator.plan.network
     if index in network.added_by:
-        return tr("fault {laid_by}", laid_by=network.added_by[index])
+        return tr("fault {laid_by}", laid_by=shown_fault(network.added_by[index]))
     element = network.elements[index]
     return "" if isinstance(element, Wire) else written_text(snapshot.simulator.circuit, element)
 

@@ -21,7 +21,14 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.figures import Bank
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.wording import capitalised, condition_text, time_text, values_text
+from rpbcheck.circuit.wording import (
+    capitalised,
+    shown_condition,
+    shown_fault,
+    shown_position,
+    time_text,
+    values_text,
+)
 from rpbcheck.explain.blocking_chain import BlockingChains, trace_blocking_chains
 from rpbcheck.explain.condition_causes import atoms_behind, causes_of, deciding_parts
 from rpbcheck.explain.condition_wording import describe_briefly, describe_condition
@@ -124,7 +131,7 @@ def _needed_faults(simulator: Simulator, goal: Node) -> Iterator[Cause]:
 def _ending(simulator: Simulator, goal: Node, response: c.Response | None) -> str:
     text = describe_condition(simulator, goal)
     if response:
-        cause, effect = (condition_text(simulator.circuit, each) for each in response[:2])
+        cause, effect = (shown_condition(simulator.circuit, each) for each in response[:2])
         text = tr(
             "the {time} after {cause} are over, and {effect} has not held",
             time=time_text(response.within_ms),
@@ -153,7 +160,9 @@ def _why(simulator: Simulator, index: int) -> Explanation:
         why = _why_process_moved(simulator, index)
     elif move.kind == "fault" and move.target == "present":
         fault = simulator.circuit.faults[move.name]
-        why = Explanation("" if fault.name.startswith(fault.text) else fault.text, fault.location)
+        why = Explanation(
+            "" if fault.name.startswith(fault.text) else shown_fault(fault.text), fault.location
+        )
     else:
         why = Explanation()
     previous = Snapshot(simulator, index).last_step(move.axis)
@@ -187,7 +196,7 @@ def _why_process_moved(simulator: Simulator, index: int) -> Explanation:
         text = (
             tr("{text}, now for {waited}", text=text, waited=waited)
             if text
-            else tr("after {waited} in {source}", waited=waited, source=move.source)
+            else tr("after {waited} in {source}", waited=waited, source=shown_position(move.source))
         )
     return Explanation(text, move.location if text else None, causes_of(simulator, guard, state))
 
@@ -422,7 +431,7 @@ def _track(simulator: Simulator, row: _Row) -> Track:
     name, kind = row
     both = kind == "polar" and (name, "main") in simulator.positions
     return Track(
-        name=f"{name} (polar)" if both else name,
+        name=tr("{name} (polar)", name=name) if both else shown_fault(name),
         positions=positions_of(simulator.circuit, row),
         start=simulator.plan.start[row],
         changes=tuple((i, simulator.steps[i].to) for i in simulator.steps_of.get(row, ())),
@@ -433,7 +442,7 @@ def _current_track(simulator: Simulator, current: c.Current) -> Track:
     node = simulator.node_of(current)
     words = ("off", "on")
     return Track(
-        name=condition_text(simulator.circuit, current),
+        name=shown_condition(simulator.circuit, current),
         positions=words,
         start=words[node.value_in(0)],
         changes=tuple(

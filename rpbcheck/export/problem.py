@@ -37,9 +37,8 @@ class ExportedGoal:
 
     @property
     def heading(self) -> str:
-        return (
-            f"rpbcheck export, format {FORMAT_VERSION}: {self.circuit.title or self.circuit.path}"
-        )
+        title = self.circuit.first_title or self.circuit.path
+        return f"rpbcheck export, format {FORMAT_VERSION}: {title}"
 
     @property
     def is_timed(self) -> bool:

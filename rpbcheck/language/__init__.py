@@ -9,6 +9,7 @@ from rpbcheck.language.catalogue import ENGLISH, Catalogue, catalogue_of, langua
 __all__ = [
     "catalogue",
     "joined",
+    "keyword",
     "languages",
     "marked",
     "speaking",
@@ -56,6 +57,11 @@ def term(word: str) -> str:
     words = catalogue()
     translated = words.pgettext("term", word)
     return word if translated == word else words.filled(translated, {})
+
+
+def keyword(word: str) -> str:
+    """Translates one of `QUOTED_WORDS`, for netlist text that is quoted to a reader."""
+    return catalogue().pgettext("keyword", word)
 
 
 def joined(separator: str, items: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ TERMS = {
     "outcomes": "passed undecided failed error warning note logic",
     "parts": "relay lamp resistor diode capacitor fuse input process fault define pole",
     "questions": "property assumption environment renaming proof safety availability",
-    "positions": "up down rising falling on off present absent whole open",
+    "positions": "up down rising falling n r to_n to_r on off present absent whole open",
     "relays": "neutral polar combined biased ac timer flasher nonvital pick drop throw",
     "effects": "wrong-side right-side breaks latent none",
     "detection": "alarm in-use dormant",
@@ -18,3 +18,16 @@ TERMS = {
     "scales": "move time start end",
     "units": "ms s V ohm m km/h uF A W",
 }
+QUOTED_WORDS = {
+    "properties": ("never", "always", "possible", "leads to", "within"),
+    "operators": ("not", "and", "or", "implies", "since", "for", "once", "rises", "falls"),
+    "atoms": ("true", "false", "settled", "short"),
+    "positions": ("up", "down", "on", "off", "n", "r"),
+    "transits": ("rising", "falling", "to_n", "to_r"),
+    "failures": ("open", "closed", "welded", "bridge", "leak", "earth", "swap", "reversed"),
+    "armatures": ("stuck", "drift", "timer", "flasher"),
+    "generated faults": ("shorted", "dried", "cross", "multiple", "after"),
+    "figures": ("pick", "drop", "throw", "transit", "apart", "coil", "pickup", "release"),
+    "clauses": ("supply", "at", "at most", "lasts", "permanent", "hold", "when"),
+}
+"""These are the words of netlist statements and fault names that `keyword` translates."""

@@ -11,6 +11,8 @@ from functools import partial
 from math import lcm
 from typing import TYPE_CHECKING, TypeVar
 
+from lark import Token
+
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import TRUE, Condition, Response
 from rpbcheck.circuit.parts import (
@@ -28,7 +30,7 @@ from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.terminals import terminal_conflicts
 from rpbcheck.circuit.times import response_margin, times_in
 from rpbcheck.circuit.wording import counted
-from rpbcheck.language import tr
+from rpbcheck.language import catalogue, tr
 from rpbcheck.netlist import declarations, limits
 from rpbcheck.netlist.conditions import ConditionReader
 from rpbcheck.netlist.constants import Constants
@@ -40,7 +42,7 @@ from rpbcheck.netlist.names import Namespace, first_place_text, in_latin
 from rpbcheck.netlist.notices import Notices, error
 from rpbcheck.netlist.relays import RelayTypes
 from rpbcheck.netlist.scope import Scope, Statement
-from rpbcheck.netlist.syntax import Node
+from rpbcheck.netlist.syntax import Node, first_token
 from rpbcheck.netlist.wiring import WiringBuilder
 
 if TYPE_CHECKING:
@@ -147,9 +149,11 @@ class Builder:
         inputs = self._read_each(
             "input", partial(declarations.inputs, constants=constants, notices=notices)
         )
+        first_title, title = self._titles(circuit.path)
         circuit = replace(
             circuit,
-            title=self._title(circuit.path),
+            title=title,
+            first_title=first_title,
             supplies=self._by_unique_name(self._read_each("supply", declarations.supply)),
             relays=_by_name(self._read_each("relay", types.relays)),
             devices=_by_name(devices),
@@ -164,8 +168,11 @@ class Builder:
         states = declarations.process_states(statement, scope, self._notices)
         self._directory.positions[scope.name(statement.children[0])] = states
 
-    def _title(self, path: str) -> str:
-        """Returns the file's own title, or else the first title in the files that it includes."""
+    def _titles(self, path: str) -> tuple[str, str]:
+        """Returns the title as first written, and in the current language.
+
+        It is the file's own title, or else the first title in the files that it includes.
+        """
         titles: dict[str, Statement] = {}
         for statement, scope in self._statements.get("title", ()):
             first, home = titles.setdefault(scope.path, (statement, scope))
@@ -174,9 +181,10 @@ class Builder:
                 message = tr("The file already has a title {where}.", where=where)
                 raise error("repeated-statement", message, scope.locate(statement))
         if not titles:
-            return ""
+            return "", ""
         statement, scope = titles.get(path) or next(iter(titles.values()))
-        return scope.text(statement.children[0])
+        (text,) = statement.children
+        return scope.text(first_token(text)), _shown_text(text, scope)
 
     def _with_faults(self, circuit: Circuit) -> Circuit:
         faults = self._read_each(
@@ -306,7 +314,7 @@ class Builder:
         token, text, condition, time = statement.children
         return Alarm(
             name=scope.name(token),
-            text=scope.text(text),
+            text=_shown_text(text, scope),
             condition=self._conditions.read(condition, scope),
             within_ms=scope.amount(time, "ms"),
             location=scope.locate(token),
@@ -329,7 +337,7 @@ class Builder:
             name=scope.name(token),
             kind=kind.children[0].value,
             concern=concern and concern.children[0].value,
-            text=scope.text(text),
+            text=_shown_text(text, scope),
             condition=(
                 response.condition(Fraction(0))
                 if response
@@ -337,6 +345,15 @@ class Builder:
             ),
             location=scope.locate(token),
         )
+
+
+def _shown_text(text: Node | Token | None, scope: Scope) -> str:
+    """Returns a title or a description in the current language, if the netlist gives it so."""
+    if not isinstance(text, Node):
+        return scope.text(text)
+    # Both are read, so that a mistake in either is reported whatever the language.
+    first, russian = map(scope.text, text.children)
+    return russian if catalogue().language == "ru" else first
 
 
 def _with_response_margins(circuit: Circuit) -> Circuit:

@@ -6,11 +6,14 @@ mapped back to the original.
 
 import re
 from bisect import bisect_right
+from collections.abc import Collection, Iterable, Mapping
+
+from rpbcheck.language import catalogue
 
 DECLARATION = "язык русский"
 KEYWORDS = {
     "заголовок": "title", "включить": "include", "константа": "const", "модуль": "module",
-    "применить": "use", "повторить": "repeat", "из": "in",
+    "применить": "use", "повторить": "repeat", "из": "in", "рус": "ru",
     "питание": "supply", "перем": "ac", "реле": "relay", "тип": "type", "лампа": "lamp",
     "резистор": "resistor", "диод": "diode", "предохранитель": "fuse", "конденсатор": "capacitor",
     "подъём": "pick", "подъем": "pick", "отпадание": "drop", "перелёт": "transit",
@@ -45,10 +48,62 @@ BUILT_IN_NAMES = {
 }  # fmt: skip
 
 _OPENING = re.compile(r"(?:\s|#.*+)*+(язык[^\S\n]+русский)[^\S\n]*(?=[#\n]|\Z)", re.IGNORECASE)
+_SHEET_ENDINGS = (".csv", ".tsv", ".xlsx", ".ods")
+_IN_RUSSIAN = {
+    english: russian for russian, english in reversed([*KEYWORDS.items(), *BUILT_IN_NAMES.items()])
+} | {"leads": "вызывает", "min": "мин"}
+# The word after `column` is a name. Paths, options and hyphenated names are passed over too.
+_ENGLISH_WORD = re.compile(
+    r"(?:(?<![\w./@-])(?<!column )(?:leads to|at most|[a-z]+)|(?<=\w\.)(?:n|r|on|off|min))"
+    r"(?![\w/]|[.-][^\W\d])"
+)
 
 
 def asks_for_russian(text: str) -> bool:
     return bool(_OPENING.match(text))
+
+
+def in_words_of(source: str, advice: str, only: Collection[str] = ()) -> str:
+    """Puts the keywords of a Russian message into Russian, if the file `source` accepts them.
+
+    A word that the file itself uses may be a name, and so is left alone. If `only` is given, no
+    other words are translated.
+    """
+    if catalogue().language != "ru" or not asks_for_russian(source):
+        return advice
+    used = set(re.findall("[a-z]+", re.sub("#.*", "", source)))
+
+    def translated(match: re.Match[str]) -> str:
+        word = match[0]
+        if word in used or (only and word not in only):
+            return word
+        return _IN_RUSSIAN.get(word, word)
+
+    return _ENGLISH_WORD.sub(translated, advice)
+
+
+def source_to_edit(sources: Mapping[str, str], path: str) -> str:
+    """Returns the text to which advice on `path` applies.
+
+    Advice on a sheet applies to the netlist that reads it. That can be any of the netlists, so the
+    result asks for Russian keywords only if they all do.
+    """
+    if not path.lower().endswith(_SHEET_ENDINGS):
+        return sources.get(path, "")
+    netlists = [
+        text
+        for name, text in sources.items()
+        if not name.startswith("<") and not name.lower().endswith(_SHEET_ENDINGS)
+    ]
+    return "\n".join(netlists) if all(map(asks_for_russian, netlists)) else ""
+
+
+def spellings_in(source: str, keywords: Iterable[str]) -> list[str]:
+    """Returns every way in which the file `source` may write these keywords."""
+    words = list(keywords)
+    if asks_for_russian(source):
+        words += [_IN_RUSSIAN[each] for each in words if each in _IN_RUSSIAN]
+    return words
 
 
 class TranslatedText:

@@ -6,6 +6,10 @@ from dataclasses import replace
 
 from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.netlist import limits
+from rpbcheck.netlist.keywords import BUILT_IN_NAMES, in_words_of, source_to_edit
+
+_AMONG_NAMES = {"include", *BUILT_IN_NAMES.values()}
+"""A message on an unknown name lists names from any file, and only these words are keywords."""
 
 
 def error(code: str, message: str, location: Location, hint: str = "") -> InputError:
@@ -21,10 +25,18 @@ def with_line_texts(notices: Iterable[Notice], sources: Mapping[str, str]) -> tu
         return rank.get(notice.location.path, -1), notice.location.line, notice.location.column
 
     def quoted(notice: Notice) -> Notice:
+        notice = _in_words_of_its_file(notice, sources)
         text, number = lines.get(notice.location.path, ()), notice.location.line
         return replace(notice, line_text=text[number - 1]) if 0 < number <= len(text) else notice
 
     return tuple(map(quoted, sorted(notices, key=order)))
+
+
+def _in_words_of_its_file(notice: Notice, sources: Mapping[str, str]) -> Notice:
+    source = source_to_edit(sources, notice.location.path)
+    only = _AMONG_NAMES if notice.code == "unknown-name" else ()
+    message, hint = (in_words_of(source, each, only) for each in (notice.message, notice.hint))
+    return replace(notice, message=message, hint=hint)
 
 
 class Notices:

@@ -12,6 +12,7 @@ from rpbcheck.circuit.source import InputError, Location
 from rpbcheck.circuit.wording import either
 from rpbcheck.files import packaged
 from rpbcheck.language import marked, tr
+from rpbcheck.netlist.keywords import spellings_in
 from rpbcheck.netlist.lexer import Lexer, place_of
 from rpbcheck.netlist.names import suggestion
 from rpbcheck.netlist.notices import error
@@ -116,7 +117,7 @@ def parse(
         if opener is not None:
             message = tr("This {opener} is never closed.", opener=opener)
             raise error("unclosed-bracket", message, place_of(opener, path)) from None
-        raise _syntax_error(token, line, parser.accepts(), path) from None
+        raise _syntax_error(token, line, parser.accepts(), path, text) from None
 
 
 def parse_file(text: str, path: str) -> Node:
@@ -159,7 +160,7 @@ def _never_closed(rest: str) -> bool:
 
 
 def _syntax_error(
-    token: Token, line: list[Token], accepted: Collection[str], path: str
+    token: Token, line: list[Token], accepted: Collection[str], path: str, source: str
 ) -> InputError:
     place = place_of(token, path)
     spelling = {name: text for text, name in _terminals().items()}
@@ -172,10 +173,12 @@ def _syntax_error(
         and token != "-"
     ):
         message = tr("No statement begins with {line}.", line=line[0])
-        hint = suggestion(line[0], _statement_words())
+        hint = suggestion(line[0], spellings_in(source, _statement_words()))
         hint = hint or tr("If it is a pole, put -- after it. A comment starts with #.")
         return error("unknown-statement", message, place_of(line[0], path), hint)
     literals = sorted(spelling[name] for name in accepted if name in spelling)
+    if line and line[-1].type == "FAULTS":
+        literals = ["at most"]
     classes = list(
         dict.fromkeys(tr(words) for name, words in _TOKEN_DESCRIPTIONS.items() if name in accepted)
     )
@@ -191,7 +194,9 @@ def _syntax_error(
     forms = (
         _FOREIGN_OPERATOR_HINTS.get(each.lower()) for each in (token, *line[-1:]) if is_condition
     )
-    hint = next((tr(each) for each in forms if each), "") or _advice(token, line, literals)
+    hint = next((tr(each) for each in forms if each), "") or _advice(
+        token, line, spellings_in(source, literals)
+    )
     return error(
         "syntax", tr("Expected {wanted}, but {found}.", wanted=wanted, found=found), place, hint
     )

@@ -2,7 +2,7 @@
 
 from rpbcheck.analysis.operating import Action, Reading
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.wording import time_text
+from rpbcheck.circuit.wording import shown_position, time_text
 from rpbcheck.language import marked, tr
 
 _STATES = {
@@ -23,7 +23,7 @@ def action_text(circuit: Circuit, action: Action) -> str:
         return tr("Turn {part} on.", part=part)
     if part in circuit.inputs and position == "off":
         return tr("Turn {part} off.", part=part)
-    return tr("Bring {part} to {position}.", part=part, position=position)
+    return tr("Bring {part} to {position}.", part=part, position=shown_position(position))
 
 
 def reading_text(reading: Reading) -> str:

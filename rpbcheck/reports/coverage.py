@@ -16,6 +16,7 @@ from rpbcheck.circuit.wording import (
     listed,
     place_text,
     seconds_text,
+    shown_element,
     tallied,
 )
 from rpbcheck.language import marked, tr
@@ -25,10 +26,10 @@ from rpbcheck.reports.screen import Cell, Screen
 from rpbcheck.reports.terminal import show_heading
 
 _STATUS_WORDS: dict[Status, str] = {
-    "unheld": marked("not held"),
+    "unheld": marked("not covered"),
     "inert": marked("no effect"),
     "undecided": marked("undecided"),
-    "held": marked("held"),
+    "held": marked("covered"),
 }
 _STYLES = {"unheld": "bold red", "inert": "cyan", "undecided": "bold yellow", "held": "green"}
 _OUTCOMES: dict[Status, Outcome] = {"held": "warning", "undecided": "undecided"}
@@ -36,7 +37,7 @@ _OUTCOMES: dict[Status, Outcome] = {"held": "warning", "undecided": "undecided"}
 
 def status_text(contact: ContactCoverage) -> str:
     if contact.status == "held" and contact.loose_across:
-        return tr("held in part")
+        return tr("covered in part")
     return tr(_STATUS_WORDS[contact.status])
 
 
@@ -52,7 +53,7 @@ def finding_text(circuit: Circuit, contact: ContactCoverage) -> str:
 
     clauses = []
     if contact.loose_across and results["cut"].outcome == "noticed":
-        loose = listed([element_text(circuit, each) for each in contact.loose_across])
+        loose = listed([shown_element(circuit, each) for each in contact.loose_across])
         clauses.append(
             tr("no verdict changes if its shunt across {loose} is taken out", loose=loose)
         )
@@ -98,7 +99,7 @@ def summary_text(coverage: Coverage) -> str:
     return ", ".join(
         [
             tr(
-                "{counts} of {contacts} held",
+                "{counts} of {contacts} covered",
                 counts=counts["held"],
                 contacts=counted(len(coverage.contacts), "contact"),
             ),
@@ -129,7 +130,7 @@ def show_coverage(screen: Screen, coverage: Coverage, *, every_contact: bool) ->
         rows: list[list[Cell]] = [
             [
                 (status_text(each), _STYLES[each.status]),
-                (element_text(circuit, each.contact), "bold"),
+                (shown_element(circuit, each.contact), "bold"),
                 finding_text(circuit, each),
             ]
             for each in contacts
@@ -183,7 +184,7 @@ def coverage_report(coverage: Coverage) -> Report:
             rule=f"contact-{each.status}",
             outcome=_OUTCOMES.get(each.status, "failed") if each.is_noteworthy else "passed",
             label=status_text(each),
-            message=f"{text}: {finding_text(circuit, each)}.",
+            message=f"{shown_element(circuit, each.contact)}: {finding_text(circuit, each)}.",
             location=each.contact.location,
         )
         for line, row in by_line(coverage)

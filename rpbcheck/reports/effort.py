@@ -2,6 +2,7 @@
 
 from rpbcheck.circuit.wording import counted, listed, seconds_text
 from rpbcheck.language import term, tr
+from rpbcheck.netlist.keywords import in_words_of
 from rpbcheck.reports.screen import Screen
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 
@@ -39,12 +40,13 @@ def show_advice(screen: Screen, result: FileResult) -> None:
     printed once.
     """
     advised = [(unknown, advice_on(unknown)) for unknown in result.properties if unknown.headway]
+    source = result.circuit.sources.get(result.circuit.path, "")
     for unknown, sentences in advised:
         screen.line()
         screen.line((tr("{name} is unknown", name=unknown.property.name), "bold yellow"), indent=2)
         is_last = unknown is advised[-1][0]
         for sentence in sentences if is_last else sentences[:-1]:
-            screen.line(sentence, indent=4)
+            screen.line(in_words_of(source, sentence, only=["hint"]), indent=4)
 
 
 def show_statistics(screen: Screen, result: FileResult) -> None:

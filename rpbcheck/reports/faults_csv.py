@@ -4,7 +4,8 @@ import csv
 import io
 
 from rpbcheck.analysis.faults import Analysis, Effects
-from rpbcheck.language import marked, term, tr
+from rpbcheck.circuit.wording import shown_fault
+from rpbcheck.language import keyword, marked, term, tr
 from rpbcheck.reports.detection_words import detection_text, test_lines
 from rpbcheck.reports.faults_words import (
     HEADINGS,
@@ -50,8 +51,8 @@ def fmea_csv(analysis: Analysis, delimiter: str = ",") -> str:
 def _row(analysis: Analysis, effects: Effects) -> list[str]:
     fault, place = effects.fault, effects.fault.location
     cells = [
-        fault.name,
-        fault.text,
+        shown_fault(fault.name),
+        shown_fault(fault.text),
         place.path,
         str(place.line),
         place.instance.label if place.instance else "",
@@ -59,8 +60,8 @@ def _row(analysis: Analysis, effects: Effects) -> list[str]:
         *(names_text(p for p in effects.breaks if p.concern == concern) for concern in HEADINGS),
         undecided_text(effects),
         partners_text(effects.partners, _MAX_PARTNERS),
-        fault.kind,
-        " ".join(analysis.kinds_not_tried),
+        keyword(fault.kind),
+        " ".join(map(keyword, analysis.kinds_not_tried)),
     ]
     if analysis.detections is not None:
         kind = analysis.detections[fault.name].kind

@@ -3,7 +3,7 @@
 from rpbcheck.analysis.faults import Analysis, PropertyOutcome, verdict_of
 from rpbcheck.analysis.faults.grouping import Finding, Grouper
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.wording import listed, place_text, seconds_text
+from rpbcheck.circuit.wording import listed, place_text, seconds_text, shown_fault
 from rpbcheck.language import term, tr
 from rpbcheck.reports import detection_words
 from rpbcheck.reports import faults_words as words
@@ -78,7 +78,7 @@ def _show_property(
         screen.line(*_finding_line(analysis.circuit, finding), indent=6)
     _show_omitted(screen, len(findings), indent=6)
     if outcome.undecided_faults and outcome.holds_without_faults == "proved":
-        names = [fault.name for fault in outcome.undecided_faults]
+        names = [shown_fault(fault.name) for fault in outcome.undecided_faults]
         screen.line((tr("undecided: "), "yellow"), listed(names, _MAX_UNDECIDED), indent=6)
     shortest = sorted(cuts, key=lambda cut: len(cut.run.steps))[:1]
     shown = cuts if every_run else shortest

@@ -9,8 +9,8 @@ from rpbcheck.analysis.faults.grouping import FaultGroup, Finding, Grouper
 from rpbcheck.analysis.faults.outcome import is_dangerous
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, Property
-from rpbcheck.circuit.wording import counted, either, element_text, listed, tallied
-from rpbcheck.language import catalogue, marked, term, tr
+from rpbcheck.circuit.wording import counted, either, listed, shown_element, shown_fault, tallied
+from rpbcheck.language import catalogue, keyword, marked, term, tr
 
 HEADINGS = {
     "safety": marked("Safety: wrong-side failures"),
@@ -48,7 +48,7 @@ def scope_text(analysis: Analysis) -> str:
 def not_tried_text(analysis: Analysis) -> str:
     """Names the kinds of fault, and the pairs of cores, of which the result says nothing."""
     sentences = []
-    if kinds := [f"{tr(_KINDS[each])} ({each})" for each in analysis.kinds_not_tried]:
+    if kinds := [f"{tr(_KINDS[each])} ({keyword(each)})" for each in analysis.kinds_not_tried]:
         text = tr("Not tried, unless declared: {kinds}. --kinds adds them.", kinds="; ".join(kinds))
         sentences.append(text)
     cores = unswappable_cores(analysis.circuit) if "swap" in analysis.kinds else ()
@@ -78,9 +78,11 @@ def group_text(circuit: Circuit, group: FaultGroup) -> str:
     if not others:
         return fault_text(first)
     if not group.pole:
-        parts = [each.name.removeprefix("open ") for each in group.faults]
+        parts = [
+            shown_fault(each.name).removeprefix(f"{keyword('open')} ") for each in group.faults
+        ]
         return tr("a break in {parts}", parts=either(parts))
-    ends = listed([element_text(circuit, each) for each in group.boundary], _MAX_BOUNDARY)
+    ends = listed([shown_element(circuit, each) for each in group.boundary], _MAX_BOUNDARY)
     if first.kind == "earth":
         return tr("an earth fault anywhere between {ends}", ends=ends)
     return tr("a stray wire from {pole} to anywhere between {ends}", pole=group.pole, ends=ends)
@@ -99,7 +101,7 @@ def single_cut_lines(analysis: Analysis) -> list[str]:
             "{load} has no contact on its other side, and a false feed breaks {names}: {faults}",
             load=load,
             names=listed(list(dict.fromkeys(it.name for it in broken if is_dangerous(it)))),
-            faults=listed([each.name for each in faults], _MAX_FEEDS, "or"),
+            faults=listed([shown_fault(each.name) for each in faults], _MAX_FEEDS, "or"),
         )
         lines.append(text)
     return lines
@@ -107,7 +109,8 @@ def single_cut_lines(analysis: Analysis) -> list[str]:
 
 def fault_text(fault: Fault) -> str:
     """Returns the fault's name, followed by what fails unless the name already says so."""
-    return fault.name if fault.name.startswith(fault.text) else f"{fault.name} ({fault.text})"
+    name = shown_fault(fault.name)
+    return name if fault.name.startswith(fault.text) else f"{name} ({shown_fault(fault.text)})"
 
 
 def cut_text(cut: CutSet) -> str:
@@ -183,7 +186,7 @@ def summary_text(analysis: Analysis) -> str:
         verdicts.append(tr("detection undecided for {faults}", faults=counted(undecided, "fault")))
     summary = ", ".join(verdicts) or tr("nothing to analyse")
     if analysis.kinds_not_tried:
-        kinds = ", ".join(analysis.kinds_not_tried)
+        kinds = ", ".join(map(keyword, analysis.kinds_not_tried))
         return tr("{summary} (not tried: {kinds})", summary=summary, kinds=kinds)
     return summary
 
@@ -216,7 +219,7 @@ def partners_text(partners_by_property: Mapping[Property, list[Fault]], max_name
         tr(
             "{name} with {names}",
             name=subject.name,
-            names=listed([each.name for each in partners], max_names, "or"),
+            names=listed([shown_fault(each.name) for each in partners], max_names, "or"),
         )
         for subject, partners in partners_by_property.items()
     )

@@ -8,7 +8,7 @@ from rpbcheck.analysis.lint import Finding, LintResult, RuleStatus, rules
 from rpbcheck.analysis.lint.outcome import Place
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Notice
-from rpbcheck.circuit.wording import counted, listed, place_text
+from rpbcheck.circuit.wording import counted, listed, place_text, shown_dotted
 from rpbcheck.language import marked, tr
 from rpbcheck.results.story import Story
 
@@ -74,7 +74,7 @@ def _places_text(places: Sequence[Place], home_path: str) -> str:
     by_line: dict[str, list[str]] = {}
     for place in places[:_MAX_PLACES]:
         line = place_text(replace(place.location, instance=None), home_path)
-        by_line.setdefault(line, []).append(place.text)
+        by_line.setdefault(line, []).append(shown_dotted(place.text))
     by_names: dict[str, list[str]] = {}
     for line, names in by_line.items():
         by_names.setdefault(", ".join(names), []).append(line)
@@ -92,7 +92,7 @@ def captioned_stories(finding: Finding) -> list[tuple[str, Story]]:
 
 
 def status_text(rule: RuleStatus) -> str:
-    names = listed([place.text for place in rule.open], _MAX_PLACES)
+    names = listed([shown_dotted(place.text) for place in rule.open], _MAX_PLACES)
     match rule.status:
         case "complete":
             return _complete_text(rule.rule)

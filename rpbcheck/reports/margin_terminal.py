@@ -7,7 +7,7 @@ from rpbcheck.analysis.margin import End, Margin, Parameter, Survey
 from rpbcheck.analysis.margin.parameters import NamedConstant, Timing
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.wording import listed, place_text, range_text, seconds_text, value_text
-from rpbcheck.language import term, tr
+from rpbcheck.language import keyword, term, tr
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.terminal import (
@@ -41,7 +41,9 @@ def show_survey(screen: Screen, survey: Survey) -> None:
             _show_margin(screen, survey, margin)
         screen.line()
         for margin in survey.margins:
-            screen.line((margin.parameter.name, "bold"), f": {_range_text(survey, margin)}")
+            screen.line(
+                (_name_text(margin.parameter.name), "bold"), f": {_range_text(survey, margin)}"
+            )
     screen.line((tr("Done in {time}", time=seconds_text(survey.seconds)), "dim"))
 
 
@@ -97,7 +99,7 @@ def _show_listing(screen: Screen, survey: Survey) -> None:
         if size and "unknown" in (margin.low.stop, margin.high.stop):
             size = tr("{room} or more", room=size)
         ends = [_limit_cell(end) for end in (margin.low, margin.high)]
-        rows.append([margin.parameter.name, stated_text(margin.parameter), size, *ends])
+        rows.append([_name_text(margin.parameter.name), stated_text(margin.parameter), size, *ends])
     screen.table(rows, indent=2)
     screen.line()
     note = tr(
@@ -125,7 +127,7 @@ def _show_margin(screen: Screen, survey: Survey, margin: Margin) -> None:
     parameter, circuit = margin.parameter, survey.stated.circuit
     place = place_text(parameter.location, circuit.path)
     screen.line()
-    heading = (f"{parameter.name} = {stated_text(parameter)}", "bold")
+    heading = (f"{_name_text(parameter.name)} = {stated_text(parameter)}", "bold")
     screen.line(heading, (f"  ({place})", "dim"), indent=2)
     rows = [*_end_rows(margin.low, parameter.unit, is_lower=True)][::-1]
     screen.table([*rows, *_end_rows(margin.high, parameter.unit, is_lower=False)], indent=4)
@@ -217,3 +219,9 @@ def _show_violation(screen: Screen, circuit: Circuit, parameter: Parameter, end:
     text = broken.property.text and f": {broken.property.text}"
     screen.line((title, VERDICT_STYLES["violated"]), text, indent=4)
     show_evidence(screen, circuit, broken)
+
+
+def _name_text(name: str) -> str:
+    """Translates the attribute in a name such as "X.drop". The command accepts either form."""
+    part, dot, attribute = name.partition(".")
+    return f"{part}{dot}{keyword(attribute)}"

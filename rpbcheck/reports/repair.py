@@ -34,7 +34,7 @@ def outcome_text(found: Repair) -> str:
     if found.outcome == "mended":
         return counted(len(found.proposals), "proved amendment")
     if found.outcome == "sound":
-        return tr("Every property is proved, so there is nothing to mend")
+        return tr("Every property is proved, so there is nothing to fix")
     if found.outcome == "none" and found.stated.circuit.rack:
         return tr("No amendment was found. The rows of a wiring list are never edited")
     if found.outcome == "none":
@@ -126,7 +126,7 @@ def show_repair(screen: Screen, found: Repair) -> None:
     show_heading(screen, found.stated.circuit)
     screen.line(tr("As stated: {summary}", summary=summary_text([found.stated])), indent=2)
     if names := defect_names(found):
-        screen.line(tr("To mend: {names}", names=listed(names, 12)), indent=2)
+        screen.line(tr("To fix: {names}", names=listed(names, 12)), indent=2)
     for number, proposal in enumerate(found.proposals, 1):
         screen.line()
         screen.line((heading_text(proposal, number), "bold green"))

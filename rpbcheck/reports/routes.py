@@ -183,6 +183,6 @@ def _reading_rows(circuit: Circuit) -> Iterator[Sequence[str]]:
         for reading in table.sheets:
             yield [sheet_text(table, reading)]
             yield from column_rows(reading)
-        if unchecked := unchecked_in(table):
+        if unchecked := unchecked_in(circuit, table):
             yield [tr(UNCHECKED)]
             yield from unchecked

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
+from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Location
-from rpbcheck.circuit.wording import counted, time_text
+from rpbcheck.circuit.wording import counted, shown_fault, time_text
 from rpbcheck.explain.interactive import Finding, Simulation
-from rpbcheck.explain.readings import Reading
-from rpbcheck.language import marked, term, tr
+from rpbcheck.explain.readings import Reading, state_text
+from rpbcheck.language import marked, tr
 from rpbcheck.reports import documents
 from rpbcheck.reports.documents import Json, location_json, number_json
 from rpbcheck.reports.screen import Cell, Screen, Span
@@ -32,8 +33,8 @@ _HEADLINES = {
 
 
 class TextLog:
-    def __init__(self, screen: Screen, home_path: str) -> None:
-        self._screen, self._home_path = screen, home_path
+    def __init__(self, screen: Screen, circuit: Circuit) -> None:
+        self._screen, self._circuit, self._home_path = screen, circuit, circuit.path
 
     def command(self, text: str) -> None:
         self._screen.line((f"> {text}", "bold"))
@@ -45,13 +46,18 @@ class TextLog:
             headline, style = _HEADLINES[entry.kind]
             place = self._place(entry.location) if entry.kind in ("parted", "skipped") else []
             self._row(
-                entry.time_ms, [(tr(headline, name=entry.name), style), f": {entry.text}", *place]
+                entry.time_ms,
+                [(tr(headline, name=shown_fault(entry.name)), style), f": {entry.text}", *place],
             )
 
     def readings(self, time_ms: Fraction, readings: Sequence[Reading]) -> None:
         self._row(time_ms, [tr("the parts stand so:") if readings else tr("nothing has changed")])
         rows: list[list[Cell]] = [
-            [each.name, term(each.position), [(each.remark, "dim"), *self._place(each.location)]]
+            [
+                shown_fault(each.name),
+                state_text(self._circuit, each),
+                [(each.remark, "dim"), *self._place(each.location)],
+            ]
             for each in readings
         ]
         self._screen.table(rows, indent=_TIME_WIDTH + 4)

@@ -18,11 +18,11 @@ _PRINCIPLES: dict[Principle, str] = {
     "loss-of-shunt": marked("A short loss of shunt releases nothing"),
 }
 _LINES = {
-    "section": "section P = SECTION",
+    "section": marked("section P = SECTION"),
     "ordered": "ordered",
-    "locked": "locked T = CONDITION",
-    "request": "request S = CONDITION",
-    "loss": "loss TIME",
+    "locked": marked("locked T = CONDITION"),
+    "request": marked("request S = CONDITION"),
+    "loss": marked("loss TIME"),
 }
 ROLE_DESCRIPTIONS: dict[ColumnRole, str] = {
     "route": marked("route"),
@@ -75,11 +75,15 @@ def column_rows(reading: SheetReading) -> Iterator[list[str]]:
         ]
 
 
-def unchecked_in(table: RouteTable) -> list[Unchecked]:
-    return [
-        Unchecked(tr(_PRINCIPLES[principle]), "; ".join(_LINES[each] for each in keywords))
-        for principle, keywords in table.unchecked.items()
-    ]
+def unchecked_in(circuit: Circuit, table: RouteTable) -> list[Unchecked]:
+    # The parser is imported with this, so it is imported here to keep `--help` quick.
+    from rpbcheck.netlist.keywords import in_words_of, source_to_edit
+
+    source, found = source_to_edit(circuit.sources, table.path), []
+    for principle, keywords in table.unchecked.items():
+        lines = "; ".join(tr(_LINES[each]) for each in keywords)
+        found.append(Unchecked(tr(_PRINCIPLES[principle]), in_words_of(source, lines)))
+    return found
 
 
 def show_tables(screen: Screen, circuit: Circuit) -> None:
@@ -90,7 +94,7 @@ def show_tables(screen: Screen, circuit: Circuit) -> None:
             screen.table(
                 ([(letters, "dim"), role, (text, "dim")] for letters, role, text in rows), indent=4
             )
-        if unchecked := unchecked_in(table):
+        if unchecked := unchecked_in(circuit, table):
             screen.line((f"{tr(UNCHECKED)}:", "yellow"), indent=2)
             screen.table(([each.principle, (each.lines, "dim")] for each in unchecked), indent=4)
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.wording import (
-    condition_text,
     counted,
     place_text,
     seconds_text,
+    shown_claim,
+    shown_fault,
     tallied,
-    written_value,
 )
-from rpbcheck.language import marked, term, tr
+from rpbcheck.language import keyword, marked, term, tr
 from rpbcheck.reports.notices import show_warnings
 from rpbcheck.reports.screen import Cell, Screen, Span
 from rpbcheck.reports.story import show_story
@@ -94,12 +94,12 @@ def evidence_text(result: PropertyResult, *, brief: bool = False) -> str:
     if result.assumptions:
         grounds.append(tr("assuming {names}", names=", ".join(result.assumptions)))
     if result.proof and result.proof.trusted_loads:
-        loads = ", ".join(name or "short" for name in result.proof.trusted_loads)
+        loads = ", ".join(name or keyword("short") for name in result.proof.trusted_loads)
         grounds.append(tr("without a second check of the wiring of {names}", names=loads))
     if brief and result.proof and len(result.faults) > _MAX_FAULTS_PER_ROW:
         grounds.append(tr("despite the {count} faults", count=len(result.faults)))
     elif result.faults:
-        names = ", ".join(result.faults)
+        names = ", ".join(map(shown_fault, result.faults))
         faults = (
             tr("faults {names}", names=names)
             if len(result.faults) > 1
@@ -114,11 +114,7 @@ def evidence_text(result: PropertyResult, *, brief: bool = False) -> str:
 
 
 def statement_text(circuit: Circuit, asked: Property) -> str:
-    if asked.response:
-        cause, effect = (condition_text(circuit, condition) for condition in asked.response[:2])
-        within = written_value(asked.response.within_ms, "ms")
-        return f"always: {cause} leads to {effect} within {within}"
-    return f"{asked.kind}: {condition_text(circuit, asked.condition)}"
+    return f"{keyword(asked.kind)}: {shown_claim(circuit, asked)}"
 
 
 def show_details(screen: Screen, result: FileResult, *, witnesses: bool = False) -> None:

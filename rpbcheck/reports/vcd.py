@@ -51,7 +51,7 @@ class _Signal:
 
 
 def vcd_text(circuit: Circuit, run: Run) -> str:
-    lines = [_PREAMBLE, f"$comment circuit {_quoted(circuit.title or circuit.path)} $end"]
+    lines = [_PREAMBLE, f"$comment circuit {_quoted(circuit.first_title or circuit.path)} $end"]
     codes: dict[str, _Signal] = {}
     for scope, signals in _scopes(circuit).items():
         if not signals:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 from math import inf
 
-from rpbcheck.circuit.wording import time_text
+from rpbcheck.circuit.wording import shown_position, time_text
 from rpbcheck.language import term, tr
 from rpbcheck.reports.screen import Screen, Span
 from rpbcheck.results.story import Story, Track, stretches
@@ -129,7 +129,8 @@ def _widths(screen: Screen, tracks: list[Track], columns: list[_Column]) -> list
 
 
 def _label(position: str, start: int) -> str:
-    return f"|{position}" if start else position
+    label = shown_position(position)
+    return f"|{label}" if start else label
 
 
 def _has_levels(track: Track) -> bool:

@@ -15,7 +15,7 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Fault, TimeRange
 from rpbcheck.circuit.runs import Run, Step, Values
-from rpbcheck.circuit.wording import condition_text, time_text
+from rpbcheck.circuit.wording import shown_condition, shown_fault, shown_position, time_text
 from rpbcheck.language import tr
 from rpbcheck.simulator.charging import Charged, Charging, Unsolvable
 from rpbcheck.simulator.kirchhoff import ZERO
@@ -289,14 +289,23 @@ class Simulator:
         source = self.positions.get(axis_of(self.circuit, name, to))
         if source is None:
             raise IllegalRun(
-                tr("the circuit has no part {name} that can go to {to}", name=name, to=to)
+                tr(
+                    "the circuit has no part {name} that can go to {to}",
+                    name=shown_fault(name),
+                    to=shown_position(to),
+                )
             )
         moves = [move for move in self.plan.leaving.get((name, source), ()) if move.target == to]
         if not moves:
             raise IllegalRun(
-                tr("{name} is {to} already", name=name, to=to)
+                tr("{name} is {to} already", name=shown_fault(name), to=shown_position(to))
                 if source == to
-                else tr("{name} cannot go from {source} to {to}", name=name, source=source, to=to)
+                else tr(
+                    "{name} cannot go from {source} to {to}",
+                    name=name,
+                    source=shown_position(source),
+                    to=shown_position(to),
+                )
             )
         for move in moves:
             if self.objection(move) is None:
@@ -312,7 +321,7 @@ class Simulator:
         if move not in self.may_since:
             if move.when is not None:
                 return tr(
-                    "{condition} does not hold", condition=condition_text(self.circuit, move.when)
+                    "{condition} does not hold", condition=shown_condition(self.circuit, move.when)
                 )
             if self.plan.holding_faults(move, self.standing):
                 return tr("it is stuck")
@@ -340,7 +349,7 @@ class Simulator:
             if not (onset := self._onsets[move.name]).value:
                 return tr(
                     "{condition} does not hold",
-                    condition=condition_text(self.circuit, onset.condition),
+                    condition=shown_condition(self.circuit, onset.condition),
                 )
         return None
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.conditions import Condition
 from rpbcheck.circuit.runs import Run
-from rpbcheck.circuit.wording import condition_text, time_text
+from rpbcheck.circuit.wording import shown_condition, time_text
 from rpbcheck.language import tr
 from rpbcheck.simulator.machine import IllegalRun, Simulator
 
@@ -15,7 +15,7 @@ def replay(circuit: Circuit, run: Run, goal: Condition | None = None) -> None:
     simulator = simulate_run(circuit, run, () if goal is None else (goal,))
     for node in simulator.watched:
         if not node.value:
-            wanted = condition_text(circuit, node.condition)
+            wanted = shown_condition(circuit, node.condition)
             raise IllegalRun(tr("{wanted} does not hold at the end of the run", wanted=wanted))
 
 

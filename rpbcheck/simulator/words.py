@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rpbcheck.circuit.wording import shown_fault, shown_position
 from rpbcheck.language import marked, tr
 from rpbcheck.simulator.moves import Move
 
@@ -39,15 +40,17 @@ def _phrases_for(move: Move) -> _Phrases:
 
 
 def verb(move: Move) -> str:
-    return tr(_phrases_for(move).verb, position=move.target)
+    return tr(_phrases_for(move).verb, position=shown_position(move.target))
 
 
 def subject(move: Move) -> str:
-    return tr("fault {name}", name=move.name) if move.kind == "fault" else move.name
+    return tr("fault {name}", name=shown_fault(move.name)) if move.kind == "fault" else move.name
 
 
 def action(move: Move) -> str:
     """Returns a clause that describes the move, such as "НПМ drops"."""
     if move.aim != move.target:
         return tr("{name} starts to {verb}", name=move.name, verb=verb(move))
-    return tr(_phrases_for(move).action, name=move.name, position=move.target)
+    return tr(
+        _phrases_for(move).action, name=shown_fault(move.name), position=shown_position(move.target)
+    )

@@ -45,7 +45,7 @@ def run(tmp_path, text, *more):
 
 def test_every_contact_is_covered(tmp_path):
     result = run(tmp_path, COVERED)
-    assert (result.code, "2 of 2 contacts held" in result.out) == (0, True)
+    assert (result.code, "2 of 2 contacts covered" in result.out) == (0, True)
 
 
 @pytest.mark.slow

@@ -136,7 +136,9 @@ def test_a_dormant_fault_that_a_second_makes_dangerous_comes_first_with_its_test
 def test_the_findings_are_given_in_russian():
     out = rpbcheck("--lang", "ru", *PAIRS).out
     assert (
-        out.index("Необнаруживаемые отказы") < out.index("Включите T.") < out.index("false_clear (")
+        out.index("Необнаруживаемые отказы")
+        < out.index("Переведите вход T в активное состояние.")
+        < out.index("false_clear (")
     )
 
 

@@ -21,7 +21,7 @@ def test_every_amended_contact_is_covered(old, new, redundant):
     ran = rpbcheck("diff", old, new, "--format", "json")
     assert ran.code == 0
     assert [each["message"] for each in ran.json["warnings"]] == [
-        f"No property holds the amended contact {name}: no verdict changes if it is bridged."
+        f"No property covers the amended contact {name}: no verdict changes if it is bridged."
         for name in redundant
     ]
 

@@ -9,7 +9,7 @@ from rpbcheck.analysis.coverage.mutants import MUTATION_WORDS, Mutant, mutants_o
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.source import Notice
 from rpbcheck.circuit.wiring import Contact
-from rpbcheck.circuit.wording import element_text, listed
+from rpbcheck.circuit.wording import listed, shown_element
 from rpbcheck.compare.outcome import Comparison, WiringDiff
 from rpbcheck.compare.wiring.amendments import compare_wiring
 from rpbcheck.compare.wiring.network import FoldedWiring
@@ -52,19 +52,19 @@ def _coverage_warnings(comparison: Comparison, options: Options) -> Iterator[Not
     budget = TimeBudget(options.timeout).part(at_most=tuning.COVERAGE_AMENDMENT_SECONDS)
     for each in campaign.run_on(pool, lambda: workers, budget, lambda: None).contacts:
         ((mutation, result),) = each.results.items()
-        contact = element_text(circuit, each.contact)
+        contact = shown_element(circuit, each.contact)
         if result.outcome == "unnoticed":
             action = tr(MUTATION_WORDS[mutation])
             message = tr(
-                "No property holds the amended contact {contact}: no verdict changes if it "
+                "No property covers the amended contact {contact}: no verdict changes if it "
                 "is {action}.",
                 contact=contact,
                 action=action,
             )
         elif each.loose_across:
-            names = listed([element_text(circuit, it) for it in each.loose_across])
+            names = listed([shown_element(circuit, it) for it in each.loose_across])
             message = tr(
-                "No property holds the shunt of the amended contact {contact} across {names}.",
+                "No property covers the shunt of the amended contact {contact} across {names}.",
                 contact=contact,
                 names=names,
             )

@@ -21,7 +21,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.graphs import distances, source_components
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.wiring import Contact
-from rpbcheck.circuit.wording import listed, time_text
+from rpbcheck.circuit.wording import listed, shown_dotted, time_text
 from rpbcheck.language import marked, term, tr
 from rpbcheck.verification.reachability.targets import (
     ContactMatters,
@@ -166,7 +166,7 @@ class _DeadParts:
 
     def _contact_finding(self, contacts: Sequence[Contact], scope: str, *, closed: bool) -> Finding:
         places = tuple(place_of(self._circuit, contact) for contact in contacts)
-        names = listed([place.text for place in places])
+        names = listed([shown_dotted(place.text) for place in places])
         if len(places) > 1 and closed:
             opening = tr(
                 "The contacts {names} never matter: taking any one of them out", names=names

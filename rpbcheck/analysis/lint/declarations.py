@@ -10,7 +10,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Relay
 from rpbcheck.circuit.terminals import terminal_conflicts
 from rpbcheck.circuit.wiring import Contact, Element, Load
-from rpbcheck.circuit.wording import either, element_text
+from rpbcheck.circuit.wording import either, element_text, shown_dotted
 from rpbcheck.language import tr
 
 _ARMATURE_ENDS = (("up", "down"), ("n", "r"))
@@ -152,7 +152,7 @@ def _reused_groups(circuit: Circuit, contacts: Sequence[Contact]) -> Iterator[Fi
                 name=contacts[0].part,
                 message=tr(
                     "The contact {text} is wired {count} times over.",
-                    text=places[0].text,
+                    text=shown_dotted(places[0].text),
                     count=len(places),
                 ),
                 location=places[1].location,

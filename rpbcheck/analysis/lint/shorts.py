@@ -11,7 +11,7 @@ from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Supply
 from rpbcheck.circuit.runs import Run
 from rpbcheck.circuit.wiring import Contact, Element, Load
-from rpbcheck.circuit.wording import listed
+from rpbcheck.circuit.wording import listed, shown_dotted
 from rpbcheck.language import tr
 from rpbcheck.results.story import Story
 from rpbcheck.results.verdicts import EvidenceError
@@ -38,7 +38,9 @@ def short_finding(circuit: Circuit, run: Run, story: Story) -> tuple[Finding, c.
     else:
         message = tr("The supply {names} can be shorted", names=listed(supplies))
     if places:
-        message += tr(" through {names}", names=listed([place.text for place in places]))
+        message += tr(
+            " through {names}", names=listed([shown_dotted(place.text) for place in places])
+        )
     if faults:
         message = tr("{message}, with the fault {names}.", message=message, names=listed(faults))
     else:

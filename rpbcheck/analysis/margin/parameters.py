@@ -16,6 +16,7 @@ from rpbcheck.circuit.source import InputError, Location, Notice
 from rpbcheck.circuit.wording import shown_unit
 from rpbcheck.language import tr
 from rpbcheck.netlist import load, resolve_name
+from rpbcheck.netlist.keywords import KEYWORDS
 
 # Units are made of V, ohm and ms, so "ms/ohm" is a capacitance and "V/ohm" is a current.
 _ATTRIBUTES = {"V": "volts", "ohm": "resistance", "ms/ohm": "capacitance"}
@@ -250,6 +251,9 @@ def parameters_named(circuit: Circuit, name: str, overrides: Mapping[str, str]) 
         stated = TimeRange(each.value, each.value)
         named[each.name] = [NamedConstant(each.name, each.location, stated, each.unit, overrides)]
     sought = name.replace(" ", "").replace(":", ".")
+    owner, _, attribute = sought.partition(".")
+    if attribute in KEYWORDS:
+        sought = f"{owner}.{KEYWORDS[attribute]}"
     _refuse_unequal_windings(circuit, sought)
     found = named[resolve_name(sought, named, tr("constant or time"), Location(circuit.path))]
     if found[0].stated.low < 0:

@@ -286,9 +286,9 @@ class _Search:
                 self._queue_first_step(round, fix)
         self._observer.working(
             tr(
-                "edits tried: {replayed}; properties mended: {mended} of {defects}",
+                "edits tried: {replayed}; properties fixed: {fixed} of {defects}",
                 replayed=self._outcomes.total(),
-                mended=len(round.names - round.unfixed),
+                fixed=len(round.names - round.unfixed),
                 defects=len(round.names),
             )
         )

@@ -16,7 +16,7 @@ from rpbcheck.language import tr
 from rpbcheck.netlist import load
 from rpbcheck.netlist.decoding import read_bytes, tidy
 from rpbcheck.netlist.keywords import DECLARATION, asks_for_russian
-from rpbcheck.netlist.syntax import parse_file
+from rpbcheck.netlist.syntax import first_token, parse_file
 
 _ENCODINGS = (
     "utf-8",
@@ -171,7 +171,7 @@ def _check_same_circuit(draft: Draft, text: str, target: str) -> None:
 
 def _without_title(text: str, path: str) -> str:
     """Comments out the title of an included file, since only the outermost title counts."""
-    titles = [each.children[0] for each in parse_file(text, path).children if each.rule == "title"]
+    titles = [first_token(each) for each in parse_file(text, path).children if each.rule == "title"]
     starts = (text.rfind("\n", 0, each.start_pos) + 1 for each in titles)
     return spliced(text, [Splice(each, each, "# ") for each in starts]).rstrip("\n")
 

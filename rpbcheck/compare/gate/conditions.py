@@ -7,7 +7,7 @@ from rpbcheck.circuit import conditions as c
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
 from rpbcheck.circuit.wiring import Load
-from rpbcheck.circuit.wording import condition_text
+from rpbcheck.circuit.wording import shown_condition
 from rpbcheck.language import tr
 
 
@@ -101,12 +101,12 @@ class ConditionTranslator:
                 own = self._positions.get((part, common_position(self._source, part, position)))
                 if own and part not in self._unwired:
                     return c.At(part, own)
-                raise MissingPartError(condition_text(self._source, condition))
+                raise MissingPartError(shown_condition(self._source, condition))
             case c.Current(load, winding):
                 load = self._renamed_loads.get(load, load)
                 if (load, winding) in self._loads or (load in self._declared_only and winding == 1):
                     return c.Current(load, winding)
-                raise MissingPartError(condition_text(self._source, condition))
+                raise MissingPartError(shown_condition(self._source, condition))
             case c.Named(name):
                 return c.Named(self._define(name))
         return c.with_operands(condition, map(self.translate, c.operands_of(condition)))

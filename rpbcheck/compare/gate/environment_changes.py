@@ -15,7 +15,14 @@ from rpbcheck.circuit.parts import (
     Process,
     ProcessMove,
 )
-from rpbcheck.circuit.wording import condition_text, listed, part_text, time_text
+from rpbcheck.circuit.wording import (
+    listed,
+    part_text,
+    shown_condition,
+    shown_fault,
+    shown_position,
+    time_text,
+)
 from rpbcheck.compare.gate.conditions import ConditionIds, ConditionTranslator, rewording
 from rpbcheck.compare.gate.fault_mapping import effect_of, map_old_faults
 from rpbcheck.compare.gate.old_environment import (
@@ -63,10 +70,10 @@ class EnvironmentChanges:
         )
         for name, assumption in new.assumptions.items():
             if after[name] not in before.values():
-                wording = condition_text(new, assumption.condition)
+                wording = shown_condition(new, assumption.condition)
                 text = tr("assumption {name} is new: {wording}", name=name, wording=wording)
                 if name in before:
-                    was = condition_text(old, old.assumptions[name].condition)
+                    was = shown_condition(old, old.assumptions[name].condition)
                     text = tr(
                         "assumption {name} {rewording}",
                         name=name,
@@ -84,7 +91,7 @@ class EnvironmentChanges:
         old, new = self._old, self._new
         for name, was in self._old_faults.items():
             if name not in new.faults:
-                text = tr("fault {name} is removed: {text}", name=name, text=was.text)
+                text = tr("fault {name} is removed: {text}", name=name, text=shown_fault(was.text))
                 if not any(effect_of(self._overlay, was)):
                     text = tr("fault {name} is removed, with the wiring that it struck", name=name)
                 yield self._weakening("fault", was, text)
@@ -97,7 +104,9 @@ class EnvironmentChanges:
         for name, fault in new.faults.items():
             if name not in old.faults:
                 yield self._weakening(
-                    "fault", fault, tr("fault {name} is new: {text}", name=name, text=fault.text)
+                    "fault",
+                    fault,
+                    tr("fault {name} is new: {text}", name=name, text=shown_fault(fault.text)),
                 )
         if old.faults and old.fault_limit != new.fault_limit:
             before, after = (
@@ -123,7 +132,11 @@ class EnvironmentChanges:
             self._condition_ids.of(self._new, now.onset),
         )
         if effect_of(self._overlay, was) != effect_of(self._overlay, now) or len(set(onsets)) > 1:
-            where = tr("it is now {text}, not {other}", text=now.text, other=was.text)
+            where = tr(
+                "it is now {text}, not {other}",
+                text=shown_fault(now.text),
+                other=shown_fault(was.text),
+            )
             changes += (tr("it strikes at another place") if now.text == was.text else where,)
         return changes
 
@@ -193,6 +206,6 @@ def _kind(part: Declared) -> str:
 def _input_attributes(switch: Input) -> dict[str, str]:
     return {
         tr("hold"): time_text(switch.hold_ms),
-        tr("its start"): switch.start,
+        tr("its start"): shown_position(switch.start),
         tr("its list of positions"): " ".join(switch.positions),
     }

@@ -13,7 +13,7 @@ from rpbcheck.check.positions import own_positions
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.wording import condition_text
+from rpbcheck.circuit.wording import shown_claim
 from rpbcheck.compare.gate.classification import Answers, Classifier
 from rpbcheck.compare.gate.conditions import (
     ConditionIds,
@@ -41,7 +41,7 @@ from rpbcheck.compare.outcome import PropertyDiff, Weakening
 from rpbcheck.compare.wiring.amendments import compare_wiring
 from rpbcheck.compare.wiring.declarations import attribute_changes
 from rpbcheck.compare.wiring.overlay import Overlay
-from rpbcheck.language import tr
+from rpbcheck.language import keyword, tr
 from rpbcheck.results.verdicts import FileResult, PropertyResult
 from rpbcheck.verification import Options, properties_of
 from rpbcheck.verification.vacuity.stalls import NEVER_SETTLES
@@ -190,9 +190,9 @@ class Questions:
                     else tr("is removed")
                 )
             elif old_id != id_of(new, now):
-                before = condition_text(old, was.condition)
-                after = condition_text(new, now.condition)
-                text = rewording(f"{was.kind} {before}", f"{now.kind} {after}")
+                before = f"{keyword(was.kind)} {shown_claim(old, was)}"
+                after = f"{keyword(now.kind)} {shown_claim(new, now)}"
+                text = rewording(before, after)
             else:
                 continue
             yield Weakening(

@@ -16,7 +16,7 @@ from rpbcheck.circuit.wording import figure_text, part_text
 from rpbcheck.compare.outcome import Weakening
 from rpbcheck.compare.wiring.declarations import kind_of
 from rpbcheck.compare.wiring.overlay import Overlay
-from rpbcheck.language import tr
+from rpbcheck.language import keyword, tr
 
 Part = Supply | Relay | Device
 
@@ -110,10 +110,11 @@ class Tolerances:
             if getattr(was, attribute) == getattr(now, attribute):
                 continue
             self._old_relays[now.name] = was
+            word = keyword(attribute)
             if getattr(now, attribute):
-                text = tr("it now has `{attribute}`, which changes `settled`", attribute=attribute)
+                text = tr("it now has `{attribute}`, which changes `settled`", attribute=word)
             else:
-                text = tr("it has lost `{attribute}`, which changes `settled`", attribute=attribute)
+                text = tr("it has lost `{attribute}`, which changes `settled`", attribute=word)
             self._record(now, text)
 
     def restored(self, names: Container[str]) -> Circuit:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from rpbcheck.circuit.graphs import Classes
 from rpbcheck.circuit.wiring import Load
-from rpbcheck.circuit.wording import element_text, listed
+from rpbcheck.circuit.wording import listed, shown_element
 from rpbcheck.compare.outcome import Amendment, AmendmentKind, Stroke, WiringDiff
 from rpbcheck.compare.wiring.declarations import declaration_amendments
 from rpbcheck.compare.wiring.network import Component, Ends, FoldedWiring, Group
@@ -282,7 +282,7 @@ def _bare_wire(
 def _junction_text(overlay: Overlay, kept: Sequence[int]) -> str:
     """Names a junction by its elements, as in "the end of X" or "the junction of X, !Y"."""
     circuit = overlay.old.circuit
-    names = ", ".join(element_text(circuit, circuit.wiring[index]) for index in sorted(kept)[:3])
+    names = ", ".join(shown_element(circuit, circuit.wiring[index]) for index in sorted(kept)[:3])
     return names and (
         tr("the junction of {names}", names=names)
         if len(kept) > 1

@@ -6,7 +6,14 @@ from fractions import Fraction
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import ANY_TIME, Device, Relay, SecondWinding, Supply, TimeRange
-from rpbcheck.circuit.wording import figure_text, listed, part_text, range_text, value_text
+from rpbcheck.circuit.wording import (
+    figure_text,
+    listed,
+    part_text,
+    range_text,
+    shown_position,
+    value_text,
+)
 from rpbcheck.compare.outcome import Amendment
 from rpbcheck.language import term, tr
 
@@ -78,7 +85,7 @@ def _attributes(part: Relay | Device) -> dict[str, str]:
         term("pick"): times_text(part.pick),
         term("drop"): times_text(part.drop),
         tr("transit"): times_text(part.transit) if part.transit else tr("none"),
-        tr("the starting position"): listed([term(start) for start in starts]),
+        tr("the starting position"): listed([shown_position(start) for start in starts]),
         tr("resistance"): resistance,
         tr("pickup"): pickup,
         tr("release"): release,

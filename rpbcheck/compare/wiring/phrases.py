@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rpbcheck.circuit.wiring import Contact, Fuse, Load, Wire
-from rpbcheck.circuit.wording import counted, element_text, listed, part_text, written_text
+from rpbcheck.circuit.wording import counted, listed, part_text, shown_element, written_text
 from rpbcheck.compare.wiring.network import FoldedWiring, Group
 from rpbcheck.language import marked, tr
 
@@ -24,9 +24,9 @@ def element_name(network: FoldedWiring, index: int) -> str:
     if isinstance(element, Contact):
         if element.part in circuit.relays and not element.negated:
             return tr(_RELAY_CONTACTS[element.position], part=element.part)
-        return tr("contact {element}", element=element_text(circuit, replace(element, group=None)))
+        return tr("contact {element}", element=shown_element(circuit, replace(element, group=None)))
     if isinstance(element, Wire):
-        return tr("wire {element}", element=element_text(circuit, element))
+        return tr("wire {element}", element=shown_element(circuit, element))
     if isinstance(element, Fuse) or element.name in circuit.devices:
         return part_text(circuit.devices[element.name].kind, element.name)
     return (

@@ -16,7 +16,7 @@ from rpbcheck.circuit.rack import RackWire, Terminal
 from rpbcheck.circuit.source import NOWHERE
 from rpbcheck.circuit.terminals import terminal_numbers
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire, part_of
-from rpbcheck.circuit.wording import element_text, place_text
+from rpbcheck.circuit.wording import place_text, shown_element
 from rpbcheck.compare.outcome import Deviation
 from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import tr
@@ -116,14 +116,14 @@ class Layout:
         element = self.circuit.wiring[index]
         left, right = (Terminal(part_of(element), f"{version} {index} {end}") for end in "ab")
         name, place = (
-            element_text(self.circuit, element),
+            shown_element(self.circuit, element),
             place_text(element.location, self.circuit.path),
         )
         alike = [
             number
             for number, each in enumerate(self.circuit.wiring)
             if (each.location.line, part_of(each)) == (element.location.line, part_of(element))
-            and element_text(self.circuit, each) == name
+            and shown_element(self.circuit, each) == name
             and place_text(each.location, self.circuit.path) == place
         ]
         name = f"{name} #{alike.index(index) + 1}" if len(alike) > 1 else name

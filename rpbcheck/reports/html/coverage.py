@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rpbcheck.analysis.coverage import ContactCoverage, Coverage
-from rpbcheck.circuit.wording import element_text
+from rpbcheck.circuit.wording import shown_element
 from rpbcheck.drawing.markup import Content, tag
 from rpbcheck.drawing.sheets import Branch, sheets_of
 from rpbcheck.language import marked, tr
@@ -22,7 +22,7 @@ from rpbcheck.results.verdicts import overall
 _BADGE_COLOURS = {"held": "proved", "unheld": "violated", "undecided": "unknown", "inert": "plain"}
 
 _LEGEND = marked(
-    "A solid frame marks a contact that no property holds in full, a dashed "
+    "A solid frame marks a contact that no property covers in full, a dashed "
     "one a contact on which no load ever depends, and a dotted one a contact "
     "that is undecided."
 )
@@ -36,7 +36,7 @@ def coverage_page(coverage: Coverage) -> str:
     def row(each: ContactCoverage) -> list[Content]:
         return [
             badge(_BADGE_COLOURS[each.status], status_text(each)),
-            tag("code", element_text(circuit, each.contact)),
+            tag("code", shown_element(circuit, each.contact)),
             place(each.contact.location, circuit.path),
             finding_text(circuit, each),
         ]
@@ -67,7 +67,11 @@ def coverage_page(coverage: Coverage) -> str:
         section(
             tr("Contacts"),
             table(headings, map(row, noteworthy.values())),
-            fold(tr("Held ({count})", count=len(covered)), table(headings, covered), unfolded=False)
+            fold(
+                tr("Covered ({count})", count=len(covered)),
+                table(headings, covered),
+                unfolded=False,
+            )
             if covered
             else None,
         ),

@@ -12,7 +12,7 @@ from rpbcheck.circuit.wording import counted, listed
 from rpbcheck.drawing.markup import Content, Markup, svg, tag
 from rpbcheck.drawing.pages import PIXELS_IN_A_MM
 from rpbcheck.drawing.paper import Imprint
-from rpbcheck.language import tr
+from rpbcheck.language import catalogue, tr
 from rpbcheck.reports.html.page import fold, page
 from rpbcheck.reports.table_reading import unchecked_in
 from rpbcheck.reports.terminal import NARROWED, narrowed_lines
@@ -93,7 +93,10 @@ def left_open_in(results: Sequence[FileResult]) -> list[str]:
         if warning.code in INCOMPLETE_TABLE
     ]
     principles = [
-        gap for circuit in circuits for table in circuit.tables for gap in unchecked_in(table)
+        gap
+        for circuit in circuits
+        for table in circuit.tables
+        for gap in unchecked_in(circuit, table)
     ]
     narrowed = [line for result in results for line in narrowed_lines(result)]
     return [
@@ -203,7 +206,10 @@ def _signatures() -> Markup:
     head = tag(
         "tr",
         tag("td"),
-        (tag("th", text, scope="col") for text in (tr("Name"), tr("Signature"), tr("Date"))),
+        (
+            tag("th", text, scope="col")
+            for text in (catalogue().pgettext("of a person", "Name"), tr("Signature"), tr("Date"))
+        ),
     )
     roles = (tr("Prepared by"), tr("Checked by"), tr("Approved by"))
     rows = (tag("tr", tag("th", text, scope="row"), [tag("td")] * 3) for text in roles)

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from rpbcheck.analysis.faults import Analysis, CutSet, Effects, PropertyOutcome, verdict_of
 from rpbcheck.analysis.faults.grouping import FaultGroup, Grouper
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.wording import time_text
+from rpbcheck.circuit.wording import shown_fault, time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
 from rpbcheck.drawing.paper import UNDATED, Imprint
 from rpbcheck.language import term, tr
@@ -70,7 +70,7 @@ class _Page:
         dangers = detection_words.dormant_dangers(analysis)
         dormant = [words.group_text(circuit, each.group) for each in dangers]
         detections = (analysis.detections or {}).items()
-        undetected = [name for name, each in detections if each.kind == "undecided"]
+        undetected = [shown_fault(name) for name, each in detections if each.kind == "undecided"]
         cover = Cover(
             kind=tr("Failure analysis"),
             title=circuit.title or circuit.path,

@@ -6,9 +6,9 @@ from pathlib import PurePath
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
-from rpbcheck.circuit.wording import condition_text, listed, range_text, time_text
+from rpbcheck.circuit.wording import listed, range_text, shown_condition, shown_fault, time_text
 from rpbcheck.drawing.markup import Content, Markup, join, tag
-from rpbcheck.language import term, tr
+from rpbcheck.language import keyword, term, tr
 from rpbcheck.reports.html.page import fold, link, place, remark, table
 from rpbcheck.reports.table_reading import UNCHECKED, column_rows, sheet_text, unchecked_in
 from rpbcheck.reports.terminal import statement_text
@@ -38,7 +38,7 @@ def _route_tables(circuit: Circuit) -> Iterator[Markup]:
         for reading in route_table.sheets:
             rows = table([tr("Column"), tr("Taken for"), tr("Heading")], column_rows(reading))
             yield fold(sheet_text(route_table, reading), rows, unfolded=True)
-        if unchecked := unchecked_in(route_table):
+        if unchecked := unchecked_in(circuit, route_table):
             items = (tag("li", f"{gap.principle}: ", tag("code", gap.lines)) for gap in unchecked)
             yield fold(tr(UNCHECKED), tag("ul", items), unfolded=True)
 
@@ -58,27 +58,27 @@ def _line(text: str) -> Markup:
 
 def _premises(circuit: Circuit) -> Iterator[list[Content]]:
     for assumption in circuit.assumptions.values():
-        says = tag("code", condition_text(circuit, assumption.condition))
+        says = tag("code", shown_condition(circuit, assumption.condition))
         yield [term("assumption"), assumption.name, says, place(assumption.location, circuit.path)]
     for fault in circuit.faults.values():
-        words = fault.text
+        words = shown_fault(fault.text)
         if fault.permanent:
-            words += " permanent"
+            words += f" {keyword('permanent')}"
         if fault.lasts.low or fault.lasts.high is not None:
-            words += f" lasts {range_text(fault.lasts)}"
+            words += f" {keyword('lasts')} {range_text(fault.lasts)}"
         yield [term("fault"), fault.name, tag("code", words), place(fault.location, circuit.path)]
     if circuit.faults and circuit.fault_limit is not None:
         yield [
             tr("faults"),
             None,
-            tag("code", f"at most {circuit.fault_limit}"),
+            tag("code", f"{keyword('at most')} {circuit.fault_limit}"),
             None,
         ]
     inputs_by_limits: dict[str, list[str]] = {}
     for switch in circuit.inputs.values():
-        limits = f"hold {time_text(switch.hold_ms)} " if switch.hold_ms else ""
+        limits = f"{keyword('hold')} {time_text(switch.hold_ms)} " if switch.hold_ms else ""
         if switch.when_settled:
-            limits += "when settled"
+            limits += f"{keyword('when')} {keyword('settled')}"
         if limits:
             inputs_by_limits.setdefault(limits, []).append(switch.name)
     for limits, names in inputs_by_limits.items():

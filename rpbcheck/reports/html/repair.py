@@ -23,7 +23,7 @@ def repair_page(found: Repair, imprint: Imprint) -> str:
         title=circuit.title or circuit.path,
         checked=size_text(circuit),
         result=badge(_TONES[found.outcome], words.outcome_text(found)),
-        findings=[*named_list(tr("To mend"), words.defect_names(found)), words.effort_text(found)],
+        findings=[*named_list(tr("To fix"), words.defect_names(found)), words.effort_text(found)],
         left_open=[tr(words.CAVEAT)],
         circuits=[circuit],
         is_folded=True,

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
-from rpbcheck.circuit.wording import part_text
+from rpbcheck.circuit.wording import part_text, shown_fault
 from rpbcheck.drawing.history import History
 from rpbcheck.drawing.layout import lay_out
 from rpbcheck.drawing.legend import legend
@@ -37,7 +37,8 @@ class SheetSet:
     def figure(self, sheet: Sheet, history: History | None = None, label: str = "") -> Markup:
         layout = self._layout(sheet)
         faults = "; ".join(
-            f"{part_text('fault', name)}: {fault.text}" for name, fault in sheet.faults.items()
+            f"{part_text('fault', shown_fault(name))}: {shown_fault(fault.text)}"
+            for name, fault in sheet.faults.items()
         )
         caption = tag("figcaption", label, tag("b", sheet.title), faults and tag("span", faults))
         size = f"--width:{layout.width}px;--height:{layout.height}px"

@@ -16,7 +16,13 @@ from rpbcheck.circuit.influence import DependencyGraph
 from rpbcheck.circuit.parts import Property, Relay
 from rpbcheck.circuit.source import Location
 from rpbcheck.circuit.wiring import Load
-from rpbcheck.circuit.wording import condition_text, listed, part_text, winding_text
+from rpbcheck.circuit.wording import (
+    listed,
+    part_text,
+    shown_condition,
+    shown_position,
+    winding_text,
+)
 from rpbcheck.language import catalogue, marked, tr
 from rpbcheck.logic.gates import FALSE, TRUE, Lit, negate
 from rpbcheck.model.translate import Translation
@@ -110,7 +116,7 @@ def _premise_probe(goal: c.Condition, thing: str, location: Location, subject: s
 
 
 def _can_hold(circuit: Circuit, goal: c.Condition, location: Location, subject: str = "") -> Probe:
-    thing = tr("the condition `{condition}`", condition=condition_text(circuit, goal))
+    thing = tr("the condition `{condition}`", condition=shown_condition(circuit, goal))
     return _premise_probe(goal, thing, location, subject)
 
 
@@ -127,7 +133,7 @@ def _event_probes(circuit: Circuit, subject: Property) -> Iterator[Probe]:
     for event, suffices in _events_in(circuit, goal_of(subject)):
         part = event.operand.part if isinstance(event.operand, c.At) else ""
         if not suffices and len(atoms_of(circuit, subject)) > 1:
-            thing = tr("the event `{event}`", event=condition_text(circuit, event))
+            thing = tr("the event `{event}`", event=shown_condition(circuit, event))
             yield Probe(event, _PREMISE_NEVER_HOLDS, part, thing, tr("happen"), subject.location)
         else:
             before = event.operand if isinstance(event, c.Falls) else c.Not(event.operand)
@@ -175,7 +181,7 @@ def _condition_probes(circuit: Circuit, subject: Property) -> list[Probe]:
     """Returns the probes for the premises in the property, and for the parts that it names."""
     probes: dict[Goal, Probe] = {}
     if response := subject.response:
-        text = condition_text(circuit, response.cause)
+        text = shown_condition(circuit, response.cause)
         thing = tr("the left side of `leads to`, {condition},", condition=text)
         probes[response.cause] = _premise_probe(response.cause, thing, subject.location, "cause")
     for part in c.walk(subject.condition, circuit.defines):
@@ -248,7 +254,7 @@ def _subcondition_probes(circuit: Circuit, part: c.Condition, subject: Property)
             if isinstance(conclusion, c.Implies):
                 goals.append(c.And((premise, conclusion.premise)))
             for goal in goals:
-                text = condition_text(circuit, goal)
+                text = shown_condition(circuit, goal)
                 thing = tr("the left side of `implies`, {condition},", condition=text)
                 yield _premise_probe(goal, thing, location)
         case c.At(name, position) if name in circuit.relays:
@@ -287,7 +293,11 @@ def _load_probes(circuit: Circuit, load: c.Current, location: Location) -> Itera
 def _position_probes(circuit: Circuit, at: c.At, subject: Property) -> Iterator[Probe]:
     """Yields a probe that an input or a process reaches the position, or leaves its first."""
     # The `Or` keeps this goal distinct from a premise with the same condition.
-    name, goal, verb = at.part, c.Or((at,)), tr("reach {position}", position=at.position)
+    name, goal, verb = (
+        at.part,
+        c.Or((at,)),
+        tr("reach {position}", position=shown_position(at.position)),
+    )
     if switch := circuit.inputs.get(name):
         if not switch.when_settled and not circuit.assumptions:
             return  # Nothing can keep this input from moving.
@@ -299,9 +309,9 @@ def _position_probes(circuit: Circuit, at: c.At, subject: Property) -> Iterator[
             # The property forbids this state, so it is enough to reach a state just before it.
             before = dict.fromkeys(m.source for m in process.moves if m.target == at.position)
             goal = c.Or(tuple(c.At(name, state) for state in before))
-            verb = tr("come to a move into {position}", position=at.position)
+            verb = tr("come to a move into {position}", position=shown_position(at.position))
     if at.position == start:
-        goal, verb = c.Or((c.Not(at),)), tr("leave {start}", start=start)
+        goal, verb = c.Or((c.Not(at),)), tr("leave {start}", start=shown_position(start))
     yield Probe(goal, "position-never-reached", name, thing, verb, subject.location)
 
 
