@@ -124,7 +124,7 @@ def command(
 
     log = JsonLog() if output_format == "json" else TextLog(console.stdout(), circuit)
     if isinstance(log, TextLog):
-        terminal.show_heading(console.stdout(), circuit)
+        terminal.show_heading(console.stdout(), circuit, with_tables=False)
     try:
         simulation = Simulation(
             circuit, properties_of(circuit), log.add, speed, saved.run.values if saved else ()

@@ -155,6 +155,8 @@ def _name(snapshot: Snapshot, index: int) -> str:
     text = written_text(snapshot.simulator.circuit, network.elements[index])
     if index in network.added_by:
         return tr("fault {laid_by}", laid_by=shown_fault(network.added_by[index]))
+    if faults and network.elements[index].for_fault:
+        return tr("fault {laid_by}", laid_by=shown_fault(faults[0]))
     return (
         tr("{text} (fault {faults})", text=text, faults=shown_fault(faults[0])) if faults else text
     )

@@ -24,7 +24,7 @@ MAX_LISTED_ERRORS = 100
 
 
 def show_programme(screen: Screen, programme: Programme) -> None:
-    show_heading(screen, programme.new)
+    show_heading(screen, programme.new, with_tables=programme.old is None)
     tables = Tables(programme)
     shown = [*tables.work_and_tests(), tables.error_counts()]
     if len(programme.errors) <= MAX_LISTED_ERRORS:

@@ -77,6 +77,12 @@ def caveats(programme: Programme) -> Iterator[str]:
         yield tr("The time ran out, so the tests are not complete.")
     elif not programme.steps:
         yield tr("There are no tests: no state of rest was proved after the supply is turned on.")
+    for wire in programme.doubtful_wires:
+        yield tr(
+            "Correct the list before the work: the wire from {one} to {other} is unclear.",
+            one=programme.label(wire.one),
+            other=programme.label(wire.other),
+        )
     if programme.old and programme.old_fails_at is None:
         yield tr("No step is known to fail on the old circuit.")
     if programme.not_shown:

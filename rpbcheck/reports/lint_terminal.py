@@ -25,7 +25,9 @@ from rpbcheck.results.verdicts import overall
 
 def show_result(screen: Screen, result: LintResult) -> None:
     circuit = result.circuit
-    show_heading(screen, replace(circuit, warnings=tuple(other_warnings(circuit))))
+    show_heading(
+        screen, replace(circuit, warnings=tuple(other_warnings(circuit))), with_tables=False
+    )
     for finding in result.findings:
         screen.line()
         _show_finding(screen, circuit, finding)

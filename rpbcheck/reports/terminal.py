@@ -34,9 +34,10 @@ _MAX_NAME_WIDTH = 40
 _MAX_FAULTS_PER_ROW = 2
 
 
-def show_heading(screen: Screen, circuit: Circuit) -> None:
+def show_heading(screen: Screen, circuit: Circuit, *, with_tables: bool = True) -> None:
     screen.line((circuit.path, "bold"), f": {circuit.title}" if circuit.title else "")
-    show_tables(screen, circuit)
+    if with_tables:
+        show_tables(screen, circuit)
     show_warnings(screen, circuit.warnings, indent=2)
 
 

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from rpbcheck import tuning
+from rpbcheck.analysis.faults import periodic_tests
 from rpbcheck.analysis.faults.detection import Detector
 from rpbcheck.workers.pool import open_pool
 from tests.analysis.campaigns import TWO_LOCKS, analysed, cut_sets_in
@@ -189,3 +190,23 @@ def test_an_incomplete_top_gate_is_marked():
     rpbcheck("faults", "c.net", "--timeout", 0.0001, "--open-psa=t.xml")
     marks = ElementTree.parse("t.xml").iterfind(".//attribute[@name='complete']")
     assert {each.get("value") for each in marks} == {"false"}
+
+
+def test_a_periodic_test_waits_for_the_points():
+    circuit = circuit_of("""supply B N
+input Key hold 1s
+relay RK pick 50ms..100ms drop 10ms..60ms
+process Points {
+  normal -> mid when Key after 100ms..200ms
+  mid -> reverse when Key after 2s..3s
+}
+B -- Key -- Points.reverse -- [RK] -- N
+fault early: closed Points.reverse
+fault never_up: open [RK]
+""")
+    finder = periodic_tests.TestFinder(circuit, 0)
+    # The two circuits differ only while the points move, which a tester cannot rely on.
+    assert finder.find(circuit.faults["early"], []) is None
+    test = finder.find(circuit.faults["never_up"], [])
+    assert [each.part for each in test.actions if each.part] == ["Key"]
+    assert sum(each.wait_ms for each in test.actions) > 3200

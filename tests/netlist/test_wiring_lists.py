@@ -184,11 +184,47 @@ def test_diff_says_whether_a_list_is_wired_as_designed():
     assert "not wired as designed" in rpbcheck("diff", "design.net", "amended.net", "-j1").out
 
 
-def test_the_gate_notices_a_changed_workbook():
-    write(WIRES, kind="xlsx")
+def commit_everything():
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
     for words in (["init"], ["add", "."], [*identity, "commit", "-m", "Add"]):
         subprocess.run(["git", *words], check=True, capture_output=True)
+
+
+def test_the_gate_notices_a_changed_workbook():
+    write(WIRES, kind="xlsx")
+    commit_everything()
     assert rpbcheck("diff", "--git", "HEAD", "-j1").code == 0
     write(replaced(WIRES, A_12="A 13"), kind="xlsx")
     assert rpbcheck("diff", "--git", "HEAD", "-j1").code == 1
+
+
+def test_the_gate_skips_an_included_file_with_no_wiring():
+    shutil.copytree(RACK, ".", dirs_exist_ok=True)
+    commit_everything()
+    Path("parts.net").write_bytes(Path("parts.net").read_bytes() + b"# A comment.\n")
+    files = rpbcheck("diff", "--git", "HEAD", "-j1", "--format=json").json["files"]
+    assert sorted(each["new"] for each in files) == ["amended.net", "design.net", "original.net"]
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        ([["B", "L1"], ["L1", "K 21"], ["K 22", "A 21"], ["A 22", "X1-1"]], "and not as L 1"),
+        ([["B", "Z 11"], ["Z 11", "B"], ["N", "Z 12"], ["Z 12", "N"]], "Z is wired like a relay"),
+    ],
+)
+def test_a_mistyped_terminal_on_two_wires_is_not_a_plain_point(extra, words):
+    write([*WIRES, *extra])
+    (warning,) = load("c.net").warnings
+    assert (warning.code, words in warning.message) == ("no-such-terminal", True)
+
+
+def test_a_new_wire_that_leads_nowhere_passes_no_check():
+    shutil.copytree(RACK, ".", dirs_exist_ok=True)
+    Path("new.csv").write_text(Path("amended.csv").read_text() + "B,Grn 1,\n")
+    Path("new.net").write_text(
+        Path("amended.net").read_text("utf-8").replace("amended.csv", "new.csv"), "utf-8"
+    )
+    assert rpbcheck("diff", "amended.net", "new.net", "-j1").code == 3
+    assert rpbcheck("commission", "amended.net", "new.net").code == 3
+    assert deviations("design.net", "new.net") == [("extra", "B", "Grn 1", 24)]

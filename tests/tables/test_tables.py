@@ -246,3 +246,10 @@ def test_a_changed_table_alone_is_put_to_the_gate(capsys):
     loaded(CLEAN.replace("Н_2;Н;-1;СП;2П;\n", ""))
     assert main(["diff", "--git", "HEAD", "--format", "json", "-j", "1"]) == 1
     assert "Н_2_vacant" in json.dumps(json.loads(capsys.readouterr().out), ensure_ascii=False)
+
+
+def test_a_route_with_its_points_left_out_is_named_and_blank_in_the_grid():
+    circuit = loaded(CLEAN.replace(";-1;", ";;"))
+    assert "table-no-points" in [each.code for each in circuit.warnings]
+    cells = circuit.tables[0].cells
+    assert (("Н_1", "points") in cells, ("Н_2", "points") in cells) == (True, False)

@@ -9,8 +9,8 @@ from rpbcheck.analysis.commission.manual import ManualCheck
 from rpbcheck.analysis.commission.routes import RouteCheck
 from rpbcheck.analysis.operating import Action, Reading
 from rpbcheck.circuit.circuit import Circuit
-from rpbcheck.circuit.rack import Terminal
-from rpbcheck.compare.wiring.terminals import Work
+from rpbcheck.circuit.rack import RackWire, Terminal
+from rpbcheck.compare.wiring.terminals import Work, is_doubtful
 
 
 @dataclass(slots=True)
@@ -49,7 +49,12 @@ class Programme:
 
     @property
     def is_complete(self) -> bool:
-        return bool(self.steps) and not self.ran_out
+        return bool(self.steps) and not self.ran_out and not self.doubtful_wires
+
+    @property
+    def doubtful_wires(self) -> list[RackWire]:
+        """The fitter may read such a new wire differently from rpbcheck."""
+        return [each for each in self.work.laid if self.old and is_doubtful(self.new, each)]
 
     def label(self, terminal: Terminal) -> str:
         return self.labels.get(terminal) or self.work.label(terminal)

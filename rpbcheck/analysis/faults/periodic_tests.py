@@ -18,8 +18,9 @@ from rpbcheck.analysis.faults.candidates import with_faults
 from rpbcheck.analysis.faults.detection import as_permanent
 from rpbcheck.analysis.operating import Action, Operator, Reading, readings_of
 from rpbcheck.circuit.circuit import Circuit
+from rpbcheck.circuit.conditions import TRUE, Condition
 from rpbcheck.circuit.influence import DependencyGraph
-from rpbcheck.circuit.parts import Fault
+from rpbcheck.circuit.parts import Fault, TimeRange
 from rpbcheck.circuit.runs import Run
 from rpbcheck.simulator import IllegalRun
 from rpbcheck.simulator.stepping import Speed, schedule
@@ -56,7 +57,18 @@ class TestFinder:
 
     def _script_of(self, run: Run) -> _Script:
         movable = self._sound.inputs.keys() | self._sound.processes.keys()
-        return tuple(Action(step.name, step.to) for step in run.steps if step.name in movable)
+        script = []
+        for step in (each for each in run.steps if each.name in movable):
+            process = self._sound.processes.get(step.name)
+            driven = (
+                [it for it in process.moves if _is_driven(it.when, it.after)] if process else []
+            )
+            if any(move.target == step.to for move in driven):
+                longest = sum(move.after.high or 0 for move in driven)
+                script.append(Action(wait_ms=Fraction(1000 * (longest // 1000 + 1))))
+            else:
+                script.append(Action(step.name, step.to))
+        return tuple(script)
 
     @cached_property
     def _random_scripts(self) -> list[_Script]:
@@ -81,8 +93,11 @@ class TestFinder:
         sound = self._readings_when_sound(script, "fast")
         unsound = self._readings(faulty, fault, script, "fast")
         for count, (expected, found) in enumerate(zip(sound, unsound, strict=False)):
-            if expected != found and (
-                test := self._confirmed(faulty, fault, script[:count], expected - found)
+            if (
+                expected
+                and found
+                and expected != found
+                and (test := self._confirmed(faulty, fault, script[:count], expected - found))
             ):
                 return test
         return None
@@ -92,7 +107,7 @@ class TestFinder:
     ) -> PeriodicTest | None:
         sound = self._readings_when_sound(script, "slow")
         unsound = list(self._readings(faulty, fault, script, "slow"))
-        if min(len(sound), len(unsound)) <= len(script):
+        if min(len(sound), len(unsound)) <= len(script) or not unsound[-1]:
             return None
         # A lamp is easier to see than a relay.
         certain = (differing & sound[-1]) - unsound[-1]
@@ -125,12 +140,16 @@ class TestFinder:
         with suppress(IllegalRun):
             operator = Operator(circuit, speed)
             for action in (Action(), *script):
+                if action.part and _is_under_way(operator):
+                    return
                 _carry_out(operator, action)
                 if fault and _can_begin(operator, fault):
                     _carry_out(operator, Action(fault, "present"))
                 yield self._seen(operator)
 
     def _seen(self, operator: Operator) -> set[Reading]:
+        if _is_under_way(operator):
+            return set()
         return {
             it for it in readings_of(operator.simulator) if it.part in self._lamps | self._relays
         }
@@ -144,6 +163,16 @@ def _carry_out(operator: Operator, action: Action) -> None:
     operator.settle()
 
 
+def _is_driven(when: Condition | None, times: TimeRange) -> bool:
+    """The circuit makes such a move of a process, as it throws points. A tester can only wait."""
+    return when not in (None, TRUE) and times.high is not None
+
+
+def _is_under_way(operator: Operator) -> bool:
+    due = operator.simulator.deadlines
+    return any(it.kind == "process" and _is_driven(it.when, it.times) for it in due)
+
+
 def _can_begin(operator: Operator, fault: str) -> bool:
     simulator = operator.simulator
     (move,) = simulator.plan.leaving[fault, "absent"]
@@ -154,6 +183,8 @@ def _possible_actions(operator: Operator) -> list[Action]:
     simulator = operator.simulator
     moves = [each for each in simulator.may_since if each.kind in ("input", "process")]
     actions = [Action(each.name, each.target) for each in moves]
+    if _is_under_way(operator):
+        actions = []
     if pending := schedule(simulator, "slow"):
         # A timer is running, or a process is under way. A whole number of seconds sees it out.
         seconds = (pending[-1][0] - simulator.now) // 1000 + 1

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from rpbcheck.circuit.circuit import Circuit
 from rpbcheck.circuit.parts import Property
+from rpbcheck.circuit.rack import LOST_WIRES
 from rpbcheck.circuit.routes import INCOMPLETE_TABLE
 from rpbcheck.circuit.source import Notice
 from rpbcheck.compare.gate.conditions import ConditionIds
@@ -60,17 +61,19 @@ def renamed_table_properties(
 
 
 def newly_unchecked(old: Circuit, new: Circuit) -> Iterator[Weakening]:
-    """Yields a weakening for each new kind of warning that part of a table is not checked.
+    """Yields a weakening for each new kind of warning that part of a table or list is not read.
 
     A row that has only moved does not count.
     """
     known = {_without_place(warning) for warning in old.warnings}
     first_of_code: dict[str, Notice] = {}
     for warning in new.warnings:
-        if warning.code in INCOMPLETE_TABLE and _without_place(warning) not in known:
+        if warning.code in INCOMPLETE_TABLE | LOST_WIRES and _without_place(warning) not in known:
             first_of_code.setdefault(warning.code, warning)
     for code, notice in first_of_code.items():
         text = tr("a route table is not checked in full: {warning}", warning=notice.message)
+        if code in LOST_WIRES:
+            text = tr("a wire may be read wrongly: {warning}", warning=notice.message)
         yield Weakening(kind="proof", name=code, text=text, location=notice.location, blocks=True)
 
 

@@ -120,7 +120,8 @@ class Repository:
     ) -> Iterator[Versions]:
         """Yields the two versions of a netlist, unless neither states a property.
 
-        A file that another includes counts as a circuit too, if it can be loaded by itself.
+        A file that another includes counts as a circuit too, if it has wiring and can be loaded by
+        itself.
         """
         old = new = Circuit()
         try:
@@ -133,6 +134,11 @@ class Repository:
         except InputError:
             if not is_included and (old.properties or not was_included):
                 raise
+        # Such a file only declares what the circuits that include it have in common.
+        if (is_included or was_included) and not (
+            old.wiring or new.wiring or (now and not is_included)
+        ):
+            return
         if old.properties or new.properties:
             yield Versions(old, new, old.path and f"{self.ref}:{was}", new.path)
         elif not (is_included or was_included):

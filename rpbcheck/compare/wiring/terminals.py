@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from rpbcheck.circuit.circuit import Circuit, poles_of
 from rpbcheck.circuit.graphs import Classes
-from rpbcheck.circuit.rack import RackWire, Terminal
+from rpbcheck.circuit.rack import LOST_WIRES, RackWire, Terminal
 from rpbcheck.circuit.source import NOWHERE
 from rpbcheck.circuit.terminals import terminal_numbers
 from rpbcheck.circuit.wiring import Contact, Element, Load, Wire, part_of
@@ -272,6 +272,14 @@ def _turned(pair: Pair, way: int) -> Pair:
     return pair if way > 0 else (pair[1], pair[0])
 
 
+def is_doubtful(circuit: Circuit, wire: RackWire) -> bool:
+    """Returns whether an end of a list's wire leads nowhere, or may be mistyped."""
+    if not (rack := circuit.rack):
+        return False
+    labels = {rack.labels.get(end) for end in wire.ends}
+    return any(each.code in LOST_WIRES and each.subject in labels for each in rack.slips)
+
+
 def deviations(old: Circuit, new: Circuit) -> tuple[Deviation, ...] | None:
     """Compares a wiring list with a schematic. Returns None unless there is one of each."""
     if bool(old.rack) == bool(new.rack) or not (old.wiring and new.wiring):
@@ -279,9 +287,10 @@ def deviations(old: Circuit, new: Circuit) -> tuple[Deviation, ...] | None:
     design, listed = (new, old) if old.rack else (old, new)
     found = work_between(listed, design, cores_as_wires=True)
     places = {it: design.wiring[n].location for n, pair in found.new.pairs.items() for it in pair}
+    doubtful = [each for each in found.old.wires if is_doubtful(listed, each)]
     extra = [
         Deviation(True, found.label(one), found.label(other), row)
-        for one, other, row in found.removed
+        for one, other, row in dict.fromkeys((*found.removed, *doubtful))
     ]
     missing = (
         Deviation(

@@ -19,7 +19,12 @@ from rpbcheck.netlist.lists.block import ListBlock
 from rpbcheck.netlist.lists.components import Components, as_name
 from rpbcheck.netlist.lists.ends import Ends
 from rpbcheck.netlist.lists.rows import Row, Sheet
-from rpbcheck.netlist.lists.slips import crowded_terminals, dead_ends, needless_wires
+from rpbcheck.netlist.lists.slips import (
+    crowded_terminals,
+    dead_ends,
+    doubtful_points,
+    needless_wires,
+)
 from rpbcheck.netlist.names import Namespace
 from rpbcheck.netlist.sheets import Grid
 from rpbcheck.netlist.wiring import WiringBuilder
@@ -62,6 +67,7 @@ class Assembly:
         rows_at = {each: rows for each, rows in self._rows_at.items() if each not in poles}
         slips = [
             *dead_ends(self._ends, rows_at, self._idle_terminals(names)),
+            *doubtful_points(self._ends),
             *crowded_terminals(self._ends, rows_at, self._most_wires),
             *needless_wires(self._ends, self._wires),
         ]

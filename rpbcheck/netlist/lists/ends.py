@@ -17,6 +17,7 @@ from rpbcheck.netlist.names import loose_form
 from rpbcheck.netlist.notices import error
 
 _SPLIT = re.compile(r"[ :]+|(?=[-+]$)|$")
+_CONTACT_LIKE = re.compile(r"(.+)[ :]([0-9]{1,2}[HFB]?)", re.IGNORECASE)
 _WIRED_KINDS = ("relay", "input", "process", "lamp", "resistor", "diode", "capacitor", "fuse")
 
 
@@ -97,6 +98,30 @@ class Ends:
             for part in self._directory.names.similar(as_name(name))
         )
 
+    def misspelt(self) -> Iterator[tuple[Terminal, str]]:
+        """Yields each plain point that is a part's terminal with the space left out."""
+        for terminal, label in self.labels.items():
+            for cut in range(1, len(label)) if _is_plain(terminal) else ():
+                parts = self._directory.names.similar(as_name(label[:cut]))
+                if any(terminal_of(self._circuit, part, label[cut:]) for part in parts):
+                    yield terminal, f"{label[:cut]} {label[cut:]}"
+                    break
+
+    def undeclared_relays(self) -> Iterator[tuple[Terminal, str]]:
+        """Yields the common terminal of each contact whose relay is not declared.
+
+        A strip can have the terminals 11 and 12 too, but then it also has some from 5 to 10.
+        """
+        markings = defaultdict[str, dict[str, Terminal]](dict)
+        for terminal, label in self.labels.items():
+            if _is_plain(terminal) and (match := _CONTACT_LIKE.fullmatch(label)):
+                markings[match[1]][match[2].upper()] = terminal
+        for name, own in markings.items():
+            commons = (it for it in own if it[1:] and it[-1] in "1H")
+            contacts = [it for it in commons if any(it[:-1] + end in own for end in "23FB")]
+            if contacts and not any(str(number) in own for number in range(5, 11)):
+                yield own[contacts[0]], name
+
     def node_names(self) -> dict[Terminal, str]:
         """Returns the node by which the netlist can refer to each terminal."""
         places = defaultdict(set)
@@ -112,6 +137,11 @@ class Ends:
             taken.add(loose_form(name))
             found[terminal] = f"@{name}"
         return found
+
+
+def _is_plain(terminal: Terminal) -> bool:
+    """A pole has no line break in its name, and a component's terminal has two."""
+    return not terminal.part and terminal.name.count("\n") == 1
 
 
 def _splits(text: str) -> Iterator[tuple[str, str]]:

@@ -32,6 +32,21 @@ def dead_ends(ends: Ends, rows_at: _Rows, idle: Collection[Terminal]) -> Iterato
             yield Slip(rack.WIRE_TO_NOWHERE, message, rows[0], hint=hint, subject=label)
 
 
+def doubtful_points(ends: Ends) -> Iterator[Slip]:
+    """A mistyped terminal that two wires reach would otherwise pass for a plain point."""
+    hint = tr("If it is a plain point, list it as a component of the type strip.")
+    for terminal, meant in ends.misspelt():
+        label = ends.labels[terminal]
+        message = tr(
+            "{label} is read as a plain point, and not as {meant}.", label=label, meant=meant
+        )
+        yield Slip(rack.NO_SUCH_TERMINAL, message, ends.places[terminal], hint=hint, subject=label)
+    for terminal, name in ends.undeclared_relays():
+        label = ends.labels[terminal]
+        message = tr("{name} is wired like a relay, but is not declared.", name=name)
+        yield Slip(rack.NO_SUCH_TERMINAL, message, ends.places[terminal], hint=hint, subject=label)
+
+
 def crowded_terminals(ends: Ends, rows_at: _Rows, most: Mapping[Terminal, int]) -> Iterator[Slip]:
     for terminal, rows in rows_at.items():
         if len(rows) > most[terminal] and terminal not in ends.whole_buses:

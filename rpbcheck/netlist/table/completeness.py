@@ -260,6 +260,15 @@ class CompletenessCheck:
             hint = tr("CSV keeps a merged cell's value in its first row alone: fill the others in.")
             hint = hint if is_filled["sections"] and not first.grid.sheet else ""
             self._notices.warn(codes.NO_SECTION, message, without_sections[0].location, hint)
+        with_points = {section for route in routes if route.points for section in route.sections}
+        without_points = [it for it in routes if not it.points and with_points & set(it.sections)]
+        if without_points:
+            message = tr(
+                "These routes list no points, though others over their sections do: {names}.",
+                names=listed([route.name for route in without_points]),
+            )
+            hint = tr("No points are checked for them.")
+            self._notices.warn("table-no-points", message, without_points[0].location, hint)
 
     def check_block(self, layouts: Sequence[Layout], sheets: Sequence[str]) -> None:
         """Warns about lines of the block that apply to nothing in the table."""

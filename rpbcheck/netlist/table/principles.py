@@ -139,7 +139,10 @@ class Passage:
         if request is not None and request != c.TRUE:
             unasked = c.Since(c.Not(request), c.And((self._entered, c.Not(request))))
             clears = c.Rises(self._table.clear[name])
-            text = tr("Behind a train on {name}, its signal clears only if asked again", name=name)
+            text = tr(
+                "Behind a train on {name}, its signal clears only on a new or held request",
+                name=name,
+            )
             yield Claim("stays_closed", "never", c.And((clears, unasked)), text)
         if loss_ms is not None and (breaches := unlocked + moved + conflict_set):
             text = tr(

@@ -140,6 +140,9 @@ class _PropertyBuilder:
         for route in table.routes:
             for claim in route_claims(table, route, self._names.locked, self._block):
                 self._add(route.name, claim, route.location)
+            if not route.points:
+                # This property then holds whatever the circuit does, so the grid leaves it blank.
+                del self._cells[route.name, "points"]
         is_set = {route.name: table.is_set(route) for route in table.routes}
         for one, other in self._pairs:
             self._properties.append(pair_claim(one, other, is_set).about(one.name, one.location))

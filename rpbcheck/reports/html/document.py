@@ -7,6 +7,7 @@ from textwrap import shorten
 
 from rpbcheck import __version__
 from rpbcheck.circuit.circuit import Circuit, checksum_of
+from rpbcheck.circuit.rack import LOST_WIRES
 from rpbcheck.circuit.routes import INCOMPLETE_TABLE
 from rpbcheck.circuit.wording import counted, listed
 from rpbcheck.drawing.markup import Content, Markup, svg, tag
@@ -92,6 +93,7 @@ def left_open_in(results: Sequence[FileResult]) -> list[str]:
         for warning in circuit.warnings
         if warning.code in INCOMPLETE_TABLE
     ]
+    lost = [it for circuit in circuits for it in circuit.warnings if it.code in LOST_WIRES]
     principles = [
         gap
         for circuit in circuits
@@ -106,6 +108,7 @@ def left_open_in(results: Sequence[FileResult]) -> list[str]:
         *named_list(
             tr("The route table is not checked in full"), [str(entry.location) for entry in unread]
         ),
+        *named_list(tr("Wires that may be read wrongly"), [str(it.location) for it in lost]),
         *named_list(
             tr("Principles that are not checked"), [f'"{gap.principle}"' for gap in principles]
         ),
