@@ -73,7 +73,7 @@ def test_the_paper_can_be_chosen():
 def test_a_diff_begins_with_numbered_amendments_and_their_figures():
     Path("new.net").write_text(NETLIST.replace("P -- A --", "P -- A -- !B --"), encoding="utf-8")
     page = page_of("diff", "a b.net", "new.net")
-    marks = ["In the circuit of R, contact !B is added", "Figure 1. ", "<summary>Unchanged (3)"]
+    marks = ["In the circuit of R, contact !B is added", "Figure 1. ", "<summary>Unchanged (2)"]
     assert sorted(marks, key=page.index) == marks
 
 

@@ -143,7 +143,7 @@ def test_a_story_gives_the_row():
     ],
 )
 def test_no_cell_is_lost_in_silence(rows, code):
-    write(rows, kind="xlsx")
+    write(rows, kind="ods")
     assert code in [each.code for each in load("c.net").warnings]
 
 
