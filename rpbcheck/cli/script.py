@@ -87,13 +87,14 @@ def undeclared_fault(circuit: Circuit, text: str) -> Fault:
             return in_russian[text]
         english = KEYWORDS | BUILT_IN_NAMES
         text = re.sub(r"(?<![^\s.])\w+", lambda word: english.get(word[0], word[0]), text)
-    if text not in known:
-        try:
-            return parse_fault(circuit, text)
-        except InputError:
-            # These faults have more forms than are listed, so the parser's message helps more.
-            if text.startswith(("leak", "drift", "swap")) or " and " in text:
-                raise
+    if text in known:
+        return known[text]
+    try:
+        return parse_fault(circuit, text)
+    except InputError:
+        # These faults have more forms than are listed, so the parser's message helps more.
+        if text.startswith(("leak", "drift", "swap")) or " and " in text:
+            raise
     shown = {shown_fault(name): fault for name, fault in known.items()}
     return shown[resolve_name(shown_fault(text), shown, tr("fault"))]
 

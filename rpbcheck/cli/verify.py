@@ -35,9 +35,9 @@ from rpbcheck.results.verdicts import FileResult, PropertyResult, has_strict_war
 from rpbcheck.verification import Options
 
 _MAX_UNKNOWN_ROWS = 30
+"""At most this many unknown properties of a route table get a row. Its grids show the rest."""
 _MAX_ROWS_IN_ORDER = 50
 """With more properties than this, the proved ones are listed after all that needs attention."""
-"""At most this many unknown properties of a route table get a row. Its grids show the rest."""
 
 
 @click.command()

@@ -45,10 +45,9 @@ def _show_table(screen: Screen, table: Table) -> None:
     screen.line((table.title, "bold"))
     for remark in table.remarks:
         screen.line(remark, indent=2)
-    used = [n for n in range(len(table.headings)) if any(row[n] for row in table.rows)]
-    headings: list[Cell] = [(table.headings[n], "dim") for n in used]
-    rows: list[list[Cell]] = [[row[n] for n in used] for row in table.rows]
-    screen.table([headings, *rows] if len(used) > 1 else rows, indent=2)
+    headings, *rows = table.filled_columns()
+    dimmed: list[Cell] = [(each, "dim") for each in headings]
+    screen.table([dimmed, *rows] if len(headings) > 1 else rows, indent=2)
 
 
 def script_text(programme: Programme) -> str:

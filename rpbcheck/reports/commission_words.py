@@ -57,6 +57,11 @@ class Table(NamedTuple):
     is_signed: bool = True
     """Each row has a place to sign."""
 
+    def filled_columns(self) -> list[list[str]]:
+        """Returns the headings and then the rows, without the columns that no row fills."""
+        used = [n for n in range(len(self.headings)) if any(row[n] for row in self.rows)]
+        return [[row[n] for n in used] for row in (self.headings, *self.rows)]
+
 
 def summary_text(programme: Programme) -> str:
     return tr(

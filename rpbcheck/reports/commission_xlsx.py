@@ -43,8 +43,7 @@ def programme_xlsx(programme: Programme) -> bytes:
 
 
 def _fill(sheet: Any, table: Table) -> None:
-    used = [n for n in range(len(table.headings)) if any(row[n] for row in table.rows)]
-    rows = [[row[n] for n in used] for row in (table.headings, *table.rows)]
+    rows = table.filled_columns()
     if table.is_signed:
         rows = [[*row, "" if number else tr("Signature")] for number, row in enumerate(rows)]
     widths = [

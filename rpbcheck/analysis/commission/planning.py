@@ -122,9 +122,9 @@ class Planner:
         if path is None:
             return False
         # An excited error may leave the same result, so this is tried before a step is added.
-        last, history = path[-1], self._history
+        last = path[-1]
         for error in sorted(candidates(last), key=self._numbers.__getitem__):
-            is_found = self._wrong_readings(error, last, history, self._rehearsal.wait_for(last))
+            is_found = self._wrong_readings(error, last)
             self._tries[error] += 1
             self._tried.add((error, last))
             if is_found:
@@ -145,7 +145,7 @@ class Planner:
             if not self._rehearsal.try_step(edge, wait):
                 self._graph.forbid(edge)
                 return False
-            self._add_step(edge, wait, self._history)
+            self._add_step(edge, wait)
             self._history = after
         return True
 
@@ -160,7 +160,7 @@ class Planner:
                     self._proved[edge, before] = after
         return self._proved[edge, before]
 
-    def _add_step(self, edge: Edge, wait: Fraction, history: History) -> None:
+    def _add_step(self, edge: Edge, wait: Fraction) -> None:
         step, self.state = TestStep(edge.action, wait), edge.target
         self._steps.append(step)
         changed = [
@@ -174,9 +174,7 @@ class Planner:
             self._rehearsal.slow(edge)
         )
         for error in sorted(excited, key=self._numbers.__getitem__):
-            wrong = (
-                None if self._budget.is_spent else self._wrong_readings(error, edge, history, wait)
-            )
+            wrong = None if self._budget.is_spent else self._wrong_readings(error, edge)
             if wrong is not None:
                 # If no reading is surely wrong, the rest of this error's run is not known.
                 self._excitation.forget(error)
@@ -197,10 +195,9 @@ class Planner:
     def _is_energised(self, reading: Reading) -> bool:
         return reading.part in self._visible and reading.state in ("lit", "up", "n", "r")
 
-    def _wrong_readings(
-        self, error: WiringError, edge: Edge, history: History, wait: Fraction
-    ) -> set[Reading] | None:
+    def _wrong_readings(self, error: WiringError, edge: Edge) -> set[Reading] | None:
         """Returns the readings that fail at both speeds, or None if the error changes nothing."""
+        history, wait = self._history, self._rehearsal.wait_for(edge)
         if self._start[:2] != (edge.source, history):
             self._start = edge.source, history, starting_in(self._circuit, edge.source, history)
         faulty = with_wiring(self._start[2], self._installation.elements_with(error))

@@ -134,10 +134,9 @@ class Repository:
         except InputError:
             if not is_included and (old.properties or not was_included):
                 raise
-        # Such a file only declares what the circuits that include it have in common.
-        if (is_included or was_included) and not (
-            old.wiring or new.wiring or (now and not is_included)
-        ):
+        # An included file with no wiring only declares what other circuits have in common.
+        is_fragment = is_included if now else was_included
+        if is_fragment and not (old.wiring or new.wiring):
             return
         if old.properties or new.properties:
             yield Versions(old, new, old.path and f"{self.ref}:{was}", new.path)

@@ -6,7 +6,7 @@ terminals, and a chain through any other node. A contact with no number gets ter
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -22,6 +22,7 @@ from rpbcheck.compare.wiring.overlay import Overlay
 from rpbcheck.language import tr
 
 Pair = tuple[Terminal, Terminal]
+_Wires = tuple[RackWire, ...]
 
 
 class Layout:
@@ -224,16 +225,20 @@ def work_between(
     }
     old.complete([*new.wires, *_chains(together, poles_of(new_circuit))])
     new.complete(old.wires)
-    kept = {each.ends for each in old.wires} & {each.ends for each in new.wires}
-    removed, laid = (tuple(it for it in each.wires if it.ends not in kept) for each in (old, new))
-    return Work(old, new, removed, laid)
+    return Work(old, new, *_removed_and_laid(old.wires, new.wires))
 
 
-def changed_cores(work: Work) -> tuple[list[RackWire], list[RackWire]]:
+def changed_cores(work: Work) -> tuple[_Wires, _Wires]:
     """Returns the cable cores to remove, and those to lay."""
-    old, new = work.old.cores.values(), work.new.cores.values()
+    return _removed_and_laid(work.old.cores.values(), work.new.cores.values())
+
+
+def _removed_and_laid(
+    old: Collection[RackWire], new: Collection[RackWire]
+) -> tuple[_Wires, _Wires]:
     kept = {each.ends for each in old} & {each.ends for each in new}
-    return [it for it in old if it.ends not in kept], [it for it in new if it.ends not in kept]
+    removed, laid = (tuple(it for it in wires if it.ends not in kept) for wires in (old, new))
+    return removed, laid
 
 
 def _align(old: Layout, new: Layout, matched: Mapping[int, int]) -> None:
